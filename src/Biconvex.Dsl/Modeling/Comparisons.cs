@@ -1,8 +1,10 @@
+using System.Diagnostics.CodeAnalysis;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl;
 
 /// <summary>Lets <c>&lt;=</c> and <c>&gt;=</c> compare Math.NET vectors and matrices entry by entry.</summary>
+[SuppressMessage("Naming", "CA1708", Justification = "The analyzer takes the two extension blocks for members of one name.")]
 public static class Comparisons
 {
     /// <summary>Comparisons of a vector.</summary>

@@ -1,0 +1,4 @@
+namespace Biconvex.Dsl;
+
+/// <summary>To be written.</summary>
+public sealed class PenaltyAnalysis;

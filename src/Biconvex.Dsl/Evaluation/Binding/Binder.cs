@@ -1,0 +1,151 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+/// <summary>
+/// Lays a model out for its present data. Generated code runs the user's data code once and asks for a slot for each
+/// value: the variables come first, block by block, then constants and intermediate values.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed partial class Binder
+{
+    private const int MostSlots = 1 << 30;
+
+    private readonly List<Cells> _cells = [];
+    private int _cellsInUse;
+
+    internal Binder()
+    {
+    }
+
+    internal int SlotCount { get; private set; }
+
+    /// <summary>The multiplications of one evaluation, roughly, beyond one for each slot and those of the terms.</summary>
+    internal long ExtraWork { get; private set; }
+
+    /// <summary>The objective or constraint that is being bound, for messages.</summary>
+    internal string Member { get; private set; } = "";
+
+    /// <summary>The sources of every <see cref="Gather"/>.</summary>
+    internal Table<int> Gathered { get; } = new();
+
+    internal List<SparseFactor> SparseFactors { get; } = [];
+
+    /// <summary>Adds the counter of a loop to a fault that is leaving it. As an exception filter it catches nothing.</summary>
+    public static bool Note(Exception fault, string counter, long value)
+    {
+        (fault as BindFault)?.Places.Add(FormattableString.Invariant($"{counter} {value}"));
+        return false;
+    }
+
+    /// <summary>A slot for a scalar.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Slot() => SlotCount < MostSlots ? SlotCount++ : throw TooLarge();
+
+    /// <summary>Slots for a vector or matrix.</summary>
+    public View Slots(int rows, int columns) => View.ColumnMajor(Reserve((long)rows * columns), rows, columns);
+
+    /// <summary>Slots for the product of two matrices.</summary>
+    public View Product(View left, View right, string source)
+    {
+        if (left.Columns != right.Rows)
+            throw BindFault.Misfit(source, left, right);
+        ExtraWork += (long)left.Count * right.Columns;
+        return Slots(left.Rows, right.Columns);
+    }
+
+    /// <summary>Slots for the product of data and a matrix. Sparse data stays sparse.</summary>
+    public DataProduct Product(DataView left, string leftSource, View right, string source)
+    {
+        if (left.Columns != right.Rows)
+            throw BindFault.Misfit(source, left.Layout, right);
+        if (left.Storage is not MathNet.Numerics.LinearAlgebra.Matrix<double>)
+        {
+            var dense = Constant(left, leftSource);
+            return new(Product(dense, right, source), dense, -1, right);
+        }
+        var index = SparseFactors.FindIndex(factor => factor.Holds(left));
+        if (index < 0)
+        {
+            index = SparseFactors.Count;
+            SparseFactors.Add(new(Finite(left, leftSource)));
+        }
+        ExtraWork += (long)SparseFactors[index].Entries.Length * right.Columns;
+        return new(Slots(left.Rows, right.Columns), default, index, right);
+    }
+
+    /// <summary>Slots for the convolution of two vectors.</summary>
+    public View Convolution(View left, View right)
+    {
+        ExtraWork += (long)left.Rows * right.Rows;
+        return Slots(left.Rows == 0 || right.Rows == 0 ? 0 : left.Rows + right.Rows - 1, 1);
+    }
+
+    /// <summary>A local array of zeros.</summary>
+    public Cells Cells(int rows, int columns)
+    {
+        if (_cellsInUse == _cells.Count)
+            _cells.Add(new());
+        return _cells[_cellsInUse++].Reset(rows, columns, Constant(0));
+    }
+
+    /// <summary>A local array that starts as a copy of a view.</summary>
+    public Cells Cells(View view)
+    {
+        var cells = Cells(view.Rows, view.Columns);
+        for (var k = 0; k < view.Count; k++)
+            cells.Slots[k] = view.Flat(k);
+        return cells;
+    }
+
+    /// <summary>Slots for a snapshot of a local array, and where their sources are listed.</summary>
+    public View Gather(Cells cells, out int sources)
+    {
+        ArgumentNullException.ThrowIfNull(cells);
+        sources = Gathered.Count;
+        cells.Slots.CopyTo(Gathered.Reserve(cells.Count));
+        return Slots(cells.Rows, cells.Columns);
+    }
+
+    /// <summary>Binds the variables, the objective and, if asked, the constraints, reusing the memory of the last time.</summary>
+    internal void Bind(CompiledModel model, bool constraints)
+    {
+        Clear();
+        try
+        {
+            model.BindVariables(this);
+            VariableCount = SlotCount;
+            ObjectiveSlot = _zero = NewConstant(0);
+            model.BindObjective(this);
+            ObjectiveEnd = new(SlotCount, Kinks.Count, Guards.Count, Terms.Count);
+            if (constraints)
+                model.BindConstraints(this);
+        }
+        catch (BindFault fault)
+        {
+            throw fault.In(Member);
+        }
+    }
+
+    private int Reserve(long count)
+    {
+        if (SlotCount + count > MostSlots)
+            throw TooLarge();
+        SlotCount += (int)count;
+        return SlotCount - (int)count;
+    }
+
+    private static BindFault TooLarge() => new($"the model holds more than {MostSlots:N0} values at once; write large sparse data as a loop over its entries");
+
+    private void Clear()
+    {
+        (SlotCount, ExtraWork, _cellsInUse, Member) = (0, 0, 0, "the variables");
+        Gathered.Clear();
+        SparseFactors.Clear();
+        ClearVariables();
+        ClearConstants();
+        ClearOutputs();
+    }
+}

@@ -1,0 +1,62 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+/// <summary>A run of consecutive items.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public readonly struct Extent
+{
+    internal Extent(int start, int count) => (Start, End) = (start, start + count);
+
+    /// <summary>The first index.</summary>
+    public int Start { get; }
+
+    /// <summary>The index after the last.</summary>
+    public int End { get; }
+
+    /// <summary>The number of items.</summary>
+    public int Count => End - Start;
+}
+
+/// <summary>The indices and coefficients of each pass through one loop or branch of a model.</summary>
+/// <typeparam name="T">A generated struct that holds those of one pass.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class Table<T>
+    where T : struct
+{
+    private T[] _items = [];
+    private int _count;
+
+    /// <summary>The passes in an extent.</summary>
+    public ReadOnlySpan<T> this[Extent extent] => _items.AsSpan(extent.Start, extent.Count);
+
+    /// <summary>Adds a blank pass to the end of the table and of the extent.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref T Add(ref Extent extent)
+    {
+        if (_count == _items.Length)
+            Array.Resize(ref _items, Math.Max(1, 2 * _count));
+        extent = new(_count - extent.Count, extent.Count + 1);
+        ref var item = ref _items[_count++];
+        item = default;
+        return ref item;
+    }
+
+    /// <summary>Empties the table, keeping its memory.</summary>
+    public void Clear() => _count = 0;
+
+    internal ReadOnlySpan<T> Items => _items.AsSpan(0, _count);
+
+    internal int Count => _count;
+
+    internal void Add(T item) => Reserve(1)[0] = item;
+
+    internal Span<T> Reserve(int count)
+    {
+        if (_count + count > _items.Length)
+            Array.Resize(ref _items, Math.Max(_count + count, 2 * _count));
+        _count += count;
+        return _items.AsSpan(_count - count, count);
+    }
+}

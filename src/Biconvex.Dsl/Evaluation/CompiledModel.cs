@@ -1,0 +1,38 @@
+using System.ComponentModel;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+/// <summary>
+/// What the generator writes for a model. Binding reads the user's data into tables; the other passes read only those
+/// tables and a workspace, so several threads may run them at once. Sets of blocks are bit masks, with block 1 the lowest bit.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class CompiledModel
+{
+    /// <summary>Another one for the same model object, with tables of its own.</summary>
+    protected internal abstract CompiledModel Fresh();
+
+    /// <summary>Declares the variables, block by block.</summary>
+    protected internal abstract void BindVariables(Binder binder);
+
+    /// <summary>Runs the objective's data code.</summary>
+    protected internal abstract void BindObjective(Binder binder);
+
+    /// <summary>Runs the constraints' data code.</summary>
+    protected internal abstract void BindConstraints(Binder binder);
+
+    /// <summary>Recomputes the slots that depend on the changed blocks.</summary>
+    protected internal abstract void Evaluate(Workspace workspace, bool constraints, ulong changed);
+
+    /// <summary>Carries the adjoints back to the variables of these blocks.</summary>
+    protected internal abstract void Pullback(Workspace workspace, bool constraints, ulong blocks);
+
+    /// <summary>Gives the first and second partials of each step.</summary>
+    protected internal abstract void Linearize(Workspace workspace, bool constraints, Partials partials);
+
+    /// <summary>Writes the scalar variables of a point to the model.</summary>
+    protected internal abstract void StoreScalars(ReadOnlySpan<double> point);
+
+    /// <summary>Calls the user's own objective; 0 if there is none.</summary>
+    protected internal abstract double OwnObjective();
+}

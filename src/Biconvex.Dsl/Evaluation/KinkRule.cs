@@ -1,0 +1,77 @@
+using Biconvex.Dsl.CompilerServices;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Biconvex.Dsl.Evaluation;
+
+/// <summary>
+/// Decides what each kink evaluates to and which slopes the pullback uses. This one gives the true value and a subgradient.
+/// A method overrides it to put in a Moreau envelope, a lifted variable or slopes of its own choosing.
+/// </summary>
+internal class KinkRule
+{
+    public static KinkRule Exact { get; } = new();
+
+    /// <summary>Returns the value of kink number <paramref name="index"/> and fills in its slopes.</summary>
+    public virtual double Evaluate(int index, in Kink kink, ReadOnlySpan<double> arguments, Span<double> slopes)
+    {
+        switch (kink.Kind)
+        {
+            case KinkKind.Abs:
+                slopes[0] = Sign(arguments[0]);
+                return Math.Abs(arguments[0]);
+            case KinkKind.Pos:
+                slopes[0] = arguments[0] > 0 ? 1 : 0;
+                return Math.Max(arguments[0], 0);
+            case KinkKind.Norm2:
+                return Norm(arguments, slopes);
+            case KinkKind.MaxEigenvalue:
+                return LargestEigenvalue(arguments, slopes);
+            default:
+                return Largest(arguments, slopes, ofMagnitudes: kink.Kind == KinkKind.MaxAbs);
+        }
+    }
+
+    private static double Sign(double x) => x > 0 ? 1 : x < 0 ? -1 : 0;
+
+    private static double Largest(ReadOnlySpan<double> arguments, Span<double> slopes, bool ofMagnitudes)
+    {
+        var (best, largest) = (0, double.NegativeInfinity);
+        for (var i = 0; i < arguments.Length; i++)
+        {
+            var value = ofMagnitudes ? Math.Abs(arguments[i]) : arguments[i];
+            if (value > largest || double.IsNaN(value))
+                (best, largest) = (i, value);
+        }
+        slopes.Clear();
+        slopes[best] = ofMagnitudes ? Sign(arguments[best]) : 1;
+        return largest;
+    }
+
+    private static double Norm(ReadOnlySpan<double> arguments, Span<double> slopes)
+    {
+        var squares = 0.0;
+        foreach (var argument in arguments)
+            squares += argument * argument;
+        var norm = Math.Sqrt(squares);
+        for (var i = 0; i < arguments.Length; i++)
+            slopes[i] = norm > 0 ? arguments[i] / norm : 0;
+        return norm;
+    }
+
+    private static double LargestEigenvalue(ReadOnlySpan<double> arguments, Span<double> slopes)
+    {
+        var order = (int)Math.Round(Math.Sqrt(arguments.Length));
+        var symmetric = Matrix<double>.Build.Dense(order, order);
+        for (var k = 0; k < arguments.Length; k++)
+        {
+            var (j, i) = Math.DivRem(k, order);
+            symmetric[i, j] = (arguments[k] + arguments[i * order + j]) / 2;
+            if (!double.IsFinite(symmetric[i, j]))
+                return double.NaN;
+        }
+        var decomposition = symmetric.Evd(Symmetricity.Symmetric);
+        for (var k = 0; k < slopes.Length; k++)
+            slopes[k] = decomposition.EigenVectors[k % order, order - 1] * decomposition.EigenVectors[k / order, order - 1];
+        return decomposition.EigenValues[order - 1].Real;
+    }
+}

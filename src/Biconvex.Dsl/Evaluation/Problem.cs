@@ -1,0 +1,159 @@
+using Biconvex.Dsl.CompilerServices;
+
+namespace Biconvex.Dsl.Evaluation;
+
+/// <summary>A model with its data read and checked. It does not change, and every start and thread shares it.</summary>
+internal sealed class Problem
+{
+    private readonly Extent[] _blocks;
+
+    private Problem(CompiledModel model, Binder binder)
+    {
+        (Model, Binder) = (model, binder);
+        Variables = binder.Variables.Items.ToArray();
+        Current = binder.Point.Items.ToArray();
+        Rows = binder.Rows.Items.ToArray();
+        Constraints = binder.Constraints.Items.ToArray();
+        (Lower, Upper) = (new double[VariableCount], new double[VariableCount]);
+        _blocks = new Extent[Variables.Length == 0 ? 0 : Variables[^1].Block];
+        var end = 0;
+        for (var block = 1; block <= _blocks.Length; block++)
+        {
+            _blocks[block - 1] = new(end, Variables.Where(variable => variable.Block == block).Sum(variable => variable.Slots.Count));
+            end = _blocks[block - 1].End;
+        }
+        foreach (var variable in Variables)
+        {
+            Lower.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Lower);
+            Upper.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Upper);
+        }
+        Guards = CollectGuards(out var objectiveGuards);
+        ObjectiveGuardCount = objectiveGuards;
+        NarrowToDomainRows();
+    }
+
+    public CompiledModel Model { get; }
+
+    public Binder Binder { get; }
+
+    /// <summary>Ordered by block, as a point is.</summary>
+    public VariableInfo[] Variables { get; }
+
+    /// <summary>The length of a point.</summary>
+    public int VariableCount => Binder.VariableCount;
+
+    /// <summary>The highest block number. A block below it may be empty.</summary>
+    public int BlockCount => _blocks.Length;
+
+    /// <summary>The point that the model held when it was bound. It is finite, but may lie outside the bounds.</summary>
+    public double[] Current { get; }
+
+    /// <summary>The domain: declared bounds, narrowed by the domain rows and by atoms such as Log applied to a bare variable.</summary>
+    public double[] Lower { get; }
+
+    /// <inheritdoc cref="Lower"/>
+    public double[] Upper { get; }
+
+    public Row[] Rows { get; }
+
+    public ConstraintInfo[] Constraints { get; }
+
+    /// <summary>In the order of evaluation, so a kink's arguments depend only on earlier kinks. The objective's come first.</summary>
+    public ReadOnlySpan<Kink> Kinks => Binder.Kinks.Items;
+
+    /// <summary>The slot of each argument of each kink.</summary>
+    public ReadOnlySpan<int> KinkArguments => Binder.KinkArguments.Items;
+
+    /// <summary>Slots, other than variables, that must not be negative for the model to be defined. The objective's come first.</summary>
+    public int[] Guards { get; }
+
+    public int ObjectiveGuardCount { get; }
+
+    public IReadOnlyList<Term> Terms => Binder.Terms;
+
+    /// <summary>The objective as written is this, ±1, times the one that is minimised.</summary>
+    public double ObjectiveSign => Binder.ObjectiveSign;
+
+    /// <summary>Null for a feasibility problem.</summary>
+    public string? ObjectiveName => Binder.ObjectiveName;
+
+    /// <summary>The members whose proof was skipped.</summary>
+    public IReadOnlyList<string> AssumedConvex => Binder.AssumedConvex;
+
+    /// <summary>About how many multiplications one evaluation takes, leaving out the terms.</summary>
+    public long WorkOutsideTerms => Binder.SlotCount + Binder.ExtraWork;
+
+    /// <summary>About how many partials the model has.</summary>
+    public long Work => WorkOutsideTerms + Terms.Sum(term => term.Work);
+
+    /// <summary>Reads the model's present data and variables.</summary>
+    /// <exception cref="ModelException">The data or the variables are bad.</exception>
+    public static Problem Bind(CompiledModel model)
+    {
+        var (fresh, binder) = (model.Fresh(), new Binder());
+        binder.Bind(fresh, constraints: true);
+        return new(fresh, binder);
+    }
+
+    /// <summary>The part of a point that a block, counted from 1, takes; all of it for null.</summary>
+    public Extent Block(int? block) => block is { } one ? _blocks[one - 1] : new(0, VariableCount);
+
+    public VariableInfo VariableAt(int index) => Variables.First(variable => index < variable.Slots.Offset + variable.Slots.Count);
+
+    public ConstraintInfo ConstraintAt(int row) => Constraints.First(constraint => row < constraint.Rows.End);
+
+    /// <summary>Writes a point to the user's variables.</summary>
+    public void Store(ReadOnlySpan<double> point)
+    {
+        foreach (var variable in Variables)
+            variable.Source?.CopyFrom(point, variable.Slots);
+        Model.StoreScalars(point);
+    }
+
+    private int[] CollectGuards(out int objectiveGuards)
+    {
+        List<int> guards = [];
+        var views = Binder.Guards.Items;
+        var seen = new bool[views.IsEmpty ? 0 : Binder.SlotCount];
+        objectiveGuards = 0;
+        for (var g = 0; g < views.Length; g++)
+        {
+            for (var k = 0; k < views[g].Count; k++)
+            {
+                var slot = views[g].Flat(k);
+                if (slot < VariableCount)
+                    Narrow(slot, 0, double.PositiveInfinity, "the domain of an atom that is applied to it");
+                else if (!seen[slot])
+                    guards.Add(slot);
+                seen[slot] = true;
+            }
+            if (g < Binder.ObjectiveEnd.Guards)
+                objectiveGuards = guards.Count;
+        }
+        return [.. guards];
+    }
+
+    private void NarrowToDomainRows()
+    {
+        foreach (var (name, rows) in Constraints)
+        {
+            foreach (var row in Rows.AsSpan(rows.Start, rows.Count))
+            {
+                if (!row.IsDomain || row.Slot >= VariableCount)
+                    continue;
+                var isEquality = row.Kind == RowKind.Equality;
+                Narrow(row.Slot, isEquality || row.Sign < 0 ? row.Limit : double.NegativeInfinity, isEquality || row.Sign > 0 ? row.Limit : double.PositiveInfinity, name);
+            }
+        }
+    }
+
+    private void Narrow(int index, double lower, double upper, string cause)
+    {
+        (Lower[index], Upper[index]) = (Math.Max(Lower[index], lower), Math.Min(Upper[index], upper));
+        if (Lower[index] > Upper[index])
+        {
+            throw new ModelException(FormattableString.Invariant(
+                $"No value is left for {VariableAt(index).NameOf(index)}: with {cause}, it must be at least {Lower[index]} and at most {Upper[index]}."));
+        }
+    }
+}

@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Biconvex.Dsl.CompilerServices;
+
+namespace Biconvex.Dsl.Evaluation;
+
+/// <summary>Sums adjoint × second partial × the outer product of the operands' gradients into the upper triangle of a Hessian.</summary>
+internal sealed class HessianPlan
+{
+    private readonly Bend[] _bends;
+
+    /// <summary>The entry that each product of two gradient entries is added to, in the order of <see cref="Run"/>.</summary>
+    private readonly int[] _targets;
+
+    private HessianPlan(Bend[] bends, int pairs, ReadOnlySpan<int> columns, int order)
+    {
+        (_bends, _targets) = (bends, new int[pairs]);
+        var (rowOf, firstPair) = (new int[pairs], new int[order + 2]);
+        var pair = 0;
+        foreach (var bend in bends)
+        {
+            for (var p = bend.Left.Start; p < bend.Left.End; p++)
+            {
+                for (var q = bend.IsSquare ? p : bend.Right.Start; q < bend.Right.End; q++, pair++)
+                {
+                    (rowOf[pair], _targets[pair]) = (Math.Min(columns[p], columns[q]), Math.Max(columns[p], columns[q]));
+                    firstPair[rowOf[pair] + 2]++;
+                }
+            }
+        }
+        for (var row = 2; row < firstPair.Length; row++)
+            firstPair[row] += firstPair[row - 1];
+        var byRow = new int[pairs];
+        for (pair = 0; pair < pairs; pair++)
+            byRow[firstPair[rowOf[pair] + 1]++] = pair;
+        Pattern = Merge(byRow, firstPair, order);
+    }
+
+    public SparsePattern Pattern { get; }
+
+    public int ProductCount => _targets.Length;
+
+    /// <summary>Null if it would take more multiplications than the budget.</summary>
+    public static HessianPlan? Create(StepGraph graph, GradientPlan gradients, int order, long budget)
+    {
+        List<Bend> bends = [];
+        var pairs = 0L;
+        var seconds = graph.Seconds;
+        for (var partial = 0; partial < seconds.Length; partial++)
+        {
+            var (result, left, right) = seconds[partial];
+            var bend = new Bend(partial, result, gradients.Of(left), gradients.Of(right), left == right);
+            if (!gradients.IsReached(result) || bend.Left.Count == 0 || bend.Right.Count == 0)
+                continue;
+            pairs += bend.IsSquare ? bend.Left.Count * (bend.Left.Count + 1L) / 2 : (long)bend.Left.Count * bend.Right.Count;
+            bends.Add(bend);
+        }
+        return pairs > budget ? null : new([.. bends], (int)pairs, gradients.Columns, order);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(double[] partials, double[] adjoints, double[] gradients, ReadOnlySpan<int> columns, double[] hessian)
+    {
+        Array.Clear(hessian);
+        var (targets, pair) = (_targets, 0);
+        foreach (ref readonly var bend in _bends.AsSpan())
+        {
+            var adjoint = adjoints[bend.Result];
+            var weight = adjoint == 0 ? 0 : adjoint * partials[bend.Partial];
+            for (var p = bend.Left.Start; p < bend.Left.End; p++)
+            {
+                var left = weight * gradients[p];
+                if (bend.IsSquare)
+                {
+                    for (var q = p; q < bend.Right.End; q++)
+                        hessian[targets[pair++]] += 2 * left * gradients[q];
+                }
+                else
+                {
+                    for (var q = bend.Right.Start; q < bend.Right.End; q++)
+                        hessian[targets[pair++]] += (columns[p] == columns[q] ? 2 : 1) * left * gradients[q];
+                }
+            }
+        }
+    }
+
+    /// <summary>Gives each distinct column of each row an entry, and turns the targets from columns into entries.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SparsePattern Merge(int[] byRow, int[] firstPair, int order)
+    {
+        var (starts, position) = (new int[order + 1], new int[order]);
+        Array.Fill(position, -1);
+        List<int> columns = [];
+        for (var row = 0; row < order; row++)
+        {
+            var pairs = byRow.AsSpan(firstPair[row], firstPair[row + 1] - firstPair[row]);
+            foreach (var pair in pairs)
+            {
+                if (position[_targets[pair]] >= starts[row])
+                    continue;
+                position[_targets[pair]] = columns.Count;
+                columns.Add(_targets[pair]);
+            }
+            CollectionsMarshal.AsSpan(columns)[starts[row]..].Sort();
+            for (var entry = starts[row]; entry < columns.Count; entry++)
+                position[columns[entry]] = entry;
+            foreach (var pair in pairs)
+                _targets[pair] = position[_targets[pair]];
+            starts[row + 1] = columns.Count;
+        }
+        return new(starts, [.. columns]);
+    }
+
+    private readonly record struct Bend(int Partial, int Result, Extent Left, Extent Right, bool IsSquare);
+}

@@ -1,0 +1,45 @@
+using System.Runtime.CompilerServices;
+
+namespace Biconvex.Dsl.Evaluation;
+
+/// <summary>The values of a Jacobian and a Hessian on a <see cref="Sparsity"/>, for one evaluator. Updating them allocates nothing.</summary>
+internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
+{
+    private readonly double[] _firsts = new double[sparsity.Graph.Firsts.Length];
+    private readonly double[] _seconds = new double[sparsity.Graph.Seconds.Length];
+    private readonly double[] _gradients = new double[sparsity.GradientPlan.Columns.Length];
+
+    public Sparsity Sparsity => sparsity;
+
+    /// <summary>The entries of <see cref="Sparsity.Jacobian"/>.</summary>
+    public double[] Jacobian { get; } = new double[sparsity.Jacobian.Columns.Length];
+
+    /// <summary>The entries of <see cref="Sparsity.Hessian"/>.</summary>
+    public double[] Hessian { get; } = new double[sparsity.Hessian.Columns.Length];
+
+    /// <summary>Computes the Jacobian at the point last evaluated.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void UpdateJacobian()
+    {
+        evaluator.Partials.StoreValues(_firsts, _seconds);
+        evaluator.Linearize(sparsity.Parts);
+        sparsity.GradientPlan.Run(_firsts, _gradients);
+
+        var (starts, rows) = (sparsity.Jacobian.Starts, evaluator.Problem.Rows);
+        var slots = sparsity.OutputSlots;
+        for (var output = 0; output < slots.Length; output++)
+        {
+            var sign = output == 0 ? evaluator.Problem.ObjectiveSign : output < sparsity.FirstArgument ? rows[output - Sparsity.FirstRow].Sign : 1;
+            var source = sparsity.GradientPlan.Of(slots[output]).Start;
+            for (var entry = starts[output]; entry < starts[output + 1]; entry++)
+                Jacobian[entry] = sign * _gradients[source++];
+        }
+    }
+
+    /// <summary>
+    /// Computes the Hessian of the sum that the evaluator last pulled back through all blocks, at the point of the last
+    /// <see cref="UpdateJacobian"/>. A kink's arguments are weighted by its slopes as well as by their own weights.
+    /// </summary>
+    public void UpdateHessian() =>
+        sparsity.HessianPlan.Run(_seconds, evaluator.Workspace.Adjoints, _gradients, sparsity.GradientPlan.Columns, Hessian);
+}

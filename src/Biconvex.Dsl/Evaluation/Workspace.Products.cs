@@ -1,0 +1,80 @@
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+public sealed partial class Workspace
+{
+    /// <summary>Sets the slots of a whole vector or matrix to zero.</summary>
+    public void Clear(View result) => Values.AsSpan(result.Offset, result.Count).Clear();
+
+    /// <summary>Evaluates a matrix product.</summary>
+    public void Multiply(View result, View left, View right)
+    {
+        Clear(result);
+        ViewProducts.AddProduct(Values, result, Values, left, Values, right, Threads);
+    }
+
+    /// <summary>Pulls a matrix product back to its left factor.</summary>
+    public void PullLeft(View result, View left, View right) => ViewProducts.AddProduct(Adjoints, left, Adjoints, result, Values, right.Transpose(), Threads);
+
+    /// <summary>Pulls a matrix product back to its right factor.</summary>
+    public void PullRight(View result, View left, View right) => ViewProducts.AddProduct(Adjoints, right, Values, left.Transpose(), Adjoints, result, Threads);
+
+    /// <summary>Evaluates data × matrix.</summary>
+    public void Multiply(in DataProduct product)
+    {
+        var (result, right) = (product.Result, product.Right);
+        if (product.Sparse < 0)
+        {
+            Multiply(result, product.Dense, right);
+            return;
+        }
+        Clear(result);
+        for (var j = 0; j < right.Columns; j++)
+        {
+            foreach (var (row, column, value) in Binder.SparseFactors[product.Sparse].Entries)
+                Values[result[row, j]] += value * Values[right[column, j]];
+        }
+    }
+
+    /// <summary>Pulls back through data × matrix.</summary>
+    public void PullRight(in DataProduct product)
+    {
+        var (result, right) = (product.Result, product.Right);
+        if (product.Sparse < 0)
+        {
+            PullRight(result, product.Dense, right);
+            return;
+        }
+        for (var j = 0; j < right.Columns; j++)
+        {
+            foreach (var (row, column, value) in Binder.SparseFactors[product.Sparse].Entries)
+                Adjoints[right[column, j]] += value * Adjoints[result[row, j]];
+        }
+    }
+
+    /// <summary>Evaluates a full convolution.</summary>
+    public void Convolve(View result, View left, View right)
+    {
+        Clear(result);
+        if (left.Rows > right.Rows)
+            (left, right) = (right, left);
+        for (var i = 0; i < left.Rows; i++)
+            ViewProducts.AddScaled(Values, Window(result, i, right.Rows), Values[left[i, 0]], Values, right);
+    }
+
+    /// <summary>Pulls a convolution back to one of its two arguments.</summary>
+    public void PullConvolve(View result, View argument, View other)
+    {
+        for (var i = 0; i < argument.Rows; i++)
+            Adjoints[argument[i, 0]] += ViewProducts.Dot(Adjoints, Window(result, i, other.Rows), Values, other);
+    }
+
+    /// <summary>The dot product of two vectors.</summary>
+    public double Dot(View left, View right) => ViewProducts.Dot(Values, left, Values, right);
+
+    /// <summary>Pulls a dot product back to one of its two arguments.</summary>
+    public void PullDot(double weight, View argument, View other) => ViewProducts.AddScaled(Adjoints, argument, weight, Values, other);
+
+    private static View Window(View vector, int start, int count) => View.ColumnMajor(vector.Offset + start, count, 1);
+}

@@ -1,0 +1,132 @@
+using System.ComponentModel;
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+/// <summary>The value and the adjoint of every slot, for one thread, and the steps that generated code leaves to the runtime.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed partial class Workspace
+{
+    private object?[] _termScratch = [];
+
+    internal Workspace(Binder binder) => Binder = binder;
+
+    /// <summary>The value of each slot.</summary>
+    public double[] Values { get; private set; } = [];
+
+    /// <summary>The derivative of the weighted outputs in each slot.</summary>
+    public double[] Adjoints { get; private set; } = [];
+
+    internal Binder Binder { get; }
+
+    internal KinkRule KinkRule { get; set; } = KinkRule.Exact;
+
+    /// <summary>The value of each argument of each kink.</summary>
+    internal double[] KinkArguments { get; private set; } = [];
+
+    /// <summary>The slope that the rule chose for each argument of each kink.</summary>
+    internal double[] Slopes { get; private set; } = [];
+
+    /// <summary>Whether terms are left out: they then count as 0, and pass no adjoint on.</summary>
+    internal bool SkipsTerms { get; set; }
+
+    /// <summary>How many threads a term or a product may use.</summary>
+    internal int Threads { get; set; } = 1;
+
+    /// <summary>Evaluates kinks.</summary>
+    public void Kinks(Extent kinks)
+    {
+        var values = Values;
+        var all = Binder.Kinks.Items;
+        var slots = Binder.KinkArguments.Items;
+        for (var k = kinks.Start; k < kinks.End; k++)
+        {
+            var range = all[k].Arguments;
+            for (var i = range.Start; i < range.End; i++)
+                KinkArguments[i] = values[slots[i]];
+            values[all[k].Result] = KinkRule.Evaluate(k, all[k], KinkArguments.AsSpan(range.Start, range.Count), Slopes.AsSpan(range.Start, range.Count));
+        }
+    }
+
+    /// <summary>Pulls back through kinks.</summary>
+    public void PullKinks(Extent kinks)
+    {
+        var slots = Binder.KinkArguments.Items;
+        foreach (ref readonly var kink in Binder.Kinks[kinks])
+        {
+            var weight = Adjoints[kink.Result];
+            for (var i = kink.Arguments.Start; i < kink.Arguments.End; i++)
+                Adjoints[slots[i]] += weight * Slopes[i];
+        }
+    }
+
+    /// <summary>Evaluates a term.</summary>
+    public void Term(int index, ulong changed)
+    {
+        var term = Binder.Terms[index];
+        Values[term.Result] = SkipsTerms ? 0 : term.Evaluate(this, changed);
+    }
+
+    /// <summary>Pulls back through a term.</summary>
+    public void PullTerm(int index, ulong blocks)
+    {
+        var term = Binder.Terms[index];
+        if (!SkipsTerms && Adjoints[term.Result] != 0)
+            term.Pullback(this, Adjoints[term.Result], blocks);
+    }
+
+    /// <summary>Copies the entries of a local array side by side.</summary>
+    public void Gather(View result, int sources)
+    {
+        var slots = Binder.Gathered[new(sources, result.Count)];
+        for (var k = 0; k < slots.Length; k++)
+            Values[result.Offset + k] = Values[slots[k]];
+    }
+
+    /// <summary>Pulls back through <see cref="Gather"/>.</summary>
+    public void PullGather(View result, int sources)
+    {
+        var slots = Binder.Gathered[new(sources, result.Count)];
+        for (var k = 0; k < slots.Length; k++)
+            Adjoints[slots[k]] += Adjoints[result.Offset + k];
+    }
+
+    /// <summary>Evaluates log Σeˣ.</summary>
+    public void LogSumExp(int result, View x)
+    {
+        var (largest, sum) = (double.NegativeInfinity, 0.0);
+        for (var k = 0; k < x.Count; k++)
+            largest = Math.Max(largest, Values[x.Flat(k)]);
+        for (var k = 0; k < x.Count; k++)
+            sum += Math.Exp(Values[x.Flat(k)] - largest);
+        Values[result] = largest + Math.Log(sum);
+    }
+
+    /// <summary>Pulls back through <see cref="LogSumExp"/>.</summary>
+    public void PullLogSumExp(int result, View x)
+    {
+        for (var k = 0; k < x.Count; k++)
+            Adjoints[x.Flat(k)] += Adjoints[result] * Math.Exp(Values[x.Flat(k)] - Values[result]);
+    }
+
+    /// <summary>Memory that a term keeps from one evaluation to the next, and after a new binding too.</summary>
+    internal T Scratch<T>(Term term)
+        where T : class, new()
+    {
+        ref var scratch = ref _termScratch[Binder.Terms.IndexOf(term)];
+        return scratch as T ?? (T)(scratch = new T());
+    }
+
+    /// <summary>Takes the binder's present layout, constants and point, reusing memory where it can.</summary>
+    internal void Load()
+    {
+        if (Values.Length < Binder.SlotCount)
+            (Values, Adjoints) = (new double[Binder.SlotCount], new double[Binder.SlotCount]);
+        if (Slopes.Length < Binder.KinkArguments.Count)
+            (KinkArguments, Slopes) = (new double[Binder.KinkArguments.Count], new double[Binder.KinkArguments.Count]);
+        if (_termScratch.Length < Binder.Terms.Count)
+            _termScratch = new object?[Binder.Terms.Count];
+        Binder.Point.Items.CopyTo(Values);
+        Binder.WriteConstants(Values);
+    }
+}

@@ -1,0 +1,38 @@
+using System.ComponentModel;
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+/// <summary>Serves a model's <c>Gradient</c>. It reads the data on every call, into memory that it keeps.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class Differentiator
+{
+    private readonly Workspace _workspace = new(new());
+
+    /// <summary>Differentiates the objective as written in one block, or in all for null. Returns its value.</summary>
+    public double Run(CompiledModel model, int? block, int blockCount)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        if (block < 1 || block > blockCount)
+            throw new ArgumentOutOfRangeException(nameof(block), block, $"The model's blocks are 1 to {blockCount}.");
+        var binder = _workspace.Binder;
+        binder.Bind(model, constraints: false);
+        _workspace.Load();
+        model.Evaluate(_workspace, constraints: false, Blocks.All);
+        _workspace.Adjoints.AsSpan(0, binder.SlotCount).Clear();
+        _workspace.Adjoints[binder.ObjectiveSlot] = 1;
+        model.Pullback(_workspace, constraints: false, Blocks.Of(block));
+        return _workspace.Values[binder.ObjectiveSlot];
+    }
+
+    /// <summary>The derivative in a scalar variable.</summary>
+    public double Read(int slot) => _workspace.Adjoints[slot];
+
+    /// <summary>Copies the derivatives in a variable to storage of its size.</summary>
+    public void Read(View slots, DataView into, string name)
+    {
+        if (into.Rows != slots.Rows || into.Columns != slots.Columns)
+            throw new ArgumentException($"{name} has the size {slots.Size}, and its gradient has room for {into.Layout.Size}. Call Gradient() for a new one.", nameof(into));
+        into.CopyFrom(_workspace.Adjoints, slots);
+    }
+}

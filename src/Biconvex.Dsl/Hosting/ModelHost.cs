@@ -1,0 +1,20 @@
+using System.ComponentModel;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+/// <summary>What a model's generated members call.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public static class ModelHost
+{
+    /// <summary>Solves a model, and writes the answer to its variables.</summary>
+    public static SolveResult Solve(object model, CompiledModel compiled, SolveOptions? options, CancellationToken cancellationToken) =>
+        throw new NotImplementedException();
+
+    /// <summary>Certifies a model's current values.</summary>
+    public static Certificate Certify(CompiledModel compiled, SolveOptions? options) =>
+        throw new NotImplementedException();
+
+    /// <summary>Analyses the penalty function at a model's current values.</summary>
+    public static PenaltyAnalysis Analyze(CompiledModel compiled, SolveOptions? options) =>
+        throw new NotImplementedException();
+}

@@ -1,0 +1,30 @@
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>A point with its multipliers, all in the model's own units.</summary>
+internal sealed class Iterate(Problem problem)
+{
+    public double[] Point { get; } = new double[problem.VariableCount];
+
+    /// <summary>One for each row. Bounds have none, and nor have domain rows: the gradient that presses on them tells.</summary>
+    public double[] Multipliers { get; } = new double[problem.Rows.Length];
+
+    /// <summary>One for each argument of each kink: together a subgradient of the kink, not yet weighted.</summary>
+    public double[] Slopes { get; } = new double[problem.KinkArguments.Length];
+
+    /// <summary>One for each guard, nonnegative, and nonzero only at the edge of an atom's domain. The Lagrangian subtracts them.</summary>
+    public double[] GuardMultipliers { get; } = new double[problem.Guards.Length];
+
+    /// <summary>Whether the multipliers come from a nearby solution, so that a method should trust them and stay close.</summary>
+    public bool IsWarm { get; set; }
+
+    public void CopyFrom(Iterate other)
+    {
+        other.Point.CopyTo(Point, 0);
+        other.Multipliers.CopyTo(Multipliers, 0);
+        other.Slopes.CopyTo(Slopes, 0);
+        other.GuardMultipliers.CopyTo(GuardMultipliers, 0);
+        IsWarm = other.IsWarm;
+    }
+}

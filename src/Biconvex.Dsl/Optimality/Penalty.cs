@@ -1,0 +1,31 @@
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>The paper's ρ through its rounds, with a weight for each row.</summary>
+/// <param name="initial">ρ₁.</param>
+/// <param name="weights">Ones for a ρ in the model's units; else they hold the rows' scales, or the slopes of a concave power.</param>
+/// <param name="growth">N.</param>
+/// <param name="mostRounds">How many values ρ may take.</param>
+internal sealed class Penalty(double initial, double[] weights, double growth = 10, int mostRounds = 1)
+{
+    public double Rho { get; private set; } = initial;
+
+    public double[] Weights => weights;
+
+    /// <summary>Counted from 1.</summary>
+    public int Round { get; private set; } = 1;
+
+    /// <summary>Whether violations are squared, as for p = 2. A multiplier is then 2 × <see cref="Of"/> × violation, and has no cap.</summary>
+    public bool IsSquared { get; init; }
+
+    /// <summary>What a unit of the row's violation costs, and so the most that its multiplier can be.</summary>
+    public double Of(int row) => Rho * weights[row];
+
+    /// <summary>Step 3 of POPFA: multiplies ρ by N, unless the rounds are used up.</summary>
+    public bool TryRaise()
+    {
+        if (Round >= mostRounds)
+            return false;
+        (Rho, Round) = (Rho * growth, Round + 1);
+        return true;
+    }
+}

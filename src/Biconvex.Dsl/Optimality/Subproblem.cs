@@ -1,0 +1,32 @@
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>
+/// Minimise ObjectiveWeight × h + Σ Penalty.Of(i) × violationᵢ + ½ Σ Proximal[j] (xⱼ − Centre[j])² within the bounds, in the model's units.
+/// The violation of an inequality is max(g − shift, 0), and of an equality max(|g| − shift, 0). Domain rows and vacuous rows have none.
+/// </summary>
+internal sealed record Subproblem(Penalty Penalty)
+{
+    /// <summary>The one block that moves, which makes the subproblem convex; null for all, with shared multipliers.</summary>
+    public int? Block { get; init; }
+
+    /// <summary>1, or 0 to seek feasibility alone.</summary>
+    public double ObjectiveWeight { get; init; } = 1;
+
+    /// <summary>One for each row, not negative for an equality; null for zeros.</summary>
+    public double[]? Shifts { get; init; }
+
+    /// <summary>One weight for each variable; null for zeros.</summary>
+    public double[]? Proximal { get; init; }
+
+    /// <summary>What <see cref="Proximal"/> draws the point to.</summary>
+    public double[]? Centre { get; init; }
+
+    /// <summary>
+    /// Whether a row that a method can project onto, such as a bound, a simplex or a ball, may be kept exactly and not penalised.
+    /// Its multiplier may then pass the penalty.
+    /// </summary>
+    public bool MayEnforceRows { get; init; }
+
+    /// <summary>Whether the method may call <see cref="Penalty.TryRaise"/> as soon as it sees that ρ is too small.</summary>
+    public bool MayRaisePenalty { get; init; }
+}
