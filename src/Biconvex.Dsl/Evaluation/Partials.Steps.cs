@@ -34,9 +34,9 @@ public sealed partial class Partials
     }
 
     /// <summary>The partials of a snapshot of a local array.</summary>
-    public void Gather(View result, int sources)
+    public void Gather(View result, Extent sources)
     {
-        var slots = _workspace.Binder.Gathered[new(sources, result.Count)];
+        var slots = _workspace.Binder.Gathered[sources];
         for (var k = 0; k < slots.Length; k++)
             First(result.Offset + k, slots[k], 1);
     }

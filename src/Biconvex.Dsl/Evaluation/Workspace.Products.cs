@@ -70,11 +70,5 @@ public sealed partial class Workspace
             Adjoints[argument[i, 0]] += ViewProducts.Dot(Adjoints, Window(result, i, other.Rows), Values, other);
     }
 
-    /// <summary>The dot product of two vectors.</summary>
-    public double Dot(View left, View right) => ViewProducts.Dot(Values, left, Values, right);
-
-    /// <summary>Pulls a dot product back to one of its two arguments.</summary>
-    public void PullDot(double weight, View argument, View other) => ViewProducts.AddScaled(Adjoints, argument, weight, Values, other);
-
     private static View Window(View vector, int start, int count) => View.ColumnMajor(vector.Offset + start, count, 1);
 }

@@ -76,17 +76,17 @@ public sealed partial class Workspace
     }
 
     /// <summary>Copies the entries of a local array side by side.</summary>
-    public void Gather(View result, int sources)
+    public void Gather(View result, Extent sources)
     {
-        var slots = Binder.Gathered[new(sources, result.Count)];
+        var slots = Binder.Gathered[sources];
         for (var k = 0; k < slots.Length; k++)
             Values[result.Offset + k] = Values[slots[k]];
     }
 
     /// <summary>Pulls back through <see cref="Gather"/>.</summary>
-    public void PullGather(View result, int sources)
+    public void PullGather(View result, Extent sources)
     {
-        var slots = Binder.Gathered[new(sources, result.Count)];
+        var slots = Binder.Gathered[sources];
         for (var k = 0; k < slots.Length; k++)
             Adjoints[slots[k]] += Adjoints[result.Offset + k];
     }

@@ -20,6 +20,9 @@ public sealed partial class Binder
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Number(double value, string source) => double.IsFinite(value) ? value : throw BindFault.NotFinite(source, value);
 
+    /// <summary>A number that a variable is divided by, checked not to be zero.</summary>
+    public static double Divisor(double value, string source) => value != 0 ? value : throw new BindFault($"{source} is 0, and the model divides by it");
+
     /// <summary>A slot that holds a number.</summary>
     public int Constant(double value)
     {

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -19,6 +20,9 @@ public sealed partial class Binder
     internal Binder()
     {
     }
+
+    /// <summary>Whether the conditions that the proof puts on data matter; to a mere gradient they do not.</summary>
+    public bool ChecksProof { get; private set; }
 
     internal int SlotCount { get; private set; }
 
@@ -61,19 +65,15 @@ public sealed partial class Binder
     {
         if (left.Columns != right.Rows)
             throw BindFault.Misfit(source, left.Layout, right);
-        if (left.Storage is not MathNet.Numerics.LinearAlgebra.Matrix<double>)
-        {
-            var dense = Constant(left, leftSource);
-            return new(Product(dense, right, source), dense, -1, right);
-        }
-        var index = SparseFactors.FindIndex(factor => factor.Holds(left));
-        if (index < 0)
-        {
-            index = SparseFactors.Count;
-            SparseFactors.Add(new(Finite(left, leftSource)));
-        }
-        ExtraWork += (long)SparseFactors[index].Entries.Length * right.Columns;
-        return new(Slots(left.Rows, right.Columns), default, index, right);
+        return Product(Slots(left.Rows, right.Columns), left, leftSource, right);
+    }
+
+    /// <summary>Slots for the transpose of the product of a matrix and data.</summary>
+    public DataProduct Product(View left, DataView right, string rightSource, string source)
+    {
+        if (left.Columns != right.Rows)
+            throw BindFault.Misfit(source, left, right.Layout);
+        return Product(Slots(left.Rows, right.Columns).Transpose(), right.Transpose(), rightSource, left.Transpose());
     }
 
     /// <summary>Slots for the convolution of two vectors.</summary>
@@ -101,18 +101,19 @@ public sealed partial class Binder
     }
 
     /// <summary>Slots for a snapshot of a local array, and where their sources are listed.</summary>
-    public View Gather(Cells cells, out int sources)
+    public View Gather(Cells cells, out Extent sources)
     {
         ArgumentNullException.ThrowIfNull(cells);
-        sources = Gathered.Count;
-        cells.Slots.CopyTo(Gathered.Reserve(cells.Count));
-        return Slots(cells.Rows, cells.Columns);
+        sources = new(Gathered.Count, cells.Snapshot is null ? cells.Count : 0);
+        cells.Slots[..sources.Count].CopyTo(Gathered.Reserve(sources.Count));
+        return cells.Snapshot ??= Slots(cells.Rows, cells.Columns);
     }
 
     /// <summary>Binds the variables, the objective and, if asked, the constraints, reusing the memory of the last time.</summary>
     internal void Bind(CompiledModel model, bool constraints)
     {
         Clear();
+        ChecksProof = constraints;
         try
         {
             model.BindVariables(this);
@@ -127,6 +128,22 @@ public sealed partial class Binder
         {
             throw fault.In(Member);
         }
+    }
+
+    private DataProduct Product(View result, DataView left, string leftSource, View right)
+    {
+        if (left.Storage is not Matrix<double>)
+        {
+            ExtraWork += (long)result.Count * left.Columns;
+            return new(result, Constant(left, leftSource), -1, right);
+        }
+        var index = 0;
+        while (index < SparseFactors.Count && !SparseFactors[index].Holds(left))
+            index++;
+        if (index == SparseFactors.Count)
+            SparseFactors.Add(new(Finite(left, leftSource)));
+        ExtraWork += (long)SparseFactors[index].Entries.Length * right.Columns;
+        return new(result, default, index, right);
     }
 
     private int Reserve(long count)

@@ -29,14 +29,20 @@ public sealed class Cells
     /// <summary>Column by column.</summary>
     internal Span<int> Slots => CollectionsMarshal.AsSpan(_slots);
 
+    /// <summary>Slots that hold the entries side by side, if they have been gathered since the last change.</summary>
+    internal View? Snapshot { get; set; }
+
     /// <summary>The slot that an entry refers to, checking the indices.</summary>
-    public ref int At(int row, int column, string source) => ref Slots[View.ColumnMajor(0, Rows, Columns).At(row, column, source)];
+    public int At(int row, int column, string source) => _slots[IndexOf(row, column, source)];
+
+    /// <summary>Makes an entry refer to a slot, checking the indices.</summary>
+    public void Set(int row, int column, int slot, string source) => (_slots[IndexOf(row, column, source)], Snapshot) = (slot, null);
 
     /// <summary>Lengthens a vector by one slot.</summary>
     public void Append(int slot)
     {
         _slots.Add(slot);
-        Rows++;
+        (Rows, Snapshot) = (Rows + 1, null);
     }
 
     /// <summary>Lengthens a vector by every entry of a view.</summary>
@@ -53,9 +59,11 @@ public sealed class Cells
     {
         if (rows < 0 || columns < 0)
             throw new BindFault($"a local array has the negative size {Math.Min(rows, columns)}");
-        (Rows, Columns) = (rows, columns);
+        (Rows, Columns, Snapshot) = (rows, columns, null);
         CollectionsMarshal.SetCount(_slots, checked(rows * columns));
         Slots.Fill(slot);
         return this;
     }
+
+    private int IndexOf(int row, int column, string source) => View.ColumnMajor(0, Rows, Columns).At(row, column, source);
 }

@@ -32,6 +32,9 @@ public readonly struct View
     /// <summary>The slot of an entry that is known to exist.</summary>
     public int this[int row, int column] => Offset + row * RowStride + column * ColumnStride;
 
+    /// <summary>One slot, as a vector of one entry.</summary>
+    public static View Scalar(int slot) => new(slot, 1, 1, 0, 0);
+
     /// <summary>The slot of an entry, checking the indices.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int At(int row, int column, string source) =>
@@ -82,8 +85,6 @@ public readonly struct View
 
     /// <summary>The slot of an entry, counted column by column.</summary>
     internal int Flat(int index) => this[index % Rows, index / Rows];
-
-    internal static View Scalar(int slot) => new(slot, 1, 1, 0, 0);
 
     internal static View ColumnMajor(int offset, int rows, int columns) => new(offset, rows, columns, 1, rows);
 

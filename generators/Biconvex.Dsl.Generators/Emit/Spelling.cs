@@ -1,0 +1,68 @@
+using System.Globalization;
+using System.Text;
+
+namespace Biconvex.Dsl.Generators.Emit;
+
+/// <summary>How values and names are written in generated code, whatever the culture.</summary>
+internal static class Spelling
+{
+    public const string Optimized = "[Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]";
+
+    public static string Number(double value)
+    {
+        if (double.IsInfinity(value) || double.IsNaN(value))
+            return value > 0 ? "double.PositiveInfinity" : value < 0 ? "double.NegativeInfinity" : "double.NaN";
+
+        // "R" does not always round-trip on the .NET Framework, where Visual Studio runs the generator.
+        var digits = value.ToString("G15", CultureInfo.InvariantCulture);
+        if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) || parsed != value)
+            digits = value.ToString("G17", CultureInfo.InvariantCulture);
+        if (digits.IndexOfAny(['.', 'E']) < 0)
+            digits += ".0";
+        return digits[0] == '-' ? $"({digits})" : digits;
+    }
+
+    public static string Sign(bool isPositive) => isPositive ? "1" : "-1";
+
+    public static string Bool(bool value) => value ? "true" : "false";
+
+    public static string Mask(ulong blocks) => blocks < 256 ? "0b" + Convert.ToString((int)blocks, 2) : $"0x{blocks:X}";
+
+    public static string Quoted(string text)
+    {
+        var quoted = new StringBuilder("\"");
+        foreach (var letter in OneLine(text))
+            quoted.Append(letter is '"' or '\\' ? "\\" : "").Append(letter);
+        return quoted.Append('"').ToString();
+    }
+
+    public static string OneLine(string text) => new([.. text.Select(letter => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? ' ' : letter)]);
+
+    public static string Xml(string text) => OneLine(text).Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
+
+    /// <summary>A capitalised identifier, and so no keyword, after the last name before any bracket: <c>rating.Stars</c> gives <c>Stars</c>.</summary>
+    public static string NameAfter(string source)
+    {
+        var head = source.TrimStart('(', '-', '@', '_').TakeWhile(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.').ToArray();
+        var name = new string(head).Split('.').Last().TrimStart('_');
+        return name.Length > 0 && char.IsLetter(name[0]) ? char.ToUpperInvariant(name[0]) + name.Substring(1) : "Value";
+    }
+}
+
+/// <summary>Hands out identifiers that differ.</summary>
+internal sealed class NameScope(params string[] taken)
+{
+    private readonly HashSet<string> _taken = [.. taken];
+    private readonly Dictionary<string, int> _uses = [];
+
+    public string Claim(string stem)
+    {
+        _uses.TryGetValue(stem, out var uses);
+        string name;
+        do
+            name = ++uses == 1 ? stem : $"{stem}{uses}";
+        while (!_taken.Add(name));
+        _uses[stem] = uses;
+        return name;
+    }
+}
