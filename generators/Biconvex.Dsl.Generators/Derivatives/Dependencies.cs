@@ -14,7 +14,7 @@ internal sealed class Dependencies
     {
         _model = model;
         var statements = Tree.Flatten(member.Body);
-        while (statements.Count(Spread) > 0)
+        while (statements.Aggregate(false, (grew, statement) => Spread(statement) || grew))
             _ofExpr.Clear();
     }
 
