@@ -30,6 +30,11 @@ public abstract class Term
     {
     }
 
+    /// <summary>Takes a private copy of whatever it reads from the user's storage in place, so that it can outlive a change of data.</summary>
+    internal virtual void Detach()
+    {
+    }
+
     /// <summary>Its value, after these blocks have changed.</summary>
     internal abstract double Evaluate(Workspace workspace, ulong changed);
 
