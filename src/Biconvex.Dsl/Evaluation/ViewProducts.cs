@@ -1,23 +1,21 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>Products of views of any strides, passed to the vector kernels where the strides allow.</summary>
 internal static class ViewProducts
 {
+    /// <summary>The numbers that a view's slots hold in an array.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Grid In(this View view, double[] slots) => new(slots, view.Offset, view.Rows, view.Columns, view.RowStride, view.ColumnStride);
+
     /// <summary>C += A × B.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddProduct(double[] c, View result, double[] a, View left, double[] b, View right, int threads)
-    {
-        _ = threads;
-        for (var j = 0; j < result.Columns; j++)
-        {
-            for (var k = 0; k < left.Columns; k++)
-                AddScaled(c, result.Column(j, ""), b[right[k, j]], a, left.Column(k, ""));
-        }
-    }
+    public static void AddProduct(double[] c, View result, double[] a, View left, double[] b, View right, int threads) =>
+        DenseProduct.Add(result.In(c), 1, left.In(a), right.In(b), threads);
 
     /// <summary>y += scale × x, for vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
