@@ -159,6 +159,13 @@ internal sealed class Evaluator
         return degrees;
     }
 
+    /// <summary>Shows an observer the partials at the point last evaluated. Of log Σeˣ it sees only the diagonal second partials.</summary>
+    public void Observe(PartialsObserver observer, Parts parts)
+    {
+        Partials.Observe(observer);
+        Linearize(parts);
+    }
+
     /// <summary>Runs the generated partials into <see cref="Partials"/>.</summary>
     internal void Linearize(Parts parts)
     {

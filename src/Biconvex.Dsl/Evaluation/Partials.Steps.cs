@@ -8,7 +8,9 @@ public sealed partial class Partials
     /// <summary>The partials of kinks. In a Jacobian a kink has none: its value is an input and its arguments are outputs.</summary>
     public void Kinks(Extent kinks)
     {
-        if (Mode is PartialsMode.Values or PartialsMode.Pattern)
+        if (Mode == PartialsMode.Observed)
+            _observer!.Kinks(_workspace.Binder.Kinks[kinks]);
+        if (Mode is PartialsMode.Values or PartialsMode.Pattern or PartialsMode.Observed)
             return;
         var slots = _workspace.Binder.KinkArguments.Items;
         foreach (ref readonly var kink in _workspace.Binder.Kinks[kinks])

@@ -24,6 +24,9 @@ internal enum PartialsMode
 
     /// <summary>Bounds the degree of each result.</summary>
     Degrees,
+
+    /// <summary>Shows each one to a <see cref="PartialsObserver"/>.</summary>
+    Observed,
 }
 
 /// <summary>Receives the first and second partials of each step of a model in its operands.</summary>
@@ -34,16 +37,17 @@ public sealed partial class Partials
     private double[] _firsts = [], _seconds = [];
     private int _firstCount, _secondCount;
     private StepGraph? _graph;
+    private PartialsObserver? _observer;
     private byte[] _degrees = [];
     private ulong _degreeBlocks;
 
     internal Partials(Workspace workspace) => _workspace = workspace;
 
     /// <summary>Whether the steps are wanted from the last to the first.</summary>
-    public bool IsReversed => Mode is PartialsMode.GradientSizes or PartialsMode.Curvature;
+    public bool IsReversed => Mode is PartialsMode.GradientSizes or PartialsMode.Curvature || (Mode == PartialsMode.Observed && _observer!.IsReversed);
 
     /// <summary>Whether there are more partials than are worth having, so that the rest may be left out.</summary>
-    public bool IsFull => Mode == PartialsMode.Pattern && _graph!.IsFull;
+    public bool IsFull => Mode == PartialsMode.Pattern ? _graph!.IsFull : Mode == PartialsMode.Observed && _observer!.IsFull;
 
     internal PartialsMode Mode { get; private set; }
 
@@ -90,6 +94,8 @@ public sealed partial class Partials
 
     internal void EstimateCurvature(double[] curvature) => (Mode, Backward) = (PartialsMode.Curvature, curvature);
 
+    internal void Observe(PartialsObserver observer) => (Mode, _observer) = (PartialsMode.Observed, observer);
+
     internal void FindDegrees(byte[] degrees, ulong blocks) => (Mode, _degrees, _degreeBlocks) = (PartialsMode.Degrees, degrees, blocks);
 
     /// <summary>A product in which zero beats infinity, since a step that is not used adds nothing however steep it is.</summary>
@@ -102,6 +108,9 @@ public sealed partial class Partials
         {
             case PartialsMode.Pattern:
                 _graph!.Add(result, operand);
+                break;
+            case PartialsMode.Observed:
+                _observer!.First(result, operand, value);
                 break;
             case PartialsMode.ValueSizes:
                 Sizes[result] += Times(Math.Abs(value), SizeOf(operand));
@@ -125,6 +134,9 @@ public sealed partial class Partials
         {
             case PartialsMode.Pattern:
                 _graph!.Add(result, left, right);
+                break;
+            case PartialsMode.Observed:
+                _observer!.Second(result, left, right, value, varies);
                 break;
             case PartialsMode.GradientSizes:
                 var bend = Times(InnerShare, Math.Abs(Times(_workspace.Adjoints[result], value)));

@@ -64,6 +64,9 @@ internal sealed class Problem
     /// <summary>The slot of each argument of each kink.</summary>
     public ReadOnlySpan<int> KinkArguments => Binder.KinkArguments.Items;
 
+    /// <summary>How many of those belong to the objective.</summary>
+    public int ObjectiveArgumentCount => Binder.ObjectiveEnd.Kinks == 0 ? 0 : Kinks[Binder.ObjectiveEnd.Kinks - 1].Arguments.End;
+
     /// <summary>Slots, other than variables, that must not be negative for the model to be defined. The objective's come first.</summary>
     public int[] Guards { get; }
 

@@ -3,13 +3,32 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
 
-/// <summary>Step 2 of POPFA by sweeps over the blocks.</summary>
+/// <summary>Step 2 of POPFA by sweeps over the blocks and joint quasi-Newton steps, which need only gradients.</summary>
 internal sealed class SweepMethod(Problem problem, SweepPlan plan) : IMethod
 {
+    private readonly Dictionary<SweepPlan, Engine> _engines = [];
+    private Evaluator? _evaluator;
+
     /// <summary>Whether to end as <see cref="Ending.Stalled"/> once sweeps slow down, for another method to go on from the iterate.</summary>
     public bool HandsOver { get; set; }
 
-    public IReadOnlyList<string> Plan => [];
+    public IReadOnlyList<string> Plan => field ??= [.. plan.Describe()];
 
-    public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor) => throw new NotImplementedException($"{problem} {plan}");
+    public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
+    {
+        // An exact penalty keeps a row if it pays for the multiplier, so projecting is worth a try even when it is not granted.
+        var mayProject = problem.Rows.Length == 0 || (subproblem.Shifts is null && (subproblem.MayEnforceRows || !subproblem.Penalty.IsSquared));
+        return (mayProject ? Minimize(subproblem, iterate, monitor, enforcesRows: true) : null)
+            ?? Minimize(subproblem, iterate, monitor, enforcesRows: false)
+            ?? Ending.Stalled;
+    }
+
+    private Ending? Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor, bool enforcesRows)
+    {
+        var variant = plan.Variant(enforcesRows, hasObjective: subproblem.ObjectiveWeight != 0);
+        (_evaluator ??= new(problem)).Workspace.Threads = monitor.Threads;
+        if (!_engines.TryGetValue(variant, out var engine))
+            _engines[variant] = engine = new(_evaluator, variant);
+        return engine.Minimize(subproblem, iterate, monitor, HandsOver);
+    }
 }

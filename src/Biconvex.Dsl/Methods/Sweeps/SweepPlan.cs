@@ -2,18 +2,105 @@ using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
 
+/// <summary>How a sweep minimises over a block.</summary>
+internal enum BlockMethod
+{
+    QuasiNewton,
+    Linear,
+    Separable,
+    Terms,
+}
+
+/// <summary>The method of one block.</summary>
+/// <param name="Block">The block.</param>
+/// <param name="Method">Its method.</param>
+/// <param name="Terms">The plan for <see cref="BlockMethod.Terms"/>.</param>
+/// <param name="Obstacle">What kept it from a faster method than <see cref="BlockMethod.QuasiNewton"/>.</param>
+internal sealed record BlockChoice(DirectBlock Block, BlockMethod Method, IBlockPlan? Terms = null, string? Obstacle = null)
+{
+    public override string ToString() => Method switch
+    {
+        BlockMethod.Linear => "linear, so the best vertex in closed form",
+        BlockMethod.Separable => "a separable quadratic, in closed form",
+        BlockMethod.Terms => Terms!.Method,
+        _ => $"proximal L-BFGS, because {Obstacle}",
+    };
+}
+
 /// <summary>What sweeps need to know of a problem's structure. Starts and threads share it.</summary>
 internal sealed class SweepPlan
 {
-    private SweepPlan(Problem problem) => Structure = new(problem);
+    private readonly Problem _problem;
+    private readonly SweepPlan?[] _variants = new SweepPlan?[4];
+
+    private SweepPlan(Problem problem, bool enforcesRows, bool hasObjective)
+    {
+        var origin = DirectAnalysis.Origin(problem);
+        (_problem, Structure) = (problem, DirectAnalysis.Find(origin, enforcesRows, hasObjective));
+        Choices = Array.ConvertAll(Structure.Blocks, block => hasObjective ? PlanBlock(origin, block) : new(block, BlockMethod.QuasiNewton));
+    }
 
     public DirectStructure Structure { get; }
 
+    /// <summary>One for each block that has variables.</summary>
+    public BlockChoice[] Choices { get; }
+
     /// <summary>Whether every row and kink is projected or shrunk onto, so that no multiplier has to be iterated.</summary>
-    public bool IsDirect { get; private init; }
+    public bool IsDirect => Structure.IsComplete;
 
     /// <summary>Whether every block has a closed form or a solver for its terms.</summary>
-    public bool IsSpecialised { get; private init; }
+    public bool IsSpecialised => Array.TrueForAll(Choices, choice => choice.Method != BlockMethod.QuasiNewton);
 
-    public static SweepPlan Create(Problem problem) => new(problem) { IsDirect = false, IsSpecialised = false };
+    public static SweepPlan Create(Problem problem) => new(problem, enforcesRows: true, hasObjective: true);
+
+    /// <summary>The plan for subproblems that penalise every row, or that have no objective.</summary>
+    public SweepPlan Variant(bool enforcesRows, bool hasObjective)
+    {
+        if (enforcesRows && hasObjective)
+            return this;
+        lock (_variants)
+            return _variants[(enforcesRows ? 1 : 0) + (hasObjective ? 2 : 0)] ??= new(_problem, enforcesRows, hasObjective);
+    }
+
+    /// <summary>One line for each block, and one for the multiplier iteration if there is any.</summary>
+    public IEnumerable<string> Describe()
+    {
+        foreach (var choice in Choices)
+        {
+            var names = _problem.Variables.Where(variable => variable.Block == choice.Block.Number).Select(variable => variable.Name);
+            var direct = string.Join(", ", DirectParts(choice.Block));
+            yield return $"Block {choice.Block.Number} ({string.Join(", ", names)}): {choice}{(direct.Length > 0 ? $"; kept exact: {direct}" : "")}.";
+        }
+        if (!IsDirect)
+            yield return $"Multipliers are iterated for {Structure.PenalisedRows.Count} rows and {Structure.KinkRoles.Count(role => role == KinkRole.Enveloped)} kinks.";
+    }
+
+    private IEnumerable<string> DirectParts(DirectBlock block)
+    {
+        if (Structure.Lower.Over(block.Range).ContainsAnyExcept(double.NegativeInfinity) || Structure.Upper.Over(block.Range).ContainsAnyExcept(double.PositiveInfinity))
+            yield return "bounds";
+        if (Structure.Shrink?.Over(block.Range).ContainsAnyExcept(0) == true)
+            yield return "ℓ₁ terms";
+        foreach (var kind in block.Groups.Select(group => group.Kind).Distinct())
+        {
+            yield return kind switch
+            {
+                GroupKind.Sum => "fixed sums",
+                GroupKind.CappedSum => "capped sums",
+                GroupKind.Ball => "ℓ₂ balls",
+                GroupKind.AbsBall => "ℓ₁ balls",
+                _ => "group norms",
+            };
+        }
+    }
+
+    private BlockChoice PlanBlock(Evaluator origin, DirectBlock block)
+    {
+        var obstacle = block.Obstacle;
+        if (_problem.Terms.Any(term => (term.Blocks & block.Mask) != 0))
+            return new(block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "its terms have no solver");
+        if (!IsDirect || SourceTracer.OfBlock(origin, block.Number) is not { IsSeparableQuadratic: true } sources)
+            return new(block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "another block has kinks that are not direct");
+        return new(block, !sources.IsCurved && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);
+    }
 }

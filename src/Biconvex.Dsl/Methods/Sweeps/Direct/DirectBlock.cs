@@ -1,4 +1,5 @@
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
 
@@ -7,4 +8,9 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 /// <param name="Range">Its part of a point.</param>
 /// <param name="Groups">Its sets and norms, beyond bounds.</param>
 /// <param name="Obstacle">Null if the block appears only in terms of fixed weight and in direct structure; else where else, for the log.</param>
-internal sealed record DirectBlock(int Number, Extent Range, DirectGroup[] Groups, string? Obstacle);
+internal sealed record DirectBlock(int Number, Extent Range, DirectGroup[] Groups, string? Obstacle)
+{
+    public ulong Mask => Blocks.Of(Number);
+
+    public DirectGroup[] Norms { get; } = Array.FindAll(Groups, group => group.Kind == GroupKind.Norm);
+}

@@ -1,6 +1,30 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
+
+/// <summary>How sweeps deal with a kink.</summary>
+internal enum KinkRole : byte
+{
+    /// <summary>It is replaced by a Moreau envelope, whose centre is iterated.</summary>
+    Enveloped,
+
+    /// <summary>It is a term of the objective that variables are shrunk by.</summary>
+    Shrunk,
+
+    /// <summary>It is part of a row that is projected onto, or of an objective that does not count.</summary>
+    Unused,
+}
+
+/// <summary>A bound on a variable that comes from a row.</summary>
+/// <param name="Variable">Its place in a point.</param>
+/// <param name="Value">The bound.</param>
+/// <param name="Row">The row.</param>
+/// <param name="Slope">The row's derivative in the variable at the bound: positive for an upper bound of an inequality.</param>
+/// <param name="Argument">The argument of the maximum that the row bounds, or −1.</param>
+/// <param name="ArgumentSign">The sign of that argument's slope at the bound.</param>
+internal readonly record struct RowBound(int Variable, double Value, int Row, double Slope, int Argument = -1, int ArgumentSign = 1);
 
 /// <summary>
 /// The parts of a problem that can be projected or shrunk onto exactly. In a block with no obstacle, the objective as minimised is
@@ -17,13 +41,58 @@ internal sealed class DirectStructure(Problem problem)
 
     public double[]? Shrink { get; set; }
 
+    /// <summary>What each variable is shrunk towards. It is 0 throughout a block with no obstacle.</summary>
+    public double[]? Pivots { get; set; }
+
     public double[]? Ridge { get; set; }
 
     public double[]? Linear { get; set; }
+
+    /// <summary>If no block has an obstacle, what the objective holds besides its terms and direct terms.</summary>
+    public double Constant { get; set; }
 
     /// <summary>One for each term: not negative, or NaN where the objective is not linear in it.</summary>
     public double[] TermWeights { get; } = new double[problem.Terms.Count];
 
     /// <summary>The blocks that have variables.</summary>
     public DirectBlock[] Blocks { get; set; } = [];
+
+    public List<RowBound> RowBounds { get; } = [];
+
+    /// <summary>The rows that are left to the multiplier iteration.</summary>
+    public List<int> PenalisedRows { get; } = [];
+
+    public KinkRole[] KinkRoles { get; } = new KinkRole[problem.Kinks.Length];
+
+    /// <summary>For an argument of a direct absolute value or norm, 1 + its variable, negated if it falls as that rises; else 0.</summary>
+    public int[] ArgumentVariables { get; } = new int[problem.KinkArguments.Length];
+
+    public bool HasEnvelopes => KinkRoles.AsSpan().Contains(KinkRole.Enveloped);
+
+    /// <summary>Whether no multiplier has to be iterated.</summary>
+    public bool IsComplete => PenalisedRows.Count == 0 && !HasEnvelopes;
+
+    /// <summary>The ℓ₁ terms and the norms of one block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double KinkedValue(double[] point, DirectBlock block)
+    {
+        var (range, sum) = (block.Range, 0.0);
+        if (Shrink is not null && Pivots is null)
+            sum = Spans.WeightedMagnitudes(Shrink.Over(range), point.Over(range));
+        for (var j = range.Start; Pivots is not null && j < range.End; j++)
+            sum += Shrink![j] * Math.Abs(point[j] - Pivots[j]);
+        foreach (var group in block.Norms)
+        {
+            var squares = 0.0;
+            for (var k = 0; k < group.Indices.Length; k++)
+                squares += group.Coefficients[k] * point[group.Indices[k]] * point[group.Indices[k]];
+            sum += group.Limit * Math.Sqrt(squares);
+        }
+        return sum;
+    }
+
+    /// <summary>The ridge and linear terms of a block with no obstacle.</summary>
+    public double SmoothValue(double[] point, Extent range) =>
+        (Ridge is null ? 0 : Spans.WeightedSquares(Ridge.Over(range), point.Over(range)))
+        + (Linear is null ? 0 : Spans.Dot(Linear.Over(range), point.Over(range)));
 }

@@ -1,0 +1,155 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Methods.Sweeps;
+
+/// <summary>Finds the multipliers of the direct rows and the slopes of the direct kinks that best balance a gradient.</summary>
+internal sealed class DirectMultipliers(Problem problem, DirectStructure structure)
+{
+    /// <summary>A step this short, relative to the point, leaves the face as it is and still shows the multiplier to ten digits.</summary>
+    private const double ProbeLength = 1e-6;
+
+    private readonly GroupProx _prox = new(structure);
+    private readonly double[] _left = new double[problem.VariableCount], _signs = new double[problem.VariableCount];
+    private readonly double[] _metric = new double[problem.VariableCount], _probe = new double[problem.VariableCount];
+
+    /// <summary>Takes an iterate with exact slopes and zero multipliers for the direct parts, and the gradient of all the rest there.</summary>
+    public void Recover(Iterate iterate, ReadOnlySpan<double> gradient, Scope scope)
+    {
+        gradient.CopyTo(_left);
+        foreach (var block in scope.Blocks)
+        {
+            foreach (var group in block.Groups)
+                BalanceGroup(group, iterate);
+            for (var j = block.Range.Start; structure.Shrink is not null && j < block.Range.End; j++)
+                BalanceShrink(j, iterate.Point[j], structure.Shrink[j]);
+        }
+        WriteSlopes(iterate, scope.Range);
+        BalanceBounds(iterate, scope.Range);
+    }
+
+    private static bool Holds(Extent range, int index) => index >= range.Start && index < range.End;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void BalanceGroup(DirectGroup group, Iterate iterate)
+    {
+        var (point, y) = (iterate.Point, Multiplier(group, iterate.Point));
+        if (group.Row >= 0)
+            iterate.Multipliers[group.Row] = y * group.RowScale;
+        if (double.IsPositiveInfinity(y))
+        {
+            BalanceZeroNorm(group, iterate);
+            return;
+        }
+        for (var k = 0; k < group.Indices.Length; k++)
+        {
+            var (j, force) = (group.Indices[k], y * group.Coefficients[k]);
+            if (group.Kind == GroupKind.AbsBall)
+            {
+                // The ball and the ℓ₁ term take one slope, which the pass over all ℓ₁ terms then finds again.
+                var shrink = structure.Shrink?[j] ?? 0;
+                BalanceShrink(j, point[j], force + shrink);
+                _left[j] -= shrink * _signs[j];
+                continue;
+            }
+            _left[j] += force * group.Kind switch
+            {
+                GroupKind.Ball => 2 * (point[j] - (group.Centres?[k] ?? 0)),
+                GroupKind.Norm => point[j],
+                _ => 1,
+            };
+        }
+    }
+
+    private double Multiplier(DirectGroup group, double[] point)
+    {
+        var (force, size, squares) = (0.0, 0.0, 0.0);
+        for (var k = 0; k < group.Indices.Length; k++)
+        {
+            var j = group.Indices[k];
+            force = Math.Max(force, Math.Abs(_left[j]) is var push && double.IsFinite(push) ? push + (structure.Shrink?[j] ?? 0) : 0);
+            size = Math.Max(size, Math.Abs(point[j]));
+            squares += group.Coefficients[k] * point[j] * point[j];
+        }
+        if (group.Kind == GroupKind.Norm)
+            return group.Limit / Math.Sqrt(squares);
+        if (force == 0)
+            return 0;
+        foreach (var j in group.Indices)
+            _metric[j] = force / (ProbeLength * (size > 0 ? size : 1));
+        return _prox.Step(group, point, _left, _metric, _probe);
+    }
+
+    private void BalanceZeroNorm(DirectGroup group, Iterate iterate)
+    {
+        var arguments = problem.Kinks[group.Kink].Arguments;
+        for (var i = arguments.Start; i < arguments.End; i++)
+        {
+            var j = Math.Abs(structure.ArgumentVariables[i]) - 1;
+            var force = GroupProx.Shrunk(1, -_left[j], structure.Shrink?[j] ?? 0, 0);
+            if (force > 0 ? structure.Upper[j] == 0 : structure.Lower[j] == 0)
+                force = 0;
+            _left[j] += force;
+            iterate.Slopes[i] = Math.Sign(structure.ArgumentVariables[i]) * force / (group.Limit * Math.Sqrt(group.Coefficients[Array.BinarySearch(group.Indices, j)]));
+        }
+        SlopeSets.ProjectOnBall(iterate.Slopes.Over(arguments));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void BalanceShrink(int j, double x, double shrink)
+    {
+        var offset = x - (structure.Pivots?[j] ?? 0);
+        if (offset != 0)
+            _signs[j] = offset > 0 ? 1 : -1;
+        else if (shrink > 0)
+            _signs[j] = Math.Clamp(-_left[j] / shrink, -1, 1);
+        _left[j] += shrink * _signs[j];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteSlopes(Iterate iterate, Extent moving)
+    {
+        foreach (ref readonly var kink in problem.Kinks)
+        {
+            var signed = structure.ArgumentVariables[kink.Arguments.Start];
+            if (kink.Kind == KinkKind.Norm2 || !Holds(moving, Math.Abs(signed) - 1))
+                continue;
+            var slope = signed > 0 ? _signs[signed - 1] : -_signs[-signed - 1];
+            iterate.Slopes[kink.Arguments.Start] = kink.Kind == KinkKind.Pos ? (1 + slope) / 2 : slope;
+        }
+    }
+
+    /// <summary>Gives what presses on each bound to the first row that set it. The slopes of a bounded maximum share its multiplier out.</summary>
+    private void BalanceBounds(Iterate iterate, Extent moving)
+    {
+        var bounds = structure.RowBounds;
+        for (var (first, next) = (0, 0); first < bounds.Count; first = next)
+        {
+            var (row, total) = (bounds[first].Row, 0.0);
+            for (; next < bounds.Count && bounds[next].Row == row; next++)
+                total += Share(bounds[next], iterate.Point, moving);
+            iterate.Multipliers[row] = total;
+            for (var k = first; k < next && total != 0; k++)
+            {
+                if (bounds[k].Argument >= 0)
+                    iterate.Slopes[bounds[k].Argument] = 0;
+            }
+            for (var k = first; k < next && total != 0; k++)
+            {
+                var share = Share(bounds[k], iterate.Point, moving);
+                _left[bounds[k].Variable] += share * bounds[k].Slope;
+                if (bounds[k].Argument >= 0)
+                    iterate.Slopes[bounds[k].Argument] += bounds[k].ArgumentSign * share / total;
+            }
+        }
+    }
+
+    private double Share(RowBound bound, double[] point, Extent moving)
+    {
+        var share = -_left[bound.Variable] / bound.Slope;
+        var mayPress = share > 0 || problem.Rows[bound.Row].Kind == RowKind.Equality;
+        return mayPress && double.IsFinite(share) && point[bound.Variable] == bound.Value && Holds(moving, bound.Variable) ? share : 0;
+    }
+}

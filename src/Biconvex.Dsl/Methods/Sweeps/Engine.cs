@@ -1,0 +1,93 @@
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Methods.Sweeps;
+
+/// <summary>Solves subproblems by one plan: sweeps while they are fast, then joint steps.</summary>
+internal sealed class Engine
+{
+    private readonly MeritFunction _merit;
+    private readonly Lazy<QuasiNewton> _descent;
+    private readonly Lazy<DirectMultipliers> _direct;
+    private readonly Sweeper _sweeper;
+    private readonly JointDescent _joint;
+    private readonly GroupProx _prox;
+    private readonly Scope _whole;
+
+    public Engine(Evaluator evaluator, SweepPlan plan)
+    {
+        (_merit, _prox, _whole) = (new(evaluator, plan.Structure), new(plan.Structure), new(plan.Structure.Blocks));
+        _descent = new(() => new(_merit), isThreadSafe: false);
+        _direct = new(() => new(evaluator.Problem, plan.Structure), isThreadSafe: false);
+        (_sweeper, _joint) = (new(_merit, plan, _descent), new(_merit, _descent));
+    }
+
+    /// <summary>Null if the direct rows cannot be kept: at their penalties, or within the model's domain.</summary>
+    public Ending? Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor, bool handsOver)
+    {
+        var scope = subproblem.Block is { } only ? new(Array.FindAll(_whole.Blocks, block => block.Number == only)) : _whole;
+        _merit.Begin(subproblem, iterate);
+        if (_descent.IsValueCreated)
+            _descent.Value.Reset();
+        if (!Enter(scope, iterate))
+            return null;
+        _joint.Prepare(scope, iterate.IsWarm);
+        var run = new Run(_merit, scope, _direct, iterate, monitor);
+        var ending = scope.Blocks.Length == 0 ? run.Check(0) ? Ending.Stationary : Ending.Stalled
+            : Sweep(run, handsOver) ?? (handsOver ? Ending.Stalled : _joint.Minimize(run));
+        if (ending != Ending.Stationary)
+            run.Write();
+        return ending is Ending.Stationary or Ending.Stalled && run.HasOverpaid ? null : ending;
+    }
+
+    /// <summary>Moves the point into the direct sets. Returns whether the model is defined there.</summary>
+    private bool Enter(Scope scope, Iterate iterate)
+    {
+        var (point, structure) = (_merit.Point, _merit.Structure);
+        for (var j = scope.Range.Start; structure.RowBounds.Count > 0 && j < scope.Range.End; j++)
+            point[j] = Math.Clamp(point[j], structure.Lower[j], structure.Upper[j]);
+        foreach (var group in scope.Groups)
+            _prox.Project(group, point);
+        if (_sweeper.UsesOnlyTerms || point.Over(scope.Range).SequenceEqual(iterate.Point.Over(scope.Range)) || IsDefined())
+            return true;
+
+        // A projection lands on bounds, where a logarithm may fail; one that keeps off them may do.
+        var fence = new Fence(structure);
+        for (var j = scope.Range.Start; j < scope.Range.End; j++)
+            point[j] = Math.Clamp(iterate.Point[j], structure.Lower[j], structure.Upper[j]);
+        fence.Draw(scope.Range, point, isCautious: true, kept: 1e-9);
+        var prox = new GroupProx(structure) { Lower = fence.Lower, Upper = fence.Upper };
+        foreach (var group in scope.Groups)
+        {
+            prox.Project(group, point);
+            _prox.Project(group, point);
+        }
+        return IsDefined();
+    }
+
+    private bool IsDefined()
+    {
+        _merit.EvaluateExactly();
+        return double.IsFinite(_merit.Evaluator.Objective) && _merit.Structure.PenalisedRows.TrueForAll(row => double.IsFinite(_merit.Evaluator.Row(row)));
+    }
+
+    /// <summary>Null once sweeps have slowed down.</summary>
+    private Ending? Sweep(Run run, bool handsOver)
+    {
+        _sweeper.Begin();
+        if (!_sweeper.IsSpecialised && run.Scope.Blocks.Length == 1)
+            return null;
+        var pace = new Pace(_sweeper.IsSpecialised, handsOver);
+        for (var isPlain = false; ;)
+        {
+            _sweeper.Sweep(run.Scope, isPlain, run.Monitor);
+            if (run.Report(_sweeper.KnowsObjective ? (_sweeper.Value, 0) : _merit.Standing(run.Scope)) is { } ending)
+                return ending;
+            if ((isPlain || _sweeper.Change == 0) && run.Check(_sweeper.Change))
+                return Ending.Stationary;
+            isPlain = !isPlain && _merit.Structure.IsComplete && run.IsPromising(_sweeper.Change);
+            if (pace.IsSlow(_sweeper.Value, _sweeper.Change))
+                return null;
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Methods.Sweeps;
+
+/// <summary>
+/// A subproblem as a smooth function plus direct structure, for the present multipliers. It holds the point,
+/// and evaluates only what depends on the blocks that have moved.
+/// </summary>
+internal sealed class MeritFunction
+{
+    private readonly Evaluator _evaluator;
+    private ulong _stale = Blocks.All;
+    private double _smoothValue;
+
+    public MeritFunction(Evaluator evaluator, DirectStructure structure)
+    {
+        (_evaluator, Structure) = (evaluator, structure);
+        (Envelopes, Rows) = (new(evaluator, structure), new(evaluator, structure));
+    }
+
+    public Evaluator Evaluator => _evaluator;
+
+    public Problem Problem => _evaluator.Problem;
+
+    public DirectStructure Structure { get; }
+
+    public Envelopes Envelopes { get; }
+
+    public RowPenalties Rows { get; }
+
+    public Subproblem Subproblem { get; private set; } = null!;
+
+    /// <summary>The point is its head. Say what moved by <see cref="Touch"/>.</summary>
+    public double[] Point => _evaluator.Workspace.Values;
+
+    /// <summary>The result of <see cref="Differentiate"/> is its head.</summary>
+    public double[] Gradient => _evaluator.Workspace.Adjoints;
+
+    public void Begin(Subproblem subproblem, Iterate iterate)
+    {
+        (Subproblem, _stale, _evaluator.KinkRule) = (subproblem, Blocks.All, Envelopes);
+        iterate.Point.CopyTo(Point, 0);
+        Envelopes.Begin(iterate);
+        Rows.Begin(subproblem, iterate);
+    }
+
+    /// <summary>Notes that blocks have moved, or for all of them that multipliers have.</summary>
+    public void Touch(ulong blocks) => _stale |= blocks;
+
+    /// <summary>The smooth part. It is NaN or infinite outside the model's domain.</summary>
+    public double SmoothValue()
+    {
+        if (_stale == 0)
+            return _smoothValue;
+        _evaluator.Evaluate(_stale, Rows.IsEmpty ? Parts.Objective : Parts.All);
+        var objective = _evaluator.Objective;
+        (_stale, _smoothValue) = (0, Subproblem.ObjectiveWeight * objective + Rows.Evaluate() + ProximalValue());
+        return _smoothValue;
+    }
+
+    /// <summary>The direct kinks of some blocks.</summary>
+    public double KinkedValue(Scope scope)
+    {
+        var sum = 0.0;
+        foreach (var block in scope.Blocks)
+            sum += Structure.KinkedValue(Point, block);
+        return sum;
+    }
+
+    /// <summary>Finds the smooth part's gradient in some blocks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Differentiate(Scope scope)
+    {
+        SmoothValue();
+        _evaluator.Pullback(Subproblem.ObjectiveWeight, Rows.Slopes, scope.Mask);
+        if (Subproblem is not { Proximal: { } weights, Centre: { } centre })
+            return;
+        for (var j = scope.Range.Start; j < scope.Range.End; j++)
+            Gradient[j] += weights[j] * (Point[j] - centre[j]);
+    }
+
+    /// <summary>The same without the rows' penalties and the proximal term.</summary>
+    public void DifferentiateObjective(Scope scope)
+    {
+        SmoothValue();
+        _evaluator.Pullback(Subproblem.ObjectiveWeight, default, scope.Mask);
+    }
+
+    /// <summary>Evaluates the model as written. The evaluator holds the result until the merit function is next asked for.</summary>
+    public void EvaluateExactly()
+    {
+        _evaluator.KinkRule = KinkRule.Exact;
+        _evaluator.Evaluate();
+        (_evaluator.KinkRule, _stale) = (Envelopes, Blocks.All);
+    }
+
+    /// <summary>The true objective and the largest violation, given that the blocks in scope are within their sets.</summary>
+    public (double Objective, double Violation) Standing(Scope scope)
+    {
+        var isWhole = scope.Blocks.Length == Structure.Blocks.Length;
+        if (isWhole && Envelopes.IsEmpty && Subproblem.ObjectiveWeight != 0)
+        {
+            SmoothValue();
+            var violation = 0.0;
+            foreach (var row in Structure.PenalisedRows)
+                violation = Math.Max(violation, Violation(row));
+            return (_evaluator.Objective + KinkedValue(scope), violation);
+        }
+        EvaluateExactly();
+        var worst = 0.0;
+        for (var row = 0; row < Problem.Rows.Length; row++)
+            worst = Math.Max(worst, Violation(row));
+        return (_evaluator.Objective, worst);
+    }
+
+    private double Violation(int row) => Problem.Rows[row].Kind == RowKind.Equality ? Math.Abs(_evaluator.Row(row)) : _evaluator.Row(row);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double ProximalValue()
+    {
+        if (Subproblem is not { Proximal: { } weights, Centre: { } centre })
+            return 0;
+        var sum = 0.0;
+        for (var j = 0; j < weights.Length; j++)
+            sum += weights[j] * (Point[j] - centre[j]) * (Point[j] - centre[j]);
+        return sum / 2;
+    }
+}

@@ -1,0 +1,71 @@
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Methods.Sweeps;
+
+/// <summary>One call's dealings with its monitor and its iterate: reports, divergence, and when a check is worth its cost.</summary>
+internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultipliers> direct, Iterate iterate, IMonitor monitor)
+{
+    private const double FirstThreshold = 1e-6, Runaway = 1e13;
+
+    private readonly double _startSize = Math.Max(Math.Sqrt(Spans.Dot(iterate.Point, iterate.Point)), 1);
+    private double _threshold = FirstThreshold;
+    private int _reports, _nextCheck = 200;
+
+    public Scope Scope => scope;
+
+    public IMonitor Monitor => monitor;
+
+    /// <summary>Whether a row was kept at a price above its penalty, which the subproblem does not allow.</summary>
+    public bool HasOverpaid { get; private set; }
+
+    /// <summary>Whether a relative error by the method's own measure calls for a check. Now and then one is made regardless.</summary>
+    public bool IsPromising(double error) => error <= _threshold || _reports >= _nextCheck;
+
+    /// <summary>Ends a sweep or a joint step. Returns how the run must end, if it must.</summary>
+    public Ending? Report((double Objective, double Violation) standing)
+    {
+        _reports++;
+        var point = merit.Point.AsSpan(0, iterate.Point.Length);
+        if (!monitor.EndSweep(point, standing.Objective, standing.Violation) || monitor.IsInterrupted)
+            return Ending.Stopped;
+        return HasRunAway(standing.Objective) ? Ending.Diverged : null;
+    }
+
+    public bool HasRunAway(double value)
+    {
+        var point = merit.Point.Over(scope.Range);
+        return value < -1e100 || (value < 0 && Math.Sqrt(Spans.Dot(point, point)) > Runaway * _startSize);
+    }
+
+    /// <summary>Writes the iterate and asks the monitor. Returns whether the run is over; if not, the next check waits for a smaller error.</summary>
+    public bool Check(double error)
+    {
+        Write();
+        if (HasOverpaid || monitor.Accepts(merit.Subproblem, iterate))
+            return true;
+        (_threshold, _nextCheck) = (Math.Min(_threshold, error / 3), Math.Max(_nextCheck, _reports + _reports / 2));
+        return false;
+    }
+
+    /// <summary>Writes the point to the iterate, with the best multipliers known.</summary>
+    public void Write(bool withMultipliers = true)
+    {
+        var problem = merit.Problem;
+        merit.Point.AsSpan(0, iterate.Point.Length).CopyTo(iterate.Point);
+        Array.Clear(iterate.GuardMultipliers);
+        if (!withMultipliers || problem.Rows.Length + problem.Kinks.Length == 0)
+            return;
+        merit.EvaluateExactly();
+        merit.Evaluator.Slopes[..iterate.Slopes.Length].CopyTo(iterate.Slopes);
+        merit.Differentiate(scope);
+        merit.Envelopes.WriteSlopes(iterate.Slopes);
+        Array.Clear(iterate.Multipliers);
+        direct.Value.Recover(iterate, merit.Evaluator.Gradient, scope);
+        var (subproblem, overpaid) = (merit.Subproblem, false);
+        for (var row = 0; row < problem.Rows.Length && !subproblem.MayEnforceRows; row++)
+            overpaid |= Math.Abs(iterate.Multipliers[row]) > subproblem.Penalty.Of(row);
+        HasOverpaid = overpaid;
+        foreach (var row in merit.Structure.PenalisedRows)
+            iterate.Multipliers[row] = merit.Rows.Slopes[row];
+    }
+}
