@@ -62,6 +62,12 @@ internal enum SliceKind
 
     /// <summary>A vector as a matrix of one column.</summary>
     AsColumn,
+
+    /// <summary>Takes row, start, end: what a loop visits, which may be nothing. Made after the proof, and never of data.</summary>
+    RowRun,
+
+    /// <summary>Takes column, start, end, and is otherwise as <see cref="RowRun"/>.</summary>
+    ColumnRun,
 }
 
 /// <summary>Entries of the source, rearranged. The source may be data, which saves copying it.</summary>

@@ -83,6 +83,22 @@ public sealed partial class Partials
 
     internal double SizeOf(int slot) => Math.Max(Sizes[slot], Math.Abs(_workspace.Values[slot]));
 
+    /// <summary>The highest degree among a view's slots.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal int DegreeOf(View slots)
+    {
+        var degree = 0;
+        for (var j = 0; j < slots.Columns; j++)
+        {
+            for (var i = 0; i < slots.Rows; i++)
+                degree = Math.Max(degree, _degrees[slots[i, j]]);
+        }
+        return degree;
+    }
+
+    /// <summary>Notes that a result adds up squares of values of this degree.</summary>
+    internal void BoundSquare(int result, int degree) => _degrees[result] = Math.Max(_degrees[result], (byte)Math.Min(3, 2 * degree));
+
     internal void StoreValues(double[] firsts, double[] seconds) => (Mode, _firsts, _seconds, _firstCount, _secondCount) = (PartialsMode.Values, firsts, seconds, 0, 0);
 
     internal void RecordPattern(StepGraph graph) => (Mode, _graph) = (PartialsMode.Pattern, graph);

@@ -16,6 +16,9 @@ public abstract class Term
     /// <summary>The slot of its value.</summary>
     internal int Result { get; set; }
 
+    /// <summary>Its place among the binder's terms.</summary>
+    internal int Index { get; set; }
+
     /// <summary>The blocks that it may depend on.</summary>
     internal ulong Blocks { get; set; }
 

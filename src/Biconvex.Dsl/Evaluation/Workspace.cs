@@ -113,7 +113,7 @@ public sealed partial class Workspace
     internal T Scratch<T>(Term term)
         where T : class, new()
     {
-        ref var scratch = ref _termScratch[Binder.Terms.IndexOf(term)];
+        ref var scratch = ref _termScratch[term.Index];
         return scratch as T ?? (T)(scratch = new T());
     }
 

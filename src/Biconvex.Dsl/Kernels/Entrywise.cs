@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -42,6 +43,25 @@ internal static unsafe class Entrywise
     public static void Abs(in Grid from, in Grid to) => Apply(Operation.Abs, from, to, 0);
 
     public static double Dot(in Grid x, in Grid y) => Apply(Operation.Dot, x, y, 0);
+
+    /// <summary>Whether the grids hold the same bits.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static bool AreSame(Grid x, Grid y)
+    {
+        if (y.RowStride > y.ColumnStride)
+            (x, y) = (x.Transpose(), y.Transpose());
+        if (x.IsColumnMajor && y.IsColumnMajor && !x.IsEmpty)
+            return MemoryMarshal.AsBytes(x.Span).SequenceEqual(MemoryMarshal.AsBytes(y.Span));
+        for (var j = 0; j < x.Columns; j++)
+        {
+            for (var i = 0; i < x.Rows; i++)
+            {
+                if (BitConverter.DoubleToInt64Bits(x[i, j]) != BitConverter.DoubleToInt64Bits(y[i, j]))
+                    return false;
+            }
+        }
+        return true;
+    }
 
     /// <summary>Copies rows × columns numbers from where rows are unbroken to where columns are.</summary>
     [MethodImpl(Simd.Hot)]

@@ -39,6 +39,15 @@ internal static unsafe class Runs
         return sum;
     }
 
+    [MethodImpl(Simd.Inline)]
+    public static double Sum(double* x, int count)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < count; i++)
+            sum += x[i];
+        return sum;
+    }
+
     /// <summary>y += scale × x.</summary>
     [MethodImpl(Simd.Inline)]
     public static void AddScaled<T>(double* y, double scale, double* x, nint count)

@@ -133,7 +133,7 @@ public sealed partial class Binder
         ArgumentNullException.ThrowIfNull(term);
         index = Terms.Count;
         Terms.Add(term);
-        (term.Result, term.Blocks) = (Slot(), blocks);
+        (term.Index, term.Result, term.Blocks) = (index, Slot(), blocks);
         term.Close(this);
         return term.Result;
     }
@@ -142,7 +142,7 @@ public sealed partial class Binder
     public T Open<T>()
         where T : Term, new()
     {
-        var index = _spareTerms.FindIndex(static term => term is T);
+        var index = _spareTerms.FindLastIndex(static term => term is T);
         if (index < 0)
             return new();
         var term = (T)_spareTerms[index];
@@ -154,6 +154,9 @@ public sealed partial class Binder
     private void ClearOutputs()
     {
         (ObjectiveSign, ObjectiveName) = (1, null);
+
+        // Reversed, so that the next binding takes each from the end and for its old purpose.
+        Terms.Reverse();
         _spareTerms.AddRange(Terms);
         Terms.Clear();
         AssumedConvex.Clear();

@@ -54,6 +54,17 @@ public sealed partial class Binder
             throw new BindFault($"the data {source} shares its storage with the variable {variable}; give the variable a copy");
     }
 
+    /// <summary>The block of the variable that holds a slot, as a mask; every block for a slot that is computed.</summary>
+    internal ulong BlocksOf(int slot)
+    {
+        foreach (ref readonly var variable in Variables.Items)
+        {
+            if (slot < variable.Slots.Offset + variable.Slots.Count)
+                return Blocks.Of(variable.Block);
+        }
+        return Blocks.All;
+    }
+
     /// <summary>The variable that this storage belongs to. Empty arrays are shared by the framework, and hold nothing.</summary>
     private string? Owner(object? storage)
     {

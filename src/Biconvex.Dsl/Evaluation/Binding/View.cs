@@ -55,6 +55,16 @@ public readonly struct View
     /// <summary>A run of a vector's entries.</summary>
     public View SubVector(int index, int count, string source) => SubMatrix(index, count, 0, 1, source);
 
+    /// <summary>The entries of a row that a loop from start to end visits, as a vector. If it visits none, nothing is checked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public View RowRun(int row, int start, int end, string source) =>
+        start < end ? new(RunStart(row, start, row, end - 1, source), end - start, 1, ColumnStride, 0) : new(0, 0, 1, 1, 0);
+
+    /// <summary>The entries of a column that a loop from start to end visits. If it visits none, nothing is checked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public View ColumnRun(int column, int start, int end, string source) =>
+        start < end ? new(RunStart(start, column, end - 1, column, source), end - start, 1, RowStride, 0) : new(0, 0, 1, 1, 0);
+
     /// <summary>A rectangle of entries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public View SubMatrix(int row, int rows, int column, int columns, string source)
@@ -89,4 +99,12 @@ public readonly struct View
     internal static View ColumnMajor(int offset, int rows, int columns) => new(offset, rows, columns, 1, rows);
 
     internal static View RowMajor(int offset, int rows, int columns) => new(offset, rows, columns, columns, 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int RunStart(int row, int column, int lastRow, int lastColumn, string source)
+    {
+        var first = At(row, column, source);
+        _ = At(lastRow, lastColumn, source);
+        return first;
+    }
 }

@@ -1,0 +1,70 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Kernels;
+
+namespace Biconvex.Dsl.Evaluation.Terms;
+
+/// <summary>One observation: Weight × (left · right + its offsets − Target)², where the two vectors start at these slots.</summary>
+internal readonly record struct Observation(int Left, int Right, double Target, double Weight)
+{
+    public int Start(Side side) => side == Side.Left ? Left : Right;
+}
+
+/// <summary>Coefficient × the value of a slot, as added to a prediction.</summary>
+internal readonly record struct Offset(int Slot, double Coefficient);
+
+/// <summary>What observations must have in common to share a batch.</summary>
+internal readonly record struct EntryShape(int Length, int LeftStride, int RightStride, int OffsetCount)
+{
+    public int Stride(Side side) => side == Side.Left ? LeftStride : RightStride;
+}
+
+/// <summary>Observations of one shape. Batches are bounded, so that millions of observations are never copied to grow an array.</summary>
+internal sealed class EntryBatch
+{
+    public const int Capacity = 1 << 14;
+
+    private Observation[] _observations = [];
+
+    public EntryShape Shape { get; private set; }
+
+    /// <summary>The place of its first observation among the term's.</summary>
+    public int First { get; private set; }
+
+    public int Count { get; private set; }
+
+    public ReadOnlySpan<Observation> Observations => _observations.AsSpan(0, Count);
+
+    /// <summary>Those of each observation in turn.</summary>
+    public Table<Offset> Offsets { get; } = new();
+
+    public void Reset(EntryShape shape, int first, int expected)
+    {
+        (Shape, First, Count) = (shape, first, 0);
+        Offsets.Clear();
+        if (_observations.Length < expected)
+            _observations = GC.AllocateUninitializedArray<Observation>(expected);
+    }
+
+    /// <summary>Whether there is room, without growing, for one more of this shape.</summary>
+    [MethodImpl(Simd.Inline)]
+    public bool Takes(int length, int leftStride, int rightStride, int offsetCount) =>
+        Count < _observations.Length && length == Shape.Length && leftStride == Shape.LeftStride && rightStride == Shape.RightStride && offsetCount == Shape.OffsetCount;
+
+    public bool TryGrow()
+    {
+        if (Count >= Capacity)
+            return false;
+        Array.Resize(ref _observations, Math.Min(Capacity, 4 * Count));
+        return true;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public void Add(Observation observation) => _observations[Count++] = observation;
+
+    /// <summary>The slots of one of an observation's vectors.</summary>
+    public View Vector(in Observation observation, Side side) => new(observation.Start(side), Shape.Length, 1, Shape.Stride(side), 0);
+
+    [MethodImpl(Simd.Inline)]
+    public ReadOnlySpan<Offset> OffsetsOf(int index) => Offsets.Items.Slice(index * Shape.OffsetCount, Shape.OffsetCount);
+}

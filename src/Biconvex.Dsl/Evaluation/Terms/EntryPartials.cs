@@ -1,0 +1,129 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Kernels;
+
+namespace Biconvex.Dsl.Evaluation.Terms;
+
+/// <summary>The partials of one batch of observations. Only a Hessian gets their pairs.</summary>
+internal readonly ref struct EntryPartials(EntryBatch batch, ReadOnlySpan<double> residuals, int result, Workspace workspace, Partials partials) : IKernel
+{
+    private readonly ReadOnlySpan<double> _residuals = residuals;
+
+    public void Give()
+    {
+        if (partials.Mode == PartialsMode.Degrees)
+            BoundDegree();
+        else if (partials.Mode is PartialsMode.Values or PartialsMode.Pattern)
+            GiveEach();
+        else
+            Team.Run(this, 1, 1);
+    }
+
+    /// <summary>Propagates sizes, as the steps of a dot product and a square would.</summary>
+    [MethodImpl(Simd.Hot)]
+    public unsafe void Run<T>(int part)
+        where T : struct, ISimd<T>
+    {
+        var (length, leftStride, rightStride, _) = batch.Shape;
+        var (isValue, isCurvature) = (partials.Mode == PartialsMode.ValueSizes, partials.Mode == PartialsMode.Curvature);
+        var (adjoint, outer, sum) = (workspace.Adjoints[result], isValue ? 0 : partials.Backward[result], 0.0);
+        var observations = batch.Observations;
+        fixed (double* values = workspace.Values, backward = partials.Backward)
+        {
+            for (var e = 0; e < observations.Length; e++)
+            {
+                ref readonly var seen = ref observations[e];
+                double* left = values + seen.Left, right = values + seen.Right;
+                var (slope, bend) = (Math.Abs(2 * seen.Weight * _residuals[e]), 2 * seen.Weight * adjoint);
+                var terms = isCurvature ? 0 : Math.Abs(seen.Target) + 2 * AbsDot<T>(left, leftStride, right, rightStride, length);
+                foreach (var (slot, coefficient) in batch.OffsetsOf(e))
+                    terms += Math.Abs(coefficient * values[slot]);
+                sum += slope * terms;
+                if (isValue)
+                    continue;
+                var size = isCurvature ? bend + outer * slope * slope : outer * slope + partials.InnerShare * Math.Abs(bend) * terms;
+                AddPowers<T>(backward + seen.Left, leftStride, size, right, rightStride, length, isCurvature);
+                AddPowers<T>(backward + seen.Right, rightStride, size, left, leftStride, length, isCurvature);
+                foreach (var (slot, coefficient) in batch.OffsetsOf(e))
+                    backward[slot] += size * (isCurvature ? coefficient * coefficient : Math.Abs(coefficient));
+            }
+        }
+        if (isValue)
+            partials.Sizes[result] += sum;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static unsafe double AbsDot<T>(double* x, nint xStride, double* y, nint yStride, nint count)
+        where T : struct, ISimd<T>
+    {
+        var sums = default(T);
+        nint i = 0;
+        for (; xStride == 1 && yStride == 1 && i + T.Count <= count; i += T.Count)
+            sums += T.Abs(T.Load(x + i) * T.Load(y + i));
+        var sum = sums.Sum();
+        for (; i < count; i++)
+            sum += Math.Abs(x[i * xStride] * y[i * yStride]);
+        return sum;
+    }
+
+    /// <summary>y += scale × x², or scale × |x|.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static unsafe void AddPowers<T>(double* y, nint yStride, double scale, double* x, nint xStride, nint count, bool squares)
+        where T : struct, ISimd<T>
+    {
+        nint i = 0;
+        for (; xStride == 1 && yStride == 1 && i + T.Count <= count; i += T.Count)
+            T.MultiplyAdd(T.All(scale), squares ? T.Load(x + i) * T.Load(x + i) : T.Abs(T.Load(x + i)), T.Load(y + i)).Store(y + i);
+        for (; i < count; i++)
+            y[i * yStride] += scale * (squares ? x[i * xStride] * x[i * xStride] : Math.Abs(x[i * xStride]));
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void BoundDegree()
+    {
+        var degree = 0;
+        for (var e = 0; e < batch.Count; e++)
+        {
+            ref readonly var seen = ref batch.Observations[e];
+            degree = Math.Max(degree, partials.DegreeOf(batch.Vector(seen, Side.Left)) + partials.DegreeOf(batch.Vector(seen, Side.Right)));
+            foreach (var offset in batch.OffsetsOf(e))
+                degree = Math.Max(degree, partials.DegreeOf(View.Scalar(offset.Slot)));
+        }
+        partials.BoundSquare(result, degree);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void GiveEach()
+    {
+        var length = batch.Shape.Length;
+        for (var e = 0; e < batch.Count && !partials.IsFull; e++)
+        {
+            var (twice, residual) = (2 * batch.Observations[e].Weight, _residuals[e]);
+            for (var p = 0; p < 2 * length + batch.Shape.OffsetCount; p++)
+            {
+                var (slot, slope) = Operand(e, p);
+                partials.First(result, slot, twice * residual * slope);
+                partials.Second(result, slot, twice * slope * slope, Blocks.All);
+                for (var q = 0; q < p; q++)
+                {
+                    var other = Operand(e, q);
+                    var areFactors = p == q + length && q < length;
+                    partials.Second(result, slot, other.Slot, twice * (slope * other.Coefficient + (areFactors ? residual : 0)), Blocks.All);
+                }
+            }
+        }
+    }
+
+    /// <summary>An operand of an observation, counting its left vector, its right and then its offsets, with the prediction's slope in it.</summary>
+    [MethodImpl(Simd.Inline)]
+    private Offset Operand(int observation, int index)
+    {
+        var (length, leftStride, rightStride, _) = batch.Shape;
+        if (index >= 2 * length)
+            return batch.OffsetsOf(observation)[index - 2 * length];
+        ref readonly var seen = ref batch.Observations[observation];
+        var k = index < length ? index : index - length;
+        var (left, right) = (seen.Left + k * leftStride, seen.Right + k * rightStride);
+        return index < length ? new(left, workspace.Values[right]) : new(right, workspace.Values[left]);
+    }
+}

@@ -1,0 +1,43 @@
+using Biconvex.Dsl.Kernels;
+
+namespace Biconvex.Dsl.Evaluation.Terms;
+
+/// <summary>A factor of X Yᵀ. Each has one row for each row, or column, of the product, and one column for each component.</summary>
+internal enum Side
+{
+    Left,
+    Right,
+}
+
+/// <summary>A private copy of the data A of ‖A − X Yᵀ‖².</summary>
+internal abstract class FitTarget
+{
+    /// <summary>‖A‖².</summary>
+    public double SumSquares { get; protected set; }
+
+    /// <summary>Whether <see cref="Multiply"/> needs the rows of its factor unbroken.</summary>
+    public abstract bool ReadsRows { get; }
+
+    public abstract double this[int row, int column] { get; }
+
+    /// <summary>A Y for the left side, and Aᵀ X for the right, laid out in the buffer as is quickest.</summary>
+    public abstract Grid Multiply(Side side, in Grid other, ref double[] buffer, int threads);
+
+    /// <summary>‖A − X Yᵀ‖², accurate however close the fit.</summary>
+    public abstract double Misfit(in Grid x, in Grid y, int threads);
+
+    /// <summary>With S = ofResidual × |A − X Yᵀ| + ofData × |A|, adds S |Y| to the left factor's sizes and Sᵀ |X| to the right's.</summary>
+    public abstract void AddSizes(SizedFactor x, SizedFactor y, double ofResidual, double ofData, int threads);
+}
+
+/// <summary>A factor, its absolute values, and the sizes of its gradient's terms that are being added up.</summary>
+internal sealed record SizedFactor(Grid Values, Grid Magnitudes, Grid Sizes)
+{
+    /// <summary>Adds scale × |X| |Y|ᵀ|Y|, where this is X.</summary>
+    public void AddProductSizes(double scale, SizedFactor other, int threads)
+    {
+        var gram = Scratchpad<Side>.Grid(Values.Columns, Values.Columns);
+        DenseProduct.Set(gram, other.Magnitudes.Transpose(), other.Magnitudes, threads);
+        DenseProduct.Add(Sizes, scale, Magnitudes, gram, threads);
+    }
+}

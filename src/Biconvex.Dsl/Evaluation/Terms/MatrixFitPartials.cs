@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Kernels;
+
+namespace Biconvex.Dsl.Evaluation.Terms;
+
+/// <summary>The partials of ‖A − X Yᵀ‖². Only a Hessian gets them one by one; sizes come from a few products.</summary>
+internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspace, Partials partials)
+{
+    private readonly FitProducts _products = FitProducts.Of(term, workspace);
+    private readonly View _x = term.Factor(Side.Left), _y = term.Factor(Side.Right);
+
+    public void Give()
+    {
+        switch (partials.Mode)
+        {
+            case PartialsMode.ValueSizes:
+                MeasureValue();
+                break;
+            case PartialsMode.GradientSizes:
+                MeasureGradient();
+                break;
+            case PartialsMode.Curvature:
+                EstimateCurvature(Side.Left);
+                EstimateCurvature(Side.Right);
+                break;
+            case PartialsMode.Degrees:
+                partials.BoundSquare(term.Result, partials.DegreeOf(_x) + partials.DegreeOf(_y));
+                break;
+            default:
+                GiveOwn(Side.Left);
+                GiveOwn(Side.Right);
+                GiveMixed();
+                break;
+        }
+    }
+
+    /// <summary>Σ 2 |residual| × (|A| + 2 |X| |Y|ᵀ), bounded by the product of their norms.</summary>
+    private void MeasureValue()
+    {
+        Grid left = _products.Gram(Side.Left), right = _products.Gram(Side.Right);
+        var size = Math.Sqrt(term.Target.SumSquares);
+        for (var k = 0; k < left.Rows; k++)
+            size += 2 * Math.Sqrt(left[k, k] * right[k, k]);
+        partials.Sizes[term.Result] += 2 * Math.Sqrt(Math.Abs(term.Weight * workspace.Values[term.Result])) * Math.Sqrt(Math.Abs(term.Weight)) * size;
+    }
+
+    private void MeasureGradient()
+    {
+        var ofResidual = 2 * Math.Abs(term.Weight) * partials.Backward[term.Result];
+        var ofData = 2 * partials.InnerShare * Math.Abs(term.Weight * workspace.Adjoints[term.Result]);
+        if (ofResidual == 0 && ofData == 0)
+            return;
+        SizedFactor x = Sized(_x, ref _products.LeftSpare), y = Sized(_y, ref _products.RightSpare);
+        term.Target.AddSizes(x, y, ofResidual, ofData, workspace.Threads);
+        x.AddProductSizes(2 * ofData, y, workspace.Threads);
+        y.AddProductSizes(2 * ofData, x, workspace.Threads);
+    }
+
+    private SizedFactor Sized(View factor, ref double[] spare)
+    {
+        var magnitudes = Grid.In(ref spare, factor.Rows, factor.Columns);
+        Entrywise.Abs(factor.In(workspace.Values), magnitudes);
+        return new(factor.In(workspace.Values), magnitudes, factor.In(partials.Backward));
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void EstimateCurvature(Side side)
+    {
+        var (weight, stiffness) = (2 * term.Weight * workspace.Adjoints[term.Result], partials.Backward[term.Result]);
+        Grid gram = _products.Gram(side), curvature = term.Factor(side).In(partials.Backward), gradient = stiffness == 0 ? default : Gradient(side);
+        for (var k = 0; k < curvature.Columns; k++)
+        {
+            var bend = weight * gram[k, k];
+            for (var i = 0; i < curvature.Rows; i++)
+                curvature[i, k] += stiffness == 0 ? bend : bend + stiffness * gradient[i, k] * gradient[i, k];
+        }
+    }
+
+    private Grid Gradient(Side side)
+    {
+        var gradient = Grid.In(ref _products.LeftSpare, term.Factor(side).Rows, _x.Columns);
+        Entrywise.Clear(gradient);
+        _products.AddGradient(side, 1, gradient);
+        return gradient;
+    }
+
+    /// <summary>The gradient in one factor, and the Hessian within each of its rows.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void GiveOwn(Side side)
+    {
+        var (factor, gram, gradient) = (term.Factor(side), _products.Gram(side), Gradient(side));
+        for (var i = 0; i < factor.Rows && !partials.IsFull; i++)
+        {
+            for (var k = 0; k < factor.Columns; k++)
+            {
+                partials.First(term.Result, factor[i, k], gradient[i, k]);
+                partials.Second(term.Result, factor[i, k], 2 * term.Weight * gram[k, k], Blocks.All);
+                for (var l = 0; l < k; l++)
+                    partials.Second(term.Result, factor[i, k], factor[i, l], 2 * term.Weight * gram[k, l], Blocks.All);
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void GiveMixed()
+    {
+        Grid x = _products.Factor(Side.Left), y = _products.Factor(Side.Right);
+        for (var i = 0; i < x.Rows; i++)
+        {
+            for (var j = 0; j < y.Rows; j++)
+            {
+                if (partials.IsFull)
+                    return;
+                var residual = -term.Target[i, j];
+                for (var k = 0; k < x.Columns; k++)
+                    residual += x[i, k] * y[j, k];
+                for (var k = 0; k < x.Columns; k++)
+                {
+                    for (var l = 0; l < x.Columns; l++)
+                        partials.Second(term.Result, _x[i, k], _y[j, l], 2 * term.Weight * (y[j, k] * x[i, l] + (k == l ? residual : 0)), Blocks.All);
+                }
+            }
+        }
+    }
+}
