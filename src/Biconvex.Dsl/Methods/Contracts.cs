@@ -39,6 +39,12 @@ internal interface IMonitor
     /// <summary>How many threads the method may use. Its result must not depend on this.</summary>
     int Threads { get; }
 
+    /// <summary>The worst miss that the last <see cref="Accepts"/> found, in multiples of its tolerance: how far to tighten.</summary>
+    double Shortfall => 10;
+
+    /// <summary>The user's tolerances, for a method's own test to start from.</summary>
+    (double Feasibility, double Optimality) Tolerances => (SolveOptions.Default.FeasibilityTolerance, SolveOptions.Default.OptimalityTolerance);
+
     /// <summary>
     /// Reports the end of a sweep or joint step, with the true objective as minimised and the largest violation in the model's units.
     /// Returns whether to go on.

@@ -1,10 +1,46 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Methods.Sweeps;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>Chooses how a problem's subproblems are solved. Threads share it, and so the analysis that it does when first needed.</summary>
-internal sealed class MethodFactory(Problem problem)
+/// <summary>Chooses how a problem's subproblems are solved. Threads share it, and so each analysis, which is done when first needed.</summary>
+internal sealed class MethodFactory
 {
+    /// <summary>The operations that a Newton step may cost when sweeps would have to iterate on multipliers, and when they would not.</summary>
+    private const long NewtonBudget = 300_000_000, NewtonBudgetBesideSweeps = 20_000_000;
+
+    /// <summary>Up to this many variables, a Newton step costs little more than a sweep.</summary>
+    private const int FewVariables = 24;
+
+    private readonly Lazy<SweepPlan> _sweeps;
+    private readonly Lazy<NewtonPlan?> _newton;
+    private readonly NewtonPlan? _previous;
+
+    /// <param name="problem">What is to be solved.</param>
+    /// <param name="previous">The plan of an earlier solve, which is used again if it still fits.</param>
+    public MethodFactory(Problem problem, NewtonPlan? previous = null)
+    {
+        (Problem, _previous) = (problem, previous);
+        _sweeps = new(() => SweepPlan.Create(problem));
+        _newton = new(() => NewtonPlan.TryCreate(new(problem), PrefersSweeps ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
+    }
+
+    public Problem Problem { get; }
+
+    public SweepPlan Sweeps => _sweeps.Value;
+
+    /// <summary>Null if a Newton step would cost too much.</summary>
+    public NewtonPlan? Newton => _newton.Value;
+
+    /// <summary>The plan to offer to the next solve. Asking does no analysis.</summary>
+    public NewtonPlan? PlanToKeep => _newton.IsValueCreated ? _newton.Value : _previous;
+
+    /// <summary>Whether sweeps go first, as they need no multipliers and cost far less than Newton steps.</summary>
+    public bool PrefersSweeps => (Problem.VariableCount > FewVariables || Problem.Terms.Count > 0) && Sweeps.IsDirect;
+
+    /// <summary>Whether a Newton step could be within the budget, as far as is known without the analysis.</summary>
+    public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / 20;
+
     /// <summary>A method for one thread, for any subproblem: of one block or of all.</summary>
-    public IMethod Create() => new NewtonMethod(problem, NewtonPlan.TryCreate(new(problem), 300_000_000)!);
+    public IMethod Create() => new CombinedMethod(this);
 }

@@ -1,0 +1,117 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>Evaluates a point exactly, and says which rows hold there and how near counts as on an edge.</summary>
+internal sealed class Feasibility(Evaluator evaluator, double tolerance)
+{
+    /// <summary>A point whose variables are all smaller than this is taken to be near the origin, and not to be in small units.</summary>
+    private const double LeastTypicalVariable = 1e-3;
+
+    private readonly Problem _problem = evaluator.Problem;
+    private readonly double[] _rowTolerances = new double[evaluator.Problem.Rows.Length];
+    private RowScales? _scales;
+    private double[] _sizes = [];
+    private bool _isMeasured;
+    private double _typicalVariable;
+
+    /// <summary>Whether the point is within the bounds, and the objective and every row have a finite value.</summary>
+    public bool IsDefined { get; private set; }
+
+    public double MaxViolation { get; private set; }
+
+    /// <summary>The row that misses its tolerance by most.</summary>
+    public Verdict Verdict { get; private set; }
+
+    /// <summary>The size of each slot's terms. They are measured when first asked for, so ask before the evaluator moves.</summary>
+    public ReadOnlySpan<double> Sizes
+    {
+        get
+        {
+            if (!_isMeasured)
+                Measure();
+            return _sizes;
+        }
+    }
+
+    /// <summary>A violation that no row's tolerance is below, wherever the point.</summary>
+    public double LeastTolerance { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Visit(ReadOnlySpan<double> point)
+    {
+        evaluator.KinkRule = KinkRule.Exact;
+        if (_scales is null)
+            FindScales();
+        evaluator.EvaluateAt(point);
+        (_isMeasured, MaxViolation, Verdict) = (false, 0, default);
+        IsDefined = IsWithinBounds(point) && double.IsFinite(evaluator.Objective);
+        for (var i = 0; i < _rowTolerances.Length; i++)
+        {
+            IsDefined &= double.IsFinite(evaluator.Row(i));
+            MaxViolation = Math.Max(MaxViolation, Violation(i));
+        }
+        if (!IsDefined)
+            Verdict = new(double.PositiveInfinity, Flaw.Domain, 0);
+        for (var i = 0; i < _rowTolerances.Length && MaxViolation > LeastTolerance; i++)
+            Verdict = Verdict.Or(Tolerance.Multiples(Violation(i), RowTolerance(i)), Flaw.Violation, i);
+    }
+
+    public double Violation(int row) => _problem.Rows[row].Kind == RowKind.Equality ? Math.Abs(evaluator.Row(row)) : Math.Max(evaluator.Row(row), 0);
+
+    public double RowSize(int row) => Sizes[_problem.Rows[row].Slot] + Math.Abs(_problem.Rows[row].Limit);
+
+    public double RowTolerance(int row)
+    {
+        if (!_isMeasured)
+            Measure();
+        return _rowTolerances[row];
+    }
+
+    /// <summary>How near a value with terms of this size must be to an edge for rounding or the tolerance alone to explain the distance.</summary>
+    public double Tight(double size) => Tolerance.Of(tolerance, size);
+
+    /// <summary>How near it must be to count as on the edge at all. This differs where the terms vanish, as at a bound of zero.</summary>
+    public double Near(double size)
+    {
+        if (!_isMeasured)
+            Measure();
+        return Math.Max(Tight(size), tolerance * _typicalVariable);
+    }
+
+    private void FindScales()
+    {
+        _scales = new(evaluator);
+        var least = 1.0;
+        for (var i = 0; i < _rowTolerances.Length; i++)
+            least = Math.Min(least, _scales.Of(i, LeastTypicalVariable));
+        LeastTolerance = tolerance * least;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsWithinBounds(ReadOnlySpan<double> point)
+    {
+        ReadOnlySpan<double> lower = _problem.Lower, upper = _problem.Upper;
+        var isWithin = true;
+        for (var j = 0; j < point.Length; j++)
+            isWithin &= (point[j] >= lower[j]) & (point[j] <= upper[j]) & double.IsFinite(point[j]);
+        return isWithin;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Measure()
+    {
+        var sizes = evaluator.MeasureValues();
+        if (_sizes.Length == 0)
+            _sizes = new double[sizes.Length];
+        sizes.CopyTo(_sizes);
+        _isMeasured = true;
+        var largest = LeastTypicalVariable;
+        for (var j = 0; j < _problem.VariableCount && largest < 1; j++)
+            largest = Math.Max(largest, sizes[j]);
+        _typicalVariable = Math.Min(largest, 1);
+        for (var i = 0; i < _rowTolerances.Length; i++)
+            _rowTolerances[i] = Math.Max(Tight(RowSize(i)), tolerance * Math.Min(1, _scales!.Of(i, _typicalVariable)));
+    }
+}

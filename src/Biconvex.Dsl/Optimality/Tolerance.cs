@@ -1,0 +1,17 @@
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>The one shape that every tolerance has.</summary>
+internal static class Tolerance
+{
+    public const double Epsilon = 2.220446049250313e-16;
+
+    /// <summary>The error of a computed value, relative to the size of its terms.</summary>
+    public const double Rounding = 16 * Epsilon;
+
+    /// <summary>Relative to the size of the terms, but at most absolute in the given unit, and never below their rounding error.</summary>
+    public static double Of(double tolerance, double size, double unit = 1) =>
+        double.IsFinite(size) ? Math.Max(Rounding * size, tolerance * Math.Min(size, unit)) : tolerance * unit;
+
+    /// <summary>A miss in multiples of its tolerance, where no miss passes a tolerance of zero.</summary>
+    public static double Multiples(double miss, double tolerance) => miss == 0 ? 0 : miss / tolerance;
+}
