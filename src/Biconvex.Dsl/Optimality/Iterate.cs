@@ -19,6 +19,23 @@ internal sealed class Iterate(Problem problem)
     /// <summary>Whether the multipliers come from a nearby solution, so that a method should trust them and stay close.</summary>
     public bool IsWarm { get; set; }
 
+    public Iterate Clone(Problem shape)
+    {
+        var clone = new Iterate(shape);
+        clone.CopyFrom(this);
+        return clone;
+    }
+
+    /// <summary>Moves to a point of which nothing else is known.</summary>
+    public void Reset(ReadOnlySpan<double> point)
+    {
+        point.CopyTo(Point);
+        Array.Clear(Multipliers);
+        Array.Clear(Slopes);
+        Array.Clear(GuardMultipliers);
+        IsWarm = false;
+    }
+
     public void CopyFrom(Iterate other)
     {
         other.Point.CopyTo(Point, 0);

@@ -1,0 +1,63 @@
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.Solving;
+
+/// <summary>Writes the answer to the model, and compares the objective with the model's own method in case a variable hides in data.</summary>
+internal static class Backstop
+{
+    /// <summary>The user's method may be a hundred times slower than a sweep, so a large model is compared only after a long solve.</summary>
+    private const long AlwaysAffordable = 200_000, SweepsToAffordMore = 200;
+
+    /// <summary>The most entries that a product of two variables may have, since the user's method forms what the solver does not.</summary>
+    private const long LargestProduct = 4_000_000;
+
+    /// <summary>Whatever it throws, the variables are as they were.</summary>
+    public static void Store(Problem problem, Outcome outcome)
+    {
+        try
+        {
+            problem.Store(outcome.Iterate.Point);
+            if (problem.ObjectiveName is not null && double.IsFinite(outcome.Objective) && IsCheap(problem, outcome.History.Count))
+                Compare(problem, outcome);
+        }
+        catch
+        {
+            problem.Store(problem.Current);
+            throw;
+        }
+    }
+
+    private static bool IsCheap(Problem problem, int sweeps)
+    {
+        long first = 1, second = 1;
+        foreach (var variable in problem.Variables)
+        {
+            long length = Math.Max(variable.Slots.Rows, variable.Slots.Columns);
+            (first, second) = (Math.Max(first, length), Math.Max(second, Math.Min(first, length)));
+        }
+        var work = problem.Work;
+        return (work <= AlwaysAffordable || sweeps >= SweepsToAffordMore) && (problem.Terms.Count == 0 || first * second <= LargestProduct);
+    }
+
+    private static void Compare(Problem problem, Outcome outcome)
+    {
+        var (own, solver) = (problem.Model.OwnObjective(), problem.ObjectiveSign * outcome.Objective);
+        var difference = Math.Abs(own - solver);
+        if (difference <= 1e-9 * Math.Abs(solver) || difference <= 1e-9 * SizeOfTerms(problem, outcome.Iterate.Point) || (double.IsNaN(own) && problem.Guards.Length > 0))
+            return;
+        throw new ModelException(FormattableString.Invariant(
+            $"{problem.ObjectiveName} gives {own:G10} at the solution, where the solver found {solver:G10}. Something that it reads as data depends on a variable or changed during the solve."));
+    }
+
+    private static double SizeOfTerms(Problem problem, double[] point)
+    {
+        var evaluator = new Evaluator(problem);
+        evaluator.EvaluateAt(point);
+        var size = evaluator.MeasureValues()[problem.Binder.ObjectiveSlot];
+        evaluator.Pullback(1, []);
+        var slopes = evaluator.MeasureGradient(1, [], innerShare: 1e-3);
+        for (var j = 0; j < point.Length; j++)
+            size += point[j] == 0 ? 0 : Math.Abs(point[j]) * slopes[j];
+        return size;
+    }
+}

@@ -1,0 +1,89 @@
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Optimality;
+using static System.FormattableString;
+
+namespace Biconvex.Dsl.Solving;
+
+/// <summary>Says in words how a solve ended.</summary>
+internal static class Messages
+{
+    private const int MostNamed = 3;
+
+    public static string Of(Session session, Outcome outcome, int finishedStarts)
+    {
+        var (problem, options) = (session.Problem, session.Options);
+        var text = outcome.Status switch
+        {
+            SolveStatus.KktPoint => problem.ObjectiveName is null ? "The point meets every constraint." : "The point is feasible, and stationary in all blocks together.",
+            SolveStatus.PartialOptimum => "The point is feasible, and no one block can improve it."
+                + (options.Target == SolveTarget.KktPoint ? " No multipliers were found that serve all blocks together." : ""),
+            SolveStatus.TargetReached => Invariant($"The point is feasible, and its objective has reached {options.StopAtObjective}."),
+            SolveStatus.LocallyInfeasible when !double.IsFinite(outcome.Objective + outcome.MaxViolation) =>
+                $"No point was found at which {Undefined(session, outcome)} has a finite value. Start the variables inside the domain of its atoms.",
+            SolveStatus.LocallyInfeasible => $"No feasible point was found. {Violations(session, outcome)} The constraints may conflict; if not, try more Starts.",
+            SolveStatus.Unbounded => $"{problem.ObjectiveName} improves without limit as {Runaways(problem, outcome)} away. A bound or a constraint may be missing.",
+            SolveStatus.Stalled when outcome.RanFrom is not null =>
+                $"{problem.ObjectiveName} levels off as {Runaways(problem, outcome)} away, so its best value may not be attained. Add a bound or a regulariser.",
+            _ => $"{Cause(options, outcome)} {Standing(session, outcome)}",
+        };
+        if (options.Starts > 1 && outcome.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
+            text += Invariant($" {finishedStarts} of {options.Starts} starts had finished.");
+        return problem.AssumedConvex.Count == 0 ? text : $"{text} Convexity was assumed, not proved, for {string.Join(", ", problem.AssumedConvex)}.";
+    }
+
+    private static string Cause(SolveOptions options, Outcome outcome) => outcome.Status switch
+    {
+        SolveStatus.Cancelled => "The solve was cancelled.",
+        SolveStatus.TimeLimit => Invariant($"The TimeLimit of {options.TimeLimit?.TotalSeconds:G4} s was used up."),
+        SolveStatus.IterationLimit when outcome.History.Count >= options.MaxSweeps => Invariant($"MaxSweeps = {options.MaxSweeps} was used up; Solve again to continue."),
+        SolveStatus.IterationLimit => Invariant($"MaxPenaltyRounds = {options.MaxPenaltyRounds} was used up; allow more, or raise InitialPenalty."),
+        _ => "No method could make more progress; try more Starts, or a looser OptimalityTolerance.",
+    };
+
+    private static string Standing(Session session, Outcome outcome) =>
+        outcome.IsFeasible ? "The variables hold the best feasible point found." : $"The variables hold the last point, which is infeasible. {Violations(session, outcome)}";
+
+    /// <summary>The constraints that miss their tolerance by most, each with its worst row.</summary>
+    private static string Violations(Session session, Outcome outcome)
+    {
+        var check = Visit(session, outcome);
+        var worst = session.Problem.Constraints
+            .Where(constraint => constraint.Rows.Count > 0)
+            .Select(constraint => (constraint.Name, constraint.Rows, Row: Enumerable.Range(constraint.Rows.Start, constraint.Rows.Count).MaxBy(Miss)))
+            .Where(found => Miss(found.Row) > 1)
+            .OrderByDescending(found => Miss(found.Row))
+            .Take(MostNamed)
+            .Select(found => Invariant($"{found.Name}{(found.Rows.Count > 1 ? Invariant($" (row {found.Row - found.Rows.Start})") : "")} by {check.Violation(found.Row):G3}"));
+        return $"Violated most: {string.Join(", ", worst)}.";
+
+        double Miss(int row) => Tolerance.Multiples(check.Violation(row), check.RowTolerance(row));
+    }
+
+    private static string Undefined(Session session, Outcome outcome)
+    {
+        var (problem, evaluator) = (session.Problem, Visit(session, outcome).Evaluator);
+        var row = Enumerable.Range(0, problem.Rows.Length).FirstOrDefault(index => !double.IsFinite(evaluator.Row(index)), -1);
+        return row >= 0 ? problem.ConstraintAt(row).Name : problem.ObjectiveName ?? "the model";
+    }
+
+    /// <summary>The variables that have grown within a few orders of magnitude as much as any, with their verb.</summary>
+    private static string Runaways(Problem problem, Outcome outcome)
+    {
+        double Growth(int j) => Math.Abs(outcome.Iterate.Point[j]) / (outcome.RanFrom![j] == 0 ? 1 : Math.Abs(outcome.RanFrom[j]));
+        var fastest = problem.Variables
+            .Where(variable => variable.Slots.Count > 0)
+            .Select(variable => (Variable: variable, Index: Enumerable.Range(variable.Slots.Offset, variable.Slots.Count).MaxBy(Growth)))
+            .OrderByDescending(found => Growth(found.Index))
+            .ToList();
+        var names = fastest.TakeWhile((found, place) => place == 0 || Growth(found.Index) >= Math.Sqrt(Growth(fastest[0].Index)))
+            .Take(MostNamed).OrderBy(found => found.Index).Select(found => found.Variable.NameOf(found.Index)).ToList();
+        return names.Count == 1 ? $"{names[0]} runs" : $"{string.Join(", ", names[..^1])} and {names[^1]} run";
+    }
+
+    private static PointCheck Visit(Session session, Outcome outcome)
+    {
+        var check = new PointCheck(new(session.Problem), session.Options);
+        check.Visit(outcome.Iterate.Point);
+        return check;
+    }
+}

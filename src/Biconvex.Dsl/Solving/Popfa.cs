@@ -1,0 +1,173 @@
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Solving;
+
+/// <summary>One run of the paper's algorithm: minimise H_p, stop if the point is feasible, else multiply ρ by N and repeat.</summary>
+internal sealed class Popfa
+{
+    /// <summary>A penalty this many times the objective's scale leaves the objective no say, so a larger one would change nothing.</summary>
+    private const double Overwhelming = 1e8;
+
+    /// <summary>A fall of this many times the objective's scale suggests that there is no bottom.</summary>
+    private const double Plunge = 1e6;
+
+    private const int MostStalls = 2, MostRoundsWithoutMultipliers = 2;
+
+    private readonly SolveOptions _options;
+    private readonly Problem _problem;
+    private readonly Reporter _reporter;
+    private readonly PointCheck _check;
+    private readonly StartMonitor _monitor;
+    private readonly IMethod _joint, _step;
+    private readonly BlockAlternation? _alternation;
+    private readonly Iterate _iterate;
+    private readonly double[] _origin;
+    private readonly double _originObjective;
+    private readonly PenaltyLevel _first;
+    private readonly Subproblem _subproblem;
+    private Scaling? _scaling;
+    private int _stalls, _divergences, _roundsWithoutMultipliers;
+    private double _lastViolation = double.PositiveInfinity;
+    private Outcome? _partialOptimum;
+
+    /// <summary>The worker's check has just visited the iterate, where the model is defined. The run takes the iterate over.</summary>
+    public Popfa(Worker worker, Iterate iterate, SolveTarget target, PenaltyLevel? penalty)
+    {
+        (_options, _problem, _reporter) = (worker.Session.Options, worker.Session.Problem, worker.Session.Reporter);
+        (_check, _monitor, _joint, _iterate) = (worker.Check, worker.Monitor, worker.Method, iterate);
+        (_origin, _originObjective) = (iterate.Point.ToArray(), _check.Objective);
+        _first = penalty ?? FirstPenalty();
+        var exponent = _options.PenaltyExponent;
+        var isFree = _options.InitialPenalty is null && exponent == 1;
+        _subproblem = new(new(_first.Rho, [.. _first.Weights], _options.PenaltyGrowth, _options.MaxPenaltyRounds) { IsSquared = exponent == 2 })
+        {
+            MayEnforceRows = isFree,
+            MayRaisePenalty = isFree && target == SolveTarget.KktPoint,
+        };
+        _alternation = target == SolveTarget.PartialOptimum ? new(_joint, _check) : null;
+        _step = _alternation ?? _joint;
+        if (exponent < 1)
+            _step = new Reweighting(_step, _check, exponent, _first.Weights);
+    }
+
+    private Penalty Penalty => _subproblem.Penalty;
+
+    /// <summary>Ends as <see cref="SolveStatus.Unbounded"/> on a suspicion, which the caller is to confirm.</summary>
+    public Outcome Run()
+    {
+        _monitor.Follow(Penalty, PenaltyLevel.LargestWeight(_problem, _first.Weights));
+        while (true)
+        {
+            var ending = _monitor.Stop is null ? _step.Minimize(_subproblem, _iterate, _monitor) : Ending.Stopped;
+            var outcome = ending switch
+            {
+                Ending.Stationary => AfterStationary(),
+                Ending.Diverged => AfterDivergence(),
+                Ending.Stalled => AfterStall(),
+                _ => Visited(_monitor.Stop ?? SolveStatus.Stalled),
+            };
+            if (outcome is null && !Penalty.TryRaise())
+                outcome = Visited(IsOverwhelming() ? SolveStatus.LocallyInfeasible : SolveStatus.IterationLimit);
+            if (outcome is not null)
+                return outcome.Status is SolveStatus.KktPoint or SolveStatus.TargetReached or SolveStatus.Unbounded ? outcome : _partialOptimum ?? outcome;
+        }
+    }
+
+    /// <summary>Step 1. An automatic penalty prices each row's typical violation at a multiple of the objective's typical size.</summary>
+    private PenaltyLevel FirstPenalty()
+    {
+        if (_options.InitialPenalty is not null || Array.TrueForAll(_problem.Rows, row => row.IsDomain))
+            return new(_options.InitialPenalty ?? 1, [.. Enumerable.Repeat(1.0, _problem.Rows.Length)]);
+        _scaling = Scaling.At(_check.Evaluator, null);
+        return new(Scaling.InitialPenalty, Array.ConvertAll(_scaling.Rows, row => _scaling.Objective / Math.Pow(row, _options.PenaltyExponent)));
+    }
+
+    /// <summary>Step 3. A feasible stationary point of H is a partial optimum by Theorem 6, and a KKT point if one multiplier serves.</summary>
+    private Outcome? AfterStationary()
+    {
+        var isKkt = _alternation is null && _check.Judge(_iterate).Passes;
+        if (_alternation is not null)
+            _check.Judge(_iterate, _subproblem);
+        if (!_check.IsFeasible)
+            return AfterInfeasibleRound();
+        var outcome = Current(isKkt ? SolveStatus.KktPoint : SolveStatus.PartialOptimum) with { ObjectiveSize = _check.ObjectiveSize };
+        if (_check.ReliesOnRounding && HasPlunged(outcome.Objective))
+            return outcome with { Status = SolveStatus.Unbounded, RanFrom = _origin };
+        if (isKkt)
+            _check.Multipliers.CopyTo(_iterate.Multipliers);
+        if (isKkt || _alternation is not null || _options.PenaltyExponent < 1 || ++_roundsWithoutMultipliers > MostRoundsWithoutMultipliers)
+            return _partialOptimum = outcome;
+        _partialOptimum = outcome with { Iterate = _iterate.Clone(_problem) };
+        return null;
+    }
+
+    private Outcome? AfterInfeasibleRound()
+    {
+        var isStuck = _check.MaxViolation > 0.9 * _lastViolation;
+        (_lastViolation, _iterate.IsWarm) = (_check.MaxViolation, true);
+        return isStuck && IsOverwhelming() ? Visited(SolveStatus.LocallyInfeasible) : null;
+    }
+
+    /// <summary>H may be unbounded below at a small ρ though the model is not. Only a feasible point far out tells against the model.</summary>
+    private Outcome? AfterDivergence()
+    {
+        _check.Visit(_iterate.Point);
+        if (_check.IsFeasible || (++_divergences > 1 && _check.IsDefined && TryRestoreFeasibility() && HasPlunged(_check.Objective)))
+            return Visited(SolveStatus.Unbounded) with { RanFrom = _origin };
+        _reporter.Note("the penalty function is unbounded below at this penalty; going back to raise it");
+        _iterate.Reset(_origin);
+        return null;
+    }
+
+    private bool TryRestoreFeasibility()
+    {
+        var weights = Scaling.At(_check.Evaluator, null).Weights();
+        _iterate.Reset(_iterate.Point);
+        _joint.Minimize(new(new(Scaling.InitialPenalty, weights)) { ObjectiveWeight = 0, MayEnforceRows = true }, _iterate, _monitor);
+        _check.Visit(_iterate.Point);
+        return _check.IsFeasible;
+    }
+
+    private Outcome? AfterStall()
+    {
+        _check.Visit(_iterate.Point);
+        if (_check.IsFeasible)
+            return HasPlunged(_check.Objective) ? Visited(SolveStatus.Unbounded) with { RanFrom = _origin } : Visited(SolveStatus.Stalled);
+        return IsOverwhelming() ? Visited(SolveStatus.LocallyInfeasible) : ++_stalls > MostStalls ? Visited(SolveStatus.Stalled) : null;
+    }
+
+    private bool HasPlunged(double objective) =>
+        _originObjective - objective > Plunge * Math.Abs(_originObjective) && _originObjective - objective > Plunge * OriginScaling().Objective;
+
+    /// <summary>Whether the iterate is infeasible, with the penalty overwhelming on every row that it violates.</summary>
+    private bool IsOverwhelming()
+    {
+        var scaling = OriginScaling();
+        _check.Visit(_iterate.Point);
+        return !_check.IsFeasible && Enumerable.Range(0, _problem.Rows.Length).All(i =>
+            _check.Violation(i) <= _check.RowTolerance(i)
+            || Penalty.Rho * _first.Weights[i] * Math.Pow(scaling.Rows[i], _options.PenaltyExponent) >= Overwhelming * scaling.Objective);
+    }
+
+    /// <summary>May move the check.</summary>
+    private Scaling OriginScaling()
+    {
+        if (_scaling is null)
+        {
+            _check.Visit(_origin);
+            _scaling = Scaling.At(_check.Evaluator, null);
+        }
+        return _scaling;
+    }
+
+    private Outcome Visited(SolveStatus status)
+    {
+        _check.Visit(_iterate.Point);
+        return Current(status);
+    }
+
+    private Outcome Current(SolveStatus status) =>
+        Outcome.Of(status, _iterate, _check) with { Penalty = new(Penalty.Rho, _first.Weights, Penalty.Round), BlockIterates = _alternation?.BlockIterates };
+}

@@ -1,0 +1,54 @@
+using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Solving;
+
+/// <summary>
+/// Step 2 for 0 &lt; p &lt; 1. The concave power of each violation lies below its tangent, so minimising the weighted linear penalty
+/// of the tangents lowers H_p. The violation is raised by the row's tolerance first, which keeps the slope at a satisfied row finite.
+/// </summary>
+/// <param name="method">Minimises each linear penalty.</param>
+/// <param name="check">Measures the violations.</param>
+/// <param name="exponent">p.</param>
+/// <param name="baseWeights">What the power of each row's violation is multiplied by, besides ρ.</param>
+internal sealed class Reweighting(IMethod method, PointCheck check, double exponent, double[] baseWeights) : IMethod
+{
+    private const int MostTangents = 300;
+
+    /// <summary>The relative change of the weights at which they have settled.</summary>
+    private const double Settled = 1e-6;
+
+    public IReadOnlyList<string> Plan => method.Plan;
+
+    public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
+    {
+        Reweigh(iterate.Point, subproblem.Penalty.Weights);
+        for (var tangent = 0; tangent < MostTangents; tangent++)
+        {
+            var ending = method.Minimize(subproblem, iterate, monitor);
+            if (ending != Ending.Stationary)
+                return ending;
+            check.Visit(iterate.Point);
+            if (check.IsFeasible || Reweigh(iterate.Point, subproblem.Penalty.Weights) <= Settled)
+                return Ending.Stationary;
+            iterate.IsWarm = true;
+        }
+        return Ending.Stalled;
+    }
+
+    /// <summary>Returns the largest relative change in the weight of a violated row.</summary>
+    private double Reweigh(double[] point, double[] weights)
+    {
+        check.Visit(point);
+        var change = 0.0;
+        for (var i = 0; i < weights.Length; i++)
+        {
+            var (violation, tolerance) = (check.Violation(i), Math.Max(check.RowTolerance(i), 1e-30));
+            var weight = baseWeights[i] * exponent * Math.Pow(violation + tolerance, exponent - 1);
+            if (violation > tolerance)
+                change = Math.Max(change, Math.Abs(weight / weights[i] - 1));
+            weights[i] = weight;
+        }
+        return change;
+    }
+}

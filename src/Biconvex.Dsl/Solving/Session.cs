@@ -1,0 +1,51 @@
+using System.Diagnostics;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Methods;
+
+namespace Biconvex.Dsl.Solving;
+
+/// <summary>What the starts of one solve share.</summary>
+internal sealed class Session
+{
+    private readonly long _began;
+    private readonly CancellationToken _cancellation;
+    private int _firstAtTarget = int.MaxValue;
+
+    public Session(Problem problem, SolveOptions options, WarmState warm, long began, CancellationToken cancellation)
+    {
+        (Problem, Options, _began, _cancellation) = (problem, options, began, cancellation);
+        Methods = new(problem, warm.NewtonPlan);
+        Starts = new(problem, options.Seed, seedsZeros: options.Start == StartFrom.Auto && !warm.HasSolved);
+        Reporter = new(options);
+        Previous = warm.Fitting(problem);
+    }
+
+    public Problem Problem { get; }
+
+    public SolveOptions Options { get; }
+
+    public MethodFactory Methods { get; }
+
+    public StartingPoints Starts { get; }
+
+    public Reporter Reporter { get; }
+
+    /// <summary>Where the last solve ended, if the first start can go on from there.</summary>
+    public Outcome? Previous { get; }
+
+    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_began);
+
+    /// <summary>Why every start must stop; null if none must.</summary>
+    public SolveStatus? Interruption =>
+        _cancellation.IsCancellationRequested ? SolveStatus.Cancelled : Options.TimeLimit is { } limit && Elapsed >= limit ? SolveStatus.TimeLimit : null;
+
+    /// <summary>The last start whose outcome still matters. Earlier ones run on, so that timing cannot change the result.</summary>
+    public int LastNeededStart => Volatile.Read(ref _firstAtTarget);
+
+    /// <summary>Makes the starts after this one needless.</summary>
+    public void AbandonAfter(int start)
+    {
+        for (var known = LastNeededStart; start < known; known = LastNeededStart)
+            Interlocked.CompareExchange(ref _firstAtTarget, start, known);
+    }
+}

@@ -1,0 +1,98 @@
+using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Solving;
+
+/// <summary>Watches one start at a time: counts its sweeps, enforces the limits and keeps its best feasible point.</summary>
+internal sealed class StartMonitor(Session session, PointCheck check, int threads) : IMonitor
+{
+    private readonly SolveOptions _options = session.Options;
+    private readonly double _target = session.Options.StopAtObjective * session.Problem.ObjectiveSign ?? double.NegativeInfinity;
+    private double[] _best = [];
+    private Penalty? _penalty;
+    private double _largestWeight;
+    private bool _hasReachedTarget;
+
+    /// <summary>Counted from 1.</summary>
+    public int Start { get; private set; }
+
+    public List<SolveProgress> History { get; private set; } = [];
+
+    /// <summary>Of the best feasible point so far; infinite if there is none.</summary>
+    public double BestObjective { get; private set; }
+
+    public bool HasFeasiblePoint => double.IsFinite(BestObjective);
+
+    public ReadOnlySpan<double> BestPoint => _best;
+
+    /// <summary>Why this start must stop; null if it need not.</summary>
+    public SolveStatus? Stop =>
+        _hasReachedTarget ? SolveStatus.TargetReached
+        : Start > session.LastNeededStart ? SolveStatus.Cancelled
+        : session.Interruption ?? (History.Count >= _options.MaxSweeps ? SolveStatus.IterationLimit : null);
+
+    public bool IsInterrupted => session.Interruption is not null || Start > session.LastNeededStart;
+
+    public int Threads => threads;
+
+    public double Shortfall { get; private set; } = 1;
+
+    public (double Feasibility, double Optimality) Tolerances => (_options.FeasibilityTolerance, _options.OptimalityTolerance);
+
+    public void Begin(int start) => (Start, History, BestObjective, _hasReachedTarget, Shortfall) = (start, [], double.PositiveInfinity, false, 1);
+
+    /// <summary>Takes the penalty to report from now on, as ρ times this weight.</summary>
+    public void Follow(Penalty penalty, double largestWeight) => (_penalty, _largestWeight) = (penalty, largestWeight);
+
+    public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation)
+    {
+        var progress = new SolveProgress
+        {
+            Start = Start,
+            PenaltyRound = _penalty?.Round ?? 1,
+            Sweep = History.Count + 1,
+            Objective = session.Problem.ObjectiveSign * objective + 0.0,
+            MaxViolation = violation,
+            Penalty = _penalty?.Rho * _largestWeight ?? 0,
+            Elapsed = session.Elapsed,
+        };
+        History.Add(progress);
+        if (objective < BestObjective && double.IsFinite(objective))
+            Consider(point, objective, violation);
+        session.Reporter.Sweep(progress);
+        return Stop is null;
+    }
+
+    public bool Accepts(Subproblem subproblem, Iterate iterate) => (Shortfall = check.Judge(iterate, subproblem).Error) <= 1;
+
+    /// <summary>Keeps the point that the check has just visited, if it is the best feasible one so far.</summary>
+    public void OfferVisited(ReadOnlySpan<double> point)
+    {
+        if (!check.IsFeasible || !(check.Objective < BestObjective))
+            return;
+        Keep(point, check.Objective);
+        _hasReachedTarget = check.Objective <= _target;
+    }
+
+    /// <summary>The method's own figures are enough but near the tolerance or the target, so that a sweep seldom costs an evaluation.</summary>
+    private void Consider(ReadOnlySpan<double> point, double objective, double violation)
+    {
+        if (violation <= check.LeastRowTolerance && objective > _target)
+        {
+            Keep(point, objective);
+        }
+        else if (violation <= _options.FeasibilityTolerance)
+        {
+            check.Visit(point);
+            OfferVisited(point);
+        }
+    }
+
+    private void Keep(ReadOnlySpan<double> point, double objective)
+    {
+        if (_best.Length != point.Length)
+            _best = GC.AllocateUninitializedArray<double>(point.Length);
+        point.CopyTo(_best);
+        BestObjective = objective;
+    }
+}

@@ -1,0 +1,187 @@
+using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Solving;
+
+/// <summary>Runs starts on one thread. A start is POPFA, run again from another point when it fails or may have stopped at a saddle.</summary>
+internal sealed class Worker
+{
+    private const int MostRestarts = 4;
+
+    /// <summary>How far to move, as a share of the variables' scale, to leave a saddle and to leave a point where POPFA failed.</summary>
+    private const double Nudge = 0.02, Shove = 0.3;
+
+    private readonly DomainSearch _domain;
+    private int _attempt;
+
+    public Worker(Session session, int threads)
+    {
+        Session = session;
+        Check = new(new(session.Problem) { Workspace = { Threads = threads } }, session.Options);
+        (Monitor, Method, _domain) = (new(session, Check, threads), session.Methods.Create(), new(Check, session.Starts));
+    }
+
+    public Session Session { get; }
+
+    public PointCheck Check { get; }
+
+    public StartMonitor Monitor { get; }
+
+    public IMethod Method { get; }
+
+    /// <summary>What no answer may be worse than: the objective where the last start began, with room for its violation. Infinite if that was infeasible.</summary>
+    public double Ceiling { get; private set; }
+
+    private SolveOptions Options => Session.Options;
+
+    public Outcome Run(int start)
+    {
+        Monitor.Begin(start);
+        (_attempt, Ceiling) = (0, double.PositiveInfinity);
+        var previous = start == 1 ? Session.Previous : null;
+        var iterate = previous?.Iterate.Clone(Session.Problem) ?? new(Session.Problem);
+        iterate.IsWarm = previous is not null;
+        if (start == 1)
+            Session.Starts.First(Check.Evaluator, iterate.Point);
+        else
+            Session.Starts.Draw(start, _attempt, iterate.Point);
+        var outcome = _domain.TryEnter(start, iterate.Point) ? RunFrom(iterate, previous) : Undefined(iterate);
+        return outcome with { Start = start, History = Monitor.History };
+    }
+
+    private Outcome RunFrom(Iterate iterate, Outcome? previous)
+    {
+        Monitor.OfferVisited(iterate.Point);
+        var (startObjective, startViolation) = (Monitor.BestObjective, Check.MaxViolation);
+        var outcome = Restart(Descend(iterate, Options.Target, previous is null ? null : WarmPenalty(previous)));
+
+        // A start that is feasible only within the tolerance may gain that much on the exact optimum.
+        Ceiling = startObjective + Tolerance.Rounding * (Math.Abs(startObjective) + outcome.ObjectiveSize)
+            + (startViolation > 0 ? 2 * startViolation * outcome.Iterate.Multipliers.Sum(Math.Abs) : 0)
+            + Options.OptimalityTolerance * outcome.Blur(Options.OptimalityTolerance) * 100;
+        if (Monitor.HasFeasiblePoint && !outcome.WasStopped && outcome.Status != SolveStatus.Unbounded && !IsAnswer(outcome))
+            outcome = DescendFromBest(outcome);
+        if (outcome.Status == SolveStatus.KktPoint && previous is not { IsSolved: true } && MayBeSaddle(outcome))
+            outcome = LeaveSaddle(outcome);
+        return Conclude(outcome);
+    }
+
+    private bool IsAnswer(Outcome outcome) => outcome.IsSolved && !(outcome.Objective > Ceiling);
+
+    /// <summary>The old weights, at the least ρ that leaves room for the old multipliers.</summary>
+    private PenaltyLevel? WarmPenalty(Outcome previous)
+    {
+        if (Options.InitialPenalty is not null || Options.PenaltyExponent != 1 || previous.Penalty is not { } old)
+            return null;
+        var needed = previous.Iterate.Multipliers.Select((multiplier, row) => Math.Abs(multiplier) / old.Weights[row]).DefaultIfEmpty().Max();
+        return new(Math.Min(old.Rho, Math.Max(Scaling.InitialPenalty, 10 * needed)), old.Weights);
+    }
+
+    /// <summary>Runs POPFA from the point that the check has just visited, and once more if it runs away, in case the optimum is only far off.</summary>
+    private Outcome Descend(Iterate iterate, SolveTarget target, PenaltyLevel? penalty)
+    {
+        var origin = Check.Objective;
+        var first = new Popfa(this, iterate, target, penalty).Run();
+        if (first.Status != SolveStatus.Unbounded || Monitor.Stop is not null || Math.Abs(first.Objective) > 1e100)
+            return first;
+        Session.Reporter.Note("feasible points run away; going on to see whether they stop");
+        var second = new Popfa(this, Visited(first.Iterate.Point), target, null).Run();
+        if (second.IsSolved && !Check.ReliesOnRounding && second.Objective <= first.Objective + second.Blur(Options.OptimalityTolerance))
+            return second;
+        var hasLevelled = second.IsFeasible && second.Status == SolveStatus.Unbounded && first.Objective - second.Objective < 1e-6 * (origin - first.Objective);
+        return Monitor.IsInterrupted ? second : hasLevelled ? first with { Status = SolveStatus.Stalled } : first;
+    }
+
+    /// <summary>A small move leaves an infeasible stationary point such as the origin; where it does not, fresh draws follow.</summary>
+    private Outcome Restart(Outcome outcome)
+    {
+        var closest = outcome;
+        while (HasFailed(outcome) && !Monitor.HasFeasiblePoint && _attempt < MostRestarts && Monitor.Stop is null)
+        {
+            var iterate = new Iterate(Session.Problem);
+            iterate.Reset(outcome.Iterate.Point);
+            if (++_attempt == 1)
+                Session.Starts.Perturb(Monitor.Start, _attempt, Shove, iterate.Point);
+            else
+                Session.Starts.Draw(Monitor.Start, _attempt, iterate.Point);
+            if (!_domain.TryEnter(Monitor.Start, iterate.Point))
+                break;
+            Session.Reporter.Note("no feasible point here; restarting from another");
+            outcome = Descend(iterate, Options.Target, null);
+            if (outcome.Status == closest.Status ? outcome.MaxViolation < closest.MaxViolation : outcome.Status == SolveStatus.LocallyInfeasible)
+                closest = outcome;
+        }
+        var hasGivenUp = HasFailed(outcome) || (outcome is { Status: SolveStatus.IterationLimit, IsFeasible: false } && closest.Status == SolveStatus.LocallyInfeasible);
+        return hasGivenUp ? closest : outcome;
+    }
+
+    private static bool HasFailed(Outcome outcome) => outcome is { Status: SolveStatus.LocallyInfeasible or SolveStatus.Stalled, IsFeasible: false };
+
+    /// <summary>
+    /// After a failure, or an answer worse than the start, goes back to the best feasible point: first by the same method held close,
+    /// then afresh, and last block by block, which never climbs.
+    /// </summary>
+    private Outcome DescendFromBest(Outcome failed)
+    {
+        if (failed.RanFrom is not null)
+            return failed;
+        for (var attempt = 0; attempt < 3 && Monitor.Stop is null; attempt++)
+        {
+            Session.Reporter.Note("going back to the best feasible point");
+            var iterate = Visited(Monitor.BestPoint);
+            iterate.IsWarm = attempt == 0;
+            var keepsPenalty = Options.InitialPenalty is not null && failed.Penalty is not null;
+            var outcome = Descend(iterate, attempt < 2 ? Options.Target : SolveTarget.PartialOptimum, keepsPenalty ? failed.Penalty! with { Round = 1 } : null);
+            if (IsAnswer(outcome) || outcome.Status == SolveStatus.Unbounded)
+                return outcome;
+        }
+        return failed with { Status = Monitor.Stop ?? SolveStatus.Stalled };
+    }
+
+    /// <summary>A random start almost never ends at a saddle, unless a whole block has collapsed to zero. A symmetric one often does.</summary>
+    private bool MayBeSaddle(Outcome outcome) =>
+        Session.Problem is { ObjectiveName: not null, BlockCount: > 1 }
+        && ((Monitor.Start == 1 && Session.Starts.IsFirstSymmetric) || Enumerable.Range(1, Session.Problem.BlockCount).Select(block => Session.Problem.Block(block))
+            .Any(block => block.Count > 0 && !outcome.Iterate.Point.AsSpan(block.Start, block.Count).ContainsAnyExcept(0.0)));
+
+    private Outcome LeaveSaddle(Outcome outcome)
+    {
+        var iterate = outcome.Iterate.Clone(Session.Problem);
+        Session.Starts.Perturb(Monitor.Start, ++_attempt, Nudge, iterate.Point);
+        if (Monitor.Stop is not null || !_domain.TryEnter(Monitor.Start, iterate.Point))
+            return outcome;
+        Session.Reporter.Note("this may be a saddle; trying again from nearby");
+        iterate.IsWarm = true;
+        var other = Descend(iterate, Options.Target, WarmPenalty(outcome));
+        var bar = outcome.Objective - outcome.Blur(Options.OptimalityTolerance) - Tolerance.Rounding * other.ObjectiveSize;
+        var isBetter = other.WasStopped ? Monitor.BestObjective < bar : other.IsFeasible && other.Objective < bar && other.Status != SolveStatus.Stalled;
+        return isBetter ? other : outcome;
+    }
+
+    /// <summary>Without an answer, the best feasible point stands in for the last.</summary>
+    private Outcome Conclude(Outcome outcome)
+    {
+        if (Monitor.Stop == SolveStatus.TargetReached && !(outcome.IsSolved && outcome.Objective <= Monitor.BestObjective))
+            outcome = outcome with { Status = SolveStatus.TargetReached };
+        if (outcome.IsSolved || outcome.Status == SolveStatus.Unbounded || !Monitor.HasFeasiblePoint || (outcome.IsFeasible && outcome.Objective <= Monitor.BestObjective))
+            return outcome;
+        var best = outcome.Iterate.Clone(Session.Problem);
+        Monitor.BestPoint.CopyTo(best.Point);
+        Check.Visit(best.Point);
+        return outcome with { Iterate = best, Objective = Check.Objective, MaxViolation = Check.MaxViolation, IsFeasible = Check.IsFeasible, BlockIterates = null };
+    }
+
+    private Outcome Undefined(Iterate iterate)
+    {
+        Check.Visit(iterate.Point);
+        return Outcome.Of(SolveStatus.LocallyInfeasible, iterate, Check);
+    }
+
+    private Iterate Visited(ReadOnlySpan<double> point)
+    {
+        var iterate = new Iterate(Session.Problem);
+        iterate.Reset(point);
+        Check.Visit(iterate.Point);
+        return iterate;
+    }
+}
