@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Biconvex.Dsl.Solving;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -8,7 +9,7 @@ public static class ModelHost
 {
     /// <summary>Solves a model, and writes the answer to its variables.</summary>
     public static SolveResult Solve(object model, CompiledModel compiled, SolveOptions? options, CancellationToken cancellationToken) =>
-        throw new NotImplementedException();
+        Solver.Solve(model, compiled, (options ?? SolveOptions.Default).Validated(), cancellationToken);
 
     /// <summary>Certifies a model's current values.</summary>
     public static Certificate Certify(CompiledModel compiled, SolveOptions? options) =>
