@@ -1,19 +1,57 @@
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Methods.Newton;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>The symbolic work behind <see cref="NewtonMethod"/>. It does not change, and threads share it.</summary>
+/// <summary>The symbolic work behind <see cref="NewtonMethod"/>. It holds no number from the data, and threads share it.</summary>
 internal sealed class NewtonPlan
 {
-    private NewtonPlan(Sparsity sparsity) => Sparsity = sparsity;
+    /// <summary>About how many operations of a factorisation take as long as handling one derivative, or one unknown.</summary>
+    private const int CostOfEntry = 10, CostOfNode = 100;
+
+    private const int MostPatterns = 16;
+
+    private readonly List<KktPattern> _patterns = [];
+    private readonly (KinkKind Kind, int Count)[] _kinks;
+
+    private NewtonPlan(Problem problem, Sparsity sparsity) => (Sparsity, _kinks) = (sparsity, KinksOf(problem));
 
     public Sparsity Sparsity { get; }
 
-    /// <summary>About how many floating-point operations one iteration takes.</summary>
-    public long CostPerStep => Sparsity.Work;
+    /// <summary>About how many floating-point operations one joint iteration takes.</summary>
+    public long CostPerStep { get; private set; }
 
     /// <summary>Null if an iteration would cost more than the budget. The previous plan is returned if it still fits.</summary>
-    public static NewtonPlan? TryCreate(Evaluator evaluator, long budget, NewtonPlan? previous = null) =>
-        previous is not null && previous.Sparsity.Fits(evaluator) ? previous
-        : Sparsity.Analyze(evaluator, budget) is { } sparsity ? new(sparsity) : null;
+    public static NewtonPlan? TryCreate(Evaluator evaluator, long budget, NewtonPlan? previous = null)
+    {
+        var problem = evaluator.Problem;
+        if (previous is not null && previous._kinks.AsSpan().SequenceEqual(KinksOf(problem)) && previous.Sparsity.Fits(evaluator))
+            return previous.CostPerStep <= budget ? previous : null;
+        if (Sparsity.Analyze(evaluator, budget / CostOfEntry) is not { } sparsity)
+            return null;
+        var treatment = new Treatment(problem);
+        treatment.Read(block: null, mayEnforceRows: true, shifts: null);
+        if (KktPattern.Analyze(new(problem, sparsity, treatment), sparsity.Hessian, budget) is not { } pattern)
+            return null;
+        var factor = pattern.Factor;
+        var cost = factor.Cost + CostOfEntry * (sparsity.Work + factor.Edges.Length + factor.Rows.Length) + (long)CostOfNode * factor.Count;
+        return cost <= budget ? new(problem, sparsity) { CostPerStep = cost, _patterns = { pattern } } : null;
+    }
+
+    /// <summary>The pattern for one way of treating the variables and rows, which is analysed when it is first asked for.</summary>
+    public KktPattern PatternFor(Problem problem, Treatment treatment)
+    {
+        lock (_patterns)
+        {
+            if (_patterns.Find(known => known.Layout.Serves(treatment)) is { } found)
+                return found;
+            if (_patterns.Count == MostPatterns)
+                _patterns.RemoveAt(0);
+            _patterns.Add(KktPattern.Analyze(new(problem, Sparsity, treatment), Sparsity.Hessian, long.MaxValue)!);
+            return _patterns[^1];
+        }
+    }
+
+    private static (KinkKind Kind, int Count)[] KinksOf(Problem problem) => Array.ConvertAll(problem.Kinks.ToArray(), kink => (kink.Kind, kink.Arguments.Count));
 }

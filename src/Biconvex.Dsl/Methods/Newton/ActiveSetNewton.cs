@@ -1,0 +1,194 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
+
+namespace Biconvex.Dsl.Methods.Newton;
+
+/// <summary>
+/// Semismooth Newton steps on the optimality conditions of a lifted problem, written with projections. It has no barrier and no line
+/// search: from near a solution it converges in a few steps and meets bounds and kinks exactly, and from further away it may not converge.
+/// </summary>
+internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
+{
+    private const double Accuracy = 1e-9;
+
+    private readonly Layout _layout = lifted.Layout;
+
+    /// <summary>The bound that each column is held at in the next step, or NaN.</summary>
+    private readonly double[] _held = new double[lifted.Layout.ColumnCount];
+
+    /// <summary>The columns in which the model's slope is infinite at a bound. They may come as near to it as they like, but not reach it.</summary>
+    private readonly bool[] _isSteep = new bool[lifted.Layout.ColumnCount];
+    private readonly double[] _projected = new double[lifted.Layout.Rows.Length], _rows = new double[lifted.Layout.Rows.Length];
+    private readonly double[] _previous = new double[lifted.Layout.ColumnCount];
+
+    public double[] Point { get; } = new double[lifted.Layout.ColumnCount];
+
+    public double[] Multipliers { get; } = new double[lifted.Layout.Rows.Length];
+
+    /// <summary>The largest relative error in the optimality conditions.</summary>
+    public double Error { get; private set; }
+
+    /// <summary>The multipliers, moved within their limits.</summary>
+    public double[] AdmissibleMultipliers
+    {
+        get
+        {
+            for (var row = 0; row < _rows.Length; row++)
+                _rows[row] = row < _layout.ScalarCount ? Math.Clamp(Multipliers[row], lifted.Least[row], lifted.Most[row]) : _projected[row];
+            return _rows;
+        }
+    }
+
+    public bool TryStart(double[] point, double[] multipliers)
+    {
+        point.CopyTo(Point, 0);
+        multipliers.CopyTo(Multipliers, 0);
+        Array.Fill(_held, double.NaN);
+        Array.Clear(_isSteep);
+        system.Reset();
+        if (!lifted.Evaluate(Point) || !lifted.Differentiate())
+            return false;
+        Classify();
+        return true;
+    }
+
+    /// <summary>Takes one step. Fails if it leads to where the model or its gradient is not defined.</summary>
+    public bool TryStep()
+    {
+        system.Load(Multipliers);
+        var damping = Tune.Damping * Math.Min(Error, 1e-2);
+        AssembleColumns(damping);
+        AssembleRows(damping);
+        if (!system.TryFactor(firstShift: Math.Clamp(Error, 1e-8, 1e-4)))
+            return false;
+        system.Solve(Accuracy);
+        MoveMultipliers();
+        Point.CopyTo(_previous, 0);
+        if (!TryMovePoint() && !TryMovePoint())
+            return false;
+        Classify();
+        Tune.Log?.Invoke($"    finish err {Error:E2} shift {system.Shift:E1} f {lifted.Objective:G12}");
+        return true;
+    }
+
+    /// <summary>Removes the rounding error from each variable that is at zero or at a bound in all but that.</summary>
+    public void Snap()
+    {
+        var nearness = Math.Clamp(10 * Error, 1e-13, 1e-10);
+        for (var column = 0; column < _layout.VariableCount; column++)
+        {
+            foreach (var target in (ReadOnlySpan<double>)[0, lifted.Lower[column], lifted.Upper[column]])
+            {
+                if (!_isSteep[column] && Math.Abs(Point[column] - target) <= nearness * lifted.Sizes.Columns[column])
+                    Point[column] = Math.Clamp(target, lifted.Lower[column], lifted.Upper[column]);
+            }
+        }
+    }
+
+    /// <summary>Decides what is active in the next step, and measures the <see cref="Error"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Classify()
+    {
+        lifted.Balance(Multipliers);
+        var (sizes, error) = (lifted.Sizes, 0.0);
+        for (var column = 0; column < Point.Length; column++)
+        {
+            var (lower, upper, size) = (lifted.Lower[column], lifted.Upper[column], sizes.Columns[column]);
+            var wanted = Point[column] - size * lifted.Forces[column] / lifted.ForceSizes[column];
+            error = Math.Max(error, Math.Abs(Math.Clamp(wanted, lower, upper) - Point[column]) / size);
+            if (double.IsNaN(_held[column]) && !_isSteep[column])
+                _held[column] = wanted <= lower ? lower : wanted >= upper ? upper : double.NaN;
+        }
+        for (var row = 0; row < _projected.Length; row++)
+        {
+            _projected[row] = Multipliers[row] + Mismatch(row) / sizes.RowUnit(row);
+
+            // A kink that weighs nothing would be free to leave its value, unless its tight rows count as active.
+            if (row >= _layout.FirstKinkRow && _layout.Rows[row].Epigraph >= 0)
+                _projected[row] += 1e-14 * sizes.Level / sizes.Rows[row];
+            if (row < _layout.ScalarCount)
+                _projected[row] = Math.Clamp(_projected[row], lifted.Least[row], lifted.Most[row]);
+        }
+        foreach (var cone in lifted.Cones)
+            cone.Project(cone.Of(_projected));
+        for (var row = 0; row < _projected.Length; row++)
+            error = Math.Max(error, Math.Abs(_projected[row] - Multipliers[row]) * sizes.Rows[row] / sizes.Level);
+        Error = error;
+    }
+
+    /// <summary>What an active row is to remove. A guard stops just short of its edge, so that rounding does not cross it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Mismatch(int row) =>
+        lifted.Values[row] - lifted.Compliance[row] * Multipliers[row]
+        + (row >= _layout.PenalisedCount && row < _layout.FirstKinkRow ? 1e-14 * lifted.Sizes.Rows[row] : 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsActive(int row) => _projected[row] > lifted.Least[row] && _projected[row] < lifted.Most[row];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AssembleColumns(double damping)
+    {
+        for (var column = 0; column < Point.Length; column++)
+        {
+            var isHeld = !double.IsNaN(_held[column]);
+            system.Diagonal[column] = isHeld ? KktSystem.Huge * system.Units[column] : system.Diagonal[column] + damping * system.Units[column];
+            system.Right[column] = isHeld ? system.Diagonal[column] * (_held[column] - Point[column]) : -lifted.Forces[column];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AssembleRows(double damping)
+    {
+        for (var row = 0; row < _layout.ScalarCount; row++)
+        {
+            var node = _layout.ColumnCount + row;
+            system.Diagonal[node] -= (IsActive(row) ? damping : KktSystem.Huge) * system.Units[node];
+            system.Right[node] = IsActive(row) ? -Mismatch(row) : system.Diagonal[node] * (_projected[row] - Multipliers[row]);
+        }
+        foreach (var cone in lifted.Cones)
+        {
+            var (unit, first) = (lifted.Sizes.RowUnit(cone.Place.Rows.Start), cone.Place.Nodes.Start);
+            Vectors.Add(cone.Of(Multipliers), -1, cone.Of(_projected), cone.Of(_rows));
+            cone.ToNodes(cone.Of(_rows), cone.NodesOf(system.Right));
+            for (var k = 0; k < cone.Compliance.Length - (cone.Place.IsNorm ? 1 : 0); k++)
+            {
+                system.Diagonal[first + k] = -(cone.Compliance[k] + damping) * unit;
+                system.Right[first + k] *= (cone.Compliance[k] + 1) * unit;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MoveMultipliers()
+    {
+        for (var row = 0; row < _layout.ScalarCount; row++)
+            Multipliers[row] = IsActive(row) ? Multipliers[row] + system.Solution[_layout.ColumnCount + row] : _projected[row];
+        foreach (var cone in lifted.Cones)
+        {
+            cone.ToRows(cone.NodesOf(system.Solution), cone.Of(_rows));
+            Vectors.Add(cone.Of(Multipliers), 1, cone.Of(_rows), cone.Of(Multipliers));
+        }
+    }
+
+    /// <summary>Moves the point. If the slope is infinite there, the columns to blame are marked steep, so a second try may succeed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryMovePoint()
+    {
+        for (var column = 0; column < Point.Length; column++)
+        {
+            var (from, move, lower) = (_previous[column], system.Solution[column], lifted.Lower[column]);
+            var wasHeld = !double.IsNaN(_held[column]);
+            var wanted = wasHeld ? _held[column] : from + move;
+
+            // For an entropy, this is Newton's step in the logarithm, which is exact.
+            if (_isSteep[column] && move < 0 && double.IsFinite(lower))
+                wanted = Math.Max(lower + (from - lower) * Math.Exp(Math.Max(move / (from - lower), -30)), Math.BitIncrement(lower));
+            Point[column] = Math.Clamp(wanted, lower, lifted.Upper[column]);
+
+            // A column that was stopped by a bound is held there in the next step, whatever the forces say.
+            _held[column] = Point[column] == wanted ? double.NaN : Point[column];
+        }
+        var isDefined = lifted.Evaluate(Point);
+        return lifted.Differentiate(_isSteep) && isDefined;
+    }
+}

@@ -1,0 +1,240 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Methods.Newton;
+
+/// <summary>
+/// Minimises the subproblems of one layout. It follows the central path until the active set shows, and then tries to finish with
+/// active-set steps; if they fail, it goes further down the path. A warm iterate gets the active-set steps first.
+/// </summary>
+internal sealed class Continuation
+{
+    /// <summary>Values of the relative barrier parameter: where a warm start begins, where finishing begins, and where the path ends.</summary>
+    private const double WarmMu = 1e-3, LeastMu = 1e-13;
+
+    /// <summary>From here on, a point of the path is itself offered to the monitor.</summary>
+    private const double AcceptableMu = 1e-10;
+
+    /// <summary>A variable that grows to this many times its first size has run away.</summary>
+    private const double Horizon = 1e12;
+
+    private const int MostFinishingSteps = 20, MostStepsPerMu = 400, MostRestarts = 12, MostEscapes = 20;
+
+    private readonly ModelView _model;
+    private readonly LiftedProblem _lifted;
+    private readonly KktSystem _system;
+    private readonly IterateMap _map;
+    private readonly ActiveSetNewton _active;
+    private readonly double[] _point, _multipliers, _horizons;
+    private InteriorPoint? _interior;
+    private int _steps, _shortSteps, _restarts, _escapes;
+
+    public Continuation(ModelView model, KktPattern pattern)
+    {
+        (_model, _lifted) = (model, new(model, pattern));
+        (_system, _map) = (new(_lifted, pattern), new(model, _lifted));
+        _active = new(_lifted, _system);
+        (_point, _horizons, _multipliers) = (new double[Layout.ColumnCount], new double[Layout.ColumnCount], new double[Layout.Rows.Length]);
+    }
+
+    public Layout Layout => _lifted.Layout;
+
+    private InteriorPoint Interior => _interior ??= new(_lifted, _system);
+
+    /// <inheritdoc cref="IMethod.Minimize"/>
+    public Ending Minimize(Iterate iterate)
+    {
+        _lifted.Read();
+        if (!_map.ReadPoint(iterate, _point))
+            return Ending.Stalled;
+        Array.Clear(_multipliers);
+        if (iterate.IsWarm)
+            _map.ReadMultipliers(iterate, _multipliers);
+        Measure(_point, _multipliers);
+        for (var column = 0; column < _horizons.Length; column++)
+            _horizons[column] = Horizon * _lifted.Sizes.Columns[column];
+        if ((iterate.IsWarm || _point.Length == 0) && Finish(_point, _multipliers, iterate, patience: 3) is { } finished)
+            return finished;
+
+        (_steps, _shortSteps, _restarts, _escapes) = (0, 0, 0, 0);
+        var ending = Interior.TryStart(_point, iterate.IsWarm ? _multipliers : null, iterate.IsWarm ? WarmMu : Tune.Mu0, meetsRows: false) ? null : GiveUp(Ending.Stalled, iterate);
+        while (ending is null)
+            ending = Advance(iterate);
+        return ending.Value;
+    }
+
+    /// <summary>Takes one step on the path, and does what it calls for. Returns null to go on.</summary>
+    private Ending? Advance(Iterate iterate)
+    {
+        var hasMoved = Interior.TryStep();
+        if (!_model.EndSweep())
+            return GiveUp(Ending.Stopped, iterate);
+        (_steps, _shortSteps) = (_steps + 1, Interior.Length < Tune.Short ? _shortSteps + 1 : 0);
+        if (IsBeyond(_horizons, 1))
+            return GiveUp(Ending.Diverged, iterate);
+        if (IsBeyond(_lifted.Sizes.Columns, 100))
+        {
+            Remeasure();
+            if (IsPenaltyTooSmall() && _model.Subproblem.Penalty.TryRaise())
+                RaisePenalty();
+            return null;
+        }
+        if (IsCentred() || (!hasMoved && Interior.Mu <= AcceptableMu))
+            return Descend(iterate);
+        return hasMoved && _steps < MostStepsPerMu && _shortSteps < Tune.ShortCount ? null : Restart(iterate);
+    }
+
+    private bool IsCentred() => Interior.Error <= Math.Min(Tune.Kappa * Interior.Mu, Tune.ErrMax);
+
+    /// <summary>Goes on from a point of the central path.</summary>
+    private Ending? Descend(Iterate iterate)
+    {
+        _steps = 0;
+        if (_model.Subproblem.Block is null && _escapes < MostEscapes && Interior.Mu <= Tune.SaddleMu && Interior.TryLeaveSaddle())
+        {
+            _escapes++;
+            return null;
+        }
+        if (IsPenaltyTooSmall() && _model.Subproblem.Penalty.TryRaise())
+        {
+            RaisePenalty();
+            return null;
+        }
+        var (state, mu) = (Interior.State, Interior.Mu);
+        if (mu <= Tune.FinishMu)
+        {
+            if (Finish(state.Point, state.Multipliers, iterate, patience: 1) is { } ending)
+                return ending;
+            if (mu <= AcceptableMu && Offer(state.Point, state.Multipliers, iterate))
+                return Ending.Stationary;
+            if (mu <= 2 * LeastMu)
+                return Restart(iterate);
+            Interior.Resume();
+        }
+        Interior.Aim(Math.Max(Math.Min(Tune.Shrink * mu, Math.Pow(mu, 1.5)), Math.Max(1e-3 * mu, LeastMu)));
+        return null;
+    }
+
+    /// <summary>Starts afresh from the present point, with sizes measured there and a wider barrier.</summary>
+    private Ending? Restart(Iterate iterate)
+    {
+        Tune.Log?.Invoke("  restart");
+        if (++_restarts > MostRestarts)
+            return Offer(Interior.State.Point, Interior.State.Multipliers, iterate) ? Ending.Stationary : Ending.Stalled;
+        var mu = Math.Clamp(10 * Interior.Mu, 1e-6, Tune.Mu0);
+        Interior.State.Point.CopyTo(_point, 0);
+        Interior.State.Multipliers.CopyTo(_multipliers, 0);
+        Measure(_point, _multipliers);
+        (_steps, _shortSteps) = (0, 0);
+        return Interior.TryStart(_point, _multipliers, mu, meetsRows: true) ? null : GiveUp(Ending.Stalled, iterate);
+    }
+
+    /// <summary>Takes active-set steps for as long as they converge. Returns null if they do not.</summary>
+    /// <param name="point">Where to start.</param>
+    /// <param name="multipliers">Those of that point.</param>
+    /// <param name="iterate">Receives the result.</param>
+    /// <param name="patience">How many steps may fail to halve the error.</param>
+    private Ending? Finish(double[] point, double[] multipliers, Iterate iterate, int patience)
+    {
+        const double Converged = 1e-10, NearlyConverged = 1e-8;
+        if (!_active.TryStart(point, multipliers))
+            return null;
+        var (first, best) = (_active.Error, double.PositiveInfinity);
+        for (var step = 0; step <= MostFinishingSteps; step++)
+        {
+            var (error, isLast) = (_active.Error, step == MostFinishingSteps);
+            isLast |= !(error < best / 2) && (--patience < 0 || !(error < Math.Max(1e3 * first, 1e-3)));
+            best = Math.Min(best, error);
+            if (error <= (isLast ? NearlyConverged : Converged) && OfferFinished(iterate))
+                return Ending.Stationary;
+            if (isLast || !_active.TryStep())
+                break;
+            if (!_model.EndSweep())
+            {
+                _map.Write(_active.Point, _active.AdmissibleMultipliers, iterate);
+                return Ending.Stopped;
+            }
+        }
+        return null;
+    }
+
+    private bool OfferFinished(Iterate iterate)
+    {
+        _active.Point.CopyTo(_offered ??= new double[_point.Length], 0);
+        _active.Snap();
+        if (_lifted.Evaluate(_active.Point) && Offer(_active.Point, _active.AdmissibleMultipliers, iterate))
+            return true;
+        var wasSnapped = !_offered.AsSpan().SequenceEqual(_active.Point);
+        _offered.CopyTo(_active.Point, 0);
+        if (wasSnapped && Offer(_active.Point, _active.AdmissibleMultipliers, iterate))
+            return true;
+        _lifted.Evaluate(_active.Point);
+        _lifted.Differentiate();
+        return false;
+    }
+
+    private double[]? _offered;
+
+    private bool Offer(double[] point, double[] multipliers, Iterate iterate)
+    {
+        _map.Write(point, multipliers, iterate);
+        var ok = _model.Monitor.Accepts(_model.Subproblem, iterate);
+        Tune.Log?.Invoke($"    offer {ok}");
+        return ok;
+    }
+
+    private Ending? GiveUp(Ending ending, Iterate iterate)
+    {
+        _map.Write(Interior.State.Point, Interior.State.Multipliers, iterate);
+        return ending;
+    }
+
+    private void Measure(double[] point, double[] multipliers)
+    {
+        _lifted.Measure(point);
+        _lifted.Sizes.Follow(multipliers);
+    }
+
+    private void Remeasure()
+    {
+        Tune.Log?.Invoke("  remeasure");
+        var mu = Interior.Mu;
+        Measure(Interior.State.Point, Interior.State.Multipliers);
+        Interior.Resume();
+        Interior.Aim(mu);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsBeyond(double[] sizes, double factor)
+    {
+        for (var column = 0; column < Layout.VariableCount; column++)
+        {
+            if (Math.Abs(Interior.State.Point[column]) > factor * sizes[column])
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>Whether ρ may be raised, and some row is violated with its multiplier near the limit that ρ sets.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsPenaltyTooSmall()
+    {
+        for (var row = 0; row < Layout.PenalisedCount && _model.Subproblem.MayRaisePenalty; row++)
+        {
+            var multiplier = Interior.State.Multipliers[row];
+            if (Math.Abs(multiplier) > 0.9 * _lifted.Most[row] && Math.Sign(multiplier) * _lifted.Values[row] > 1e-7 * _lifted.Sizes.Rows[row])
+                return true;
+        }
+        return false;
+    }
+
+    private void RaisePenalty()
+    {
+        Tune.Log?.Invoke("  raise");
+        var mu = Interior.Mu;
+        _lifted.Read();
+        _lifted.Sizes.Follow(Interior.State.Multipliers);
+        Interior.Aim(mu);
+        Interior.Widen();
+    }
+}

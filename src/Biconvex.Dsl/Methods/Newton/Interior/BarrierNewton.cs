@@ -1,0 +1,167 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
+
+namespace Biconvex.Dsl.Methods.Newton;
+
+/// <summary>Primal-dual Newton directions for a barrier problem.</summary>
+internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSystem system)
+{
+    private const double Accuracy = 1e-6;
+    private const int InverseIterations = 8;
+
+    private readonly Layout _layout = lifted.Layout;
+    private readonly double[] _rows = new double[lifted.Layout.Rows.Length];
+
+    /// <summary>Factorises the system at a state, which must be the one last differentiated.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryFactor(BarrierState state)
+    {
+        foreach (var cone in lifted.Cones)
+            cone.Scale(cone.Of(state.Slacks), cone.Of(state.Multipliers));
+        system.Load(state.Multipliers);
+        var diagonal = system.Diagonal;
+        var pairs = barrier.Pairs;
+        for (var column = 0; column < _layout.ColumnCount; column++)
+            diagonal[column] += barrier.Pull(column, state.Point[column]).Curvature;
+        for (var k = 0; k < barrier.FirstRowPair; k++)
+            diagonal[pairs[k].Index] += state.Duals[k] / state.Gaps[k];
+        for (var k = barrier.FirstRowPair; k < pairs.Length; k++)
+            diagonal[_layout.ColumnCount + pairs[k].Index] -= state.Gaps[k] / state.Duals[k];
+        return system.TryFactor(firstShift: 1e-4);
+    }
+
+    /// <summary>Finds the direction that would remove these residuals of the rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(BarrierState state, double[] residuals, BarrierState direction)
+    {
+        var (right, columns, mu) = (system.Right, _layout.ColumnCount, barrier.Mu);
+        var pairs = barrier.Pairs;
+        for (var column = 0; column < columns; column++)
+            right[column] = -lifted.Forces[column] - barrier.Pull(column, state.Point[column]).Slope;
+        for (var row = 0; row < _layout.ScalarCount; row++)
+            right[columns + row] = state.Slacks[row] + lifted.Compliance[row] * state.Multipliers[row] - residuals[row];
+        for (var k = 0; k < barrier.FirstRowPair; k++)
+            right[pairs[k].Index] += pairs[k].Sign * mu / state.Gaps[k];
+        for (var k = barrier.FirstRowPair; k < pairs.Length; k++)
+            right[columns + pairs[k].Index] += pairs[k].Sign * (state.Gaps[k] - mu / state.Duals[k]);
+        foreach (var cone in lifted.Cones)
+        {
+            cone.Invert(cone.Of(state.Multipliers), cone.Of(_rows));
+            for (var row = cone.Place.Rows.Start; row < cone.Place.Rows.End; row++)
+                _rows[row] = state.Slacks[row] - residuals[row] - mu * _rows[row];
+            cone.ToNodes(cone.Of(_rows), cone.NodesOf(right));
+        }
+        system.Solve(Accuracy);
+        Expand(state, direction, residuals);
+    }
+
+    /// <summary>
+    /// Looks for a direction along the rows in which the barrier function curves down, by inverse iteration on the shifted system.
+    /// Returns the curvature, which is negative if there is one. Its largest move is one size of a column.
+    /// </summary>
+    public double FindDownwardCurve(BarrierState state, BarrierState direction)
+    {
+        var (columns, solution, right, sizes) = (_layout.ColumnCount, system.Solution, system.Right, lifted.Sizes);
+        Array.Clear(right);
+        for (var column = 0; column < columns; column++)
+            solution[column] = Math.Sin(1 + 2.4 * column * (column + 1.0)) * sizes.Columns[column];
+        for (var pass = 0; pass < InverseIterations; pass++)
+        {
+            var largest = LargestMove();
+            for (var column = 0; column < columns; column++)
+                right[column] = system.Units[column] * solution[column] / largest;
+            system.Solve(Accuracy);
+        }
+        var (curvature, scale) = (0.0, 1 / LargestMove());
+        for (var column = 0; column < columns; column++)
+            curvature += solution[column] * (right[column] - system.Shift * system.Units[column] * solution[column]);
+        foreach (ref var value in solution.AsSpan())
+            value *= scale;
+        Expand(state, direction, residuals: null);
+        return curvature * scale * scale;
+    }
+
+    /// <summary>The longest steps, up to 1, that keep this share of the way to the boundary, in the primal and in the dual unknowns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (double Primal, double Dual) Limits(BarrierState state, BarrierState direction, double share)
+    {
+        var (primal, dual) = (share, share);
+        for (var k = 0; k < barrier.PairCount; k++)
+        {
+            if (-direction.Gaps[k] > primal * state.Gaps[k])
+                primal = -direction.Gaps[k] / state.Gaps[k];
+            if (-direction.Duals[k] > dual * state.Duals[k])
+                dual = -direction.Duals[k] / state.Duals[k];
+        }
+        foreach (var cone in lifted.Cones)
+        {
+            // A cone's boundary is curved, so a step that comes very near it leaves no room to slide along it.
+            var caution = share / Math.Min(share, 0.98);
+            primal = Math.Max(primal, caution * cone.Approach(cone.Of(state.Slacks), cone.Of(direction.Slacks)));
+            dual = Math.Max(dual, caution * cone.Approach(cone.Of(state.Multipliers), cone.Of(direction.Multipliers)));
+        }
+        return (share / primal, share / dual);
+    }
+
+    /// <summary>The derivative of the barrier function along a direction.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Slope(BarrierState state, BarrierState direction)
+    {
+        var slope = 0.0;
+        var pairs = barrier.Pairs;
+        for (var column = 0; column < _layout.ColumnCount; column++)
+            slope += (lifted.Gradient[column] + barrier.Pull(column, state.Point[column]).Slope) * direction.Point[column];
+        for (var k = 0; k < pairs.Length; k++)
+            slope -= (barrier.Mu / state.Gaps[k] + (k < barrier.FirstRowPair ? 0 : pairs[k].Sign * pairs[k].Limit)) * direction.Gaps[k];
+        for (var row = 0; row < _layout.PenalisedCount; row++)
+            slope += lifted.Compliance[row] > 0 ? state.Slacks[row] * direction.Slacks[row] / lifted.Compliance[row] : 0;
+        foreach (var cone in lifted.Cones)
+        {
+            cone.Invert(cone.Of(state.Slacks), cone.Of(_rows));
+            slope -= barrier.Mu * Vectors.Dot(cone.Of(_rows), cone.Of(direction.Slacks));
+        }
+        return slope;
+    }
+
+    private double LargestMove()
+    {
+        var largest = 0.0;
+        for (var column = 0; column < _layout.ColumnCount; column++)
+            largest = Math.Max(largest, Math.Abs(system.Solution[column]) / lifted.Sizes.Columns[column]);
+        return largest;
+    }
+
+    /// <summary>Recovers the unknowns that the system eliminated. With no residuals, the direction is a tangent that corrects nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Expand(BarrierState state, BarrierState direction, double[]? residuals)
+    {
+        var (solution, columns, correction) = (system.Solution, _layout.ColumnCount, residuals is null ? 0 : 1);
+        var pairs = barrier.Pairs;
+        solution.AsSpan(0, columns).CopyTo(direction.Point);
+        solution.AsSpan(columns, _layout.ScalarCount).CopyTo(direction.Multipliers);
+        for (var k = 0; k < pairs.Length; k++)
+        {
+            var (gap, dual) = (state.Gaps[k], state.Duals[k]);
+            var lack = correction * (barrier.Mu - gap * dual);
+            if (k < barrier.FirstRowPair)
+            {
+                var move = direction.Gaps[k] = pairs[k].Sign * solution[pairs[k].Index];
+                direction.Duals[k] = (lack - dual * move) / gap;
+            }
+            else
+            {
+                var move = direction.Duals[k] = pairs[k].Sign * solution[columns + pairs[k].Index];
+                direction.Gaps[k] = (lack - gap * move) / dual;
+            }
+        }
+        for (var row = 0; row < _layout.PenalisedCount; row++)
+        {
+            var compliance = lifted.Compliance[row];
+            direction.Slacks[row] = -compliance * direction.Multipliers[row] - correction * (state.Slacks[row] + compliance * state.Multipliers[row]);
+        }
+        foreach (var cone in lifted.Cones)
+            cone.ToRows(cone.NodesOf(solution), cone.Of(direction.Multipliers));
+        for (var row = _layout.ScalarCount; row < _rows.Length; row++)
+            direction.Slacks[row] = -(residuals?[row] ?? 0) - lifted.Slope(row, direction.Point);
+    }
+}

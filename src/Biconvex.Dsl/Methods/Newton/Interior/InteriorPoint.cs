@@ -1,0 +1,194 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
+
+namespace Biconvex.Dsl.Methods.Newton;
+
+/// <summary>
+/// Follows the central path of a lifted problem by Newton steps with a filter line search.
+/// Between calls the lifted problem is evaluated, differentiated and balanced at <see cref="State"/>.
+/// </summary>
+internal sealed class InteriorPoint
+{
+    private const int MostBacktracks = 14, MostCorrections = 2;
+
+    private readonly LiftedProblem _lifted;
+    private readonly KktSystem _system;
+    private readonly Barrier _barrier;
+    private readonly BarrierStart _start;
+    private readonly BarrierNewton _newton;
+    private readonly Filter _filter = new();
+    private readonly BarrierState _direction, _corrected;
+    private readonly double[] _residuals;
+    private BarrierState _trial;
+    private Merit _merit;
+
+    public InteriorPoint(LiftedProblem lifted, KktSystem system)
+    {
+        (_lifted, _system, _barrier) = (lifted, system, new(lifted));
+        (_start, _newton) = (new(lifted, _barrier), new(lifted, _barrier, system));
+        (State, _trial, _direction, _corrected) = (new(lifted.Layout), new(lifted.Layout), new(lifted.Layout), new(lifted.Layout));
+        _residuals = new double[lifted.Layout.Rows.Length];
+    }
+
+    public BarrierState State { get; private set; }
+
+    /// <summary>The barrier parameter, relative to the size of the objective.</summary>
+    public double Mu => _barrier.Mu / _lifted.Sizes.Level;
+
+    /// <summary>The relative distance from the central path.</summary>
+    public double Error => _barrier.Error(State);
+
+    /// <summary>The share of its direction that the last step took.</summary>
+    public double Length { get; private set; }
+
+    /// <summary>Starts near a point. Fails if the model is defined nowhere near it.</summary>
+    /// <param name="point">Within the bounds.</param>
+    /// <param name="multipliers">Null if none are known.</param>
+    /// <param name="mu">As <see cref="Mu"/>.</param>
+    /// <param name="meetsRows">Whether to start with no residuals, which every filter accepts.</param>
+    public bool TryStart(double[] point, double[]? multipliers, double mu, bool meetsRows)
+    {
+        point.CopyTo(State.Point, 0);
+        if (multipliers is not null && _lifted.Evaluate(point))
+        {
+            multipliers.CopyTo(State.Multipliers, 0);
+            _lifted.Differentiate();
+            _lifted.Balance(multipliers);
+        }
+        else
+        {
+            Array.Clear(State.Multipliers);
+            Array.Clear(_lifted.Forces);
+        }
+        _barrier.ListPairs();
+        _barrier.Mu = mu * _lifted.Sizes.Level;
+        _system.Reset();
+        if (!_start.TryComplete(State, meetsRows))
+        {
+            point.CopyTo(State.Point, 0);
+            return false;
+        }
+        _barrier.Anchor(State.Point);
+        Arrive();
+        Aim(mu);
+        return true;
+    }
+
+    /// <summary>Sets <see cref="Mu"/>.</summary>
+    public void Aim(double mu)
+    {
+        _barrier.Mu = mu * _lifted.Sizes.Level;
+        _merit = _barrier.Judge(State);
+        _filter.Reset(_lifted.Sizes.Level, Tune.ThetaMax * Math.Max(1 + 0.01 * _residuals.Length, _merit.Infeasibility));
+    }
+
+    /// <summary>Comes back to the state after the lifted problem has been evaluated elsewhere.</summary>
+    public void Resume()
+    {
+        _barrier.Evaluate(State);
+        Arrive();
+    }
+
+    /// <summary>Widens the limits of the multipliers to those of a raised penalty.</summary>
+    public void Widen()
+    {
+        _barrier.ListPairs();
+        var pairs = _barrier.Pairs;
+        for (var k = _barrier.FirstRowPair; k < pairs.Length; k++)
+        {
+            if (pairs[k].Limit == 0)
+                continue;
+            State.Duals[k] = pairs[k].Sign * (State.Multipliers[pairs[k].Index] - pairs[k].Limit);
+            State.Gaps[k] = _barrier.Mu / State.Duals[k];
+        }
+        Resume();
+        Aim(Mu);
+    }
+
+    /// <summary>Takes one step, or stays where it is if the line search finds none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryStep()
+    {
+        if (!_newton.TryFactor(State))
+            return false;
+        _barrier.Residuals.CopyTo(_residuals, 0);
+        _newton.Solve(State, _residuals, _direction);
+        var (length, dual) = _newton.Limits(State, _direction, BoundaryShare);
+        var slope = _newton.Slope(State, _direction);
+        for (var backtrack = 0; backtrack < MostBacktracks && double.IsFinite(slope); backtrack++, length /= 2)
+        {
+            var merit = Try(_direction, length, dual);
+            if (_filter.TryAccept(_merit, merit, slope, length) || (backtrack == 0 && TryCorrect(ref merit, slope, length)))
+            {
+                Tune.Log?.Invoke($"  mu {Mu:E1} shift {_system.Shift:E1} a {length:F4} ad {dual:F4} bt {backtrack} theta {merit.Infeasibility:E2} phi {merit.Value:G8} f {_lifted.Objective:G8} F {_lifted.Sizes.Level:G3}");
+                (State, _trial, _merit, Length) = (_trial, State, merit, length);
+                Arrive();
+                return true;
+            }
+        }
+        Resume();
+        return false;
+    }
+
+    /// <summary>Steps off a saddle of the barrier function, if the state is at one.</summary>
+    public bool TryLeaveSaddle()
+    {
+        const double LeastShift = 1e-6;
+        if (_system.Shift < LeastShift || !_newton.TryFactor(State) || _system.Shift < LeastShift)
+            return false;
+        var curvature = _newton.FindDownwardCurve(State, _direction);
+        if (!(curvature < -LeastShift * _lifted.Sizes.Level))
+            return false;
+        if (_newton.Slope(State, _direction) > 0)
+            _direction.Move(_direction, _direction, -2, -2, _barrier.PairCount);
+        var (lagrangian, length) = (Lagrangian(_merit), _newton.Limits(State, _direction, 0.9).Primal);
+        for (var backtrack = 0; backtrack < MostBacktracks / 2; backtrack++, length /= 2)
+        {
+            if (Lagrangian(Try(_direction, length, 0)) < lagrangian + 0.1 * curvature * length * length)
+            {
+                Tune.Log?.Invoke($"  saddle {curvature} {length}");
+                (State, _trial) = (_trial, State);
+                Arrive();
+                Aim(Mu);
+                return true;
+            }
+        }
+        Resume();
+        return false;
+    }
+
+    private double BoundaryShare => Math.Clamp(1 - Mu, 0.99, 0.9999);
+
+    private double Lagrangian(Merit merit) => merit.Value + Vectors.Dot(State.Multipliers, _barrier.Residuals);
+
+    private Merit Try(BarrierState direction, double primal, double dual)
+    {
+        _trial.Move(State, direction, primal, dual, _barrier.PairCount);
+        return _barrier.Evaluate(_trial) ? _barrier.Judge(_trial) : new(double.NaN, double.NaN);
+    }
+
+    /// <summary>Bends a rejected step to follow the curvature of the rows.</summary>
+    private bool TryCorrect(ref Merit merit, double slope, double length)
+    {
+        var taken = length;
+        for (var correction = 0; correction < MostCorrections && merit.Infeasibility > _merit.Infeasibility; correction++)
+        {
+            Vectors.Add(_barrier.Residuals, taken, _residuals, _residuals);
+            _newton.Solve(State, _residuals, _corrected);
+            (taken, var dual) = _newton.Limits(State, _corrected, BoundaryShare);
+            var before = merit.Infeasibility;
+            merit = Try(_corrected, taken, dual);
+            if (_filter.TryAccept(_merit, merit, slope, length))
+                return true;
+            if (merit.Infeasibility > before)
+                break;
+        }
+        return false;
+    }
+
+    private void Arrive()
+    {
+        _lifted.Differentiate();
+        _lifted.Balance(State.Multipliers);
+    }
+}

@@ -1,0 +1,91 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.Methods.Newton;
+
+/// <summary>
+/// The pattern of the Newton system [H Jᵀ; J −D] of a <see cref="Newton.Layout"/>. Its nodes are the columns, the scalar rows and those of
+/// each cone; its edges are the Hessian's, the scalar rows' and those of each cone. Threads share it.
+/// </summary>
+internal sealed class KktPattern
+{
+    private KktPattern(Layout layout, LdlPattern factor, int[] edgeSources, int[] diagonalSources, ConePlace[] cones) =>
+        (Layout, Factor, EdgeSources, DiagonalSources, Cones) = (layout, factor, edgeSources, diagonalSources, cones);
+
+    public Layout Layout { get; }
+
+    public LdlPattern Factor { get; }
+
+    /// <summary>The entry of the model's Hessian that each of the first edges is.</summary>
+    public int[] EdgeSources { get; }
+
+    /// <summary>The entry of the model's Hessian on each column's diagonal, or −1.</summary>
+    public int[] DiagonalSources { get; }
+
+    public ConePlace[] Cones { get; }
+
+    /// <summary>Null if a factorisation would take more operations than the budget.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static KktPattern? Analyze(Layout layout, SparsePattern hessian, long budget)
+    {
+        List<Edge> edges = new(hessian.Columns.Length + layout.Entries.Length);
+        var (edgeSources, diagonalSources) = AddHessian(layout, hessian, edges);
+        for (var row = 0; row < layout.ScalarCount; row++)
+        {
+            for (var entry = layout.Starts[row]; entry < layout.Starts[row + 1]; entry++)
+                edges.Add(new(layout.ColumnCount + row, layout.Entries[entry].Column));
+        }
+
+        var (cones, nodeCount) = (new ConePlace[layout.Cones.Length], layout.ColumnCount + layout.ScalarCount);
+        for (var k = 0; k < cones.Length; k++)
+        {
+            var cone = cones[k] = new(layout, layout.Cones[k], nodeCount, edges.Count);
+            if (cone.LeastCost > budget)
+                return null;
+            cone.AddEdges(edges);
+            nodeCount = cone.Nodes.End;
+        }
+        return LdlPattern.Analyze(nodeCount, [.. edges], Waits(layout, cones, nodeCount), budget) is { } factor
+            ? new(layout, factor, edgeSources, diagonalSources, cones)
+            : null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (int[] EdgeSources, int[] DiagonalSources) AddHessian(Layout layout, SparsePattern hessian, List<Edge> edges)
+    {
+        List<int> edgeSources = new(hessian.Columns.Length);
+        var diagonalSources = new int[layout.ColumnCount];
+        for (var column = 0; column < layout.ColumnCount; column++)
+        {
+            diagonalSources[column] = -1;
+            for (var entry = hessian.Starts[layout.Inputs[column]]; entry < hessian.Starts[layout.Inputs[column] + 1]; entry++)
+            {
+                var other = layout.ColumnOf[hessian.Columns[entry]];
+                if (other == column)
+                    diagonalSources[column] = entry;
+                else if (other >= 0)
+                {
+                    edges.Add(new(column, other));
+                    edgeSources.Add(entry);
+                }
+            }
+        }
+        return ([.. edgeSources], diagonalSources);
+    }
+
+    /// <summary>A kink's column has no curvature of its own, so it waits for its rows. So does the last node of a norm.</summary>
+    private static int[] Waits(Layout layout, ConePlace[] cones, int nodeCount)
+    {
+        var waits = new int[nodeCount];
+        foreach (var kink in layout.Kinks)
+            waits[kink.Column] = kink.Kind == KinkKind.Norm2 ? 2 : kink.Rows.Count;
+        foreach (var cone in cones)
+        {
+            if (cone.IsNorm)
+                waits[cone.Nodes.End - 1] = cone.Rows.Count - 1;
+        }
+        return waits;
+    }
+}

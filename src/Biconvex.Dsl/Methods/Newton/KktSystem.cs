@@ -1,0 +1,160 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
+
+namespace Biconvex.Dsl.Methods.Newton;
+
+/// <summary>
+/// The Newton system [H + shift, Jᵀ; J, −D] of a lifted problem. It stays in the model's units: a factorisation with no pivoting does not
+/// care about scale, so only regularisation and norms use the <see cref="Units"/>.
+/// </summary>
+internal sealed class KktSystem
+{
+    /// <summary>A diagonal of this many units decides its node's step alone.</summary>
+    public const double Huge = 1e20;
+
+    /// <summary>Keeps pivots from zero. Refinement takes its effect out again.</summary>
+    private const double Regularisation = 1e-9;
+
+    private const double LargestShift = 1e30;
+    private const int MostRefinements = 6;
+
+    private readonly LiftedProblem _lifted;
+    private readonly KktPattern _pattern;
+    private readonly SparseLdl _factor;
+    private readonly double[] _edges, _regularised, _residual, _weights;
+
+    /// <summary>The sign that each node's regularisation has; 0 for the last node of a norm, which needs none.</summary>
+    private readonly sbyte[] _signs;
+    private readonly int _negatives;
+    private double _lastShift;
+
+    public KktSystem(LiftedProblem lifted, KktPattern pattern)
+    {
+        var count = pattern.Factor.Count;
+        (_lifted, _pattern, _factor, _edges) = (lifted, pattern, new(pattern.Factor), new double[pattern.Factor.Edges.Length]);
+        (_regularised, _residual, _weights, _signs) = (new double[count], new double[count], new double[count], new sbyte[count]);
+        (Diagonal, Units, Right, Solution) = (new double[count], new double[count], new double[count], new double[count]);
+        _signs.AsSpan().Fill(-1);
+        _signs.AsSpan(0, pattern.Layout.ColumnCount).Fill(1);
+        foreach (var cone in pattern.Cones)
+            _signs[cone.Nodes.End - 1] = (sbyte)(cone.IsNorm ? 0 : -1);
+        _negatives = _signs.AsSpan().Count((sbyte)-1);
+    }
+
+    public double[] Diagonal { get; }
+
+    /// <summary>The natural size of each diagonal entry.</summary>
+    public double[] Units { get; }
+
+    /// <summary>The right-hand side.</summary>
+    public double[] Right { get; }
+
+    public double[] Solution { get; }
+
+    /// <summary>How many units the last factorisation added to the Hessian to make it convex along the constraints.</summary>
+    public double Shift { get; private set; }
+
+    /// <summary>Forgets the shifts that earlier points needed.</summary>
+    public void Reset() => (Shift, _lastShift) = (0, 0);
+
+    /// <summary>Takes the Hessian for these multipliers, the Jacobian, and the cones' frames. The caller adds the rest of the diagonal.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Load(double[] multipliers)
+    {
+        var (layout, sizes, hessian) = (_pattern.Layout, _lifted.Sizes, _lifted.Hessian(multipliers));
+        var (edgeSources, diagonalSources) = (_pattern.EdgeSources, _pattern.DiagonalSources);
+        for (var edge = 0; edge < edgeSources.Length; edge++)
+            _edges[edge] = LiftedProblem.Finite(hessian[edgeSources[edge]]);
+        _lifted.Jacobian.AsSpan(0, layout.Starts[layout.ScalarCount]).CopyTo(_edges.AsSpan(edgeSources.Length));
+        for (var column = 0; column < diagonalSources.Length; column++)
+        {
+            Diagonal[column] = _lifted.Proximal(column) + (diagonalSources[column] < 0 ? 0 : LiftedProblem.Finite(hessian[diagonalSources[column]]));
+            Units[column] = sizes.ColumnUnit(column);
+        }
+        for (var row = 0; row < layout.ScalarCount; row++)
+            (Diagonal[layout.ColumnCount + row], Units[layout.ColumnCount + row]) = (-_lifted.Compliance[row], sizes.RowUnit(row));
+        foreach (var cone in _lifted.Cones)
+        {
+            var unit = sizes.RowUnit(cone.Place.Rows.Start);
+            cone.WriteEdges(_lifted.Jacobian, _edges.AsSpan(cone.Place.FirstEdge));
+            for (var node = cone.Place.Nodes.Start; node < cone.Place.Nodes.End; node++)
+                (Diagonal[node], Units[node]) = (-cone.Compliance[node - cone.Place.Nodes.Start], _signs[node] == 0 ? 1 / unit : unit);
+        }
+    }
+
+    /// <summary>Factorises with about the least shift that gives the inertia of a minimum. Fails only on numbers that are not finite.</summary>
+    /// <param name="firstShift">The shift to try first if one is needed and none was before.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryFactor(double firstShift)
+    {
+        var (shift, rowRegularisation) = (0.0, Regularisation);
+        while (Factor(shift, rowRegularisation) is var negatives && negatives != _negatives)
+        {
+            if (negatives < _negatives)
+                rowRegularisation *= 10;
+            shift = shift > 0 ? shift * (_lastShift > 0 ? 6 : 20) : _lastShift > 0 ? Math.Max(_lastShift / 3, Regularisation) : firstShift;
+            if (shift > LargestShift || _lifted.IsInterrupted)
+                return false;
+        }
+        (Shift, _lastShift) = (shift, shift > 0 ? shift : _lastShift);
+        for (var node = 0; node < _weights.Length; node++)
+        {
+            Diagonal[node] += _signs[node] > 0 ? shift * Units[node] : 0;
+            _weights[node] = Units[node] / ((Units[node] + Math.Abs(Diagonal[node])) * (Units[node] + Math.Abs(Diagonal[node])));
+        }
+        return true;
+    }
+
+    /// <summary>Finds the <see cref="Solution"/>, and refines it until the relative residual is this small or stops falling.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(double tolerance)
+    {
+        Right.CopyTo(Solution, 0);
+        _factor.Solve(Solution);
+        var (goal, error) = (tolerance * Norm(Right), MeasureResidual());
+        for (var pass = 0; pass < MostRefinements && error > goal; pass++)
+        {
+            Solution.CopyTo(_regularised, 0);
+            _factor.Solve(_residual);
+            Vectors.Add(Solution, 1, _residual, Solution);
+            var refined = MeasureResidual();
+            if (!(refined < error))
+                _regularised.CopyTo(Solution, 0);
+            if (!(refined < error / 2))
+                return;
+            error = refined;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Factor(double shift, double rowRegularisation)
+    {
+        for (var node = 0; node < _regularised.Length; node++)
+            _regularised[node] = Diagonal[node] + _signs[node] * Units[node] * (_signs[node] > 0 ? Regularisation + shift : rowRegularisation);
+        return _factor.Factor(_regularised, _edges);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double MeasureResidual()
+    {
+        var (solution, residual, edges, values) = (Solution, _residual, _pattern.Factor.Edges, _edges);
+        for (var node = 0; node < residual.Length; node++)
+            residual[node] = Right[node] - Diagonal[node] * solution[node];
+        for (var edge = 0; edge < edges.Length; edge++)
+        {
+            var (from, to) = edges[edge];
+            residual[from] -= values[edge] * solution[to];
+            residual[to] -= values[edge] * solution[from];
+        }
+        return Norm(residual);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Norm(double[] vector)
+    {
+        var squares = 0.0;
+        for (var node = 0; node < vector.Length; node++)
+            squares += _weights[node] * vector[node] * vector[node];
+        return Math.Sqrt(squares);
+    }
+}

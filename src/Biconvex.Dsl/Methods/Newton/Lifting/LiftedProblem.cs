@@ -1,0 +1,216 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Methods.Newton;
+
+/// <summary>
+/// A subproblem with its kinks lifted: minimise a smooth f(v) + Σ max over yᵢ in [Least, Most] of (yᵢ cᵢ(v) − Compliance yᵢ² / 2) within
+/// bounds on v, with minus the other rows in their cones. That one form covers ℓ₁ and squared penalties, and rows that must hold.
+/// </summary>
+internal sealed class LiftedProblem
+{
+    private readonly ModelView _model;
+    private readonly double[] _offsets, _outputWeights;
+
+    public LiftedProblem(ModelView model, KktPattern pattern)
+    {
+        var (columns, rows) = (pattern.Layout.ColumnCount, pattern.Layout.Rows.Length);
+        (_model, Layout, Sizes, Cones) = (model, pattern.Layout, new(pattern.Layout), Array.ConvertAll(pattern.Cones, Cone.Create));
+        (Lower, Upper, Gradient, Forces, ForceSizes) = (new double[columns], new double[columns], new double[columns], new double[columns], new double[columns]);
+        (Least, Most, Compliance, Values, _offsets) = (new double[rows], new double[rows], new double[rows], new double[rows], new double[rows]);
+        (Jacobian, _outputWeights) = (new double[Layout.Entries.Length], new double[model.Sparsity.OutputSlots.Length]);
+        Lower.AsSpan().Fill(double.NegativeInfinity);
+        Upper.AsSpan().Fill(double.PositiveInfinity);
+        Most.AsSpan().Fill(double.PositiveInfinity);
+    }
+
+    public Layout Layout { get; }
+
+    public Sizes Sizes { get; }
+
+    public Cone[] Cones { get; }
+
+    public double[] Lower { get; }
+
+    public double[] Upper { get; }
+
+    public double[] Least { get; }
+
+    public double[] Most { get; }
+
+    public double[] Compliance { get; }
+
+    /// <summary>f, at the point last evaluated.</summary>
+    public double Objective { get; private set; }
+
+    /// <summary>c, at the point last evaluated.</summary>
+    public double[] Values { get; }
+
+    public double[] Gradient { get; }
+
+    /// <summary>The values of <see cref="Layout.Entries"/>.</summary>
+    public double[] Jacobian { get; }
+
+    /// <summary>The gradient of the Lagrangian, after <see cref="Balance"/>.</summary>
+    public double[] Forces { get; }
+
+    /// <summary>What each of the <see cref="Forces"/> is judged against.</summary>
+    public double[] ForceSizes { get; }
+
+    public bool IsInterrupted => _model.Monitor.IsInterrupted;
+
+    private Subproblem Subproblem => _model.Subproblem;
+
+    /// <summary>A derivative that is infinite, at the edge of an atom's domain, says nothing useful of a step.</summary>
+    public static double Finite(double derivative) => double.IsFinite(derivative) ? derivative : 0;
+
+    public double Proximal(int column) => column < Layout.VariableCount && Subproblem.Proximal is { } weights ? weights[Layout.Inputs[column]] : 0;
+
+    /// <summary>Reads the subproblem's bounds, shifts and penalty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Read()
+    {
+        var (treatment, penalty) = (_model.Treatment, Subproblem.Penalty);
+        _model.Rule.ColumnOf = Layout.ColumnOf;
+        for (var column = 0; column < Layout.VariableCount; column++)
+            (Lower[column], Upper[column]) = (treatment.Lower[Layout.Inputs[column]], treatment.Upper[Layout.Inputs[column]]);
+        for (var row = 0; row < Layout.PenalisedCount; row++)
+        {
+            var index = Layout.Rows[row].Output - Sparsity.FirstRow;
+            var isEquality = _model.Problem.Rows[index].Kind == RowKind.Equality && treatment.Roles[index] != RowRole.Band;
+            var cost = Math.Max(penalty.Of(index), 1e-100);
+            (Most[row], Compliance[row]) = penalty.IsSquared ? (double.PositiveInfinity, 0.5 / cost) : (cost, 0);
+            (Least[row], _offsets[row]) = (isEquality ? -Most[row] : 0, Subproblem.Shifts?[index] ?? 0);
+        }
+    }
+
+    /// <summary>Measures the <see cref="Sizes"/> at a point.</summary>
+    public void Measure(double[] point)
+    {
+        Evaluate(point, KinkMode.Exact);
+        var hasObjective = Subproblem.ObjectiveWeight > 0 && _model.Problem.ObjectiveName is not null;
+        Sizes.Read(Scaling.At(_model.Evaluator, _model.Linearization), Subproblem, hasObjective);
+    }
+
+    /// <summary>Returns whether the model is defined at the point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Evaluate(double[] point, KinkMode mode = KinkMode.Lifted)
+    {
+        var (evaluator, rows, inputs) = (_model.Evaluator, Layout.Rows, Layout.Inputs);
+        var variables = evaluator.Point;
+        var objective = 0.0;
+        for (var column = 0; column < Layout.VariableCount; column++)
+        {
+            variables[inputs[column]] = point[column];
+            if (Proximal(column) is > 0 and var weight)
+                objective += weight / 2 * Math.Pow(point[column] - Subproblem.Centre![inputs[column]], 2);
+        }
+        (_model.Rule.Mode, _model.Rule.Columns) = (mode, point);
+        evaluator.Evaluate();
+
+        // The product is NaN for an objective that is not finite, even at weight 0.
+        var sum = Objective = objective + Subproblem.ObjectiveWeight * evaluator.Objective;
+        for (var r = 0; r < rows.Length; r++)
+        {
+            var (output, factor, epigraph, mirror) = rows[r];
+            var value = (output < 0 ? 0 : _model.Output(output)) + (mirror < 0 ? 0 : _model.Output(mirror));
+            sum += Values[r] = factor * value - _offsets[r] - (epigraph < 0 ? 0 : point[epigraph]);
+        }
+        return double.IsFinite(sum);
+    }
+
+    /// <summary>Finds the gradient and the Jacobian at the point last evaluated. Returns whether they are finite.</summary>
+    /// <param name="isSteep">If given, each column with a derivative that is not finite is marked in it.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Differentiate(bool[]? isSteep = null)
+    {
+        _model.Linearization.UpdateJacobian();
+        var (source, entries, isFinite) = (_model.Linearization.Jacobian, Layout.Entries, true);
+        var (starts, inputs) = _model.Sparsity.Jacobian;
+        for (var column = 0; column < Gradient.Length; column++)
+        {
+            var input = Layout.Inputs[column];
+            Gradient[column] = Proximal(column) is > 0 and var weight ? weight * (_model.Evaluator.Point[input] - Subproblem.Centre![input]) : 0;
+        }
+        for (var entry = 0; entry < starts[1] && Subproblem.ObjectiveWeight > 0; entry++)
+        {
+            if (Layout.ColumnOf[inputs[entry]] is >= 0 and var column)
+                Gradient[column] += Subproblem.ObjectiveWeight * Checked(source[entry], column, isSteep, ref isFinite);
+        }
+        for (var entry = 0; entry < entries.Length; entry++)
+        {
+            var (column, from, factor) = entries[entry];
+            Jacobian[entry] = from < 0 ? factor : factor * Checked(source[from], column, isSteep, ref isFinite);
+        }
+        return isFinite;
+    }
+
+    /// <summary>Finds the <see cref="Forces"/> for these multipliers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Balance(double[] multipliers)
+    {
+        // Terms far above the usual size cancel only to their own precision.
+        const double TermShare = 0.01;
+        var (starts, entries, jacobian, forces, forceSizes) = (Layout.Starts, Layout.Entries, Jacobian, Forces, ForceSizes);
+        for (var column = 0; column < forces.Length; column++)
+            (forces[column], forceSizes[column]) = (Gradient[column], Sizes.Level / Sizes.Columns[column] + TermShare * Math.Abs(Gradient[column]));
+        for (var row = 0; row < multipliers.Length; row++)
+        {
+            var multiplier = multipliers[row];
+            for (var entry = starts[row]; entry < starts[row + 1]; entry++)
+            {
+                var (column, term) = (entries[entry].Column, multiplier * jacobian[entry]);
+                forces[column] += term;
+                forceSizes[column] += TermShare * Math.Abs(term);
+            }
+        }
+    }
+
+    /// <summary>How fast a row changes along a direction.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Slope(int row, double[] direction)
+    {
+        var sum = 0.0;
+        for (var entry = Layout.Starts[row]; entry < Layout.Starts[row + 1]; entry++)
+            sum += Jacobian[entry] * direction[Layout.Entries[entry].Column];
+        return sum;
+    }
+
+    /// <summary>The model's Hessian of the Lagrangian, at the point last differentiated.</summary>
+    public double[] Hessian(double[] multipliers)
+    {
+        var (weights, sparsity) = (WeighOutputs(multipliers), _model.Sparsity);
+        _model.Evaluator.Pullback(
+            Subproblem.ObjectiveWeight, weights.AsSpan(Sparsity.FirstRow..sparsity.FirstArgument), Blocks.All,
+            weights.AsSpan(sparsity.FirstArgument..sparsity.FirstGuard), weights.AsSpan(sparsity.FirstGuard));
+        _model.Linearization.UpdateHessian();
+        return _model.Linearization.Hessian;
+    }
+
+    /// <summary>The weight that the multipliers give each of the model's outputs. It is valid until the next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] WeighOutputs(double[] multipliers)
+    {
+        Array.Clear(_outputWeights);
+        for (var r = 0; r < multipliers.Length; r++)
+        {
+            var (output, factor, _, mirror) = Layout.Rows[r];
+            if (output >= 0)
+                _outputWeights[output] += factor * multipliers[r];
+            if (mirror >= 0)
+                _outputWeights[mirror] += factor * multipliers[r];
+        }
+        return _outputWeights;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Checked(double derivative, int column, bool[]? isSteep, ref bool isFinite)
+    {
+        if (double.IsFinite(derivative))
+            return derivative;
+        isSteep?[column] = true;
+        isFinite = false;
+        return 0;
+    }
+}

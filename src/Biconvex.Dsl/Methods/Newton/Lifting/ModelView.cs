@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Methods.Newton;
+
+/// <summary>One thread's evaluator and derivatives of a model, with the subproblem in hand. All layouts of the model share it.</summary>
+internal sealed class ModelView
+{
+    private Evaluator? _exact;
+
+    public ModelView(Problem problem, Sparsity sparsity)
+    {
+        (Problem, Sparsity, Treatment, Rule) = (problem, sparsity, new(problem), new(problem));
+        Evaluator = new(problem) { KinkRule = Rule };
+        Linearization = new(Evaluator, sparsity);
+    }
+
+    public Problem Problem { get; }
+
+    public Sparsity Sparsity { get; }
+
+    public Treatment Treatment { get; }
+
+    public EpigraphRule Rule { get; }
+
+    public Evaluator Evaluator { get; }
+
+    public Linearization Linearization { get; }
+
+    public Subproblem Subproblem { get; private set; } = null!;
+
+    public IMonitor Monitor { get; private set; } = null!;
+
+    public void Begin(Subproblem subproblem, IMonitor monitor)
+    {
+        (Subproblem, Monitor) = (subproblem, monitor);
+        Treatment.Read(subproblem.Block, subproblem.MayEnforceRows, subproblem.Shifts);
+    }
+
+    /// <summary>The value of a row, of a kink's argument or of a guard, at the point last evaluated.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Output(int output) =>
+        output < Sparsity.FirstArgument ? Evaluator.Row(output - Sparsity.FirstRow) : Evaluator.Workspace.Values[Sparsity.OutputSlots[output]];
+
+    /// <summary>Reports the point last evaluated to the monitor, with its kinks at their true values. Returns whether to go on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool EndSweep()
+    {
+        var exact = Evaluator;
+        if (!Problem.Kinks.IsEmpty)
+        {
+            exact = _exact ??= new(Problem) { KinkRule = new EpigraphRule(Problem) };
+            exact.EvaluateAt(Evaluator.Point);
+        }
+        var (rows, violation) = (Problem.Rows, 0.0);
+        for (var i = 0; i < rows.Length; i++)
+            violation = Math.Max(violation, rows[i].Kind == RowKind.Equality ? Math.Abs(exact.Row(i)) : exact.Row(i));
+        return Monitor.EndSweep(exact.Point, exact.Objective, violation) && !Monitor.IsInterrupted;
+    }
+}
