@@ -80,6 +80,24 @@ internal static class Catalogue
     public static readonly DiagnosticDescriptor InternalError =
         new("BCX022", "The generator failed", Message, Category, Error, true, helpLinkUri: Help + "BCX022.md");
 
+    public static readonly DiagnosticDescriptor WrongCurvature =
+        new("BCX030", "The expression has the wrong curvature in a block", Message, Category, Error, true, helpLinkUri: Help + "BCX030.md");
+
+    public static readonly DiagnosticDescriptor ProductInBlock =
+        new("BCX031", "Two factors of a product are in the same block", Message, Category, Error, true, helpLinkUri: Help + "BCX031.md");
+
+    public static readonly DiagnosticDescriptor UnknownSign =
+        new("BCX032", "The proof needs a sign that is not known", Message, Category, Error, true, helpLinkUri: Help + "BCX032.md");
+
+    public static readonly DiagnosticDescriptor NotAffine =
+        new("BCX033", "An equality or a semidefinite matrix must be affine in each block", Message, Category, Error, true, helpLinkUri: Help + "BCX033.md");
+
+    public static readonly DiagnosticDescriptor ContradictoryData =
+        new("BCX034", "The proof needs the same data with both signs", Message, Category, Error, true, helpLinkUri: Help + "BCX034.md");
+
+    public static readonly DiagnosticDescriptor UnusedVariable =
+        new("BCX035", "Nothing uses the variable", Message, Category, Warning, true, helpLinkUri: Help + "BCX035.md");
+
     /// <summary>It must stay below the descriptors, which are initialised in order.</summary>
     public static ImmutableArray<DiagnosticDescriptor> All { get; } =
         [.. typeof(Catalogue).GetFields(BindingFlags.Public | BindingFlags.Static).Select(member => (DiagnosticDescriptor)member.GetValue(null))];

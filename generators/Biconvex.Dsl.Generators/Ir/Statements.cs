@@ -72,10 +72,10 @@ internal enum Condition
 }
 
 /// <summary>A condition on data that the proof relies on, checked when solving.</summary>
-/// <param name="Value">Data of any shape; its origin's text names it in the message.</param>
+/// <param name="Value">Data of any shape, or an entry or slice of data; its origin's text names it in the message.</param>
 /// <param name="Condition">What must hold, of every entry or of the symmetric part.</param>
 /// <param name="Reason">Ends the message, as in "so that Weight * X * X is convex in block 1".</param>
-internal sealed record Require(Data Value, Condition Condition, string Reason) : Statement;
+internal sealed record Require(Expr Value, Condition Condition, string Reason) : Statement;
 
 /// <summary>Starts a term that the runtime evaluates and minimises as a whole, as <c>new TermType()</c>.</summary>
 /// <param name="Term">Its name, an identifier that is unique in the member.</param>

@@ -1,0 +1,110 @@
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Curvature;
+
+/// <summary>
+/// Follows what is written to cells. As a whole they are a choice among all of it. One entry is traced back to the
+/// write that set it where the indices show which that was, so that the entries of an array can differ in kind.
+/// </summary>
+internal sealed class CellHistory
+{
+    private const int MostStepsBack = 64;
+
+    private readonly Graph _graph;
+    private readonly Aliases _aliases;
+
+    /// <summary>The groups whose names may refer to different arrays at once, so that no write is known to replace anything.</summary>
+    private readonly HashSet<string> _mixed;
+
+    private readonly Dictionary<Node, (Index Row, Index Column, Node Before, Node Value)> _stores = [];
+
+    /// <summary>The cells at the start of a loop under way whose every turn writes only at its own counter.</summary>
+    private readonly Dictionary<Node, (Index Counter, bool ByRow, bool ByColumn)> _sweeps = [];
+
+    private readonly Dictionary<string, int> _writtenAt = [];
+    private int _clock;
+
+    public CellHistory(Graph graph, Aliases aliases, EquatableArray<Statement> body)
+    {
+        (_graph, _aliases) = (graph, aliases);
+        var statements = Tree.Flatten(body);
+        var allocations = statements.Where(IsAllocation).ToLookup(GroupOf);
+        var outermost = new HashSet<Statement>(body, Syntax.ByPlace);
+        _mixed = [.. statements.Where(statement => Aliases.SourceOf(statement) is not null).Select(GroupOf).Distinct()
+            .Where(group => allocations[group].ToList() is not [var only] || !outermost.Contains(only))];
+    }
+
+    /// <summary>The cells after a statement that declares, makes or changes them.</summary>
+    public Node? Write(Statement statement, Node? before, Node? value)
+    {
+        if (statement is Declare)
+            return before;
+        value ??= _graph.Leaf(new Constant(0, Origin.None));
+        var isExact = !_mixed.Contains(GroupOf(statement));
+        if (before is null || (isExact && IsAllocation(statement)))
+            return _graph.Join(NodeKind.Choice, Origin.None, value);
+        var after = _graph.Join(NodeKind.Choice, Origin.None, before, value);
+        if (isExact && statement is Store store)
+            _stores[after] = (IndexOf(store.Row), IndexOf(store.Column), before, value);
+        return after;
+    }
+
+    public Node Load(Node cells, Entry entry)
+    {
+        var (row, column) = (IndexOf(entry.Row), IndexOf(entry.Column));
+        for (var step = 0; step < MostStepsBack; step++)
+        {
+            var isStore = _stores.TryGetValue(cells, out var store);
+            if (isStore && store.Row == row && store.Column == column)
+                return store.Value;
+            if (isStore && (store.Row.DiffersFrom(row) || store.Column.DiffersFrom(column)))
+                cells = store.Before;
+            else if (_sweeps.TryGetValue(cells, out var sweep) && ((sweep.ByRow && sweep.Counter == row) || (sweep.ByColumn && sweep.Counter == column)))
+                cells = cells.Operands[0];
+            else
+                break;
+        }
+        return cells;
+    }
+
+    public void Enter(Statement loop, Dictionary<string, Node> heads)
+    {
+        var statements = Tree.Flatten([loop]);
+        statements.ForEach(NoteWrites);
+        if (loop is not CountedLoop { Counter: var counter })
+            return;
+        foreach (var writes in statements.Where(statement => Syntax.Target(statement) is { IsCells: true }).GroupBy(GroupOf))
+        {
+            if (_mixed.Contains(writes.Key) || !heads.TryGetValue(writes.Key, out var head) || head.Operands.Count == 0)
+                continue;
+            bool Always(Func<Store, Code?> index) => writes.All(write => write is Store store && index(store)?.Text == counter);
+            _sweeps[head] = (IndexOf(new(counter, [counter])), Always(store => store.Row), Always(store => store.Column));
+        }
+    }
+
+    public void Leave(IEnumerable<Node> heads)
+    {
+        foreach (var head in heads)
+            _sweeps.Remove(head);
+    }
+
+    public void NoteWrites(Statement statement)
+    {
+        _clock++;
+        foreach (var name in Syntax.Writes(statement))
+            _writtenAt[_aliases.Group(name)] = _clock;
+    }
+
+    private static bool IsAllocation(Statement statement) => statement is NewCells or Assign { Target.IsCells: true } && Aliases.SourceOf(statement) is null;
+
+    private string GroupOf(Statement write) => _aliases.Group(Syntax.Target(write)!.Name);
+
+    private Index IndexOf(Code? code) =>
+        code is null ? new("0", 0) : new(code.Text, code.Reads.Select(name => _writtenAt.TryGetValue(_aliases.Group(name), out var at) ? at : 0).DefaultIfEmpty().Max());
+
+    /// <summary>Two indices are equal if they are the same code, and nothing that it reads has changed between them.</summary>
+    private readonly record struct Index(string Text, int Version)
+    {
+        public bool DiffersFrom(Index other) => int.TryParse(Text, out var mine) && int.TryParse(other.Text, out var theirs) && mine != theirs;
+    }
+}

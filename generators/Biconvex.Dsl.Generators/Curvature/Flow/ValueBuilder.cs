@@ -1,0 +1,55 @@
+using Biconvex.Dsl.Generators.Atoms;
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Curvature;
+
+/// <summary>Makes the nodes of the expressions of one statement.</summary>
+/// <param name="graph">Where they go.</param>
+/// <param name="site">The statement.</param>
+/// <param name="read">Gives what a local holds, or one entry of it.</param>
+internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?, Node> read)
+{
+    public Node Build(Expr expr) => expr switch
+    {
+        _ when Syntax.IsData(expr) => graph.Leaf(expr, site),
+        VariableRef variable => graph.Variables[variable.Index],
+        LocalRef local => read(local, null),
+        Entry { Source: LocalRef local } entry => PartOf(read(local, entry), expr),
+        Entry or Slice => PartOf(Build(Tree.Operands(expr).Single()), expr),
+        Addition sum => graph.Join(NodeKind.Sum, expr.Origin, Build(sum.Terms)),
+        Negation negation => graph.Join(NodeKind.Negation, expr.Origin, Build(negation.Operand)),
+        Product or Quotient => Multiply(new Monomial(new Products(new()).Expand(expr) ?? expr).MergeData()),
+        Apply { Atom: Atom.QuadForm } form => QuadForm(Build(form.Arguments), expr.Origin),
+        Apply apply when !AtomTable.Of(apply.Atom).IsBilinear => graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
+        _ => SumOfProducts(Build(Tree.Operands(expr)), expr.Origin),
+    };
+
+    private List<Node> Build(IEnumerable<Expr> expressions) => [.. expressions.Select(Build)];
+
+    /// <summary>A part has what is proved of every entry of the whole; but a part of semidefinite data need not be semidefinite.</summary>
+    private Node PartOf(Node whole, Expr part) => whole.Kind == NodeKind.Data ? graph.Join(NodeKind.Choice, part.Origin, whole) : whole;
+
+    private Node QuadForm(List<Node> arguments, Origin origin) =>
+        arguments[1].Kind == NodeKind.Data ? graph.Apply(Atom.QuadForm, origin, arguments) : SumOfProducts([arguments[0], .. arguments], origin);
+
+    private Node SumOfProducts(List<Node> factors, Origin origin) => graph.Apply(Atom.Sum, origin, graph.Join(NodeKind.Product, origin, factors));
+
+    private Node Multiply(Monomial monomial)
+    {
+        List<Node> factors = [.. Build(monomial.Factors), .. monomial.Divisors.Select(divisor => Reciprocal(divisor, monomial.Origin))];
+        if (monomial.IsNegated)
+            factors.Add(graph.Leaf(new Constant(-1, monomial.Origin with { Text = "-1" })));
+        return graph.Join(NodeKind.Product, monomial.Origin, factors);
+    }
+
+    private Node Reciprocal(Expr divisor, Origin quotient)
+    {
+        var (x, exponent) = divisor switch
+        {
+            Apply { Atom: Atom.Square } square => (square.Arguments[0], -2),
+            Apply { Atom: Atom.Pow, Arguments: [var powered, Constant power] } => (powered, -power.Value),
+            _ => (divisor, -1),
+        };
+        return graph.Apply(Atom.Pow, quotient, Build(x), graph.Leaf(new Constant(exponent, quotient)));
+    }
+}

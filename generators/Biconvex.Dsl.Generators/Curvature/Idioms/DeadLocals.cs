@@ -1,0 +1,22 @@
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Curvature;
+
+/// <summary>Drops the locals that nothing reads. Their kinks and domains, which no proof covers, must not reach the solver.</summary>
+internal static class DeadLocals
+{
+    public static EquatableArray<Statement> Remove(EquatableArray<Statement> body)
+    {
+        var statements = Tree.Flatten(body);
+        var aliases = new Aliases(statements);
+        string? GroupOf(Statement statement) => Syntax.Target(statement) is { } target ? aliases.Group(target.Name) : null;
+        var writers = statements.ToLookup(GroupOf);
+        var (live, pending) = (new HashSet<string>(), new Stack<Statement>(writers[null]));
+        while (pending.Count > 0)
+        {
+            foreach (var writer in Syntax.Reads(pending.Pop()).Select(aliases.Group).Where(live.Add).SelectMany(group => writers[group]))
+                pending.Push(writer);
+        }
+        return Syntax.Replace(body, statement => GroupOf(statement) is { } group && !live.Contains(group) ? [] : [statement]);
+    }
+}

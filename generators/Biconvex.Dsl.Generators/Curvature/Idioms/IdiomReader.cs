@@ -1,0 +1,62 @@
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Curvature;
+
+/// <summary>Rewrites a member so that the atoms which its author spelled out stand as atoms. Its value stays the same.</summary>
+internal sealed class IdiomReader
+{
+    private readonly Definitions _definitions = new();
+    private readonly Products _products;
+    private readonly QuadraticForms _forms;
+
+    private IdiomReader()
+    {
+        _products = new(_definitions);
+        _forms = new(_definitions, _products);
+    }
+
+    /// <summary>A norm is a kink, which the solver can take only where the proof has placed it; so an unproved member gets none.</summary>
+    public static Member Read(Member member)
+    {
+        var body = new IdiomReader().Read(member.Body);
+        return member with { Body = DeadLocals.Remove(member.AssumeConvex ? body : Norms.Read(body)) };
+    }
+
+    private EquatableArray<Statement> Read(EquatableArray<Statement> body) => _definitions.Within<EquatableArray<Statement>>(() => [.. body.Select(Read)]);
+
+    private Statement Read(Statement statement)
+    {
+        if (statement is CountedLoop or Loop)
+            Tree.Flatten([statement]).ForEach(_definitions.Forget);
+        statement = Syntax.WithBodies(Syntax.WithExpressions(statement, Read), Read);
+        _definitions.Run(statement);
+        return statement is Constrain row ? row with { Left = Plain(row.Left), Right = Plain(row.Right) } : statement;
+    }
+
+    /// <summary>A bound is a bound also when a local stands for its variable.</summary>
+    private Expr Plain(Expr side) => _definitions.Open(side) is var value && Syntax.Whole(value) is VariableRef ? value with { Origin = side.Origin } : side;
+
+    private Expr Read(Expr expr)
+    {
+        expr = Syntax.WithOperands(expr, Read);
+        return expr switch
+        {
+            Product or Quotient => _products.Read(expr) ?? _products.Inline(expr),
+            Apply { Atom: Atom.Pow, Arguments: [var x, Constant exponent] } => Products.Power(x, exponent.Value, expr.Origin),
+            Apply { Atom: Atom.Dot, Arguments: [var left, var right] } => _forms.ReadDot(left, right, expr.Origin),
+            Apply { Atom: Atom.Trace, Arguments: [var matrix] } => _forms.ReadTrace(matrix, expr.Origin),
+            Apply { Atom: Atom.Sum, Arguments: [Apply { Atom: Atom.Square } squares] } sum => sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
+            Apply { Atom: Atom.Log } logarithm => Logarithm(logarithm),
+            _ => null,
+        } ?? expr;
+    }
+
+    /// <summary>These atoms do not overflow where their spelled-out forms do.</summary>
+    private static Apply? Logarithm(Apply log) => log.Arguments[0] switch
+    {
+        Addition { Terms: [Constant { Value: 1 }, Apply { Atom: Atom.Exp } exp] } => log with { Atom = Atom.Softplus, Arguments = exp.Arguments },
+        Addition { Terms: [Apply { Atom: Atom.Exp } exp, Constant { Value: 1 }] } => log with { Atom = Atom.Softplus, Arguments = exp.Arguments },
+        Apply { Atom: Atom.Sum, Arguments: [Apply { Atom: Atom.Exp } exp] } => log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
+        _ => null,
+    };
+}

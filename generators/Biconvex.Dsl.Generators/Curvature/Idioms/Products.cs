@@ -1,0 +1,133 @@
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Curvature;
+
+/// <summary>Reads the atoms that a product holds: a power in repeated factors, and an entropy in x log x.</summary>
+internal sealed class Products(Definitions definitions)
+{
+    private const int MostExpandedTerms = 16;
+
+    /// <summary>The product with its atoms made explicit, or null if it holds none.</summary>
+    public Expr? Read(Expr product) => Read(new Monomial(product)) ?? Read(new Monomial(product, definitions));
+
+    /// <summary>Multiplies out two short factors if that lays bare a square or an entropy, as in x (1 − x). Null if it does not.</summary>
+    public Expr? Expand(Expr product)
+    {
+        var monomial = new Monomial(product);
+        var factors = monomial.Factors.FindAll(factor => !Syntax.IsData(factor));
+        foreach (var (i, j) in Pairs(factors.Count))
+        {
+            var (left, right) = (Terms(factors[i]), Terms(factors[j]));
+            if (left.Count * right.Count is <= 1 or > MostExpandedTerms)
+                continue;
+            var pieces = left.SelectMany(_ => right, (a, b) => Monomial.Multiply([a, b], product.Origin)).ToList();
+            var read = pieces.ConvertAll(Read);
+            if (read.TrueForAll(piece => piece is null))
+                continue;
+            monomial.Factors.Remove(factors[i]);
+            monomial.Factors.Remove(factors[j]);
+            monomial.Factors.Add(new Addition([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Syntax.Widest(pieces), product.Origin));
+            return monomial.ToExpr();
+        }
+        return null;
+    }
+
+    /// <summary>The product with the sums that its locals stand for written out, if it can then be expanded. Else null.</summary>
+    public Expr? Inline(Expr product)
+    {
+        var monomial = new Monomial(product);
+        for (var i = 0; i < monomial.Factors.Count; i++)
+        {
+            if (definitions.Open(monomial.Factors[i]) is Addition sum)
+                monomial.Factors[i] = sum;
+        }
+        var inlined = monomial.ToExpr();
+        return new Products(new()).Expand(inlined) is null ? null : inlined;
+    }
+
+    /// <summary>Only the first few factors are tried, so that the work stays linear.</summary>
+    private static IEnumerable<(int, int)> Pairs(int count) =>
+        from j in Enumerable.Range(0, Math.Min(count, 4)) from i in Enumerable.Range(0, j) select (i, j);
+
+    /// <summary>None for a factor with a kink, since the solver would not know that two copies of it are one.</summary>
+    private static List<Expr> Terms(Expr factor) =>
+        !Definitions.IsShort(factor) || Tree.Flatten([factor]).Exists(expr => expr is Apply { Atom: not (Atom.Log or Atom.Square or Atom.Pow or Atom.Sqrt) })
+            ? []
+            : factor is Addition sum ? [.. sum.Terms] : [factor];
+
+    private Expr? Read(Monomial monomial)
+    {
+        if (monomial.Factors.Concat(monomial.Divisors).Count(factor => !Syntax.IsData(factor)) < 2)
+            return null;
+        var found = GatherPowers(monomial.Factors, monomial.Origin) | GatherPowers(monomial.Divisors, monomial.Origin) | GatherEntropy(monomial);
+        return found ? monomial.ToExpr() : null;
+    }
+
+    private bool GatherPowers(List<Expr> factors, Origin origin)
+    {
+        var count = factors.Count;
+        var groups = factors.Select(AsPower).GroupBy(power => definitions.Key(power.Base)).ToList();
+        factors.Clear();
+        foreach (var group in groups)
+        {
+            var (x, exponent) = (group.First().Base, group.Sum(power => power.Exponent));
+            // A fractional power keeps x from being negative, which a whole one would no longer do.
+            var losesDomain = exponent % 1 == 0 && group.Any(power => power.Exponent % 1 != 0);
+            if (group.Count() == 1 || losesDomain || (Syntax.IsData(x) && x.Shape == Shape.Scalar))
+                factors.AddRange(group.Select(power => power.Factor));
+            else
+                factors.Add(Power(x, exponent, origin with { Text = string.Join(" * ", group.Take(8).Select(power => Wording.Grouped(power.Factor.Origin.Text))) }));
+        }
+        return factors.Count < count;
+    }
+
+    public static Expr Power(Expr x, double exponent, Origin origin) => exponent switch
+    {
+        1 => x,
+        2 => new Apply(Atom.Square, [x], x.Shape, origin),
+        0.5 => new Apply(Atom.Sqrt, [x], x.Shape, origin),
+        _ => new Apply(Atom.Pow, [x, new Constant(exponent, origin)], x.Shape, origin),
+    };
+
+    private (Expr Factor, Expr Base, double Exponent) AsPower(Expr factor) => definitions.Open(factor) switch
+    {
+        Apply { Atom: Atom.Square } square => (factor, square.Arguments[0], 2),
+        Apply { Atom: Atom.Sqrt } root => (factor, root.Arguments[0], 0.5),
+        Apply { Atom: Atom.Pow, Arguments: [var x, Constant { Value: > 0 } exponent] } => (factor, x, exponent.Value),
+        _ => (factor, factor, 1),
+    };
+
+    private bool GatherEntropy(Monomial monomial)
+    {
+        var factors = monomial.Factors;
+        foreach (var (i, j) in Pairs(factors.Count))
+        {
+            if ((Entropy(factors[i], factors[j], monomial.Origin) ?? Entropy(factors[j], factors[i], monomial.Origin)) is not { } entropy)
+                continue;
+            factors[i] = entropy;
+            factors.RemoveAt(j);
+            return true;
+        }
+        return false;
+    }
+
+    private Expr? Entropy(Expr x, Expr logarithm, Origin origin)
+    {
+        if (Syntax.IsData(x) || definitions.Open(logarithm) is not Apply { Atom: Atom.Log, Arguments: [var argument] })
+            return null;
+        origin = origin with { Text = $"{Wording.Grouped(x.Origin.Text)} * {logarithm.Origin.Text}" };
+        if (definitions.Same(x, argument))
+            return new Apply(Atom.XLogX, [x], x.Shape, origin);
+        return definitions.Open(argument) is not Quotient ratio ? null
+            : definitions.Same(x, ratio.Numerator) ? RelativeEntropy(x, ratio.Denominator, origin)
+            : definitions.Same(x, ratio.Denominator) ? new Negation(RelativeEntropy(x, ratio.Numerator, origin), origin)
+            : null;
+    }
+
+    /// <summary>x log(x / y).</summary>
+    private static Addition RelativeEntropy(Expr x, Expr y, Origin origin)
+    {
+        var shape = Syntax.Widest([x, y]);
+        return new([new Apply(Atom.KlDivergence, [x, y], shape, origin), x, new Negation(y, y.Origin)], shape, origin);
+    }
+}

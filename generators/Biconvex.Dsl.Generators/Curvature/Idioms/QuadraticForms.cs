@@ -1,0 +1,61 @@
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Curvature;
+
+/// <summary>Reads the squares in inner products: v·v, v·(w∘v), v·(Qv), tr(MᵀM) and tr(MᵀQM).</summary>
+internal sealed class QuadraticForms(Definitions definitions, Products products)
+{
+    /// <summary>The sum of the products of the entries, with its atoms made explicit; null if it holds none.</summary>
+    public Expr? ReadDot(Expr left, Expr right, Origin origin)
+    {
+        if (Syntax.IsData(left) || Syntax.IsData(right))
+            return null;
+        var product = Monomial.Multiply([left, right], origin);
+        return (products.Read(product) ?? products.Inline(product)) switch
+        {
+            Apply { Atom: Atom.Square } square => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, origin),
+            { } entries => new Apply(Atom.Sum, [entries], Shape.Scalar, origin),
+            _ => Form(left, right, origin) ?? Form(right, left, origin),
+        };
+    }
+
+    public Expr? ReadTrace(Expr matrix, Origin origin)
+    {
+        if (definitions.Open(matrix) is not MatrixProduct product)
+            return null;
+        return ReadDot(Transposed(product.Left), product.Right, origin) ?? ReadDot(product.Left, Transposed(product.Right), origin);
+    }
+
+    private Expr Transposed(Expr matrix) => definitions.Open(matrix) switch
+    {
+        Slice { Kind: SliceKind.Transpose } transpose => transpose.Source,
+        MatrixProduct product when matrix is not LocalRef => product with { Left = Transposed(product.Right), Right = Transposed(product.Left) },
+        _ => new Slice(SliceKind.Transpose, matrix, [], Shape.Matrix, matrix.Origin),
+    };
+
+    /// <summary>v·(Qv) or v·(vQ), with scalar factors anywhere.</summary>
+    private Expr? Form(Expr vector, Expr image, Origin origin)
+    {
+        List<Expr> scalars = [];
+        var v = WithoutScalars(vector, scalars);
+        if (definitions.Open(WithoutScalars(image, scalars)) is not MatrixProduct product)
+            return null;
+        var (left, right) = (WithoutScalars(product.Left, scalars), WithoutScalars(product.Right, scalars));
+        EquatableArray<Expr> arguments =
+            Syntax.IsData(left) && left.Shape == Shape.Matrix && definitions.Same(v, right) ? [v, left]
+            : Syntax.IsData(right) && right.Shape == Shape.Matrix && definitions.Same(v, left) ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
+            : [];
+        return arguments.Count == 0 ? null : Monomial.Multiply([.. scalars, new Apply(Atom.QuadForm, arguments, Shape.Scalar, origin)], origin);
+    }
+
+    private static Expr WithoutScalars(Expr tensor, List<Expr> scalars)
+    {
+        var monomial = new Monomial(tensor);
+        if (monomial.Factors.FindAll(factor => factor.Shape != Shape.Scalar) is not [var core] || monomial.Divisors.Exists(divisor => divisor.Shape != Shape.Scalar))
+            return tensor;
+        monomial.Factors.Remove(core);
+        if (monomial.IsNegated || monomial.Factors.Count + monomial.Divisors.Count > 0)
+            scalars.Add(monomial.ToExpr());
+        return core;
+    }
+}
