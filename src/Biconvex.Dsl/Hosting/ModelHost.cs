@@ -12,10 +12,16 @@ public static class ModelHost
         Solver.Solve(model, compiled, (options ?? SolveOptions.Default).Validated(), cancellationToken);
 
     /// <summary>Certifies a model's current values.</summary>
-    public static Certificate Certify(CompiledModel compiled, SolveOptions? options) =>
-        throw new NotImplementedException();
+    public static Certificate Certify(CompiledModel compiled, SolveOptions? options)
+    {
+        ArgumentNullException.ThrowIfNull(compiled);
+        return Certificate.Of(compiled, (options ?? SolveOptions.Default).Validated());
+    }
 
     /// <summary>Analyses the penalty function at a model's current values.</summary>
-    public static PenaltyAnalysis Analyze(CompiledModel compiled, SolveOptions? options) =>
-        throw new NotImplementedException();
+    public static PenaltyAnalysis Analyze(CompiledModel compiled, SolveOptions? options)
+    {
+        ArgumentNullException.ThrowIfNull(compiled);
+        return new(compiled, (options ?? SolveOptions.Default).Validated());
+    }
 }

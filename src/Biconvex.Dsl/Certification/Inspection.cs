@@ -1,0 +1,133 @@
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Certification;
+
+/// <summary>A problem at the point in question, with the tools to examine it on one thread.</summary>
+internal sealed class Inspection
+{
+    private readonly double[] _rows, _rowTolerances;
+    private IMethod? _method;
+    private Scaling? _scaling;
+    private double[]? _rowSizes;
+    private LocalJacobian? _jacobian;
+
+    public Inspection(Problem problem, double[] point, SolveOptions options)
+    {
+        (Problem, Options, Given) = (problem, options, point);
+        Point = [.. point];
+        for (var j = 0; j < point.Length; j++)
+        {
+            if (OutsideBounds(j) <= options.FeasibilityTolerance)
+                Point[j] = Math.Clamp(point[j], problem.Lower[j], problem.Upper[j]);
+        }
+
+        Check = new(new(problem), options);
+        Check.Visit(Point);
+        var rows = Enumerable.Range(0, problem.Rows.Length);
+        (Objective, _rows, _rowTolerances) = (Check.Objective, [.. rows.Select(Check.Evaluator.Row)], [.. rows.Select(Check.RowTolerance)]);
+        PenalisedRows = [.. rows.Where(row => !problem.Rows[row].IsDomain)];
+        (IsInDomain, IsFeasible) = (Check.IsDefined, Check.IsFeasible);
+    }
+
+    public Problem Problem { get; }
+
+    public SolveOptions Options { get; }
+
+    /// <summary>Whoever uses it may leave it at another point.</summary>
+    public PointCheck Check { get; }
+
+    /// <summary>The point as it was given.</summary>
+    public double[] Given { get; }
+
+    /// <summary>The point, moved onto any bound that it passes by no more than the tolerance, as other solvers' answers do.</summary>
+    public double[] Point { get; }
+
+    /// <summary>As minimised.</summary>
+    public double Objective { get; }
+
+    /// <summary>Whether the point is within the bounds, and the model is defined there.</summary>
+    public bool IsInDomain { get; }
+
+    public bool IsFeasible { get; }
+
+    /// <summary>The paper's gᵢ: every row but the domain's.</summary>
+    public int[] PenalisedRows { get; }
+
+    public IEnumerable<int> Blocks => Enumerable.Range(1, Problem.BlockCount);
+
+    public IMethod Method => _method ??= new MethodFactory(Problem).Create();
+
+    /// <summary>The typical size of each row. Its tolerance tells where its terms all but vanish at the point.</summary>
+    public double[] RowSizes => _rowSizes ??= [.. Scaling.Rows.Select((size, row) => Math.Max(size, _rowTolerances[row] / Options.FeasibilityTolerance))];
+
+    public LocalJacobian Jacobian => _jacobian ??= new(Check.Evaluator, Point);
+
+    private Scaling Scaling => _scaling ??= MeasureScaling();
+
+    /// <summary>For each row, the cost of a unit of violation that makes ρ free of units.</summary>
+    public double[] Weights() => Array.ConvertAll(RowSizes, size => Scaling.Objective / size);
+
+    /// <summary>The row's g at the point.</summary>
+    public double Row(int row) => _rows[row];
+
+    public double RowTolerance(int row) => _rowTolerances[row];
+
+    public bool IsEquality(int row) => Problem.Rows[row].Kind == RowKind.Equality;
+
+    /// <summary>The g, or for an equality the |g|, that a shift is a limit on.</summary>
+    public double Level(int row, double g) => IsEquality(row) ? Math.Abs(g) : g;
+
+    public double Violation(int row) => double.IsNaN(_rows[row]) ? double.PositiveInfinity : Math.Max(Level(row, _rows[row]), 0);
+
+    /// <summary>The shifts under which the point violates nothing.</summary>
+    public double[] Violations() => [.. Enumerable.Range(0, _rows.Length).Select(Violation)];
+
+    /// <summary>How far the given point lies beyond a variable's bounds.</summary>
+    public double OutsideBounds(int variable) => Math.Max(Math.Max(Problem.Lower[variable] - Given[variable], Given[variable] - Problem.Upper[variable]), 0);
+
+    public bool IsWithinBounds(double[] point) => Enumerable.Range(0, point.Length).All(j => point[j] >= Problem.Lower[j] && point[j] <= Problem.Upper[j]);
+
+    /// <summary>The point, with the multipliers and slopes of a hint; or with no multipliers, and the kinks' exact slopes.</summary>
+    public Iterate NewIterate(Iterate? hint = null)
+    {
+        var iterate = new Iterate(Problem);
+        Check.Evaluator.EvaluateAt(Point);
+        Check.Evaluator.Slopes.CopyTo(iterate.Slopes);
+        if (hint is not null)
+            iterate.CopyFrom(hint);
+        Point.CopyTo(iterate.Point, 0);
+        return iterate;
+    }
+
+    /// <summary>H_p at the point.</summary>
+    public double PenaltyFunction(double rho, double exponent)
+    {
+        var value = Objective + rho * PenalisedRows.Sum(row => Math.Pow(Violation(row), exponent));
+        return double.IsNaN(value) ? double.PositiveInfinity : value;
+    }
+
+    /// <summary>
+    /// The gain that counts as none: what a slope within its tolerance would gain over the size of its variable, and rounding.
+    /// Unlike a share of the objective, it does not grow with a constant term or with the number of variables.
+    /// </summary>
+    public double GainTolerance(int? block)
+    {
+        var (variables, sizes) = (Problem.Block(block), Scaling.Variables);
+        Check.Judge(NewIterate(), block);
+        var tolerance = 0.0;
+        for (var j = variables.Start; j < variables.End && IsInDomain; j++)
+        {
+            if (double.IsFinite(Check.GradientTolerance(j)))
+                tolerance = Math.Max(tolerance, Check.GradientTolerance(j) * Math.Max(sizes[j], Check.BoundTolerance(j) / Options.FeasibilityTolerance));
+        }
+        return tolerance + Tolerance.Rounding * Math.Abs(Objective);
+    }
+
+    private Scaling MeasureScaling()
+    {
+        Check.Evaluator.EvaluateAt(Point);
+        return Scaling.At(Check.Evaluator, linearization: null);
+    }
+}
