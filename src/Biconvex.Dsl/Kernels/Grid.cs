@@ -53,6 +53,20 @@ internal readonly struct Grid
         return new(buffer, 0, rows, columns, 1, rows);
     }
 
+    /// <summary>As <see cref="In"/>, with the size of another grid, and by rows if that one lies so.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static Grid Like(ref double[] buffer, in Grid other) =>
+        other.RowStride == 1 ? In(ref buffer, other.Rows, other.Columns) : In(ref buffer, other.Columns, other.Rows).Transpose();
+
+    /// <summary>Zeros, column by column, in pinned memory that begins on a cache line.</summary>
+    public static unsafe Grid Aligned(int rows, int columns)
+    {
+        const int Line = 8;
+        var items = GC.AllocateArray<double>(checked(rows * columns + Line), pinned: true);
+        var address = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(items));
+        return new(items, (int)(-address / sizeof(double) & (Line - 1)), rows, columns, 1, rows);
+    }
+
     [MethodImpl(Simd.Inline)]
     public ref double GetPinnableReference() => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Items), IsEmpty ? 0 : Offset);
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Biconvex.Dsl.Kernels;
 
@@ -8,23 +7,20 @@ namespace Biconvex.Dsl.Kernels;
 internal static unsafe class Scratchpad<TOwner>
     where TOwner : struct, allows ref struct
 {
-    private const int Line = 8;
-
     [ThreadStatic]
-    private static double[]? _items;
+    private static Grid _memory;
 
     /// <summary>Column by column; valid until this thread asks again.</summary>
     [MethodImpl(Simd.Hot)]
     public static Grid Grid(int rows, int columns)
     {
-        var length = checked(rows * columns + Line);
-        if (_items is null || _items.Length < length)
-            _items = GC.AllocateUninitializedArray<double>(length, pinned: true);
-        var address = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_items));
-        return new(_items, (int)(-address / sizeof(double) & (Line - 1)), rows, columns, 1, rows);
+        ref var memory = ref _memory;
+        if (memory.Rows <= checked(rows * columns))
+            memory = Kernels.Grid.Aligned(rows * columns + 1, 1);
+        return new(memory.Items, memory.Offset, rows, columns, 1, rows);
     }
 
     /// <summary>Valid until this thread asks again.</summary>
     [MethodImpl(Simd.Inline)]
-    public static double* Numbers(int count) => (double*)Unsafe.AsPointer(ref Grid(Math.Max(1, count), 1).GetPinnableReference());
+    public static double* Numbers(int count) => (double*)Unsafe.AsPointer(ref Grid(count, 1).GetPinnableReference());
 }

@@ -21,6 +21,8 @@ internal sealed class DenseTarget : FitTarget
 
     public DenseTarget(Grid data) => (_data, SumSquares) = (data, Entrywise.Dot(data, data));
 
+    public override long Count => _data.Count;
+
     public override bool ReadsRows => false;
 
     public override double this[int row, int column] => _data[row, column];

@@ -88,8 +88,7 @@ internal sealed class FitProducts
         var (memo, factor) = side == Side.Left ? (_right, Factor(Side.Right)) : (_left, Factor(Side.Left));
         if (memo.HasGram || memo.HasCross)
             return memo;
-        var isByRows = Term.Target.ReadsRows || factor.RowStride != 1;
-        memo.Copy = isByRows ? Grid.In(ref memo.CopyItems, factor.Columns, factor.Rows).Transpose() : Grid.In(ref memo.CopyItems, factor.Rows, factor.Columns);
+        memo.Copy = Term.Target.ReadsRows ? Grid.In(ref memo.CopyItems, factor.Columns, factor.Rows).Transpose() : Grid.Like(ref memo.CopyItems, factor);
         Entrywise.Copy(factor, memo.Copy);
         return memo;
     }

@@ -15,6 +15,9 @@ internal abstract class FitTarget
     /// <summary>‖A‖².</summary>
     public double SumSquares { get; protected set; }
 
+    /// <summary>The number of entries that a product reads.</summary>
+    public abstract long Count { get; }
+
     /// <summary>Whether <see cref="Multiply"/> needs the rows of its factor unbroken.</summary>
     public abstract bool ReadsRows { get; }
 

@@ -10,6 +10,8 @@ internal sealed class SparseTarget : FitTarget
 {
     private readonly SparseRows _rows = new(), _columns = new();
 
+    public override long Count => _rows.Count;
+
     public override bool ReadsRows => true;
 
     public override double this[int row, int column]

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Methods.LeastSquares;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
 
@@ -98,7 +99,10 @@ internal sealed class SweepPlan
     {
         var obstacle = block.Obstacle;
         if (_problem.Terms.Any(term => (term.Blocks & block.Mask) != 0))
-            return new(block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "its terms have no solver");
+        {
+            var terms = obstacle is null ? LeastSquaresPlan.TryCreate(_problem, Structure, block, out obstacle) : null;
+            return new(block, terms is null ? BlockMethod.QuasiNewton : BlockMethod.Terms, terms, obstacle);
+        }
         if (!IsDirect || SourceTracer.OfBlock(origin, block.Number) is not { IsSeparableQuadratic: true } sources)
             return new(block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "another block has kinks that are not direct");
         return new(block, !sources.IsCurved && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);

@@ -1,0 +1,142 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Evaluation.Terms;
+using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.Methods.Sweeps;
+
+namespace Biconvex.Dsl.Methods.LeastSquares;
+
+/// <summary>A matrix fit of which a block holds one factor, and its weight in the objective.</summary>
+internal sealed record FitUse(MatrixFitTerm Term, Side Side, double Weight)
+{
+    public View Factor => Term.Factor(Side);
+}
+
+/// <summary>Lowers Σ over the rows x of X of (x G xᵀ − 2 x pᵀ), with the direct terms and within the direct sets.</summary>
+internal interface IGramMethod
+{
+    /// <param name="x">The factor X, in the point.</param>
+    /// <param name="gram">G.</param>
+    /// <param name="cross">The rows p.</param>
+    /// <param name="passes">The most passes over X that are worth making.</param>
+    /// <param name="threads">How many may be used.</param>
+    void Improve(in Grid x, in Grid gram, in Grid cross, int passes, int threads);
+}
+
+/// <summary>One factor of one or more matrix fits. A visit forms the Gram matrix and the product with the data once, and then works on those.</summary>
+internal sealed class GramPlan : IBlockPlan
+{
+    private readonly DirectStructure _structure;
+    private readonly FitUse[] _uses;
+    private readonly View _factor;
+    private readonly FactorGroups _groups;
+
+    /// <summary>For each component, what all its entries are asked; null if they differ or are in groups.</summary>
+    private readonly Coordinate[]? _components;
+
+    public GramPlan(BlockSurvey survey, FitUse[] uses)
+    {
+        (_structure, _uses, _factor) = (survey.Structure, uses, uses[0].Factor);
+        _groups = new(_factor, survey.TakeGroups(survey.Claim(_factor)));
+        double[]?[] coefficients = [_structure.Ridge, _structure.Linear, _structure.Shrink, _structure.Lower, _structure.Upper];
+        if (_groups.All.Length == 0 && _factor.Count > 0 && Array.TrueForAll(coefficients, values => values is null || HasEvenColumns(values.AsSpan(), _factor)))
+            _components = [.. Enumerable.Range(0, _factor.Columns).Select(k => Coordinate.Of(_structure, _factor[0, k]))];
+    }
+
+    public string Method => _components switch
+    {
+        null when _groups.ByComponent is null => "accelerated proximal steps on a Gram matrix",
+        null => "exact steps in one component at a time, on a Gram matrix",
+        _ when IsSmooth => "a Cholesky solve with a Gram matrix",
+        _ => "vectorised coordinate passes on a Gram matrix",
+    };
+
+    private bool IsSmooth => Array.TrueForAll(_components!, component => component.IsSmooth && (component.Linear == 0 || component.Ridge > 0));
+
+    /// <summary>Stands in for a curvature of zero, as that of a component whose partner has vanished.</summary>
+    public static double Flat(in Grid gram)
+    {
+        var largest = 1e-100;
+        for (var k = 0; k < gram.Rows; k++)
+            largest = Math.Max(largest, gram[k, k]);
+        return 1e-12 * largest;
+    }
+
+    public IBlockSolver CreateSolver(Workspace workspace) => new Solver(this, workspace, _components switch
+    {
+        null when _groups.ByComponent is null => new ProximalPasses(_structure, _groups),
+        null => new ComponentPasses(_structure, _groups),
+        _ when IsSmooth => new NormalEquations(_components),
+        _ => new CoordinatePasses(_components),
+    });
+
+    [MethodImpl(Simd.Hot)]
+    private static bool HasEvenColumns(ReadOnlySpan<double> values, View factor)
+    {
+        var bits = MemoryMarshal.Cast<double, long>(values[factor.Offset..(factor[factor.Rows - 1, factor.Columns - 1] + 1)]);
+        if (!bits.ContainsAnyExcept(bits[0]))
+            return true;
+        for (var k = 0; k < factor.Columns; k++)
+        {
+            for (var i = 1; i < factor.Rows; i++)
+            {
+                if (values[factor[i, k]] != values[factor[0, k]])
+                    return false;
+            }
+        }
+        return true;
+    }
+
+    private sealed class Solver(GramPlan plan, Workspace workspace, IGramMethod method) : IBlockSolver
+    {
+        private double[] _gram = [], _cross = [];
+
+        /// <summary>A pass costs as much as the product with the data would with one column for each component, so cheap passes are many.</summary>
+        private readonly int _passes = (int)Math.Clamp(Knob.A + Knob.B * plan._uses.Sum(use => use.Term.Target.Count) / Math.Max(1.0, plan._factor.Count), 2, Knob.C);
+
+        [MethodImpl(Simd.Hot)]
+        public double Visit(bool wantsValue, IMonitor monitor)
+        {
+            var x = plan._factor.In(workspace.Values);
+            if (!x.IsEmpty)
+            {
+                var (gram, cross) = Products(x);
+                method.Improve(x, gram, cross, _passes, workspace.Threads);
+            }
+            var value = 0.0;
+            foreach (var use in wantsValue ? plan._uses : [])
+                value += use.Weight * FitProducts.Of(use.Term, workspace).Value(use.Side);
+            return value;
+        }
+
+        [MethodImpl(Simd.Hot)]
+        private (Grid Gram, Grid Cross) Products(in Grid x)
+        {
+            if (plan._uses is [var only] && only.Weight * only.Term.Weight == 1)
+            {
+                var products = FitProducts.Of(only.Term, workspace);
+                return (products.Gram(only.Side), products.Cross(only.Side));
+            }
+            Grid gram = Grid.In(ref _gram, x.Columns, x.Columns), cross = default;
+            Entrywise.Clear(gram);
+            foreach (var (term, side, weight) in plan._uses)
+            {
+                var products = FitProducts.Of(term, workspace);
+                if (cross.IsEmpty)
+                    Entrywise.Clear(cross = Grid.Like(ref _cross, products.Cross(side)));
+                Entrywise.AddScaled(gram, weight * term.Weight, products.Gram(side));
+                Entrywise.AddScaled(cross, weight * term.Weight, products.Cross(side));
+            }
+            return (gram, cross);
+        }
+    }
+}
+
+internal static class Knob
+{
+    public static double A = Get("KA", 2), B = Get("KB", 0.25), C = Get("KC", 10), D = Get("KD", 0.01);
+
+    private static double Get(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
+}
