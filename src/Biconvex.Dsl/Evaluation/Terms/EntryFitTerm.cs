@@ -39,13 +39,13 @@ public sealed class EntryFitTerm : Term
     [MethodImpl(Simd.Inline)]
     public void Divide(Binder binder, string source, double divisor) => _weight /= Binder.Divisor(divisor, source);
 
-    /// <summary>Adds a product of data to the next entry's prediction.</summary>
+    /// <summary>Adds or subtracts data in the next entry's prediction.</summary>
     [MethodImpl(Simd.Inline)]
-    public void Shift(Binder binder, double coefficient, double value) => _shift += coefficient * value;
+    public void Shift(Binder binder, int sign, double value) => _shift += sign * value;
 
-    /// <summary>Adds coefficient × the value of a slot to the next entry's prediction.</summary>
+    /// <summary>Adds or subtracts coefficient × the value of a slot in the next entry's prediction.</summary>
     [MethodImpl(Simd.Inline)]
-    public void Offset(Binder binder, double coefficient, int slot) => _offsets.Add(new(slot, coefficient));
+    public void Offset(Binder binder, int sign, double coefficient, int slot) => _offsets.Add(new(slot, sign * coefficient));
 
     /// <summary>Adds an entry. The source is its dot product as written.</summary>
     [MethodImpl(Simd.Inline)]
@@ -59,6 +59,27 @@ public sealed class EntryFitTerm : Term
         (_weight, _shift) = (1, 0);
         if (_offsets.Count > 0)
             TakeOffsets();
+    }
+
+    /// <summary>Adds an entry whose two vectors are single slots.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void Add(Binder binder, string source, int left, int right) => Add(binder, source, View.ColumnMajor(left, 1, 1), View.ColumnMajor(right, 1, 1));
+
+    /// <summary>Adds each entry of A − L R. The source is that residual as written.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void AddMatrix(Binder binder, string source, DataView data, string dataSource, View left, View right)
+    {
+        ArgumentNullException.ThrowIfNull(binder);
+        MatrixFitTerm.CheckSizes(source, data, left, right);
+        binder.Finite(data, dataSource);
+        for (var j = 0; j < data.Columns; j++)
+        {
+            for (var i = 0; i < data.Rows; i++)
+            {
+                _shift = -data[i, j];
+                Add(binder, source, left.Row(i, source), right.Column(j, source));
+            }
+        }
     }
 
     /// <summary>Adds each entry of A − L R whose weight is not zero. The weights are those of the squares, or their roots.</summary>

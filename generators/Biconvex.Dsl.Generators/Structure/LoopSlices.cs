@@ -1,0 +1,81 @@
+using Biconvex.Dsl.Generators.Curvature;
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Structure;
+
+/// <summary>Turns the entries that a loop, or a nest of two, visits into slices. For one loop, the outer and the inner are the same.</summary>
+internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inner)
+{
+    private readonly bool _isNest = !ReferenceEquals(outer, inner);
+    private readonly HashSet<string> _changing = [outer.Counter, inner.Counter, .. inner.Body.SelectMany(Syntax.Writes)];
+
+    /// <summary>In a nest, the loop that runs down the slices' columns: the one along which the first variable lies in memory.</summary>
+    private CountedLoop? _down;
+
+    public bool HasFixedBounds => new[] { outer.Start, outer.End, inner.Start, inner.End }.All(IsFixed);
+
+    /// <summary>Whether what has been lifted might fail where the loop, having no passes, would not have evaluated it.</summary>
+    public bool NeedsGuard { get; private set; }
+
+    public Code IsNotEmpty => _isNest ? Join($"{Runs(outer).Text} && {Runs(inner).Text}", Runs(outer), Runs(inner)) : Runs(inner);
+
+    public bool IsFixed(Expr expr) => !Syntax.Reads([expr]).Any(_changing.Contains);
+
+    /// <summary>The formula for all passes at once; null if it is not a polynomial or an absolute value of entries that the counters index.</summary>
+    public Expr? Lift(Expr formula)
+    {
+        if (IsFixed(formula))
+        {
+            NeedsGuard |= formula is not Constant;
+            return formula;
+        }
+        if (formula is Entry entry)
+            return Syntax.Whole(entry) is VariableRef or LocalRef { Local.IsCells: false } && IsFixed(entry.Source) ? _isNest ? Rectangle(entry) : Run(entry) : null;
+        if (formula is not (Addition or Negation or Product or Apply { Atom: Atom.Square or Atom.Abs }))
+            return null;
+
+        var isLifted = true;
+        var lifted = Syntax.WithOperands(formula, operand =>
+        {
+            var slices = Lift(operand);
+            isLifted &= slices is not null;
+            return slices ?? operand;
+        });
+        return isLifted ? lifted with { Shape = _isNest ? Shape.Matrix : Shape.Vector } : null;
+    }
+
+    private static Code Join(string text, params Code[] parts) => new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
+
+    private static Code Runs(CountedLoop loop) => Join($"({loop.Start.Text}) < ({loop.End.Text})", loop.Start, loop.End);
+
+    private static Code Passes(CountedLoop loop) => Join($"({loop.End.Text}) - ({loop.Start.Text})", loop.Start, loop.End);
+
+    private static bool IsCounter(Code? index, CountedLoop loop) => index?.Text == loop.Counter;
+
+    private bool IsFixed(Code? code) => code is null || !code.Reads.Any(_changing.Contains);
+
+    private Slice? Run(Entry entry)
+    {
+        var isDown = IsCounter(entry.Row, inner);
+        var other = (isDown ? entry.Column : entry.Row) ?? new("0", []);
+        if (!IsFixed(other) || !(isDown || IsCounter(entry.Column, inner)))
+            return null;
+        NeedsGuard |= entry.Source is Slice;
+
+        // An index that is looked up or computed may throw, so it is left alone if the loop has no passes.
+        if (other.Text.Any(letter => letter is '[' or '(' or '/' or '%'))
+            other = Join($"({Runs(inner).Text} ? {other.Text} : 0)", Runs(inner), other);
+        return new(isDown ? SliceKind.ColumnRun : SliceKind.RowRun, entry.Source, [other, inner.Start, inner.End], Shape.Vector, entry.Origin);
+    }
+
+    private Slice? Rectangle(Entry entry)
+    {
+        var (rows, columns) = IsCounter(entry.Row, outer) ? (outer, inner) : (inner, outer);
+        if (!IsCounter(entry.Row, rows) || !IsCounter(entry.Column, columns))
+            return null;
+        NeedsGuard = true;
+        _down ??= entry.Source is VariableRef variable && model.Variables[variable.Index].Type == VariableType.Array2D ? columns : rows;
+        var slice = new Slice(SliceKind.SubMatrix, entry.Source, [rows.Start, Passes(rows), columns.Start, Passes(columns)], Shape.Matrix, entry.Origin);
+        return ReferenceEquals(_down, rows) ? slice : new(SliceKind.Transpose, slice, [], Shape.Matrix, entry.Origin);
+    }
+}

@@ -1,0 +1,47 @@
+using Biconvex.Dsl.Generators.Curvature;
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Structure;
+
+/// <summary>The sum of the squares of a matrix residual, each perhaps weighted by data, as a mask of observed entries does.</summary>
+/// <param name="Residual">What is squared.</param>
+/// <param name="Weights">Data of the residual's size, or null.</param>
+/// <param name="AreRoots">Whether the weights stand inside the square.</param>
+internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool AreRoots)
+{
+    public static MatrixFit? Match(Expr sum, Definitions definitions) => sum switch
+    {
+        Apply { Atom: Atom.SumSquares, Arguments: [var x] } => OfSquares(x, definitions),
+        Apply { Atom: Atom.Square, Arguments: [var root] } when definitions.Open(root) is Apply { Atom: Atom.Norm2 } norm => OfSquares(norm.Arguments[0], definitions),
+        Apply { Atom: Atom.Sum, Arguments: [var x] } => definitions.Open(x) switch
+        {
+            Apply { Atom: Atom.Square } squares => OfSquares(squares.Arguments[0], definitions),
+            Product { Factors: [var first, var second] } => OfWeighted(first, second, definitions),
+            _ => null,
+        },
+        Apply { Atom: Atom.Dot, Arguments: [var first, var second] } => OfWeighted(first, second, definitions),
+        _ => null,
+    };
+
+    /// <summary>Makes a term of type <c>MatrixFitTerm</c> equal to it. It has no weights.</summary>
+    public ExtendTerm Set(string term) => new(term, "Set", [TermCode.Source(Residual.Origin)], [Residual.Data, Residual.Left, Residual.Right]);
+
+    /// <summary>Adds its entries to a term of type <c>EntryFitTerm</c>.</summary>
+    public ExtendTerm AddTo(string term) => Weights is null
+        ? Set(term) with { Method = "AddMatrix" }
+        : new(term, "AddMatrix", [TermCode.Source(Residual.Origin), TermCode.Flag(AreRoots)], [Weights, Residual.Data, Residual.Left, Residual.Right]);
+
+    private static MatrixFit? OfSquares(Expr x, Definitions definitions) =>
+        definitions.Open(x) is Product { Factors: [var first, var second] }
+            ? Split(first, second) is var (weights, residual) && MatrixResidual.Match(residual, definitions) is { } masked ? new(masked, weights, AreRoots: true) : null
+            : MatrixResidual.Match(x, definitions) is { } plain ? new(plain, null, AreRoots: false) : null;
+
+    private static MatrixFit? OfWeighted(Expr first, Expr second, Definitions definitions) =>
+        Split(first, second) is var (weights, squares) && definitions.Open(squares) is Apply { Atom: Atom.Square, Arguments: [var x] }
+        && MatrixResidual.Match(x, definitions) is { } residual
+            ? new(residual, weights, AreRoots: false)
+            : null;
+
+    private static (Expr Weights, Expr Weighted)? Split(Expr first, Expr second) =>
+        first.Shape != second.Shape ? null : Syntax.IsData(first) ? (first, second) : Syntax.IsData(second) ? (second, first) : null;
+}

@@ -1,0 +1,27 @@
+using Biconvex.Dsl.Generators.Curvature;
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Structure;
+
+/// <summary>±(Data − Left × Right), where both factors depend on variables. A vector counts as a matrix of one column.</summary>
+internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin Origin)
+{
+    public static MatrixResidual? Match(Expr residual, Definitions definitions)
+    {
+        if (Addends.Of(residual, definitions) is not [var first, var second] || first.IsNegated == second.IsNegated)
+            return null;
+        var (data, product) = Syntax.IsData(first.Value) ? (first.Value, second.Value) : (second.Value, first.Value);
+        return Syntax.IsData(data) && data.Shape == residual.Shape && Factors(product) is var (left, right) ? new(data, left, right, definitions.Open(residual).Origin) : null;
+    }
+
+    /// <summary>The two matrices whose product this is, if both depend on variables.</summary>
+    public static (Expr Left, Expr Right)? Factors(Expr product) => product switch
+    {
+        Slice { Kind: SliceKind.Transpose } transpose => Factors(transpose.Source) is var (left, right) ? (Addends.Transposed(right), Addends.Transposed(left)) : null,
+        _ when Tree.Operands(product).Any(Syntax.IsData) => null,
+        MatrixProduct { Left.Shape: Shape.Vector } row => (Addends.Transposed(row.Right), row.Left),
+        MatrixProduct matrices => (matrices.Left, matrices.Right),
+        Apply { Atom: Atom.OuterProduct, Arguments: [var u, var v] } => (u, Addends.Transposed(v)),
+        _ => null,
+    };
+}

@@ -1,0 +1,97 @@
+using Biconvex.Dsl.Generators.Curvature;
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Structure;
+
+/// <summary>Reads what a loop adds for one observed entry, data × (left · right + offsets + data)², as calls to an <c>EntryFitTerm</c>.</summary>
+internal sealed class Observation(string term, Definitions definitions)
+{
+    private readonly List<Statement> _calls = [];
+
+    /// <summary>
+    /// Null if the addend is of another form. Literal factors and the sign stay outside, so that the weights inside are never
+    /// negative; the value is the term's with those applied.
+    /// </summary>
+    public (List<Statement> Calls, Expr Value)? Match(Expr addend)
+    {
+        var monomial = new Monomial(addend, definitions);
+        if (monomial.Factors.FindAll(factor => !Syntax.IsData(factor)) is not [var core] || !monomial.Divisors.TrueForAll(Syntax.IsData))
+            return null;
+        monomial.Factors.Remove(core);
+        Weigh(monomial.Factors.FindAll(factor => factor is not Constant), monomial.Divisors.FindAll(divisor => divisor is not Constant));
+        if (!TryAdd(definitions.Open(core)))
+            return null;
+        monomial.Factors.RemoveAll(factor => factor is not Constant);
+        monomial.Divisors.RemoveAll(divisor => divisor is not Constant);
+        monomial.Factors.Add(new TermValue(term, addend.Origin));
+        return (_calls, monomial.ToExpr());
+    }
+
+    /// <summary>Whether it is a variable or a part of one, so that reading it computes nothing.</summary>
+    private bool IsPlain(Expr operand) => Syntax.Whole(definitions.Open(Syntax.Whole(operand))) is VariableRef;
+
+    private bool TryAdd(Expr core)
+    {
+        // Rows or columns of one residual, taken in turn, become entries; a whole matrix has a quicker term of its own.
+        if (MatrixFit.Match(core, definitions) is { } fit)
+        {
+            _calls.Add(fit.AddTo(term));
+            return _calls.Count == 1 && fit.Residual.Data.Shape == Shape.Vector && IsPlain(fit.Residual.Left) && IsPlain(fit.Residual.Right);
+        }
+        if (core is not Apply { Atom: Atom.Square, Arguments: [var root] })
+            return false;
+        var scaled = new Monomial(root, definitions);
+        if (scaled.Factors.FindAll(factor => !Syntax.IsData(factor)) is not [var residual] || !scaled.Divisors.TrueForAll(Syntax.IsData))
+            return false;
+        scaled.Factors.Remove(residual);
+        Weigh([.. scaled.Factors, .. scaled.Factors], [.. scaled.Divisors, .. scaled.Divisors]);
+        return TryAdd(Addends.Of(residual, definitions));
+    }
+
+    private bool TryAdd(List<Addend> parts)
+    {
+        var at = parts.FindIndex(part => Vectors(part.Value) is not null);
+        if (at < 0)
+            return false;
+        var (dot, (left, right)) = (parts[at], Vectors(parts[at].Value)!.Value);
+        parts.RemoveAt(at);
+        if (!parts.TrueForAll(part => TryOffset(part.Value, TermCode.Sign(part.IsNegated != dot.IsNegated))))
+            return false;
+        _calls.Add(new ExtendTerm(term, "Add", [TermCode.Source(dot.Value.Origin)], [left, right]));
+        return true;
+    }
+
+    private bool TryOffset(Expr value, Code sign)
+    {
+        EquatableArray<Expr> operands = value switch
+        {
+            _ when Syntax.IsData(value) => [value],
+            Product { Factors: [var first, var second] } when Syntax.IsData(first) && IsPlain(second) => [first, second],
+            Product { Factors: [var first, var second] } when Syntax.IsData(second) && IsPlain(first) => [second, first],
+            _ => IsPlain(value) ? [new Constant(1, value.Origin), value] : [],
+        };
+        _calls.Add(new ExtendTerm(term, operands.Count == 1 ? "Shift" : "Offset", [sign], operands));
+        return operands.Count > 0;
+    }
+
+    /// <summary>The two vectors of variables whose dot product this is. Two entries count as vectors of one.</summary>
+    private (Expr Left, Expr Right)? Vectors(Expr value)
+    {
+        var pair = value switch
+        {
+            Apply { Atom: Atom.Dot, Arguments: [{ Shape: Shape.Vector } left, var right] } => (left, right),
+            Apply { Atom: Atom.Sum, Arguments: [Product { Factors: [{ Shape: Shape.Vector } left, { Shape: Shape.Vector } right] }] } => (left, right),
+            Product { Factors: [var left, var right] } when definitions.Open(left) is Entry && definitions.Open(right) is Entry => (left, right),
+            Entry { Column: { } column } entry when MatrixResidual.Factors(entry.Source) is var (left, right) =>
+                (new Slice(SliceKind.Row, left, [entry.Row], Shape.Vector, entry.Origin), new Slice(SliceKind.Column, right, [column], Shape.Vector, entry.Origin)),
+            _ => default((Expr Left, Expr Right)?),
+        };
+        return pair is var (first, second) && IsPlain(first) && IsPlain(second) ? pair : null;
+    }
+
+    private void Weigh(List<Expr> factors, List<Expr> divisors)
+    {
+        _calls.AddRange(factors.Select(factor => new ExtendTerm(term, "Scale", [], [factor])));
+        _calls.AddRange(divisors.Select(divisor => new ExtendTerm(term, "Divide", [TermCode.Source(divisor.Origin)], [divisor])));
+    }
+}
