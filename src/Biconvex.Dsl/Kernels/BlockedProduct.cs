@@ -2,8 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace Biconvex.Dsl.Kernels;
 
-/// <summary>C += scale × A × B on one thread, in blocks that fit the caches, with registers running down the columns of A and C.</summary>
-internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double scale)
+/// <summary>C = scale × A × B, or C += that, on one thread, in blocks that fit the caches, with registers running down the columns of A and C.</summary>
+internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double scale, bool overwrites)
 {
     /// <summary>A block of A, which stays in the second-level cache.</summary>
     private const int BlockRows = 128, BlockDepth = 256;
@@ -12,7 +12,7 @@ internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double sc
     private const int FewColumns = 64;
 
     /// <summary>How many columns of a tall A are read side by side in place; more would overrun the address cache.</summary>
-    private const int Streams = 32;
+    private const int Streams = 64;
 
     private const int Line = 8;
 
@@ -21,7 +21,7 @@ internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double sc
         where T : struct, ISimd<T>
     {
         var height = 2 * T.Count;
-        var isInPlace = a.RowStride == 1 && (b.Columns <= FewColumns || a.ColumnStride <= BlockRows);
+        var isInPlace = a.RowStride == 1 && b.Columns <= FewColumns;
         var isStreamed = isInPlace && a.Rows > BlockRows;
         var (blockRows, blockDepth) = isStreamed ? (height, Streams) : (BlockRows, BlockDepth);
         var spare = Scratchpad<BlockedProduct>.Numbers(height * Line + Simd.RoundUp(Math.Min(a.Rows, blockRows), height) * Math.Min(a.Columns, blockDepth));
@@ -37,6 +37,7 @@ internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double sc
                         Packed = spare + height * Line,
                         Rows = Math.Min(blockRows, a.Rows - i),
                         Depth = Math.Min(blockDepth, a.Columns - k),
+                        Overwrites = overwrites && k == 0,
                     };
                     block.RowsInPlace = isInPlace ? block.Rows / height * height : 0;
                     if (block.RowsInPlace < block.Rows)
@@ -65,12 +66,7 @@ internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double sc
                 continue;
             }
             for (var k = 0; k < block.Depth; k++, from += a.ColumnStride, to += height)
-            {
-                if (a.RowStride == 1)
-                    Runs.Copy<T>(from, to, rows);
-                for (nint row = 0; row < rows && a.RowStride != 1; row++)
-                    to[row] = from[row * a.RowStride];
-            }
+                Runs.Copy<T>(from, a.RowStride, to, 1, rows);
         }
     }
 
@@ -91,18 +87,24 @@ internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double sc
                 tile.AStride = i < block.RowsInPlace ? a.ColumnStride : height;
 
                 // The next tiles read further down a streamed A, and otherwise the next columns of B.
-                tile.Ahead = isStreamed ? tile.A + 4 * height + (j / width & 1) * Line : tile.B + (nint)width * b.ColumnStride;
-                tile.AheadStride = isStreamed ? tile.AStride : b.RowStride;
+                tile.Ahead = isStreamed ? tile.A + 2 * height + (j / width & 1) * Line : tile.B + (nint)width * b.ColumnStride;
+                tile.AheadStride = isStreamed ? tile.AStride : b.RowStride == 1 ? b.ColumnStride : b.RowStride;
+                tile.AheadJump = !isStreamed && b.RowStride == 1 ? Line - (nint)Line * b.ColumnStride : 0;
 
                 var target = result + (nint)i * c.RowStride + (nint)j * c.ColumnStride;
                 var isWhole = c.RowStride == 1 && tile.Columns == width && (rows == height || rows == T.Count);
                 tile.C = isWhole ? target : edge;
                 tile.CStride = isWhole ? c.ColumnStride : height;
-                for (var at = 0; !isWhole && at < height * width; at += T.Count)
-                    default(T).Store(edge + at);
+                tile.Overwrites = block.Overwrites || !isWhole;
                 tile.Run<T>(isTall: rows > T.Count);
                 for (nint column = 0; !isWhole && column < tile.Columns; column++)
-                    Runs.AddScaled<T>(target + column * c.ColumnStride, c.RowStride, 1, edge + column * height, 1, rows);
+                {
+                    double* from = edge + column * height, to = target + column * c.ColumnStride;
+                    if (block.Overwrites)
+                        Runs.Copy<T>(from, 1, to, c.RowStride, rows);
+                    else
+                        Runs.AddScaled<T>(to, c.RowStride, 1, from, 1, rows);
+                }
             }
         }
     }
@@ -111,5 +113,6 @@ internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double sc
     {
         public double* Source, Packed;
         public int Rows, RowsInPlace, Depth;
+        public bool Overwrites;
     }
 }

@@ -76,12 +76,10 @@ internal static unsafe class DenseProduct
             else if (parts > 1)
                 (c, a) = (c.RowRange(start, count), a.RowRange(start, count));
 
-            if (overwrites)
-                Entrywise.Clear(c);
             if (c.Columns == 1 || (long)c.Count * a.Columns <= Tiny)
                 ByVectors<T>(c, a, b);
             else
-                new BlockedProduct(c, a, b, scale).Run<T>();
+                new BlockedProduct(c, a, b, scale, overwrites).Run<T>();
         }
 
         /// <summary>One column of the result at a time, reading A the way that it lies.</summary>
@@ -89,6 +87,8 @@ internal static unsafe class DenseProduct
         private void ByVectors<T>(in Grid c, in Grid a, in Grid b)
             where T : struct, ISimd<T>
         {
+            if (overwrites)
+                Entrywise.Clear(c);
             var isByColumns = a.RowStride == 1 && c.RowStride == 1 && a.Rows >= T.Count;
             fixed (double* matrix = a, bOrigin = b, cOrigin = c)
             {

@@ -17,9 +17,12 @@ internal unsafe struct ProductTile
 
     public double Scale;
 
-    /// <summary>Memory to fetch meanwhile, one cache line for each step of the depth.</summary>
+    /// <summary>Whether C is set, and not added to.</summary>
+    public bool Overwrites;
+
+    /// <summary>Memory to fetch meanwhile, one cache line for each step of the depth. Every eighth step also moves by the jump.</summary>
     public double* Ahead;
-    public nint AheadStride;
+    public nint AheadStride, AheadJump;
 
     private interface IChoice
     {
@@ -56,13 +59,13 @@ internal unsafe struct ProductTile
     }
 
     [MethodImpl(Simd.Inline)]
-    private static void AddTo<T, TTall>(double* c, T scale, T upperSum, T lowerSum)
+    private static void AddTo<T, TTall>(double* c, bool overwrites, T scale, T upperSum, T lowerSum)
         where T : struct, ISimd<T>
         where TTall : struct, IChoice
     {
-        T.MultiplyAdd(scale, upperSum, T.Load(c)).Store(c);
+        T.MultiplyAdd(scale, upperSum, overwrites ? default : T.Load(c)).Store(c);
         if (TTall.IsOn)
-            T.MultiplyAdd(scale, lowerSum, T.Load(c + T.Count)).Store(c + T.Count);
+            T.MultiplyAdd(scale, lowerSum, overwrites ? default : T.Load(c + T.Count)).Store(c + T.Count);
     }
 
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
@@ -93,19 +96,24 @@ internal unsafe struct ProductTile
             a += AStride;
             b += BRowStride;
             ahead += AheadStride;
+            if ((k & 7) == 1)
+                ahead += AheadJump;
         }
 
         var scale = T.All(Scale);
-        AddTo<T, TTall>(C, scale, u0, l0);
-        AddTo<T, TTall>(C + CStride, scale, u1, l1);
-        AddTo<T, TTall>(C + 2 * CStride, scale, u2, l2);
-        AddTo<T, TTall>(C + 3 * CStride, scale, u3, l3);
+        var c = C;
+        var stride = CStride;
+        var overwrites = Overwrites;
+        AddTo<T, TTall>(c, overwrites, scale, u0, l0);
+        AddTo<T, TTall>(c + stride, overwrites, scale, u1, l1);
+        AddTo<T, TTall>(c + 2 * stride, overwrites, scale, u2, l2);
+        AddTo<T, TTall>(c + 3 * stride, overwrites, scale, u3, l3);
         if (TWide.IsOn)
         {
-            AddTo<T, TTall>(C + 4 * CStride, scale, u4, l4);
-            AddTo<T, TTall>(C + 5 * CStride, scale, u5, l5);
-            AddTo<T, TTall>(C + 6 * CStride, scale, u6, l6);
-            AddTo<T, TTall>(C + 7 * CStride, scale, u7, l7);
+            AddTo<T, TTall>(c + 4 * stride, overwrites, scale, u4, l4);
+            AddTo<T, TTall>(c + 5 * stride, overwrites, scale, u5, l5);
+            AddTo<T, TTall>(c + 6 * stride, overwrites, scale, u6, l6);
+            AddTo<T, TTall>(c + 7 * stride, overwrites, scale, u7, l7);
         }
     }
 

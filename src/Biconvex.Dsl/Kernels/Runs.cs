@@ -76,13 +76,13 @@ internal static unsafe class Runs
     }
 
     [MethodImpl(Simd.Inline)]
-    public static void Copy<T>(double* from, double* to, nint count)
+    public static void Copy<T>(double* from, nint fromStride, double* to, nint toStride, nint count)
         where T : struct, ISimd<T>
     {
         nint i = 0;
-        for (; i + T.Count <= count; i += T.Count)
+        for (; fromStride == 1 && toStride == 1 && i + T.Count <= count; i += T.Count)
             T.Load(from + i).Store(to + i);
         for (; i < count; i++)
-            to[i] = from[i];
+            to[i * toStride] = from[i * fromStride];
     }
 }
