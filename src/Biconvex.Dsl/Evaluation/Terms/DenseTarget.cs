@@ -23,8 +23,6 @@ internal sealed class DenseTarget : FitTarget
 
     public override long Count => _data.Count;
 
-    public override bool ReadsRows => false;
-
     public override double this[int row, int column] => _data[row, column];
 
     /// <summary>Copies the user's data in the order in which it lies.</summary>
@@ -46,10 +44,10 @@ internal sealed class DenseTarget : FitTarget
     }
 
     [MethodImpl(Simd.Hot)]
-    public override Grid Multiply(Side side, in Grid other, ref double[] buffer, int threads)
+    public override Grid Multiply(Side side, in Grid other, CrossMemory memory, int threads)
     {
         var data = side == Side.Left ? _data : _data.Transpose();
-        var product = data.RowStride == 1 ? Grid.In(ref buffer, data.Rows, other.Columns) : Grid.In(ref buffer, other.Columns, data.Rows).Transpose();
+        var product = data.RowStride == 1 ? Grid.In(ref memory.Product, data.Rows, other.Columns) : Grid.In(ref memory.Product, other.Columns, data.Rows).Transpose();
         DenseProduct.Set(product, data, other, threads);
         return product;
     }

@@ -6,13 +6,10 @@ namespace Biconvex.Dsl.Evaluation.Terms;
 
 /// <summary>
 /// The Gram matrices of a <see cref="MatrixFitTerm"/>'s factors and their products with the data, for one workspace. Each is kept
-/// for as long as its factor holds the same numbers, so that a visit, a value and a gradient share the work.
+/// for as long as its factor holds the same numbers, so that values and gradients share the work.
 /// </summary>
 internal sealed class FitProducts
 {
-    /// <summary>Below this share of its terms' size, the Gram form of the value has lost too many digits.</summary>
-    private const double CloseFit = 1e-4;
-
     private readonly Memo _left = new(), _right = new();
     private (MatrixFitTerm Term, int Version) _owner;
     private Workspace _workspace = null!;
@@ -34,6 +31,15 @@ internal sealed class FitProducts
         return products;
     }
 
+    /// <summary>FᵀF, in a buffer.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static Grid GramOf(in Grid factor, ref double[] buffer, int threads)
+    {
+        var gram = Grid.In(ref buffer, factor.Columns, factor.Columns);
+        DenseProduct.Set(gram, factor.Transpose(), factor, threads);
+        return gram;
+    }
+
     public Grid Factor(Side side) => Term.Factor(side).In(_workspace.Values);
 
     /// <summary>YᵀY for the left side, and XᵀX for the right: half the Hessian of one row of that side.</summary>
@@ -42,10 +48,7 @@ internal sealed class FitProducts
     {
         var memo = Other(side);
         if (!memo.HasGram)
-        {
-            memo.Gram = Grid.In(ref memo.GramItems, memo.Copy.Columns, memo.Copy.Columns);
-            DenseProduct.Set(memo.Gram, memo.Copy.Transpose(), memo.Copy, _workspace.Threads);
-        }
+            memo.Gram = GramOf(memo.Copy, ref memo.GramItems, _workspace.Threads);
         memo.HasGram = true;
         return memo.Gram;
     }
@@ -56,23 +59,13 @@ internal sealed class FitProducts
     {
         var memo = Other(side);
         if (!memo.HasCross)
-            memo.Cross = Term.Target.Multiply(side, memo.Copy, ref memo.CrossItems, _workspace.Threads);
+            memo.Cross = Term.Target.Multiply(side, memo.Copy, memo.CrossMemory, _workspace.Threads);
         memo.HasCross = true;
         return memo.Cross;
     }
 
     /// <summary>The term's value, from the cross product of this side.</summary>
-    [MethodImpl(Simd.Hot)]
-    public double Value(Side side)
-    {
-        Grid left = Gram(Side.Left), right = Gram(Side.Right);
-        var value = Term.Target.SumSquares - 2 * Entrywise.Dot(Factor(side), Cross(side)) + Entrywise.Dot(left, right);
-        var norms = 0.0;
-        for (var k = 0; k < left.Rows; k++)
-            norms += Math.Sqrt(left[k, k] * right[k, k]);
-        var size = Term.Target.SumSquares + norms * norms / Math.Max(1, left.Rows);
-        return Term.Weight * (value >= CloseFit * size ? value : Term.Target.Misfit(Factor(Side.Left), Factor(Side.Right), _workspace.Threads));
-    }
+    public double Value(Side side) => Term.Value(_workspace, side, Cross(side), Gram(Side.Left), Gram(Side.Right));
 
     /// <summary>Adds scale × the term's gradient in one side.</summary>
     [MethodImpl(Simd.Hot)]
@@ -86,19 +79,19 @@ internal sealed class FitProducts
     private Memo Other(Side side)
     {
         var (memo, factor) = side == Side.Left ? (_right, Factor(Side.Right)) : (_left, Factor(Side.Left));
-        if (memo.HasGram || memo.HasCross)
-            return memo;
-        memo.Copy = Term.Target.ReadsRows ? Grid.In(ref memo.CopyItems, factor.Columns, factor.Rows).Transpose() : Grid.Like(ref memo.CopyItems, factor);
-        Entrywise.Copy(factor, memo.Copy);
+        if (!memo.HasGram && !memo.HasCross)
+            Entrywise.Copy(factor, memo.Copy = Grid.Like(ref memo.CopyItems, factor));
         return memo;
     }
 
     /// <summary>A copy of one factor, and what has been computed from it.</summary>
     private sealed class Memo
     {
-        public double[] CopyItems = [], GramItems = [], CrossItems = [];
+        public double[] CopyItems = [], GramItems = [];
         public Grid Copy, Gram, Cross;
         public bool HasGram, HasCross;
+
+        public CrossMemory CrossMemory { get; } = new();
 
         [MethodImpl(Simd.Inline)]
         public void Check(in Grid factor, bool isStale)

@@ -9,6 +9,12 @@ internal enum Side
     Right,
 }
 
+/// <summary>What one caller of <see cref="FitTarget.Multiply"/> keeps between calls.</summary>
+internal sealed class CrossMemory
+{
+    public double[] Product = [], Factor = [];
+}
+
 /// <summary>A private copy of the data A of ‖A − X Yᵀ‖².</summary>
 internal abstract class FitTarget
 {
@@ -18,13 +24,10 @@ internal abstract class FitTarget
     /// <summary>The number of entries that a product reads.</summary>
     public abstract long Count { get; }
 
-    /// <summary>Whether <see cref="Multiply"/> needs the rows of its factor unbroken.</summary>
-    public abstract bool ReadsRows { get; }
-
     public abstract double this[int row, int column] { get; }
 
-    /// <summary>A Y for the left side, and Aᵀ X for the right, laid out in the buffer as is quickest.</summary>
-    public abstract Grid Multiply(Side side, in Grid other, ref double[] buffer, int threads);
+    /// <summary>A Y for the left side, and Aᵀ X for the right, laid out as is quickest.</summary>
+    public abstract Grid Multiply(Side side, in Grid other, CrossMemory memory, int threads);
 
     /// <summary>‖A − X Yᵀ‖², accurate however close the fit.</summary>
     public abstract double Misfit(in Grid x, in Grid y, int threads);

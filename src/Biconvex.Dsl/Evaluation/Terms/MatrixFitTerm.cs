@@ -1,6 +1,8 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
+using Biconvex.Dsl.Kernels;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
@@ -9,6 +11,9 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class MatrixFitTerm : Term
 {
+    /// <summary>Below this share of its terms' size, the Gram form of the value has lost too many digits.</summary>
+    private const double CloseFit = 1e-4;
+
     private View _left, _right;
     private ulong _leftBlocks, _rightBlocks;
 
@@ -51,6 +56,17 @@ public sealed class MatrixFitTerm : Term
 
     /// <summary>The slots of X or of Y, each with a column for each component.</summary>
     internal View Factor(Side side) => side == Side.Left ? _left : _right;
+
+    /// <summary>The value, from one side's product with the data and the two factors' Gram matrices in either order.</summary>
+    [MethodImpl(Simd.Hot)]
+    internal double Value(Workspace workspace, Side side, in Grid cross, in Grid gram, in Grid otherGram)
+    {
+        var value = Target.SumSquares - 2 * Entrywise.Dot(Factor(side).In(workspace.Values), cross) + Entrywise.Dot(gram, otherGram);
+        var size = Target.SumSquares;
+        for (var k = 0; k < gram.Rows; k++)
+            size += gram[k, k] * otherGram[k, k];
+        return Weight * (value >= CloseFit * size ? value : Target.Misfit(_left.In(workspace.Values), _right.In(workspace.Values), workspace.Threads));
+    }
 
     internal override void Clear() => Version++;
 

@@ -12,8 +12,6 @@ internal sealed class SparseTarget : FitTarget
 
     public override long Count => _rows.Count;
 
-    public override bool ReadsRows => true;
-
     public override double this[int row, int column]
     {
         get
@@ -44,11 +42,14 @@ internal sealed class SparseTarget : FitTarget
         SumSquares = sum.Value;
     }
 
-    public override Grid Multiply(Side side, in Grid other, ref double[] buffer, int threads)
+    public override Grid Multiply(Side side, in Grid other, CrossMemory memory, int threads)
     {
         var data = side == Side.Left ? _rows : _columns;
-        var product = Grid.In(ref buffer, other.Columns, data.RowCount).Transpose();
-        data.Multiply(product, other, threads);
+        var product = Grid.In(ref memory.Product, other.Columns, data.RowCount).Transpose();
+        var byRows = other;
+        if (other.ColumnStride != 1)
+            Entrywise.Copy(other, byRows = Grid.In(ref memory.Factor, other.Columns, other.Rows).Transpose());
+        data.Multiply(product, byRows, threads);
         return product;
     }
 

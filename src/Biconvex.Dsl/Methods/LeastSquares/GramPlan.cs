@@ -12,6 +12,8 @@ namespace Biconvex.Dsl.Methods.LeastSquares;
 internal sealed record FitUse(MatrixFitTerm Term, Side Side, double Weight)
 {
     public View Factor => Term.Factor(Side);
+
+    public View Other => Term.Factor(Side == Side.Left ? Side.Right : Side.Left);
 }
 
 /// <summary>Lowers Σ over the rows x of X of (x G xᵀ − 2 x pᵀ), with the direct terms and within the direct sets.</summary>
@@ -64,7 +66,7 @@ internal sealed class GramPlan : IBlockPlan
         return 1e-12 * largest;
     }
 
-    public IBlockSolver CreateSolver(Workspace workspace) => new Solver(this, workspace, _components switch
+    public IBlockSolver CreateSolver(Workspace workspace) => new GramSolver(_uses, workspace, _components switch
     {
         null when _groups.ByComponent is null => new ProximalPasses(_structure, _groups),
         null => new ComponentPasses(_structure, _groups),
@@ -87,50 +89,6 @@ internal sealed class GramPlan : IBlockPlan
             }
         }
         return true;
-    }
-
-    private sealed class Solver(GramPlan plan, Workspace workspace, IGramMethod method) : IBlockSolver
-    {
-        private double[] _gram = [], _cross = [];
-
-        /// <summary>A pass costs as much as the product with the data would with one column for each component, so cheap passes are many.</summary>
-        private readonly int _passes = (int)Math.Clamp(Knob.A + Knob.B * plan._uses.Sum(use => use.Term.Target.Count) / Math.Max(1.0, plan._factor.Count), 2, Knob.C);
-
-        [MethodImpl(Simd.Hot)]
-        public double Visit(bool wantsValue, IMonitor monitor)
-        {
-            var x = plan._factor.In(workspace.Values);
-            if (!x.IsEmpty)
-            {
-                var (gram, cross) = Products(x);
-                method.Improve(x, gram, cross, _passes, workspace.Threads);
-            }
-            var value = 0.0;
-            foreach (var use in wantsValue ? plan._uses : [])
-                value += use.Weight * FitProducts.Of(use.Term, workspace).Value(use.Side);
-            return value;
-        }
-
-        [MethodImpl(Simd.Hot)]
-        private (Grid Gram, Grid Cross) Products(in Grid x)
-        {
-            if (plan._uses is [var only] && only.Weight * only.Term.Weight == 1)
-            {
-                var products = FitProducts.Of(only.Term, workspace);
-                return (products.Gram(only.Side), products.Cross(only.Side));
-            }
-            Grid gram = Grid.In(ref _gram, x.Columns, x.Columns), cross = default;
-            Entrywise.Clear(gram);
-            foreach (var (term, side, weight) in plan._uses)
-            {
-                var products = FitProducts.Of(term, workspace);
-                if (cross.IsEmpty)
-                    Entrywise.Clear(cross = Grid.Like(ref _cross, products.Cross(side)));
-                Entrywise.AddScaled(gram, weight * term.Weight, products.Gram(side));
-                Entrywise.AddScaled(cross, weight * term.Weight, products.Cross(side));
-            }
-            return (gram, cross);
-        }
     }
 }
 
