@@ -49,8 +49,6 @@ internal sealed class Findings(Outline? outline, Lazy<Standing> standing, Lazy<F
 
     public static Findings Deferred(Problem problem, double[] point, SolveOptions options, Iterate? hint, IReadOnlyList<Iterate>? blockHints)
     {
-        foreach (var term in problem.Terms)
-            term.Detach();
         Inspection Inspect() => new(problem, point, options);
 
         var standing = new Lazy<Standing>(() => Standing.Of(Inspect()));

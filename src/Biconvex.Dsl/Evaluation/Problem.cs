@@ -1,4 +1,5 @@
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation.Terms;
 
 namespace Biconvex.Dsl.Evaluation;
 
@@ -90,10 +91,12 @@ internal sealed class Problem
     public long Work => WorkOutsideTerms + Terms.Sum(term => term.Work);
 
     /// <summary>Reads the model's present data and variables.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="earlier">Copies of data from the last solve, which spare new ones where the data is unchanged.</param>
     /// <exception cref="ModelException">The data or the variables are bad.</exception>
-    public static Problem Bind(CompiledModel model)
+    public static Problem Bind(CompiledModel model, DenseTarget[]? earlier = null)
     {
-        var (fresh, binder) = (model.Fresh(), new Binder());
+        var (fresh, binder) = (model.Fresh(), new Binder { EarlierCopies = earlier ?? [] });
         binder.Bind(fresh, constraints: true);
         return new(fresh, binder);
     }

@@ -4,7 +4,8 @@ namespace Biconvex.Dsl.CompilerServices;
 
 /// <summary>
 /// A smooth scalar whose structure the generator recognised, such as a squared matrix residual. It is evaluated by kernels,
-/// and a block method may minimise it directly. Once closed it is shared between threads, so scratch memory belongs to the workspace.
+/// and a block method may minimise it directly. It copies its data, so that a certificate can outlive a change of it.
+/// Once closed it is shared between threads, so scratch memory belongs to the workspace.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class Term
@@ -30,11 +31,6 @@ public abstract class Term
 
     /// <summary>Called once, after the last addition.</summary>
     internal virtual void Close(Binder binder)
-    {
-    }
-
-    /// <summary>Takes a private copy of whatever it reads from the user's storage in place, so that it can outlive a change of data.</summary>
-    internal virtual void Detach()
     {
     }
 

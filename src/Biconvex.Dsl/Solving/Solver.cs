@@ -13,7 +13,7 @@ internal static class Solver
         var warm = WarmState.Acquire(model);
         try
         {
-            var session = new Session(Problem.Bind(compiled), options, warm, began, cancellationToken);
+            var session = new Session(Problem.Bind(compiled, warm.DataCopies), options, warm, began, cancellationToken);
             var starts = new MultiStart(session);
             var outcome = starts.Run();
             var result = Describe(session, starts, outcome);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.Methods;
 
 namespace Biconvex.Dsl.Solving;
@@ -20,6 +21,9 @@ internal sealed class WarmState
 
     public NewtonPlan? NewtonPlan { get; private set; }
 
+    /// <summary>Fresh memory for a large matrix costs as much as several sweeps, so its copy is kept for the next solve.</summary>
+    public DenseTarget[] DataCopies { get; private set; } = [];
+
     /// <exception cref="InvalidOperationException">The instance is being solved already.</exception>
     public static WarmState Acquire(object model)
     {
@@ -33,6 +37,7 @@ internal sealed class WarmState
     public void Remember(Problem problem, Outcome outcome, NewtonPlan? plan)
     {
         (HasSolved, NewtonPlan, _shape) = (true, plan, ShapeOf(problem));
+        DataCopies = problem.Terms.Count == 0 ? [] : DenseTarget.WorthKeeping(problem.Terms);
         _last = outcome.IsSolved || outcome.WasStopped ? outcome with { History = [] } : null;
     }
 

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Evaluation.Terms;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
@@ -36,6 +37,9 @@ public sealed partial class Binder
     internal Table<int> Gathered { get; } = new();
 
     internal List<SparseFactor> SparseFactors { get; } = [];
+
+    /// <summary>The last solve's large copies of data. They never change, so a term may share one that still matches.</summary>
+    internal DenseTarget[] EarlierCopies { get; init; } = [];
 
     /// <summary>Adds the counter of a loop to a fault that is leaving it. As an exception filter it catches nothing.</summary>
     public static bool Note(Exception fault, string counter, long value)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Kernels;
 
@@ -24,6 +25,18 @@ internal sealed class DenseTarget : FitTarget
     public override long Count => _data.Count;
 
     public override double this[int row, int column] => _data[row, column];
+
+    /// <summary>The large copies that these terms hold.</summary>
+    public static DenseTarget[] WorthKeeping(IEnumerable<Term> terms) =>
+        [.. terms.OfType<MatrixFitTerm>().Select(term => term.Target).OfType<DenseTarget>().Where(copy => copy._items.Length > CopyRun)];
+
+    /// <summary>Whether filling it from this data would change no bit.</summary>
+    public bool Holds(DataView data)
+    {
+        var layout = data.Layout;
+        var isLaidAlike = (layout.Rows, layout.Columns, layout.RowStride, layout.ColumnStride) == (_data.Rows, _data.Columns, _data.RowStride, _data.ColumnStride);
+        return data.IsDense && isLaidAlike && MemoryMarshal.AsBytes(data.Dense.Slice(layout.Offset, layout.Count)).SequenceEqual(MemoryMarshal.AsBytes(_data.Span));
+    }
 
     /// <summary>Copies the user's data in the order in which it lies.</summary>
     [MethodImpl(Simd.Hot)]

@@ -33,7 +33,7 @@ public sealed class MatrixFitTerm : Term
         ArgumentNullException.ThrowIfNull(binder);
         CheckSizes(source, data, left, right);
         binder.Distinct(data.Storage, dataSource);
-        Set(binder, Copy(data), 1, left, right.Transpose());
+        Set(binder, Copy(data, binder.EarlierCopies), 1, left, right.Transpose());
 
         // The norm is finite if every entry is, which spares a second reading.
         if (!double.IsFinite(Target.SumSquares))
@@ -85,7 +85,7 @@ public sealed class MatrixFitTerm : Term
 
     internal override void Linearize(Workspace workspace, Partials partials) => new MatrixFitPartials(this, workspace, partials).Give();
 
-    private FitTarget Copy(DataView data)
+    private FitTarget Copy(DataView data, DenseTarget[] earlier)
     {
         if (data.Storage is Matrix<double> matrix && SparseTarget.Suits(matrix))
         {
@@ -95,6 +95,11 @@ public sealed class MatrixFitTerm : Term
         }
         if ((long)data.Rows * data.Columns > Array.MaxLength)
             throw new BindFault($"a {data.Layout.Size} matrix of data is too large and too full to hold");
+        foreach (var copy in earlier)
+        {
+            if (copy.Holds(data))
+                return copy;
+        }
         var dense = Target as DenseTarget ?? new();
         dense.Fill(data);
         return dense;
