@@ -39,7 +39,7 @@ internal static class Catalogue
         new("BCX008", "A name is taken by a generated member", Message, Category, Error, true, helpLinkUri: Help + "BCX008.md");
 
     public static readonly DiagnosticDescriptor OutsideModel =
-        new("BCX009", "A modelling attribute stands outside a model", Message, Category, Error, true, helpLinkUri: Help + "BCX009.md");
+        new("BCX009", "A modelling attribute stands outside a model", Message, Category, Warning, true, helpLinkUri: Help + "BCX009.md");
 
     public static readonly DiagnosticDescriptor Untranslatable =
         new("BCX010", "The operation cannot be applied to a variable", Message, Category, Error, true, helpLinkUri: Help + "BCX010.md");

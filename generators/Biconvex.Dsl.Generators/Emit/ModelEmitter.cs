@@ -27,6 +27,8 @@ internal static class ModelEmitter
         code.Line("using Bcx = global::Biconvex.Dsl.CompilerServices;");
         code.Line("using Dsl = global::Biconvex.Dsl;");
         code.Line("using Sys = global::System;");
+        foreach (var holder in host.Imports)
+            code.Line($"using static {holder};");
         code.Line();
         if (host.Namespace is not null)
             code.Line($"namespace {host.Namespace};\n");

@@ -12,7 +12,9 @@ internal sealed record Model(Host Host, EquatableArray<Variable> Variables, Equa
 /// <param name="Name">The model's simple name, for messages.</param>
 /// <param name="HintName">A file name for the generated source, unique in the compilation.</param>
 /// <param name="HidesBaseModel">Whether a base class is a model too, so that the generated members need <c>new</c>.</param>
-internal sealed record Host(string? Namespace, EquatableArray<string> Declarations, string TypeName, string Name, string HintName, bool HidesBaseModel);
+/// <param name="Imports">Classes whose extension operators and query methods data code needs in scope.</param>
+internal sealed record Host(
+    string? Namespace, EquatableArray<string> Declarations, string TypeName, string Name, string HintName, bool HidesBaseModel, EquatableArray<string> Imports = default);
 
 internal enum VariableType
 {

@@ -1,0 +1,47 @@
+using System.Collections.Immutable;
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Reading;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Diagnostics;
+
+namespace Biconvex.Dsl.Generators;
+
+/// <summary>Reports what is wrong with a model. Editors show an analyzer's diagnostics as one types, and not always a generator's.</summary>
+[DiagnosticAnalyzer(LanguageNames.CSharp)]
+public sealed class ModelAnalyzer : DiagnosticAnalyzer
+{
+    /// <inheritdoc/>
+    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics => Catalogue.All;
+
+    /// <inheritdoc/>
+    public override void Initialize(AnalysisContext context)
+    {
+        context.EnableConcurrentExecution();
+        context.ConfigureGeneratedCodeAnalysis(GeneratedCodeAnalysisFlags.Analyze | GeneratedCodeAnalysisFlags.ReportDiagnostics);
+        context.RegisterSymbolAction(Analyze, SymbolKind.NamedType);
+    }
+
+    private static void Analyze(SymbolAnalysisContext context)
+    {
+        var type = (INamedTypeSymbol)context.Symbol;
+        if (type.IsModel())
+        {
+            var origins = new Origins();
+            var reading = ModelReader.Read(type, context.Compilation, origins, context.CancellationToken);
+            foreach (var finding in Stages.Prove(reading, context.CancellationToken).Findings)
+            {
+                var properties = finding.Hints.ToImmutableDictionary(hint => hint.Key, string? (hint) => hint.Value);
+                context.ReportDiagnostic(Diagnostic.Create(Catalogue.Of(finding.Id), origins.Find(finding.Origin) ?? type.Locations[0], properties, finding.Message));
+            }
+        }
+        else if (type is not { IsAbstract: true, TypeKind: TypeKind.Class } && type.GetMembers().FirstOrDefault(ModelReader.IsMarked) is { } member && !IsBaseOfModel(type, context.Compilation.Assembly.GlobalNamespace))
+        {
+            context.ReportDiagnostic(Diagnostic.Create(
+                Catalogue.OutsideModel, member.Locations[0], $"{member.Name} is marked as part of a model, but {type.Name} is none; add [BiconvexModel] to {type.Name}"));
+        }
+    }
+
+    private static bool IsBaseOfModel(INamedTypeSymbol type, INamespaceOrTypeSymbol within) =>
+        within is INamedTypeSymbol other && other.IsModel() && other.Lineage().Any(level => Types.Same(level.OriginalDefinition, type))
+        || within.GetMembers().OfType<INamespaceOrTypeSymbol>().Any(inner => IsBaseOfModel(type, inner));
+}

@@ -1,0 +1,162 @@
+using System.Text;
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+/// <summary>
+/// Writes the user's data code on one line, so that it means the same in the generated file: names are qualified,
+/// locals renamed and type arguments put in. It keeps its own stack, since data may be of any depth.
+/// </summary>
+/// <param name="model">The model whose class the code is pasted into.</param>
+/// <param name="frame">What the names stand for. Locals that the code declares are added to it.</param>
+/// <param name="names">The source of new names.</param>
+/// <param name="holes">Parts that have been read already, and the code that stands for each.</param>
+internal sealed class CodePrinter(ModelScope model, Frame frame, Names names, IReadOnlyDictionary<SyntaxNode, Code>? holes)
+{
+    private readonly StringBuilder _text = new();
+    private readonly Stack<object> _pending = new();
+    private readonly Qualifier _qualifier = new(model, frame, names);
+    private SemanticModel _semantics = null!;
+
+    public string Print(SyntaxNode root)
+    {
+        _semantics = model.Sources.ModelOf(root.SyntaxTree);
+        Push(Parts(root));
+        while (_pending.Count > 0)
+        {
+            switch (_pending.Pop())
+            {
+                case SyntaxNode node:
+                    Push([Gap(node.HasLeadingTrivia), .. holes is not null && holes.TryGetValue(node, out var hole) ? [hole.Operand()] : Parts(node), Gap(node.HasTrailingTrivia)]);
+                    break;
+                case SyntaxToken token:
+                    Push([Gap(token.HasLeadingTrivia), new StringBuilder(Spell(token)), Gap(token.HasTrailingTrivia)]);
+                    break;
+                case " " when _text.Length == 0 || _text[_text.Length - 1] == ' ':
+                    break;
+                case var text:
+                    _text.Append(text);
+                    break;
+            }
+        }
+        return _text.ToString().Trim();
+    }
+
+    private static string Gap(bool hasTrivia) => hasTrivia ? " " : "";
+
+    private void Push(object[] parts)
+    {
+        for (var i = parts.Length - 1; i >= 0; i--)
+            _pending.Push(parts[i]);
+    }
+
+    private static object[] Children(SyntaxNode node) => [.. node.ChildNodesAndTokens().Select(child => child.AsNode() ?? (object)child.AsToken())];
+
+    private object[] Parts(SyntaxNode node) => node switch
+    {
+        IdentifierNameSyntax { IsVar: true } when SymbolOf(node) is null or ITypeSymbol { Name: not "var" } => ["var"],
+        NameSyntax or MemberAccessExpressionSyntax when !IsMemberName(node) && SymbolOf(node) is ITypeSymbol type && node is not IdentifierNameSyntax { Identifier.Text: "dynamic" } =>
+            [_qualifier.Type(type, node)],
+        SimpleNameSyntax name => Name(name),
+        MemberAccessExpressionSyntax access when SymbolOf(access.Expression) is ITypeParameterSymbol && _qualifier.GenericConstant(access, _semantics) is { } constant => [constant],
+        ThisExpressionSyntax => [frame.This!.Code.Operand()],
+        BaseExpressionSyntax => [_qualifier.Base(node)],
+        FieldExpressionSyntax => throw Qualifier.Unreachable(node),
+        InvocationExpressionSyntax call => Call(call),
+        InterpolationSyntax hole => [.. Children(hole).SelectMany(part => part == hole.Expression ? ["(", part, ")"] : new[] { part })],
+        AnonymousObjectMemberDeclaratorSyntax { NameEquals: null, Expression: IdentifierNameSyntax name } => [$"{name.Identifier.Text} = ", name],
+        ArgumentSyntax { NameColon: null, Expression: IdentifierNameSyntax name, Parent: TupleExpressionSyntax tuple } when InfersName(tuple, name) => [$"{name.Identifier.Text}: ", name],
+        AttributeListSyntax => [],
+        _ => Plain(node),
+    };
+
+    /// <summary>Notes the extension members that the node uses without naming them.</summary>
+    private object[] Plain(SyntaxNode node)
+    {
+        foreach (var used in ImplicitMembers(node))
+        {
+            _qualifier.Import(used);
+            if (used is IMethodSymbol { MethodKind: MethodKind.Constructor } && !model.CanReach(used))
+                throw Qualifier.Unreachable(node);
+        }
+        return Children(node);
+    }
+
+    private IEnumerable<ISymbol?> ImplicitMembers(SyntaxNode node) => node switch
+    {
+        BinaryExpressionSyntax or PrefixUnaryExpressionSyntax or PostfixUnaryExpressionSyntax or BaseObjectCreationExpressionSyntax or SelectOrGroupClauseSyntax or OrderingSyntax =>
+            [SymbolOf(node)],
+        AssignmentExpressionSyntax assignment => [SymbolOf(node), _semantics.GetDeconstructionInfo(assignment).Method],
+        QueryClauseSyntax clause => [_semantics.GetQueryClauseInfo(clause).OperationInfo.Symbol, _semantics.GetQueryClauseInfo(clause).CastInfo.Symbol],
+        CommonForEachStatementSyntax loop => [_semantics.GetForEachStatementInfo(loop).GetEnumeratorMethod],
+        InitializerExpressionSyntax list when list.IsKind(SyntaxKind.CollectionInitializerExpression) =>
+            list.Expressions.Select(item => _semantics.GetCollectionInitializerSymbolInfo(item).Symbol),
+        _ => [],
+    };
+
+    /// <summary>An extension method becomes a static call, which means the same whatever the usings.</summary>
+    private object[] Call(InvocationExpressionSyntax call)
+    {
+        if (call.Expression is IdentifierNameSyntax { Identifier.Text: "nameof" } && _semantics.GetConstantValue(call).Value is string name)
+            return [SymbolDisplay.FormatLiteral(name, quote: true)];
+        if (call.Expression is not MemberAccessExpressionSyntax access || SymbolOf(call) is not IMethodSymbol { ReducedFrom: { } method } || IsConditional(access))
+            return Children(call);
+        if (!model.CanReach(method))
+            throw Qualifier.Unreachable(access.Name);
+        object[] typeArguments = access.Name is GenericNameSyntax generic ? [generic.TypeArgumentList] : [];
+        return
+        [
+            $"{method.ContainingType.Qualified()}.{access.Name.Identifier.Text}", .. typeArguments, method.Parameters[0].RefKind == RefKind.Ref ? "(ref " : "(",
+            access.Expression, .. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }), ")",
+        ];
+    }
+
+    /// <summary>Whether the chain hangs on a <c>?.</c>, so that it cannot become an argument.</summary>
+    private static bool IsConditional(ExpressionSyntax chain) => chain.GetFirstToken().Parent is MemberBindingExpressionSyntax or BracketedArgumentListSyntax;
+
+    private object[] Name(SimpleNameSyntax name)
+    {
+        object[] typeArguments = name is GenericNameSyntax generic ? [generic.TypeArgumentList] : [];
+        var symbol = SymbolOf(name);
+        var text = symbol is null ? name.Identifier.Text
+            : IsMemberName(name) ? _qualifier.Member(symbol, name, _semantics)
+            : _qualifier.Free(symbol, name);
+        return [text, .. typeArguments];
+    }
+
+    /// <summary>Whether the name is looked up in something else than the enclosing scopes.</summary>
+    private static bool IsMemberName(SyntaxNode name) => name.Parent switch
+    {
+        MemberAccessExpressionSyntax access => access.Name == name || access.Parent is ExpressionColonSyntax or MemberAccessExpressionSyntax && access.FirstAncestorOrSelf<ExpressionColonSyntax>() is not null,
+        MemberBindingExpressionSyntax or BaseExpressionColonSyntax or NameEqualsSyntax => true,
+        AssignmentExpressionSyntax { Parent: InitializerExpressionSyntax list } setting =>
+            setting.Left == name && list.Kind() is SyntaxKind.ObjectInitializerExpression or SyntaxKind.WithInitializerExpression,
+        _ => false,
+    };
+
+    /// <summary>A tuple takes names from its elements, and must keep them when those are renamed.</summary>
+    private bool InfersName(TupleExpressionSyntax tuple, IdentifierNameSyntax name)
+    {
+        var whole = tuple.AncestorsAndSelf().TakeWhile(node => node is TupleExpressionSyntax or ArgumentSyntax).Last();
+        return !(whole.Parent is AssignmentExpressionSyntax assignment && assignment.Left == whole)
+            && _semantics.GetTypeInfo(tuple).Type is INamedTypeSymbol { IsTupleType: true } type
+            && type.TupleElements.Any(element => element.Name == name.Identifier.ValueText && !Types.Same(element, element.CorrespondingTupleField));
+    }
+
+    private string Spell(SyntaxToken token)
+    {
+        if (token.Kind() is SyntaxKind.StringLiteralToken or SyntaxKind.MultiLineRawStringLiteralToken)
+            return SymbolDisplay.FormatLiteral(token.ValueText, quote: true);
+        if (token.IsKind(SyntaxKind.IdentifierToken) && token.Parent is not TupleElementSyntax && _semantics.GetDeclaredSymbol(token.Parent!) is { } declared)
+            return declared is ITypeParameterSymbol or IParameterSymbol { IsDiscard: true } ? token.Text : _qualifier.Local(declared);
+        if (token.IsKind(SyntaxKind.AwaitKeyword) && token.Parent?.FirstAncestorOrSelf<AnonymousFunctionExpressionSyntax>() is null && token.Parent?.FirstAncestorOrSelf<LocalFunctionStatementSyntax>() is null)
+            throw Refusal.Of(Catalogue.Untranslatable, token.Parent!, "awaits; compute the value before solving and keep it in a field");
+        return token.Text;
+    }
+
+    private ISymbol? SymbolOf(SyntaxNode node) => _semantics.GetSymbolInfo(node, model.Cancellation).Symbol;
+}

@@ -1,0 +1,158 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+/// <summary>What a piece of C# does to locals and parameters, by itself and through the local functions that it calls.</summary>
+internal sealed class Effects
+{
+    private readonly HashSet<ISymbol> _followed = new(SymbolEqualityComparer.Default);
+    private readonly HashSet<ISymbol> _read = new(SymbolEqualityComparer.Default);
+
+    public Effects(IOperation root, Sources sources)
+    {
+        Stack<(IOperation Operation, bool IsDeferred, bool IsScoped)> pending = new([(root, false, false)]);
+        while (pending.Count > 0)
+        {
+            var (operation, isDeferred, isScoped) = pending.Pop();
+            Note(operation, isDeferred, isScoped);
+            var callee = (operation as IInvocationOperation)?.TargetMethod ?? (operation as IMethodReferenceOperation)?.Method;
+            if (callee is { MethodKind: MethodKind.LocalFunction } && _followed.Add(callee.OriginalDefinition) && sources.BodyOf(callee) is { } body)
+                pending.Push((body, true, true));
+            isDeferred |= operation is IAnonymousFunctionOperation or ILocalFunctionOperation;
+            isScoped |= isDeferred || operation is ISwitchExpressionArmOperation;
+            foreach (var child in operation.ChildOperations.Reverse())
+                pending.Push((child, isDeferred, isScoped));
+        }
+    }
+
+    /// <summary>Every local and parameter that it mentions, in source order.</summary>
+    public List<ISymbol> Read { get; } = [];
+
+    /// <summary>Those that get a new value.</summary>
+    public HashSet<ISymbol> Assigned { get; } = new(SymbolEqualityComparer.Default);
+
+    /// <summary>Those that get one elsewhere than in the header of their own <c>for</c>.</summary>
+    public HashSet<ISymbol> Reassigned { get; } = new(SymbolEqualityComparer.Default);
+
+    /// <summary>Those that get one in a lambda or a local function, and so at any time.</summary>
+    public HashSet<ISymbol> AssignedLater { get; } = new(SymbolEqualityComparer.Default);
+
+    /// <summary>Those whose entries or members are assigned.</summary>
+    public HashSet<ISymbol> Stored { get; } = new(SymbolEqualityComparer.Default);
+
+    /// <summary>Those handed to a call that is made for its effect, as in <c>list.Add(i);</c>.</summary>
+    public HashSet<ISymbol> Handed { get; } = new(SymbolEqualityComparer.Default);
+
+    /// <summary>The <c>out</c> and pattern variables that stay in scope after it.</summary>
+    public List<ILocalSymbol> Declared { get; } = [];
+
+    /// <summary>The first write to something that outlives the member.</summary>
+    public IOperation? StateWrite { get; private set; }
+
+    /// <summary>Whether <c>checked</c> could change its meaning.</summary>
+    public bool MayOverflow { get; private set; }
+
+    public bool Changes(ISymbol symbol) => Assigned.Contains(symbol) || Stored.Contains(symbol) || Handed.Contains(symbol);
+
+    public static ISymbol? SymbolOf(IOperation? operation) => operation switch
+    {
+        ILocalReferenceOperation local => local.Local,
+        IParameterReferenceOperation parameter => parameter.Parameter,
+        _ => null,
+    };
+
+    public static bool IsPrimaryParameter(ISymbol symbol) =>
+        symbol is IParameterSymbol { ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.Constructor } };
+
+    /// <summary>What holds the entry or member.</summary>
+    public static IOperation? Container(IOperation operation) => operation switch
+    {
+        IArrayElementReferenceOperation element => element.ArrayReference,
+        IImplicitIndexerReferenceOperation element => element.Instance,
+        IMemberReferenceOperation member => member.Instance,
+        IConversionOperation conversion => conversion.Operand,
+        _ => null,
+    };
+
+    private void Note(IOperation operation, bool isDeferred, bool isScoped)
+    {
+        if (SymbolOf(operation) is { } symbol && _read.Add(symbol))
+            Read.Add(symbol);
+        if (!isScoped && DeclaredBy(operation) is ILocalSymbol declared)
+            Declared.Add(declared);
+        MayOverflow |= operation is IBinaryOperation or IUnaryOperation or IConversionOperation or ICompoundAssignmentOperation or IIncrementOrDecrementOperation
+            && !operation.Type.IsDouble() && !operation.Type.IsBool();
+        var target = operation switch
+        {
+            IAssignmentOperation assignment => assignment.Target,
+            IIncrementOrDecrementOperation step => step.Target,
+            IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out } argument => argument.Value,
+            IVariableDeclaratorOperation { Symbol.RefKind: RefKind.Ref } alias => alias.GetVariableInitializer()?.Value,
+            _ => null,
+        };
+        if (target is not null)
+            Write(target, operation, isDeferred);
+        if (operation is IInvocationOperation { Parent: IExpressionStatementOperation } call)
+            Hand(call);
+    }
+
+    private static ISymbol? DeclaredBy(IOperation operation) => operation switch
+    {
+        ILocalReferenceOperation { IsDeclaration: true } local => local.Local,
+        IDeclarationPatternOperation pattern => pattern.DeclaredSymbol,
+        IRecursivePatternOperation pattern => pattern.DeclaredSymbol,
+        IListPatternOperation pattern => pattern.DeclaredSymbol,
+        _ => null,
+    };
+
+    private void Write(IOperation target, IOperation write, bool isDeferred)
+    {
+        if (target is ITupleOperation tuple)
+        {
+            foreach (var element in tuple.Elements)
+                Write(element, write, isDeferred);
+            return;
+        }
+        var (root, isInside) = Root(target);
+        if (SymbolOf(root) is not { } symbol || IsPrimaryParameter(symbol))
+        {
+            if (root is IMemberReferenceOperation or IParameterReferenceOperation or IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance })
+                StateWrite ??= target;
+        }
+        else if (isInside)
+        {
+            Stored.Add(symbol);
+        }
+        else
+        {
+            Assigned.Add(symbol);
+            if (!IsStepOfOwnLoop(write, symbol))
+                Reassigned.Add(symbol);
+            if (isDeferred)
+                AssignedLater.Add(symbol);
+        }
+    }
+
+    private void Hand(IInvocationOperation call)
+    {
+        foreach (var operand in call.Arguments.Select(argument => argument.Value).Append(call.Instance))
+        {
+            if (operand is { Type: { SpecialType: SpecialType.None or > SpecialType.System_Array } } && SymbolOf(Root(operand).Root) is { } symbol)
+                Handed.Add(symbol);
+        }
+    }
+
+    /// <summary>A member of a struct is part of the local that holds it, and not inside another object.</summary>
+    private static (IOperation Root, bool IsInside) Root(IOperation target)
+    {
+        var isInside = false;
+        while (Container(target) is { } container)
+            (target, isInside) = (container, isInside || container.Type is not { IsValueType: true, IsRefLikeType: false });
+        return (target, isInside);
+    }
+
+    private static bool IsStepOfOwnLoop(IOperation write, ISymbol symbol) =>
+        write.Parent is IExpressionStatementOperation { Parent: IForLoopOperation loop } step
+        && loop.AtLoopBottom.Contains(step) && loop.Locals.Any(local => Types.Same(local, symbol));
+}

@@ -1,0 +1,246 @@
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+// Helpers, local functions and lambdas, expanded where they are called.
+internal sealed partial class Lowering
+{
+    /// <summary>A call whose arguments have been evaluated, and whose body has yet to be read.</summary>
+    /// <param name="Method">The method, with the caller's type arguments.</param>
+    /// <param name="Body">Its source.</param>
+    /// <param name="Receiver">What <c>this</c> is in it.</param>
+    /// <param name="Arguments">By position. A <see cref="Reference"/> stands for a <c>ref</c> or an <c>out</c>.</param>
+    /// <param name="Caller">The frame of the call; for a lambda, the frame that it captured.</param>
+    /// <param name="At">The call.</param>
+    private sealed record Callee(IMethodSymbol Method, IBlockOperation Body, Value? Receiver, IReadOnlyList<Value> Arguments, Frame Caller, SyntaxNode At)
+    {
+        public bool IsNested => Method.MethodKind is MethodKind.LocalFunction or MethodKind.AnonymousFunction;
+    }
+
+    private sealed record Reference(Slot Slot) : Value;
+
+    private bool HasBody(IMethodSymbol method) => _model.Sources.BodyOf(method) is not null;
+
+    private Value Invocation(IInvocationOperation call)
+    {
+        var method = call.TargetMethod;
+        if (method.MethodKind == MethodKind.DelegateInvoke)
+            return Operate(call, [call.Instance!, .. call.Arguments.Select(argument => argument.Value)], values => Decided(Invoke(values[0], ByPosition(call.Arguments, values, 1), call.Syntax)));
+        if (method.IsLinq() && Linq(call) is { } query)
+            return query;
+        if (Activity.Measured(call) is { } measured && !Touches(call.Arguments[0]))
+            return Operate(call, [measured], values => Measure(values[0], call));
+        if (IsLibrary(method))
+            return LibraryCall(call);
+        return method.DeclaringSyntaxReferences.IsEmpty && !_model.Activity.Calls(call) ? Around(call) : Helper(call, method, call.Instance, call.Arguments);
+    }
+
+    private static Value[] ByPosition(IReadOnlyList<IArgumentOperation> arguments, Value[] values, int first) =>
+        [.. arguments.Select((argument, i) => (argument.Parameter?.Ordinal, Value: values[first + i])).OrderBy(pair => pair.Ordinal).Select(pair => pair.Value)];
+
+    private Value Helper(IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments) =>
+        ValueOf(Prepare(call, method, instance, arguments));
+
+    private Callee Prepare(IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
+    {
+        IOperation[] receiver = instance is null || method.MethodKind == MethodKind.LocalFunction ? [] : [instance];
+        var values = Operands(
+            [.. receiver, .. arguments.Select(argument => argument.Value)],
+            operand => operand.Parent is IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out } ? ByReference(operand) : Pending(operand));
+        var isBase = instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
+        return CalleeOf(method, receiver.Length == 0 ? null : values[0], ByPosition(arguments, values, receiver.Length), call.Syntax, isVirtual: !isBase);
+    }
+
+    /// <summary>The call of a helper with source that an operation is, if it is one.</summary>
+    private Callee? AsHelper(IOperation operation) => operation switch
+    {
+        IInvocationOperation call when !call.TargetMethod.DeclaringSyntaxReferences.IsEmpty && call.TargetMethod.MethodKind != MethodKind.DelegateInvoke && !IsLibrary(call.TargetMethod) =>
+            Prepare(call, call.TargetMethod, call.Instance, call.Arguments),
+        IPropertyReferenceOperation { Property.GetMethod: { } getter } property when HasBody(getter) || _model.Activity.Calls(property) =>
+            Prepare(property, getter, property.Instance, property.Arguments),
+        _ => null,
+    };
+
+    private Reference ByReference(IOperation argument)
+    {
+        if (argument is IDiscardOperation)
+            return new(NewResult("unused", TypeOf(argument), _frame.Memo[argument], argument.Syntax));
+        if (argument is IDeclarationExpressionOperation { Expression: ILocalReferenceOperation { Local: var local } declared })
+        {
+            Declare(local, local.Type, null, declared);
+            argument = declared;
+        }
+        return new(SlotOf(argument) ?? throw (argument is IFieldReferenceOperation
+            ? Changes(argument)
+            : Refusal.Of(Catalogue.Aliasing, argument, "is passed by reference to a helper that touches a variable; pass a local, or return the value")));
+    }
+
+    private Callee CalleeOf(IMethodSymbol method, Value? receiver, IReadOnlyList<Value> arguments, SyntaxNode at, bool isVirtual = true)
+    {
+        var type = (receiver as DataValue)?.Type;
+        if (isVirtual && (method.IsVirtual || method.IsAbstract || method.IsOverride))
+        {
+            method = ModelScope.Dispatch(method, type);
+            if (!method.IsSealed && (method.IsVirtual || method.IsAbstract || method.IsOverride) && type is not { IsSealed: true })
+                throw Refusal.Of(Catalogue.Overridable, at, "touches a variable and could be replaced by an override, which the generated code would not follow; seal it or its class, or drop virtual");
+        }
+        var body = _model.Sources.BodyOf(method) ?? throw (_model.Sources.SyntaxOf(method).Any() && arguments.Count == 0 && !method.IsExtern && !method.IsPartialDefinition && method.AssociatedSymbol is null
+            ? new BrokenCodeException()
+            : Opaque(at, (method.AssociatedSymbol ?? method).Name));
+        if (_model.Sources.IsBroken(body))
+            throw new BrokenCodeException();
+        if (method.IsAsync || method.ReturnsByRef)
+            throw Unsupported(at);
+        for (var frame = _frame; frame is not null; frame = frame.Caller)
+        {
+            if (Types.Same(frame.Method, Sources.Definition(method)))
+                throw Refusal.Of(Catalogue.Recursion, at, $"calls {(method.AssociatedSymbol ?? method).Name} from within itself, and recursion that touches a variable cannot be expanded; write it as a loop");
+        }
+        return new(method, body, receiver, arguments, _frame, at);
+    }
+
+    private Value FunctionOf(IOperation operation) => operation switch
+    {
+        IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda } => new Function(lambda, _frame),
+        IDelegateCreationOperation { Target: IMethodReferenceOperation group } =>
+            new Function(group, _frame, group is { Instance: { } instance, Method.MethodKind: not MethodKind.LocalFunction } ? Pin(Evaluate(instance), "target") : null),
+        IDelegateCreationOperation => throw Unsupported(operation),
+        _ => Pin(Evaluate(operation), "function"),
+    };
+
+    /// <summary>Calls a delegate. A <c>bool</c> comes back as a <see cref="Claim"/>.</summary>
+    private Value Invoke(Value callable, IReadOnlyList<Value> arguments, SyntaxNode at)
+    {
+        var isData = arguments.All(argument => argument is DataValue { IsModel: false });
+        if (callable is DataValue opaque && isData)
+        {
+            var result = (opaque.Type as INamedTypeSymbol)?.DelegateInvokeMethod?.ReturnType;
+            Code[] codes = [.. arguments.Select(argument => ((DataValue)argument).Code)];
+            return new DataValue(Codes.Of(Codes.Call(opaque.Code.Operand(), codes).Text, [opaque.Code, .. codes]), result, _model.Origins.Of(at));
+        }
+        var function = callable as Function ?? (callable as DataValue)?.Function ?? throw Opaque(at, (callable as DataValue)?.Origin.Text ?? "a delegate");
+        if (function.Target is IMethodReferenceOperation { Parent: { } creation } && isData && !_model.Activity.Touches(creation, function.Frame))
+            return Invoke(In(function.Frame, () => Plain(creation)), arguments, at);
+        if (function.Target is IMethodReferenceOperation { Method: var library } && IsLibrary(library))
+            return Library(new(library, function.Receiver, arguments, function.Target));
+        var callee = function.Target switch
+        {
+            IAnonymousFunctionOperation lambda => new(lambda.Symbol, lambda.Body, null, arguments, function.Frame, lambda.Syntax),
+            IMethodReferenceOperation { Method: { IsExtensionMethod: true } method, Instance: not null } group =>
+                In(function.Frame, () => CalleeOf(method.GetConstructedReducedFrom() ?? method, null, [function.Receiver!, .. arguments], group.Syntax)),
+            var group => In(function.Frame, () => CalleeOf(((IMethodReferenceOperation)group).Method, function.Receiver, arguments, group.Syntax)),
+        };
+        if (!callee.Method.ReturnType.IsBool())
+            return ValueOf(callee);
+        callee = Pinned(callee);
+        return new Claim(() => Run(callee, State), () => ValueOf(callee));
+    }
+
+    /// <summary>Fixes the arguments of a call whose body runs later.</summary>
+    private Callee Pinned(Callee callee) => callee with
+    {
+        Receiver = callee.Receiver is null ? null : Pin(callee.Receiver, "target"),
+        Arguments = [.. callee.Arguments.Zip(callee.Method.Parameters, (argument, parameter) => Pin(argument, parameter.Name))],
+    };
+
+    private Value ValueOf(Callee callee)
+    {
+        var type = callee.Caller.Resolve(callee.Method.ReturnType, _model.Compilation);
+        var returns = Returns(callee.Body);
+        var isStraight = returns is [{ Kind: OperationKind.Return } only] && only.Parent == callee.Body;
+        if (returns.Any(exit => exit.Kind != OperationKind.Return) || !isStraight && type.IsSequence())
+            return SequenceOf(callee);
+        if (isStraight || callee.Method.ReturnsVoid)
+        {
+            Value value = Nothing;
+            Run(callee, returned => value = Evaluate(returned));
+            return value is Real { Expr: LocalRef local } real ? real with { Expr = local with { Origin = _model.Origins.Of(callee.At) } } : value;
+        }
+        var result = NewResult(Names.After(callee.Method), type, callee.Caller.Memo[callee.At], callee.At);
+        Run(callee, returned => Assign(result, Initial(result.Memo, returned), returned.Syntax));
+        return Final(result, callee.At);
+    }
+
+    private Sequence SequenceOf(Callee callee)
+    {
+        var pinned = Pinned(callee);
+        return new((hint, consume) => Run(pinned, given =>
+        {
+            if (given.Parent?.Kind == OperationKind.YieldReturn)
+                consume(Pending(given));
+            else
+                SequenceOf(given).Each(hint, consume);
+        }));
+    }
+
+    /// <summary>Reads the body, and hands on each expression that it returns or yields.</summary>
+    private void Run(Callee callee, Action<IOperation> give)
+    {
+        if (++_expansions > Limits.Expansions)
+            throw Refusal.Of(Catalogue.TooLarge, callee.At, $"takes its member past {Limits.Expansions} expansions of helpers; keep a result that is used twice in a local, or use a loop");
+        var method = Sources.Definition(callee.Method);
+        var isExtension = method.ContainingType.IsExtension && !callee.IsNested;
+        var self = callee.IsNested ? callee.Caller.This
+            : isExtension || callee.Receiver is null ? null
+            : Pin(callee.Receiver, "target") as DataValue ?? throw Unsupported(callee.At);
+        var frame = new Frame(callee.Caller.Memo[callee.At][method], self)
+        {
+            Outer = callee.IsNested ? callee.Caller : null,
+            Caller = callee.Caller,
+            Method = method,
+            TypeArguments = TypeArguments(callee),
+            Give = give,
+            Return = new(Names.After(method) + "Done"),
+        };
+        In(frame, () => Leavable(frame.Return, () =>
+        {
+            if (isExtension && callee.Receiver is { } receiver)
+                Pass(method.ContainingType.ExtensionParameter!, receiver, callee.Body);
+            foreach (var (parameter, argument) in method.Parameters.Zip(callee.Arguments, (parameter, argument) => (parameter, argument)))
+                Pass(parameter, argument, callee.Body);
+            Block(callee.Body.Operations);
+        }));
+    }
+
+    private void Pass(IParameterSymbol parameter, Value argument, IOperation body)
+    {
+        if (argument is Reference reference)
+            _frame.Bind(parameter, reference.Slot);
+        else
+            Declare(parameter, parameter.Type, argument, body);
+        if (parameter.ContainingSymbol is IMethodSymbol { AssociatedSymbol: IPropertySymbol indexer })
+            _frame.Bind(indexer.Parameters[parameter.Ordinal], _frame.Find(parameter)!);
+    }
+
+    private Dictionary<ISymbol, ITypeSymbol> TypeArguments(Callee callee)
+    {
+        var known = callee.IsNested ? new Dictionary<ISymbol, ITypeSymbol>(callee.Caller.TypeArguments, SymbolEqualityComparer.Default) : new(SymbolEqualityComparer.Default);
+        var types = callee.IsNested ? [] : callee.Method.ContainingType.Nesting().ToList();
+        var parameters = Sources.Definition(callee.Method).TypeParameters.Concat(types.SelectMany(type => type.OriginalDefinition.TypeParameters));
+        var arguments = callee.Method.TypeArguments.Concat(types.SelectMany(type => type.TypeArguments));
+        foreach (var (parameter, argument) in parameters.Zip(arguments, (parameter, argument) => (parameter, argument)))
+            known[parameter] = callee.Caller.Resolve(argument, _model.Compilation)!;
+        return known;
+    }
+
+    /// <summary>The <c>return</c> and <c>yield</c> statements of a body, without those of its lambdas and local functions.</summary>
+    private static List<IReturnOperation> Returns(IOperation body) => [.. Statements(body).OfType<IReturnOperation>()];
+
+    private static IEnumerable<IOperation> Statements(IOperation body)
+    {
+        Stack<IOperation> pending = new([body]);
+        while (pending.Count > 0)
+        {
+            var statement = pending.Pop();
+            yield return statement;
+            foreach (var child in statement.ChildOperations.Reverse())
+            {
+                if (child.Type is null && child is not (IAnonymousFunctionOperation or ILocalFunctionOperation))
+                    pending.Push(child);
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+// Conditions that must hold, as rows.
+internal sealed partial class Lowering
+{
+    private void State(Value value, SyntaxNode at)
+    {
+        if (value is Claim claim)
+            claim.State();
+        else
+            Holds(value as DataValue ?? throw Unsupported(at), _model.Origins.Of(at));
+    }
+
+    /// <summary>A row that is refused hides neither the errors of the rows beside it nor the signs that they give to the proof.</summary>
+    private void State(IOperation condition)
+    {
+        try
+        {
+            _body.AddRange(Capture(() => Nested(condition, () => Rows(condition))));
+        }
+        catch (RefusalException refusal) when (refusal.Descriptor != Catalogue.TooLarge)
+        {
+            _refusals.Add(refusal);
+        }
+    }
+
+    private void Rows(IOperation condition)
+    {
+        if (condition.ConstantValue.Value is true)
+            return;
+        if (HasSource(condition) && !Touches(condition))
+            Holds(Plain(condition), OriginOf(condition));
+        else if (Effects.SymbolOf(condition) is { } symbol && _frame.Find(symbol) is { } slot)
+            State(slot.Value, condition.Syntax);
+        else if (condition is IBinaryOperation binary && (binary.OperatorMethod is not { } method || !HasBody(method) || method.IsIn(Types.Library)))
+            Rows(binary);
+        else if (condition is IConditionalOperation or ISwitchExpressionOperation)
+            Branches(condition, State);
+        else if (condition is IIsPatternOperation match && TypeOf(match.Value).IsDouble())
+            Rows(AsExpr(Pin(Evaluate(match.Value), "subject"), match.Value), match.Pattern, OriginOf(match));
+        else if (condition is IInvocationOperation call && (IsAtom(call.TargetMethod) || call.TargetMethod.IsLinq() || call.TargetMethod.MethodKind == MethodKind.DelegateInvoke))
+            Rows(call);
+        else if (AsHelper(condition) is { } helper)
+            Run(helper, State);
+        else
+            Otherwise(condition);
+    }
+
+    /// <summary>What is no form of constraint may still be data that reads a size.</summary>
+    private void Otherwise(IOperation condition)
+    {
+        try
+        {
+            State(Evaluate(condition), condition.Syntax);
+        }
+        catch (RefusalException refusal) when (refusal.Descriptor == Catalogue.SteeredByVariable)
+        {
+            throw NotAConstraint(condition);
+        }
+    }
+
+    private static RefusalException NotAConstraint(IOperation condition) => Refusal.Of(
+        Catalogue.NotAConstraint, condition, "is not a constraint, because the points that satisfy it need not form a convex set; use <=, >= and ==, joined by &&");
+
+    /// <summary>A condition on data alone is a constant row, which is violated by 1 if the condition fails.</summary>
+    private void Holds(DataValue condition, Origin origin) => Emit(new Constrain(
+        new Data(Codes.Of($"({condition.Code.Operand()} ? 0.0 : 1.0)", condition.Code), Shape.Scalar, origin), Relation.AtMost, new Constant(0, origin), origin));
+
+    private void Rows(IBinaryOperation binary)
+    {
+        switch (binary.OperatorKind)
+        {
+            case BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.And:
+                Conjunction(binary);
+                break;
+            case BinaryOperatorKind.ConditionalOr:
+                var (data, rows) = Touches(binary.RightOperand) ? (binary.LeftOperand, binary.RightOperand) : (binary.RightOperand, binary.LeftOperand);
+                If(Codes.Not(Exemption(data, binary)), () => State(rows));
+                break;
+            case BinaryOperatorKind.LessThanOrEqual or BinaryOperatorKind.GreaterThanOrEqual or BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan or BinaryOperatorKind.Equals
+                when !binary.LeftOperand.Type.IsBool():
+                Comparison(binary);
+                break;
+            default:
+                Otherwise(binary);
+                break;
+        }
+    }
+
+    /// <summary>The side of an <c>||</c> that is data, and waives the other side if it holds.</summary>
+    private Code Exemption(IOperation data, IOperation whole)
+    {
+        try
+        {
+            return Steering(data).Code;
+        }
+        catch (RefusalException refusal) when (refusal.Descriptor == Catalogue.SteeredByVariable)
+        {
+            throw NotAConstraint(whole);
+        }
+    }
+
+    /// <summary>As in C#, what follows data that fails is not evaluated, so that <c>i &lt; n &amp;&amp; X[i] &lt;= 1</c> is safe.</summary>
+    private void Conjunction(IBinaryOperation last)
+    {
+        Stack<IOperation> parts = new([last]);
+        while (parts.Peek() is IBinaryOperation link && link.OperatorKind == last.OperatorKind)
+        {
+            parts.Pop();
+            parts.Push(link.RightOperand);
+            parts.Push(link.LeftOperand);
+        }
+        var end = new Jump("failed");
+        Leavable(end, () =>
+        {
+            while (parts.Count > 0)
+            {
+                var part = parts.Pop();
+                if (parts.Count == 0 || last.OperatorKind == BinaryOperatorKind.And || part.ConstantValue.Value is true || Touches(part))
+                {
+                    State(part);
+                    continue;
+                }
+                var holds = (DataValue)Pin(Evaluate(part), "holds");
+                Holds(holds, OriginOf(part));
+                If(Codes.Not(holds.Code), () => Leave(end));
+            }
+        });
+    }
+
+    private void Comparison(IBinaryOperation comparison)
+    {
+        var (left, right) = (comparison.LeftOperand, comparison.RightOperand);
+        var isEquality = comparison.OperatorKind == BinaryOperatorKind.Equals;
+        if (isEquality && TypeOf(Unconverted(left)).Shape() > Shape.Scalar && TypeOf(Unconverted(right)).Shape() > Shape.Scalar)
+        {
+            throw Refusal.Of(
+                Catalogue.ReferenceEquality, comparison, $"compares references, not entries; write Equal({Origins.TextOf(left.Syntax)}, {Origins.TextOf(right.Syntax)})");
+        }
+        var outcome = Operate(comparison, [left, right], sides =>
+        {
+            if (comparison.OperatorKind is BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan)
+                throw Strict(comparison, comparison.OperatorKind == BinaryOperatorKind.LessThan);
+            var relation = isEquality ? Relation.Equal : comparison.OperatorKind == BinaryOperatorKind.LessThanOrEqual ? Relation.AtMost : Relation.AtLeast;
+            var row = new Constrain(AsExpr(sides[0], left), relation, AsExpr(sides[1], right), OriginOf(comparison));
+            return new Claim(() => Emit(row), () => throw Steers(comparison));
+        });
+        State(outcome, comparison.Syntax);
+    }
+
+    private static RefusalException Strict(IOperation comparison, bool isLess) => Refusal.Of(
+        Catalogue.StrictInequality, comparison, $"is strict, so an optimum on its edge could never be reached; write {(isLess ? "<=" : ">=")}, with a margin if one is needed");
+
+    /// <summary>A pattern such as <c>X is &gt;= 0 and &lt;= 1</c>.</summary>
+    private void Rows(Expr subject, IPatternOperation pattern, Origin origin)
+    {
+        if (pattern is IBinaryPatternOperation { OperatorKind: BinaryOperatorKind.And } both)
+        {
+            Nested(both, () => Rows(subject, both.LeftPattern, origin));
+            Nested(both, () => Rows(subject, both.RightPattern, origin));
+            return;
+        }
+        var (relation, limit) = pattern switch
+        {
+            IConstantPatternOperation constant => (Relation.Equal, constant.Value),
+            IRelationalPatternOperation { OperatorKind: BinaryOperatorKind.LessThanOrEqual } bound => (Relation.AtMost, bound.Value),
+            IRelationalPatternOperation { OperatorKind: BinaryOperatorKind.GreaterThanOrEqual } bound => (Relation.AtLeast, bound.Value),
+            IRelationalPatternOperation bound => throw Strict(bound, bound.OperatorKind == BinaryOperatorKind.LessThan),
+            _ => throw NotAConstraint(pattern),
+        };
+        Emit(new Constrain(subject, relation, AsExpr(Evaluate(limit), limit), origin));
+    }
+
+    private void Rows(IInvocationOperation call)
+    {
+        IOperation[] arguments = [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
+        if (call.TargetMethod.MethodKind == MethodKind.DelegateInvoke)
+        {
+            var values = Operands([call.Instance!, .. arguments], Pending);
+            State(Invoke(values[0], [.. values.Skip(1)], call.Syntax), call.Syntax);
+        }
+        else if (IsAtom(call.TargetMethod))
+        {
+            Expr[] sides = [.. Operands(arguments).Zip(arguments, AsExpr)];
+            Emit(sides.Length == 2 ? new Constrain(sides[0], Relation.Equal, sides[1], OriginOf(call)) : new(sides[0], Relation.Semidefinite, new Constant(0, OriginOf(call)), OriginOf(call)));
+        }
+        else if (call.TargetMethod.Name == "All")
+        {
+            Selected(call, arguments).Each("item", row => State(row, call.Syntax));
+        }
+        else
+        {
+            throw NotAConstraint(call);
+        }
+    }
+}

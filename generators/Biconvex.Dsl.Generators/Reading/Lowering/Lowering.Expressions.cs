@@ -1,0 +1,199 @@
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+// Expressions in general: names, members, conversions, tuples and choices.
+internal sealed partial class Lowering
+{
+    private Value Evaluate(IOperation operation) => Nested(operation, () => HasSource(operation) && !Touches(operation) ? Plain(operation) : Lower(operation));
+
+    /// <summary>As <see cref="Evaluate"/>, where a comparison of variables may yet become a constraint.</summary>
+    private Value Pending(IOperation operation)
+    {
+        if (!operation.Type.IsBool() || !Touches(operation))
+            return Evaluate(operation);
+        var frame = _frame;
+        return new Claim(() => In(frame.Inner(), () => State(operation)), () => In(frame.Inner(), () => Evaluate(operation)));
+    }
+
+    private Value Lower(IOperation operation) => operation switch
+    {
+        { ConstantValue.HasValue: true } or IDefaultValueOperation => DefaultArgument(operation),
+        ILocalReferenceOperation or IParameterReferenceOperation => Read(_frame.Find(Effects.SymbolOf(operation)!) ?? throw Unsupported(operation), operation),
+        IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } => _frame.This ?? throw new BrokenCodeException(),
+        IFieldReferenceOperation or IPropertyReferenceOperation => Member((IMemberReferenceOperation)operation),
+        IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => Element(operation),
+        IConversionOperation conversion => Conversion(conversion),
+        IUnaryOperation unary => Unary(unary),
+        IBinaryOperation binary => Binary(binary),
+        IInvocationOperation call => Invocation(call),
+        IConditionalOperation or ISwitchExpressionOperation => Choice(operation),
+        IAssignmentOperation or IIncrementOrDecrementOperation => Assignment(operation),
+        ITupleOperation tuple => new Group(Operands(tuple.Elements)),
+        IAnonymousObjectCreationOperation creation =>
+            new Group(Operands([.. creation.Initializers.Select(member => (member as IAssignmentOperation)?.Value ?? member)])),
+        IArrayCreationOperation or ICollectionExpressionOperation or IObjectCreationOperation => Creation(operation),
+        IDelegateCreationOperation creation => FunctionOf(creation),
+        ITranslatedQueryOperation query => Evaluate(query.Operation),
+        _ => Around(operation),
+    };
+
+    /// <summary>The value of an optional parameter that was left out.</summary>
+    private DataValue DefaultArgument(IOperation operation)
+    {
+        var type = TypeOf(operation);
+        var (text, known) = operation.ConstantValue.Value switch
+        {
+            null => ("default", default(double?)),
+            double or float or int when Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture) is var number => (Generators.Emit.Spelling.Number(number), number),
+            var other => (Microsoft.CodeAnalysis.CSharp.SymbolDisplay.FormatPrimitive(other, quoteStrings: true, useHexadecimalNumbers: false) + (other is decimal ? "m" : ""), null),
+        };
+        var code = type is null ? Codes.Literal("null") : Codes.Cast(Qualifier.Type(type, operation.Syntax), Codes.Literal(text));
+        return new(code, type, OriginOf(operation)) { Known = known is null ? null : new Constant(known.Value, OriginOf(operation)) };
+    }
+
+    private Value Member(IMemberReferenceOperation reference)
+    {
+        if (_model.VariableOf(reference.Member) is { } index)
+            return Variable(reference, index);
+        if (reference is IPropertyReferenceOperation { Property.GetMethod: { } getter } property && (HasBody(getter) || _model.Activity.Calls(reference)))
+            return Helper(reference, getter, reference.Instance, property.Arguments);
+        if (reference is IPropertyReferenceOperation { Property.IsIndexer: true })
+            return Element(reference);
+        if (reference.Instance is not { } instance || _model.Activity.Calls(reference) || instance is IInstanceReferenceOperation)
+            return Around(reference);
+        return Operate(reference, [instance], values => values[0] switch
+        {
+            Group or DataValue when PartIndex(reference) is { } part => Split(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
+            Real or Sequence when Activity.Measured(reference) is not null => Measure(values[0], reference),
+            _ => throw Misuse(reference, instance),
+        });
+    }
+
+    private int? PartIndex(IMemberReferenceOperation reference)
+    {
+        var index = reference.Instance?.Type is INamedTypeSymbol { IsTupleType: true } tuple
+            ? tuple.TupleElements.Select(element => element.CorrespondingTupleField?.Name).ToList().IndexOf((reference.Member as IFieldSymbol)?.CorrespondingTupleField?.Name ?? "")
+            : TypeOf(reference.Instance!).Parts()?.FindIndex(part => part.Name == reference.Member.Name) ?? -1;
+        return index < 0 ? null : index;
+    }
+
+    private Real Variable(IMemberReferenceOperation reference, int index)
+    {
+        if (reference.Instance is not { } instance || Evaluate(instance) is not DataValue { IsModel: true })
+        {
+            throw Refusal.Of(
+                Catalogue.HiddenVariable,
+                reference,
+                "reads a variable through a reference that may or may not be this model; pass the variable as an argument, or copy another model's value into a field before solving");
+        }
+        return new(new VariableRef(index, _model.Variables[index].Shape, OriginOf(reference))) { IsVariable = true, IsStable = true };
+    }
+
+    private Value Conversion(IConversionOperation conversion)
+    {
+        if (conversion.OperatorMethod is { } method && HasBody(method))
+            return ValueOf(CalleeOf(method, null, [Evaluate(conversion.Operand)], conversion.Syntax));
+        var type = TypeOf(conversion);
+        var value = Evaluate(conversion.Operand);
+        return value switch
+        {
+            DataValue { IsModel: true } model when _model.IsA(type) && type!.SpecialType != SpecialType.System_Object => model,
+            DataValue { IsModel: true } => throw Hides(conversion.Parent is IArgumentOperation { Parent: { } call } ? call : conversion, conversion.Operand),
+            DataValue data when conversion.IsImplicit => ConvertTo(type, data),
+            DataValue data => Plain(conversion, new() { [conversion.Operand.Syntax] = data.Code }),
+            Real real when type.Shape() == real.Expr.Shape || type.IsSequence() && real.Expr.Shape != Shape.Scalar => real,
+            Real when conversion.Parent is IArgumentOperation { Parent: IInvocationOperation call } && conversion.IsImplicit && !HasBody(call.TargetMethod) =>
+                throw Misapplied(call.TargetMethod, call.Syntax),
+            Real => throw Refusal.Of(
+                Catalogue.Untranslatable, conversion, $"converts what depends on a variable to {type.Short()}; variables are real numbers, so keep it a double, a vector or a matrix"),
+            Group group when type.Parts() is { } parts => new Group([.. group.Parts.Zip(parts, (part, to) => ConvertTo(to.Type, part))]),
+            Sequence when type.Element() is not null || type.IsSequence() => value,
+            Function when type?.TypeKind == TypeKind.Delegate => value,
+            _ => throw Misuse(conversion.Parent is IArgumentOperation { Parent: { } call } ? call : conversion, conversion.Operand),
+        };
+    }
+
+    private Value Choice(IOperation choice)
+    {
+        if (TypeOf(choice).IsSequence())
+        {
+            var frame = _frame;
+            return IsSettled(choice)
+                ? new Sequence((hint, consume) => In(frame.Inner(), () => Branches(choice, arm => SequenceOf(arm).Each(hint, consume))))
+                : throw Refusal.Of(Catalogue.Untranslatable, choice, "chooses a sequence of variables by locals that change; use if and foreach");
+        }
+        var result = NewResult("choice", TypeOf(choice), _frame.Memo[choice], choice.Syntax);
+        Branches(choice, arm => Assign(result, Initial(result.Memo, arm), arm.Syntax));
+        return Final(result, choice.Syntax);
+    }
+
+    /// <summary>The value of a result, which nothing assigns any more.</summary>
+    private Value Final(Slot result, SyntaxNode at) => Current(result) switch
+    {
+        Real { Expr: LocalRef local } real => real with { Expr = local with { Origin = _model.Origins.Of(at) }, IsStable = true },
+        DataValue data => data with { Origin = _model.Origins.Of(at), IsStable = true },
+        var parts => parts,
+    };
+
+    /// <summary>Writes a <c>?:</c> or a <c>switch</c> expression as branches, and hands on the expression that ends each.</summary>
+    private void Branches(IOperation choice, Action<IOperation> end)
+    {
+        void Arm(IOperation arm)
+        {
+            if (((arm as IConversionOperation)?.Operand ?? arm) is IThrowOperation thrown)
+                Throw(thrown);
+            else
+                end(arm);
+        }
+
+        if (choice is IConditionalOperation conditional)
+        {
+            If(Steering(conditional.Condition).Code, () => Arm(conditional.WhenTrue), () => Arm(conditional.WhenFalse ?? throw new BrokenCodeException()));
+            return;
+        }
+        var selection = (ISwitchExpressionOperation)choice;
+        var subject = (DataValue)Pin(Steering(selection.Value), "subject");
+        FirstOf(
+            [.. selection.Arms.Select(arm => new Case(arm, () => Matches(subject, arm.Pattern, arm.Guard), () => Arm(arm.Value)))],
+            () => Emit(new DataStatement(Codes.Literal("throw new global::System.Runtime.CompilerServices.SwitchExpressionException();"), [])));
+    }
+
+    private void Throw(IThrowOperation thrown)
+    {
+        var exception = thrown.Exception is null || Touches(thrown.Exception) ? throw Unsupported(thrown) : Steering(thrown.Exception);
+        Emit(new DataStatement(exception.Code with { Text = $"throw {exception.Code.Text};" }, []));
+    }
+
+    /// <summary>An arm of a <c>switch</c>. Its test is null if it always passes.</summary>
+    private sealed record Case(IOperation At, Func<Code?> Test, Action Body);
+
+    private void FirstOf(IReadOnlyList<Case> cases, Action otherwise, int first = 0)
+    {
+        if (first == cases.Count)
+            otherwise();
+        else if (cases[first].Test() is { } test)
+            Nested(cases[first].At, () => If(test, cases[first].Body, () => FirstOf(cases, otherwise, first + 1)));
+        else
+            cases[first].Body();
+    }
+
+    private Code? Matches(DataValue subject, IOperation pattern, IOperation? guard)
+    {
+        Code? test = null;
+        if (pattern is not IDiscardPatternOperation)
+        {
+            var (code, writes) = Paste(pattern);
+            var match = new DataValue(Codes.Of($"{subject.Code.Text} is {code.Text}", subject.Code, code), Bool, Origin.None);
+            test = (_model.EffectsOf(pattern) is { Declared.Count: > 0 } effects ? Hoist(match, effects, writes) : match).Code;
+        }
+        if (guard is null || test is null)
+            return guard is null ? test : Steering(guard).Code;
+        return _model.EffectsOf(guard) is { Declared.Count: 0, Assigned.Count: 0 }
+            ? Codes.Join(test, "&&", Steering(guard).Code)
+            : throw Refusal.Of(Catalogue.Untranslatable, guard, "declares or assigns a local in the guard of a switch that involves a variable; use if and else");
+    }
+}

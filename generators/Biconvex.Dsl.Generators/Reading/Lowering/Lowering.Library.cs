@@ -1,0 +1,105 @@
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+// Calls whose meaning is known without source: Math, the atoms and List<double>.
+internal sealed partial class Lowering
+{
+    /// <summary>A call of a library, with its arguments by position.</summary>
+    private sealed record Call(IMethodSymbol Method, Value? Receiver, IReadOnlyList<Value> Arguments, IOperation At)
+    {
+        /// <summary>The receiver, if any, and then the arguments.</summary>
+        public Value this[int index] => Receiver is null ? Arguments[index] : index == 0 ? Receiver : Arguments[index - 1];
+
+        public int Count => Arguments.Count + (Receiver is null ? 0 : 1);
+
+        public IOperation SourceOf(int index) => At is not IInvocationOperation call ? At
+            : index == 0 && Receiver is not null ? call.Instance!
+            : call.Arguments.FirstOrDefault(argument => argument.Parameter?.Ordinal == index - (Receiver is null ? 0 : 1))?.Value ?? At;
+    }
+
+    private static bool IsMath(IMethodSymbol method) => method.ContainingType.Is("System", "Math") || method.ContainingType.IsDouble();
+
+    private static bool IsAtom(IMethodSymbol method) => method.ContainingType.Is(Types.Library, "Atoms");
+
+    private static bool IsLibrary(IMethodSymbol method) =>
+        IsMath(method) || IsAtom(method) || method.IsMathNet() || method.ContainingType.IsList() && method.Name is "Add" or "AddRange" or "ToArray"
+        || method is { ContainingType.SpecialType: SpecialType.System_Array, Name: "Clone" };
+
+    private Value LibraryCall(IInvocationOperation call)
+    {
+        if (call.Arguments.Any(argument => argument.Parameter?.RefKind != RefKind.None))
+            return Around(call);
+        IOperation[] receiver = call.Instance is null ? [] : [call.Instance];
+        return Operate(
+            call,
+            [.. receiver, .. call.Arguments.Select(argument => argument.Value)],
+            values => Library(new(call.TargetMethod, receiver.Length == 0 ? null : values[0], ByPosition(call.Arguments, values, receiver.Length), call)),
+            operand => call.TargetMethod.ContainingType.IsList() ? Pending(operand) : Evaluate(operand));
+    }
+
+    private Value Library(Call call) =>
+        (IsMath(call.Method) ? MathCall(call) : IsAtom(call.Method) ? AtomCall(call) : call.Method.IsMathNet() ? MathNetCall(call) : CollectionCall(call))
+        ?? throw Misapplied(call.Method, call.At.Syntax);
+
+    private Expr Operand(Call call, int index) => AsExpr(call[index], call.SourceOf(index));
+
+    private Code Index(Call call, int index) => Steering(call[index], call.SourceOf(index)).Code;
+
+    /// <summary>The atom applied to all the operands of the call.</summary>
+    private Real Applied(Atom atom, Call call) => Applied(atom, call, [.. Enumerable.Range(0, call.Count).Select(index => Operand(call, index))]);
+
+    private Real Applied(Atom atom, Call call, params Expr[] operands) => New(new Apply(atom, [.. operands], call.Method.ReturnType.Shape()!.Value, OriginOf(call.At)));
+
+    private Real? MathCall(Call call) => !call.Method.ReturnType.IsDouble() ? null : (call.Method.Name, call.Count) switch
+    {
+        ("Abs", 1) => Applied(Atom.Abs, call),
+        ("Exp", 1) => Applied(Atom.Exp, call),
+        ("Log", 1) => Applied(Atom.Log, call),
+        ("Sqrt", 1) => Applied(Atom.Sqrt, call),
+        ("Max", 2) => Applied(Atom.Max, call),
+        ("Min", 2) => Applied(Atom.Min, call),
+        ("Pow", 2) => Power(call),
+        ("Log10", 1) => Logarithm(call, new Constant(Math.Log(10), OriginOf(call.At))),
+        ("Log2", 1) => Logarithm(call, new Constant(Math.Log(2), OriginOf(call.At))),
+        ("Log", 2) when call[1] is DataValue radix => Logarithm(call, LogOf(radix)),
+        _ => null,
+    };
+
+    private Real Logarithm(Call call, Expr ofRadix) => New(new Quotient(Applied(Atom.Log, call, Operand(call, 0)).Expr, ofRadix, Shape.Scalar, OriginOf(call.At)));
+
+    private static Expr LogOf(DataValue data) => data.Known is Constant { Value: > 0 } constant
+        ? constant with { Value = Math.Log(constant.Value) }
+        : new Data(Codes.Call("global::System.Math.Log", data.Code), Shape.Scalar, data.Origin with { Text = $"Math.Log({data.Origin.Text})" });
+
+    private Real Power(Call call) => (call[0], call[1]) switch
+    {
+        (_, DataValue { Known: Constant { Value: 2 } }) => Applied(Atom.Square, call, Operand(call, 0)),
+        (_, DataValue { Known: Constant { Value: 1 } }) => Copy(Operand(call, 0)),
+        (_, DataValue exponent) when exponent.Type.IsDouble() => Applied(Atom.Pow, call),
+        (DataValue radix, _) when radix.Type.IsDouble() => Applied(Atom.Exp, call, Entrywise(OriginOf(call.At), Operand(call, 1), LogOf(radix))),
+        _ => throw Refusal.Of(Catalogue.Untranslatable, call.At, "needs its exponent or its base to be one number of data"),
+    };
+
+    private Real? AtomCall(Call call)
+    {
+        if (call.Method.ReturnType.IsBool())
+            throw Steers(call.At);
+        if (call.Method.Name == nameof(Atom.Huber) && call[1] is not DataValue)
+            throw Refusal.Of(Catalogue.Untranslatable, call.SourceOf(1), "depends on a variable, and the delta of Huber must be data");
+        return Enum.TryParse<Atom>(call.Method.Name, out var atom) ? Applied(atom, call) : null;
+    }
+
+    private Value? CollectionCall(Call call)
+    {
+        if (call.Method.Name is "Clone" or "ToArray")
+            return call[0] is Real real ? Copy(real.Expr) : call[0] as Sequence;
+        var cells = Mutable(call[0], call.SourceOf(0));
+        Extend(cells, call[1], call.SourceOf(1));
+        _writes.Add(-1);
+        return Nothing;
+    }
+}

@@ -1,0 +1,122 @@
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+// for, foreach, while and do.
+internal sealed partial class Lowering
+{
+    private void Loop(ILoopOperation loop)
+    {
+        var end = _frame.Jumps[loop.ExitLabel] = new("stop");
+        Leavable(end, () =>
+        {
+            switch (loop)
+            {
+                case IForEachLoopOperation { IsAsynchronous: false } each:
+                    var frame = _frame;
+                    SequenceOf(each.Collection).Each(
+                        (each.LoopControlVariable as IVariableDeclaratorOperation)?.Symbol.Name ?? "item",
+                        item => In(frame.Inner(), () =>
+                        {
+                            Receiver(each.LoopControlVariable)(item);
+                            Iteration(loop);
+                        }));
+                    break;
+                case IForLoopOperation steps:
+                    if (!TryCount(steps))
+                        General(steps, steps.Before, steps.Condition, steps.AtLoopBottom, end);
+                    break;
+                case IWhileLoopOperation repeat:
+                    General(repeat, [], repeat.Condition, [], end);
+                    break;
+                default:
+                    throw Unsupported(loop);
+            }
+        });
+    }
+
+    private void Iteration(ILoopOperation loop) => Leavable(_frame.Jumps[loop.ContinueLabel] = new("next"), () => Statement(loop.Body));
+
+    /// <summary>Reads <c>for (var i = start; i &lt; end; i++)</c> as a counted loop, if the body changes neither the counter nor the end.</summary>
+    private bool TryCount(IForLoopOperation loop)
+    {
+        if (loop is not
+            {
+                Before: [IVariableDeclarationGroupOperation { Declarations: [{ Declarators: [{ Symbol: var counter } declarator] }] }],
+                Condition: IBinaryOperation { OperatorKind: BinaryOperatorKind.LessThan or BinaryOperatorKind.LessThanOrEqual, OperatorMethod: null } test,
+                AtLoopBottom: [IExpressionStatementOperation { Operation: var step }],
+            }
+            || !counter.Type.IsInt() || !Types.Same(Effects.SymbolOf(test.LeftOperand), counter) || !IsStepByOne(step, counter)
+            || declarator.GetVariableInitializer() is not { } start || Lifetime(loop).Reassigned.Contains(counter) || !IsInvariant(test.RightOperand, loop))
+        {
+            return false;
+        }
+        var bounds = Operands([start.Value, test.RightOperand], Steering);
+        var end = ((DataValue)bounds[1]).Code;
+        Repeat(counter.Name, ((DataValue)bounds[0]).Code, test.OperatorKind == BinaryOperatorKind.LessThan ? end : Codes.Plus(end, Number(1)), i => In(_frame.Inner(), () =>
+        {
+            _frame.Bind(counter, new(counter.Name, counter.Type, _frame.Memo[counter]) { Value = i });
+            Iteration(loop);
+        }));
+        return true;
+    }
+
+    private static bool IsStepByOne(IOperation step, ILocalSymbol counter) => Types.Same(counter, Effects.SymbolOf(step switch
+    {
+        IIncrementOrDecrementOperation { Kind: OperationKind.Increment } increment => increment.Target,
+        ICompoundAssignmentOperation { OperatorKind: BinaryOperatorKind.Add, Value.ConstantValue.Value: 1 } addition => addition.Target,
+        _ => null,
+    }));
+
+    private bool IsInvariant(IOperation end, ILoopOperation loop)
+    {
+        var (own, inside) = (_model.EffectsOf(end), _model.EffectsOf(loop));
+        if (own.Assigned.Count + own.Stored.Count + own.Declared.Count > 0)
+            return false;
+        var measured = Activity.Measured(end is IBinaryOperation { RightOperand.ConstantValue.HasValue: true } shifted ? shifted.LeftOperand : end);
+        var ofFixedSize = measured?.Type.Storage() is null ? null : Effects.SymbolOf(measured);
+        return own.Read.All(symbol => !Lifetime(loop).AssignedLater.Contains(symbol) && !inside.Assigned.Contains(symbol)
+            && (Types.Same(symbol, ofFixedSize) || !inside.Changes(symbol) && (!MayGrow(symbol) || !CallsOrWrites(loop, symbol))));
+    }
+
+    /// <summary>A collection may change under another name, or in a call that also returns something.</summary>
+    private static bool MayGrow(ISymbol symbol) =>
+        ((symbol as ILocalSymbol)?.Type ?? (symbol as IParameterSymbol)?.Type) is var type && type.Element() is not null && type.Storage() is null && type is not IArrayTypeSymbol && !Effects.IsPrimaryParameter(symbol);
+
+    private bool CallsOrWrites(ILoopOperation loop, ISymbol collection) => _model.EffectsOf(loop).Handed.Count > 0
+        || loop.Body.Descendants().OfType<IInvocationOperation>().Any(call => Types.Same(Effects.SymbolOf(call.Instance), collection));
+
+    /// <summary>The header keeps the user's condition and steps if they can be pasted. Otherwise they move into the body.</summary>
+    private void General(ILoopOperation loop, IReadOnlyList<IOperation> before, IOperation? condition, IReadOnlyList<IOperation> steps, Jump end)
+    {
+        foreach (var statement in before)
+            Statement(statement);
+        var isTestedFirst = loop is not IWhileLoopOperation { ConditionIsTop: false };
+        IOperation[] header = [.. steps.Select(step => ((IExpressionStatementOperation)step).Operation), .. condition is null ? [] : new[] { condition }];
+        if (isTestedFirst && header.All(part => !Touches(part) && _model.EffectsOf(part).Declared.Count == 0 && Checked("", part, isStatement: false) == ""))
+        {
+            var pasted = header.Select(part => Paste(part)).ToList();
+            var (test, advance) = (condition is null ? "" : pasted[steps.Count].Code.Text, string.Join(", ", pasted.Take(steps.Count).Select(step => step.Code.Text)));
+            var code = Codes.Of(loop is IWhileLoopOperation ? $"while ({test})" : $"for (; {test}; {advance})", pasted.Select(part => part.Code));
+            Emit(new Loop(code, [.. pasted.SelectMany(part => part.Writes).Distinct()], Capture(() => In(_frame.Inner(), () => Iteration(loop)))));
+            return;
+        }
+        void Test(bool isDue)
+        {
+            if (isDue && condition is not null)
+                If(Codes.Not(Steering(condition).Code), () => Leave(end));
+        }
+
+        Emit(new Loop(Codes.Literal("while (true)"), [], Capture(() => In(_frame.Inner(), () =>
+        {
+            Test(isTestedFirst);
+            Iteration(loop);
+            Test(!isTestedFirst);
+            foreach (var step in steps)
+                Statement(step);
+        }))));
+    }
+}

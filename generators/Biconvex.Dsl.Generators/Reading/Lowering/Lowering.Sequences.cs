@@ -1,0 +1,175 @@
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+// Sequences, as loops around their consumer.
+internal sealed partial class Lowering
+{
+    /// <summary>Ranges and simple filters become loops even where they are data, since that allocates nothing.</summary>
+    private Sequence SequenceOf(IOperation operation)
+    {
+        while (operation is IConversionOperation { IsImplicit: true, Conversion.IsUserDefined: false, Operand: { Type: not null } and not ICollectionExpressionOperation } conversion)
+            operation = conversion.Operand;
+        var value = operation is IInvocationOperation call && IsOverRange(call) ? Nested(call, () => Linq(call)) : null;
+        return SequenceOf(value ?? Evaluate(operation), operation.Syntax);
+    }
+
+    private static bool IsOverRange(IInvocationOperation call)
+    {
+        while (call.TargetMethod.IsLinq() && call is { TargetMethod.Name: "Where", Arguments: [{ Value: IInvocationOperation source }, { Value: IDelegateCreationOperation { Target: IAnonymousFunctionOperation { Body.IsImplicit: true } } }] })
+            call = source;
+        return call.TargetMethod.IsLinq() && call.TargetMethod.Name == "Range";
+    }
+
+    private Sequence SequenceOf(Value value, SyntaxNode at) => value switch
+    {
+        Sequence sequence => sequence,
+        Real { Expr.Shape: not Shape.Scalar } => Entries((Real)Pin(value, "source"), byColumn: false),
+        DataValue { IsModel: false } => Pasted((DataValue)Pin(value, "items")),
+        _ => throw Unsupported(at),
+    };
+
+    private Sequence Pasted(DataValue items)
+    {
+        var (type, element) = (items.Type, items.Type.Element());
+        var count = type is IArrayTypeSymbol { Rank: 1 } || type.IsSpan() ? "Length" : type.IsList() || type.Storage() == VariableType.Vector ? "Count" : null;
+        var index = count is null ? null : new Indexed(
+            Codes.Member(items.Code, count),
+            i => new DataValue(Codes.Of($"{items.Code.Operand()}[{i.Code.Text}]", items.Code, i.Code), element, items.Origin));
+        return new((hint, consume) => ForEach(items, hint, consume), index, items);
+    }
+
+    private void ForEach(DataValue items, string hint, Action<Value> consume)
+    {
+        var name = _names.Claim(hint);
+        var item = new DataValue(Codes.Name(name), items.Type.Element(), Origin.None) { IsStable = true };
+        Emit(new Loop(items.Code with { Text = $"foreach (var {name} in {items.Code.Text})" }, [name], Capture(() => consume(item))));
+    }
+
+    private void Repeat(string hint, Code start, Code end, Action<DataValue> body)
+    {
+        var counter = _names.Claim(hint);
+        Emit(new CountedLoop(counter, start, end, Capture(() => body(Integer(Codes.Name(counter))))));
+    }
+
+    private Sequence Counted(Indexed index) => new((_, consume) => Repeat("i", Codes.Zero, index.Count, i => consume(index.At(i))), index);
+
+    private Sequence Entries(Real source, bool byColumn)
+    {
+        if (source.Expr.Shape == Shape.Vector)
+            return Counted(new(Size(source, 0), i => EntryOf(source, i.Code)));
+        var (outer, inner) = (Size(source, byColumn ? 1 : 0), Size(source, byColumn ? 0 : 1));
+        Real At(Code line, Code place) => byColumn ? EntryOf(source, place, line) : EntryOf(source, line, place);
+
+        return new(
+            (_, consume) => Repeat(byColumn ? "j" : "i", Codes.Zero, outer, line => Repeat(byColumn ? "i" : "j", Codes.Zero, inner, place => consume(At(line.Code, place.Code)))),
+            new(Codes.Join(outer, "*", inner), k => At(Codes.Join(k.Code, "/", inner), Codes.Join(k.Code, "%", inner))));
+    }
+
+    /// <summary>An array written out in the source whose items are not numbers, such as <c>new[] { U, V }</c>. Its consumer is written once for each.</summary>
+    private Sequence Items(IOperation creation, IReadOnlyList<IOperation> items, Value[] values)
+    {
+        if (values.Any(value => value is Claim) && !IsSettled(creation) && creation.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
+            throw CannotHold(creation.Syntax, TypeOf(creation));
+        List<Sequence> parts = [.. items.Zip(values, (item, value) => item is ISpreadOperation ? SequenceOf(value, item.Syntax) : One(Pin(value, "item")))];
+        var whole = Concatenated(parts);
+        if (items.Any(item => item is ISpreadOperation))
+            return whole;
+        var (memo, type) = (_frame.Memo[creation], TypeOf(creation).Element());
+        Value At(DataValue index)
+        {
+            var result = NewResult("item", type, memo, creation.Syntax);
+            FirstOf(
+                [.. parts.Select((part, i) => new Case(creation, () => Codes.Join(index.Code, "==", Number(i)), () => part.Each("item", item => Assign(result, item, creation.Syntax))))],
+                () => Emit(new DataStatement(Codes.Literal("throw new global::System.IndexOutOfRangeException();"), [])));
+            return Final(result, creation.Syntax);
+        }
+
+        return whole with { Index = new(Number(parts.Count), At) };
+    }
+
+    private static Code Number(int number) => Codes.Literal(number.ToString(System.Globalization.CultureInfo.InvariantCulture));
+
+    private static Sequence One(Value item) => new((_, consume) => consume(item));
+
+    private static Sequence Concatenated(List<Sequence> parts) => new((hint, consume) => parts.ForEach(part => part.Each(hint, consume)));
+
+    /// <summary>Enumerates with the position of each item.</summary>
+    private void EachIndexed(Sequence source, string hint, Action<Value, DataValue> consume)
+    {
+        if (source.Index is { } index)
+        {
+            Repeat("i", Codes.Zero, index.Count, i => consume(index.At(i), i));
+            return;
+        }
+        var position = Counter("position", start: "-1");
+        source.Each(hint, item =>
+        {
+            Step(position);
+            consume(item, Integer(position));
+        });
+    }
+
+    private Code Counter(string hint, string start) => ((DataValue)Pin(new DataValue(Codes.Literal(start), Int, Origin.None), hint)).Code;
+
+    private void Step(Code counter) => Emit(new DataStatement(counter with { Text = $"{counter.Text}++;" }, counter.Reads));
+
+    private Sequence Mapped(Sequence source, string hint, Func<Value, DataValue?, Value> map, bool needsPosition) => new(
+        (_, consume) =>
+        {
+            if (needsPosition)
+                EachIndexed(source, hint, (item, position) => consume(map(item, position)));
+            else
+                source.Each(hint, item => consume(map(item, null)));
+        },
+        source.Index is { } index ? index with { At = i => map(index.At(i), i) } : null);
+
+    /// <summary>One side drives the loop, and the other must give its items on demand.</summary>
+    private Sequence Zipped(Sequence first, Sequence second, Func<Value, Value, Value> pair, IOperation at)
+    {
+        if (first.Index is { } left && second.Index is { } right)
+            return Counted(new(Codes.Call("global::System.Math.Min", left.Count, right.Count), i => pair(left.At(i), right.At(i))));
+        if (second is { Index: null, Source: null })
+        {
+            return first is { Index: null, Source: null }
+                ? new((hint, consume) => Zipped(first, Entries(Collect(second, at.Syntax), byColumn: false), pair, at).Each(hint, consume))
+                : Zipped(second, first, (other, item) => pair(item, other), at);
+        }
+        return new((hint, consume) =>
+        {
+            var end = new Jump("zipped");
+            var cursor = second.Index is null ? Cursor(second.Source!) : null;
+            Leavable(end, () => EachIndexed(first, hint, (item, position) =>
+            {
+                var isOver = cursor is null ? Codes.Join(position.Code, ">=", second.Index!.Count) : Codes.Not(Advance(cursor));
+                If(isOver, () => Leave(end));
+                consume(pair(item, cursor is null ? second.Index!.At(position) : new DataValue(Codes.Member(cursor, "Current"), second.Source!.Type.Element(), second.Source.Origin)));
+            }));
+        });
+    }
+
+    private Code Cursor(DataValue items) =>
+        ((DataValue)Pin(new DataValue(Codes.Member(Codes.Call("global::System.Linq.Enumerable.AsEnumerable", items.Code), "GetEnumerator()"), null, Origin.None), "cursor")).Code;
+
+    private Code Advance(Code cursor)
+    {
+        var name = _names.Claim("hasNext");
+        Emit(new DataStatement(cursor with { Text = $"bool {name} = {cursor.Text}.MoveNext();" }, [name, .. cursor.Reads]));
+        return Codes.Name(name);
+    }
+
+    private Sequence Skipped(Sequence source, Code count)
+    {
+        if (source.Index is not { } index)
+            return new((hint, consume) => EachIndexed(source, hint, (item, position) => If(Codes.Join(position.Code, ">=", count), () => consume(item))));
+        var skipped = Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count);
+        return Counted(new(Codes.Join(index.Count, "-", skipped), i => index.At(Integer(Codes.Plus(i.Code, skipped)))));
+    }
+
+    private Sequence Taken(Sequence source, Code count, IOperation at) => source.Index is { } index
+        ? Counted(index with { Count = Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count) })
+        : Zipped(source, Counted(new(count, i => i)), (item, _) => item, at);
+}

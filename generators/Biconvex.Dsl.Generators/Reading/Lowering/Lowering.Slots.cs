@@ -1,0 +1,232 @@
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+// Locals, parameters and results.
+internal sealed partial class Lowering
+{
+    /// <summary>The same value, as it is now, in a form that stays valid and cheap however often it is used.</summary>
+    private Value Pin(Value value, string hint)
+    {
+        if (value.IsStable)
+            return value;
+        switch (value)
+        {
+            case DataValue data:
+                var name = _names.Claim(hint);
+                Emit(new DataStatement(data.Code with { Text = $"{TypeName(data.Type)} {name} = {data.Code.Text};" }, [name]));
+                return data with { Code = Codes.Name(name), Known = data.Known as Constant, IsStable = true };
+            case Real real:
+                return real with { Expr = Keep(real.Expr, hint, isCells: real.Cells is not null), IsStable = true };
+            case Group group:
+                return new Group([.. group.Parts.Select(part => Pin(part, hint))]) { IsStable = true };
+            default:
+                return value;
+        }
+    }
+
+    private LocalRef Keep(Expr expr, string hint, bool isCells = false)
+    {
+        var local = NewLocal(hint, expr.Shape, isCells);
+        Emit(new Assign(local, expr));
+        return new(local, expr.Origin);
+    }
+
+    private Local NewLocal(string hint, Shape shape, bool isCells = false)
+    {
+        var local = new Local(_names.Claim(hint), shape, isCells);
+        Emit(new Declare(local));
+        return local;
+    }
+
+    private void Update(Local target, Expr value)
+    {
+        Emit(new Assign(target, value));
+        _writes.Add(_names.BirthOf(target.Name));
+    }
+
+    /// <summary>What the local's own member, lambdas and all, does to it.</summary>
+    private Effects Lifetime(IOperation inside)
+    {
+        while (inside.Parent is { } parent)
+            inside = parent;
+        return _model.EffectsOf(inside);
+    }
+
+    /// <summary>Declares a local or a parameter. One that is never assigned again is only a name for its value.</summary>
+    private void Declare(ISymbol symbol, ITypeSymbol? type, Value? value, IOperation at)
+    {
+        var slot = new Slot(symbol.Name, Resolve(type), _frame.Memo[symbol]);
+        var lifetime = Lifetime(at);
+        value = value is null ? null : ConvertTo(slot.Type, value);
+        var isChanged = lifetime.Assigned.Contains(symbol) || slot.Type is { IsValueType: true } && lifetime.Handed.Contains(symbol) && value is DataValue;
+        if (value is not null && !isChanged && slot.Memo.Level == Level.Data)
+            slot.Value = Named(slot, Pin(value, symbol.Name), isParameter: symbol is IParameterSymbol, isFresh: value.IsFresh);
+        else if (value is DataValue data && slot.Memo.Level == Level.Data)
+            Open(slot, data, isSteady: !lifetime.Reassigned.Contains(symbol) && lifetime.Assigned.Contains(symbol), at);
+        else
+            Start(slot, value, at.Syntax);
+        _frame.Bind(symbol, slot);
+    }
+
+    /// <summary>Messages name a local as it is written, and a parameter by the argument that was passed.</summary>
+    private static Value Named(Slot slot, Value value, bool isParameter, bool isFresh) => value switch
+    {
+        DataValue data => data with { Owner = isFresh ? slot : data.Owner ?? slot, IsFresh = false, Origin = isParameter ? data.Origin : Origin.None },
+        Real => value with { Owner = isFresh ? slot : value.Owner ?? slot, IsFresh = false },
+        _ => value,
+    };
+
+    /// <summary>Declares data that changes. A loop's counter is steady: it keeps its value for as long as the body runs.</summary>
+    private void Open(Slot slot, DataValue first, bool isSteady, IOperation at)
+    {
+        var pinned = (DataValue)Pin(first with { IsStable = false, Type = slot.Type }, slot.Name);
+        slot.Value = new DataValue(pinned.Code, slot.Type, Origin.None) { Owner = slot, IsStable = isSteady && at.Parent?.Parent?.Parent is IForLoopOperation };
+    }
+
+    private void Start(Slot slot, Value? first, SyntaxNode at)
+    {
+        if (first is not null && slot.Memo.Level < LevelOf(first, slot, at))
+            slot.Memo.Level = LevelOf(first, slot, at);
+        Allocate(slot, at);
+        if (first is not null)
+            Assign(slot, first, at);
+    }
+
+    /// <summary>A place for the result of code that has several ways out.</summary>
+    private Slot NewResult(string hint, ITypeSymbol? type, Memo memo, SyntaxNode at)
+    {
+        var slot = new Slot(hint, type, memo);
+        Allocate(slot, at);
+        return slot;
+    }
+
+    private void Allocate(Slot slot, SyntaxNode at)
+    {
+        if (slot.Memo.Level == Level.Data)
+        {
+            var name = _names.Claim(slot.Name);
+            Emit(new DataStatement(Codes.Literal($"{Qualifier.Type(slot.Type ?? throw Unsupported(at), at)} {name} = default;"), [name]));
+            slot.Value = new DataValue(Codes.Name(name), slot.Type, Origin.None) { Owner = slot };
+        }
+        else if (slot.Type.Parts() is { } parts)
+        {
+            slot.Parts = [.. parts.Select((part, i) => NewResult(slot.Name, part.Type, slot.Memo[part.Name], at))];
+            slot.Value = new Group([]);
+        }
+        else
+        {
+            var local = NewLocal(slot.Name, slot.Type.Shape() ?? throw CannotHold(at, slot.Type), isCells: slot.Memo.Level >= Level.Cells);
+            slot.Value = new Real(new LocalRef(local, _model.Origins.Of(at))) { Owner = slot };
+        }
+    }
+
+    private static Value Current(Slot slot) => slot.Parts is null ? slot.Value : new Group([.. slot.Parts.Select(Current)]);
+
+    private Value Read(Slot slot, IOperation at) => Decided(Current(slot)) switch
+    {
+        Real { Expr: LocalRef local } real when at is not IParameterReferenceOperation || !real.IsStable => real with { Expr = local with { Origin = OriginOf(at) } },
+        DataValue data when data.Origin == Origin.None => data with { Origin = OriginOf(at) },
+        var value => value,
+    };
+
+    private static Level LevelOf(Value value, Slot slot, SyntaxNode at) => value switch
+    {
+        DataValue { IsModel: false } => Level.Data,
+        Real { Cells: not null } => Level.Cells,
+        Real or Group when slot.Type.Shape() is not null || slot.Type.Parts() is not null => Level.Real,
+        Claim => throw Refusal.Of(
+            Catalogue.SteeredByVariable, at, "keeps a comparison of variables in a bool that changes; join the comparisons with &&, or give each with yield return"),
+        _ => throw Refusal.Of(
+            Catalogue.Untranslatable,
+            at,
+            $"gives {slot.Name} one of several values that involve a variable, which a {slot.Type.Short()} cannot hold; assign it once, or use a double[], a List<double> or a Vector<double>"),
+    };
+
+    /// <summary>Notes that a local must hold more than was thought. This reading goes on, to find others, and is then thrown away.</summary>
+    private void Promote(Slot slot, Level level, SyntaxNode at)
+    {
+        if (slot.Memo.Level < level)
+            (slot.Memo.Level, _mustReadAgain) = (level, true);
+        if (!_mustReadAgain)
+            throw Refusal.Of(Catalogue.Untranslatable, at, $"gives {slot.Name} what depends on a variable, which a local declared by a pattern or by out cannot hold; copy it into a local of its own");
+        Allocate(slot, at);
+    }
+
+    private void Assign(Slot slot, Value value, SyntaxNode at)
+    {
+        value = ConvertTo(slot.Type, value is Sequence lazy && slot.Type.Shape() is not null ? Collect(lazy, at) : value);
+        var level = LevelOf(value, slot, at);
+        if (level > (slot.Value is DataValue ? Level.Data : slot.Value is Real { Cells: not null } ? Level.Mutated : Level.Real))
+            Promote(slot, level, at);
+        if (slot.Parts is { } parts)
+        {
+            var values = Split(Pin(value, slot.Name), parts.Count, at);
+            for (var i = 0; i < parts.Count; i++)
+                Assign(parts[i], values[i], at);
+        }
+        else if (slot.Value is DataValue target)
+        {
+            List<string> writes = [];
+            Wrote(target.Code, writes, isShared: false);
+            Emit(new DataStatement(Codes.Of($"{target.Code.Text} = {((DataValue)value).Code.Text};", ((DataValue)value).Code), [.. writes]));
+        }
+        else
+        {
+            KeepAliasing(slot, value, at);
+            Update(slot.Value is Real { Expr: LocalRef local } ? local.Local : throw Unsupported(at), AsExpr(value, at));
+        }
+    }
+
+    /// <summary>The IR copies all but cells, so a change of an entry must never be made where C# would show it under another name too.</summary>
+    private void KeepAliasing(Slot slot, Value value, SyntaxNode at)
+    {
+        if (value.IsFresh || slot.Type.IsDouble())
+            return;
+        if (slot.Memo.Level < Level.Mutated)
+        {
+            if (value is DataValue { Owner: { } owner })
+                _copied.Add(owner);
+        }
+        else if (value.Owner is null || value is Real { IsVariable: true })
+        {
+            throw Refusal.Of(
+                Catalogue.Aliasing, at, $"makes {slot.Name} another name for something that is not new, and entries of {slot.Name} are assigned; give it a copy, with Clone() or ToArray()");
+        }
+        else if (value.Owner.Memo.Level < Level.Mutated)
+        {
+            Promote(value.Owner, Level.Mutated, at);
+        }
+    }
+
+    /// <summary>The parts of a tuple, or of data that can be deconstructed.</summary>
+    private IReadOnlyList<Value> Split(Value value, int count, SyntaxNode at)
+    {
+        if (value is Group group)
+            return group.Parts.Count == count ? group.Parts : throw new BrokenCodeException();
+        if (value is not DataValue { IsModel: false } data)
+            throw Unsupported(at);
+        if (data.Type.Parts() is { } parts)
+        {
+            var whole = (DataValue)Pin(data, "parts");
+            return [.. parts.Select((part, i) => new DataValue(Codes.Member(whole.Code, data.Type!.IsTupleType ? $"Item{i + 1}" : Types.Escape(part.Name)), part.Type, Origin.None))];
+        }
+        List<string> names = [.. Enumerable.Range(0, count).Select(_ => _names.Claim("part"))];
+        Emit(new DataStatement(data.Code with { Text = $"var ({string.Join(", ", names)}) = {data.Code.Text};" }, [.. names]));
+        return [.. names.Select(name => new DataValue(Codes.Name(name), null, Origin.None) { IsStable = true })];
+    }
+
+    /// <summary>Whether the code would mean the same if it were read later than it stands.</summary>
+    private bool IsSettled(IOperation operation)
+    {
+        var inside = operation.Syntax.Span;
+        return _model.EffectsOf(operation).Read
+            .Where(symbol => !symbol.Locations.Any(location => location.SourceTree == operation.Syntax.SyntaxTree && inside.Contains(location.SourceSpan)))
+            .Select(_frame.Find)
+            .All(slot => slot is null || slot.Memo.Level < Level.Mutated && slot.Value is not (DataValue { IsStable: false } or Real { IsStable: false } or Group { IsStable: false })
+                && slot.Value.Owner?.Memo.Level != Level.Mutated);
+    }
+}

@@ -1,0 +1,49 @@
+using System.Text;
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+/// <summary>The table of locations that <see cref="Origin.Id"/> indexes.</summary>
+internal sealed class Origins
+{
+    private const int LongestText = 80;
+
+    private readonly List<Location> _locations = [];
+    private readonly Dictionary<SyntaxNode, Origin> _known = [];
+
+    public Origin Of(IOperation operation) => Of(operation.Syntax);
+
+    public Origin Of(SyntaxNode syntax) => _known.TryGetValue(syntax, out var origin) ? origin : _known[syntax] = Add(syntax.GetLocation(), TextOf(syntax));
+
+    /// <summary>A symbol from another assembly is shown at <paramref name="otherwise"/>.</summary>
+    public Origin Of(ISymbol symbol, ISymbol otherwise) =>
+        Add(symbol.Locations.FirstOrDefault(location => location.IsInSource) ?? otherwise.Locations[0], symbol.Name);
+
+    public Origin Add(Location location, string text)
+    {
+        _locations.Add(location);
+        return new(_locations.Count - 1, text);
+    }
+
+    public Location? Find(Origin origin) => origin.Id >= 0 && origin.Id < _locations.Count ? _locations[origin.Id] : null;
+
+    public Finding Finding(RefusalException refusal) => new(refusal.Descriptor.Id, Of(refusal.Syntax), refusal.Message);
+
+    /// <summary>The source on one line, without comments, shortened.</summary>
+    public static string TextOf(SyntaxNode syntax)
+    {
+        var (text, end) = (new StringBuilder(), syntax.SpanStart);
+        foreach (var token in syntax.DescendantTokens())
+        {
+            if (token.SpanStart > end && token.Text != ".")
+                text.Append(' ');
+            text.Append(token.Text.Replace('\n', ' ').Replace("\r", ""));
+            end = token.Span.End;
+            if (text.Length > LongestText)
+                return text.ToString(0, LongestText - (char.IsHighSurrogate(text[LongestText - 4]) ? 4 : 3)) + "...";
+        }
+        return text.ToString();
+    }
+}

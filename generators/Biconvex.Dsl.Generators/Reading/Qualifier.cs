@@ -1,0 +1,112 @@
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+/// <summary>Spells a name of the user's so that it means the same inside the model's class, or refuses it.</summary>
+internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
+{
+    public static RefusalException Unreachable(SyntaxNode name) => Refusal.Of(
+        Catalogue.Unreachable,
+        name,
+        "cannot be reached from the model's class, into which helpers that touch a variable are expanded; expose it as an internal or protected member, or pass it as an argument");
+
+    public string Type(ITypeSymbol type, SyntaxNode at)
+    {
+        var resolved = frame.Resolve(type, model.Compilation)!;
+        return CanName(resolved) ? resolved.Qualified() : throw Unreachable(at);
+    }
+
+    public bool CanName(ITypeSymbol? type) => type.IsNameable() && model.CanReach(type!) && !IsFileLocal(type!);
+
+    /// <summary>A name that stands by itself.</summary>
+    public string Free(ISymbol symbol, SimpleNameSyntax name)
+    {
+        if (Effects.IsPrimaryParameter(symbol))
+            return frame.This is { IsModel: true } && Types.Same(symbol.ContainingType, model.Type) ? Types.Escape(symbol.Name) : throw Unreachable(name);
+        if (symbol is ILocalSymbol or IParameterSymbol or IRangeVariableSymbol or ILabelSymbol or IMethodSymbol { MethodKind: MethodKind.LocalFunction })
+            return Local(symbol is IMethodSymbol ? symbol.OriginalDefinition : symbol);
+        if (symbol is IDiscardSymbol)
+            return name.Identifier.Text;
+        if (symbol is INamespaceSymbol)
+            return symbol.Qualified();
+        var receiver = symbol.IsStatic ? Type(symbol.ContainingType, name) : Receiver(symbol, name);
+        return model.CanReach(symbol, symbol.IsStatic ? null : frame.This!.Type) ? $"{receiver}.{name.Identifier.Text}" : throw Unreachable(name);
+    }
+
+    /// <summary>A name after a dot, or of an argument or a member that is being set.</summary>
+    public string Member(ISymbol symbol, SimpleNameSyntax name, SemanticModel semantics)
+    {
+        if (symbol is IParameterSymbol { ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.LocalFunction } })
+            return Local(symbol.OriginalDefinition);
+        Import(symbol);
+        var through = (name.Parent as MemberAccessExpressionSyntax)?.Expression switch
+        {
+            null or BaseExpressionSyntax => null,
+            ThisExpressionSyntax => frame.This!.Type,
+            var receiver => symbol.IsStatic ? null : semantics.GetTypeInfo(receiver).Type,
+        };
+        return symbol is IParameterSymbol or INamespaceSymbol || model.CanReach(symbol, through) ? name.Identifier.Text : throw Unreachable(name);
+    }
+
+    /// <summary>The name of a local. One that pasted code declares gets its name on first sight.</summary>
+    public string Local(ISymbol symbol)
+    {
+        var slot = frame.Find(symbol) ?? Declare(symbol);
+        slot.IsNamed = true;
+        return ((DataValue)slot.Value).Code.Operand();
+    }
+
+    public Slot Declare(ISymbol symbol)
+    {
+        var type = frame.Resolve((symbol as ILocalSymbol)?.Type ?? (symbol as IParameterSymbol)?.Type, model.Compilation);
+        var slot = new Slot(symbol.Name, type, frame.Memo[symbol]);
+        slot.Value = new DataValue(Codes.Name(names.Claim(symbol.Name)), type, Origin.None) { Owner = slot };
+
+        // A named argument must find the name that the parameter has in its local function, wherever the call stands.
+        var holder = symbol is IParameterSymbol ? frame.Holder(symbol.ContainingSymbol) : null;
+        return (holder ?? frame).Bind(symbol, slot);
+    }
+
+    public string Base(SyntaxNode at) =>
+        frame.This is { IsModel: true } && Types.Same(frame.Method?.ContainingType, model.Type) ? "base" : throw Unreachable(at.Parent!);
+
+    /// <summary>Numbers implement <c>T.Zero</c> and its kin explicitly, so that <c>double.Zero</c> would not compile.</summary>
+    public string? GenericConstant(MemberAccessExpressionSyntax access, SemanticModel semantics)
+    {
+        var (type, name) = (frame.Resolve(semantics.GetTypeInfo(access.Expression).Type, model.Compilation)!, access.Name.Identifier.ValueText);
+        if (type is ITypeParameterSymbol || !type.GetMembers(name).All(member => !model.CanReach(member)))
+            return null;
+        return name is "Zero" or "One" ? $"(({Type(type, access)}){(name == "One" ? 1 : 0)})" : throw Unreachable(access);
+    }
+
+    public void Import(ISymbol? member)
+    {
+        var holder = member is IMethodSymbol { IsExtensionMethod: true } ? member.ContainingType
+            : member?.ContainingType is { IsExtension: true } block ? block.ContainingType
+            : null;
+        if (holder is not null)
+            model.Imports.Add(holder.Qualified());
+    }
+
+    /// <summary>A helper in a base class means that class's member, even if the model hides it with its own.</summary>
+    private string Receiver(ISymbol member, SimpleNameSyntax name)
+    {
+        var self = frame.This ?? throw new BrokenCodeException();
+        var isHidden = !Types.Same(frame.Method?.ContainingType, self.Type) && self.Type.Lineage()
+            .TakeWhile(level => !Types.Same(level.OriginalDefinition, frame.Method?.ContainingType))
+            .Any(level => level.GetMembers(member.Name).Any(other => !other.IsOverride));
+        if (!isHidden && member.ContainingType.TypeKind != TypeKind.Interface)
+            return self.Code.Operand();
+        return model.CanReach(member, member.ContainingType) ? $"(({Type(member.ContainingType, name)}){self.Code.Operand()})" : throw Unreachable(name);
+    }
+
+    private static bool IsFileLocal(ITypeSymbol type) => type switch
+    {
+        IArrayTypeSymbol array => IsFileLocal(array.ElementType),
+        INamedTypeSymbol named => named.Nesting().Any(level => level.IsFileLocal || !level.IsUnboundGenericType && level.TypeArguments.Any(IsFileLocal)),
+        _ => false,
+    };
+}

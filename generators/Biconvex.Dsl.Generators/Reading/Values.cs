@@ -1,0 +1,86 @@
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+/// <summary>What the reader knows of the value of a C# expression.</summary>
+internal abstract record Value
+{
+    /// <summary>The local through which a change to its entries would be seen.</summary>
+    public Slot? Owner { get; init; }
+
+    /// <summary>Whether it is a new object, which nothing else refers to.</summary>
+    public bool IsFresh { get; init; }
+
+    /// <summary>Whether it is a mere name whose meaning cannot change, so that it need not be kept in a local.</summary>
+    public bool IsStable { get; init; }
+}
+
+/// <summary>C# that depends on no variable. Its code has exactly this type, if the type is known.</summary>
+internal sealed record DataValue(Code Code, ITypeSymbol? Type, Origin Origin) : Value
+{
+    /// <summary>The same value in a form that says more: a constant, or a slice that copies nothing.</summary>
+    public Expr? Known { get; init; }
+
+    /// <summary>The source of a delegate, for calls of it that involve a variable.</summary>
+    public Function? Function { get; init; }
+
+    /// <summary>Whether it is the model itself, through which the variables can be reached.</summary>
+    public bool IsModel { get; init; }
+}
+
+/// <summary>A number, a vector or a matrix that depends on a variable.</summary>
+internal sealed record Real(Expr Expr) : Value
+{
+    public Local? Cells => Expr is LocalRef { Local.IsCells: true } cells ? cells.Local : null;
+
+    /// <summary>Whether it is a variable's own storage, and not a copy.</summary>
+    public bool IsVariable { get; init; }
+}
+
+/// <summary>A tuple or an anonymous object.</summary>
+internal sealed record Group(IReadOnlyList<Value> Parts) : Value;
+
+/// <summary>A lambda or a method group, with the frame that it captured.</summary>
+internal sealed record Function(IOperation Target, Frame Frame, Value? Receiver = null) : Value;
+
+/// <summary>A <c>bool</c> that is not read until it is known whether it states constraints or steers control flow.</summary>
+internal sealed record Claim(Action State, Func<Value> Decide) : Value;
+
+/// <summary>A lazy sequence. Each enumeration writes its loops anew, around what the consumer writes for one item.</summary>
+/// <param name="Each">Takes a name for the item or its counter, and the consumer.</param>
+/// <param name="Index">Its length and its items by position, if it has them.</param>
+/// <param name="Source">Its code, if it is data.</param>
+internal sealed record Sequence(Action<string, Action<Value>> Each, Indexed? Index = null, DataValue? Source = null) : Value;
+
+internal sealed record Indexed(Code Count, Func<DataValue, Value> At);
+
+/// <summary>Builds <see cref="Code"/> from code.</summary>
+internal static class Codes
+{
+    public static readonly Code Zero = Literal("0");
+
+    public static Code Literal(string text) => new(text, []);
+
+    public static Code Name(string name) => new(name, [name]);
+
+    /// <summary>Code that reads whatever its parts read.</summary>
+    public static Code Of(string text, params IEnumerable<Code> parts) => new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
+
+    public static bool IsSimple(this Code code) => code.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' or '@');
+
+    /// <summary>The text, safe to stand beside any operator.</summary>
+    public static string Operand(this Code code) => code.IsSimple() ? code.Text : $"({code.Text})";
+
+    public static Code Join(Code left, string sign, Code right) => Of($"{left.Operand()} {sign} {right.Operand()}", left, right);
+
+    public static Code Plus(Code left, Code right) => left.Text == "0" ? right : right.Text == "0" ? left : Join(left, "+", right);
+
+    public static Code Not(Code condition) => Of($"!{condition.Operand()}", condition);
+
+    public static Code Member(Code target, string member) => Of($"{target.Operand()}.{member}", target);
+
+    public static Code Call(string method, params Code[] arguments) => Of($"{method}({string.Join(", ", arguments.Select(argument => argument.Text))})", arguments);
+
+    public static Code Cast(string type, Code code) => Of($"({type})({code.Text})", code);
+}

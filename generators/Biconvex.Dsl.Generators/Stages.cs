@@ -1,0 +1,62 @@
+using Biconvex.Dsl.Generators.Curvature;
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Emit;
+using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Reading;
+using Biconvex.Dsl.Generators.Structure;
+
+namespace Biconvex.Dsl.Generators;
+
+/// <summary>A generated file.</summary>
+/// <param name="HintName">Its name.</param>
+/// <param name="Text">Null if nothing can be generated.</param>
+/// <param name="Failure">A fault of the stages that only the generator runs, which the analyzer therefore cannot report.</param>
+internal sealed record Output(string HintName, string? Text, Finding? Failure = null);
+
+/// <summary>The stages after reading. A fault in any of them becomes a diagnostic, and never a crash of the compiler.</summary>
+internal static class Stages
+{
+    /// <summary>Proves what could be read, and adds the reader's findings. A model with an error gets no warnings.</summary>
+    public static Proof Prove(ModelReading reading, CancellationToken cancellationToken)
+    {
+        Proof proof;
+        try
+        {
+            proof = reading.HasBrokenCode ? new(reading.Model, [], []) : Prover.Prove(reading.Model, cancellationToken);
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            proof = new(reading.Model, [Failure(failure, new(-1, reading.Model.Host.Name))], []);
+        }
+        List<Finding> findings = [.. reading.Findings.Concat(proof.Findings).Distinct()];
+        return proof with { Findings = [.. findings.Exists(finding => finding.IsError) ? findings.Where(finding => finding.IsError) : findings] };
+    }
+
+    public static Output Generate(ModelReading reading, CancellationToken cancellationToken)
+    {
+        var (host, variables) = (reading.Model.Host, reading.Model.Variables);
+        var proof = Prove(reading, cancellationToken);
+        var error = proof.Findings.Where(finding => finding.IsError).Select(Describe).FirstOrDefault()
+            ?? (reading.HasBrokenCode ? $"{host.Name} has C# errors, or uses code that another source generator writes, which this one cannot see" : null);
+        if (reading.StandIn is { } canStandIn)
+            return new(host.HintName, canStandIn ? StandIn.Emit(host, error!) : null);
+        try
+        {
+            return new(host.HintName, error is null ? ModelEmitter.Emit(StructureFinder.Rewrite(proof.Model), proof.Summary) : ModelEmitter.EmitRefusal(host, variables, error));
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            var finding = Failure(failure, new(-1, host.Name));
+            return new(host.HintName, ModelEmitter.EmitRefusal(host, variables, Describe(finding)), finding);
+        }
+    }
+
+    public static Finding Failure(Exception failure, Origin origin) => failure is InsufficientExecutionStackException
+        ? new(Catalogue.TooLarge.Id, origin, $"{origin.Text} is nested too deeply to be read; keep its parts in locals, or use a loop")
+        : new(
+            Catalogue.InternalError.Id,
+            origin,
+            $"The generator failed on {origin.Text} with {failure.GetType().Name}: {failure.Message} This is a fault of Biconvex.Dsl; please report it with the model");
+
+    private static string Describe(Finding finding) => $"{finding.Id}: {finding.Message}";
+}
