@@ -5,10 +5,10 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 /// <summary>One call's dealings with its monitor and its iterate: reports, divergence, and when a check is worth its cost.</summary>
 internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultipliers> direct, Iterate iterate, IMonitor monitor)
 {
-    private const double FirstThreshold = 1e-6, Runaway = 1e13;
+    private const double Runaway = 1e13;
 
     private readonly double _startSize = Math.Max(Math.Sqrt(Spans.Dot(iterate.Point, iterate.Point)), 1);
-    private double _threshold = FirstThreshold;
+    private double _threshold = monitor.Tolerances.Optimality;
     private int _reports, _nextCheck = 200;
 
     public Scope Scope => scope;
@@ -43,7 +43,7 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultiplie
         Write();
         if (HasOverpaid || monitor.Accepts(merit.Subproblem, iterate))
             return true;
-        (_threshold, _nextCheck) = (Math.Min(_threshold, error / 3), Math.Max(_nextCheck, _reports + _reports / 2));
+        (_threshold, _nextCheck) = (Math.Min(_threshold, error / Math.Clamp(1.2 * monitor.Shortfall, 1.5, 30)), Math.Max(_nextCheck, _reports + _reports / 2));
         return false;
     }
 
