@@ -19,6 +19,7 @@ internal sealed partial class PointCheck(Evaluator evaluator, SolveOptions optio
     private GradientSizes? _gradientSizes;
     private double[]? _kinkWeights;
     private double _typicalKink;
+    private bool _paysPenalty;
 
     /// <summary>What is lost by taking for closed the distances that are near but not tight, each times the force across it.</summary>
     private (double Sum, Verdict Largest) _gaps;
@@ -49,13 +50,16 @@ internal sealed partial class PointCheck(Evaluator evaluator, SolveOptions optio
     /// <summary>After a judgement, how much the objective's terms change when every variable changes by its own size.</summary>
     public double ObjectiveSize => Sizes.ObjectiveSize;
 
+    /// <summary>Whether the last call was a judgement that the point passed, and would pass as a KKT point in all blocks too.</summary>
+    public bool HasFoundKktPoint { get; private set; }
+
     private GradientSizes Sizes => _gradientSizes ??= new(evaluator, options.OptimalityTolerance);
 
     /// <summary>Evaluates a point exactly, and finds whether it is feasible.</summary>
     public void Visit(ReadOnlySpan<double> point)
     {
         _feasibility.Visit(point);
-        Objective = evaluator.Objective;
+        (Objective, HasFoundKktPoint) = (evaluator.Objective, false);
     }
 
     /// <summary>By how much the point last visited violates a row.</summary>
@@ -88,7 +92,7 @@ internal sealed partial class PointCheck(Evaluator evaluator, SolveOptions optio
         if (!IsDefined)
             return _feasibility.Verdict;
         var objectiveWeight = _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
-        _gaps = default;
+        (_gaps, _paysPenalty) = (default, false);
         var isSteep = ChooseGuardWeights(iterate);
         ChooseMultipliers(iterate, subproblem, needsNone: objectiveWeight == 0 && subproblem?.Proximal is null && IsFeasible && subproblem?.Shifts is null);
 
@@ -98,7 +102,10 @@ internal sealed partial class PointCheck(Evaluator evaluator, SolveOptions optio
         AddProximalTerm(iterate.Point, subproblem);
         verdict = JudgeGradient(iterate, _problem.Block(block), objectiveWeight, verdict);
         var gap = _gaps.Sum / (options.OptimalityTolerance * (ObjectiveSize + LeastObjectiveSize));
-        return verdict.Or(gap, _gaps.Largest.Flaw, _gaps.Largest.Index);
+        verdict = verdict.Or(gap, _gaps.Largest.Flaw, _gaps.Largest.Index);
+        HasFoundKktPoint = verdict.Passes && IsFeasible && !_paysPenalty && block is null
+            && subproblem is null or { ObjectiveWeight: 1, Proximal: null, Shifts: null, Penalty.IsSquared: false };
+        return verdict;
     }
 
     private void AddGap(double distance, double tight, double force, Flaw flaw, int index)
@@ -155,6 +162,8 @@ internal sealed partial class PointCheck(Evaluator evaluator, SolveOptions optio
         var multiplier = Math.Clamp(candidate, 0, isEnforced ? double.PositiveInfinity : price);
         if (excess < 0 || multiplier < price * (1 - options.OptimalityTolerance))
             AddGap(Math.Abs(excess), _feasibility.Tight(_feasibility.RowSize(row)), multiplier, Flaw.Complementarity, row);
+        else
+            _paysPenalty = true;
         return multiplier;
     }
 

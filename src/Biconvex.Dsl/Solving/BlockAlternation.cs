@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Solving;
 /// Step 2 to the letter: each block in turn is solved to optimality with multipliers of its own, until none can move.
 /// A small proximal term makes each block's minimum unique and finite, and plays no part in the final test.
 /// </summary>
-internal sealed class BlockAlternation(IMethod method, PointCheck check) : IMethod
+internal sealed class BlockAlternation(IMethod method, PointCheck check, Func<Scaling> scale) : IMethod
 {
     /// <summary>The proximal weight, relative to the objective's scale. It halves with each sweep, down to the second number.</summary>
     private const double FirstProximal = 1e-4, LastProximal = 1e-8;
@@ -26,7 +26,7 @@ internal sealed class BlockAlternation(IMethod method, PointCheck check) : IMeth
     public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
     {
         check.Visit(iterate.Point);
-        var scaling = Scaling.At(check.Evaluator, null);
+        var scaling = scale();
         BlockIterates = [.. Enumerable.Range(0, _problem.BlockCount).Select(_ => iterate.Clone(_problem))];
         subproblem = subproblem with { MayRaisePenalty = false };
         var (settled, idle, lowest, leastError) = (0, 0, double.PositiveInfinity, double.PositiveInfinity);

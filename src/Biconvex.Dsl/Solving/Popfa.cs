@@ -15,9 +15,9 @@ internal sealed class Popfa
 
     private const int MostStalls = 2, MostRoundsWithoutMultipliers = 2;
 
+    private readonly Worker _worker;
     private readonly SolveOptions _options;
     private readonly Problem _problem;
-    private readonly Reporter _reporter;
     private readonly PointCheck _check;
     private readonly StartMonitor _monitor;
     private readonly IMethod _joint, _step;
@@ -35,7 +35,7 @@ internal sealed class Popfa
     /// <summary>The worker's check has just visited the iterate, where the model is defined. The run takes the iterate over.</summary>
     public Popfa(Worker worker, Iterate iterate, SolveTarget target, PenaltyLevel? penalty)
     {
-        (_options, _problem, _reporter) = (worker.Session.Options, worker.Session.Problem, worker.Session.Reporter);
+        (_worker, _options, _problem) = (worker, worker.Session.Options, worker.Session.Problem);
         (_check, _monitor, _joint, _iterate) = (worker.Check, worker.Monitor, worker.Method, iterate);
         (_origin, _originObjective) = (iterate.Point.ToArray(), _check.Objective);
         _first = penalty ?? FirstPenalty();
@@ -46,7 +46,7 @@ internal sealed class Popfa
             MayEnforceRows = isFree,
             MayRaisePenalty = isFree && target == SolveTarget.KktPoint,
         };
-        _alternation = target == SolveTarget.PartialOptimum ? new(_joint, _check) : null;
+        _alternation = target == SolveTarget.PartialOptimum ? new(_joint, _check, worker.Scale) : null;
         _step = _alternation ?? _joint;
         if (exponent < 1)
             _step = new Reweighting(_step, _check, exponent, _first.Weights);
@@ -80,14 +80,14 @@ internal sealed class Popfa
     {
         if (_options.InitialPenalty is not null || Array.TrueForAll(_problem.Rows, row => row.IsDomain))
             return new(_options.InitialPenalty ?? 1, [.. Enumerable.Repeat(1.0, _problem.Rows.Length)]);
-        _scaling = Scaling.At(_check.Evaluator, null);
+        _scaling = _worker.Scale();
         return new(Scaling.InitialPenalty, Array.ConvertAll(_scaling.Rows, row => _scaling.Objective / Math.Pow(row, _options.PenaltyExponent)));
     }
 
     /// <summary>Step 3. A feasible stationary point of H is a partial optimum by Theorem 6, and a KKT point if one multiplier serves.</summary>
     private Outcome? AfterStationary()
     {
-        var isKkt = _alternation is null && _check.Judge(_iterate).Passes;
+        var isKkt = _alternation is null && (_check.HasFoundKktPoint || _check.Judge(_iterate).Passes);
         if (_alternation is not null)
             _check.Judge(_iterate, _subproblem);
         if (!_check.IsFeasible)
@@ -116,14 +116,14 @@ internal sealed class Popfa
         _check.Visit(_iterate.Point);
         if (_check.IsFeasible || (++_divergences > 1 && _check.IsDefined && TryRestoreFeasibility() && HasPlunged(_check.Objective)))
             return Visited(SolveStatus.Unbounded) with { RanFrom = _origin };
-        _reporter.Note("the penalty function is unbounded below at this penalty; going back to raise it");
+        _worker.Session.Reporter.Note("the penalty function is unbounded below at this penalty; going back to raise it");
         _iterate.Reset(_origin);
         return null;
     }
 
     private bool TryRestoreFeasibility()
     {
-        var weights = Scaling.At(_check.Evaluator, null).Weights();
+        var weights = _worker.Scale().Weights();
         _iterate.Reset(_iterate.Point);
         _joint.Minimize(new(new(Scaling.InitialPenalty, weights)) { ObjectiveWeight = 0, MayEnforceRows = true }, _iterate, _monitor);
         _check.Visit(_iterate.Point);
@@ -157,7 +157,7 @@ internal sealed class Popfa
         if (_scaling is null)
         {
             _check.Visit(_origin);
-            _scaling = Scaling.At(_check.Evaluator, null);
+            _scaling = _worker.Scale();
         }
         return _scaling;
     }

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods;
 using Biconvex.Dsl.Optimality;
 
@@ -12,6 +13,7 @@ internal sealed class Worker
     private const double Nudge = 0.02, Shove = 0.3;
 
     private readonly DomainSearch _domain;
+    private Linearization? _linearization;
     private int _attempt;
 
     public Worker(Session session, int threads)
@@ -33,6 +35,14 @@ internal sealed class Worker
     public double Ceiling { get; private set; }
 
     private SolveOptions Options => Session.Options;
+
+    /// <summary>Measures at the point that the check has just visited, with a Jacobian if the method needs one anyway.</summary>
+    public Scaling Scale()
+    {
+        if (_linearization is null && Session.Methods is { PrefersSweeps: false, Newton: { } plan })
+            _linearization = new(Check.Evaluator, plan.Sparsity);
+        return Scaling.At(Check.Evaluator, _linearization);
+    }
 
     public Outcome Run(int start)
     {
