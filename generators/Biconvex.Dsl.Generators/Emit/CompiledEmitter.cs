@@ -65,10 +65,10 @@ internal sealed class CompiledEmitter
         foreach (var bound in _members.Where(bound => bound.Root is not null))
             _code.Line($"internal Bcx::Extent {bound.Root!.Name}Extent;");
         _code.Line();
-        _code.Line("protected override Bcx::CompiledModel Fresh() => new BcxCompiled(Model);");
-        _code.Line("protected override void BindObjective(Bcx::Binder binder) => Model.BcxBind(binder, this, false);");
-        _code.Line("protected override void BindConstraints(Bcx::Binder binder) => Model.BcxBind(binder, this, true);");
-        _code.Line("protected override double OwnObjective() => Model.BcxOwnObjective();");
+        _code.Line("public override Bcx::CompiledModel Fresh() => new BcxCompiled(Model);");
+        _code.Line("public override void BindObjective(Bcx::Binder binder) => Model.BcxBind(binder, this, false);");
+        _code.Line("public override void BindConstraints(Bcx::Binder binder) => Model.BcxBind(binder, this, true);");
+        _code.Line("public override double OwnObjective() => Model.BcxOwnObjective();");
         WriteVariables();
         WritePass("Evaluate", "ulong", "changed");
         WritePass("Pullback", "ulong", "blocks");
@@ -82,7 +82,7 @@ internal sealed class CompiledEmitter
     private void WriteVariables()
     {
         _code.Line();
-        _code.Block("protected override void BindVariables(Bcx::Binder binder)", () =>
+        _code.Block("public override void BindVariables(Bcx::Binder binder)", () =>
         {
             foreach (var variable in _model.Variables.OrderBy(variable => variable.Block))
             {
@@ -92,7 +92,7 @@ internal sealed class CompiledEmitter
             }
         });
         _code.Line();
-        _code.Block("protected override void StoreScalars(Sys::ReadOnlySpan<double> point)", () =>
+        _code.Block("public override void StoreScalars(Sys::ReadOnlySpan<double> point)", () =>
         {
             foreach (var variable in _model.Variables.Where(variable => variable.Shape == Shape.Scalar))
                 _code.Line($"Model.{variable.Identifier} = point[{variable.Name}At];");
@@ -108,7 +108,7 @@ internal sealed class CompiledEmitter
         }
 
         _code.Line();
-        _code.Block($"protected override void {pass}(Bcx::Workspace workspace, bool constraints, {type} {parameter})", () =>
+        _code.Block($"public override void {pass}(Bcx::Workspace workspace, bool constraints, {type} {parameter})", () =>
         {
             _code.Block("if (constraints)", () => Calls(constraints: true));
             _code.Block("else", () => Calls(constraints: false));

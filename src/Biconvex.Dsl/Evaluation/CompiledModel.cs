@@ -10,29 +10,29 @@ namespace Biconvex.Dsl.CompilerServices;
 public abstract class CompiledModel
 {
     /// <summary>Another one for the same model object, with tables of its own.</summary>
-    protected internal abstract CompiledModel Fresh();
+    public abstract CompiledModel Fresh();
 
     /// <summary>Declares the variables, block by block.</summary>
-    protected internal abstract void BindVariables(Binder binder);
+    public abstract void BindVariables(Binder binder);
 
     /// <summary>Runs the objective's data code.</summary>
-    protected internal abstract void BindObjective(Binder binder);
+    public abstract void BindObjective(Binder binder);
 
     /// <summary>Runs the constraints' data code.</summary>
-    protected internal abstract void BindConstraints(Binder binder);
+    public abstract void BindConstraints(Binder binder);
 
     /// <summary>Recomputes the slots that depend on the changed blocks.</summary>
-    protected internal abstract void Evaluate(Workspace workspace, bool constraints, ulong changed);
+    public abstract void Evaluate(Workspace workspace, bool constraints, ulong changed);
 
     /// <summary>Carries the adjoints back to the variables of these blocks.</summary>
-    protected internal abstract void Pullback(Workspace workspace, bool constraints, ulong blocks);
+    public abstract void Pullback(Workspace workspace, bool constraints, ulong blocks);
 
     /// <summary>Gives the first and second partials of each step.</summary>
-    protected internal abstract void Linearize(Workspace workspace, bool constraints, Partials partials);
+    public abstract void Linearize(Workspace workspace, bool constraints, Partials partials);
 
     /// <summary>Writes the scalar variables of a point to the model.</summary>
-    protected internal abstract void StoreScalars(ReadOnlySpan<double> point);
+    public abstract void StoreScalars(ReadOnlySpan<double> point);
 
     /// <summary>Calls the user's own objective; 0 if there is none.</summary>
-    protected internal abstract double OwnObjective();
+    public abstract double OwnObjective();
 }
