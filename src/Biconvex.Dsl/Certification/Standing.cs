@@ -13,7 +13,7 @@ internal sealed record Standing(bool Holds, double MaxViolation, IReadOnlyList<V
         void Note(string name, int row, double amount, double tolerance)
         {
             largest = Math.Max(largest, amount);
-            if (amount > tolerance || double.IsInfinity(amount))
+            if (amount > tolerance || double.IsPositiveInfinity(amount))
                 violations.Add(new(name, row, amount));
         }
 
