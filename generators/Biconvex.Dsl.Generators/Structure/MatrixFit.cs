@@ -9,10 +9,15 @@ namespace Biconvex.Dsl.Generators.Structure;
 /// <param name="AreRoots">Whether the weights stand inside the square.</param>
 internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool AreRoots)
 {
-    public static MatrixFit? Match(Expr sum, Definitions definitions) => sum switch
+    /// <summary>A squared norm as the sum of squares that it is, which has no kink; anything else as it stands.</summary>
+    public static Expr Smoothed(Expr expr, Definitions definitions) =>
+        expr is Apply { Atom: Atom.Square, Arguments: [var root] } square && definitions.Open(root) is Apply { Atom: Atom.Norm2 } norm
+            ? square with { Atom = Atom.SumSquares, Arguments = norm.Arguments }
+            : expr;
+
+    public static MatrixFit? Match(Expr sum, Definitions definitions) => Smoothed(sum, definitions) switch
     {
         Apply { Atom: Atom.SumSquares, Arguments: [var x] } => OfSquares(x, definitions),
-        Apply { Atom: Atom.Square, Arguments: [var root] } when definitions.Open(root) is Apply { Atom: Atom.Norm2 } norm => OfSquares(norm.Arguments[0], definitions),
         Apply { Atom: Atom.Sum, Arguments: [var x] } => definitions.Open(x) switch
         {
             Apply { Atom: Atom.Square } squares => OfSquares(squares.Arguments[0], definitions),

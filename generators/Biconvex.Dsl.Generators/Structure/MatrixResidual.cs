@@ -8,10 +8,12 @@ internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin O
 {
     public static MatrixResidual? Match(Expr residual, Definitions definitions)
     {
-        if (Addends.Of(residual, definitions) is not [var first, var second] || first.IsNegated == second.IsNegated)
+        if (Addends.Of(residual, definitions) is not [var first, var second])
             return null;
         var (data, product) = Syntax.IsData(first.Value) ? (first.Value, second.Value) : (second.Value, first.Value);
-        return Syntax.IsData(data) && data.Shape == residual.Shape && Factors(product) is var (left, right) ? new(data, left, right, definitions.Open(residual).Origin) : null;
+        if (!Syntax.IsData(data) || data.Shape != residual.Shape || data.Shape == Shape.Scalar || Factors(product) is not var (left, right))
+            return null;
+        return new(first.IsNegated == second.IsNegated ? Negated(data) : data, left, right, definitions.Open(residual).Origin);
     }
 
     /// <summary>The two matrices whose product this is, if both depend on variables.</summary>
@@ -24,4 +26,8 @@ internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin O
         Apply { Atom: Atom.OuterProduct, Arguments: [var u, var v] } => (u, Addends.Transposed(v)),
         _ => null,
     };
+
+    /// <summary>Data that is added to a product has one of Math.NET's types, which can be negated.</summary>
+    private static Expr Negated(Expr data) =>
+        data is Data whole ? whole with { Code = whole.Code with { Text = $"(-({whole.Code.Text}))" } } : Syntax.WithOperands(data, Negated);
 }

@@ -94,7 +94,7 @@ internal sealed class TermFinder
     private Expr WithTerms(Expr expr, List<Statement> before)
     {
         if (MatrixFit.Match(expr, _definitions) is not { Residual.Data.Shape: Shape.Matrix } fit)
-            return Syntax.WithOperands(expr, operand => WithTerms(operand, before));
+            return Syntax.WithOperands(MatrixFit.Smoothed(expr, _definitions), operand => WithTerms(operand, before));
         var open = Open(fit.Weights is null ? MatrixFitTerm : EntryFitTerm);
         before.AddRange([open, fit.Weights is null ? fit.Set(open.Term) : fit.AddTo(open.Term)]);
         return new TermValue(open.Term, expr.Origin);

@@ -134,9 +134,9 @@ public sealed class EntryFitTerm : Term
 
     internal override void Linearize(Workspace workspace, Partials partials)
     {
-        var residuals = workspace.Scratch<EntryResiduals>(this);
+        var residuals = workspace.Scratch<EntryResiduals>(this).Of(this);
         foreach (var batch in Batches)
-            new EntryPartials(batch, residuals.Of(batch), Result, workspace, partials).Give();
+            new EntryPartials(batch, residuals.Slice(batch.First, batch.Count), Result, workspace, partials).Give();
     }
 
     /// <summary>Variables lie in order of block, so the lowest and the highest slot tell whether one block holds them all.</summary>

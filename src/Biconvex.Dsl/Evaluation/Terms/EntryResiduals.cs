@@ -12,7 +12,8 @@ internal sealed unsafe class EntryResiduals
 
     private double[] _residuals = [], _sums = [];
 
-    public ReadOnlySpan<double> Of(EntryBatch batch) => _residuals.AsSpan(batch.First, batch.Count);
+    /// <summary>Before the first evaluation they hold anything, which is enough for a pattern.</summary>
+    public ReadOnlySpan<double> Of(EntryFitTerm term) => Grid.In(ref _residuals, term.Count, 1).Span;
 
     public double Evaluate(EntryFitTerm term, Workspace workspace)
     {

@@ -1,0 +1,39 @@
+using Biconvex.Dsl.Benchmarks;
+
+Dictionary<string, Action> races = new()
+{
+    ["digits"] = Learning.Digits,
+    ["fashion"] = Learning.Fashion,
+    ["dictionary"] = Learning.Dictionary,
+    ["kmeans"] = Learning.KMeans,
+    ["pooling"] = PoolingRace.Run,
+    ["gradient"] = Scale.Gradient,
+    ["ratings"] = Scale.Ratings,
+    ["sparse"] = Scale.Sparse,
+    ["horizon"] = Scale.Horizon,
+    ["again"] = Scale.SolvingAgain,
+    ["kernels"] = KernelRace.Run,
+    ["cold"] = FirstCall.Run,
+    ["generator"] = GeneratorSpeed.Run,
+};
+
+if (args.FirstOrDefault(name => !races.ContainsKey(name)) is { } unknown)
+{
+    Console.Error.WriteLine($"There is no benchmark called {unknown}. Name any of these, or none for all: {string.Join(' ', races.Keys)}");
+    return 2;
+}
+if (args is not [var only])
+{
+    // Each has a process of its own, so that none inherits another's memory or compiled code.
+    return (args.Length > 0 ? args : [.. races.Keys]).Max(Processes.RunSelf);
+}
+try
+{
+    races[only]();
+    return 0;
+}
+catch (BenchmarkException failure)
+{
+    Console.Error.WriteLine($"{only}: {failure.Message}");
+    return 1;
+}
