@@ -84,6 +84,12 @@ internal sealed class RegionEmitter(SourceWriter code, Region region, ulong allB
     private void Guarded(Step step, string wanted, ulong blocks, Action<SourceWriter> write)
     {
         code.Line($"// {Spelling.OneLine(step.Source)}");
-        code.Block((blocks & allBlocks) == allBlocks ? null : $"if (({wanted} & {Spelling.Mask(blocks)}) != 0)", () => write(code));
+        var body = new SourceWriter();
+        write(body);
+        var condition = (blocks & allBlocks) == allBlocks ? null : $"if (({wanted} & {Spelling.Mask(blocks)}) != 0)";
+        if (condition is null && body.LineCount == 1)
+            code.Append(body);
+        else
+            code.Block(condition, () => code.Append(body));
     }
 }

@@ -8,6 +8,8 @@ internal sealed class SourceWriter
     private readonly List<(int Depth, string? Text)> _lines = [];
     private int _depth;
 
+    public int LineCount => _lines.Count;
+
     public void Line(string text = "")
     {
         foreach (var line in text.Split('\n'))

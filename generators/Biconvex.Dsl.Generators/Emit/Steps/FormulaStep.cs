@@ -18,10 +18,10 @@ internal abstract record FormulaStep(string Source, ulong Blocks, Formula Formul
 
     protected static Differentiation Differentiate(SourceWriter code, Func<Operand, string> read, string math, string atoms, string smooth)
     {
-        var names = new NameScope("t");
+        var locals = 0;
         return new(read, template => template.Replace("Math.", math).Replace("Atoms.", atoms).Replace("Smooth.", smooth), value =>
         {
-            var name = names.Claim("t");
+            var name = $"t{++locals}";
             code.Line($"var {name} = {value};");
             return name;
         });
