@@ -1,0 +1,154 @@
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Tests.Optimality;
+
+public partial class PointCheckTests
+{
+    /// <summary>Optimal at (offset, offset + 1), where the multiplier is 4 × weight / rowUnit.</summary>
+    [BiconvexModel]
+    public partial class Shifted(double offset = 0, double constant = 0, double weight = 1, double rowUnit = 1)
+    {
+        [Variable(Block = 1)] public double X;
+        [Variable(Block = 2)] public double Y;
+
+        [Minimize] public double Cost() => weight * (Square(X - (offset + 2)) + Square(Y - (offset + 3))) + constant;
+        [Constraint] public bool AtMost() => rowUnit * (X + Y) <= rowUnit * (2 * offset + 1);
+        [Constraint] public bool AtLeast() => rowUnit * (X + Y) >= rowUnit * (2 * offset + 1);
+    }
+
+    [BiconvexModel]
+    public partial class Kinked
+    {
+        [Variable(Block = 1)] public double X;
+        [Variable(Block = 2)] public double Y;
+
+        public double Pull { get; init; }
+
+        [Minimize] public double Cost() => Math.Abs(X - 1) - Pull * X + Square(Y - 1);
+    }
+
+    /// <summary>X is optimal at exp(−1 − price), and Y at 0, where every term of its derivative vanishes.</summary>
+    [BiconvexModel]
+    public partial class Entropy(double price)
+    {
+        [Variable(Block = 1, Lower = 0)] public double X;
+        [Variable(Block = 2)] public double Y;
+        [Variable(Block = 2)] public double Z;
+
+        [Minimize] public double Cost() => XLogX(X) + price * X + Square(Y) + Square(Z - 1);
+    }
+
+    [BiconvexModel]
+    public partial class NearAnEdge
+    {
+        [Variable(Block = 1)] public double X;
+        [Variable(Block = 2)] public double Y;
+
+        [Minimize] public double Cost() => XLogX(1 - X) + Square(Y);
+    }
+
+    [BiconvexModel]
+    public partial class Homogeneous
+    {
+        [Variable(Block = 1)] public double X;
+        [Variable(Block = 2)] public double Y;
+
+        [Maximize] public double Gain() => X;
+        [Constraint] public bool Below() => X <= Y;
+    }
+
+    [Theory]
+    [InlineData(0, 0, 1, 1)]
+    [InlineData(1e9, 0, 1, 1)]
+    [InlineData(0, 1e15, 1, 1)]
+    [InlineData(0, 0, 1e-12, 1e6)]
+    [InlineData(0, 0, 1e12, 1e-6)]
+    public void PassesTheOptimumAndNothingNearIt(double offset, double constant, double weight, double rowUnit)
+    {
+        var (model, multiplier) = (new Shifted(offset, constant, weight, rowUnit), 4 * weight / rowUnit);
+        Assert.True(Judge(model, [offset, offset + 1], [multiplier, 0]).Passes);
+        Assert.Equal(Flaw.Gradient, Failure(Judge(model, [offset + 0.01, offset + 0.99], [multiplier, 0])));
+        Assert.Equal(Flaw.Violation, Failure(Judge(model, [offset + 0.001, offset + 1], [multiplier, 0], tolerance: 0.01)));
+    }
+
+    [Theory]
+    [InlineData(1e6)]
+    [InlineData(1e12)]
+    [InlineData(1e20)]
+    public void HugeMultipliersThatCancelExcuseNothing(double huge) => Assert.False(Judge(new Shifted(), [0.1, 0.9], [huge + 4, huge]).Passes);
+
+    [Fact]
+    public void AMultiplierOfTheWrongSignIsNoMultiplier() => Assert.False(Judge(new Shifted(), [0, 1], [0, -4]).Passes);
+
+    [Fact]
+    public void OneBlockIsJudgedByItsOwnVariables()
+    {
+        Assert.True(Judge(new Shifted(), [1, 0], [2, 0], block: 1).Passes);
+        Assert.False(Judge(new Shifted(), [1, 0], [2, 0], block: 2).Passes);
+    }
+
+    [Theory]
+    [InlineData(0.5, 1, true)]
+    [InlineData(0.5, 1.01, false)]
+    [InlineData(1.5, 1, false)]
+    [InlineData(1, 7, true)]
+    public void ASlopeMustBeASubgradient(double slope, double x, bool passes) =>
+        Assert.Equal(passes, Judge(new Kinked { Pull = slope }, [x, 1], [], slopes: [slope]).Passes);
+
+    [Theory]
+    [InlineData(KinkKind.Norm2, 5, new[] { 3.0, 4 }, new[] { 0.6, 0.8 }, new[] { 0.6008, 0.7994 })]
+    [InlineData(KinkKind.Max, 2, new[] { 2.0, 2, 1 }, new[] { 0.3, 0.7, 0 }, new[] { 0.3, 0.699, 0.001 })]
+    [InlineData(KinkKind.MaxAbs, 2, new[] { -2.0, 2 }, new[] { -0.3, 0.7 }, new[] { 0.3, 0.7 })]
+    [InlineData(KinkKind.MaxEigenvalue, 3, new[] { 2.0, 1, 1, 2 }, new[] { 0.5, 0.5, 0.5, 0.5 }, new[] { 0.501, 0.499999, 0.499999, 0.499 })]
+    public void AWrongSlopeMissesToFirstOrder(KinkKind kind, double value, double[] arguments, double[] right, double[] wrong)
+    {
+        Assert.InRange(Subgradients.Excess(kind, right), -1, 1e-12);
+        Assert.InRange(Subgradients.Miss(kind, value, arguments, right), 0, 1e-12);
+        Assert.InRange(Subgradients.Miss(kind, value, arguments, wrong), 5e-4, 10);
+    }
+
+    [Theory]
+    [InlineData(100, 0, 0, true)]
+    [InlineData(100, 1e-20, 1e-9, true)]
+    [InlineData(100, 0, 1e-3, false)]
+    [InlineData(0, 0, 0, false)]
+    [InlineData(0, 1e-30, 0, false)]
+    public void VanishingTermsAndInfiniteSlopesPassOnlyBesideTheOptimum(double price, double x, double y, bool passes) =>
+        Assert.Equal(passes, Judge(new Entropy(price), [x, y, 1], []).Passes);
+
+    [Fact]
+    public void RoundingAtASteepEdgeExcusesNothing() => Assert.False(Judge(new NearAnEdge(), [1 - 1e-15, 0], []).Passes);
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1e-20)]
+    [InlineData(1e12)]
+    public void AnUnboundedRayHasNoStationaryPoint(double x) => Assert.False(Judge(new Homogeneous(), [x, x], [1]).Passes);
+
+    [Theory]
+    [InlineData(1.0, false, 0.5, true)]
+    [InlineData(1.0, false, 0.0, false)]
+    [InlineData(9.0, false, 2.0, true)]
+    [InlineData(0.5, true, 1.0, true)]
+    [InlineData(0.5, true, 2.0, false)]
+    public void AViolatedRowPullsWithItsPenalty(double rho, bool isSquared, double shortfall, bool passes)
+    {
+        var problem = Models.Bind(new Shifted());
+        var iterate = new Iterate(problem) { Point = { [0] = 2 - shortfall, [1] = 3 - shortfall }, Multipliers = { [0] = 2 * shortfall } };
+        var subproblem = new Subproblem(new(rho, [1, 1]) { IsSquared = isSquared });
+        Assert.Equal(passes, new PointCheck(new(problem), new()).Judge(iterate, subproblem).Passes);
+    }
+
+    private static Flaw Failure(Verdict verdict) => verdict.Passes ? Flaw.None : verdict.Flaw;
+
+    private static Verdict Judge(object model, double[] point, double[] multipliers, double[]? slopes = null, int? block = null, double tolerance = 1e-6)
+    {
+        var problem = Models.Bind(model);
+        var iterate = new Iterate(problem);
+        point.CopyTo(iterate.Point, 0);
+        multipliers.CopyTo(iterate.Multipliers, 0);
+        slopes?.CopyTo(iterate.Slopes, 0);
+        return new PointCheck(new(problem), new() { OptimalityTolerance = tolerance }).Judge(iterate, block);
+    }
+}
