@@ -56,7 +56,9 @@ internal static class Stages
         : new(
             Catalogue.InternalError.Id,
             origin,
-            $"The generator failed on {origin.Text} with {failure.GetType().Name}: {failure.Message} This is a fault of Biconvex.Dsl; please report it with the model");
+            $"The generator failed on {origin.Text} with {failure.GetType().Name} {PlaceOf(failure)}: {failure.Message} This is a fault of Biconvex.Dsl; please report it with the model");
+
+    private static string? PlaceOf(Exception failure) => failure.StackTrace?.Split('\n').FirstOrDefault(call => call.Contains("Biconvex"))?.Split('(')[0].Trim();
 
     private static string Describe(Finding finding) => $"{finding.Id}: {finding.Message}";
 }

@@ -67,7 +67,7 @@ internal static class Codes
     /// <summary>Code that reads whatever its parts read.</summary>
     public static Code Of(string text, params IEnumerable<Code> parts) => new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
 
-    public static bool IsSimple(this Code code) => code.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' or '@');
+    public static bool IsSimple(this Code code) => code.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' or '@') && !code.Text.Contains("..");
 
     /// <summary>The text, safe to stand beside any operator.</summary>
     public static string Operand(this Code code) => code.IsSimple() ? code.Text : $"({code.Text})";

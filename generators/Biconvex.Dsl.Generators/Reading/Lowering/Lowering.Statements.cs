@@ -20,7 +20,7 @@ internal sealed partial class Lowering
         while (functions.Find(function => (isLazy || _frame.Find(function.Symbol)!.IsNamed) && !Touches(function)) is { } needed)
         {
             functions.Remove(needed);
-            PasteStatement(needed);
+            _body.InsertRange(_body.Count - (_body.LastOrDefault() is Exit ? 1 : 0), Capture(() => PasteStatement(needed)));
         }
     }
 
