@@ -146,8 +146,11 @@ internal sealed class Activity(ModelScope model)
         };
         if (method is { DeclaringSyntaxReferences.IsEmpty: false })
             yield return method;
-        if (method is { IsStatic: false } and ({ IsVirtual: true } or { IsAbstract: true } or { IsOverride: true }) && model.IsA(method.ContainingType))
+        if (method is { IsStatic: false } and ({ IsVirtual: true } or { IsAbstract: true } or { IsOverride: true }) && model.IsA(method.ContainingType)
+            && (method.ContainingType.SpecialType != SpecialType.System_Object || operation is IInvocationOperation { Instance: IInstanceReferenceOperation }))
+        {
             yield return ModelScope.Dispatch(method, model.Type);
+        }
         if (operation is IFieldReferenceOperation or IPropertyReferenceOperation && IsDeferred(operation.Type) && operation is IMemberReferenceOperation { Member: var holder } && model.IsA(holder.ContainingType))
             yield return holder;
     }

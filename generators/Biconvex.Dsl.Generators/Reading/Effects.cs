@@ -29,6 +29,9 @@ internal sealed class Effects
     /// <summary>Every local and parameter that it mentions, in source order.</summary>
     public List<ISymbol> Read { get; } = [];
 
+    /// <summary>Those that a lambda or a local function mentions.</summary>
+    public HashSet<ISymbol> Captured { get; } = new(SymbolEqualityComparer.Default);
+
     /// <summary>Those that get a new value.</summary>
     public HashSet<ISymbol> Assigned { get; } = new(SymbolEqualityComparer.Default);
 
@@ -77,8 +80,11 @@ internal sealed class Effects
 
     private void Note(IOperation operation, bool isDeferred, bool isScoped)
     {
-        if (SymbolOf(operation) is { } symbol && _read.Add(symbol))
+        var symbol = SymbolOf(operation);
+        if (symbol is not null && _read.Add(symbol))
             Read.Add(symbol);
+        if (symbol is not null && isDeferred)
+            Captured.Add(symbol);
         if (!isScoped && DeclaredBy(operation) is ILocalSymbol declared)
             Declared.Add(declared);
         MayOverflow |= operation is IBinaryOperation or IUnaryOperation or IConversionOperation or ICompoundAssignmentOperation or IIncrementOrDecrementOperation

@@ -31,8 +31,8 @@ internal sealed partial class Lowering
         var given = source is null ? null : values[place.Count];
         if (values.All(value => value is DataValue))
             return Finish(assignment, place.Append(source).Zip(values, (operand, value) => (operand?.Syntax, ((DataValue)value).Code)).ToDictionary(hole => hole.Syntax!, hole => hole.Code));
-        var before = assignment is ISimpleAssignmentOperation ? null : ElementOf(values, target);
-        return Write(assignment, before, given, value => Store(values, target, value));
+        Value[] entry = [.. values.Take(place.Count)];
+        return Write(assignment, assignment is ISimpleAssignmentOperation ? null : ElementOf(entry, target), given, value => Store(entry, target, value));
     }
 
     private Value AssignLocal(IOperation assignment, Slot slot, IOperation target, IOperation? source)

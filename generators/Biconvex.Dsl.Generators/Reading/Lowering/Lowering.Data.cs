@@ -56,7 +56,7 @@ internal sealed partial class Lowering
                 : type.IsDouble() ? inner?.Known : holes is null ? SliceOfData(operation) : null,
             Owner = type is { IsReferenceType: true } || type.IsSpan() ? inner?.Owner ?? Wrapped(operation) : null,
             Function = operation is IDelegateCreationOperation { Target: var target } && (target as IMethodReferenceOperation)?.Instance is null or IInstanceReferenceOperation
-                ? new(target, _frame, _frame.This)
+                ? new(target, _frame, target is IMethodReferenceOperation { Instance: not null } ? _frame.This : null)
                 : null,
         };
     }
@@ -83,6 +83,8 @@ internal sealed partial class Lowering
             if (_frame.Find(symbol) is not { Value: DataValue data })
                 continue;
             reads.Add(data.Code);
+            if (effects.Stored.Contains(symbol) && data.Code.Reads.Count == 0)
+                throw Changes(operation);
             if (effects.Stored.Contains(symbol) && data.Owner is { } owner && _copied.Contains(owner))
                 throw Refusal.Of(Catalogue.Aliasing, operation, $"changes {symbol.Name} after a local that depends on a variable became another name for it; give that local a copy");
             if (effects.Changes(symbol))
@@ -99,7 +101,7 @@ internal sealed partial class Lowering
     }
 
     private static RefusalException Changes(IOperation target) => Refusal.Of(
-        Catalogue.SideEffect, target, "is assigned, but an objective or a constraint must not change the model or its data; work on a local copy instead");
+        Catalogue.SideEffect, target, "writes to the model or its data, which an objective or a constraint must not change; work on a local copy instead");
 
     /// <summary>Spells out the conversion that the context of the expression implied.</summary>
     private string Typed(IOperation operation, string text) => operation switch

@@ -8,7 +8,8 @@ namespace Biconvex.Dsl.Generators.Reading;
 // Expressions in general: names, members, conversions, tuples and choices.
 internal sealed partial class Lowering
 {
-    private Value Evaluate(IOperation operation) => Nested(operation, () => HasSource(operation) && !Touches(operation) ? Plain(operation) : Lower(operation));
+    private Value Evaluate(IOperation operation) =>
+        Nested(operation, () => HasSource(operation) && operation is not IInstanceReferenceOperation && !Touches(operation) ? Plain(operation) : Lower(operation));
 
     /// <summary>As <see cref="Evaluate"/>, where a comparison of variables may yet become a constraint.</summary>
     private Value Pending(IOperation operation)

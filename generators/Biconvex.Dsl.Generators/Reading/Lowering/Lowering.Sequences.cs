@@ -74,7 +74,7 @@ internal sealed partial class Lowering
     {
         if (values.Any(value => value is Claim) && !IsSettled(creation) && creation.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
             throw CannotHold(creation.Syntax, TypeOf(creation));
-        List<Sequence> parts = [.. items.Zip(values, (item, value) => item is ISpreadOperation ? SequenceOf(value, item.Syntax) : One(Pin(value, "item")))];
+        List<Sequence> parts = [.. items.Zip(values, (item, value) => item is ISpreadOperation ? SequenceOf(value, item.Syntax) : One(Shared(Pin(value, "item"))))];
         var whole = Concatenated(parts);
         if (items.Any(item => item is ISpreadOperation))
             return whole;

@@ -62,6 +62,10 @@ internal sealed partial class Lowering
         var slot = new Slot(symbol.Name, Resolve(type), _frame.Memo[symbol]);
         var lifetime = Lifetime(at);
         value = value is null ? null : ConvertTo(slot.Type, value);
+
+        // A closure must keep a copy of a loop's counter, and not the counter.
+        if (value is DataValue { Code.Reads.Count: > 0, Type.IsValueType: true } && symbol is ILocalSymbol && lifetime.Captured.Contains(symbol))
+            value = value with { IsStable = false };
         var isChanged = lifetime.Assigned.Contains(symbol) || slot.Type is { IsValueType: true } && lifetime.Handed.Contains(symbol) && value is DataValue;
         if (value is not null && !isChanged && slot.Memo.Level == Level.Data)
             slot.Value = Named(slot, Pin(value, symbol.Name), isParameter: symbol is IParameterSymbol, isFresh: value.IsFresh);
@@ -77,8 +81,11 @@ internal sealed partial class Lowering
     {
         DataValue data => data with { Owner = isFresh ? slot : data.Owner ?? slot, IsFresh = false, Origin = isParameter ? data.Origin : Origin.None },
         Real => value with { Owner = isFresh ? slot : value.Owner ?? slot, IsFresh = false },
-        _ => value,
+        _ => Shared(value),
     };
+
+    /// <summary>A value that is kept where it can be read again is no longer new.</summary>
+    private static Value Shared(Value value) => value is Group group ? group with { Parts = [.. group.Parts.Select(Shared)] } : value with { IsFresh = false };
 
     /// <summary>Declares data that changes. A loop's counter is steady: it keeps its value for as long as the body runs.</summary>
     private void Open(Slot slot, DataValue first, bool isSteady, IOperation at)

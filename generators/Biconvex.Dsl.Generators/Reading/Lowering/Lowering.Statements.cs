@@ -30,8 +30,8 @@ internal sealed partial class Lowering
             Nested(statement, () => Declarations(group));
         else if (!Touches(statement) && !Leaves(statement))
             PasteStatement(statement);
-        else if (statement is IBlockOperation block)
-            Block(block.Operations);
+        else if (statement is IBlockOperation { Parent: not IBlockOperation } body)
+            Block(body.Operations);
         else
             Nested(statement, () => LowerStatement(statement));
     }
@@ -48,6 +48,9 @@ internal sealed partial class Lowering
     {
         switch (statement)
         {
+            case IBlockOperation block:
+                Block(block.Operations);
+                break;
             case IExpressionStatementOperation expression:
                 Evaluate(expression.Operation);
                 break;
