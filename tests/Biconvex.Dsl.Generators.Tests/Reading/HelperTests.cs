@@ -60,6 +60,9 @@ public class HelperTests
         ["DataObject"] = "=> new Reading(2, 0.5).Miss(X) + readings.Sum(reading => reading.Miss(X)); Reading[] readings = [new(0, 1), new(3, -1)];",
         ["TakesTheModel"] = "=> Of(this); static double Of(TakesTheModel model) => model.S * model.weights[1] + model.Inner + model.X.Length; double Inner => T * n;",
         ["Indexer"] = "=> this[1] * this[2]; double this[int i] => X[i] - weights[i];",
+        ["ThrowsWithASize"] = """
+            => Fit(V); static double Fit(Vector<double> x) { if (x.Count != 3) throw new ArgumentException($"size {x.Count}"); return x.L2Norm(); }
+            """,
         ["SizeOnly"] = "{ var t = 0.0; for (var i = 0; i < Length(V); i++) if (IsLong(V)) t += V[i]; return t; } static int Length(Vector<double> v) => v.Count; static bool IsLong(Vector<double> v) => v.Count > 2;",
         ["Aliases"] = "=> Maths.Pow(S, 2) + Sqrt(n + 1) * T + PI * Abs(X[1]) + new Numbers { 1, 2 }.Sum() * S;",
         ["DataExtensions"] = "=> weights.Where(w => w > 1).Select((w, i) => w * i).Sum() * S + (weights?.Max() ?? 0) * T + (b <= 5.0 ? X[0] : 0) + b.Head * X[1];",

@@ -101,10 +101,10 @@ internal sealed partial class Lowering
     private static bool IsZeros(IMethodSymbol method) =>
         method is { Name: "Dense", Parameters.Length: > 0 } && method.IsMathNet() && method.Parameters.All(parameter => parameter.Type.IsInt());
 
-    private Real Zeros(IReadOnlyList<Code> sizes, SyntaxNode at)
+    private Real Zeros(Code[] sizes, SyntaxNode at)
     {
-        var cells = NewLocal("entries", sizes.Count == 1 ? Shape.Vector : Shape.Matrix, isCells: true);
-        Emit(new NewCells(cells, sizes[0], sizes.Count == 1 ? null : sizes[1]));
+        var cells = NewLocal("entries", sizes.Length == 1 ? Shape.Vector : Shape.Matrix, isCells: true);
+        Emit(new NewCells(cells, sizes[0], sizes.Length == 1 ? null : sizes[1]));
         return new(new LocalRef(cells, _model.Origins.Of(at))) { IsFresh = true, IsStable = true };
     }
 

@@ -21,8 +21,6 @@ internal sealed partial class Lowering
 
     private ITypeSymbol Bool => _model.Compilation.GetSpecialType(SpecialType.System_Boolean);
 
-    private ITypeSymbol Double => _model.Compilation.GetSpecialType(SpecialType.System_Double);
-
     private DataValue Integer(Code code) => new(code, Int, Origin.None) { IsStable = code.IsSimple() };
 
     /// <summary>What the compiler made up, such as the array of a <c>params</c> call, has no source to paste.</summary>
@@ -202,7 +200,7 @@ internal sealed partial class Lowering
     private static DataValue Nothing => new(Codes.Literal("default"), null, Origin.None) { IsStable = true };
 
     /// <summary>Applies an operation to operands of which some may depend on a variable. If none does after all, it stays data.</summary>
-    private Value Operate(IOperation operation, IReadOnlyList<IOperation> operands, Func<Value[], Value> apply, Func<IOperation, Value>? read = null)
+    private Value Operate(IOperation operation, List<IOperation> operands, Func<Value[], Value> apply, Func<IOperation, Value>? read = null)
     {
         var values = Operands(operands, read);
         if (values.Any(value => value is not DataValue { IsModel: false }) || !HasSource(operation))
@@ -219,7 +217,7 @@ internal sealed partial class Lowering
     /// <summary>Data that steers: a condition, an index or a size.</summary>
     private DataValue Steering(IOperation operation) => Steering(Evaluate(operation), operation);
 
-    private DataValue Steering(Value value, IOperation at) => Decided(value) as DataValue ?? throw Steers(at);
+    private static DataValue Steering(Value value, IOperation at) => Decided(value) as DataValue ?? throw Steers(at);
 
     private static Value Decided(Value value) => value is Claim claim ? Decided(claim.Decide()) : value;
 

@@ -165,7 +165,7 @@ internal sealed partial class Lowering
 
     private void Throw(IThrowOperation thrown)
     {
-        var exception = thrown.Exception is null || Touches(thrown.Exception) ? throw Unsupported(thrown) : Steering(thrown.Exception);
+        var exception = Steering(thrown.Exception ?? throw Unsupported(thrown));
         Emit(new DataStatement(exception.Code with { Text = $"throw {exception.Code.Text};" }, []));
     }
 

@@ -47,7 +47,7 @@ internal sealed partial class Lowering
 
     private Expr Operand(Call call, int index) => AsExpr(call[index], call.SourceOf(index));
 
-    private Code Index(Call call, int index) => Steering(call[index], call.SourceOf(index)).Code;
+    private static Code Index(Call call, int index) => Steering(call[index], call.SourceOf(index)).Code;
 
     /// <summary>The atom applied to all the operands of the call.</summary>
     private Real Applied(Atom atom, Call call) => Applied(atom, call, [.. Enumerable.Range(0, call.Count).Select(index => Operand(call, index))]);
@@ -71,9 +71,12 @@ internal sealed partial class Lowering
 
     private Real Logarithm(Call call, Expr ofRadix) => New(new Quotient(Applied(Atom.Log, call, Operand(call, 0)).Expr, ofRadix, Shape.Scalar, OriginOf(call.At)));
 
-    private static Expr LogOf(DataValue data) => data.Known is Constant { Value: > 0 } constant
-        ? constant with { Value = Math.Log(constant.Value) }
-        : new Data(Codes.Call("global::System.Math.Log", data.Code), Shape.Scalar, data.Origin with { Text = $"Math.Log({data.Origin.Text})" });
+    private static Expr LogOf(DataValue data)
+    {
+        if (data.Known is Constant { Value: > 0 } constant)
+            return new Constant(Math.Log(constant.Value), constant.Origin);
+        return new Data(Codes.Call("global::System.Math.Log", data.Code), Shape.Scalar, data.Origin with { Text = $"Math.Log({data.Origin.Text})" });
+    }
 
     private Real Power(Call call) => (call[0], call[1]) switch
     {

@@ -55,10 +55,14 @@ internal sealed partial class Lowering
         return Mapped(source, Names.Item(function, "item"), (item, position) => Invoke(function, needsPosition ? [item, position!] : [item], call.Syntax), needsPosition);
     }
 
+    /// <summary>For each item, the group of arguments that the function takes. The item is kept, since it is used again after the call.</summary>
+    private Sequence ArgumentsFor(Value function, Sequence source, bool needsPosition) =>
+        Mapped(source, Names.Item(function, "item"), (item, position) => new Group(needsPosition ? [Pin(item, "item"), position!] : [Pin(item, "item")]), needsPosition);
+
     private Sequence Filtered(Sequence source, Value test, IOperation at)
     {
         var needsPosition = TakesPosition(at);
-        var pairs = Mapped(source, Names.Item(test, "item"), (item, position) => new Group(needsPosition ? [Pin(item, "item"), position!] : [Pin(item, "item")]), needsPosition);
+        var pairs = ArgumentsFor(test, source, needsPosition);
         return new((hint, consume) => pairs.Each(hint, pair =>
             If(Steering(Invoke(test, ((Group)pair).Parts, at.Syntax), at).Code, () => consume(((Group)pair).Parts[0]))));
     }
@@ -66,7 +70,7 @@ internal sealed partial class Lowering
     private Sequence Flattened(Sequence source, IOperation selector, Value? pair)
     {
         var (select, needsPosition) = (FunctionOf(selector), TakesPosition(selector));
-        var pairs = Mapped(source, Names.Item(select, "item"), (item, position) => new Group(needsPosition ? [Pin(item, "item"), position!] : [Pin(item, "item")]), needsPosition);
+        var pairs = ArgumentsFor(select, source, needsPosition);
         return new((hint, consume) => pairs.Each(hint, outer => SequenceOf(Invoke(select, ((Group)outer).Parts, selector.Syntax), selector.Syntax)
             .Each(hint, inner => consume(pair is null ? inner : Invoke(pair, [((Group)outer).Parts[0], inner], selector.Syntax)))));
     }

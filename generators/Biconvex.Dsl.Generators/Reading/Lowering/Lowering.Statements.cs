@@ -66,6 +66,9 @@ internal sealed partial class Lowering
             case IBranchOperation { BranchKind: not BranchKind.GoTo } jump:
                 Leave(_frame.Jumps[jump.Target]);
                 break;
+            case IThrowOperation thrown:
+                Throw(thrown);
+                break;
             case ILoopOperation loop:
                 Loop(loop);
                 break;
