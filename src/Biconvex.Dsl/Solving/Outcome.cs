@@ -20,6 +20,9 @@ internal sealed record Outcome(SolveStatus Status, Iterate Iterate, double Objec
     /// <summary>For a point that ran away, the one that it came from.</summary>
     public double[]? RanFrom { get; init; }
 
+    /// <summary>For a point that ran away, whether the objective fell by far more than its scale on the way.</summary>
+    public bool HasPlunged { get; init; }
+
     /// <summary>For a solved point, how much the objective's terms change when every variable changes by its own size.</summary>
     public double ObjectiveSize { get; init; }
 

@@ -93,10 +93,10 @@ internal sealed class Popfa
         if (!_check.IsFeasible)
             return AfterInfeasibleRound();
         var outcome = Current(isKkt ? SolveStatus.KktPoint : SolveStatus.PartialOptimum) with { ObjectiveSize = _check.ObjectiveSize };
-        if (_check.ReliesOnRounding && HasPlunged(outcome.Objective))
-            return outcome with { Status = SolveStatus.Unbounded, RanFrom = _origin };
         if (isKkt)
             _check.Multipliers.CopyTo(_iterate.Multipliers);
+        if ((_check.ReliesOnRounding && HasPlunged(outcome.Objective)) || (outcome.MaxViolation > _options.FeasibilityTolerance && HasOutgrownItsRows()))
+            return AfterDivergence();
         if (isKkt || _alternation is not null || _options.PenaltyExponent < 1 || ++_roundsWithoutMultipliers > MostRoundsWithoutMultipliers)
             return _partialOptimum = outcome;
         _partialOptimum = outcome with { Iterate = _iterate.Clone(_problem) };
@@ -114,11 +114,19 @@ internal sealed class Popfa
     private Outcome? AfterDivergence()
     {
         _check.Visit(_iterate.Point);
-        if (_check.IsFeasible || (++_divergences > 1 && _check.IsDefined && TryRestoreFeasibility() && HasPlunged(_check.Objective)))
-            return Visited(SolveStatus.Unbounded) with { RanFrom = _origin };
+        var isPlainlyFeasible = _check.IsFeasible && _check.MaxViolation <= _options.FeasibilityTolerance;
+        if (isPlainlyFeasible || ((_check.IsFeasible || (++_divergences > 1 && _check.IsDefined && TryRestoreFeasibility())) && HasPlunged(_check.Objective)))
+            return RanAway();
         _worker.Session.Reporter.Note("the penalty function is unbounded below at this penalty; going back to raise it");
         _iterate.Reset(_origin);
+        _lastViolation = double.PositiveInfinity;
         return null;
+    }
+
+    private Outcome RanAway()
+    {
+        var outcome = Visited(SolveStatus.Unbounded);
+        return outcome with { RanFrom = _origin, HasPlunged = HasPlunged(outcome.Objective) };
     }
 
     private bool TryRestoreFeasibility()
@@ -134,12 +142,20 @@ internal sealed class Popfa
     {
         _check.Visit(_iterate.Point);
         if (_check.IsFeasible)
-            return HasPlunged(_check.Objective) ? Visited(SolveStatus.Unbounded) with { RanFrom = _origin } : Visited(SolveStatus.Stalled);
+            return HasPlunged(_check.Objective) ? RanAway() : Visited(SolveStatus.Stalled);
         return IsOverwhelming() ? Visited(SolveStatus.LocallyInfeasible) : ++_stalls > MostStalls ? Visited(SolveStatus.Stalled) : null;
     }
 
     private bool HasPlunged(double objective) =>
         _originObjective - objective > Plunge * Math.Abs(_originObjective) && _originObjective - objective > Plunge * OriginScaling().Objective;
+
+    /// <summary>Whether rounding at the iterate excuses a violation that would have mattered at the scale of the start.</summary>
+    private bool HasOutgrownItsRows()
+    {
+        var scaling = OriginScaling();
+        _check.Visit(_iterate.Point);
+        return Enumerable.Range(0, _problem.Rows.Length).Any(i => _check.Violation(i) > _options.FeasibilityTolerance * Math.Max(1, scaling.Rows[i]));
+    }
 
     /// <summary>Whether the iterate is infeasible, with the penalty overwhelming on every row that it violates.</summary>
     private bool IsOverwhelming()

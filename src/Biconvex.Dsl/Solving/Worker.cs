@@ -92,14 +92,19 @@ internal sealed class Worker
     {
         var origin = Check.Objective;
         var first = new Popfa(this, iterate, target, penalty).Run();
-        if (first.Status != SolveStatus.Unbounded || Monitor.Stop is not null || Math.Abs(first.Objective) > 1e100)
+        if (first.Status != SolveStatus.Unbounded || (first.HasPlunged && (Monitor.Stop is not null || first.Objective < -1e100)))
             return first;
         Session.Reporter.Note("feasible points run away; going on to see whether they stop");
         var second = new Popfa(this, Visited(first.Iterate.Point), target, null).Run();
-        if (second.IsSolved && !Check.ReliesOnRounding && second.Objective <= first.Objective + second.Blur(Options.OptimalityTolerance))
+        if (second.IsSolved && !(first.HasPlunged && Check.ReliesOnRounding) && second.Objective <= first.Objective + second.Blur(Options.OptimalityTolerance))
             return second;
-        var hasLevelled = second.IsFeasible && second.Status == SolveStatus.Unbounded && first.Objective - second.Objective < 1e-6 * (origin - first.Objective);
-        return Monitor.IsInterrupted ? second : hasLevelled ? first with { Status = SolveStatus.Stalled } : first;
+
+        // A logarithm never plunges, but it falls as far in the second flight as in the first.
+        var fall = first.Objective - second.Objective;
+        var isUnbounded = second.Status == SolveStatus.Unbounded
+            ? fall > 0.1 * Math.Abs(origin - first.Objective) && second.Objective < origin
+            : first.HasPlunged && !Monitor.IsInterrupted;
+        return isUnbounded ? first : second.WasStopped ? second : first with { Status = SolveStatus.Stalled };
     }
 
     /// <summary>A small move leaves an infeasible stationary point such as the origin; where it does not, fresh draws follow.</summary>

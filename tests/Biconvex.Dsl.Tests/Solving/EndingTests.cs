@@ -42,6 +42,15 @@ public partial class EndingTests
         [Minimize] public double Cost() => Square(Y) - Math.Log(X - floor) - Math.Log(101 - X);
     }
 
+    [BiconvexModel]
+    public partial class Fading(double logarithm)
+    {
+        [Variable(Block = 1, Lower = 1)] public double X = 2;
+        [Variable(Block = 2)] public double Y = 3;
+
+        [Minimize] public double Cost() => Square(Y - 1) + QuadOverLin(1, X) - logarithm * Math.Log(X);
+    }
+
     private static Factors Slow() => new(Draw.Matrix(30, 20, seed: 1), rank: 4);
 
     [Theory]
@@ -72,6 +81,17 @@ public partial class EndingTests
 
     [Fact]
     public void AModelUnboundedOnlyJointlyIsUnbounded() => Assert.Equal(SolveStatus.Unbounded, new AboveALine { X = 0.3, Y = 0.7 }.Solve().Status);
+
+    [Fact]
+    public void ALogarithmIsUnbounded() => Assert.Equal(SolveStatus.Unbounded, new Fading(logarithm: 1).Solve().Status);
+
+    [Fact]
+    public void AnInfimumThatIsNotAttainedIsNotUnbounded()
+    {
+        var result = new Fading(logarithm: 0).Solve();
+        Assert.NotEqual(SolveStatus.Unbounded, result.Status);
+        Assert.InRange(result.Objective, 0, 1e-6);
+    }
 
     [Fact]
     public void AFarOptimumIsNotTakenForUnbounded()
