@@ -8,41 +8,47 @@ namespace Biconvex.Dsl.Solving;
 /// Step 2 to the letter: each block in turn is solved to optimality with multipliers of its own, until none can move.
 /// A small proximal term makes each block's minimum unique and finite, and plays no part in the final test.
 /// </summary>
-internal sealed class BlockAlternation(IMethod method, PointCheck check, Func<Scaling> scale) : IMethod
+internal sealed class BlockAlternation(Worker worker) : IMethod
 {
     /// <summary>The proximal weight, relative to the objective's scale. It halves with each sweep, down to the second number.</summary>
     private const double FirstProximal = 1e-4, LastProximal = 1e-8;
 
-    private const double RunawayGrowth = 1e12;
+    private const double RunawayGrowth = 1e11;
     private const int MostIdleSweeps = 30;
 
-    private readonly Problem _problem = check.Evaluator.Problem;
+    private readonly Problem _problem = worker.Session.Problem;
+    private readonly PointCheck _check = worker.Check;
+
+    /// <summary>Closed forms and coordinate passes stay put in a flat direction by themselves, and the term would rule them out.</summary>
+    private readonly bool _needsProximal = worker.Session.Methods is not { PrefersSweeps: true, Sweeps.IsSpecialised: true };
+
+    /// <summary>How many blocks in a row are optimal at the present point.</summary>
+    private int _settled;
 
     /// <summary>One for each block, from the last call.</summary>
     public Iterate[] BlockIterates { get; private set; } = [];
 
-    public IReadOnlyList<string> Plan => ["each block in turn is solved to optimality, with multipliers of its own", .. method.Plan];
+    public IReadOnlyList<string> Plan => ["each block in turn is solved to optimality, with multipliers of its own", .. worker.Method.Plan];
 
     public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
     {
-        check.Visit(iterate.Point);
-        var scaling = scale();
-        BlockIterates = [.. Enumerable.Range(0, _problem.BlockCount).Select(_ => iterate.Clone(_problem))];
-        subproblem = subproblem with { MayRaisePenalty = false };
-        var (settled, idle, lowest, leastError) = (0, 0, double.PositiveInfinity, double.PositiveInfinity);
+        _check.Visit(iterate.Point);
+        var sizes = worker.Scale().Variables;
+        (BlockIterates, _settled) = ([.. Enumerable.Range(0, _problem.BlockCount).Select(_ => iterate.Clone(_problem))], 0);
+        var (idle, lowest, leastError) = (0, double.PositiveInfinity, double.PositiveInfinity);
         for (var strength = FirstProximal; idle < MostIdleSweeps; strength = Math.Max(strength / 2, LastProximal))
         {
-            var error = 0.0;
-            for (var block = 1; block <= _problem.BlockCount && settled < _problem.BlockCount && !monitor.IsInterrupted; block++)
-                error = Math.Max(error, Visit(subproblem with { Block = block }, iterate, monitor, scaling, strength, ref settled));
-            check.Visit(iterate.Point);
+            var (proximal, error) = (ProximalWeights(iterate.Point, strength), 0.0);
+            for (var block = 1; block <= _problem.BlockCount && _settled < _problem.BlockCount && !monitor.IsInterrupted; block++)
+                error = Math.Max(error, Visit(subproblem with { Block = block, MayRaisePenalty = false }, proximal, iterate, monitor));
+            _check.Visit(iterate.Point);
             var value = PenaltyFunction(subproblem);
-            var goesOn = monitor.EndSweep(iterate.Point, check.Objective, check.MaxViolation);
-            if (settled >= _problem.BlockCount)
+            var goesOn = monitor.EndSweep(iterate.Point, _check.Objective, _check.MaxViolation);
+            if (_settled >= _problem.BlockCount)
                 return Ending.Stationary;
             if (!goesOn)
                 return Ending.Stopped;
-            if (HasRunAway(iterate.Point, scaling))
+            if (HasRunAway(iterate.Point, sizes))
                 return Ending.Diverged;
             idle = value < lowest - 1e-13 * Math.Abs(value) || error < 0.99 * leastError ? 0 : idle + 1;
             (lowest, leastError) = (Math.Min(lowest, value), Math.Min(leastError, error));
@@ -50,40 +56,46 @@ internal sealed class BlockAlternation(IMethod method, PointCheck check, Func<Sc
         return Ending.Stalled;
     }
 
-    /// <summary>Returns how far the block was from optimal, and counts the blocks in a row that are optimal at the present point.</summary>
-    private double Visit(Subproblem subproblem, Iterate iterate, IMonitor monitor, Scaling scaling, double strength, ref int settled)
+    private double[]? ProximalWeights(double[] point, double strength)
+    {
+        if (!_needsProximal)
+            return null;
+        _check.Visit(point);
+        var scaling = worker.Scale();
+        return Array.ConvertAll(scaling.Variables, size => strength * scaling.Objective / (size * size));
+    }
+
+    /// <summary>Solves one block unless it is optimal already. Returns how far from that it was.</summary>
+    private double Visit(Subproblem subproblem, double[]? proximal, Iterate iterate, IMonitor monitor)
     {
         var own = BlockIterates[subproblem.Block!.Value - 1];
         iterate.Point.CopyTo(own.Point, 0);
-        var error = check.Judge(own, subproblem).Error;
+        var error = _check.Judge(own, subproblem).Error;
         if (error <= 1)
         {
-            settled++;
+            _settled++;
             return error;
         }
-        var weights = new double[iterate.Point.Length];
-        for (var j = 0; j < weights.Length; j++)
-            weights[j] = strength * scaling.Objective / Math.Pow(Math.Max(scaling.Variables[j], Math.Abs(iterate.Point[j])), 2);
-        method.Minimize(subproblem with { Proximal = weights, Centre = iterate.Point.ToArray() }, own, new BlockMonitor(monitor));
+        var ending = worker.Method.Minimize(proximal is null ? subproblem : subproblem with { Proximal = proximal, Centre = iterate.Point }, own, new BlockMonitor(monitor));
         own.IsWarm = true;
         iterate.CopyFrom(own);
-        settled = check.Judge(own, subproblem).Passes ? 1 : 0;
+        _settled = (proximal is null && ending == Ending.Stationary) || _check.Judge(own, subproblem).Passes ? 1 : 0;
         return error;
     }
 
     private double PenaltyFunction(Subproblem subproblem)
     {
-        var (penalty, value) = (subproblem.Penalty, subproblem.ObjectiveWeight * check.Objective);
+        var (penalty, value) = (subproblem.Penalty, subproblem.ObjectiveWeight * _check.Objective);
         for (var i = 0; i < _problem.Rows.Length; i++)
-            value += penalty.Of(i) * check.Violation(i) * (penalty.IsSquared ? check.Violation(i) : 1);
+            value += penalty.Of(i) * _check.Violation(i) * (penalty.IsSquared ? _check.Violation(i) : 1);
         return value;
     }
 
-    private static bool HasRunAway(double[] point, Scaling scaling)
+    private static bool HasRunAway(double[] point, double[] sizes)
     {
         for (var j = 0; j < point.Length; j++)
         {
-            if (Math.Abs(point[j]) > RunawayGrowth * scaling.Variables[j])
+            if (Math.Abs(point[j]) > RunawayGrowth * sizes[j])
                 return true;
         }
         return false;

@@ -46,7 +46,7 @@ internal sealed class Popfa
             MayEnforceRows = isFree,
             MayRaisePenalty = isFree && target == SolveTarget.KktPoint,
         };
-        _alternation = target == SolveTarget.PartialOptimum ? new(_joint, _check, worker.Scale) : null;
+        _alternation = target == SolveTarget.PartialOptimum ? new(worker) : null;
         _step = _alternation ?? _joint;
         if (exponent < 1)
             _step = new Reweighting(_step, _check, exponent, _first.Weights);
