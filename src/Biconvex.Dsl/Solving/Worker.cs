@@ -50,7 +50,9 @@ internal sealed class Worker
         (_attempt, Ceiling) = (0, double.PositiveInfinity);
         var previous = start == 1 ? Session.Previous : null;
         var iterate = previous?.Iterate.Clone(Session.Problem) ?? new(Session.Problem);
-        iterate.IsWarm = previous is not null;
+
+        // An interior method forgets much of its start, so every other one is held close to where it was drawn.
+        iterate.IsWarm = previous is not null || start % 2 == 0;
         if (start == 1)
             Session.Starts.First(Check.Evaluator, iterate.Point);
         else
