@@ -12,9 +12,8 @@ internal sealed class GradientSizes(Evaluator evaluator, double tolerance)
     /// <summary>A slope that is meant to be 0 carries the rounding error of one that is not.</summary>
     private const double LeastSlope = 1e-3;
 
-    private readonly Problem _problem = evaluator.Problem;
     private readonly double[] _own = new double[evaluator.Problem.VariableCount];
-    private double[] _withRows = [];
+    private double[]? _withRows;
     private double[] _totals = [];
     private double _unit, _noise, _rounding, _mostRounding;
 
@@ -40,31 +39,22 @@ internal sealed class GradientSizes(Evaluator evaluator, double tolerance)
         return rounding > strict && double.IsFinite(rounding) ? rounding : strict;
     }
 
-    /// <summary>Differentiates at the point last evaluated and measured, through the kinks by the evaluator's slopes.</summary>
+    /// <summary>Differentiates at the point last evaluated and measured.</summary>
     /// <param name="objectiveWeight">The objective's weight.</param>
-    /// <param name="multipliers">One for each row, or none for zeros.</param>
-    /// <param name="guardMultipliers">The weight of each guard, or none for zeros.</param>
+    /// <param name="multipliers">One for each row.</param>
+    /// <param name="guardWeights">One for each guard.</param>
+    /// <param name="slopes">Those of the kinks.</param>
     /// <param name="isSteep">Whether the point is at the edge of an atom's domain, where rounding would excuse anything.</param>
-    public void Measure(double objectiveWeight, ReadOnlySpan<double> multipliers, ReadOnlySpan<double> guardMultipliers, bool isSteep)
+    public void Measure(double objectiveWeight, ReadOnlySpan<double> multipliers, ReadOnlySpan<double> guardWeights, ReadOnlySpan<double> slopes, bool isSteep)
     {
-        var hasRows = multipliers.ContainsAnyExcept(0.0) || guardMultipliers.ContainsAnyExcept(0.0);
-        if (hasRows)
-            Pullback(objectiveWeight, multipliers, guardMultipliers);
-        else
-            Pullback(objectiveWeight, [], []);
-        var largestTerm = hasRows ? 0 : Largest(evaluator.MeasureGradient(objectiveWeight, [], innerShare: 0));
-        foreach (ref var slope in evaluator.Slopes)
-            slope = slope == 0 || Math.Abs(slope) >= LeastSlope ? slope : LeastSlope;
-        if (hasRows)
+        Differentiate(objectiveWeight, [], [], slopes);
+        var largestTerm = Largest(evaluator.MeasureGradient(objectiveWeight, [], innerShare: 0));
+        _totals = MeasureInto(_own, objectiveWeight, []);
+        if (multipliers.ContainsAnyExcept(0.0) || guardWeights.ContainsAnyExcept(0.0))
         {
-            if (_withRows.Length == 0)
-                _withRows = new double[_own.Length];
-            evaluator.MeasureGradient(objectiveWeight, multipliers, innerShare: 1).CopyTo(_withRows);
-            evaluator.Pullback(objectiveWeight, []);
-            largestTerm = Largest(evaluator.MeasureGradient(objectiveWeight, [], innerShare: 0));
+            Differentiate(objectiveWeight, multipliers, guardWeights, slopes);
+            _totals = MeasureInto(_withRows ??= new double[_own.Length], objectiveWeight, multipliers);
         }
-        evaluator.MeasureGradient(objectiveWeight, [], innerShare: 1).CopyTo(_own);
-        _totals = hasRows ? _withRows : _own;
 
         // The objective alone sets the unit, so that multipliers cannot loosen the test by being huge and cancelling.
         var largest = Largest(_own);
@@ -76,12 +66,13 @@ internal sealed class GradientSizes(Evaluator evaluator, double tolerance)
         ObjectiveSize = WeightedSum(evaluator.Point, objectiveWeight == 0 ? _totals : _own);
     }
 
-    /// <summary>Adds a term to one entry of the gradient.</summary>
+    /// <summary>Adds to one entry of the gradient a term that is the difference of two numbers of the given size.</summary>
     public void Add(int variable, double term, double size)
     {
+        var added = Math.Abs(term) + Rounding / tolerance * size;
         Gradient[variable] += term;
-        _totals[variable] += Math.Abs(term) + Rounding / tolerance * size;
-        _unit = Math.Max(_unit, Math.Abs(term) + Rounding / tolerance * size);
+        _totals[variable] += added;
+        _unit = Math.Max(_unit, added);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -105,9 +96,18 @@ internal sealed class GradientSizes(Evaluator evaluator, double tolerance)
         return sum;
     }
 
-    private void Pullback(double objectiveWeight, ReadOnlySpan<double> multipliers, ReadOnlySpan<double> guardWeights)
+    private void Differentiate(double objectiveWeight, ReadOnlySpan<double> multipliers, ReadOnlySpan<double> guardWeights, ReadOnlySpan<double> slopes)
     {
+        slopes.CopyTo(evaluator.Slopes);
         evaluator.Pullback(objectiveWeight, multipliers, guardWeights: guardWeights);
-        evaluator.Gradient[.._problem.VariableCount].CopyTo(Gradient);
+        evaluator.Gradient.CopyTo(Gradient);
+    }
+
+    private double[] MeasureInto(double[] sizes, double objectiveWeight, ReadOnlySpan<double> multipliers)
+    {
+        foreach (ref var slope in evaluator.Slopes)
+            slope = slope == 0 || Math.Abs(slope) >= LeastSlope ? slope : LeastSlope;
+        evaluator.MeasureGradient(objectiveWeight, multipliers, innerShare: 1).CopyTo(sizes);
+        return sizes;
     }
 }

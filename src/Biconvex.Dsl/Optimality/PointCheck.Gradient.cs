@@ -62,22 +62,24 @@ internal sealed partial class PointCheck
         if (!_sloping.TrueForAll(j => IsVanishing(j) || IsSteep(j)))
             return false;
 
-        var (vanishing, steep) = (_sloping.FindAll(IsVanishing).ToHashSet(), _sloping.FindAll(IsSteep));
-        var left = _sloping.ToHashSet();
-        if (vanishing.Count > 0)
+        if (_sloping.Exists(IsVanishing))
         {
             DifferentiateWithoutNegligible(iterate, objectiveWeight, negligible);
-            left.RemoveWhere(j => vanishing.Contains(j) && IsStationaryAt(j, evaluator.Point[j]));
+            _sloping.RemoveAll(j => IsVanishing(j) && IsStationaryAt(j, evaluator.Point[j]));
         }
-        if (steep.RemoveAll(j => !left.Contains(j)) >= 0 && steep.Count > 0)
-        {
-            iterate.Point.CopyTo(evaluator.Point);
-            steep.ForEach(j => evaluator.Point[j] += StepFromEdge(j, iterate.Point[j]));
-            Differentiate(iterate.Slopes, objectiveWeight, _multipliers);
-            left.ExceptWith(steep.Where(j => evaluator.Gradient[j] * StepFromEdge(j, iterate.Point[j]) >= 0));
-        }
+        var passes = _sloping.Count == 0 || (_sloping.TrueForAll(IsSteep) && SlopeBackToTheirEdges(iterate, objectiveWeight));
         evaluator.EvaluateAt(iterate.Point);
-        return left.Count == 0;
+        return passes;
+    }
+
+    /// <summary>Whether each sloping variable, moved a negligible step inwards, slopes back: its minimum is then within that step.</summary>
+    private bool SlopeBackToTheirEdges(Iterate iterate, double objectiveWeight)
+    {
+        iterate.Point.CopyTo(evaluator.Point);
+        foreach (var j in _sloping)
+            evaluator.Point[j] += StepFromEdge(j, iterate.Point[j]);
+        Differentiate(iterate.Slopes, objectiveWeight, _multipliers);
+        return _sloping.TrueForAll(j => evaluator.Gradient[j] * StepFromEdge(j, iterate.Point[j]) >= 0);
     }
 
     private bool IsStationaryAt(int variable, double value) =>

@@ -94,11 +94,10 @@ internal sealed partial class PointCheck(Evaluator evaluator, SolveOptions optio
         var objectiveWeight = _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
         (_gaps, _paysPenalty) = (default, false);
         var isSteep = ChooseGuardWeights(iterate);
-        ChooseMultipliers(iterate, subproblem, needsNone: objectiveWeight == 0 && subproblem?.Proximal is null && IsFeasible && subproblem?.Shifts is null);
+        ChooseMultipliers(iterate, subproblem, needsNone: objectiveWeight == 0 && IsFeasible && subproblem is null or { Proximal: null, Shifts: null });
 
-        iterate.Slopes.CopyTo(evaluator.Slopes);
         var verdict = JudgeSlopes(iterate, Blocks.Of(block), objectiveWeight, subproblem is null ? _feasibility.Verdict : default);
-        Sizes.Measure(objectiveWeight, _multipliers, _guardWeights, isSteep);
+        Sizes.Measure(objectiveWeight, _multipliers, _guardWeights, iterate.Slopes, isSteep);
         AddProximalTerm(iterate.Point, subproblem);
         verdict = JudgeGradient(iterate, _problem.Block(block), objectiveWeight, verdict);
         var gap = _gaps.Sum / (options.OptimalityTolerance * (ObjectiveSize + LeastObjectiveSize));
@@ -172,6 +171,7 @@ internal sealed partial class PointCheck(Evaluator evaluator, SolveOptions optio
         var kinks = _problem.Kinks;
         if (kinks.IsEmpty)
             return verdict;
+        iterate.Slopes.CopyTo(evaluator.Slopes);
         WeighKinks(objectiveWeight);
         for (var k = 0; k < kinks.Length; k++)
         {

@@ -5,6 +5,8 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>Runs a solve's starts across threads, and picks among their outcomes in a way that their timing cannot change.</summary>
 internal sealed class MultiStart(Session session)
 {
+    private const int MostThreadsPerCore = 4;
+
     private readonly Lock _lock = new();
     private readonly List<(int Start, double Objective, double Blur)> _solved = [];
     private Outcome? _best, _lowest, _atTarget;
@@ -19,8 +21,9 @@ internal sealed class MultiStart(Session session)
     public Outcome Run()
     {
         var options = session.Options;
-        var count = Math.Min(options.Starts, Math.Min(options.MaxThreads, 4 * Environment.ProcessorCount));
-        var first = new Worker(session, threads: options.MaxThreads / count);
+        var threads = Math.Min(options.MaxThreads, MostThreadsPerCore * Environment.ProcessorCount);
+        var count = Math.Min(options.Starts, threads);
+        var first = new Worker(session, threads / count);
         session.Reporter.Begin(session.Problem, first.Method, session.Previous is not null);
         if (count == 1)
         {
@@ -31,7 +34,7 @@ internal sealed class MultiStart(Session session)
             Parallel.For(0, count, new() { MaxDegreeOfParallelism = count, TaskScheduler = TaskScheduler.Default }, index =>
             {
                 if ((index == 0 ? 1 : NextStart()) is > 0 and var start)
-                    Work(index == 0 ? first : new(session, options.MaxThreads / count), start);
+                    Work(index == 0 ? first : new(session, threads / count), start);
             });
         }
         _failure?.Throw();

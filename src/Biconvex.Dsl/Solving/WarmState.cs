@@ -38,7 +38,8 @@ internal sealed class WarmState
     {
         (HasSolved, NewtonPlan, _shape) = (true, plan, ShapeOf(problem));
         DataCopies = problem.Terms.Count == 0 ? [] : DenseTarget.WorthKeeping(problem.Terms);
-        _last = outcome.IsSolved || outcome.WasStopped ? outcome with { History = [] } : null;
+        var hasMultipliers = outcome.IsSolved || (outcome.WasStopped && (outcome.History.Count > 0 || outcome.Iterate.IsWarm));
+        _last = hasMultipliers ? outcome with { History = [] } : null;
     }
 
     /// <summary>The last outcome, if the problem has its shape and the variables are still near it.</summary>

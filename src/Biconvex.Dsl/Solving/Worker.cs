@@ -68,15 +68,16 @@ internal sealed class Worker
         var outcome = Restart(Descend(iterate, Options.Target, previous is null ? null : WarmPenalty(previous)));
 
         // A start that is feasible only within the tolerance may gain that much on the exact optimum.
-        Ceiling = startObjective + Tolerance.Rounding * (Math.Abs(startObjective) + outcome.ObjectiveSize)
-            + (startViolation > 0 ? 2 * startViolation * outcome.Iterate.Multipliers.Sum(Math.Abs) : 0)
-            + Options.OptimalityTolerance * outcome.Blur(Options.OptimalityTolerance) * 100;
+        var gain = startViolation > 0 && outcome.IsSolved ? 2 * startViolation * outcome.Iterate.Multipliers.Sum(Math.Abs) : 0;
+        Ceiling = startObjective + gain + Tolerance.Rounding * (Math.Abs(startObjective) + outcome.ObjectiveSize) + 1e-4 * Blur(outcome);
         if (Monitor.HasFeasiblePoint && !outcome.WasStopped && outcome.Status != SolveStatus.Unbounded && !IsAnswer(outcome))
             outcome = DescendFromBest(outcome);
         if (outcome.Status == SolveStatus.KktPoint && previous is not { IsSolved: true } && MayBeSaddle(outcome))
             outcome = LeaveSaddle(outcome);
         return Conclude(outcome);
     }
+
+    private double Blur(Outcome outcome) => outcome.Blur(Options.OptimalityTolerance);
 
     private bool IsAnswer(Outcome outcome) => outcome.IsSolved && !(outcome.Objective > Ceiling);
 
@@ -98,7 +99,7 @@ internal sealed class Worker
             return first;
         Session.Reporter.Note("feasible points run away; going on to see whether they stop");
         var second = new Popfa(this, Visited(first.Iterate.Point), target, null).Run();
-        if (second.IsSolved && !(first.HasPlunged && Check.ReliesOnRounding) && second.Objective <= first.Objective + second.Blur(Options.OptimalityTolerance))
+        if (second.IsSolved && !(first.HasPlunged && Check.ReliesOnRounding) && second.Objective <= first.Objective + Blur(second))
             return second;
 
         // A logarithm never plunges, but it falls as far in the second flight as in the first.
@@ -170,7 +171,7 @@ internal sealed class Worker
         Session.Reporter.Note("this may be a saddle; trying again from nearby");
         iterate.IsWarm = true;
         var other = Descend(iterate, Options.Target, WarmPenalty(outcome));
-        var bar = outcome.Objective - outcome.Blur(Options.OptimalityTolerance) - Tolerance.Rounding * other.ObjectiveSize;
+        var bar = outcome.Objective - Blur(outcome) - Tolerance.Rounding * other.ObjectiveSize;
         var isBetter = other.WasStopped ? Monitor.BestObjective < bar : other.IsFeasible && other.Objective < bar && other.Status != SolveStatus.Stalled;
         return isBetter ? other : outcome;
     }

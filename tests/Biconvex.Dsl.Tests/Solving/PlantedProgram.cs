@@ -30,10 +30,14 @@ public sealed class PlantedProgram
         (_n, _m) = (_random.Next(1, 7), _random.Next(1, 7));
         var (isBilinear, isDegenerate, isBadlyScaled) = (seed % 2 == 0, seed % 3 == 0, seed % 5 < 2);
         Point = Draw(_n + _m, -2, 2);
-        (Lower, Upper) = (Point - Draw(_n + _m, 0.5, 3), Point + Draw(_n + _m, 0.5, 3));
+
+        // Without a box, strong squares keep the objective bounded below.
+        var reach = seed % 4 == 3 ? double.PositiveInfinity : 1;
+        (Lower, Upper) = (Point - reach * Draw(_n + _m, 0.5, 3), Point + reach * Draw(_n + _m, 0.5, 3));
 
         var pull = PlantRows(isBilinear, isDegenerate) + PlantBounds(isDegenerate);
         var objective = Function(isCurved: !isBilinear);
+        objective = reach == 1 ? objective : objective with { Squares = objective.Squares + 3 };
         Objective = objective with { Linear = objective.Linear - objective.Gradient(Point) - pull };
 
         double Unit() => isBadlyScaled ? Math.Pow(10, Uniform(-6, 6)) : 1;
