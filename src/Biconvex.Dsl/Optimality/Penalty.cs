@@ -20,8 +20,14 @@ internal sealed class Penalty(double initial, double[] weights, double growth = 
     /// <summary>What a unit of the row's violation costs, and so the most that its multiplier can be.</summary>
     public double Of(int row) => Rho * weights[row];
 
+    /// <summary>From this ρ on, a round must be finished before ρ grows, so that rows that cannot hold do not drive it out of range.</summary>
+    public double HasteLimit { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Begins the next round before this one is finished, if that is allowed.</summary>
+    public bool TryRaise() => Rho < HasteLimit && TryBeginRound();
+
     /// <summary>Step 3 of POPFA: multiplies ρ by N, unless the rounds are used up.</summary>
-    public bool TryRaise()
+    public bool TryBeginRound()
     {
         if (Round >= mostRounds)
             return false;

@@ -25,6 +25,7 @@ internal sealed class Popfa
     private readonly Iterate _iterate;
     private readonly double[] _origin;
     private readonly double _originObjective;
+    private readonly bool _isOriginFeasible;
     private readonly PenaltyLevel _first;
     private readonly Subproblem _subproblem;
     private Scaling? _scaling;
@@ -37,15 +38,12 @@ internal sealed class Popfa
     {
         (_worker, _options, _problem) = (worker, worker.Session.Options, worker.Session.Problem);
         (_check, _monitor, _joint, _iterate) = (worker.Check, worker.Monitor, worker.Method, iterate);
-        (_origin, _originObjective) = (iterate.Point.ToArray(), _check.Objective);
+        (_origin, _originObjective, _isOriginFeasible) = (iterate.Point.ToArray(), _check.Objective, _check.IsFeasible);
         _first = penalty ?? FirstPenalty();
         var exponent = _options.PenaltyExponent;
         var isFree = _options.InitialPenalty is null && exponent == 1;
-        _subproblem = new(new(_first.Rho, [.. _first.Weights], _options.PenaltyGrowth, _options.MaxPenaltyRounds) { IsSquared = exponent == 2 })
-        {
-            MayEnforceRows = isFree,
-            MayRaisePenalty = isFree && target == SolveTarget.KktPoint,
-        };
+        var rho = new Penalty(_first.Rho, [.. _first.Weights], _options.PenaltyGrowth, _options.MaxPenaltyRounds) { IsSquared = exponent == 2, HasteLimit = Overwhelming };
+        _subproblem = new(rho) { MayEnforceRows = isFree, MayRaisePenalty = isFree && target == SolveTarget.KktPoint };
         _alternation = target == SolveTarget.PartialOptimum ? new(worker) : null;
         _step = _alternation ?? _joint;
         if (exponent < 1)
@@ -68,7 +66,7 @@ internal sealed class Popfa
                 Ending.Stalled => AfterStall(),
                 _ => Visited(_monitor.Stop ?? SolveStatus.Stalled),
             };
-            if (outcome is null && !Penalty.TryRaise())
+            if (outcome is null && !Penalty.TryBeginRound())
                 outcome = Visited(IsOverwhelming() ? SolveStatus.LocallyInfeasible : SolveStatus.IterationLimit);
             if (outcome is not null)
                 return outcome.Status is SolveStatus.KktPoint or SolveStatus.TargetReached or SolveStatus.Unbounded ? outcome : _partialOptimum ?? outcome;
@@ -123,10 +121,13 @@ internal sealed class Popfa
         return null;
     }
 
+    /// <summary>Far out, rounding can hide a conflict between rows, so the model must be feasible at the scale of the start too.</summary>
     private Outcome RanAway()
     {
-        var outcome = Visited(SolveStatus.Unbounded);
-        return outcome with { RanFrom = _origin, HasPlunged = HasPlunged(outcome.Objective) };
+        var far = Visited(SolveStatus.Unbounded) with { Iterate = _iterate.Clone(_problem), RanFrom = _origin };
+        _iterate.Reset(_origin);
+        _check.Visit(_origin);
+        return _isOriginFeasible || TryRestoreFeasibility() ? far with { HasPlunged = HasPlunged(far.Objective) } : Current(_monitor.Stop ?? SolveStatus.LocallyInfeasible);
     }
 
     private bool TryRestoreFeasibility()

@@ -51,6 +51,17 @@ public partial class EndingTests
         [Minimize] public double Cost() => Square(Y - 1) + QuadOverLin(1, X) - logarithm * Math.Log(X);
     }
 
+    /// <summary>Far enough down its slope, the difference between its rows is lost in rounding.</summary>
+    [BiconvexModel]
+    public partial class Parallels
+    {
+        [Variable(Block = 1)] public double X;
+        [Variable(Block = 2)] public double Y;
+
+        [Minimize] public double Cost() => X + Y;
+        [Constraint] public bool Both() => X - Y == 1 && X - Y == 2;
+    }
+
     private static Factors Slow() => new(Draw.Matrix(30, 20, seed: 1), rank: 4);
 
     [Theory]
@@ -81,6 +92,9 @@ public partial class EndingTests
 
     [Fact]
     public void AModelUnboundedOnlyJointlyIsUnbounded() => Assert.Equal(SolveStatus.Unbounded, new AboveALine { X = 0.3, Y = 0.7 }.Solve().Status);
+
+    [Fact]
+    public void RunningAwayDoesNotHideAConflict() => Assert.Equal(SolveStatus.LocallyInfeasible, new Parallels().Solve().Status);
 
     [Fact]
     public void ALogarithmIsUnbounded() => Assert.Equal(SolveStatus.Unbounded, new Fading(logarithm: 1).Solve().Status);
