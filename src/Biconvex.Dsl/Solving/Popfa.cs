@@ -117,7 +117,9 @@ internal sealed class Popfa
             return RanAway();
         _worker.Session.Reporter.Note("the penalty function is unbounded below at this penalty; going back to raise it");
         _iterate.Reset(_origin);
-        _lastViolation = double.PositiveInfinity;
+
+        // A product outgrows any linear penalty, so H may be bounded only locally: stay close this time.
+        (_iterate.IsWarm, _lastViolation) = (true, double.PositiveInfinity);
         return null;
     }
 
