@@ -55,7 +55,9 @@ internal sealed partial class PointCheck
     /// </summary>
     private bool AreStationaryNextDoor(Iterate iterate, double objectiveWeight)
     {
-        var negligible = Math.Pow(Tolerance.Of(options.OptimalityTolerance, Math.Sqrt(ObjectiveSize)), 2) + VanishedObjective;
+        // Offsets inflate the objective's size and a constant its value, so the smaller of the two is the one to trust.
+        var unit = Math.Sqrt(Math.Max(1, Math.Abs(Objective)));
+        var negligible = Math.Pow(Tolerance.Of(options.OptimalityTolerance, Math.Sqrt(ObjectiveSize), unit), 2) + VanishedObjective;
         var isSmall = ObjectiveSize <= VanishedObjective;
         bool IsVanishing(int j) => (isSmall || Math.Abs(Gradient[j]) <= Sizes.LargestTolerance) && Math.Abs(Gradient[j] * iterate.Point[j]) <= negligible;
         bool IsSteep(int j) => _problem.Binder.Guards.Count > 0 && StepFromEdge(j, iterate.Point[j]) != 0;
