@@ -39,10 +39,12 @@ internal sealed class StartScales
             return search._scales;
         search.Balance(open, shares: 0);
         search.ShrinkToFit(open);
-        for (var pass = 0; pass < MostPasses && open.Length > 1 && open.Length * problem.Work <= PassBudget; pass++)
+        var needsPass = open.Length > 1 && open.Length * problem.Work <= PassBudget;
+        for (var pass = 0; pass < MostPasses && needsPass; pass++)
         {
-            if (open.Count(variable => search.Balance([variable], shares: problem.Variables.Length)) == 0)
-                break;
+            needsPass = false;
+            foreach (var variable in open)
+                needsPass |= search.Balance([variable], shares: problem.Variables.Length);
         }
         return search._scales;
     }
