@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 /// <summary>The memory of L-BFGS: the latest steps and the changes of the gradient over them, confined to the variables that are still free.</summary>
 internal sealed class CurvaturePairs(int length)
 {
-    private readonly Pair?[] _pairs = new Pair?[length > 500_000 ? 6 : 12];
+    private readonly Pair?[] _pairs = new Pair?[length > 500_000 ? 6 : Tune.M];
     private readonly bool[] _wasFree = new bool[length];
     private int _newest;
 

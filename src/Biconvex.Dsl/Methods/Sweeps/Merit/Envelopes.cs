@@ -14,7 +14,7 @@ internal sealed class Envelopes : KinkRule
     private readonly Evaluator _evaluator;
     private readonly KinkRole[] _roles;
     private readonly int[] _enveloped;
-    private readonly double[] _centres, _stiffness, _sizes, _argumentStiffness;
+    private readonly double[] _centres, _stiffness, _sizes, _argumentStiffness, _boosts;
     private readonly bool[] _isGuarded;
 
     public Envelopes(Evaluator evaluator, DirectStructure structure)
@@ -25,6 +25,7 @@ internal sealed class Envelopes : KinkRule
         var (kinks, arguments) = IsEmpty ? (0, 0) : (_roles.Length, problem.KinkArguments.Length);
         (_centres, _argumentStiffness) = (new double[arguments], new double[arguments]);
         (_stiffness, _sizes, _isGuarded) = (new double[kinks], new double[kinks], new bool[kinks]);
+        _boosts = new double[kinks];
         HashSet<int> guards = IsEmpty ? [] : [.. problem.Guards];
         foreach (var k in _enveloped)
             _isGuarded[k] = guards.Contains(problem.Kinks[k].Result);
@@ -63,6 +64,7 @@ internal sealed class Envelopes : KinkRule
     public void Begin(Iterate iterate)
     {
         Array.Clear(_centres);
+        Array.Fill(_boosts, 1);
         if (iterate.IsWarm && !IsEmpty)
             iterate.Slopes.CopyTo(_centres, 0);
     }
@@ -93,7 +95,7 @@ internal sealed class Envelopes : KinkRule
     public void SetWidth(double width)
     {
         foreach (var k in _enveloped)
-            _stiffness[k] = 1 / (width * _sizes[k]);
+            _stiffness[k] = _boosts[k] / (width * _sizes[k]);
     }
 
     /// <summary>After a pullback, how far the slopes are from the centres: Σ weight × ‖s − centre‖² / μ.</summary>
@@ -111,6 +113,33 @@ internal sealed class Envelopes : KinkRule
             gap += Math.Abs(_evaluator.KinkWeight(k)) * moved / _stiffness[k];
         }
         return gap;
+    }
+
+    /// <summary>After a pullback, how far any arguments are from where their slopes are a subgradient: relative to their size, but at most absolute.</summary>
+    public double Miss()
+    {
+        var worst = 0.0;
+        foreach (var k in _enveloped)
+            worst = Math.Max(worst, MissOf(k));
+        return worst;
+    }
+
+    public void Stiffen(double miss, double factor)
+    {
+        foreach (var k in _enveloped)
+        {
+            if (MissOf(k) > miss)
+                _boosts[k] *= factor;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double MissOf(int k)
+    {
+        var (range, moved) = (_evaluator.Problem.Kinks[k].Arguments, 0.0);
+        for (var i = range.Start; i < range.End; i++)
+            moved += (_evaluator.Slopes[i] - _centres[i]) * (_evaluator.Slopes[i] - _centres[i]);
+        return _evaluator.KinkWeight(k) == 0 ? 0 : Math.Sqrt(moved) / (_stiffness[k] * Math.Min(_sizes[k], 1));
     }
 
     /// <summary>Moves the centres to the slopes of the last evaluation.</summary>

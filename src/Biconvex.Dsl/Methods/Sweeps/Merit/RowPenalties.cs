@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 /// <summary>The penalties of the rows that are not direct, smoothed about multipliers λ, so that each has the slope y = clip(λ + μg).</summary>
 internal sealed class RowPenalties(Evaluator evaluator, DirectStructure structure)
 {
-    private const double FirstBoost = 3, BoostGrowth = 4, MostBoost = 1e12;
+    private const double FirstBoost = 3, BoostGrowth = 3, MostBoost = 1e12;
 
     private readonly int[] _rows = [.. structure.PenalisedRows];
     private readonly State[] _states = new State[structure.PenalisedRows.Count];
@@ -33,7 +33,7 @@ internal sealed class RowPenalties(Evaluator evaluator, DirectStructure structur
         _subproblem = subproblem;
         Array.Clear(_slopes);
         for (var k = 0; k < _rows.Length; k++)
-            _states[k] = new() { Multiplier = iterate.Multipliers[_rows[k]], Boost = FirstBoost, LastMiss = double.PositiveInfinity, Unit = 1 };
+            _states[k] = new() { Multiplier = iterate.Multipliers[_rows[k]], Boost = FirstBoost, Size = 1, Unit = 1 };
     }
 
     /// <summary>Sets each μ so that a row is about as stiff as the objective, which has this curvature and holds about this much energy.</summary>
@@ -45,7 +45,7 @@ internal sealed class RowPenalties(Evaluator evaluator, DirectStructure structur
             var miss = evaluator.Row(_rows[k]);
             var unit = 1 / (compliance[evaluator.Problem.Rows[_rows[k]].Slot] + miss * miss / energy);
             if (double.IsNormal(unit))
-                _states[k].Unit = unit;
+                (_states[k].Unit, _states[k].Size) = (unit, Math.Sqrt(energy / (moving.Count * unit)));
         }
     }
 
@@ -90,23 +90,30 @@ internal sealed class RowPenalties(Evaluator evaluator, DirectStructure structur
         return _stiffness;
     }
 
-    /// <summary>Moves the multipliers to the slopes, and stiffens the rows that miss by much and are slow to improve.</summary>
-    public void Advance()
+    /// <summary>As of the last <see cref="Evaluate"/>, the most by which a row is off where its slope says it is: relative to its size, but at most absolute.</summary>
+    public double Miss()
     {
-        double MissOf(int k) => Math.Abs(_slopes[_rows[k]] - _states[k].Multiplier) / (_states[k].Boost * Math.Sqrt(_states[k].Unit));
-        var (worst, lastWorst) = (0.0, 0.0);
+        var worst = 0.0;
         for (var k = 0; k < _rows.Length; k++)
-            (worst, lastWorst) = (Math.Max(worst, MissOf(k)), Math.Max(lastWorst, _states[k].LastMiss));
+            worst = Math.Max(worst, MissOf(k));
+        return worst;
+    }
+
+    /// <summary>Moves the multipliers to the slopes, and if asked stiffens the rows that miss by most.</summary>
+    public void Advance(bool stiffens)
+    {
+        var enough = stiffens ? Miss() / 30 : double.PositiveInfinity;
         for (var k = 0; k < _rows.Length; k++)
         {
-            ref var state = ref _states[k];
-            (state.LastMiss, state.Multiplier) = (MissOf(k), _slopes[_rows[k]]);
-            if (worst > lastWorst / 2 && state.LastMiss > worst / 10)
-                state.Boost = Math.Min(state.Boost * BoostGrowth, MostBoost);
+            if (MissOf(k) > enough)
+                _states[k].Boost = Math.Min(_states[k].Boost * BoostGrowth, MostBoost);
+            _states[k].Multiplier = _slopes[_rows[k]];
         }
     }
 
-    private record struct State(double Multiplier, double Unit, double Boost, double LastMiss)
+    private double MissOf(int k) => Math.Abs(_slopes[_rows[k]] - _states[k].Multiplier) / (_states[k].Stiffness * Math.Min(_states[k].Size, 1));
+
+    private record struct State(double Multiplier, double Unit, double Boost, double Size)
     {
         public readonly double Stiffness => Unit * Boost;
     }
