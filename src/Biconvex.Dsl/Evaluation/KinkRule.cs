@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -11,7 +12,24 @@ internal class KinkRule
 {
     public static KinkRule Exact { get; } = new();
 
+    /// <summary>Evaluates a run of kinks in a workspace. A rule may override this too, to save a call for each of many small kinks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public virtual void EvaluateAll(Workspace workspace, Extent kinks)
+    {
+        var (values, arguments, slopes) = (workspace.Values, workspace.KinkArguments, workspace.Slopes);
+        var all = workspace.Binder.Kinks.Items;
+        var slots = workspace.Binder.KinkArguments.Items;
+        for (var k = kinks.Start; k < kinks.End; k++)
+        {
+            var range = all[k].Arguments;
+            for (var i = range.Start; i < range.End; i++)
+                arguments[i] = values[slots[i]];
+            values[all[k].Result] = Evaluate(k, all[k], arguments.AsSpan(range.Start, range.Count), slopes.AsSpan(range.Start, range.Count));
+        }
+    }
+
     /// <summary>Returns the value of kink number <paramref name="index"/> and fills in its slopes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public virtual double Evaluate(int index, in Kink kink, ReadOnlySpan<double> arguments, Span<double> slopes)
     {
         switch (kink.Kind)
@@ -31,7 +49,7 @@ internal class KinkRule
         }
     }
 
-    private static double Sign(double x) => x > 0 ? 1 : x < 0 ? -1 : 0;
+    private static double Sign(double x) => (x > 0 ? 1 : 0) - (x < 0 ? 1 : 0);
 
     private static double Largest(ReadOnlySpan<double> arguments, Span<double> slopes, bool ofMagnitudes)
     {

@@ -63,6 +63,8 @@ public sealed partial class Partials
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Multiply(View result, View left, View right)
     {
+        if (TryPropagateByKernels(result, left, right))
+            return;
         for (var j = 0; j < result.Columns && !IsFull; j++)
         {
             for (var k = 0; k < left.Columns; k++)

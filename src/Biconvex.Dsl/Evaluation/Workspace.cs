@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.CompilerServices;
@@ -34,29 +35,19 @@ public sealed partial class Workspace
     internal int Threads { get; set; } = 1;
 
     /// <summary>Evaluates kinks.</summary>
-    public void Kinks(Extent kinks)
-    {
-        var values = Values;
-        var all = Binder.Kinks.Items;
-        var slots = Binder.KinkArguments.Items;
-        for (var k = kinks.Start; k < kinks.End; k++)
-        {
-            var range = all[k].Arguments;
-            for (var i = range.Start; i < range.End; i++)
-                KinkArguments[i] = values[slots[i]];
-            values[all[k].Result] = KinkRule.Evaluate(k, all[k], KinkArguments.AsSpan(range.Start, range.Count), Slopes.AsSpan(range.Start, range.Count));
-        }
-    }
+    public void Kinks(Extent kinks) => KinkRule.EvaluateAll(this, kinks);
 
     /// <summary>Pulls back through kinks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void PullKinks(Extent kinks)
     {
+        var (adjoints, slopes) = (Adjoints, Slopes);
         var slots = Binder.KinkArguments.Items;
         foreach (ref readonly var kink in Binder.Kinks[kinks])
         {
-            var weight = Adjoints[kink.Result];
+            var weight = adjoints[kink.Result];
             for (var i = kink.Arguments.Start; i < kink.Arguments.End; i++)
-                Adjoints[slots[i]] += weight * Slopes[i];
+                adjoints[slots[i]] += weight * slopes[i];
         }
     }
 

@@ -10,7 +10,7 @@ internal sealed class Engine
     private readonly Lazy<QuasiNewton> _descent;
     private readonly Lazy<DirectMultipliers> _direct;
     private readonly Sweeper _sweeper;
-    private readonly JointDescent _joint;
+    private readonly MultiplierRounds _rounds;
     private readonly GroupProx _prox;
     private readonly Scope _whole;
 
@@ -19,7 +19,7 @@ internal sealed class Engine
         (_merit, _prox, _whole) = (new(evaluator, plan.Structure), new(plan.Structure), new(plan.Structure.Blocks));
         _descent = new(() => new(_merit), isThreadSafe: false);
         _direct = new(() => new(evaluator.Problem, plan.Structure), isThreadSafe: false);
-        (_sweeper, _joint) = (new(_merit, plan, _descent), new(_merit, _descent));
+        (_sweeper, _rounds) = (new(_merit, plan, _descent), new(_merit, _descent));
     }
 
     /// <summary>Null if the direct rows cannot be kept: at their penalties, or within the model's domain.</summary>
@@ -31,10 +31,10 @@ internal sealed class Engine
             _descent.Value.Reset();
         if (!Enter(scope, iterate))
             return null;
-        _joint.Prepare(scope, iterate.IsWarm);
+        _rounds.Begin(scope, iterate.IsWarm);
         var run = new Run(_merit, scope, _direct, iterate, monitor);
         var ending = scope.Blocks.Length == 0 ? run.Check(0) ? Ending.Stationary : Ending.Stalled
-            : Sweep(run, handsOver) ?? (handsOver ? Ending.Stalled : _joint.Minimize(run));
+            : Sweep(run, handsOver) ?? (handsOver ? Ending.Stalled : new JointDescent(_merit, _descent.Value, _rounds, run).Minimize());
         if (ending != Ending.Stationary)
             run.Write();
         return ending is Ending.Stationary or Ending.Stalled && run.HasOverpaid ? null : ending;
@@ -77,7 +77,7 @@ internal sealed class Engine
         _sweeper.Begin();
         if (!_sweeper.IsSpecialised && run.Scope.Blocks.Length == 1)
             return null;
-        var pace = new Pace(_sweeper.IsSpecialised, handsOver);
+        var pace = new Pace(_sweeper, handsOver);
         for (var isPlain = false; ;)
         {
             _sweeper.Sweep(run.Scope, isPlain, run.Monitor);
@@ -85,8 +85,8 @@ internal sealed class Engine
                 return ending;
             if ((isPlain || _sweeper.Change == 0) && run.Check(_sweeper.Change))
                 return Ending.Stationary;
-            isPlain = !isPlain && _merit.Structure.IsComplete && run.IsPromising(_sweeper.Change);
-            if (pace.IsSlow(_sweeper.Value, _sweeper.Change))
+            isPlain = !isPlain && _merit.Structure.IsComplete && (run.IsPromising(_sweeper.Change) || run.IsCheckOverdue);
+            if (!isPlain && pace.IsSlow())
                 return null;
         }
     }

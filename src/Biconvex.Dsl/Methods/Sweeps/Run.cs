@@ -18,8 +18,11 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultiplie
     /// <summary>Whether a row was kept at a price above its penalty, which the subproblem does not allow.</summary>
     public bool HasOverpaid { get; private set; }
 
-    /// <summary>Whether a relative error by the method's own measure calls for a check. Now and then one is made regardless.</summary>
-    public bool IsPromising(double error) => error <= _threshold || _reports >= _nextCheck;
+    /// <summary>Whether a check is to be made regardless, as happens ever more rarely, in case the method's own measure is too strict.</summary>
+    public bool IsCheckOverdue => _reports >= _nextCheck;
+
+    /// <summary>Whether a relative error by the method's own measure calls for a check.</summary>
+    public bool IsPromising(double error) => error <= _threshold;
 
     /// <summary>Ends a sweep or a joint step. Returns how the run must end, if it must.</summary>
     public Ending? Report((double Objective, double Violation) standing)
@@ -43,7 +46,7 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultiplie
         Write();
         if (HasOverpaid || monitor.Accepts(merit.Subproblem, iterate))
             return true;
-        (_threshold, _nextCheck) = (Math.Min(_threshold, error / Math.Clamp(1.2 * monitor.Shortfall, 1.5, 30)), Math.Max(_nextCheck, _reports + _reports / 2));
+        (_threshold, _nextCheck) = (error / Math.Clamp(1.2 * monitor.Shortfall, 1.5, 100), Math.Max(_nextCheck, _reports + _reports / 2));
         return false;
     }
 

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
 
@@ -12,7 +13,7 @@ internal sealed class Sweeper
     private readonly Stop[] _all;
     private readonly Extrapolation _extrapolation;
     private Stop[] _route = [];
-    private bool _extrapolates, _usesTerms, _hasLost;
+    private bool _extrapolates, _hasLost;
     private double _lastChange;
     private int _revivals;
 
@@ -36,6 +37,9 @@ internal sealed class Sweeper
     /// <summary>Whether every block has a solver for its terms, so that the model is a polynomial and needs no generic pass.</summary>
     public bool UsesOnlyTerms => Array.TrueForAll(_all, stop => stop.Terms is not null);
 
+    /// <summary>Whether sweeps go from vertex to vertex, as in Lloyd's algorithm, and so end after finitely many.</summary>
+    public bool IsFinite => _route is [var first, var second] && MethodOf(first) == BlockMethod.Linear && MethodOf(second) != BlockMethod.QuasiNewton;
+
     /// <summary>Whether <see cref="Value"/> is the true objective, with every row kept.</summary>
     public bool KnowsObjective { get; private set; }
 
@@ -43,7 +47,6 @@ internal sealed class Sweeper
     {
         var subproblem = _merit.Subproblem;
         _route = subproblem.Block is { } only ? Array.FindAll(_all, stop => stop.Block.Number == only) : _all;
-        _usesTerms = subproblem.Proximal is null;
         IsSpecialised = Array.TrueForAll(_route, stop => MethodOf(stop) != BlockMethod.QuasiNewton);
         KnowsObjective = _route == _all && subproblem is { Proximal: null, ObjectiveWeight: not 0 } && _merit.Structure.IsComplete;
         _extrapolates = _route.Length > 1 && Array.TrueForAll(_route, stop => MethodOf(stop) is BlockMethod.Terms or BlockMethod.Separable);
@@ -74,10 +77,12 @@ internal sealed class Sweeper
         (Value, Change) = (value, Revive() ? 1 : Math.Sqrt(Math.Max(change, _lastChange)));
     }
 
-    private BlockMethod MethodOf(Stop stop) =>
-        _merit.Subproblem.Proximal is not null && stop.Method == BlockMethod.Linear ? BlockMethod.Separable
-        : !_usesTerms && stop.Method == BlockMethod.Terms ? BlockMethod.QuasiNewton
-        : stop.Method;
+    private BlockMethod MethodOf(Stop stop) => (stop.Method, _merit.Subproblem.Proximal) switch
+    {
+        (BlockMethod.Linear, not null) => BlockMethod.Separable,
+        (BlockMethod.Terms, not null) => BlockMethod.QuasiNewton,
+        _ => stop.Method,
+    };
 
     private double Advance(Stop stop, double share)
     {
@@ -125,7 +130,7 @@ internal sealed class Sweeper
         for (var t = 0; t < terms.Count; t++)
         {
             if ((terms[t].Blocks & block.Mask) == 0 && structure.TermWeights[t] != 0)
-                sum += structure.TermWeights[t] * terms[t].Evaluate(_merit.Evaluator.Workspace, Evaluation.Blocks.All);
+                sum += structure.TermWeights[t] * terms[t].Evaluate(_merit.Evaluator.Workspace, Blocks.All);
         }
         return sum;
     }

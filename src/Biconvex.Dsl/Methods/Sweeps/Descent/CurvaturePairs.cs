@@ -6,7 +6,10 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 /// <summary>The memory of L-BFGS: the latest steps and the changes of the gradient over them, confined to the variables that are still free.</summary>
 internal sealed class CurvaturePairs(int length)
 {
-    private readonly Pair?[] _pairs = new Pair?[length > 500_000 ? 6 : Tune.M];
+    /// <summary>A long memory pays while it stays in the cache.</summary>
+    private const int MostEntries = 200_000;
+
+    private readonly Pair?[] _pairs = new Pair?[Math.Clamp(MostEntries / Math.Max(length, 1), 7, 24)];
     private readonly bool[] _wasFree = new bool[length];
     private int _newest;
 

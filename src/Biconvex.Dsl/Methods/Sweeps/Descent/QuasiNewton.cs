@@ -208,6 +208,6 @@ internal sealed class QuasiNewton
     {
         var curvature = _pairs.Push(_scope.Range, _face, _direction);
         _stiffness = Math.Clamp(_stiffness * (curvature > 0 ? curvature : length < 1 ? 1 / length : 0.25), 1e-8, 1e8);
-        Settle(measures: ++_metricAge >= Tune.P || _fence.HasSteepEdges);
+        Settle(measures: ++_metricAge >= StepsPerMetric || _fence.HasSteepEdges);
     }
 }

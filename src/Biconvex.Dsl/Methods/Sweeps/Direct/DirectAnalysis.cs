@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
@@ -53,7 +53,9 @@ internal static class DirectAnalysis
 
     private sealed class Zeros : KinkRule
     {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override double Evaluate(int index, in Kink kink, ReadOnlySpan<double> arguments, Span<double> slopes) => 0;
+        /// <summary>The slots of a new workspace are zeros already.</summary>
+        public override void EvaluateAll(Workspace workspace, Extent kinks)
+        {
+        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Optimality;
@@ -14,7 +15,10 @@ internal sealed class Envelopes : KinkRule
     private readonly Evaluator _evaluator;
     private readonly KinkRole[] _roles;
     private readonly int[] _enveloped;
-    private readonly double[] _centres, _stiffness, _sizes, _argumentStiffness, _boosts;
+    private readonly double[] _centres, _stiffness, _sizes, _argumentStiffness;
+
+    /// <summary>For each kink 1 / μ, and ‖s − centre‖² / μ as last evaluated.</summary>
+    private readonly double[] _widths, _gaps;
     private readonly bool[] _isGuarded;
 
     public Envelopes(Evaluator evaluator, DirectStructure structure)
@@ -25,7 +29,7 @@ internal sealed class Envelopes : KinkRule
         var (kinks, arguments) = IsEmpty ? (0, 0) : (_roles.Length, problem.KinkArguments.Length);
         (_centres, _argumentStiffness) = (new double[arguments], new double[arguments]);
         (_stiffness, _sizes, _isGuarded) = (new double[kinks], new double[kinks], new bool[kinks]);
-        _boosts = new double[kinks];
+        (_widths, _gaps) = (new double[kinks], new double[kinks]);
         HashSet<int> guards = IsEmpty ? [] : [.. problem.Guards];
         foreach (var k in _enveloped)
             _isGuarded[k] = guards.Contains(problem.Kinks[k].Result);
@@ -34,112 +38,112 @@ internal sealed class Envelopes : KinkRule
     public bool IsEmpty => _enveloped.Length == 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void EvaluateAll(Workspace workspace, Extent kinks)
+    {
+        var (values, arguments, slopes) = (workspace.Values, workspace.KinkArguments, workspace.Slopes);
+        var all = workspace.Binder.Kinks.Items;
+        var slots = workspace.Binder.KinkArguments.Items;
+        if (kinks.Count == 0 || all[kinks.Start].Kind is not (KinkKind.Abs or KinkKind.Pos))
+        {
+            base.EvaluateAll(workspace, kinks);
+            return;
+        }
+        var least = all[kinks.Start].Kind == KinkKind.Abs ? -1.0 : 0;
+        for (var (k, i) = (kinks.Start, all[kinks.Start].Arguments.Start); k < kinks.End; k++, i++)
+        {
+            var argument = arguments[i] = values[slots[i]];
+            if (_roles[k] != KinkRole.Enveloped)
+            {
+                values[all[k].Result] = (slopes[i] = (1 + least) / 2) * argument;
+                continue;
+            }
+            var slope = slopes[i] = double.MinNative(double.MaxNative(_centres[i] + _stiffness[k] * argument, least), 1);
+            values[all[k].Result] = Envelope(k, slope * argument, (slope - _centres[i]) * (slope - _centres[i]));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double Evaluate(int index, in Kink kink, ReadOnlySpan<double> arguments, Span<double> slopes)
     {
         if (_roles[index] != KinkRole.Enveloped)
         {
-            var slope = kink.Kind == KinkKind.Pos ? 0.5 : 0;
-            foreach (ref var each in slopes)
-                each = slope;
-            return slope == 0 ? 0 : slope * arguments[0];
+            slopes.Clear();
+            return 0;
         }
-        var (first, stiffness, value, moved) = (kink.Arguments.Start, _stiffness[index], 0.0, 0.0);
+        var (first, value, moved) = (kink.Arguments.Start, 0.0, 0.0);
         for (var i = 0; i < slopes.Length; i++)
-            slopes[i] = _centres[first + i] + stiffness * arguments[i];
-        if (kink.Kind == KinkKind.Abs)
-            slopes[0] = double.ClampNative(slopes[0], -1, 1);
-        else
-            SlopeSets.Project(kink.Kind, slopes);
+            slopes[i] = _centres[first + i] + _stiffness[index] * arguments[i];
+        SlopeSets.Project(kink.Kind, slopes);
         for (var i = 0; i < slopes.Length; i++)
         {
             value += slopes[i] * arguments[i];
             moved += (slopes[i] - _centres[first + i]) * (slopes[i] - _centres[first + i]);
         }
-        value -= moved / (2 * stiffness);
-
-        // An envelope dips below its kink, and must not leave the domain of what reads it, as in |a|^1.5.
-        return _isGuarded[index] ? Math.Max(value, 0) : value;
+        return Envelope(index, value, moved);
     }
 
     public void Begin(Iterate iterate)
     {
         Array.Clear(_centres);
-        Array.Fill(_boosts, 1);
         if (iterate.IsWarm && !IsEmpty)
             iterate.Slopes.CopyTo(_centres, 0);
     }
 
     /// <summary>Measures each kink's arguments at the point last evaluated, against those of the kinks that are like it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure()
     {
         if (IsEmpty)
             return;
         var problem = _evaluator.Problem;
         var sizes = _evaluator.MeasureValues();
-        Dictionary<(KinkKind, ulong, bool), (double Sum, int Count)> families = [];
-        (KinkKind, ulong, bool) FamilyOf(int k) => (problem.Kinks[k].Kind, problem.Kinks[k].Blocks, k < problem.Binder.ObjectiveEnd.Kinks);
+        Dictionary<int, (double Sum, int Count)> families = [];
         foreach (var k in _enveloped)
         {
             var (kink, squares) = (problem.Kinks[k], 0.0);
             foreach (var slot in problem.KinkArguments.Slice(kink.Arguments.Start, kink.Arguments.Count))
                 squares += sizes[slot] * sizes[slot];
             _sizes[k] = double.IsFinite(squares) ? Math.Sqrt(kink.Kind == KinkKind.Norm2 ? squares : squares / kink.Arguments.Count) : 0;
-            var (sum, count) = families.GetValueOrDefault(FamilyOf(k));
-            families[FamilyOf(k)] = (sum + _sizes[k], count + 1);
+            ref var family = ref CollectionsMarshal.GetValueRefOrAddDefault(families, FamilyOf(k), out _);
+            family = (family.Sum + _sizes[k], family.Count + 1);
         }
         foreach (var k in _enveloped)
             _sizes[k] = families[FamilyOf(k)] is ( > 0 and var sum, var count) ? (_sizes[k] + sum / count) / 2 : 1;
+
+        int FamilyOf(int k) => (int)problem.Kinks[k].Blocks << 4 | (int)problem.Kinks[k].Kind << 1 | (k < problem.Binder.ObjectiveEnd.Kinks ? 1 : 0);
     }
 
     /// <summary>Sets how far from its kink each envelope is curved, relative to the size of its arguments.</summary>
     public void SetWidth(double width)
     {
         foreach (var k in _enveloped)
-            _stiffness[k] = _boosts[k] / (width * _sizes[k]);
+            _stiffness[k] = 1 / (_widths[k] = width * _sizes[k]);
     }
 
     /// <summary>After a pullback, how far the slopes are from the centres: Σ weight × ‖s − centre‖² / μ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Gap()
     {
-        var gap = 0.0;
-        var slopes = _evaluator.Slopes;
+        var (gap, weights) = (0.0, _evaluator.Workspace.Adjoints);
         var kinks = _evaluator.Problem.Kinks;
         foreach (var k in _enveloped)
-        {
-            var moved = 0.0;
-            for (var i = kinks[k].Arguments.Start; i < kinks[k].Arguments.End; i++)
-                moved += (slopes[i] - _centres[i]) * (slopes[i] - _centres[i]);
-            gap += Math.Abs(_evaluator.KinkWeight(k)) * moved / _stiffness[k];
-        }
+            gap += Math.Abs(weights[kinks[k].Result]) * _gaps[k];
         return gap;
     }
 
     /// <summary>After a pullback, how far any arguments are from where their slopes are a subgradient: relative to their size, but at most absolute.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Miss()
     {
-        var worst = 0.0;
-        foreach (var k in _enveloped)
-            worst = Math.Max(worst, MissOf(k));
-        return worst;
-    }
-
-    public void Stiffen(double miss, double factor)
-    {
+        var (worst, weights) = (0.0, _evaluator.Workspace.Adjoints);
+        var kinks = _evaluator.Problem.Kinks;
         foreach (var k in _enveloped)
         {
-            if (MissOf(k) > miss)
-                _boosts[k] *= factor;
+            var unit = double.MinNative(_sizes[k], 1);
+            if (_gaps[k] * _widths[k] > worst * unit * unit && weights[kinks[k].Result] != 0)
+                worst = _gaps[k] * _widths[k] / (unit * unit);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double MissOf(int k)
-    {
-        var (range, moved) = (_evaluator.Problem.Kinks[k].Arguments, 0.0);
-        for (var i = range.Start; i < range.End; i++)
-            moved += (_evaluator.Slopes[i] - _centres[i]) * (_evaluator.Slopes[i] - _centres[i]);
-        return _evaluator.KinkWeight(k) == 0 ? 0 : Math.Sqrt(moved) / (_stiffness[k] * Math.Min(_sizes[k], 1));
+        return Math.Sqrt(worst);
     }
 
     /// <summary>Moves the centres to the slopes of the last evaluation.</summary>
@@ -177,5 +181,14 @@ internal sealed class Envelopes : KinkRule
             if (_evaluator.KinkWeight(k) != 0)
                 _evaluator.Slopes.Slice(kinks[k].Arguments.Start, kinks[k].Arguments.Count).CopyTo(slopes[kinks[k].Arguments.Start..]);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Envelope(int kink, double product, double moved)
+    {
+        var value = product - (_gaps[kink] = moved * _widths[kink]) / 2;
+
+        // An envelope dips below its kink, and must not leave the domain of what reads it, as in |a|^1.5.
+        return _isGuarded[kink] ? Math.Max(value, 0) : value;
     }
 }

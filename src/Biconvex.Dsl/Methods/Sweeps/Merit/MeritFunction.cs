@@ -11,7 +11,7 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 internal sealed class MeritFunction
 {
     private readonly Evaluator _evaluator;
-    private ulong _stale = Blocks.All;
+    private ulong _stale = Blocks.All, _differentiated;
     private double _smoothValue;
 
     public MeritFunction(Evaluator evaluator, DirectStructure structure)
@@ -56,7 +56,7 @@ internal sealed class MeritFunction
             return _smoothValue;
         _evaluator.Evaluate(_stale, Rows.IsEmpty ? Parts.Objective : Parts.All);
         var objective = _evaluator.Objective;
-        (_stale, _smoothValue) = (0, Subproblem.ObjectiveWeight * objective + Rows.Evaluate() + ProximalValue());
+        (_stale, _differentiated, _smoothValue) = (0, 0, Subproblem.ObjectiveWeight * objective + Rows.Evaluate() + ProximalValue());
         return _smoothValue;
     }
 
@@ -74,7 +74,9 @@ internal sealed class MeritFunction
     public void Differentiate(Scope scope)
     {
         SmoothValue();
-        _evaluator.Pullback(Subproblem.ObjectiveWeight, Rows.Slopes, scope.Mask);
+        if (_differentiated == scope.Mask && Subproblem.Proximal is null)
+            return;
+        _evaluator.Pullback(Subproblem.ObjectiveWeight, Rows.Slopes, _differentiated = scope.Mask);
         if (Subproblem is not { Proximal: { } weights, Centre: { } centre })
             return;
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
@@ -86,6 +88,7 @@ internal sealed class MeritFunction
     {
         SmoothValue();
         _evaluator.Pullback(Subproblem.ObjectiveWeight, default, scope.Mask);
+        _differentiated = 0;
     }
 
     /// <summary>Evaluates the model as written. The evaluator holds the result until the merit function is next asked for.</summary>

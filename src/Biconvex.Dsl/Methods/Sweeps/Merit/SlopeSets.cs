@@ -4,16 +4,13 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
 
-/// <summary>Projections onto the set of slopes of each kind of kink.</summary>
+/// <summary>Projections onto the set of slopes of each kind of kink that has several arguments.</summary>
 internal static class SlopeSets
 {
     public static void Project(KinkKind kind, Span<double> slopes)
     {
         switch (kind)
         {
-            case KinkKind.Abs or KinkKind.Pos:
-                slopes[0] = Math.Clamp(slopes[0], kind == KinkKind.Abs ? -1 : 0, 1);
-                break;
             case KinkKind.Norm2:
                 ProjectOnBall(slopes);
                 break;
