@@ -10,7 +10,7 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 /// </summary>
 internal sealed class Extrapolation(DirectStructure structure, double[] point)
 {
-    private static readonly double FirstShare = Tune.Get("TA", 0.5), Growth = Tune.Get("TB", 1.05), CeilingGrowth = Tune.Get("TC", 1.01), Cut = Tune.Get("TD", 1.5);
+    private const double FirstShare = 0.3, Growth = 1.3, CeilingGrowth = 1.05, Cut = 1.5;
 
     private readonly double[] _minimisers = new double[structure.Lower.Length];
     private readonly GroupProx _prox = new(structure);

@@ -7,8 +7,8 @@ internal sealed class Pace(Sweeper sweeper, bool handsOver)
 {
     private const int MostInexactSweeps = 20;
 
-    /// <summary>Exact sweeps are cheap and uneven, so they are judged over many.</summary>
-    private readonly int _window = !sweeper.IsSpecialised ? 1 : handsOver ? 15 : (int)Tune.Get("TW", 150);
+    /// <summary>Exact sweeps are cheap and uneven, so they are judged over many: more where joint steps would have to find the active set too.</summary>
+    private readonly int _window = !sweeper.IsSpecialised ? 1 : handsOver ? 15 : sweeper.HasFaces ? 150 : 25;
     private double _lastValue = double.PositiveInfinity, _lastGain = double.PositiveInfinity;
     private double _leastChange = double.PositiveInfinity, _lastLeastChange = double.PositiveInfinity;
     private int _sweeps;
@@ -28,9 +28,4 @@ internal sealed class Pace(Sweeper sweeper, bool handsOver)
         (_lastValue, _lastGain, _lastLeastChange) = (sweeper.Value, gain, _leastChange);
         return isSlow;
     }
-}
-
-internal static class Tune
-{
-    public static double Get(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text) : value;
 }

@@ -69,30 +69,11 @@ internal sealed class SweepPlan
         foreach (var choice in Choices)
         {
             var names = _problem.Variables.Where(variable => variable.Block == choice.Block.Number).Select(variable => variable.Name);
-            var direct = string.Join(", ", DirectParts(choice.Block));
+            var direct = string.Join(", ", Structure.PartsOf(choice.Block));
             yield return $"Block {choice.Block.Number} ({string.Join(", ", names)}): {choice}{(direct.Length > 0 ? $"; kept exact: {direct}" : "")}.";
         }
         if (!IsDirect)
             yield return $"Multipliers are iterated for {Structure.PenalisedRows.Count} rows and {Structure.KinkRoles.Count(role => role == KinkRole.Enveloped)} kinks.";
-    }
-
-    private IEnumerable<string> DirectParts(DirectBlock block)
-    {
-        if (Structure.Lower.Over(block.Range).ContainsAnyExcept(double.NegativeInfinity) || Structure.Upper.Over(block.Range).ContainsAnyExcept(double.PositiveInfinity))
-            yield return "bounds";
-        if (Structure.Shrink?.Over(block.Range).ContainsAnyExcept(0) == true)
-            yield return "ℓ₁ terms";
-        foreach (var kind in block.Groups.Select(group => group.Kind).Distinct())
-        {
-            yield return kind switch
-            {
-                GroupKind.Sum => "fixed sums",
-                GroupKind.CappedSum => "capped sums",
-                GroupKind.Ball => "ℓ₂ balls",
-                GroupKind.AbsBall => "ℓ₁ balls",
-                _ => "group norms",
-            };
-        }
     }
 
     private BlockChoice PlanBlock(Evaluator origin, DirectBlock block)

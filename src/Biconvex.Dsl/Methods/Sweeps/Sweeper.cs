@@ -40,6 +40,9 @@ internal sealed class Sweeper
     /// <summary>Whether sweeps go from vertex to vertex, as in Lloyd's algorithm, and so end after finitely many.</summary>
     public bool IsFinite => _route is [var first, var second] && MethodOf(first) == BlockMethod.Linear && MethodOf(second) != BlockMethod.QuasiNewton;
 
+    /// <summary>Whether there are bounds, sets or direct kinks.</summary>
+    public bool HasFaces => Array.Exists(_route, stop => _merit.Structure.PartsOf(stop.Block).Any());
+
     /// <summary>Whether <see cref="Value"/> is the true objective, with every row kept.</summary>
     public bool KnowsObjective { get; private set; }
 

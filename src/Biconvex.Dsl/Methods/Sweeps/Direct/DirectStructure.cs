@@ -72,6 +72,26 @@ internal sealed class DirectStructure(Problem problem)
     /// <summary>Whether no multiplier has to be iterated.</summary>
     public bool IsComplete => PenalisedRows.Count == 0 && !HasEnvelopes;
 
+    /// <summary>Names the kinds of set and kink that a block has.</summary>
+    public IEnumerable<string> PartsOf(DirectBlock block)
+    {
+        if (Lower.Over(block.Range).ContainsAnyExcept(double.NegativeInfinity) || Upper.Over(block.Range).ContainsAnyExcept(double.PositiveInfinity))
+            yield return "bounds";
+        if (Shrink?.Over(block.Range).ContainsAnyExcept(0) == true)
+            yield return "ℓ₁ terms";
+        foreach (var kind in block.Groups.Select(group => group.Kind).Distinct())
+        {
+            yield return kind switch
+            {
+                GroupKind.Sum => "fixed sums",
+                GroupKind.CappedSum => "capped sums",
+                GroupKind.Ball => "ℓ₂ balls",
+                GroupKind.AbsBall => "ℓ₁ balls",
+                _ => "group norms",
+            };
+        }
+    }
+
     /// <summary>The ℓ₁ terms and the norms of one block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double KinkedValue(double[] point, DirectBlock block)
