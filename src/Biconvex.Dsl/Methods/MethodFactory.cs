@@ -12,6 +12,9 @@ internal sealed class MethodFactory
     /// <summary>Up to this many variables, a Newton step costs little more than a sweep.</summary>
     private const int FewVariables = 24;
 
+    /// <summary>A Newton step pays for each kink as for a variable and two rows, and an envelope hardly at all.</summary>
+    private const int ManyKinks = 200;
+
     private readonly Lazy<SweepPlan> _sweeps;
     private readonly Lazy<NewtonPlan?> _newton;
     private readonly NewtonPlan? _previous;
@@ -35,8 +38,9 @@ internal sealed class MethodFactory
     /// <summary>The plan to offer to the next solve. Asking does no analysis.</summary>
     public NewtonPlan? PlanToKeep => _newton.IsValueCreated ? _newton.Value : _previous;
 
-    /// <summary>Whether sweeps go first, as they need no multipliers and cost far less than Newton steps.</summary>
-    public bool PrefersSweeps => (Problem.VariableCount > FewVariables || Problem.Terms.Count > 0) && Sweeps.IsDirect;
+    /// <summary>Whether sweeps go first, as no row needs its multiplier iterated and they cost far less than Newton steps.</summary>
+    public bool PrefersSweeps => (Problem.VariableCount > FewVariables || Problem.Terms.Count > 0 || Problem.Kinks.Length >= ManyKinks)
+        && (Sweeps.IsDirect || (Problem.Kinks.Length >= ManyKinks && Sweeps.Structure.PenalisedRows.Count == 0));
 
     /// <summary>Whether a Newton step could be within the budget, as far as is known without the analysis.</summary>
     public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / 20;

@@ -23,7 +23,7 @@ internal sealed class Engine
     }
 
     /// <summary>Null if the direct rows cannot be kept: at their penalties, or within the model's domain.</summary>
-    public Ending? Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor, bool handsOver)
+    public Ending? Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor, int mostJointSteps)
     {
         var scope = subproblem.Block is { } only ? new(Array.FindAll(_whole.Blocks, block => block.Number == only)) : _whole;
         _merit.Begin(subproblem, iterate);
@@ -33,8 +33,7 @@ internal sealed class Engine
             return null;
         _rounds.Begin(scope, iterate.IsWarm);
         var run = new Run(_merit, scope, _direct, iterate, monitor);
-        var ending = scope.Blocks.Length == 0 ? run.Check(0) ? Ending.Stationary : Ending.Stalled
-            : Sweep(run, handsOver) ?? (handsOver ? Ending.Stalled : new JointDescent(_merit, _descent.Value, _rounds, run).Minimize());
+        var ending = Sweep(run) ?? new JointDescent(_merit, _descent.Value, _rounds, run).Minimize(mostJointSteps);
         if (ending != Ending.Stationary)
             run.Write();
         return ending is Ending.Stationary or Ending.Stalled && run.HasOverpaid ? null : ending;
@@ -72,12 +71,12 @@ internal sealed class Engine
     }
 
     /// <summary>Null once sweeps have slowed down.</summary>
-    private Ending? Sweep(Run run, bool handsOver)
+    private Ending? Sweep(Run run)
     {
         _sweeper.Begin();
-        if (!_sweeper.IsSpecialised && run.Scope.Blocks.Length == 1)
+        if (run.Scope.Blocks.Length < (_sweeper.IsSpecialised ? 1 : 2))
             return null;
-        var pace = new Pace(_sweeper, handsOver);
+        var pace = new Pace(_sweeper);
         for (var isPlain = false; ;)
         {
             _sweeper.Sweep(run.Scope, isPlain, run.Monitor);

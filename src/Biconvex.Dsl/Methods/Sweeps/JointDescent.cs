@@ -21,10 +21,10 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
 
     private double Error => Math.Sqrt((descent.Residual + (rounds.IsExact ? 0 : descent.Gap)) / descent.Metric.Energy) / rounds.Understatement;
 
-    public Ending Minimize()
+    public Ending Minimize(int mostSteps)
     {
         var pause = descent.Begin(run.Scope) ? Pause.Report : Pause.Stuck;
-        while (pause != Pause.Stuck)
+        while (pause != Pause.Stuck && _reports < mostSteps / StepsPerReport)
         {
             pause = Steps();
             if (run.Report(merit.Standing(run.Scope)) is { } ending)

@@ -1,14 +1,12 @@
 namespace Biconvex.Dsl.Methods.Sweeps;
 
 /// <summary>Tells when sweeps have slowed down so far that steps in all blocks together would do better.</summary>
-/// <param name="sweeper">What is watched.</param>
-/// <param name="handsOver">Whether Newton's method is waiting.</param>
-internal sealed class Pace(Sweeper sweeper, bool handsOver)
+internal sealed class Pace(Sweeper sweeper)
 {
     private const int MostInexactSweeps = 20;
 
     /// <summary>Exact sweeps are cheap and uneven, so they are judged over many: more where joint steps would have to find the active set too.</summary>
-    private readonly int _window = !sweeper.IsSpecialised ? 1 : handsOver ? 15 : sweeper.HasFaces ? 150 : 25;
+    private readonly int _window = !sweeper.IsSpecialised ? 1 : sweeper.HasFaces ? 150 : 25;
     private double _lastValue = double.PositiveInfinity, _lastGain = double.PositiveInfinity;
     private double _leastChange = double.PositiveInfinity, _lastLeastChange = double.PositiveInfinity;
     private int _sweeps;

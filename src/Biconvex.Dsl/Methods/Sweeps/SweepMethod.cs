@@ -9,7 +9,7 @@ internal sealed class SweepMethod(Problem problem, SweepPlan plan) : IMethod
     private readonly Dictionary<SweepPlan, Engine> _engines = [];
     private Evaluator? _evaluator;
 
-    /// <summary>Whether to end as <see cref="Ending.Stalled"/> once sweeps slow down, for another method to go on from the iterate.</summary>
+    /// <summary>Whether to end as <see cref="Ending.Stalled"/> once joint steps have cost about what setting up Newton's method would.</summary>
     public bool HandsOver { get; set; }
 
     public IReadOnlyList<string> Plan => field ??= [.. plan.Describe()];
@@ -29,6 +29,6 @@ internal sealed class SweepMethod(Problem problem, SweepPlan plan) : IMethod
         (_evaluator ??= new(problem)).Workspace.Threads = monitor.Threads;
         if (!_engines.TryGetValue(variant, out var engine))
             _engines[variant] = engine = new(_evaluator, variant);
-        return engine.Minimize(subproblem, iterate, monitor, HandsOver);
+        return engine.Minimize(subproblem, iterate, monitor, HandsOver ? (int)Math.Clamp(problem.Work / 40, 100, 1500) : int.MaxValue);
     }
 }
