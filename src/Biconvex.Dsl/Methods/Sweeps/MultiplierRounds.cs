@@ -49,11 +49,11 @@ internal sealed class MultiplierRounds(MeritFunction merit, Lazy<QuasiNewton> de
     public bool Advance(Run run)
     {
         var (miss, steps) = (Miss(run.Scope), _steps);
-        (IsExact, _steps) = (!IsExact && miss < run.Monitor.Tolerances.Feasibility / 2, 0);
+        var isSettled = miss < run.Monitor.Tolerances.Feasibility / 2;
+        var hasRaised = merit.Rows.IsSaturated && merit.Subproblem.MayRaisePenalty && (isSettled || _rounds > 2) && merit.Subproblem.Penalty.TryRaise();
+        (IsExact, _steps) = (!IsExact && isSettled && !hasRaised, 0);
         if (IsExact)
             return true;
-        if (merit.Rows.IsSaturated && merit.Subproblem.MayRaisePenalty && _rounds > 2)
-            merit.Subproblem.Penalty.TryRaise();
         var stiffens = IsStagnant(miss, steps) || (steps < FewSteps && _width > WorkingWidth);
         merit.Rows.Advance(stiffens);
         merit.Envelopes.Advance();

@@ -25,14 +25,13 @@ internal sealed class Envelopes : KinkRule
     {
         var problem = evaluator.Problem;
         (_evaluator, _roles) = (evaluator, structure.KinkRoles);
-        _enveloped = structure.HasEnvelopes ? [.. Enumerable.Range(0, _roles.Length).Where(k => _roles[k] == KinkRole.Enveloped)] : [];
-        var (kinks, arguments) = IsEmpty ? (0, 0) : (_roles.Length, problem.KinkArguments.Length);
-        (_centres, _argumentStiffness) = (new double[arguments], new double[arguments]);
-        (_stiffness, _sizes, _isGuarded) = (new double[kinks], new double[kinks], new bool[kinks]);
-        (_widths, _gaps) = (new double[kinks], new double[kinks]);
-        HashSet<int> guards = IsEmpty ? [] : [.. problem.Guards];
-        foreach (var k in _enveloped)
+        var (kinks, arguments) = structure.HasEnvelopes ? (_roles.Length, problem.KinkArguments.Length) : (0, 0);
+        (_centres, _argumentStiffness, _isGuarded) = (new double[arguments], new double[arguments], new bool[kinks]);
+        (_stiffness, _sizes, _widths, _gaps) = (new double[kinks], new double[kinks], new double[kinks], new double[kinks]);
+        HashSet<int> guards = kinks > 0 ? [.. problem.Guards] : [];
+        for (var k = 0; k < kinks && guards.Count > 0; k++)
             _isGuarded[k] = guards.Contains(problem.Kinks[k].Result);
+        _enveloped = [.. Enumerable.Range(0, kinks).Where(k => _roles[k] == KinkRole.Enveloped && !IsSmooth(k, problem.Kinks[k].Kind))];
     }
 
     public bool IsEmpty => _enveloped.Length == 0;
@@ -57,6 +56,11 @@ internal sealed class Envelopes : KinkRule
                 values[all[k].Result] = (slopes[i] = (1 + least) / 2) * argument;
                 continue;
             }
+            if (_isGuarded[k])
+            {
+                values[all[k].Result] = base.Evaluate(k, all[k], arguments.AsSpan(i, 1), slopes.AsSpan(i, 1));
+                continue;
+            }
             var slope = slopes[i] = double.MinNative(double.MaxNative(_centres[i] + _stiffness[k] * argument, least), 1);
             values[all[k].Result] = Envelope(k, slope * argument, (slope - _centres[i]) * (slope - _centres[i]));
         }
@@ -70,6 +74,8 @@ internal sealed class Envelopes : KinkRule
             slopes.Clear();
             return 0;
         }
+        if (IsSmooth(index, kink.Kind))
+            return base.Evaluate(index, kink, arguments, slopes);
         var (first, value, moved) = (kink.Arguments.Start, 0.0, 0.0);
         for (var i = 0; i < slopes.Length; i++)
             slopes[i] = _centres[first + i] + _stiffness[index] * arguments[i];
@@ -183,12 +189,15 @@ internal sealed class Envelopes : KinkRule
         }
     }
 
+    /// <summary>A magnitude under a power, as in |a|^1.5, is kinked only where the power is flat, and needs no envelope.</summary>
+    private bool IsSmooth(int kink, KinkKind kind) => _isGuarded[kink] && kind is KinkKind.Abs or KinkKind.Pos or KinkKind.Norm2;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Envelope(int kink, double product, double moved)
     {
         var value = product - (_gaps[kink] = moved * _widths[kink]) / 2;
 
-        // An envelope dips below its kink, and must not leave the domain of what reads it, as in |a|^1.5.
+        // An envelope dips below its kink, and must not leave the domain of what reads it, as in a power of a maximum.
         return _isGuarded[kink] ? Math.Max(value, 0) : value;
     }
 }
