@@ -60,9 +60,9 @@ internal sealed class Evaluator
     /// <summary>Evaluates at <see cref="Point"/>. What depends only on blocks that have not changed keeps its value.</summary>
     public void Evaluate(ulong changed = Blocks.All, Parts parts = Parts.All)
     {
-        if (parts.HasFlag(Parts.Objective))
+        if ((parts & Parts.Objective) != 0)
             Problem.Model.Evaluate(Workspace, constraints: false, changed);
-        if (parts.HasFlag(Parts.Constraints))
+        if ((parts & Parts.Constraints) != 0)
             Problem.Model.Evaluate(Workspace, constraints: true, changed);
     }
 
@@ -169,9 +169,9 @@ internal sealed class Evaluator
     /// <summary>Runs the generated partials into <see cref="Partials"/>.</summary>
     internal void Linearize(Parts parts)
     {
-        if (parts.HasFlag(Parts.Objective))
+        if ((parts & Parts.Objective) != 0)
             Problem.Model.Linearize(Workspace, constraints: false, Partials);
-        if (parts.HasFlag(Parts.Constraints))
+        if ((parts & Parts.Constraints) != 0)
             Problem.Model.Linearize(Workspace, constraints: true, Partials);
     }
 

@@ -34,8 +34,10 @@ internal sealed class Engine
         _rounds.Begin(scope, iterate.IsWarm);
         var run = new Run(_merit, scope, _direct, iterate, monitor);
         var ending = Sweep(run) ?? new JointDescent(_merit, _descent.Value, _rounds, run).Minimize(mostJointSteps);
-        if (ending != Ending.Stationary)
-            run.Write();
+
+        // Direct multipliers follow from the point, so a run that is told to stop does not stay to find them.
+        if (ending is Ending.Stopped or Ending.Diverged)
+            run.Write(withMultipliers: !_merit.Structure.IsComplete);
         return ending is Ending.Stationary or Ending.Stalled && run.HasOverpaid ? null : ending;
     }
 
@@ -82,9 +84,10 @@ internal sealed class Engine
             _sweeper.Sweep(run.Scope, isPlain, run.Monitor);
             if (run.Report(_sweeper.KnowsObjective ? (_sweeper.Value, 0) : _merit.Standing(run.Scope)) is { } ending)
                 return ending;
-            if ((isPlain || _sweeper.Change == 0) && run.Check(_sweeper.Change))
+            var wantsCheck = isPlain || (_merit.Structure.IsComplete && (run.IsPromising(_sweeper.Change) || run.IsCheckOverdue));
+            if (wantsCheck && _sweeper.WasPlain && run.Check(_sweeper.Change))
                 return Ending.Stationary;
-            isPlain = !isPlain && _merit.Structure.IsComplete && (run.IsPromising(_sweeper.Change) || run.IsCheckOverdue);
+            isPlain = wantsCheck && !_sweeper.WasPlain;
             if (!isPlain && pace.IsSlow())
                 return null;
         }

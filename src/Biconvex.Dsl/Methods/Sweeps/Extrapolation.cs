@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
@@ -14,6 +15,7 @@ internal sealed class Extrapolation(DirectStructure structure, double[] point)
 
     private readonly double[] _minimisers = new double[structure.Lower.Length];
     private readonly GroupProx _prox = new(structure);
+    private readonly bool?[] _hasEvenBounds = new bool?[structure.Blocks.Length == 0 ? 0 : structure.Blocks[^1].Number + 1];
     private double _ceiling, _lastShare;
 
     public double Share { get; private set; }
@@ -30,28 +32,32 @@ internal sealed class Extrapolation(DirectStructure structure, double[] point)
         : (Share / Cut, Share, _lastShare);
 
     /// <summary>
-    /// Records a block's minimiser and moves the block on by a share of its last move, within its sets, and keeping the zeros of ℓ₁ terms.
+    /// Records a block's minimiser and moves the block on by a share of its last move, within its sets, and keeping its zeros.
     /// Returns the square of that move's length relative to the block's.
     /// </summary>
     public double Advance(DirectBlock block, double share)
     {
-        var change = Advance(block.Range, share);
+        var change = Advance(block.Range, share, _hasEvenBounds[block.Number] ??= IsEven(structure.Lower.Over(block.Range)) && IsEven(structure.Upper.Over(block.Range)));
         for (var g = 0; share > 0 && g < block.Groups.Length; g++)
             _prox.Project(block.Groups[g], point);
         return change;
     }
 
+    private static bool IsEven(Span<double> bounds) => MemoryMarshal.Cast<double, long>(bounds) is var bits && !bits.ContainsAnyExcept(bits[0]);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Advance(Extent range, double share)
+    private double Advance(Extent range, double share, bool hasEvenBounds)
     {
         Span<Vector<double>> xs = point.Over(range).Vectors(), olds = _minimisers.Over(range).Vectors();
         Span<Vector<double>> lowers = structure.Lower.Over(range).Vectors(), uppers = structure.Upper.Over(range).Vectors();
-        var (moves, sizes) = (Vector<double>.Zero, Vector<double>.Zero);
+
+        // Even bounds are read from their first vector alone, which halves the memory traffic.
+        var (moves, sizes, spread) = (Vector<double>.Zero, Vector<double>.Zero, hasEvenBounds ? 0 : -1);
         for (var i = 0; i < xs.Length; i++)
         {
             var (x, move) = (xs[i], xs[i] - olds[i]);
             (olds[i], moves, sizes) = (x, moves + move * move, sizes + x * x);
-            xs[i] = Vector.AndNot(Vector.ClampNative(x + share * move, lowers[i], uppers[i]), Vector.Equals<double>(x, Vector<double>.Zero));
+            xs[i] = Vector.AndNot(Vector.ClampNative(x + share * move, lowers[i & spread], uppers[i & spread]), Vector.Equals<double>(x, Vector<double>.Zero));
         }
         var (moved, size) = (Vector.Sum(moves), Vector.Sum(sizes));
         for (var j = range.Start + xs.Length * Vector<double>.Count; j < range.End; j++)

@@ -43,7 +43,7 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultiplie
     /// <summary>Writes the iterate and asks the monitor. Returns whether the run is over; if not, the next check waits for a smaller error.</summary>
     public bool Check(double error)
     {
-        Write();
+        Write(withMultipliers: true);
         if (HasOverpaid || monitor.Accepts(merit.Subproblem, iterate))
             return true;
         (_threshold, _nextCheck) = (error / Math.Clamp(1.2 * monitor.Shortfall, 1.5, 100), Math.Max(_nextCheck, _reports + _reports / 2));
@@ -51,7 +51,7 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultiplie
     }
 
     /// <summary>Writes the point to the iterate, with the best multipliers known.</summary>
-    public void Write(bool withMultipliers = true)
+    public void Write(bool withMultipliers)
     {
         var problem = merit.Problem;
         merit.Point.AsSpan(0, iterate.Point.Length).CopyTo(iterate.Point);

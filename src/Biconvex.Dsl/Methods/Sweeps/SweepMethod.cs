@@ -26,7 +26,7 @@ internal sealed class SweepMethod(Problem problem, SweepPlan plan) : IMethod
     private Ending? Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor, bool enforcesRows)
     {
         var variant = plan.Variant(enforcesRows, hasObjective: subproblem.ObjectiveWeight != 0);
-        (_evaluator ??= new(problem)).Workspace.Threads = monitor.Threads;
+        (_evaluator ??= plan.TakeEvaluator()).Workspace.Threads = monitor.Threads;
         if (!_engines.TryGetValue(variant, out var engine))
             _engines[variant] = engine = new(_evaluator, variant);
         return engine.Minimize(subproblem, iterate, monitor, HandsOver ? (int)Math.Clamp(problem.Work / 40, 100, 1500) : int.MaxValue);

@@ -33,12 +33,15 @@ internal sealed class SweepPlan
 {
     private readonly Problem _problem;
     private readonly SweepPlan?[] _variants = new SweepPlan?[4];
+    private Evaluator? _spare;
 
     private SweepPlan(Problem problem, bool enforcesRows, bool hasObjective)
     {
         var origin = DirectAnalysis.Origin(problem);
         (_problem, Structure) = (problem, DirectAnalysis.Find(origin, enforcesRows, hasObjective));
         Choices = Array.ConvertAll(Structure.Blocks, block => hasObjective ? PlanBlock(origin, block) : new(block, BlockMethod.QuasiNewton));
+        origin.Workspace.SkipsTerms = false;
+        _spare = enforcesRows && hasObjective ? origin : null;
     }
 
     public DirectStructure Structure { get; }
@@ -53,6 +56,9 @@ internal sealed class SweepPlan
     public bool IsSpecialised => Array.TrueForAll(Choices, choice => choice.Method != BlockMethod.QuasiNewton);
 
     public static SweepPlan Create(Problem problem) => new(problem, enforcesRows: true, hasObjective: true);
+
+    /// <summary>An evaluator for one thread. The first is the one that the analysis used, as its memory is a good part of a short solve.</summary>
+    public Evaluator TakeEvaluator() => Interlocked.Exchange(ref _spare, null) ?? new(_problem);
 
     /// <summary>The plan for subproblems that penalise every row, or that have no objective.</summary>
     public SweepPlan Variant(bool enforcesRows, bool hasObjective)

@@ -31,6 +31,9 @@ internal sealed class Sweeper
     /// <summary>The largest move of a block over about the last sweep, relative to its size.</summary>
     public double Change { get; private set; }
 
+    /// <summary>Whether the last sweep left each block at a minimiser, as it did not extrapolate.</summary>
+    public bool WasPlain { get; private set; }
+
     /// <summary>Whether every block that moves has a closed form or a solver for its terms.</summary>
     public bool IsSpecialised { get; private set; }
 
@@ -53,23 +56,23 @@ internal sealed class Sweeper
         IsSpecialised = Array.TrueForAll(_route, stop => MethodOf(stop) != BlockMethod.QuasiNewton);
         KnowsObjective = _route == _all && subproblem is { Proximal: null, ObjectiveWeight: not 0 } && _merit.Structure.IsComplete;
         _extrapolates = _route.Length > 1 && Array.TrueForAll(_route, stop => MethodOf(stop) is BlockMethod.Terms or BlockMethod.Separable);
-        (Value, _hasLost, _revivals, _lastChange) = (double.PositiveInfinity, false, 0, 1);
+        (Value, _hasLost, _revivals, _lastChange) = (double.PositiveInfinity, false, 0, _extrapolates ? 1 : 0);
         _extrapolation.Begin();
     }
 
-    /// <summary>Sweeps once. A plain sweep does not extrapolate, and so leaves each block at a minimiser.</summary>
+    /// <summary>Sweeps once. A plain sweep does not extrapolate.</summary>
     public void Sweep(Scope scope, bool isPlain, IMonitor monitor)
     {
         var share = _extrapolates && !isPlain && !_hasLost && double.IsFinite(Value) ? _extrapolation.Share : 0;
         var (last, change, terms) = (_route[^1], 0.0, double.NaN);
 
         // The last block waited for this, so that the sweep could end on a point whose objective is known.
-        if (double.IsFinite(Value))
+        if (_extrapolates && double.IsFinite(Value))
             _lastChange = Advance(last, share);
         foreach (var stop in _route)
         {
             terms = Visit(stop, wantsValue: stop == last, monitor);
-            if (stop != last)
+            if (stop != last || !_extrapolates)
                 change = Math.Max(change, Advance(stop, share));
         }
         var value = KnowsObjective && UsesOnlyTerms ? ValueOfTerms(last.Block, terms) : _merit.SmoothValue();
@@ -77,7 +80,7 @@ internal sealed class Sweeper
         _hasLost = share > 0 && !(value <= Value + 1e-14 * Math.Abs(Value));
         if (share > 0)
             _extrapolation.Judge(hasGained: !_hasLost);
-        (Value, Change) = (value, Revive() ? 1 : Math.Sqrt(Math.Max(change, _lastChange)));
+        (Value, WasPlain, Change) = (value, share == 0, Revive() ? 1 : Math.Sqrt(Math.Max(change, _lastChange)));
     }
 
     private BlockMethod MethodOf(Stop stop) => (stop.Method, _merit.Subproblem.Proximal) switch
