@@ -21,8 +21,8 @@ public partial class DirectStructureTests
     }
 
     [Theory]
-    [InlineData(Wording.Simplex, new[] { 0, 0, 1.0 }, 6)]
-    [InlineData(Wording.SimplexInLoops, new[] { 0, 0, 1.0 }, -3)]
+    [InlineData(Wording.Simplex, new[] { 0, 0, 0.5 }, 7)]
+    [InlineData(Wording.SimplexInLoops, new[] { 0, 0, 0.5 }, -3.5)]
     [InlineData(Wording.CappedSum, new[] { 0.5, 0, 1.5 }, 5)]
     [InlineData(Wording.NormBall, new[] { 3 / 13.0, -12 / 13.0, 4 / 13.0 }, 24)]
     [InlineData(Wording.SquaresBall, new[] { 3 / 13.0, -12 / 13.0, 4 / 13.0 }, 12)]
@@ -91,9 +91,9 @@ public partial class DirectStructureTests
         public IEnumerable<bool> Set()
         {
             if (wording == Wording.Simplex)
-                yield return Sum(X) == 1 && X >= 0;
+                yield return Sum(X) == 0.5 && X >= 0;
             if (wording == Wording.SimplexInLoops)
-                yield return 2 == Enumerable.Range(0, 3).Sum(i => 2 * X[i]) - 0 * X[0] && -X <= 0;
+                yield return 1 == Enumerable.Range(0, 3).Sum(i => 2 * X[i]) - 0 * X[0] && -X <= 0;
             if (wording == Wording.CappedSum)
                 yield return X.Sum() <= 2 && X >= 0;
             if (wording == Wording.NormBall)
