@@ -6,50 +6,68 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 /// The smooth piece of the direct structure on which a proximal gradient step lands: which variables are free there,
 /// with what signs, and which sets hold them. A quasi-Newton step is taken along it.
 /// </summary>
-internal sealed class Face(DirectStructure structure, Fence fence, int length)
+internal sealed class Face
 {
-    private readonly GroupProx _prox = new(structure);
-    private readonly double[] _normals = new double[structure.Blocks.Any(block => block.Groups.Length > 0) ? length : 0];
-    private readonly bool[] _isGroupKinked = new bool[structure.Blocks.Any(block => block.Groups.Length > 0) ? length : 0];
+    private readonly DirectStructure _structure;
+    private readonly Fence _fence;
+    private readonly GroupProx _prox, _retraction;
     private readonly List<DirectGroup> _holding = [];
 
+    /// <summary>For the members of groups: the set's normal, the curvature that a ball or norm adds, and whether it puts a kink at zero.</summary>
+    private readonly double[] _normals, _bends;
+    private readonly bool[] _isGroupKinked;
+
+    private int _drawing;
+
+    public Face(DirectStructure structure, Fence fence)
+    {
+        var length = structure.Lower.Length;
+        var grouped = Array.Exists(structure.Blocks, block => block.Groups.Length > 0) ? length : 0;
+        (_structure, _fence, _prox) = (structure, fence, new(structure));
+        _retraction = new(structure) { Lower = new double[grouped], Upper = new double[grouped] };
+        (_normals, _bends, _isGroupKinked) = (new double[grouped], new double[grouped], new bool[grouped]);
+        (Target, Slope, Metric, Mobility) = (new double[length], new double[length], new double[length], new double[length]);
+    }
+
     /// <summary>Where the proximal gradient step lands.</summary>
-    public double[] Target { get; } = new double[length];
+    public double[] Target { get; }
 
-    /// <summary>The metric of that step, with <see cref="Bend"/> added.</summary>
-    public double[] Metric { get; } = new double[length];
+    /// <summary>The gradient along the face, with the direct terms and the sets' multipliers.</summary>
+    public double[] Slope { get; }
 
-    /// <summary>The curvature that balls and norms add along the face.</summary>
-    public double[] Bend { get; } = new double[length];
+    /// <summary>The curvature to expect along the face.</summary>
+    public double[] Metric { get; }
 
     /// <summary>The reciprocal of the metric for a free variable, and 0 for one that is held.</summary>
-    public double[] Mobility { get; } = new double[length];
+    public double[] Mobility { get; }
 
-    /// <summary>Σ metric × (target − point)², which is 0 only at a stationary point.</summary>
+    /// <summary>Σ slope² / metric, which is 0 only at a stationary point.</summary>
     public double Residual { get; private set; }
 
     /// <summary>Takes the step from a point in the metric stiffness × diagonal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Find(Scope scope, double[] point, double[] gradient, double[] diagonal, double stiffness)
     {
-        var (lower, upper, shrinks, pivots) = (_prox.Lower = fence.Lower, _prox.Upper = fence.Upper, structure.Shrink, structure.Pivots);
+        var (lower, upper, shrinks, pivots) = (_prox.Lower = _fence.Lower, _prox.Upper = _fence.Upper, _structure.Shrink, _structure.Pivots);
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
         {
             var metric = Metric[j] = stiffness * diagonal[j];
             var free = shrinks is null ? point[j] - gradient[j] / metric : GroupProx.Shrunk(metric, metric * point[j] - gradient[j], shrinks[j], pivots?[j] ?? 0);
             Target[j] = double.ClampNative(free, lower[j], upper[j]);
+            Slope[j] = metric * (point[j] - Target[j]);
         }
+        _drawing = _fence.Drawings;
         _holding.Clear();
         foreach (var group in scope.Groups)
-            Settle(group, _prox.Step(group, point, gradient, Metric, Target));
+            Settle(group, _prox.Step(group, point, gradient, Metric, Target), point, stiffness);
 
         var residual = 0.0;
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
         {
-            var target = Target[j];
+            var (target, mobility) = (Target[j], 1 / Metric[j]);
             var isHeld = target == lower[j] | target == upper[j] | (target == (pivots?[j] ?? 0) && IsKinked(j));
-            Mobility[j] = isHeld ? 0 : 1 / Metric[j];
-            residual += Metric[j] * (target - point[j]) * (target - point[j]);
+            Mobility[j] = isHeld ? 0 : mobility;
+            residual += Slope[j] * mobility * Slope[j];
         }
         Residual = residual;
     }
@@ -70,21 +88,28 @@ internal sealed class Face(DirectStructure structure, Fence fence, int length)
         }
     }
 
-    /// <summary>Sets trial to point + length × direction, brought back within the fence and the sets, and stopped at kinks.</summary>
+    /// <summary>
+    /// Sets trial to point + length × direction, for a length up to 1, brought back within the fence and the sets without leaving
+    /// the face: held variables go their share of the way to the target, and free ones stop at kinks.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Move(Scope scope, double[] point, double length, double[] direction, double[] trial)
     {
-        var (lower, upper, pivots) = (_prox.Lower = fence.Lower, _prox.Upper = fence.Upper, structure.Pivots);
-        var mayBeKinked = structure.Shrink is not null || scope.Groups.Length > 0;
+        var (lower, upper, pivots, hasGroups) = (_fence.Lower, _fence.Upper, _structure.Pivots, scope.Groups.Length > 0);
+
+        // A fence that has closed in since the face was found may leave it no point of a set.
+        var keepsFace = _fence.Drawings == _drawing;
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
         {
-            var x = Mobility[j] == 0 && length >= 1 ? Target[j] : point[j] + length * direction[j];
-            if (mayBeKinked && (pivots?[j] ?? 0) is var pivot && (x - pivot) * (Target[j] - pivot) < 0 && (x - pivot) * (point[j] - pivot) <= 0 && IsKinked(j))
-                x = pivot;
-            trial[j] = double.ClampNative(x, lower[j], upper[j]);
+            var (low, high, isHeld) = (lower[j], upper[j], Mobility[j] == 0);
+            if (!isHeld && keepsFace && IsKinked(j) && (pivots?[j] ?? 0) is var pivot)
+                (low, high) = Target[j] > pivot ? (double.MaxNative(low, double.MinNative(pivot, point[j])), high) : (low, double.MinNative(high, double.MaxNative(pivot, point[j])));
+            var x = trial[j] = double.ClampNative(isHeld && length == 1 ? Target[j] : point[j] + length * direction[j], low, high);
+            if (hasGroups)
+                (_retraction.Lower[j], _retraction.Upper[j]) = isHeld && keepsFace ? (x, x) : (low, high);
         }
         foreach (var group in scope.Groups)
-            _prox.Project(group, trial, Metric);
+            _retraction.Project(group, trial, Metric);
     }
 
     /// <summary>Adds to a change of the gradient what the curvature of balls and norms adds over a step.</summary>
@@ -99,26 +124,30 @@ internal sealed class Face(DirectStructure structure, Fence fence, int length)
             // A norm is straight along the ray through the point.
             var (along, norm) = (0.0, double.Epsilon);
             foreach (var j in group.Kind == GroupKind.Norm ? group.Indices : [])
-                (along, norm) = (along + Bend[j] * Target[j] * step[j], norm + Bend[j] * Target[j] * Target[j]);
+                (along, norm) = (along + _bends[j] * Target[j] * step[j], norm + _bends[j] * Target[j] * Target[j]);
             foreach (var j in group.Indices)
-                change[j] += Bend[j] * (step[j] - along / norm * Target[j]);
+                change[j] += _bends[j] * (step[j] - along / norm * Target[j]);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsKinked(int j) => structure.Shrink?[j] > 0 || (_isGroupKinked.Length > 0 && _isGroupKinked[j]);
+    private bool IsKinked(int j) => _structure.Shrink?[j] > 0 || (_isGroupKinked.Length > 0 && _isGroupKinked[j]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Settle(DirectGroup group, double multiplier)
+    private void Settle(DirectGroup group, double multiplier, double[] point, double stiffness)
     {
         var (kind, isZero) = (group.Kind, double.IsPositiveInfinity(multiplier));
         if (kind == GroupKind.Sum || (multiplier > 0 && kind != GroupKind.Norm))
             _holding.Add(group);
+
+        // The multiplier of a ball or norm at the target, and at the point. A norm has none at zero.
+        var there = kind == GroupKind.Ball ? 2 * multiplier : kind == GroupKind.Norm && !isZero ? multiplier : 0;
+        var here = kind == GroupKind.Norm && !isZero ? group.Limit / group.NormAt(point) : there;
         for (var k = 0; k < group.Indices.Length; k++)
         {
             var (j, a) = (group.Indices[k], group.Coefficients[k]);
-            Bend[j] = kind == GroupKind.Ball ? 2 * multiplier * a : kind == GroupKind.Norm && !isZero ? multiplier * a : 0;
-            Metric[j] += Bend[j];
+            Slope[j] = Metric[j] * (point[j] - Target[j]) + (double.IsFinite(here) ? a * (here * point[j] - there * Target[j]) : 0);
+            Metric[j] += stiffness * (_bends[j] = there * a);
             _normals[j] = kind == GroupKind.Ball ? a * (Target[j] - (group.Centres?[k] ?? 0)) : kind == GroupKind.AbsBall ? a * Math.Sign(Target[j]) : a;
             _isGroupKinked[j] = isZero || (kind == GroupKind.AbsBall && multiplier > 0);
         }

@@ -17,10 +17,10 @@ internal sealed class Fence(DirectStructure structure)
 
     public bool HasSteepEdges { get; private set; }
 
-    public void Reset()
-    {
-        (Lower, Upper, _isSteep, HasSteepEdges) = (structure.Lower, structure.Upper, null, false);
-    }
+    /// <summary>Changes whenever the bounds may have.</summary>
+    public int Drawings { get; private set; }
+
+    public void Reset() => (Lower, Upper, _isSteep, HasSteepEdges) = (structure.Lower, structure.Upper, null, false);
 
     /// <summary>Notes the variables that are on a bound with no finite gradient. Returns whether there are any.</summary>
     public bool MarkSteep(Extent range, double[] point, double[] gradient)
@@ -41,6 +41,7 @@ internal sealed class Fence(DirectStructure structure)
         if (_isSteep is null && !isCautious)
             return;
         var isSteep = Own();
+        Drawings++;
         for (var j = range.Start; j < range.End; j++)
         {
             var (lower, upper, x) = (structure.Lower[j], structure.Upper[j], point[j]);

@@ -21,7 +21,7 @@ internal sealed class QuasiNewton
     {
         var length = merit.Problem.VariableCount;
         (_merit, Metric, _fence, _pairs) = (merit, new(merit), new(merit.Structure), new(length));
-        _face = new(merit.Structure, _fence, length);
+        _face = new(merit.Structure, _fence);
         (_point, _gradient, _direction) = (new double[length], new double[length], new double[length]);
     }
 
@@ -123,9 +123,9 @@ internal sealed class QuasiNewton
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindDirection()
     {
-        var (range, target, metric, mobility, direction) = (_scope.Range, _face.Target, _face.Metric, _face.Mobility, _direction);
+        var (range, target, slope, mobility, direction) = (_scope.Range, _face.Target, _face.Slope, _face.Mobility, _direction);
         for (var j = range.Start; j < range.End; j++)
-            direction[j] = mobility[j] != 0 ? metric[j] * (target[j] - _point[j]) : 0;
+            direction[j] = mobility[j] != 0 ? -slope[j] : 0;
         _pairs.Apply(range, _face, direction);
         for (var j = range.Start; j < range.End; j++)
             direction[j] -= mobility[j] != 0 ? target[j] - _point[j] : 0;
@@ -138,7 +138,10 @@ internal sealed class QuasiNewton
     {
         var (length, isCautious) = (1.0, false);
         var noise = Rounding * (Math.Abs(Value) + Math.Sqrt(Math.Abs(Value) * Metric.Energy));
-        for (var trial = 0; trial < MostTrials && !monitor.IsInterrupted; trial++)
+
+        // A quasi-Newton step that must be cut this far is a bad one, and a gradient step does better.
+        var shortest = _pairs.Count > 0 ? 1e-4 : 0;
+        for (var trial = 0; trial < MostTrials && length > shortest && !monitor.IsInterrupted; trial++)
         {
             _face.Move(_scope, _point, length, _direction, _merit.Point);
             var slope = RecordStep();
@@ -184,13 +187,10 @@ internal sealed class QuasiNewton
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double RecordStep()
     {
-        var (step, trial, target, metric, slope) = (_pairs.Next.Step, _merit.Point, _face.Target, _face.Metric, 0.0);
-        for (var j = _scope.Range.Start; j < _scope.Range.End; j++)
-        {
-            step[j] = trial[j] - _point[j];
-            slope += metric[j] * (_point[j] - target[j]) * step[j];
-        }
-        return slope;
+        var step = _pairs.Next.Step.Over(_scope.Range);
+        _merit.Point.Over(_scope.Range).CopyTo(step);
+        Spans.AddScaled(step, -1, _point.Over(_scope.Range));
+        return Spans.Dot(step, _face.Slope.Over(_scope.Range));
     }
 
     /// <summary>Writes the change of the gradient as the next pair's, and returns the curvature along the step.</summary>

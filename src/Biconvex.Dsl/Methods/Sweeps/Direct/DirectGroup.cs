@@ -37,4 +37,13 @@ internal sealed record DirectGroup(GroupKind Kind, int[] Indices, double[] Coeff
 
     /// <summary>The Euclidean norm that it was written with, or −1.</summary>
     public int Kink { get; init; } = -1;
+
+    /// <summary>√(Σ aⱼxⱼ²).</summary>
+    public double NormAt(double[] point)
+    {
+        var squares = 0.0;
+        for (var k = 0; k < Indices.Length; k++)
+            squares += Coefficients[k] * point[Indices[k]] * point[Indices[k]];
+        return Math.Sqrt(squares);
+    }
 }

@@ -65,16 +65,14 @@ internal sealed class DirectMultipliers(Problem problem, DirectStructure structu
 
     private double Multiplier(DirectGroup group, double[] point)
     {
-        var (force, size, squares) = (0.0, 0.0, 0.0);
-        for (var k = 0; k < group.Indices.Length; k++)
+        if (group.Kind == GroupKind.Norm)
+            return group.Limit / group.NormAt(point);
+        var (force, size) = (0.0, 0.0);
+        foreach (var j in group.Indices)
         {
-            var j = group.Indices[k];
             force = Math.Max(force, Math.Abs(_left[j]) is var push && double.IsFinite(push) ? push + (structure.Shrink?[j] ?? 0) : 0);
             size = Math.Max(size, Math.Abs(point[j]));
-            squares += group.Coefficients[k] * point[j] * point[j];
         }
-        if (group.Kind == GroupKind.Norm)
-            return group.Limit / Math.Sqrt(squares);
         if (force == 0)
             return 0;
         foreach (var j in group.Indices)

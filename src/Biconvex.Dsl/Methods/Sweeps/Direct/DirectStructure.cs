@@ -102,12 +102,7 @@ internal sealed class DirectStructure(Problem problem)
         for (var j = range.Start; Pivots is not null && j < range.End; j++)
             sum += Shrink![j] * Math.Abs(point[j] - Pivots[j]);
         foreach (var group in block.Norms)
-        {
-            var squares = 0.0;
-            for (var k = 0; k < group.Indices.Length; k++)
-                squares += group.Coefficients[k] * point[group.Indices[k]] * point[group.Indices[k]];
-            sum += group.Limit * Math.Sqrt(squares);
-        }
+            sum += group.Limit * group.NormAt(point);
         return sum;
     }
 
