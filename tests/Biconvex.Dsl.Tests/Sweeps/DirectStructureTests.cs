@@ -57,6 +57,16 @@ public partial class DirectStructureTests
     }
 
     [Fact]
+    public void ATinyCostBesideLargeOnesStillSetsTheMultiplier()
+    {
+        var run = new SweepRun(new Choice([40, 1e-12, 7]));
+
+        Assert.Equal(Ending.Stationary, run.Minimize());
+        Assert.Equal([0, 1, 0], run.Iterate.Point);
+        Assert.InRange(run.Iterate.Multipliers[0], -7, -1e-12);
+    }
+
+    [Fact]
     public void FindsWeightsHoweverTheyAreSpreadThroughTheObjective()
     {
         var structure = SweepPlan.Create(Models.Bind(new Weighted())).Structure;
@@ -127,6 +137,16 @@ public partial class DirectStructureTests
             Square(X[0] - 0.5) + Square(X[1] - 2.5) + Square(X[2] - 0.5) + Square(X[3] - 3)
             + 2 * Math.Abs(X[0]) + Math.Abs(4 - 2 * X[1]) + 2 * Pos(X[2]) + 2 * Pos(X[3])
             + Square(Small[0] - 0.3) + Square(Small[1] + 0.4) + Square(Large[0] - 3) + Square(Large[1] - 4) + 2 * (Norm2(Small) + Norm2(Large));
+    }
+
+    [BiconvexModel]
+    public partial class Choice(double[] costs)
+    {
+        [Variable(Block = 1, Lower = 0, Upper = 1)] public double[] Share { get; } = new double[costs.Length];
+
+        [Minimize] public double Cost() => Dot(costs, Share);
+
+        [Constraint] public bool Whole() => Sum(Share) == 1;
     }
 
     [BiconvexModel]

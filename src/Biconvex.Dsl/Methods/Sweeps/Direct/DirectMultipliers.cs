@@ -77,7 +77,27 @@ internal sealed class DirectMultipliers(Problem problem, DirectStructure structu
             return 0;
         foreach (var j in group.Indices)
             _metric[j] = force / (ProbeLength * (size > 0 ? size : 1));
-        return _prox.Step(group, point, _left, _metric, _probe);
+        var y = _prox.Step(group, point, _left, _metric, _probe);
+        return group.Kind == GroupKind.Sum ? Sharpen(group, point, y) : group.Kind == GroupKind.CappedSum && y > 0 ? Math.Max(Sharpen(group, point, y), 0) : y;
+    }
+
+    /// <summary>The probe's digits are those of the group's largest force, and the members that decide a sum's multiplier may feel far less.</summary>
+    private double Sharpen(DirectGroup group, double[] point, double y)
+    {
+        var (low, high, balance, squares) = (double.NegativeInfinity, double.PositiveInfinity, 0.0, 0.0);
+        for (var k = 0; k < group.Indices.Length; k++)
+        {
+            var (j, a) = (group.Indices[k], group.Coefficients[k]);
+            var (shrink, offset) = (structure.Shrink?[j] ?? 0, point[j] - (structure.Pivots?[j] ?? 0));
+
+            // The forces y × a with which the member stays where it is.
+            var least = point[j] == structure.Upper[j] || _probe[j] == structure.Upper[j] ? double.NegativeInfinity : -_left[j] - (offset >= 0 ? shrink : -shrink);
+            var most = point[j] == structure.Lower[j] || _probe[j] == structure.Lower[j] ? double.PositiveInfinity : -_left[j] - (offset > 0 ? shrink : -shrink);
+            if (least == most)
+                (balance, squares) = (balance + least * a, squares + a * a);
+            (low, high) = (Math.Max(low, (a > 0 ? least : most) / a), Math.Min(high, (a > 0 ? most : least) / a));
+        }
+        return squares > 0 ? balance / squares : low <= high ? Math.Clamp(y, low, high) : y;
     }
 
     private void BalanceZeroNorm(DirectGroup group, Iterate iterate)
