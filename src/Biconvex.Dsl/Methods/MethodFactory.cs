@@ -25,7 +25,7 @@ internal sealed class MethodFactory
     {
         (Problem, _previous) = (problem, previous);
         _sweeps = new(() => SweepPlan.Create(problem));
-        _newton = new(() => NewtonPlan.TryCreate(new(problem), PrefersSweeps ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
+        _newton = new(() => NewtonPlan.TryCreate(new(problem), PrefersSweeps && Sweeps.IsDirect ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
     }
 
     public Problem Problem { get; }
