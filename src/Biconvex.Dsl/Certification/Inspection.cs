@@ -11,6 +11,7 @@ internal sealed class Inspection
     private IMethod? _method;
     private Scaling? _scaling;
     private double[]? _rowSizes;
+    private double? _objectiveSize;
     private LocalJacobian? _jacobian;
 
     public Inspection(Problem problem, double[] point, SolveOptions options)
@@ -59,15 +60,15 @@ internal sealed class Inspection
 
     public IMethod Method => _method ??= new MethodFactory(Problem).Create();
 
+    public LocalJacobian Jacobian => _jacobian ??= new(Check.Evaluator, Point);
+
     /// <summary>The typical size of each row. Its tolerance tells where its terms all but vanish at the point.</summary>
     public double[] RowSizes => _rowSizes ??= [.. Scaling.Rows.Select((size, row) => Math.Max(size, _rowTolerances[row] / Options.FeasibilityTolerance))];
 
-    public LocalJacobian Jacobian => _jacobian ??= new(Check.Evaluator, Point);
+    /// <summary>The typical change in the objective, likewise.</summary>
+    public double ObjectiveSize => _objectiveSize ??= Math.Max(Scaling.Objective, GainTolerance(block: null) / Options.OptimalityTolerance);
 
     private Scaling Scaling => _scaling ??= MeasureScaling();
-
-    /// <summary>For each row, the cost of a unit of violation that makes ρ free of units.</summary>
-    public double[] Weights() => Array.ConvertAll(RowSizes, size => Scaling.Objective / size);
 
     /// <summary>The row's g at the point.</summary>
     public double Row(int row) => _rows[row];

@@ -16,6 +16,9 @@ internal sealed class BlockProblem(Inspection inspection, int block)
     private const int MostRounds = 10;
     private const double Growth = 100;
 
+    /// <summary>A fall of this many times the objective's size, with no end in sight, is taken to have none.</summary>
+    private const double Plunge = 1e9;
+
     /// <summary>How deep a Slater point is sought, as shares of each row's size. The last leaves only a margin of a few tolerances.</summary>
     private static readonly double[] Depths = [1e-2, 1e-4, 0];
 
@@ -87,8 +90,12 @@ internal sealed class BlockProblem(Inspection inspection, int block)
             watch.StopsAt = (point, objective) => objective < goal && watch.ViolatesNothing(point);
             var subproblem = Constrained(rho, shifts);
             var ending = inspection.Method.Minimize(subproblem, iterate, watch);
-            var isFeasible = watch.Satisfies(iterate.Point);
-            if (ending == Ending.Diverged)
+            var (isFeasible, objective) = (watch.Satisfies(iterate.Point), inspection.Check.Objective);
+            if (watch.StopsAt(iterate.Point, objective))
+                return new(objective, iterate.Point, IsSettled: true);
+
+            // A method judges divergence against its start, which may be all but zero. Short of a plunge, it simply goes on.
+            if (ending == Ending.Diverged && inspection.Objective - objective > Plunge * inspection.ObjectiveSize)
             {
                 optimum = new(double.NegativeInfinity, iterate.Point, IsSettled: isFeasible || round == MostRounds - 1);
                 if (isFeasible)
@@ -96,10 +103,6 @@ internal sealed class BlockProblem(Inspection inspection, int block)
                 iterate = Start(start);
                 continue;
             }
-
-            var objective = inspection.Check.Objective;
-            if (watch.StopsAt(iterate.Point, objective))
-                return new(objective, iterate.Point, IsSettled: true);
 
             // At a stationary point the Lagrangian is a lower bound on the optimum, whatever ρ is.
             var isStationary = inspection.Check.Judge(iterate, subproblem).Passes;
@@ -113,7 +116,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
     }
 
     private Subproblem Constrained(double rho, double[] shifts) =>
-        new(new(rho, inspection.Weights())) { Block = block, Shifts = shifts, MayEnforceRows = true };
+        new(new(rho, Array.ConvertAll(inspection.RowSizes, size => inspection.ObjectiveSize / size))) { Block = block, Shifts = shifts, MayEnforceRows = true };
 
     private Iterate Start(double[]? from)
     {

@@ -57,18 +57,14 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block, Penalt
         // The check fills in the multipliers that the penalty dictates.
         _check.Multipliers.CopyTo(known.Multipliers);
         var system = new Stationarity(inspection, block, known, sought, cap, isWide: false);
-        for (var (pass, latest) = (0, best); pass < MostPasses; pass++)
+        for (var pass = 0; pass < MostPasses; pass++)
         {
-            var isHopeless = system.Fit.IsEmpty;
-            if (!isHopeless)
-            {
-                latest = Judge(system.Solve(thrift: Math.Max(pass < ThriftyPasses ? 1e-3 * _tolerance : _tolerance * _tolerance / 10, 1e-15)));
-                if (latest.Passes)
-                    return latest;
-                best = pass == 0 || latest.Verdict.Error < best.Verdict.Error ? latest : best;
-                isHopeless = system.Fit.LeastError(_check.GradientTolerance) > (pass < ThriftyPasses ? 1e3 : 2);
-            }
+            var latest = Judge(system.Solve(thrift: Math.Max(pass < ThriftyPasses ? 1e-3 * _tolerance : _tolerance * _tolerance / 10, 1e-15)));
+            if (latest.Passes)
+                return latest;
+            best = pass == 0 || latest.Verdict.Error < best.Verdict.Error ? latest : best;
 
+            var isHopeless = IsHopeless(system, latest.Verdict, margin: pass < ThriftyPasses ? 1e3 : 2);
             if (!system.IsWide && !inspection.Problem.Kinks.IsEmpty && (isHopeless || pass >= ThriftyPasses))
             {
                 system = new(inspection, block, known, sought, cap, isWide: true);
@@ -82,6 +78,12 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block, Penalt
         }
         return best;
     }
+
+    /// <summary>Whether no weights will make this system's fit pass: it misses by more than its thrift explains, or where it has no say.</summary>
+    private bool IsHopeless(Stationarity system, Verdict verdict, double margin) =>
+        system.Fit.IsEmpty
+        || system.Fit.LeastError(_check.GradientTolerance) > margin
+        || (verdict.Flaw == Flaw.Gradient && verdict.Error > 2 && !system.Touches(verdict.Index));
 
     private bool IsSought(int row)
     {

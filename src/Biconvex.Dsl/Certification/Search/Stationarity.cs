@@ -40,7 +40,7 @@ internal sealed class Stationarity
     /// <param name="isWide">Whether to use each kink's wide <see cref="Face"/>.</param>
     public Stationarity(Inspection inspection, int? block, Iterate known, int[] sought, Cap? cap, bool isWide)
     {
-        (_inspection, _problem, _known, IsWide) = (inspection, inspection.Problem, known, isWide);
+        (_inspection, _problem, _known, IsWide) = (inspection, inspection.Problem, known.Clone(inspection.Problem), isWide);
         (_variables, _blocks, Fit) = (_problem.Block(block), Blocks.Of(block), new(inspection.Options.OptimalityTolerance));
         (_faces, _constants) = (new Face?[_problem.Kinks.Length], new double[_problem.VariableCount + _problem.Kinks.Length]);
         _equations = [.. Enumerable.Repeat(-1, _constants.Length)];
@@ -49,8 +49,13 @@ internal sealed class Stationarity
         DifferentiateKnown();
         AddRows(sought, cap);
         AddGuards();
-        for (var kink = _faces.Length - 1; kink >= 0; kink--)
-            AddKink(kink, tolerances[kink]);
+
+        // Outer kinks go before inner ones, and those of a bare variable last, when it is known whether anything else touches it.
+        foreach (var kink in Enumerable.Range(0, _faces.Length).Reverse().Where(kink => _faces[kink] is not null).OrderBy(IsOfBareVariable))
+        {
+            if (!TrySettle(kink))
+                AddKink(kink, _faces[kink]!, tolerances[kink]);
+        }
         AddBounds();
         if (!Fit.IsEmpty)
             Fit.Equilibrate();
@@ -61,6 +66,8 @@ internal sealed class Stationarity
     public bool IsWide { get; }
 
     private Evaluator Evaluator => _inspection.Check.Evaluator;
+
+    public bool Touches(int variable) => _equations[variable] >= 0;
 
     /// <summary>Takes the kinks' weights from a candidate, so that their misses can be weighed as the check weighs them.</summary>
     public void WeighKinks(Iterate candidate)
@@ -73,9 +80,8 @@ internal sealed class Stationarity
 
     public Iterate Solve(double thrift)
     {
-        var unknowns = Fit.Solve(thrift);
-        var iterate = new Iterate(_problem);
-        iterate.CopyFrom(_known);
+        var unknowns = Fit.IsEmpty ? [] : Fit.Solve(thrift);
+        var iterate = _known.Clone(_problem);
         foreach (var (group, row) in _rows)
         {
             // The two halves of an equality's multiplier may be equal but for rounding.
@@ -155,11 +161,26 @@ internal sealed class Stationarity
         }
     }
 
+    private bool IsOfBareVariable(int kink) =>
+        _problem.Kinks[kink] is { Kind: KinkKind.Abs or KinkKind.Pos, Arguments.Start: var argument } && _problem.KinkArguments[argument] < _problem.VariableCount;
+
+    /// <summary>An entry of an ℓ₁ term at zero, of known weight, whose variable no unknown touches, has its best slope in closed form.</summary>
+    private bool TrySettle(int kink)
+    {
+        var (argument, input) = (_problem.Kinks[kink].Arguments.Start, _problem.VariableCount + kink);
+        var (variable, weight) = (_problem.KinkArguments[argument], _constants[input]);
+        if (!IsOfBareVariable(kink) || _inspection.Point[variable] != 0 || _equations[variable] >= 0 || _equations[input] >= 0 || !(weight > 0))
+            return false;
+        var slope = _known.Slopes[argument] = Math.Clamp(-_constants[variable] / weight, _problem.Kinks[kink].Kind == KinkKind.Abs ? -1 : 0, 1);
+        _constants[variable] += weight * slope;
+        return true;
+    }
+
     /// <summary>Outer kinks have been added, so a kink that has no equation yet and no known weight has no weight at all.</summary>
-    private void AddKink(int kink, double tolerance)
+    private void AddKink(int kink, Face face, double tolerance)
     {
         var input = _problem.VariableCount + kink;
-        if (_faces[kink] is not { } face || (_equations[input] < 0 && _constants[input] == 0))
+        if (_equations[input] < 0 && _constants[input] == 0)
             return;
         var (first, part, weight) = (_problem.Kinks[kink].Arguments.Start, PartOf(kink), EquationOf(input));
         var columns = Array.ConvertAll(face.Directions, direction => Column(direction.Slopes.Select(slope => (_problem.KinkArguments[first + slope.Argument], slope.Value)), part));
