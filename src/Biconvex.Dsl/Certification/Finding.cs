@@ -26,7 +26,7 @@ internal sealed record Finding(Prices? Prices, string? Reason)
     private static string Explain(Inspection inspection, Verdict verdict)
     {
         if (verdict.Flaw != Flaw.Gradient)
-            return "the rows and kinks that would balance the objective's slope are not quite active";
+            return "the objective's slope can be balanced only by rows or kinks that are not quite active";
         var (name, slope) = (inspection.Problem.VariableAt(verdict.Index).NameOf(verdict.Index), inspection.Check.Gradient[verdict.Index]);
         return double.IsFinite(slope)
             ? FormattableString.Invariant($"the best multipliers leave a slope of {Math.Abs(slope):G3} in favour of {(slope < 0 ? "raising" : "lowering")} {name}, {verdict.Error:G3} times its tolerance")

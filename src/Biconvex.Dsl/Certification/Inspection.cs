@@ -10,7 +10,7 @@ internal sealed class Inspection
     private readonly double[] _rows, _rowTolerances;
     private IMethod? _method;
     private Scaling? _scaling;
-    private double[]? _rowSizes;
+    private double[]? _rowSizes, _variableSizes;
     private double? _objectiveSize;
     private LocalJacobian? _jacobian;
 
@@ -65,6 +65,9 @@ internal sealed class Inspection
     /// <summary>The typical size of each row. Its tolerance tells where its terms all but vanish at the point.</summary>
     public double[] RowSizes => _rowSizes ??= [.. Scaling.Rows.Select((size, row) => Math.Max(size, _rowTolerances[row] / Options.FeasibilityTolerance))];
 
+    /// <summary>The typical size of each variable, likewise.</summary>
+    public double[] VariableSizes => _variableSizes ??= MeasureVariables();
+
     /// <summary>The typical change in the objective, likewise.</summary>
     public double ObjectiveSize => _objectiveSize ??= Math.Max(Scaling.Objective, GainTolerance(block: null) / Options.OptimalityTolerance);
 
@@ -115,15 +118,21 @@ internal sealed class Inspection
     /// </summary>
     public double GainTolerance(int? block)
     {
-        var (variables, sizes) = (Problem.Block(block), Scaling.Variables);
+        var (variables, sizes) = (Problem.Block(block), VariableSizes);
         Check.Judge(NewIterate(), block);
         var tolerance = 0.0;
         for (var j = variables.Start; j < variables.End && IsInDomain; j++)
         {
             if (double.IsFinite(Check.GradientTolerance(j)))
-                tolerance = Math.Max(tolerance, Check.GradientTolerance(j) * Math.Max(sizes[j], Check.BoundTolerance(j) / Options.FeasibilityTolerance));
+                tolerance = Math.Max(tolerance, Check.GradientTolerance(j) * sizes[j]);
         }
         return tolerance + Tolerance.Rounding * Math.Abs(Objective);
+    }
+
+    private double[] MeasureVariables()
+    {
+        Check.Visit(Point);
+        return [.. Scaling.Variables.Select((size, j) => Math.Max(size, Check.BoundTolerance(j) / Options.FeasibilityTolerance))];
     }
 
     private Scaling MeasureScaling()

@@ -39,7 +39,7 @@ public sealed class PenaltyAnalysis
     public bool HasPartialSlaterPoint()
     {
         var inspection = Inspect();
-        return inspection.Blocks.All(block => new BlockProblem(inspection, block).HasSlaterPoint());
+        return inspection.Blocks.All(block => inspection.Problem.Block(block).Count == 0 || new BlockProblem(inspection, block).HasSlaterPoint());
     }
 
     /// <summary>Whether the point is a partial optimum of H_p at this ρ: no one block can lower it. For p &lt; 1 a yes may rest on sampling.</summary>

@@ -88,6 +88,9 @@ public partial class CertificateTests
         Assert.Contains("partial optimum without multipliers", certificate.ToString());
     }
 
+    [Fact]
+    public void APointThatIsAllButZeroIsJudgedAsZeroIs() => Assert.True(new Pinned { X = -4e-17, Y = -4e-17 }.Certify().IsPartialOptimum);
+
     [Theory, InlineData(1, true), InlineData(0.98, false)]
     public void ARowWithoutRoomDoesNotHideAGainElsewhere(double z, bool isPartialOptimum) =>
         Assert.Equal(isPartialOptimum, new PinnedAndFree { Z = z }.Certify().IsPartialOptimum);

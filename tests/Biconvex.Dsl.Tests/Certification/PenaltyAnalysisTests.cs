@@ -72,6 +72,15 @@ public class PenaltyAnalysisTests
     }
 
     [Fact]
+    public void RowsThatOnlyTouchLeaveAPartialOptimumThatIsExactForARoot()
+    {
+        var model = new TouchingDiscs();
+
+        Assert.Equal((true, false), (model.Certify().IsPartialOptimum, model.Certify().IsPartialKkt));
+        Close.To(Math.Sqrt(0.5), model.Analyze().Stability(exponent: 0.5).Modulus, 1e-2);
+    }
+
+    [Fact]
     public void AnInfeasiblePointIsAPartialOptimumOfThePenaltyAtItsOwnRho()
     {
         var (linear, squared) = (new Pinned { X = -0.2, Y = -0.2 }.Analyze(), new Hyperbola { X = 0.9 }.Analyze());
@@ -119,6 +128,8 @@ public class PenaltyAnalysisTests
         Assert.Equal(double.PositiveInfinity, new Pinned().Analyze().PerturbedOptimum(block: 1, shift: -0.01));
         Assert.Equal(double.PositiveInfinity, new Projection().Analyze().PerturbedOptimum(block: 1, shift: -0.01));
         Assert.Equal(double.NegativeInfinity, new Slide().Analyze().PerturbedOptimum(block: 1, shift: 0));
+        Assert.Equal(double.NegativeInfinity, new Saddle { X = -1, Y = 2 }.Analyze().PerturbedOptimum(block: 2, shift: 0.01));
+        Assert.Equal(double.NegativeInfinity, new Growth().Analyze().PerturbedOptimum(block: 1, shift: 0));
     }
 
     [Fact]

@@ -114,3 +114,25 @@ internal sealed partial class Edged
 
     [Minimize] public double Cost() => Math.Pow(X - Y, 2.5) + X * X + Square(Y - 2);
 }
+
+/// <summary>Two discs that touch at (1, 5), so there are no multipliers. Relaxing one by s gains about √(s/2).</summary>
+[BiconvexModel]
+internal sealed partial class TouchingDiscs
+{
+    [Variable(Block = 1)] public double X = 1, Z = 5;
+    [Variable(Block = 2)] public double Y = 1;
+
+    [Minimize] public double Height() => Z + Square(Y - 1);
+    [Constraint] public bool Inside() => X * X + Square(Z - 5) <= 1 && Square(X - 2) + Square(Z - 5) <= 1;
+}
+
+/// <summary>The first block gains without limit, but ever more slowly.</summary>
+[BiconvexModel]
+internal sealed partial class Growth
+{
+    [Variable(Block = 1)] public double X = 1;
+    [Variable(Block = 2)] public double Y = 1;
+
+    [Maximize] public double Utility() => Math.Log(X) + Y;
+    [Constraint] public bool Ceiling() => Y <= 1;
+}

@@ -16,8 +16,8 @@ internal sealed class BlockProblem(Inspection inspection, int block)
     private const int MostRounds = 10;
     private const double Growth = 100;
 
-    /// <summary>A fall of this many times the objective's size, with no end in sight, is taken to have none.</summary>
-    private const double Plunge = 1e9;
+    /// <summary>A fall that goes on at this many times a variable's size is taken to have no end.</summary>
+    private const double Far = 1e6;
 
     /// <summary>How deep a Slater point is sought, as shares of each row's size. The last leaves only a margin of a few tolerances.</summary>
     private static readonly double[] Depths = [1e-2, 1e-4, 0];
@@ -39,9 +39,12 @@ internal sealed class BlockProblem(Inspection inspection, int block)
 
         var watch = new BlockWatch(inspection, shifts);
         var ending = Seek(iterate, shifts, watch.Satisfies);
-        return watch.Satisfies(iterate.Point)
-            ? Descend(Start(iterate.Point), shifts, goal: null)
-            : new(double.PositiveInfinity, iterate.Point, IsSettled: ending != Ending.Stopped);
+        if (!watch.Satisfies(iterate.Point))
+            return new(double.PositiveInfinity, iterate.Point, IsSettled: ending != Ending.Stopped);
+
+        // What is violated within its tolerance stays allowed, since this block may have no way to remove it.
+        double[] allowed = [.. shifts.Select((shift, row) => Math.Max(shift, inspection.Level(row, inspection.Check.Evaluator.Row(row))))];
+        return Descend(Start(iterate.Point), allowed, goal: null);
     }
 
     /// <summary>Minimises the objective plus a price on each row's excess over its shift. Returns where that ends.</summary>
@@ -94,8 +97,8 @@ internal sealed class BlockProblem(Inspection inspection, int block)
             if (watch.StopsAt(iterate.Point, objective))
                 return new(objective, iterate.Point, IsSettled: true);
 
-            // A method judges divergence against its start, which may be all but zero. Short of a plunge, it simply goes on.
-            if (ending == Ending.Diverged && inspection.Objective - objective > Plunge * inspection.ObjectiveSize)
+            // A method judges divergence against its start, which may be all but zero. From anywhere near, it simply goes on.
+            if (IsStillFalling(start, iterate.Point, objective, ending == Ending.Diverged ? _ => true : watch.Satisfies))
             {
                 optimum = new(double.NegativeInfinity, iterate.Point, IsSettled: isFeasible || round == MostRounds - 1);
                 if (isFeasible)
@@ -113,6 +116,17 @@ internal sealed class BlockProblem(Inspection inspection, int block)
                 break;
         }
         return optimum;
+    }
+
+    /// <summary>Whether a point is far out, and going as far again still gains.</summary>
+    private bool IsStillFalling(double[] start, double[] point, double objective, PointTest isAllowed)
+    {
+        var problem = inspection.Problem;
+        double[] beyond = [.. point.Select((value, j) => Math.Clamp(2 * value - start[j], problem.Lower[j], problem.Upper[j]))];
+        if (!point.Where((value, j) => Math.Abs(value - start[j]) > Far * inspection.VariableSizes[j]).Any() || !isAllowed(beyond))
+            return false;
+        inspection.Check.Visit(beyond);
+        return objective - inspection.Check.Objective > Tolerance;
     }
 
     private Subproblem Constrained(double rho, double[] shifts) =>

@@ -9,8 +9,7 @@ namespace Biconvex.Dsl.Certification;
 internal sealed class Exactness(Inspection inspection, double exponent)
 {
     /// <summary>Each block's smallest multipliers; null where it has none.</summary>
-    private readonly Lazy<double[]?[]> _multipliers = new(() =>
-        [.. inspection.Blocks.Select(block => inspection.IsFeasible ? new MultiplierSearch(inspection, block).FindSmallest()?.Multipliers : null)]);
+    private readonly Lazy<double[]?[]> _multipliers = new(() => FindMultipliers(inspection));
 
     /// <summary>The ρ* of Theorem 3.</summary>
     private double? LargestMultiplier =>
@@ -38,6 +37,14 @@ internal sealed class Exactness(Inspection inspection, double exponent)
     }
 
     public PenaltyStability Stability() => Measure().Stability;
+
+    /// <summary>Common multipliers serve every block, so they stand in where a block's own search narrowly fails.</summary>
+    private static double[]?[] FindMultipliers(Inspection inspection)
+    {
+        double[]? Smallest(int? block) => inspection.IsFeasible ? new MultiplierSearch(inspection, block).FindSmallest()?.Multipliers : null;
+        var common = new Lazy<double[]?>(() => Smallest(block: null));
+        return [.. inspection.Blocks.Select(block => Smallest(block) ?? common.Value)];
+    }
 
     private bool IsStationary(double rho)
     {

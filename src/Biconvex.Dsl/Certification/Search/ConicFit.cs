@@ -134,6 +134,8 @@ internal sealed class ConicFit(double tolerance)
         return unknowns;
     }
 
+    public double Residual(int equation) => _equations[equation].Residual;
+
     private int Add(Equation equation)
     {
         _equations.Add(equation);
@@ -176,7 +178,7 @@ internal sealed class ConicFit(double tolerance)
             }
             scales.AsSpan(group.Unknowns.Start, group.Unknowns.Count).Fill(effect > 0 ? 1 / effect : 1);
             if (group.WeightEquation >= 0)
-                _equations[group.WeightEquation].Weight = 4 * effect;
+                _equations[group.WeightEquation].Weight = Math.Min(4 * effect, group.Weight > 0 ? 1.5 / group.Weight : double.PositiveInfinity);
             for (var equation = misses.Start; equation < misses.End; equation++)
                 _equations[equation].Weight = effect / (group.MissUnit * Math.Max(group.Weight * effect, 1e-3));
         }

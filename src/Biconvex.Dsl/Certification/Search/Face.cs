@@ -41,13 +41,18 @@ internal sealed record Face(Cone? Cone, Direction[] Directions)
     }
 
     /// <summary>Writes the slopes that these unknowns stand for, unless they give the kink no weight. Returns that weight.</summary>
-    public double ReadSlopes(ReadOnlySpan<double> unknowns, Span<double> slopes)
+    /// <param name="unknowns">One for each direction.</param>
+    /// <param name="shortfall">How far the weight that they stand for is below the kink's true one.</param>
+    /// <param name="leeway">The share by which slopes may miss their set, so as to take up that shortfall.</param>
+    /// <param name="slopes">One for each argument.</param>
+    public double ReadSlopes(ReadOnlySpan<double> unknowns, double shortfall, double leeway, Span<double> slopes)
     {
         var weight = 0.0;
         for (var k = 0; k < unknowns.Length; k++)
             weight += Directions[k].Weight * unknowns[k];
         if (weight <= 0)
             return 0;
+        weight += Math.Clamp(shortfall, -leeway * weight, leeway * weight);
         slopes.Clear();
         for (var k = 0; k < unknowns.Length; k++)
         {

@@ -93,7 +93,11 @@ internal sealed class Stationarity
         foreach (var (group, kink) in _kinks)
         {
             var arguments = _problem.Kinks[kink].Arguments;
-            group.Weight = _faces[kink]!.ReadSlopes(unknowns.AsSpan(group.Unknowns.Start, group.Unknowns.Count), iterate.Slopes.AsSpan(arguments.Start, arguments.Count));
+            group.Weight = _faces[kink]!.ReadSlopes(
+                unknowns.AsSpan(group.Unknowns.Start, group.Unknowns.Count),
+                Fit.Residual(group.WeightEquation),
+                leeway: 0.9 * _inspection.Options.OptimalityTolerance,
+                iterate.Slopes.AsSpan(arguments.Start, arguments.Count));
         }
         return iterate;
     }
@@ -198,7 +202,7 @@ internal sealed class Stationarity
             Cone = face.Cone,
             WeightEquation = weight,
             MissEquations = new(firstMiss, missCount),
-            MissUnit = tolerance / _inspection.Options.OptimalityTolerance,
+            MissUnit = tolerance / _inspection.Options.OptimalityTolerance + (face.Cone is SecondOrderCone ? Evaluator.KinkValue(kink) : 0),
         }), kink));
     }
 
