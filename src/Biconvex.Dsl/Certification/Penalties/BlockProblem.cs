@@ -92,7 +92,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
             var watch = new BlockWatch(inspection, shifts) { AllowedGap = Tolerance / 8 };
             watch.StopsAt = (point, objective) => objective < goal && watch.ViolatesNothing(point);
             var subproblem = Constrained(rho, shifts);
-            var ending = inspection.Method.Minimize(subproblem, iterate, watch);
+            var ending = round == 0 && watch.Accepts(subproblem, iterate) ? Ending.Stationary : inspection.Method.Minimize(subproblem, iterate, watch);
             var (isFeasible, objective) = (watch.Satisfies(iterate.Point), inspection.Check.Objective);
             if (watch.StopsAt(iterate.Point, objective))
                 return new(objective, iterate.Point, IsSettled: true);
