@@ -24,6 +24,9 @@ internal sealed class BlockProblem(Inspection inspection, int block)
 
     private double? _tolerance;
 
+    /// <summary>For each call of the method. The caller's own limit is for a solve, and would leave these questions open.</summary>
+    public int MostSweeps { get; init; } = SolveOptions.Default.MaxSweeps;
+
     /// <summary>The gain that counts as none.</summary>
     public double Tolerance => _tolerance ??= inspection.GainTolerance(block);
 
@@ -51,7 +54,8 @@ internal sealed class BlockProblem(Inspection inspection, int block)
     public double[] MinimizePenalised(double[] prices, double[] shifts, double[] from)
     {
         var iterate = Start(from);
-        inspection.Method.Minimize(new(new(1, prices)) { Block = block, Shifts = shifts }, iterate, new BlockWatch(inspection, shifts));
+        var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps };
+        inspection.Method.Minimize(new(new(1, prices)) { Block = block, Shifts = shifts }, iterate, watch);
         return iterate.Point;
     }
 
@@ -78,7 +82,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
         if (willDo(iterate.Point))
             return Ending.Stationary;
         var subproblem = Constrained(Scaling.InitialPenalty, shifts) with { ObjectiveWeight = 0, MayEnforceRows = false };
-        var watch = new BlockWatch(inspection, shifts) { StopsAt = (point, _) => willDo(point) };
+        var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps, StopsAt = (point, _) => willDo(point) };
         return inspection.Method.Minimize(subproblem, iterate, watch);
     }
 
@@ -89,7 +93,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
         var optimum = new BlockOptimum(inspection.Objective, start, IsSettled: false);
         for (var (round, rho) = (0, Scaling.InitialPenalty); round < MostRounds; round++, rho *= Growth)
         {
-            var watch = new BlockWatch(inspection, shifts) { AllowedGap = Tolerance / 8 };
+            var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps, AllowedGap = Tolerance / 8 };
             watch.StopsAt = (point, objective) => objective < goal && watch.ViolatesNothing(point);
             var subproblem = Constrained(rho, shifts);
             var ending = round == 0 && watch.Accepts(subproblem, iterate) ? Ending.Stationary : inspection.Method.Minimize(subproblem, iterate, watch);

@@ -20,12 +20,14 @@ internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IMoni
     /// <summary>The <see cref="Gap"/> that may be left. A row's tolerance alone is not enough: x² ≤ 10⁻⁶ leaves room for a gain of 10⁻³.</summary>
     public double AllowedGap { get; init; } = double.PositiveInfinity;
 
+    public int MostSweeps { get; init; }
+
     public bool IsInterrupted => false;
 
     public int Threads => inspection.Options.MaxThreads;
 
     public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) =>
-        ++_sweeps < SolveOptions.Default.MaxSweeps && !StopsAt(point, objective);
+        ++_sweeps < MostSweeps && !StopsAt(point, objective);
 
     /// <summary>A gap is let pass where a multiplier has reached the penalty, since only a higher ρ can close it.</summary>
     public bool Accepts(Subproblem subproblem, Iterate iterate) =>

@@ -21,7 +21,8 @@ internal sealed class GainSampler(Inspection inspection, int block, double expon
     /// <summary>Shifts, as multiples of each row's size.</summary>
     private static readonly double[] Sizes = [1e-6, 1e-4, 1e-2, 1, 1e2, 1e4, 1e6, 1e8];
 
-    private readonly BlockProblem _problem = new(inspection, block);
+    /// <summary>A sample that is slow to settle is given up, as there are many others.</summary>
+    private readonly BlockProblem _problem = new(inspection, block) { MostSweeps = 1000 };
 
     /// <summary>What a feasible point violates within its tolerance is not charged.</summary>
     private readonly double[] _free = inspection.IsFeasible ? inspection.Violations() : new double[inspection.Problem.Rows.Length];
@@ -35,11 +36,12 @@ internal sealed class GainSampler(Inspection inspection, int block, double expon
 
         var gains = Explore(multipliers);
         var isBoxed = Enumerable.Range(variables.Start, variables.Count).All(j => double.IsFinite(problem.Upper[j] - problem.Lower[j]));
-        var (pace, settled) = (Math.Pow(Step, exponent), gains.FindAll(gain => !double.IsNaN(gain)));
+        var pace = Math.Pow(Step, exponent);
+        var (before, last) = gains.Zip(gains.Skip(1)).LastOrDefault(pair => !double.IsNaN(pair.First) && !double.IsNaN(pair.Second));
         return new(
             _seen.Select(seen => Ratio(seen.Gain, seen.Cost)).DefaultIfEmpty().Max(),
             GrowsNear: multipliers is null && (double.IsPositiveInfinity(gains[0]) || (gains[0] > 10 * _problem.Tolerance && gains[0] * pace > 1.05 * gains[1])),
-            GrowsFar: !isBoxed && settled is [.., var before, var last] && last > 1.01 * pace * before,
+            GrowsFar: !isBoxed && last > 1.01 * pace * before + _problem.Tolerance,
             isBoxed);
     }
 
