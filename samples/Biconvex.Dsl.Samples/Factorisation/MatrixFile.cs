@@ -9,6 +9,7 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
     /// <param name="hasLabels">Whether the first column names the rows; null to detect it.</param>
     public static MatrixFile From(Table table, TableFormat format, bool? hasLabels)
     {
+        table.RestoreCorner();
         table.RequireNoLongRows();
         if (table.Header is null && format.HasHeader is null)
             RefuseDoubtfulHeader(table);
@@ -27,7 +28,7 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
         return new(
             values,
             labels is { } at ? [.. table.Body.Select(row => row[at])] : null,
-            table.Header is { } header ? [.. columns.Select(column => header[column - Shift(table, header)])] : null,
+            table.Header is { } header ? [.. columns.Select(column => header[column])] : null,
             table.Notes);
     }
 
@@ -62,9 +63,6 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
     private static bool IsWords(Table table, int column) =>
         !table.Body.Any(row => Numbers.IsNumber(row[column])) && !table.NumberColumns.Contains(column)
         && table.Body.Any(row => row[column] is [var start, ..] && char.IsLetter(start));
-
-    // R leaves out the header's first cell, the one above the labels.
-    private static int Shift(Table table, Row header) => header.Cells.Length == table.Width - 1 && header[0] != "" && !table.NumberColumns.Contains(0) ? 1 : 0;
 
     /// <summary>Columns named 0, 1, 2 or by year look like a row of data.</summary>
     private static void RefuseDoubtfulHeader(Table table)

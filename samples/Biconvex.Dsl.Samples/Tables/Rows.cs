@@ -37,7 +37,8 @@ internal static class Rows
         {
             Delimiter = separator,
             IgnoreBlankLines = false,
-            TrimOptions = separator == " " ? TrimOptions.None : TrimOptions.Trim,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = separator == " " ? [] : [' '],
             BadDataFound = _ => hasBadQuote = true,
         });
         if (DeclaredSeparator(text) is not null)

@@ -15,11 +15,12 @@ internal sealed class Table
         (Header, Body) = SplitOffHeader(rows);
         if (Body.Count == 0)
             throw new InputException($"there are no rows of data below the header in row {Header?.Number}.");
+        Width = Header?.Cells.Length ?? Body.CountBy(row => row.Cells.Length).MaxBy(group => group.Value).Key;
         if (rows.Take(rows.Count - Body.Count).Where(row => row != Header).ToList() is [_, ..] skipped)
             Notes.Add($"Skipped {(skipped.Count == 1 ? "row" : "rows")} {string.Join(", ", skipped.Select(row => row.Number))}, above the data.");
     }
 
-    public Row? Header { get; }
+    public Row? Header { get; private set; }
 
     public List<Row> Body { get; }
 
@@ -29,8 +30,8 @@ internal sealed class Table
     /// <summary>What was left out or taken for granted, for the user to check.</summary>
     public List<string> Notes { get; } = [];
 
-    /// <summary>The number of columns: that of the header, or of most rows if they have more.</summary>
-    public int Width => Math.Max(Header?.Cells.Length ?? 0, Body.CountBy(row => row.Cells.Length).MaxBy(group => group.Value).Key);
+    /// <summary>The number of columns: that of the header, or else of most rows.</summary>
+    public int Width { get; private set; }
 
     /// <summary>Opens a file and interprets it, so that every complaint names the file.</summary>
     public static T Read<T>(FileInfo file, TableFormat format, Func<Table, T> interpret)
@@ -49,12 +50,23 @@ internal sealed class Table
 
     public InputException Fault(Row row, int column, string cause) => new($"row {row.Number}, {NameOf(column)}: {cause}");
 
+    /// <summary>Puts back the empty cell above the labels, which R leaves out of a header.</summary>
+    public void RestoreCorner()
+    {
+        if (Header is null || Header[0] == "" || NumberColumns.Contains(0) || Body.Exists(row => row.Cells.Length != Width + 1))
+            return;
+        (Header, Width) = (Header with { Cells = ["", .. Header.Cells] }, Width + 1);
+        Notes.Add($"The header is one cell short, so it was taken to begin with {NameOf(1)}.");
+    }
+
     /// <summary>Refuses a row with too many cells, whose values would land in the wrong columns.</summary>
     public void RequireNoLongRows()
     {
-        var width = Width;
-        if (Body.Find(row => row.Cells.Length > width) is { } row)
-            throw new InputException($"row {row.Number} has {row.Cells.Length} cells, but the table has {width} columns. Quote a cell that holds the separator.");
+        if (Body.Find(row => row.Cells.Length > Width) is not { } row)
+            return;
+        var usual = Header is null ? "most rows have" : $"the header in row {Header.Number} has";
+        var hint = Header is not null && row == Body[0] ? $" If row {Header.Number} is a title, add --skip {Header.Number}." : "";
+        throw new InputException($"row {row.Number} has {row.Cells.Length} cells, but {usual} {Width}. Quote any cell that holds the separator.{hint}");
     }
 
     /// <summary>The numbers in these columns of the body, all read with the same decimal mark.</summary>
@@ -98,11 +110,14 @@ internal sealed class Table
         if (header is not null && format.HasHeader == false)
             return (null, rows[rows.IndexOf(header)..]);
         if (header is not null)
-            return (header, [.. rows.SkipWhile((row, index) => row.Number <= header.Number || index < first && NumberColumns.Any(column => row[column] != ""))]);
+            return (header, [.. rows.SkipWhile((row, index) => row.Number <= header.Number || index < first && MayBeUnits(row))]);
         return format.HasHeader ?? HasEmptyCorner(rows[first..]) ? (rows[first], rows[(first + 1)..]) : (null, rows[first..]);
     }
 
     private bool NamesColumns(Row row) => row.Cells.Length > 1 && 2 * NumberColumns.Count(column => row[column] != "") >= NumberColumns.Length;
+
+    // One word where a number belongs, in a row that is otherwise like the data, is a mistake to report.
+    private bool MayBeUnits(Row row) => row[0] == "" || NumberColumns.Count(column => row[column] != "") > 1;
 
     // Above a column of labels, or of row numbers as pandas writes them, an empty cell marks a header even if its names are numbers.
     private bool HasEmptyCorner(List<Row> rows) =>
