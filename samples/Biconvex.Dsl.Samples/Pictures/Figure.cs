@@ -25,6 +25,7 @@ internal static class Figure
         plot.XLabel(across, size: 14);
         plot.YLabel(up, size: 14);
         plot.Axes.Title.Label.Bold = plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
+        plot.Axes.Left.MinimumSize = up == "" ? 25 : 65;
         plot.Axes.Right.MinimumSize = 25;
         return plot;
     }

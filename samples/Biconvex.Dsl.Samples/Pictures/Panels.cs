@@ -11,11 +11,13 @@ internal static class Panels
     /// <summary>The objective after each sweep of the start that won, on a scale that shows the late sweeps too.</summary>
     public static Plot Convergence(SolveResult result)
     {
-        var plot = Figure.Panel("Convergence", "sweep", "distance from the final objective");
         var floor = 1e-12 * Math.Abs(result.Objective);
         var steps = result.History.Select(step => (step.Sweep, Gap: Math.Abs(step.Objective - result.Objective))).Where(step => step.Gap > floor).ToList();
-        if (steps.Count > 0)
-            plot.Line("", Figure.Colour(0), steps.Select(step => Math.Log10(step.Gap)), steps.Select(step => (double)step.Sweep)).MarkerSize = steps.Count < 60 ? 6 : 0;
+        if (steps.Count < 2)
+            return WithoutAxes(Figure.Panel("Convergence: too few sweeps to draw"));
+
+        var plot = Figure.Panel("Convergence", "sweep", "distance from the final objective");
+        plot.Line("", Figure.Colour(0), steps.Select(step => Math.Log10(step.Gap)), steps.Select(step => (double)step.Sweep)).MarkerSize = steps.Count < 60 ? 6 : 0;
         plot.Axes.Bottom.TickGenerator = new NumericAutomatic { IntegerTicksOnly = true };
         plot.Axes.Left.TickGenerator = new NumericAutomatic { IntegerTicksOnly = true, LabelFormatter = power => $"1e{(int)power}" };
         return plot;
