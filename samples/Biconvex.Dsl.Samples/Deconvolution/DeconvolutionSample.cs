@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.Samples.Deconvolution;
 internal sealed class DeconvolutionSample : Sample
 {
     // It rises quickly to 1 and dies away.
-    private static readonly Vector<double> TruePulse = Vector<double>.Build.Dense(16, time => (time + 1) / 3.0 * Math.Exp(1 - (time + 1) / 3.0));
+    private static readonly Vector<double> TruePulse = Vector<double>.Build.Dense(12, time => (time + 1) / 3.0 * Math.Exp(1 - (time + 1) / 3.0));
 
     private static readonly Vector<double> TrueSpikes =
         Vector<double>.Build.DenseOfIndexed(100, new[] { (6, 1.0), (27, 0.6), (34, 1.4), (58, 0.8), (77, 1.2), (82, 0.7) });
