@@ -59,7 +59,6 @@ internal static class Panels
         var plot = Figure.Panel(title, across, down);
         var cells = plot.Add.Heatmap(values.ToArray());
         cells.Colormap = new ScottPlot.Colormaps.Viridis();
-        cells.FlipVertically = true;
         plot.Add.ColorBar(cells);
         plot.Axes.SetLimits(-0.5, values.ColumnCount - 0.5, values.RowCount - 0.5, -0.5);
         Label(plot.Axes.Left, rowNames, values.RowCount);
