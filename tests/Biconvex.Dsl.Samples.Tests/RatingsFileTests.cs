@@ -38,6 +38,8 @@ public class RatingsFileTests
     [InlineData("a,x,1\n,y,2\n", "row 2, column 1: the id is empty")]
     [InlineData("a,x,1\nb,Heat, The,2\nc,z,2\n", "row 2 has 4 cells")]
     [InlineData("1,a,x\n2,b,y\n", "row 1, column 3: \"x\" is not a rating")]
+    [InlineData("item,rating,date\nx,4,Monday\n", "row 1 does not show where")]
+    [InlineData("user,item,rating,date\n,x,4,Monday\n", "row 2, column 1 (\"user\"): the id is empty")]
     [InlineData("p,q,r,s\n1,2,3,4\n", "row 1 does not show where")]
     public void NamesTheRowAndTheCause(string text, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Read(text)).Message);

@@ -66,26 +66,27 @@ internal sealed class ControlSample : Sample
     private static Plot DrawTemperatures(List<Step> log)
     {
         var plot = OverTime("The office is cooled early, while power is cheap", "°C", log);
-        var ends = log.Select((_, period) => (period + 1) / 2.0).ToList();
-        plot.Line("outside", Figure.Colour(1), log.Select(step => step.Period.Outside), ends);
-        plot.Line("limit", Colors.Gray, log.Select(step => step.Period.Warmest), ends).ConnectStyle = ConnectStyle.StepHorizontal;
-        plot.Line("inside", Figure.Colour(0), log.Select(step => step.Inside), ends);
+        plot.Line("outside", Figure.Colour(1), log.Select(step => step.Period.Outside), Hours(log));
+        plot.Line("limit", Colors.Gray, log.Select(step => step.Period.Warmest), Hours(log)).ConnectStyle = ConnectStyle.StepHorizontal;
+        plot.Line("inside", Figure.Colour(0), log.Select(step => step.Inside).Prepend(FirstTemperature), Hours(log).Append(log.Count / 2.0));
         return plot;
     }
 
     private static Plot DrawSchedule(List<Step> log)
     {
         var plot = OverTime("The schedule", "airflow and price", log);
-        var beginnings = log.Select((_, period) => period / 2.0).ToList();
-        plot.Line("price", Figure.Colour(3), log.Select(step => step.Period.Price), beginnings).ConnectStyle = ConnectStyle.StepHorizontal;
-        plot.Line("airflow", Figure.Colour(0), log.Select(step => step.Airflow), beginnings).ConnectStyle = ConnectStyle.StepHorizontal;
+        plot.Line("price", Figure.Colour(3), log.Select(step => step.Period.Price), Hours(log)).ConnectStyle = ConnectStyle.StepHorizontal;
+        plot.Line("airflow", Figure.Colour(0), log.Select(step => step.Airflow), Hours(log)).ConnectStyle = ConnectStyle.StepHorizontal;
         return plot;
     }
+
+    private static IEnumerable<double> Hours(List<Step> log) => log.Select((_, period) => period / 2.0);
 
     private static Plot OverTime(string title, string up, List<Step> log)
     {
         var plot = Figure.Panel(title, "hour", up);
         plot.Layout.Fixed(new PixelPadding(left: 70, right: 20, bottom: 55, top: 45));
+        plot.Axes.Bottom.TickGenerator = new ScottPlot.TickGenerators.NumericAutomatic { TargetTickCount = 12 };
         plot.Axes.SetLimitsX(0, log.Count / 2.0);
         plot.ShowLegend(Alignment.UpperLeft);
         return plot;

@@ -7,9 +7,9 @@ internal sealed partial class BlindDeconvolution(Vector<double> recording, int p
     [Variable(Block = 1, Lower = 0)]
     public Vector<double> Spikes { get; } = Vector<double>.Build.Dense(recording.Count - pulseLength + 1);
 
-    // The upper bound sets the scale, which the product alone leaves open.
+    // The upper bound sets the scale, which the product alone leaves open. The first guess is flat.
     [Variable(Block = 2, Lower = 0, Upper = 1)]
-    public Vector<double> Pulse { get; } = Vector<double>.Build.Dense(pulseLength);
+    public Vector<double> Pulse { get; } = Vector<double>.Build.Dense(pulseLength, 1);
 
     [Minimize]
     public double Loss() => SumSquares(Convolve(Spikes, Pulse) - recording) + sparsity * SumAbs(Spikes) + smoothness * SumSquares(Diff(Pulse));

@@ -15,7 +15,7 @@ internal sealed class DeconvolutionSample : Sample
         Vector<double>.Build.DenseOfIndexed(100, new[] { (6, 1.0), (27, 0.6), (34, 1.4), (58, 0.8), (77, 1.2), (82, 0.7) });
 
     private readonly Option<double> noise = Between("--noise", "The standard deviation of the noise in the recording.", 0.02, 0, 1);
-    private readonly Option<int> starts = Starts(16);
+    private readonly Option<int> starts = Starts(32);
 
     public DeconvolutionSample() : base("deconvolve", "Recover spikes, and the unknown pulse that blurred them.") => Accept(noise, starts);
 

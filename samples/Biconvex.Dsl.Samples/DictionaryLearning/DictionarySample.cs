@@ -18,19 +18,17 @@ internal sealed class DictionarySample : Sample
     {
         var all = Digits.Load();
         var signals = all.SubMatrix(0, parsed.GetValue(digits), 0, all.ColumnCount);
-        var mean = signals.ColumnSums() / signals.RowCount;
-        var means = Matrix<double>.Build.Dense(signals.RowCount, signals.ColumnCount, (_, pixel) => mean[pixel]);
         var size = parsed.GetValue(patterns);
-        session.Output.WriteLine($"Learning {size} patterns from how {signals.RowCount} digits differ from their mean");
+        session.Output.WriteLine($"Learning {size} patterns from {signals.RowCount} digits");
 
-        var model = new SparseDictionary(signals - means, size, parsed.GetValue(sparsity));
+        var model = new SparseDictionary(signals, size, parsed.GetValue(sparsity));
         var result = session.Solve(model.Solve, parsed.GetValue(starts));
 
         var used = model.Codes.Enumerate().Count(code => code != 0) / (double)signals.RowCount;
         session.Output.WriteLine($"A digit uses {used:F1} of the {size} patterns on average; its other codes are exactly zero.");
         session.Save("dictionary.png", path => Figure.Save(path, columns: 3,
-            Panels.Tiles("The patterns: red adds ink, blue removes it", model.Patterns, Digits.Side, across: (int)Math.Ceiling(Math.Sqrt(1.4 * size))),
-            Panels.Rebuilt(signals, means + model.Codes * model.Patterns, Digits.Side),
+            Panels.Tiles("The patterns: red is positive, blue negative", model.Patterns, Digits.Side, across: (int)Math.Ceiling(Math.Sqrt(1.4 * size))),
+            Panels.Rebuilt(signals, model.Codes * model.Patterns, Digits.Side),
             Panels.Convergence(result)));
     }
 }

@@ -36,7 +36,7 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
     {
         if (hasLabels is { } given)
             return given ? 0 : null;
-        var filled = Enumerable.Range(0, table.Width).Where(column => !IsEmpty(table, column)).ToList();
+        var filled = Enumerable.Range(0, table.Width).Where(column => !table.IsEmpty(column)).ToList();
         var first = filled[0];
         if (table.NumberColumns.Contains(first) && table.Header is { } header && Identifier.IsMatch(header[first]))
         {
@@ -49,15 +49,13 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
     private static bool Keeps(Table table, int column, bool? hasLabels)
     {
         var name = table.Header?[column] ?? "";
-        if (name == "" && IsEmpty(table, column))
+        if (name == "" && table.IsEmpty(column))
             return false;
         var reason = IsWords(table, column) && (column > 0 || hasLabels is null) ? "text" : Total.IsMatch(name) && column == table.Width - 1 ? "totals" : null;
         if (reason is not null)
             table.Notes.Add($"Left out {table.NameOf(column)}, which holds {reason}.");
         return reason is null;
     }
-
-    private static bool IsEmpty(Table table, int column) => table.Body.All(row => row[column] == "");
 
     // Cells such as 12% or $5 are not words: they are reported as bad numbers.
     private static bool IsWords(Table table, int column) =>

@@ -42,16 +42,17 @@ internal sealed partial record RatingsFile(Rating[] Ratings, string[] Users, str
         return ids[id];
     }
 
-    /// <summary>The columns that the header names in a usual way, and for the rest, the others in order.</summary>
+    /// <summary>The columns that the header names in a usual way, or else the first three, if nothing speaks against that.</summary>
     private static int[] Detect(Table table)
     {
-        var filled = Enumerable.Range(0, table.Width).Where(column => table.Header?[column] != "" && table.Body.Any(row => row[column] != "")).ToList();
-        var found = new[] { UserName, ItemName, ScoreName }.Select(name => filled.FirstOrDefault(column => name.IsMatch(table.Header?[column] ?? ""), -1)).ToList();
-        var rest = new Queue<int>(filled.Except(found));
-        var missing = found.Count(column => column < 0);
-        if (rest.Count < missing || table.Header is not null && missing > 0 && rest.Count > missing)
-            throw new InputException($"row {(table.Header ?? table.Body[0]).Number} does not show where the users, items and ratings are. {HowToChoose}");
-        return [.. found.Select(column => column < 0 ? rest.Dequeue() : column)];
+        int[] used = [.. Enumerable.Range(0, table.Width).Where(column => table.Header is { } header ? header[column] != "" : !table.IsEmpty(column))];
+        int[] named = [.. new[] { UserName, ItemName, ScoreName }.Select(name => used.FirstOrDefault(column => name.IsMatch(table.Header?[column] ?? ""), -1))];
+        if (!named.Contains(-1))
+            return named;
+        var isInOrder = table.Header is null ? used.Length >= 3 : used.Length == 3 && named.Zip(used).All(pair => pair.First < 0 || pair.First == pair.Second);
+        return isInOrder
+            ? used[..3]
+            : throw new InputException($"row {(table.Header ?? table.Body[0]).Number} does not show where the users, items and ratings are. {HowToChoose}");
     }
 
     private static int Find(Table table, string name)

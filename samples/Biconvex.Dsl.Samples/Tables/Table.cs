@@ -46,6 +46,8 @@ internal sealed class Table
         }
     }
 
+    public bool IsEmpty(int column) => Body.TrueForAll(row => row[column] == "");
+
     public string NameOf(int column) => Header?[column] is { Length: > 0 } name ? $"column {column + 1} ({Quote(name)})" : $"column {column + 1}";
 
     public InputException Fault(Row row, int column, string cause) => new($"row {row.Number}, {NameOf(column)}: {cause}");
