@@ -74,6 +74,7 @@ public class MatrixFileTests
     [InlineData("n,a,b\nx,,\ny,1,2", "row 2, column 2 (\"a\"): the row ends")]
     [InlineData("1,2%\n3,4%", "row 1, column 2: \"2%\" is not a finite number")]
     [InlineData("1,2\n3,-4", "row 2, column 2: -4 is negative")]
+    [InlineData("1,2\n3,1e200", "row 2, column 2: \"1e200\" is too large")]
     [InlineData("1,2\n3,4,5\n6,7", "row 2 has 3 cells")]
     [InlineData("1,2,5\n3,4,7\n6,7,8,9\n1,1\n", "row 3 has 4 cells")]
     [InlineData("a,b\n1,5,2,5\n3,5,4,5\n", "row 2 has 4 cells")]

@@ -61,7 +61,7 @@ internal sealed class FactorisationSample : Sample
         var (rows, columns) = (data.Values.RowCount, data.Values.ColumnCount);
         if (rank > Math.Min(rows, columns))
             throw new InputException($"--rank {rank} is too high for {rows} rows and {columns} columns; it can be at most {Math.Min(rows, columns)}.");
-        session.Output.WriteLine($"Factorising {title}, {rows} rows by {columns} columns, into {rank} {(rank == 1 ? "part" : "parts")}");
+        session.Output.WriteLine($"Factorising {title}, {rows} by {columns}, into {rank} {(rank == 1 ? "part" : "parts")}");
 
         var model = new Nmf(data.Values, rank);
         var result = session.Solve(model.Solve, starts);

@@ -3,6 +3,8 @@ namespace Biconvex.Dsl.Samples.Tables;
 /// <summary>A file's rows of data, told apart from the title and the header above them.</summary>
 internal sealed class Table
 {
+    private const double Largest = 1e100;
+
     private readonly TableFormat format;
     private readonly string separator;
 
@@ -75,9 +77,13 @@ internal sealed class Table
     public Matrix<double> ReadNumbers(IReadOnlyList<int> columns)
     {
         var mark = format.DecimalMark ?? DetectDecimalMark(columns);
-        return Matrix<double>.Build.DenseOfRowArrays(Body.Select(row => columns
-            .Select(column => Numbers.Read(row[column], mark) ?? throw Fault(row, column, WhyNoNumber(row, column, mark)))
-            .ToArray()));
+        double Read(Row row, int column) => Numbers.Read(row[column], mark) switch
+        {
+            null => throw Fault(row, column, WhyNoNumber(row, column, mark)),
+            > Largest or < -Largest => throw Fault(row, column, $"{Quote(row[column])} is too large: sums of its square would overflow."),
+            { } value => value,
+        };
+        return Matrix<double>.Build.DenseOfRowArrays(Body.Select(row => columns.Select(column => Read(row, column)).ToArray()));
     }
 
     /// <summary>A cell as a message shows it: short, and without control characters.</summary>
