@@ -8,14 +8,14 @@ namespace Biconvex.Dsl.Samples.Deconvolution;
 
 internal sealed class DeconvolutionSample : Sample
 {
-    // A lopsided bump that fills its window. With room to spare, a later pulse and earlier spikes would fit just as well.
-    private static readonly Vector<double> TruePulse = Vector<double>.Build.Dense(12, time => Math.Sin(Math.PI * Math.Pow((time + 1) / 13.0, 0.75)));
+    // A bump that fills its window. With room to spare, a later pulse and earlier spikes would fit just as well.
+    private static readonly Vector<double> TruePulse = Vector<double>.Build.Dense(9, time => Math.Sin(Math.PI * (time + 1) / 10));
 
     private static readonly Vector<double> TrueSpikes =
         Vector<double>.Build.DenseOfIndexed(100, new[] { (6, 1.0), (27, 0.6), (34, 1.4), (58, 0.8), (77, 1.2), (82, 0.7) });
 
     private readonly Option<double> noise = Between("--noise", "The standard deviation of the noise in the recording.", 0.02, 0, 1);
-    private readonly Option<int> starts = Starts(32);
+    private readonly Option<int> starts = Starts(16);
 
     public DeconvolutionSample() : base("deconvolve", "Recover spikes, and the unknown pulse that blurred them.") => Accept(noise, starts);
 
@@ -25,7 +25,7 @@ internal sealed class DeconvolutionSample : Sample
         var recording = Convolve(TrueSpikes, TruePulse).Map(value => Normal.Sample(random, value, parsed.GetValue(noise)), Zeros.Include);
         session.Output.WriteLine($"Deblurring {recording.Count} noisy samples, with a pulse of {TruePulse.Count} samples and unknown shape");
 
-        var model = new BlindDeconvolution(recording, TruePulse.Count, sparsity: 0.05, smoothness: 0.02);
+        var model = new BlindDeconvolution(recording, TruePulse.Count, sparsity: 0.05, smoothness: 0.2);
         var result = session.Solve(model.Solve, parsed.GetValue(starts));
 
         static string Places(Vector<double> spikes) => string.Join(", ", Enumerable.Range(0, spikes.Count).Where(time => spikes[time] > 0.25));
