@@ -114,13 +114,10 @@ public sealed class CommandLineTests : IDisposable
     public void RedirectedProgressIsAPlainLineASecond()
     {
         var output = new StringWriter { NewLine = "\n" };
+        var display = new ProgressDisplay(new(output, TextWriter.Null, Live: null, CancellationToken.None), steps: 1, bar: null);
 
-        ProgressDisplay.Show(new(output, TextWriter.Null, Live: null, CancellationToken.None), starts: 1, progress =>
-        {
-            for (var sweep = 1; sweep <= 5; sweep++)
-                progress.Report(new() { Sweep = sweep, Objective = 10 - sweep, Elapsed = TimeSpan.FromSeconds(sweep / 2.0) });
-            return null!;
-        });
+        for (var sweep = 1; sweep <= 5; sweep++)
+            display.Report(new() { Sweep = sweep, Objective = 10 - sweep, Elapsed = TimeSpan.FromSeconds(sweep / 2.0) });
 
         Assert.Equal("      1 s  sweep 2, objective 8\n      2 s  sweep 4, objective 6\n", output.ToString());
     }

@@ -20,21 +20,21 @@ internal sealed class ControlSample : Sample
         session.Output.WriteLine($"Cooling an office for {parsed.GetValue(hours)} hours, planning a day ahead every half hour");
         var (forecast, random, log) = (new Period[PeriodsPerDay], new Random(1), new List<Step>());
         var model = new Cooling(forecast) { Now = FirstTemperature };
-        do
+        var plans = session.Repeat(2 * parsed.GetValue(hours), interrupt =>
         {
             // Solve reads the data afresh, and starts from its last answer.
             for (var ahead = 0; ahead < forecast.Length; ahead++)
                 forecast[ahead] = Forecast(log.Count + ahead);
-            var result = session.SolveQuietly(model.Solve);
+            var result = model.Solve(cancellationToken: interrupt);
 
             // Only the plan's first move is made, and the weather is never quite as forecast.
             model.Now = Cooling.Next(model.Now, Normal.Sample(random, forecast[0].Outside, 1), model.Airflow[0]);
-            log.Add(new(forecast[0], model.Airflow[0], model.Now, result.IsSolved, result.Elapsed));
-        }
-        while (log.Count < 2 * parsed.GetValue(hours) && !session.IsInterrupted);
+            log.Add(new(forecast[0], model.Airflow[0], model.Now));
+            return result;
+        });
 
-        var median = log.Select(step => step.Elapsed).Order().ElementAt(log.Count / 2);
-        session.Output.WriteLine($"Solved {log.Count(step => step.IsSolved)} of {log.Count} plans, the median one in {median.TotalMilliseconds:F1} ms.");
+        var median = plans.Select(plan => plan.Elapsed).Order().ElementAt(plans.Count / 2);
+        session.Output.WriteLine($"Solved {plans.Count(plan => plan.IsSolved)} of {plans.Count} plans, the median one in {median.TotalMilliseconds:F1} ms.");
         session.Output.WriteLine($"The power cost {log.Sum(step => step.Period.Price * Cooling.Power(step.Airflow)):F2}. A thermostat would have paid {ThermostatBill(log):F2}.");
         session.Output.WriteLine($"The office was at most {log.Max(step => Pos(step.Inside - step.Period.Warmest)):F2} degrees too warm.");
         session.Save("control.png", path => Figure.Save(path, columns: 1, new PixelSize(1100, 360), DrawTemperatures(log), DrawSchedule(log)));
@@ -92,5 +92,5 @@ internal sealed class ControlSample : Sample
         return plot;
     }
 
-    private sealed record Step(Period Period, double Airflow, double Inside, bool IsSolved, TimeSpan Elapsed);
+    private sealed record Step(Period Period, double Airflow, double Inside);
 }

@@ -2,50 +2,42 @@ using Spectre.Console;
 
 namespace Biconvex.Dsl.Samples.Shell;
 
-/// <summary>Shows a solve's progress: a bar on a terminal, and a line every second or so when the output is redirected.</summary>
-internal sealed class ProgressDisplay(Action<SolveProgress> show) : IProgress<SolveProgress>
+/// <summary>Shows progress: a bar on a terminal, and a line every second or so when the output is redirected.</summary>
+internal sealed class ProgressDisplay(Terminal terminal, int steps, ProgressTask? bar) : IProgress<SolveProgress>
 {
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(1);
 
     private readonly Lock gate = new();
+    private TimeSpan lastLine;
 
-    public static SolveResult Show(Terminal terminal, int starts, Func<IProgress<SolveProgress>, SolveResult> solve) =>
-        terminal.Live is { } console ? WithBar(console, starts, solve) : solve(AsLines(terminal.Output, starts));
+    /// <summary>Does work of this many steps, such as starts. Nobody knows how long one step takes, so with only one the bar just moves.</summary>
+    public static T Show<T>(Terminal terminal, int steps, Func<ProgressDisplay, T> work) => terminal.Live is not { } console
+        ? work(new(terminal, steps, bar: null))
+        : console.Progress()
+            .AutoClear(true)
+            .Columns(new ProgressBarColumn { Width = 16 }, new ElapsedTimeColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
+            .Start(context => work(new(terminal, steps, context.AddTask("starting", maxValue: steps).IsIndeterminate(steps == 1))));
 
-    // Starts run on several threads. Progress<T> would queue the reports, and print some after the result.
-    public void Report(SolveProgress value)
+    public void Report(SolveProgress value) => Update(
+        value.Start - 1,
+        value.Elapsed,
+        $"{(steps > 1 ? $"start {value.Start} of {steps}, " : "")}sweep {value.Sweep}, objective {value.Objective:G7}"
+        + (value.MaxViolation > 0 ? $", violation {value.MaxViolation:G2}" : ""));
+
+    // Starts report from several threads. Progress<T> would queue the reports, and print some after the result.
+    public void Update(int stepsDone, TimeSpan elapsed, string text)
     {
         lock (gate)
-            show(value);
-    }
-
-    private static ProgressDisplay AsLines(TextWriter output, int starts)
-    {
-        var printed = TimeSpan.Zero;
-        return new(progress =>
         {
-            if (progress.Elapsed - printed < BetweenLines)
-                return;
-            printed = progress.Elapsed;
-            output.WriteLine($"  {progress.Elapsed.TotalSeconds,5:F0} s  {Describe(progress, starts)}");
-        });
-    }
-
-    private static SolveResult WithBar(IAnsiConsole console, int starts, Func<IProgress<SolveProgress>, SolveResult> solve) => console.Progress()
-        .AutoClear(true)
-        .Columns(new ProgressBarColumn { Width = 16 }, new ElapsedTimeColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
-        .Start(context =>
-        {
-            // Nobody knows how many sweeps a start will take, so the bar measures starts, and with only one it just moves.
-            var bar = context.AddTask("starting", maxValue: starts).IsIndeterminate(starts == 1);
-            return solve(new ProgressDisplay(progress =>
+            if (bar is not null)
             {
-                bar.Description = Describe(progress, starts);
-                bar.Value = Math.Max(bar.Value, progress.Start - 1);
-            }));
-        });
-
-    private static string Describe(SolveProgress progress, int starts) =>
-        $"{(starts > 1 ? $"start {progress.Start} of {starts}, " : "")}sweep {progress.Sweep}, objective {progress.Objective:G7}"
-        + (progress.MaxViolation > 0 ? $", violation {progress.MaxViolation:G2}" : "");
+                (bar.Description, bar.Value) = (text, Math.Max(bar.Value, stepsDone));
+            }
+            else if (elapsed - lastLine >= BetweenLines)
+            {
+                lastLine = elapsed;
+                terminal.Output.WriteLine($"  {elapsed.TotalSeconds,5:F0} s  {text}");
+            }
+        }
+    }
 }

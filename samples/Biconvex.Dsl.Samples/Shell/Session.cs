@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Biconvex.Dsl.Samples.Tables;
 
 namespace Biconvex.Dsl.Samples.Shell;
@@ -55,6 +56,20 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
         allSolved &= result.IsSolved;
         return result;
     }
+
+    /// <summary>Runs a series of short solves under one progress bar, until they are done or interrupted.</summary>
+    public List<SolveResult> Repeat(int count, Func<CancellationToken, SolveResult> solve) => ProgressDisplay.Show(terminal, count, display =>
+    {
+        var (results, clock) = (new List<SolveResult>(), Stopwatch.StartNew());
+        do
+        {
+            results.Add(solve(terminal.Interrupt));
+            allSolved &= results[^1].IsSolved;
+            display.Update(results.Count, clock.Elapsed, $"solve {results.Count} of {count}");
+        }
+        while (results.Count < count && !IsInterrupted);
+        return results;
+    });
 
     /// <summary>Writes a file of this name to the output folder.</summary>
     public void Save(string name, Action<string> write)
