@@ -99,10 +99,15 @@ internal sealed class RatingsSample : Sample
 
     private static Plot Draw(Rating[] heldOut, Func<Rating, double> predict)
     {
-        var plot = Figure.Panel("Held-out ratings", "given", "predicted");
-        var shown = heldOut.Take(5000).ToArray();
+        var shown = heldOut.Take(3000).ToArray();
         double[] given = [.. shown.Select(rating => rating.Score)];
-        plot.Add.ScatterPoints(given, [.. shown.Select(predict)], Figure.Colour(0).WithAlpha(shown.Length > 100 ? 0.35 : 1));
+
+        // Whole stars would pile up in a few solid lines, so each is spread sideways by a part of the gap between them.
+        double[] levels = [.. given.Distinct().Order()];
+        var (sway, random) = (levels.Length is > 1 and <= 20 && shown.Length > 100 ? Diff(levels).Min() / 2 : 0, new Random(1));
+        var plot = Figure.Panel("Held-out ratings", sway > 0 ? "given, spread sideways" : "given", "predicted");
+        double[] across = [.. given.Select(score => score + sway * (random.NextDouble() - 0.5))];
+        plot.Add.ScatterPoints(across, [.. shown.Select(predict)], Figure.Colour(0).WithAlpha(shown.Length > 100 ? 0.3 : 1));
         plot.Line("a perfect prediction", Colors.Gray, [given.Min(), given.Max()], [given.Min(), given.Max()]).LinePattern = LinePattern.Dashed;
         plot.ShowLegend(Alignment.UpperLeft);
         return plot;
