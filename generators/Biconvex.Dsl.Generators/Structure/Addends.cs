@@ -25,6 +25,9 @@ internal sealed class Addends
         return addends._steps > MostSteps ? [] : addends._found;
     }
 
+    /// <summary>Whether it is a variable or a part of one, so that reading it computes nothing.</summary>
+    public static bool IsPlain(Expr operand, Definitions definitions) => Syntax.Whole(definitions.Open(Syntax.Whole(operand))) is VariableRef;
+
     public static Expr Transposed(Expr matrix) =>
         matrix is Slice { Kind: SliceKind.Transpose } transpose ? transpose.Source : new Slice(SliceKind.Transpose, matrix, [], Shape.Matrix, matrix.Origin);
 

@@ -8,27 +8,18 @@ internal sealed class Observation(string term, Definitions definitions)
 {
     private readonly List<Statement> _calls = [];
 
-    /// <summary>
-    /// Null if the addend is of another form. Literal factors and the sign stay outside, so that the weights inside are never
-    /// negative; the value is the term's with those applied.
-    /// </summary>
-    public (List<Statement> Calls, Expr Value)? Match(Expr addend)
+    /// <summary>Null if the addend is of another form.</summary>
+    public Contribution? Match(Expr addend)
     {
         var monomial = new Monomial(addend, definitions);
         if (monomial.Factors.FindAll(factor => !Syntax.IsData(factor)) is not [var core] || !monomial.Divisors.TrueForAll(Syntax.IsData))
             return null;
         monomial.Factors.Remove(core);
         Weigh(monomial.Factors.FindAll(factor => factor is not Constant), monomial.Divisors.FindAll(divisor => divisor is not Constant));
-        if (!TryAdd(definitions.Open(core)))
-            return null;
-        monomial.Factors.RemoveAll(factor => factor is not Constant);
-        monomial.Divisors.RemoveAll(divisor => divisor is not Constant);
-        monomial.Factors.Add(new TermValue(term, addend.Origin));
-        return (_calls, monomial.ToExpr());
+        return TryAdd(definitions.Open(core)) ? new(TermCode.EntryFit, _calls, Contribution.ValueOf(term, monomial)) : null;
     }
 
-    /// <summary>Whether it is a variable or a part of one, so that reading it computes nothing.</summary>
-    private bool IsPlain(Expr operand) => Syntax.Whole(definitions.Open(Syntax.Whole(operand))) is VariableRef;
+    private bool IsPlain(Expr operand) => Addends.IsPlain(operand, definitions);
 
     private bool TryAdd(Expr core)
     {

@@ -3,9 +3,11 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
-/// <summary>The literals that a term's methods take.</summary>
+/// <summary>The runtime's terms, and the literals that their methods take.</summary>
 internal static class TermCode
 {
+    public const string MatrixFit = "MatrixFitTerm", EntryFit = "EntryFitTerm", Distance = "DistanceTerm";
+
     /// <summary>The source text, for messages.</summary>
     public static Code Source(Origin origin) => new(SymbolDisplay.FormatLiteral(origin.Text, quote: true), []);
 

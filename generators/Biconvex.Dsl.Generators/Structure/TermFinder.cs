@@ -7,8 +7,6 @@ namespace Biconvex.Dsl.Generators.Structure;
 /// <summary>Turns a member's least-squares structure into terms. What only fed that structure is left behind, unread.</summary>
 internal sealed class TermFinder
 {
-    private const string MatrixFitTerm = "MatrixFitTerm", EntryFitTerm = "EntryFitTerm";
-
     private readonly Definitions _definitions = new();
 
     /// <summary>For each sum, the outermost statement around this point that only adds to it.</summary>
@@ -79,12 +77,12 @@ internal sealed class TermFinder
         var (rest, count) = (new List<Expr>(), _termCount);
         foreach (var addend in _definitions.Open(increment) is Addition sum ? sum.Terms : [increment])
         {
-            if (new Observation(NextTerm, _definitions).Match(addend) is not var (calls, value))
+            if ((new Observation(NextTerm, _definitions).Match(addend) ?? Distance.Match(addend, NextTerm, _definitions)) is not var (type, calls, value))
             {
                 rest.Add(addend);
                 continue;
             }
-            owner.Before.Add(Open(EntryFitTerm));
+            owner.Before.Add(Open(type));
             before.AddRange(calls);
             owner.After.Add(Adding([value]));
         }
@@ -95,7 +93,7 @@ internal sealed class TermFinder
     {
         if (MatrixFit.Match(expr, _definitions) is not { Residual.Data.Shape: Shape.Matrix } fit)
             return Syntax.WithOperands(MatrixFit.Smoothed(expr, _definitions), operand => WithTerms(operand, before));
-        var open = Open(fit.Weights is null ? MatrixFitTerm : EntryFitTerm);
+        var open = Open(fit.Weights is null ? TermCode.MatrixFit : TermCode.EntryFit);
         before.AddRange([open, fit.Weights is null ? fit.Set(open.Term) : fit.AddTo(open.Term)]);
         return new TermValue(open.Term, expr.Origin);
     }

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -143,8 +144,17 @@ public readonly struct Lanes
     [MethodImpl(Inline)]
     private Lanes UndefinedWhereNegative(Lanes x) => new(Vector.ConditionalSelect(Vector.LessThan(x._values, Vector<double>.Zero), new Vector<double>(double.NaN), _values));
 
+    /// <summary>The usual widths are built in registers; setting lanes one by one goes through memory, and stalls.</summary>
+    [MethodImpl(Inline)]
+    private static Lanes LoadApart(double[] slots, int at, int stride) => Count switch
+    {
+        2 => new(Vector128.Create(slots[at], slots[at + stride]).AsVector()),
+        4 => new(Vector256.Create(slots[at], slots[at + stride], slots[at + 2 * stride], slots[at + 3 * stride]).AsVector()),
+        _ => LoadEach(slots, at, stride),
+    };
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Lanes LoadApart(double[] slots, int at, int stride)
+    private static Lanes LoadEach(double[] slots, int at, int stride)
     {
         var values = Vector<double>.Zero;
         for (var lane = 0; lane < Count; lane++)

@@ -51,6 +51,9 @@ public sealed partial class Partials
 
     internal PartialsMode Mode { get; private set; }
 
+    /// <summary>Whether only sizes are propagated, so that a partial of 0 may be left out.</summary>
+    internal bool IsMeasuring => Mode is PartialsMode.ValueSizes or PartialsMode.GradientSizes or PartialsMode.Curvature;
+
     internal double[] Sizes { get; private set; } = [];
 
     internal double[] Backward { get; private set; } = [];
@@ -81,6 +84,7 @@ public sealed partial class Partials
             Propagate(result, left, right, value, varies);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal double SizeOf(int slot) => Math.Max(Sizes[slot], Math.Abs(_workspace.Values[slot]));
 
     /// <summary>The highest degree among a view's slots.</summary>
@@ -115,6 +119,7 @@ public sealed partial class Partials
     internal void FindDegrees(byte[] degrees, ulong blocks) => (Mode, _degrees, _degreeBlocks) = (PartialsMode.Degrees, degrees, blocks);
 
     /// <summary>A product in which zero beats infinity, since a step that is not used adds nothing however steep it is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Times(double x, double y) => x == 0 || y == 0 ? 0 : x * y;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -34,6 +34,9 @@ public sealed partial class Workspace
     /// <summary>How many threads a term or a product may use.</summary>
     internal int Threads { get; set; } = 1;
 
+    /// <summary>The blocks of a pullback that is sure to follow each evaluation, so that a term may do both in one pass; else 0.</summary>
+    internal ulong NextPullback { get; set; }
+
     /// <summary>Evaluates kinks.</summary>
     public void Kinks(Extent kinks) => KinkRule.EvaluateAll(this, kinks);
 

@@ -19,6 +19,7 @@ public sealed class Differentiator
         var binder = _workspace.Binder;
         binder.Bind(model, constraints: false);
         _workspace.Load();
+        _workspace.NextPullback = Blocks.Of(block);
         model.Evaluate(_workspace, constraints: false, Blocks.All);
         _workspace.Adjoints.AsSpan(0, binder.SlotCount).Clear();
         _workspace.Adjoints[binder.ObjectiveSlot] = 1;

@@ -20,7 +20,7 @@ internal sealed class RowScales
         // Near 1 but all different, so that a difference of two variables does not vanish.
         var point = evaluator.Point;
         for (var j = 0; j < point.Length; j++)
-            point[j] = 1 + (j + 1) * GoldenRatio % 1 / 4;
+            point[j] = 1 + ((j + 1) * GoldenRatio - Math.Floor((j + 1) * GoldenRatio)) / 4;
         evaluator.Evaluate(parts: Parts.Constraints);
         var sizes = evaluator.MeasureValues(Parts.Constraints);
         for (var i = 0; i < rows.Length; i++)

@@ -105,6 +105,17 @@ public partial class BlockSolverTests
     }
 
     [Fact]
+    public void EachPointJoinsItsNearestCentreAndEachCentreIsAMean()
+    {
+        var model = new WeightedClusters(Data);
+        Solve(model.Solve, model.Loss, "best vertex");
+        var weights = Matrix<double>.Build.DiagonalOfDiagonalVector(1 + model.Mask.Column(0)) * model.Shares;
+        Assert.True((weights.NormalizeColumns(1).Transpose() * Data - model.Centres).InfinityNorm() < 1e-9);
+        Assert.All(Data.EnumerateRowsIndexed(), point =>
+            Assert.Equal(1, model.Shares[point.Item1, Enumerable.Range(0, Factors.Rank).MinBy(k => Norm2(point.Item2 - model.Centres.Row(k)))], 1e-12));
+    }
+
+    [Fact]
     public void ASecondSolveSeesOneChangedEntryOfLargeData()
     {
         var data = Draw.Matrix(400, 50, seed: 6);

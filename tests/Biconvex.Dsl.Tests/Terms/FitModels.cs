@@ -178,3 +178,24 @@ public partial class RaggedFit(Matrix<double> data) : Factors(data)
         return loss;
     }
 }
+
+[BiconvexModel]
+public partial class WeightedClusters(Matrix<double> data) : Factors(data)
+{
+    [Variable(Block = 1, Lower = 0)] public Matrix<double> Shares { get; } = Draw.Matrix(data.RowCount, Rank, 1).NormalizeRows(1);
+    [Variable(Block = 2)] public Matrix<double> Centres { get; } = Draw.Matrix(Rank, data.ColumnCount, 2);
+
+    [Minimize]
+    public double Loss()
+    {
+        var loss = 0.0;
+        for (var k = 0; k < Rank; k++)
+        {
+            for (var i = 0; i < A.RowCount; i++)
+                loss += (1 + Mask[i, 0]) * Math.Pow((Centres.Row(k) - A.Row(i)).L2Norm(), 2) * Shares[i, k] / 2;
+        }
+        return loss;
+    }
+
+    [Constraint] public bool Whole() => Equal(Shares.RowSums(), 1);
+}

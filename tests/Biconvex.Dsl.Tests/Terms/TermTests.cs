@@ -19,6 +19,7 @@ public class TermTests
         { typeof(SkippingFit), typeof(EntryFitTerm) },
         { typeof(BiasedRatings), typeof(EntryFitTerm) },
         { typeof(RaggedFit), typeof(EntryFitTerm) },
+        { typeof(WeightedClusters), typeof(DistanceTerm) },
     };
 
     [Theory]
@@ -107,12 +108,25 @@ public class TermTests
     }
 
     [Fact]
+    public void AGradientTakenWithTheValueMatchesMathNet()
+    {
+        var model = new MaskedFit(Draw.Matrix(200, 150, seed: 1));
+        var gradient = model.Gradient();
+        var pull = 2 * model.Mask.PointwisePower(2).PointwiseMultiply(model.W * model.H - model.A);
+        gradient.H.Clear();
+        Assert.Equal(model.Loss(), model.Gradient(2, gradient), 1e-9);
+        Assert.True((pull * model.H.Transpose() + 0.01 - gradient.W).InfinityNorm() < 1e-9);
+        Assert.True((model.W.Transpose() * pull + 0.02 * model.H - gradient.H).InfinityNorm() < 1e-9);
+    }
+
+    [Fact]
     public void BadDataIsNamed()
     {
         var data = Data.Clone();
         data[2, 3] = double.NaN;
         Assert.Contains("data[2, 3] is NaN", Assert.Throws<ModelException>(() => new PlainFit(data).Gradient()).Message);
         Assert.Contains("i = 2, j = 3", Assert.Throws<ModelException>(() => new IndexedFit(data).Gradient()).Message);
+        Assert.Contains("A.Row(i)[3] is NaN", Assert.Throws<ModelException>(() => new WeightedClusters(data).Gradient()).Message);
         Assert.Contains("Ridge", Assert.Throws<ModelException>(() => Models.Bind(new BiasedRatings(Data) { Ridge = -1 })).Message);
     }
 

@@ -86,7 +86,7 @@ public sealed partial class Binder
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int FirstNotFinite(ReadOnlySpan<double> values)
+    internal static int FirstNotFinite(ReadOnlySpan<double> values)
     {
         var i = 0;
         while (i + Vector<double>.Count <= values.Length && Vector.AllWhereAllBitsSet(Vector.IsFinite(new Vector<double>(values[i..]))))

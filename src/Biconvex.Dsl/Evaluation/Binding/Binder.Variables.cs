@@ -65,6 +65,18 @@ public sealed partial class Binder
         return Blocks.All;
     }
 
+    /// <summary>The shortest run of slots that holds the variables of these blocks.</summary>
+    internal Extent VariablesOf(ulong blocks)
+    {
+        var (start, end) = (VariableCount, 0);
+        foreach (ref readonly var variable in Variables.Items)
+        {
+            if ((Blocks.Of(variable.Block) & blocks) != 0)
+                (start, end) = (Math.Min(start, variable.Slots.Offset), variable.Slots.Offset + variable.Slots.Count);
+        }
+        return new(start, Math.Max(0, end - start));
+    }
+
     /// <summary>The variable that this storage belongs to. Empty arrays are shared by the framework, and hold nothing.</summary>
     private string? Owner(object? storage)
     {

@@ -4,8 +4,8 @@ using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>One observation: Weight × (left · right + its offsets − Target)², where the two vectors start at these slots.</summary>
-internal readonly record struct Observation(int Left, int Right, double Target, double Weight)
+/// <summary>One observation: a weight × (left · right + its offsets − Target)², where the two vectors start at these slots.</summary>
+internal readonly record struct Observation(int Left, int Right, double Target)
 {
     public int Start(Side side) => side == Side.Left ? Left : Right;
 }
@@ -25,6 +25,8 @@ internal sealed class EntryBatch
     public const int Capacity = 1 << 14;
 
     private Observation[] _observations = [];
+    private double[] _weights = [];
+    private double _firstWeight;
 
     public EntryShape Shape { get; private set; }
 
@@ -33,14 +35,17 @@ internal sealed class EntryBatch
 
     public int Count { get; private set; }
 
+    /// <summary>Whether all have one weight, which is then stored once.</summary>
+    public bool IsEven { get; private set; }
+
     public ReadOnlySpan<Observation> Observations => _observations.AsSpan(0, Count);
 
     /// <summary>Those of each observation in turn.</summary>
     public Table<Offset> Offsets { get; } = new();
 
-    public void Reset(EntryShape shape, int first, int expected)
+    public void Reset(EntryShape shape, int first, int expected, double firstWeight)
     {
-        (Shape, First, Count) = (shape, first, 0);
+        (Shape, First, Count, IsEven, _firstWeight) = (shape, first, 0, true, firstWeight);
         Offsets.Clear();
         if (_observations.Length < expected)
             _observations = GC.AllocateUninitializedArray<Observation>(expected);
@@ -60,11 +65,39 @@ internal sealed class EntryBatch
     }
 
     [MethodImpl(Simd.Inline)]
-    public void Add(Observation observation) => _observations[Count++] = observation;
+    public void Add(Observation observation, double weight)
+    {
+        if (!IsEven || weight != _firstWeight)
+            AddWeight(weight);
+        _observations[Count++] = observation;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public double WeightOf(int index) => IsEven ? _firstWeight : _weights[index];
 
     /// <summary>The slots of one of an observation's vectors.</summary>
     public View Vector(in Observation observation, Side side) => new(observation.Start(side), Shape.Length, 1, Shape.Stride(side), 0);
 
     [MethodImpl(Simd.Inline)]
     public ReadOnlySpan<Offset> OffsetsOf(int index) => Offsets.Items.Slice(index * Shape.OffsetCount, Shape.OffsetCount);
+
+    /// <summary>What an observation's offsets add to its prediction.</summary>
+    [MethodImpl(Simd.Inline)]
+    public unsafe double OffsetSum(double* values, int index)
+    {
+        var sum = 0.0;
+        foreach (var (slot, coefficient) in OffsetsOf(index))
+            sum += coefficient * values[slot];
+        return sum;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddWeight(double weight)
+    {
+        if (_weights.Length <= Count)
+            Array.Resize(ref _weights, _observations.Length);
+        if (IsEven)
+            _weights.AsSpan(0, Count).Fill(_firstWeight);
+        (_weights[Count], IsEven) = (weight, false);
+    }
 }

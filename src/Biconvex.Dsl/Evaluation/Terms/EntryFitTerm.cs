@@ -22,7 +22,6 @@ public sealed class EntryFitTerm : Term
     private EntryBatch _last = NoBatch;
     private int _batchCount;
     private double _weight = 1, _shift;
-    private ulong _leftBlocks, _rightBlocks;
 
     internal ReadOnlySpan<EntryBatch> Batches => CollectionsMarshal.AsSpan(_batches)[.._batchCount];
 
@@ -55,7 +54,7 @@ public sealed class EntryFitTerm : Term
             throw BindFault.Misfit(source, left, right);
         if (!_last.Takes(left.Rows, left.RowStride, right.RowStride, _offsets.Count))
             MakeRoom(new(left.Rows, left.RowStride, right.RowStride, _offsets.Count));
-        _last.Add(new(left.Offset, right.Offset, -_shift, _weight));
+        _last.Add(new(left.Offset, right.Offset, -_shift), _weight);
         (_weight, _shift) = (1, 0);
         if (_offsets.Count > 0)
             TakeOffsets();
@@ -120,36 +119,19 @@ public sealed class EntryFitTerm : Term
 
     internal override void Close(Binder binder)
     {
-        (_leftBlocks, _rightBlocks) = (BlocksOf(binder, Side.Left), BlocksOf(binder, Side.Right));
-
         // A mere gradient would not repay the search.
         if (binder.ChecksProof && FullGrid.TryConvert(binder, this) is { } whole)
             binder.Terms[Index] = whole;
     }
 
-    internal override double Evaluate(Workspace workspace, ulong changed) => workspace.Scratch<EntryResiduals>(this).Evaluate(this, workspace);
+    internal override double Evaluate(Workspace workspace, ulong changed) => workspace.Scratch<EntryPass>(this).Evaluate(this, workspace);
 
-    internal override void Pullback(Workspace workspace, double weight, ulong blocks) =>
-        workspace.Scratch<EntryResiduals>(this).Pullback(this, workspace, weight, (blocks & _leftBlocks) != 0, (blocks & _rightBlocks) != 0);
+    internal override void Pullback(Workspace workspace, double weight, ulong blocks) => workspace.Scratch<EntryPass>(this).Pullback(this, workspace, weight, blocks);
 
     internal override void Linearize(Workspace workspace, Partials partials)
     {
-        var residuals = workspace.Scratch<EntryResiduals>(this).Of(this);
         foreach (var batch in Batches)
-            new EntryPartials(batch, residuals.Slice(batch.First, batch.Count), Result, workspace, partials).Give();
-    }
-
-    /// <summary>Variables lie in order of block, so the lowest and the highest slot tell whether one block holds them all.</summary>
-    [MethodImpl(Simd.Hot)]
-    private ulong BlocksOf(Binder binder, Side side)
-    {
-        var (lowest, highest) = (int.MaxValue, 0);
-        foreach (var batch in Batches)
-        {
-            foreach (ref readonly var observation in batch.Observations)
-                (lowest, highest) = (Math.Min(lowest, observation.Start(side)), Math.Max(highest, observation.Start(side)));
-        }
-        return binder.BlocksOf(lowest) == binder.BlocksOf(highest) ? binder.BlocksOf(lowest) : Evaluation.Blocks.All;
+            new EntryPartials(batch, Result, workspace, partials).Give();
     }
 
     private void MakeRoom(EntryShape shape)
@@ -159,7 +141,7 @@ public sealed class EntryFitTerm : Term
             return;
         if (_batchCount == _batches.Count)
             _batches.Add(new());
-        _batches[_batchCount].Reset(shape, Count, isAlike ? EntryBatch.Capacity : 4);
+        _batches[_batchCount].Reset(shape, Count, isAlike ? EntryBatch.Capacity : 4, _weight);
         _last = _batches[_batchCount++];
     }
 

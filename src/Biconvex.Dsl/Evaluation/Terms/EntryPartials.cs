@@ -5,18 +5,16 @@ using Biconvex.Dsl.Kernels;
 namespace Biconvex.Dsl.Evaluation.Terms;
 
 /// <summary>The partials of one batch of observations. Only a Hessian gets their pairs.</summary>
-internal readonly ref struct EntryPartials(EntryBatch batch, ReadOnlySpan<double> residuals, int result, Workspace workspace, Partials partials) : IKernel
+internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace workspace, Partials partials) : IKernel
 {
-    private readonly ReadOnlySpan<double> _residuals = residuals;
-
     public void Give()
     {
         if (partials.Mode == PartialsMode.Degrees)
             BoundDegree();
-        else if (partials.Mode is PartialsMode.Values or PartialsMode.Pattern)
-            GiveEach();
-        else
+        else if (partials.IsMeasuring)
             Team.Run(this, 1, 1);
+        else
+            GiveEach();
     }
 
     /// <summary>Propagates sizes, as the steps of a dot product and a square would.</summary>
@@ -34,7 +32,7 @@ internal readonly ref struct EntryPartials(EntryBatch batch, ReadOnlySpan<double
             {
                 ref readonly var seen = ref observations[e];
                 double* left = values + seen.Left, right = values + seen.Right;
-                var (slope, bend) = (Math.Abs(2 * seen.Weight * _residuals[e]), 2 * seen.Weight * adjoint);
+                var (slope, bend) = (Math.Abs(2 * batch.WeightOf(e) * Residual<T>(values, e)), 2 * batch.WeightOf(e) * adjoint);
                 var terms = isCurvature ? 0 : Math.Abs(seen.Target) + 2 * AbsDot<T>(left, leftStride, right, rightStride, length);
                 foreach (var (slot, coefficient) in batch.OffsetsOf(e))
                     terms += Math.Abs(coefficient * values[slot]);
@@ -78,6 +76,14 @@ internal readonly ref struct EntryPartials(EntryBatch batch, ReadOnlySpan<double
             y[i * yStride] += scale * (squares ? x[i * xStride] * x[i * xStride] : Math.Abs(x[i * xStride]));
     }
 
+    [MethodImpl(Simd.Inline)]
+    private unsafe double Residual<T>(double* values, int index)
+        where T : struct, ISimd<T>
+    {
+        var ((left, right, target), shape) = (batch.Observations[index], batch.Shape);
+        return Runs.Dot<T>(values + left, shape.LeftStride, values + right, shape.RightStride, shape.Length) - target + batch.OffsetSum(values, index);
+    }
+
     [MethodImpl(Simd.Hot)]
     private void BoundDegree()
     {
@@ -93,12 +99,14 @@ internal readonly ref struct EntryPartials(EntryBatch batch, ReadOnlySpan<double
     }
 
     [MethodImpl(Simd.Hot)]
-    private void GiveEach()
+    private unsafe void GiveEach()
     {
         var length = batch.Shape.Length;
         for (var e = 0; e < batch.Count && !partials.IsFull; e++)
         {
-            var (twice, residual) = (2 * batch.Observations[e].Weight, _residuals[e]);
+            double twice = 2 * batch.WeightOf(e), residual;
+            fixed (double* values = workspace.Values)
+                residual = Residual<SimdScalar>(values, e);
             for (var p = 0; p < 2 * length + batch.Shape.OffsetCount; p++)
             {
                 var (slot, slope) = Operand(e, p);

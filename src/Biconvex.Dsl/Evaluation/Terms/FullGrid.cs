@@ -13,23 +13,23 @@ internal static class FullGrid
     {
         if (term.Count < 4 || term.Batches[0].Shape is not { OffsetCount: 0, Length: > 0 } shape)
             return null;
+        var weight = term.Batches[0].WeightOf(0);
         foreach (var batch in term.Batches)
         {
-            if (batch.Shape != shape)
+            if (batch.Shape != shape || !batch.IsEven || batch.WeightOf(0) != weight)
                 return null;
         }
-        if (Factor(term, Side.Left, binder) is not { } x || Factor(term, Side.Right, binder) is not { } y || (long)x.Rows * y.Rows != term.Count)
+        if (Factor(term, Side.Left, binder) is not { } x || term.Count % x.Rows != 0 || Factor(term, Side.Right, binder) is not { } y || (long)x.Rows * y.Rows != term.Count)
             return null;
 
         var data = new Grid(GC.AllocateUninitializedArray<double>(term.Count), 0, x.Rows, y.Rows, 1, x.Rows);
         data.Span.Fill(double.NaN);
-        var weight = term.Batches[0].Observations[0].Weight;
         foreach (var batch in term.Batches)
         {
             foreach (ref readonly var seen in batch.Observations)
             {
                 ref var entry = ref data[(seen.Left - x.Offset) / x.RowStride, (seen.Right - y.Offset) / y.RowStride];
-                if (seen.Weight != weight || !double.IsNaN(entry))
+                if (!double.IsNaN(entry))
                     return null;
                 entry = seen.Target;
             }
@@ -50,7 +50,7 @@ internal static class FullGrid
             foreach (ref readonly var seen in batch.Observations)
             {
                 var start = seen.Start(side);
-                if (start != previous && start - previous != step && step != 1)
+                if (start != previous && (step == 0 || (start - previous) % step != 0))
                     step = CommonDivisor(step, Math.Abs(start - previous));
                 (lowest, highest, previous) = (Math.Min(lowest, start), Math.Max(highest, start), start);
             }

@@ -9,6 +9,9 @@ namespace Biconvex.Dsl.Methods.LeastSquares;
 /// </summary>
 internal sealed unsafe class CoordinatePasses(Coordinate[] components) : IGramMethod
 {
+    /// <summary>A tile's passes end once one gains less than this share of what its first did.</summary>
+    private const double WorthAnother = 0.01;
+
     /// <summary>Components are taken in pairs, which halves the loads; an odd one is paired with one that stays at zero.</summary>
     private readonly int _rank = Simd.RoundUp(components.Length, 2);
     private readonly Rule[] _rules = new Rule[Simd.RoundUp(components.Length, 2)];
@@ -56,7 +59,7 @@ internal sealed unsafe class CoordinatePasses(Coordinate[] components) : IGramMe
                     var own = tile.RowRange(0, rows).ColumnRange(0, factor.Columns);
                     Entrywise.Copy(factor.RowRange(row, rows), own);
                     Entrywise.Copy(cross.RowRange(row, rows), tile.RowRange(0, rows).ColumnRange(rank, factor.Columns));
-                    var enough = Knob.D * Pass<T>(x, x + rank * height);
+                    var enough = WorthAnother * Pass<T>(x, x + rank * height);
                     for (var pass = 1; pass < passes && Pass<T>(x, x + rank * height) > enough;)
                         pass++;
                     Entrywise.Copy(own, factor.RowRange(row, rows));

@@ -91,10 +91,3 @@ internal sealed class GramPlan : IBlockPlan
         return true;
     }
 }
-
-internal static class Knob
-{
-    public static double A = Get("KA", 4), B = Get("KB", 0.25), C = Get("KC", 10), D = Get("KD", 0.01);
-
-    private static double Get(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
-}

@@ -10,10 +10,12 @@ namespace Biconvex.Dsl.Methods.LeastSquares;
 /// <summary>Visits one factor: forms each fit's Gram matrix and product with the data, and hands their weighted sums to a method.</summary>
 internal sealed class GramSolver(FitUse[] uses, Workspace workspace, IGramMethod method) : IBlockSolver
 {
+    private const int FewestPasses = 4, MostPasses = 10;
+
     private readonly Fit[] _fits = Array.ConvertAll(uses, use => new Fit(use));
 
     /// <summary>A pass costs what the product would if the data were the factor's size, so a small factor of large data gets many.</summary>
-    private readonly int _passes = (int)Math.Min(Knob.A + Knob.B * uses.Sum(use => use.Term.Target.Count) / Math.Max(1.0, uses[0].Factor.Count), Knob.C);
+    private readonly int _passes = (int)Math.Min(FewestPasses + uses.Sum(use => use.Term.Target.Count) / (4 * Math.Max(1L, uses[0].Factor.Count)), MostPasses);
     private double[] _gram = [], _cross = [];
 
     [MethodImpl(Simd.Hot)]

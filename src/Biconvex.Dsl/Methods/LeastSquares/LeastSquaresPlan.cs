@@ -35,7 +35,11 @@ internal sealed class LeastSquaresPlan : IBlockPlan
             {
                 entryFits.Add(entries);
             }
-            else if (UseOf((MatrixFitTerm)term, survey) is { Factor: var x } use)
+            else if (term is not MatrixFitTerm fit)
+            {
+                survey.Fail("it is in both a sum of distances and a fit");
+            }
+            else if (UseOf(fit, survey) is { Factor: var x } use)
             {
                 var key = (x.Offset, x.Rows, x.Columns, x.RowStride, x.ColumnStride);
                 factors.TryAdd(key, []);

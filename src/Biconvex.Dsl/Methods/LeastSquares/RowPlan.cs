@@ -79,7 +79,7 @@ internal sealed class RowPlan : IBlockPlan
             return null;
         if (first.Shape.Length == 0 || batches.Exists(each => each.Batch.Shape != first.Shape))
             survey.Fail("the observations of its least-squares terms differ in shape");
-        var plan = new RowPlan(survey, first.Shape, side) { Weight = batches[0].Weight * first.Observations[0].Weight };
+        var plan = new RowPlan(survey, first.Shape, side) { Weight = batches[0].Weight * first.WeightOf(0) };
         return survey.Obstacle is null && plan.TrySort(batches) && plan.TryAssignRoles() ? plan : null;
     }
 
@@ -105,7 +105,7 @@ internal sealed class RowPlan : IBlockPlan
                 ref readonly var seen = ref observations[e];
                 var at = places[seen.Start(side)]++;
                 samples[at] = new(places[seen.Start(otherSide)], seen.Target);
-                weights?[at] = weight * seen.Weight;
+                weights?[at] = weight * batch.WeightOf(e);
                 for (var o = 0; o < offsetCount; o++)
                     Offsets[at * offsetCount + o] = batch.OffsetsOf(e)[o];
             }
@@ -119,13 +119,14 @@ internal sealed class RowPlan : IBlockPlan
         isEven = true;
         foreach (var (batch, weight) in batches)
         {
-            foreach (ref readonly var seen in batch.Observations)
+            isEven &= batch.IsEven && weight * batch.WeightOf(0) == Weight;
+            for (var e = 0; e < batch.Count; e++)
             {
-                if (!_survey.IsConvex(weight * seen.Weight) || _survey.OwnSide(seen.Left, seen.Right) != _side)
+                ref readonly var seen = ref batch.Observations[e];
+                if (!_survey.IsConvex(weight * batch.WeightOf(e)) || _survey.OwnSide(seen.Left, seen.Right) != _side)
                     return _survey.Fail("it holds the left factor of some observations and the right of others");
                 counts[seen.Left]++;
                 counts[seen.Right]++;
-                isEven &= weight * seen.Weight == Weight;
             }
         }
         return true;

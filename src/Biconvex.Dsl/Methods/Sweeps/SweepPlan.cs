@@ -1,3 +1,4 @@
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods.LeastSquares;
 
@@ -85,13 +86,17 @@ internal sealed class SweepPlan
     private BlockChoice PlanBlock(Evaluator origin, DirectBlock block)
     {
         var obstacle = block.Obstacle;
-        if (_problem.Terms.Any(term => (term.Blocks & block.Mask) != 0))
+        var held = _problem.Terms.Where(term => (term.Blocks & block.Mask) != 0).ToList();
+
+        // A sum of distances is linear in its shares and separable in its centres, which the closed forms below can use.
+        if (!held.TrueForAll(term => term is DistanceTerm distances && (distances.ShareBlocks & distances.CentreBlocks) == 0))
         {
             var terms = obstacle is null ? LeastSquaresPlan.TryCreate(_problem, Structure, block, out obstacle) : null;
             return new(block, terms is null ? BlockMethod.QuasiNewton : BlockMethod.Terms, terms, obstacle);
         }
         if (!IsDirect || SourceTracer.OfBlock(origin, block.Number) is not { IsSeparableQuadratic: true } sources)
             return new(block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "another block has kinks that are not direct");
-        return new(block, !sources.IsCurved && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);
+        var isCurved = sources.IsCurved || held.Exists(term => (((DistanceTerm)term).CentreBlocks & block.Mask) != 0);
+        return new(block, !isCurved && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);
     }
 }

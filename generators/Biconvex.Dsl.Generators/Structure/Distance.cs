@@ -1,0 +1,30 @@
+using Biconvex.Dsl.Generators.Curvature;
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Structure;
+
+/// <summary>Reads what a loop adds for one point and one centre, data × share × ‖point − centre‖², as a call to a <c>DistanceTerm</c>.</summary>
+internal static class Distance
+{
+    /// <summary>Null if the addend is of another form.</summary>
+    public static Contribution? Match(Expr addend, string term, Definitions definitions)
+    {
+        var monomial = new Monomial(addend, definitions);
+        var coefficients = monomial.Factors.FindAll(factor => Syntax.IsData(factor) && factor is not Constant);
+        if (monomial.Factors.FindAll(factor => !Syntax.IsData(factor)) is not [var first, var second] || coefficients.Count > 1 || !monomial.Divisors.TrueForAll(divisor => divisor is Constant))
+            return null;
+        var (share, square) = Addends.IsPlain(first, definitions) ? (first, second) : (second, first);
+        if (!Addends.IsPlain(share, definitions)
+            || MatrixFit.Smoothed(definitions.Open(square), definitions) is not Apply { Atom: Atom.SumSquares, Arguments: [var gap] }
+            || Addends.Of(gap, definitions) is not [{ Value.Shape: Shape.Vector } one, { Value.Shape: Shape.Vector } other] || one.IsNegated == other.IsNegated)
+        {
+            return null;
+        }
+        var (point, centre) = Syntax.IsData(one.Value) ? (one.Value, other.Value) : (other.Value, one.Value);
+        if (!Syntax.IsData(point) || !Addends.IsPlain(centre, definitions))
+            return null;
+        var isStable = Syntax.Whole(point) is Data { Code.Reads.Count: 0 };
+        var call = new ExtendTerm(term, "Add", [TermCode.Source(gap.Origin), TermCode.Flag(isStable)], [Monomial.Multiply(coefficients, addend.Origin), share, point, centre]);
+        return new(TermCode.Distance, [call], Contribution.ValueOf(term, monomial));
+    }
+}
