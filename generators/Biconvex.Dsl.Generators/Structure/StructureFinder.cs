@@ -9,5 +9,5 @@ internal static class StructureFinder
     public static Model Rewrite(Model model) => model with { Members = [.. model.Members.Select(member => Rewrite(model, member))] };
 
     private static Member Rewrite(Model model, Member member) =>
-        member with { Body = DeadLocals.Remove(TermFinder.Rewrite(LoopVectoriser.Rewrite(model, member.Body))) };
+        member with { Body = DeadLocals.Remove(TermFinder.Rewrite(LoopVectoriser.Rewrite(model, Subtotals.Merge(member.Body)))) };
 }

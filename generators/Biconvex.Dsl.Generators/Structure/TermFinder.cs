@@ -17,8 +17,8 @@ internal sealed class TermFinder
 
     public static EquatableArray<Statement> Rewrite(EquatableArray<Statement> body) => new TermFinder().Body(body);
 
-    /// <summary>Whether control can leave a statement other than at its end.</summary>
-    private static bool Escapes(List<Statement> inside)
+    /// <summary>Whether control can leave some statements, given with all those inside them, other than at their end.</summary>
+    public static bool Escapes(List<Statement> inside)
     {
         HashSet<string> labels = [.. inside.OfType<Labeled>().Select(labeled => labeled.Label)];
         return inside.OfType<Exit>().Any(exit => !labels.Contains(exit.Label));

@@ -186,16 +186,8 @@ public partial class WeightedClusters(Matrix<double> data) : Factors(data)
     [Variable(Block = 2)] public Matrix<double> Centres { get; } = Draw.Matrix(Rank, data.ColumnCount, 2);
 
     [Minimize]
-    public double Loss()
-    {
-        var loss = 0.0;
-        for (var k = 0; k < Rank; k++)
-        {
-            for (var i = 0; i < A.RowCount; i++)
-                loss += (1 + Mask[i, 0]) * Math.Pow((Centres.Row(k) - A.Row(i)).L2Norm(), 2) * Shares[i, k] / 2;
-        }
-        return loss;
-    }
+    public double Loss() => Enumerable.Range(0, Rank).Sum(k => Enumerable.Range(0, A.RowCount).Sum(i =>
+        (1 + Mask[i, 0]) * Math.Pow((Centres.Row(k) - A.Row(i)).L2Norm(), 2) * Shares[i, k] / 2));
 
     [Constraint] public bool Whole() => Equal(Shares.RowSums(), 1);
 }

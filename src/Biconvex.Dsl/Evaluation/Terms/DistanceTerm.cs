@@ -36,7 +36,8 @@ public sealed class DistanceTerm : Term
         ArgumentNullException.ThrowIfNull(binder);
         centre.Like(point.Layout, source);
         var key = (point.Storage, point.Layout.Offset, point.Layout.RowStride, point.Rows);
-        if (!isStable || (key != _lastPoint && !_pointPlaces.TryGetValue(key, out _lastPlace)))
+        var isCopied = isStable ? key == _lastPoint || _pointPlaces.TryGetValue(key, out _lastPlace) : key == _lastPoint && IsLastCopy(point);
+        if (!isCopied)
         {
             _lastPlace = Points.Count;
             var copy = Points.Reserve(point.Rows);
@@ -67,6 +68,9 @@ public sealed class DistanceTerm : Term
     internal override void Pullback(Workspace workspace, double weight, ulong blocks) => workspace.Scratch<Distances>(this).Pullback(this, workspace, weight, blocks);
 
     internal override void Linearize(Workspace workspace, Partials partials) => workspace.Scratch<Distances>(this).Linearize(this, workspace, partials);
+
+    private bool IsLastCopy(DataView point) =>
+        point is { IsDense: true, Layout.RowStride: 1 } && point.Dense.Slice(point.Layout.Offset, point.Rows).SequenceEqual(Points.Items[_lastPlace..]);
 
     [MethodImpl(Simd.Hot)]
     private int PlaceOf(Binder binder, View centre)

@@ -87,11 +87,19 @@ internal sealed unsafe class EntryPass
 
         /// <summary>A short vector whole; of a long one, enough for the processor to see the rest coming.</summary>
         [MethodImpl(Simd.Inline)]
-        private void Fetch(nint slot, nint length)
+        private static void Fetch(double* vector, nint length)
         {
-            Simd.Prefetch(values + slot);
-            Simd.Prefetch(values + slot + (length >> 1));
-            Simd.Prefetch(values + slot + length - 1);
+            Simd.Prefetch(vector);
+            Simd.Prefetch(vector + (length >> 1));
+            Simd.Prefetch(vector + length - 1);
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private void Fetch(int slot, nint length)
+        {
+            Fetch(values + slot, length);
+            if (adjoints is not null && IsWanted(slot))
+                Fetch(adjoints + slot, length);
         }
     }
 }
