@@ -40,12 +40,16 @@ internal sealed unsafe class Distances
             adjoints[slots[j]] += 2 * weight * _pulls[j];
     }
 
-    /// <summary>Most shares are 0, and such a pair adds nothing to the sizes of its centre's terms.</summary>
     [MethodImpl(Simd.Hot)]
     public void Linearize(DistanceTerm term, Workspace workspace, Partials partials)
     {
         if (_squares.Length < term.Pairings.Count)
             Measure(term, workspace);
+        if (partials.IsMeasuring)
+        {
+            PropagateSizes(term, workspace, partials);
+            return;
+        }
         var pairings = term.Pairings.Items;
         var points = term.Points.Items;
         var slots = term.CentreSlots.Items;
@@ -54,12 +58,45 @@ internal sealed unsafe class Distances
             var (share, point, centre, length, coefficient) = pairings[e];
             var value = workspace.Values[share];
             partials.First(term.Result, share, coefficient * _squares[e]);
-            for (var j = 0; j < length && (value != 0 || !partials.IsMeasuring); j++)
+            for (var j = 0; j < length; j++)
             {
                 var (slot, slope) = (slots[centre + j], 2 * coefficient * (_centres[centre + j] - points[point + j]));
                 partials.First(term.Result, slot, value * slope);
                 partials.Second(term.Result, slot, 2 * coefficient * value, term.ShareBlocks);
                 partials.Second(term.Result, share, slot, slope, term.CentreBlocks);
+            }
+        }
+    }
+
+    /// <summary>Most shares are 0, and such a pair adds nothing to the sizes of its centre's terms.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void PropagateSizes(DistanceTerm term, Workspace workspace, Partials partials)
+    {
+        var (mode, adjoint) = (partials.Mode, workspace.Adjoints[term.Result]);
+        var (outer, inner) = (mode == PartialsMode.ValueSizes ? 0 : partials.Backward[term.Result], partials.InnerShare * Math.Abs(adjoint));
+        var pairings = term.Pairings.Items;
+        var points = term.Points.Items;
+        var slots = term.CentreSlots.Items;
+        var (centres, backward) = (_centres, partials.Backward);
+        for (var e = 0; e < pairings.Length; e++)
+        {
+            var (share, point, centre, length, coefficient) = pairings[e];
+            var twice = 2 * coefficient * workspace.Values[share];
+            partials.First(term.Result, share, coefficient * _squares[e]);
+            if (twice == 0)
+                continue;
+            if (mode == PartialsMode.ValueSizes)
+            {
+                var vector = new Grid(centres, centre, length, 1, 1, 0);
+                partials.Sizes[term.Result] += Math.Abs(twice) * Math.Sqrt(_squares[e] * Entrywise.Dot(vector, vector));
+                continue;
+            }
+            for (var j = 0; j < length; j++)
+            {
+                var slope = Math.Abs(twice * (centres[centre + j] - points[point + j]));
+                backward[slots[centre + j]] += mode == PartialsMode.Curvature
+                    ? twice * adjoint + outer * slope * slope
+                    : (outer + inner) * slope + inner * Math.Abs(twice * centres[centre + j]);
             }
         }
     }
