@@ -39,7 +39,7 @@ internal static class FullGrid
         return whole;
     }
 
-    /// <summary>The matrix whose rows are one side's vectors, if there are several, evenly spaced within one variable.</summary>
+    /// <summary>The matrix whose rows are one side's vectors, if there are several, evenly spaced and apart within one block.</summary>
     [MethodImpl(Simd.Hot)]
     private static View? Factor(EntryFitTerm term, Side side, Binder binder)
     {
@@ -57,7 +57,8 @@ internal static class FullGrid
         }
         var shape = term.Batches[0].Shape;
         var isInOneBlock = highest < binder.VariableCount && binder.BlocksOf(lowest) == binder.BlocksOf(highest);
-        return step > 0 && isInOneBlock ? new View(lowest, (highest - lowest) / step + 1, shape.Length, step, shape.Stride(side)) : null;
+        var areApart = step > (shape.Length - 1) * shape.Stride(side) || shape.Stride(side) > highest - lowest;
+        return step > 0 && isInOneBlock && areApart ? new View(lowest, (highest - lowest) / step + 1, shape.Length, step, shape.Stride(side)) : null;
     }
 
     [MethodImpl(Simd.Inline)]
