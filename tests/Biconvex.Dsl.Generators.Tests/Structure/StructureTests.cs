@@ -22,7 +22,7 @@ public class StructureTests
         ["SubtotalSkipped"] = ("for (var i = 0; i < n; i++) { var t = 0.0; for (var j = 0; j < n; j++) t += Square(Miss(i, j)); if (i == 1) continue; s += t; }", 2, 1),
         ["SumIsScaled"] = ("for (var i = 0; i < n; i++) { s += Square(Miss(i, 1)); s *= 0.5; }", 1, 0),
         ["ReturnsEarly"] = ("for (var i = 0; i < n; i++) { s += Square(Miss(i, 0)); if (i == 1) return s; }", 1, 0),
-        ["IndexMovesOn"] = ("var i = 0; while (i < n) { var r = Miss(i, 0); i++; s += r * r; }", 1, 0),
+        ["IndexMovesOn"] = ("var i = 0; while (i < n) { var r = Dot(P.Row(i), V.Row(0)) - A[i, 0]; i++; s += r * r; }", 1, 0),
         ["RidgeForEachEntry"] = ("for (var i = 0; i < n; i++) s += w * Square(Miss(i, 2)) + 0.1 * SumSquares(V.Row(i));", 1, 1),
         ["RankOne"] = ("for (var i = 0; i < n; i++) s += Square(U[i, 0] * V[i, 1] + w * V[i, 2] - A[i, 0]);", 1, 1),
         ["SlidingWindow"] = ("for (var i = 0; i < 2; i++) for (var j = 0; j < 2; j++) s += Square(V.Column(0).SubVector(i, 2) * P.Row(j).SubVector(0, 2) - A[i, j]);", 2, 1),
