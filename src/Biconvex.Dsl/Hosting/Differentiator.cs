@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class Differentiator
 {
-    private readonly Workspace _workspace = new(new());
+    private readonly Workspace _workspace = new(new()) { Threads = Environment.ProcessorCount };
 
     /// <summary>Differentiates the objective as written in one block, or in all for null. Returns its value.</summary>
     public double Run(CompiledModel model, int? block, int blockCount)

@@ -24,7 +24,9 @@ internal readonly unsafe struct BlockedProduct(Grid c, Grid a, Grid b, double sc
         var isInPlace = a.RowStride == 1 && b.Columns <= FewColumns;
         var isStreamed = isInPlace && a.Rows > BlockRows;
         var (blockRows, blockDepth) = isStreamed ? (height, Streams) : (BlockRows, BlockDepth);
-        var spare = Scratchpad<BlockedProduct>.Numbers(height * Line + Simd.RoundUp(Math.Min(a.Rows, blockRows), height) * Math.Min(a.Columns, blockDepth));
+
+        // Always the most, so that a thread allocates once whichever parts it is dealt.
+        var spare = Scratchpad<BlockedProduct>.Numbers(height * Line + BlockRows * BlockDepth);
         fixed (double* aOrigin = a, bOrigin = b, cOrigin = c)
         {
             for (var k = 0; k < a.Columns; k += blockDepth)

@@ -101,7 +101,14 @@ internal readonly unsafe struct Simd512 : ISimd<Simd512>
     [MethodImpl(Simd.Inline)] public static Simd512 Clamp(Simd512 value, Simd512 least, Simd512 most) => new(Vector512.MinNative(most._values, Vector512.MaxNative(least._values, value._values)));
     [MethodImpl(Simd.Inline)] public static Simd512 Abs(Simd512 value) => new(Vector512.Abs(value._values));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => _values.Store(to);
-    [MethodImpl(Simd.Inline)] public double Sum() => Vector512.Sum(_values);
+
+    /// <summary>Halving takes three additions, where <see cref="Vector512.Sum"/> takes seven.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double Sum()
+    {
+        var half = _values.GetLower() + _values.GetUpper();
+        return Vector128.Sum(half.GetLower() + half.GetUpper());
+    }
 }
 
 internal readonly unsafe struct SimdPortable : ISimd<SimdPortable>

@@ -5,8 +5,11 @@ using Biconvex.Dsl.Kernels;
 namespace Biconvex.Dsl.Evaluation.Terms;
 
 /// <summary>One observation: a weight × (left · right + its offsets − Target)², where the two vectors start at these slots.</summary>
-internal readonly record struct Observation(int Left, int Right, double Target)
+internal readonly struct Observation(int left, int right, double target)
 {
+    public readonly int Left = left, Right = right;
+    public readonly double Target = target;
+
     public int Start(Side side) => side == Side.Left ? Left : Right;
 }
 

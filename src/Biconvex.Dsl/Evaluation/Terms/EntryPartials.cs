@@ -80,8 +80,8 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
     private unsafe double Residual<T>(double* values, int index)
         where T : struct, ISimd<T>
     {
-        var ((left, right, target), shape) = (batch.Observations[index], batch.Shape);
-        return Runs.Dot<T>(values + left, shape.LeftStride, values + right, shape.RightStride, shape.Length) - target + batch.OffsetSum(values, index);
+        var (seen, shape) = (batch.Observations[index], batch.Shape);
+        return Runs.Dot<T>(values + seen.Left, shape.LeftStride, values + seen.Right, shape.RightStride, shape.Length) - seen.Target + batch.OffsetSum(values, index);
     }
 
     [MethodImpl(Simd.Hot)]

@@ -5,101 +5,152 @@ using Biconvex.Dsl.Kernels;
 namespace Biconvex.Dsl.Evaluation.Terms;
 
 /// <summary>
-/// The value and the gradient of an <see cref="EntryFitTerm"/>, for one workspace. A pass waits on memory and not on arithmetic,
-/// so residuals are computed again and never stored, and a gradient that is sure to be wanted is taken with the value.
+/// The value and the gradient of an <see cref="EntryFitTerm"/>, for one workspace. Residuals cost less to compute again
+/// than to store, and a gradient that is sure to be wanted is taken with the value.
 /// </summary>
 internal sealed unsafe class EntryPass
 {
-    private double[] _sums = [], _gradient = [];
+    private const int MostParts = 4;
+
+    private double[] _sums = [];
     private bool _hasGradient;
+
+    /// <summary>A copy of every slot, and for each part a gradient. They begin on a cache line, so that short vectors span the fewest.</summary>
+    private Grid _values, _gradients;
 
     public double Evaluate(EntryFitTerm term, Workspace workspace)
     {
-        // The gradient has room for every slot, which only a large term repays.
-        var slots = workspace.Binder.SlotCount;
-        _hasGradient = workspace.NextPullback != 0 && term.Count >= slots;
+        var slots = Slots(workspace, workspace.Values);
+
+        // Only a large term repays the copy, and only a larger one a second gradient.
+        _hasGradient = workspace.NextPullback != 0 && term.Count >= slots.Rows;
         if (!_hasGradient)
-            return Run(term, workspace, null, 0, 0);
-        Entrywise.Clear(Grid.In(ref _gradient, slots, 1));
-        return Run(term, workspace, _gradient, 1, workspace.NextPullback);
+            return Run(term, workspace, slots, default, 0, 0);
+        var parts = Math.Clamp(Math.Min(term.Batches.Length, term.Count / slots.Rows) / 4 * 2, 1, MostParts);
+        if (_values.Rows != slots.Rows || _gradients.Columns != parts)
+            (_values, _gradients) = (Grid.Aligned(slots.Rows, 1), Grid.Aligned(Simd.RoundUp(slots.Rows, 8), parts).RowRange(0, slots.Rows));
+        Entrywise.Copy(slots, _values);
+        Entrywise.Clear(_gradients);
+        return Run(term, workspace, _values, _gradients, 1, workspace.NextPullback);
     }
 
     public void Pullback(EntryFitTerm term, Workspace workspace, double weight, ulong blocks)
     {
-        var slots = View.ColumnMajor(0, workspace.Binder.SlotCount, 1);
-        if (_hasGradient && blocks == workspace.NextPullback)
-            Entrywise.AddScaled(slots.In(workspace.Adjoints), weight, slots.In(_gradient));
-        else
-            Run(term, workspace, workspace.Adjoints, weight, blocks);
+        var adjoints = Slots(workspace, workspace.Adjoints);
+        if (!_hasGradient || blocks != workspace.NextPullback)
+        {
+            Run(term, workspace, Slots(workspace, workspace.Values), adjoints, weight, blocks);
+            return;
+        }
+        for (var part = 0; part < _gradients.Columns; part++)
+            Entrywise.AddScaled(adjoints, weight, _gradients.ColumnRange(part, 1));
     }
 
-    /// <summary>Returns the value. Observations share variables, so a gradient is added up on one thread.</summary>
-    private double Run(EntryFitTerm term, Workspace workspace, double[]? adjoints, double weight, ulong blocks)
+    private static Grid Slots(Workspace workspace, double[] slots) => new(slots, 0, workspace.Binder.SlotCount, 1, 1, 0);
+
+    /// <summary>Returns the value, and adds the gradient if there are adjoints. Observations share variables, so each part needs a column of those.</summary>
+    private double Run(EntryFitTerm term, Workspace workspace, in Grid values, in Grid adjoints, double weight, ulong blocks)
     {
-        var batches = term.Batches.Length;
-        var threads = adjoints is null && term.Count > EntryBatch.Capacity ? workspace.Threads : 1;
-        var wanted = workspace.Binder.VariablesOf(blocks);
-        fixed (double* sums = Grid.In(ref _sums, batches, 1), values = workspace.Values, into = adjoints)
+        var parts = adjoints.IsEmpty ? Team.Parts(64L * term.Count, term.Batches.Length) : adjoints.Columns;
+        var wanted = (workspace.Binder.VariablesOf(blocks), workspace.Binder.VariableCount);
+        fixed (double* sums = Grid.In(ref _sums, parts, 1), from = values, into = adjoints.Items)
         {
-            Team.Run(new Batches(term, values, into, 2 * weight, wanted, workspace.Binder.VariableCount, sums), batches, threads);
-            return Runs.Sum(sums, batches);
+            Team.Run(new Batches(term, from, into + adjoints.Offset, adjoints.ColumnStride, 2 * weight, wanted, sums, parts), parts, workspace.Threads);
+            return Runs.Sum(sums, parts);
         }
     }
 
-    private readonly struct Batches(EntryFitTerm term, double* values, double* adjoints, double scale, Extent wanted, int variableCount, double* sums) : IKernel
+    /// <summary>Observations are taken a few at a time through several short loops, which keep their values in registers as one long loop would not.</summary>
+    private readonly struct Batches(
+        EntryFitTerm term, double* values, double* gradients, nint gradientStride, double scale, (Extent Variables, int FirstComputed) wanted, double* sums, int parts) : IKernel
     {
-        /// <summary>How many observations ahead their vectors are fetched.</summary>
-        private const int Lookahead = 8;
+        private const int Chunk = 64;
 
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)
             where T : struct, ISimd<T>
         {
-            var batch = term.Batches[part];
-            var (length, leftStride, rightStride, offsetCount) = batch.Shape;
-            var observations = batch.Observations;
+            var (first, count) = Team.Share(part, parts, term.Batches.Length);
             var sum = 0.0;
-            for (var e = 0; e < observations.Length; e++)
-            {
-                if (e + Lookahead < observations.Length)
-                {
-                    Fetch(observations[e + Lookahead].Left, length);
-                    Fetch(observations[e + Lookahead].Right, length);
-                }
-                var (left, right, target) = observations[e];
-                var residual = Runs.Dot<T>(values + left, leftStride, values + right, rightStride, length) - target + (offsetCount > 0 ? batch.OffsetSum(values, e) : 0);
-                var slope = batch.WeightOf(e) * residual;
-                sum += slope * residual;
-                if (adjoints is null)
-                    continue;
-                if (IsWanted(left))
-                    Runs.AddScaled<T>(adjoints + left, leftStride, scale * slope, values + right, rightStride, length);
-                if (IsWanted(right))
-                    Runs.AddScaled<T>(adjoints + right, rightStride, scale * slope, values + left, leftStride, length);
-                for (var o = 0; o < offsetCount; o++)
-                    adjoints[batch.OffsetsOf(e)[o].Slot] += scale * slope * batch.OffsetsOf(e)[o].Coefficient;
-            }
+            foreach (var batch in term.Batches.Slice(first, count))
+                sum += Run<T>(batch, gradients + part * gradientStride);
             sums[part] = sum;
         }
 
-        [MethodImpl(Simd.Inline)]
-        private bool IsWanted(int slot) => (slot >= wanted.Start && slot < wanted.End) || slot >= variableCount;
-
-        /// <summary>A short vector whole; of a long one, enough for the processor to see the rest coming.</summary>
-        [MethodImpl(Simd.Inline)]
-        private static void Fetch(double* vector, nint length)
+        [MethodImpl(Simd.Hot)]
+        private double Run<T>(EntryBatch batch, double* adjoints)
+            where T : struct, ISimd<T>
         {
-            Simd.Prefetch(vector);
-            Simd.Prefetch(vector + (length >> 1));
-            Simd.Prefetch(vector + length - 1);
+            var (length, leftStride, rightStride, offsetCount) = batch.Shape;
+            var slopes = stackalloc double[Chunk];
+            var sum = 0.0;
+            fixed (Observation* observations = batch.Observations)
+            {
+                for (var start = 0; start < batch.Count; start += Chunk)
+                {
+                    var count = Math.Min(Chunk, batch.Count - start);
+                    Predict<T>(observations + start, count, length, leftStride, rightStride, slopes);
+                    sum += Weigh(batch, start, count, slopes);
+                    if (adjoints is null)
+                        continue;
+                    Scatter<T>(adjoints, &observations[start].Left, &observations[start].Right, count, length, leftStride, rightStride, slopes);
+                    Scatter<T>(adjoints, &observations[start].Right, &observations[start].Left, count, length, rightStride, leftStride, slopes);
+                    for (var e = 0; offsetCount > 0 && e < count; e++)
+                    {
+                        foreach (var (slot, coefficient) in batch.OffsetsOf(start + e))
+                            adjoints[slot] += slopes[e] * coefficient;
+                    }
+                }
+            }
+            return sum;
         }
 
-        [MethodImpl(Simd.Inline)]
-        private void Fetch(int slot, nint length)
+        [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
+        private void Predict<T>(Observation* seen, nint count, nint length, nint leftStride, nint rightStride, double* residuals)
+            where T : struct, ISimd<T>
         {
-            Fetch(values + slot, length);
-            if (adjoints is not null && IsWanted(slot))
-                Fetch(adjoints + slot, length);
+            var slots = values;
+            var whole = leftStride == 1 && rightStride == 1 ? length & -T.Count : 0;
+            for (nint e = 0; e < count; e++)
+            {
+                double* left = slots + seen[e].Left, right = slots + seen[e].Right;
+                var products = default(T);
+                for (nint k = 0; k < whole; k += T.Count)
+                    products = T.MultiplyAdd(T.Load(left + k), T.Load(right + k), products);
+                residuals[e] = products.Sum() - seen[e].Target;
+            }
+            for (nint e = 0; whole < length && e < count; e++)
+                residuals[e] += Runs.Dot<T>(slots + seen[e].Left + whole, leftStride, slots + seen[e].Right + whole, rightStride, length - whole);
+        }
+
+        /// <summary>Turns residuals without their offsets into the slopes of their squares, and returns the sum of those.</summary>
+        [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
+        private double Weigh(EntryBatch batch, int start, int count, double* residuals)
+        {
+            for (var e = 0; batch.Shape.OffsetCount > 0 && e < count; e++)
+                residuals[e] += batch.OffsetSum(values, start + e);
+            var (sum, factor) = (0.0, scale);
+            for (var e = 0; e < count; e++)
+            {
+                var weighted = batch.WeightOf(start + e) * residuals[e];
+                sum += weighted * residuals[e];
+                residuals[e] = factor * weighted;
+            }
+            return sum;
+        }
+
+        /// <summary>Adds slope × the other vector to the adjoints of each own vector that is wanted. Both lists of slots lie within observations.</summary>
+        [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
+        private void Scatter<T>(double* to, int* own, int* other, nint count, nint length, nint ownStride, nint otherStride, double* slopes)
+            where T : struct, ISimd<T>
+        {
+            var from = values;
+            var (first, width, computed, step) = (wanted.Variables.Start, (uint)wanted.Variables.Count, wanted.FirstComputed, sizeof(Observation) / sizeof(int));
+            for (var end = slopes + count; slopes < end; slopes++, own += step, other += step)
+            {
+                if ((uint)(*own - first) < width || *own >= computed)
+                    Runs.AddScaled<T>(to + *own, ownStride, *slopes, from + *other, otherStride, length);
+            }
         }
     }
 }
