@@ -5,7 +5,7 @@ using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>Products of views of any strides, passed to the vector kernels where the strides allow.</summary>
+/// <summary>Products of views of any strides, passed to the kernels or vectorised where the strides allow.</summary>
 internal static class ViewProducts
 {
     /// <summary>The numbers that a view's slots hold in an array.</summary>
