@@ -2,7 +2,7 @@ using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
 using Biconvex.Dsl.Generators.Structure;
 
-namespace Biconvex.Dsl.Generators.Tests.Structure;
+namespace Biconvex.Dsl.Generators.Tests.Rewrites;
 
 /// <summary>Wordings near the edge of each rewrite, which must keep their value whether or not they are rewritten.</summary>
 public class StructureTests
