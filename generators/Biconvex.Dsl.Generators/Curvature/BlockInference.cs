@@ -1,36 +1,51 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
 /// <summary>Puts each variable that has no block, in declaration order, into the lowest-numbered block in which the proof still holds.</summary>
-internal sealed class BlockInference(Graph graph, SignRules signs, CancellationToken cancellationToken)
+internal static class BlockInference
 {
-    public EquatableArray<Variable> Place(EquatableArray<Variable> variables)
+    public static EquatableArray<Variable> Place(EquatableArray<Variable> variables, Graph graph, SignRules signs, CancellationToken cancellationToken)
     {
-        var blocks = variables.Select(variable => variable.Block).ToArray();
-        List<int> Members(int block) => [.. Enumerable.Range(0, blocks.Length).Where(index => blocks[index] == block)];
-        var unplaced = Enumerable.Range(0, blocks.Length).Where(index => blocks[index] is null).ToList();
+        if (variables.All(variable => variable.Block is not null))
+            return variables;
+        var terms = Terms(graph);
+        var moving = Enumerable.Range(0, variables.Count).Where(index => variables[index].Block is not null)
+            .GroupBy(index => variables[index].Block!.Value).ToDictionary(block => block.Key, graph.Downstream);
 
-        // What holds for a run of variables holds for its start, so a run that fits saves a proof for each of them.
-        for (int next = 0, run = 1, block = 1; next < unplaced.Count;)
+        int Join(HashSet<Node> reached)
         {
-            var joining = unplaced.GetRange(next, Math.Min(run, unplaced.Count - next));
-            var members = Members(block);
-            if ((members.Count == 0 && joining.Count == 1) || Holds([.. members, .. joining]))
+            for (var block = 1; ; block++)
             {
-                joining.ForEach(index => blocks[index] = block);
-                (next, run, block) = (next + joining.Count, block == 1 ? 2 * joining.Count : 1, 1);
+                cancellationToken.ThrowIfCancellationRequested();
+                if (!moving.TryGetValue(block, out var others))
+                    moving[block] = others = [];
+                var rules = new BlockRules(signs, node => reached.Contains(node) || others.Contains(node));
+                if (others.Count == 0 || reached.All(node => terms[node].All(property => rules.Holds(node, property))))
+                {
+                    others.UnionWith(reached);
+                    return block;
+                }
             }
-            else
-                (run, block) = (1, joining.Count > 1 ? block : block + 1);
         }
-        return [.. variables.Select((variable, index) => variable with { Block = blocks[index] })];
+
+        return [.. variables.Select((variable, index) => variable with { Block = variable.Block ?? Join(graph.Downstream([index])) })];
     }
 
-    private bool Holds(List<int> variables)
+    /// <summary>What must be proved, split into the terms of its sums, so that a variable is tried only against the terms that it is in.</summary>
+    private static ILookup<Node, Property> Terms(Graph graph)
     {
-        cancellationToken.ThrowIfCancellationRequested();
-        var rules = new BlockRules(graph, signs, variables);
-        return graph.Obligations.TrueForAll(obligation => rules.Holds(obligation.Node, obligation.Property));
+        static bool Splits(Node node) => node.Kind is NodeKind.Sum or NodeKind.Choice or NodeKind.Negation;
+        HashSet<(Node Node, Property Property)> goals = [.. graph.Obligations.Select(obligation => (obligation.Node, obligation.Property))];
+        var pending = new Stack<(Node, Property)>(goals);
+        while (pending.Count > 0)
+        {
+            var (node, property) = pending.Pop();
+            var wanted = node.Kind == NodeKind.Negation ? BlockRules.Opposite(property) : property;
+            foreach (var goal in Splits(node) ? node.Operands.Select(term => (term, wanted)).Where(goals.Add) : [])
+                pending.Push(goal);
+        }
+        return goals.Where(goal => !Splits(goal.Node)).ToLookup(goal => goal.Node, goal => goal.Property);
     }
 }

@@ -11,13 +11,13 @@ internal static class Prover
         var model = written with { Members = [.. written.Members.Select(IdiomReader.Read)] };
         var graph = new Graph(model);
         var signs = new SignRules(model, graph);
-        model = model with { Variables = new BlockInference(graph, signs, cancellationToken).Place(model.Variables) };
+        model = model with { Variables = BlockInference.Place(model.Variables, graph, signs, cancellationToken) };
 
         var (assumptions, summary, errors) = (new Assumptions(), new Summary(model), new List<Finding>());
         foreach (var block in Enumerable.Range(0, model.Variables.Count).GroupBy(index => model.Variables[index].Block!.Value).OrderBy(block => block.Key))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            var rules = new BlockRules(graph, signs, block);
+            var rules = new BlockRules(signs, graph.Downstream(block).Contains);
             var blame = new Blame(model, rules, block.Key);
             foreach (var obligation in graph.Obligations)
             {

@@ -51,17 +51,18 @@ public sealed class AssumptionTests
 
     [Theory]
     [InlineData("bool Row() => T[0] >= 0;")]
-    [InlineData("bool Row() => T >= -1;")]
-    [InlineData("IEnumerable<bool> Row() { if (flag) yield return T >= 0; }")]
-    [InlineData("IEnumerable<bool> Row() { if (flag) yield break; yield return T >= 0; }")]
-    [InlineData("IEnumerable<bool> Row() { foreach (var x in w) yield return T >= 0; }")]
+    [InlineData("IEnumerable<bool> Row() => T.Select(t => t >= -1);")]
+    [InlineData("IEnumerable<bool> Row() { if (flag) yield return Y >= 0; }")]
+    [InlineData("IEnumerable<bool> Row() { if (flag) yield break; yield return Y >= 0; }")]
+    [InlineData("IEnumerable<bool> Row() { foreach (var x in w) yield return Y >= 0; }")]
     [InlineData("IEnumerable<bool> Row() { for (var i = 1; i < T.Length; i++) yield return T[i] >= 0; }")]
     [InlineData("IEnumerable<bool> Row() { for (var i = 0; i < T.Length - 1; i++) yield return T[i] >= 0; }")]
     [InlineData("IEnumerable<bool> Row() { for (var i = 0; i < T.Length; i++) { yield return T[i] >= 0; if (flag) break; } }")]
     [InlineData("IEnumerable<bool> Row() { for (var i = 0; i < T.Length; i++) { if (flag) continue; yield return T[i] >= 0; } }")]
+    [InlineData("IEnumerable<bool> Row() { var n = T.Length; n--; for (var i = 0; i < n; i++) yield return T[i] >= 0; }")]
     public void ARowThatMayMissAnEntryGivesNoSign(string row)
     {
-        var code = $"[Minimize] public double Cost() => T[1] * X * X; [Constraint] public {row}";
+        var code = $"[Minimize] public double Cost() => {(row.Contains('Y') ? "Y" : "T[1]")} * X * X; [Constraint] public {row}";
         Assert.Equal("BCX032", Assert.Single(Playground.Errors(code)).Id);
     }
 
@@ -91,8 +92,9 @@ public sealed class AssumptionTests
     [Fact]
     public void AChainOfStatementsAsLongAsTheSourceIsProved()
     {
-        var steps = string.Concat(Enumerable.Range(0, 2000).Select(i => $"s = a * s + Square(X - {i});"));
-        Assert.Equal("BCX030", Assert.Single(Playground.Errors($"var s = Math.Sqrt(P); {steps} return s + X * X;")).Id);
+        var steps = string.Concat(Enumerable.Repeat("s += X;", 3000));
+        var proof = Playground.Prove(Playground.Model(Playground.Members($"var s = Math.Sqrt(P); {steps} return s + X * X;")));
+        Assert.Equal("Math.Sqrt(P)", Assert.Single(proof.Findings).Origin.Text);
     }
 
     private static List<Statement> Statements(string code)

@@ -28,7 +28,7 @@ public sealed class RefusalTests
     [InlineData("BCX031", "Y + «P / P2»")]
     [InlineData("BCX031", "SumSquares(«M * V» - w)")]
     [InlineData("BCX031", "1 + «QuadForm(V, M)»")]
-    [InlineData("BCX031", "1 + «(M * M).Trace()»")]
+    [InlineData("BCX031", "1 + («M * M»).Trace()")]
     [InlineData("BCX031", "var s = X; var t = s; s = X2; return «s * t»;")]
     [InlineData("BCX031", "var s = X; var t = a * s; for (var i = 0; i < 2; i++) { if (i == 1) return «s * t»; s = X2; } return 0;")]
     [InlineData("BCX031", "var i = 0; var first = Z[i]; i++; return «first * Z[i]»;")]

@@ -18,6 +18,9 @@ internal sealed class CellHistory
 
     private readonly Dictionary<Node, (Index Row, Index Column, Node Before, Node Value)> _stores = [];
 
+    /// <summary>The lists whose length is known, as that of a literal is.</summary>
+    private readonly Dictionary<Node, int> _lengths = [];
+
     /// <summary>The cells at the start of a loop under way whose every turn writes only at its own counter.</summary>
     private readonly Dictionary<Node, (Index Counter, bool ByRow, bool ByColumn)> _sweeps = [];
 
@@ -29,9 +32,9 @@ internal sealed class CellHistory
         (_graph, _aliases) = (graph, aliases);
         var statements = Tree.Flatten(body);
         var allocations = statements.Where(IsAllocation).ToLookup(GroupOf);
-        var outermost = new HashSet<Statement>(body, Syntax.ByPlace);
+        var repeated = new HashSet<Statement>(Tree.Flatten(statements.Where(statement => statement is CountedLoop or Loop)), Syntax.ByPlace);
         _mixed = [.. statements.Where(statement => Aliases.SourceOf(statement) is not null).Select(GroupOf).Distinct()
-            .Where(group => allocations[group].ToList() is not [var only] || !outermost.Contains(only))];
+            .Where(group => allocations[group].ToList() is not [var only] || repeated.Contains(only))];
     }
 
     /// <summary>The cells after a statement that declares, makes or changes them.</summary>
@@ -41,11 +44,15 @@ internal sealed class CellHistory
             return before;
         value ??= _graph.Leaf(new Constant(0, Origin.None));
         var isExact = !_mixed.Contains(GroupOf(statement));
-        if (before is null || (isExact && IsAllocation(statement)))
-            return _graph.Join(NodeKind.Choice, Origin.None, value);
-        var after = _graph.Join(NodeKind.Choice, Origin.None, before, value);
-        if (isExact && statement is Store store)
+        var after = _graph.Join(NodeKind.Choice, Origin.None, before is null || (isExact && IsAllocation(statement)) ? [value] : [before, value]);
+        if (!isExact)
+            return after;
+        if (statement is NewCells { Rows.Text: "0" })
+            _lengths[after] = 0;
+        else if (statement is Store store && before is not null)
             _stores[after] = (IndexOf(store.Row), IndexOf(store.Column), before, value);
+        else if (statement is Append { Value.Shape: Shape.Scalar } && before is not null && _lengths.TryGetValue(before, out var length))
+            (_stores[after], _lengths[after]) = ((new(Wording.Number(length), 0), IndexOf(null), before, value), length + 1);
         return after;
     }
 

@@ -6,11 +6,13 @@ namespace Biconvex.Dsl.Generators.Curvature;
 internal sealed class PlainBounds
 {
     private readonly Model _model;
+    private readonly ILookup<string, Statement> _writes;
     private readonly HashSet<Statement> _rows = new(Syntax.ByPlace);
 
     public PlainBounds(Model model, Member member)
     {
         _model = model;
+        _writes = Tree.Flatten(member.Body).SelectMany(Syntax.Writes, (statement, name) => (statement, name)).ToLookup(write => write.name, write => write.statement);
         if (member.Role == Role.Constraint)
             Search(member.Body, []);
     }
@@ -54,5 +56,9 @@ internal sealed class PlainBounds
 
     /// <summary>Whether the index is the counter of a loop that ends at the variable's own size.</summary>
     private bool Covers(CountedLoop loop, Code index, VariableRef variable, params string[] sizes) =>
-        index.Text == loop.Counter && sizes.Any(size => loop.End.Text == $"this.{_model.Variables[variable.Index].Identifier}.{size}");
+        index.Text == loop.Counter && sizes.Any(size => HasValue(loop.End.Text, $"this.{_model.Variables[variable.Index].Identifier}.{size}"));
+
+    /// <summary>Whether code is this value, or a local that is set to it and never changed.</summary>
+    private bool HasValue(string code, string value) =>
+        code == value || (_writes[code].ToList() is [DataStatement { Code.Text: var text }] && (text == $"int {code} = {value};" || text == $"var {code} = {value};"));
 }

@@ -34,7 +34,7 @@ internal sealed class IdiomReader
     }
 
     /// <summary>A bound is a bound also when a local stands for its variable.</summary>
-    private Expr Plain(Expr side) => _definitions.Open(side) is var value && Syntax.Whole(value) is VariableRef ? value with { Origin = side.Origin } : side;
+    private Expr Plain(Expr side) => _definitions.Open(side) is var value && Syntax.Whole(value) is VariableRef ? value : side;
 
     private Expr Read(Expr expr)
     {

@@ -8,9 +8,9 @@ namespace Biconvex.Dsl.Generators.Curvature;
 internal sealed class BlockRules
 {
     private readonly Claims _claims;
-    private readonly HashSet<Node> _moving;
+    private readonly Predicate<Node> _moves;
 
-    public BlockRules(Graph graph, SignRules signs, IEnumerable<int> variables) => (_claims, _moving, Signs) = (new(Rule), graph.Downstream(variables), signs);
+    public BlockRules(SignRules signs, Predicate<Node> moves) => (_claims, _moves, Signs) = (new(Rule), moves, signs);
 
     public SignRules Signs { get; }
 
@@ -21,7 +21,7 @@ internal sealed class BlockRules
         _ => property,
     };
 
-    public bool Moves(Node node) => _moving.Contains(node);
+    public bool Moves(Node node) => _moves(node);
 
     public bool Holds(Node node, Property property) => Claims.Holds(Of(node, property));
 
