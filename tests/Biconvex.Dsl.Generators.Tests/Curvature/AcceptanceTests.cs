@@ -35,6 +35,8 @@ public sealed class AcceptanceTests
         "double Sq(double t) => t * t; return Math.Sqrt(Sq(X - 1) + Sq(Y - 2));",
         "var s = X * X; if (flag) s += Y * Y; else s = 2 * s + 1; return Math.Sqrt(s);",
         "var r = X * Y - 1; var weighted = a * r; return weighted * r;",
+        "var chance = 1 / (1 + Math.Exp(-X * Y)); return -(a * Math.Log(chance) + b * Math.Log(1 - chance));",
+        "(X + X2) * (X2 + X) + a * Math.Log(a / (P * Up))",
         "var demand = a - b * P; return -P * demand;",
         "var image = Q * V; var log = Math.Log(P); return V * image + P * log;",
         "double Times(double s, double t) => s * t; var r = X - Y; return Times(r, r);",

@@ -99,7 +99,8 @@ internal sealed class Definitions
             Apply apply => apply.Atom.ToString(),
             _ => expr.GetType().Name,
         };
-        return $"{head}({string.Join(",", Tree.Operands(expr).Select(operand => Key(operand, depth)))})";
+        var operands = Tree.Operands(expr).Select(operand => Key(operand, depth));
+        return $"{head}({string.Join(",", expr is Addition or Product ? operands.OrderBy(key => key, StringComparer.Ordinal) : operands)})";
     }
 
     private static string Quoted(Code? code) => $"{code?.Text.Length}:{code?.Text}";

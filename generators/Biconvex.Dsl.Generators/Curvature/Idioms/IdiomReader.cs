@@ -52,11 +52,26 @@ internal sealed class IdiomReader
     }
 
     /// <summary>These atoms do not overflow where their spelled-out forms do.</summary>
-    private static Apply? Logarithm(Apply log) => log.Arguments[0] switch
+    private Expr? Logarithm(Apply log)
     {
-        Addition { Terms: [Constant { Value: 1 }, Apply { Atom: Atom.Exp } exp] } => log with { Atom = Atom.Softplus, Arguments = exp.Arguments },
-        Addition { Terms: [Apply { Atom: Atom.Exp } exp, Constant { Value: 1 }] } => log with { Atom = Atom.Softplus, Arguments = exp.Arguments },
-        Apply { Atom: Atom.Sum, Arguments: [Apply { Atom: Atom.Exp } exp] } => log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
-        _ => null,
-    };
+        Apply Softplus(Expr x) => log with { Atom = Atom.Softplus, Arguments = [x] };
+        return _definitions.Open(log.Arguments[0]) switch
+        {
+            var sum when ExponentInOnePlusExp(sum) is { } x => Softplus(x),
+            var chance when ExponentInLogistic(chance) is { } x => new Negation(Softplus(x), log.Origin),
+            Addition { Terms: [Constant { Value: 1 }, Negation chance] } when ExponentInLogistic(chance.Operand) is { } x =>
+                new Negation(Softplus(new Negation(x, x.Origin)), log.Origin),
+            Apply { Atom: Atom.Sum, Arguments: [Apply { Atom: Atom.Exp } exp] } => log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
+            _ => null,
+        };
+    }
+
+    /// <summary>The x in 1 / (1 + eˣ).</summary>
+    private Expr? ExponentInLogistic(Expr expr) => _definitions.Open(expr) is Quotient { Numerator: Constant { Value: 1 } } ratio ? ExponentInOnePlusExp(ratio.Denominator) : null;
+
+    private Expr? ExponentInOnePlusExp(Expr expr) =>
+        _definitions.Open(expr) is Addition { Terms: [var first, var second] } && (first is Constant { Value: 1 } || second is Constant { Value: 1 })
+        && _definitions.Open(first is Constant ? second : first) is Apply { Atom: Atom.Exp } exp
+            ? exp.Arguments[0]
+            : null;
 }

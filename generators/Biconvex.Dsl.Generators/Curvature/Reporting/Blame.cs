@@ -49,7 +49,7 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
         switch (node.Kind)
         {
             case NodeKind.Negation:
-                Reverse(step, node.Operands[0], "it is subtracted");
+                Reverse(step, node.Operands[0], "it is negated");
                 return null;
             case NodeKind.Product:
                 return node.Operands.FindAll(rules.Moves) is var moving && moving is [var only] ? Weighted(step, only) : Multiplied(step, moving);
@@ -125,7 +125,10 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
         if (laws.Count == 0 || IsCurved(atom))
             return WrongCurvature(step);
         if (laws.Find(law => Claims.Holds(rules.Signs.Conditions(atom, law))) is not { } law)
-            return laws[0].Given is var (given, sign) ? UnknownSign(step, atom.Operands[given], sign) : WrongCurvature(step);
+        {
+            var isSignKnown = rules.Holds(atom.Operands[0], Nonnegative) || rules.Holds(atom.Operands[0], Nonpositive);
+            return laws[0].Given is var (given, sign) && (given > 0 || !isSignKnown) ? UnknownSign(step, atom.Operands[given], sign) : WrongCurvature(step);
+        }
         var index = Enumerable.Range(0, law.Needs.Length).First(i => !rules.Holds(atom.Operands[i], law.Needs[i]));
         var (argument, need) = (atom.Operands[index], law.Needs[index]);
         if (!IsCurved(argument))
@@ -142,7 +145,7 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
     private Finding BadArgument(Step step, string actual, Property need)
     {
         var needed = need == ConvexInSize ? "affine, or convex and never negative, or concave and never positive" : Wording.Of(need);
-        return new(Catalogue.WrongCurvature.Id, step.Node.Origin, $"{Fails(step)}, because its argument {actual} and must be {needed}; {Cure(step)}");
+        return new(Catalogue.WrongCurvature.Id, step.Node.Origin, $"{Fails(step)}, because its {(step.Node.Exponent == -1 ? "divisor" : "argument")} {actual} and must be {needed}; {Cure(step)}");
     }
 
     private Finding WrongCurvature(Step step)
@@ -150,7 +153,7 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
         if (step.Within is { } outer && IsCurved(step.Node))
             return BadArgument(outer, "has both convex and concave terms", step.Wanted == Affine ? ConvexInSize : Needed(outer));
         var origin = step.Node.Origin;
-        var actual = rules.Holds(step.Node, Convex) ? "convex" : rules.Holds(step.Node, Concave) ? "concave" : $"not {Wording.Of(step.Wanted)}";
+        var actual = rules.Holds(step.Node, Convex) ? "convex" : rules.Holds(step.Node, Concave) ? "concave" : "of no known curvature";
         var isEquality = step.Wanted == Affine && step.Obligation.Property == Affine;
         var cure = isEquality && step.Obligation.Row!.Relation == Relation.Equal
             ? "relax the equality to an inequality, or multiply by a copy of the variable that is in another block"
