@@ -14,7 +14,7 @@ public sealed class RefusalTests
     [InlineData("BCX030", "1 + «XLogX(X * X)»")]
     [InlineData("BCX030", "1 + «Math.Sqrt(X * X + P)»")]
     [InlineData("BCX030", "1 + «Math.Pow(X * X - 1, 1.5)»")]
-    [InlineData("BCX030", "1 + «Down * X * X»")]
+    [InlineData("BCX030", "1 + Down * «Square(X)»")]
     [InlineData("BCX030", "Sum(«Diff(Square(V))»)")]
     [InlineData("BCX030", "var s = 0.0; foreach (var z in Z) s += «Math.Sqrt(z)»; return s;")]
     [InlineData("BCX030", "var square = X * X; return Y - «square»;")]

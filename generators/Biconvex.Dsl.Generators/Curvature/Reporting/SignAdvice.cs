@@ -7,7 +7,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>Says which bound would give a value the sign that it lacks.</summary>
 internal sealed class SignAdvice(Model model, SignRules signs)
 {
-    private const int MostSteps = 32;
+    private const int MostNodes = 32;
 
     /// <summary>The end of a message, and the hints of the code fix if a bound would help.</summary>
     public (string Text, EquatableArray<Hint> Hints) For(Node value, Property sign)
@@ -16,7 +16,7 @@ internal sealed class SignAdvice(Model model, SignRules signs)
             value = value.Operands[0];
         var name = value.Origin.Text.Length > 0 ? value.Origin.Text : "a value in it";
         var problem = $"{name} {(value.Kind == NodeKind.Constant ? "is" : "may be")} {(sign == Property.Nonnegative ? "negative" : "positive")}";
-        if (Culprit(value, sign) is not var (node, needed))
+        if (Culprit(value, sign, []) is not var (node, needed))
             return ($"{problem}; rewrite it, or give its variables bounds that fix its sign", []);
         var (variable, bound) = (model.Variables[node.Id].Name, needed == Property.Nonnegative ? "Lower" : "Upper");
         return ($"{problem}; declare {bound} = 0 on {variable}", [new("Model", model.Host.Name), new("Variable", variable), new("Bound", bound)]);
@@ -28,23 +28,22 @@ internal sealed class SignAdvice(Model model, SignRules signs)
 
     private bool IsUnsigned(Node node) => !Has(node, Property.Nonnegative) && !Has(node, Property.Nonpositive);
 
-    /// <summary>A variable of unknown sign behind a value, provided that nothing beside it has the wrong sign.</summary>
-    private (Node Variable, Property Sign)? Culprit(Node node, Property sign)
+    /// <summary>A variable of unknown sign behind a value; null unless bounds of zero on such variables would give the value its sign.</summary>
+    private (Node Variable, Property Sign)? Culprit(Node node, Property sign, HashSet<Node> seen)
     {
-        HashSet<Node> seen = [];
-        while (seen.Add(node) && seen.Count < MostSteps && IsUnsigned(node))
-        {
-            if (node.Kind == NodeKind.Variable)
-                return (node, sign);
-            var unsigned = node.Operands.FindAll(IsUnsigned);
-            var signed = node.Operands.Except(unsigned).ToList();
-            var keepsSign = node.Kind != NodeKind.Atom || node.Atom is Atom.Sum or Atom.RowSums or Atom.ColumnSums or Atom.Trace or Atom.Pow;
-            if (!keepsSign || (node.Kind is NodeKind.Sum or NodeKind.Choice && !signed.TrueForAll(term => Has(term, sign))))
-                return null;
-            if (node.Kind == NodeKind.Negation || (node.Kind == NodeKind.Product && !Claims.Holds(signs.OfProduct(signed, isWeight: false).Nonnegative)))
-                sign = Other(sign);
-            node = unsigned.FindLast(operand => !seen.Contains(operand)) ?? node;
-        }
-        return null;
+        var keepsSign = node.Kind != NodeKind.Atom || node.Atom is Atom.Sum or Atom.RowSums or Atom.ColumnSums or Atom.Trace or Atom.Pow;
+        if (!keepsSign || !IsUnsigned(node) || seen.Count > MostNodes)
+            return null;
+        if (node.Kind == NodeKind.Variable)
+            return (node, sign);
+        seen.Add(node);
+        var unsigned = node.Operands.FindAll(IsUnsigned);
+        var signed = node.Operands.Except(unsigned).ToList();
+        if (node.Kind is NodeKind.Sum or NodeKind.Choice && !signed.TrueForAll(term => Has(term, sign)))
+            return null;
+        if (node.Kind == NodeKind.Negation || (node.Kind == NodeKind.Product && !Claims.Holds(signs.OfProduct(signed, isWeight: false).Nonnegative)))
+            sign = Other(sign);
+        var culprits = unsigned.Where(operand => !seen.Contains(operand)).Select(operand => Culprit(operand, sign, seen)).ToList();
+        return culprits.Contains(null) ? null : culprits.FirstOrDefault();
     }
 }
