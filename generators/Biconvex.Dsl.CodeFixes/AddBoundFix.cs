@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.CodeFixes;
 
 /// <summary>Gives a variable the bound of zero that the diagnostic's properties name.</summary>
 [ExportCodeFixProvider(LanguageNames.CSharp), Shared]
-internal sealed class AddBoundFix() : Fix("BCX032")
+public sealed class AddBoundFix() : Fix("BCX032")
 {
     /// <summary>A bound changes the problem, so each is the user's own decision.</summary>
     public override FixAllProvider? GetFixAllProvider() => null;

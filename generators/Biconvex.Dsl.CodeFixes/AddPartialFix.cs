@@ -6,7 +6,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace Biconvex.Dsl.CodeFixes;
 
 [ExportCodeFixProvider(LanguageNames.CSharp), Shared]
-internal sealed class AddPartialFix() : Fix("BCX001")
+public sealed class AddPartialFix() : Fix("BCX001")
 {
     protected override Edit? Plan(CodeFixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics) =>
         node.FirstAncestorOrSelf<TypeDeclarationSyntax>() is { } type

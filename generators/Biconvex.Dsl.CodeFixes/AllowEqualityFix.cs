@@ -6,7 +6,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace Biconvex.Dsl.CodeFixes;
 
 [ExportCodeFixProvider(LanguageNames.CSharp), Shared]
-internal sealed class AllowEqualityFix() : Fix("BCX012")
+public sealed class AllowEqualityFix() : Fix("BCX012")
 {
     protected override Edit? Plan(CodeFixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics) =>
         node is BinaryExpressionSyntax { OperatorToken: { Text: "<" or ">" } strict }

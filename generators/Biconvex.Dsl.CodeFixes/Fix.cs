@@ -7,10 +7,10 @@ using Microsoft.CodeAnalysis.Text;
 namespace Biconvex.Dsl.CodeFixes;
 
 /// <summary>What a fix does: it changes the text of one document, and leaves the layout of the rest as it is.</summary>
-internal sealed record Edit(string Title, Document Document, params TextChange[] Changes);
+public sealed record Edit(string Title, Document Document, params TextChange[] Changes);
 
 /// <summary>A fix for one diagnostic.</summary>
-internal abstract class Fix(string id) : CodeFixProvider
+public abstract class Fix(string id) : CodeFixProvider
 {
     public sealed override ImmutableArray<string> FixableDiagnosticIds { get; } = [id];
 

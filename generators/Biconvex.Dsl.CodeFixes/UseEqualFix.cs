@@ -7,7 +7,7 @@ using Microsoft.CodeAnalysis.Text;
 namespace Biconvex.Dsl.CodeFixes;
 
 [ExportCodeFixProvider(LanguageNames.CSharp), Shared]
-internal sealed class UseEqualFix() : Fix("BCX013")
+public sealed class UseEqualFix() : Fix("BCX013")
 {
     protected override Edit? Plan(CodeFixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics)
     {
