@@ -55,7 +55,7 @@ internal static class AtomTable
         [Atom.Huber] = new(
             x => x[1].Lower >= 0 ? Interval.Nonnegative : Interval.Everything,
             [Convex(Outward).Where(Property.Nonnegative, 1)],
-            new("Atoms.Huber({0}, {1})", ["Math.Clamp({0}, -{1}, {1})"], ["Math.Abs({0}) <= {1} ? 1.0 : 0.0"], [])),
+            new("Atoms.Huber({0}, {1})", ["Math.CopySign(1.0, {0}) * Math.Min(Math.Abs({0}), {1})"], ["Math.Abs({0}) <= {1} ? 1.0 : 0.0"], [])),
         [Atom.KlDivergence] = new(
             _ => Interval.Nonnegative,
             [Convex(Unknown, Unknown)],
