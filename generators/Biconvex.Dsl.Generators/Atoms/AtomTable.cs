@@ -64,6 +64,16 @@ internal static class AtomTable
                 ["Math.Log({0} / {1})", "1 - Smooth.Ratio({0}, {1})"],
                 ["1 / {0}", "-1 / {1}", "Smooth.Ratio({0}, {1} * {1})"],
                 [0, 1])),
+
+        // x log(x / y) as it is written, which is concave where both are negative.
+        [Atom.RelativeEntropy] = new(
+            _ => Interval.Everything,
+            [Convex(Unknown, Unknown).Where(Property.Nonnegative), Convex(Unknown, Unknown).Where(Property.Nonnegative, 1)],
+            new(
+                "({0} == 0 ? 0.0 : {0} * Math.Log({0} / {1}))",
+                ["Math.Log({0} / {1}) + 1", "-Smooth.Ratio({0}, {1})"],
+                ["1 / {0}", "-1 / {1}", "Smooth.Ratio({0}, {1} * {1})"],
+                [0, 1])),
         [Atom.QuadOverLin] = new(
             _ => Interval.Nonnegative,
             [Convex(Outward, Falling)],

@@ -15,6 +15,7 @@ internal enum Atom
     XLogX,
     Huber,
     KlDivergence,
+    RelativeEntropy,
     QuadOverLin,
     Max,
     Min,

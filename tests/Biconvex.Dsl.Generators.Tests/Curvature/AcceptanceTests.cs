@@ -62,6 +62,35 @@ public sealed class AcceptanceTests
         Assert.Equal((double)model.Cost(), (double)model.Gradient(1, model.Gradient()), 1e-10);
     }
 
+    /// <summary>The pull on each distance is below 1, so the optimum is at its kink.</summary>
+    [Fact]
+    public void ARootOfSquaresIsSolvedExactlyAtZero()
+    {
+        var model = Harness.Load("""
+            [BiconvexModel]
+            public partial class Pulled
+            {
+                private readonly double[] _site = [1, -2];
+                private readonly Matrix<double> _spread = Matrix<double>.Build.DenseOfArray(new double[,] { { 2, 1 }, { 1, 2 } });
+
+                [Variable(Block = 1)] public double[] Place = [4, 4];
+                [Variable(Block = 2)] public Vector<double> Stake = Vector<double>.Build.Dense(2, 1.0);
+
+                [Minimize]
+                public double Cost()
+                {
+                    var squares = 0.0;
+                    for (var i = 0; i < 2; i++)
+                        squares += (Place[i] - _site[i]) * (Place[i] - _site[i]);
+                    return Math.Sqrt(squares) + 0.5 * Place[0] + Math.Sqrt(Stake * _spread * Stake) - 0.5 * Stake[1];
+                }
+            }
+            """).New("Pulled");
+        SolveResult result = model.Solve();
+        Assert.True(result.IsSolved, result.Message);
+        Assert.Equal(0.5, result.Objective, 1e-5);
+    }
+
     [Theory]
     [InlineData("[Maximize] public double Gain() => Math.Log(1 + P * Up) - X * X + Math.Min(X, Y) - P * Math.Log(P) + a * Math.Pow(P, p);")]
     [InlineData("[Constraint] public bool Row() => Math.Sqrt(P) >= X * X && X * Y == a * Y && IsPsd(Y * M - Q) && Square(V) <= w;")]

@@ -21,6 +21,7 @@ public sealed class AtomRangeTests
         [Atom.XLogX] = (x, _) => Library.XLogX(x),
         [Atom.Huber] = Library.Huber,
         [Atom.KlDivergence] = Library.KlDivergence,
+        [Atom.RelativeEntropy] = (x, y) => x * Math.Log(x / y),
         [Atom.QuadOverLin] = Library.QuadOverLin,
         [Atom.Max] = Math.Max,
         [Atom.Min] = Math.Min,

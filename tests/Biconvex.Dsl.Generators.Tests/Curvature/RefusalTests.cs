@@ -38,6 +38,7 @@ public sealed class RefusalTests
     [InlineData("BCX032", "1 + «(1 - Up) * X * X»")]
     [InlineData("BCX032", "1 + «Math.Pow(X, 3)»")]
     [InlineData("BCX032", "1 + «1 / X»")]
+    [InlineData("BCX032", "1 + «X * Math.Log(X / Y)»")]
     [InlineData("BCX032", "1 + «Math.Pow(X, -2)»")]
     [InlineData("BCX032", "1 + «X * X / X2»")]
     [InlineData("BCX032", "1 + «Huber(X, -1)»")]

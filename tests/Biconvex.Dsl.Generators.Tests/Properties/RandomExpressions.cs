@@ -25,7 +25,7 @@ internal sealed class RandomExpressions(Random random)
             "{S}", "{S}", "Math.Abs({A})", "Square({C})", "Square({K})", "Pos({C})", "Math.Exp(0.1 * {C})", "Softplus({C})", "XLogX({A})", "Huber({A}, a)", "Huber({C}, 0.5)",
             "KlDivergence({A}, {A})", "QuadOverLin({C}, {K})", "Math.Max({C}, {C})", "Math.Pow({A}, 3)", "Math.Pow({C}, 1.5)", "Math.Pow({K}, -1)", "Math.Pow({A}, -2)",
             "Math.Pow({K}, -0.5)", "Math.Pow({A}, p)", "Math.Pow({C}, p)", "({W} / {K})", "({S} / {K})", "Math.Sqrt({S})", "Math.Sqrt({S} + {S} + a)", "({R} * Math.Log({R}))",
-            "({R} * Math.Log({R} / (X + 3)))", "({R} * {R} * {R})", "({R} * ({W} * {R} + {A}))", "Math.Log(1 + Math.Exp({A}))", "Math.Log({W} * Math.Exp(0.1 * {C}) + Math.Exp({A}))",
+            "({R} * Math.Log({R} / {A}))", "({R} * {R} * {R})", "({R} * ({W} * {R} + {A}))", "Math.Log(1 + Math.Exp({A}))", "Math.Log({W} * Math.Exp(0.1 * {C}) + Math.Exp({A}))",
             "(Math.Exp({A}) * Math.Exp({A}))", "SumAbs({V})", "Norm2({U})", "{V}.L2Norm()", "MaxAbs({V})", "LogSumExp({U})", "Sum({U})", "Dot(w, {U})", "Dot(V, {U})", "{U}[2]",
             "MaxEigenvalue(M + {A} * Q)", "M.FrobeniusNorm()", "Z.Max(z => Math.Abs(z - 1))",
         ],

@@ -124,10 +124,5 @@ internal sealed class Products(Definitions definitions)
             : null;
     }
 
-    /// <summary>x log(x / y).</summary>
-    private static Addition RelativeEntropy(Expr x, Expr y, Origin origin)
-    {
-        var shape = Syntax.Widest([x, y]);
-        return new([new Apply(Atom.KlDivergence, [x, y], shape, origin), x, new Negation(y, y.Origin)], shape, origin);
-    }
+    private static Apply RelativeEntropy(Expr x, Expr y, Origin origin) => new(Atom.RelativeEntropy, [x, y], Syntax.Widest([x, y]), origin);
 }
