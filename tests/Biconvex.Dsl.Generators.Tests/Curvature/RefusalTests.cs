@@ -8,6 +8,7 @@ public sealed class RefusalTests
     [InlineData("BCX030", "Y - «Square(X)»")]
     [InlineData("BCX030", "1 + «Square(X * X - 1)»")]
     [InlineData("BCX030", "1 + «Square(a * X * X - b)»")]
+    [InlineData("BCX030", "1 + «Square(a - Math.Sqrt(Unit))»")]
     [InlineData("BCX030", "1 + «Math.Abs(X * X - X2 * X2)»")]
     [InlineData("BCX030", "1 + «Math.Exp(-X * X)»")]
     [InlineData("BCX030", "1 + «Math.Log(1 + X * X)»")]

@@ -10,6 +10,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 internal sealed class Roots(Func<string> newName)
 {
     private const string Reason = "so that the square root of a sum of squares is a norm";
+    private const string Services = "global::Biconvex.Dsl.CompilerServices";
 
     /// <summary>What must run before the roots are read.</summary>
     public List<Statement> Setup { get; } = [];
@@ -117,7 +118,8 @@ internal sealed class Roots(Func<string> newName)
     private Data MatrixRoot(Data matrix)
     {
         Setup.Add(new Require(matrix, Condition.PositiveSemidefinite, Reason));
-        var code = $"global::Biconvex.Dsl.CompilerServices.MatrixRoot.Of({Emit.DataCode.Of(matrix)}, {Emit.DataCode.Name(matrix)})";
+        var name = $"@\"{matrix.Origin.Text.Replace("\"", "\"\"")}\"";
+        var code = $"{Services}.MatrixRoot.Of({Services}.DataView.Of({matrix.Code.Text}, {name}), {name})";
         return matrix with { Code = matrix.Code with { Text = code } };
     }
 }

@@ -51,13 +51,14 @@ internal sealed class SignRules
 
     private static Claim Parameter(Node parameter, ParameterRule rule)
     {
-        if (parameter.Leaf is not { } value || parameter.Kind != NodeKind.Data)
+        if (parameter is not { Kind: NodeKind.Data, Leaf: { } value })
             return False;
         if (rule.Template != "{0}")
         {
+            if (value is not Data data)
+                return False;
             string Fill(string text) => string.Format(CultureInfo.InvariantCulture, rule.Template, text);
-            var code = new Code($"({Fill($"({Emit.DataCode.Of(value)})")})", [.. Syntax.Reads([value])]);
-            value = new Data(code, Shape.Scalar, value.Origin with { Text = Fill(Wording.Grouped(value.Origin.Text)) });
+            value = data with { Code = data.Code with { Text = $"({Fill($"({data.Code.Text})")})" }, Origin = data.Origin with { Text = Fill(Wording.Grouped(data.Origin.Text)) } };
         }
         return Assume(new(parameter.Site!, value, rule.Condition), isUsual: rule.Condition != Condition.NegativeSemidefinite);
     }
@@ -106,7 +107,10 @@ internal sealed class SignRules
         return isLower || looksNegative ? Assume(check, isUsual: isLower != looksNegative) : False;
     }
 
-    /// <summary>Data plus something bounded, as in <c>capacity − Load</c>, has a sign if the data outweighs the bound.</summary>
+    /// <summary>
+    /// Data plus bounded variables, as in <c>capacity − Load</c>, has a sign if the data outweighs the bounds. With an atom in it,
+    /// as in <c>target − Math.Log(X)</c>, it is more likely a residual, which its author expects to take both signs.
+    /// </summary>
     private Claim OfOffset(Node sum, bool isLower)
     {
         Node? Added(Node term) => isLower ? term : term.Kind == NodeKind.Negation ? term.Operands[0] : null;
@@ -114,13 +118,16 @@ internal sealed class SignRules
             return False;
         var rest = sum.Operands.FindAll(term => term != offset);
         var least = rest.Sum(term => isLower ? _constrained[term].Lower : -_constrained[term].Upper);
-        if (least == 0 || double.IsInfinity(least) || double.IsNaN(least))
+        if (least == 0 || double.IsInfinity(least) || double.IsNaN(least) || !rest.TrueForAll(term => IsArithmetic(term, depth: 3)))
             return False;
         var (site, data) = (Added(offset)!.Site!, (Data)Added(offset)!.Leaf!);
         var shift = (least < 0 ? " - " : " + ") + Wording.Number(Math.Abs(least));
         var value = new Data(data.Code with { Text = $"(({data.Code.Text}){shift}d)" }, Shape.Scalar, data.Origin with { Text = data.Origin.Text + shift });
         return All([Assume(new(site, value, Condition.Nonnegative), isUsual: true), .. rest.Select(term => Of(term, EndOf(isLower)))]);
     }
+
+    private static bool IsArithmetic(Node node, int depth) =>
+        node.Kind != NodeKind.Atom && node.Operands.TrueForAll(operand => depth > 0 && IsArithmetic(operand, depth - 1));
 
     /// <summary>An atom has a sign if its range has once an argument has one, or by a law of its own.</summary>
     private Claim OfAtom(Node atom, Property sign)
