@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace Biconvex.Dsl.Generators.Tests.Properties;
 
 /// <summary>A variable of a random model, with the range that its bounds or its constraint give it.</summary>
@@ -12,7 +10,7 @@ internal sealed class RandomModel
 
     private readonly Random _random;
     private readonly RandomExpressions _draw;
-    private readonly StringBuilder _members = new();
+    private readonly List<string> _members = [];
     private int _names;
 
     public RandomModel(int seed)
@@ -53,7 +51,7 @@ internal sealed class RandomModel
             [BiconvexModel]
             public partial class {{Name}}(double a, double b, double p, bool flag, Vector<double> w, Matrix<double> Q)
             {
-            {{_members}}
+            {{string.Join("\n", _members)}}
             private static double Twice(double t) => t + t;
             {{use}}
             public double Value()
@@ -71,11 +69,11 @@ internal sealed class RandomModel
             ("", "", -Far, Far), ("", "", -Far, Far), (", Lower = 0", "", 0, Far), (", Lower = 0", "", 0, Far), (", Upper = 0", "", -Far, 0), (", Lower = 0, Upper = 1", "", 0, 1),
             (", Lower = 1, Upper = 3", "", 1, 3), (", Lower = -1, Upper = 1", "", -1, 1), ("", ">= 0", 0, Far), (", Lower = 0", "<= 1", 0, 1));
         Variables.Add(new(name, block, lower, upper));
-        _members.Append($"[Variable(Block = {block}{settings})] public {type} {name} = {start};\n");
+        _members.Add($"[Variable(Block = {block}{settings})] public {type} {name} = {start};");
         if (row.Length > 0 && type == "double[]")
-            _members.Append($"[Constraint] public IEnumerable<bool> Keep{name}() => {name}.Select(entry => entry {row});\n");
+            _members.Add($"[Constraint] public IEnumerable<bool> Keep{name}() => {name}.Select(entry => entry {row});");
         else if (row.Length > 0)
-            _members.Append($"[Constraint] public bool Keep{name}() => {name} {row};\n");
+            _members.Add($"[Constraint] public bool Keep{name}() => {name} {row};");
     }
 
     private string Statements(int count, int depth) => string.Concat(Enumerable.Range(0, count).Select(_ => Statement(depth) + "\n"));
@@ -121,7 +119,7 @@ internal sealed class RandomModel
     {
         var i = $"i{_names++}";
         var entries = _draw.Locals.Where(local => local.Name.EndsWith("[1]", StringComparison.Ordinal)).Select(local => (local.Name.Replace("[1]", $"[{i}]"), local.Aim));
-        var skip = _draw.Pick("", "", $"if (w[{i}] > 1) continue;\n", $"if ({i} == 1 && flag) break;\n");
+        var skip = _draw.Pick("", "", $"if (w[{i}] > 1) continue;\n", $"if ({i} == 1 && flag) break;");
         return $"for (var {i} = 0; {i} < 3; {i}++) {{\n{Scoped(depth, [($"Z[{i}]", Aim.Affine), ($"(V[{i}] - w[{i}])", Aim.Affine), .. entries])}{skip}{Scoped(depth)}}}";
     }
 
