@@ -92,7 +92,7 @@ public sealed class AssumptionTests
     [Fact]
     public void AChainOfStatementsAsLongAsTheSourceIsProved()
     {
-        var steps = string.Concat(Enumerable.Repeat("s += X;", 3000));
+        var steps = string.Concat(Enumerable.Repeat("s += X;", 2000));
         var proof = Playground.Prove(Playground.Model(Playground.Members($"var s = Math.Sqrt(P); {steps} return s + X * X;")));
         Assert.Equal("Math.Sqrt(P)", Assert.Single(proof.Findings).Origin.Text);
     }

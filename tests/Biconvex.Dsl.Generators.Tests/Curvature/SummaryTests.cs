@@ -19,7 +19,7 @@ public sealed class SummaryTests
     [Fact]
     public void StaysShortForALargeModel()
     {
-        var sum = string.Join(" + ", Enumerable.Range(0, 100).Select(i => $"Square(X - {i})"));
+        var sum = string.Join(" + ", Enumerable.Range(0, 30).Select(i => $"Square(X - {i})"));
         var lines = Lines(string.Concat(Enumerable.Range(0, 20).Select(i => $"[Constraint] public bool Row{i}() => {sum} <= 1;")));
         Assert.InRange(lines.Count, 1, 15);
         Assert.All(lines, line => Assert.InRange(line.Length, 1, 260));

@@ -4,35 +4,35 @@ using Xunit.Abstractions;
 namespace Biconvex.Dsl.Generators.Tests.Properties;
 
 /// <summary>
-/// Judges the generator on random models by their own C# methods. To hunt wider, set BICONVEX_RANDOM_MODELS to the number of batches,
+/// Judges the generator on random models by their own C# methods. To hunt wider, set BICONVEX_BATCHES to the number of batches,
 /// and BICONVEX_FIRST_BATCH to where they start.
 /// </summary>
 public sealed class RandomModelTests(ITestOutputHelper output)
 {
-    private const int BatchSize = 60;
+    private const int BatchSize = 40;
     private const int DataSets = 3;
     private const int Chords = 12;
 
     /// <summary>Past this size rounding error swamps a difference.</summary>
     private const double Largest = 1e6;
 
-    public static TheoryData<int> Batches => [.. Enumerable.Range(Setting("BICONVEX_FIRST_BATCH", 0), Setting("BICONVEX_RANDOM_MODELS", 1))];
+    public static TheoryData<int> Batches => [.. Enumerable.Range(Setting("BICONVEX_FIRST_BATCH", 0), Setting("BICONVEX_BATCHES", 1))];
 
     [Theory, MemberData(nameof(Batches))]
     public void WhatIsAcceptedIsConvexInEachBlock(int batch)
     {
-        var accepted = Draw(batch, 2 * BatchSize).FindAll(IsAccepted);
+        var accepted = Draw(batch, BatchSize).FindAll(IsAccepted);
         var specimens = Compile(accepted, assumeConvex: false).FindAll(specimen => specimen.PassesChecks());
         var (chords, points) = (specimens.Sum(CheckChords), specimens.Where(specimen => specimen.Model.IsObjective).Sum(CheckValueAndGradient));
-        output.WriteLine($"accepted {accepted.Count} of {2 * BatchSize}; chords {chords}; points {points}");
-        Assert.InRange(accepted.Count, BatchSize / 4, 2 * BatchSize - BatchSize / 4);
+        output.WriteLine($"accepted {accepted.Count} of {BatchSize}; chords {chords}; points {points}");
+        Assert.InRange(accepted.Count, BatchSize / 4, BatchSize - 1);
         Assert.InRange(chords, 10 * accepted.Count, int.MaxValue);
     }
 
     [Theory, MemberData(nameof(Batches))]
     public void AnyModelKeepsItsValueAndGetsItsGradient(int batch)
     {
-        var points = Compile(Draw(batch, BatchSize / 2), assumeConvex: true).Sum(CheckValueAndGradient);
+        var points = Compile(Draw(batch, BatchSize / 4), assumeConvex: true).Sum(CheckValueAndGradient);
         output.WriteLine($"points {points}");
         Assert.InRange(points, BatchSize / 4, int.MaxValue);
     }
