@@ -81,7 +81,7 @@ internal sealed partial class Minimax
     [Minimize] public double Worst() => Math.Max(Math.Pow(X, 4) + Y * Y, Math.Max(Square(2 - X) + Square(2 - Y), 2 * Math.Exp(Y - X)));
 }
 
-/// <summary>Kinks inside kinks, and one that is weighted by another block. The optimum is 2.5 at x = 1, y = 0, w = 1.</summary>
+/// <summary>Kinks inside kinks, and one that is weighted by another block. The optimum is 2.375 at x = 0.75, y = 0.25, w = 1.</summary>
 [BiconvexModel]
 internal sealed partial class Nested
 {
