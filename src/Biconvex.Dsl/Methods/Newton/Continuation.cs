@@ -84,11 +84,13 @@ internal sealed class Continuation
         return hasMoved && _steps < MostStepsPerMu && _shortSteps < Tune.ShortCount ? null : Restart(iterate);
     }
 
-    private bool IsCentred() => Interior.Error <= Math.Min(Tune.Kappa * Interior.Mu, Tune.ErrMax);
+    private bool IsCentred() => Interior.Error <= Math.Min(Tune.Kappa * Interior.Mu, Tune.ErrMax)
+        && (Interior.Mu < AcceptableMu || _steps > Tune.Patience || (Interior.Length >= Tune.Len && Interior.Decrement <= Tune.Dec && Interior.Shift <= Tune.ShiftMu * Interior.Mu));
 
     /// <summary>Goes on from a point of the central path.</summary>
     private Ending? Descend(Iterate iterate)
     {
+        var steps = _steps;
         _steps = 0;
         if (_model.Subproblem.Block is null && _escapes < MostEscapes && Interior.Mu <= Tune.SaddleMu && Interior.TryLeaveSaddle())
         {
@@ -111,7 +113,7 @@ internal sealed class Continuation
                 return Restart(iterate);
             Interior.Resume();
         }
-        Interior.Aim(Math.Max(Math.Min(Tune.Shrink * mu, Math.Pow(mu, 1.5)), Math.Max(1e-3 * mu, LeastMu)));
+        Interior.Aim(Math.Max(Math.Min(Tune.Shrink * mu, Math.Pow(mu, 1.5)), Math.Max(Math.Min(Tune.Fast * steps * steps, Tune.Shrink) * mu, LeastMu)));
         return null;
     }
 
@@ -222,7 +224,7 @@ internal sealed class Continuation
         for (var row = 0; row < Layout.PenalisedCount && _model.Subproblem.MayRaisePenalty; row++)
         {
             var multiplier = Interior.State.Multipliers[row];
-            if (Math.Abs(multiplier) > 0.9 * _lifted.Most[row] && Math.Sign(multiplier) * _lifted.Values[row] > 1e-7 * _lifted.Sizes.Rows[row])
+            if (Math.Abs(multiplier) > Tune.Sat * _lifted.Most[row] && Math.Sign(multiplier) * _lifted.Values[row] > 1e-7 * _lifted.Sizes.Rows[row])
                 return true;
         }
         return false;
@@ -231,7 +233,7 @@ internal sealed class Continuation
     private void RaisePenalty()
     {
         Tune.Log?.Invoke("  raise");
-        var mu = Interior.Mu;
+        var mu = Math.Min(Tune.Back * Interior.Mu, Tune.Mu0);
         _lifted.Read();
         _lifted.Sizes.Follow(Interior.State.Multipliers);
         Interior.Aim(mu);

@@ -21,7 +21,7 @@ internal sealed class KktSystem
     private readonly LiftedProblem _lifted;
     private readonly KktPattern _pattern;
     private readonly SparseLdl _factor;
-    private readonly double[] _edges, _regularised, _residual, _weights;
+    private readonly double[] _edges, _regularised, _residual, _weights, _spreads;
 
     /// <summary>The sign that each node's regularisation has; 0 for the last node of a norm, which needs none.</summary>
     private readonly sbyte[] _signs;
@@ -34,6 +34,7 @@ internal sealed class KktSystem
         (_lifted, _pattern, _factor, _edges) = (lifted, pattern, new(pattern.Factor), new double[pattern.Factor.Edges.Length]);
         (_regularised, _residual, _weights, _signs) = (new double[count], new double[count], new double[count], new sbyte[count]);
         (Diagonal, Units, Right, Solution) = (new double[count], new double[count], new double[count], new double[count]);
+        _spreads = new double[count];
         _signs.AsSpan().Fill(-1);
         _signs.AsSpan(0, pattern.Layout.ColumnCount).Fill(1);
         foreach (var cone in pattern.Cones)
@@ -87,6 +88,7 @@ internal sealed class KktSystem
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryFactor(double firstShift)
     {
+        MeasureSpreads();
         var (shift, rowRegularisation) = (0.0, Regularisation);
         while (Factor(shift, rowRegularisation) is var negatives && negatives != _negatives)
         {
@@ -100,7 +102,8 @@ internal sealed class KktSystem
         for (var node = 0; node < _weights.Length; node++)
         {
             Diagonal[node] += _signs[node] > 0 ? shift * Units[node] : 0;
-            _weights[node] = Units[node] / ((Units[node] + Math.Abs(Diagonal[node])) * (Units[node] + Math.Abs(Diagonal[node])));
+            var inverse = 1 / (Units[node] + Math.Abs(Diagonal[node]));
+            _weights[node] = Units[node] * inverse * inverse;
         }
         return true;
     }
@@ -126,11 +129,25 @@ internal sealed class KktSystem
         }
     }
 
+    /// <summary>Finds about what the columns add to each row's pivot, so that a row whose gradient vanishes is not swamped by its regularisation.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MeasureSpreads()
+    {
+        var (edges, spreads, columns) = (_pattern.Factor.Edges, _spreads, _pattern.Layout.ColumnCount);
+        for (var node = 0; node < spreads.Length; node++)
+            spreads[node] = node < columns ? 1 / (Units[node] + Math.Abs(Diagonal[node])) : Units[node] / Huge;
+        for (var edge = _pattern.EdgeSources.Length; edge < edges.Length; edge++)
+        {
+            if (edges[edge].To < columns)
+                spreads[edges[edge].From] += _edges[edge] * _edges[edge] * spreads[edges[edge].To];
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Factor(double shift, double rowRegularisation)
     {
         for (var node = 0; node < _regularised.Length; node++)
-            _regularised[node] = Diagonal[node] + _signs[node] * Units[node] * (_signs[node] > 0 ? Regularisation + shift : rowRegularisation);
+            _regularised[node] = Diagonal[node] + (_signs[node] > 0 ? (Regularisation + shift) * Units[node] : _signs[node] * rowRegularisation * _spreads[node]);
         return _factor.Factor(_regularised, _edges);
     }
 

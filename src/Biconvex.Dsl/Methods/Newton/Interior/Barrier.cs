@@ -27,6 +27,9 @@ internal sealed class Barrier(LiftedProblem lifted)
 
     public int PairCount { get; private set; }
 
+    /// <summary>The duality gap on the central path, in multiples of μ, and at least 1.</summary>
+    public int Degree { get; private set; }
+
     public int FirstRowPair { get; private set; }
 
     /// <summary>Each row's residual, at the state last evaluated.</summary>
@@ -39,6 +42,7 @@ internal sealed class Barrier(LiftedProblem lifted)
         AddPairs(lifted.Lower, lifted.Upper, _layout.VariableCount);
         FirstRowPair = PairCount;
         AddPairs(lifted.Least, lifted.Most, _layout.ScalarCount);
+        Degree = 1 + PairCount + lifted.Cones.Sum(cone => cone.Degree);
     }
 
     /// <summary>Tethers the columns that lack a bound to a point.</summary>

@@ -41,6 +41,11 @@ internal sealed class InteriorPoint
     /// <summary>The share of its direction that the last step took.</summary>
     public double Length { get; private set; }
 
+    /// <summary>The change in the barrier function that the last direction promised, as a share of the duality gap on the path.</summary>
+    public double Decrement { get; private set; }
+
+    public double Shift => _system.Shift;
+
     /// <summary>Starts near a point. Fails if the model is defined nowhere near it.</summary>
     /// <param name="point">Within the bounds.</param>
     /// <param name="multipliers">Null if none are known.</param>
@@ -120,8 +125,9 @@ internal sealed class InteriorPoint
             var merit = Try(_direction, length, dual);
             if (_filter.TryAccept(_merit, merit, slope, length) || (backtrack == 0 && TryCorrect(ref merit, slope, length)))
             {
-                Tune.Log?.Invoke($"  mu {Mu:E1} shift {_system.Shift:E1} a {length:F4} ad {dual:F4} bt {backtrack} theta {merit.Infeasibility:E2} phi {merit.Value:G8} f {_lifted.Objective:G8} F {_lifted.Sizes.Level:G3}");
+                Tune.Log?.Invoke($"  mu {Mu:E1} shift {_system.Shift:E1} a {length:F4} ad {dual:F4} bt {backtrack} dec {Math.Abs(slope) / (_barrier.Mu * _barrier.Degree):E1} theta {merit.Infeasibility:E2} phi {merit.Value:G8} f {_lifted.Objective:G8} F {_lifted.Sizes.Level:G3}");
                 (State, _trial, _merit, Length) = (_trial, State, merit, length);
+                Decrement = Math.Abs(slope) / (_barrier.Mu * _barrier.Degree);
                 Arrive();
                 return true;
             }
