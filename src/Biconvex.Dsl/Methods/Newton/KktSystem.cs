@@ -55,6 +55,9 @@ internal sealed class KktSystem
     /// <summary>How many units the last factorisation added to the Hessian to make it convex along the constraints.</summary>
     public double Shift { get; private set; }
 
+    /// <summary>Whether any point since the last reset has needed a shift.</summary>
+    public bool HasShifted => _lastShift > 0;
+
     /// <summary>Forgets the shifts that earlier points needed.</summary>
     public void Reset() => (Shift, _lastShift) = (0, 0);
 
@@ -85,11 +88,12 @@ internal sealed class KktSystem
 
     /// <summary>Factorises with about the least shift that gives the inertia of a minimum. Fails only on numbers that are not finite.</summary>
     /// <param name="firstShift">The shift to try first if one is needed and none was before.</param>
+    /// <param name="leastShift">The shift to use even if none is needed.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryFactor(double firstShift)
+    public bool TryFactor(double firstShift, double leastShift = 0)
     {
         MeasureSpreads();
-        var (shift, rowRegularisation) = (0.0, Regularisation);
+        var (shift, rowRegularisation) = (leastShift, Regularisation);
         while (Factor(shift, rowRegularisation) is var negatives && negatives != _negatives)
         {
             if (negatives < _negatives)

@@ -14,7 +14,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
 
     /// <summary>Factorises the system at a state, which must be the one last differentiated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryFactor(BarrierState state)
+    public bool TryFactor(BarrierState state, double leastShift)
     {
         foreach (var cone in lifted.Cones)
             cone.Scale(cone.Of(state.Slacks), cone.Of(state.Multipliers));
@@ -27,7 +27,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
             diagonal[pairs[k].Index] += state.Duals[k] / state.Gaps[k];
         for (var k = barrier.FirstRowPair; k < pairs.Length; k++)
             diagonal[_layout.ColumnCount + pairs[k].Index] -= state.Gaps[k] / state.Duals[k];
-        return system.TryFactor(firstShift: 1e-4);
+        return system.TryFactor(firstShift: 1e-4, leastShift);
     }
 
     /// <summary>Finds the direction that would remove these residuals of the rows.</summary>

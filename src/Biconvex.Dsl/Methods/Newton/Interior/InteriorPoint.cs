@@ -21,6 +21,7 @@ internal sealed class InteriorPoint
     private readonly double[] _residuals;
     private BarrierState _trial;
     private Merit _merit;
+    private double _leastShift;
 
     public InteriorPoint(LiftedProblem lifted, KktSystem system)
     {
@@ -68,6 +69,7 @@ internal sealed class InteriorPoint
         _barrier.ListPairs();
         _barrier.Mu = mu * _lifted.Sizes.Level;
         _system.Reset();
+        _leastShift = 0;
         if (!_start.TryComplete(State, meetsRows))
         {
             point.CopyTo(State.Point, 0);
@@ -114,7 +116,7 @@ internal sealed class InteriorPoint
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryStep()
     {
-        if (!_newton.TryFactor(State))
+        if (!_newton.TryFactor(State, _leastShift))
             return false;
         _barrier.Residuals.CopyTo(_residuals, 0);
         _newton.Solve(State, _residuals, _direction);
@@ -127,6 +129,7 @@ internal sealed class InteriorPoint
             {
                 Tune.Log?.Invoke($"  mu {Mu:E1} shift {_system.Shift:E1} a {length:F4} ad {dual:F4} bt {backtrack} dec {Math.Abs(slope) / (_barrier.Mu * _barrier.Degree):E1} theta {merit.Infeasibility:E2} phi {merit.Value:G8} f {_lifted.Objective:G8} F {_lifted.Sizes.Level:G3}");
                 (State, _trial, _merit, Length) = (_trial, State, merit, length);
+                AdaptShift();
                 Decrement = Math.Abs(slope) / (_barrier.Mu * _barrier.Degree);
                 Arrive();
                 return true;
@@ -140,7 +143,7 @@ internal sealed class InteriorPoint
     public bool TryLeaveSaddle()
     {
         const double LeastShift = 1e-6;
-        if (_system.Shift < LeastShift || !_newton.TryFactor(State) || _system.Shift < LeastShift)
+        if (_system.Shift < LeastShift || !_newton.TryFactor(State, leastShift: 0) || _system.Shift < LeastShift)
             return false;
         var curvature = _newton.FindDownwardCurve(State, _direction);
         if (!(curvature < -LeastShift * _lifted.Sizes.Level))
@@ -165,11 +168,24 @@ internal sealed class InteriorPoint
 
     private double BoundaryShare => Math.Clamp(1 - Mu, 0.99, 0.9999);
 
+    /// <summary>
+    /// Where the Hessian is barely convex, directions are far too long and are cut to nothing. So once it has been seen to be indefinite,
+    /// the shift acts as a trust region: a short step raises it, and a full step lowers it.
+    /// </summary>
+    private void AdaptShift()
+    {
+        _leastShift = !_system.HasShifted ? 0
+            : Length < Tune.Lo ? Tune.Up * Math.Max(_system.Shift, Tune.Seed * Mu)
+            : _system.Shift / (Length < Tune.Hi ? Tune.Mid : Tune.Down);
+        if (_leastShift < Tune.Drop * Mu)
+            _leastShift = 0;
+    }
+
     private double Lagrangian(Merit merit) => merit.Value + Vectors.Dot(State.Multipliers, _barrier.Residuals);
 
     private Merit Try(BarrierState direction, double primal, double dual)
     {
-        _trial.Move(State, direction, primal, dual, _barrier.PairCount);
+        _trial.Move(State, direction, primal, Math.Min(dual, Tune.DualCap * primal), _barrier.PairCount);
         return _barrier.Evaluate(_trial) ? _barrier.Judge(_trial) : new(double.NaN, double.NaN);
     }
 
