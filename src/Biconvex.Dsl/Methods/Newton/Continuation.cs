@@ -72,12 +72,18 @@ internal sealed class Continuation
         (_steps, _shortSteps) = (_steps + 1, Interior.Length < Tune.Short ? _shortSteps + 1 : 0);
         if (IsBeyond(_horizons, 1))
             return GiveUp(Ending.Diverged, iterate);
-        if (IsBeyond(_lifted.Sizes.Columns, 100))
+        if (IsBeyond(_lifted.Sizes.Columns, Tune.Grow))
         {
             Remeasure();
             if (IsPenaltyTooSmall() && _model.Subproblem.Penalty.TryRaise())
                 RaisePenalty();
             return null;
+        }
+        if (_steps % 10 == 0 && Interior.Mu <= Tune.Acc)
+        {
+            if (Offer(Interior.State.Point, Interior.State.Multipliers, iterate))
+                return Ending.Stationary;
+            Interior.Resume();
         }
         if (IsCentred() || (!hasMoved && Interior.Mu <= AcceptableMu))
             return Descend(iterate);
@@ -107,7 +113,7 @@ internal sealed class Continuation
         {
             if (Finish(state.Point, state.Multipliers, iterate, patience: 1) is { } ending)
                 return ending;
-            if (mu <= AcceptableMu && Offer(state.Point, state.Multipliers, iterate))
+            if (mu <= Tune.Acc && Offer(state.Point, state.Multipliers, iterate))
                 return Ending.Stationary;
             if (mu <= 2 * LeastMu)
                 return Restart(iterate);

@@ -22,6 +22,7 @@ internal sealed class InteriorPoint
     private BarrierState _trial;
     private Merit _merit;
     private double _leastShift;
+    private int _blockedSteps;
 
     public InteriorPoint(LiftedProblem lifted, KktSystem system)
     {
@@ -69,7 +70,7 @@ internal sealed class InteriorPoint
         _barrier.ListPairs();
         _barrier.Mu = mu * _lifted.Sizes.Level;
         _system.Reset();
-        _leastShift = 0;
+        (_leastShift, _blockedSteps) = (0, 0);
         if (!_start.TryComplete(State, meetsRows))
         {
             point.CopyTo(State.Point, 0);
@@ -130,6 +131,9 @@ internal sealed class InteriorPoint
                 Tune.Log?.Invoke($"  mu {Mu:E1} shift {_system.Shift:E1} a {length:F4} ad {dual:F4} bt {backtrack} dec {Math.Abs(slope) / (_barrier.Mu * _barrier.Degree):E1} theta {merit.Infeasibility:E2} phi {merit.Value:G8} f {_lifted.Objective:G8} F {_lifted.Sizes.Level:G3}");
                 (State, _trial, _merit, Length) = (_trial, State, merit, length);
                 AdaptShift();
+                _blockedSteps = backtrack > 0 ? _blockedSteps + 1 : 0;
+                if (_blockedSteps >= Tune.Blocked)
+                    _filter.Forget();
                 Decrement = Math.Abs(slope) / (_barrier.Mu * _barrier.Degree);
                 Arrive();
                 return true;
