@@ -29,14 +29,12 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     public double Error { get; private set; }
 
     /// <summary>The multipliers, moved within their limits.</summary>
-    public double[] AdmissibleMultipliers
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] AdmissibleMultipliers()
     {
-        get
-        {
-            for (var row = 0; row < _rows.Length; row++)
-                _rows[row] = row < _layout.ScalarCount ? Math.Clamp(Multipliers[row], lifted.Least[row], lifted.Most[row]) : _projected[row];
-            return _rows;
-        }
+        for (var row = 0; row < _rows.Length; row++)
+            _rows[row] = row < _layout.ScalarCount ? Math.Clamp(Multipliers[row], lifted.Least[row], lifted.Most[row]) : _projected[row];
+        return _rows;
     }
 
     public bool TryStart(double[] point, double[] multipliers)
@@ -56,7 +54,9 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     public bool TryStep()
     {
         system.Load(Multipliers);
-        var damping = Tune.Damping * Math.Min(Error, 1e-2);
+
+        // Damping in proportion to the error keeps steps short where the solution or its multipliers are not unique, and costs no speed.
+        var damping = 0.01 * Math.Min(Error, 0.01);
         AssembleColumns(damping);
         AssembleRows(damping);
         if (!system.TryFactor(firstShift: Math.Clamp(Error, 1e-8, 1e-4)))
@@ -67,20 +67,21 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         if (!TryMovePoint() && !TryMovePoint())
             return false;
         Classify();
-        Tune.Log?.Invoke($"    finish err {Error:E2} shift {system.Shift:E1} f {lifted.Objective:G12}");
         return true;
     }
 
-    /// <summary>Removes the rounding error from each variable that is at zero or at a bound in all but that.</summary>
-    public void Snap()
+    /// <summary>Writes the point with each variable that is at zero or at a bound but for rounding put exactly there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Snap(double[] snapped)
     {
+        Point.CopyTo(snapped, 0);
         var nearness = Math.Clamp(10 * Error, 1e-13, 1e-10);
         for (var column = 0; column < _layout.VariableCount; column++)
         {
             foreach (var target in (ReadOnlySpan<double>)[0, lifted.Lower[column], lifted.Upper[column]])
             {
                 if (!_isSteep[column] && Math.Abs(Point[column] - target) <= nearness * lifted.Sizes.Columns[column])
-                    Point[column] = Math.Clamp(target, lifted.Lower[column], lifted.Upper[column]);
+                    snapped[column] = Math.Clamp(target, lifted.Lower[column], lifted.Upper[column]);
             }
         }
     }

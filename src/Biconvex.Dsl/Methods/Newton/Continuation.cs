@@ -9,23 +9,26 @@ namespace Biconvex.Dsl.Methods.Newton;
 /// </summary>
 internal sealed class Continuation
 {
-    /// <summary>Values of the relative barrier parameter: where a warm start begins, where finishing begins, and where the path ends.</summary>
-    private const double WarmMu = 1e-3, LeastMu = 1e-13;
+    /// <summary>Values of the relative barrier parameter: where the path begins, cold and warm, and where it ends.</summary>
+    private const double ColdMu = 0.1, WarmMu = 1e-3, LeastMu = 1e-13;
 
-    /// <summary>From here on, a point of the path is itself offered to the monitor.</summary>
-    private const double AcceptableMu = 1e-10;
+    /// <summary>Where the search for saddles begins, where finishing does, and where a point of the path is itself offered to the monitor.</summary>
+    private const double SaddleMu = 0.01, FinishMu = 1e-4, AcceptableMu = 1e-8;
+
+    /// <summary>Below this, rounding hides whether steps have settled.</summary>
+    private const double NoisyMu = 1e-10;
 
     /// <summary>A variable that grows to this many times its first size has run away.</summary>
     private const double Horizon = 1e12;
 
-    private const int MostFinishingSteps = 20, MostStepsPerMu = 400, MostRestarts = 12, MostEscapes = 20;
+    private const int MostFinishingSteps = 20, MostStepsToSettle = 30, MostStepsPerMu = 200, MostShortSteps = 10, MostRestarts = 12, MostEscapes = 20;
 
     private readonly ModelView _model;
     private readonly LiftedProblem _lifted;
     private readonly KktSystem _system;
     private readonly IterateMap _map;
     private readonly ActiveSetNewton _active;
-    private readonly double[] _point, _multipliers, _horizons;
+    private readonly double[] _point, _multipliers, _horizons, _snapped;
     private InteriorPoint? _interior;
     private int _steps, _shortSteps, _restarts, _escapes;
 
@@ -33,7 +36,7 @@ internal sealed class Continuation
     {
         (_model, _lifted) = (model, new(model, pattern));
         (_system, _map) = (new(_lifted, pattern), new(model, _lifted));
-        _active = new(_lifted, _system);
+        (_active, _snapped) = (new(_lifted, _system), new double[Layout.ColumnCount]);
         (_point, _horizons, _multipliers) = (new double[Layout.ColumnCount], new double[Layout.ColumnCount], new double[Layout.Rows.Length]);
     }
 
@@ -57,7 +60,7 @@ internal sealed class Continuation
             return finished;
 
         (_steps, _shortSteps, _restarts, _escapes) = (0, 0, 0, 0);
-        var ending = Interior.TryStart(_point, iterate.IsWarm ? _multipliers : null, iterate.IsWarm ? WarmMu : Tune.Mu0, meetsRows: false) ? null : GiveUp(Ending.Stalled, iterate);
+        var ending = Interior.TryStart(_point, iterate.IsWarm ? _multipliers : null, iterate.IsWarm ? WarmMu : ColdMu, meetsRows: false) ? null : GiveUp(Ending.Stalled, iterate);
         while (ending is null)
             ending = Advance(iterate);
         return ending.Value;
@@ -69,36 +72,35 @@ internal sealed class Continuation
         var hasMoved = Interior.TryStep();
         if (!_model.EndSweep())
             return GiveUp(Ending.Stopped, iterate);
-        (_steps, _shortSteps) = (_steps + 1, Interior.Length < Tune.Short ? _shortSteps + 1 : 0);
+        (_steps, _shortSteps) = (_steps + 1, Interior.Length < 0.01 ? _shortSteps + 1 : 0);
         if (IsBeyond(_horizons, 1))
             return GiveUp(Ending.Diverged, iterate);
-        if (IsBeyond(_lifted.Sizes.Columns, Tune.Grow))
+        if (IsBeyond(_lifted.Sizes.Columns, 100))
         {
             Remeasure();
             if (IsPenaltyTooSmall() && _model.Subproblem.Penalty.TryRaise())
                 RaisePenalty();
             return null;
         }
-        if (_steps % 10 == 0 && Interior.Mu <= Tune.Acc)
+        if (_steps % 10 == 0 && Interior.Mu <= AcceptableMu)
         {
             if (Offer(Interior.State.Point, Interior.State.Multipliers, iterate))
                 return Ending.Stationary;
             Interior.Resume();
         }
-        if (IsCentred() || (!hasMoved && Interior.Mu <= AcceptableMu))
+        if (IsCentred() || (!hasMoved && Interior.Mu <= NoisyMu))
             return Descend(iterate);
-        return hasMoved && _steps < MostStepsPerMu && _shortSteps < Tune.ShortCount ? null : Restart(iterate);
+        return hasMoved && _steps < MostStepsPerMu && _shortSteps < MostShortSteps ? null : Restart(iterate);
     }
 
-    private bool IsCentred() => Interior.Error <= Math.Min(Tune.Kappa * Interior.Mu, Tune.ErrMax)
-        && (Interior.Mu < AcceptableMu || _steps > Tune.Patience || (Interior.Length >= Tune.Len && Interior.Decrement <= Tune.Dec && Interior.Shift <= Tune.ShiftMu * Interior.Mu));
+    private bool IsCentred() => (Interior.HasSettled || Interior.Mu < NoisyMu || _steps > MostStepsToSettle) && Interior.Error <= Math.Min(10 * Interior.Mu, 0.3);
 
     /// <summary>Goes on from a point of the central path.</summary>
     private Ending? Descend(Iterate iterate)
     {
         var steps = _steps;
         _steps = 0;
-        if (_model.Subproblem.Block is null && _escapes < MostEscapes && Interior.Mu <= Tune.SaddleMu && Interior.TryLeaveSaddle())
+        if (_model.Subproblem.Block is null && _escapes < MostEscapes && Interior.Mu <= SaddleMu && Interior.TryLeaveSaddle())
         {
             _escapes++;
             return null;
@@ -109,27 +111,28 @@ internal sealed class Continuation
             return null;
         }
         var (state, mu) = (Interior.State, Interior.Mu);
-        if (mu <= Tune.FinishMu)
+        if (mu <= FinishMu)
         {
             if (Finish(state.Point, state.Multipliers, iterate, patience: 1) is { } ending)
                 return ending;
-            if (mu <= Tune.Acc && Offer(state.Point, state.Multipliers, iterate))
+            if (mu <= AcceptableMu && Offer(state.Point, state.Multipliers, iterate))
                 return Ending.Stationary;
             if (mu <= 2 * LeastMu)
                 return Restart(iterate);
             Interior.Resume();
         }
-        Interior.Aim(Math.Max(Math.Min(Tune.Shrink * mu, Math.Pow(mu, 1.5)), Math.Max(Math.Min(Tune.Fast * steps * steps, Tune.Shrink) * mu, LeastMu)));
+
+        // μ falls superlinearly while the path is easy to follow, and to a fifth where it took many steps.
+        Interior.Aim(Math.Max(mu * Math.Min(Math.Max(Math.Sqrt(mu), 0.003 * steps * steps), 0.2), LeastMu));
         return null;
     }
 
     /// <summary>Starts afresh from the present point, with sizes measured there and a wider barrier.</summary>
     private Ending? Restart(Iterate iterate)
     {
-        Tune.Log?.Invoke("  restart");
         if (++_restarts > MostRestarts)
             return Offer(Interior.State.Point, Interior.State.Multipliers, iterate) ? Ending.Stationary : Ending.Stalled;
-        var mu = Math.Clamp(10 * Interior.Mu, 1e-6, Tune.Mu0);
+        var mu = Math.Clamp(10 * Interior.Mu, 1e-6, ColdMu);
         Interior.State.Point.CopyTo(_point, 0);
         Interior.State.Multipliers.CopyTo(_multipliers, 0);
         Measure(_point, _multipliers);
@@ -159,36 +162,29 @@ internal sealed class Continuation
                 break;
             if (!_model.EndSweep())
             {
-                _map.Write(_active.Point, _active.AdmissibleMultipliers, iterate);
+                _map.Write(_active.Point, _active.AdmissibleMultipliers(), iterate);
                 return Ending.Stopped;
             }
         }
         return null;
     }
 
+    /// <summary>Offers the active-set point with its rounding errors removed, and failing that as it is.</summary>
     private bool OfferFinished(Iterate iterate)
     {
-        _active.Point.CopyTo(_offered ??= new double[_point.Length], 0);
-        _active.Snap();
-        if (_lifted.Evaluate(_active.Point) && Offer(_active.Point, _active.AdmissibleMultipliers, iterate))
-            return true;
-        var wasSnapped = !_offered.AsSpan().SequenceEqual(_active.Point);
-        _offered.CopyTo(_active.Point, 0);
-        if (wasSnapped && Offer(_active.Point, _active.AdmissibleMultipliers, iterate))
+        _active.Snap(_snapped);
+        var multipliers = _active.AdmissibleMultipliers();
+        if ((!_snapped.AsSpan().SequenceEqual(_active.Point) && _lifted.Evaluate(_snapped) && Offer(_snapped, multipliers, iterate)) || Offer(_active.Point, multipliers, iterate))
             return true;
         _lifted.Evaluate(_active.Point);
         _lifted.Differentiate();
         return false;
     }
 
-    private double[]? _offered;
-
     private bool Offer(double[] point, double[] multipliers, Iterate iterate)
     {
         _map.Write(point, multipliers, iterate);
-        var ok = _model.Monitor.Accepts(_model.Subproblem, iterate);
-        Tune.Log?.Invoke($"    offer {ok}");
-        return ok;
+        return _model.Monitor.Accepts(_model.Subproblem, iterate);
     }
 
     private Ending? GiveUp(Ending ending, Iterate iterate)
@@ -205,7 +201,6 @@ internal sealed class Continuation
 
     private void Remeasure()
     {
-        Tune.Log?.Invoke("  remeasure");
         var mu = Interior.Mu;
         Measure(Interior.State.Point, Interior.State.Multipliers);
         Interior.Resume();
@@ -230,7 +225,7 @@ internal sealed class Continuation
         for (var row = 0; row < Layout.PenalisedCount && _model.Subproblem.MayRaisePenalty; row++)
         {
             var multiplier = Interior.State.Multipliers[row];
-            if (Math.Abs(multiplier) > Tune.Sat * _lifted.Most[row] && Math.Sign(multiplier) * _lifted.Values[row] > 1e-7 * _lifted.Sizes.Rows[row])
+            if (Math.Abs(multiplier) > 0.99 * _lifted.Most[row] && Math.Sign(multiplier) * _lifted.Values[row] > 1e-7 * _lifted.Sizes.Rows[row])
                 return true;
         }
         return false;
@@ -238,8 +233,7 @@ internal sealed class Continuation
 
     private void RaisePenalty()
     {
-        Tune.Log?.Invoke("  raise");
-        var mu = Math.Min(Tune.Back * Interior.Mu, Tune.Mu0);
+        var mu = Math.Min(3 * Interior.Mu, ColdMu);
         _lifted.Read();
         _lifted.Sizes.Follow(Interior.State.Multipliers);
         Interior.Aim(mu);

@@ -21,7 +21,7 @@ internal sealed class KktSystem
     private readonly LiftedProblem _lifted;
     private readonly KktPattern _pattern;
     private readonly SparseLdl _factor;
-    private readonly double[] _edges, _regularised, _residual, _weights, _spreads;
+    private readonly double[] _edges, _regularised, _unrefined, _residual, _weights, _spreads;
 
     /// <summary>The sign that each node's regularisation has; 0 for the last node of a norm, which needs none.</summary>
     private readonly sbyte[] _signs;
@@ -34,7 +34,7 @@ internal sealed class KktSystem
         (_lifted, _pattern, _factor, _edges) = (lifted, pattern, new(pattern.Factor), new double[pattern.Factor.Edges.Length]);
         (_regularised, _residual, _weights, _signs) = (new double[count], new double[count], new double[count], new sbyte[count]);
         (Diagonal, Units, Right, Solution) = (new double[count], new double[count], new double[count], new double[count]);
-        _spreads = new double[count];
+        (_spreads, _unrefined) = (new double[count], new double[count]);
         _signs.AsSpan().Fill(-1);
         _signs.AsSpan(0, pattern.Layout.ColumnCount).Fill(1);
         foreach (var cone in pattern.Cones)
@@ -121,12 +121,12 @@ internal sealed class KktSystem
         var (goal, error) = (tolerance * Norm(Right), MeasureResidual());
         for (var pass = 0; pass < MostRefinements && error > goal; pass++)
         {
-            Solution.CopyTo(_regularised, 0);
+            Solution.CopyTo(_unrefined, 0);
             _factor.Solve(_residual);
             Vectors.Add(Solution, 1, _residual, Solution);
             var refined = MeasureResidual();
             if (!(refined < error))
-                _regularised.CopyTo(Solution, 0);
+                _unrefined.CopyTo(Solution, 0);
             if (!(refined < error / 2))
                 return;
             error = refined;

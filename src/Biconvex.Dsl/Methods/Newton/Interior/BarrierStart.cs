@@ -11,7 +11,7 @@ internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
     private readonly double[] _given = new double[lifted.Layout.ColumnCount], _inverse = new double[lifted.Layout.Rows.Length];
 
     /// <summary>The largest share of its size by which anything is moved into the interior.</summary>
-    private double Push => Tune.Push * Math.Sqrt(barrier.Mu / lifted.Sizes.Level);
+    private double Push => 0.3 * Math.Sqrt(barrier.Mu / lifted.Sizes.Level);
 
     /// <summary>Completes a state that holds a point and multipliers, and evaluates it. Fails if the model is defined nowhere near.</summary>
     /// <param name="state">The lifted problem's forces are those of its point and multipliers, or zero if nothing is known.</param>

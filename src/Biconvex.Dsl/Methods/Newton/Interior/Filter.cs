@@ -17,9 +17,6 @@ internal sealed class Filter
         (_level, _mostInfeasibility) = (level, mostInfeasibility);
     }
 
-    /// <summary>Drops the earlier points, which can bar the way along a curved valley.</summary>
-    public void Forget() => _corners.Clear();
-
     /// <summary>Decides on a step of this length along a direction with this slope, and remembers what later steps must beat.</summary>
     public bool TryAccept(Merit from, Merit to, double slope, double length)
     {

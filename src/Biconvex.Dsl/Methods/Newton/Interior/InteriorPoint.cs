@@ -11,6 +11,12 @@ internal sealed class InteriorPoint
 {
     private const int MostBacktracks = 14, MostCorrections = 2;
 
+    /// <summary>How many times its first value the infeasibility may become at one μ.</summary>
+    private const double InfeasibilityAllowance = 100;
+
+    /// <summary>How many times as far as the point the multipliers may go. A direction that is of little use to the one is so to the other.</summary>
+    private const double DualLead = 3;
+
     private readonly LiftedProblem _lifted;
     private readonly KktSystem _system;
     private readonly Barrier _barrier;
@@ -22,7 +28,6 @@ internal sealed class InteriorPoint
     private BarrierState _trial;
     private Merit _merit;
     private double _leastShift;
-    private int _blockedSteps;
 
     public InteriorPoint(LiftedProblem lifted, KktSystem system)
     {
@@ -43,10 +48,11 @@ internal sealed class InteriorPoint
     /// <summary>The share of its direction that the last step took.</summary>
     public double Length { get; private set; }
 
-    /// <summary>The change in the barrier function that the last direction promised, as a share of the duality gap on the path.</summary>
-    public double Decrement { get; private set; }
-
-    public double Shift => _system.Shift;
+    /// <summary>
+    /// Whether the last step was long, promised less than the duality gap, and was hardly shifted. Short of that, a small error may only mean
+    /// that the state is creeping along a curved boundary, where a smaller μ would trap it.
+    /// </summary>
+    public bool HasSettled { get; private set; }
 
     /// <summary>Starts near a point. Fails if the model is defined nowhere near it.</summary>
     /// <param name="point">Within the bounds.</param>
@@ -70,7 +76,7 @@ internal sealed class InteriorPoint
         _barrier.ListPairs();
         _barrier.Mu = mu * _lifted.Sizes.Level;
         _system.Reset();
-        (_leastShift, _blockedSteps) = (0, 0);
+        _leastShift = 0;
         if (!_start.TryComplete(State, meetsRows))
         {
             point.CopyTo(State.Point, 0);
@@ -87,7 +93,7 @@ internal sealed class InteriorPoint
     {
         _barrier.Mu = mu * _lifted.Sizes.Level;
         _merit = _barrier.Judge(State);
-        _filter.Reset(_lifted.Sizes.Level, Tune.ThetaMax * Math.Max(1 + 0.01 * _residuals.Length, _merit.Infeasibility));
+        _filter.Reset(_lifted.Sizes.Level, InfeasibilityAllowance * Math.Max(1 + 0.01 * _residuals.Length, _merit.Infeasibility));
     }
 
     /// <summary>Comes back to the state after the lifted problem has been evaluated elsewhere.</summary>
@@ -128,13 +134,9 @@ internal sealed class InteriorPoint
             var merit = Try(_direction, length, dual);
             if (_filter.TryAccept(_merit, merit, slope, length) || (backtrack == 0 && TryCorrect(ref merit, slope, length)))
             {
-                Tune.Log?.Invoke($"  mu {Mu:E1} shift {_system.Shift:E1} a {length:F4} ad {dual:F4} bt {backtrack} dec {Math.Abs(slope) / (_barrier.Mu * _barrier.Degree):E1} theta {merit.Infeasibility:E2} phi {merit.Value:G8} f {_lifted.Objective:G8} F {_lifted.Sizes.Level:G3}");
                 (State, _trial, _merit, Length) = (_trial, State, merit, length);
                 AdaptShift();
-                _blockedSteps = backtrack > 0 ? _blockedSteps + 1 : 0;
-                if (_blockedSteps >= Tune.Blocked)
-                    _filter.Forget();
-                Decrement = Math.Abs(slope) / (_barrier.Mu * _barrier.Degree);
+                HasSettled = length >= 0.5 && Math.Abs(slope) <= _barrier.Mu * _barrier.Degree && _system.Shift <= 100 * Mu;
                 Arrive();
                 return true;
             }
@@ -159,7 +161,6 @@ internal sealed class InteriorPoint
         {
             if (Lagrangian(Try(_direction, length, 0)) < lagrangian + 0.1 * curvature * length * length)
             {
-                Tune.Log?.Invoke($"  saddle {curvature} {length}");
                 (State, _trial) = (_trial, State);
                 Arrive();
                 Aim(Mu);
@@ -179,9 +180,10 @@ internal sealed class InteriorPoint
     private void AdaptShift()
     {
         _leastShift = !_system.HasShifted ? 0
-            : Length < Tune.Lo ? Tune.Up * Math.Max(_system.Shift, Tune.Seed * Mu)
-            : _system.Shift / (Length < Tune.Hi ? Tune.Mid : Tune.Down);
-        if (_leastShift < Tune.Drop * Mu)
+            : Length < 0.3 ? 4 * Math.Max(_system.Shift, Mu)
+            : Length < 0.9 ? _system.Shift
+            : _system.Shift / 3;
+        if (_leastShift < Mu / 10)
             _leastShift = 0;
     }
 
@@ -189,7 +191,7 @@ internal sealed class InteriorPoint
 
     private Merit Try(BarrierState direction, double primal, double dual)
     {
-        _trial.Move(State, direction, primal, Math.Min(dual, Tune.DualCap * primal), _barrier.PairCount);
+        _trial.Move(State, direction, primal, Math.Min(dual, DualLead * primal), _barrier.PairCount);
         return _barrier.Evaluate(_trial) ? _barrier.Judge(_trial) : new(double.NaN, double.NaN);
     }
 
