@@ -120,8 +120,10 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     /// <summary>What an active row is to remove. A guard stops just short of its edge, so that rounding does not cross it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Mismatch(int row) =>
-        lifted.Values[row] - lifted.Compliance[row] * Multipliers[row]
-        + (row >= _layout.PenalisedCount && row < _layout.FirstKinkRow ? 1e-14 * lifted.Sizes.Rows[row] : 0);
+        lifted.Values[row] - lifted.Compliance[row] * Multipliers[row] + (IsGuard(row) ? 1e-14 * lifted.Sizes.Rows[row] : 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsGuard(int row) => row >= _layout.PenalisedCount && row < _layout.FirstKinkRow;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsActive(int row) => _projected[row] > lifted.Least[row] && _projected[row] < lifted.Most[row];
@@ -142,8 +144,9 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     {
         for (var row = 0; row < _layout.ScalarCount; row++)
         {
+            // Damping would let a guard overshoot its edge.
             var node = _layout.ColumnCount + row;
-            system.Diagonal[node] -= (IsActive(row) ? damping : KktSystem.Huge) * system.Units[node];
+            system.Diagonal[node] -= (!IsActive(row) ? KktSystem.Huge : IsGuard(row) ? 0 : damping) * system.Units[node];
             system.Right[node] = IsActive(row) ? -Mismatch(row) : system.Diagonal[node] * (_projected[row] - Multipliers[row]);
         }
         foreach (var cone in lifted.Cones)
