@@ -25,7 +25,8 @@ internal readonly record struct EntryShape(int Length, int LeftStride, int Right
 /// <summary>Observations of one shape. Batches are bounded, so that millions of observations are never copied to grow an array.</summary>
 internal sealed class EntryBatch
 {
-    public const int Capacity = 1 << 14;
+    /// <summary>It keeps a batch off the large object heap, where those of earlier solves can lie uncollected for a gigabyte or more.</summary>
+    public const int Capacity = 1 << 12;
 
     private Observation[] _observations = [];
     private double[] _weights = [];
