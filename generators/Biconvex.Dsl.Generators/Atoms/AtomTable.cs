@@ -55,7 +55,7 @@ internal static class AtomTable
         [Atom.Huber] = new(
             x => x[1].Lower >= 0 ? Interval.Nonnegative : Interval.Everything,
             [Convex(Outward).Where(Property.Nonnegative, 1)],
-            new("Atoms.Huber({0}, {1})", ["Math.CopySign(1.0, {0}) * Math.Min(Math.Abs({0}), {1})"], ["Math.Abs({0}) <= {1} ? 1.0 : 0.0"], [])),
+            new("Atoms.Huber({0}, {1})", ["Smooth.HuberSlope({0}, {1})"], ["Math.Abs({0}) <= {1} ? 1.0 : 0.0"], [])),
         [Atom.KlDivergence] = new(
             _ => Interval.Nonnegative,
             [Convex(Unknown, Unknown)],
@@ -70,7 +70,7 @@ internal static class AtomTable
             _ => Interval.Everything,
             [Convex(Unknown, Unknown).Where(Property.Nonnegative), Convex(Unknown, Unknown).Where(Property.Nonnegative, 1)],
             new(
-                "({0} == 0 ? 0.0 : {0} * Math.Log({0} / {1}))",
+                "Smooth.RelativeEntropy({0}, {1})",
                 ["Math.Log({0} / {1}) + 1", "-Smooth.Ratio({0}, {1})"],
                 ["1 / {0}", "-1 / {1}", "Smooth.Ratio({0}, {1} * {1})"],
                 [0, 1])),

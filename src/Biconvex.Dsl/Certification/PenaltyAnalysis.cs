@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Biconvex.Dsl.Certification;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
@@ -45,6 +46,7 @@ public sealed class PenaltyAnalysis
     /// <summary>Whether the point is a partial optimum of H_p at this ρ: no one block can lower it. For p &lt; 1 a yes may rest on sampling.</summary>
     /// <param name="rho">ρ, in the model's own units.</param>
     /// <param name="exponent">p: above 0 and at most 1, or 2.</param>
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "The longer overload takes an out argument, so no call can bind to both.")]
     public bool IsExact(double rho, double exponent = 1) => IsExact(rho, exponent, out _);
 
     /// <summary>Whether the point is a partial optimum of H_p at this ρ, and how that is known.</summary>

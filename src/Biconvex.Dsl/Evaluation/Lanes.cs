@@ -99,9 +99,12 @@ public readonly struct Lanes
     /// <inheritdoc cref="Smooth.PowSlope"/>
     public static Lanes PowSlope(Lanes x, double p) => p == 0 ? 0 : p * Pow(x, p - 1);
 
-    /// <inheritdoc cref="Math.Clamp(double, double, double)"/>
+    /// <inheritdoc cref="Smooth.HuberSlope"/>
     [MethodImpl(Inline)]
-    public static Lanes Clamp(Lanes x, double least, double most) => new(Vector.Min(Vector.Max(x._values, new(least)), new(most)));
+    public static Lanes HuberSlope(Lanes x, double delta) => new(Vector.CopySign(Vector<double>.One, x._values) * Vector.Min(Vector.Abs(x._values), new(delta)));
+
+    /// <inheritdoc cref="Smooth.RelativeEntropy"/>
+    public static Lanes RelativeEntropy(Lanes x, Lanes y) => x * Log(Ratio(x, y).OrOne());
 
     /// <inheritdoc cref="Smooth.Logistic"/>
     public static Lanes Logistic(Lanes x) => 1 / (1 + Exp(-x));
@@ -127,12 +130,12 @@ public readonly struct Lanes
     [MethodImpl(Inline)]
     public static Lanes Huber(Lanes x, double delta)
     {
-        var slope = Clamp(x, -delta, delta);
+        var slope = HuberSlope(x, delta);
         return slope * (x - slope * 0.5);
     }
 
     /// <inheritdoc cref="Atoms.KlDivergence(double, double)"/>
-    public static Lanes KlDivergence(Lanes x, Lanes y) => (x * Log(Ratio(x, y).OrOne()) - x + y).UndefinedWhereNegative(y);
+    public static Lanes KlDivergence(Lanes x, Lanes y) => (RelativeEntropy(x, y) - x + y).UndefinedWhereNegative(y);
 
     /// <inheritdoc cref="Atoms.QuadOverLin"/>
     public static Lanes QuadOverLin(Lanes x, Lanes y) => Ratio(x * x, y).UndefinedWhereNegative(y);

@@ -12,6 +12,12 @@ public static class Smooth
     /// <summary>x / y, and 0 at x = 0 whatever y is.</summary>
     public static double Ratio(double x, double y) => x == 0 ? 0 : x / y;
 
+    /// <summary>x log(x / y), and 0 at x = 0.</summary>
+    public static double RelativeEntropy(double x, double y) => x == 0 ? 0 : x * Math.Log(x / y);
+
+    /// <summary>The derivative of the Huber loss.</summary>
+    public static double HuberSlope(double x, double delta) => Math.CopySign(1, x) * Math.Min(Math.Abs(x), delta);
+
     /// <summary>The derivative of xᵖ.</summary>
     public static double PowSlope(double x, double p) => p == 0 ? 0 : p * Math.Pow(x, p - 1);
 

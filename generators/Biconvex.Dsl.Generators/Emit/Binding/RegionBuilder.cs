@@ -132,7 +132,7 @@ internal sealed class RegionBuilder(string member, NameScope regionNames)
     {
         if (inner.Region.Fields.Count == 0)
             return;
-        var (name, extent) = (inner.Region.Name, parent.AddField("Bcx::Extent", inner.Region.Name));
+        var (name, extent) = (inner.Region.Name, parent.AddField("Bcx::Extent", inner.Region.Name + "Rows"));
         Keep(inner, $"{parent.Row}.{extent}");
         var blocks = inner.Region.Blocks | (inner.Region.Steps.Any(step => step.Blocks == 0) ? RegionEmitter.DataBit : 0);
         parent.Steps.Add(new CallStep(
