@@ -144,9 +144,9 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     {
         for (var row = 0; row < _layout.ScalarCount; row++)
         {
-            // Damping would let a guard overshoot its edge.
+            // Full damping would let a guard overshoot its edge.
             var node = _layout.ColumnCount + row;
-            system.Diagonal[node] -= (!IsActive(row) ? KktSystem.Huge : IsGuard(row) ? 0 : damping) * system.Units[node];
+            system.Diagonal[node] -= (!IsActive(row) ? KktSystem.Huge : IsGuard(row) ? 1e-6 * damping : damping) * system.Units[node];
             system.Right[node] = IsActive(row) ? -Mismatch(row) : system.Diagonal[node] * (_projected[row] - Multipliers[row]);
         }
         foreach (var cone in lifted.Cones)

@@ -90,21 +90,31 @@ internal sealed class Continuation
         }
         if (IsCentred() || (!hasMoved && Interior.Mu <= NoisyMu))
             return Descend(iterate);
+
+        // Steps never settle at a saddle, since the shift that it needs stays large.
+        if (_steps % 5 == 0 && Interior.Error <= Interior.Mu && TryEscape())
+            return null;
         return hasMoved && _steps < MostStepsPerMu && _shortSteps < MostShortSteps ? null : Restart(iterate);
     }
 
     private bool IsCentred() => (Interior.HasSettled || Interior.Mu < NoisyMu || _steps > MostStepsToSettle) && Interior.Error <= Math.Min(10 * Interior.Mu, 0.3);
+
+    /// <summary>One block's subproblem is convex, and has no saddles.</summary>
+    private bool TryEscape()
+    {
+        if (_model.Subproblem.Block is not null || _escapes == MostEscapes || Interior.Mu > SaddleMu || !Interior.TryLeaveSaddle())
+            return false;
+        _escapes++;
+        return true;
+    }
 
     /// <summary>Goes on from a point of the central path.</summary>
     private Ending? Descend(Iterate iterate)
     {
         var steps = _steps;
         _steps = 0;
-        if (_model.Subproblem.Block is null && _escapes < MostEscapes && Interior.Mu <= SaddleMu && Interior.TryLeaveSaddle())
-        {
-            _escapes++;
+        if (TryEscape())
             return null;
-        }
         if (IsPenaltyTooSmall() && _model.Subproblem.Penalty.TryRaise())
         {
             RaisePenalty();

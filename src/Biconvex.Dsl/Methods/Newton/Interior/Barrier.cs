@@ -20,6 +20,9 @@ internal sealed class Barrier(LiftedProblem lifted)
     private readonly double[] _home = new double[lifted.Layout.ColumnCount], _reach = new double[lifted.Layout.ColumnCount];
     private readonly double[] _unbalanced = new double[lifted.Layout.ColumnCount];
 
+    /// <summary>The objective's size when the tether was tied. The tether does not grow with it, or it would pull a diverging point home.</summary>
+    private double _homeLevel;
+
     public double Mu { get; set; }
 
     /// <summary>Those of the columns, and then those of the rows.</summary>
@@ -50,6 +53,7 @@ internal sealed class Barrier(LiftedProblem lifted)
     public void Anchor(double[] point)
     {
         point.CopyTo(_home, 0);
+        _homeLevel = lifted.Sizes.Level;
         for (var column = 0; column < _home.Length; column++)
             _reach[column] = double.IsFinite(lifted.Upper[column] - lifted.Lower[column]) ? 0 : 1 / lifted.Sizes.Columns[column];
     }
@@ -58,9 +62,10 @@ internal sealed class Barrier(LiftedProblem lifted)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Value, double Slope, double Curvature) Pull(int column, double value)
     {
-        var (reach, weight) = (_reach[column], Tether * Mu);
+        var reach = _reach[column];
         if (reach == 0)
             return default;
+        var weight = Tether * Mu * double.MinNative(1, _homeLevel / lifted.Sizes.Level);
         var distance = reach * (value - _home[column]);
         var length = Math.Sqrt(1 + distance * distance);
         return (weight * length, weight * reach * distance / length, weight * reach * reach / (length * length * length));
