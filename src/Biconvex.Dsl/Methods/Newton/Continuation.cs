@@ -97,7 +97,16 @@ internal sealed class Continuation
         return hasMoved && _steps < MostStepsPerMu && _shortSteps < MostShortSteps ? null : Restart(iterate);
     }
 
-    private bool IsCentred() => (Interior.HasSettled || Interior.Mu < NoisyMu || _steps > MostStepsToSettle) && Interior.Error <= Math.Min(10 * Interior.Mu, 0.3);
+    /// <summary>
+    /// Where the objective is flat, as in the scale of two factors, the barrier drifts for long, so after many steps a looser test serves.
+    /// It does not with cones, whose curved boundaries trap a point that is off the path.
+    /// </summary>
+    private bool IsCentred()
+    {
+        var (mu, isLate) = (Interior.Mu, _steps > MostStepsToSettle);
+        var allowed = isLate && Interior.HasSettled && Layout.Cones.Length == 0 ? Math.Max(10 * mu, Math.Sqrt(mu)) : 10 * mu;
+        return (Interior.HasSettled || isLate || mu < NoisyMu) && Interior.Error <= Math.Min(allowed, 0.3);
+    }
 
     /// <summary>One block's subproblem is convex, and has no saddles.</summary>
     private bool TryEscape()

@@ -93,7 +93,7 @@ public partial class NewtonSubproblemTests
     [Fact]
     public void SeesDivergenceSoon()
     {
-        var run = new NewtonRun(new Bottomless()) { MostSteps = 200 };
+        var run = new NewtonRun(new Bottomless()) { MostSteps = 100 };
         Assert.Equal(Ending.Diverged, run.Minimize(run.Automatic));
         Assert.All(run.Iterate.Point, value => Assert.True(double.IsFinite(value)));
     }
