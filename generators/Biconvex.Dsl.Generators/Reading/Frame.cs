@@ -25,6 +25,9 @@ internal sealed class Memo
 
     public Level Level { get; set; }
 
+    /// <summary>Whether it is a <c>bool</c> or a list of them to which comparisons of variables are added.</summary>
+    public bool GathersRows { get; set; }
+
     public Memo this[object key] => (_inner ??= []).TryGetValue(key, out var memo) ? memo : _inner[key] = new();
 }
 
@@ -73,6 +76,9 @@ internal sealed class Frame(Memo memo, DataValue? self)
     public Action<IOperation>? Give { get; init; }
 
     public Jump? Return { get; init; }
+
+    /// <summary>Whether all that is returned becomes rows. An inner scope does not inherit this.</summary>
+    public bool StatesResult { get; init; }
 
     /// <summary>A scope inside this frame, for names that are declared anew each time its code is read.</summary>
     public Frame Inner() =>

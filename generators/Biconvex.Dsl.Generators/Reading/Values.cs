@@ -51,7 +51,14 @@ internal sealed record Claim(Action State, Func<Value> Decide) : Value;
 /// <param name="Each">Takes a name for the item or its counter, and the consumer.</param>
 /// <param name="Index">Its length and its items by position, if it has them.</param>
 /// <param name="Source">Its code, if it is data.</param>
-internal sealed record Sequence(Action<string, Action<Value>> Each, Indexed? Index = null, DataValue? Source = null) : Value;
+internal sealed record Sequence(Action<string, Action<Value>> Each, Indexed? Index = null, DataValue? Source = null) : Value
+{
+    /// <summary>Set if it is an array or a list of vectors that is assigned into.</summary>
+    public Shelf? Shelf { get; init; }
+
+    /// <summary>Set if it is one of the vectors of a shelf.</summary>
+    public Shelved? Shelved { get; init; }
+}
 
 internal sealed record Indexed(Code Count, Func<DataValue, Value> At);
 

@@ -42,6 +42,47 @@ public class ConstraintTests
                 yield return total <= 0;
             }
 
+            [Constraint]
+            public bool Gathered()
+            {
+                var total = 0.0;
+                var all = X[2] <= 0;
+                foreach (var x in X)
+                {
+                    total += x;
+                    all &= total <= 0;
+                }
+                all = all && X[0] >= 8 && Each(2);
+                if (n > 2)
+                    return all && n == 4;
+                all &= X[0] <= 0;
+                return all;
+            }
+
+            [Constraint]
+            public IEnumerable<bool> Added()
+            {
+                var rows = new List<bool>();
+                rows.Add(n == 4);
+                var total = 0.0;
+                for (var i = 0; i < n; i++)
+                {
+                    total += X[i];
+                    if (i != 1)
+                        rows.Add(total <= -1);
+                }
+                rows.AddRange(Nested(2));
+                return rows;
+            }
+
+            private bool Each(int count)
+            {
+                var ok = true;
+                for (var i = 0; i < count; i++)
+                    ok = ok && M[i, 0] <= -1;
+                return ok;
+            }
+
             private bool IsSmall => X[1] <= 0;
 
             private static bool Within(double x, double low, double high)
@@ -76,6 +117,8 @@ public class ConstraintTests
     [InlineData("Listed", 2.0, 8.0, 1.0)]
     [InlineData("Collected", 1.0, 3.0, 5.0)]
     [InlineData("Yielded", 1.0, 3.0, 6.0, 8.0)]
+    [InlineData("Gathered", 3.0, 1.0, 3.0, 6.0, 7.0, 2.0, 4.0, 1.0)]
+    [InlineData("Added", 1.0, 2.0, 7.0, 8.0, 6.0)]
     public void RowsKeepSourceOrder(string constraint, params double[] amounts)
     {
         Certificate certificate = Built.Value.New("Rows", 3).Certify();

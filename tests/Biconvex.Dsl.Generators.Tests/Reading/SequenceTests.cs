@@ -31,6 +31,7 @@ public class SequenceTests
         ["Rows"] = "{ var states = Matrix<double>.Build.Dense(3, 3); states.SetRow(0, V); for (var t = 0; t < 2; t++) states.SetRow(t + 1, M * states.Row(t)); states.SetColumn(0, b); return Sum(states); }",
         ["VectorRecurrence"] = "{ var x = b; var t = 0.0; for (var k = 0; k < n; k++) { x = 0.1 * M * x + V; t += x * x; } return t; }",
         ["ArraysOfVectors"] = "{ var rows = Enumerable.Range(0, 3).Select(i => M.Row(i) - V).ToList(); var both = new[] { V, M * b }; var t = rows[2] * rows[0] + both[n - 2][1] + rows.Count; foreach (var v in both) t += v * v; return t; }",
+        ["SkipLast"] = "=> X.SkipLast(1).Zip(X.Skip(1), (a, c) => a * c).Sum() + X.SkipLast(9).Sum() + V.SkipLast(-1).Sum() + X.Where((x, i) => i != 1).SkipLast(n - 2).Sum(x => x * x);",
         ["DataArraysStayData"] = "{ var w = new double[4]; for (var i = 0; i < 4; i++) w[i] = i * i; return w[3] > 5 ? Dot(w, X) : 0; }",
     };
 

@@ -69,7 +69,7 @@ internal sealed partial class Lowering
             if (shared.TryGetValue(text, out var known))
                 return known;
             var (statements, expansions, writes, clock) = (_body.Count, _expansions, _writes.Count, _names.Clock);
-            var value = Evaluate(factor);
+            var value = Detached(Evaluate(factor), factor.Syntax);
             if (WroteOlder(writes, clock))
                 shared.Clear();
             else if (value is Real && (_body.Count > statements || _expansions > expansions))

@@ -12,6 +12,12 @@ internal sealed partial class Lowering
 
     private Value ElementOf(Value[] place, IOperation element)
     {
+        if (place[0] is Sequence sliced && place[1] is DataValue bounds && bounds.Type.Is("System", "Range"))
+            return sliced.Shelved is null || TypeOf(element).IsSpan() ? throw Unsupported(element) : Range(Collect(sliced, element.Syntax), bounds, element);
+        if (place[0] is Sequence { Shelf: { } shelf } items)
+            return ItemOf(shelf, Position(items, place[1], element), OriginOf(element));
+        if (place[0] is Sequence { Shelved: { } vector } entries)
+            return PoolEntry(vector, PlaceIn(vector, Position(entries, place[1], element)), OriginOf(element));
         if (place[0] is Sequence { Index: { } index })
             return index.At((DataValue)Pin(Integer(Offset(Steering(place[1], element), () => index.Count)) with { IsStable = false }, "index"));
         if (place[0] is DataValue && place.Skip(1).Any(value => value is not DataValue))
@@ -89,6 +95,8 @@ internal sealed partial class Lowering
     private Value Initial(Memo memo, IOperation operation)
     {
         var built = operation is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : operation;
+        if (memo.Level == Level.Mutated && TypeOf(built).IsShelf() && Nested(built, () => NewShelf(built)) is { } shelf)
+            return shelf;
         var isBuilder = built is IArrayCreationOperation or ICollectionExpressionOperation or IObjectCreationOperation { Arguments.Length: 0 }
             || built is IInvocationOperation call && IsZeros(call.TargetMethod);
         if (memo.Level < Level.Cells || !isBuilder || TypeOf(built).Shape() is null || built is IObjectCreationOperation && !built.Type.IsList())
@@ -111,14 +119,7 @@ internal sealed partial class Lowering
     private Value Creation(IOperation creation, bool asCells = false)
     {
         var type = TypeOf(creation);
-        IReadOnlyList<IOperation>? items = creation switch
-        {
-            IArrayCreationOperation array => array.Initializer?.ElementValues,
-            ICollectionExpressionOperation collection => collection.Elements,
-            IObjectCreationOperation { Arguments.Length: 0 } list when type.IsList() =>
-                [.. list.Initializer?.Initializers.Select(add => add is IInvocationOperation { Arguments: [var item] } ? item.Value : throw Unsupported(add)) ?? []],
-            _ => null,
-        };
+        var items = ItemsOf(creation);
         if (items is null)
             return creation is IArrayCreationOperation sized && asCells ? Zeros([.. sized.DimensionSizes.Select(size => Offset(Steering(size), () => Codes.Zero))], creation.Syntax) : Construction(creation);
         if (type.Shape() == Shape.Matrix)
@@ -135,6 +136,19 @@ internal sealed partial class Lowering
             Extend(cells.Cells!, value, item);
         return cells;
     }
+
+    /// <summary>The items that an array or a list is written out with; null for any other expression.</summary>
+    private static IReadOnlyList<IOperation>? ItemsOf(IOperation creation) => creation switch
+    {
+        IArrayCreationOperation array => array.Initializer?.ElementValues,
+        ICollectionExpressionOperation collection => collection.Elements,
+        IObjectCreationOperation list when list.Type.IsList() && list.Arguments.All(IsCapacity) =>
+            [.. list.Initializer?.Initializers.Select(add => add is IInvocationOperation { Arguments: [var item] } ? item.Value : throw Unsupported(add)) ?? []],
+        _ => null,
+    };
+
+    private static bool IsCapacity(IArgumentOperation argument) =>
+        argument.Value.Type.IsInt() && !argument.Descendants().Any(part => part is IAssignmentOperation or IIncrementOrDecrementOperation or IInvocationOperation);
 
     /// <summary>Constructors that only copy or wrap entries. Any other takes data.</summary>
     private Value Construction(IOperation creation) =>

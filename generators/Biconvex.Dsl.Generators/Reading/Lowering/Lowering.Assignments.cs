@@ -103,6 +103,8 @@ internal sealed partial class Lowering
 
     private void Store(Value[] place, IOperation target, Value value)
     {
+        if (TryStoreOnShelf(place, target, value))
+            return;
         var container = Effects.Container(target)!;
         if (!TypeOf(target).IsDouble())
             throw CannotHold(target.Syntax, TypeOf(container));

@@ -136,7 +136,7 @@ internal sealed partial class Lowering
         if (!callee.Method.ReturnType.IsBool())
             return ValueOf(callee);
         callee = Pinned(callee);
-        return new Claim(() => Run(callee, State), () => ValueOf(callee));
+        return new Claim(() => State(callee), () => ValueOf(callee));
     }
 
     /// <summary>Fixes the arguments of a call whose body runs later.</summary>
@@ -164,7 +164,7 @@ internal sealed partial class Lowering
         return Final(result, callee.At);
     }
 
-    private Sequence SequenceOf(Callee callee)
+    private Sequence SequenceOf(Callee callee, bool statesResult = false)
     {
         var pinned = Pinned(callee);
         return new((hint, consume) => Run(pinned, given =>
@@ -173,11 +173,11 @@ internal sealed partial class Lowering
                 consume(Pending(given));
             else
                 SequenceOf(given).Each(hint, consume);
-        }));
+        }, statesResult));
     }
 
     /// <summary>Reads the body, and hands on each expression that it returns or yields.</summary>
-    private void Run(Callee callee, Action<IOperation> give)
+    private void Run(Callee callee, Action<IOperation> give, bool statesResult = false)
     {
         if (++_expansions > Limits.Expansions)
             throw Refusal.Of(Catalogue.TooLarge, callee.At, $"takes its member past {Limits.Expansions} expansions of helpers; keep a result that is used twice in a local, or use a loop");
@@ -193,6 +193,7 @@ internal sealed partial class Lowering
             Method = method,
             TypeArguments = TypeArguments(callee),
             Give = give,
+            StatesResult = statesResult,
             Return = new(Names.After(method) + "Done"),
         };
         In(frame, () => Leavable(frame.Return, () =>

@@ -16,6 +16,8 @@ internal sealed partial class Lowering
             Holds(value as DataValue ?? throw Unsupported(at), _model.Origins.Of(at));
     }
 
+    private void State(Callee callee) => Run(callee, State, statesResult: true);
+
     /// <summary>A row that is refused hides neither the errors of the rows beside it nor the signs that they give to the proof.</summary>
     private void State(IOperation condition)
     {
@@ -46,7 +48,7 @@ internal sealed partial class Lowering
         else if (condition is IInvocationOperation call && (IsAtom(call.TargetMethod) || call.TargetMethod.IsLinq() || call.TargetMethod.MethodKind == MethodKind.DelegateInvoke))
             Rows(call);
         else if (AsHelper(condition) is { } helper)
-            Run(helper, State);
+            State(helper);
         else
             Otherwise(condition);
     }

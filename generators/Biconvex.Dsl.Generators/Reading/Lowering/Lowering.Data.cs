@@ -74,6 +74,7 @@ internal sealed partial class Lowering
         var effects = _model.EffectsOf(operation);
         if (effects.StateWrite is { } write)
             throw Changes(write);
+        _changesData |= effects.Stored.Count + effects.Handed.Count > 0;
         List<Code> reads = [.. holes?.Values.AsEnumerable() ?? []];
         List<string> writes = [];
         foreach (var symbol in effects.Read)

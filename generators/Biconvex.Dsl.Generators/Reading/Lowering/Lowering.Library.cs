@@ -99,7 +99,19 @@ internal sealed partial class Lowering
     private Value? CollectionCall(Call call)
     {
         if (call.Method.Name is "Clone" or "ToArray")
-            return call[0] is Real real ? Copy(real.Expr) : call[0] as Sequence;
+        {
+            return call[0] switch
+            {
+                Real or Sequence { Shelved: not null } => Copy(Operand(call, 0)),
+                Sequence { Shelf: { } shelf } => Shelve(shelf with { Table = NewTable(shelf.Table) }, call.At),
+                var other => other as Sequence,
+            };
+        }
+        if (call.Method.Name == "Add" && TypeOf(call.SourceOf(0)).IsShelf())
+        {
+            Put(ShelfOf(call[0], call.SourceOf(0)), null, call[1], call.At.Syntax);
+            return Nothing;
+        }
         var cells = Mutable(call[0], call.SourceOf(0));
         Extend(cells, call[1], call.SourceOf(1));
         _writes.Add(-1);

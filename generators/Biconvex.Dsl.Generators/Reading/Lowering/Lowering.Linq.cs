@@ -32,6 +32,7 @@ internal sealed partial class Lowering
         ("Append", 2) => Concatenated([SequenceOf(arguments[0]), One(Pin(Pending(arguments[1]), "last"))]),
         ("Prepend", 2) when SequenceOf(arguments[0]) is var rest => Concatenated([One(Pin(Pending(arguments[1]), "first")), rest]),
         ("Skip", 2) => Skipped(SequenceOf(arguments[0]), Amount(arguments[1])),
+        ("SkipLast", 2) => Shortened(SequenceOf(arguments[0]), Amount(arguments[1]), call),
         ("Take", 2) when arguments[1].Type.IsInt() => Taken(SequenceOf(arguments[0]), Amount(arguments[1]), call),
         ("Reverse", 1) when IndexOf(arguments[0]) is var index => Counted(index with { At = i => index.At(Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))) }),
         ("Index", 1) => Mapped(SequenceOf(arguments[0]), "item", (item, position) => new Group([position!, item]), needsPosition: true),

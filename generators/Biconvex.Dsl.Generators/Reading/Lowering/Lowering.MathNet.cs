@@ -132,7 +132,7 @@ internal sealed partial class Lowering
     {
         if (call.Receiver is null || call.Method.Name == "Map" && call.Method.ReturnType.Storage() is null)
             return null;
-        Real Source() => (Real)Pin(call[0] as Real ?? new Real(Operand(call, 0)), "source");
+        Real Source() => (Real)Pin(Detached(call[0], call.At.Syntax) as Real ?? new Real(Operand(call, 0)), "source");
 
         return (call.Method.Name, call.Count) switch
         {
@@ -140,7 +140,7 @@ internal sealed partial class Lowering
             ("Enumerate", 1) => Entries(Source(), byColumn: true),
             ("ToColumnMajorArray" or "ToRowMajorArray", 1) => Collect(Entries(Source(), byColumn: call.Method.Name == "ToColumnMajorArray"), call.At.Syntax),
             ("EnumerateRows" or "EnumerateColumns", 1) => Lines(Source(), call.Method.Name == "EnumerateRows" ? SliceKind.Row : SliceKind.Column, OriginOf(call.At)),
-            ("Map" or "MapIndexed", 3) when call[0] is Real => Mapped(Source(), call),
+            ("Map" or "MapIndexed", 3) when call[0] is not DataValue => Mapped(Source(), call),
             _ => null,
         };
     }
@@ -186,7 +186,7 @@ internal sealed partial class Lowering
             case "DenseOfArray" or "DenseOfVector" or "DenseOfMatrix" or "DenseOfEnumerable":
                 return Copy(Operand(call, 1));
             case "DenseOfDiagonalVector" or "DenseOfDiagonalArray" or "DiagonalOfDiagonalVector" or "DiagonalOfDiagonalArray" when call.Arguments.Count == 1:
-                var diagonal = (Real)Pin(last, "diagonal");
+                var diagonal = (Real)Pin(last as Real ?? new Real(Operand(call, 1)), "diagonal");
                 var matrix = Zeros([Size(diagonal, 0), Size(diagonal, 0)], call.At.Syntax);
                 Repeat("i", Codes.Zero, Size(diagonal, 0), i => Emit(new Store(matrix.Cells!, i.Code, i.Code, EntryOf(diagonal, i.Code).Expr, OriginOf(call.At))));
                 return matrix;

@@ -26,7 +26,7 @@ internal sealed partial class Lowering
 
     private Sequence SequenceOf(Value value, SyntaxNode at) => value switch
     {
-        Sequence sequence => sequence,
+        Sequence => (Sequence)Pin(value, "source"),
         Real { Expr.Shape: not Shape.Scalar } => Entries((Real)Pin(value, "source"), byColumn: false),
         DataValue { IsModel: false } => Pasted((DataValue)Pin(value, "items")),
         _ => throw Unsupported(at),
@@ -168,6 +168,11 @@ internal sealed partial class Lowering
         var skipped = Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count);
         return Counted(new(Codes.Join(index.Count, "-", skipped), i => index.At(Integer(Codes.Plus(i.Code, skipped)))));
     }
+
+    private Sequence Shortened(Sequence source, Code count, IOperation at) => source.Index is { } index
+        ? Counted(index with { Count = Codes.Join(index.Count, "-", Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count)) })
+        : TypeOf(at).Element().IsDouble() ? new((hint, consume) => Shortened(Entries(Collect(source, at.Syntax), byColumn: false), count, at).Each(hint, consume))
+        : throw Unsupported(at);
 
     private Sequence Taken(Sequence source, Code count, IOperation at) => source.Index is { } index
         ? Counted(index with { Count = Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count) })

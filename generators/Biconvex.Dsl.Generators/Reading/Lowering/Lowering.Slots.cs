@@ -23,6 +23,8 @@ internal sealed partial class Lowering
                 return real with { Expr = Keep(real.Expr, hint, isCells: real.Cells is not null), IsStable = true };
             case Group group:
                 return new Group([.. group.Parts.Select(part => Pin(part, hint))]) { IsStable = true };
+            case Sequence { Shelved: { } vector }:
+                return VectorOf(vector with { Extent = ((DataValue)Pin(new DataValue(vector.Extent, null, Origin.None), hint)).Code }) with { IsStable = true };
             default:
                 return value;
         }
@@ -67,12 +69,15 @@ internal sealed partial class Lowering
         if (value is DataValue { Code.Reads.Count: > 0, Type.IsValueType: true } && symbol is ILocalSymbol && lifetime.Captured.Contains(symbol))
             value = value with { IsStable = false };
         var isChanged = lifetime.Assigned.Contains(symbol) || slot.Type is { IsValueType: true } && lifetime.Handed.Contains(symbol) && value is DataValue;
-        if (value is not null && !isChanged && slot.Memo.Level == Level.Data)
+        var isShelf = slot.Memo.Level == Level.Mutated && slot.Type.IsShelf();
+        if (isShelf && (isChanged || value is not Sequence { Shelf: not null }))
+            throw NotOwnShelf(at is IVariableDeclaratorOperation ? at.Syntax : symbol.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax() ?? at.Syntax);
+        if (value is not null && !isChanged && (slot.Memo.Level == Level.Data || isShelf))
             slot.Value = Named(slot, Pin(value, symbol.Name), isParameter: symbol is IParameterSymbol, isFresh: value.IsFresh);
         else if (value is DataValue data && slot.Memo.Level == Level.Data)
             Open(slot, data, isSteady: !lifetime.Reassigned.Contains(symbol) && lifetime.Assigned.Contains(symbol), at);
         else
-            Start(slot, value, at.Syntax);
+            Start(slot, value is null ? null : Detached(value, at.Syntax), at.Syntax);
         _frame.Bind(symbol, slot);
     }
 
@@ -146,7 +151,7 @@ internal sealed partial class Lowering
         Real { Cells: not null } => Level.Cells,
         Real or Group when slot.Type.Shape() is not null || slot.Type.Parts() is not null => Level.Real,
         Claim => throw Refusal.Of(
-            Catalogue.SteeredByVariable, at, "keeps a comparison of variables in a bool that changes; join the comparisons with &&, or give each with yield return"),
+            Catalogue.SteeredByVariable, at, "keeps a comparison of variables in a bool that is not sure to reach the result; only add to it with &= and return it, or give each row with yield return"),
         _ => throw Refusal.Of(
             Catalogue.Untranslatable,
             at,
@@ -156,15 +161,21 @@ internal sealed partial class Lowering
     /// <summary>Notes that a local must hold more than was thought. This reading goes on, to find others, and is then thrown away.</summary>
     private void Promote(Slot slot, Level level, SyntaxNode at)
     {
-        if (slot.Memo.Level < level)
-            (slot.Memo.Level, _mustReadAgain) = (level, true);
+        Raise(slot, level);
         if (!_mustReadAgain)
             throw Refusal.Of(Catalogue.Untranslatable, at, $"gives {slot.Name} what depends on a variable, which a local declared by a pattern or by out cannot hold; copy it into a local of its own");
         Allocate(slot, at);
     }
 
+    private void Raise(Slot slot, Level level)
+    {
+        if (slot.Memo.Level < level)
+            (slot.Memo.Level, _mustReadAgain) = (level, true);
+    }
+
     private void Assign(Slot slot, Value value, SyntaxNode at)
     {
+        value = Detached(value, at);
         value = ConvertTo(slot.Type, value is Sequence lazy && slot.Type.Shape() is not null ? Collect(lazy, at) : value);
         var level = LevelOf(value, slot, at);
         if (level > (slot.Value is DataValue ? Level.Data : slot.Value is Real { Cells: not null } ? Level.Mutated : Level.Real))
@@ -226,14 +237,15 @@ internal sealed partial class Lowering
         return [.. names.Select(name => new DataValue(Codes.Name(name), null, Origin.None) { IsStable = true })];
     }
 
-    /// <summary>Whether the code would mean the same if it were read later than it stands.</summary>
+    /// <summary>Whether the code would mean the same if it were read later than it stands. Shelves that it may reach are kept from changing.</summary>
     private bool IsSettled(IOperation operation)
     {
+        FreezeShelves(operation);
         var inside = operation.Syntax.Span;
         return _model.EffectsOf(operation).Read
             .Where(symbol => !symbol.Locations.Any(location => location.SourceTree == operation.Syntax.SyntaxTree && inside.Contains(location.SourceSpan)))
             .Select(_frame.Find)
             .All(slot => slot is null || slot.Memo.Level < Level.Mutated && slot.Value is not (DataValue { IsStable: false } or Real { IsStable: false } or Group { IsStable: false })
-                && slot.Value.Owner?.Memo.Level != Level.Mutated);
+                && slot.Value is not (Sequence { Shelf: not null } or Sequence { Shelved: not null }) && slot.Value.Owner?.Memo.Level != Level.Mutated);
     }
 }

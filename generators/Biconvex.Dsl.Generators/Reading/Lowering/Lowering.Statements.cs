@@ -52,7 +52,8 @@ internal sealed partial class Lowering
                 Block(block.Operations);
                 break;
             case IExpressionStatementOperation expression:
-                Evaluate(expression.Operation);
+                if (!TryGather(expression.Operation))
+                    Evaluate(expression.Operation);
                 break;
             case IReturnOperation exit:
                 if (exit.ReturnedValue is { } value)
@@ -88,6 +89,8 @@ internal sealed partial class Lowering
         foreach (var declarator in group.Declarations.SelectMany(declaration => declaration.Declarators))
         {
             var initial = declarator.GetVariableInitializer()?.Value;
+            if (initial is not null && TryStartGathering(declarator, initial))
+                continue;
             var value = initial is null ? null : Initial(_frame.Memo[declarator.Symbol], initial);
             var isKept = value is Claim && IsSettled(initial!) && !Lifetime(declarator).Assigned.Contains(declarator.Symbol);
             Declare(declarator.Symbol, declarator.Symbol.Type, value is null || isKept ? value : Decided(value), declarator);

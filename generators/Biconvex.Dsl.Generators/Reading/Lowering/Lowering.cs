@@ -55,9 +55,10 @@ internal sealed partial class Lowering
             if (role != Role.Constraint)
                 Emit(new Result(AsExpr(ValueOf(callee), at)));
             else if (method.ReturnType.IsBool())
-                Run(callee, State);
+                State(callee);
             else
-                SequenceOf(callee).Each("row", row => State(row, at));
+                SequenceOf(callee, statesResult: true).Each("row", row => State(row, at));
+            CheckLoans();
             return [.. AliasChecks(), .. _body];
         }
         catch (RefusalException refusal)
