@@ -105,6 +105,15 @@ public partial class CertificateTests
         Assert.Contains("Fence is violated by 7", certificate.ToString());
     }
 
+    [Theory, InlineData(-5, false), InlineData(-2e-5, true)]
+    public void OnlyASmallViolationIsPutDownToRounding(double y, bool isSmall)
+    {
+        var text = new Signed { Y = y }.Certify().ToString();
+
+        Assert.Contains("If it has already ended here", text);
+        Assert.Equal(isSmall, text.Contains("rounding", StringComparison.Ordinal));
+    }
+
     [Fact]
     public void ABoundPassedWithinTheToleranceCountsAsMet() => Assert.True(new Signed { Y = -1e-9 }.Certify().IsKkt);
 

@@ -8,6 +8,9 @@ internal sealed class CertificateText
 {
     private const int MostListed = 8;
 
+    /// <summary>About what is lost when a point is written down to four decimals.</summary>
+    private const double LargestRounding = 1e-4;
+
     private static readonly CultureInfo Culture = CultureInfo.InvariantCulture;
 
     private readonly StringBuilder _text = new();
@@ -63,7 +66,9 @@ internal sealed class CertificateText
                 _text.AppendLine(Culture, $"  {name}{(row > 0 ? $", entry {row}," : "")} is outside its bounds by {amount:G6}");
         }
         WriteRest(violations.Count);
-        _text.AppendLine("Next: call Solve to look for a feasible point from here. If the violations are only rounding, pass a larger FeasibilityTolerance.");
+        _text.AppendLine("Next: Solve looks for a feasible point. If it has already ended here, start it elsewhere, or check that the constraints can all hold together.");
+        if (violations.All(violation => violation.Amount <= LargestRounding))
+            _text.AppendLine("Violations this small may be only rounding; to accept them, pass a larger FeasibilityTolerance.");
     }
 
     private void WritePartialKkt()
