@@ -39,6 +39,14 @@ internal sealed class Graph
 
     public Node Apply(Atom atom, Origin origin, params List<Node> arguments) => Keep(new(Nodes.Count, NodeKind.Atom, origin) { Atom = atom }, arguments);
 
+    /// <summary>The sum of the terms that a product multiplies out to.</summary>
+    public Node MultipliedOut(Node product, List<Node> terms)
+    {
+        var sum = Keep(new(Nodes.Count, NodeKind.Sum, product.Origin) { Factored = product }, terms);
+        product.Users.Add(sum);
+        return sum;
+    }
+
     /// <summary>The nodes that depend on any of these variables.</summary>
     public HashSet<Node> Downstream(IEnumerable<int> variables)
     {

@@ -50,6 +50,9 @@ internal sealed class Node(int id, NodeKind kind, Origin origin)
 
     public Site? Site { get; init; }
 
+    /// <summary>The product that a sum was multiplied out from. The terms show the curvature, but often only the factors show the sign.</summary>
+    public Node? Factored { get; init; }
+
     public Atom Atom { get; init; }
 
     /// <summary>The exponent of a power, if it is a constant.</summary>

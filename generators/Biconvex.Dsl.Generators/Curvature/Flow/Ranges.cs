@@ -21,6 +21,8 @@ internal sealed class Ranges
             var node = graph.Nodes[stale.Min];
             stale.Remove(node.Id);
             var range = node.Kind == NodeKind.Variable ? ofVariable(node) : Compute(node);
+            if (node.Factored is { } product)
+                range = new(Math.Max(range.Lower, this[product].Lower), Math.Min(range.Upper, this[product].Upper));
             if (_ranges[node.Id] is { } old)
             {
                 range = range.Join(old);

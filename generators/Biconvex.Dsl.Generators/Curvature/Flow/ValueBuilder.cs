@@ -18,7 +18,7 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
         Entry or Slice => PartOf(Build(Tree.Operands(expr).Single()), expr),
         Addition sum => graph.Join(NodeKind.Sum, expr.Origin, Build(sum.Terms)),
         Negation negation => graph.Join(NodeKind.Negation, expr.Origin, Build(negation.Operand)),
-        Product or Quotient => Multiply(new Monomial(new Products(new()).Expand(expr) ?? expr).MergeData()),
+        Product or Quotient => Multiply(new(expr)),
         Apply { Atom: Atom.QuadForm } form => QuadForm(Build(form.Arguments), expr.Origin),
         Apply apply when !AtomTable.Of(apply.Atom).IsBilinear => graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
         _ => SumOfProducts(Build(Tree.Operands(expr)), expr.Origin),
@@ -36,7 +36,10 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
 
     private Node Multiply(Monomial monomial)
     {
-        List<Node> factors = [.. Build(monomial.Factors), .. monomial.Divisors.Select(divisor => Reciprocal(divisor, monomial.Origin))];
+        var (products, sums) = (new Products(new()), new List<Node>());
+        while (products.TakeExpansion(monomial) is var (left, right, sum))
+            sums.Add(graph.MultipliedOut(graph.Join(NodeKind.Product, sum.Origin, Build([left, right])), Build(sum.Terms)));
+        List<Node> factors = [.. Build(monomial.MergeData().Factors), .. sums, .. monomial.Divisors.Select(divisor => Reciprocal(divisor, monomial.Origin))];
         if (monomial.IsNegated)
             factors.Add(graph.Leaf(new Constant(-1, monomial.Origin with { Text = "-1" })));
         return graph.Join(NodeKind.Product, monomial.Origin, factors);

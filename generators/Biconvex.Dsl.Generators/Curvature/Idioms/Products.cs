@@ -2,6 +2,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
+/// <summary>Two factors, and the sum that they multiply out to.</summary>
+internal sealed record Expansion(Expr Left, Expr Right, Addition Sum);
+
 /// <summary>Reads the atoms that a product holds: a power in repeated factors, and an entropy in x log x.</summary>
 internal sealed class Products(Definitions definitions)
 {
@@ -10,24 +13,23 @@ internal sealed class Products(Definitions definitions)
     /// <summary>The product with its atoms made explicit, or null if it holds none.</summary>
     public Expr? Read(Expr product) => Read(new Monomial(product)) ?? Read(new Monomial(product, definitions));
 
-    /// <summary>Multiplies out two short factors if that lays bare a square or an entropy, as in x (1 − x). Null if it does not.</summary>
-    public Expr? Expand(Expr product)
+    /// <summary>Takes out two short factors if multiplying them out lays bare a square or an entropy, as in x (1 − x). Null if no two do.</summary>
+    public Expansion? TakeExpansion(Monomial monomial)
     {
-        var monomial = new Monomial(product);
         var factors = monomial.Factors.FindAll(factor => !Syntax.IsData(factor));
         foreach (var (i, j) in Pairs(factors.Count))
         {
             var (left, right) = (Terms(factors[i]), Terms(factors[j]));
             if (left.Count * right.Count is <= 1 or > MostExpandedTerms)
                 continue;
-            var pieces = left.SelectMany(_ => right, (a, b) => Monomial.Multiply([a, b], product.Origin)).ToList();
+            var origin = monomial.Origin with { Text = $"{Wording.Grouped(factors[i].Origin.Text)} * {Wording.Grouped(factors[j].Origin.Text)}" };
+            var pieces = left.SelectMany(_ => right, (a, b) => Monomial.Multiply([a, b], origin)).ToList();
             var read = pieces.ConvertAll(Read);
             if (read.TrueForAll(piece => piece is null))
                 continue;
             monomial.Factors.Remove(factors[i]);
             monomial.Factors.Remove(factors[j]);
-            monomial.Factors.Add(new Addition([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Syntax.Widest(pieces), product.Origin));
-            return monomial.ToExpr();
+            return new(factors[i], factors[j], new([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Syntax.Widest(pieces), origin));
         }
         return null;
     }
@@ -42,7 +44,7 @@ internal sealed class Products(Definitions definitions)
                 monomial.Factors[i] = sum;
         }
         var inlined = monomial.ToExpr();
-        return new Products(new()).Expand(inlined) is null ? null : inlined;
+        return new Products(new()).TakeExpansion(new(inlined)) is null ? null : inlined;
     }
 
     /// <summary>Only the first few factors are tried, so that the work stays linear.</summary>

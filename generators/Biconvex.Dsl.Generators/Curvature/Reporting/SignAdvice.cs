@@ -14,6 +14,8 @@ internal sealed class SignAdvice(Model model, SignRules signs)
     {
         if (value.Exponent == -1)
             value = value.Operands[0];
+        if (value.Factored?.Operands is { } factors && factors.FindAll(IsUnsigned) is [var only])
+            return For(only, factors.Exists(factor => Has(factor, Property.Nonnegative)) ? sign : Other(sign));
         var name = value.Origin.Text.Length > 0 ? value.Origin.Text : "a value in it";
         var problem = $"{name} {(value.Kind == NodeKind.Constant ? "is" : "may be")} {(sign == Property.Nonnegative ? "negative" : "positive")}";
         if (Culprit(value, sign, []) is not var (node, needed))

@@ -27,7 +27,7 @@ internal sealed class Assumptions
             var (claim, purpose) = pending.Pop();
             if (claim.Cost == Cost.Nothing || !_seen.Add(claim))
                 continue;
-            if (claim.Subject is { Property: Property.Convex or Property.Concave, Node.Kind: NodeKind.Product or NodeKind.Atom })
+            if (claim.Subject is (var term, Property.Convex or Property.Concave) && IsTerm(term) && term.Origin != purpose.Subject?.Node.Origin)
                 purpose = claim;
             if (claim.DomainRow is { } row)
                 _domain.Add(row);
@@ -39,6 +39,13 @@ internal sealed class Assumptions
     }
 
     public Member Annotate(Member member) => member with { Body = Syntax.Replace(member.Body, Annotate) };
+
+    /// <summary>
+    /// Whether a node is a product or an atom as its author wrote it. The parts that an idiom makes of one share its origin,
+    /// but may have the opposite curvature, so only the outermost is named.
+    /// </summary>
+    private static bool IsTerm(Node node) =>
+        node.Kind is NodeKind.Product or NodeKind.Atom || node.Operands.Exists(part => node.Kind != NodeKind.Choice && part.Origin == node.Origin);
 
     private IEnumerable<Statement> Annotate(Statement statement) =>
         [.. _checks.TryGetValue(statement, out var checks) ? checks : [], _domain.Contains(statement) ? (Constrain)statement with { IsDomain = true } : statement];

@@ -72,17 +72,23 @@ internal sealed class SignRules
         double End(Ranges ranges) => isLower ? ranges[node].Lower : -ranges[node].Upper;
         if (property is Property.AboveFloor or Property.BelowCeiling)
             return End(_declared) >= End(_constrained) ? True : Within(node, isLower);
-        return End(_declared) >= 0 ? True : Any(Structurally(node, property, isLower), End(_constrained) >= 0 ? Of(node, EndOf(isLower)) : False);
+        return End(_declared) >= 0 ? True : Any(
+            Structurally(node, property, isLower),
+            node.Factored is { } product ? Of(product, property) : False,
+            End(_constrained) >= 0 ? Of(node, EndOf(isLower)) : False);
     }
 
     private static Property EndOf(bool isLower) => isLower ? Property.AboveFloor : Property.BelowCeiling;
+
+    private double Limit(Node node, bool isLower) => isLower ? _constrained[node].Lower : _constrained[node].Upper;
 
     /// <summary>The plain constraints that one end of a node's range rests on.</summary>
     private Claim Within(Node node, bool isLower) => node.Kind switch
     {
         NodeKind.Variable => Any(_bounds[(node, isLower)]
-            .Where(bound => bound.Limit.Leaf is Constant limit && limit.Value == (isLower ? _constrained[node].Lower : _constrained[node].Upper))
+            .Where(bound => bound.Limit.Leaf is Constant limit && limit.Value == Limit(node, isLower))
             .Select(bound => InDomain(bound.Row))),
+        NodeKind.Sum when node.Factored is { } product && Limit(product, isLower) == Limit(node, isLower) => Of(product, EndOf(isLower)),
         NodeKind.Sum or NodeKind.Choice => All(node.Operands.Select(operand => Of(operand, EndOf(isLower)))),
         NodeKind.Negation => Of(node.Operands[0], EndOf(!isLower)),
         _ => All(node.Operands.SelectMany(operand => new[] { Of(operand, Property.AboveFloor), Of(operand, Property.BelowCeiling) })),
