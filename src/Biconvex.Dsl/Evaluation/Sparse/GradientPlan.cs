@@ -13,14 +13,15 @@ internal sealed class GradientPlan
     private readonly Extent[] _gradients;
     private readonly bool[] _isReached;
     private readonly List<int> _columns;
-    private readonly List<(int Partial, int Through)> _folds = [];
-    private readonly List<(int Target, int Partial, int Source)> _products = [];
+    private readonly List<(int Partial, int Through)> _folds;
+    private readonly List<(int Target, int Partial, int Source)> _products;
     private readonly int _inputCount;
 
-    private GradientPlan(int slotCount, int[] inputSlots)
+    private GradientPlan(int slotCount, int[] inputSlots, int partialCount)
     {
         (_gradients, _isReached, _inputCount) = (new Extent[slotCount], new bool[slotCount], inputSlots.Length);
-        _columns = [.. Enumerable.Range(0, _inputCount)];
+        (_columns, _folds, _products) = (new(_inputCount + partialCount), new(partialCount), new(partialCount));
+        _columns.AddRange(Enumerable.Range(0, _inputCount));
         for (var input = 0; input < inputSlots.Length; input++)
             _gradients[inputSlots[input]] = new(input, 1);
     }
@@ -33,7 +34,7 @@ internal sealed class GradientPlan
     /// <summary>Null if it would take more multiplications than the budget.</summary>
     public static GradientPlan? Create(StepGraph graph, int slotCount, int[] inputSlots, int[] outputSlots, long budget)
     {
-        var plan = new GradientPlan(slotCount, inputSlots);
+        var plan = new GradientPlan(slotCount, inputSlots, graph.Firsts.Length);
         var operands = new OperandLists(graph, slotCount);
         var isKept = FindKept(graph, slotCount, outputSlots);
         var position = new int[inputSlots.Length];
@@ -136,7 +137,7 @@ internal sealed class GradientPlan
         /// <summary>The slots that the outputs depend on, each after its operands.</summary>
         public List<int> InOrderOfUse(StepGraph graph, int[] outputSlots, bool[] isReached)
         {
-            List<int> order = [];
+            List<int> order = new(isReached.Length);
             Stack<(int Slot, int Next)> path = [];
             foreach (var output in outputSlots)
             {

@@ -7,12 +7,12 @@ namespace Biconvex.Dsl.Evaluation;
 /// <summary>Sums adjoint × second partial × the outer product of the operands' gradients into the upper triangle of a Hessian.</summary>
 internal sealed class HessianPlan
 {
-    private readonly Bend[] _bends;
+    private readonly List<Bend> _bends;
 
     /// <summary>The entry that each product of two gradient entries is added to, in the order of <see cref="Run"/>.</summary>
     private readonly int[] _targets;
 
-    private HessianPlan(Bend[] bends, int pairs, ReadOnlySpan<int> columns, int order)
+    private HessianPlan(List<Bend> bends, int pairs, ReadOnlySpan<int> columns, int order)
     {
         (_bends, _targets) = (bends, new int[pairs]);
         var (rowOf, firstPair) = (new int[pairs], new int[order + 2]);
@@ -43,7 +43,7 @@ internal sealed class HessianPlan
     /// <summary>Null if it would take more multiplications than the budget.</summary>
     public static HessianPlan? Create(StepGraph graph, GradientPlan gradients, int order, long budget)
     {
-        List<Bend> bends = [];
+        List<Bend> bends = new(graph.Seconds.Length);
         var pairs = 0L;
         var seconds = graph.Seconds;
         for (var partial = 0; partial < seconds.Length; partial++)
@@ -55,7 +55,7 @@ internal sealed class HessianPlan
             pairs += bend.IsSquare ? bend.Left.Count * (bend.Left.Count + 1L) / 2 : (long)bend.Left.Count * bend.Right.Count;
             bends.Add(bend);
         }
-        return pairs > budget ? null : new([.. bends], (int)pairs, gradients.Columns, order);
+        return pairs > budget ? null : new(bends, (int)pairs, gradients.Columns, order);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -63,7 +63,7 @@ internal sealed class HessianPlan
     {
         Array.Clear(hessian);
         var (targets, pair) = (_targets, 0);
-        foreach (ref readonly var bend in _bends.AsSpan())
+        foreach (ref readonly var bend in CollectionsMarshal.AsSpan(_bends))
         {
             var adjoint = adjoints[bend.Result];
             var weight = adjoint == 0 ? 0 : adjoint * partials[bend.Partial];
@@ -90,7 +90,7 @@ internal sealed class HessianPlan
     {
         var (starts, position) = (new int[order + 1], new int[order]);
         Array.Fill(position, -1);
-        List<int> columns = [];
+        List<int> columns = new(2 * order);
         for (var row = 0; row < order; row++)
         {
             var pairs = byRow.AsSpan(firstPair[row], firstPair[row + 1] - firstPair[row]);

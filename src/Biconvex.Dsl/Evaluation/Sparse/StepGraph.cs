@@ -4,10 +4,11 @@ namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>Which slots the generated partials join, in the order in which they are given.</summary>
 /// <param name="budget">How many partials are worth recording.</param>
-internal sealed class StepGraph(long budget)
+/// <param name="slotCount">Sizes the lists, since growing them costs a large model more than filling them does.</param>
+internal sealed class StepGraph(long budget, int slotCount)
 {
-    private readonly List<(int Result, int Operand)> _firsts = [];
-    private readonly List<(int Result, int Left, int Right)> _seconds = [];
+    private readonly List<(int Result, int Operand)> _firsts = new((int)Math.Min(budget, 2L * slotCount));
+    private readonly List<(int Result, int Left, int Right)> _seconds = new((int)Math.Min(budget, slotCount));
 
     public ReadOnlySpan<(int Result, int Operand)> Firsts => CollectionsMarshal.AsSpan(_firsts);
 
@@ -17,7 +18,7 @@ internal sealed class StepGraph(long budget)
 
     public static StepGraph Record(Evaluator evaluator, Parts parts, long budget)
     {
-        var graph = new StepGraph(budget);
+        var graph = new StepGraph(budget, evaluator.Problem.Binder.SlotCount);
         evaluator.Partials.RecordPattern(graph);
         evaluator.Linearize(parts);
         return graph;
