@@ -107,6 +107,8 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
             // A kink that weighs nothing would be free to leave its value, unless its tight rows count as active.
             if (row >= _layout.FirstKinkRow && _layout.Rows[row].Epigraph >= 0)
                 _projected[row] += 1e-14 * sizes.Level / sizes.Rows[row];
+            if (IsGuard(row) && _projected[row] > 0 && IsDecidedByBounds(row))
+                _projected[row] = 0;
             if (row < _layout.ScalarCount)
                 _projected[row] = Math.Clamp(_projected[row], lifted.Least[row], lifted.Most[row]);
         }
@@ -115,6 +117,18 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         for (var row = 0; row < _projected.Length; row++)
             error = Math.Max(error, Math.Abs(_projected[row] - Multipliers[row]) * sizes.Rows[row] / sizes.Level);
         Error = error;
+    }
+
+    /// <summary>Whether only held columns can move a row, as when a factor of a product is at zero. The bounds then carry its multiplier.</summary>
+    private bool IsDecidedByBounds(int row)
+    {
+        var (free, held) = (0.0, 0.0);
+        for (var entry = _layout.Starts[row]; entry < _layout.Starts[row + 1]; entry++)
+        {
+            var column = _layout.Entries[entry].Column;
+            (double.IsNaN(_held[column]) ? ref free : ref held) += Math.Abs(lifted.Jacobian[entry]) * lifted.Sizes.Columns[column];
+        }
+        return free < 1e-3 * held;
     }
 
     /// <summary>What an active row is to remove. A guard stops just short of its edge, so that rounding does not cross it.</summary>
