@@ -1,3 +1,4 @@
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Methods.Sweeps;
 using Biconvex.Dsl.Optimality;
 
@@ -27,7 +28,18 @@ internal sealed class CombinedMethod(MethodFactory factory) : IMethod
             iterate.IsWarm = true;
         }
         var ending = Newton?.Minimize(subproblem, iterate, monitor) ?? Ending.Stalled;
-        return ending == Ending.Stalled ? Sweep(subproblem, iterate, monitor, handsOver: false) : ending;
+        return ending == Ending.Stalled && (Newton is null || !HasEigenvalues()) ? Sweep(subproblem, iterate, monitor, handsOver: false) : ending;
+    }
+
+    /// <summary>Where Newton steps stall on eigenvalues, the matrices are too ill-conditioned for sweeps, which would only use up their limit.</summary>
+    private bool HasEigenvalues()
+    {
+        foreach (var kink in factory.Problem.Kinks)
+        {
+            if (kink.Kind == KinkKind.MaxEigenvalue)
+                return true;
+        }
+        return false;
     }
 
     private Ending Sweep(Subproblem subproblem, Iterate iterate, IMonitor monitor, bool handsOver)
