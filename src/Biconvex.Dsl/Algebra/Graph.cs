@@ -9,9 +9,9 @@ internal readonly record struct Edge(int From, int To);
 internal sealed class Graph
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Graph(int count, ReadOnlySpan<Edge> edges)
+    public Graph(int count, ReadOnlySpan<Edge> edges, WorkArrays arrays)
     {
-        var (ends, neighbours) = (new int[count + 2], new int[2 * edges.Length]);
+        var (ends, neighbours) = (arrays.Take<int>(count + 2), arrays.Take<int>(2 * edges.Length));
         foreach (var (from, to) in edges)
         {
             ends[from + 2]++;
@@ -22,8 +22,8 @@ internal sealed class Graph
         foreach (var (from, to) in edges)
             (neighbours[ends[from + 1]++], neighbours[ends[to + 1]++]) = (to, from);
 
-        Starts = new int[count + 1];
-        var (seenBy, kept) = (new int[count], 0);
+        Starts = arrays.Take<int>(count + 1);
+        var (seenBy, kept) = (arrays.Take<int>(count), 0);
         for (var node = 0; node < count; node++)
         {
             foreach (var neighbour in neighbours.AsSpan(ends[node]..ends[node + 1]))

@@ -49,12 +49,13 @@ internal sealed class LdlPattern
 
     /// <summary>Null if a factorisation would take more operations than the budget.</summary>
     /// <inheritdoc cref="MinimumDegree.Order"/>
-    public static LdlPattern? Analyze(int count, Edge[] edges, ReadOnlySpan<int> waits, long budget)
+    public static LdlPattern? Analyze(int count, Edge[] edges, ReadOnlySpan<int> waits, long budget, WorkArrays? arrays = null)
     {
-        var graph = new Graph(count, edges);
-        if (MinimumDegree.Order(graph, waits, budget) is not { } order)
+        arrays ??= WorkArrays.Fresh;
+        var graph = new Graph(count, edges, arrays);
+        if (MinimumDegree.Order(graph, waits, budget, arrays) is not { } order)
             return null;
-        var (pattern, steps, parents, counts) = (new LdlPattern(edges, order), new int[count], new int[count], new int[count]);
+        var (pattern, steps, parents, counts) = (new LdlPattern(edges, order), arrays.Take<int>(count), arrays.Take<int>(count), arrays.Take<int>(count));
         for (var step = 0; step < count; step++)
             steps[order[step]] = step;
         if (!pattern.TryCount(graph, steps, parents, counts, budget))

@@ -18,13 +18,15 @@ internal sealed class MinimumDegree
     private int[] _members;
     private int _membersEnd, _ordered, _least;
 
-    private MinimumDegree(Graph graph, ReadOnlySpan<int> waits)
+    private MinimumDegree(Graph graph, ReadOnlySpan<int> waits, WorkArrays arrays)
     {
         var n = graph.Count;
-        (_graph, _lists, _members) = (graph, [.. graph.Neighbours], new int[graph.Neighbours.Length + n]);
-        (_elementCount, _listLength, _firstMember, _memberCount) = (new int[n], new int[n], new int[n], new int[n]);
-        (_outside, _seenAt, _order, _states) = (new int[n], new int[n], new int[n], new State[n]);
-        (_head, _next, _previous, _degree, _waits) = (new int[n + 1], new int[n], new int[n], new int[n], new int[n]);
+        int[] EachNode() => arrays.Take<int>(n);
+        (_graph, _lists, _members) = (graph, arrays.Take<int>(graph.Neighbours.Length), arrays.Take<int>(graph.Neighbours.Length + n));
+        graph.Neighbours.CopyTo(_lists, 0);
+        (_elementCount, _listLength, _firstMember, _memberCount) = (EachNode(), EachNode(), EachNode(), EachNode());
+        (_outside, _seenAt, _order, _states) = (EachNode(), EachNode(), new int[n], new State[n]);
+        (_head, _next, _previous, _degree, _waits) = (new int[n + 1], EachNode(), EachNode(), EachNode(), EachNode());
         waits.CopyTo(_waits);
         Array.Fill(_head, -1);
         Array.Fill(_seenAt, -1);
@@ -43,7 +45,8 @@ internal sealed class MinimumDegree
     /// <param name="graph">The pattern of a symmetric matrix.</param>
     /// <param name="waits">For each node, how many of its neighbours must go before it so that its pivot is not zero; may be empty.</param>
     /// <param name="budget">In floating-point operations.</param>
-    public static int[]? Order(Graph graph, ReadOnlySpan<int> waits, long budget) => new MinimumDegree(graph, waits).Run(budget);
+    /// <param name="arrays">Memory for the search; the result keeps none of it.</param>
+    public static int[]? Order(Graph graph, ReadOnlySpan<int> waits, long budget, WorkArrays arrays) => new MinimumDegree(graph, waits, arrays).Run(budget);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int[]? Run(long budget)

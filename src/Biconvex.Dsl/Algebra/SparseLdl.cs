@@ -7,10 +7,10 @@ namespace Biconvex.Dsl.Algebra;
 /// Factorises symmetric matrices of one pattern as LDLᵀ with a diagonal D and no pivoting, which is stable for a quasi-definite one.
 /// Nothing here allocates.
 /// </summary>
-internal sealed unsafe class SparseLdl(LdlPattern pattern)
+internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
 {
-    private readonly double[] _entries = new double[pattern.Rows.Length];
-    private readonly double[] _pivots = new double[pattern.Count], _work = new double[pattern.Count];
+    private readonly double[] _entries = arrays.Take<double>(pattern.Rows.Length);
+    private readonly double[] _pivots = arrays.Take<double>(pattern.Count), _work = arrays.Take<double>(pattern.Count);
 
     /// <summary>Returns the number of negative eigenvalues, or −1 if a pivot is zero or not finite.</summary>
     /// <param name="diagonal">One value for each node.</param>

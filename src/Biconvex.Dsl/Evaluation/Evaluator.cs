@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 
 namespace Biconvex.Dsl.Evaluation;
@@ -8,14 +9,17 @@ internal sealed class Evaluator
     private Partials? _partials;
     private double[]? _sizes, _gradientSizes;
 
-    public Evaluator(Problem problem)
+    public Evaluator(Problem problem, WorkArrays? arrays = null)
     {
-        Problem = problem;
+        (Problem, Arrays) = (problem, arrays ?? WorkArrays.Fresh);
         Workspace = new(problem.Binder);
-        Workspace.Load();
+        Workspace.Load(Arrays);
     }
 
     public Problem Problem { get; }
+
+    /// <summary>Its memory, and that of whatever lives no longer than it does.</summary>
+    public WorkArrays Arrays { get; }
 
     public Workspace Workspace { get; }
 
@@ -177,7 +181,7 @@ internal sealed class Evaluator
 
     private double[] Cleared(ref double[]? array)
     {
-        array ??= new double[Problem.Binder.SlotCount];
+        array ??= Arrays.Take<double>(Problem.Binder.SlotCount);
         Array.Clear(array);
         return array;
     }

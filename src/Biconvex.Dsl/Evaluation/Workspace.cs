@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.CompilerServices;
@@ -112,10 +113,10 @@ public sealed partial class Workspace
     }
 
     /// <summary>Takes the binder's present layout, constants and point, reusing memory where it can.</summary>
-    internal void Load()
+    internal void Load(WorkArrays arrays)
     {
         if (Values.Length < Binder.SlotCount)
-            (Values, Adjoints) = (new double[Binder.SlotCount], new double[Binder.SlotCount]);
+            (Values, Adjoints) = (arrays.Take<double>(Binder.SlotCount), arrays.Take<double>(Binder.SlotCount));
         if (Slopes.Length < Binder.KinkArguments.Count)
             (KinkArguments, Slopes) = (new double[Binder.KinkArguments.Count], new double[Binder.KinkArguments.Count]);
         if (_termScratch.Length < Binder.Terms.Count)

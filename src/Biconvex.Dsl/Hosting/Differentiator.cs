@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -18,7 +19,7 @@ public sealed class Differentiator
             throw new ArgumentOutOfRangeException(nameof(block), block, $"The model's blocks are 1 to {blockCount}.");
         var binder = _workspace.Binder;
         binder.Bind(model, constraints: false);
-        _workspace.Load();
+        _workspace.Load(WorkArrays.Fresh);
         _workspace.NextPullback = Blocks.Of(block);
         model.Evaluate(_workspace, constraints: false, Blocks.All);
         _workspace.Adjoints.AsSpan(0, binder.SlotCount).Clear();

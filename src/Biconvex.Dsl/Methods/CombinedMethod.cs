@@ -14,7 +14,7 @@ internal sealed class CombinedMethod(MethodFactory factory) : IMethod
         factory.PrefersSweeps ? [.. Sweeps.Plan, .. factory.MayAffordNewton ? ["Newton steps take over if the sweeps slow down"] : Array.Empty<string>()]
         : Newton?.Plan ?? [.. Sweeps.Plan, "a Newton step in all blocks would cost too much"];
 
-    private NewtonMethod? Newton => _newton ??= factory.Newton is { } plan ? new(factory.Problem, plan) : null;
+    private NewtonMethod? Newton => _newton ??= factory.Newton is { } plan ? new(factory.Problem, plan, factory.Arrays) : null;
 
     private SweepMethod Sweeps => _sweeps ??= new(factory.Problem, factory.Sweeps);
 

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods.Sweeps;
 
@@ -17,18 +18,24 @@ internal sealed class MethodFactory
 
     private readonly Lazy<SweepPlan> _sweeps;
     private readonly Lazy<NewtonPlan?> _newton;
+    private readonly Lazy<bool> _hasCurvedEquality;
     private readonly NewtonPlan? _previous;
 
     /// <param name="problem">What is to be solved.</param>
     /// <param name="previous">The plan of an earlier solve, which is used again if it still fits.</param>
-    public MethodFactory(Problem problem, NewtonPlan? previous = null)
+    /// <param name="arrays">Where the methods get their memory.</param>
+    public MethodFactory(Problem problem, NewtonPlan? previous = null, WorkArrays? arrays = null)
     {
-        (Problem, _previous) = (problem, previous);
+        (Problem, _previous, Arrays) = (problem, previous, arrays ?? WorkArrays.Fresh);
+        var evaluator = new Lazy<Evaluator>(() => new(problem, Arrays));
+        _hasCurvedEquality = new(() => Array.Exists(problem.Rows, row => row.Kind == RowKind.Equality) && HasCurvedEquality(evaluator.Value));
         _sweeps = new(() => SweepPlan.Create(problem));
-        _newton = new(() => NewtonPlan.TryCreate(new(problem), PrefersSweeps && Sweeps.IsDirect ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
+        _newton = new(() => NewtonPlan.TryCreate(evaluator.Value, PrefersSweeps && Sweeps.IsDirect ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
     }
 
     public Problem Problem { get; }
+
+    public WorkArrays Arrays { get; }
 
     public SweepPlan Sweeps => _sweeps.Value;
 
@@ -40,11 +47,18 @@ internal sealed class MethodFactory
 
     /// <summary>Whether sweeps go first, as no row needs its multiplier iterated and they cost far less than Newton steps.</summary>
     public bool PrefersSweeps => (Problem.VariableCount > FewVariables || Problem.Terms.Count > 0 || Problem.Kinks.Length >= ManyKinks)
-        && (Sweeps.IsDirect || (Problem.Kinks.Length >= ManyKinks && Sweeps.Structure.PenalisedRows.Count == 0));
+        && !_hasCurvedEquality.Value && (Sweeps.IsDirect || (Problem.Kinks.Length >= ManyKinks && Sweeps.Structure.PenalisedRows.Count == 0));
 
     /// <summary>Whether a Newton step could be within the budget, as far as is known without the analysis.</summary>
     public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / 20;
 
     /// <summary>A method for one thread, for any subproblem: of one block or of all.</summary>
     public IMethod Create() => new CombinedMethod(this);
+
+    /// <summary>No such row can be projected onto, and finding one costs far less than the sweeps' analysis.</summary>
+    private static bool HasCurvedEquality(Evaluator evaluator)
+    {
+        var degrees = evaluator.Degrees(block: null, Parts.Constraints);
+        return Array.Exists(evaluator.Problem.Rows, row => row.Kind == RowKind.Equality && degrees[row.Slot] > 1);
+    }
 }

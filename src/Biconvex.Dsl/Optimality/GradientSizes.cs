@@ -12,12 +12,12 @@ internal sealed class GradientSizes(Evaluator evaluator, double tolerance)
     /// <summary>A slope that is meant to be 0 carries the rounding error of one that is not.</summary>
     private const double LeastSlope = 1e-3;
 
-    private readonly double[] _own = new double[evaluator.Problem.VariableCount];
+    private readonly double[] _own = evaluator.Arrays.Take<double>(evaluator.Problem.VariableCount);
     private double[]? _withRows;
     private double[] _totals = [];
     private double _unit, _noise, _rounding, _mostRounding;
 
-    public double[] Gradient { get; } = new double[evaluator.Problem.VariableCount];
+    public double[] Gradient { get; } = evaluator.Arrays.Take<double>(evaluator.Problem.VariableCount);
 
     /// <summary>How much the objective's terms change when every variable changes by its own size. Constants do not count.</summary>
     public double ObjectiveSize { get; private set; }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods;
 
@@ -11,10 +12,10 @@ internal sealed class Session
     private readonly CancellationToken _cancellation;
     private int _firstAtTarget = int.MaxValue;
 
-    public Session(Problem problem, SolveOptions options, WarmState warm, long began, CancellationToken cancellation)
+    public Session(Problem problem, SolveOptions options, WarmState warm, WorkArrays arrays, long began, CancellationToken cancellation)
     {
         (Problem, Options, _began, _cancellation) = (problem, options, began, cancellation);
-        Methods = new(problem, warm.NewtonPlan);
+        Methods = new(problem, warm.NewtonPlan, arrays);
         Starts = new(problem, options.Seed, seedsZeros: options.Start == StartFrom.Auto && !warm.HasSolved);
         Reporter = new(options);
         Previous = warm.Fitting(problem);

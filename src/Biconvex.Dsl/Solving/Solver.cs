@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
@@ -13,13 +14,15 @@ internal static class Solver
         var warm = WarmState.Acquire(model);
         try
         {
-            var session = new Session(Problem.Bind(compiled, warm.DataCopies), options, warm, began, cancellationToken);
+            var arrays = WorkArrays.Inherit();
+            var session = new Session(Problem.Bind(compiled, warm.DataCopies), options, warm, arrays, began, cancellationToken);
             var starts = new MultiStart(session);
             var outcome = starts.Run();
             var result = Describe(session, starts, outcome);
             session.Reporter.End(result);
             Backstop.Store(session.Problem, outcome);
             warm.Remember(session.Problem, outcome, session.Methods.PlanToKeep);
+            arrays.Leave();
             return result;
         }
         finally

@@ -19,7 +19,7 @@ internal sealed class Worker
     public Worker(Session session, int threads)
     {
         Session = session;
-        Check = new(new(session.Problem) { Workspace = { Threads = threads } }, session.Options);
+        Check = new(new(session.Problem, session.Methods.Arrays) { Workspace = { Threads = threads } }, session.Options);
         (Monitor, Method, _domain) = (new(session, Check, threads), session.Methods.Create(), new(Check, session.Starts));
     }
 

@@ -23,7 +23,7 @@ public class SparseLdlTests
         var expected = Draw.Vector(count, seed: 1);
         var solution = (matrix * expected).ToArray();
 
-        var factor = new SparseLdl(LdlPattern.Analyze(count, edges, [], long.MaxValue)!);
+        var factor = new SparseLdl(LdlPattern.Analyze(count, edges, [], long.MaxValue)!, WorkArrays.Fresh);
         var negatives = factor.Factor(diagonal.ToArray(), values);
         factor.Solve(solution);
 
@@ -32,7 +32,7 @@ public class SparseLdlTests
     }
 
     [Fact]
-    public void ReportsAZeroPivot() => Assert.Equal(-1, new SparseLdl(LdlPattern.Analyze(2, [new(0, 1)], [], long.MaxValue)!).Factor([1, 1], [1]));
+    public void ReportsAZeroPivot() => Assert.Equal(-1, new SparseLdl(LdlPattern.Analyze(2, [new(0, 1)], [], long.MaxValue)!, WorkArrays.Fresh).Factor([1, 1], [1]));
 
     [Fact]
     public void APathWithADenseRowHasNoFill()

@@ -45,7 +45,7 @@ internal sealed class InteriorPoint
         (_diagonal, _solution, _edges) = (new double[nodes], new double[nodes], new double[edges.Count]);
         for (var k = 0; k < matrix.Length; k++)
             _edges[k] = matrix[k].Value;
-        _factors = new(LdlPattern.Analyze(nodes, [.. edges], waits: [], budget: long.MaxValue)!);
+        _factors = new(LdlPattern.Analyze(nodes, [.. edges], waits: [], budget: long.MaxValue)!, WorkArrays.Fresh);
     }
 
     /// <summary>Returns the unknowns, once the duality gap is below <paramref name="gap"/> or no step can be taken.</summary>

@@ -36,7 +36,7 @@ public sealed class Table<T>
     public ref T Add(ref Extent extent)
     {
         if (_count == _items.Length)
-            Array.Resize(ref _items, Math.Max(1, 2 * _count));
+            Array.Resize(ref _items, Math.Max(1, NextCapacity));
         extent = new(_count - extent.Count, extent.Count + 1);
         ref var item = ref _items[_count++];
         item = default;
@@ -50,12 +50,15 @@ public sealed class Table<T>
 
     internal int Count => _count;
 
+    /// <summary>Growing fourfold copies less, while the room that it leaves unused is small.</summary>
+    private int NextCapacity => (_count < 1 << 16 ? 4 : 2) * _count;
+
     internal void Add(T item) => Reserve(1)[0] = item;
 
     internal Span<T> Reserve(int count)
     {
         if (_count + count > _items.Length)
-            Array.Resize(ref _items, Math.Max(_count + count, 2 * _count));
+            Array.Resize(ref _items, Math.Max(_count + count, NextCapacity));
         _count += count;
         return _items.AsSpan(_count - count, count);
     }

@@ -5,17 +5,17 @@ namespace Biconvex.Dsl.Evaluation;
 /// <summary>The values of a Jacobian and a Hessian on a <see cref="Sparsity"/>, for one evaluator. Updating them allocates nothing.</summary>
 internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
 {
-    private readonly double[] _firsts = new double[sparsity.Graph.Firsts.Length];
-    private readonly double[] _seconds = new double[sparsity.Graph.Seconds.Length];
-    private readonly double[] _gradients = new double[sparsity.GradientPlan.Columns.Length];
+    private readonly double[] _firsts = evaluator.Arrays.Take<double>(sparsity.Graph.Firsts.Length);
+    private readonly double[] _seconds = evaluator.Arrays.Take<double>(sparsity.Graph.Seconds.Length);
+    private readonly double[] _gradients = evaluator.Arrays.Take<double>(sparsity.GradientPlan.Columns.Length);
 
     public Sparsity Sparsity => sparsity;
 
     /// <summary>The entries of <see cref="Sparsity.Jacobian"/>.</summary>
-    public double[] Jacobian { get; } = new double[sparsity.Jacobian.Columns.Length];
+    public double[] Jacobian { get; } = evaluator.Arrays.Take<double>(sparsity.Jacobian.Columns.Length);
 
     /// <summary>The entries of <see cref="Sparsity.Hessian"/>.</summary>
-    public double[] Hessian { get; } = new double[sparsity.Hessian.Columns.Length];
+    public double[] Hessian { get; } = evaluator.Arrays.Take<double>(sparsity.Hessian.Columns.Length);
 
     /// <summary>Computes the Jacobian at the point last evaluated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -14,16 +14,16 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     private readonly Layout _layout = lifted.Layout;
 
     /// <summary>The bound that each column is held at in the next step, or NaN.</summary>
-    private readonly double[] _held = new double[lifted.Layout.ColumnCount];
+    private readonly double[] _held = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
     /// <summary>The columns in which the model's slope is infinite at a bound. They may come as near to it as they like, but not reach it.</summary>
     private readonly bool[] _isSteep = new bool[lifted.Layout.ColumnCount];
-    private readonly double[] _projected = new double[lifted.Layout.Rows.Length], _rows = new double[lifted.Layout.Rows.Length];
-    private readonly double[] _previous = new double[lifted.Layout.ColumnCount];
+    private readonly double[] _projected = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length), _rows = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
+    private readonly double[] _previous = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
-    public double[] Point { get; } = new double[lifted.Layout.ColumnCount];
+    public double[] Point { get; } = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
-    public double[] Multipliers { get; } = new double[lifted.Layout.Rows.Length];
+    public double[] Multipliers { get; } = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
 
     /// <summary>The largest relative error in the optimality conditions.</summary>
     public double Error { get; private set; }

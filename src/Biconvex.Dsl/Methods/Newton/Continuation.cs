@@ -36,8 +36,8 @@ internal sealed class Continuation
     {
         (_model, _lifted) = (model, new(model, pattern));
         (_system, _map) = (new(_lifted, pattern), new(model, _lifted));
-        (_active, _snapped) = (new(_lifted, _system), new double[Layout.ColumnCount]);
-        (_point, _horizons, _multipliers) = (new double[Layout.ColumnCount], new double[Layout.ColumnCount], new double[Layout.Rows.Length]);
+        (_active, _snapped) = (new(_lifted, _system), model.Arrays.Take<double>(Layout.ColumnCount));
+        (_point, _horizons, _multipliers) = (model.Arrays.Take<double>(Layout.ColumnCount), model.Arrays.Take<double>(Layout.ColumnCount), model.Arrays.Take<double>(Layout.Rows.Length));
     }
 
     public Layout Layout => _lifted.Layout;

@@ -28,7 +28,7 @@ internal sealed class KktPattern
 
     /// <summary>Null if a factorisation would take more operations than the budget.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static KktPattern? Analyze(Layout layout, SparsePattern hessian, long budget)
+    public static KktPattern? Analyze(Layout layout, SparsePattern hessian, long budget, WorkArrays arrays)
     {
         List<Edge> edges = new(hessian.Columns.Length + layout.Entries.Length);
         var (edgeSources, diagonalSources) = AddHessian(layout, hessian, edges);
@@ -47,7 +47,7 @@ internal sealed class KktPattern
             cone.AddEdges(edges);
             nodeCount = cone.Nodes.End;
         }
-        return LdlPattern.Analyze(nodeCount, [.. edges], Waits(layout, cones, nodeCount), budget) is { } factor
+        return LdlPattern.Analyze(nodeCount, [.. edges], Waits(layout, cones, nodeCount), budget, arrays) is { } factor
             ? new(layout, factor, edgeSources, diagonalSources, cones)
             : null;
     }

@@ -31,10 +31,11 @@ internal sealed class KktSystem
     public KktSystem(LiftedProblem lifted, KktPattern pattern)
     {
         var count = pattern.Factor.Count;
-        (_lifted, _pattern, _factor, _edges) = (lifted, pattern, new(pattern.Factor), new double[pattern.Factor.Edges.Length]);
-        (_regularised, _residual, _weights, _signs) = (new double[count], new double[count], new double[count], new sbyte[count]);
-        (Diagonal, Units, Right, Solution) = (new double[count], new double[count], new double[count], new double[count]);
-        (_spreads, _unrefined) = (new double[count], new double[count]);
+        (_lifted, _pattern, _factor, _edges) = (lifted, pattern, new(pattern.Factor, lifted.Arrays), lifted.Arrays.Take<double>(pattern.Factor.Edges.Length));
+        double[] EachNode() => lifted.Arrays.Take<double>(count);
+        (_regularised, _residual, _weights, _signs) = (EachNode(), EachNode(), EachNode(), new sbyte[count]);
+        (Diagonal, Units, Right, Solution) = (EachNode(), EachNode(), EachNode(), EachNode());
+        (_spreads, _unrefined) = (EachNode(), EachNode());
         _signs.AsSpan().Fill(-1);
         _signs.AsSpan(0, pattern.Layout.ColumnCount).Fill(1);
         foreach (var cone in pattern.Cones)

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods.Newton;
 using Biconvex.Dsl.Optimality;
@@ -5,11 +6,11 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Methods;
 
 /// <summary>Minimises any subproblem by sparse Newton steps on exact derivatives, with its kinks lifted to cones.</summary>
-internal sealed class NewtonMethod(Problem problem, NewtonPlan plan) : IMethod
+internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays arrays) : IMethod
 {
     private const int MostLayouts = 16;
 
-    private readonly ModelView _model = new(problem, plan.Sparsity);
+    private readonly ModelView _model = new(problem, plan.Sparsity, arrays);
     private readonly List<Continuation> _continuations = [];
 
     public IReadOnlyList<string> Plan =>

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods.Newton;
@@ -32,7 +33,7 @@ internal sealed class NewtonPlan
             return null;
         var treatment = new Treatment(problem);
         treatment.Read(block: null, mayEnforceRows: true, shifts: null);
-        if (KktPattern.Analyze(new(problem, sparsity, treatment), sparsity.Hessian, budget) is not { } pattern)
+        if (KktPattern.Analyze(new(problem, sparsity, treatment), sparsity.Hessian, budget, evaluator.Arrays) is not { } pattern)
             return null;
         var factor = pattern.Factor;
         var cost = factor.Cost + CostOfEntry * (sparsity.Work + factor.Edges.Length + factor.Rows.Length) + (long)CostOfNode * factor.Count;
@@ -48,7 +49,7 @@ internal sealed class NewtonPlan
                 return found;
             if (_patterns.Count == MostPatterns)
                 _patterns.RemoveAt(0);
-            _patterns.Add(KktPattern.Analyze(new(problem, Sparsity, treatment), Sparsity.Hessian, long.MaxValue)!);
+            _patterns.Add(KktPattern.Analyze(new(problem, Sparsity, treatment), Sparsity.Hessian, long.MaxValue, WorkArrays.Fresh)!);
             return _patterns[^1];
         }
     }

@@ -16,7 +16,7 @@ internal sealed class NewtonRun : IMonitor
         _problem = Models.Bind(model);
         var evaluator = new Evaluator(_problem);
         var plan = NewtonPlan.TryCreate(evaluator, budget: 1_000_000_000)!;
-        (_check, _method, Iterate) = (new(evaluator, new()), new(_problem, plan), new(_problem));
+        (_check, _method, Iterate) = (new(evaluator, new()), new(_problem, plan, evaluator.Arrays), new(_problem));
         for (var j = 0; j < _problem.VariableCount; j++)
             Iterate.Point[j] = Math.Clamp(_problem.Current[j], _problem.Lower[j], _problem.Upper[j]);
         if (warm is not null)

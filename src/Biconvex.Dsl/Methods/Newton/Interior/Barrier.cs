@@ -16,9 +16,9 @@ internal sealed class Barrier(LiftedProblem lifted)
     private const double Tether = 0.1;
 
     private readonly Layout _layout = lifted.Layout;
-    private readonly Pair[] _pairs = new Pair[Pair.Most(lifted.Layout)];
-    private readonly double[] _home = new double[lifted.Layout.ColumnCount], _reach = new double[lifted.Layout.ColumnCount];
-    private readonly double[] _unbalanced = new double[lifted.Layout.ColumnCount];
+    private readonly Pair[] _pairs = lifted.Arrays.Take<Pair>(Pair.Most(lifted.Layout));
+    private readonly double[] _home = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount), _reach = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
+    private readonly double[] _unbalanced = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
     /// <summary>The objective's size when the tether was tied. The tether does not grow with it, or it would pull a diverging point home.</summary>
     private double _homeLevel;
@@ -36,7 +36,7 @@ internal sealed class Barrier(LiftedProblem lifted)
     public int FirstRowPair { get; private set; }
 
     /// <summary>Each row's residual, at the state last evaluated.</summary>
-    public double[] Residuals { get; } = new double[lifted.Layout.Rows.Length];
+    public double[] Residuals { get; } = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
 
     /// <summary>Lists the pairs, for the present bounds and penalty.</summary>
     public void ListPairs()

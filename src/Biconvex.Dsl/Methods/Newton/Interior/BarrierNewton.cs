@@ -10,7 +10,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
     private const int InverseIterations = 8;
 
     private readonly Layout _layout = lifted.Layout;
-    private readonly double[] _rows = new double[lifted.Layout.Rows.Length];
+    private readonly double[] _rows = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
 
     /// <summary>Factorises the system at a state, which must be the one last differentiated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -8,7 +8,7 @@ internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
     private const int MostAttempts = 12;
 
     private readonly Layout _layout = lifted.Layout;
-    private readonly double[] _given = new double[lifted.Layout.ColumnCount], _inverse = new double[lifted.Layout.Rows.Length];
+    private readonly double[] _given = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount), _inverse = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
 
     /// <summary>The largest share of its size by which anything is moved into the interior.</summary>
     private double Push => 0.3 * Math.Sqrt(barrier.Mu / lifted.Sizes.Level);

@@ -4,20 +4,20 @@ using Biconvex.Dsl.Algebra;
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>The unknowns of the barrier problem, or a direction in them.</summary>
-internal sealed class BarrierState(Layout layout)
+internal sealed class BarrierState(Layout layout, WorkArrays arrays)
 {
-    public double[] Point { get; } = new double[layout.ColumnCount];
+    public double[] Point { get; } = arrays.Take<double>(layout.ColumnCount);
 
     /// <summary>One for each <see cref="Pair"/>.</summary>
-    public double[] Gaps { get; } = new double[Pair.Most(layout)];
+    public double[] Gaps { get; } = arrays.Take<double>(Pair.Most(layout));
 
     /// <summary>One for each row: a point in its cone, or minus its violation under a squared penalty.</summary>
-    public double[] Slacks { get; } = new double[layout.Rows.Length];
+    public double[] Slacks { get; } = arrays.Take<double>(layout.Rows.Length);
 
-    public double[] Multipliers { get; } = new double[layout.Rows.Length];
+    public double[] Multipliers { get; } = arrays.Take<double>(layout.Rows.Length);
 
     /// <summary>One for each <see cref="Pair"/>.</summary>
-    public double[] Duals { get; } = new double[Pair.Most(layout)];
+    public double[] Duals { get; } = arrays.Take<double>(Pair.Most(layout));
 
     /// <summary>Takes another state moved along a direction, by one length in the primal unknowns and another in the dual ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -33,8 +33,9 @@ internal sealed class InteriorPoint
     {
         (_lifted, _system, _barrier) = (lifted, system, new(lifted));
         (_start, _newton) = (new(lifted, _barrier), new(lifted, _barrier, system));
-        (State, _trial, _direction, _corrected) = (new(lifted.Layout), new(lifted.Layout), new(lifted.Layout), new(lifted.Layout));
-        _residuals = new double[lifted.Layout.Rows.Length];
+        BarrierState Blank() => new(lifted.Layout, lifted.Arrays);
+        (State, _trial, _direction, _corrected) = (Blank(), Blank(), Blank(), Blank());
+        _residuals = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
     }
 
     public BarrierState State { get; private set; }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Optimality;
 
@@ -15,17 +16,20 @@ internal sealed class LiftedProblem
 
     public LiftedProblem(ModelView model, KktPattern pattern)
     {
-        var (columns, rows) = (pattern.Layout.ColumnCount, pattern.Layout.Rows.Length);
+        double[] EachColumn() => Arrays.Take<double>(pattern.Layout.ColumnCount);
+        double[] EachRow() => Arrays.Take<double>(pattern.Layout.Rows.Length);
         (_model, Layout, Sizes, Cones) = (model, pattern.Layout, new(pattern.Layout), Array.ConvertAll(pattern.Cones, Cone.Create));
-        (Lower, Upper, Gradient, Forces, ForceSizes) = (new double[columns], new double[columns], new double[columns], new double[columns], new double[columns]);
-        (Least, Most, Compliance, Values, _offsets) = (new double[rows], new double[rows], new double[rows], new double[rows], new double[rows]);
-        (Jacobian, _outputWeights) = (new double[Layout.Entries.Length], new double[model.Sparsity.OutputSlots.Length]);
+        (Lower, Upper, Gradient, Forces, ForceSizes) = (EachColumn(), EachColumn(), EachColumn(), EachColumn(), EachColumn());
+        (Least, Most, Compliance, Values, _offsets) = (EachRow(), EachRow(), EachRow(), EachRow(), EachRow());
+        (Jacobian, _outputWeights) = (Arrays.Take<double>(Layout.Entries.Length), Arrays.Take<double>(model.Sparsity.OutputSlots.Length));
         Lower.AsSpan().Fill(double.NegativeInfinity);
         Upper.AsSpan().Fill(double.PositiveInfinity);
         Most.AsSpan().Fill(double.PositiveInfinity);
     }
 
     public Layout Layout { get; }
+
+    public WorkArrays Arrays => _model.Arrays;
 
     public Sizes Sizes { get; }
 

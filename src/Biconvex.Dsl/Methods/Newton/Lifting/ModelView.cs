@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Optimality;
 
@@ -9,12 +10,14 @@ internal sealed class ModelView
 {
     private Evaluator? _exact;
 
-    public ModelView(Problem problem, Sparsity sparsity)
+    public ModelView(Problem problem, Sparsity sparsity, WorkArrays arrays)
     {
         (Problem, Sparsity, Treatment, Rule) = (problem, sparsity, new(problem), new(problem));
-        Evaluator = new(problem) { KinkRule = Rule };
+        Evaluator = new(problem, arrays) { KinkRule = Rule };
         Linearization = new(Evaluator, sparsity);
     }
+
+    public WorkArrays Arrays => Evaluator.Arrays;
 
     public Problem Problem { get; }
 
@@ -50,7 +53,7 @@ internal sealed class ModelView
         var exact = Evaluator;
         if (!Problem.Kinks.IsEmpty)
         {
-            exact = _exact ??= new(Problem) { KinkRule = new EpigraphRule(Problem) };
+            exact = _exact ??= new(Problem, Arrays) { KinkRule = new EpigraphRule(Problem) };
             exact.EvaluateAt(Evaluator.Point);
         }
         var (rows, violation) = (Problem.Rows, 0.0);
