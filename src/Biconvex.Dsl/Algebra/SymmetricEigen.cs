@@ -1,42 +1,73 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Algebra;
 
-/// <summary>Eigenvalues and eigenvectors of small symmetric matrices, by Jacobi rotations and with no allocation.</summary>
+/// <summary>
+/// The library's one eigensolver. It works on the symmetric part of a square matrix, which it scales first, so that no
+/// finite entry is too large or too small. If an entry is not finite, every result is NaN. Solving allocates nothing.
+/// </summary>
 internal sealed class SymmetricEigen(int order)
 {
-    private const int MostSweeps = 40;
+    /// <summary>Up to this order Jacobi's method costs little more, and finds small eigenvalues more exactly.</summary>
+    private const int MaxJacobiOrder = 12;
+
+    /// <summary>Above this order a solver is too large to keep, and costs little beside its n³ operations.</summary>
+    private const int MaxKeptOrder = 64;
+
+    /// <summary>Both 2 to this power and its reciprocal are normal numbers.</summary>
+    private const int MaxExponent = 1022;
+
+    [ThreadStatic]
+    private static SymmetricEigen?[]? _kept;
 
     private readonly double[] _matrix = new double[order * order];
+    private readonly Tridiagonal? _tridiagonal = order > MaxJacobiOrder ? new(order) : null;
 
-    /// <summary>In no particular order.</summary>
+    private enum Wanted
+    {
+        Values,
+        LeadingVector,
+        AllVectors,
+    }
+
+    public int Order => order;
+
+    /// <summary>In ascending order.</summary>
     public double[] Values { get; } = new double[order];
 
     /// <summary>The orthonormal eigenvectors, one after another.</summary>
     public double[] Vectors { get; } = new double[order * order];
 
-    /// <summary>Decomposes the symmetric part of a square matrix.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Decompose(ReadOnlySpan<double> matrix)
+    /// <summary>A solver for a matrix of so many entries. It is the caller's until this thread asks again.</summary>
+    public static SymmetricEigen For(ReadOnlySpan<double> matrix)
     {
-        for (var i = 0; i < order; i++)
-        {
-            for (var j = 0; j < order; j++)
-                (_matrix[i * order + j], Vectors[i * order + j]) = ((matrix[i * order + j] + matrix[j * order + i]) / 2, i == j ? 1 : 0);
-        }
-        var hasRotated = true;
-        for (var sweep = 0; sweep < MostSweeps && hasRotated; sweep++)
-        {
-            hasRotated = false;
-            for (var p = 0; p < order; p++)
-            {
-                for (var q = p + 1; q < order; q++)
-                    hasRotated |= Rotate(p, q);
-            }
-        }
-        for (var i = 0; i < order; i++)
-            Values[i] = _matrix[i * order + i];
+        var order = (int)Math.Round(Math.Sqrt(matrix.Length));
+        if (order > MaxKeptOrder)
+            return new(order);
+        _kept ??= new SymmetricEigen?[MaxKeptOrder + 1];
+        return _kept[order] ??= new(order);
     }
+
+    /// <summary>The eigenvalues alone, in ascending order. They are valid as the result of <see cref="For"/> is.</summary>
+    public static ReadOnlySpan<double> ValuesOf(ReadOnlySpan<double> matrix)
+    {
+        var eigen = For(matrix);
+        eigen.FindValues(matrix);
+        return eigen.Values;
+    }
+
+    /// <summary>The eigenvector of one of the <see cref="Values"/>.</summary>
+    public Span<double> Vector(int index) => Vectors.AsSpan(index * order, order);
+
+    /// <summary>Finds all eigenvalues and eigenvectors.</summary>
+    public void Decompose(ReadOnlySpan<double> matrix) => Solve(matrix, Wanted.AllVectors);
+
+    /// <summary>Finds all eigenvalues, and the eigenvector of the largest.</summary>
+    public void FindLeading(ReadOnlySpan<double> matrix) => Solve(matrix, Wanted.LeadingVector);
+
+    /// <summary>Finds all eigenvalues, and no eigenvector.</summary>
+    public void FindValues(ReadOnlySpan<double> matrix) => Solve(matrix, Wanted.Values);
 
     /// <summary>Writes the matrix that has the eigenvectors last found and the present <see cref="Values"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -45,39 +76,81 @@ internal sealed class SymmetricEigen(int order)
         matrix.Clear();
         for (var k = 0; k < order; k++)
         {
-            var vector = Vectors.AsSpan(k * order, order);
+            if (Values[k] == 0)
+                continue;
+            Deadline.Poll(matrix.Length);
+            var vector = Vector(k);
             for (var i = 0; i < order; i++)
-            {
-                var factor = Values[k] * vector[i];
-                for (var j = 0; j < vector.Length; j++)
-                    matrix[i * order + j] += factor * vector[j];
-            }
+                Columns.AddScaled(matrix.Slice(i * order, order), Values[k] * vector[i], vector);
         }
     }
 
-    /// <summary>Zeroes the entry (p, q), unless it is negligible already.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Rotate(int p, int q)
+    private void Solve(ReadOnlySpan<double> matrix, Wanted wanted)
     {
-        Span<double> rowP = _matrix.AsSpan(p * order, order), rowQ = _matrix.AsSpan(q * order, order);
-        var (first, second, off) = (rowP[p], rowQ[q], rowP[q]);
-        if (Math.Abs(off) <= 1e-17 * (Math.Abs(first) + Math.Abs(second)))
-            return false;
-        var ratio = (second - first) / (2 * off);
-        var tangent = Math.CopySign(1, ratio) / (Math.Abs(ratio) + Math.Sqrt(1 + ratio * ratio));
-        var cosine = 1 / Math.Sqrt(1 + tangent * tangent);
-        Turn(rowP, rowQ, cosine, tangent * cosine);
-        Turn(Vectors.AsSpan(p * order, order), Vectors.AsSpan(q * order, order), cosine, tangent * cosine);
-        (rowP[p], rowQ[q], rowP[q], rowQ[p]) = (first - tangent * off, second + tangent * off, 0, 0);
-        for (var i = 0; i < order; i++)
-            (_matrix[i * order + p], _matrix[i * order + q]) = (rowP[i], rowQ[i]);
-        return true;
+        if (!TryLoadScaled(matrix, out var scale))
+        {
+            Array.Fill(Values, double.NaN);
+            Array.Fill(Vectors, double.NaN);
+            return;
+        }
+        if (_tridiagonal is null)
+        {
+            Jacobi.Diagonalize(_matrix, Values, Vectors);
+            SortPairs();
+        }
+        else if (wanted == Wanted.AllVectors)
+        {
+            _tridiagonal.Reduce(_matrix);
+            _tridiagonal.Diagonalize(Values, Vectors);
+            SortPairs();
+        }
+        else
+        {
+            _tridiagonal.Reduce(_matrix);
+            _tridiagonal.Diagonalize(Values, vectors: []);
+            Array.Sort(Values);
+            if (wanted == Wanted.LeadingVector)
+                _tridiagonal.FindLeadingVector(Values[^1], Vector(order - 1));
+        }
+        for (var k = 0; k < order; k++)
+            Values[k] *= scale;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Turn(Span<double> x, Span<double> y, double cosine, double sine)
+    /// <summary>Divides the symmetric part by a power of two, which is exact, so that its largest entry is near 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryLoadScaled(ReadOnlySpan<double> matrix, out double scale)
     {
-        for (var i = 0; i < x.Length; i++)
-            (x[i], y[i]) = (cosine * x[i] - sine * y[i], sine * x[i] + cosine * y[i]);
+        Deadline.Poll((long)Deadline.ItemCost * matrix.Length);
+        var largest = 0.0;
+        for (var j = 0; j < order; j++)
+        {
+            for (var i = j; i < order; i++)
+            {
+                var entry = matrix[j * order + i] / 2 + matrix[i * order + j] / 2;
+                _matrix[j * order + i] = _matrix[i * order + j] = entry;
+                largest = Math.Max(largest, Math.Abs(entry));
+            }
+        }
+        scale = Math.ScaleB(1, Math.Clamp(Math.ILogB(largest), -MaxExponent, MaxExponent));
+        var inverse = 1 / scale;
+        foreach (ref var entry in _matrix.AsSpan())
+            entry *= inverse;
+        return double.IsFinite(largest);
+    }
+
+    /// <summary>A selection sort, which moves each vector at most once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SortPairs()
+    {
+        for (var k = 0; k < order; k++)
+        {
+            var least = k;
+            for (var other = k + 1; other < order; other++)
+                least = Values[other] < Values[least] ? other : least;
+            if (least == k)
+                continue;
+            (Values[k], Values[least]) = (Values[least], Values[k]);
+            Columns.Swap(Vector(k), Vector(least));
+        }
     }
 }

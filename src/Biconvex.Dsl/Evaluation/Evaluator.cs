@@ -3,7 +3,7 @@ using Biconvex.Dsl.CompilerServices;
 
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>Evaluates and differentiates a problem on one thread. Nothing here allocates once warm, but the exact rule for eigenvalues.</summary>
+/// <summary>Evaluates and differentiates a problem on one thread. Nothing here allocates once warm, but eigenvalues of a large order.</summary>
 internal sealed class Evaluator
 {
     private Partials? _partials;

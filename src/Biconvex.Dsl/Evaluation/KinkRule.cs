@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation;
 
@@ -78,18 +78,15 @@ internal class KinkRule
 
     private static double LargestEigenvalue(ReadOnlySpan<double> arguments, Span<double> slopes)
     {
-        var order = (int)Math.Round(Math.Sqrt(arguments.Length));
-        var symmetric = Matrix<double>.Build.Dense(order, order);
-        for (var k = 0; k < arguments.Length; k++)
+        var eigen = SymmetricEigen.For(arguments);
+        eigen.FindLeading(arguments);
+        var order = eigen.Order;
+        var vector = eigen.Vector(order - 1);
+        for (var j = 0; j < order; j++)
         {
-            var (j, i) = Math.DivRem(k, order);
-            symmetric[i, j] = (arguments[k] + arguments[i * order + j]) / 2;
-            if (!double.IsFinite(symmetric[i, j]))
-                return double.NaN;
+            for (var i = 0; i < order; i++)
+                slopes[j * order + i] = vector[i] * vector[j];
         }
-        var decomposition = symmetric.Evd(Symmetricity.Symmetric);
-        for (var k = 0; k < slopes.Length; k++)
-            slopes[k] = decomposition.EigenVectors[k % order, order - 1] * decomposition.EigenVectors[k / order, order - 1];
-        return decomposition.EigenValues[order - 1].Real;
+        return eigen.Values[^1];
     }
 }

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl;
@@ -94,14 +95,11 @@ public static partial class Atoms
         return double.IsInfinity(largest) ? largest : largest + Math.Log(entries.Sum(x => Math.Exp(x - largest)));
     }
 
-    private static IEnumerable<double> Eigenvalues(Matrix<double> m)
+    private static double[] Eigenvalues(Matrix<double> m)
     {
         ArgumentNullException.ThrowIfNull(m);
         if (m.RowCount != m.ColumnCount)
             throw new ArgumentException($"The matrix is {m.RowCount}×{m.ColumnCount}, and must be square.", nameof(m));
-        var symmetric = Matrix<double>.Build.Dense(m.RowCount, m.ColumnCount, (i, j) => (m[i, j] + m[j, i]) / 2);
-        return symmetric.Exists(x => !double.IsFinite(x))
-            ? [double.NaN]
-            : symmetric.Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real);
+        return [.. SymmetricEigen.ValuesOf(Entries.Of(m))];
     }
 }

@@ -66,8 +66,7 @@ public sealed partial class Binder
     internal DataView Finite(DataView data, string source)
     {
         Distinct(data.Storage, source);
-        if (!data.IsDense || FirstNotFinite(data.Dense) >= 0)
-            DataConditions.Each(data, double.IsFinite, (name, value) => BindFault.NotFinite(name, value), source);
+        DataConditions.Finite(data, source);
         return data;
     }
 

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
@@ -96,6 +97,26 @@ public readonly struct DataView
         return IsTransposed ? entries.Select(entry => (entry.Item2, entry.Item1, entry.Item3)) : entries;
     }
 
+    /// <summary>Visits the row, column and value of each entry that may not be zero.</summary>
+    internal void ForEachStored(Action<int, int, double> visit)
+    {
+        if (Storage is Matrix<double>)
+        {
+            foreach (var (row, column, value) in StoredEntries())
+            {
+                Deadline.Poll(Deadline.ItemCost);
+                visit(row, column, value);
+            }
+            return;
+        }
+        for (var j = 0; j < Columns; j++)
+        {
+            Deadline.Poll((long)Deadline.ItemCost * Rows / 2);
+            for (var i = 0; i < Rows; i++)
+                visit(i, j, this[i, j]);
+        }
+    }
+
     /// <summary>Copies the entries to where a view of the same size puts them.</summary>
     internal void CopyTo(Span<double> values, View view)
     {
@@ -106,6 +127,7 @@ public readonly struct DataView
         }
         for (var j = 0; j < Columns; j++)
         {
+            Deadline.Poll((long)Deadline.ItemCost * Rows);
             for (var i = 0; i < Rows; i++)
                 values[view[i, j]] = this[i, j];
         }
