@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -52,7 +53,7 @@ internal static class Subgradients
     private static double DensityExcess(Matrix<double> slopes)
     {
         var symmetric = Symmetric(slopes);
-        var least = symmetric.Evd(Symmetricity.Symmetric).EigenValues[0].Real;
+        var least = SymmetricEigen.ValuesOf(symmetric.ToColumnMajorArray())[0];
         return Math.Max(Math.Max(-least, Math.Abs(slopes.Trace() - 1)), (slopes - symmetric).FrobeniusNorm());
     }
 

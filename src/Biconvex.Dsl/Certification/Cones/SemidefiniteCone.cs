@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.Certification;
@@ -48,7 +49,7 @@ internal sealed class SemidefiniteCone(int order) : Cone(order * (order + 1) / 2
         var relative = root.TransposeThisAndMultiply(Unpack(step) * root);
         if (!relative.ForAll(double.IsFinite))
             return 0;
-        var lowest = relative.Evd(Symmetricity.Symmetric).EigenValues[0].Real;
+        var lowest = SymmetricEigen.ValuesOf(relative.ToColumnMajorArray())[0];
         return lowest < 0 ? -1 / lowest : double.PositiveInfinity;
     }
 
@@ -73,7 +74,8 @@ internal sealed class SemidefiniteCone(int order) : Cone(order * (order + 1) / 2
     /// <summary>An R for which RRᵀ is the inverse.</summary>
     private Matrix<double> InverseRoot(ReadOnlySpan<double> packed)
     {
-        var decomposition = Unpack(packed).Evd(Symmetricity.Symmetric);
-        return decomposition.EigenVectors.MapIndexed((_, column, value) => value / Math.Sqrt(decomposition.EigenValues[column].Real), Zeros.Include);
+        var eigen = new SymmetricEigen(order);
+        eigen.Decompose(Unpack(packed).ToColumnMajorArray());
+        return Matrix<double>.Build.Dense(order, order, (i, k) => eigen.Vector(k)[i] / Math.Sqrt(eigen.Values[k]));
     }
 }

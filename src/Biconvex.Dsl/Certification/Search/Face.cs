@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -87,11 +88,11 @@ internal sealed record Face(Cone? Cone, Direction[] Directions)
     /// <summary>The slopes are V Θ Vᵀ, for the leading eigenvectors V and a semidefinite Θ.</summary>
     private static Face? Eigenspace(ReadOnlySpan<double> arguments, double value, double reach, bool isWide)
     {
-        var order = (int)Math.Round(Math.Sqrt(arguments.Length));
-        var matrix = Matrix<double>.Build.Dense(order, order, arguments.ToArray());
-        var decomposition = ((matrix + matrix.Transpose()) / 2).Evd(Symmetricity.Symmetric);
+        var eigen = SymmetricEigen.For(arguments);
+        eigen.Decompose(arguments);
+        var order = eigen.Order;
         var leading = Enumerable.Range(0, order)
-            .Select(k => (Gap: value - decomposition.EigenValues[k].Real, Vector: decomposition.EigenVectors.Column(k)))
+            .Select(k => (Gap: value - eigen.Values[k], Vector: Vector<double>.Build.Dense(eigen.Vector(k).ToArray())))
             .Where(pair => pair.Gap <= reach || (isWide && order <= LargestWholeOrder))
             .ToList();
         if (leading.Count <= 1)

@@ -1,5 +1,3 @@
-using Biconvex.Dsl.Algebra;
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.Newton;
@@ -19,8 +17,6 @@ internal enum KinkMode
 /// <summary>Puts the columns of a lifted problem in the place of its kinks.</summary>
 internal sealed class EpigraphRule(Problem problem) : KinkRule
 {
-    private readonly Dictionary<int, SymmetricEigen> _solvers = [];
-
     public KinkMode Mode { get; set; }
 
     /// <summary>The column of each input, as in <see cref="Layout.ColumnOf"/>.</summary>
@@ -32,26 +28,10 @@ internal sealed class EpigraphRule(Problem problem) : KinkRule
     {
         var column = Mode == KinkMode.Exact ? -1 : ColumnOf[problem.VariableCount + index];
         if (column < 0)
-            return TrueValue(index, kink, arguments, slopes);
+            return base.Evaluate(index, kink, arguments, slopes);
         if (Mode == KinkMode.Raised)
-            Columns[column] += TrueValue(index, kink, arguments, slopes);
+            Columns[column] += base.Evaluate(index, kink, arguments, slopes);
         slopes.Clear();
         return Columns[column];
-    }
-
-    private double TrueValue(int index, in Kink kink, ReadOnlySpan<double> arguments, Span<double> slopes)
-    {
-        if (kink.Kind != KinkKind.MaxEigenvalue)
-            return base.Evaluate(index, kink, arguments, slopes);
-        var order = (int)Math.Round(Math.Sqrt(arguments.Length));
-        if (!_solvers.TryGetValue(order, out var eigen))
-            _solvers[order] = eigen = new(order);
-        eigen.Decompose(arguments);
-        var largest = eigen.Values.Max();
-        var best = Array.IndexOf(eigen.Values, largest);
-        Array.Clear(eigen.Values);
-        eigen.Values[best] = 1;
-        eigen.Compose(slopes);
-        return largest;
     }
 }

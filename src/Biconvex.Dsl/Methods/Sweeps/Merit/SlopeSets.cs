@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Sweeps;
 
@@ -81,18 +81,9 @@ internal static class SlopeSets
             slopes.Fill(double.NaN);
             return;
         }
-        var order = (int)Math.Round(Math.Sqrt(slopes.Length));
-        var matrix = Matrix<double>.Build.Dense(order, order, slopes.ToArray());
-        var decomposition = ((matrix + matrix.Transpose()) / 2).Evd(Symmetricity.Symmetric);
-        var shares = decomposition.D.Diagonal().ToArray();
-        ProjectOnSimplex(shares);
-        slopes.Clear();
-        var vectors = decomposition.EigenVectors.ToColumnMajorArray();
-        for (var k = 0; k < order; k++)
-        {
-            var vector = vectors.AsSpan(k * order, order);
-            for (var j = 0; shares[k] > 0 && j < order; j++)
-                Spans.AddScaled(slopes.Slice(j * order, order), shares[k] * vector[j], vector);
-        }
+        var eigen = SymmetricEigen.For(slopes);
+        eigen.Decompose(slopes);
+        ProjectOnSimplex(eigen.Values);
+        eigen.Compose(slopes);
     }
 }
