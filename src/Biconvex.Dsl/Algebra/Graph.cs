@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Algebra;
 
@@ -26,6 +27,7 @@ internal sealed class Graph
         var (seenBy, kept) = (arrays.Take<int>(count), 0);
         for (var node = 0; node < count; node++)
         {
+            Deadline.PollItems(ends[node + 1] - ends[node]);
             foreach (var neighbour in neighbours.AsSpan(ends[node]..ends[node + 1]))
             {
                 if (seenBy[neighbour] != node + 1)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Algebra;
 
@@ -74,6 +75,7 @@ internal sealed class LdlPattern
         for (var row = 0; row < Count && cost <= budget; row++)
         {
             (parents[row], seenBy[row]) = (-1, row);
+            var entries = 0;
             foreach (var neighbour in graph.Of(Order[row]))
             {
                 for (var column = steps[neighbour]; column < row && seenBy[column] != row; column = parents[column])
@@ -82,8 +84,10 @@ internal sealed class LdlPattern
                         parents[column] = row;
                     seenBy[column] = row;
                     cost += 2 * ++counts[column];
+                    entries++;
                 }
             }
+            Deadline.PollItems(entries);
         }
         Cost = cost;
         return cost <= budget;
@@ -118,6 +122,7 @@ internal sealed class LdlPattern
                 }
             }
             RowStarts[row + 1] = filled;
+            Deadline.PollItems(filled - RowStarts[row] + graph.Of(Order[row]).Length);
             for (var below = row + 1; row >= Tail && below < Count; below++)
                 Rows[ends[row]++] = below;
         }
@@ -128,6 +133,7 @@ internal sealed class LdlPattern
     {
         for (var edge = 0; edge < Edges.Length; edge++)
         {
+            Deadline.PollItems(1);
             var (from, to) = (steps[Edges[edge].From], steps[Edges[edge].To]);
             var (column, row) = (Math.Min(from, to), Math.Max(from, to));
             var (low, high) = (ColumnStarts[column], ColumnStarts[column + 1] - 1);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Algebra;
 
@@ -149,6 +150,7 @@ internal sealed class MinimumDegree
     private int Prune(int node, int pivot)
     {
         var list = _lists.AsSpan(_graph.Starts[node], _listLength[node]);
+        Deadline.PollItems(list.Length);
         var (length, degree) = (0, 0L);
         foreach (var element in list[.._elementCount[node]])
         {

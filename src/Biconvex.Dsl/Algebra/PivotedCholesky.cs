@@ -78,7 +78,7 @@ internal sealed class PivotedCholesky
         var k = Rank;
         if (ChoosePivot() is not { } pivot)
             return false;
-        Deadline.Poll((long)Deadline.ItemCost * _order);
+        Deadline.PollItems(_order);
         Exchange(k, pivot);
         var below = _matrix.RowRange(k + 1, _order - k - 1);
         var done = _matrix.ColumnRange(panelStart, k - panelStart);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Algebra;
 
@@ -9,6 +10,9 @@ namespace Biconvex.Dsl.Algebra;
 /// </summary>
 internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
 {
+    /// <summary>Shorter columns add up to little more than a pass over the factor, so they spare themselves the poll.</summary>
+    private const int ShortColumn = 16;
+
     private readonly double[] _entries = arrays.Take<double>(pattern.Rows.Length);
     private readonly double[] _pivots = arrays.Take<double>(pattern.Count), _work = arrays.Take<double>(pattern.Count);
 
@@ -29,6 +33,7 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
             for (var column = 0; column < order.Length; column++)
             {
                 var (start, end) = (starts[column], starts[column + 1]);
+                PollFor(column, end - start);
                 work[column] = diagonal[order[column]];
                 for (var entry = start; entry < end; entry++)
                     work[rows[entry]] = entries[entry];
@@ -72,6 +77,16 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
                 vector[order[column]] = work[column] = value;
             }
         }
+    }
+
+    /// <summary>A column takes from each earlier one in its row at most its own length, a register at a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PollFor(int column, int length)
+    {
+        if (length < ShortColumn)
+            return;
+        var earlier = pattern.RowStarts[column + 1] - pattern.RowStarts[column] + Math.Max(0, column - pattern.Tail);
+        Deadline.Poll((long)earlier * length / Vector<double>.Count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

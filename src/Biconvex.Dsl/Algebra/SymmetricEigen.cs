@@ -120,7 +120,7 @@ internal sealed class SymmetricEigen(int order)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryLoadScaled(ReadOnlySpan<double> matrix, out double scale)
     {
-        Deadline.Poll((long)Deadline.ItemCost * matrix.Length);
+        Deadline.PollItems(matrix.Length);
         var largest = 0.0;
         for (var j = 0; j < order; j++)
         {

@@ -18,6 +18,9 @@ internal sealed class Tridiagonal(int order)
     /// <summary>With a shift that is exact to rounding, one step nearly always suffices.</summary>
     private const int InverseIterations = 3;
 
+    /// <summary>The operations that finding a rotation takes, most of them for its root and its divisions.</summary>
+    private const int RotationCost = 30;
+
     private readonly double[] _diagonal = new double[order];
     private readonly double[] _subdiagonal = new double[order];
     private readonly double[] _work = new double[order];
@@ -68,7 +71,7 @@ internal sealed class Tridiagonal(int order)
                 values.Fill(double.NaN);
                 return;
             }
-            Deadline.Poll((long)(last - first) * (Deadline.ItemCost + (vectors.IsEmpty ? 0 : order / 2)));
+            Deadline.Poll((long)(last - first) * (RotationCost + (vectors.IsEmpty ? 0 : order / 2)));
             QrStep(values, off, vectors, first, last);
         }
     }

@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation;
 
@@ -64,6 +65,7 @@ internal sealed class Evaluator
     /// <summary>Evaluates at <see cref="Point"/>. What depends only on blocks that have not changed keeps its value.</summary>
     public void Evaluate(ulong changed = Blocks.All, Parts parts = Parts.All)
     {
+        Deadline.Poll(Problem.Binder.SlotCount);
         if ((parts & Parts.Objective) != 0)
             Problem.Model.Evaluate(Workspace, constraints: false, changed);
         if ((parts & Parts.Constraints) != 0)
@@ -85,6 +87,7 @@ internal sealed class Evaluator
         double objectiveWeight, ReadOnlySpan<double> rowWeights, ulong blocks = Blocks.All,
         ReadOnlySpan<double> argumentWeights = default, ReadOnlySpan<double> guardWeights = default)
     {
+        Deadline.Poll(Problem.Binder.SlotCount);
         var adjoints = Workspace.Adjoints;
         Array.Clear(adjoints);
         adjoints[Problem.Binder.ObjectiveSlot] = Problem.ObjectiveSign * objectiveWeight;
@@ -173,6 +176,7 @@ internal sealed class Evaluator
     /// <summary>Runs the generated partials into <see cref="Partials"/>.</summary>
     internal void Linearize(Parts parts)
     {
+        Deadline.PollItems(Problem.Binder.SlotCount);
         if ((parts & Parts.Objective) != 0)
             Problem.Model.Linearize(Workspace, constraints: false, Partials);
         if ((parts & Parts.Constraints) != 0)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -69,6 +70,7 @@ public sealed partial class Partials
         {
             for (var k = 0; k < left.Columns; k++)
             {
+                Deadline.PollItems(3L * result.Rows);
                 for (var i = 0; i < result.Rows; i++)
                     Product(result[i, j], left[i, k], right[k, j]);
             }
@@ -84,12 +86,14 @@ public sealed partial class Partials
         {
             if (product.Sparse >= 0)
             {
+                Deadline.PollItems(_workspace.Binder.SparseFactors[product.Sparse].Entries.Length);
                 foreach (var (row, column, value) in _workspace.Binder.SparseFactors[product.Sparse].Entries)
                     First(result[row, j], right[column, j], value);
                 continue;
             }
             for (var k = 0; k < left.Columns; k++)
             {
+                Deadline.PollItems(result.Rows);
                 for (var i = 0; i < result.Rows; i++)
                 {
                     if (values[left[i, k]] != 0)
@@ -104,6 +108,7 @@ public sealed partial class Partials
     {
         for (var i = 0; i < left.Rows && !IsFull; i++)
         {
+            Deadline.PollItems(3L * right.Rows);
             for (var j = 0; j < right.Rows; j++)
                 Product(result.Offset + i + j, left[i, 0], right[j, 0]);
         }

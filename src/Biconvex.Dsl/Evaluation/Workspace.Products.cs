@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -30,9 +31,11 @@ public sealed partial class Workspace
             return;
         }
         Clear(result);
+        var entries = Binder.SparseFactors[product.Sparse].Entries;
         for (var j = 0; j < right.Columns; j++)
         {
-            foreach (var (row, column, value) in Binder.SparseFactors[product.Sparse].Entries)
+            Deadline.Poll(entries.Length);
+            foreach (var (row, column, value) in entries)
                 Values[result[row, j]] += value * Values[right[column, j]];
         }
     }
@@ -46,9 +49,11 @@ public sealed partial class Workspace
             PullRight(result, product.Dense, right);
             return;
         }
+        var entries = Binder.SparseFactors[product.Sparse].Entries;
         for (var j = 0; j < right.Columns; j++)
         {
-            foreach (var (row, column, value) in Binder.SparseFactors[product.Sparse].Entries)
+            Deadline.Poll(entries.Length);
+            foreach (var (row, column, value) in entries)
                 Adjoints[right[column, j]] += value * Adjoints[result[row, j]];
         }
     }
@@ -60,14 +65,20 @@ public sealed partial class Workspace
         if (left.Rows > right.Rows)
             (left, right) = (right, left);
         for (var i = 0; i < left.Rows; i++)
+        {
+            Deadline.Poll(right.Rows);
             ViewProducts.AddScaled(Values, Window(result, i, right.Rows), Values[left[i, 0]], Values, right);
+        }
     }
 
     /// <summary>Pulls a convolution back to one of its two arguments.</summary>
     public void PullConvolve(View result, View argument, View other)
     {
         for (var i = 0; i < argument.Rows; i++)
+        {
+            Deadline.Poll(other.Rows);
             Adjoints[argument[i, 0]] += ViewProducts.Dot(Adjoints, Window(result, i, other.Rows), Values, other);
+        }
     }
 
     private static View Window(View vector, int start, int count) => View.ColumnMajor(vector.Offset + start, count, 1);

@@ -14,8 +14,8 @@ namespace Biconvex.Dsl.Kernels;
 /// </remarks>
 internal static class Deadline
 {
-    /// <summary>The operations that it takes to record or look up one item of a sparse structure.</summary>
-    public const int ItemCost = 16;
+    /// <summary>An item costs a call or a jump in memory, which takes as long as several multiplications.</summary>
+    private const int OperationsPerItem = 8;
 
     /// <summary>The operations between two looks at the clock: a few milliseconds.</summary>
     private const long LookInterval = 1 << 22;
@@ -48,6 +48,10 @@ internal static class Deadline
         if ((_untilLook -= operations) < 0)
             Look();
     }
+
+    /// <summary>Polls for so many items that are each handled apart, as the entries of a sparse structure are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void PollItems(long items) => Poll(OperationsPerItem * items);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Look()

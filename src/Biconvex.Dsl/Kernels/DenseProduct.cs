@@ -76,6 +76,7 @@ internal static unsafe class DenseProduct
             else if (parts > 1)
                 (c, a) = (c.RowRange(start, count), a.RowRange(start, count));
 
+            Deadline.Poll((long)c.Count * a.Columns / (c.Columns == 1 ? 1 : 2 * T.Count));
             if (c.Columns == 1 || (long)c.Count * a.Columns <= Tiny)
                 ByVectors<T>(c, a, b);
             else

@@ -68,6 +68,9 @@ internal static unsafe class Team
         }
         finally
         {
+            // If a part threw, as at a deadline, the helpers are to begin no more.
+            Volatile.Write(ref job->Unclaimed, 0);
+
             // The job lives on this stack, so no helper may hold it when this method ends.
             for (var i = 0; hired >> i != 0; i++)
             {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -42,6 +43,7 @@ public sealed partial class Binder
             throw TooLarge();
         _scratch.Clear();
         var values = _scratch.Reserve(layout.Count);
+        Deadline.Poll(values.Length);
         data.CopyTo(values, layout);
 
         var key = (RuntimeHelpers.GetHashCode(data.Storage), data.Layout.Offset, data.Layout.RowStride);

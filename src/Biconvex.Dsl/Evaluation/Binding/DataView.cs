@@ -104,14 +104,14 @@ public readonly struct DataView
         {
             foreach (var (row, column, value) in StoredEntries())
             {
-                Deadline.Poll(Deadline.ItemCost);
+                Deadline.PollItems(1);
                 visit(row, column, value);
             }
             return;
         }
         for (var j = 0; j < Columns; j++)
         {
-            Deadline.Poll((long)Deadline.ItemCost * Rows / 2);
+            Deadline.PollItems(Rows);
             for (var i = 0; i < Rows; i++)
                 visit(i, j, this[i, j]);
         }
@@ -127,7 +127,7 @@ public readonly struct DataView
         }
         for (var j = 0; j < Columns; j++)
         {
-            Deadline.Poll((long)Deadline.ItemCost * Rows);
+            Deadline.PollItems(Rows);
             for (var i = 0; i < Rows; i++)
                 values[view[i, j]] = this[i, j];
         }

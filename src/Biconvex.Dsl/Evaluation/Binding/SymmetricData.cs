@@ -131,7 +131,7 @@ internal sealed class SymmetricData
         var half = _sign * multiple / 2;
         for (var j = 0; j < _order; j++)
         {
-            Deadline.Poll(4L * (_order - j));
+            Deadline.PollItems(_order - j);
             for (var i = j; i < _order; i++)
             {
                 ref var lower = ref matrix[j * _order + i];

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -25,6 +26,12 @@ public readonly struct Extent
 public sealed class Table<T>
     where T : struct
 {
+    /// <summary>Binding spends its time in the model's loops, and each pass through one adds to a table.</summary>
+    private const int PassesPerPoll = 256;
+
+    /// <summary>A guess at what the user's data code reads and checks in a pass.</summary>
+    private const int ItemsPerPass = 16;
+
     private T[] _items = [];
     private int _count;
 
@@ -35,6 +42,8 @@ public sealed class Table<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref T Add(ref Extent extent)
     {
+        if ((_count + 1) % PassesPerPoll == 0)
+            Deadline.PollItems(ItemsPerPass * PassesPerPoll);
         if (_count == _items.Length)
             Array.Resize(ref _items, Math.Max(1, NextCapacity));
         extent = new(_count - extent.Count, extent.Count + 1);

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation;
 
@@ -92,6 +93,7 @@ internal sealed class GradientPlan
                 if (next.Through >= 0)
                     _folds.Add((partial, next.Through));
                 var operand = graph.Firsts[partial].Operand;
+                Deadline.PollItems(1 + _gradients[operand].Count);
                 if (!isKept[operand] && operands.Of(operand).Length > 0)
                     pending.Push((operand, partial));
                 for (var source = _gradients[operand].Start; source < _gradients[operand].End; source++)
@@ -146,6 +148,7 @@ internal sealed class GradientPlan
                 isReached[output] = true;
                 while (path.TryPop(out var top))
                 {
+                    Deadline.PollItems(1);
                     while (top.Next < _starts[top.Slot + 1] && isReached[graph.Firsts[_partials[top.Next]].Operand])
                         top.Next++;
                     if (top.Next == _starts[top.Slot + 1])

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation;
 
@@ -21,6 +22,7 @@ internal sealed class HessianPlan
         {
             for (var p = bend.Left.Start; p < bend.Left.End; p++)
             {
+                Deadline.PollItems(bend.Right.Count);
                 for (var q = bend.IsSquare ? p : bend.Right.Start; q < bend.Right.End; q++, pair++)
                 {
                     (rowOf[pair], _targets[pair]) = (Math.Min(columns[p], columns[q]), Math.Max(columns[p], columns[q]));
@@ -61,6 +63,7 @@ internal sealed class HessianPlan
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(double[] partials, double[] adjoints, double[] gradients, ReadOnlySpan<int> columns, double[] hessian)
     {
+        Deadline.Poll(ProductCount);
         Array.Clear(hessian);
         var (targets, pair) = (_targets, 0);
         foreach (ref readonly var bend in CollectionsMarshal.AsSpan(_bends))
@@ -94,6 +97,7 @@ internal sealed class HessianPlan
         for (var row = 0; row < order; row++)
         {
             var pairs = byRow.AsSpan(firstPair[row], firstPair[row + 1] - firstPair[row]);
+            Deadline.PollItems(2L * pairs.Length);
             foreach (var pair in pairs)
             {
                 if (position[_targets[pair]] >= starts[row])

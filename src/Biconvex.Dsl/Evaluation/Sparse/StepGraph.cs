@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation;
 
@@ -26,12 +27,14 @@ internal sealed class StepGraph(long budget, int slotCount)
 
     public void Add(int result, int operand)
     {
+        Deadline.PollItems(1);
         if (!IsFull)
             _firsts.Add((result, operand));
     }
 
     public void Add(int result, int left, int right)
     {
+        Deadline.PollItems(1);
         if (!IsFull)
             _seconds.Add((result, left, right));
     }
