@@ -86,6 +86,10 @@ public sealed class Certificate
         return new(Findings.Deferred(problem, problem.Current, options, hint: null, blockHints: null));
     }
 
+    /// <summary>For a solve that stopped before it had evaluated a point. It vouches for nothing.</summary>
+    internal static Certificate OfNoPoint() =>
+        new(Findings.Recalled(Standing.Unchecked, isPartialOptimum: false, isPartialKkt: false, isKkt: false));
+
     /// <summary>The certificate of the point that a solve returns.</summary>
     /// <param name="problem">It is not used for another solve.</param>
     /// <param name="iterate">The point, with the best multipliers known. It is not changed again.</param>

@@ -11,9 +11,12 @@ internal sealed class Findings(Outline? outline, Lazy<Standing> standing, Lazy<F
 {
     private const string Forgotten = "A certificate that was read from JSON has no multipliers. Call Certify on the model.";
 
+    public const string Unchecked =
+        "Nothing was checked: the solve stopped before it had evaluated a point. Call Certify on the model.";
+
     public bool IsRecalled => outline is null;
 
-    public Outline Outline => outline ?? throw new InvalidOperationException(Forgotten);
+    public Outline Outline => outline ?? throw new InvalidOperationException(Standing.IsUnchecked ? Unchecked : Forgotten);
 
     public Standing Standing => standing.Value;
 

@@ -5,6 +5,11 @@ namespace Biconvex.Dsl.Certification;
 /// <summary>Whether a point is in the paper's U, and if not, what keeps it out.</summary>
 internal sealed record Standing(bool Holds, double MaxViolation, IReadOnlyList<Violation> Violations)
 {
+    /// <summary>Of a point that was never evaluated. NaN marks it, so that it survives a trip through JSON.</summary>
+    public static Standing Unchecked { get; } = new(false, double.NaN, []);
+
+    public bool IsUnchecked => double.IsNaN(MaxViolation) && Violations.Count == 0;
+
     public static Standing Of(Inspection inspection)
     {
         var problem = inspection.Problem;

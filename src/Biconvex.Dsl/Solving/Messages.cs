@@ -31,10 +31,17 @@ internal static class Messages
         return problem.AssumedConvex.Count == 0 ? text : $"{text} Convexity was assumed, not proved, for {string.Join(", ", problem.AssumedConvex)}.";
     }
 
+    public static string StoppedBeforeStart(SolveStatus status, SolveOptions options) =>
+        $"{Interruption(status, options)} The model was still being read and its start evaluated, "
+        + "so the variables are untouched and nothing is known of them.";
+
+    private static string Interruption(SolveStatus status, SolveOptions options) => status == SolveStatus.Cancelled
+        ? "The solve was cancelled."
+        : Invariant($"The TimeLimit of {options.TimeLimit?.TotalSeconds:G4} s was used up.");
+
     private static string Cause(SolveOptions options, Outcome outcome) => outcome.Status switch
     {
-        SolveStatus.Cancelled => "The solve was cancelled.",
-        SolveStatus.TimeLimit => Invariant($"The TimeLimit of {options.TimeLimit?.TotalSeconds:G4} s was used up."),
+        SolveStatus.Cancelled or SolveStatus.TimeLimit => Interruption(outcome.Status, options),
         SolveStatus.IterationLimit when outcome.History.Count >= options.MaxSweeps => Invariant($"MaxSweeps = {options.MaxSweeps} was used up; Solve again to continue."),
         SolveStatus.IterationLimit => Invariant($"MaxPenaltyRounds = {options.MaxPenaltyRounds} was used up; allow more, or raise InitialPenalty."),
         _ => "No method could make more progress; try more Starts, or a looser OptimalityTolerance.",

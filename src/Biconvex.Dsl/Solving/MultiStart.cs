@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Solving;
 
@@ -18,6 +19,7 @@ internal sealed class MultiStart(Session session)
     public int Finished { get; private set; }
 
     /// <summary>The best outcome, under the status of the solve as a whole.</summary>
+    /// <exception cref="DeadlineException">The solve had to stop before any start had been evaluated.</exception>
     public Outcome Run()
     {
         var options = session.Options;
@@ -33,12 +35,14 @@ internal sealed class MultiStart(Session session)
         {
             Parallel.For(0, count, new() { MaxDegreeOfParallelism = count, TaskScheduler = TaskScheduler.Default }, index =>
             {
+                // Each start enforces the deadline itself, whichever thread it lands on.
+                using var suspended = Deadline.Suspend();
                 if ((index == 0 ? 1 : NextStart()) is > 0 and var start)
                     Work(index == 0 ? first : new(session, threads / count), start);
             });
         }
         _failure?.Throw();
-        return Choose();
+        return _best is null ? throw new DeadlineException() : Choose();
     }
 
     /// <summary>The distinct objectives at which starts ended solved, best first.</summary>
@@ -67,7 +71,10 @@ internal sealed class MultiStart(Session session)
         try
         {
             for (; start > 0; start = NextStart())
-                Record(worker.Run(start), worker.Ceiling);
+            {
+                if (worker.Run(start) is { } outcome)
+                    Record(outcome, worker.Ceiling);
+            }
         }
         catch (Exception exception) when (session.Options.Starts > 1)
         {

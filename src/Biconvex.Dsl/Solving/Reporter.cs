@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 using Biconvex.Dsl.Methods;
 using static System.FormattableString;
 
@@ -42,6 +43,9 @@ internal sealed class Reporter(SolveOptions options)
             if (++_count > AlwaysReported && progress.Elapsed - _lastReport < Spacing)
                 return;
             _lastReport = progress.Elapsed;
+
+            // The handler may use the library too, and must not see the solve's deadline thrown at it.
+            using var suspended = Deadline.Suspend();
             options.Progress.Report(progress);
         }
     }

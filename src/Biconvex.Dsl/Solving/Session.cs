@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods;
@@ -8,13 +7,13 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>What the starts of one solve share.</summary>
 internal sealed class Session
 {
-    private readonly long _began;
-    private readonly CancellationToken _cancellation;
     private int _firstAtTarget = int.MaxValue;
 
-    public Session(Problem problem, SolveOptions options, WarmState warm, WorkArrays arrays, long began, CancellationToken cancellation)
+    public Session(Problem problem, SolveOptions options, WarmState warm, WorkArrays arrays, Limits limits)
     {
-        (Problem, Options, _began, _cancellation) = (problem, options, began, cancellation);
+        Problem = problem;
+        Options = options;
+        Limits = limits;
         Methods = new(problem, warm.NewtonPlan, arrays);
         Starts = new(problem, options.Seed, seedsZeros: options.Start == StartFrom.Auto && !warm.HasSolved);
         Reporter = new(options);
@@ -34,11 +33,12 @@ internal sealed class Session
     /// <summary>Where the last solve ended, if the first start can go on from there.</summary>
     public Outcome? Previous { get; }
 
-    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_began);
+    public Limits Limits { get; }
 
-    /// <summary>Why every start must stop; null if none must.</summary>
-    public SolveStatus? Interruption =>
-        _cancellation.IsCancellationRequested ? SolveStatus.Cancelled : Options.TimeLimit is { } limit && Elapsed >= limit ? SolveStatus.TimeLimit : null;
+    public TimeSpan Elapsed => Limits.Elapsed;
+
+    /// <inheritdoc cref="Limits.Interruption"/>
+    public SolveStatus? Interruption => Limits.Interruption;
 
     /// <summary>The last start whose outcome still matters. Earlier ones run on, so that timing cannot change the result.</summary>
     public int LastNeededStart => Volatile.Read(ref _firstAtTarget);

@@ -1,7 +1,7 @@
-using System.Diagnostics;
 using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Solving;
 
@@ -10,14 +10,25 @@ internal static class Solver
 {
     public static SolveResult Solve(object model, CompiledModel compiled, SolveOptions options, CancellationToken cancellationToken)
     {
-        var began = Stopwatch.GetTimestamp();
+        var limits = new Limits(options.TimeLimit, cancellationToken);
         var warm = WarmState.Acquire(model);
         try
         {
             var arrays = WorkArrays.Inherit();
-            var session = new Session(Problem.Bind(compiled, warm.DataCopies), options, warm, arrays, began, cancellationToken);
-            var starts = new MultiStart(session);
-            var outcome = starts.Run();
+            Session session;
+            MultiStart starts;
+            Outcome outcome;
+            try
+            {
+                using var deadline = Deadline.Enforce(limits.IsInterrupted);
+                session = new(Problem.Bind(compiled, warm.DataCopies), options, warm, arrays, limits);
+                starts = new(session);
+                outcome = starts.Run();
+            }
+            catch (DeadlineException) when (limits.Interruption is { } status)
+            {
+                return StoppedBeforeStart(status, options, limits.Elapsed);
+            }
             var result = Describe(session, starts, outcome);
             session.Reporter.End(result);
             Backstop.Store(session.Problem, outcome);
@@ -29,6 +40,21 @@ internal static class Solver
         {
             warm.Release();
         }
+    }
+
+    /// <summary>No point was evaluated, so there is nothing to write to the model and no figure to report.</summary>
+    private static SolveResult StoppedBeforeStart(SolveStatus status, SolveOptions options, TimeSpan elapsed)
+    {
+        var result = new SolveResult(Certificate.OfNoPoint())
+        {
+            Status = status,
+            Objective = double.NaN,
+            MaxViolation = double.NaN,
+            Message = Messages.StoppedBeforeStart(status, options),
+            Elapsed = elapsed,
+        };
+        new Reporter(options).End(result);
+        return result;
     }
 
     private static SolveResult Describe(Session session, MultiStart starts, Outcome outcome)

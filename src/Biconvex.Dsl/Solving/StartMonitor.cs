@@ -23,6 +23,10 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
 
     public bool HasFeasiblePoint => double.IsFinite(BestObjective);
 
+    /// <summary>Whether this start has evaluated any point, feasible or not.</summary>
+    public bool HasPoint { get; private set; }
+
+    /// <summary>The best feasible point so far, or while there is none, the latest point.</summary>
     public ReadOnlySpan<double> BestPoint => _best;
 
     /// <summary>Why this start must stop; null if it need not.</summary>
@@ -39,7 +43,11 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
 
     public (double Feasibility, double Optimality) Tolerances => (_options.FeasibilityTolerance, _options.OptimalityTolerance);
 
-    public void Begin(int start) => (Start, History, BestObjective, _hasReachedTarget, Shortfall) = (start, [], double.PositiveInfinity, false, 1);
+    public void Begin(int start)
+    {
+        (Start, History, BestObjective, _hasReachedTarget, Shortfall) = (start, [], double.PositiveInfinity, false, 1);
+        HasPoint = false;
+    }
 
     /// <summary>Takes the penalty to report from now on, as ρ times this weight.</summary>
     public void Follow(Penalty penalty, double largestWeight) => (_penalty, _largestWeight) = (penalty, largestWeight);
@@ -57,6 +65,8 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
             Elapsed = session.Elapsed,
         };
         History.Add(progress);
+        if (double.IsFinite(objective + violation))
+            KeepUnlessFeasibleIsKnown(point);
         if (objective < BestObjective && double.IsFinite(objective))
             Consider(point, objective, violation);
         session.Reporter.Sweep(progress);
@@ -68,6 +78,7 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
     /// <summary>Keeps the point that the check has just visited, if it is the best feasible one so far.</summary>
     public void OfferVisited(ReadOnlySpan<double> point)
     {
+        KeepUnlessFeasibleIsKnown(point);
         if (!check.IsFeasible || !(check.Objective < BestObjective))
             return;
         Keep(point, check.Objective);
@@ -88,11 +99,18 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
         }
     }
 
+    private void KeepUnlessFeasibleIsKnown(ReadOnlySpan<double> point)
+    {
+        if (!HasFeasiblePoint)
+            Keep(point, double.PositiveInfinity);
+    }
+
     private void Keep(ReadOnlySpan<double> point, double objective)
     {
         if (_best.Length != point.Length)
             _best = GC.AllocateUninitializedArray<double>(point.Length);
         point.CopyTo(_best);
         BestObjective = objective;
+        HasPoint = true;
     }
 }

@@ -38,7 +38,8 @@ internal sealed class WarmState
     {
         (HasSolved, NewtonPlan, _shape) = (true, plan, ShapeOf(problem));
         DataCopies = problem.Terms.Count == 0 ? [] : DenseTarget.WorthKeeping(problem.Terms);
-        var hasMultipliers = outcome.IsSolved || (outcome.WasStopped && (outcome.History.Count > 0 || outcome.Iterate.IsWarm));
+        var hasMultipliers = outcome.IsSolved
+            || (outcome is { WasStopped: true, Penalty: not null } && (outcome.History.Count > 0 || outcome.Iterate.IsWarm));
         _last = hasMultipliers ? outcome with { History = [] } : null;
     }
 

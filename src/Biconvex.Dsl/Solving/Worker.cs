@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 using Biconvex.Dsl.Methods;
 using Biconvex.Dsl.Optimality;
 
@@ -44,7 +45,34 @@ internal sealed class Worker
         return Scaling.At(Check.Evaluator, _linearization);
     }
 
-    public Outcome Run(int start)
+    /// <summary>Null if the solve had to stop before the start had been evaluated.</summary>
+    public Outcome? Run(int start)
+    {
+        try
+        {
+            using var deadline = Deadline.Enforce(Session.Limits.IsInterrupted);
+            return RunToEnd(start);
+        }
+        catch (DeadlineException) when (Session.Interruption is { } status)
+        {
+            return Salvage(status);
+        }
+    }
+
+    /// <summary>The work was cut off anywhere, so only the monitor's point is trusted, and a fresh check reads it.</summary>
+    private Outcome? Salvage(SolveStatus status)
+    {
+        if (!Monitor.HasPoint)
+            return null;
+        using var suspended = Deadline.Suspend();
+        var iterate = new Iterate(Session.Problem);
+        iterate.Reset(Monitor.BestPoint);
+        var check = new PointCheck(new(Session.Problem) { Workspace = { Threads = Monitor.Threads } }, Options);
+        check.Visit(iterate.Point);
+        return Outcome.Of(status, iterate, check) with { Start = Monitor.Start, History = Monitor.History };
+    }
+
+    private Outcome RunToEnd(int start)
     {
         Monitor.Begin(start);
         (_attempt, Ceiling) = (0, double.PositiveInfinity);

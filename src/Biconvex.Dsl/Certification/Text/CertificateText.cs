@@ -29,6 +29,7 @@ internal sealed class CertificateText
 
     private static string Headline(Findings findings) => findings switch
     {
+        { Standing.IsUnchecked: true } => Findings.Unchecked,
         { Standing.Holds: false } => "Not feasible.",
         { IsKkt: true } => "A KKT point: feasible, and stationary in all blocks together.",
         { IsPartialKkt: true } => "A partial optimum, but not a KKT point: each block has multipliers, and no one set serves them all.",
