@@ -49,6 +49,35 @@ public sealed partial class Partials
         return true;
     }
 
+    /// <summary>So do the two passes of a product with the Hessian. Returns false where that does not apply.</summary>
+    private bool TryCarryDirectionByKernels(View result, View left, View right, bool isLeftData)
+    {
+        if (Mode is not (PartialsMode.Tangents or PartialsMode.HessianProduct)
+            || (long)left.Count * right.Columns < LeastKernelWork || !AreApart(left, right))
+        {
+            return false;
+        }
+        var values = _workspace.Values;
+        var adjoints = _workspace.Adjoints;
+        var threads = _workspace.Threads;
+        if (Mode == PartialsMode.Tangents)
+        {
+            ViewProducts.AddProduct(Tangents, result, values, left, Tangents, right, threads);
+            if (!isLeftData)
+                ViewProducts.AddProduct(Tangents, result, Tangents, left, values, right, threads);
+            return true;
+        }
+        if (!IsFinite(result, Backward) || !IsFinite(result, adjoints))
+            return false;
+        ViewProducts.AddProduct(Backward, right, values, left.Transpose(), Backward, result, threads);
+        if (isLeftData)
+            return true;
+        ViewProducts.AddProduct(Backward, right, Tangents, left.Transpose(), adjoints, result, threads);
+        ViewProducts.AddProduct(Backward, left, Backward, result, values, right.Transpose(), threads);
+        ViewProducts.AddProduct(Backward, left, adjoints, result, Tangents, right.Transpose(), threads);
+        return true;
+    }
+
     private static bool AreApart(View left, View right) =>
         left[left.Rows - 1, left.Columns - 1] < right.Offset || right[right.Rows - 1, right.Columns - 1] < left.Offset;
 

@@ -11,7 +11,7 @@ public sealed partial class Partials
     {
         if (Mode == PartialsMode.Observed)
             _observer!.Kinks(_workspace.Binder.Kinks[kinks]);
-        if (Mode is PartialsMode.Values or PartialsMode.Pattern or PartialsMode.Observed)
+        if (!IsMeasuring && Mode != PartialsMode.Degrees)
             return;
         var slots = _workspace.Binder.KinkArguments.Items;
         foreach (ref readonly var kink in _workspace.Binder.Kinks[kinks])
@@ -44,6 +44,8 @@ public sealed partial class Partials
             First(result.Offset + k, slots[k], 1);
     }
 
+    private bool NeedsPairs => Mode is PartialsMode.Values or PartialsMode.Pattern or PartialsMode.HessianProduct;
+
     /// <summary>The partials of log Σeˣ.</summary>
     public void LogSumExp(int result, View x)
     {
@@ -55,7 +57,7 @@ public sealed partial class Partials
             Second(result, x.Flat(k), share * (1 - share), Blocks.All);
 
             // Only a Hessian needs the pairs, which grow with the square of the length.
-            for (var other = 0; other < k && Mode is PartialsMode.Values or PartialsMode.Pattern; other++)
+            for (var other = 0; other < k && NeedsPairs; other++)
                 Second(result, x.Flat(k), x.Flat(other), -share * Math.Exp(values[x.Flat(other)] - values[result]), Blocks.All);
         }
     }
@@ -64,7 +66,7 @@ public sealed partial class Partials
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Multiply(View result, View left, View right)
     {
-        if (TryPropagateByKernels(result, left, right))
+        if (TryPropagateByKernels(result, left, right) || TryCarryDirectionByKernels(result, left, right, isLeftData: false))
             return;
         for (var j = 0; j < result.Columns && !IsFull; j++)
         {
@@ -82,6 +84,8 @@ public sealed partial class Partials
     public void Multiply(in DataProduct product)
     {
         var (result, left, right, values) = (product.Result, product.Dense, product.Right, _workspace.Values);
+        if (product.Sparse < 0 && TryCarryDirectionByKernels(result, left, right, isLeftData: true))
+            return;
         for (var j = 0; j < result.Columns && !IsFull; j++)
         {
             if (product.Sparse >= 0)

@@ -22,6 +22,12 @@ internal enum PartialsMode
     /// <summary>Backward[operand] += first² × Backward[result] + adjoint of result × second in that operand alone.</summary>
     Curvature,
 
+    /// <summary>Tangents[result] += first × Tangents[operand].</summary>
+    Tangents,
+
+    /// <summary>Backward[operand] += first × Backward[result] + adjoint of result × second × Tangents[other].</summary>
+    HessianProduct,
+
     /// <summary>Bounds the degree of each result.</summary>
     Degrees,
 
@@ -44,7 +50,8 @@ public sealed partial class Partials
     internal Partials(Workspace workspace) => _workspace = workspace;
 
     /// <summary>Whether the steps are wanted from the last to the first.</summary>
-    public bool IsReversed => Mode is PartialsMode.GradientSizes or PartialsMode.Curvature || (Mode == PartialsMode.Observed && _observer!.IsReversed);
+    public bool IsReversed => Mode is PartialsMode.GradientSizes or PartialsMode.Curvature or PartialsMode.HessianProduct
+        || (Mode == PartialsMode.Observed && _observer!.IsReversed);
 
     /// <summary>Whether there are more partials than are worth having, so that the rest may be left out.</summary>
     public bool IsFull => Mode == PartialsMode.Pattern ? _graph!.IsFull : Mode == PartialsMode.Observed && _observer!.IsFull;
@@ -57,6 +64,8 @@ public sealed partial class Partials
     internal double[] Sizes { get; private set; } = [];
 
     internal double[] Backward { get; private set; } = [];
+
+    internal double[] Tangents { get; private set; } = [];
 
     internal double InnerShare { get; private set; }
 
@@ -114,6 +123,19 @@ public sealed partial class Partials
 
     internal void EstimateCurvature(double[] curvature) => (Mode, Backward) = (PartialsMode.Curvature, curvature);
 
+    internal void PushTangents(double[] tangents)
+    {
+        Mode = PartialsMode.Tangents;
+        Tangents = tangents;
+    }
+
+    /// <summary>Follows <see cref="PushTangents"/>.</summary>
+    internal void MultiplyHessian(double[] product)
+    {
+        Mode = PartialsMode.HessianProduct;
+        Backward = product;
+    }
+
     internal void Observe(PartialsObserver observer) => (Mode, _observer) = (PartialsMode.Observed, observer);
 
     internal void FindDegrees(byte[] degrees, ulong blocks) => (Mode, _degrees, _degreeBlocks) = (PartialsMode.Degrees, degrees, blocks);
@@ -142,6 +164,12 @@ public sealed partial class Partials
             case PartialsMode.Curvature:
                 Backward[operand] += Times(value * value, Backward[result]);
                 break;
+            case PartialsMode.Tangents:
+                Tangents[result] += Times(value, Tangents[operand]);
+                break;
+            case PartialsMode.HessianProduct:
+                Backward[operand] += Times(value, Backward[result]);
+                break;
             default:
                 _degrees[result] = Math.Max(_degrees[result], _degrees[operand]);
                 break;
@@ -163,6 +191,11 @@ public sealed partial class Partials
                 var bend = Times(InnerShare, Math.Abs(Times(_workspace.Adjoints[result], value)));
                 Backward[left] += Times(bend, SizeOf(right));
                 Backward[right] += Times(bend, SizeOf(left));
+                break;
+            case PartialsMode.HessianProduct:
+                var weight = Times(_workspace.Adjoints[result], value);
+                Backward[left] += Times(weight, Tangents[right]);
+                Backward[right] += Times(weight, Tangents[left]);
                 break;
             case PartialsMode.Curvature when left == right:
                 Backward[left] += 2 * Times(_workspace.Adjoints[result], value);
