@@ -10,6 +10,9 @@ internal sealed class Differentiation(Func<Operand, string> read, Func<string, s
 {
     private readonly Dictionary<Formula, string> _named = [];
 
+    /// <summary>Whether zero annihilates the infinite derivative at the edge of a domain, which takes a test.</summary>
+    public bool Annihilates { get; set; }
+
     public string Value(Formula formula) => _named.TryGetValue(formula, out var name) ? name : formula switch
     {
         Leaf leaf => read(leaf.Operand),
@@ -114,7 +117,7 @@ internal sealed class Differentiation(Func<Operand, string> read, Func<string, s
 
     private Factor Reciprocal(Formula formula) => new($"(1 / {Named(formula)})", false, formula.Blocks);
 
-    private Factor Template(Call call, string template) => template.Contains('{') ? new($"({Fill(call, template)})", false, call.Blocks) : new(template);
+    private Factor Template(Call call, string template) => template.Contains('{') ? new($"({Fill(call, template)})", false, call.Blocks, Annihilates && call.Calculus.Guarded.Length > 0) : new(template);
 
     private string Fill(Call call, string template)
     {

@@ -85,6 +85,29 @@ internal sealed class Evaluator
         double objectiveWeight, ReadOnlySpan<double> rowWeights, ulong blocks = Blocks.All,
         ReadOnlySpan<double> argumentWeights = default, ReadOnlySpan<double> guardWeights = default)
     {
+        var hasInnerWeights = !argumentWeights.IsEmpty || !guardWeights.IsEmpty;
+        var pullsConstraints = hasInnerWeights || !rowWeights.IsEmpty;
+        var pullsObjective = hasInnerWeights || objectiveWeight != 0;
+
+        SeedAdjoints(objectiveWeight, rowWeights, argumentWeights, guardWeights);
+        if (pullsConstraints)
+            Problem.Model.Pullback(Workspace, constraints: true, blocks);
+        if (pullsObjective)
+            Problem.Model.Pullback(Workspace, constraints: false, blocks);
+        if (!Partials.MustPullAgain(Workspace, blocks))
+            return;
+
+        SeedAdjoints(objectiveWeight, rowWeights, argumentWeights, guardWeights);
+        if (pullsConstraints)
+            Partials.Pullback(Problem.Model, constraints: true, blocks);
+        if (pullsObjective)
+            Partials.Pullback(Problem.Model, constraints: false, blocks);
+    }
+
+    private void SeedAdjoints(
+        double objectiveWeight, ReadOnlySpan<double> rowWeights,
+        ReadOnlySpan<double> argumentWeights, ReadOnlySpan<double> guardWeights)
+    {
         var adjoints = Workspace.Adjoints;
         Array.Clear(adjoints);
         adjoints[Problem.Binder.ObjectiveSlot] = Problem.ObjectiveSign * objectiveWeight;
@@ -95,12 +118,6 @@ internal sealed class Evaluator
             adjoints[arguments[i]] += argumentWeights[i];
         for (var i = 0; i < guardWeights.Length; i++)
             adjoints[Problem.Guards[i]] += guardWeights[i];
-
-        var hasInnerWeights = !argumentWeights.IsEmpty || !guardWeights.IsEmpty;
-        if (hasInnerWeights || !rowWeights.IsEmpty)
-            Problem.Model.Pullback(Workspace, constraints: true, blocks);
-        if (hasInnerWeights || objectiveWeight != 0)
-            Problem.Model.Pullback(Workspace, constraints: false, blocks);
     }
 
     /// <summary>

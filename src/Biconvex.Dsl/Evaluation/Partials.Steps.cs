@@ -29,7 +29,9 @@ public sealed partial class Partials
     public void Term(int index)
     {
         var term = _workspace.Binder.Terms[index];
-        if (!_workspace.SkipsTerms)
+        if (Mode == PartialsMode.Pullback)
+            PullTerm(term);
+        else if (!_workspace.SkipsTerms)
             term.Linearize(_workspace, this);
         else if (Mode == PartialsMode.Degrees && (term.Blocks & _degreeBlocks) != 0)
             _degrees[term.Result] = 1;
@@ -63,7 +65,7 @@ public sealed partial class Partials
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Multiply(View result, View left, View right)
     {
-        if (TryPropagateByKernels(result, left, right))
+        if (TryPropagateByKernels(result, left, right) || TryPullByKernels(result, left, right))
             return;
         for (var j = 0; j < result.Columns && !IsFull; j++)
         {

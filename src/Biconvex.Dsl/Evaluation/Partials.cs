@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using static Biconvex.Dsl.CompilerServices.ChainRule;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -21,6 +22,9 @@ internal enum PartialsMode
 
     /// <summary>Backward[operand] += first² × Backward[result] + adjoint of result × second in that operand alone.</summary>
     Curvature,
+
+    /// <summary>Adjoints[operand] += first × Adjoints[result], where zero annihilates infinity.</summary>
+    Pullback,
 
     /// <summary>Bounds the degree of each result.</summary>
     Degrees,
@@ -44,7 +48,7 @@ public sealed partial class Partials
     internal Partials(Workspace workspace) => _workspace = workspace;
 
     /// <summary>Whether the steps are wanted from the last to the first.</summary>
-    public bool IsReversed => Mode is PartialsMode.GradientSizes or PartialsMode.Curvature || (Mode == PartialsMode.Observed && _observer!.IsReversed);
+    public bool IsReversed => Mode is PartialsMode.GradientSizes or PartialsMode.Curvature or PartialsMode.Pullback || (Mode == PartialsMode.Observed && _observer!.IsReversed);
 
     /// <summary>Whether there are more partials than are worth having, so that the rest may be left out.</summary>
     public bool IsFull => Mode == PartialsMode.Pattern ? _graph!.IsFull : Mode == PartialsMode.Observed && _observer!.IsFull;
@@ -118,10 +122,6 @@ public sealed partial class Partials
 
     internal void FindDegrees(byte[] degrees, ulong blocks) => (Mode, _degrees, _degreeBlocks) = (PartialsMode.Degrees, degrees, blocks);
 
-    /// <summary>A product in which zero beats infinity, since a step that is not used adds nothing however steep it is.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Times(double x, double y) => x == 0 || y == 0 ? 0 : x * y;
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Propagate(int result, int operand, double value)
     {
@@ -141,6 +141,9 @@ public sealed partial class Partials
                 break;
             case PartialsMode.Curvature:
                 Backward[operand] += Times(value * value, Backward[result]);
+                break;
+            case PartialsMode.Pullback:
+                _workspace.Adjoints[operand] += Times(value, _workspace.Adjoints[result]);
                 break;
             default:
                 _degrees[result] = Math.Max(_degrees[result], _degrees[operand]);

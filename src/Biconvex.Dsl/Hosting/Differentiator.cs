@@ -10,6 +10,7 @@ namespace Biconvex.Dsl.CompilerServices;
 public sealed class Differentiator
 {
     private readonly Workspace _workspace = new(new()) { Threads = Environment.ProcessorCount };
+    private Partials? _partials;
 
     /// <summary>Differentiates the objective as written in one block, or in all for null. Returns its value.</summary>
     public double Run(CompiledModel model, int? block, int blockCount)
@@ -22,9 +23,13 @@ public sealed class Differentiator
         _workspace.Load(WorkArrays.Fresh);
         _workspace.NextPullback = Blocks.Of(block);
         model.Evaluate(_workspace, constraints: false, Blocks.All);
-        _workspace.Adjoints.AsSpan(0, binder.SlotCount).Clear();
-        _workspace.Adjoints[binder.ObjectiveSlot] = 1;
+        SeedAdjoints();
         model.Pullback(_workspace, constraints: false, Blocks.Of(block));
+        if (Partials.MustPullAgain(_workspace, Blocks.Of(block)))
+        {
+            SeedAdjoints();
+            (_partials ??= new(_workspace)).Pullback(model, constraints: false, Blocks.Of(block));
+        }
         return _workspace.Values[binder.ObjectiveSlot];
     }
 
@@ -42,6 +47,12 @@ public sealed class Differentiator
 
     /// <summary>Copies the derivatives in a variable to storage of its size, or to new storage for null.</summary>
     public Matrix<double> Read(View slots, Matrix<double>? into, string name) => Copy(slots, into ??= Matrix<double>.Build.Dense(slots.Rows, slots.Columns), DataView.Of(into, name), name);
+
+    private void SeedAdjoints()
+    {
+        _workspace.Adjoints.AsSpan(0, _workspace.Binder.SlotCount).Clear();
+        _workspace.Adjoints[_workspace.Binder.ObjectiveSlot] = 1;
+    }
 
     private T Copy<T>(View slots, T storage, DataView into, string name)
     {

@@ -37,6 +37,7 @@ internal abstract record FormulaStep(string Source, ulong Blocks, Formula Formul
     protected void GivePartials(SourceWriter code, string target)
     {
         var differentiation = OnScalars(code);
+        differentiation.Annihilates = true;
         foreach (var (operand, derivative) in differentiation.First(Formula, Factor.One))
             code.Line($"partials.First({target}, {SlotOf(operand)}, {derivative});");
         foreach (var ((left, right), derivative) in differentiation.Second(Formula))

@@ -56,7 +56,7 @@ internal sealed class LocalJacobian
         if (skipsTerms && problem.Terms.Any(term => plan.IsReached(term.Result) && term.Result < problem.Binder.ObjectiveEnd.Slots == (part == Parts.Objective)))
             return Trace(part, skipsTerms: false);
         var entries = new double[plan.Columns.Length];
-        plan.Run(firsts, entries);
+        plan.Run<AnnihilatingProduct>(firsts, entries);
         return (plan, entries);
     }
 }

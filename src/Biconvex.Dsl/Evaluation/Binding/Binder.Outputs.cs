@@ -29,6 +29,9 @@ public sealed partial class Binder
 
     internal Table<View> Guards { get; } = new();
 
+    /// <summary>Whether some atom has a domain, at whose edge a derivative may be infinite.</summary>
+    internal bool HasSteepAtom => Guards.Count > 0;
+
     internal List<Term> Terms { get; } = [];
 
     /// <summary>Starts an objective or a constraint.</summary>

@@ -58,14 +58,15 @@ internal sealed class GradientPlan
 
     /// <summary>Computes the entries from the partials, which it overwrites.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(double[] partials, double[] entries)
+    public void Run<TProduct>(double[] partials, double[] entries)
+        where TProduct : struct, IDerivativeProduct
     {
         entries.AsSpan(0, _inputCount).Fill(1);
         entries.AsSpan(_inputCount).Clear();
         foreach (var (partial, through) in CollectionsMarshal.AsSpan(_folds))
-            partials[partial] *= partials[through];
+            partials[partial] = TProduct.Times(partials[partial], partials[through]);
         foreach (var (target, partial, source) in CollectionsMarshal.AsSpan(_products))
-            entries[target] += partials[partial] * entries[source];
+            entries[target] += TProduct.Times(partials[partial], entries[source]);
     }
 
     private static bool[] FindKept(StepGraph graph, int slotCount, int[] outputSlots)

@@ -59,26 +59,27 @@ internal sealed class HessianPlan
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(double[] partials, double[] adjoints, double[] gradients, ReadOnlySpan<int> columns, double[] hessian)
+    public void Run<TProduct>(double[] partials, double[] adjoints, double[] gradients, ReadOnlySpan<int> columns, double[] hessian)
+        where TProduct : struct, IDerivativeProduct
     {
         Array.Clear(hessian);
         var (targets, pair) = (_targets, 0);
         foreach (ref readonly var bend in CollectionsMarshal.AsSpan(_bends))
         {
             var adjoint = adjoints[bend.Result];
-            var weight = adjoint == 0 ? 0 : adjoint * partials[bend.Partial];
+            var weight = adjoint == 0 ? 0 : TProduct.Times(adjoint, partials[bend.Partial]);
             for (var p = bend.Left.Start; p < bend.Left.End; p++)
             {
-                var left = weight * gradients[p];
+                var left = TProduct.Times(weight, gradients[p]);
                 if (bend.IsSquare)
                 {
                     for (var q = p; q < bend.Right.End; q++)
-                        hessian[targets[pair++]] += 2 * left * gradients[q];
+                        hessian[targets[pair++]] += TProduct.Times(2 * left, gradients[q]);
                 }
                 else
                 {
                     for (var q = bend.Right.Start; q < bend.Right.End; q++)
-                        hessian[targets[pair++]] += (columns[p] == columns[q] ? 2 : 1) * left * gradients[q];
+                        hessian[targets[pair++]] += TProduct.Times((columns[p] == columns[q] ? 2 : 1) * left, gradients[q]);
                 }
             }
         }

@@ -23,7 +23,10 @@ internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
     {
         evaluator.Partials.StoreValues(_firsts, _seconds);
         evaluator.Linearize(sparsity.Parts);
-        sparsity.GradientPlan.Run(_firsts, _gradients);
+        if (evaluator.Problem.Binder.HasSteepAtom)
+            sparsity.GradientPlan.Run<AnnihilatingProduct>(_firsts, _gradients);
+        else
+            sparsity.GradientPlan.Run<PlainProduct>(_firsts, _gradients);
 
         var (starts, rows) = (sparsity.Jacobian.Starts, evaluator.Problem.Rows);
         var slots = sparsity.OutputSlots;
@@ -40,6 +43,13 @@ internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
     /// Computes the Hessian of the sum that the evaluator last pulled back through all blocks, at the point of the last
     /// <see cref="UpdateJacobian"/>. A kink's arguments are weighted by its slopes as well as by their own weights.
     /// </summary>
-    public void UpdateHessian() =>
-        sparsity.HessianPlan.Run(_seconds, evaluator.Workspace.Adjoints, _gradients, sparsity.GradientPlan.Columns, Hessian);
+    public void UpdateHessian()
+    {
+        var adjoints = evaluator.Workspace.Adjoints;
+        var columns = sparsity.GradientPlan.Columns;
+        if (evaluator.Problem.Binder.HasSteepAtom)
+            sparsity.HessianPlan.Run<AnnihilatingProduct>(_seconds, adjoints, _gradients, columns, Hessian);
+        else
+            sparsity.HessianPlan.Run<PlainProduct>(_seconds, adjoints, _gradients, columns, Hessian);
+    }
 }
