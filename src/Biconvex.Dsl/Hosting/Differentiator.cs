@@ -14,7 +14,7 @@ public sealed class Differentiator
     /// <summary>Differentiates the objective as written in one block, or in all for null. Returns its value.</summary>
     public double Run(CompiledModel model, int? block, int blockCount)
     {
-        ArgumentNullException.ThrowIfNull(model);
+        Contract.Checked(model);
         if (block < 1 || block > blockCount)
             throw new ArgumentOutOfRangeException(nameof(block), block, $"The model's blocks are 1 to {blockCount}.");
         var binder = _workspace.Binder;

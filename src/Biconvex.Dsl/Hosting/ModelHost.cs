@@ -9,19 +9,15 @@ public static class ModelHost
 {
     /// <summary>Solves a model, and writes the answer to its variables.</summary>
     public static SolveResult Solve(object model, CompiledModel compiled, SolveOptions? options, CancellationToken cancellationToken) =>
-        Solver.Solve(model, compiled, (options ?? SolveOptions.Default).Validated(), cancellationToken);
+        Solver.Solve(model, Contract.Checked(compiled), Validated(options), cancellationToken);
 
     /// <summary>Certifies a model's current values.</summary>
-    public static Certificate Certify(CompiledModel compiled, SolveOptions? options)
-    {
-        ArgumentNullException.ThrowIfNull(compiled);
-        return Certificate.Of(compiled, (options ?? SolveOptions.Default).Validated());
-    }
+    public static Certificate Certify(CompiledModel compiled, SolveOptions? options) =>
+        Certificate.Of(Contract.Checked(compiled), Validated(options));
 
     /// <summary>Analyses the penalty function at a model's current values.</summary>
-    public static PenaltyAnalysis Analyze(CompiledModel compiled, SolveOptions? options)
-    {
-        ArgumentNullException.ThrowIfNull(compiled);
-        return new(compiled, (options ?? SolveOptions.Default).Validated());
-    }
+    public static PenaltyAnalysis Analyze(CompiledModel compiled, SolveOptions? options) =>
+        new(Contract.Checked(compiled), Validated(options));
+
+    private static SolveOptions Validated(SolveOptions? options) => (options ?? SolveOptions.Default).Validated();
 }
