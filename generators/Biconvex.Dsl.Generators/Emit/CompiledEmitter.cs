@@ -6,6 +6,9 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// <summary>Writes the private half of a model: the methods that read its data, and the class that the solver runs.</summary>
 internal sealed class CompiledEmitter
 {
+    /// <summary>The runtime's <c>Contract.Newest</c>; a test keeps the two equal.</summary>
+    private const int ContractVersion = 2;
+
     private readonly SourceWriter _code;
     private readonly Model _model;
     private readonly List<BoundMember> _members;
@@ -65,6 +68,7 @@ internal sealed class CompiledEmitter
         foreach (var bound in _members.Where(bound => bound.Root is not null))
             _code.Line($"internal Bcx::Extent {bound.Root!.Name}Extent;");
         _code.Line();
+        _code.Line($"public override int ContractVersion => {ContractVersion};");
         _code.Line("public override Bcx::CompiledModel Fresh() => new BcxCompiled(Model);");
         _code.Line("public override void BindObjective(Bcx::Binder binder) => Model.BcxBind(binder, this, false);");
         _code.Line("public override void BindConstraints(Bcx::Binder binder) => Model.BcxBind(binder, this, true);");
