@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -123,6 +124,7 @@ internal sealed class SemidefiniteCone : Cone
         var n = _order;
         for (var i = 0; i < n; i++)
         {
+            Deadline.Poll(2L * n * n);
             for (var j = 0; j < n; j++)
                 _half[i * n + j] = Vectors.Dot(factor.AsSpan(i * n, n), _matrix.AsSpan(j * n, n));
         }
