@@ -22,6 +22,7 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Factor(ReadOnlySpan<double> diagonal, ReadOnlySpan<double> edges)
     {
+        Deadline.PollItems(pattern.Count);
         Array.Clear(_entries);
         var (places, order, negatives) = (pattern.EdgePlaces, pattern.Order, 0);
         for (var edge = 0; edge < places.Length; edge++)
@@ -57,6 +58,7 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(Span<double> vector)
     {
+        Deadline.Poll(2L * (pattern.Count + _entries.Length));
         var order = pattern.Order;
         fixed (double* entries = _entries, work = _work, pivots = _pivots)
         fixed (int* rows = pattern.Rows, starts = pattern.ColumnStarts)

@@ -178,7 +178,9 @@ internal sealed class Tridiagonal(int order)
         var bulge = off[first];
         for (var k = first; k < last; k++)
         {
-            var length = double.Hypot(kept, bulge);
+            // The matrix is scaled, so the squares cannot overflow; Hypot is slow, and needed only if they underflow.
+            var squares = kept * kept + bulge * bulge;
+            var length = double.IsNormal(squares) ? Math.Sqrt(squares) : double.Hypot(kept, bulge);
             var cosine = length > 0 ? kept / length : 1;
             var sine = length > 0 ? -bulge / length : 0;
             if (k > first)
