@@ -11,6 +11,9 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public readonly struct DataView
 {
+    /// <summary>A slice of sparse data with no more entries than this costs less as an array.</summary>
+    private const int MaxDenseSlice = 256;
+
     private DataView(object storage, View layout, bool isTransposed = false) => (Storage, Layout, IsTransposed) = (storage, layout, isTransposed);
 
     /// <summary>A <c>double[]</c>, a <c>double[,]</c>, or a Math.NET vector or matrix that is not dense.</summary>
@@ -68,12 +71,18 @@ public readonly struct DataView
     /// <summary>A run of a vector's entries.</summary>
     public DataView SubVector(int index, int count, string source) => SubMatrix(index, count, 0, 1, source);
 
-    /// <summary>A rectangle of entries.</summary>
+    /// <summary>A rectangle of entries. Of sparse data it is sparse, unless it is a vector or small.</summary>
     public DataView SubMatrix(int row, int rows, int column, int columns, string source)
     {
         var layout = Layout.SubMatrix(row, rows, column, columns, source);
         if (IsDense)
             return new(Storage, layout);
+        if (Storage is Matrix<double> matrix && Math.Min(rows, columns) > 1 && (long)rows * columns > MaxDenseSlice)
+        {
+            return IsTransposed
+                ? Of(matrix.SubMatrix(column, columns, row, rows), source).Transpose()
+                : Of(matrix.SubMatrix(row, rows, column, columns), source);
+        }
         var copy = new double[rows, columns];
         for (var i = 0; i < rows; i++)
         {
