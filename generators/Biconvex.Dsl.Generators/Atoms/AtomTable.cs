@@ -31,11 +31,14 @@ internal static class AtomTable
     private static readonly Dictionary<Atom, AtomFacts> Facts = new()
     {
         [Atom.Square] = new(x => x[0].Power(2), Squaring, new("{0} * {0}", ["2 * {0}"], ["2.0"], [])),
-        [Atom.Exp] = new(x => x[0].Map(Math.Exp), [Convex(Rising), new(Property.LogConvex, Property.Convex)], new("Math.Exp({0})", ["{2}"], ["{2}"], [])),
+        [Atom.Exp] = new(
+            x => x[0].Map(Math.Exp),
+            [Convex(Rising), new(Property.LogConvex, Property.Convex)],
+            new("Math.Exp({0})", ["{2}"], ["{2}"], [], UsesExpOrLog: true)),
         [Atom.Log] = new(
             x => x[0].AtLeast(0).Map(Math.Log),
             [Concave(Rising), new(Property.Convex, Property.LogConvex)],
-            new("Math.Log({0})", ["1 / {0}"], ["-1 / ({0} * {0})"], [0])),
+            new("Math.Log({0})", ["1 / {0}"], ["-1 / ({0} * {0})"], [0], UsesExpOrLog: true)),
         [Atom.Sqrt] = new(
             x => x[0].Power(0.5),
             [Concave(Rising), new(Property.Convex, Property.RootConvex)],
@@ -47,11 +50,11 @@ internal static class AtomTable
         [Atom.Softplus] = new(
             x => Above(Math.Max(x[0].Lower, 0)),
             [Convex(Rising)],
-            new("Atoms.Softplus({0})", ["Smooth.Logistic({0})"], ["Smooth.Logistic({0}) * Smooth.Logistic(-{0})"], [])),
+            new("Atoms.Softplus({0})", ["Smooth.Logistic({0})"], ["Smooth.Logistic({0}) * Smooth.Logistic(-{0})"], [], UsesExpOrLog: true)),
         [Atom.XLogX] = new(
             x => new(x[0].Lower >= 1 ? 0 : -1 / Math.E, x[0].Upper <= 1 ? 0 : double.PositiveInfinity),
             [Convex(Unknown)],
-            new("Atoms.XLogX({0})", ["Math.Log({0}) + 1"], ["1 / {0}"], [0])),
+            new("Atoms.XLogX({0})", ["Math.Log({0}) + 1"], ["1 / {0}"], [0], UsesExpOrLog: true)),
         [Atom.Huber] = new(
             x => x[1].Lower >= 0 ? Interval.Nonnegative : Interval.Everything,
             [Convex(Outward).Where(Property.Nonnegative, 1)],
@@ -63,7 +66,7 @@ internal static class AtomTable
                 "Atoms.KlDivergence({0}, {1})",
                 ["Math.Log({0} / {1})", "1 - Smooth.Ratio({0}, {1})"],
                 ["1 / {0}", "-1 / {1}", "Smooth.Ratio({0}, {1} * {1})"],
-                [0, 1])),
+                [0, 1], UsesExpOrLog: true)),
 
         // x log(x / y) as it is written, which is concave where both are negative.
         [Atom.RelativeEntropy] = new(

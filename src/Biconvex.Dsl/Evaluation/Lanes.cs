@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.CompilerServices;
 /// <summary>As many numbers as one vector register holds, with the arithmetic and the smooth atoms that generated loops use.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 [SuppressMessage("Usage", "CA2225", Justification = "Only generated C# uses the operators.")]
-public readonly struct Lanes
+public readonly partial struct Lanes
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
