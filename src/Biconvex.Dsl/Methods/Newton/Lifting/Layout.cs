@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -189,6 +190,7 @@ internal sealed class Layout
             if (row.Epigraph >= 0)
                 entries.Add(new(row.Epigraph, -1, -1));
             Starts[r + 1] = entries.Count;
+            Deadline.PollItems(1 + Starts[r + 1] - Starts[r]);
         }
         return [.. entries];
     }
