@@ -50,7 +50,8 @@ internal static class AtomTable
         [Atom.Softplus] = new(
             x => Above(Math.Max(x[0].Lower, 0)),
             [Convex(Rising)],
-            new("Atoms.Softplus({0})", ["Smooth.Logistic({0})"], ["Smooth.Logistic({0}) * Smooth.Logistic(-{0})"], [], UsesExpOrLog: true)),
+            new("Atoms.Softplus({0})", ["Smooth.Logistic({0})"], ["Smooth.Logistic({0}) * Smooth.Logistic(-{0})"], [],
+                UsesExpOrLog: true)),
         [Atom.XLogX] = new(
             x => new(x[0].Lower >= 1 ? 0 : -1 / Math.E, x[0].Upper <= 1 ? 0 : double.PositiveInfinity),
             [Convex(Unknown)],

@@ -9,4 +9,5 @@ namespace Biconvex.Dsl.Generators.Atoms;
 /// <param name="Second">Its second derivatives: in the first argument, then across the two, then in the second.</param>
 /// <param name="Guarded">The arguments that must not be negative.</param>
 /// <param name="UsesExpOrLog">Whether it does, since the vector forms of those round unlike the scalar ones.</param>
-internal sealed record Calculus(string Value, string[] First, string[] Second, int[] Guarded, bool UsesExpOrLog = false);
+internal sealed record Calculus(
+    string Value, string[] First, string[] Second, int[] Guarded, bool UsesExpOrLog = false);

@@ -12,6 +12,7 @@ internal sealed class Graph
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Graph(int count, ReadOnlySpan<Edge> edges, WorkArrays arrays)
     {
+        Deadline.PollItems(edges.Length);
         var (ends, neighbours) = (arrays.Take<int>(count + 2), arrays.Take<int>(2 * edges.Length));
         foreach (var (from, to) in edges)
         {

@@ -22,6 +22,7 @@ internal sealed class MinimumDegree
     private MinimumDegree(Graph graph, ReadOnlySpan<int> waits, WorkArrays arrays)
     {
         var n = graph.Count;
+        Deadline.PollItems(n + graph.Neighbours.Length);
         int[] EachNode() => arrays.Take<int>(n);
         (_graph, _lists, _members) = (graph, arrays.Take<int>(graph.Neighbours.Length), arrays.Take<int>(graph.Neighbours.Length + n));
         graph.Neighbours.CopyTo(_lists, 0);

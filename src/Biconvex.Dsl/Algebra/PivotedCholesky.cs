@@ -24,7 +24,9 @@ internal sealed class PivotedCholesky
     /// <summary>Each row's diagonal entry at first, and what the columns of L so far have left of it.</summary>
     private readonly double[] _diagonal, _remaining;
 
-    /// <summary>Factorises a matrix that lies column by column, overwriting it. Only the lower triangle is read.</summary>
+    /// <summary>
+    /// Factorises a matrix that lies column by column, overwriting it. Only the lower triangle is read.
+    /// </summary>
     public PivotedCholesky(double[] matrix, int order)
     {
         _matrix = new(matrix, 0, order, order, 1, order);
@@ -82,7 +84,8 @@ internal sealed class PivotedCholesky
         Exchange(k, pivot);
         var below = _matrix.RowRange(k + 1, _order - k - 1);
         var done = _matrix.ColumnRange(panelStart, k - panelStart);
-        DenseProduct.Add(below.ColumnRange(k, 1), -1, done.RowRange(k + 1, below.Rows), done.RowRange(k, 1).Transpose());
+        var pivotRow = done.RowRange(k, 1).Transpose();
+        DenseProduct.Add(below.ColumnRange(k, 1), -1, done.RowRange(k + 1, below.Rows), pivotRow);
         var root = _matrix[k, k] = Math.Sqrt(_remaining[k]);
         for (var i = k + 1; i < _order; i++)
         {
@@ -92,7 +95,9 @@ internal sealed class PivotedCholesky
         return true;
     }
 
-    /// <summary>The row with the largest share of its diagonal left, so that a row in small units is not lost.</summary>
+    /// <summary>
+    /// The row with the largest share of its diagonal left, so that a row in small units is not lost.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int? ChoosePivot()
     {
@@ -127,7 +132,9 @@ internal sealed class PivotedCholesky
             Swap(ref _matrix[i, k], ref _matrix[i, later]);
     }
 
-    /// <summary>Takes the panel's part of LLᵀ from the columns after it, in strips that skip the upper triangle.</summary>
+    /// <summary>
+    /// Takes the panel's part of LLᵀ from the columns after it, in strips that skip the upper triangle.
+    /// </summary>
     private void SubtractPanel(int start)
     {
         var panel = _matrix.ColumnRange(start, Rank - start);

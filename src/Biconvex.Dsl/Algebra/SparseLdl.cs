@@ -10,7 +10,9 @@ namespace Biconvex.Dsl.Algebra;
 /// </summary>
 internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
 {
-    /// <summary>Shorter columns add up to little more than a pass over the factor, so they spare themselves the poll.</summary>
+    /// <summary>
+    /// Shorter columns add up to little more than a pass over the factor, so they spare themselves the poll.
+    /// </summary>
     private const int ShortColumn = 16;
 
     private readonly double[] _entries = arrays.Take<double>(pattern.Rows.Length);

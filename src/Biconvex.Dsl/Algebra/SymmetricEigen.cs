@@ -49,7 +49,9 @@ internal sealed class SymmetricEigen(int order)
         return _kept[order] ??= new(order);
     }
 
-    /// <summary>The eigenvalues alone, in ascending order. They are valid as the result of <see cref="For"/> is.</summary>
+    /// <summary>
+    /// The eigenvalues alone, in ascending order. They are valid as the result of <see cref="For"/> is.
+    /// </summary>
     public static ReadOnlySpan<double> ValuesOf(ReadOnlySpan<double> matrix)
     {
         var eigen = For(matrix);
@@ -116,7 +118,9 @@ internal sealed class SymmetricEigen(int order)
             Values[k] *= scale;
     }
 
-    /// <summary>Divides the symmetric part by a power of two, which is exact, so that its largest entry is near 1.</summary>
+    /// <summary>
+    /// Divides the symmetric part by a power of two, which is exact, so that its largest entry is near 1.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryLoadScaled(ReadOnlySpan<double> matrix, out double scale)
     {

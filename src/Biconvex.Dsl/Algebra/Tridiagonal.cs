@@ -167,7 +167,9 @@ internal sealed class Tridiagonal(int order)
         }
     }
 
-    /// <summary>One shifted step on an unreduced block: rotations chase a bulge from its first row to its last.</summary>
+    /// <summary>
+    /// One shifted step on an unreduced block: rotations chase a bulge from its first row to its last.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void QrStep(Span<double> diagonal, Span<double> off, Span<double> vectors, int first, int last)
     {

@@ -16,7 +16,8 @@ internal sealed class Findings(Outline? outline, Lazy<Standing> standing, Lazy<F
 
     public bool IsRecalled => outline is null;
 
-    public Outline Outline => outline ?? throw new InvalidOperationException(Standing.IsUnchecked ? Unchecked : Forgotten);
+    public Outline Outline =>
+        outline ?? throw new InvalidOperationException(Standing.IsUnchecked ? Unchecked : Forgotten);
 
     public Standing Standing => standing.Value;
 

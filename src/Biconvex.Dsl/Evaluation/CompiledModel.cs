@@ -9,7 +9,9 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class CompiledModel
 {
-    /// <summary>The version of the contract that the generator wrote to. Release 1.0.0 states none, which is 1.</summary>
+    /// <summary>
+    /// The version of the contract that the generator wrote to. Release 1.0.0 states none, which is 1.
+    /// </summary>
     public virtual int ContractVersion => 1;
 
     /// <summary>Another one for the same model object, with tables of its own.</summary>

@@ -4,7 +4,10 @@ using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>Evaluates and differentiates a problem on one thread. Nothing here allocates once warm, but eigenvalues of a large order.</summary>
+/// <summary>
+/// Evaluates and differentiates a problem on one thread. Nothing here allocates once warm, but eigenvalues of a large
+/// order.
+/// </summary>
 internal sealed class Evaluator
 {
     private Partials? _partials;

@@ -49,7 +49,9 @@ internal static class Deadline
             Look();
     }
 
-    /// <summary>Polls for so many items that are each handled apart, as the entries of a sparse structure are.</summary>
+    /// <summary>
+    /// Polls for so many items that are each handled apart, as the entries of a sparse structure are.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void PollItems(long items) => Poll(OperationsPerItem * items);
 

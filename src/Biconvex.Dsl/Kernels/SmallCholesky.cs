@@ -12,6 +12,7 @@ internal readonly unsafe struct SmallCholesky(double* matrix, int order, nint st
     [MethodImpl(Simd.Hot)]
     public void Factor()
     {
+        Deadline.Poll((long)order * order * order / 6);
         for (nint k = 0; k < order; k++)
             matrix[k * stride + k] *= 1 + Damping;
         for (nint k = 0; k < order; k++)
@@ -33,6 +34,7 @@ internal readonly unsafe struct SmallCholesky(double* matrix, int order, nint st
     [MethodImpl(Simd.Hot)]
     public void Solve(double* x)
     {
+        Deadline.Poll((long)order * order);
         for (nint k = 0; k < order; k++)
         {
             var column = matrix + k * stride;

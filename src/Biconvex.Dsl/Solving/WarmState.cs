@@ -38,8 +38,11 @@ internal sealed class WarmState
     {
         (HasSolved, NewtonPlan, _shape) = (true, plan, ShapeOf(problem));
         DataCopies = problem.Terms.Count == 0 ? [] : DenseTarget.WorthKeeping(problem.Terms);
+
+        // A start that the deadline cut off has no penalty, and no multipliers either.
+        var wasStoppedInOrder = outcome is { WasStopped: true, Penalty: not null };
         var hasMultipliers = outcome.IsSolved
-            || (outcome is { WasStopped: true, Penalty: not null } && (outcome.History.Count > 0 || outcome.Iterate.IsWarm));
+            || (wasStoppedInOrder && (outcome.History.Count > 0 || outcome.Iterate.IsWarm));
         _last = hasMultipliers ? outcome with { History = [] } : null;
     }
 

@@ -59,7 +59,9 @@ internal sealed class Worker
         }
     }
 
-    /// <summary>The work was cut off anywhere, so only the monitor's point is trusted, and a fresh check reads it.</summary>
+    /// <summary>
+    /// The work was cut off anywhere, so only the monitor's point is trusted, and a fresh check reads it.
+    /// </summary>
     private Outcome? Salvage(SolveStatus status)
     {
         if (!Monitor.HasPoint)

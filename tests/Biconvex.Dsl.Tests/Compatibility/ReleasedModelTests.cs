@@ -45,7 +45,8 @@ public class ReleasedModelTests
         var values = model.Gradient();
         double[] gradient =
         [
-            .. (double[])values.A.ToColumnMajorArray(), .. (double[])values.P, .. (double[])values.B.ToColumnMajorArray(),
+            .. (double[])values.A.ToColumnMajorArray(), .. (double[])values.P,
+            .. (double[])values.B.ToColumnMajorArray(),
             .. ((double[,])values.G).Cast<double>(), .. (double[])values.V.ToArray(), (double)values.S,
         ];
         double value = model.Value();

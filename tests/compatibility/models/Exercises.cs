@@ -92,7 +92,8 @@ public partial class Products : Exercise
         + Dot(Data.Row(2), V) + Dot(Data.Column(1), P) + Dot(Data.Diagonal(), V) + SumSquares(Data.Transpose() * A)
         + SumSquares(Sparse.SubMatrix(1, 4, 0, Columns) * V) + Dot(Data.Row(0).SubVector(1, 3), V.SubVector(2, 3));
 
-    [Constraint(AssumeConvex = true)] public bool Limits() => A * B <= Data && Equal(B * V, S) && S <= Data.Row(0) && V >= 0;
+    [Constraint(AssumeConvex = true)]
+    public bool Limits() => A * B <= Data && Equal(B * V, S) && S <= Data.Row(0) && V >= 0;
 }
 
 [BiconvexModel]
@@ -134,7 +135,8 @@ public partial class MaskedFit : Exercise
 [BiconvexModel]
 public partial class ColumnwiseFit : Exercise
 {
-    [Minimize] public double Value() => Enumerable.Range(0, Columns).Sum(j => SumSquares(Data.Column(j) - A * B.Column(j)));
+    [Minimize]
+    public double Value() => Enumerable.Range(0, Columns).Sum(j => SumSquares(Data.Column(j) - A * B.Column(j)));
 }
 
 [BiconvexModel]
@@ -169,5 +171,6 @@ public partial class Clusters : Exercise
 {
     [Minimize(AssumeConvex = true)]
     public double Value() =>
-        Enumerable.Range(0, Rank).Sum(k => Enumerable.Range(0, Rows).Sum(i => A[i, k] * SumSquares(B.Row(k) - Data.Row(i))));
+        Enumerable.Range(0, Rank).Sum(k =>
+            Enumerable.Range(0, Rows).Sum(i => A[i, k] * SumSquares(B.Row(k) - Data.Row(i))));
 }

@@ -22,7 +22,9 @@ internal sealed record MapStep(string Source, ulong Blocks, Formula Formula, Dic
 
     private readonly List<Operand> _views = [.. Formula.Operands.Where(operand => operand.Kind == OperandKind.View)];
 
-    /// <summary>Whether a column's last entries go through a padded register, so that they round as the others do.</summary>
+    /// <summary>
+    /// Whether a column's last entries go through a padded register, so that they round as the others do.
+    /// </summary>
     private bool PadsTail => Formula.Nodes.Any(node => node is Call { Calculus.UsesExpOrLog: true });
 
     public override void Evaluate(SourceWriter code)
@@ -64,7 +66,9 @@ internal sealed record MapStep(string Source, ulong Blocks, Formula Formula, Dic
 
     private Differentiation OnLanes(SourceWriter code, bool isTail) => Differentiate(
         code,
-        operand => operand.Kind == OperandKind.View ? $"{Access("Load", isTail)}(v, {NameOf(operand)}, i, j)" : ValueOf(operand),
+        operand => operand.Kind == OperandKind.View
+            ? $"{Access("Load", isTail)}(v, {NameOf(operand)}, i, j)"
+            : ValueOf(operand),
         LanesClass, LanesClass, LanesClass);
 
     /// <summary>The target y has the size of the operands; in a sum, many of its entries are one slot.</summary>
@@ -80,15 +84,16 @@ internal sealed record MapStep(string Source, ulong Blocks, Formula Formula, Dic
         code.Line($"Bcx::View {string.Join(", ", _views.Select(view => $"{NameOf(view)} = {Held[view]}"))}, y = {target};");
     }
 
-    private void Loops(SourceWriter code, Action<bool> lanes, Action scalar) => code.Block("for (int j = 0; j < y.Columns; j++)", () =>
-    {
-        code.Line("int i = 0;");
-        code.Block($"for (; i <= y.Rows - {LanesClass}Count; i += {LanesClass}Count)", () => lanes(false));
-        if (PadsTail)
-            code.Block("if (i < y.Rows)", () => lanes(true));
-        else
-            code.Block("for (; i < y.Rows; i++)", scalar);
-    });
+    private void Loops(SourceWriter code, Action<bool> lanes, Action scalar) =>
+        code.Block("for (int j = 0; j < y.Columns; j++)", () =>
+        {
+            code.Line("int i = 0;");
+            code.Block($"for (; i <= y.Rows - {LanesClass}Count; i += {LanesClass}Count)", () => lanes(false));
+            if (PadsTail)
+                code.Block("if (i < y.Rows)", () => lanes(true));
+            else
+                code.Block("for (; i < y.Rows; i++)", scalar);
+        });
 
     private void SumLanes(SourceWriter code, bool isTail)
     {
@@ -103,7 +108,8 @@ internal sealed record MapStep(string Source, ulong Blocks, Formula Formula, Dic
         foreach (var (operand, derivative) in OnLanes(code, isTail).First(Formula, new("weight")))
         {
             var view = operand.Kind == OperandKind.View ? NameOf(operand) : $"y.Fill({Held[operand]})";
-            ForBlocks(code, operand.Blocks, $"{Access("Add", isTail)}(a, {view}, i, j, {(mayBeSteep ? $"weight.Select({derivative})" : derivative)});");
+            var share = mayBeSteep ? $"weight.Select({derivative})" : $"{derivative}";
+            ForBlocks(code, operand.Blocks, $"{Access("Add", isTail)}(a, {view}, i, j, {share});");
         }
     }
 }

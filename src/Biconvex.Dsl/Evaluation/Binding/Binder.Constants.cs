@@ -43,7 +43,7 @@ public sealed partial class Binder
             throw TooLarge();
         _scratch.Clear();
         var values = _scratch.Reserve(layout.Count);
-        Deadline.Poll(values.Length);
+        Deadline.PollItems(values.Length);
         data.CopyTo(values, layout);
 
         var key = (RuntimeHelpers.GetHashCode(data.Storage), data.Layout.Offset, data.Layout.RowStride);

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
+using Biconvex.Dsl.Kernels;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
@@ -16,6 +17,11 @@ public sealed partial class Binder
     private const int MostSlots = 1 << 30;
 
     private readonly List<Cells> _cells = [];
+
+    /// <summary>
+    /// Where the last copy of each sparse matrix lies, so that a loop over many need not search them all.
+    /// </summary>
+    private readonly Dictionary<(int Storage, bool IsTransposed), int> _latestSparseFactors = [];
     private int _cellsInUse;
 
     internal Binder()
@@ -141,11 +147,13 @@ public sealed partial class Binder
             ExtraWork += (long)result.Count * left.Columns;
             return new(result, Constant(left, leftSource), -1, right);
         }
-        var index = 0;
-        while (index < SparseFactors.Count && !SparseFactors[index].Holds(left))
-            index++;
-        if (index == SparseFactors.Count)
+        var key = (RuntimeHelpers.GetHashCode(left.Storage), left.IsTransposed);
+        if (!_latestSparseFactors.TryGetValue(key, out var index) || !SparseFactors[index].Holds(left))
+        {
+            _latestSparseFactors[key] = index = SparseFactors.Count;
             SparseFactors.Add(new(Finite(left, leftSource)));
+        }
+        Deadline.PollItems(SparseFactors[index].Entries.Length);
         ExtraWork += (long)SparseFactors[index].Entries.Length * right.Columns;
         return new(result, default, index, right);
     }
@@ -165,6 +173,7 @@ public sealed partial class Binder
         (SlotCount, ExtraWork, _cellsInUse, Member) = (0, 0, 0, "the variables");
         Gathered.Clear();
         SparseFactors.Clear();
+        _latestSparseFactors.Clear();
         ClearVariables();
         ClearConstants();
         ClearOutputs();

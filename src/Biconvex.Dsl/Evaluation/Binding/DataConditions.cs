@@ -33,7 +33,8 @@ public static class DataConditions
     }
 
     /// <summary>Throws a fault for the first entry that fails a test which 0 passes.</summary>
-    private static void Each(DataView data, Func<double, bool> holds, Func<string, double, BindFault> fault, string source) =>
+    private static void Each(
+        DataView data, Func<double, bool> holds, Func<string, double, BindFault> fault, string source) =>
         data.ForEachStored((row, column, value) =>
         {
             if (!holds(value))

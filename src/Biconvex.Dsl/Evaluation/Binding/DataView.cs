@@ -83,6 +83,7 @@ public readonly struct DataView
                 ? Of(matrix.SubMatrix(column, columns, row, rows), source).Transpose()
                 : Of(matrix.SubMatrix(row, rows, column, columns), source);
         }
+        Deadline.PollItems((long)rows * columns);
         var copy = new double[rows, columns];
         for (var i = 0; i < rows; i++)
         {

@@ -6,7 +6,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>The symmetric part of a square data matrix, times a sign: whether it is semidefinite, and its root.</summary>
+/// <summary>
+/// The symmetric part of a square data matrix, times a sign: whether it is semidefinite, and its root.
+/// </summary>
 internal sealed class SymmetricData
 {
     /// <summary>The share of the norm, for each row, by which rounding may have made an eigenvalue negative.</summary>
