@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Kernels;
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Storage;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -80,8 +81,8 @@ public readonly struct DataView
         if (Storage is Matrix<double> matrix && Math.Min(rows, columns) > 1 && (long)rows * columns > MaxDenseSlice)
         {
             return IsTransposed
-                ? Of(matrix.SubMatrix(column, columns, row, rows), source).Transpose()
-                : Of(matrix.SubMatrix(row, rows, column, columns), source);
+                ? Of(SparseSlice(matrix, column, columns, row, rows), source).Transpose()
+                : Of(SparseSlice(matrix, row, rows, column, columns), source);
         }
         Deadline.PollItems((long)rows * columns);
         var copy = new double[rows, columns];
@@ -165,6 +166,26 @@ public readonly struct DataView
 
     /// <summary>Names an entry, as in <c>data[2, 3]</c>.</summary>
     internal string Name(string source, int row, int column) => Columns == 1 ? $"{source}[{row}]" : $"{source}[{row}, {column}]";
+
+    /// <summary>Reads only the slice's rows; Math.NET's own would allocate for the whole matrix each time.</summary>
+    private static Matrix<double> SparseSlice(Matrix<double> matrix, int row, int rows, int column, int columns)
+    {
+        if (matrix.Storage is not SparseCompressedRowMatrixStorage<double> storage)
+            return matrix.SubMatrix(row, rows, column, columns);
+        var starts = storage.RowPointers;
+        List<(int Row, int Column, double Value)> entries = [];
+        for (var i = 0; i < rows; i++)
+        {
+            Deadline.PollItems(1 + starts[row + i + 1] - starts[row + i]);
+            for (var entry = starts[row + i]; entry < starts[row + i + 1]; entry++)
+            {
+                var j = storage.ColumnIndices[entry] - column;
+                if (j >= 0 && j < columns)
+                    entries.Add((i, j, storage.Values[entry]));
+            }
+        }
+        return Matrix<double>.Build.SparseOfIndexed(rows, columns, entries);
+    }
 
     private static void Copy(ReadOnlySpan<double> from, View source, Span<double> to, View target)
     {
