@@ -167,7 +167,9 @@ internal sealed class Tridiagonal(int order)
         }
     }
 
-    /// <summary>One shifted step on an unreduced block: rotations chase a bulge from its first row to its last.</summary>
+    /// <summary>
+    /// One shifted step on an unreduced block: rotations chase a bulge from its first row to its last.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void QrStep(Span<double> diagonal, Span<double> off, Span<double> vectors, int first, int last)
     {
@@ -178,7 +180,9 @@ internal sealed class Tridiagonal(int order)
         var bulge = off[first];
         for (var k = first; k < last; k++)
         {
-            var length = double.Hypot(kept, bulge);
+            // The matrix is scaled, so the squares cannot overflow; Hypot is slow, and needed only if they underflow.
+            var squares = kept * kept + bulge * bulge;
+            var length = double.IsNormal(squares) ? Math.Sqrt(squares) : double.Hypot(kept, bulge);
             var cosine = length > 0 ? kept / length : 1;
             var sine = length > 0 ? -bulge / length : 0;
             if (k > first)

@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Kernels;
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Storage;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -11,6 +12,9 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public readonly struct DataView
 {
+    /// <summary>A slice of sparse data with no more entries than this costs less as an array.</summary>
+    private const int MaxDenseSlice = 256;
+
     private DataView(object storage, View layout, bool isTransposed = false) => (Storage, Layout, IsTransposed) = (storage, layout, isTransposed);
 
     /// <summary>A <c>double[]</c>, a <c>double[,]</c>, or a Math.NET vector or matrix that is not dense.</summary>
@@ -68,12 +72,19 @@ public readonly struct DataView
     /// <summary>A run of a vector's entries.</summary>
     public DataView SubVector(int index, int count, string source) => SubMatrix(index, count, 0, 1, source);
 
-    /// <summary>A rectangle of entries.</summary>
+    /// <summary>A rectangle of entries. Of sparse data it is sparse, unless it is a vector or small.</summary>
     public DataView SubMatrix(int row, int rows, int column, int columns, string source)
     {
         var layout = Layout.SubMatrix(row, rows, column, columns, source);
         if (IsDense)
             return new(Storage, layout);
+        if (Storage is Matrix<double> matrix && Math.Min(rows, columns) > 1 && (long)rows * columns > MaxDenseSlice)
+        {
+            return IsTransposed
+                ? Of(SparseSlice(matrix, column, columns, row, rows), source).Transpose()
+                : Of(SparseSlice(matrix, row, rows, column, columns), source);
+        }
+        Deadline.PollItems((long)rows * columns);
         var copy = new double[rows, columns];
         for (var i = 0; i < rows; i++)
         {
@@ -155,6 +166,26 @@ public readonly struct DataView
 
     /// <summary>Names an entry, as in <c>data[2, 3]</c>.</summary>
     internal string Name(string source, int row, int column) => Columns == 1 ? $"{source}[{row}]" : $"{source}[{row}, {column}]";
+
+    /// <summary>Reads only the slice's rows; Math.NET's own would allocate for the whole matrix each time.</summary>
+    private static Matrix<double> SparseSlice(Matrix<double> matrix, int row, int rows, int column, int columns)
+    {
+        if (matrix.Storage is not SparseCompressedRowMatrixStorage<double> storage)
+            return matrix.SubMatrix(row, rows, column, columns);
+        var starts = storage.RowPointers;
+        List<(int Row, int Column, double Value)> entries = [];
+        for (var i = 0; i < rows; i++)
+        {
+            Deadline.PollItems(1 + starts[row + i + 1] - starts[row + i]);
+            for (var entry = starts[row + i]; entry < starts[row + i + 1]; entry++)
+            {
+                var j = storage.ColumnIndices[entry] - column;
+                if (j >= 0 && j < columns)
+                    entries.Add((i, j, storage.Values[entry]));
+            }
+        }
+        return Matrix<double>.Build.SparseOfIndexed(rows, columns, entries);
+    }
 
     private static void Copy(ReadOnlySpan<double> from, View source, Span<double> to, View target)
     {
