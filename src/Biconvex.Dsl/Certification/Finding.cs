@@ -12,24 +12,12 @@ internal sealed record Finding(Prices? Prices, string? Reason)
     /// <summary>Tries a hint, if there is one, before searching.</summary>
     public static Finding Of(Inspection inspection, int? block, Iterate? hint)
     {
-        var iterate = inspection.NewIterate(hint);
-        if (hint is null || !inspection.Check.Judge(iterate, block).Passes)
-            iterate = new MultiplierSearch(inspection, block).Find().Iterate;
-
-        var verdict = inspection.Check.Judge(iterate, block);
-        inspection.Check.Multipliers.CopyTo(iterate.Multipliers);
+        var verdict = hint is null ? null : inspection.Check.Judge(inspection.NewIterate(hint), block);
+        if (verdict is not { Passes: true })
+            verdict = new MultiplierSearch(inspection, block).Find();
+        inspection.Check.Visit(inspection.Point);
         return verdict.Passes
-            ? new(new(inspection.Check.Evaluator, iterate, block, inspection.Options.FeasibilityTolerance), null)
-            : new(null, Explain(inspection, verdict));
-    }
-
-    private static string Explain(Inspection inspection, Verdict verdict)
-    {
-        if (verdict.Flaw != Flaw.Gradient)
-            return "the objective's slope can be balanced only by rows or kinks that are not quite active";
-        var (name, slope) = (inspection.Problem.VariableAt(verdict.Index).NameOf(verdict.Index), inspection.Check.Gradient[verdict.Index]);
-        return double.IsFinite(slope)
-            ? FormattableString.Invariant($"the best multipliers leave a slope of {Math.Abs(slope):G3} in favour of {(slope < 0 ? "raising" : "lowering")} {name}, {verdict.Error:G3} times its tolerance")
-            : $"the slope in {name} is infinite";
+            ? new(new(inspection.Check.Evaluator, verdict.Duals, block, inspection.Options.FeasibilityTolerance), null)
+            : new(null, verdict.Describe(inspection.Problem));
     }
 }

@@ -8,11 +8,12 @@ namespace Biconvex.Dsl.Certification;
 internal sealed class Inspection
 {
     private readonly double[] _rows, _rowTolerances;
-    private IMethod? _method;
+    private readonly MethodFactory _methods;
+    private ISubproblemSolver? _method;
     private Scaling? _scaling;
     private double[]? _rowSizes, _variableSizes;
     private double? _objectiveSize;
-    private LocalJacobian? _jacobian;
+    private OutputGradients? _jacobian;
 
     public Inspection(Problem problem, double[] point, SolveOptions options)
     {
@@ -24,7 +25,8 @@ internal sealed class Inspection
                 Point[j] = Math.Clamp(point[j], problem.Lower[j], problem.Upper[j]);
         }
 
-        Check = new(new(problem), options);
+        _methods = new(problem);
+        Check = new(new(problem), options, _methods.CheckPlan);
         Check.Visit(Point);
         var rows = Enumerable.Range(0, problem.Rows.Length);
         (Objective, _rows, _rowTolerances) = (Check.Objective, [.. rows.Select(Check.Evaluator.Row)], [.. rows.Select(Check.RowTolerance)]);
@@ -58,9 +60,10 @@ internal sealed class Inspection
 
     public IEnumerable<int> Blocks => Enumerable.Range(1, Problem.BlockCount);
 
-    public IMethod Method => _method ??= new MethodFactory(Problem).Create();
+    public ISubproblemSolver Method => _method ??= new CheckedMethod(_methods.Create(), Check);
 
-    public LocalJacobian Jacobian => _jacobian ??= new(Check.Evaluator, Point);
+    /// <summary>To be read only while the check is at the point.</summary>
+    public OutputGradients Gradients => _jacobian ??= new(Check.Evaluator);
 
     /// <summary>The typical size of each row. Its tolerance tells where its terms all but vanish at the point.</summary>
     public double[] RowSizes => _rowSizes ??= [.. Scaling.Rows.Select((size, row) => Math.Max(size, _rowTolerances[row] / Options.FeasibilityTolerance))];
@@ -113,26 +116,30 @@ internal sealed class Inspection
     }
 
     /// <summary>
-    /// The gain that counts as none: what a slope within its tolerance would gain over the size of its variable, and rounding.
-    /// Unlike a share of the objective, it does not grow with a constant term or with the number of variables.
+    /// The gain that counts as none. An objective of zero has no scale of its own, and takes that of the variable
+    /// which moves it least.
     /// </summary>
     public double GainTolerance(int? block)
     {
-        var (variables, sizes) = (Problem.Block(block), VariableSizes);
-        Check.Judge(NewIterate(), block);
-        var tolerance = 0.0;
-        for (var j = variables.Start; j < variables.End && IsInDomain; j++)
-        {
-            if (double.IsFinite(Check.GradientTolerance(j)))
-                tolerance = Math.Max(tolerance, Check.GradientTolerance(j) * sizes[j]);
-        }
-        return tolerance + Tolerance.Rounding * Math.Abs(Objective);
+        if (!IsInDomain)
+            return Tolerance.Rounding * Math.Abs(Objective);
+        var sizes = VariableSizes;
+        var unpenalised = new Subproblem(new(0, new double[Problem.Rows.Length])) { Block = block };
+        var verdict = Check.Judge(NewIterate(), unpenalised);
+        if (Objective != 0 && !verdict.ReliesOnRounding && verdict.ObjectiveSize > 0)
+            return verdict.Allowance + Tolerance.Rounding * Math.Abs(Objective);
+        var effects = sizes.Select((size, j) => size * Math.Abs(Check.Gain.Program.Gradient[j]));
+        var least = effects.Where(effect => effect is > 0 and < double.PositiveInfinity).DefaultIfEmpty(Scaling.Objective).Min();
+        return verdict.Allowance + Options.OptimalityTolerance * least;
     }
+
+    /// <summary>At the point last visited: a value with the terms of this slot counts as on an edge that is this near.</summary>
+    public double Nearness(int slot) => Check.Feasibility.Near(Check.Feasibility.Sizes[slot]);
 
     private double[] MeasureVariables()
     {
         Check.Visit(Point);
-        return [.. Scaling.Variables.Select((size, j) => Math.Max(size, Check.BoundTolerance(j) / Options.FeasibilityTolerance))];
+        return [.. Scaling.Variables.Select((size, j) => Math.Max(size, Nearness(j) / Options.FeasibilityTolerance))];
     }
 
     private Scaling MeasureScaling()

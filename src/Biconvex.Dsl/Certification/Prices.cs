@@ -19,7 +19,11 @@ internal sealed class Prices
     public Prices(Evaluator evaluator, Iterate iterate, int? block, double tolerance)
     {
         var problem = evaluator.Problem;
-        _rows = [.. iterate.Multipliers];
+
+        // The check lets a row with room keep a multiplier too small to matter.
+        bool HasRoom(int row) => problem.Rows[row].Kind != RowKind.Equality
+            && evaluator.Row(row) < -tolerance * Math.Max(1, Math.Abs(problem.Rows[row].Limit));
+        _rows = [.. iterate.Multipliers.Select((multiplier, row) => HasRoom(row) ? 0 : multiplier)];
         if (Array.Exists(problem.Rows, row => row.IsDomain))
             PriceDomain(evaluator, iterate, block, tolerance);
 

@@ -6,6 +6,9 @@ namespace Biconvex.Dsl.Evaluation;
 /// <summary>A model with its data read and checked. It does not change, and every start and thread shares it.</summary>
 internal sealed class Problem
 {
+    /// <summary>Beyond any threshold in a model, and short of overflow in a product of a few variables.</summary>
+    private const double FarOut = 1e30;
+
     private readonly Extent[] _blocks;
 
     private Problem(CompiledModel model, Binder binder)
@@ -28,8 +31,7 @@ internal sealed class Problem
             Lower.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Lower);
             Upper.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Upper);
         }
-        Guards = CollectGuards(out var objectiveGuards);
-        ObjectiveGuardCount = objectiveGuards;
+        Guards = WithoutConstants(CollectGuards());
         NarrowToDomainRows();
     }
 
@@ -68,10 +70,14 @@ internal sealed class Problem
     /// <summary>How many of those belong to the objective.</summary>
     public int ObjectiveArgumentCount => Binder.ObjectiveEnd.Kinks == 0 ? 0 : Kinks[Binder.ObjectiveEnd.Kinks - 1].Arguments.End;
 
-    /// <summary>Slots, other than variables, that must not be negative for the model to be defined. The objective's come first.</summary>
+    /// <summary>Slots, other than variables, that must not be negative for the model to be defined.</summary>
     public int[] Guards { get; }
 
-    public int ObjectiveGuardCount { get; }
+    /// <summary>The variables that must not be negative for the model to be defined. Their bounds see to that.</summary>
+    public List<int> GuardedVariables { get; } = [];
+
+    /// <summary>Whether all variables are in one block, which makes the problem convex.</summary>
+    public bool HasOneBlock => _blocks.Count(block => block.Count > 0) <= 1;
 
     public IReadOnlyList<Term> Terms => Binder.Terms;
 
@@ -116,27 +122,56 @@ internal sealed class Problem
         Model.StoreScalars(point);
     }
 
-    private int[] CollectGuards(out int objectiveGuards)
+    /// <summary>Fills a point with numbers near 1, all entries different, so that no difference of variables vanishes.</summary>
+    public static void MoveToGenericPoint(Span<double> point)
+    {
+        const double GoldenRatio = 0.6180339887498949;
+        for (var j = 0; j < point.Length; j++)
+            point[j] = 1 + (j + 1) * GoldenRatio % 1 / 4;
+    }
+
+    private List<int> CollectGuards()
     {
         List<int> guards = [];
-        var views = Binder.Guards.Items;
-        var seen = new bool[views.IsEmpty ? 0 : Binder.SlotCount];
-        objectiveGuards = 0;
-        for (var g = 0; g < views.Length; g++)
+        var seen = new bool[Binder.HasSteepAtom ? Binder.SlotCount : 0];
+        foreach (var view in Binder.Guards.Items)
         {
-            for (var k = 0; k < views[g].Count; k++)
+            for (var k = 0; k < view.Count; k++)
             {
-                var slot = views[g].Flat(k);
-                if (slot < VariableCount)
-                    Narrow(slot, 0, double.PositiveInfinity, "the domain of an atom that is applied to it");
-                else if (!seen[slot])
-                    guards.Add(slot);
+                var slot = view.Flat(k);
+                if (!seen[slot])
+                    (slot < VariableCount ? GuardedVariables : guards).Add(slot);
                 seen[slot] = true;
             }
-            if (g < Binder.ObjectiveEnd.Guards)
-                objectiveGuards = guards.Count;
         }
-        return [.. guards];
+        foreach (var variable in GuardedVariables)
+            Narrow(variable, 0, double.PositiveInfinity, "the domain of an atom that is applied to it");
+        return guards;
+    }
+
+    /// <summary>A guard that the data makes zero everywhere, as in √(0·x), holds, and has no inside to keep to.</summary>
+    private int[] WithoutConstants(List<int> guards)
+    {
+        if (guards.Count == 0)
+            return [];
+        var evaluator = new Evaluator(this);
+        MoveToGenericPoint(evaluator.Point);
+        evaluator.Evaluate();
+        var values = evaluator.Workspace.Values;
+        if (!guards.Exists(slot => values[slot] == 0))
+            return [.. guards];
+
+        // Pos and Max are zero over whole regions, so a guard must be zero far out on both sides too.
+        var constants = guards.FindAll(slot => values[slot] == 0).ToHashSet();
+        foreach (var far in (ReadOnlySpan<double>)[FarOut, -FarOut])
+        {
+            MoveToGenericPoint(evaluator.Point);
+            foreach (ref var entry in evaluator.Point)
+                entry *= far;
+            evaluator.Evaluate();
+            constants.RemoveWhere(slot => Math.Abs(values[slot]) > 0);
+        }
+        return [.. guards.Where(slot => !constants.Contains(slot))];
     }
 
     private void NarrowToDomainRows()

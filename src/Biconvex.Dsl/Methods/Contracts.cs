@@ -30,8 +30,23 @@ internal enum Ending
     Stopped,
 }
 
-/// <summary>What a method reports to and is judged by.</summary>
-internal interface IMonitor
+/// <summary>Carries out step 2 of POPFA to a checked end.</summary>
+internal interface ISubproblemSolver
+{
+    /// <inheritdoc cref="IMethod.Plan"/>
+    IReadOnlyList<string> Plan { get; }
+
+    /// <inheritdoc cref="IMethod.Minimize"/>
+    Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor);
+}
+
+/// <summary>How step 2 ended.</summary>
+/// <param name="Ending">In short.</param>
+/// <param name="Verdict">The check's word on the iterate. A stationary point always has one.</param>
+internal readonly record struct Minimum(Ending Ending, Verdict? Verdict = null);
+
+/// <summary>What a method reports to.</summary>
+internal interface IProgressMonitor
 {
     /// <summary>Whether time is up or the solve is cancelled. It is cheap, and is asked inside any long piece of work.</summary>
     bool IsInterrupted { get; }
@@ -39,21 +54,27 @@ internal interface IMonitor
     /// <summary>How many threads the method may use. Its result must not depend on this.</summary>
     int Threads { get; }
 
-    /// <summary>The worst miss that the last <see cref="Accepts"/> found, in multiples of its tolerance: how far to tighten.</summary>
-    double Shortfall => 10;
-
     /// <summary>The user's tolerances, for a method's own test to start from.</summary>
-    (double Feasibility, double Optimality) Tolerances => (SolveOptions.Default.FeasibilityTolerance, SolveOptions.Default.OptimalityTolerance);
+    (double Feasibility, double Optimality) Tolerances =>
+        (SolveOptions.Default.FeasibilityTolerance, SolveOptions.Default.OptimalityTolerance);
 
     /// <summary>
-    /// Reports the end of a sweep or joint step, with the true objective as minimised and the largest violation in the model's units.
-    /// Returns whether to go on.
+    /// Reports the end of a sweep or joint step, with the true objective as minimised and the largest violation in the
+    /// model's units. Returns whether to go on.
     /// </summary>
     bool EndSweep(ReadOnlySpan<double> point, double objective, double violation);
+}
+
+/// <summary>What a method reports to and is judged by.</summary>
+internal interface IMonitor : IProgressMonitor
+{
+    /// <summary>How many times too large the method's error was at the last <see cref="Accepts"/>.</summary>
+    double Shortfall => 10;
 
     /// <summary>
-    /// Checks, apart from the method's bookkeeping, that the iterate is stationary for the subproblem to the user's tolerances.
-    /// It costs a few gradients, so a method asks once its own test passes, and tightens that test if the answer is no.
+    /// Checks, apart from the method's bookkeeping, that the iterate is stationary for the subproblem. If it says yes it
+    /// may have improved the iterate. It costs many gradients, so a method asks once its own test passes, and tightens
+    /// that test if the answer is no.
     /// </summary>
     bool Accepts(Subproblem subproblem, Iterate iterate);
 }

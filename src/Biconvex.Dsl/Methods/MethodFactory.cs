@@ -1,6 +1,7 @@
 using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods.Sweeps;
+using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
 
@@ -12,6 +13,9 @@ internal sealed class MethodFactory
 
     /// <summary>Up to this many variables, a Newton step costs little more than a sweep.</summary>
     private const int FewVariables = 24;
+
+    /// <summary>Up to this many variables, even a dense factorisation takes about a millisecond.</summary>
+    private const int SmallModel = 200;
 
     /// <summary>A Newton step pays for each kink as for a variable and two rows, and an envelope hardly at all.</summary>
     private const int ManyKinks = 200;
@@ -51,6 +55,13 @@ internal sealed class MethodFactory
 
     /// <summary>Whether a Newton step could be within the budget, as far as is known without the analysis.</summary>
     public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / 20;
+
+    /// <summary>
+    /// What the check needs to factorise the Hessian; null where that would cost far more than the solve. Only a
+    /// factor finds a narrow valley, so a small or convex model gets one even if sweeps solve it.
+    /// </summary>
+    public CheckPlan? CheckPlan() =>
+        !PrefersSweeps || (MayAffordNewton && (Problem.VariableCount <= SmallModel || Problem.HasOneBlock)) ? Newton?.Check : null;
 
     /// <summary>A method for one thread, for any subproblem: of one block or of all.</summary>
     public IMethod Create() => new CombinedMethod(this);

@@ -21,8 +21,13 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
 
     public double MaxViolation { get; private set; }
 
-    /// <summary>The row that misses its tolerance by most.</summary>
-    public Verdict Verdict { get; private set; }
+    /// <summary>Whether the model is defined, with every row within its tolerance.</summary>
+    public bool IsFeasible { get; private set; }
+
+    public Evaluator Evaluator => evaluator;
+
+    /// <summary>The largest variable, taken between <see cref="LeastTypicalVariable"/> and 1.</summary>
+    public double TypicalVariable => Near(0) / tolerance;
 
     /// <summary>The size of each slot's terms. They are measured when first asked for, so ask before the evaluator moves.</summary>
     public ReadOnlySpan<double> Sizes
@@ -45,22 +50,25 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
         if (_scales is null)
             FindScales();
         evaluator.EvaluateAt(point);
-        (_isMeasured, MaxViolation, Verdict) = (false, 0, default);
+        _isMeasured = false;
+        MaxViolation = 0;
         IsDefined = IsWithinBounds(point) && double.IsFinite(evaluator.Objective);
         for (var i = 0; i < _rowTolerances.Length; i++)
         {
             IsDefined &= double.IsFinite(evaluator.Row(i));
             MaxViolation = Math.Max(MaxViolation, Violation(i));
         }
-        if (!IsDefined)
-            Verdict = new(double.PositiveInfinity, Flaw.Domain, 0);
-        for (var i = 0; i < _rowTolerances.Length && MaxViolation > LeastTolerance; i++)
-            Verdict = Verdict.Or(Tolerance.Multiples(Violation(i), RowTolerance(i)), Flaw.Violation, i);
+        IsFeasible = IsDefined;
+        for (var i = 0; i < _rowTolerances.Length && IsFeasible && MaxViolation > LeastTolerance; i++)
+            IsFeasible = Violation(i) <= RowTolerance(i);
     }
 
     public double Violation(int row) => _problem.Rows[row].Kind == RowKind.Equality ? Math.Abs(evaluator.Row(row)) : Math.Max(evaluator.Row(row), 0);
 
     public double RowSize(int row) => Sizes[_problem.Rows[row].Slot] + Math.Abs(_problem.Rows[row].Limit);
+
+    /// <summary>Stands in for a row's size where its terms vanish.</summary>
+    public double RowScale(int row) => Math.Min(1, _scales!.Of(row, TypicalVariable));
 
     public double RowTolerance(int row)
     {

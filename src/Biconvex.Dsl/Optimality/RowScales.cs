@@ -5,8 +5,6 @@ namespace Biconvex.Dsl.Optimality;
 /// <summary>What the data alone says of each row's size. It stands in where the row's terms vanish at a point.</summary>
 internal sealed class RowScales
 {
-    private const double GoldenRatio = 0.6180339887498949;
-
     private readonly double[] _constants, _coefficients;
 
     /// <summary>Moves the evaluator.</summary>
@@ -17,10 +15,8 @@ internal sealed class RowScales
         if (rows.Length == 0)
             return;
 
-        // Near 1 but all different, so that a difference of two variables does not vanish.
         var point = evaluator.Point;
-        for (var j = 0; j < point.Length; j++)
-            point[j] = 1 + ((j + 1) * GoldenRatio - Math.Floor((j + 1) * GoldenRatio)) / 4;
+        Problem.MoveToGenericPoint(point);
         evaluator.Evaluate(parts: Parts.Constraints);
         var sizes = evaluator.MeasureValues(Parts.Constraints);
         for (var i = 0; i < rows.Length; i++)

@@ -1,3 +1,5 @@
+using Biconvex.Dsl.Evaluation;
+
 namespace Biconvex.Dsl.Optimality;
 
 /// <summary>
@@ -29,4 +31,24 @@ internal sealed record Subproblem(Penalty Penalty)
 
     /// <summary>Whether the method may call <see cref="Penalty.TryRaise"/> as soon as it sees that ρ is too small.</summary>
     public bool MayRaisePenalty { get; init; }
+
+    /// <summary>The function that is minimised, at the point last visited.</summary>
+    /// <param name="feasibility">It has visited the point.</param>
+    /// <param name="forgivesTolerance">Whether a violation within its tolerance counts as none.</param>
+    public double ValueAt(Feasibility feasibility, bool forgivesTolerance = false)
+    {
+        var evaluator = feasibility.Evaluator;
+        var rows = evaluator.Problem.Rows;
+        var value = ObjectiveWeight * evaluator.Objective;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            var level = rows[i].Kind == RowKind.Equality ? Math.Abs(evaluator.Row(i)) : evaluator.Row(i);
+            var violation = level - (Shifts?[i] ?? 0);
+            if (violation > 0 && !rows[i].IsDomain && !(forgivesTolerance && violation <= feasibility.RowTolerance(i)))
+                value += Penalty.Of(i) * violation * (Penalty.IsSquared ? violation : 1);
+        }
+        for (var j = 0; j < Proximal?.Length; j++)
+            value += Proximal[j] * Math.Pow(evaluator.Point[j] - Centre![j], 2) / 2;
+        return value;
+    }
 }

@@ -12,6 +12,9 @@ internal static class Tolerance
     public static double Of(double tolerance, double size, double unit = 1) =>
         double.IsFinite(size) ? Math.Max(Rounding * size, tolerance * Math.Min(size, unit)) : tolerance * unit;
 
+    /// <summary>A value, or 0 if it is within the rounding error of terms of this size.</summary>
+    public static double Significant(double value, double size) => Math.Abs(value) <= Rounding * size ? 0 : value;
+
     /// <summary>A miss in multiples of its tolerance, where no miss passes a tolerance of zero.</summary>
     public static double Multiples(double miss, double tolerance) => miss == 0 ? 0 : miss / tolerance;
 }

@@ -1,6 +1,8 @@
+using Biconvex.Dsl.Evaluation;
+
 namespace Biconvex.Dsl.Optimality;
 
-/// <summary>Which condition a point misses by most.</summary>
+/// <summary>Why a point does not pass the check.</summary>
 internal enum Flaw
 {
     None,
@@ -8,28 +10,59 @@ internal enum Flaw
     /// <summary>The model is not defined at the point, or the point is out of bounds.</summary>
     Domain,
 
-    /// <summary>A row is violated. The index is the row's.</summary>
+    /// <summary>A row is violated.</summary>
     Violation,
 
-    /// <summary>The Lagrangian still slopes in a variable. The index is the variable's.</summary>
-    Gradient,
+    /// <summary>The objective can still improve.</summary>
+    Gain,
 
-    /// <summary>A multiplier is too large for its row's slack, or too small for its row's violation. The index is the row's.</summary>
-    Complementarity,
-
-    /// <summary>A kink's slopes are no subgradient. The index is the kink's.</summary>
-    Slope,
+    /// <summary>A gain could be neither found nor ruled out.</summary>
+    Undecided,
 }
 
-/// <summary>What <see cref="PointCheck"/> found.</summary>
-/// <param name="Error">The worst miss, in multiples of its tolerance.</param>
-/// <param name="Flaw">The condition that has it.</param>
-/// <param name="Index">The row, variable or kink that has it.</param>
-internal readonly record struct Verdict(double Error, Flaw Flaw, int Index)
+/// <summary>What <see cref="PointCheck"/> found. It does not change when the check moves on.</summary>
+/// <param name="Flaw">Why the point fails, if it does.</param>
+/// <param name="Duals">The point, with the best multipliers that the check found.</param>
+internal sealed record Verdict(Flaw Flaw, Iterate Duals)
 {
-    public bool Passes => Error <= 1;
+    /// <summary>A gain of this many allowances has no end but for rounding: the model is flat along the step.</summary>
+    public const double Bottomless = 1e15;
 
-    /// <summary>The worse of this and another miss, where NaN is the worst of all.</summary>
-    public Verdict Or(double error, Flaw flaw, int index) =>
-        error <= Error ? this : new(double.IsNaN(error) ? double.PositiveInfinity : error, flaw, index);
+    public bool Passes => Flaw == Flaw.None;
+
+    /// <summary>How much the objective could still improve: at most, if the point passes, and else about.</summary>
+    public double Gain { get; init; }
+
+    /// <summary>The gain that counts as none.</summary>
+    public double Allowance { get; init; }
+
+    /// <summary>The gain in multiples of the allowance. It is at most 1 if the point passes.</summary>
+    public double Error => Flaw is Flaw.Domain or Flaw.Violation ? double.PositiveInfinity : Gain == 0 ? 0 : Gain / Allowance;
+
+    /// <summary>Whether the point would pass as a KKT point of the model in all blocks, whatever it was judged as.</summary>
+    public bool IsKktPoint { get; init; }
+
+    /// <summary>How much the objective's terms change when every variable changes by its own size.</summary>
+    public double ObjectiveSize { get; init; }
+
+    /// <summary>Whether the allowance is mostly rounding error, as it is at an exact fit, and very far out.</summary>
+    public bool ReliesOnRounding { get; init; }
+
+    /// <summary>Whether variables that idle at zero multiply each other across blocks, which makes zero a saddle.</summary>
+    public bool HasIdleProduct { get; init; }
+
+    /// <summary>The way to the gain; null if none is known.</summary>
+    public Descent? Descent { get; init; }
+
+    /// <summary>Says why a feasible point does not pass, as a clause.</summary>
+    public string Describe(Problem problem)
+    {
+        var name = problem.ObjectiveName ?? "the violation";
+        if (Flaw != Flaw.Gain || Descent is not { Leader: var leader } descent)
+            return $"a gain in {name} can be neither found nor ruled out";
+        var move = $"{(descent.Step[leader] > 0 ? "raising" : "lowering")} {problem.VariableAt(leader).NameOf(leader)}";
+        return descent.FirstObstacle < 1 || Error > Bottomless
+            ? $"{name} can still improve, chiefly by {move}"
+            : FormattableString.Invariant($"{name} can still improve by about {Gain:G2}, chiefly by {move}");
+    }
 }

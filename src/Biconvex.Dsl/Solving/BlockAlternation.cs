@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Solving;
 /// Step 2 to the letter: each block in turn is solved to optimality with multipliers of its own, until none can move.
 /// A small proximal term makes each block's minimum unique and finite, and plays no part in the final test.
 /// </summary>
-internal sealed class BlockAlternation(Worker worker) : IMethod
+internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
 {
     /// <summary>The proximal weight, relative to the objective's scale. It halves with each sweep, down to the second number.</summary>
     private const double FirstProximal = 1e-4, LastProximal = 1e-8;
@@ -25,12 +25,17 @@ internal sealed class BlockAlternation(Worker worker) : IMethod
     /// <summary>How many blocks in a row are optimal at the present point.</summary>
     private int _settled;
 
+    /// <summary>Whether the last sweep made no progress.</summary>
+    private bool _isIdle;
+
+    private Verdict? _lastVerdict;
+
     /// <summary>One for each block, from the last call.</summary>
     public Iterate[] BlockIterates { get; private set; } = [];
 
     public IReadOnlyList<string> Plan => ["each block in turn is solved to optimality, with multipliers of its own", .. worker.Method.Plan];
 
-    public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
+    public Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
     {
         _check.Visit(iterate.Point);
         var sizes = worker.Scale().Variables;
@@ -38,22 +43,23 @@ internal sealed class BlockAlternation(Worker worker) : IMethod
         var (idle, lowest, leastError) = (0, double.PositiveInfinity, double.PositiveInfinity);
         for (var strength = FirstProximal; idle < MostIdleSweeps; strength = Math.Max(strength / 2, LastProximal))
         {
+            _isIdle = idle > 0;
             var (proximal, error) = (ProximalWeights(iterate.Point, strength), 0.0);
             for (var block = 1; block <= _problem.BlockCount && _settled < _problem.BlockCount && !monitor.IsInterrupted; block++)
                 error = Math.Max(error, Visit(subproblem with { Block = block, MayRaisePenalty = false }, proximal, iterate, monitor));
             _check.Visit(iterate.Point);
-            var value = PenaltyFunction(subproblem);
+            var value = subproblem.ValueAt(_check.Feasibility);
             var goesOn = monitor.EndSweep(iterate.Point, _check.Objective, _check.MaxViolation);
             if (_settled >= _problem.BlockCount)
-                return Ending.Stationary;
+                return new(Ending.Stationary, _lastVerdict);
             if (!goesOn)
-                return Ending.Stopped;
+                return new(Ending.Stopped);
             if (HasRunAway(iterate.Point, sizes))
-                return Ending.Diverged;
+                return new(Ending.Diverged);
             idle = value < lowest - 1e-13 * Math.Abs(value) || error < 0.99 * leastError ? 0 : idle + 1;
             (lowest, leastError) = (Math.Min(lowest, value), Math.Min(leastError, error));
         }
-        return Ending.Stalled;
+        return new(Ending.Stalled);
     }
 
     private double[]? ProximalWeights(double[] point, double strength)
@@ -66,29 +72,27 @@ internal sealed class BlockAlternation(Worker worker) : IMethod
     }
 
     /// <summary>Solves one block unless it is optimal already. Returns how far from that it was.</summary>
-    private double Visit(Subproblem subproblem, double[]? proximal, Iterate iterate, IMonitor monitor)
+    private double Visit(Subproblem subproblem, double[]? proximal, Iterate iterate, IProgressMonitor monitor)
     {
         var own = BlockIterates[subproblem.Block!.Value - 1];
         iterate.Point.CopyTo(own.Point, 0);
-        var error = _check.Judge(own, subproblem).Error;
-        if (error <= 1)
+        _lastVerdict = _check.Judge(own, subproblem);
+        var error = _lastVerdict.Error;
+        
+        // A gain is quadratic in the distance, so only one far below the allowance shows that the point has arrived.
+        if (_lastVerdict.Passes && (_isIdle || error <= worker.Session.Options.OptimalityTolerance))
         {
+            own.CopyFrom(_lastVerdict.Duals);
             _settled++;
             return error;
         }
-        var ending = worker.Method.Minimize(proximal is null ? subproblem : subproblem with { Proximal = proximal, Centre = iterate.Point }, own, new BlockMonitor(monitor));
+        var anchored = proximal is null ? subproblem : subproblem with { Proximal = proximal, Centre = iterate.Point };
+        var minimum = worker.Method.Minimize(anchored, own, new BlockMonitor(monitor));
         own.IsWarm = true;
         iterate.CopyFrom(own);
-        _settled = (proximal is null && ending == Ending.Stationary) || _check.Judge(own, subproblem).Passes ? 1 : 0;
+        _lastVerdict = proximal is null && minimum.Verdict is { } known ? known : _check.Judge(own, subproblem);
+        _settled = _lastVerdict.Passes ? 1 : 0;
         return error;
-    }
-
-    private double PenaltyFunction(Subproblem subproblem)
-    {
-        var (penalty, value) = (subproblem.Penalty, subproblem.ObjectiveWeight * _check.Objective);
-        for (var i = 0; i < _problem.Rows.Length; i++)
-            value += penalty.Of(i) * _check.Violation(i) * (penalty.IsSquared ? _check.Violation(i) : 1);
-        return value;
     }
 
     private static bool HasRunAway(double[] point, double[] sizes)
@@ -102,7 +106,7 @@ internal sealed class BlockAlternation(Worker worker) : IMethod
     }
 
     /// <summary>The steps within a block are no sweeps, so they are counted apart and reported to nobody.</summary>
-    private sealed class BlockMonitor(IMonitor outer) : IMonitor
+    private sealed class BlockMonitor(IProgressMonitor outer) : IProgressMonitor
     {
         private const int MostSteps = 500;
 
@@ -112,12 +116,8 @@ internal sealed class BlockAlternation(Worker worker) : IMethod
 
         public int Threads => outer.Threads;
 
-        public double Shortfall => outer.Shortfall;
-
         public (double Feasibility, double Optimality) Tolerances => outer.Tolerances;
 
         public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) => ++_steps < MostSteps && !outer.IsInterrupted;
-
-        public bool Accepts(Subproblem subproblem, Iterate iterate) => outer.Accepts(subproblem, iterate);
     }
 }

@@ -24,7 +24,7 @@ internal static class Messages
             SolveStatus.Unbounded => $"{problem.ObjectiveName} improves without limit as {Runaways(problem, outcome)} away. A bound or a constraint may be missing.",
             SolveStatus.Stalled when outcome.RanFrom is not null =>
                 $"{problem.ObjectiveName} levels off as {Runaways(problem, outcome)} away, so its best value may not be attained. Add a bound or a regulariser.",
-            _ => $"{Cause(options, outcome)} {Standing(session, outcome)}",
+            _ => $"{Cause(problem, options, outcome)} {Standing(session, outcome)}",
         };
         if (options.Starts > 1 && outcome.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
             text += Invariant($" {finishedStarts} of {options.Starts} starts had finished.");
@@ -39,11 +39,13 @@ internal static class Messages
         ? "The solve was cancelled."
         : Invariant($"The TimeLimit of {options.TimeLimit?.TotalSeconds:G4} s was used up.");
 
-    private static string Cause(SolveOptions options, Outcome outcome) => outcome.Status switch
+    private static string Cause(Problem problem, SolveOptions options, Outcome outcome) => outcome.Status switch
     {
         SolveStatus.Cancelled or SolveStatus.TimeLimit => Interruption(outcome.Status, options),
         SolveStatus.IterationLimit when outcome.History.Count >= options.MaxSweeps => Invariant($"MaxSweeps = {options.MaxSweeps} was used up; Solve again to continue."),
         SolveStatus.IterationLimit => Invariant($"MaxPenaltyRounds = {options.MaxPenaltyRounds} was used up; allow more, or raise InitialPenalty."),
+        _ when outcome is { IsFeasible: true, Verdict: { Passes: false } verdict } =>
+            $"No method could make more progress, though {verdict.Describe(problem)}. Try more Starts, or a looser OptimalityTolerance.",
         _ => "No method could make more progress; try more Starts, or a looser OptimalityTolerance.",
     };
 

@@ -23,8 +23,11 @@ internal sealed record Outcome(SolveStatus Status, Iterate Iterate, double Objec
     /// <summary>For a point that ran away, whether the objective fell by far more than its scale on the way.</summary>
     public bool HasPlunged { get; init; }
 
+    /// <summary>The check's word on the point where step 2 last ended. A solved point always has one.</summary>
+    public Verdict? Verdict { get; init; }
+
     /// <summary>For a solved point, how much the objective's terms change when every variable changes by its own size.</summary>
-    public double ObjectiveSize { get; init; }
+    public double ObjectiveSize => IsSolved ? Verdict!.ObjectiveSize : 0;
 
     /// <summary>Counted from 1.</summary>
     public int Start { get; init; }

@@ -13,6 +13,9 @@ internal sealed class Popfa
     /// <summary>A fall of this many times the objective's scale suggests that there is no bottom.</summary>
     private const double Plunge = 1e6;
 
+    /// <summary>A variable that is still growing at this many times its first size is running off.</summary>
+    private const double RunningGrowth = 10;
+
     private const int MostStalls = 2, MostRoundsWithoutMultipliers = 2;
 
     private readonly Worker _worker;
@@ -20,7 +23,7 @@ internal sealed class Popfa
     private readonly Problem _problem;
     private readonly PointCheck _check;
     private readonly StartMonitor _monitor;
-    private readonly IMethod _joint, _step;
+    private readonly ISubproblemSolver _joint, _step;
     private readonly BlockAlternation? _alternation;
     private readonly Iterate _iterate;
     private readonly double[] _origin;
@@ -58,12 +61,12 @@ internal sealed class Popfa
         _monitor.Follow(Penalty, PenaltyLevel.LargestWeight(_problem, _first.Weights));
         while (true)
         {
-            var ending = _monitor.Stop is null ? _step.Minimize(_subproblem, _iterate, _monitor) : Ending.Stopped;
+            var (ending, verdict) = _monitor.Stop is null ? _step.Minimize(_subproblem, _iterate, _monitor) : new(Ending.Stopped);
             var outcome = ending switch
             {
-                Ending.Stationary => AfterStationary(),
+                Ending.Stationary => AfterStationary(verdict!),
                 Ending.Diverged => AfterDivergence(),
-                Ending.Stalled => AfterStall(),
+                Ending.Stalled => AfterStall(verdict),
                 _ => Visited(_monitor.Stop ?? SolveStatus.Stalled),
             };
             if (outcome is null && !Penalty.TryBeginRound())
@@ -83,18 +86,23 @@ internal sealed class Popfa
     }
 
     /// <summary>Step 3. A feasible stationary point of H is a partial optimum by Theorem 6, and a KKT point if one multiplier serves.</summary>
-    private Outcome? AfterStationary()
+    private Outcome? AfterStationary(Verdict verdict)
     {
-        var isKkt = _alternation is null && (_check.HasFoundKktPoint || _check.Judge(_iterate).Passes);
-        if (_alternation is not null)
-            _check.Judge(_iterate, _subproblem);
+        _check.Visit(_iterate.Point);
         if (!_check.IsFeasible)
             return AfterInfeasibleRound();
-        var outcome = Current(isKkt ? SolveStatus.KktPoint : SolveStatus.PartialOptimum) with { ObjectiveSize = _check.ObjectiveSize };
-        if (isKkt)
-            _check.Multipliers.CopyTo(_iterate.Multipliers);
-        if ((_check.ReliesOnRounding && HasPlunged(outcome.Objective)) || (outcome.MaxViolation > _options.FeasibilityTolerance && HasOutgrownItsRows()))
+        if (_alternation is null && !verdict.IsKktPoint && _check.Judge(_iterate) is { Passes: true } asKktPoint)
+        {
+            verdict = asKktPoint;
+            _iterate.CopyFrom(verdict.Duals);
+        }
+
+        var isKkt = _alternation is null && verdict.IsKktPoint;
+        var outcome = Current(isKkt ? SolveStatus.KktPoint : SolveStatus.PartialOptimum) with { Verdict = verdict };
+        if ((verdict.ReliesOnRounding && HasPlunged(outcome.Objective)) || (outcome.MaxViolation > _options.FeasibilityTolerance && HasOutgrownItsRows()))
             return AfterDivergence();
+        if (IsRunningOff(verdict))
+            return outcome with { Status = SolveStatus.Stalled, RanFrom = _origin };
         if (isKkt || _alternation is not null || _options.PenaltyExponent < 1 || ++_roundsWithoutMultipliers > MostRoundsWithoutMultipliers)
             return _partialOptimum = outcome;
         _partialOptimum = outcome with { Iterate = _iterate.Clone(_problem) };
@@ -141,13 +149,20 @@ internal sealed class Popfa
         return _check.IsFeasible;
     }
 
-    private Outcome? AfterStall()
+    private Outcome? AfterStall(Verdict? verdict)
     {
         _check.Visit(_iterate.Point);
         if (_check.IsFeasible)
-            return HasPlunged(_check.Objective) ? RanAway() : Visited(SolveStatus.Stalled);
+            return HasPlunged(_check.Objective) ? RanAway() : Visited(SolveStatus.Stalled) with { Verdict = verdict, RanFrom = verdict is not null && IsRunningOff(verdict) ? _origin : null };
         return IsOverwhelming() ? Visited(SolveStatus.LocallyInfeasible) : ++_stalls > MostStalls ? Visited(SolveStatus.Stalled) : null;
     }
+
+    /// <summary>Whether a variable has far outgrown its start, and the check's step would still make it larger.</summary>
+    private bool IsRunningOff(Verdict verdict) => verdict.Descent?.Growing(_problem).Any(variable =>
+    {
+        var entries = Enumerable.Range(variable.Slots.Offset, variable.Slots.Count);
+        return entries.Max(j => Math.Abs(_iterate.Point[j])) > RunningGrowth * entries.Max(j => Math.Abs(_origin[j]));
+    }) ?? false;
 
     private bool HasPlunged(double objective) =>
         _originObjective - objective > Plunge * Math.Abs(_originObjective) && _originObjective - objective > Plunge * OriginScaling().Objective;

@@ -19,7 +19,7 @@ internal sealed class Reporter(SolveOptions options)
 
     private bool LogsSweeps => options.Log is not null && options.Starts == 1;
 
-    public void Begin(Problem problem, IMethod method, bool isWarm)
+    public void Begin(Problem problem, ISubproblemSolver method, bool isWarm)
     {
         if (options.Log is null)
             return;

@@ -11,7 +11,7 @@ namespace Biconvex.Dsl.Solving;
 /// <param name="check">Measures the violations.</param>
 /// <param name="exponent">p.</param>
 /// <param name="baseWeights">What the power of each row's violation is multiplied by, besides ρ.</param>
-internal sealed class Reweighting(IMethod method, PointCheck check, double exponent, double[] baseWeights) : IMethod
+internal sealed class Reweighting(ISubproblemSolver method, PointCheck check, double exponent, double[] baseWeights) : ISubproblemSolver
 {
     private const int MostTangents = 300;
 
@@ -20,20 +20,20 @@ internal sealed class Reweighting(IMethod method, PointCheck check, double expon
 
     public IReadOnlyList<string> Plan => method.Plan;
 
-    public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
+    public Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
     {
         Reweigh(iterate.Point, subproblem.Penalty.Weights);
         for (var tangent = 0; tangent < MostTangents; tangent++)
         {
-            var ending = method.Minimize(subproblem, iterate, monitor);
-            if (ending != Ending.Stationary)
-                return ending;
+            var minimum = method.Minimize(subproblem, iterate, monitor);
+            if (minimum.Ending != Ending.Stationary)
+                return minimum;
             check.Visit(iterate.Point);
             if (check.IsFeasible || Reweigh(iterate.Point, subproblem.Penalty.Weights) <= Settled)
-                return Ending.Stationary;
+                return minimum;
             iterate.IsWarm = true;
         }
-        return Ending.Stalled;
+        return new(Ending.Stalled);
     }
 
     /// <summary>Returns the largest relative change in the weight of a violated row.</summary>

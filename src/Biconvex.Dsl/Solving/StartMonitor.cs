@@ -4,7 +4,7 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Solving;
 
 /// <summary>Watches one start at a time: counts its sweeps, enforces the limits and keeps its best feasible point.</summary>
-internal sealed class StartMonitor(Session session, PointCheck check, int threads) : IMonitor
+internal sealed class StartMonitor(Session session, PointCheck check, int threads) : IProgressMonitor
 {
     private readonly SolveOptions _options = session.Options;
     private readonly double _target = session.Options.StopAtObjective * session.Problem.ObjectiveSign ?? double.NegativeInfinity;
@@ -39,13 +39,14 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
 
     public int Threads => threads;
 
-    public double Shortfall { get; private set; } = 1;
-
     public (double Feasibility, double Optimality) Tolerances => (_options.FeasibilityTolerance, _options.OptimalityTolerance);
 
     public void Begin(int start)
     {
-        (Start, History, BestObjective, _hasReachedTarget, Shortfall) = (start, [], double.PositiveInfinity, false, 1);
+        Start = start;
+        History = [];
+        BestObjective = double.PositiveInfinity;
+        _hasReachedTarget = false;
         HasPoint = false;
     }
 
@@ -73,8 +74,6 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
         return Stop is null;
     }
 
-    public bool Accepts(Subproblem subproblem, Iterate iterate) => (Shortfall = check.Judge(iterate, subproblem).Error) <= 1;
-
     /// <summary>Keeps the point that the check has just visited, if it is the best feasible one so far.</summary>
     public void OfferVisited(ReadOnlySpan<double> point)
     {
@@ -88,7 +87,7 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
     /// <summary>The method's own figures are enough but near the tolerance or the target, so that a sweep seldom costs an evaluation.</summary>
     private void Consider(ReadOnlySpan<double> point, double objective, double violation)
     {
-        if (violation <= check.LeastRowTolerance && objective > _target)
+        if (violation <= check.Feasibility.LeastTolerance && objective > _target)
         {
             Keep(point, objective);
         }

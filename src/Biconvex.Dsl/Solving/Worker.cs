@@ -20,8 +20,10 @@ internal sealed class Worker
     public Worker(Session session, int threads)
     {
         Session = session;
-        Check = new(new(session.Problem, session.Methods.Arrays) { Workspace = { Threads = threads } }, session.Options);
-        (Monitor, Method, _domain) = (new(session, Check, threads), session.Methods.Create(), new(Check, session.Starts));
+        Check = new(new(session.Problem, session.Methods.Arrays) { Workspace = { Threads = threads } }, session.Options, session.Methods.CheckPlan);
+        Monitor = new(session, Check, threads);
+        Method = new CheckedMethod(session.Methods.Create(), Check);
+        _domain = new(Check, session.Starts);
     }
 
     public Session Session { get; }
@@ -30,7 +32,7 @@ internal sealed class Worker
 
     public StartMonitor Monitor { get; }
 
-    public IMethod Method { get; }
+    public ISubproblemSolver Method { get; }
 
     /// <summary>What no answer may be worse than: the objective where the last start began, with room for its violation. Infinite if that was infeasible.</summary>
     public double Ceiling { get; private set; }
@@ -102,7 +104,7 @@ internal sealed class Worker
         Ceiling = startObjective + gain + Tolerance.Rounding * (Math.Abs(startObjective) + outcome.ObjectiveSize) + 1e-4 * Blur(outcome);
         if (Monitor.HasFeasiblePoint && !outcome.WasStopped && outcome.Status != SolveStatus.Unbounded && !IsAnswer(outcome))
             outcome = DescendFromBest(outcome);
-        if (outcome.Status == SolveStatus.KktPoint && previous is not { IsSolved: true } && MayBeSaddle(outcome))
+        if (outcome.Status == SolveStatus.KktPoint && MayBeSaddle(outcome, isWarm: previous is { IsSolved: true }))
             outcome = LeaveSaddle(outcome);
         return Conclude(outcome);
     }
@@ -129,7 +131,7 @@ internal sealed class Worker
             return first;
         Session.Reporter.Note("feasible points run away; going on to see whether they stop");
         var second = new Popfa(this, Visited(first.Iterate.Point), target, null).Run();
-        if (second.IsSolved && !(first.HasPlunged && Check.ReliesOnRounding) && second.Objective <= first.Objective + Blur(second))
+        if (second.IsSolved && !(first.HasPlunged && second.Verdict!.ReliesOnRounding) && second.Objective <= first.Objective + Blur(second))
             return second;
 
         // A logarithm never plunges, but it falls as far in the second flight as in the first.
@@ -186,11 +188,10 @@ internal sealed class Worker
         return failed with { Status = Monitor.Stop ?? SolveStatus.Stalled };
     }
 
-    /// <summary>A random start almost never ends at a saddle, unless a whole block has collapsed to zero. A symmetric one often does.</summary>
-    private bool MayBeSaddle(Outcome outcome) =>
-        Session.Problem is { ObjectiveName: not null, BlockCount: > 1 }
-        && ((Monitor.Start == 1 && Session.Starts.IsFirstSymmetric) || Enumerable.Range(1, Session.Problem.BlockCount).Select(block => Session.Problem.Block(block))
-            .Any(block => block.Count > 0 && !outcome.Iterate.Point.AsSpan(block.Start, block.Count).ContainsAnyExcept(0.0)));
+    /// <summary>A random start almost never ends at a saddle, unless factors have collapsed to zero. A symmetric one often does.</summary>
+    private bool MayBeSaddle(Outcome outcome, bool isWarm) =>
+        Session.Problem is { ObjectiveName: not null, HasOneBlock: false }
+        && (outcome.Verdict!.HasIdleProduct || (!isWarm && Monitor.Start == 1 && Session.Starts.IsFirstSymmetric));
 
     private Outcome LeaveSaddle(Outcome outcome)
     {

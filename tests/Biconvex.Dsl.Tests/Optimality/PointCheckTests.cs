@@ -1,4 +1,4 @@
-using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Methods;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Tests.Optimality;
@@ -68,7 +68,7 @@ public partial class PointCheckTests
     {
         var (model, multiplier) = (new Shifted(offset, constant, weight, rowUnit), 4 * weight / rowUnit);
         Assert.True(Judge(model, [offset, offset + 1], [multiplier, 0]).Passes);
-        Assert.Equal(Flaw.Gradient, Failure(Judge(model, [offset + 0.01, offset + 0.99], [multiplier, 0])));
+        Assert.Equal(Flaw.Gain, Failure(Judge(model, [offset + 0.01, offset + 0.99], [multiplier, 0])));
         Assert.Equal(Flaw.Violation, Failure(Judge(model, [offset + 0.001, offset + 1], [multiplier, 0], tolerance: 0.01)));
     }
 
@@ -95,18 +95,6 @@ public partial class PointCheckTests
     [InlineData(1, 7, true)]
     public void ASlopeMustBeASubgradient(double slope, double x, bool passes) =>
         Assert.Equal(passes, Judge(new Kinked { Pull = slope }, [x, 1], [], slopes: [slope]).Passes);
-
-    [Theory]
-    [InlineData(KinkKind.Norm2, 5, new[] { 3.0, 4 }, new[] { 0.6, 0.8 }, new[] { 0.6008, 0.7994 })]
-    [InlineData(KinkKind.Max, 2, new[] { 2.0, 2, 1 }, new[] { 0.3, 0.7, 0 }, new[] { 0.3, 0.699, 0.001 })]
-    [InlineData(KinkKind.MaxAbs, 2, new[] { -2.0, 2 }, new[] { -0.3, 0.7 }, new[] { 0.3, 0.7 })]
-    [InlineData(KinkKind.MaxEigenvalue, 3, new[] { 2.0, 1, 1, 2 }, new[] { 0.5, 0.5, 0.5, 0.5 }, new[] { 0.501, 0.499999, 0.499999, 0.499 })]
-    public void AWrongSlopeMissesToFirstOrder(KinkKind kind, double value, double[] arguments, double[] right, double[] wrong)
-    {
-        Assert.InRange(Subgradients.Excess(kind, right), -1, 1e-12);
-        Assert.InRange(Subgradients.Miss(kind, value, arguments, right), 0, 1e-12);
-        Assert.InRange(Subgradients.Miss(kind, value, arguments, wrong), 5e-4, 10);
-    }
 
     [Theory]
     [InlineData(100, 0, 0, true)]
@@ -137,7 +125,7 @@ public partial class PointCheckTests
         var problem = Models.Bind(new Shifted());
         var iterate = new Iterate(problem) { Point = { [0] = 2 - shortfall, [1] = 3 - shortfall }, Multipliers = { [0] = 2 * shortfall } };
         var subproblem = new Subproblem(new(rho, [1, 1]) { IsSquared = isSquared });
-        Assert.Equal(passes, new PointCheck(new(problem), new()).Judge(iterate, subproblem).Passes);
+        Assert.Equal(passes, new PointCheck(new(problem), new(), new MethodFactory(problem).CheckPlan).Judge(iterate, subproblem).Passes);
     }
 
     private static Flaw Failure(Verdict verdict) => verdict.Passes ? Flaw.None : verdict.Flaw;
@@ -149,6 +137,6 @@ public partial class PointCheckTests
         point.CopyTo(iterate.Point, 0);
         multipliers.CopyTo(iterate.Multipliers, 0);
         slopes?.CopyTo(iterate.Slopes, 0);
-        return new PointCheck(new(problem), new() { OptimalityTolerance = tolerance }).Judge(iterate, block);
+        return new PointCheck(new(problem), new() { OptimalityTolerance = tolerance }, new MethodFactory(problem).CheckPlan).Judge(iterate, block);
     }
 }

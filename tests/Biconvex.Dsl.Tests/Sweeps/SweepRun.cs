@@ -6,7 +6,7 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Tests.Sweeps;
 
 /// <summary>Runs the sweep method alone on a model, judged by the check that earns a status.</summary>
-internal sealed class SweepRun : IMonitor
+internal sealed class SweepRun : IProgressMonitor
 {
     private readonly PointCheck _check;
 
@@ -38,17 +38,13 @@ internal sealed class SweepRun : IMonitor
 
     public List<double> Objectives { get; } = [];
 
-    public int Checks { get; private set; }
-
-    public Verdict Verdict { get; private set; }
+    public Verdict? Verdict { get; private set; }
 
     public int MostSweeps { get; init; } = 5000;
 
     public Func<bool> Interrupts { get; set; } = () => false;
 
     public bool IsInterrupted => Interrupts();
-
-    public double Shortfall => Verdict.Error;
 
     public int Threads => 1;
 
@@ -57,7 +53,8 @@ internal sealed class SweepRun : IMonitor
     /// <summary>Minimises, and writes the point to the model.</summary>
     public Ending Minimize(Subproblem? subproblem = null)
     {
-        var ending = Method.Minimize(subproblem ?? Penalised(1e12) with { MayEnforceRows = true }, Iterate, this);
+        subproblem ??= Penalised(1e12) with { MayEnforceRows = true };
+        (var ending, Verdict) = new CheckedMethod(Method, _check).Minimize(subproblem, Iterate, this);
         Problem.Store(Iterate.Point);
         return ending;
     }
@@ -66,12 +63,5 @@ internal sealed class SweepRun : IMonitor
     {
         Objectives.Add(objective);
         return Objectives.Count < MostSweeps;
-    }
-
-    public bool Accepts(Subproblem subproblem, Iterate iterate)
-    {
-        Checks++;
-        Verdict = _check.Judge(iterate, subproblem);
-        return Verdict.Passes;
     }
 }

@@ -83,7 +83,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
             return Ending.Stationary;
         var subproblem = Constrained(Scaling.InitialPenalty, shifts) with { ObjectiveWeight = 0, MayEnforceRows = false };
         var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps, StopsAt = (point, _) => willDo(point) };
-        return inspection.Method.Minimize(subproblem, iterate, watch);
+        return inspection.Method.Minimize(subproblem, iterate, watch).Ending;
     }
 
     /// <summary>From a point that satisfies the shifted rows, raises ρ until the penalty function's minimum is the constrained one.</summary>
@@ -96,7 +96,9 @@ internal sealed class BlockProblem(Inspection inspection, int block)
             var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps, AllowedGap = Tolerance / 8 };
             watch.StopsAt = (point, objective) => objective < goal && watch.ViolatesNothing(point);
             var subproblem = Constrained(rho, shifts);
-            var ending = round == 0 && watch.Accepts(subproblem, iterate) ? Ending.Stationary : inspection.Method.Minimize(subproblem, iterate, watch);
+            var ending = round == 0 && inspection.Check.Judge(iterate, subproblem).Passes
+                ? Ending.Stationary
+                : inspection.Method.Minimize(subproblem, iterate, watch).Ending;
             var (isFeasible, objective) = (watch.Satisfies(iterate.Point), inspection.Check.Objective);
             if (watch.StopsAt(iterate.Point, objective))
                 return new(objective, iterate.Point, IsSettled: true);
@@ -112,7 +114,8 @@ internal sealed class BlockProblem(Inspection inspection, int block)
             }
 
             // At a stationary point the Lagrangian is a lower bound on the optimum, whatever ρ is.
-            var isStationary = inspection.Check.Judge(iterate, subproblem).Passes;
+            var isStationary = ending == Ending.Stationary;
+            inspection.Check.Visit(iterate.Point);
             var bound = objective + watch.Gap(iterate);
             if (isStationary || !optimum.IsSettled)
                 optimum = new(bound, [.. iterate.Point], IsSettled: isStationary && (isFeasible || bound >= goal));

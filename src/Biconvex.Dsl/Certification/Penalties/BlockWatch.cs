@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.Certification;
 internal delegate bool PointTest(ReadOnlySpan<double> point);
 
 /// <summary>Watches a method at work on a block's problem with shifted rows, and measures points against those rows.</summary>
-internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IMonitor
+internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IProgressMonitor
 {
     /// <summary>An equality is affine in the block, so this share of its tolerance, which is rounding, gains nothing.</summary>
     private const double Rounding = 1e-6;
@@ -28,11 +28,6 @@ internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IMoni
 
     public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) =>
         ++_sweeps < MostSweeps && !StopsAt(point, objective);
-
-    /// <summary>A gap is let pass where a multiplier has reached the penalty, since only a higher ρ can close it.</summary>
-    public bool Accepts(Subproblem subproblem, Iterate iterate) =>
-        _check.Judge(iterate, subproblem).Passes
-        && (IsGapClosed(iterate) || inspection.PenalisedRows.Any(row => Math.Abs(iterate.Multipliers[row]) >= 0.99 * subproblem.Penalty.Of(row)));
 
     /// <summary>Whether every shifted row holds within its tolerance.</summary>
     public bool Satisfies(ReadOnlySpan<double> point) => Within(point, _check.RowTolerance);

@@ -3,12 +3,6 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Certification;
 
-/// <summary>Multipliers and slopes, and what the check made of them.</summary>
-internal readonly record struct Candidate(Iterate Iterate, Verdict Verdict)
-{
-    public bool Passes => Verdict.Passes;
-}
-
 /// <summary>
 /// Searches for multipliers and subgradients that make a point stationary. It only proposes them: <see cref="PointCheck"/> decides.
 /// </summary>
@@ -26,64 +20,66 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block, Penalt
     private readonly double _tolerance = inspection.Options.OptimalityTolerance;
 
     /// <summary>Some multipliers that serve, preferring small ones; or else those that come nearest.</summary>
-    public Candidate Find() => Search(penalty is null ? null : new(penalty.Rho, IsSought: false));
+    public Verdict Find() => Search(penalty is null ? null : new(penalty.Rho, IsSought: false));
 
     /// <summary>The multipliers whose largest magnitude is least; null if none serve.</summary>
     public Iterate? FindSmallest()
     {
-        if (Find() is not { Passes: true, Iterate: var best })
+        if (Find() is not { Passes: true, Duals: var best })
             return null;
 
         // A search resolves the cap relative to the last one, so a great fall is followed by another.
         for (var cap = double.PositiveInfinity; Largest(best) > 0 && Largest(best) < cap / 100;)
         {
             cap = Largest(best);
-            if (Search(new(cap, IsSought: true)) is { Passes: true } smaller && Largest(smaller.Iterate) < cap * (1 - _tolerance / 10))
-                best = smaller.Iterate;
+            if (Search(new(cap, IsSought: true)) is { Passes: true } smaller && Largest(smaller.Duals) < cap * (1 - _tolerance / 10))
+                best = smaller.Duals;
         }
         return best;
     }
 
     private double Largest(Iterate iterate) => inspection.PenalisedRows.Select(row => Math.Abs(iterate.Multipliers[row])).DefaultIfEmpty().Max();
 
-    private Candidate Search(Cap? cap)
+    private Verdict Search(Cap? cap)
     {
         var known = inspection.NewIterate();
         var sought = Enumerable.Range(0, known.Multipliers.Length).Where(IsSought).ToArray();
         var best = Judge(known);
-        if (best.Passes)
+        if (best.Passes && cap is not { IsSought: true })
             return best;
 
-        // The check fills in the multipliers that the penalty dictates.
-        _check.Multipliers.CopyTo(known.Multipliers);
+        // A violated row has the multiplier that the penalty dictates.
+        foreach (var row in inspection.PenalisedRows.Where(_ => penalty is not null))
+            known.Multipliers[row] = RowMultipliers.Admit(_check.Feasibility, row, 0, new(penalty!)).Multiplier;
         var system = new Stationarity(inspection, block, known, sought, cap, isWide: false);
         for (var pass = 0; pass < MostPasses; pass++)
         {
             var latest = Judge(system.Solve(thrift: Math.Max(pass < ThriftyPasses ? 1e-3 * _tolerance : _tolerance * _tolerance / 10, 1e-15)));
             if (latest.Passes)
                 return latest;
-            best = pass == 0 || latest.Verdict.Error < best.Verdict.Error ? latest : best;
+            best = pass == 0 || latest.Error < best.Error ? latest : best;
 
-            var isHopeless = IsHopeless(system, latest.Verdict, margin: pass < ThriftyPasses ? 1e3 : 2);
+            var isHopeless = IsHopeless(system, margin: pass < ThriftyPasses ? 1e3 : 2);
             if (!system.IsWide && !inspection.Problem.Kinks.IsEmpty && (isHopeless || pass >= ThriftyPasses))
             {
                 system = new(inspection, block, known, sought, cap, isWide: true);
-                system.WeighKinks(latest.Iterate);
+                system.WeighKinks(latest.Duals);
             }
             else if (isHopeless)
             {
                 break;
             }
-            system.Fit.Reweigh(_check.GradientTolerance);
+            system.Fit.Reweigh(DerivativeTolerance);
         }
         return best;
     }
 
-    /// <summary>Whether no weights will make this system's fit pass: it misses by more than its thrift explains, or where it has no say.</summary>
-    private bool IsHopeless(Stationarity system, Verdict verdict, double margin) =>
-        system.Fit.IsEmpty
-        || system.Fit.LeastError(_check.GradientTolerance) > margin
-        || (verdict.Flaw == Flaw.Gradient && verdict.Error > 2 && !system.Touches(verdict.Index));
+    /// <summary>Whether no weights will make this system's fit pass: it misses by more than its thrift explains.</summary>
+    private bool IsHopeless(Stationarity system, double margin) =>
+        system.Fit.IsEmpty || system.Fit.LeastError(DerivativeTolerance) > margin;
+
+    /// <summary>After a judgement, what the fit should aim to leave of the Lagrangian's derivative in a variable.</summary>
+    private double DerivativeTolerance(int variable) => _tolerance * _check.Gain.Program.Terms[variable];
 
     private bool IsSought(int row)
     {
@@ -92,6 +88,6 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block, Penalt
         return !isBound && description.Kind != RowKind.Vacuous && Math.Abs(level) <= tolerance && penalty is null or { IsSquared: false, Rho: > 0 };
     }
 
-    private Candidate Judge(Iterate iterate) =>
-        new(iterate, penalty is null ? _check.Judge(iterate, block) : _check.Judge(iterate, new Subproblem(penalty) { Block = block }));
+    private Verdict Judge(Iterate iterate) =>
+        penalty is null ? _check.Judge(iterate, block) : _check.Judge(iterate, new Subproblem(penalty) { Block = block });
 }

@@ -31,7 +31,7 @@ internal sealed class Stationarity
     private readonly Dictionary<int, double> _sums = [];
     private readonly PriorityQueue<int, int> _smoothKinks = new();
 
-    /// <summary>The inspection's check has just judged a candidate, whose kink weights and tolerances are taken.</summary>
+    /// <summary>Moves the inspection's check to the point.</summary>
     /// <param name="inspection">The point.</param>
     /// <param name="block">The block that moves; null for all.</param>
     /// <param name="known">The multipliers that are not sought, with the kinks' exact slopes.</param>
@@ -45,6 +45,7 @@ internal sealed class Stationarity
         (_faces, _constants) = (new Face?[_problem.Kinks.Length], new double[_problem.VariableCount + _problem.Kinks.Length]);
         _equations = [.. Enumerable.Repeat(-1, _constants.Length)];
 
+        inspection.Check.Visit(inspection.Point);
         var tolerances = FindFaces();
         DifferentiateKnown();
         AddRows(sought, cap);
@@ -66,8 +67,6 @@ internal sealed class Stationarity
     public bool IsWide { get; }
 
     private Evaluator Evaluator => _inspection.Check.Evaluator;
-
-    public bool Touches(int variable) => _equations[variable] >= 0;
 
     /// <summary>Takes the kinks' weights from a candidate, so that their misses can be weighed as the check weighs them.</summary>
     public void WeighKinks(Iterate candidate)
@@ -109,7 +108,7 @@ internal sealed class Stationarity
         for (var k = 0; k < _faces.Length; k++)
         {
             var (kind, arguments, _, blocks) = _problem.Kinks[k];
-            tolerances[k] = 2 * _inspection.Check.KinkTolerance(k);
+            tolerances[k] = 2 * _problem.KinkArguments.Slice(arguments.Start, arguments.Count).ToArray().Max(_inspection.Nearness);
             if ((blocks & _blocks) != 0)
                 _faces[k] = Face.Of(kind, Evaluator.KinkArguments.Slice(arguments.Start, arguments.Count), Evaluator.KinkValue(k), tolerances[k], IsWide);
         }
@@ -136,7 +135,7 @@ internal sealed class Stationarity
         foreach (var index in sought)
         {
             var row = _problem.Rows[index];
-            if (Column([(row.Slot, row.Sign)], Parts.Constraints) is not { Count: > 0 } column)
+            if (Column([(row.Slot, row.Sign)]) is not { Count: > 0 } column)
                 continue;
             List<(int, double)> capped = [];
             if (cap is not null && !row.IsDomain)
@@ -159,8 +158,7 @@ internal sealed class Stationarity
     {
         foreach (var (guard, slot) in _problem.Guards.Index())
         {
-            var part = guard < _problem.ObjectiveGuardCount ? Parts.Objective : Parts.Constraints;
-            if (Evaluator.Guard(guard) <= _inspection.Check.GuardTolerance(guard) && Column([(slot, -1)], part) is { Count: > 0 } column)
+            if (Evaluator.Guard(guard) <= _inspection.Nearness(slot) && Column([(slot, -1)]) is { Count: > 0 } column)
                 _guards.Add((AddScalars([column], thrift: 1e-3), guard));
         }
     }
@@ -186,8 +184,9 @@ internal sealed class Stationarity
         var input = _problem.VariableCount + kink;
         if (_equations[input] < 0 && _constants[input] == 0)
             return;
-        var (first, part, weight) = (_problem.Kinks[kink].Arguments.Start, PartOf(kink), EquationOf(input));
-        var columns = Array.ConvertAll(face.Directions, direction => Column(direction.Slopes.Select(slope => (_problem.KinkArguments[first + slope.Argument], slope.Value)), part));
+        var first = _problem.Kinks[kink].Arguments.Start;
+        var weight = EquationOf(input);
+        var columns = Array.ConvertAll(face.Directions, direction => Column(direction.Slopes.Select(slope => (_problem.KinkArguments[first + slope.Argument], slope.Value))));
 
         var missCount = face.Directions.SelectMany(direction => direction.Misses, (_, miss) => miss.Index + 1).DefaultIfEmpty().Max();
         var firstMiss = Enumerable.Range(0, missCount).Select(_ => Fit.AddEquation(0)).ToList().FirstOrDefault();
@@ -217,7 +216,7 @@ internal sealed class Stationarity
         }
     }
 
-    private bool IsAtBound(int variable, double[] bounds) => Math.Abs(_inspection.Point[variable] - bounds[variable]) <= _inspection.Check.BoundTolerance(variable);
+    private bool IsAtBound(int variable, double[] bounds) => Math.Abs(_inspection.Point[variable] - bounds[variable]) <= _inspection.Nearness(variable);
 
     private UnknownGroup AddScalars(IEnumerable<IEnumerable<(int, double)>> columns, double thrift) =>
         Fit.AddGroup(columns, (unknowns, entries) => new(unknowns, entries) { Thrift = thrift });
@@ -226,16 +225,16 @@ internal sealed class Stationarity
     /// The gradient of a weighted sum of slots, by equation. It passes through each kink that has one subgradient, outer ones first,
     /// and stops at the others. An infinite slope is left to the check, which knows the edges of the atoms' domains.
     /// </summary>
-    private List<(int Equation, double Value)> Column(IEnumerable<(int Slot, double Weight)> sum, Parts part)
+    private List<(int Equation, double Value)> Column(IEnumerable<(int Slot, double Weight)> sum)
     {
         _sums.Clear();
         foreach (var (slot, weight) in sum)
-            _inspection.Jacobian.Spread(slot, part, weight, Accumulate);
+            Spread(slot, weight);
         while (_smoothKinks.TryDequeue(out var kink, out _))
         {
             _sums.Remove(_problem.VariableCount + kink, out var weight);
             for (var i = _problem.Kinks[kink].Arguments.Start; i < _problem.Kinks[kink].Arguments.End; i++)
-                _inspection.Jacobian.Spread(_problem.KinkArguments[i], part, weight * _known.Slopes[i], Accumulate);
+                Spread(_problem.KinkArguments[i], weight * _known.Slopes[i]);
         }
         List<(int, double)> column = [];
         foreach (var (input, value) in _sums)
@@ -251,6 +250,13 @@ internal sealed class Stationarity
             _sums.TrimExcess();
         }
         return column;
+    }
+
+    private void Spread(int slot, double multiple)
+    {
+        var gradient = _inspection.Gradients.Of(slot);
+        for (var k = 0; k < gradient.Inputs.Length; k++)
+            Accumulate(gradient.Inputs[k], multiple * gradient.Derivatives[k]);
     }
 
     private void Accumulate(int input, double value)
@@ -271,6 +277,4 @@ internal sealed class Stationarity
             _equations[input] = input < _problem.VariableCount ? Fit.AddGradientEquation(_constants[input], input) : Fit.AddEquation(_constants[input]);
         return _equations[input];
     }
-
-    private Parts PartOf(int kink) => kink < _problem.Binder.ObjectiveEnd.Kinks ? Parts.Objective : Parts.Constraints;
 }

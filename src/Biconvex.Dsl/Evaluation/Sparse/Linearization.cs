@@ -17,6 +17,13 @@ internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
     /// <summary>The entries of <see cref="Sparsity.Hessian"/>.</summary>
     public double[] Hessian { get; } = evaluator.Arrays.Take<double>(sparsity.Hessian.Columns.Length);
 
+    /// <summary>The gradient of an output's slot, at the point of the last <see cref="UpdateJacobian"/>.</summary>
+    public SparseGradient GradientOf(int slot)
+    {
+        var entries = sparsity.GradientPlan.Of(slot);
+        return new(sparsity.GradientPlan.Columns.Slice(entries.Start, entries.Count), _gradients.AsSpan(entries.Start, entries.Count));
+    }
+
     /// <summary>Computes the Jacobian at the point last evaluated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void UpdateJacobian()

@@ -73,7 +73,7 @@ internal sealed class Sparsity
         && _outputSlots.AsSpan().SequenceEqual(Outputs(evaluator.Problem))
         && Graph.IsSameAs(StepGraph.Record(evaluator, Parts, Graph.Firsts.Length + Graph.Seconds.Length));
 
-    private static int[] Inputs(Evaluator evaluator)
+    public static int[] Inputs(Evaluator evaluator)
     {
         var problem = evaluator.Problem;
         List<int> slots = [.. Enumerable.Range(0, problem.VariableCount)];

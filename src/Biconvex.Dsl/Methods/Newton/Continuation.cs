@@ -30,6 +30,7 @@ internal sealed class Continuation
     private readonly ActiveSetNewton _active;
     private readonly double[] _point, _multipliers, _horizons, _snapped;
     private InteriorPoint? _interior;
+    private PredictorCorrector? _quadratic;
     private int _steps, _shortSteps, _restarts, _escapes;
 
     public Continuation(ModelView model, KktPattern pattern)
@@ -59,11 +60,51 @@ internal sealed class Continuation
         if ((iterate.IsWarm || _point.Length == 0) && Finish(_point, _multipliers, iterate, patience: 3) is { } finished)
             return finished;
 
+        if (_model.Subproblem.MayRaisePenalty && Layout.Cones.Length == 0 && _model.IsQuadraticProgram)
+        {
+            if (SolveQuadraticProgram(iterate) is { } solved)
+                return solved;
+            _lifted.Read();
+            Measure(_point, _multipliers);
+        }
+
         (_steps, _shortSteps, _restarts, _escapes) = (0, 0, 0, 0);
         var ending = Interior.TryStart(_point, iterate.IsWarm ? _multipliers : null, iterate.IsWarm ? WarmMu : ColdMu, meetsRows: false) ? null : GiveUp(Ending.Stalled, iterate);
         while (ending is null)
             ending = Advance(iterate);
         return ending.Value;
+    }
+
+    /// <summary>Solves with rows that must hold. Returns null if that fails, as it does where they cannot.</summary>
+    private Ending? SolveQuadraticProgram(Iterate iterate)
+    {
+        _lifted.Read(rowsMustHold: true);
+        var path = _quadratic ??= new(_lifted, _system);
+        if (!path.TryStart(_point))
+            return null;
+        var (nextTry, best, idle) = (1e-7, double.PositiveInfinity, 0);
+        for (var step = 0; step < 300 && idle < 25 && path.TryStep(); step++)
+        {
+            var state = path.State;
+            if (!_model.EndSweep())
+            {
+                _map.Write(state.Point, state.Multipliers, iterate);
+                return Ending.Stopped;
+            }
+            var error = Math.Max(path.Gap, path.Infeasibility);
+            idle = error < 0.9 * best ? 0 : idle + 1;
+            best = Math.Min(best, error);
+            if (error > nextTry && !(idle % 8 == 7 && error < 1e-6))
+                continue;
+            nextTry = error / 30;
+            if (Finish(state.Point, state.Multipliers, iterate, patience: 1) is { } ending)
+                return ending;
+            if ((error <= 1e-9 || idle > 0) && Offer(state.Point, state.Multipliers, iterate))
+                return Ending.Stationary;
+            if (error < 1e-20 || !path.TryArrive())
+                break;
+        }
+        return null;
     }
 
     /// <summary>Takes one step on the path, and does what it calls for. Returns null to go on.</summary>
@@ -134,7 +175,7 @@ internal sealed class Continuation
         {
             if (Finish(state.Point, state.Multipliers, iterate, patience: 1) is { } ending)
                 return ending;
-            if (mu <= AcceptableMu && Offer(state.Point, state.Multipliers, iterate))
+            if (mu <= NoisyMu && Offer(state.Point, state.Multipliers, iterate))
                 return Ending.Stationary;
             if (mu <= 2 * LeastMu)
                 return Restart(iterate);

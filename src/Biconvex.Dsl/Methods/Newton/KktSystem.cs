@@ -64,12 +64,12 @@ internal sealed class KktSystem
 
     /// <summary>Takes the Hessian for these multipliers, the Jacobian, and the cones' frames. The caller adds the rest of the diagonal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Load(double[] multipliers)
+    public void Load(double[] multipliers, bool withHessian = true)
     {
         var (layout, sizes, hessian) = (_pattern.Layout, _lifted.Sizes, _lifted.Hessian(multipliers));
         var (edgeSources, diagonalSources) = (_pattern.EdgeSources, _pattern.DiagonalSources);
         for (var edge = 0; edge < edgeSources.Length; edge++)
-            _edges[edge] = LiftedProblem.Finite(hessian[edgeSources[edge]]);
+            _edges[edge] = withHessian ? LiftedProblem.Finite(hessian[edgeSources[edge]]) : 0;
         _lifted.Jacobian.AsSpan(0, layout.Starts[layout.ScalarCount]).CopyTo(_edges.AsSpan(edgeSources.Length));
         for (var column = 0; column < diagonalSources.Length; column++)
         {

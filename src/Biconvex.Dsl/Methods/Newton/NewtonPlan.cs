@@ -2,6 +2,7 @@ using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods.Newton;
+using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
 
@@ -16,9 +17,16 @@ internal sealed class NewtonPlan
     private readonly List<KktPattern> _patterns = [];
     private readonly (KinkKind Kind, int Count)[] _kinks;
 
-    private NewtonPlan(Problem problem, Sparsity sparsity) => (Sparsity, _kinks) = (sparsity, KinksOf(problem));
+    private NewtonPlan(Problem problem, Sparsity sparsity)
+    {
+        Check = new(sparsity);
+        _kinks = KinksOf(problem);
+    }
 
-    public Sparsity Sparsity { get; }
+    public Sparsity Sparsity => Check.Sparsity;
+
+    /// <summary>The check shares the analysis, and keeps its own beside it.</summary>
+    public CheckPlan Check { get; }
 
     /// <summary>About how many floating-point operations one joint iteration takes.</summary>
     public long CostPerStep { get; private set; }

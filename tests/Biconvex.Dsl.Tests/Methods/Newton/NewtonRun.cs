@@ -5,7 +5,7 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Tests.Methods.Newton;
 
 /// <summary>Runs the Newton method alone on a model, from its present values, and writes the result back.</summary>
-internal sealed class NewtonRun : IMonitor
+internal sealed class NewtonRun : IProgressMonitor
 {
     private readonly Problem _problem;
     private readonly PointCheck _check;
@@ -16,7 +16,7 @@ internal sealed class NewtonRun : IMonitor
         _problem = Models.Bind(model);
         var evaluator = new Evaluator(_problem);
         var plan = NewtonPlan.TryCreate(evaluator, budget: 1_000_000_000)!;
-        (_check, _method, Iterate) = (new(evaluator, new()), new(_problem, plan, evaluator.Arrays), new(_problem));
+        (_check, _method, Iterate) = (new(evaluator, new(), () => plan.Check), new(_problem, plan, evaluator.Arrays), new(_problem));
         for (var j = 0; j < _problem.VariableCount; j++)
             Iterate.Point[j] = Math.Clamp(_problem.Current[j], _problem.Lower[j], _problem.Upper[j]);
         if (warm is not null)
@@ -62,7 +62,7 @@ internal sealed class NewtonRun : IMonitor
 
     public Ending Minimize(Subproblem subproblem)
     {
-        var ending = _method.Minimize(subproblem, Iterate, this);
+        var ending = new CheckedMethod(_method, _check).Minimize(subproblem, Iterate, this).Ending;
         _problem.Store(Iterate.Point);
         return ending;
     }
@@ -76,6 +76,4 @@ internal sealed class NewtonRun : IMonitor
         }
         return ++Steps < MostSteps;
     }
-
-    public bool Accepts(Subproblem subproblem, Iterate iterate) => _check.Judge(iterate, subproblem).Passes;
 }

@@ -31,8 +31,12 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
     }
 
     /// <summary>Finds the direction that would remove these residuals of the rows.</summary>
+    /// <param name="state">The one that was factorised.</param>
+    /// <param name="residuals">One for each row.</param>
+    /// <param name="direction">Receives the result.</param>
+    /// <param name="targets">What the product of each pair is to become; null for μ.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(BarrierState state, double[] residuals, BarrierState direction)
+    public void Solve(BarrierState state, double[] residuals, BarrierState direction, double[]? targets = null)
     {
         var (right, columns, mu) = (system.Right, _layout.ColumnCount, barrier.Mu);
         var pairs = barrier.Pairs;
@@ -41,9 +45,9 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         for (var row = 0; row < _layout.ScalarCount; row++)
             right[columns + row] = state.Slacks[row] + lifted.Compliance[row] * state.Multipliers[row] - residuals[row];
         for (var k = 0; k < barrier.FirstRowPair; k++)
-            right[pairs[k].Index] += pairs[k].Sign * mu / state.Gaps[k];
+            right[pairs[k].Index] += pairs[k].Sign * (targets?[k] ?? mu) / state.Gaps[k];
         for (var k = barrier.FirstRowPair; k < pairs.Length; k++)
-            right[columns + pairs[k].Index] += pairs[k].Sign * (state.Gaps[k] - mu / state.Duals[k]);
+            right[columns + pairs[k].Index] += pairs[k].Sign * (state.Gaps[k] - (targets?[k] ?? mu) / state.Duals[k]);
         foreach (var cone in lifted.Cones)
         {
             cone.Invert(cone.Of(state.Multipliers), cone.Of(_rows));
@@ -52,7 +56,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
             cone.ToNodes(cone.Of(_rows), cone.NodesOf(right));
         }
         system.Solve(Accuracy);
-        Expand(state, direction, residuals);
+        Expand(state, direction, residuals, targets);
     }
 
     /// <summary>
@@ -133,7 +137,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
 
     /// <summary>Recovers the unknowns that the system eliminated. With no residuals, the direction is a tangent that corrects nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Expand(BarrierState state, BarrierState direction, double[]? residuals)
+    private void Expand(BarrierState state, BarrierState direction, double[]? residuals, double[]? targets = null)
     {
         var (solution, columns, correction) = (system.Solution, _layout.ColumnCount, residuals is null ? 0 : 1);
         var pairs = barrier.Pairs;
@@ -142,7 +146,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         for (var k = 0; k < pairs.Length; k++)
         {
             var (gap, dual) = (state.Gaps[k], state.Duals[k]);
-            var lack = correction * (barrier.Mu - gap * dual);
+            var lack = correction * ((targets?[k] ?? barrier.Mu) - gap * dual);
             if (k < barrier.FirstRowPair)
             {
                 var move = direction.Gaps[k] = pairs[k].Sign * solution[pairs[k].Index];

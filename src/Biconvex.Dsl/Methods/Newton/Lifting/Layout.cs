@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Newton;
 

@@ -72,8 +72,9 @@ internal sealed class LiftedProblem
     public double Proximal(int column) => column < Layout.VariableCount && Subproblem.Proximal is { } weights ? weights[Layout.Inputs[column]] : 0;
 
     /// <summary>Reads the subproblem's bounds, shifts and penalty.</summary>
+    /// <param name="rowsMustHold">Whether to take the penalty as infinite.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Read()
+    public void Read(bool rowsMustHold = false)
     {
         var (treatment, penalty) = (_model.Treatment, Subproblem.Penalty);
         _model.Rule.ColumnOf = Layout.ColumnOf;
@@ -83,7 +84,7 @@ internal sealed class LiftedProblem
         {
             var index = Layout.Rows[row].Output - Sparsity.FirstRow;
             var isEquality = _model.Problem.Rows[index].Kind == RowKind.Equality && treatment.Roles[index] != RowRole.Band;
-            var cost = Math.Max(penalty.Of(index), 1e-100);
+            var cost = rowsMustHold ? double.PositiveInfinity : Math.Max(penalty.Of(index), 1e-100);
             (Most[row], Compliance[row]) = penalty.IsSquared ? (double.PositiveInfinity, 0.5 / cost) : (cost, 0);
             (Least[row], _offsets[row]) = (isEquality ? -Most[row] : 0, Subproblem.Shifts?[index] ?? 0);
         }

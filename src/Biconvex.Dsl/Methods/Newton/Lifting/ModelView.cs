@@ -9,6 +9,7 @@ namespace Biconvex.Dsl.Methods.Newton;
 internal sealed class ModelView
 {
     private Evaluator? _exact;
+    private bool? _isQuadraticProgram;
 
     public ModelView(Problem problem, Sparsity sparsity, WorkArrays arrays)
     {
@@ -35,6 +36,9 @@ internal sealed class ModelView
 
     public IMonitor Monitor { get; private set; } = null!;
 
+    /// <summary>Whether the whole model, with its kinks lifted, is a linear or a convex quadratic program.</summary>
+    public bool IsQuadraticProgram => _isQuadraticProgram ??= FindIfQuadratic();
+
     public void Begin(Subproblem subproblem, IMonitor monitor)
     {
         (Subproblem, Monitor) = (subproblem, monitor);
@@ -60,5 +64,17 @@ internal sealed class ModelView
         for (var i = 0; i < rows.Length; i++)
             violation = Math.Max(violation, rows[i].Kind == RowKind.Equality ? Math.Abs(exact.Row(i)) : exact.Row(i));
         return Monitor.EndSweep(exact.Point, exact.Objective, violation) && !Monitor.IsInterrupted;
+    }
+
+    private bool FindIfQuadratic()
+    {
+        var degrees = Evaluator.Degrees(block: null);
+        var outputs = Sparsity.OutputSlots;
+        foreach (var slot in outputs[Sparsity.FirstRow..])
+        {
+            if (degrees[slot] > 1)
+                return false;
+        }
+        return degrees[outputs[0]] <= (Problem.HasOneBlock ? 2 : 1);
     }
 }

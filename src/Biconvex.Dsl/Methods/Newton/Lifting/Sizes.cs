@@ -47,6 +47,8 @@ internal sealed class Sizes(Layout layout)
             : scaling.Objective;
     }
 
+    public void SetLevel(double level) => Level = _objective = level;
+
     /// <summary>Sets the <see cref="Level"/> for these multipliers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Follow(double[] multipliers)

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
-namespace Biconvex.Dsl.Methods.Newton;
+namespace Biconvex.Dsl.Optimality;
 
 internal enum RowRole : byte
 {

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 
-namespace Biconvex.Dsl.Methods.Sweeps;
+namespace Biconvex.Dsl.Optimality;
 
 /// <summary>Projections onto the set of slopes of each kind of kink that has several arguments.</summary>
 internal static class SlopeSets
@@ -11,6 +11,9 @@ internal static class SlopeSets
     {
         switch (kind)
         {
+            case KinkKind.Abs or KinkKind.Pos:
+                slopes[0] = Math.Clamp(slopes[0], kind == KinkKind.Abs ? -1 : 0, 1);
+                break;
             case KinkKind.Norm2:
                 ProjectOnBall(slopes);
                 break;
@@ -28,7 +31,7 @@ internal static class SlopeSets
 
     public static void ProjectOnBall(Span<double> slopes)
     {
-        var length = Math.Sqrt(Spans.Dot(slopes, slopes));
+        var length = Math.Sqrt(Vectors.Dot(slopes, slopes));
         for (var i = 0; length > 1 && i < slopes.Length; i++)
             slopes[i] /= length;
     }
@@ -76,7 +79,7 @@ internal static class SlopeSets
     /// <summary>Onto the symmetric semidefinite matrices of trace 1.</summary>
     private static void ProjectOnSpectraplex(Span<double> slopes)
     {
-        if (!double.IsFinite(Spans.Dot(slopes, slopes)))
+        if (!double.IsFinite(Vectors.Dot(slopes, slopes)))
         {
             slopes.Fill(double.NaN);
             return;

@@ -1,0 +1,163 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>Finds how much the quadratic model of a problem at one point can gain.</summary>
+internal sealed class GainCheck
+{
+    /// <summary>Without a factor: the conjugate gradients that any model gets, and the most that a convex one does.</summary>
+    private const int MinSteps = 20, MaxSteps = 500;
+
+    /// <summary>The multiplications that the steps of a convex model may take beyond those.</summary>
+    private const long StepBudget = 2_000_000_000;
+
+    private readonly Feasibility _feasibility;
+    private readonly Evaluator _evaluator;
+    private readonly Problem _problem;
+    private readonly CheckPlan? _plan;
+    private readonly Linearization? _linearization;
+    private readonly OutputGradients? _gradients;
+    private readonly Lagrangian _lagrangian;
+    private readonly Yardstick _yardstick;
+    private readonly GainSearch _search;
+
+    /// <param name="feasibility">Visits the points.</param>
+    /// <param name="plan">Null if the Hessian costs too much to factorise.</param>
+    /// <param name="tolerance">The share of the objective that counts as no gain.</param>
+    public GainCheck(Feasibility feasibility, CheckPlan? plan, double tolerance)
+    {
+        _feasibility = feasibility;
+        _evaluator = feasibility.Evaluator;
+        _problem = _evaluator.Problem;
+        _plan = plan;
+        _linearization = plan is null ? null : new(_evaluator, plan.Sparsity);
+        _gradients = plan is null ? new(_evaluator) : null;
+        _lagrangian = new(feasibility, _linearization is null ? _gradients!.Of : _linearization.GradientOf);
+        _yardstick = new(_evaluator, Program, tolerance);
+        _search = new(Program);
+        Program.Hessian.DifferencesTerms = plan is null;
+    }
+
+    /// <summary>That of the last call.</summary>
+    public LocalProgram Program => _lagrangian.Program;
+
+    /// <summary>Those of the last call.</summary>
+    public Treatment Bounds => _lagrangian.Bounds;
+
+    /// <summary>The rows of the last program that are guards.</summary>
+    public ReadOnlySpan<LocalRow> Guards => _lagrangian.Guards;
+
+    /// <summary>The last step, in all the program's columns.</summary>
+    public ReadOnlySpan<double> Step => _search.Step.Descent;
+
+    /// <summary>Judges the point last visited, where the model is defined.</summary>
+    /// <param name="duals">Candidates, which become the verdict's.</param>
+    /// <param name="question">What the point is to be stationary for.</param>
+    public Verdict Judge(Iterate duals, Question question)
+    {
+        var (block, subproblem, wantsStep) = question;
+        var objectiveWeight = _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
+        var value = subproblem?.ValueAt(_feasibility, forgivesTolerance: true) ?? _evaluator.Objective;
+
+        // Before the subgradients change, as a kink's size is measured through them.
+        _ = _feasibility.Sizes;
+        _gradients?.Forget();
+        _linearization?.UpdateJacobian();
+        Bounds.Read(block, subproblem?.MayEnforceRows ?? true, subproblem?.Shifts);
+        _lagrangian.AdmitSubgradients(duals.Slopes, block);
+        _yardstick.MeasureObjective(objectiveWeight);
+        _lagrangian.Expand(duals, block, subproblem, objectiveWeight);
+        _yardstick.Complete(value, objectiveWeight, duals.Multipliers);
+
+        var verdict = new Verdict(Flaw.Undecided, duals)
+        {
+            Gain = double.PositiveInfinity,
+            Allowance = Program.Allowance,
+            ObjectiveSize = _yardstick.ObjectiveSize,
+            ReliesOnRounding = _yardstick.ReliesOnRounding,
+        };
+        if (_yardstick.IsSwamped || HasInfiniteDescent())
+            return verdict;
+
+        var (gain, isSettled) = _search.Run(_linearization is null ? null : FormHessian, _plan, Steps(block), wantsStep);
+        var descent = Descend();
+        _lagrangian.Read(_search.Set.Multipliers, _search.Step.Derivatives, duals, subproblem?.Shifts);
+        var passes = isSettled && gain <= Program.Allowance;
+        return verdict with
+        {
+            Flaw = passes ? Flaw.None : isSettled && double.IsFinite(gain) ? Flaw.Gain : Flaw.Undecided,
+            Gain = double.IsNaN(gain) ? double.PositiveInfinity : gain,
+            Descent = descent,
+            IsKktPoint = passes && question.IsOfModel && !PaysPenalty(),
+            HasIdleProduct = passes && block is null && IdleProducts.Exist(_evaluator, Program),
+        };
+    }
+
+    /// <summary>Whether a column with room has a derivative that is not finite.</summary>
+    public bool HasInfiniteDescent(int column) =>
+        !double.IsFinite(Program.Gradient[column]) && (double.IsNaN(Program.Gradient[column])
+            ? Program.Below[column] + Program.Above[column] > 0
+            : Program.Room(column, Program.Gradient[column]) > 0);
+
+    private bool HasInfiniteDescent()
+    {
+        for (var j = 0; j < _problem.VariableCount; j++)
+        {
+            if (HasInfiniteDescent(j))
+                return true;
+        }
+        return false;
+    }
+
+    private Linearization FormHessian()
+    {
+        _linearization!.UpdateHessian();
+        return _linearization;
+    }
+
+    /// <summary>In one block the model is convex, and as many steps as it has variables solve it exactly.</summary>
+    private int Steps(int? block) => block is null && !_problem.HasOneBlock
+        ? MinSteps
+        : (int)Math.Clamp(StepBudget / _problem.Work, MinSteps, MaxSteps);
+
+    private bool PaysPenalty()
+    {
+        foreach (ref readonly var row in Program.Rows)
+        {
+            if (row.Rest != 0)
+                return true;
+        }
+        return false;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Descent? Descend()
+    {
+        var step = Step[.._problem.VariableCount];
+        if (!step.ContainsAnyExcept(0.0))
+            return null;
+        var leader = 0;
+        var largest = 0.0;
+        for (var j = 0; j < step.Length; j++)
+        {
+            if (step[j] != 0 && Math.Abs(step[j]) * Program.Terms[j] is var effect && effect > largest)
+            {
+                leader = j;
+                largest = effect;
+            }
+        }
+        return new(_evaluator.Point.ToArray(), step.ToArray(), _search.Set.LengthToFirstObstacle(Step), leader);
+    }
+}
+
+/// <summary>What a point is judged as.</summary>
+/// <param name="Block">The block that moves; null for all.</param>
+/// <param name="Subproblem">Null for the model itself.</param>
+/// <param name="WantsStep">Whether the caller means to take the step, and so wants it complete.</param>
+internal readonly record struct Question(int? Block, Subproblem? Subproblem, bool WantsStep = false)
+{
+    /// <summary>Whether a feasible point that passes, and pays no penalty, is a KKT point of the model in all blocks.</summary>
+    public bool IsOfModel => Block is null
+        && Subproblem is null or { ObjectiveWeight: 1, Proximal: null, Shifts: null, Penalty.IsSquared: false };
+}

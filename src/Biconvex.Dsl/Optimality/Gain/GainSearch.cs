@@ -1,0 +1,159 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>What is known of the most that a <see cref="LocalProgram"/> can gain.</summary>
+/// <param name="Gain">An estimate. If it is settled and within the allowance, the most is within that too.</param>
+/// <param name="IsSettled">False if the search ended with neither a bound nor a step that gains.</param>
+internal readonly record struct GainEstimate(double Gain, bool IsSettled);
+
+/// <summary>
+/// Bounds the gain of a <see cref="LocalProgram"/> by duality. For any step d and any multipliers in their ranges, the
+/// gain is at most ½ dᵀHd, plus the duality gap, plus what the derivatives that are left can gain. The search tries
+/// Newton steps on a few working sets to make that small.
+/// </summary>
+internal sealed class GainSearch
+{
+    private const int MaxWorkingSets = 10;
+
+    /// <summary>A factor leaves only the narrowest valleys to find, at about two steps each.</summary>
+    private const int StepsWithFactor = 80;
+
+    /// <summary>A step is complete once what it has yet to gain is this share of what it has.</summary>
+    private const double Completeness = 0.01;
+
+    private readonly LocalProgram _program;
+    private readonly Preconditioner _preconditioner;
+    private readonly double[] _left;
+
+    public GainSearch(LocalProgram program)
+    {
+        _program = program;
+        Set = new(program);
+        _preconditioner = new(program, Set);
+        Step = new(program, Set, _preconditioner);
+        _left = new double[program.ColumnCount];
+    }
+
+    public WorkingSet Set { get; }
+
+    public NewtonStep Step { get; }
+
+    /// <summary>Searches, and leaves the best multipliers in the <see cref="Set"/>.</summary>
+    /// <param name="hessian">Forms the Hessian's entries when they are first needed; null if that costs too much.</param>
+    /// <param name="plan">Given with it.</param>
+    /// <param name="stepsWithoutFactor">How many conjugate gradients then give a lower estimate in place of a bound.</param>
+    /// <param name="wantsStep">Whether to complete the step even once it is known to gain too much.</param>
+    public GainEstimate Run(Func<Linearization>? hessian, CheckPlan? plan, int stepsWithoutFactor, bool wantsStep)
+    {
+        var allowance = _program.Allowance;
+        Set.Begin();
+        Step.Regularise();
+        Step.Reset();
+        if (UpperBound() is var (plain, doubt) && plain + doubt <= allowance)
+            return new(plain, IsSettled: true);
+
+        var linearization = hessian?.Invoke();
+        var steps = linearization is null ? stepsWithoutFactor : StepsWithFactor;
+        var lastGain = double.PositiveInfinity;
+        for (var round = 1; ; round++)
+        {
+            Set.SetSprings();
+            _preconditioner.Factor(Step.Regularisation, linearization, plan);
+            Step.Release();
+            var (gain, end) = Descend(steps, stopsEarly: linearization is null && !wantsStep);
+            var passes = end == End.Bounded || (end == End.OutOfSteps && linearization is null && gain <= allowance);
+            var isLast = passes || round == MaxWorkingSets;
+
+            // An obstacle matters if the step meets it before it has gained the allowance.
+            var isBlocked = !passes && gain > allowance && Set.Block(Step.Descent, Math.Min(1, 2 * allowance / gain));
+            var hasLetGo = !isBlocked && Set.Advance(Step.Changes, Step.Derivatives);
+            var isGapClosing = gain < lastGain / 2 && Step.Gain < gain / 2;
+            if (passes || (gain > allowance && !isBlocked && !hasLetGo && !isGapClosing))
+                return new(gain, IsSettled: true);
+            if (isLast)
+                return new(Math.Max(gain, allowance), IsSettled: false);
+            lastGain = gain;
+            Step.Reset();
+        }
+    }
+
+    private enum End
+    {
+        Bounded,
+        Complete,
+        OutOfSteps,
+    }
+
+    private (double Gain, End End) Descend(int maxSteps, bool stopsEarly)
+    {
+        var allowance = _program.Allowance;
+        for (var step = 0; step < maxSteps; step++)
+        {
+            var hasAdvanced = Step.TryAdvance();
+            if (UpperBound() is var (known, doubt) && known + doubt <= allowance)
+                return (known, End.Bounded);
+            var gain = Estimate();
+            var isComplete = Step.UnresolvedGain() <= Completeness * Math.Max(gain, allowance);
+            if (!hasAdvanced || isComplete || Step.HasFoundSaddle || (stopsEarly && Step.Gain > allowance))
+                return (gain, End.Complete);
+        }
+        return (Estimate(), End.OutOfSteps);
+    }
+
+    /// <summary>
+    /// Each derivative that is left can gain as far as its bound, or as far as rounding shows, whichever is less.
+    /// The second kind is the doubt.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Known, double Doubt) UpperBound()
+    {
+        Step.Derivatives.CopyTo(_left, 0);
+        var known = Step.Gain + RowGaps(_left);
+        var doubt = 0.0;
+        for (var column = 0; column < _left.Length; column++)
+        {
+            var derivative = _left[column];
+            var room = _program.Room(column, derivative);
+            if (derivative == 0 || room == 0 || _program.Terms[column] == 0)
+                continue;
+            var toBound = Math.Abs(derivative) * room;
+            var toRounding = derivative * derivative / (2 * Step.Regularisation[column]);
+            if (toBound < toRounding)
+                known += toBound;
+            else
+                doubt += toRounding;
+        }
+        return (known, doubt);
+    }
+
+    /// <summary>The bound, were the step complete and every multiplier in its range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Estimate()
+    {
+        var gain = Step.Gain + RowGaps(_left);
+        for (var column = 0; column < _left.Length; column++)
+        {
+            if (Set.SideOf(column) is not 0 and var side && !Set.IsHeld(column))
+                gain += Math.Abs(Step.Pressure(column)) * _program.Room(column, side);
+        }
+        return gain;
+    }
+
+    /// <summary>Moves the step's multipliers into their ranges, and adds the effect of that to the derivatives.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double RowGaps(double[] derivatives)
+    {
+        var gap = _program.FixedGap;
+        var rows = _program.Rows;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            var wanted = Set.Multipliers[i] + Step.Changes[i];
+            var multiplier = Math.Clamp(wanted, rows[i].Lower, rows[i].Upper);
+            _program.Spread(rows[i], multiplier - wanted, derivatives);
+            gap += rows[i].Gap(multiplier);
+        }
+        return gap;
+    }
+}

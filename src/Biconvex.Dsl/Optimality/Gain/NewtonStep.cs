@@ -1,0 +1,218 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Algebra;
+
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>
+/// Minimises a <see cref="LocalProgram"/> on a working set by preconditioned conjugate gradients. Each direction is
+/// kept conjugate to the earlier ones explicitly, so that one step resolves each narrow valley.
+/// </summary>
+internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Preconditioner preconditioner)
+{
+    /// <summary>The rounding error of a derivative, relative to its terms.</summary>
+    private const double DerivativeError = 4 * Tolerance.Epsilon;
+
+    /// <summary>A direction is worth taking if its derivative is this many times its rounding error.</summary>
+    private const double Significance = 8;
+
+    /// <summary>How many numbers the earlier directions may take up.</summary>
+    private const int Memory = 2_000_000;
+
+    private readonly double[] _residual = new double[program.ColumnCount];
+    private readonly double[] _product = new double[program.ColumnCount];
+    private readonly double[] _move = new double[program.ColumnCount];
+    private readonly double[] _curvedMove = new double[program.ColumnCount];
+    private readonly List<Direction> _directions = [];
+    private double[] _rowProduct = [];
+    private int _directionCount;
+    private double _concaveGain;
+
+    /// <summary>
+    /// The curvature at which a derivative that is only rounding error gains nothing. It is added to the Hessian, so
+    /// that a flat direction has a finite gain.
+    /// </summary>
+    public double[] Regularisation { get; } = new double[program.ColumnCount];
+
+    /// <summary>The Lagrangian's gradient after the step, without the bounds' part.</summary>
+    public double[] Derivatives { get; } = new double[program.ColumnCount];
+
+    /// <summary>Of each row's multiplier.</summary>
+    public double[] Changes { get; private set; } = [];
+
+    /// <summary>The step without its rounding errors, and turned downhill where the curvature is negative.</summary>
+    public double[] Descent { get; } = new double[program.ColumnCount];
+
+    /// <summary>What the step gains from the curvature: half the square of the Newton decrement.</summary>
+    public double Gain => Math.Abs(Vectors.Dot(_move, _curvedMove)) / 2 + _concaveGain;
+
+    /// <summary>Whether a direction of negative curvature gains more than the allowance.</summary>
+    public bool HasFoundSaddle => _concaveGain > program.Allowance;
+
+    /// <summary>To be called for each new program.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Regularise()
+    {
+        var share = DerivativeError * DerivativeError * Regularisation.Length / program.Allowance;
+        for (var column = 0; column < Regularisation.Length; column++)
+            Regularisation[column] = share * program.Terms[column] * program.Terms[column];
+    }
+
+    /// <summary>Starts from no move, and with the working set's multipliers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Reset()
+    {
+        var rows = program.Rows;
+        if (Changes.Length != rows.Length)
+        {
+            Changes = new double[rows.Length];
+            _rowProduct = new double[rows.Length];
+        }
+        Array.Clear(Changes);
+        Array.Clear(_move);
+        Array.Clear(_curvedMove);
+        Array.Clear(Descent);
+        _directionCount = 0;
+        _concaveGain = 0;
+        program.Gradient.CopyTo(Derivatives, 0);
+        for (var i = 0; i < rows.Length; i++)
+            program.Spread(rows[i], set.Multipliers[i] - rows[i].Multiplier, Derivatives);
+    }
+
+    /// <summary>Lets the springs pull towards their targets. The preconditioner has fixed their stiffness.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Release()
+    {
+        var rows = program.Rows;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            Changes[i] = set.Targets[i] / set.Compliances[i];
+            program.Spread(rows[i], Changes[i], Derivatives);
+        }
+        UpdateResidual();
+    }
+
+    /// <summary>The multiplier that a column's spring has after the step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Pressure(int column) =>
+        set.IsHeld(column) ? Derivatives[column] : set.Preloads[column] - set.Stiffnesses[column] * _move[column];
+
+    /// <summary>The most that further steps on this working set could gain.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double UnresolvedGain()
+    {
+        var gain = 0.0;
+        for (var column = 0; column < _residual.Length; column++)
+        {
+            if (_residual[column] != 0)
+                gain += _residual[column] * _residual[column] / (Regularisation[column] + set.Stiffnesses[column]);
+        }
+        return gain / 2;
+    }
+
+    /// <summary>Moves along one more direction. Fails if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryAdvance()
+    {
+        var direction = NextDirection();
+        var along = direction.Vector;
+        Multiply(direction);
+        var descent = Vectors.Dot(_residual, along);
+        var length = descent / direction.Curvature;
+        if (!double.IsFinite(length) || length == 0)
+            return false;
+
+        Vectors.Add(_move, length, along, _move);
+        Vectors.Add(_curvedMove, length, _product, _curvedMove);
+        Vectors.Add(Derivatives, length, _product, Derivatives);
+        var rows = program.Rows;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            Changes[i] += length * _rowProduct[i];
+            program.Spread(rows[i], length * _rowProduct[i], Derivatives);
+        }
+        if (direction.Curvature < 0)
+            _concaveGain -= descent * length;
+        if (Math.Abs(descent) > Significance * RoundingAlong(along))
+            Vectors.Add(Descent, descent / Math.Abs(direction.Curvature), along, Descent);
+        UpdateResidual();
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Direction NextDirection()
+    {
+        var capacity = Math.Max(2, Memory / (2 * _residual.Length));
+        var place = _directionCount % capacity;
+        if (place == _directions.Count)
+            _directions.Add(new(_residual.Length));
+        var next = _directions[place].Vector;
+        preconditioner.Apply(_residual, next);
+        var expected = Vectors.Dot(_residual, next);
+        for (var k = 0; k < Math.Min(_directionCount, capacity); k++)
+        {
+            var earlier = _directions[k];
+            if (k != place)
+                Vectors.Add(next, -Vectors.Dot(next, earlier.Product) / earlier.Curvature, earlier.Vector, next);
+        }
+
+        // What is left of the residual lies along earlier directions, by rounding, so they must be open again.
+        if (_directionCount > 0 && !(Math.Abs(Vectors.Dot(_residual, next) / expected - 1) < 0.5))
+        {
+            _directionCount = 0;
+            return NextDirection();
+        }
+        _directionCount++;
+        return _directions[place];
+    }
+
+    /// <summary>Finds the Hessian's product and each row's, and their sum with the bounds'.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Multiply(Direction direction)
+    {
+        var along = direction.Vector;
+        var whole = direction.Product;
+        program.Hessian.Multiply(along, _product);
+        for (var column = 0; column < along.Length; column++)
+        {
+            var isFinite = double.IsFinite(_product[column]);
+            _product[column] = (isFinite ? _product[column] : 0) + (program.Proximal[column] + Regularisation[column]) * along[column];
+            whole[column] = _product[column] + (set.IsHeld(column) ? 0 : set.Stiffnesses[column] * along[column]);
+        }
+
+        // Summed row by row, the springs' part of the curvature suffers no cancellation.
+        direction.Curvature = Vectors.Dot(along, whole);
+        var rows = program.Rows;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            var speed = double.IsFinite(set.Compliances[i]) ? program.Along(rows[i], along) : 0;
+            _rowProduct[i] = speed / set.Compliances[i];
+            direction.Curvature += speed * _rowProduct[i];
+            program.Spread(rows[i], _rowProduct[i], whole);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void UpdateResidual()
+    {
+        for (var column = 0; column < _residual.Length; column++)
+            _residual[column] = set.IsHeld(column) ? 0 : Pressure(column) - Derivatives[column];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double RoundingAlong(double[] direction)
+    {
+        var sum = 0.0;
+        for (var column = 0; column < direction.Length; column++)
+            sum += Math.Abs(direction[column]) * program.Terms[column];
+        return DerivativeError * sum;
+    }
+
+    private sealed class Direction(int count)
+    {
+        public double[] Vector { get; } = new double[count];
+
+        public double[] Product { get; } = new double[count];
+
+        public double Curvature { get; set; }
+    }
+}

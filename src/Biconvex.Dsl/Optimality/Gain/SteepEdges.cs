@@ -1,0 +1,71 @@
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>
+/// Beside the edge of an atom's domain the curvature falls off too fast for a quadratic model: at x = 10⁻³⁰, x log x
+/// promises almost nothing and can gain 1/e. Such a point is judged from a little further inside.
+/// </summary>
+internal sealed class SteepEdges(Problem problem, GainCheck check, double tolerance)
+{
+    /// <summary>The model holds while no distance from an edge grows by more than this share.</summary>
+    private const double MaxGrowth = 0.5;
+
+    /// <summary>The share of the allowance that the move inside may gain.</summary>
+    private const double GainShare = 0.125;
+
+    /// <summary>A point negligibly far inside, if the last verdict of the check cannot be trusted; else null.</summary>
+    public double[]? StepInside(double[] point, Verdict verdict)
+    {
+        if (!problem.Binder.HasSteepAtom)
+            return null;
+        var steep = verdict.Passes ? FindLeaving(point) : [.. Enumerable.Range(0, point.Length).Where(check.HasInfiniteDescent)];
+        if (steep.Count == 0)
+            return null;
+
+        double[] inside = [.. point];
+        var program = check.Program;
+        foreach (var variable in problem.Variables)
+        {
+            var slots = new ArraySegment<double>(point, variable.Slots.Offset, variable.Slots.Count);
+            var size = slots.Select(Math.Abs).DefaultIfEmpty().Max() is > 0 and var largest ? largest : 1;
+            foreach (var j in Enumerable.Range(slots.Offset, slots.Count).Where(steep.Contains))
+            {
+                var derivative = program.Gradient[j];
+                var sign = verdict.Passes ? Math.Sign(check.Step[j])
+                    : derivative < 0 || (double.IsNaN(derivative) && program.Below[j] < program.Above[j]) ? 1
+                    : -1;
+                var length = double.IsFinite(derivative)
+                    ? Math.Min(GainShare * verdict.Allowance / (steep.Count * Math.Abs(derivative)), tolerance * size)
+                    : tolerance * tolerance * size;
+                inside[j] = Math.Clamp(point[j] + sign * length, check.Bounds.Lower[j], check.Bounds.Upper[j]);
+            }
+        }
+        return inside;
+    }
+
+    /// <summary>The variables that the step takes far from an edge, relative to their distance from it.</summary>
+    private HashSet<int> FindLeaving(double[] point)
+    {
+        var step = check.Step;
+        var program = check.Program;
+        HashSet<int> leaving = [];
+        foreach (var j in problem.GuardedVariables)
+        {
+            if (step[j] > MaxGrowth * point[j])
+                leaving.Add(j);
+        }
+        foreach (var guard in check.Guards)
+        {
+            if (guard.Multiplier > 0 || !(program.Along(guard, step) < MaxGrowth * guard.Value))
+                continue;
+            for (var k = guard.Entries.Start; k < guard.Entries.End; k++)
+            {
+                var column = program.EntryColumns[k];
+                if (column < point.Length && program.EntryValues[k] * step[column] < 0)
+                    leaving.Add(column);
+            }
+        }
+        return leaving;
+    }
+}
