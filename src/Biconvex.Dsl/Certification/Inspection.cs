@@ -13,7 +13,6 @@ internal sealed class Inspection
     private Scaling? _scaling;
     private double[]? _rowSizes, _variableSizes;
     private double? _objectiveSize;
-    private OutputGradients? _jacobian;
 
     public Inspection(Problem problem, double[] point, SolveOptions options)
     {
@@ -61,9 +60,6 @@ internal sealed class Inspection
     public IEnumerable<int> Blocks => Enumerable.Range(1, Problem.BlockCount);
 
     public ISubproblemSolver Method => _method ??= new CheckedMethod(_methods.Create(), Check);
-
-    /// <summary>To be read only while the check is at the point.</summary>
-    public OutputGradients Gradients => _jacobian ??= new(Check.Evaluator);
 
     /// <summary>The typical size of each row. Its tolerance tells where its terms all but vanish at the point.</summary>
     public double[] RowSizes => _rowSizes ??= [.. Scaling.Rows.Select((size, row) => Math.Max(size, _rowTolerances[row] / Options.FeasibilityTolerance))];
@@ -133,13 +129,10 @@ internal sealed class Inspection
         return verdict.Allowance + Options.OptimalityTolerance * least;
     }
 
-    /// <summary>At the point last visited: a value with the terms of this slot counts as on an edge that is this near.</summary>
-    public double Nearness(int slot) => Check.Feasibility.Near(Check.Feasibility.Sizes[slot]);
-
     private double[] MeasureVariables()
     {
         Check.Visit(Point);
-        return [.. Scaling.Variables.Select((size, j) => Math.Max(size, Nearness(j) / Options.FeasibilityTolerance))];
+        return [.. Scaling.Variables.Select((size, j) => Math.Max(size, Check.Feasibility.Near(Check.Feasibility.Sizes[j]) / Options.FeasibilityTolerance))];
     }
 
     private Scaling MeasureScaling()

@@ -13,8 +13,11 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
     /// <summary>How many steps in a row may leave both the gain and the objective about as they were.</summary>
     private const int Patience = 4;
 
+    /// <summary>A step that takes less than this share of the gain is idle.</summary>
+    private const double MinProgress = 1e-3;
+
     /// <summary>How many steps a point that passes gets to come to rest.</summary>
-    private const int MaxSettlingSteps = 8;
+    private const int MaxSettlingSteps = 3;
 
     /// <summary>A step that takes this share off a variable may be creeping to zero, as it does for x⁴.</summary>
     private const double VanishingShare = 0.1;
@@ -29,24 +32,24 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
         var settlingSteps = 0;
         for (var step = 0; step < MaxSteps && idleSteps < Patience && verdict.Descent is { } descent; step++)
         {
-            if (verdict.Passes && (!descent.Growing(check.Evaluator.Problem).Any() || ++settlingSteps > MaxSettlingSteps))
+            if (verdict.Passes && (IsAtRest(verdict) || ++settlingSteps > MaxSettlingSteps))
                 break;
 
             // A ray with no end is the method's to follow.
             if (verdict.Error > Verdict.Bottomless && descent.FirstObstacle >= 1)
                 break;
             var before = ValueAt(verdict.Duals.Point);
-            var length = SearchLine(descent, before);
+            var length = SearchLine(descent, before, mayLengthen: !verdict.Passes);
             var next = verdict.Duals.Clone(check.Evaluator.Problem);
             _trial.CopyTo(next.Point, 0);
 
-            // Rounding can hide a gain from the objective, and the curvature of rows can. The check still sees it.
+            // Rounding can hide a gain from the objective, and so can the curvature of rows. The check still sees it.
             var following = check.Judge(next, _question);
-            var hasShrunk = following.Gain < verdict.Gain / 2;
-            if ((length == 0 && !hasShrunk) || (verdict.Passes && !following.Passes && length == 0))
+            var hasShrunk = following.Gain < verdict.Gain / 2 || (following.Passes && !verdict.Passes);
+            if (verdict.Passes ? !(following.Passes && hasShrunk) : length == 0 && !hasShrunk)
                 break;
-            var gained = before - subproblem.ValueAt(check.Feasibility);
-            idleSteps = hasShrunk || gained > Math.Max(following.Allowance, following.Gain * 1e-3) || length == descent.FirstObstacle ? 0 : idleSteps + 1;
+            var hasGained = before - subproblem.ValueAt(check.Feasibility) > Math.Max(following.Allowance, MinProgress * following.Gain);
+            idleSteps = hasShrunk || hasGained || length == descent.FirstObstacle ? 0 : idleSteps + 1;
             verdict = following;
             if (!monitor.EndSweep(next.Point, check.Objective, check.MaxViolation))
                 break;
@@ -54,8 +57,13 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
         return verdict;
     }
 
+    /// <summary>A gain is quadratic in the distance, so where steps are cheap they go on far below the allowance.</summary>
+    private bool IsAtRest(Verdict verdict) =>
+        !verdict.Growing(check.Evaluator.Problem).Any()
+        && (!check.Gain.HasFactor || verdict.Error <= Math.Pow(monitor.Tolerances.Optimality, 2));
+
     /// <summary>Leaves the best point found in the trial, and returns its multiple of the step; 0 for a step taken on trust.</summary>
-    private double SearchLine(Descent descent, double before)
+    private double SearchLine(Descent descent, double before, bool mayLengthen)
     {
         var safe = Math.Min(1, descent.FirstObstacle);
         var length = safe;
@@ -69,7 +77,7 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
             ValueAlong(descent, safe);
             return 0;
         }
-        for (var doubling = 0; doubling < MaxDoublings && length >= 1; doubling++)
+        for (var doubling = 0; doubling < MaxDoublings && mayLengthen && length >= 1; doubling++)
         {
             if (ValueAlong(descent, 2 * length) is var further && !(further < best - Tolerance.Rounding * Math.Abs(best)))
                 break;

@@ -28,6 +28,9 @@ internal sealed record Verdict(Flaw Flaw, Iterate Duals)
     /// <summary>A gain of this many allowances has no end but for rounding: the model is flat along the step.</summary>
     public const double Bottomless = 1e15;
 
+    /// <summary>A gain of this many allowances still shows in the objective's digits.</summary>
+    private const double Visible = 1e-7;
+
     public bool Passes => Flaw == Flaw.None;
 
     /// <summary>How much the objective could still improve: at most, if the point passes, and else about.</summary>
@@ -53,6 +56,10 @@ internal sealed record Verdict(Flaw Flaw, Iterate Duals)
 
     /// <summary>The way to the gain; null if none is known.</summary>
     public Descent? Descent { get; init; }
+
+    /// <summary>The variables that the step would still make larger, for a gain that is more than rounding error.</summary>
+    public IEnumerable<VariableInfo> Growing(Problem problem) =>
+        Descent is not null && Error > Visible ? Descent.Growing(problem) : [];
 
     /// <summary>Says why a feasible point does not pass, as a clause.</summary>
     public string Describe(Problem problem)

@@ -158,11 +158,11 @@ internal sealed class Popfa
     }
 
     /// <summary>Whether a variable has far outgrown its start, and the check's step would still make it larger.</summary>
-    private bool IsRunningOff(Verdict verdict) => verdict.Descent?.Growing(_problem).Any(variable =>
+    private bool IsRunningOff(Verdict verdict) => verdict.Growing(_problem).Any(variable =>
     {
         var entries = Enumerable.Range(variable.Slots.Offset, variable.Slots.Count);
         return entries.Max(j => Math.Abs(_iterate.Point[j])) > RunningGrowth * entries.Max(j => Math.Abs(_origin[j]));
-    }) ?? false;
+    });
 
     private bool HasPlunged(double objective) =>
         _originObjective - objective > Plunge * Math.Abs(_originObjective) && _originObjective - objective > Plunge * OriginScaling().Objective;

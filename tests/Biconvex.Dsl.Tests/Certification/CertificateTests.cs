@@ -172,7 +172,7 @@ public partial class CertificateTests
     {
         Assert.Contains("raises Area", new Garden().Certify().ToString());
         Assert.Contains("Line  0.8 in block 1, 0.2 in block 2", new Saddle { X = 0.2, Y = 0.8 }.Certify().ToString());
-        Assert.Contains("in favour of lowering X", new Saddle { X = 2, Y = 2 }.Certify().ToString());
+        Assert.Contains("chiefly by lowering X", new Saddle { X = 2, Y = 2 }.Certify().ToString());
     }
 
     [Fact]

@@ -36,7 +36,7 @@ public partial class PointCheckTests
         [Variable(Block = 2)] public double Y;
         [Variable(Block = 2)] public double Z;
 
-        [Minimize] public double Cost() => XLogX(X) + price * X + Square(Y) + Square(Z - 1);
+        [Minimize] public double Cost() => XLogX(X) + price * X + Square(Y) + Square(Z - 1) + Square(Z - 2);
     }
 
     [BiconvexModel]
@@ -79,13 +79,18 @@ public partial class PointCheckTests
     public void HugeMultipliersThatCancelExcuseNothing(double huge) => Assert.False(Judge(new Shifted(), [0.1, 0.9], [huge + 4, huge]).Passes);
 
     [Fact]
-    public void AMultiplierOfTheWrongSignIsNoMultiplier() => Assert.False(Judge(new Shifted(), [0, 1], [0, -4]).Passes);
+    public void AMultiplierOfTheWrongSignIsMovedToTheRowThatCanCarryIt()
+    {
+        var multipliers = Judge(new Shifted(), [0, 1], [0, -4]).Duals.Multipliers;
+        Assert.Equal(4, multipliers[0] - multipliers[1], 1e-6);
+        Assert.InRange(multipliers[1], 0, 1e-6);
+    }
 
     [Fact]
     public void OneBlockIsJudgedByItsOwnVariables()
     {
-        Assert.True(Judge(new Shifted(), [1, 0], [2, 0], block: 1).Passes);
-        Assert.False(Judge(new Shifted(), [1, 0], [2, 0], block: 2).Passes);
+        Assert.True(Judge(new Kinked(), [1, 0], [], block: 1).Passes);
+        Assert.False(Judge(new Kinked(), [1, 0], [], block: 2).Passes);
     }
 
     [Theory]
@@ -103,7 +108,7 @@ public partial class PointCheckTests
     [InlineData(0, 0, 0, false)]
     [InlineData(0, 1e-30, 0, false)]
     public void VanishingTermsAndInfiniteSlopesPassOnlyBesideTheOptimum(double price, double x, double y, bool passes) =>
-        Assert.Equal(passes, Judge(new Entropy(price), [x, y, 1], []).Passes);
+        Assert.Equal(passes, Judge(new Entropy(price), [x, y, 1.5], []).Passes);
 
     [Fact]
     public void RoundingAtASteepEdgeExcusesNothing() => Assert.False(Judge(new NearAnEdge(), [1 - 1e-15, 0], []).Passes);

@@ -69,7 +69,8 @@ public partial class LearningTests
         var run = new SweepRun(model);
         run.Method.HandsOver = true;
 
-        Assert.Equal(Ending.Stalled, run.Minimize());
+        Assert.Equal(Ending.Stalled, run.Method.Minimize(run.Penalised(1), run.Iterate, run));
+        run.Problem.Store(run.Iterate.Point);
         Assert.Equal(run.Objectives[^1], model.Loss(), 1e-9);
         run.Method.HandsOver = false;
         Assert.Equal(Ending.Stationary, run.Minimize());

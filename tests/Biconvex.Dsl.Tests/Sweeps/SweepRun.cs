@@ -6,7 +6,7 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Tests.Sweeps;
 
 /// <summary>Runs the sweep method alone on a model, judged by the check that earns a status.</summary>
-internal sealed class SweepRun : IProgressMonitor
+internal sealed class SweepRun : IMonitor
 {
     private readonly PointCheck _check;
 
@@ -64,4 +64,6 @@ internal sealed class SweepRun : IProgressMonitor
         Objectives.Add(objective);
         return Objectives.Count < MostSweeps;
     }
+
+    public bool Accepts(Subproblem subproblem, Iterate iterate) => _check.Judge(iterate, subproblem).Passes;
 }

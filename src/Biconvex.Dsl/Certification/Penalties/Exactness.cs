@@ -41,7 +41,7 @@ internal sealed class Exactness(Inspection inspection, double exponent)
     /// <summary>Common multipliers serve every block, so they stand in where a block's own search narrowly fails.</summary>
     private static double[]?[] FindMultipliers(Inspection inspection)
     {
-        double[]? Smallest(int? block) => inspection.IsFeasible ? new MultiplierSearch(inspection, block).FindSmallest()?.Multipliers : null;
+        double[]? Smallest(int? block) => inspection.IsFeasible ? new MultiplierSearch(inspection, block).FindSmallest() : null;
         var common = new Lazy<double[]?>(() => Smallest(block: null));
         return [.. inspection.Blocks.Select(block => Smallest(block) ?? common.Value)];
     }
@@ -49,7 +49,7 @@ internal sealed class Exactness(Inspection inspection, double exponent)
     private bool IsStationary(double rho)
     {
         var penalty = new Penalty(rho, [.. inspection.Problem.Rows.Select(_ => 1.0)]) { IsSquared = exponent == 2 };
-        return inspection.Blocks.All(block => new MultiplierSearch(inspection, block, penalty).Find().Passes);
+        return inspection.Blocks.All(block => new MultiplierSearch(inspection, block).Find(penalty).Passes);
     }
 
     /// <summary>The stability, and the largest ratio of gain to penalty that a sampled point has shown.</summary>

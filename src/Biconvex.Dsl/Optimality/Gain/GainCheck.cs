@@ -12,6 +12,11 @@ internal sealed class GainCheck
     /// <summary>The multiplications that the steps of a convex model may take beyond those.</summary>
     private const long StepBudget = 2_000_000_000;
 
+    /// <summary>A turn of a subgradient by δ leaves a curved dual set by δ² / 2. This much is lost in the tolerance.</summary>
+    private const double MaxOvershoot = 1e-8;
+
+    private const int MaxExpansions = 4;
+
     private readonly Feasibility _feasibility;
     private readonly Evaluator _evaluator;
     private readonly Problem _problem;
@@ -39,6 +44,9 @@ internal sealed class GainCheck
         Program.Hessian.DifferencesTerms = plan is null;
     }
 
+    /// <summary>Whether the gain is bounded by a factorisation, and not estimated by a few conjugate gradients.</summary>
+    public bool HasFactor => _plan is not null;
+
     /// <summary>That of the last call.</summary>
     public LocalProgram Program => _lagrangian.Program;
 
@@ -56,6 +64,26 @@ internal sealed class GainCheck
     /// <param name="question">What the point is to be stationary for.</param>
     public Verdict Judge(Iterate duals, Question question)
     {
+        // A bound that took a subgradient outside its dual set is void, so the program is expanded again from inside.
+        for (var expansion = 1; ; expansion++)
+        {
+            var verdict = JudgeOnce(duals, question, out var overshoot);
+            if (!verdict.Passes || overshoot <= MaxOvershoot)
+                return verdict;
+            if (expansion == MaxExpansions)
+                return verdict with { Flaw = Flaw.Undecided, IsKktPoint = false };
+        }
+    }
+
+    /// <summary>Whether a column with room has a derivative that is not finite.</summary>
+    public bool HasInfiniteDescent(int column) =>
+        !double.IsFinite(Program.Gradient[column]) && (double.IsNaN(Program.Gradient[column])
+            ? Program.Below[column] + Program.Above[column] > 0
+            : Program.Room(column, Program.Gradient[column]) > 0);
+
+    private Verdict JudgeOnce(Iterate duals, Question question, out double overshoot)
+    {
+        overshoot = 0;
         var (block, subproblem, wantsStep) = question;
         var objectiveWeight = _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
         var value = subproblem?.ValueAt(_feasibility, forgivesTolerance: true) ?? _evaluator.Objective;
@@ -82,7 +110,7 @@ internal sealed class GainCheck
 
         var (gain, isSettled) = _search.Run(_linearization is null ? null : FormHessian, _plan, Steps(block), wantsStep);
         var descent = Descend();
-        _lagrangian.Read(_search.Set.Multipliers, _search.Step.Derivatives, duals, subproblem?.Shifts);
+        overshoot = _lagrangian.Read(_search.Set.Multipliers, _search.Step.Derivatives, duals, subproblem?.Shifts);
         var passes = isSettled && gain <= Program.Allowance;
         return verdict with
         {
@@ -93,12 +121,6 @@ internal sealed class GainCheck
             HasIdleProduct = passes && block is null && IdleProducts.Exist(_evaluator, Program),
         };
     }
-
-    /// <summary>Whether a column with room has a derivative that is not finite.</summary>
-    public bool HasInfiniteDescent(int column) =>
-        !double.IsFinite(Program.Gradient[column]) && (double.IsNaN(Program.Gradient[column])
-            ? Program.Below[column] + Program.Above[column] > 0
-            : Program.Room(column, Program.Gradient[column]) > 0);
 
     private bool HasInfiniteDescent()
     {

@@ -23,6 +23,12 @@ internal sealed class GainSearch
     /// <summary>A step is complete once what it has yet to gain is this share of what it has.</summary>
     private const double Completeness = 0.01;
 
+    /// <summary>A step is taken again from its own multipliers if its rows gave way by this share of its gain.</summary>
+    private const double MaxStretch = 1e-3;
+
+    /// <summary>Where a factor is cheap, a gap above this share of the allowance is worth the step that closes it.</summary>
+    private const double Negligible = 1e-6;
+
     private readonly LocalProgram _program;
     private readonly Preconditioner _preconditioner;
     private readonly double[] _left;
@@ -51,7 +57,7 @@ internal sealed class GainSearch
         Set.Begin();
         Step.Regularise();
         Step.Reset();
-        if (UpperBound() is var (plain, doubt) && plain + doubt <= allowance)
+        if (UpperBound() is var (plain, doubt) && plain + doubt <= allowance && (hessian is null || plain <= Negligible * allowance))
             return new(plain, IsSettled: true);
 
         var linearization = hessian?.Invoke();
@@ -64,15 +70,15 @@ internal sealed class GainSearch
             Step.Release();
             var (gain, end) = Descend(steps, stopsEarly: linearization is null && !wantsStep);
             var passes = end == End.Bounded || (end == End.OutOfSteps && linearization is null && gain <= allowance);
-            var isLast = passes || round == MaxWorkingSets;
+            var isBent = round < MaxWorkingSets && Step.Stretch() > MaxStretch * Math.Max(gain, allowance);
 
             // An obstacle matters if the step meets it before it has gained the allowance.
             var isBlocked = !passes && gain > allowance && Set.Block(Step.Descent, Math.Min(1, 2 * allowance / gain));
             var hasLetGo = !isBlocked && Set.Advance(Step.Changes, Step.Derivatives);
             var isGapClosing = gain < lastGain / 2 && Step.Gain < gain / 2;
-            if (passes || (gain > allowance && !isBlocked && !hasLetGo && !isGapClosing))
+            if (!isBent && (passes || (gain > allowance && !isBlocked && !hasLetGo && !isGapClosing)))
                 return new(gain, IsSettled: true);
-            if (isLast)
+            if (round == MaxWorkingSets)
                 return new(Math.Max(gain, allowance), IsSettled: false);
             lastGain = gain;
             Step.Reset();

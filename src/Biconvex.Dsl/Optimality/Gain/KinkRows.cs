@@ -74,7 +74,7 @@ internal sealed class KinkRows(Feasibility feasibility, LocalProgram program, Gr
 
     private void End(LocalRow row)
     {
-        program.AddRow(row with { Size = _size > 0 ? _size : feasibility.TypicalVariable });
+        program.AddRow(row with { Size = _size, MinSize = feasibility.TypicalVariable, MultiplierSize = _weight });
         _form = 0;
     }
 }
@@ -89,30 +89,36 @@ internal sealed class KinkSubgradients(Evaluator evaluator, LocalProgram program
     private double _weight;
 
     /// <summary>Replaces the subgradients that the rows were written for.</summary>
+    /// <returns>How far any had to be moved back into its dual set.</returns>
     /// <param name="firstRow">The first of the kinks' rows.</param>
     /// <param name="multipliers">One for each row of the program.</param>
     /// <param name="subgradients">One entry for each argument of each kink.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Update(int firstRow, double[] multipliers, Span<double> subgradients)
+    public double Update(int firstRow, double[] multipliers, Span<double> subgradients)
     {
         _row = firstRow;
         _multipliers = multipliers;
+        var overshoot = 0.0;
         var kinks = evaluator.Problem.Kinks;
         for (var k = 0; k < kinks.Length; k++)
         {
             var (kind, range, _, _) = kinks[k];
             var dual = subgradients.Slice(range.Start, range.Count);
             _firstArgument = range.Start;
-            _weight = Math.Abs(evaluator.KinkWeight(k));
+            var before = _weight = Math.Abs(evaluator.KinkWeight(k));
             for (var i = 0; i < dual.Length; i++)
                 _weighted[range.Start + i] = _weight * dual[i];
             Faces.Write(kind, evaluator.KinkArguments.Slice(range.Start, range.Count), evaluator.KinkValue(k), dual, this);
-            if (_weight is not (> 0 and < double.PositiveInfinity))
+            var weight = Math.Max(before, _weight);
+            if (weight is not (> 0 and < double.PositiveInfinity))
                 continue;
-            for (var i = 0; i < dual.Length; i++)
+            for (var i = 0; i < dual.Length && _weight > 0; i++)
                 dual[i] = _weighted[range.Start + i] / _weight;
             SlopeSets.Project(kind, dual);
+            for (var i = 0; i < dual.Length; i++)
+                overshoot = Math.Max(overshoot, Math.Abs(_weighted[range.Start + i] - _weight * dual[i]) / weight);
         }
+        return overshoot;
     }
 
     public void Add(int argument, double coefficient) => _form.Add((argument, coefficient));

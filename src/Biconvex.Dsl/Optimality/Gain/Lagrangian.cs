@@ -75,18 +75,19 @@ internal sealed class Lagrangian
         }
     }
 
-    /// <summary>Takes multipliers that were found for the program. A row with room gets none.</summary>
+    /// <summary>Takes multipliers that were found for the program.</summary>
+    /// <returns>How far any subgradient had to be moved back into its dual set.</returns>
     /// <param name="multipliers">One for each of its rows.</param>
     /// <param name="pressures">The derivative that is left in each column, for the bounds to take.</param>
     /// <param name="duals">The candidates that <see cref="Expand"/> admitted.</param>
     /// <param name="shifts">The subproblem's.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Read(double[] multipliers, double[] pressures, Iterate duals, double[]? shifts)
+    public double Read(double[] multipliers, double[] pressures, Iterate duals, double[]? shifts)
     {
         for (var i = 0; i < _problem.Rows.Length; i++)
             duals.Multipliers[i] = Bounds.Roles[i] == RowRole.Bound ? TakePressure(i, pressures, shifts?[i] ?? 0) : multipliers[i];
         multipliers.AsSpan(_problem.Rows.Length, _guardWeights.Length).CopyTo(duals.GuardMultipliers);
-        _subgradients.Update(_problem.Rows.Length + _guardWeights.Length, multipliers, duals.Slopes);
+        return _subgradients.Update(_problem.Rows.Length + _guardWeights.Length, multipliers, duals.Slopes);
     }
 
     /// <summary>The first row that makes a variable's bound takes the derivative that presses on it.</summary>
@@ -109,8 +110,11 @@ internal sealed class Lagrangian
             var row = default(LocalRow);
             if (Bounds.Roles[i] >= RowRole.Penalised)
             {
-                row = RowMultipliers.Admit(_feasibility, i, multipliers[i], subproblem);
-                Program.AddEntries(_gradientOf(_problem.Rows[i].Slot), _problem.Rows[i].Sign);
+                // Without a gradient, a row's multiplier could only stand in, by its curvature, for one that does not exist.
+                var gradient = _gradientOf(_problem.Rows[i].Slot);
+                var candidate = gradient.Derivatives.ContainsAnyExcept(0.0, -0.0) ? multipliers[i] : 0;
+                row = RowMultipliers.Admit(_feasibility, i, candidate, subproblem);
+                Program.AddEntries(gradient, _problem.Rows[i].Sign);
             }
             multipliers[i] = row.Multiplier;
             Program.AddRow(row);
@@ -129,7 +133,8 @@ internal sealed class Lagrangian
             Program.AddRow(new()
             {
                 Value = -Tolerance.Significant(_evaluator.Guard(g), size),
-                Size = Math.Max(size, _feasibility.TypicalVariable),
+                Size = size,
+                MinSize = _feasibility.TypicalVariable,
                 Multiplier = multipliers[g],
                 Upper = double.PositiveInfinity,
             });

@@ -18,8 +18,14 @@ internal struct LocalRow
     /// <summary>The size of its terms.</summary>
     public double Size;
 
+    /// <summary>Stands in for its size where its terms vanish.</summary>
+    public double MinSize;
+
     /// <summary>The candidate, which the program's gradient includes.</summary>
     public double Multiplier;
+
+    /// <summary>What the multiplier's rounding error is relative to, if that is more than itself: a kink's whole weight.</summary>
+    public double MultiplierSize;
 
     public double Lower, Upper;
 

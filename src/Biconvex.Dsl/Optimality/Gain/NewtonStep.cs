@@ -96,6 +96,20 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
     public double Pressure(int column) =>
         set.IsHeld(column) ? Derivatives[column] : set.Preloads[column] - set.Stiffnesses[column] * _move[column];
 
+    /// <summary>The work done on rows that have no room. It bends the step, and vanishes as their multipliers settle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Stretch()
+    {
+        var work = 0.0;
+        var rows = program.Rows;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            if (Changes[i] != 0 && !rows[i].IsOpen && rows[i].Compliance == 0)
+                work += Math.Abs(Changes[i] * (Changes[i] * set.Compliances[i] - set.Targets[i]));
+        }
+        return work;
+    }
+
     /// <summary>The most that further steps on this working set could gain.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double UnresolvedGain()

@@ -5,6 +5,9 @@ namespace Biconvex.Dsl.Optimality;
 /// <summary>Says what multipliers a constraint row allows at a point, under a penalty or as a row that must hold.</summary>
 internal static class RowMultipliers
 {
+    /// <summary>A multiplier this near to its penalty, relatively, says that the row is violated, however slightly.</summary>
+    private const double AtPenalty = 1e-6;
+
     /// <summary>The row with its candidate moved into its range. It has no entries yet.</summary>
     /// <param name="feasibility">It has just visited the point.</param>
     /// <param name="index">The row.</param>
@@ -21,23 +24,25 @@ internal static class RowMultipliers
         var side = isEquality && evaluator.Row(index) < 0 ? -1 : 1;
         var excess = side * evaluator.Row(index) - shift;
         var isViolated = subproblem is not null && excess > feasibility.RowTolerance(index);
-        var isEnforced = subproblem is null || (subproblem.MayEnforceRows && !isViolated);
+        candidate = double.IsFinite(candidate) ? side * candidate : 0;
+        var paysPenalty = isViolated || (excess > 0 && Math.Abs(candidate / subproblem?.Penalty.Of(index) - 1 ?? 1) < AtPenalty);
+        var isEnforced = subproblem is null || (subproblem.MayEnforceRows && !paysPenalty);
         var price = isEnforced ? double.PositiveInfinity : subproblem!.Penalty.Of(index);
         var row = !isEnforced && subproblem!.Penalty.IsSquared
             ? Squared(excess, price, isTwoSided)
-            : Linear(excess, price, isTwoSided, isViolated, double.IsFinite(candidate) ? side * candidate : 0);
+            : Linear(excess, price, isTwoSided, paysPenalty, candidate);
 
         var size = feasibility.RowSize(index);
         row.Value = Tolerance.Significant(row.Value, size);
-        row.Size = Math.Max(size, feasibility.RowScale(index));
+        row.Size = size;
+        row.MinSize = feasibility.RowScale(index);
         return side > 0 ? row : Mirrored(row);
     }
 
-    private static LocalRow Linear(double excess, double price, bool isTwoSided, bool isViolated, double candidate)
+    private static LocalRow Linear(double excess, double price, bool isTwoSided, bool paysPenalty, double candidate)
     {
         var lower = isTwoSided ? -price : 0;
-        var multiplier = isViolated && candidate == 0 ? price : Math.Clamp(candidate, lower, price);
-        var paysPenalty = isViolated || (excess > 0 && multiplier == price);
+        var multiplier = paysPenalty && candidate == 0 ? price : Math.Clamp(candidate, lower, price);
         return new() { Value = excess, Multiplier = multiplier, Lower = lower, Upper = price, Rest = paysPenalty ? price : 0 };
     }
 

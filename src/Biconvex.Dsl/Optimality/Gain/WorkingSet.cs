@@ -12,6 +12,9 @@ internal sealed class WorkingSet(LocalProgram program)
     /// <summary>The share of the allowance that may go to gaps which are left as they are.</summary>
     private const double GapShare = 0.25;
 
+    /// <summary>A bound is left out at first if its column's own Newton step would go less than this share of the way.</summary>
+    private const double NearShare = 1e-3;
+
     /// <summary>Whether the step ran into each column's lower bound (1) or upper bound (−1).</summary>
     private readonly sbyte[] _blockedSides = new sbyte[program.ColumnCount];
 
@@ -57,7 +60,9 @@ internal sealed class WorkingSet(LocalProgram program)
         for (var column = 0; column < Pressures.Length; column++)
         {
             var derivative = program.Gradient[column];
-            Pressures[column] = double.IsFinite(program.Room(column, derivative)) && !double.IsNaN(derivative) ? derivative : 0;
+            var room = program.Room(column, derivative);
+            var isNear = room == 0 || Math.Abs(derivative) > NearShare * room * program.Curvature[column];
+            Pressures[column] = isNear && double.IsFinite(room) && !double.IsNaN(derivative) ? derivative : 0;
         }
         Array.Clear(_isBlocked);
         Array.Clear(_blockedSides);

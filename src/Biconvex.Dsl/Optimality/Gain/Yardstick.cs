@@ -45,6 +45,9 @@ internal sealed class Yardstick(Evaluator evaluator, LocalProgram program, doubl
         MeasureTerms(objectiveWeight, multipliers);
         SetAllowance(Math.Abs(value));
         AddFloors();
+
+        var own = Math.Abs(value) + ObjectiveSize + WeightedSum(_reaches.AsSpan(0, _objectiveTerms.Length), _objectiveTerms);
+        IsSwamped = own > 0 && TermsOf(program.Rows[..multipliers.Length]) > MaxCancellation * own;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -53,6 +56,15 @@ internal sealed class Yardstick(Evaluator evaluator, LocalProgram program, doubl
         var sum = 0.0;
         for (var j = 0; j < weights.Length; j++)
             sum += double.IsFinite(values[j]) ? Math.Abs(weights[j] * values[j]) : 0;
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double TermsOf(ReadOnlySpan<LocalRow> rows)
+    {
+        var sum = 0.0;
+        foreach (ref readonly var row in rows)
+            sum += row.Multiplier == 0 ? 0 : Math.Abs(row.Multiplier) * row.Size;
         return sum;
     }
 
@@ -78,25 +90,19 @@ internal sealed class Yardstick(Evaluator evaluator, LocalProgram program, doubl
             {
                 if (values[k] == 0)
                     continue;
-                terms[columns[k]] += Math.Abs(row.Multiplier * values[k]);
-                _reaches[columns[k]] = double.MaxNative(_reaches[columns[k]], row.Size / Math.Abs(values[k]));
+                terms[columns[k]] += Math.Max(Math.Abs(row.Multiplier), row.MultiplierSize) * Math.Abs(values[k]);
+                _reaches[columns[k]] = double.MaxNative(_reaches[columns[k]], Math.Max(row.Size, row.MinSize) / Math.Abs(values[k]));
             }
         }
         for (var j = 0; j < sizes.Length; j++)
             terms[j] = double.MaxNative(terms[j], double.IsFinite(sizes[j]) ? sizes[j] : 0);
-
-        var reaches = _reaches.AsSpan(0, sizes.Length);
-        var own = ObjectiveSize + WeightedSum(reaches, _objectiveTerms);
-        IsSwamped = own > 0 && WeightedSum(evaluator.Point, terms) > MaxCancellation * own;
     }
 
     /// <summary>The tolerance's share of the objective, less any constant in it, and what rounding hides.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SetAllowance(double value)
     {
-        var linear = _linearPart;
-        foreach (ref readonly var row in program.Rows)
-            linear += Math.Abs(row.Multiplier) * row.Size;
+        var linear = _linearPart + TermsOf(program.Rows);
         var quadratic = 0.0;
         var point = evaluator.Point;
         for (var j = 0; j < point.Length; j++)

@@ -75,6 +75,19 @@ internal sealed class ModelView
             if (degrees[slot] > 1)
                 return false;
         }
-        return degrees[outputs[0]] <= (Problem.HasOneBlock ? 2 : 1);
+        return degrees[outputs[0]] <= 2 && !JoinsBlocks();
+    }
+
+    /// <summary>Whether the Hessian has an entry between two blocks. Without one, convexity in each is convexity.</summary>
+    private bool JoinsBlocks()
+    {
+        var (starts, columns) = Sparsity.Hessian;
+        for (var number = 1; number <= Problem.BlockCount && !Problem.HasOneBlock; number++)
+        {
+            var block = Problem.Block(number);
+            if (columns.AsSpan(starts[block.Start]..starts[block.End]).ContainsAnyInRange(block.End, int.MaxValue))
+                return true;
+        }
+        return starts[Problem.VariableCount] < columns.Length && !Problem.HasOneBlock;
     }
 }
