@@ -94,9 +94,13 @@ internal sealed class Problem
     /// <param name="model">The model.</param>
     /// <param name="earlier">Copies of data from the last solve, which spare new ones where the data is unchanged.</param>
     /// <exception cref="ModelException">The data or the variables are bad.</exception>
-    public static Problem Bind(CompiledModel model, DenseTarget[]? earlier = null)
+    public static Problem Bind(CompiledModel model, DenseTarget[]? earlier = null) =>
+        Bind(model, new Binder { EarlierCopies = earlier ?? [] });
+
+    /// <summary>Reads the model into a new binder, which can then tell the member at which a failure arose.</summary>
+    public static Problem Bind(CompiledModel model, Binder binder)
     {
-        var (fresh, binder) = (model.Fresh(), new Binder { EarlierCopies = earlier ?? [] });
+        var fresh = model.Fresh();
         binder.Bind(fresh, constraints: true);
         return new(fresh, binder);
     }

@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Evaluation;
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Storage;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -47,6 +48,7 @@ public sealed partial class Binder
         var storage = data switch
         {
             Vector<double> vector => vector.AsArray() ?? data,
+            Matrix<double> { Storage: DiagonalMatrixStorage<double> diagonal } => diagonal.Data,
             Matrix<double> matrix => matrix.AsColumnMajorArray() ?? data,
             _ => data,
         };
