@@ -80,6 +80,10 @@ internal static class Catalogue
     public static readonly DiagnosticDescriptor InternalError =
         new("BCX022", "The generator failed", Message, Category, Error, true, helpLinkUri: Help + "BCX022.md");
 
+    public static readonly DiagnosticDescriptor Order =
+        new("BCX023", "Code with state cannot be run in its order", Message, Category, Error, true,
+            helpLinkUri: Help + "BCX023.md");
+
     public static readonly DiagnosticDescriptor WrongCurvature =
         new("BCX030", "The expression has the wrong curvature in a block", Message, Category, Error, true, helpLinkUri: Help + "BCX030.md");
 

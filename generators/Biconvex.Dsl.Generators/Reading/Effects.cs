@@ -8,9 +8,13 @@ internal sealed class Effects
 {
     private readonly HashSet<ISymbol> _followed = new(SymbolEqualityComparer.Default);
     private readonly HashSet<ISymbol> _read = new(SymbolEqualityComparer.Default);
+    private readonly HashSet<ISymbol> _pointedTo = new(SymbolEqualityComparer.Default);
+    private readonly Dictionary<ISymbol, IOperation> _initializers = new(SymbolEqualityComparer.Default);
+    private readonly Sources _sources;
 
     public Effects(IOperation root, Sources sources)
     {
+        _sources = sources;
         Stack<(IOperation Operation, bool IsDeferred, bool IsScoped)> pending = new([(root, false, false)]);
         while (pending.Count > 0)
         {
@@ -58,6 +62,39 @@ internal sealed class Effects
 
     public bool Changes(ISymbol symbol) => Assigned.Contains(symbol) || Stored.Contains(symbol) || Handed.Contains(symbol);
 
+    /// <summary>Whether a local may be read or assigned by code that does not name it.</summary>
+    public bool IsInMemory(ISymbol symbol) => AssignedLater.Contains(symbol) || _pointedTo.Contains(symbol)
+        || symbol is ILocalSymbol { IsRef: true } or IParameterSymbol { RefKind: not RefKind.None };
+
+    /// <summary>The initializer of a local that is never assigned again; null for any other.</summary>
+    public IOperation? OnlyValueOf(ISymbol symbol) =>
+        !Assigned.Contains(symbol) && _initializers.TryGetValue(symbol, out var value) ? value : null;
+
+    /// <summary>The places that the operation itself assigns, or hands out to be assigned.</summary>
+    public static IEnumerable<IOperation> Targets(IOperation operation, Sources sources) => Places(operation switch
+    {
+        ISimpleAssignmentOperation { IsRef: true } alias => alias.Value,
+        IAssignmentOperation assignment => assignment.Target,
+        IIncrementOrDecrementOperation step => step.Target,
+        IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out } argument => argument.Value,
+        IVariableDeclaratorOperation { Symbol.RefKind: RefKind.Ref } alias => alias.GetVariableInitializer()?.Value,
+        IAddressOfOperation pointer => pointer.Reference,
+        IConversionOperation { Operand: { Type: { IsValueType: true, IsRefLikeType: false } } buffer } span
+            when span.Type.IsSpan() && span.OperatorMethod is null => buffer,
+        _ => Structs.ChangedReceiver(operation, sources) is { } receiver && IsLocalStorage(receiver) ? receiver : null,
+    });
+
+    /// <summary>The user-defined operator or conversion that the operation applies, if any.</summary>
+    public static IMethodSymbol? OperatorOf(IOperation operation) => operation switch
+    {
+        IBinaryOperation binary => binary.OperatorMethod,
+        IUnaryOperation unary => unary.OperatorMethod,
+        IConversionOperation conversion => conversion.OperatorMethod,
+        ICompoundAssignmentOperation compound => compound.OperatorMethod,
+        IIncrementOrDecrementOperation step => step.OperatorMethod,
+        _ => null,
+    };
+
     public static ISymbol? SymbolOf(IOperation? operation) => operation switch
     {
         ILocalReferenceOperation local => local.Local,
@@ -73,6 +110,7 @@ internal sealed class Effects
     {
         IArrayElementReferenceOperation element => element.ArrayReference,
         IImplicitIndexerReferenceOperation element => element.Instance,
+        IInlineArrayAccessOperation element => element.Instance,
         IMemberReferenceOperation member => member.Instance,
         IConversionOperation conversion => conversion.Operand,
         _ => null,
@@ -89,19 +127,46 @@ internal sealed class Effects
             Declared.Add(declared);
         MayOverflow |= operation is IBinaryOperation or IUnaryOperation or IConversionOperation or ICompoundAssignmentOperation or IIncrementOrDecrementOperation
             && !operation.Type.IsDouble() && !operation.Type.IsBool();
-        var target = operation switch
-        {
-            IAssignmentOperation assignment => assignment.Target,
-            IIncrementOrDecrementOperation step => step.Target,
-            IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out } argument => argument.Value,
-            IVariableDeclaratorOperation { Symbol.RefKind: RefKind.Ref } alias => alias.GetVariableInitializer()?.Value,
-            _ => null,
-        };
-        if (target is not null)
+        foreach (var target in Targets(operation, _sources))
             Write(target, operation, isDeferred);
+        foreach (var place in Places(PointedTo(operation)))
+        {
+            if (Root(place) is (var root, false) && SymbolOf(root) is { } pointedTo)
+                _pointedTo.Add(pointedTo);
+        }
+        if (operation is IVariableDeclaratorOperation { Symbol.IsRef: false } declarator
+            && declarator.GetVariableInitializer() is { } initial)
+            _initializers[declarator.Symbol] = initial.Value;
         if (operation is IInvocationOperation { Parent: IExpressionStatementOperation } call)
             Hand(call);
     }
+
+    private static IEnumerable<IOperation> Places(IOperation? target) => target switch
+    {
+        null => [],
+        ITupleOperation tuple => tuple.Elements.SelectMany(Places),
+        IDeclarationExpressionOperation => [],
+        IConditionalOperation choice => Places(choice.WhenTrue).Concat(Places(choice.WhenFalse)),
+        _ => [target],
+    };
+
+    /// <summary>What the operation takes a reference to that outlives it.</summary>
+    private static IOperation? PointedTo(IOperation operation) => operation switch
+    {
+        ISimpleAssignmentOperation { IsRef: true } alias => alias.Value,
+        IVariableDeclaratorOperation { Symbol.IsRef: true } alias => alias.GetVariableInitializer()?.Value,
+        IArgumentOperation { Parameter.RefKind: not RefKind.None, Parent: { } call } argument
+            when call is { Type.IsRefLikeType: true }
+                or IInvocationOperation { TargetMethod.RefKind: not RefKind.None } => argument.Value,
+        IAddressOfOperation pointer => pointer.Reference,
+        IConversionOperation { Operand: { Type: { IsValueType: true, IsRefLikeType: false } } buffer } span
+            when span.Type.IsSpan() => buffer,
+        _ => null,
+    };
+
+    /// <summary>A loop's item is left out, since C# calls its methods on a copy.</summary>
+    private static bool IsLocalStorage(IOperation place) => Root(place) is (var root, false)
+        && SymbolOf(root) is { } symbol and not ILocalSymbol { IsForEach: true } && !IsPrimaryParameter(symbol);
 
     private static ISymbol? DeclaredBy(IOperation operation) => operation switch
     {
@@ -114,12 +179,6 @@ internal sealed class Effects
 
     private void Write(IOperation target, IOperation write, bool isDeferred)
     {
-        if (target is ITupleOperation tuple)
-        {
-            foreach (var element in tuple.Elements)
-                Write(element, write, isDeferred);
-            return;
-        }
         var (root, isInside) = Root(target);
         if (SymbolOf(root) is not { } symbol || IsPrimaryParameter(symbol))
         {
@@ -150,7 +209,7 @@ internal sealed class Effects
     }
 
     /// <summary>A member of a struct is part of the local that holds it, and not inside another object.</summary>
-    private static (IOperation Root, bool IsInside) Root(IOperation target)
+    public static (IOperation Root, bool IsInside) Root(IOperation target)
     {
         var isInside = false;
         while (Container(target) is { } container)

@@ -28,6 +28,12 @@ internal sealed class Memo
     /// <summary>Whether it is a <c>bool</c> or a list of them to which comparisons of variables are added.</summary>
     public bool GathersRows { get; set; }
 
+    /// <summary>Of a member: whether any of its data code may change memory.</summary>
+    public bool WritesMemory { get; set; }
+
+    /// <summary>Of a <c>for</c> loop: whether its body may change its end.</summary>
+    public bool HasMovingEnd { get; set; }
+
     public Memo this[object key] => (_inner ??= []).TryGetValue(key, out var memo) ? memo : _inner[key] = new();
 }
 
@@ -45,6 +51,9 @@ internal sealed class Slot(string name, ITypeSymbol? type, Memo memo)
 
     /// <summary>The slots of a tuple's parts, once one of them depends on a variable.</summary>
     public List<Slot>? Parts { get; set; }
+
+    /// <summary>Whether code that does not name it may read or assign it.</summary>
+    public bool IsInMemory { get; init; }
 
     /// <summary>Whether pasted code names it. A local function that none names is left out.</summary>
     public bool IsNamed { get; set; }
@@ -125,25 +134,17 @@ internal sealed class Jump(string hint)
     public int Uses { get; set; }
 }
 
-/// <summary>Hands out the names of one member's locals, and remembers their order.</summary>
+/// <summary>Hands out the names of one member's locals.</summary>
 internal sealed class Names(IEnumerable<string> reserved)
 {
     private readonly NameScope _scope = new([.. reserved]);
-    private readonly Dictionary<string, int> _births = [];
-
-    /// <summary>How many names there are so far.</summary>
-    public int Clock => _births.Count;
-
-    public int BirthOf(string name) => _births.TryGetValue(name, out var birth) ? birth : -1;
 
     public string Claim(string hint)
     {
         var stem = hint.Trim('_').Length == 0 || !SyntaxFacts.IsValidIdentifier(hint) ? "item"
             : hint.StartsWith("bcx", StringComparison.OrdinalIgnoreCase) || SyntaxFacts.GetContextualKeywordKind(hint) != SyntaxKind.None || hint == "nameof" ? "the" + char.ToUpperInvariant(hint[0]) + hint.Substring(1)
             : hint;
-        var name = Types.Escape(_scope.Claim(stem));
-        _births[name] = Clock;
-        return name;
+        return Types.Escape(_scope.Claim(stem));
     }
 
     /// <summary>A name for what a method or a property returns.</summary>

@@ -91,13 +91,14 @@ internal sealed class ModelReader
         if (role != Role.Constraint)
             _objective = name;
         var at = _model.Sources.SyntaxOf(member).First();
-        var (body, refusals) = Lowering.Read(_model, method, role, at);
+        var assumeConvex = member.Attribute($"{role}Attribute")!.Setting("AssumeConvex") is true;
+        var (body, refusals) = Lowering.Read(_model, method, role, isProved: !assumeConvex, at);
         _findings.AddRange(refusals.Select(refusal => refusal.Syntax == at
             ? new(refusal.Descriptor.Id, origin, refusal.Message.Replace(Origins.TextOf(at), name))
             : _model.Origins.Finding(refusal)));
         var call = (member.IsStatic ? member.ContainingType.Qualified() : "this") + "." + Types.Escape(name) + (method.AssociatedSymbol is null ? "()" : "");
         if (body is { } statements)
-            _members.Add(new(name, call, role, member.Attribute($"{role}Attribute")!.Setting("AssumeConvex") is true, statements, origin));
+            _members.Add(new(name, call, role, assumeConvex, statements, origin));
     }
 
     private (DiagnosticDescriptor, string)? Fault(ISymbol member, IMethodSymbol? method, Role role)

@@ -25,6 +25,9 @@ internal sealed record DataValue(Code Code, ITypeSymbol? Type, Origin Origin) : 
     /// <summary>The source of a delegate, for calls of it that involve a variable.</summary>
     public Function? Function { get; init; }
 
+    /// <summary>What calling or enumerating it may do, if that is known.</summary>
+    public Traits? Latent { get; init; }
+
     /// <summary>Whether it is the model itself, through which the variables can be reached.</summary>
     public bool IsModel { get; init; }
 }

@@ -88,7 +88,7 @@ public class GuestTests
     public void ASumOfTwoThousandTermsStaysFlat()
     {
         var reading = Harness.Read(Model($"=> {string.Join(" + ", Enumerable.Range(0, 2000).Select(i => $"{i} * S"))};"));
-        Assert.Equal(2000, Assert.IsType<Addition>(Assert.IsType<Result>(Assert.Single(reading.Model.Members[0].Body)).Value).Terms.Count);
+        Assert.Equal(2000, Assert.IsType<Addition>(Assert.IsType<Result>(Assert.Single(reading.Model.Members[0].Body.OfType<Result>())).Value).Terms.Count);
     }
 
     [Fact]

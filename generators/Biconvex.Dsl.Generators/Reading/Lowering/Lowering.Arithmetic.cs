@@ -28,16 +28,33 @@ internal sealed partial class Lowering
         if (binary.OperatorMethod is { } method && HasBody(method) && !method.IsIn(Types.Library))
             return ValueOf(CalleeOf(method, null, Operands([binary.LeftOperand, binary.RightOperand]), binary.Syntax));
         if (!IsArithmetic(binary.OperatorMethod, binary) || !IsSum(binary.OperatorKind) && !IsProduct(binary.OperatorKind))
-            return Around(binary);
+            return OnData(binary);
         var links = Chain(binary);
         IOperation[] operands = [links[0].LeftOperand, .. links.Select(link => link.RightOperand)];
-        var values = Operands(operands, IsSum(binary.OperatorKind) ? null : SharingFactors(operands));
+        var values = IsSum(binary.OperatorKind) ? Operands(operands) : Factors(operands);
         if (values.All(value => value is DataValue))
             return Finish(binary, operands.Zip(values, (operand, value) => (operand.Syntax, ((DataValue)value).Code)).ToDictionary(hole => hole.Syntax, hole => hole.Code));
         Expr[] terms = [.. operands.Zip(values, (operand, value) => AsExpr(value, operand))];
         return New(IsSum(binary.OperatorKind)
             ? Sum(OriginOf(binary), [terms[0], .. links.Select((link, i) => link.OperatorKind == BinaryOperatorKind.Add ? terms[i + 1] : new Negation(terms[i + 1], OriginOf(link.RightOperand)))])
             : Multiply(terms, links));
+    }
+
+    /// <summary>An operator that only data may undergo, whose operands need reading for a size.</summary>
+    private Value OnData(IBinaryOperation binary)
+    {
+        var (left, right) = (binary.LeftOperand, binary.RightOperand);
+        if (binary.OperatorKind is not (BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr))
+        {
+            return TraitsOf(binary).HasAny(Traits.HasEffect | Traits.RunsUnknownCode)
+                ? Operate(binary, [left, right], _ => throw Misuse(binary, left))
+                : Around(binary);
+        }
+        if (binary.OperatorMethod is not null || _model.EffectsOf(right).Declared.Count > 0)
+            return Around(binary);
+        var sign = binary.OperatorKind == BinaryOperatorKind.ConditionalAnd ? "&&" : "||";
+        return new DataValue(
+            ShortCircuit(Steering(left).Code, sign, () => Steering(right).Code), Bool, OriginOf(binary));
     }
 
     private static bool IsSum(BinaryOperatorKind kind) => kind is BinaryOperatorKind.Add or BinaryOperatorKind.Subtract;
@@ -49,7 +66,8 @@ internal sealed partial class Lowering
     {
         List<IBinaryOperation> links = [last];
         while (links[links.Count - 1].LeftOperand is IBinaryOperation link && IsArithmetic(link.OperatorMethod, link)
-            && (IsSum(last.OperatorKind) ? IsSum(link.OperatorKind) : IsProduct(link.OperatorKind)))
+            && (IsSum(last.OperatorKind) ? IsSum(link.OperatorKind) : IsProduct(link.OperatorKind))
+            && (link.Type.IsDouble() || !MayChangeEntries(links[links.Count - 1].RightOperand)))
         {
             links.Add(link);
         }
@@ -57,26 +75,8 @@ internal sealed partial class Lowering
         return Touches(links[0].LeftOperand) ? links : [.. links.SkipWhile(link => link != last && !Touches(link.RightOperand))];
     }
 
-    /// <summary>Reads a factor that is written twice only once, so that the proof sees <c>Miss(i) * Miss(i)</c> as a square.</summary>
-    private Func<IOperation, Value> SharingFactors(IReadOnlyList<IOperation> factors)
-    {
-        var repeated = factors.GroupBy(factor => factor.Syntax.Span.Length).Where(group => group.Count() > 1).SelectMany(group => group).ToLookup(factor => factor.Syntax.ToString());
-        Dictionary<string, Value> shared = [];
-        return factor =>
-        {
-            if (repeated.Count == 0 || factor.Syntax.ToString() is var text && repeated[text].Count() < 2)
-                return Evaluate(factor);
-            if (shared.TryGetValue(text, out var known))
-                return known;
-            var (statements, expansions, writes, clock) = (_body.Count, _expansions, _writes.Count, _names.Clock);
-            var value = Detached(Evaluate(factor), factor.Syntax);
-            if (WroteOlder(writes, clock))
-                shared.Clear();
-            else if (value is Real && (_body.Count > statements || _expansions > expansions))
-                return shared[text] = Pin(value, "factor");
-            return value;
-        };
-    }
+    /// <summary>Vectors to the left of such an operand must be combined before it runs.</summary>
+    private bool MayChangeEntries(IOperation operand) => TraitsOf(operand).HasAny(Traits.MayWriteMemory);
 
     private Expr Multiply(Expr[] operands, List<IBinaryOperation> links)
     {

@@ -95,6 +95,11 @@ internal sealed partial class Lowering
     private Value Initial(Memo memo, IOperation operation)
     {
         var built = operation is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : operation;
+
+        // Vectors whose making has an effect must be made here, once, and kept.
+        if (built is IInvocationOperation { TargetMethod.Name: "ToArray" or "ToList" } && TypeOf(built).IsShelf()
+            && TraitsOf(built).HasAny(Traits.HasEffect) && Touches(built))
+            memo.Level = Level.Mutated;
         if (memo.Level == Level.Mutated && TypeOf(built).IsShelf() && Nested(built, () => NewShelf(built)) is { } shelf)
             return shelf;
         var isBuilder = built is IArrayCreationOperation or ICollectionExpressionOperation or IObjectCreationOperation { Arguments.Length: 0 }
@@ -121,7 +126,10 @@ internal sealed partial class Lowering
         var type = TypeOf(creation);
         var items = ItemsOf(creation);
         if (items is null)
-            return creation is IArrayCreationOperation sized && asCells ? Zeros([.. sized.DimensionSizes.Select(size => Offset(Steering(size), () => Codes.Zero))], creation.Syntax) : Construction(creation);
+            return creation is IArrayCreationOperation sized && asCells
+                ? Zeros([.. Operands(sized.DimensionSizes, Steering).Select(size =>
+                    Offset((DataValue)size, () => Codes.Zero))], creation.Syntax)
+                : Construction(creation);
         if (type.Shape() == Shape.Matrix)
             return Table([.. items.Select(row => (row as IArrayInitializerOperation)?.ElementValues ?? throw new BrokenCodeException())], creation);
         if (type is IArrayTypeSymbol { Rank: > 1 })
@@ -161,7 +169,15 @@ internal sealed partial class Lowering
     {
         Code[] codes = [.. items.Zip(values, (item, value) => ((DataValue)value).Code with { Text = (item is ISpreadOperation ? ".. " : "") + ((DataValue)value).Code.Text })];
         var list = Codes.Of($"[{string.Join(", ", codes.Select(code => code.Text))}]", codes);
-        return new(Codes.Cast(Qualifier.Type(creation.Type!, creation.Syntax), list), TypeOf(creation), OriginOf(creation)) { IsFresh = true };
+        var listed =
+            new DataValue(
+                Codes.Cast(Qualifier.Type(creation.Type!, creation.Syntax), list), TypeOf(creation),
+                    OriginOf(creation)) { IsFresh = true };
+        if (!items.Any(item => item is ISpreadOperation))
+            return listed;
+        var spread = (DataValue)Pin(listed, "items");
+        Fence(TraitsOf(creation));
+        return spread;
     }
 
     private Real Table(List<IReadOnlyList<IOperation>> rows, IOperation creation)

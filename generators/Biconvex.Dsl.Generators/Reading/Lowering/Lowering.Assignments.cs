@@ -75,7 +75,7 @@ internal sealed partial class Lowering
     {
         var (target, source) = assignment is ICompoundAssignmentOperation compound ? (compound.Target, compound.Value) : throw Unsupported(assignment);
         var code = ((DataValue)slot.Value).Code;
-        Wrote(code, [], isShared: false);
+        Wrote(code, []);
         return Finish(assignment, new() { [target.Syntax] = code, [source.Syntax] = ((DataValue)values[1]).Code });
     }
 
@@ -116,7 +116,7 @@ internal sealed partial class Lowering
     private void Change(Statement change)
     {
         Emit(change);
-        _writes.Add(-1);
+        Record(new(AllCells));
     }
 
     /// <summary>The cells that a write through this value changes.</summary>

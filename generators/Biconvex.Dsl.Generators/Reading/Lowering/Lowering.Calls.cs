@@ -46,10 +46,12 @@ internal sealed partial class Lowering
 
     private Callee Prepare(IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
     {
+        if (Structs.ChangedReceiver(call, _model.Sources) is not null)
+            throw Displaced(call.Syntax);
         IOperation[] receiver = instance is null || method.MethodKind == MethodKind.LocalFunction ? [] : [instance];
         var values = Operands(
             [.. receiver, .. arguments.Select(argument => argument.Value)],
-            operand => operand.Parent is IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out } ? ByReference(operand) : Pending(operand));
+            operand => IsByReference(operand) ? ByReference(operand) : Pending(operand));
         var isBase = instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
         return CalleeOf(method, receiver.Length == 0 ? null : values[0], ByPosition(arguments, values, receiver.Length), call.Syntax, isVirtual: !isBase);
     }
@@ -62,6 +64,18 @@ internal sealed partial class Lowering
         IPropertyReferenceOperation { Property.GetMethod: { } getter } property when HasBody(getter) || _model.Activity.Calls(property) =>
             Prepare(property, getter, property.Instance, property.Arguments),
         _ => null,
+    };
+
+    /// <summary>An <c>in</c> argument is taken by value, unless it is a number that the call may change.</summary>
+    private bool IsByReference(IOperation operand) => operand.Parent switch
+    {
+        IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out } => true,
+        IArgumentOperation { Parameter.RefKind: not RefKind.None, Parent: { } call } =>
+            operand is ILocalReferenceOperation or IArrayElementReferenceOperation or IFieldReferenceOperation
+            && KnownCalls.IsImmutable(operand.Type!)
+            && TraitsOf(operand).HasAny(Traits.ReadsMemory | Traits.ReadsChangingLocal)
+            && TraitsOf(call).HasAny(Traits.HasEffect),
+        _ => false,
     };
 
     private Reference ByReference(IOperation argument)
@@ -119,7 +133,8 @@ internal sealed partial class Lowering
         {
             var result = (opaque.Type as INamedTypeSymbol)?.DelegateInvokeMethod?.ReturnType;
             Code[] codes = [.. arguments.Select(argument => ((DataValue)argument).Code)];
-            return new DataValue(Codes.Of(Codes.Call(opaque.Code.Operand(), codes).Text, [opaque.Code, .. codes]), result, _model.Origins.Of(at));
+            var call = Codes.Of(Codes.Call(opaque.Code.Operand(), codes).Text, [opaque.Code, .. codes]);
+            return RunNow(new(call, result, _model.Origins.Of(at)), opaque, "result");
         }
         var function = callable as Function ?? (callable as DataValue)?.Function ?? throw Opaque(at, (callable as DataValue)?.Origin.Text ?? "a delegate");
         if (function.Target is IMethodReferenceOperation { Parent: { } creation } && isData && !_model.Activity.Touches(creation, function.Frame))
@@ -136,7 +151,7 @@ internal sealed partial class Lowering
         if (!callee.Method.ReturnType.IsBool())
             return ValueOf(callee);
         callee = Pinned(callee);
-        return new Claim(() => State(callee), () => ValueOf(callee));
+        return Later(Postpone(callee), new Claim(() => State(callee), () => ValueOf(callee)));
     }
 
     /// <summary>Fixes the arguments of a call whose body runs later.</summary>
@@ -167,13 +182,16 @@ internal sealed partial class Lowering
     private Sequence SequenceOf(Callee callee, bool statesResult = false)
     {
         var pinned = Pinned(callee);
-        return new((hint, consume) => Run(pinned, given =>
+        Sequence items = new((hint, consume) => Run(pinned, given =>
         {
             if (given.Parent?.Kind == OperationKind.YieldReturn)
                 consume(Pending(given));
             else
                 SequenceOf(given).Each(hint, consume);
         }, statesResult));
+
+        // C# too runs an iterator only as its items are asked for, but any other method at once.
+        return Sources.Definition(callee.Method).IsIterator ? items : Later(Postpone(pinned), items);
     }
 
     /// <summary>Reads the body, and hands on each expression that it returns or yields.</summary>

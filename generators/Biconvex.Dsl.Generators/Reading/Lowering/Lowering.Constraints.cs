@@ -82,11 +82,13 @@ internal sealed partial class Lowering
                 break;
             case BinaryOperatorKind.ConditionalOr:
                 var (data, rows) = Touches(binary.RightOperand) ? (binary.LeftOperand, binary.RightOperand) : (binary.RightOperand, binary.LeftOperand);
+                if (data == binary.RightOperand && TraitsOf(data).HasAny(Traits.HasEffect))
+                    throw Displaced(data.Syntax);
                 If(Codes.Not(Exemption(data, binary)), () => State(rows));
                 break;
             case BinaryOperatorKind.LessThanOrEqual or BinaryOperatorKind.GreaterThanOrEqual or BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan or BinaryOperatorKind.Equals
                 when !binary.LeftOperand.Type.IsBool():
-                Comparison(binary);
+                State(Compared(binary), binary.Syntax);
                 break;
             default:
                 Otherwise(binary);
@@ -135,7 +137,14 @@ internal sealed partial class Lowering
         });
     }
 
-    private void Comparison(IBinaryOperation comparison)
+    private bool IsPlainComparison(IOperation condition) =>
+        condition is IBinaryOperation { OperatorKind: BinaryOperatorKind.LessThanOrEqual
+            or BinaryOperatorKind.GreaterThanOrEqual or BinaryOperatorKind.Equals } binary
+        && TypeOf(Unconverted(binary.LeftOperand)).Storage() is not null
+        && (binary.OperatorMethod is not { } method || !HasBody(method) || method.IsIn(Types.Library));
+
+    /// <summary>Evaluates both sides here. The row is added where the claim is stated.</summary>
+    private Value Compared(IBinaryOperation comparison)
     {
         var (left, right) = (comparison.LeftOperand, comparison.RightOperand);
         var isEquality = comparison.OperatorKind == BinaryOperatorKind.Equals;
@@ -144,15 +153,18 @@ internal sealed partial class Lowering
             throw Refusal.Of(
                 Catalogue.ReferenceEquality, comparison, $"compares references, not entries; write Equal({Origins.TextOf(left.Syntax)}, {Origins.TextOf(right.Syntax)})");
         }
-        var outcome = Operate(comparison, [left, right], sides =>
+        return Operate(comparison, [left, right], sides =>
         {
             if (comparison.OperatorKind is BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan)
                 throw Strict(comparison, comparison.OperatorKind == BinaryOperatorKind.LessThan);
             var relation = isEquality ? Relation.Equal : comparison.OperatorKind == BinaryOperatorKind.LessThanOrEqual ? Relation.AtMost : Relation.AtLeast;
             var row = new Constrain(AsExpr(sides[0], left), relation, AsExpr(sides[1], right), OriginOf(comparison));
-            return new Claim(() => Emit(row), () => throw Steers(comparison));
+            var resume =
+                Postpone(
+                    [.. NamesIn(new Real(row.Left)), .. NamesIn(new Real(row.Right))], hasEffect: false,
+                        comparison.Syntax);
+            return Later(resume, new Claim(() => Emit(row), () => throw Steers(comparison)));
         });
-        State(outcome, comparison.Syntax);
     }
 
     private static RefusalException Strict(IOperation comparison, bool isLess) => Refusal.Of(

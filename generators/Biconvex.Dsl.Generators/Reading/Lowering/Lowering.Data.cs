@@ -12,6 +12,11 @@ internal sealed partial class Lowering
     /// <summary>The arrays, vectors and matrices of the model that pasted code reads, and that might be a variable under another name.</summary>
     private readonly SortedDictionary<string, string> _tensors = new(StringComparer.Ordinal);
 
+    /// <summary>
+    /// Whether pasted code may read a variable by a road that cannot be seen, or give other values next time.
+    /// </summary>
+    private bool _mayVary;
+
     /// <summary>Arrays of data that were copied into a local, which would not see a later change.</summary>
     private readonly HashSet<Slot> _copied = [];
 
@@ -35,15 +40,28 @@ internal sealed partial class Lowering
 
     private DataValue Plain(IOperation operation, Dictionary<SyntaxNode, Code>? holes = null)
     {
-        var (type, effects) = (TypeOf(operation), _model.EffectsOf(operation));
-        var slot = Effects.SymbolOf(operation) is { } symbol ? _frame.Find(symbol) : null;
-        if (slot?.Value is DataValue named && Types.Same(named.Type, type))
+        var type = TypeOf(operation);
+        if (Effects.SymbolOf(operation) is { } symbol && _frame.Find(symbol)?.Value is DataValue named
+            && Types.Same(named.Type, type))
+        {
+            if (!named.IsStable && _model.Lifetime(operation).IsInMemory(symbol))
+                named = named with { Code = ReadingMemory(named.Code) };
             return named.Origin == Origin.None ? named with { Origin = OriginOf(operation) } : named;
+        }
         var (code, writes) = Paste(operation, holes);
         code = code with { Text = Typed(operation, Checked(code.Text, operation, isStatement: false)) };
-        var value = new DataValue(code, type, OriginOf(operation)) { IsFresh = IsNew(operation), IsStable = code.IsSimple() && IsStored(operation) };
-        if (writes.Count > 0 || effects.Declared.Count > 0)
-            return Hoist(value, effects, writes);
+        var value = new DataValue(code, type, OriginOf(operation))
+        {
+            IsFresh = IsNew(operation),
+            IsStable = code.IsSimple() && IsStored(operation) && !code.Reads.Contains(Memory),
+            Latent = TraitsOf(operation),
+            Function = operation is IDelegateCreationOperation { Target: var target }
+                && (target as IMethodReferenceOperation)?.Instance is null or IInstanceReferenceOperation
+                ? new(target, _frame, target is IMethodReferenceOperation { Instance: not null } ? _frame.This : null)
+                : null,
+        };
+        if (writes.Count > 0 || _model.EffectsOf(operation).Declared.Count > 0)
+            return Hoist(value, operation, writes);
         var inner = operation is IConversionOperation { Conversion.IsUserDefined: false } conversion && Effects.SymbolOf(conversion.Operand) is { } source
             ? _frame.Find(source)?.Value as DataValue
             : null;
@@ -53,9 +71,6 @@ internal sealed partial class Lowering
                 ? new Constant(Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture), value.Origin)
                 : type.IsDouble() ? inner?.Known : holes is null ? SliceOfData(operation) : null,
             Owner = type is { IsReferenceType: true } || type.IsSpan() ? inner?.Owner ?? Wrapped(operation) : null,
-            Function = operation is IDelegateCreationOperation { Target: var target } && (target as IMethodReferenceOperation)?.Instance is null or IInstanceReferenceOperation
-                ? new(target, _frame, target is IMethodReferenceOperation { Instance: not null } ? _frame.This : null)
-                : null,
         };
     }
 
@@ -74,7 +89,7 @@ internal sealed partial class Lowering
         var effects = _model.EffectsOf(operation);
         if (effects.StateWrite is { } write)
             throw Changes(write);
-        _changesData |= effects.Stored.Count + effects.Handed.Count > 0;
+        var traits = OnlyDefinesCode(operation) ? Traits.None : TraitsOf(operation);
         List<Code> reads = [.. holes?.Values.AsEnumerable() ?? []];
         List<string> writes = [];
         foreach (var symbol in effects.Read)
@@ -82,21 +97,32 @@ internal sealed partial class Lowering
             if (_frame.Find(symbol) is not { Value: DataValue data })
                 continue;
             reads.Add(data.Code);
+            var mayBeChanged = traits.HasAny(Traits.WritesMemory) && data.Type is { } type
+                && !KnownCalls.IsImmutable(type);
             if (effects.Stored.Contains(symbol) && data.Code.Reads.Count == 0)
                 throw Changes(operation);
-            if (effects.Stored.Contains(symbol) && data.Owner is { } owner && _copied.Contains(owner))
+            if ((effects.Stored.Contains(symbol) || mayBeChanged) && data.Owner is { } owner && _copied.Contains(owner))
                 throw Refusal.Of(Catalogue.Aliasing, operation, $"changes {symbol.Name} after a local that depends on a variable became another name for it; give that local a copy");
-            if (effects.Changes(symbol))
-                Wrote(data.Code, writes, isShared: !effects.Assigned.Contains(symbol));
+            if (effects.Assigned.Contains(symbol) || mayBeChanged)
+                Wrote(data.Code, writes);
         }
-        NoteTensors(operation);
-        return (Codes.Of(new CodePrinter(_model, _frame, _names, holes).Print(syntax ?? operation.Syntax), reads), writes);
+        writes.AddRange(MemoryWrites(traits));
+        NoteRoads(operation);
+        var code = Codes.Of(new CodePrinter(_model, _frame, _names, holes).Print(syntax ?? operation.Syntax), reads);
+        return (traits.HasAny(Traits.ReadsMemory) ? ReadingMemory(code) : code, writes);
     }
 
-    private void Wrote(Code target, List<string> writes, bool isShared)
+    private static bool OnlyDefinesCode(IOperation operation) => operation is ILocalFunctionOperation
+        or IDelegateCreationOperation { Target: IAnonymousFunctionOperation
+        or IMethodReferenceOperation { Instance: null or IInstanceReferenceOperation } };
+
+    private void Wrote(Code target, List<string> writes)
     {
-        writes.AddRange(target.Reads);
-        _writes.AddRange(target.Reads.Select(name => isShared ? -1 : _names.BirthOf(name)));
+        foreach (var name in target.Reads)
+        {
+            writes.Add(name);
+            Record(new(name));
+        }
     }
 
     private static RefusalException Changes(IOperation target) => Refusal.Of(
@@ -126,13 +152,16 @@ internal sealed partial class Lowering
     }
 
     /// <summary>Runs an expression with effects once. The compiler can then no longer tell when its pattern variables are assigned, so it is told.</summary>
-    private DataValue Hoist(DataValue value, Effects effects, List<string> writes)
+    private DataValue Hoist(DataValue value, IOperation operation, List<string> writes)
     {
         var name = _names.Claim(value.Type.IsBool() ? "holds" : "result");
-        var declared = DeclaredNames(effects);
+        var declared = DeclaredNames(_model.EffectsOf(operation));
         var assured = string.Concat(declared.Select(local => $" global::System.Runtime.CompilerServices.Unsafe.SkipInit(out {local});"));
         Emit(new DataStatement(value.Code with { Text = $"{TypeName(value.Type)} {name} = {value.Code.Text};{assured}" }, [name, .. declared, .. writes]));
-        return value with { Code = Codes.Name(name), IsStable = true };
+        var result = value with { Code = Codes.Name(name), IsStable = true };
+        if (declared.Count == 0)
+            CheckRepeatable(result, value.Code, TraitsOf(operation));
+        return result;
     }
 
     private List<string> DeclaredNames(Effects effects) =>
@@ -158,15 +187,28 @@ internal sealed partial class Lowering
     private DataValue Around(IOperation operation)
     {
         Dictionary<SyntaxNode, Code> holes = [];
+        var passed = Traits.None;
         Stack<(IOperation Part, bool IsDeferred)> pending = new(operation.ChildOperations.Reverse().Select(child => (child, false)));
         while (pending.Count > 0)
         {
             var (part, isDeferred) = pending.Pop();
             if (!Touches(part))
-                continue;
-            if (part.Type is not null && part is not IDelegateCreationOperation && HasSource(part) || Effects.SymbolOf(part) is not null)
             {
+                passed |= TraitsOf(part);
+                continue;
+            }
+
+            // Moved into a statement of its own, an operator's call would run before the code that is to its left.
+            var staysInPlace = part is IBinaryOperation { OperatorMethod: null } && !part.Type.IsDouble()
+                && TraitsOf(part).HasAny(Traits.MayWriteMemory);
+            if (!staysInPlace
+                && (part.Type is not null && part is not IDelegateCreationOperation && HasSource(part)
+                || Effects.SymbolOf(part) is not null))
+            {
+                var statements = _body.Count;
                 holes[part.Syntax] = Hole(operation, part, isDeferred);
+                if (_body.Count > statements && !IsUnaffected(part, passed, isFirst: holes.Count == 1))
+                    throw Displaced(operation.Syntax);
                 continue;
             }
             if (part is IMethodReferenceOperation or IInstanceReferenceOperation || part.ChildOperations.Count == 0)
@@ -177,6 +219,19 @@ internal sealed partial class Lowering
         if (holes.Count == 0 && Touches(operation) || _model.Activity.Calls(operation))
             throw Refusal.Of(Catalogue.HiddenVariable, operation, "reads a variable in code that cannot be expanded here; compute it in a method of the model that returns a number, a vector or a matrix");
         return HasSource(operation) ? Finish(operation, holes) : throw Unsupported(operation);
+    }
+
+    /// <summary>
+    /// Whether the statements that a part needs may run before code to its left that has these traits.
+    /// </summary>
+    private bool IsUnaffected(IOperation part, Traits passed, bool isFirst)
+    {
+        var isConditional = part.Parent is ICoalesceOperation or IConditionalAccessOperation
+            or IBinaryOperation { OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr };
+        return TraitsOf(part).HasAny(Traits.HasEffect)
+            ? isFirst && !isConditional
+                && !passed.HasAny(Traits.HasEffect | Traits.ReadsMemory | Traits.ReadsChangingLocal)
+            : !passed.HasAny(Traits.HasEffect);
     }
 
     private Code Hole(IOperation whole, IOperation part, bool isDeferred)
@@ -201,9 +256,13 @@ internal sealed partial class Lowering
     private static DataValue Nothing => new(Codes.Literal("default"), null, Origin.None) { IsStable = true };
 
     /// <summary>Applies an operation to operands of which some may depend on a variable. If none does after all, it stays data.</summary>
-    private Value Operate(IOperation operation, List<IOperation> operands, Func<Value[], Value> apply, Func<IOperation, Value>? read = null)
+    private Value Operate(
+        IOperation operation, List<IOperation> operands, Func<Value[], Value> apply, Func<IOperation,
+            Value>? read = null) =>
+        Operate(operation, operands, Operands(operands, read), apply);
+
+    private Value Operate(IOperation operation, List<IOperation> operands, Value[] values, Func<Value[], Value> apply)
     {
-        var values = Operands(operands, read);
         if (values.Any(value => value is not DataValue { IsModel: false }) || !HasSource(operation))
             return apply(values);
         Dictionary<SyntaxNode, Code> holes = [];
@@ -233,9 +292,13 @@ internal sealed partial class Lowering
                 return known is Constant ? known with { Origin = data.Origin } : known;
             case DataValue data:
                 var origin = data.Origin == Origin.None ? _model.Origins.Of(at) : data.Origin;
-                return data.Type.Storage() is not null ? new Data(data.Code, data.Type.Shape()!.Value, origin)
-                    : data.Type.IsSpan() ? new Data(Codes.Member(data.Code, "ToArray()"), Shape.Vector, origin)
-                    : data.Type.Element().IsDouble() ? new Data(Codes.Call("global::System.Linq.Enumerable.ToArray", data.Code), Shape.Vector, origin)
+                return data.Type.Storage() is not null
+                    ? new Data(data.Type.IsDouble()
+                        ? data.Code
+                        : ReadingMemory(data.Code), data.Type.Shape()!.Value, origin)
+                    : data.Type.IsSpan()
+                        ? new Data(ReadingMemory(Codes.Member(data.Code, "ToArray()")), Shape.Vector, origin)
+                    : data.Type.Element().IsDouble() ? new Data(Enumerated(data), Shape.Vector, origin)
                     : data.Type is null or { SpecialType: >= SpecialType.System_Char and <= SpecialType.System_Double } ? new Data(Codes.Cast("double", data.Code), Shape.Scalar, origin)
                     : throw Unsupported(at);
             case Sequence sequence:
@@ -245,6 +308,12 @@ internal sealed partial class Lowering
         }
     }
 
+    private Code Enumerated(DataValue items)
+    {
+        var array = Codes.Call("global::System.Linq.Enumerable.ToArray", items.Code);
+        return ReadingMemory(items.Type.IsLazy() ? RunNow(new(array, null, items.Origin), items, "items").Code : array);
+    }
+
     private Expr AsExpr(Value value, IOperation at) => AsExpr(value, at.Syntax);
 
     /// <summary>Converts data that the compiler would have converted unseen, as in <c>foreach (double x in counts)</c>.</summary>
@@ -252,22 +321,34 @@ internal sealed partial class Lowering
         ? data with { Code = Codes.Cast(type!.Qualified(), data.Code), Type = type, IsStable = false, Known = type.Shape() is null ? null : data.Known }
         : value;
 
-    private void NoteTensors(IOperation root)
+    /// <summary>Notes the roads by which pasted code might reach a variable unseen.</summary>
+    private void NoteRoads(IOperation code)
     {
-        if (_frame.This is not { IsModel: true })
-            return;
-        foreach (var operation in root.DescendantsAndSelf())
+        _mayVary |= _model.Purity.Of(code).HasAny(Traits.MayVary);
+        foreach (var tensor in _model.Purity.Tensors(code))
         {
-            var symbol = operation is IMemberReferenceOperation { Instance: IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } } member
-                ? member.Member
-                : Effects.SymbolOf(operation) is { } parameter && Effects.IsPrimaryParameter(parameter) ? parameter : null;
-            if (symbol is not null && operation.Type.Storage() > VariableType.Double && !operation.ConstantValue.HasValue && Activity.Measured(operation.Parent) != operation
-                && _model.VariableOf(symbol) is null && operation.Parent is not INameOfOperation && (symbol is not IPropertySymbol property || Storage.IsAutomatic(property)))
-            {
-                _tensors[(symbol is IParameterSymbol ? "" : "this.") + Types.Escape(symbol.Name)] = symbol.Name;
-            }
+            var isParameter = tensor is IParameterSymbol;
+            var canName = isParameter
+                ? Types.Same(tensor.ContainingType, _model.Type)
+                : !tensor.IsStatic && _model.CanReach(tensor) && Types.Same(Lookup(tensor.Name), tensor);
+            if (canName && _frame.This is { IsModel: true })
+                _tensors[(isParameter ? "" : "this.") + Types.Escape(tensor.Name)] = tensor.Name;
+            else
+                _mayVary = true;
         }
     }
 
-    private IEnumerable<Statement> AliasChecks() => _tensors.Select(tensor => new DataStatement(Codes.Literal($"bcx.Distinct({tensor.Key}, \"{tensor.Value}\");"), []));
+    private ISymbol? Lookup(string member) =>
+        _model.Type.Lineage().SelectMany(level => level.GetMembers(member)).FirstOrDefault();
+
+    /// <summary>
+    /// Checks that no array of data is a variable. If that closes every road, the solver need not look for another.
+    /// </summary>
+    private IEnumerable<Statement> Assurances()
+    {
+        foreach (var tensor in _tensors)
+            yield return new DataStatement(Codes.Literal($"bcx.Distinct({tensor.Key}, \"{tensor.Value}\");"), []);
+        if (!_mayVary && !_model.HasWatchedVariable)
+            yield return new DataStatement(Codes.Literal("bcx.DataIsFixed();"), []);
+    }
 }

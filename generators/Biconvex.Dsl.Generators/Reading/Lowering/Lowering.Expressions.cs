@@ -8,16 +8,25 @@ namespace Biconvex.Dsl.Generators.Reading;
 // Expressions in general: names, members, conversions, tuples and choices.
 internal sealed partial class Lowering
 {
-    private Value Evaluate(IOperation operation) =>
-        Nested(operation, () => HasSource(operation) && operation is not IInstanceReferenceOperation && !Touches(operation) ? Plain(operation) : Lower(operation));
+    private Value Evaluate(IOperation operation) => _repeats.TryGetValue(operation, out var repeated)
+        ? repeated
+        : Nested(operation, () =>
+            HasSource(operation) && operation is not IInstanceReferenceOperation && !Touches(operation)
+                ? Plain(operation)
+                : Lower(operation));
 
     /// <summary>As <see cref="Evaluate"/>, where a comparison of variables may yet become a constraint.</summary>
     private Value Pending(IOperation operation)
     {
         if (!operation.Type.IsBool() || !Touches(operation))
             return Evaluate(operation);
+        if (IsPlainComparison(operation) && TraitsOf(operation).HasAny(Traits.HasEffect | Traits.RunsUnknownCode))
+            return Compared((IBinaryOperation)operation);
         var frame = _frame;
-        return new Claim(() => In(frame.Inner(), () => State(operation)), () => In(frame.Inner(), () => Evaluate(operation)));
+        var claim =
+            new Claim(() => In(frame.Inner(), () => State(operation)), () =>
+                In(frame.Inner(), () => Evaluate(operation)));
+        return Later(Postpone(operation, operation.Syntax), claim);
     }
 
     private Value Lower(IOperation operation) => operation switch
@@ -124,7 +133,8 @@ internal sealed partial class Lowering
         {
             var frame = _frame;
             return IsSettled(choice)
-                ? new Sequence((hint, consume) => In(frame.Inner(), () => Branches(choice, arm => SequenceOf(arm).Each(hint, consume))))
+                ? Later(Postpone(choice, choice.Syntax), new Sequence((hint, consume) =>
+                    In(frame.Inner(), () => Branches(choice, arm => SequenceOf(arm).Each(hint, consume)))))
                 : throw Refusal.Of(Catalogue.Untranslatable, choice, "chooses a sequence of variables by locals that change; use if and foreach");
         }
         var result = NewResult("choice", TypeOf(choice), _frame.Memo[choice], choice.Syntax);
@@ -187,14 +197,19 @@ internal sealed partial class Lowering
         Code? test = null;
         if (pattern is not IDiscardPatternOperation)
         {
+            // C# shares the getters that it calls between the arms of a switch.
+            if (TraitsOf(pattern).HasAny(Traits.HasEffect))
+                throw Displaced(pattern.Syntax);
             var (code, writes) = Paste(pattern);
             var match = new DataValue(Codes.Of($"{subject.Code.Text} is {code.Text}", subject.Code, code), Bool, Origin.None);
-            test = (_model.EffectsOf(pattern) is { Declared.Count: > 0 } effects ? Hoist(match, effects, writes) : match).Code;
+            test = (_model.EffectsOf(pattern).Declared.Count + writes.Count > 0
+                ? Hoist(match, pattern, writes)
+                : match).Code;
         }
         if (guard is null || test is null)
             return guard is null ? test : Steering(guard).Code;
         return _model.EffectsOf(guard) is { Declared.Count: 0, Assigned.Count: 0 }
-            ? Codes.Join(test, "&&", Steering(guard).Code)
+            ? ShortCircuit(test, "&&", () => Steering(guard).Code)
             : throw Refusal.Of(Catalogue.Untranslatable, guard, "declares or assigns a local in the guard of a switch that involves a variable; use if and else");
     }
 }

@@ -51,7 +51,9 @@ internal sealed partial class Lowering
     {
         var local = declarator.Symbol;
         var isNewList = local.Type.IsList() && local.Type.Element().IsBool() && ItemsOf(Unconverted(initial)) is not null;
-        if (!local.Type.IsBool() && !isNewList || declarator.Parent?.Parent?.Parent is not IBlockOperation { Parent: IMethodBodyOperation } body || Lifetime(body).Captured.Contains(local))
+        if (!local.Type.IsBool() && !isNewList
+            || declarator.Parent?.Parent?.Parent is not IBlockOperation { Parent: IMethodBodyOperation } body
+            || _model.Lifetime(body).Captured.Contains(local))
             return false;
         bool IsLocal(IOperation operation) => Types.Same(Effects.SymbolOf(operation), local);
 

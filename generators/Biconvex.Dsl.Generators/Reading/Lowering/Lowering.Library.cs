@@ -34,11 +34,18 @@ internal sealed partial class Lowering
         if (call.Arguments.Any(argument => argument.Parameter?.RefKind != RefKind.None))
             return Around(call);
         IOperation[] receiver = call.Instance is null ? [] : [call.Instance];
+        List<IOperation> operands = [.. receiver, .. call.Arguments.Select(argument => argument.Value)];
+        var method = call.TargetMethod;
+        var isProduct = method.Name is "Dot" or "DotProduct" or "PointwiseMultiply"
+            && TraitsOf(call).HasAny(Traits.RunsUnknownCode);
         return Operate(
             call,
-            [.. receiver, .. call.Arguments.Select(argument => argument.Value)],
-            values => Library(new(call.TargetMethod, receiver.Length == 0 ? null : values[0], ByPosition(call.Arguments, values, receiver.Length), call)),
-            operand => call.TargetMethod.ContainingType.IsList() ? Pending(operand) : Evaluate(operand));
+            operands,
+            isProduct ? Factors(operands) : Operands(operands, method.ContainingType.IsList() ? Pending : Evaluate),
+            values =>
+                Library(new(method, receiver.Length == 0
+                    ? null
+                    : values[0], ByPosition(call.Arguments, values, receiver.Length), call)));
     }
 
     private Value Library(Call call) =>
@@ -114,7 +121,7 @@ internal sealed partial class Lowering
         }
         var cells = Mutable(call[0], call.SourceOf(0));
         Extend(cells, call[1], call.SourceOf(1));
-        _writes.Add(-1);
+        Record(new(AllCells));
         return Nothing;
     }
 }

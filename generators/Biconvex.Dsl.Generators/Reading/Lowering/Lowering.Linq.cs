@@ -31,9 +31,9 @@ internal sealed partial class Lowering
         ("Concat", 2) => Concatenated([SequenceOf(arguments[0]), SequenceOf(arguments[1])]),
         ("Append", 2) => Concatenated([SequenceOf(arguments[0]), One(Pin(Pending(arguments[1]), "last"))]),
         ("Prepend", 2) when SequenceOf(arguments[0]) is var rest => Concatenated([One(Pin(Pending(arguments[1]), "first")), rest]),
-        ("Skip", 2) => Skipped(SequenceOf(arguments[0]), Amount(arguments[1])),
-        ("SkipLast", 2) => Shortened(SequenceOf(arguments[0]), Amount(arguments[1]), call),
-        ("Take", 2) when arguments[1].Type.IsInt() => Taken(SequenceOf(arguments[0]), Amount(arguments[1]), call),
+        ("Skip", 2) => Skipped(Unordered(arguments[0]), Amount(arguments[1])),
+        ("SkipLast", 2) => Shortened(Unordered(arguments[0]), Amount(arguments[1]), call),
+        ("Take", 2) when arguments[1].Type.IsInt() => Taken(Unordered(arguments[0]), Amount(arguments[1]), call),
         ("Reverse", 1) when IndexOf(arguments[0]) is var index => Counted(index with { At = i => index.At(Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))) }),
         ("Index", 1) => Mapped(SequenceOf(arguments[0]), "item", (item, position) => new Group([position!, item]), needsPosition: true),
         ("AsEnumerable" or "Cast", 1) when Types.Same(TypeOf(call).Element(), TypeOf(Unconverted(arguments[0])).Element()) => SequenceOf(arguments[0]),
@@ -78,14 +78,22 @@ internal sealed partial class Lowering
 
     private Sequence Zip(IInvocationOperation call, IOperation[] arguments)
     {
-        var (first, second) = (SequenceOf(arguments[0]), SequenceOf(arguments[1]));
+        var (first, second) = (ZipSide(arguments[0]), ZipSide(arguments[1]));
         if (arguments.Length == 3 && arguments[2].Type?.TypeKind == TypeKind.Delegate && FunctionOf(arguments[2]) is var pair)
             return Zipped(first, second, (left, right) => Invoke(pair, [left, right], call.Syntax), call);
         var pairs = Zipped(first, second, (left, right) => new Group([left, right]), call);
-        return arguments.Length == 2 ? pairs : Zipped(pairs, SequenceOf(arguments[2]), (left, right) => new Group([.. ((Group)left).Parts, right]), call);
+        return arguments.Length == 2
+            ? pairs
+            : Zipped(pairs, Unordered(arguments[2]), (left, right) => new Group([.. ((Group)left).Parts, right]), call);
     }
 
-    private Indexed IndexOf(IOperation operation) => SequenceOf(operation) is var sequence && sequence.Index is { } index ? index
+    /// <summary>
+    /// Data is enumerated just as <c>Zip</c> does it. What depends on a variable may be fetched by position.
+    /// </summary>
+    private Sequence ZipSide(IOperation side) => Touches(side) ? Unordered(side) : SequenceOf(side);
+
+    private Indexed IndexOf(IOperation operation) =>
+        Unordered(operation) is var sequence && sequence.Index is { } index ? index
         : TypeOf(operation).Element().IsDouble() ? Entries(Collect(sequence, operation.Syntax), byColumn: false).Index!
         : throw Unsupported(operation);
 
@@ -98,7 +106,10 @@ internal sealed partial class Lowering
             return null;
         if (!IsSettled(call) && call.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
             throw CannotHold(call.Syntax, TypeOf(call));
-        return Mapped(SequenceOf(source), "item", (item, _) => item with { Owner = null, IsFresh = false }, needsPosition: false);
+        var items =
+            Mapped(SequenceOf(source), "item", (item, _) =>
+                item with { Owner = null, IsFresh = false }, needsPosition: false);
+        return Later(Postpone(call, call.Syntax), items);
     }
 
     private Value? Reduction(IInvocationOperation call, IOperation[] arguments)

@@ -50,7 +50,9 @@ internal sealed partial class Lowering
                 AtLoopBottom: [IExpressionStatementOperation { Operation: var step }],
             }
             || !counter.Type.IsInt() || !Types.Same(Effects.SymbolOf(test.LeftOperand), counter) || !IsStepByOne(step, counter)
-            || declarator.GetVariableInitializer() is not { } start || Lifetime(loop).Reassigned.Contains(counter) || !IsInvariant(test.RightOperand, loop))
+            || declarator.GetVariableInitializer() is not { } start
+            || _model.Lifetime(loop).Reassigned.Contains(counter)
+            || _frame.Memo[loop].HasMovingEnd || !IsInvariant(test.RightOperand, loop))
         {
             return false;
         }
@@ -61,7 +63,25 @@ internal sealed partial class Lowering
             _frame.Bind(counter, new(counter.Name, counter.Type, _frame.Memo[counter]) { Value = i });
             Iteration(loop);
         }));
+
+        // Only now is it known what the body writes, since that of an iterator includes its consumer.
+        if (_body[_body.Count - 1] is CountedLoop counted && MayMoveEnd(counted, test.RightOperand))
+        {
+            _frame.Memo[loop].HasMovingEnd = true;
+            _mustReadAgain = true;
+        }
         return true;
+    }
+
+    private bool MayMoveEnd(CountedLoop loop, IOperation end)
+    {
+        var inside = Tree.Flatten(loop.Body);
+        var countsList =
+            _model.EffectsOf(end).Read.Any(symbol => MayGrow(symbol) && _frame.Find(symbol)?.Value is Real or Sequence);
+        var isWritten =
+            inside.OfType<DataStatement>().SelectMany(statement => statement.Writes).Intersect(loop.End.Reads).Any();
+        var isFixedSize = Activity.Measured(end)?.Type.Storage() is not null && !loop.End.Reads.Contains(Memory);
+        return isWritten && !isFixedSize || countsList && inside.Exists(statement => statement is Append);
     }
 
     private static bool IsStepByOne(IOperation step, ILocalSymbol counter) => Types.Same(counter, Effects.SymbolOf(step switch
@@ -74,11 +94,12 @@ internal sealed partial class Lowering
     private bool IsInvariant(IOperation end, ILoopOperation loop)
     {
         var (own, inside) = (_model.EffectsOf(end), _model.EffectsOf(loop));
-        if (own.Assigned.Count + own.Stored.Count + own.Declared.Count > 0)
+        if (own.Declared.Count > 0 || TraitsOf(end).HasAny(Traits.HasEffect | Traits.RunsUnknownCode))
             return false;
         var measured = Activity.Measured(end is IBinaryOperation { RightOperand.ConstantValue.HasValue: true } shifted ? shifted.LeftOperand : end);
         var ofFixedSize = measured?.Type.Storage() is null ? null : Effects.SymbolOf(measured);
-        return own.Read.All(symbol => !Lifetime(loop).AssignedLater.Contains(symbol) && !inside.Assigned.Contains(symbol)
+        return own.Read.All(symbol =>
+            !_model.Lifetime(loop).AssignedLater.Contains(symbol) && !inside.Assigned.Contains(symbol)
             && (Types.Same(symbol, ofFixedSize) || !inside.Changes(symbol) && (!MayGrow(symbol) || !CallsOrWrites(loop, symbol))));
     }
 
@@ -96,7 +117,8 @@ internal sealed partial class Lowering
             Statement(statement);
         var isTestedFirst = loop is not IWhileLoopOperation { ConditionIsTop: false };
         IOperation[] header = [.. steps.Select(step => ((IExpressionStatementOperation)step).Operation), .. condition is null ? [] : new[] { condition }];
-        if (isTestedFirst && header.All(part => !Touches(part) && _model.EffectsOf(part).Declared.Count == 0 && Checked("", part, isStatement: false) == ""))
+        if (isTestedFirst && header.All(part => !Touches(part) && !TraitsOf(part).HasAny(Traits.MayWriteMemory)
+            && _model.EffectsOf(part).Declared.Count == 0 && Checked("", part, isStatement: false) == ""))
         {
             var pasted = header.Select(part => Paste(part)).ToList();
             var (test, advance) = (condition is null ? "" : pasted[steps.Count].Code.Text, string.Join(", ", pasted.Take(steps.Count).Select(step => step.Code.Text)));

@@ -161,13 +161,11 @@ internal sealed partial class Lowering
         var filled = Zeros(sizes, at.Syntax);
         void Set(params DataValue[] indices) => Emit(new Store(filled.Cells!, indices[0].Code, indices.Length > 1 ? indices[1].Code : null, AsExpr(entry(indices), at), OriginOf(at)));
 
-        Repeat("i", Codes.Zero, sizes[0], i =>
-        {
-            if (sizes.Length == 1)
-                Set(i);
-            else
-                Repeat("j", Codes.Zero, sizes[1], j => Set(i, j));
-        });
+        // Math.NET fills a matrix column by column, which a function with an effect can tell.
+        if (sizes.Length == 1)
+            Repeat("i", Codes.Zero, sizes[0], i => Set(i));
+        else
+            Repeat("j", Codes.Zero, sizes[1], j => Repeat("i", Codes.Zero, sizes[0], i => Set(i, j)));
         return filled;
     }
 

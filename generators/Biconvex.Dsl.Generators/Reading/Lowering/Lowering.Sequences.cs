@@ -37,8 +37,10 @@ internal sealed partial class Lowering
         var (type, element) = (items.Type, items.Type.Element());
         var count = type is IArrayTypeSymbol { Rank: 1 } || type.IsSpan() ? "Length" : type.IsList() || type.Storage() == VariableType.Vector ? "Count" : null;
         var index = count is null ? null : new Indexed(
-            Codes.Member(items.Code, count),
-            i => new DataValue(Codes.Of($"{items.Code.Operand()}[{i.Code.Text}]", items.Code, i.Code), element, items.Origin));
+            type.IsList() ? ReadingMemory(Codes.Member(items.Code, count)) : Codes.Member(items.Code, count),
+            i => new DataValue(
+                ReadingMemory(Codes.Of($"{items.Code.Operand()}[{i.Code.Text}]", items.Code, i.Code)), element,
+                    items.Origin));
         return new((hint, consume) => ForEach(items, hint, consume), index, items);
     }
 
@@ -46,7 +48,12 @@ internal sealed partial class Lowering
     {
         var name = _names.Claim(hint);
         var item = new DataValue(Codes.Name(name), items.Type.Element(), Origin.None) { IsStable = true };
-        Emit(new Loop(items.Code with { Text = $"foreach (var {name} in {items.Code.Text})" }, [name], Capture(() => consume(item))));
+        Emit(new Loop(items.Code with { Text = $"foreach (var {name} in {items.Code.Text})" }, [name], Capture(() =>
+        {
+            Fence(TraitsOfRunning(items));
+            consume(item);
+        })));
+        Fence(TraitsOfRunning(items));
     }
 
     private void Repeat(string hint, Code start, Code end, Action<DataValue> body)
@@ -144,7 +151,9 @@ internal sealed partial class Lowering
             var cursor = second.Index is null ? Cursor(second.Source!) : null;
             Leavable(end, () => EachIndexed(first, hint, (item, position) =>
             {
-                var isOver = cursor is null ? Codes.Join(position.Code, ">=", second.Index!.Count) : Codes.Not(Advance(cursor));
+                var isOver = cursor is null
+                    ? Codes.Join(position.Code, ">=", second.Index!.Count)
+                    : Codes.Not(Advance(cursor, second.Source!));
                 If(isOver, () => Leave(end));
                 consume(pair(item, cursor is null ? second.Index!.At(position) : new DataValue(Codes.Member(cursor, "Current"), second.Source!.Type.Element(), second.Source.Origin)));
             }));
@@ -154,10 +163,12 @@ internal sealed partial class Lowering
     private Code Cursor(DataValue items) =>
         ((DataValue)Pin(new DataValue(Codes.Member(Codes.Call("global::System.Linq.Enumerable.AsEnumerable", items.Code), "GetEnumerator()"), null, Origin.None), "cursor")).Code;
 
-    private Code Advance(Code cursor)
+    private Code Advance(Code cursor, DataValue source)
     {
         var name = _names.Claim("hasNext");
         Emit(new DataStatement(cursor with { Text = $"bool {name} = {cursor.Text}.MoveNext();" }, [name, .. cursor.Reads]));
+        Wrote(cursor, []);
+        Fence(TraitsOfRunning(source));
         return Codes.Name(name);
     }
 

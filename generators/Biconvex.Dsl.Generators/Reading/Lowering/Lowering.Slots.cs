@@ -47,22 +47,15 @@ internal sealed partial class Lowering
     private void Update(Local target, Expr value)
     {
         Emit(new Assign(target, value));
-        _writes.Add(_names.BirthOf(target.Name));
-    }
-
-    /// <summary>What the local's own member, lambdas and all, does to it.</summary>
-    private Effects Lifetime(IOperation inside)
-    {
-        while (inside.Parent is { } parent)
-            inside = parent;
-        return _model.EffectsOf(inside);
+        Record(new(target.Name));
     }
 
     /// <summary>Declares a local or a parameter. One that is never assigned again is only a name for its value.</summary>
     private void Declare(ISymbol symbol, ITypeSymbol? type, Value? value, IOperation at)
     {
-        var slot = new Slot(symbol.Name, Resolve(type), _frame.Memo[symbol]);
-        var lifetime = Lifetime(at);
+        var lifetime = _model.Lifetime(at);
+        var slot =
+            new Slot(symbol.Name, Resolve(type), _frame.Memo[symbol]) { IsInMemory = lifetime.IsInMemory(symbol) };
         value = value is null ? null : ConvertTo(slot.Type, value);
 
         // A closure must keep a copy of a loop's counter, and not the counter.
@@ -189,7 +182,9 @@ internal sealed partial class Lowering
         else if (slot.Value is DataValue target)
         {
             List<string> writes = [];
-            Wrote(target.Code, writes, isShared: false);
+            Wrote(target.Code, writes);
+            if (slot.IsInMemory)
+                writes.AddRange(MemoryWrites(Traits.WritesMemory | Traits.WritesSharedMemory));
             Emit(new DataStatement(Codes.Of($"{target.Code.Text} = {((DataValue)value).Code.Text};", ((DataValue)value).Code), [.. writes]));
         }
         else
@@ -234,6 +229,11 @@ internal sealed partial class Lowering
         }
         List<string> names = [.. Enumerable.Range(0, count).Select(_ => _names.Claim("part"))];
         Emit(new DataStatement(data.Code with { Text = $"var ({string.Join(", ", names)}) = {data.Code.Text};" }, [.. names]));
+        if (TraitScan.HasOwnDeconstruct(data.Type))
+        {
+            Fence(Traits.Unknown);
+            _mayVary = true;
+        }
         return [.. names.Select(name => new DataValue(Codes.Name(name), null, Origin.None) { IsStable = true })];
     }
 

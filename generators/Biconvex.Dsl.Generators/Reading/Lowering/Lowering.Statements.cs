@@ -28,6 +28,8 @@ internal sealed partial class Lowering
     {
         if (statement is IVariableDeclarationGroupOperation group && group.GetDeclaredVariables().All(local => local is { IsConst: false, RefKind: RefKind.None, IsUsing: false }))
             Nested(statement, () => Declarations(group));
+        else if (statement is IUsingDeclarationOperation scope && IsDisposedTooLate(scope))
+            throw Displaced(statement.Syntax);
         else if (!Touches(statement) && !Leaves(statement))
             PasteStatement(statement);
         else if (statement is IBlockOperation { Parent: not IBlockOperation } body)
@@ -35,6 +37,15 @@ internal sealed partial class Lowering
         else
             Nested(statement, () => LowerStatement(statement));
     }
+
+    /// <summary>
+    /// The block of a helper has no end of its own in generated code, where a <c>Dispose</c> with an effect could run.
+    /// </summary>
+    private bool IsDisposedTooLate(IUsingDeclarationOperation scope) =>
+        (_frame.Caller?.Method is not null || scope.Parent?.Parent is IBlockOperation)
+        && scope.DeclarationGroup.GetDeclaredVariables()
+            .SelectMany(local => local.Type.GetMembers(nameof(IDisposable.Dispose)).OfType<IMethodSymbol>())
+            .Any(dispose => _model.Sources.BodyOf(dispose) is { } body && TraitsOf(body).HasAny(Traits.HasEffect));
 
     private bool Leaves(IOperation statement) => Statements(statement).Any(inner => inner switch
     {
@@ -92,7 +103,8 @@ internal sealed partial class Lowering
             if (initial is not null && TryStartGathering(declarator, initial))
                 continue;
             var value = initial is null ? null : Initial(_frame.Memo[declarator.Symbol], initial);
-            var isKept = value is Claim && IsSettled(initial!) && !Lifetime(declarator).Assigned.Contains(declarator.Symbol);
+            var isKept = value is Claim && IsSettled(initial!)
+                && !_model.Lifetime(declarator).Assigned.Contains(declarator.Symbol);
             Declare(declarator.Symbol, declarator.Symbol.Type, value is null || isKept ? value : Decided(value), declarator);
         }
     }
@@ -102,16 +114,16 @@ internal sealed partial class Lowering
         var subject = (DataValue)Pin(Steering(selection.Value), "subject");
         var end = _frame.Jumps[selection.ExitLabel] = new("switched");
         var fallback = selection.Cases.FirstOrDefault(section => section.Clauses.Any(clause => clause.CaseKind == CaseKind.Default));
-        Code? Test(ISwitchCaseOperation section)
+        Code Passes(ICaseClauseOperation clause) => clause switch
         {
-            List<Code> tests = [.. section.Clauses.Select(clause => clause switch
-            {
-                IPatternCaseClauseOperation pattern => Matches(subject, pattern.Pattern, pattern.Guard) ?? Codes.Literal("true"),
-                ISingleValueCaseClauseOperation single => Codes.Join(subject.Code, "is", Paste(single.Value).Code),
-                _ => throw Unsupported(clause),
-            })];
-            return tests.Aggregate((left, right) => Codes.Join(left, "||", right));
-        }
+            IPatternCaseClauseOperation pattern =>
+                Matches(subject, pattern.Pattern, pattern.Guard) ?? Codes.Literal("true"),
+            ISingleValueCaseClauseOperation single => Codes.Join(subject.Code, "is", Paste(single.Value).Code),
+            _ => throw Unsupported(clause),
+        };
+        Code Test(ISwitchCaseOperation section) => section.Clauses.Skip(1)
+            .Aggregate(Passes(section.Clauses[0]), (earlier, clause) =>
+                ShortCircuit(earlier, "||", () => Passes(clause)));
 
         Leavable(end, () => FirstOf(
             [.. selection.Cases.Where(section => section != fallback).Select(section => new Case(section, () => Test(section), () => Block(section.Body)))],

@@ -12,34 +12,39 @@ namespace Biconvex.Dsl.Generators.Reading;
 internal sealed partial class Lowering
 {
     private readonly ModelScope _model;
+    private readonly Memo _memo;
+    private readonly bool _isProved;
     private readonly Names _names;
     private readonly List<RefusalException> _refusals = [];
-
-    /// <summary>For each write so far, the birth of the name written, or −1 if other names may see it too.</summary>
-    private readonly List<int> _writes = [];
 
     private List<Statement> _body = [];
     private Frame _frame;
     private bool _mustReadAgain;
+
+    /// <summary>How many bodies are open around the one being written.</summary>
+    private int _bodies;
     private int _depth;
     private int _expansions;
     private int _operations;
 
-    private Lowering(ModelScope model, Memo memo)
+    private Lowering(ModelScope model, Memo memo, bool isProved)
     {
         var typeParameters = model.Type.Nesting().SelectMany(type => type.TypeParameters);
         _model = model;
+        _memo = memo;
+        _isProved = isProved;
         _names = new(model.PrimaryParameters.Concat<ISymbol>(typeParameters).Select(symbol => symbol.Name));
         _frame = new(memo, new(Codes.Literal("this"), model.Type, Origin.None) { IsModel = true, IsStable = true });
     }
 
     /// <summary>The body is null if nothing of it could be read. That of a constraint lacks only the rows that were refused.</summary>
-    public static (EquatableArray<Statement>? Body, List<RefusalException> Refusals) Read(ModelScope model, IMethodSymbol method, Role role, SyntaxNode at)
+    public static (EquatableArray<Statement>? Body, List<RefusalException> Refusals) Read(
+        ModelScope model, IMethodSymbol method, Role role, bool isProved, SyntaxNode at)
     {
         var memo = new Memo();
         for (var pass = 0; pass < Limits.Passes; pass++)
         {
-            var lowering = new Lowering(model, memo);
+            var lowering = new Lowering(model, memo, isProved);
             var body = lowering.ReadMember(method, role, at);
             if (!lowering._mustReadAgain)
                 return (body, lowering._refusals);
@@ -52,6 +57,7 @@ internal sealed partial class Lowering
         try
         {
             var callee = CalleeOf(method, _frame.This, [], at);
+            _hasStatefulClosure = _model.Purity.Of(callee.Body).HasAny(Traits.MakesStatefulClosure);
             if (role != Role.Constraint)
                 Emit(new Result(AsExpr(ValueOf(callee), at)));
             else if (method.ReturnType.IsBool())
@@ -59,7 +65,9 @@ internal sealed partial class Lowering
             else
                 SequenceOf(callee, statesResult: true).Each("row", row => State(row, at));
             CheckLoans();
-            return [.. AliasChecks(), .. _body];
+            if (_owed.Count > 0 && _refusals.Count == 0)
+                throw Displaced(_owed[0].At);
+            return [.. Assurances(), .. _body];
         }
         catch (RefusalException refusal)
         {
@@ -78,6 +86,7 @@ internal sealed partial class Lowering
     {
         var outer = _body;
         _body = [];
+        _bodies++;
         try
         {
             write();
@@ -86,6 +95,8 @@ internal sealed partial class Lowering
         finally
         {
             _body = outer;
+            _bodies--;
+            _resumed.RemoveAll(postponed => postponed.Place.Depth >= _bodies);
         }
     }
 
@@ -165,27 +176,4 @@ internal sealed partial class Lowering
     private ITypeSymbol? Resolve(ITypeSymbol? type) => _frame.Resolve(type, _model.Compilation);
 
     private Origin OriginOf(IOperation operation) => _model.Origins.Of(operation);
-
-    /// <summary>Whether a name that is older than the clock was written since so many writes were made.</summary>
-    private bool WroteOlder(int writes, int clock) => _writes.Skip(writes).Any(birth => birth < clock);
-
-    /// <summary>Reads operands from left to right. One whose meaning a later one changes, as in <c>X[i] + X[i++]</c>, is kept in a local first.</summary>
-    private Value[] Operands(IReadOnlyList<IOperation> operands, Func<IOperation, Value>? read = null)
-    {
-        var values = new Value[operands.Count];
-        var marks = new (int Statements, int Writes, int Clock)[operands.Count];
-        for (var i = 0; i < operands.Count; i++)
-        {
-            values[i] = (read ?? Evaluate)(operands[i]);
-            marks[i] = (_body.Count, _writes.Count, _names.Clock);
-        }
-        for (int i = operands.Count - 2, oldest = int.MaxValue; i >= 0; i--)
-        {
-            for (var write = marks[i].Writes; write < marks[i + 1].Writes; write++)
-                oldest = Math.Min(oldest, _writes[write]);
-            if (oldest < marks[i].Clock)
-                _body.InsertRange(marks[i].Statements, Capture(() => values[i] = Pin(values[i], "operand")));
-        }
-        return values;
-    }
 }

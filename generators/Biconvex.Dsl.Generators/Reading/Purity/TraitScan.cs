@@ -1,0 +1,343 @@
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+/// <summary>
+/// The traits of one piece of code by itself, and the other code that it may run. A delegate or a query is charged
+/// where it is made or fetched, so that calling or enumerating it adds nothing.
+/// </summary>
+internal sealed class TraitScan
+{
+    private readonly ModelScope _model;
+    private readonly IOperation _root;
+
+    /// <summary>The innermost lambda around the operation that is being visited, or else the root.</summary>
+    private IOperation _scope;
+
+    public TraitScan(IOperation root, ModelScope model)
+    {
+        _model = model;
+        _root = root;
+        _scope = root;
+        Stack<(IOperation Operation, IOperation Scope)> pending = new([(root, root)]);
+        while (pending.Count > 0)
+        {
+            (var operation, _scope) = pending.Pop();
+            if (operation.ConstantValue.HasValue || operation is ILocalFunctionOperation && operation != root)
+                continue;
+            Visit(operation);
+            foreach (var child in operation.ChildOperations)
+                pending.Push((child, operation is IAnonymousFunctionOperation ? operation : _scope));
+        }
+    }
+
+    public Traits Traits { get; private set; }
+
+    public List<Link> Links { get; } = [];
+
+    /// <summary>The model's own arrays, vectors and matrices of data that it reads.</summary>
+    public List<ISymbol> Tensors { get; } = [];
+
+    private void Add(Traits traits, bool isShared = true)
+    {
+        Traits |= traits;
+        if (isShared && traits.HasAny(Traits.WritesMemory))
+            Traits |= Traits.WritesSharedMemory;
+        if (_scope != _root && traits.HasAny(Traits.WritesMemory))
+            Traits |= Traits.MakesStatefulClosure;
+    }
+
+    private void Visit(IOperation operation)
+    {
+        foreach (var target in Effects.Targets(operation, _model.Sources))
+            Write(target, operation);
+        if (Effects.OperatorOf(operation) is { } method)
+            Call(method, null);
+        switch (operation)
+        {
+            case ILocalReferenceOperation or IParameterReferenceOperation:
+                ReadLocal(Effects.SymbolOf(operation)!, operation);
+                break;
+            case IFieldReferenceOperation field:
+                Fetch(field.Field, field, isFixed: field.Field.IsReadOnly
+                    || field.Instance?.Type is { IsValueType: true });
+                break;
+            case IPropertyReferenceOperation property:
+                ReadProperty(property);
+                break;
+            case IInvocationOperation call:
+                Call(call.TargetMethod, call.Instance, call.Arguments);
+                break;
+            case IMethodReferenceOperation group:
+                Call(group.Method, group.Instance, isGroup: true);
+                break;
+            case IObjectCreationOperation { Constructor: { } constructor }:
+                Call(constructor, null);
+                break;
+            case IImplicitIndexerReferenceOperation element:
+                Add(Traits.ReadsMemory);
+                if (element.IndexerSymbol is not { } indexer
+                    || !KnownCalls.IsFramework(indexer) && !indexer.IsMathNet())
+                    Add(Traits.Unknown);
+                break;
+            case IArrayElementReferenceOperation or ISpreadOperation or IForEachLoopOperation or IListPatternOperation:
+                Add(Traits.ReadsMemory);
+                break;
+            default:
+                Add(RunsHiddenCode(operation) ? Traits.Unknown : Traits.None);
+                break;
+        }
+
+        // A class of the user's may run any code when it is enumerated.
+        var makesObject = operation is IObjectCreationOperation or IInvocationOperation;
+        if (makesObject && operation.Type is { TypeKind: TypeKind.Class or TypeKind.Struct } && operation.Type.IsLazy())
+            Add(Traits.Unknown);
+    }
+
+    /// <summary>Whether the compiler makes calls for it that are not among its operands.</summary>
+    private static bool RunsHiddenCode(IOperation operation) => operation switch
+    {
+        IConversionOperation conversion => conversion.Type.HoldsLazy()
+            && conversion.Operand.Type is { SpecialType: SpecialType.System_Object }
+            or { TypeKind: TypeKind.TypeParameter },
+        IDeconstructionAssignmentOperation { Value.Type: { IsTupleType: false } whole } => HasOwnDeconstruct(whole),
+        IRecursivePatternOperation { DeconstructSymbol: IMethodSymbol } pattern =>
+            HasOwnDeconstruct(pattern.MatchedType),
+        { Kind: OperationKind.None } =>
+            operation.Syntax is PrefixUnaryExpressionSyntax or ElementAccessExpressionSyntax,
+        IUsingOperation or IUsingDeclarationOperation or IAwaitOperation or IEventReferenceOperation => true,
+        IFunctionPointerInvocationOperation or ITypeParameterObjectCreationOperation => true,
+        _ => operation.Type?.TypeKind == TypeKind.Dynamic,
+    };
+
+    /// <summary>Whether taking it apart runs more than the reading of a tuple or of a positional record.</summary>
+    public static bool HasOwnDeconstruct(ITypeSymbol? type) => type is null
+        || !KnownCalls.IsImmutable(type) && type.GetMembers("Deconstruct") is not [{ IsImplicitlyDeclared: true }];
+
+    private void ReadLocal(ISymbol symbol, IOperation reference)
+    {
+        if (Effects.IsPrimaryParameter(symbol) && !IsDeclaredIn(_root, symbol))
+        {
+            Fetch(symbol, reference, isFixed: !_model.IsAssigned(symbol));
+            return;
+        }
+        var lifetime = _model.Lifetime(reference);
+        if (lifetime.IsInMemory(symbol))
+            Add(Traits.ReadsMemory);
+        if (IsDeclaredIn(_root, symbol))
+            return;
+        if (lifetime.Assigned.Contains(symbol))
+            Add(Traits.ReadsChangingLocal);
+        if (!reference.Type.HoldsLazy() || IsMeasured(reference))
+            return;
+        if (reference.Type.IsLazy() && lifetime.OnlyValueOf(symbol) is { } definition)
+            Links.Add(new(definition, Route.Stored));
+        else
+            Add(Traits.RunsUnknownCode | Traits.ReadsMemory);
+    }
+
+    private void ReadProperty(IPropertyReferenceOperation reference)
+    {
+        var property = reference.Property;
+        var isOnlyWritten = reference.Parent is ISimpleAssignmentOperation assignment && assignment.Target == reference;
+        if (isOnlyWritten || property.GetMethod is not { } getter || property.ContainingType.IsAnonymousType)
+            return;
+        if (IsMeasured(reference.Instance) && HasFixedSize(reference.Instance!.Type))
+            return;
+        var isField = Storage.IsAutomatic(property) && _model.Sources.BodyOf(getter) is null;
+        var isFixed = property.SetMethod is null or { IsInitOnly: true } || property.ContainingType.IsValueType;
+        if (isField && !IsOpen(getter, reference.Instance?.Type))
+            Fetch(property, reference, isFixed);
+        else
+            Call(getter, reference.Instance);
+    }
+
+    /// <summary>Reads a field, or what is as good as one.</summary>
+    private void Fetch(ISymbol member, IOperation reference, bool isFixed)
+    {
+        if (_model.VariableOf(member) is not null)
+        {
+            Add(IsMeasured(reference) ? Traits.None : Traits.MayVary);
+            return;
+        }
+        Add(isFixed ? Traits.None : Traits.ReadsMemory);
+        if (IsMeasured(reference) && (HasFixedSize(reference.Type) || reference.Type.IsList()))
+            return;
+        if (reference.Type.HoldsLazy() && !IsMeasured(reference))
+            Add(Traits.Unknown);
+        var isOwn = _model.IsA(member.ContainingType)
+            && reference is not IMemberReferenceOperation { Instance: not IInstanceReferenceOperation };
+        if (isOwn && reference.Type.Storage() > VariableType.Double)
+            Tensors.Add(member);
+        else if (!member.IsMathNet() && reference.Type?.IsApartFromVariables(_model) != true)
+            Add(Traits.MayVary);
+    }
+
+    private void Call(
+        IMethodSymbol method, IOperation? receiver, IEnumerable<IArgumentOperation>? arguments = null,
+            bool isGroup = false)
+    {
+        var isDeferred = _scope != _root || method.IsIterator || isGroup;
+        var hasScratch = (arguments ?? []).Select(argument => argument.Value).Append(receiver)
+            .Any(operand => operand?.Type is { } type && !KnownCalls.IsImmutable(type) && IsInOwnLocal(operand));
+        var route = Route.Called | (isDeferred ? Route.Deferred : 0) | (hasScratch ? Route.WithScratch : 0);
+        if (receiver is { Syntax: not BaseExpressionSyntax } && IsOpen(method, null))
+            method = Dispatch(method, receiver);
+        var hasSource = HasSource(method.ContainingType);
+        if (hasSource && method.MethodKind == MethodKind.Constructor)
+            Initialize(method.ContainingType, route);
+        if (_model.Sources.CodeOf(method) is { } code && !method.IsAbstract && !method.IsExtern)
+            Links.Add(new(code, route));
+        else if (!hasSource || method.MethodKind == MethodKind.DelegateInvoke)
+            CallLibrary(method, receiver, route);
+        else if (method.IsAbstract || method.IsExtern || method.IsPartialDefinition)
+            Add(Traits.Unknown);
+        else if (method.MethodKind != MethodKind.Constructor)
+            Add(Traits.ReadsMemory | (method.ReturnType.IsApartFromVariables(_model) ? Traits.None : Traits.MayVary));
+    }
+
+    /// <summary>
+    /// The override that runs, as far as that is known. The library's own are trusted to keep its contract.
+    /// </summary>
+    private IMethodSymbol Dispatch(IMethodSymbol method, IOperation receiver)
+    {
+        var exactType = (Definition(receiver) as IObjectCreationOperation)?.Type;
+        var isModel = receiver is IInstanceReferenceOperation && _model.IsA(receiver.Type);
+        var type = exactType ?? (isModel ? _model.Type : receiver.Type);
+        var found = ModelScope.Dispatch(method, type);
+        if (!HasSource(found.ContainingType))
+            return method;
+        if (exactType is null && IsOpen(found, type) && !found.IsImplicitlyDeclared)
+            Add(Traits.Unknown);
+        return found;
+    }
+
+    private void CallLibrary(IMethodSymbol method, IOperation? receiver, Route route)
+    {
+        var traits = KnownCalls.Of(method);
+        if (route.HasFlag(Route.Deferred) && traits.HasAny(Traits.WritesMemory) && !route.HasFlag(Route.WithScratch))
+            Add(Traits.MakesStatefulClosure);
+        if (!traits.HasAny(Traits.MayWriteMemory))
+            Add(traits);
+        else if (receiver is not null && KnownCalls.ChangesOnlyReceiver(method) && IsFresh(receiver))
+            Change(receiver);
+        else
+            Add(route.HasFlag(Route.WithScratch) ? Traits.Unknown : traits | Traits.MayVary);
+    }
+
+    /// <summary>The initializers of fields and properties run with every constructor.</summary>
+    private void Initialize(INamedTypeSymbol type, Route route)
+    {
+        if (type.BaseType is { SpecialType: SpecialType.None }
+            && !type.Lineage().Any(level => level.Is("System", "Exception")))
+            Add(Traits.Unknown);
+        foreach (var syntax in type.GetMembers().Where(member => !member.IsStatic).SelectMany(_model.Sources.SyntaxOf))
+        {
+            if (syntax.ChildNodes().OfType<EqualsValueClauseSyntax>().FirstOrDefault() is { } initializer
+                && _model.Sources.ModelOf(syntax.SyntaxTree).GetOperation(initializer) is { } code)
+            {
+                Links.Add(new(code, route));
+            }
+        }
+    }
+
+    private void Write(IOperation target, IOperation write)
+    {
+        if (target is IDiscardOperation)
+            return;
+        if (target is IPropertyReferenceOperation { Property.SetMethod: { } setter } property
+            && (!Storage.IsAutomatic(property.Property) || _model.Sources.BodyOf(setter) is not null))
+        {
+            Call(setter, property.Instance);
+            return;
+        }
+
+        // A member of a struct is part of what holds the struct.
+        while (Effects.Container(target) is { Type: { IsValueType: true, IsRefLikeType: false } } whole)
+            target = whole;
+        if (Effects.SymbolOf(target) is { } symbol && !Effects.IsPrimaryParameter(symbol))
+            Assign(symbol, target);
+        else if ((Effects.Container(target) ?? target) is var holder && IsFresh(holder))
+            Change(holder);
+        else if (write is ICoalesceAssignmentOperation || IsInOwnLocal(target))
+            Add(Traits.Unknown);
+        else
+            Add(Traits.WritesMemory | Traits.MayVary);
+    }
+
+    private void Assign(ISymbol local, IOperation target)
+    {
+        // What a reference points to was charged where the reference was taken.
+        if (!IsDeclaredIn(_scope, local))
+            Add(_model.Lifetime(target).IsInMemory(local) ? Traits.HasEffect : Traits.AssignsLocal);
+    }
+
+    /// <summary>Changes a new object. Nothing outside can tell, if this code made it.</summary>
+    private void Change(IOperation holder)
+    {
+        if (!IsUnderConstruction(holder) && !(Effects.SymbolOf(holder) is { } local && IsDeclaredIn(_scope, local)))
+            Add(Traits.ReadsMemory | Traits.WritesMemory, isShared: false);
+    }
+
+    /// <summary>
+    /// Whether it is reached from a local of this code, and so is likely scratch space, though not shown to be.
+    /// </summary>
+    private bool IsInOwnLocal(IOperation place)
+    {
+        while (Effects.Container(place) is { } container)
+            place = container;
+        return place is ILocalReferenceOperation { Local: var local } && IsDeclaredIn(_scope, local);
+    }
+
+    private bool HasSource(ISymbol symbol) => _model.Sources.SyntaxOf(symbol).Any();
+
+    private bool IsFresh(IOperation holder) => IsUnderConstruction(holder) || IsNew(Definition(holder));
+
+    private bool IsUnderConstruction(IOperation operation) => operation is IInstanceReferenceOperation self
+        && (self.ReferenceKind == InstanceReferenceKind.ImplicitReceiver || _scope is IConstructorBodyOperation);
+
+    /// <summary>The one value that a local ever has; null for anything else.</summary>
+    private IOperation? Definition(IOperation? reference)
+    {
+        var value = reference is ILocalReferenceOperation local
+            ? _model.Lifetime(local).OnlyValueOf(local.Local)
+            : null;
+        while (value is IConversionOperation { OperatorMethod: null } conversion)
+            value = conversion.Operand;
+        return value;
+    }
+
+    /// <summary>Whether it makes an object that shares its storage with no other.</summary>
+    public static bool IsNew(IOperation? value) => value switch
+    {
+        IArrayCreationOperation or ICollectionExpressionOperation
+            or { Syntax: StackAllocArrayCreationExpressionSyntax } => true,
+        IObjectCreationOperation creation =>
+            creation.Type.IsIn("System.Collections.Generic") || TakesOnlyValues(creation.Arguments),
+        IInvocationOperation { TargetMethod: var method } call => method.IsMathNet() && method.Name == "Dense"
+            ? TakesOnlyValues(call.Arguments)
+            : method.Name is "ToArray" or "ToList" or "Clone" && (method.IsMathNet() || KnownCalls.IsFramework(method)),
+        _ => false,
+    };
+
+    private static bool TakesOnlyValues(IEnumerable<IArgumentOperation> arguments) =>
+        arguments.All(argument =>
+            argument.Parameter is { RefKind: RefKind.None, Type: var type } && KnownCalls.IsImmutable(type));
+
+    /// <summary>Whether an override could replace the method, on a receiver of this type.</summary>
+    private static bool IsOpen(IMethodSymbol method, ITypeSymbol? receiver) =>
+        (method.IsVirtual || method.IsAbstract || method.IsOverride) && !method.IsSealed
+            && receiver is not { IsSealed: true };
+
+    private static bool HasFixedSize(ITypeSymbol? type) =>
+        type is IArrayTypeSymbol || type.Storage() is not null || type.IsSpan();
+
+    private static bool IsMeasured(IOperation? operation) =>
+        operation is not null && Activity.Measured(operation.Parent) == operation;
+
+    public static bool IsDeclaredIn(IOperation code, ISymbol symbol) => symbol.Locations.Any(location =>
+        location.SourceTree == code.Syntax.SyntaxTree && code.Syntax.Span.Contains(location.SourceSpan));
+}
