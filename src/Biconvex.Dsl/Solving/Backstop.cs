@@ -2,7 +2,7 @@ using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Solving;
 
-/// <summary>Writes the answer to the model, and compares the objective with the model's own method in case a variable hides in data.</summary>
+/// <summary>Writes the answer to the model, once it is seen to be an answer to the model as written.</summary>
 internal static class Backstop
 {
     /// <summary>The user's method may be a hundred times slower than a sweep, so a large model is compared only after a long solve.</summary>
@@ -16,6 +16,8 @@ internal static class Backstop
     {
         try
         {
+            if (MayHideVariable(problem, outcome))
+                Rebinding.Check(problem, outcome.Iterate.Point);
             problem.Store(outcome.Iterate.Point);
             if (problem.ObjectiveName is not null && double.IsFinite(outcome.Objective) && IsCheap(problem, outcome.History.Count))
                 Compare(problem, outcome);
@@ -26,6 +28,14 @@ internal static class Backstop
             throw;
         }
     }
+
+    /// <summary>
+    /// A solve that was interrupted claims nothing, and must not take the time to read its data again.
+    /// </summary>
+    private static bool MayHideVariable(Problem problem, Outcome outcome) =>
+        !problem.Binder.HasFixedData
+        && outcome.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit)
+        && Array.TrueForAll(outcome.Iterate.Point, double.IsFinite);
 
     private static bool IsCheap(Problem problem, int sweeps)
     {
