@@ -90,6 +90,8 @@ internal static class Codes
 
     public static Code Member(Code target, string member) => Of($"{target.Operand()}.{member}", target);
 
+    public static Code Item(Code list, Code index) => Of($"{list.Operand()}[{index.Text}]", list, index);
+
     public static Code Call(string method, params Code[] arguments) => Of($"{method}({string.Join(", ", arguments.Select(argument => argument.Text))})", arguments);
 
     public static Code Cast(string type, Code code) => Of($"({type})({code.Text})", code);

@@ -118,9 +118,9 @@ internal sealed class Rebinding
         var message = ChangeAt(_problem.Current) is { } drift
             ? $"The data of {drift.Member} is not the same each time that it is read. Something that it reads changed "
                 + "during the solve, or keeps state from one call to the next; compute it once and keep it in a field."
-            : $"The data of {change.Member} changes with {Culprit(point)}, which it reads through an interface, a delegate "
-                + "or another name for its storage. The solver took that for a constant; read the variable directly, "
-                + "or pass it as an argument.";
+            : $"The data of {change.Member} changes with {Culprit(point)}, which it reads through an interface, "
+                + "a delegate or another name for its storage. The solver took that for a constant; "
+                + "read the variable directly, or pass it as an argument.";
         return change.Failure is null ? new(message) : new(message, change.Failure);
     }
 

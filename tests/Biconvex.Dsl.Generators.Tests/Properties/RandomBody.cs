@@ -33,22 +33,34 @@ internal sealed class RandomBody
     /// <summary>Keywords, members of the model, and names that the generator likes to use.</summary>
     private static readonly string[] AwkwardNames =
     [
-        "@class", "@int", "var", "value", "result", "result2", "item", "items", "operand", "holds", "sum", "factor", "bcx",
-        "bcxModel", "d", "v", "a", "workspace", "index", "prices", "n", "nameof", "async", "stop", "next", "count", "entries",
-        "position", "cursor", "source", "Bcx", "Sys", "Δ", "global", "_x", "@this", "choice", "subject", "part", "copy",
+        "@class", "@int", "var", "value", "result", "result2", "item", "items", "operand", "holds", "sum", "factor",
+        "bcx", "bcxModel", "d", "v", "a", "workspace", "index", "prices", "n", "nameof", "async", "stop", "next",
+        "count", "entries", "position", "cursor", "source", "Bcx", "Sys", "Δ", "global", "_x", "@this", "choice",
+        "subject", "part", "copy",
     ];
 
-    /// <summary>Each has locals named $0 to $2, code that reads them without a change, and code that changes them.</summary>
+    private static readonly string[] Reductions = ["Sum()", "Average()", "ToArray()[1]", "Skip(1).Sum()"];
+
+    /// <summary>Each has locals named $0 to $2, code that only reads them, and code that changes them.</summary>
     private static readonly State[] States =
     [
         new("var $0 = 1;", ["$0 % 4"], ["$0++ % 3", "($0 += 2) % 5", "Tools.Take(ref $0)"]),
         new("var $0 = new Random(5);", ["1.5"], ["$0.NextDouble()", "$0.Next(4)", "Tools.Draws($0).First()"]),
-        new("var $0 = new Queue<int>(Enumerable.Range(0, 99999));", ["$0.Peek() % 3", "$0.Count % 4"], ["$0.Dequeue() % 5"]),
+        new(
+            "var $0 = new Queue<int>(Enumerable.Range(0, 99999));",
+            ["$0.Peek() % 3", "$0.Count % 4"],
+            ["$0.Dequeue() % 5"]),
         new("var $0 = 0; double $1() => ++$0 % 4;", ["$0 % 3"], ["$1()"]),
-        new("var $0 = 0; Func<double> $1 = () => ++$0 % 4; Func<double> $2 = () => $0 % 3;", ["$0 % 5", "$2()"], ["$1()", "$0++ % 2"]),
+        new(
+            "var $0 = 0; Func<double> $1 = () => ++$0 % 4; Func<double> $2 = () => $0 % 3;",
+            ["$0 % 5", "$2()"],
+            ["$1()", "$0++ % 2"]),
         new("var $0 = 1; var $1 = weights.Select(w => w * ($0 % 3));", ["$1.Sum()", "$1.Last()"], ["$0++ % 2"]),
         new("var $0 = 0; var $1 = weights.Select(w => w + ++$0 % 3);", ["$0 % 5"], ["$1.Max()", "$1.First()"]),
-        new("double[] $0 = [1, 2]; var $1 = $0;", ["$0[1]", "$1.Sum()"], ["Tools.Bump($1)", "($1[1] = -$0[1])", "($0.AsSpan()[1] *= -1)"]),
+        new(
+            "double[] $0 = [1, 2]; var $1 = $0;",
+            ["$0[1]", "$1.Sum()"],
+            ["Tools.Bump($1)", "($1[1] = -$0[1])", "($0.AsSpan()[1] *= -1)"]),
         new("var $0 = new Dial(); IDial $1 = $0;", ["$0.At"], ["$0.Click", "$1.Turn()"]),
         new("dial.Reset();", ["dial.At"], ["dial.Turn()", "Face.Turn()"]),
         new("var $0 = new Tally();", ["$0.Count % 3"], ["$0.Next()"]),
@@ -72,7 +84,8 @@ internal sealed class RandomBody
     {
         _random = new(seed);
         _names = new(AwkwardNames.OrderBy(_ => _random.Next()));
-        _states = [.. States.OrderBy(_ => _random.Next()).Take(2).Select(state => state.Named([Name(), Name(), Name()]))];
+        var chosen = States.OrderBy(_ => _random.Next()).Take(2);
+        _states = [.. chosen.Select(state => state.Named([Name(), Name(), Name()]))];
         _total = Name();
         _cells = Name();
         var setup = string.Join(" ", _states.Select(state => state.Setup));
@@ -106,7 +119,10 @@ internal sealed class RandomBody
 
     private string Data() => OneOf(Change, Change, Reading, Reading, () => $"weights[{Index()}]");
 
-    private string Condition() => OneOf(() => $"{Data()} > 1", () => $"({Data()} > 0 && {Data()} < 2)", () => $"({Data()} > 1 || {Data()} > 1)");
+    private string Condition() => OneOf(
+        () => $"{Data()} > 1",
+        () => $"({Data()} > 0 && {Data()} < 2)",
+        () => $"({Data()} > 1 || {Data()} > 1)");
 
     private string Index() => _counters.Count > 0 && _random.Next(4) > 0
         ? Pick(_counters)
@@ -124,7 +140,7 @@ internal sealed class RandomBody
 
     private string Leaf() => _reals.Count > 0 && _random.Next(2) == 0
         ? Pick(_reals)
-        : OneOf(() => "S", () => $"X[{Index()}]", () => $"X[{Index()}]", () => $"G[1, {Index()}]", () => $"{_cells}[{Index()}]");
+        : Pick(["S", $"X[{Index()}]", $"X[{Index()}]", $"G[1, {Index()}]", $"{_cells}[{Index()}]"]);
 
     private string Real(int depth) => depth == 0 ? Leaf() : OneOf(
         () => $"({Real(depth - 1)} - {Data()})",
@@ -138,16 +154,20 @@ internal sealed class RandomBody
         () => $"({Condition()} ? {Real(depth - 1)} : {Real(depth - 1)})",
         () => $"Sum({Data()} * V + b * {Data()} - M.Row({Index()}))",
         () => With(_reals, x => $"X.Sum({x} => {Real(depth - 1)})"),
-        () => With(_reals, x => $"X.Select({x} => {Real(depth - 1)}).{Pick(["Sum()", "Average()", "ToArray()[1]", "Skip(1).Sum()"])}"),
-        () => With(_counters, k => $"Enumerable.Range(0, 3).Where({k} => {Condition()}).Sum({k} => {Real(depth - 1)})"));
+        () => With(_reals, x => $"X.Select({x} => {Real(depth - 1)}).{Pick(Reductions)}"),
+        () => With(_counters, k =>
+            $"Enumerable.Range(0, 3).Where({k} => {Condition()}).Sum({k} => {Real(depth - 1)})"));
 
     private static string Twice(string factor) => $"({factor} * {factor})";
 
-    private string Block(int count, int depth) => string.Join("\n    ", Enumerable.Range(0, count).Select(_ => Statement(depth)));
+    private string Block(int count, int depth) =>
+        string.Join("\n    ", Enumerable.Range(0, count).Select(_ => Statement(depth)));
 
     private string Addition() => $"{_total} += {Real(_random.Next(1, MaxDepth + 1))};";
 
-    private string Statement(int depth) => depth == 0 ? OneOf(Addition, Addition, Addition, () => $"_ = {Change()};") : OneOf(
+    private string Simple() => OneOf(Addition, Addition, Addition, () => $"_ = {Change()};");
+
+    private string Statement(int depth) => depth == 0 ? Simple() : OneOf(
         Addition,
         () => $"{_cells}[{Index()}] {Pick(["=", "+="])} {Data()} * X[{Index()}];",
         () => Local(Real(1), depth),
@@ -158,18 +178,21 @@ internal sealed class RandomBody
         () => $"if ({Condition()}) {{ {Block(1, depth - 1)} }} else {{ {Block(1, depth - 1)} }}",
         () => Helper(Name(), Real(1)));
 
-    private string Local(string value, int depth) => With(_reals, r => $"{{ var {r} = {value}; {Block(2, depth - 1)} {_total} += {r} * {value}; }}");
+    private string Local(string value, int depth) =>
+        With(_reals, r => $"{{ var {r} = {value}; {Block(2, depth - 1)} {_total} += {r} * {value}; }}");
 
     private string Until(string end, int depth) =>
         With(_counters, i => $"for (var {i} = 0; {i} < (int)Math.Min(3.0, {end}); {i}++) {{ {Block(1, depth - 1)} }}");
 
-    private string Helper(string name, string value) => $"{{ double {name}() => {value}; {_total} += {name}() * {name}() + {Reading()} * {name}(); }}";
+    private string Helper(string name, string value) =>
+        $"{{ double {name}() => {value}; {_total} += {name}() * {name}() + {Reading()} * {name}(); }}";
 
     private sealed record State(string Setup, string[] Readings, string[] Changes)
     {
         public State Named(string[] names)
         {
-            string Fill(string code) => names.Index().Aggregate(code, (text, name) => text.Replace($"${name.Index}", name.Item, StringComparison.Ordinal));
+            string Fill(string code) => names.Index().Aggregate(
+                code, (text, name) => text.Replace($"${name.Index}", name.Item, StringComparison.Ordinal));
 
             return new(Fill(Setup), [.. Readings.Select(Fill)], [.. Changes.Select(Fill)]);
         }

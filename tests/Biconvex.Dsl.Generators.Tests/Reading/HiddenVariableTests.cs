@@ -49,7 +49,7 @@ public class HiddenVariableTests
     public void NamesTheMemberAndTheVariable(string road, string use) => AssertRefused(Models.Value.New(road + use, Small), use);
 
     [Fact]
-    public void ALargeModelIsCheckedToo() => AssertRefused(Models.Value.New("HolderConstraint", Large), "Constraint");
+    public void ALargeModelIsCheckedToo() => AssertRefused(Models.Value.New("JaggedConstraint", Large), "Constraint");
 
     [Fact]
     public void AVariableThatNeverMovesIsFound() => AssertRefused(
@@ -92,6 +92,7 @@ public class HiddenVariableTests
     [InlineData("readonly double[] w = [1]; double Hidden => w[0];", true)]
     [InlineData("record struct Pair(int I, double W); readonly List<Pair> w = []; double Hidden => w.Sum(pair => pair.W);", true)]
     [InlineData("double Hidden { get { var w = new double[2]; w[0] = 1; return w.Sum(); } }", true)]
+    [InlineData("record Net(double[] W); readonly Net net = new([1]); double Hidden => net.W[0];", true)]
     [InlineData("readonly Func<double> w = () => 1; double Hidden => w();", false)]
     public void PlainDataIsProvedFixedAndNotReadAgain(string members, bool isFixed) => Assert.Equal(
         isFixed,

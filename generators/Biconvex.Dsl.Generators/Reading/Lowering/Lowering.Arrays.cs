@@ -97,8 +97,8 @@ internal sealed partial class Lowering
         var built = operation is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : operation;
 
         // Vectors whose making has an effect must be made here, once, and kept.
-        if (built is IInvocationOperation { TargetMethod.Name: "ToArray" or "ToList" } && TypeOf(built).IsShelf()
-            && TraitsOf(built).HasAny(Traits.HasEffect) && Touches(built))
+        var isList = built is IInvocationOperation { TargetMethod.Name: "ToArray" or "ToList" };
+        if (isList && TypeOf(built).IsShelf() && TraitsOf(built).HasAny(Traits.HasEffect) && Touches(built))
             memo.Level = Level.Mutated;
         if (memo.Level == Level.Mutated && TypeOf(built).IsShelf() && Nested(built, () => NewShelf(built)) is { } shelf)
             return shelf;
@@ -114,6 +114,12 @@ internal sealed partial class Lowering
     private static bool IsZeros(IMethodSymbol method) =>
         method is { Name: "Dense", Parameters.Length: > 0 } && method.IsMathNet() && method.Parameters.All(parameter => parameter.Type.IsInt());
 
+    private Real Zeros(IArrayCreationOperation array)
+    {
+        var sizes = Operands(array.DimensionSizes, Steering).Cast<DataValue>();
+        return Zeros([.. sizes.Select(size => Offset(size, () => Codes.Zero))], array.Syntax);
+    }
+
     private Real Zeros(Code[] sizes, SyntaxNode at)
     {
         var cells = NewLocal("entries", sizes.Length == 1 ? Shape.Vector : Shape.Matrix, isCells: true);
@@ -126,10 +132,7 @@ internal sealed partial class Lowering
         var type = TypeOf(creation);
         var items = ItemsOf(creation);
         if (items is null)
-            return creation is IArrayCreationOperation sized && asCells
-                ? Zeros([.. Operands(sized.DimensionSizes, Steering).Select(size =>
-                    Offset((DataValue)size, () => Codes.Zero))], creation.Syntax)
-                : Construction(creation);
+            return creation is IArrayCreationOperation sized && asCells ? Zeros(sized) : Construction(creation);
         if (type.Shape() == Shape.Matrix)
             return Table([.. items.Select(row => (row as IArrayInitializerOperation)?.ElementValues ?? throw new BrokenCodeException())], creation);
         if (type is IArrayTypeSymbol { Rank: > 1 })
@@ -169,10 +172,8 @@ internal sealed partial class Lowering
     {
         Code[] codes = [.. items.Zip(values, (item, value) => ((DataValue)value).Code with { Text = (item is ISpreadOperation ? ".. " : "") + ((DataValue)value).Code.Text })];
         var list = Codes.Of($"[{string.Join(", ", codes.Select(code => code.Text))}]", codes);
-        var listed =
-            new DataValue(
-                Codes.Cast(Qualifier.Type(creation.Type!, creation.Syntax), list), TypeOf(creation),
-                    OriginOf(creation)) { IsFresh = true };
+        var typed = Codes.Cast(Qualifier.Type(creation.Type!, creation.Syntax), list);
+        var listed = new DataValue(typed, TypeOf(creation), OriginOf(creation)) { IsFresh = true };
         if (!items.Any(item => item is ISpreadOperation))
             return listed;
         var spread = (DataValue)Pin(listed, "items");

@@ -55,10 +55,7 @@ internal sealed partial class Lowering
             IsFresh = IsNew(operation),
             IsStable = code.IsSimple() && IsStored(operation) && !code.Reads.Contains(Memory),
             Latent = TraitsOf(operation),
-            Function = operation is IDelegateCreationOperation { Target: var target }
-                && (target as IMethodReferenceOperation)?.Instance is null or IInstanceReferenceOperation
-                ? new(target, _frame, target is IMethodReferenceOperation { Instance: not null } ? _frame.This : null)
-                : null,
+            Function = SourceOfDelegate(operation),
         };
         if (writes.Count > 0 || _model.EffectsOf(operation).Declared.Count > 0)
             return Hoist(value, operation, writes);
@@ -73,6 +70,11 @@ internal sealed partial class Lowering
             Owner = type is { IsReferenceType: true } || type.IsSpan() ? inner?.Owner ?? Wrapped(operation) : null,
         };
     }
+
+    private Function? SourceOfDelegate(IOperation operation) =>
+        operation is IDelegateCreationOperation { Target: var target } && OnlyDefinesCode(operation)
+            ? new(target, _frame, target is IMethodReferenceOperation { Instance: not null } ? _frame.This : null)
+            : null;
 
     /// <summary>The local array that <c>Build.Dense(array)</c> wraps without copying.</summary>
     private Slot? Wrapped(IOperation operation) =>
@@ -113,8 +115,8 @@ internal sealed partial class Lowering
     }
 
     private static bool OnlyDefinesCode(IOperation operation) => operation is ILocalFunctionOperation
-        or IDelegateCreationOperation { Target: IAnonymousFunctionOperation
-        or IMethodReferenceOperation { Instance: null or IInstanceReferenceOperation } };
+        || operation is IDelegateCreationOperation { Target: var target }
+        && (target as IMethodReferenceOperation)?.Instance is null or IInstanceReferenceOperation;
 
     private void Wrote(Code target, List<string> writes)
     {
@@ -201,9 +203,8 @@ internal sealed partial class Lowering
             // Moved into a statement of its own, an operator's call would run before the code that is to its left.
             var staysInPlace = part is IBinaryOperation { OperatorMethod: null } && !part.Type.IsDouble()
                 && TraitsOf(part).HasAny(Traits.MayWriteMemory);
-            if (!staysInPlace
-                && (part.Type is not null && part is not IDelegateCreationOperation && HasSource(part)
-                || Effects.SymbolOf(part) is not null))
+            var isValue = part.Type is not null && part is not IDelegateCreationOperation && HasSource(part);
+            if (isValue && !staysInPlace || Effects.SymbolOf(part) is not null)
             {
                 var statements = _body.Count;
                 holes[part.Syntax] = Hole(operation, part, isDeferred);
@@ -256,10 +257,8 @@ internal sealed partial class Lowering
     private static DataValue Nothing => new(Codes.Literal("default"), null, Origin.None) { IsStable = true };
 
     /// <summary>Applies an operation to operands of which some may depend on a variable. If none does after all, it stays data.</summary>
-    private Value Operate(
-        IOperation operation, List<IOperation> operands, Func<Value[], Value> apply, Func<IOperation,
-            Value>? read = null) =>
-        Operate(operation, operands, Operands(operands, read), apply);
+    private Value Operate(IOperation operation, List<IOperation> operands, Func<Value[], Value> apply) =>
+        Operate(operation, operands, Operands(operands), apply);
 
     private Value Operate(IOperation operation, List<IOperation> operands, Value[] values, Func<Value[], Value> apply)
     {
@@ -292,21 +291,26 @@ internal sealed partial class Lowering
                 return known is Constant ? known with { Origin = data.Origin } : known;
             case DataValue data:
                 var origin = data.Origin == Origin.None ? _model.Origins.Of(at) : data.Origin;
-                return data.Type.Storage() is not null
-                    ? new Data(data.Type.IsDouble()
-                        ? data.Code
-                        : ReadingMemory(data.Code), data.Type.Shape()!.Value, origin)
-                    : data.Type.IsSpan()
-                        ? new Data(ReadingMemory(Codes.Member(data.Code, "ToArray()")), Shape.Vector, origin)
-                    : data.Type.Element().IsDouble() ? new Data(Enumerated(data), Shape.Vector, origin)
-                    : data.Type is null or { SpecialType: >= SpecialType.System_Char and <= SpecialType.System_Double } ? new Data(Codes.Cast("double", data.Code), Shape.Scalar, origin)
-                    : throw Unsupported(at);
+                var shape = data.Type.Shape() ?? (data.Type.Element() is null ? Shape.Scalar : Shape.Vector);
+                return new Data(AsNumbers(data, at), shape, origin);
             case Sequence sequence:
                 return Collect(sequence, at).Expr;
             default:
                 throw Unsupported(at);
         }
     }
+
+    /// <summary>The data in one of the five types that the IR knows.</summary>
+    private Code AsNumbers(DataValue data, SyntaxNode at) => data.Type switch
+    {
+        var type when type.IsDouble() => data.Code,
+        var type when type.Storage() is not null => ReadingMemory(data.Code),
+        var type when type.IsSpan() => ReadingMemory(Codes.Member(data.Code, "ToArray()")),
+        var type when type.Element().IsDouble() => Enumerated(data),
+        null or { SpecialType: >= SpecialType.System_Char and <= SpecialType.System_Double } =>
+            Codes.Cast("double", data.Code),
+        _ => throw Unsupported(at),
+    };
 
     private Code Enumerated(DataValue items)
     {
@@ -325,18 +329,32 @@ internal sealed partial class Lowering
     private void NoteRoads(IOperation code)
     {
         _mayVary |= _model.Purity.Of(code).HasAny(Traits.MayVary);
-        foreach (var tensor in _model.Purity.Tensors(code))
+        foreach (var path in _model.Purity.Tensors(code))
         {
-            var isParameter = tensor is IParameterSymbol;
-            var canName = isParameter
-                ? Types.Same(tensor.ContainingType, _model.Type)
-                : !tensor.IsStatic && _model.CanReach(tensor) && Types.Same(Lookup(tensor.Name), tensor);
-            if (canName && _frame.This is { IsModel: true })
-                _tensors[(isParameter ? "" : "this.") + Types.Escape(tensor.Name)] = tensor.Name;
+            if (_frame.This is { IsModel: true } && Spell(path) is { } text)
+                _tensors[text] = string.Join(".", path.Select(member => member.Name));
             else
                 _mayVary = true;
         }
     }
+
+    /// <summary>Code that follows a path of fields, safe from null. Null if the model cannot write it.</summary>
+    private string? Spell(List<ISymbol> path)
+    {
+        var first = path[0];
+        var isInScope = first is IParameterSymbol
+            ? Types.Same(first.ContainingType, _model.Type)
+            : Types.Same(Lookup(first.Name), first);
+        if (!isInScope || !path.TrueForAll(IsReadable))
+            return null;
+        var text = (first is IParameterSymbol ? "" : "this.") + Types.Escape(first.Name);
+        foreach (var member in path.Skip(1))
+            text += (member.ContainingType.IsValueType ? "." : "?.") + Types.Escape(member.Name);
+        return text;
+    }
+
+    private bool IsReadable(ISymbol member) => member is IParameterSymbol
+        || member.CanBeReferencedByName && _model.CanReach((member as IPropertySymbol)?.GetMethod ?? member);
 
     private ISymbol? Lookup(string member) =>
         _model.Type.Lineage().SelectMany(level => level.GetMembers(member)).FirstOrDefault();

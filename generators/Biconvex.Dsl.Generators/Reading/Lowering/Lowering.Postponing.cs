@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
 

@@ -38,9 +38,7 @@ internal sealed partial class Lowering
         var count = type is IArrayTypeSymbol { Rank: 1 } || type.IsSpan() ? "Length" : type.IsList() || type.Storage() == VariableType.Vector ? "Count" : null;
         var index = count is null ? null : new Indexed(
             type.IsList() ? ReadingMemory(Codes.Member(items.Code, count)) : Codes.Member(items.Code, count),
-            i => new DataValue(
-                ReadingMemory(Codes.Of($"{items.Code.Operand()}[{i.Code.Text}]", items.Code, i.Code)), element,
-                    items.Origin));
+            i => new DataValue(ReadingMemory(Codes.Item(items.Code, i.Code)), element, items.Origin));
         return new((hint, consume) => ForEach(items, hint, consume), index, items);
     }
 

@@ -15,8 +15,9 @@ internal sealed class Purity(ModelScope model)
         return traits;
     }
 
-    /// <summary>The model's own arrays, vectors and matrices of data that the code reads.</summary>
-    public IEnumerable<ISymbol> Tensors(IOperation root) => Follow(root).SelectMany(link => Scan(link.Code).Tensors);
+    /// <inheritdoc cref="TraitScan.Tensors"/>
+    public IEnumerable<List<ISymbol>> Tensors(IOperation root) =>
+        Follow(root).SelectMany(link => Scan(link.Code).Tensors);
 
     private TraitScan Scan(IOperation code) =>
         _scans.TryGetValue(code, out var scan) ? scan : _scans[code] = new(code, model);

@@ -38,8 +38,8 @@ internal sealed class TraitScan
 
     public List<Link> Links { get; } = [];
 
-    /// <summary>The model's own arrays, vectors and matrices of data that it reads.</summary>
-    public List<ISymbol> Tensors { get; } = [];
+    /// <summary>The arrays, vectors and matrices of data that it reads, as paths of fields from the model.</summary>
+    public List<List<ISymbol>> Tensors { get; } = [];
 
     private void Add(Traits traits, bool isShared = true)
     {
@@ -62,8 +62,8 @@ internal sealed class TraitScan
                 ReadLocal(Effects.SymbolOf(operation)!, operation);
                 break;
             case IFieldReferenceOperation field:
-                Fetch(field.Field, field, isFixed: field.Field.IsReadOnly
-                    || field.Instance?.Type is { IsValueType: true });
+                var isPartOfStruct = field.Instance?.Type is { IsValueType: true };
+                Fetch(field.Field, field, isFixed: field.Field.IsReadOnly || isPartOfStruct);
                 break;
             case IPropertyReferenceOperation property:
                 ReadProperty(property);
@@ -78,10 +78,8 @@ internal sealed class TraitScan
                 Call(constructor, null);
                 break;
             case IImplicitIndexerReferenceOperation element:
-                Add(Traits.ReadsMemory);
-                if (element.IndexerSymbol is not { } indexer
-                    || !KnownCalls.IsFramework(indexer) && !indexer.IsMathNet())
-                    Add(Traits.Unknown);
+                var isKnown = element.IndexerSymbol is { } by && (KnownCalls.IsFramework(by) || by.IsMathNet());
+                Add(isKnown ? Traits.ReadsMemory : Traits.Unknown);
                 break;
             case IArrayElementReferenceOperation or ISpreadOperation or IForEachLoopOperation or IListPatternOperation:
                 Add(Traits.ReadsMemory);
@@ -101,8 +99,7 @@ internal sealed class TraitScan
     private static bool RunsHiddenCode(IOperation operation) => operation switch
     {
         IConversionOperation conversion => conversion.Type.HoldsLazy()
-            && conversion.Operand.Type is { SpecialType: SpecialType.System_Object }
-            or { TypeKind: TypeKind.TypeParameter },
+            && conversion.Operand.Type is { SpecialType: SpecialType.System_Object } or ITypeParameterSymbol,
         IDeconstructionAssignmentOperation { Value.Type: { IsTupleType: false } whole } => HasOwnDeconstruct(whole),
         IRecursivePatternOperation { DeconstructSymbol: IMethodSymbol } pattern =>
             HasOwnDeconstruct(pattern.MatchedType),
@@ -147,9 +144,8 @@ internal sealed class TraitScan
             return;
         if (IsMeasured(reference.Instance) && HasFixedSize(reference.Instance!.Type))
             return;
-        var isField = Storage.IsAutomatic(property) && _model.Sources.BodyOf(getter) is null;
         var isFixed = property.SetMethod is null or { IsInitOnly: true } || property.ContainingType.IsValueType;
-        if (isField && !IsOpen(getter, reference.Instance?.Type))
+        if (IsAutomatic(property) && !IsOpen(getter, reference.Instance?.Type))
             Fetch(property, reference, isFixed);
         else
             Call(getter, reference.Instance);
@@ -168,12 +164,41 @@ internal sealed class TraitScan
             return;
         if (reference.Type.HoldsLazy() && !IsMeasured(reference))
             Add(Traits.Unknown);
-        var isOwn = _model.IsA(member.ContainingType)
-            && reference is not IMemberReferenceOperation { Instance: not IInstanceReferenceOperation };
-        if (isOwn && reference.Type.Storage() > VariableType.Double)
-            Tensors.Add(member);
+        if (IsStored(reference.Parent) && Effects.Container(reference.Parent!) == reference)
+            return;
+        if (reference.Type.Storage() > VariableType.Double && PathTo(reference) is { } path)
+            Tensors.Add(path);
         else if (!member.IsMathNet() && reference.Type?.IsApartFromVariables(_model) != true)
             Add(Traits.MayVary);
+    }
+
+    /// <summary>Whether it reads an instance field, or a property that is no more than one.</summary>
+    private bool IsStored(IOperation? operation) => operation switch
+    {
+        IFieldReferenceOperation { Instance: not null } => true,
+        IPropertyReferenceOperation { Instance: { } holder, Property: { GetMethod: { } getter } property } =>
+            IsAutomatic(property) && !IsOpen(getter, holder.Type),
+        _ => false,
+    };
+
+    private bool IsAutomatic(IPropertySymbol property) => HasSource(property.ContainingType)
+        && Storage.IsAutomatic(property)
+        && (property.GetMethod is not { } getter || _model.Sources.BodyOf(getter) is null);
+
+    /// <summary>The fields that lead from the model to a value; null if anything else is on the way.</summary>
+    private List<ISymbol>? PathTo(IOperation reference)
+    {
+        List<ISymbol> path = [];
+        while (IsStored(reference) && reference is IMemberReferenceOperation step)
+        {
+            path.Insert(0, step.Member);
+            reference = step.Instance!;
+        }
+        if (Effects.SymbolOf(reference) is { } parameter && Effects.IsPrimaryParameter(parameter))
+            path.Insert(0, parameter);
+        else if (reference is not IInstanceReferenceOperation)
+            return null;
+        return _model.IsA(path[0].ContainingType) ? path : null;
     }
 
     private void Call(
