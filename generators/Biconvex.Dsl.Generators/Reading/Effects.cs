@@ -8,7 +8,7 @@ internal sealed class Effects
 {
     private readonly HashSet<ISymbol> _followed = new(SymbolEqualityComparer.Default);
     private readonly HashSet<ISymbol> _read = new(SymbolEqualityComparer.Default);
-    private readonly HashSet<ISymbol> _pointedTo = new(SymbolEqualityComparer.Default);
+    private readonly HashSet<ISymbol> _inMemory = new(SymbolEqualityComparer.Default);
     private readonly Dictionary<ISymbol, IOperation> _initializers = new(SymbolEqualityComparer.Default);
     private readonly Sources _sources;
 
@@ -63,7 +63,7 @@ internal sealed class Effects
     public bool Changes(ISymbol symbol) => Assigned.Contains(symbol) || Stored.Contains(symbol) || Handed.Contains(symbol);
 
     /// <summary>Whether a local may be read or assigned by code that does not name it.</summary>
-    public bool IsInMemory(ISymbol symbol) => AssignedLater.Contains(symbol) || _pointedTo.Contains(symbol)
+    public bool IsInMemory(ISymbol symbol) => _inMemory.Contains(symbol)
         || symbol is ILocalSymbol { IsRef: true } or IParameterSymbol { RefKind: not RefKind.None };
 
     /// <summary>The initializer of a local that is never assigned again; null for any other.</summary>
@@ -132,11 +132,10 @@ internal sealed class Effects
         foreach (var place in Places(PointedTo(operation)))
         {
             if (Root(place) is (var root, false) && SymbolOf(root) is { } pointedTo)
-                _pointedTo.Add(pointedTo);
+                _inMemory.Add(pointedTo);
         }
-        if (operation is IVariableDeclaratorOperation { Symbol.IsRef: false } declarator
-            && declarator.GetVariableInitializer() is { } initial)
-            _initializers[declarator.Symbol] = initial.Value;
+        if (operation is IVariableDeclaratorOperation { Symbol: { IsRef: false } local, Initializer: { } initial })
+            _initializers[local] = initial.Value;
         if (operation is IInvocationOperation { Parent: IExpressionStatementOperation } call)
             Hand(call);
     }
@@ -168,6 +167,13 @@ internal sealed class Effects
     private static bool IsLocalStorage(IOperation place) => Root(place) is (var root, false)
         && SymbolOf(root) is { } symbol and not ILocalSymbol { IsForEach: true } && !IsPrimaryParameter(symbol);
 
+    private static IMethodSymbol? FunctionAround(IOperation? operation)
+    {
+        while (operation is not (null or IAnonymousFunctionOperation or ILocalFunctionOperation))
+            operation = operation.Parent;
+        return (operation as IAnonymousFunctionOperation)?.Symbol ?? (operation as ILocalFunctionOperation)?.Symbol;
+    }
+
     private static ISymbol? DeclaredBy(IOperation operation) => operation switch
     {
         ILocalReferenceOperation { IsDeclaration: true } local => local.Local,
@@ -196,6 +202,8 @@ internal sealed class Effects
                 Reassigned.Add(symbol);
             if (isDeferred)
                 AssignedLater.Add(symbol);
+            if (isDeferred && !Types.Same(FunctionAround(write), symbol.ContainingSymbol))
+                _inMemory.Add(symbol);
         }
     }
 

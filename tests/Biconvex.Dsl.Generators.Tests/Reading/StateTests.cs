@@ -121,6 +121,7 @@ public class StateTests
         "Dictionary<int, double> memo = []; double G(int i) => memo.TryGetValue(i, out var g) ? g : memo[i] = f(i); [Minimize] double F() => (X[0] - G(0)) * (X[0] - G(0));",
         "void Fill(double[] w) => w[0] = 2; double G() { var w = new double[1]; Fill(w); return w[0]; } [Minimize] double F() => (X[0] - G()) * (X[0] - G());",
         "bool Ok(Random r) => X[0] <= r.Next(); [Constraint] bool[] C() { var r = new Random(1); return [Ok(r), X[1] <= 1, Ok(r)]; }",
+        "double Miss() => X[0] - 1; [Minimize] double F() { var r = new Random(1); return Miss() * r.NextDouble() * Miss(); }",
         "[Constraint] IEnumerable<bool> C() { for (var i = 0; i < X.Length; i++) yield return X[i] >= f(i); } [Minimize] double F() => X[0] * Square(V[0]);",
     ];
 

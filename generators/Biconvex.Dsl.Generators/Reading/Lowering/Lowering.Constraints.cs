@@ -138,8 +138,9 @@ internal sealed partial class Lowering
     }
 
     private bool IsPlainComparison(IOperation condition) =>
-        condition is IBinaryOperation { OperatorKind: BinaryOperatorKind.LessThanOrEqual
-            or BinaryOperatorKind.GreaterThanOrEqual or BinaryOperatorKind.Equals } binary
+        condition is IBinaryOperation { OperatorKind: var kind } binary
+        && kind is BinaryOperatorKind.LessThanOrEqual or BinaryOperatorKind.GreaterThanOrEqual
+            or BinaryOperatorKind.Equals
         && TypeOf(Unconverted(binary.LeftOperand)).Storage() is not null
         && (binary.OperatorMethod is not { } method || !HasBody(method) || method.IsIn(Types.Library));
 
@@ -159,10 +160,8 @@ internal sealed partial class Lowering
                 throw Strict(comparison, comparison.OperatorKind == BinaryOperatorKind.LessThan);
             var relation = isEquality ? Relation.Equal : comparison.OperatorKind == BinaryOperatorKind.LessThanOrEqual ? Relation.AtMost : Relation.AtLeast;
             var row = new Constrain(AsExpr(sides[0], left), relation, AsExpr(sides[1], right), OriginOf(comparison));
-            var resume =
-                Postpone(
-                    [.. NamesIn(new Real(row.Left)), .. NamesIn(new Real(row.Right))], hasEffect: false,
-                        comparison.Syntax);
+            HashSet<string> reads = [.. NamesIn(new Real(row.Left)), .. NamesIn(new Real(row.Right))];
+            var resume = Postpone(reads, hasEffect: false, comparison.Syntax);
             return Later(resume, new Claim(() => Emit(row), () => throw Steers(comparison)));
         });
     }

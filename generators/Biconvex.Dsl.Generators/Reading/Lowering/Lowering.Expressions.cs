@@ -23,9 +23,9 @@ internal sealed partial class Lowering
         if (IsPlainComparison(operation) && TraitsOf(operation).HasAny(Traits.HasEffect | Traits.RunsUnknownCode))
             return Compared((IBinaryOperation)operation);
         var frame = _frame;
-        var claim =
-            new Claim(() => In(frame.Inner(), () => State(operation)), () =>
-                In(frame.Inner(), () => Evaluate(operation)));
+        var claim = new Claim(
+            () => In(frame.Inner(), () => State(operation)),
+            () => In(frame.Inner(), () => Evaluate(operation)));
         return Later(Postpone(operation, operation.Syntax), claim);
     }
 
@@ -202,9 +202,8 @@ internal sealed partial class Lowering
                 throw Displaced(pattern.Syntax);
             var (code, writes) = Paste(pattern);
             var match = new DataValue(Codes.Of($"{subject.Code.Text} is {code.Text}", subject.Code, code), Bool, Origin.None);
-            test = (_model.EffectsOf(pattern).Declared.Count + writes.Count > 0
-                ? Hoist(match, pattern, writes)
-                : match).Code;
+            var isStatement = _model.EffectsOf(pattern).Declared.Count > 0 || writes.Count > 0;
+            test = (isStatement ? Hoist(match, pattern, writes) : match).Code;
         }
         if (guard is null || test is null)
             return guard is null ? test : Steering(guard).Code;

@@ -38,14 +38,14 @@ internal sealed partial class Lowering
         var method = call.TargetMethod;
         var isProduct = method.Name is "Dot" or "DotProduct" or "PointwiseMultiply"
             && TraitsOf(call).HasAny(Traits.RunsUnknownCode);
-        return Operate(
-            call,
-            operands,
-            isProduct ? Factors(operands) : Operands(operands, method.ContainingType.IsList() ? Pending : Evaluate),
-            values =>
-                Library(new(method, receiver.Length == 0
-                    ? null
-                    : values[0], ByPosition(call.Arguments, values, receiver.Length), call)));
+        var read = isProduct
+            ? Factors(operands)
+            : Operands(operands, method.ContainingType.IsList() ? Pending : Evaluate);
+        return Operate(call, operands, read, values =>
+        {
+            var arguments = ByPosition(call.Arguments, values, receiver.Length);
+            return Library(new(method, receiver.Length == 0 ? null : values[0], arguments, call));
+        });
     }
 
     private Value Library(Call call) =>

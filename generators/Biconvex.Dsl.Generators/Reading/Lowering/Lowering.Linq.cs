@@ -106,9 +106,9 @@ internal sealed partial class Lowering
             return null;
         if (!IsSettled(call) && call.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
             throw CannotHold(call.Syntax, TypeOf(call));
-        var items =
-            Mapped(SequenceOf(source), "item", (item, _) =>
-                item with { Owner = null, IsFresh = false }, needsPosition: false);
+        static Value Kept(Value item, DataValue? position) => item with { Owner = null, IsFresh = false };
+
+        var items = Mapped(SequenceOf(source), "item", Kept, needsPosition: false);
         return Later(Postpone(call, call.Syntax), items);
     }
 

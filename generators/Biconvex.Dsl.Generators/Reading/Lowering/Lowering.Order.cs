@@ -92,13 +92,13 @@ internal sealed partial class Lowering
     /// </summary>
     private void CheckRepeatable(DataValue result, Code code, Traits traits)
     {
-        var isComparable = result.Type is { } type
-            && (KnownCalls.IsImmutable(type) || type.Storage() is not (null or VariableType.Array2D));
-        if (!_isOutOfTurn || !isComparable || !traits.HasAny(Traits.RunsUnknownCode) || traits.HasAny(Traits.HasEffect))
+        var isComparable = result.Type.Storage() is not (null or VariableType.Array2D)
+            || result.Type is { } type && KnownCalls.IsImmutable(type);
+        if (!_isOutOfTurn || !isComparable || !IsOnlyUnknown(traits))
             return;
         var source = Generators.Emit.Spelling.Quoted(result.Origin.Text);
-        Emit(new DataStatement(
-            Codes.Of($"Bcx::Binder.Repeats({result.Code.Text}, {code.Text}, {source});", result.Code, code), []));
+        var check = $"Bcx::Binder.Repeats({result.Code.Text}, {code.Text}, {source});";
+        Emit(new DataStatement(Codes.Of(check, result.Code, code), []));
     }
 
     private T OutOfTurn<T>(Func<T> read)
@@ -172,8 +172,7 @@ internal sealed partial class Lowering
     private Value[] Factors(IReadOnlyList<IOperation> factors)
     {
         var twins = Twins(factors);
-        var obstacles = _isProved ? Traits.HasEffect : Traits.HasEffect | Traits.RunsUnknownCode;
-        if (twins.Count == 0 || factors.Any(factor => TraitsOf(factor).HasAny(obstacles)))
+        if (twins.Count == 0)
             return Operands(factors);
         try
         {
@@ -181,15 +180,32 @@ internal sealed partial class Lowering
         }
         finally
         {
-            twins.SelectMany(same => same).ToList().ForEach(twin => _repeats.Remove(twin));
+            Forget(twins.SelectMany(same => same));
         }
     }
 
     private Value ReadFactor(IOperation factor, ILookup<string, IOperation> twins)
     {
         List<IOperation> same = [.. twins[factor.Syntax.ToString()]];
-        if (same.Count < 2 || _repeats.ContainsKey(factor) || !Touches(factor))
-            return Evaluate(factor);
+        var obstacles = _isProved ? Traits.HasEffect : Traits.HasEffect | Traits.RunsUnknownCode;
+        if (same.Count > 1 && !_repeats.ContainsKey(factor) && Touches(factor) && !TraitsOf(factor).HasAny(obstacles))
+            return ReadOnce(factor, same);
+        var earlier = _writes.Count;
+        var value = Evaluate(factor);
+        List<string> written = [.. _writes.Skip(earlier).Where(write => write.IsCertain).Select(write => write.Name)];
+        if (written.Count > 0)
+            Forget(twins.SelectMany(alike => alike).Where(twin => NamesRead(twin).Overlaps(written)));
+        return value;
+    }
+
+    private void Forget(IEnumerable<IOperation> twins)
+    {
+        foreach (var twin in twins)
+            _repeats.Remove(twin);
+    }
+
+    private Value ReadOnce(IOperation factor, List<IOperation> same)
+    {
         var statements = _body.Count;
         var expansions = _expansions;
         var value = Detached(OutOfTurn(() => Evaluate(factor)), factor.Syntax);
@@ -204,11 +220,14 @@ internal sealed partial class Lowering
     /// The factors, and the operands of those such as <c>Math.Log(p)</c>, that may be written alike, by their text.
     /// </summary>
     private ILookup<string, IOperation> Twins(IReadOnlyList<IOperation> factors) => factors
-        .Concat(factors.Where(factor => TraitsOf(factor).HasAny(Traits.RunsUnknownCode)).SelectMany(OperandsOf))
+        .Concat(factors.Where(factor => IsOnlyUnknown(TraitsOf(factor))).SelectMany(OperandsOf))
         .GroupBy(factor => factor.Syntax.Span.Length)
         .Where(group => group.Count() > 1)
         .SelectMany(group => group)
         .ToLookup(factor => factor.Syntax.ToString());
+
+    private static bool IsOnlyUnknown(Traits traits) =>
+        traits.HasAny(Traits.RunsUnknownCode) && !traits.HasAny(Traits.HasEffect);
 
     private static IEnumerable<IOperation> OperandsOf(IOperation factor) => factor switch
     {

@@ -118,10 +118,11 @@ internal sealed partial class Lowering
         return names;
     }
 
-    private static bool MayBeAliased(ITypeSymbol? type, IOperation? definition) =>
-        type is not null && !KnownCalls.IsImmutable(type)
-        && !(TraitScan.IsNew(definition)
-        && (type.Storage() is not null || type.Element() is { } item && KnownCalls.IsImmutable(item)));
+    private static bool MayBeAliased(ITypeSymbol? type, IOperation? definition)
+    {
+        var holdsOnlyValues = type.Storage() is not null || type.Element() is { } item && KnownCalls.IsImmutable(item);
+        return type is not null && !KnownCalls.IsImmutable(type) && !(holdsOnlyValues && TraitScan.IsNew(definition));
+    }
 
     private static bool Disturbs(Mutation write, Postponed postponed) =>
         write.IsCertain && postponed.Reads.Contains(write.Name);
