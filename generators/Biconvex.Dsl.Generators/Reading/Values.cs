@@ -25,6 +25,9 @@ internal sealed record DataValue(Code Code, ITypeSymbol? Type, Origin Origin) : 
     /// <summary>The source of a delegate, for calls of it that involve a variable.</summary>
     public Function? Function { get; init; }
 
+    /// <summary>What calling or enumerating it may do, if that is known.</summary>
+    public Traits? Latent { get; init; }
+
     /// <summary>Whether it is the model itself, through which the variables can be reached.</summary>
     public bool IsModel { get; init; }
 }
@@ -86,6 +89,8 @@ internal static class Codes
     public static Code Not(Code condition) => Of($"!{condition.Operand()}", condition);
 
     public static Code Member(Code target, string member) => Of($"{target.Operand()}.{member}", target);
+
+    public static Code Item(Code list, Code index) => Of($"{list.Operand()}[{index.Text}]", list, index);
 
     public static Code Call(string method, params Code[] arguments) => Of($"{method}({string.Join(", ", arguments.Select(argument => argument.Text))})", arguments);
 
