@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.Generators.Emit;
 internal sealed class Region(string name, string source)
 {
     /// <summary>Past this the JIT gives up optimising a method, and a struct grows too large for an array.</summary>
-    private const int MostFields = 96;
+    private const int MaxFields = 96;
 
     private readonly NameScope _names = new(name + "Row");
 
@@ -24,7 +24,7 @@ internal sealed class Region(string name, string source)
 
     public List<Step> Steps { get; } = [];
 
-    public bool IsFull => Fields.Count >= MostFields;
+    public bool IsFull => Fields.Count >= MaxFields;
 
     public ulong Blocks => Steps.Aggregate(0UL, (blocks, step) => blocks | step.Blocks);
 

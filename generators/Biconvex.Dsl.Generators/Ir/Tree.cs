@@ -1,7 +1,7 @@
 namespace Biconvex.Dsl.Generators.Ir;
 
 /// <summary>Walks the IR.</summary>
-internal static class Tree
+internal static partial class Tree
 {
     public static IEnumerable<Expr> Operands(Expr expr) => expr switch
     {

@@ -9,7 +9,7 @@ internal readonly record struct Addend(Expr Value, bool IsNegated);
 internal sealed class Addends
 {
     /// <summary>No residual that is looked for has more parts, and the limit keeps the work linear.</summary>
-    private const int MostSteps = 48;
+    private const int MaxSteps = 48;
 
     private readonly Definitions _definitions;
     private readonly List<Addend> _found = [];
@@ -22,11 +22,11 @@ internal sealed class Addends
     {
         var addends = new Addends(definitions);
         addends.Add(sum, isNegated: false, value => value);
-        return addends._steps > MostSteps ? [] : addends._found;
+        return addends._steps > MaxSteps ? [] : addends._found;
     }
 
     /// <summary>Whether it is a variable or a part of one, so that reading it computes nothing.</summary>
-    public static bool IsPlain(Expr operand, Definitions definitions) => Syntax.Whole(definitions.Open(Syntax.Whole(operand))) is VariableRef;
+    public static bool IsPlain(Expr operand, Definitions definitions) => Tree.Whole(definitions.Open(Tree.Whole(operand))) is VariableRef;
 
     public static Expr Transposed(Expr matrix) =>
         matrix is Slice { Kind: SliceKind.Transpose } transpose ? transpose.Source : new Slice(SliceKind.Transpose, matrix, [], Shape.Matrix, matrix.Origin);
@@ -36,7 +36,7 @@ internal sealed class Addends
     /// <param name="select">What was applied to the sum around it, and so applies to each part that is not a scalar.</param>
     private void Add(Expr expr, bool isNegated, Func<Expr, Expr> select)
     {
-        if (++_steps > MostSteps)
+        if (++_steps > MaxSteps)
             return;
         switch (_definitions.Open(expr))
         {

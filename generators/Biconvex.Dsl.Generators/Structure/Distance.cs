@@ -10,8 +10,8 @@ internal static class Distance
     public static Contribution? Match(Expr addend, string term, Definitions definitions)
     {
         var monomial = new Monomial(addend, definitions);
-        var coefficients = monomial.Factors.FindAll(factor => Syntax.IsData(factor) && factor is not Constant);
-        if (monomial.Factors.FindAll(factor => !Syntax.IsData(factor)) is not [var first, var second] || coefficients.Count > 1 || !monomial.Divisors.TrueForAll(divisor => divisor is Constant))
+        var coefficients = monomial.Factors.FindAll(factor => Tree.IsData(factor) && factor is not Constant);
+        if (monomial.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var first, var second] || coefficients.Count > 1 || !monomial.Divisors.TrueForAll(divisor => divisor is Constant))
             return null;
         var (share, square) = Addends.IsPlain(first, definitions) ? (first, second) : (second, first);
         if (!Addends.IsPlain(share, definitions)
@@ -20,10 +20,10 @@ internal static class Distance
         {
             return null;
         }
-        var (point, centre) = Syntax.IsData(one.Value) ? (one.Value, other.Value) : (other.Value, one.Value);
-        if (!Syntax.IsData(point) || !Addends.IsPlain(centre, definitions))
+        var (point, centre) = Tree.IsData(one.Value) ? (one.Value, other.Value) : (other.Value, one.Value);
+        if (!Tree.IsData(point) || !Addends.IsPlain(centre, definitions))
             return null;
-        var isStable = Syntax.Whole(point) is Data { Code.Reads.Count: 0 };
+        var isStable = Tree.Whole(point) is Data { Code.Reads.Count: 0 };
         var call = new ExtendTerm(term, "Add", [TermCode.Source(gap.Origin), TermCode.Flag(isStable)], [Monomial.Multiply(coefficients, addend.Origin), share, point, centre]);
         return new(TermCode.Distance, [call], Contribution.ValueOf(term, monomial));
     }

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
@@ -7,7 +6,7 @@ namespace Biconvex.Dsl.Generators.Structure;
 internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inner)
 {
     private readonly bool _isNest = !ReferenceEquals(outer, inner);
-    private readonly HashSet<string> _changing = [outer.Counter, inner.Counter, .. inner.Body.SelectMany(Syntax.Writes)];
+    private readonly HashSet<string> _changing = [outer.Counter, inner.Counter, .. inner.Body.SelectMany(Tree.Writes)];
 
     /// <summary>In a nest, the loop that runs down the slices' columns: the one along which the first variable lies in memory.</summary>
     private CountedLoop? _down;
@@ -19,7 +18,7 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
 
     public Code IsNotEmpty => _isNest ? Join($"{Runs(outer).Text} && {Runs(inner).Text}", Runs(outer), Runs(inner)) : Runs(inner);
 
-    public bool IsFixed(Expr expr) => !Syntax.Reads([expr]).Any(_changing.Contains);
+    public bool IsFixed(Expr expr) => !Tree.Reads([expr]).Any(_changing.Contains);
 
     /// <summary>The formula for all passes at once; null if it is not a polynomial or an absolute value of entries that the counters index.</summary>
     public Expr? Lift(Expr formula)
@@ -30,12 +29,12 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
             return formula;
         }
         if (formula is Entry entry)
-            return Syntax.Whole(entry) is VariableRef or LocalRef { Local.IsCells: false } && IsFixed(entry.Source) ? _isNest ? Rectangle(entry) : Run(entry) : null;
+            return Tree.Whole(entry) is VariableRef or LocalRef { Local.IsCells: false } && IsFixed(entry.Source) ? _isNest ? Rectangle(entry) : Run(entry) : null;
         if (formula is not (Addition or Negation or Product or Apply { Atom: Atom.Square or Atom.Abs }))
             return null;
 
         var isLifted = true;
-        var lifted = Syntax.WithOperands(formula, operand =>
+        var lifted = Tree.WithOperands(formula, operand =>
         {
             var slices = Lift(operand);
             isLifted &= slices is not null;

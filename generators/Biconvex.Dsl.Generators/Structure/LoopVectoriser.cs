@@ -17,7 +17,7 @@ internal sealed class LoopVectoriser
     public static EquatableArray<Statement> Rewrite(Model model, EquatableArray<Statement> body) => [.. body.SelectMany(statement =>
         (statement is CountedLoop { Body: [CountedLoop inner] } outer ? new LoopVectoriser(model, outer, inner).TryRewrite() : null)
         ?? (statement is CountedLoop loop ? new LoopVectoriser(model, loop, loop).TryRewrite() : null)
-        ?? [Syntax.WithBodies(statement, inside => Rewrite(model, inside))])];
+        ?? [Tree.WithBodies(statement, inside => Rewrite(model, inside))])];
 
     private List<Statement>? TryRewrite()
     {
@@ -31,7 +31,7 @@ internal sealed class LoopVectoriser
         // Data code stays in its loop, for what it checks and for what it may leave in other locals.
         var rest = _inner with { Body = [.. _kept] };
         List<Statement> kept = _kept.Count == 0 ? [] : [ReferenceEquals(_outer, _inner) ? rest : _outer with { Body = [rest] }];
-        if (_kept.Exists(statement => Syntax.Reads(statement).Any(name => own.Any(local => local.Name == name))))
+        if (_kept.Exists(statement => Tree.Reads(statement).Any(name => own.Any(local => local.Name == name))))
             return null;
         return _slices.NeedsGuard || _checks.Count > 0 ? [.. kept, new Branch(_slices.IsNotEmpty, [.. _checks, .. _sums], [])] : [.. kept, .. _sums];
     }
@@ -56,7 +56,7 @@ internal sealed class LoopVectoriser
         }
     }
 
-    private Expr Inlined(Expr expr) => expr is LocalRef local && _locals.TryGetValue(local.Local, out var value) ? value : Syntax.WithOperands(expr, Inlined);
+    private Expr Inlined(Expr expr) => expr is LocalRef local && _locals.TryGetValue(local.Local, out var value) ? value : Tree.WithOperands(expr, Inlined);
 
     /// <summary>The sum of a formula over the loop, with the factors that do not change taken outside.</summary>
     private Expr? Sum(Expr formula)

@@ -48,5 +48,5 @@ internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool Ar
             : null;
 
     private static (Expr Weights, Expr Weighted)? Split(Expr first, Expr second) =>
-        first.Shape != second.Shape ? null : Syntax.IsData(first) ? (first, second) : Syntax.IsData(second) ? (second, first) : null;
+        first.Shape != second.Shape ? null : Tree.IsData(first) ? (first, second) : Tree.IsData(second) ? (second, first) : null;
 }

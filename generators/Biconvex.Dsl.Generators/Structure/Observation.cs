@@ -12,7 +12,7 @@ internal sealed class Observation(string term, Definitions definitions)
     public Contribution? Match(Expr addend)
     {
         var monomial = new Monomial(addend, definitions);
-        if (monomial.Factors.FindAll(factor => !Syntax.IsData(factor)) is not [var core] || !monomial.Divisors.TrueForAll(Syntax.IsData))
+        if (monomial.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var core] || !monomial.Divisors.TrueForAll(Tree.IsData))
             return null;
         monomial.Factors.Remove(core);
         Weigh(monomial.Factors.FindAll(factor => factor is not Constant), monomial.Divisors.FindAll(divisor => divisor is not Constant));
@@ -32,7 +32,7 @@ internal sealed class Observation(string term, Definitions definitions)
         if (core is not Apply { Atom: Atom.Square, Arguments: [var root] })
             return false;
         var scaled = new Monomial(root, definitions);
-        if (scaled.Factors.FindAll(factor => !Syntax.IsData(factor)) is not [var residual] || !scaled.Divisors.TrueForAll(Syntax.IsData))
+        if (scaled.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var residual] || !scaled.Divisors.TrueForAll(Tree.IsData))
             return false;
         scaled.Factors.Remove(residual);
         Weigh([.. scaled.Factors, .. scaled.Factors], [.. scaled.Divisors, .. scaled.Divisors]);
@@ -56,9 +56,9 @@ internal sealed class Observation(string term, Definitions definitions)
     {
         EquatableArray<Expr> operands = value switch
         {
-            _ when Syntax.IsData(value) => [value],
-            Product { Factors: [var first, var second] } when Syntax.IsData(first) && IsPlain(second) => [first, second],
-            Product { Factors: [var first, var second] } when Syntax.IsData(second) && IsPlain(first) => [second, first],
+            _ when Tree.IsData(value) => [value],
+            Product { Factors: [var first, var second] } when Tree.IsData(first) && IsPlain(second) => [first, second],
+            Product { Factors: [var first, var second] } when Tree.IsData(second) && IsPlain(first) => [second, first],
             _ => IsPlain(value) ? [new Constant(1, value.Origin), value] : [],
         };
         _calls.Add(new ExtendTerm(term, operands.Count == 1 ? "Shift" : "Offset", [sign], operands));

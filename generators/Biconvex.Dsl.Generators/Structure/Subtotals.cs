@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Generators.Structure;
 internal sealed class Subtotals
 {
     /// <summary>How far before its use a subtotal may begin, which keeps the work linear.</summary>
-    private const int Reach = 8;
+    private const int MaxDistance = 8;
 
     /// <summary>The locals that are read just once, apart from being added to.</summary>
     private readonly HashSet<string> _readOnce;
@@ -16,7 +16,7 @@ internal sealed class Subtotals
     private Subtotals(EquatableArray<Statement> body)
     {
         var reads = Tree.Flatten(body).SelectMany(statement =>
-            statement is Assign assign && Accumulators.Increment(assign) is { } increment ? Syntax.Reads([increment]) : Syntax.Reads(statement));
+            statement is Assign assign && Accumulators.Increment(assign) is { } increment ? Tree.Reads([increment]) : Tree.Reads(statement));
         _readOnce = [.. reads.GroupBy(name => name).Where(uses => uses.Count() == 1).Select(uses => uses.Key)];
     }
 
@@ -25,8 +25,8 @@ internal sealed class Subtotals
     private static Statement Redirected(Statement statement, Local from, Local to)
     {
         if (statement is not Assign assign || assign.Target != from)
-            return Syntax.WithBodies(statement, body => [.. body.Select(inner => Redirected(inner, from, to))]);
-        return new Assign(to, Syntax.WithOperands(assign.Value, term => term is LocalRef own && own.Local == from ? own with { Local = to } : term));
+            return Tree.WithBodies(statement, body => [.. body.Select(inner => Redirected(inner, from, to))]);
+        return new Assign(to, Tree.WithOperands(assign.Value, term => term is LocalRef own && own.Local == from ? own with { Local = to } : term));
     }
 
     private EquatableArray<Statement> Rewrite(EquatableArray<Statement> body)
@@ -35,7 +35,7 @@ internal sealed class Subtotals
         foreach (var statement in body)
         {
             if (statement is not Assign use || Accumulators.Increment(use) is not LocalRef { Local: var subtotal } || !TryMerge(done, subtotal, use.Target))
-                done.Add(Syntax.WithBodies(statement, Rewrite));
+                done.Add(Tree.WithBodies(statement, Rewrite));
         }
         return [.. done];
     }
@@ -44,13 +44,13 @@ internal sealed class Subtotals
     private bool TryMerge(List<Statement> before, Local subtotal, Local sum)
     {
         var start = before.Count == 0 || !_readOnce.Contains(subtotal.Name) ? -1 : before.FindLastIndex(
-            before.Count - 1, Math.Min(Reach, before.Count), statement => statement is Assign { Value: Constant { Value: 0 } } zero && zero.Target == subtotal);
+            before.Count - 1, Math.Min(MaxDistance, before.Count), statement => statement is Assign { Value: Constant { Value: 0 } } zero && zero.Target == subtotal);
         if (start < 0)
             return false;
         var between = before.GetRange(start + 1, before.Count - start - 1);
         var inside = Tree.Flatten(between);
         if (!Accumulators.Of([.. between]).Contains(subtotal) || TermFinder.Escapes(inside)
-            || inside.Exists(statement => Syntax.Reads(statement).Concat(Syntax.Writes(statement)).Contains(sum.Name)))
+            || inside.Exists(statement => Tree.Reads(statement).Concat(Tree.Writes(statement)).Contains(sum.Name)))
         {
             return false;
         }

@@ -34,7 +34,7 @@ internal sealed class TermFinder
         var rest = statement is Assign assign ? WithoutObservations(assign, statements) : statement;
         if (rest is not null)
         {
-            rest = Syntax.WithBodies(Syntax.WithExpressions(rest, expr => WithTerms(expr, statements)), Body);
+            rest = Tree.WithBodies(Tree.WithExpressions(rest, expr => WithTerms(expr, statements)), Body);
             statements.Add(rest);
         }
         Note(rest ?? statement);
@@ -45,7 +45,7 @@ internal sealed class TermFinder
     private void Note(Statement statement)
     {
         if (statement is Assign { Target.IsCells: false, Value: Addition sum } assign)
-            statement = assign with { Value = Syntax.WithOperands(sum, term => term is LocalRef own && own.Local == assign.Target ? _definitions.Resolve(term) : term) };
+            statement = assign with { Value = Tree.WithOperands(sum, term => term is LocalRef own && own.Local == assign.Target ? _definitions.Resolve(term) : term) };
         if (Tree.Flatten(Tree.Expressions(statement)).Exists(expr => expr is TermValue))
             _definitions.Forget(statement);
         else
@@ -61,7 +61,7 @@ internal sealed class TermFinder
         if (isLoop)
             inside.ForEach(_definitions.Forget);
         _loopDepth += isLoop ? 1 : 0;
-        statement = Syntax.WithBodies(statement, Body);
+        statement = Tree.WithBodies(statement, Body);
         _loopDepth -= isLoop ? 1 : 0;
         sums.ForEach(sum => _owners.Remove(sum));
         return [.. owner.Before, statement, .. owner.After];
@@ -92,7 +92,7 @@ internal sealed class TermFinder
     private Expr WithTerms(Expr expr, List<Statement> before)
     {
         if (MatrixFit.Match(expr, _definitions) is not { Residual.Data.Shape: Shape.Matrix } fit)
-            return Syntax.WithOperands(MatrixFit.Smoothed(expr, _definitions), operand => WithTerms(operand, before));
+            return Tree.WithOperands(MatrixFit.Smoothed(expr, _definitions), operand => WithTerms(operand, before));
         var open = Open(fit.Weights is null ? TermCode.MatrixFit : TermCode.EntryFit);
         before.AddRange([open, fit.Weights is null ? fit.Set(open.Term) : fit.AddTo(open.Term)]);
         return new TermValue(open.Term, expr.Origin);

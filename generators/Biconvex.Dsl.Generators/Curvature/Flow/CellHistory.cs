@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// </summary>
 internal sealed class CellHistory
 {
-    private const int MostStepsBack = 64;
+    private const int MaxStepsBack = 64;
 
     private readonly Graph _graph;
     private readonly Aliases _aliases;
@@ -32,7 +32,7 @@ internal sealed class CellHistory
         (_graph, _aliases) = (graph, aliases);
         var statements = Tree.Flatten(body);
         var allocations = statements.Where(IsAllocation).ToLookup(GroupOf);
-        var repeated = new HashSet<Statement>(Tree.Flatten(statements.Where(statement => statement is CountedLoop or Loop)), Syntax.ByPlace);
+        var repeated = new HashSet<Statement>(Tree.Flatten(statements.Where(statement => statement is CountedLoop or Loop)), Tree.ByPlace);
         _mixed = [.. statements.Where(statement => Aliases.SourceOf(statement) is not null).Select(GroupOf).Distinct()
             .Where(group => allocations[group].ToList() is not [var only] || repeated.Contains(only))];
     }
@@ -59,7 +59,7 @@ internal sealed class CellHistory
     public Node Load(Node cells, Entry entry)
     {
         var (row, column) = (IndexOf(entry.Row), IndexOf(entry.Column));
-        for (var step = 0; step < MostStepsBack; step++)
+        for (var step = 0; step < MaxStepsBack; step++)
         {
             var isStore = _stores.TryGetValue(cells, out var store);
             if (isStore && store.Row == row && store.Column == column)
@@ -80,7 +80,7 @@ internal sealed class CellHistory
         statements.ForEach(NoteWrites);
         if (loop is not CountedLoop { Counter: var counter })
             return;
-        foreach (var writes in statements.Where(statement => Syntax.Target(statement) is { IsCells: true }).GroupBy(GroupOf))
+        foreach (var writes in statements.Where(statement => Tree.Target(statement) is { IsCells: true }).GroupBy(GroupOf))
         {
             if (_mixed.Contains(writes.Key) || !heads.TryGetValue(writes.Key, out var head) || head.Operands.Count == 0)
                 continue;
@@ -98,13 +98,13 @@ internal sealed class CellHistory
     public void NoteWrites(Statement statement)
     {
         _clock++;
-        foreach (var name in Syntax.Writes(statement))
+        foreach (var name in Tree.Writes(statement))
             _writtenAt[_aliases.Group(name)] = _clock;
     }
 
     private static bool IsAllocation(Statement statement) => statement is NewCells or Assign { Target.IsCells: true } && Aliases.SourceOf(statement) is null;
 
-    private string GroupOf(Statement write) => _aliases.Group(Syntax.Target(write)!.Name);
+    private string GroupOf(Statement write) => _aliases.Group(Tree.Target(write)!.Name);
 
     private Index IndexOf(Code? code) =>
         code is null ? new("0", 0) : new(code.Text, code.Reads.Select(name => _writtenAt.TryGetValue(_aliases.Group(name), out var at) ? at : 0).DefaultIfEmpty().Max());

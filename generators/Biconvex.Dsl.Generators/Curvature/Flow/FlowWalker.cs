@@ -77,7 +77,7 @@ internal sealed class FlowWalker
             Demand(values.Build(result.Value), _member.Role == Role.Maximize ? Property.Concave : Property.Convex, null);
         else if (statement is Constrain row)
             Constrain(row, values.Build(row.Left), values.Build(row.Right));
-        else if (Syntax.Target(statement) is { } target && Aliases.SourceOf(statement) is null)
+        else if (Tree.Target(statement) is { } target && Aliases.SourceOf(statement) is null)
         {
             var (group, value) = (_aliases.Group(target.Name), Tree.Expressions(statement).Select(values.Build).SingleOrDefault());
             _state = _state!.SetItem(group, target.IsCells ? _cells.Write(statement, Held(_state, group), value) : value);
@@ -138,7 +138,7 @@ internal sealed class FlowWalker
 
     /// <summary>The groups, declared before a statement, that it may change.</summary>
     private IEnumerable<string> Changed(Statement statement, State before) =>
-        Tree.Flatten([statement]).Select(Syntax.Target).OfType<Local>().Select(local => _aliases.Group(local.Name)).Distinct().Where(before.ContainsKey);
+        Tree.Flatten([statement]).Select(Tree.Target).OfType<Local>().Select(local => _aliases.Group(local.Name)).Distinct().Where(before.ContainsKey);
 
     private static Node? Held(State state, string group) => state.TryGetValue(group, out var node) ? node : null;
 

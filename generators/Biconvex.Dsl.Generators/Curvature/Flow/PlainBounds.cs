@@ -7,12 +7,12 @@ internal sealed class PlainBounds
 {
     private readonly Model _model;
     private readonly ILookup<string, Statement> _writes;
-    private readonly HashSet<Statement> _rows = new(Syntax.ByPlace);
+    private readonly HashSet<Statement> _rows = new(Tree.ByPlace);
 
     public PlainBounds(Model model, Member member)
     {
         _model = model;
-        _writes = Tree.Flatten(member.Body).SelectMany(Syntax.Writes, (statement, name) => (statement, name)).ToLookup(write => write.name, write => write.statement);
+        _writes = Tree.Flatten(member.Body).SelectMany(Tree.Writes, (statement, name) => (statement, name)).ToLookup(write => write.name, write => write.statement);
         if (member.Role == Role.Constraint)
             Search(member.Body, []);
     }
@@ -42,7 +42,7 @@ internal sealed class PlainBounds
         }
     }
 
-    private bool IsBound(Expr side, Expr limit, List<CountedLoop> loops) => Syntax.IsData(limit) && (side, loops) switch
+    private bool IsBound(Expr side, Expr limit, List<CountedLoop> loops) => Tree.IsData(limit) && (side, loops) switch
     {
         (VariableRef, []) => side.Shape >= limit.Shape,
         (Entry { Source: VariableRef vector, Column: null } entry, [var loop]) => Covers(loop, entry.Row, vector, "Length", "Count"),

@@ -7,7 +7,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 internal sealed class Ranges
 {
     /// <summary>A choice that grows more often is taken to grow without end, though it keeps its sign.</summary>
-    private const int MostExactGrowths = 2;
+    private const int MaxExactGrowths = 2;
 
     private readonly Interval?[] _ranges;
 
@@ -28,7 +28,7 @@ internal sealed class Ranges
                 range = range.Join(old);
                 if (range == old)
                     continue;
-                if (node.Kind == NodeKind.Choice && ++growths[node.Id] > MostExactGrowths)
+                if (node.Kind == NodeKind.Choice && ++growths[node.Id] > MaxExactGrowths)
                     range = Widen(old, range);
             }
             _ranges[node.Id] = range;

@@ -11,7 +11,7 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
 {
     public Node Build(Expr expr) => expr switch
     {
-        _ when Syntax.IsData(expr) => graph.Leaf(expr, site),
+        _ when Tree.IsData(expr) => graph.Leaf(expr, site),
         VariableRef variable => graph.Variables[variable.Index],
         LocalRef local => read(local, null),
         Entry { Source: LocalRef local } entry => PartOf(read(local, entry), expr),

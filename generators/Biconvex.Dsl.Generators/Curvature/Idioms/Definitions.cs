@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 internal sealed class Definitions
 {
     /// <summary>A longer definition is not looked into, which keeps the work linear.</summary>
-    private const int MostNodes = 32;
+    private const int MaxNodes = 32;
 
     private const int KeyDepth = 2;
 
@@ -22,19 +22,19 @@ internal sealed class Definitions
     private List<string> _inScope = [];
     private int _clock;
 
-    public static bool IsShort(Expr expr) => Tree.Flatten([expr]).Count <= MostNodes;
+    public static bool IsShort(Expr expr) => Tree.Flatten([expr]).Count <= MaxNodes;
 
     /// <summary>Notes the effect of a statement, without that of its bodies.</summary>
     public void Run(Statement statement)
     {
         var value = statement is Assign { Target.IsCells: false } assign && IsShort(assign.Value) ? assign.Value : null;
-        if (value is LocalRef && Resolve(value) is var original && Syntax.Whole(original) is VariableRef or LocalRef)
+        if (value is LocalRef && Resolve(value) is var original && Tree.Whole(original) is VariableRef or LocalRef)
             value = original;
         Forget(statement);
         if (value is null)
             return;
-        var name = Syntax.Target(statement)!.Name;
-        _known[name] = (value, [.. Syntax.Reads([value]).Select(Stamp)], _clock);
+        var name = Tree.Target(statement)!.Name;
+        _known[name] = (value, [.. Tree.Reads([value]).Select(Stamp)], _clock);
         _inScope.Add(name);
     }
 
@@ -44,7 +44,7 @@ internal sealed class Definitions
         _clock++;
         if (statement is Declare { Local: { IsCells: true } cells })
             _cells.Add(cells.Name);
-        foreach (var name in Syntax.Writes(statement))
+        foreach (var name in Tree.Writes(statement))
         {
             _writtenAt[Stamp(name)] = _clock;
             _known.Remove(name);

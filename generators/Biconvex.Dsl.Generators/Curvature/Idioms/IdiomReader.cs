@@ -28,17 +28,17 @@ internal sealed class IdiomReader
     {
         if (statement is CountedLoop or Loop)
             Tree.Flatten([statement]).ForEach(_definitions.Forget);
-        statement = Syntax.WithBodies(Syntax.WithExpressions(statement, Read), Read);
+        statement = Tree.WithBodies(Tree.WithExpressions(statement, Read), Read);
         _definitions.Run(statement);
         return statement is Constrain row ? row with { Left = Plain(row.Left), Right = Plain(row.Right) } : statement;
     }
 
     /// <summary>A bound is a bound also when a local stands for its variable.</summary>
-    private Expr Plain(Expr side) => _definitions.Open(side) is var value && Syntax.Whole(value) is VariableRef ? value : side;
+    private Expr Plain(Expr side) => _definitions.Open(side) is var value && Tree.Whole(value) is VariableRef ? value : side;
 
     private Expr Read(Expr expr)
     {
-        expr = Syntax.WithOperands(expr, Read);
+        expr = Tree.WithOperands(expr, Read);
         return expr switch
         {
             Product or Quotient => _products.Read(expr) ?? _products.Inline(expr),

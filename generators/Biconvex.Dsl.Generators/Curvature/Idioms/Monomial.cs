@@ -5,7 +5,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>A product entry by entry, with its grouping undone: ± factors / divisors.</summary>
 internal sealed class Monomial
 {
-    private const int MostOpenedLocals = 16;
+    private const int MaxOpenedLocals = 16;
 
     private readonly Definitions? _definitions;
     private int _opened;
@@ -30,14 +30,14 @@ internal sealed class Monomial
     {
         0 => new Constant(1, origin),
         1 => factors[0],
-        _ => new Product([.. factors], Syntax.Widest(factors), origin),
+        _ => new Product([.. factors], Tree.Widest(factors), origin),
     };
 
     public Expr ToExpr()
     {
         var value = Multiply(Factors, Origin);
         if (Divisors.Count > 0)
-            value = new Quotient(value, Multiply(Divisors, Origin), Syntax.Widest([value, .. Divisors]), Origin);
+            value = new Quotient(value, Multiply(Divisors, Origin), Tree.Widest([value, .. Divisors]), Origin);
         return IsNegated ? new Negation(value, Origin) : value with { Origin = Origin };
     }
 
@@ -74,7 +74,7 @@ internal sealed class Monomial
                 IsNegated = !IsNegated;
                 Add(negation.Operand, above, below);
                 break;
-            case LocalRef when _opened < MostOpenedLocals && _definitions?.Open(expr) is (Product or Quotient or Negation) and var value:
+            case LocalRef when _opened < MaxOpenedLocals && _definitions?.Open(expr) is (Product or Quotient or Negation) and var value:
                 _opened++;
                 Add(value, above, below);
                 break;

@@ -27,10 +27,10 @@ internal sealed class Norms
             return body;
         var norms = new Norms(statements);
         norms.Shadow(radicands.SelectMany(radicand => norms.SourcesOf(radicand) ?? []));
-        return Syntax.Replace(body, norms.Rewrite);
+        return Tree.Replace(body, norms.Rewrite);
     }
 
-    private static Expr? Radicand(Expr expr) => expr is Apply { Atom: Atom.Sqrt, Shape: Shape.Scalar, Arguments: [var x] } && !Syntax.IsData(x) ? x : null;
+    private static Expr? Radicand(Expr expr) => expr is Apply { Atom: Atom.Sqrt, Shape: Shape.Scalar, Arguments: [var x] } && !Tree.IsData(x) ? x : null;
 
     private static Roots Trial() => new(() => "");
 
@@ -38,7 +38,7 @@ internal sealed class Norms
     private void FindSquares(List<Statement> statements)
     {
         var others = new Stack<string>();
-        foreach (var writes in statements.Where(statement => Syntax.Target(statement) is not null).GroupBy(statement => Group(Syntax.Target(statement)!)))
+        foreach (var writes in statements.Where(statement => Tree.Target(statement) is not null).GroupBy(statement => Group(Tree.Target(statement)!)))
         {
             var roots = Trial();
             if (writes.Any(statement => Mirror(statement, roots) is null))
@@ -76,21 +76,21 @@ internal sealed class Norms
     private IEnumerable<Statement> Rewrite(Statement statement)
     {
         var roots = new Roots(() => $"roots__{++_lists}");
-        statement = Syntax.WithExpressions(statement, expr => Rewrite(expr, roots));
-        var mirrored = Syntax.Target(statement) is { } target && _shadowed.Contains(Group(target)) ? Mirror(statement, roots)! : [];
+        statement = Tree.WithExpressions(statement, expr => Rewrite(expr, roots));
+        var mirrored = Tree.Target(statement) is { } target && _shadowed.Contains(Group(target)) ? Mirror(statement, roots)! : [];
         return [.. roots.Setup, .. mirrored, statement];
     }
 
     private Expr Rewrite(Expr expr, Roots roots)
     {
-        expr = Syntax.WithOperands(expr, operand => Rewrite(operand, roots));
+        expr = Tree.WithOperands(expr, operand => Rewrite(operand, roots));
         return Radicand(expr) is { } radicand && SourcesOf(radicand) is not null ? roots.Norm(radicand, expr.Origin)! : expr;
     }
 
     /// <summary>What keeps a shadow in step with a write to its local; null if what is written is not a sum of squares.</summary>
     private static List<Statement>? Mirror(Statement write, Roots roots)
     {
-        var shadow = Roots.ShadowOf(Syntax.Target(write)!);
+        var shadow = Roots.ShadowOf(Tree.Target(write)!);
         return write switch
         {
             Declare => [new Declare(shadow)],
@@ -109,7 +109,7 @@ internal sealed class Norms
     {
         List<Expr> terms = assign.Value is Addition sum ? [.. sum.Terms] : [assign.Value];
         var itself = terms.FindIndex(term => term is LocalRef local && local.Local == assign.Target);
-        var isIncrement = itself >= 0 && Syntax.Reads(terms).Count(name => name == assign.Target.Name) == 1;
+        var isIncrement = itself >= 0 && Tree.Reads(terms).Count(name => name == assign.Target.Name) == 1;
         if (isIncrement)
             terms.RemoveAt(itself);
         return roots.Parts(terms) is not { } parts ? null

@@ -8,7 +8,7 @@ internal sealed record Expansion(Expr Left, Expr Right, Addition Sum);
 /// <summary>Reads the atoms that a product holds: a power in repeated factors, and an entropy in x log x.</summary>
 internal sealed class Products(Definitions definitions)
 {
-    private const int MostExpandedTerms = 16;
+    private const int MaxExpandedTerms = 16;
 
     /// <summary>The product with its atoms made explicit, or null if it holds none.</summary>
     public Expr? Read(Expr product) => Read(new Monomial(product)) ?? Read(new Monomial(product, definitions));
@@ -16,11 +16,11 @@ internal sealed class Products(Definitions definitions)
     /// <summary>Takes out two short factors if multiplying them out lays bare a square or an entropy, as in x (1 − x). Null if no two do.</summary>
     public Expansion? TakeExpansion(Monomial monomial)
     {
-        var factors = monomial.Factors.FindAll(factor => !Syntax.IsData(factor));
+        var factors = monomial.Factors.FindAll(factor => !Tree.IsData(factor));
         foreach (var (i, j) in Pairs(factors.Count))
         {
             var (left, right) = (Terms(factors[i]), Terms(factors[j]));
-            if (left.Count * right.Count is <= 1 or > MostExpandedTerms)
+            if (left.Count * right.Count is <= 1 or > MaxExpandedTerms)
                 continue;
             var origin = monomial.Origin with { Text = $"{Wording.Grouped(factors[i].Origin.Text)} * {Wording.Grouped(factors[j].Origin.Text)}" };
             var pieces = left.SelectMany(_ => right, (a, b) => Monomial.Multiply([a, b], origin)).ToList();
@@ -29,7 +29,7 @@ internal sealed class Products(Definitions definitions)
                 continue;
             monomial.Factors.Remove(factors[i]);
             monomial.Factors.Remove(factors[j]);
-            return new(factors[i], factors[j], new([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Syntax.Widest(pieces), origin));
+            return new(factors[i], factors[j], new([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Tree.Widest(pieces), origin));
         }
         return null;
     }
@@ -59,7 +59,7 @@ internal sealed class Products(Definitions definitions)
 
     private Expr? Read(Monomial monomial)
     {
-        if (monomial.Factors.Concat(monomial.Divisors).Count(factor => !Syntax.IsData(factor)) < 2)
+        if (monomial.Factors.Concat(monomial.Divisors).Count(factor => !Tree.IsData(factor)) < 2)
             return null;
         var found = GatherPowers(monomial.Factors, monomial.Origin) | GatherPowers(monomial.Divisors, monomial.Origin) | GatherEntropy(monomial);
         return found ? monomial.ToExpr() : null;
@@ -75,7 +75,7 @@ internal sealed class Products(Definitions definitions)
             var (x, exponent) = (group.First().Base, group.Sum(power => power.Exponent));
             // A fractional power keeps x from being negative, which a whole one would no longer do.
             var losesDomain = exponent % 1 == 0 && group.Any(power => power.Exponent % 1 != 0);
-            if (group.Count() == 1 || losesDomain || (Syntax.IsData(x) && x.Shape == Shape.Scalar))
+            if (group.Count() == 1 || losesDomain || (Tree.IsData(x) && x.Shape == Shape.Scalar))
                 factors.AddRange(group.Select(power => power.Factor));
             else
                 factors.Add(Power(x, exponent, origin with { Text = string.Join(" * ", group.Take(8).Select(power => Wording.Grouped(power.Factor.Origin.Text))) }));
@@ -115,7 +115,7 @@ internal sealed class Products(Definitions definitions)
 
     private Expr? Entropy(Expr x, Expr logarithm, Origin origin)
     {
-        if (Syntax.IsData(x) || definitions.Open(logarithm) is not Apply { Atom: Atom.Log, Arguments: [var argument] })
+        if (Tree.IsData(x) || definitions.Open(logarithm) is not Apply { Atom: Atom.Log, Arguments: [var argument] })
             return null;
         origin = origin with { Text = $"{Wording.Grouped(x.Origin.Text)} * {logarithm.Origin.Text}" };
         if (definitions.Same(x, argument))
@@ -126,5 +126,5 @@ internal sealed class Products(Definitions definitions)
             : null;
     }
 
-    private static Apply RelativeEntropy(Expr x, Expr y, Origin origin) => new(Atom.RelativeEntropy, [x, y], Syntax.Widest([x, y]), origin);
+    private static Apply RelativeEntropy(Expr x, Expr y, Origin origin) => new(Atom.RelativeEntropy, [x, y], Tree.Widest([x, y]), origin);
 }

@@ -8,7 +8,7 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
     /// <summary>The sum of the products of the entries, with its atoms made explicit; null if it holds none.</summary>
     public Expr? ReadDot(Expr left, Expr right, Origin origin)
     {
-        if (Syntax.IsData(left) || Syntax.IsData(right))
+        if (Tree.IsData(left) || Tree.IsData(right))
             return null;
         var product = Monomial.Multiply([left, right], origin);
         return (products.Read(product) ?? products.Inline(product)) switch
@@ -42,8 +42,8 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
             return null;
         var (left, right) = (WithoutScalars(product.Left, scalars), WithoutScalars(product.Right, scalars));
         EquatableArray<Expr> arguments =
-            Syntax.IsData(left) && left.Shape == Shape.Matrix && definitions.Same(v, right) ? [v, left]
-            : Syntax.IsData(right) && right.Shape == Shape.Matrix && definitions.Same(v, left) ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
+            Tree.IsData(left) && left.Shape == Shape.Matrix && definitions.Same(v, right) ? [v, left]
+            : Tree.IsData(right) && right.Shape == Shape.Matrix && definitions.Same(v, left) ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
             : [];
         return arguments.Count == 0 ? null : Monomial.Multiply([.. scalars, new Apply(Atom.QuadForm, arguments, Shape.Scalar, origin)], origin);
     }

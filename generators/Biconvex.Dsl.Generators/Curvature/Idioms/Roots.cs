@@ -72,7 +72,7 @@ internal sealed class Roots(Func<string> newName)
         {
             case Constant constant:
                 return constant.Value >= 0 ? constant with { Value = Math.Sqrt(constant.Value) } : null;
-            case var data when Syntax.IsData(data):
+            case var data when Tree.IsData(data):
                 Setup.Add(new Require(data, Condition.Nonnegative, Reason));
                 return new Apply(Atom.Sqrt, [data], data.Shape, data.Origin);
             case Apply { Atom: Atom.Square } square:
@@ -80,7 +80,7 @@ internal sealed class Roots(Func<string> newName)
             case Apply { Atom: Atom.Pow, Arguments: [var x, Constant { Value: > 0 and var exponent }] } when exponent % 4 == 0:
                 return Products.Power(x, exponent / 2, squares.Origin);
             case Entry or Slice:
-                return Root(Tree.Operands(squares).Single()) is { } source ? Syntax.WithOperands(squares, _ => source) : null;
+                return Root(Tree.Operands(squares).Single()) is { } source ? Tree.WithOperands(squares, _ => source) : null;
             default:
                 return null;
         }
@@ -102,7 +102,7 @@ internal sealed class Roots(Func<string> newName)
     /// <summary>Scalar data may weigh a whole sum. Any other product is a single square in each entry.</summary>
     private List<Expr>? Scaled(Monomial monomial)
     {
-        static bool IsWeight(Expr factor) => factor.Shape == Shape.Scalar && Syntax.IsData(factor);
+        static bool IsWeight(Expr factor) => factor.Shape == Shape.Scalar && Tree.IsData(factor);
         if (monomial.Factors.FindAll(factor => !IsWeight(factor)) is not [var sum] || !monomial.Divisors.TrueForAll(IsWeight))
             return Root(monomial) is { } root ? [root] : null;
         monomial.Factors.Remove(sum);

@@ -6,8 +6,8 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>Writes a member as one line of mathematics. A local is replaced by its value or by the sum that it gathers, while there is room.</summary>
 internal sealed class Notation(Model model, Member member)
 {
-    private const int MostLetters = 200;
-    private const int MostOpenLocals = 8;
+    private const int MaxLetters = 200;
+    private const int MaxOpenLocals = 8;
 
     private readonly StringBuilder _text = new();
     private readonly HashSet<Local> _open = [];
@@ -20,7 +20,7 @@ internal sealed class Notation(Model model, Member member)
         Tight,
     }
 
-    private bool IsFull => _text.Length > MostLetters;
+    private bool IsFull => _text.Length > MaxLetters;
 
     public string Write()
     {
@@ -31,13 +31,13 @@ internal sealed class Notation(Model model, Member member)
             else
                 Write(((Result)placed.Statement).Value, Binding.Sum);
         });
-        return IsFull ? _text.ToString(0, MostLetters) + "…" : _text.ToString();
+        return IsFull ? _text.ToString(0, MaxLetters) + "…" : _text.ToString();
     }
 
     private static IEnumerable<(Statement, Statement[])> Placed(IEnumerable<Statement> body, Statement[] within) =>
         body.SelectMany(statement => Placed(Tree.Children(statement), [.. within, statement]).Prepend((statement, within)));
 
-    private static string Counters(IEnumerable<Statement> within) => string.Join(",", within.Where(statement => statement is CountedLoop or Loop).SelectMany(Syntax.Writes));
+    private static string Counters(IEnumerable<Statement> within) => string.Join(",", within.Where(statement => statement is CountedLoop or Loop).SelectMany(Tree.Writes));
 
     private void Write(Constrain row, string counters)
     {
@@ -110,7 +110,7 @@ internal sealed class Notation(Model model, Member member)
     private void Write(LocalRef reference, Binding context)
     {
         var local = reference.Local;
-        var terms = _open.Count < MostOpenLocals && !_open.Contains(local) ? TermsOf(local) : null;
+        var terms = _open.Count < MaxOpenLocals && !_open.Contains(local) ? TermsOf(local) : null;
         if (terms is null)
         {
             _text.Append(Wording.Grouped(reference.Origin.Text));
@@ -129,7 +129,7 @@ internal sealed class Notation(Model model, Member member)
     /// <summary>What a local adds up or a list gathers, each with the counters that it runs over; null if it is anything less plain.</summary>
     private List<(Expr Term, string Counters)>? TermsOf(Local local)
     {
-        var writes = _statements.FindAll(placed => placed.Statement is not (Declare or NewCells) && Syntax.Target(placed.Statement) == local);
+        var writes = _statements.FindAll(placed => placed.Statement is not (Declare or NewCells) && Tree.Target(placed.Statement) == local);
         var declared = _statements.Find(placed => placed.Statement is Declare declare && declare.Local == local).Within?.Length ?? 0;
         List<(Expr, string)> terms = [];
         foreach (var (write, within) in writes)

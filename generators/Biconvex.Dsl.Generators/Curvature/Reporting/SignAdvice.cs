@@ -7,7 +7,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>Says which bound would give a value the sign that it lacks.</summary>
 internal sealed class SignAdvice(Model model, SignRules signs)
 {
-    private const int MostNodes = 32;
+    private const int MaxNodes = 32;
 
     /// <summary>The end of a message, and the hints of the code fix if a bound would help.</summary>
     public (string Text, EquatableArray<Hint> Hints) For(Node value, Property sign)
@@ -34,7 +34,7 @@ internal sealed class SignAdvice(Model model, SignRules signs)
     private (Node Variable, Property Sign)? Culprit(Node node, Property sign, HashSet<Node> seen)
     {
         var keepsSign = node.Kind != NodeKind.Atom || node.Atom is Atom.Sum or Atom.RowSums or Atom.ColumnSums or Atom.Trace or Atom.Pow;
-        if (!keepsSign || !IsUnsigned(node) || seen.Count > MostNodes)
+        if (!keepsSign || !IsUnsigned(node) || seen.Count > MaxNodes)
             return null;
         if (node.Kind == NodeKind.Variable)
             return (node, sign);

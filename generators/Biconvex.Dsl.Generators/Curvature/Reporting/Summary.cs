@@ -6,8 +6,8 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>The hover text: the model as mathematics, with the curvature of each member, and then the blocks.</summary>
 internal sealed class Summary(Model model)
 {
-    private const int MostMembers = 12;
-    private const int MostItems = 8;
+    private const int MaxMembers = 12;
+    private const int MaxItems = 8;
 
     /// <summary>For each member, the blocks that it depends on and whether it is affine in them.</summary>
     private readonly Dictionary<string, SortedDictionary<int, bool>> _isAffine = [];
@@ -25,15 +25,15 @@ internal sealed class Summary(Model model)
     {
         var members = model.Members.OrderBy(member => member.Role == Role.Constraint).Select(Line);
         var blocks = model.Variables.GroupBy(variable => variable.Block).OrderBy(block => block.Key)
-            .Select(block => $"block {block.Key}: {string.Join(", ", Shortened(block.Select(Bounded), MostItems))}");
-        return [.. Shortened(members, MostMembers), .. Shortened(blocks, MostItems)];
+            .Select(block => $"block {block.Key}: {string.Join(", ", Shortened(block.Select(Bounded), MaxItems))}");
+        return [.. Shortened(members, MaxMembers), .. Shortened(blocks, MaxItems)];
     }
 
-    private static List<string> Shortened(IEnumerable<string> items, int most)
+    private static List<string> Shortened(IEnumerable<string> items, int max)
     {
-        var shown = items.Take(most + 1).ToList();
-        if (shown.Count > most)
-            shown[most] = "…";
+        var shown = items.Take(max + 1).ToList();
+        if (shown.Count > max)
+            shown[max] = "…";
         return shown;
     }
 
@@ -64,6 +64,6 @@ internal sealed class Summary(Model model)
         if (!_isAffine.TryGetValue(member.Name, out var blocks))
             return "constant";
         return string.Join("; ", blocks.GroupBy(block => block.Value, block => $"{block.Key}").Select(kind =>
-            $"{(kind.Key ? "affine" : curved)} in block{(kind.Count() > 1 ? "s" : "")} {string.Join(", ", Shortened(kind, MostItems))}"));
+            $"{(kind.Key ? "affine" : curved)} in block{(kind.Count() > 1 ? "s" : "")} {string.Join(", ", Shortened(kind, MaxItems))}"));
     }
 }

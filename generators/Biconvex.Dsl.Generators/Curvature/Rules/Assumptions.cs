@@ -8,8 +8,8 @@ namespace Biconvex.Dsl.Generators.Curvature;
 internal sealed class Assumptions
 {
     private readonly HashSet<Claim> _seen = [];
-    private readonly HashSet<Statement> _domain = new(Syntax.ByPlace);
-    private readonly Dictionary<Statement, List<Require>> _checks = new(Syntax.ByPlace);
+    private readonly HashSet<Statement> _domain = new(Tree.ByPlace);
+    private readonly Dictionary<Statement, List<Require>> _checks = new(Tree.ByPlace);
 
     /// <summary>The first condition on each piece of data. Data that is the same wherever it stands has no site.</summary>
     private readonly Dictionary<(Site?, string Key, bool IsSign), Require> _conditions = [];
@@ -38,7 +38,7 @@ internal sealed class Assumptions
         }
     }
 
-    public Member Annotate(Member member) => member with { Body = Syntax.Replace(member.Body, Annotate) };
+    public Member Annotate(Member member) => member with { Body = Tree.Replace(member.Body, Annotate) };
 
     /// <summary>
     /// Whether a node is a product or an atom as its author wrote it. The parts that an idiom makes of one share its origin,
@@ -52,7 +52,7 @@ internal sealed class Assumptions
 
     private void Place(DataCheck check, string reason)
     {
-        var site = check.Site.IsUnconditional && !Syntax.Reads([check.Value]).Any() ? null : check.Site;
+        var site = check.Site.IsUnconditional && !Tree.Reads([check.Value]).Any() ? null : check.Site;
         var (key, require) = (new Definitions().Key(check.Value), new Require(check.Value, check.Condition, reason));
         if (!_placed.Add((site, key, check.Condition)))
             return;

@@ -123,11 +123,11 @@ internal sealed class SignRules
         if (sum.Operands.FindAll(term => Added(term) is { Leaf: Data { Shape: Shape.Scalar } }) is not [var offset])
             return False;
         var rest = sum.Operands.FindAll(term => term != offset);
-        var least = rest.Sum(term => isLower ? _constrained[term].Lower : -_constrained[term].Upper);
-        if (least == 0 || double.IsInfinity(least) || double.IsNaN(least) || !rest.TrueForAll(term => IsArithmetic(term, depth: 3)))
+        var minimum = rest.Sum(term => isLower ? _constrained[term].Lower : -_constrained[term].Upper);
+        if (minimum == 0 || double.IsInfinity(minimum) || double.IsNaN(minimum) || !rest.TrueForAll(term => IsArithmetic(term, depth: 3)))
             return False;
         var (site, data) = (Added(offset)!.Site!, (Data)Added(offset)!.Leaf!);
-        var shift = (least < 0 ? " - " : " + ") + Wording.Number(Math.Abs(least));
+        var shift = (minimum < 0 ? " - " : " + ") + Wording.Number(Math.Abs(minimum));
         var value = new Data(data.Code with { Text = $"(({data.Code.Text}){shift}d)" }, Shape.Scalar, data.Origin with { Text = data.Origin.Text + shift });
         return All([Assume(new(site, value, Condition.Nonnegative), isUsual: true), .. rest.Select(term => Of(term, EndOf(isLower)))]);
     }

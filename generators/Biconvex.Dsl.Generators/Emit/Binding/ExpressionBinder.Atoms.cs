@@ -51,7 +51,7 @@ internal sealed partial class ExpressionBinder
             case Atom.Trace:
                 return Total(new Leaf(Then(View(x), $".Square({DataCode.Name(apply)}).Diagonal()")));
             case Atom.QuadForm:
-                var shared = DataCode.IsData(x) ? x : Share(x);
+                var shared = Tree.IsData(x) ? x : Share(x);
                 return Total(new Times(Formula(shared), new Leaf(MatrixProduct(apply.Arguments[1], shared, origin))));
             case Atom.RowSums or Atom.ColumnSums:
                 return steps.Compute(Formula(x), origin, "Sums", apply.Atom == Atom.RowSums ? Reduction.RowSums : Reduction.ColumnSums);

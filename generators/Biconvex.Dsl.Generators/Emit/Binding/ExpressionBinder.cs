@@ -7,10 +7,10 @@ namespace Biconvex.Dsl.Generators.Emit;
 internal sealed partial class ExpressionBinder(Model model, Dependencies dependencies, RegionBuilder regions, StepBuilder steps)
 {
     /// <summary>The nodes of a formula, past which part of it gets a slot of its own.</summary>
-    private const int LargestFormula = 24;
+    private const int MaxFormulaSize = 24;
 
     /// <summary>Second derivatives grow with the square of the operands under a curved node, so more than this get a slot.</summary>
-    private const int MostCurvedOperands = 3;
+    private const int MaxCurvedOperands = 3;
 
     /// <summary>The slots that hold an expression.</summary>
     public Operand Slots(Expr expr, string? hint = null) => expr is Constant constant
@@ -38,7 +38,7 @@ internal sealed partial class ExpressionBinder(Model model, Dependencies depende
     {
         var (blocks, hint) = (dependencies.Of(expr), expr.Origin.Text);
         var kind = expr.Shape == Shape.Scalar ? OperandKind.Slot : OperandKind.View;
-        if (DataCode.IsData(expr))
+        if (Tree.IsData(expr))
         {
             var code = kind == OperandKind.View ? $"bcx.Constant({DataCode.Of(expr)}, {DataCode.Name(expr)})" : DataCode.Finite(expr);
             return new(kind == OperandKind.View ? kind : expr is Constant && code == DataCode.Of(expr) ? OperandKind.Literal : OperandKind.Number, code, 0, hint);
@@ -60,9 +60,9 @@ internal sealed partial class ExpressionBinder(Model model, Dependencies depende
     {
         if (left.Shape == Shape.Vector)
             (left, right) = (new Slice(SliceKind.Transpose, right, [], Shape.Matrix, right.Origin), left);
-        if (DataCode.IsData(left))
+        if (Tree.IsData(left))
             return steps.MultiplyData($"{DataCode.Of(left)}, {DataCode.Name(left)}, {View(right).Binding}", dependencies.Of(right), origin);
-        if (!DataCode.IsData(right))
+        if (!Tree.IsData(right))
             return steps.Multiply(View(left), View(right), origin);
         var transposed = steps.MultiplyData($"{View(left).Binding}, {DataCode.Of(right)}, {DataCode.Name(right)}", dependencies.Of(left), origin);
         return Then(transposed, ".Transpose()");
@@ -74,7 +74,7 @@ internal sealed partial class ExpressionBinder(Model model, Dependencies depende
         List<Formula> terms = [];
         foreach (var term in sum.Terms)
         {
-            if (terms.Count > 1 && terms.Sum(earlier => earlier.Size) > LargestFormula)
+            if (terms.Count > 1 && terms.Sum(earlier => earlier.Size) > MaxFormulaSize)
                 terms = [new Leaf(steps.Compute(new Plus([.. terms]), sum.Origin, "Sum"))];
             terms.Add(Small(term));
         }
@@ -96,10 +96,10 @@ internal sealed partial class ExpressionBinder(Model model, Dependencies depende
 
     private Formula Small(Expr expr) => Small(Formula(expr), expr.Origin);
 
-    private Formula Small(Formula formula, Origin origin) => formula.Size > LargestFormula ? new Leaf(InSlots(formula, origin, origin.Text)) : formula;
+    private Formula Small(Formula formula, Origin origin) => formula.Size > MaxFormulaSize ? new Leaf(InSlots(formula, origin, origin.Text)) : formula;
 
     private Formula Curved(Formula formula, Origin origin) =>
-        formula.Operands.Count(operand => operand.Blocks != 0) > MostCurvedOperands ? new Leaf(InSlots(formula, origin, origin.Text)) : Small(formula, origin);
+        formula.Operands.Count(operand => operand.Blocks != 0) > MaxCurvedOperands ? new Leaf(InSlots(formula, origin, origin.Text)) : Small(formula, origin);
 
     private Operand InSlots(Formula formula, Origin origin, string hint) => formula switch
     {

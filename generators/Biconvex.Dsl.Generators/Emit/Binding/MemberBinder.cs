@@ -137,9 +137,9 @@ internal sealed class MemberBinder
         var (value, limit, isPositive) = (row.Left, row.Right, row.Relation != Relation.AtLeast);
         if (row.Relation == Relation.Semidefinite)
             value = new Apply(Atom.MaxEigenvalue, [new Negation(value, value.Origin)], Shape.Scalar, row.Origin);
-        else if (DataCode.IsData(value) && !DataCode.IsData(limit))
+        else if (Tree.IsData(value) && !Tree.IsData(limit))
             (value, limit, isPositive) = (limit, value, !isPositive);
-        else if (!DataCode.IsData(limit))
+        else if (!Tree.IsData(limit))
             (value, limit) = (new Addition([value, new Negation(limit, limit.Origin)], value.Shape > limit.Shape ? value.Shape : limit.Shape, row.Origin), new Constant(0, row.Origin));
         var kind = $"isEquality: {Spelling.Bool(row.Relation == Relation.Equal)}, isDomain: {Spelling.Bool(row.IsDomain)}";
         return $"bcx.Row({Slots(value, "Row")}, {Spelling.Sign(isPositive)}, {DataCode.Of(limit)}, {kind}, {DataCode.Name(limit)});";
@@ -155,7 +155,7 @@ internal sealed class MemberBinder
     private string Extend(ExtendTerm extend)
     {
         var operands = extend.Operands.Select(operand =>
-            !DataCode.IsData(operand) ? Slots(operand) : operand.Shape == Shape.Scalar ? DataCode.Finite(operand) : $"{DataCode.Of(operand)}, {DataCode.Name(operand)}");
+            !Tree.IsData(operand) ? Slots(operand) : operand.Shape == Shape.Scalar ? DataCode.Finite(operand) : $"{DataCode.Of(operand)}, {DataCode.Name(operand)}");
         return $"{extend.Term}.{extend.Method}({string.Join(", ", ["bcx", .. extend.Indices.Select(index => index.Text), .. operands])});";
     }
 }

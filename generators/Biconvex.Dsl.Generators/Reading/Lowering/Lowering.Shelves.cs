@@ -183,7 +183,7 @@ internal sealed partial class Lowering
     {
         var statements = Tree.Flatten(_body);
         var aliases = new Curvature.Aliases(statements);
-        bool IsOfCells(Statement statement) => Curvature.Syntax.Target(statement) is { } target && aliases.Group(target.Name) == aliases.Group(cells.Name);
+        bool IsOfCells(Statement statement) => Tree.Target(statement) is { } target && aliases.Group(target.Name) == aliases.Group(cells.Name);
         bool IsCopy(Statement statement) => ReferenceEquals(statement, copy);
 
         // A loop that declares every name of the cells has new ones in each turn.

@@ -1,10 +1,9 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Generators.Ir;
 
-namespace Biconvex.Dsl.Generators.Curvature;
+namespace Biconvex.Dsl.Generators.Ir;
 
-/// <summary>What pieces of the IR read and write, and how to rebuild them from new parts.</summary>
-internal static class Syntax
+// What pieces of the IR are, read and write.
+internal static partial class Tree
 {
     /// <summary>Tells apart statements that are equal but stand in different places.</summary>
     public static IEqualityComparer<Statement> ByPlace { get; } = new ReferenceComparer();
@@ -22,7 +21,7 @@ internal static class Syntax
     public static Shape Widest(IEnumerable<Expr> operands) => operands.Max(operand => operand.Shape);
 
     /// <summary>The locals of either kind that the expressions mention.</summary>
-    public static IEnumerable<string> Reads(IEnumerable<Expr> expressions) => Tree.Flatten(expressions).SelectMany(expr => expr switch
+    public static IEnumerable<string> Reads(IEnumerable<Expr> expressions) => Flatten(expressions).SelectMany(expr => expr switch
     {
         LocalRef local => [local.Local.Name],
         Data data => data.Code.Reads,
@@ -32,7 +31,7 @@ internal static class Syntax
     });
 
     /// <summary>The locals that the statement itself mentions, not its bodies.</summary>
-    public static IEnumerable<string> Reads(Statement statement) => Reads(Tree.Expressions(statement)).Concat(statement switch
+    public static IEnumerable<string> Reads(Statement statement) => Reads(Expressions(statement)).Concat(statement switch
     {
         DataStatement data => data.Code.Reads,
         NewCells cells => Reads(cells.Rows, cells.Columns),
@@ -63,42 +62,6 @@ internal static class Syntax
         Loop loop => loop.Names,
         _ => Target(statement) is { } target ? [target.Name] : [],
     };
-
-    public static Expr WithOperands(Expr expr, Func<Expr, Expr> map) => expr switch
-    {
-        Entry entry => entry with { Source = map(entry.Source) },
-        Slice slice => slice with { Source = map(slice.Source) },
-        Addition sum => sum with { Terms = [.. sum.Terms.Select(map)] },
-        Negation negation => negation with { Operand = map(negation.Operand) },
-        Product product => product with { Factors = [.. product.Factors.Select(map)] },
-        Quotient quotient => quotient with { Numerator = map(quotient.Numerator), Denominator = map(quotient.Denominator) },
-        MatrixProduct product => product with { Left = map(product.Left), Right = map(product.Right) },
-        Apply apply => apply with { Arguments = [.. apply.Arguments.Select(map)] },
-        _ => expr,
-    };
-
-    public static Statement WithExpressions(Statement statement, Func<Expr, Expr> map) => statement switch
-    {
-        Assign assign => assign with { Value = map(assign.Value) },
-        Store store => store with { Value = map(store.Value) },
-        Append append => append with { Value = map(append.Value) },
-        Result result => result with { Value = map(result.Value) },
-        Constrain row => row with { Left = map(row.Left), Right = map(row.Right) },
-        _ => statement,
-    };
-
-    public static Statement WithBodies(Statement statement, Func<EquatableArray<Statement>, EquatableArray<Statement>> map) => statement switch
-    {
-        CountedLoop loop => loop with { Body = map(loop.Body) },
-        Loop loop => loop with { Body = map(loop.Body) },
-        Branch branch => branch with { Then = map(branch.Then), Else = map(branch.Else) },
-        Labeled labeled => labeled with { Body = map(labeled.Body) },
-        _ => statement,
-    };
-
-    /// <summary>Replaces each statement, at any depth, by any number of statements.</summary>
-    public static EquatableArray<Statement> Replace(EquatableArray<Statement> body, Func<Statement, IEnumerable<Statement>> replace) =>
-        [.. body.SelectMany(statement => replace(WithBodies(statement, inner => Replace(inner, replace))))];
 
     private static IEnumerable<string> Reads(params Code?[] codes) => codes.SelectMany(code => code?.Reads ?? []);
 
