@@ -29,8 +29,8 @@ public sealed class ModelGenerator : IIncrementalGenerator
 
     private static void Write(SourceProductionContext context, Output output)
     {
-        if (output.Text is not null)
-            context.AddSource(output.HintName, output.Text);
+        if (output.Source is not null)
+            context.AddSource(output.HintName, output.Source.ToText([]));
         if (output.Failure is { } failure)
             context.ReportDiagnostic(Diagnostic.Create(Catalogue.Of(failure.Id), Location.None, failure.Message));
     }

@@ -1,136 +1,136 @@
-using System.Globalization;
+using Biconvex.Dsl.Generators.Atoms;
+using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Derivatives;
 
-/// <summary>Differentiates a formula in reverse mode. Values that are used more than once become locals.</summary>
-/// <param name="read">The expression for an operand's value.</param>
-/// <param name="qualify">Turns a template of the atom table into code.</param>
-/// <param name="declare">Declares a local for an expression, and returns its name.</param>
-internal sealed class Differentiation(Func<Operand, string> read, Func<string, string> qualify, Func<string, string> declare)
+/// <summary>Differentiates a formula in reverse mode. The derivatives are formulas that share its subtrees.</summary>
+internal sealed class Differentiation
 {
-    private readonly Dictionary<Formula, string> _named = [];
+    /// <summary>The product in which zero annihilates infinity.</summary>
+    private static readonly Routine AnnihilatingProduct = new("Times", "Bcx::ChainRule");
 
-    /// <summary>Whether zero annihilates the infinite derivative at the edge of a domain, which takes a test.</summary>
-    public bool Annihilates { get; set; }
+    private readonly ulong _blocks;
+    private readonly bool _annihilates;
 
-    public string Value(Formula formula) => _named.TryGetValue(formula, out var name) ? name : formula switch
+    /// <summary>The derivatives met so far that may be infinite at the edge of an atom's domain.</summary>
+    private readonly HashSet<Formula> _steep = [];
+
+    private Differentiation(ulong blocks, bool annihilates)
     {
-        Leaf leaf => read(leaf.Operand),
-        Plus => Bracketed(formula.Children[0], isFactor: false) + string.Concat(formula.Children.Skip(1).Select(term =>
-            term is Minus ? $" - {Bracketed(term.Children[0], isFactor: false)}" : $" + {Bracketed(term, isFactor: false)}")),
-        Minus => "-" + Bracketed(formula.Children[0], isFactor: true),
-        Times or Over => $"{Bracketed(formula.Children[0], isFactor: false)} {(formula is Times ? '*' : '/')} {Bracketed(formula.Children[1], isFactor: true)}",
-        _ => Fill((Call)formula, ((Call)formula).Calculus.Value),
-    };
-
-    /// <summary>The seed times the derivative in each operand that depends on a variable.</summary>
-    public List<(Operand Operand, Factor Derivative)> First(Formula formula, Factor seed)
-    {
-        List<(Operand, Factor)> paths = [];
-        Backward(formula, seed, (node, adjoint) =>
-        {
-            if (node is Leaf leaf)
-                paths.Add((leaf.Operand, adjoint));
-        });
-        return Merge(paths);
+        _blocks = blocks;
+        _annihilates = annihilates;
     }
 
-    /// <summary>The second derivative in each pair of operands that has one; a pair of two stands for both its orders.</summary>
-    public List<((Operand Left, Operand Right) Pair, Factor Derivative)> Second(Formula formula)
+    /// <summary>
+    /// The weight times the derivative in each operand that depends on these blocks. It multiplies plainly, for speed:
+    /// where that leaves NaN, the runtime turns to <see cref="Partials"/>.
+    /// </summary>
+    public static List<(Operand Operand, Formula Derivative)> Gradient(Formula formula, Formula weight, ulong blocks) =>
+        new Differentiation(blocks, annihilates: false).First(formula, weight);
+
+    /// <summary>
+    /// The first derivative in each operand that depends on a variable, and the second in each pair that has one.
+    /// A pair of two stands for both its orders.
+    /// </summary>
+    public static (
+        List<(Operand Operand, Formula Derivative)> First,
+        List<((Operand Left, Operand Right) Pair, Formula Derivative)> Second) Partials(Formula formula)
+    {
+        var differentiation = new Differentiation(ulong.MaxValue, annihilates: true);
+        return (differentiation.First(formula, 1), differentiation.Second(formula));
+    }
+
+    private List<(Operand Operand, Formula Derivative)> First(Formula formula, Formula weight) => SumOverPaths(
+        from path in Adjoints(formula, weight)
+        where path.Node is Leaf
+        select (((Leaf)path.Node).Operand, path.Adjoint));
+
+    /// <summary>Each curved node adds its adjoint × its second derivative × the gradients of two children.</summary>
+    private List<((Operand, Operand), Formula)> Second(Formula formula)
     {
         var order = formula.Operands;
-        List<((Operand, Operand), Factor)> paths = [];
-        Backward(formula, Factor.One, (node, adjoint) =>
-        {
-            foreach (var (i, j, bend) in Bends(node))
-            {
-                var (lefts, rights) = (First(node.Children[i], Factor.One), First(node.Children[j], Factor.One));
-                foreach (var ((p, inP), (q, inQ)) in lefts.SelectMany(left => rights.Select(right => (left, right))))
-                {
-                    var isOrdered = order.IndexOf(p) <= order.IndexOf(q);
-                    if (isOrdered || i != j)
-                        paths.Add((isOrdered ? (p, q) : (q, p), (p == q && i != j ? new("2") : Factor.One) * adjoint * bend * inP * inQ));
-                }
-            }
-        });
-        return Merge(paths);
+        return SumOverPaths(
+            from path in Adjoints(formula, 1)
+            from local in LocalHessian(path.Node)
+            where Varies(path.Node.Children[local.I]) && Varies(path.Node.Children[local.J])
+            from p in First(path.Node.Children[local.I], 1)
+            from q in First(path.Node.Children[local.J], 1)
+            let isOrdered = order.IndexOf(p.Operand) <= order.IndexOf(q.Operand)
+            where isOrdered || local.I != local.J
+            let count = p.Operand == q.Operand && local.I != local.J ? 2 : 1
+            select (
+                isOrdered ? (p.Operand, q.Operand) : (q.Operand, p.Operand),
+                Chain(count, path.Adjoint, local.Derivative, p.Derivative, q.Derivative)));
     }
 
-    private static List<(TKey, Factor)> Merge<TKey>(List<(TKey Key, Factor Factor)> paths) =>
-        [.. paths.GroupBy(path => path.Key, path => path.Factor).Select(group => (group.Key, group.Aggregate((sum, next) => sum + next)))];
+    private bool Varies(Formula formula) => (formula.Blocks & _blocks) != 0;
 
-    private void Backward(Formula node, Factor adjoint, Action<Formula, Factor> visit)
+    /// <summary>Each node that depends on the blocks, with the derivative of the whole in it.</summary>
+    private IEnumerable<(Formula Node, Formula Adjoint)> Adjoints(Formula node, Formula adjoint)
     {
-        if (node.Blocks == 0)
-            return;
-        if (node is Plus && adjoint.Magnitude is { } shared && shared.Contains(" * ") && node.Children.Count(term => term.Blocks != 0) > 1)
-            adjoint = adjoint with { Magnitude = declare(shared) };
-        visit(node, adjoint);
+        if (!Varies(node))
+            yield break;
+        yield return (node, adjoint);
         for (var i = 0; i < node.Children.Count; i++)
         {
-            if (node.Children[i].Blocks != 0)
-                Backward(node.Children[i], adjoint * Slope(node, i), visit);
+            if (!Varies(node.Children[i]))
+                continue;
+            foreach (var path in Adjoints(node.Children[i], Chain(adjoint, LocalDerivative(node, i))))
+                yield return path;
         }
     }
 
-    private Factor Slope(Formula node, int child) => node switch
+    /// <summary>The derivative of a node in one of its children.</summary>
+    private Formula LocalDerivative(Formula node, int child) => node switch
     {
-        Plus => Factor.One,
-        Minus => -Factor.One,
-        Times => Named(node.Children[1 - child]),
-        Over => child == 0 ? Reciprocal(node.Children[1]) : -Named(node) * Reciprocal(node.Children[1]),
-        _ => Template((Call)node, ((Call)node).Calculus.First[child]),
+        Plus => 1,
+        Minus => -1,
+        Times => node.Children[1 - child],
+        Over => child == 0 ? 1 / node.Children[1] : -node / node.Children[1],
+        AtomCall call => OfAtom(call, call.Atom.Gradient(call)[child]),
+        _ => throw new ArgumentException($"A {node.GetType().Name} has no derivative.", nameof(node)),
     };
 
-    /// <summary>The second derivatives of a node in those of its children that depend on a variable.</summary>
-    private IEnumerable<(int, int, Factor)> Bends(Formula node)
+    /// <summary>The second derivatives of a node in its children I ≤ J.</summary>
+    private IEnumerable<(int I, int J, Formula Derivative)> LocalHessian(Formula node) => node switch
     {
-        var (first, second) = (node.Children.Count > 0 && node.Children[0].Blocks != 0, node.Children.Count > 1 && node.Children[1].Blocks != 0);
-        switch (node)
-        {
-            case Times when first && second:
-                yield return (0, 1, Factor.One);
-                break;
-            case Over when second:
-                var inverseSquare = Reciprocal(node.Children[1]) * Reciprocal(node.Children[1]);
-                if (first)
-                    yield return (0, 1, -inverseSquare);
-                yield return (1, 1, new Factor("2") * Named(node) * inverseSquare);
-                break;
-            case Call call:
-                if (first)
-                    yield return (0, 0, Template(call, call.Calculus.Second[0]));
-                if (first && second)
-                    yield return (0, 1, Template(call, call.Calculus.Second[1]));
-                if (second)
-                    yield return (1, 1, Template(call, call.Calculus.Second[2]));
-                break;
-        }
+        Times => [(0, 1, 1)],
+        Over { Children: [_, var y] } => [(0, 1, -(1 / y) / y), (1, 1, 2 * node / y / y)],
+        AtomCall call => call.Atom.Hessian(call).Select((entry, k) => (k / 2, (k + 1) / 2, OfAtom(call, entry))),
+        _ => [],
+    };
+
+    private Formula OfAtom(AtomCall call, Formula derivative)
+    {
+        if (_annihilates && call.HasDomain)
+            _steep.Add(Magnitude(derivative));
+        return derivative;
     }
 
-    private Factor Named(Formula formula)
+    private Formula Chain(params Formula[] factors) => factors.Aggregate(Multiply);
+
+    private Formula Multiply(Formula x, Formula y)
     {
-        if (formula is not Leaf && !_named.ContainsKey(formula))
-            _named[formula] = declare(Value(formula));
-        return new(Value(formula), false, formula.Blocks);
+        var (left, right) = (Magnitude(x), Magnitude(y));
+        if (!_steep.Contains(left) && !_steep.Contains(right))
+            return x * y;
+        var product = left is Literal { Value: not 0 } || right is Literal { Value: not 0 }
+            ? left * right
+            : AnnihilatingProduct.Of(left, right);
+        _steep.Add(Magnitude(product));
+        return x is Minus == y is Minus ? product : -product;
     }
 
-    private Factor Reciprocal(Formula formula) => new($"(1 / {Named(formula)})", false, formula.Blocks);
+    private static Formula Magnitude(Formula x) => x is Minus ? -x : x;
 
-    private Factor Template(Call call, string template) => template.Contains('{') ? new($"({Fill(call, template)})", false, call.Blocks, Annihilates && call.Calculus.Guarded.Length > 0) : new(template);
+    private List<(TKey, Formula)> SumOverPaths<TKey>(IEnumerable<(TKey Key, Formula Derivative)> paths) =>
+        [.. paths.GroupBy(path => path.Key, path => path.Derivative, (key, terms) => (key, Sum([.. terms])))];
 
-    private string Fill(Call call, string template)
+    private Formula Sum(Formula[] terms)
     {
-        object Argument(int index, Formula? formula) => formula is not null && template.Contains($"{{{index}}}") ? Named(formula) : Factor.One;
-        return string.Format(
-            CultureInfo.InvariantCulture, qualify(template), Argument(0, call.Children[0]), Argument(1, call.Children.ElementAtOrDefault(1)), Argument(2, call));
-    }
-
-    /// <summary>Keeps the user's grouping, so that the value rounds as theirs does.</summary>
-    private string Bracketed(Formula formula, bool isFactor)
-    {
-        var value = Value(formula);
-        var bindsTightly = formula is Leaf || _named.ContainsKey(formula) || (!isFactor && formula is not Plus);
-        return bindsTightly ? value : $"({value})";
+        var sum = terms is [var only] ? only : new Plus(terms);
+        if (terms.Any(term => _steep.Contains(Magnitude(term))))
+            _steep.Add(Magnitude(sum));
+        return sum;
     }
 }

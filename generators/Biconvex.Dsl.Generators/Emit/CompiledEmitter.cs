@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Generators.Derivatives;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Emit;
@@ -6,112 +5,203 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// <summary>Writes the private half of a model: the methods that read its data, and the class that the solver runs.</summary>
 internal sealed class CompiledEmitter
 {
+    private const string BindingParameters = "Bcx::Binder bcx, BcxCompiled bcxModel";
+
+    /// <summary>The members of the generated class that are not named after anything of the user's.</summary>
+    private static readonly string[] Fixed =
+    [
+        "BcxCompiled", "Model", "model", "Fresh", "OwnObjective", "StoreScalars", "BindVariables", "Evaluate", "Linearize",
+        "EvaluateObjective", "EvaluateConstraints", "LinearizeObjective", "LinearizeConstraints",
+    ];
+
     private readonly SourceWriter _code;
     private readonly Model _model;
+    private readonly PassEmitter _passes;
     private readonly List<BoundMember> _members;
+    private readonly Member? _objective;
 
     private CompiledEmitter(SourceWriter code, Model model)
     {
-        var regionNames = new NameScope("Model");
-        (_code, _model, _members) = (code, model, [.. model.Members.Select(member => MemberBinder.Bind(model, member, regionNames))]);
+        var classNames = new NameScope([.. Fixed, .. model.Variables.Select(SlotsOf)]);
+        _code = code;
+        _model = model;
+        _passes = new(model, classNames);
+        _members = [.. model.Members.Select(member => MemberBinder.Bind(model, member, classNames))];
+        _objective = model.Members.FirstOrDefault(member => member.Role != Role.Constraint);
     }
+
+    /// <summary>The field of the generated class that holds a variable's slots.</summary>
+    public static string SlotsOf(Variable variable) => variable.Name + "At";
 
     public static void Write(SourceWriter code, Model model)
     {
         var emitter = new CompiledEmitter(code, model);
         emitter.WriteBinding();
-        code.Line();
-        code.Line($"private double BcxOwnObjective() => {model.Members.FirstOrDefault(member => member.Role != Role.Constraint)?.Call ?? "0"};");
-        code.Line();
-        code.Line("// Each value has a slot: v[slot] holds it, and a[slot] the derivative in it. Bit 0 of a mask is block 1.");
-        code.Block($"private sealed class BcxCompiled({model.Host.TypeName} model) : Bcx::CompiledModel", emitter.WriteClass);
+        if (emitter._objective is { } objective)
+            code.Line($"private double BcxOwnObjective() => {objective.Call};\n");
+        code.Comment("Each value has a slot: value[slot] holds it, and gradient[slot] the derivative in it.");
+        code.Comment("In a mask of blocks, the lowest bit is block 1.");
+        code.Block($"private sealed class BcxCompiled({model.Host.TypeName} model) : Bcx::GeneratedModel", emitter.WriteClass);
     }
 
-    private IEnumerable<BoundMember> Part(bool constraints) => _members.Where(bound => bound.Member.Role == Role.Constraint == constraints);
+    private List<BoundMember> Part(bool constraints) =>
+        _members.FindAll(bound => bound.Member.Role == Role.Constraint == constraints);
 
-    /// <summary>Data code must stand in the model itself, where private members and constructor parameters are in reach.</summary>
+    /// <summary>Data code must stand in the model, where private members and constructor parameters are in reach.</summary>
     private void WriteBinding()
     {
-        _code.Line("// Runs the model's data code and control flow once, and keeps in tables what the passes below need of it.");
-        _code.Block("private void BcxBind(Bcx::Binder bcx, BcxCompiled bcxModel, bool bcxConstraints)", () =>
+        if (Part(constraints: false) is [var objective])
         {
-            for (var i = 0; i < _members.Count; i++)
-                _code.Line($"if ({(_members[i].Member.Role == Role.Constraint ? "" : "!")}bcxConstraints) BcxBind{i + 1}(bcx, bcxModel);");
-            for (var i = 0; i < _members.Count; i++)
+            _code.Comment($"Runs the data code of {objective.Member.Name} once, and stores what the passes below need of it.");
+            WriteBinding("private void BcxBindObjective", objective);
+            _code.Line();
+        }
+        if (Part(constraints: true) is not [_, ..] constraints)
+            return;
+        _code.Comment("Runs the data code of each constraint once, and stores what the passes below need of it.");
+        _code.Block($"private void BcxBindConstraints({BindingParameters})", () =>
+        {
+            var scope = new NameScope();
+            var names = constraints.ConvertAll(bound => scope.Claim("BcxBind" + Spelling.NameAfter(bound.Member.Name)));
+            names.ForEach(name => _code.Line($"{name}(bcx, bcxModel);"));
+            for (var i = 0; i < constraints.Count; i++)
             {
-                var (member, body, root, regions) = _members[i];
                 _code.Line();
-                if (regions.Count > 1)
-                    _code.Line(Spelling.Optimized);
-                _code.Block($"void BcxBind{i + 1}(Bcx::Binder bcx, BcxCompiled bcxModel)", () =>
-                {
-                    _code.Line($"bcx.Begin({Spelling.Quoted(member.Name)}, assumeConvex: {Spelling.Bool(member.AssumeConvex)});");
-                    if (root is not null)
-                        _code.Line($"bcxModel.{root.Name}Extent = default;");
-                    regions.ForEach(region => _code.Line($"bcxModel.{region.Name}Table.Clear();"));
-                    _code.Append(body);
-                    if (member.Role == Role.Constraint)
-                        _code.Line("bcx.EndConstraint();");
-                });
+                WriteBinding($"void {names[i]}", constraints[i]);
             }
         });
+        _code.Line();
     }
+
+    private void WriteBinding(string method, BoundMember bound)
+    {
+        if (bound.Regions.Exists(region => region.Repeats))
+            _code.Line(Spelling.Optimized);
+        _code.Block($"{method}({BindingParameters})", () =>
+        {
+            foreach (var region in Stored(bound))
+                _code.Line($"bcxModel.{region.Storage}{(region.Repeats ? ".Clear()" : " = default")};");
+            _code.Line($"bcx.Begin({Spelling.Quoted(bound.Member.Name)}, assumeConvex: {Spelling.Bool(bound.Member.AssumeConvex)});");
+            _code.Append(bound.Code);
+            if (bound.Member.Role == Role.Constraint)
+                _code.Line("bcx.EndConstraint();");
+        });
+    }
+
+    private static IEnumerable<Region> Stored(BoundMember bound) =>
+        bound.Regions.Where(region => region.Repeats || region.Fields.Count > 0);
 
     private void WriteClass()
     {
         _code.Line($"internal readonly {_model.Host.TypeName} Model = model;");
         foreach (var variable in _model.Variables)
-            _code.Line($"internal {(variable.Shape == Shape.Scalar ? "int" : "Bcx::View")} {variable.Name}At;");
-        foreach (var bound in _members.Where(bound => bound.Root is not null))
-            _code.Line($"internal Bcx::Extent {bound.Root!.Name}Extent;");
+            _code.Line($"internal {(variable.Shape == Shape.Scalar ? "int" : "Bcx::View")} {SlotsOf(variable)};");
+        foreach (var region in _members.SelectMany(Stored))
+        {
+            _code.Line(region.Repeats
+                ? $"internal readonly Bcx::Table<{region.Type}> {region.Storage} = new();"
+                : $"internal {region.Type} {region.Storage};");
+        }
         _code.Line();
         _code.Line("public override Bcx::CompiledModel Fresh() => new BcxCompiled(Model);");
-        _code.Line("public override void BindObjective(Bcx::Binder binder) => Model.BcxBind(binder, this, false);");
-        _code.Line("public override void BindConstraints(Bcx::Binder binder) => Model.BcxBind(binder, this, true);");
-        _code.Line("public override double OwnObjective() => Model.BcxOwnObjective();");
-        WriteVariables();
-        WritePass("Evaluate", "ulong", "changed");
-        WritePass("Pullback", "ulong", "blocks");
-        WritePass("Linearize", "Bcx::Partials", "partials");
-
-        var allBlocks = _model.Variables.Aggregate(0UL, (blocks, variable) => blocks | Dependencies.OfBlock(variable.Block!.Value));
-        foreach (var region in _members.SelectMany(bound => Enumerable.Reverse(bound.Regions)))
-            new RegionEmitter(_code, region, allBlocks).Write();
-    }
-
-    private void WriteVariables()
-    {
-        _code.Line();
-        _code.Block("public override void BindVariables(Bcx::Binder binder)", () =>
+        if (_objective is not null)
         {
-            foreach (var variable in _model.Variables.OrderBy(variable => variable.Block))
-            {
-                var name = Spelling.Quoted(variable.Name);
-                var value = variable.Shape == Shape.Scalar ? $"Model.{variable.Identifier}" : $"Bcx::DataView.Of(Model.{variable.Identifier}, {name})";
-                _code.Line($"{variable.Name}At = binder.Variable({name}, {variable.Block}, {Spelling.Number(variable.Lower)}, {Spelling.Number(variable.Upper)}, {value});");
-            }
-        });
-        _code.Line();
-        _code.Block("public override void StoreScalars(Sys::ReadOnlySpan<double> point)", () =>
-        {
-            foreach (var variable in _model.Variables.Where(variable => variable.Shape == Shape.Scalar))
-                _code.Line($"Model.{variable.Identifier} = point[{variable.Name}At];");
-        });
-    }
-
-    private void WritePass(string pass, string type, string parameter)
-    {
-        void Calls(bool constraints)
-        {
-            foreach (var root in Part(constraints).Select(bound => bound.Root).OfType<Region>())
-                _code.Line($"{pass}{root.Name}({root.Name}Extent, workspace, {parameter});");
+            _code.Line("public override double OwnObjective() => Model.BcxOwnObjective();");
+            _code.Line("public override void BindObjective(Bcx::Binder binder) => Model.BcxBindObjective(binder, this);");
         }
+        if (Part(constraints: true).Count > 0)
+            _code.Line("public override void BindConstraints(Bcx::Binder binder) => Model.BcxBindConstraints(binder, this);");
+        Override("public override void BindVariables(Bcx::Binder binder)", _model.Variables.OrderBy(variable => variable.Block), Declare);
+        Override(
+            "public override void StoreScalars(Sys::ReadOnlySpan<double> point)",
+            _model.Variables.Where(variable => variable.Shape == Shape.Scalar),
+            variable => _code.Line($"Model.{variable.Identifier} = point[{SlotsOf(variable)}];"));
+        WritePasses("Objective", Part(constraints: false));
+        WritePasses("Constraints", Part(constraints: true));
 
-        _code.Line();
-        _code.Block($"public override void {pass}(Bcx::Workspace workspace, bool constraints, {type} {parameter})", () =>
+        var methods = _passes.Methods();
+        foreach (var region in _members.SelectMany(bound => bound.Regions))
+            WriteRegion(region, methods[region]);
+    }
+
+    private void Declare(Variable variable)
+    {
+        var name = Spelling.Quoted(variable.Name);
+        var bounds = $"{Spelling.Number(variable.Lower)}, {Spelling.Number(variable.Upper)}";
+        var value = $"Model.{variable.Identifier}";
+        if (variable.Shape != Shape.Scalar)
+            value = $"Bcx::DataView.Of({value}, {name})";
+        _code.Line($"{SlotsOf(variable)} = binder.Variable({name}, block: {variable.Block}, {bounds}, {value});");
+    }
+
+    private void WritePasses(string part, List<BoundMember> members)
+    {
+        string Signature(string pass, string parameter) =>
+            $"protected override void {pass}{part}(Bcx::Workspace workspace, {parameter})";
+
+        var roots = members.Select(bound => bound.Root).OfType<Region>().ToList();
+        var varying = roots.FindAll(root => root.GradientBlocks != 0);
+        Override(Signature("Evaluate", "ulong changed"), roots, root => _code.Line(_passes.Evaluate(root)));
+        Override(Signature("Pullback", "ulong blocks"), varying, ChooseGradient);
+        Override(Signature("Linearize", "Bcx::Partials partials"), varying, root => _code.Line(_passes.Linearize(root)));
+    }
+
+    /// <summary>The one test of the wanted blocks. Several get the gradient in all, which shares its work.</summary>
+    private void ChooseGradient(Region root)
+    {
+        var blocks = root.GradientBlocks;
+        if (PassEmitter.EachBlock(blocks).Count() == 1)
         {
-            _code.Block("if (constraints)", () => Calls(constraints: true));
-            _code.Block("else", () => Calls(constraints: false));
+            _code.Under($"if ((blocks & {Spelling.Mask(blocks)}) != 0)", body => body.Line(_passes.AddGradient(root, blocks)));
+            return;
+        }
+        _code.Block($"switch (blocks & {Spelling.Mask(blocks)})", () =>
+        {
+            foreach (var block in PassEmitter.EachBlock(blocks))
+                _code.Line($"case {Spelling.Mask(block)}: {_passes.AddGradient(root, block)} break;");
+            _code.Line($"case not 0: {_passes.AddGradient(root, blocks)} break;");
+        });
+    }
+
+    /// <summary>Writes a method that handles each item; with none, the base class's does the same.</summary>
+    private void Override<T>(string signature, IEnumerable<T> items, Action<T> write)
+    {
+        var all = items.ToList();
+        if (all.Count == 0)
+            return;
+        _code.Line();
+        _code.Block(signature, () => all.ForEach(write));
+    }
+
+    private void WriteRegion(Region region, IEnumerable<SourceWriter> methods)
+    {
+        if (region.Repeats || region.Fields.Count > 0)
+        {
+            _code.Line();
+            _code.Comment($"The slots and coefficients of {(region.Repeats ? "one pass through " : "")}{region.Source}.");
+            WriteStruct(region);
+        }
+        foreach (var method in methods)
+        {
+            _code.Line();
+            _code.Append(method);
+        }
+    }
+
+    private void WriteStruct(Region region)
+    {
+        if (region.Fields.Count == 0)
+        {
+            _code.Line($"internal struct {region.Type};");
+            return;
+        }
+        _code.Block($"internal struct {region.Type}", () =>
+        {
+            foreach (var (type, name, source) in region.Fields)
+            {
+                var isTold = source.Length == 0 || string.Equals(source, name, StringComparison.OrdinalIgnoreCase);
+                _code.Line($"internal {type} {name};{(isTold ? "" : " // " + Spelling.OneLine(source))}");
+            }
         });
     }
 }

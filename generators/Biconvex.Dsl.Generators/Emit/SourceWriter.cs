@@ -1,27 +1,39 @@
-using System.Text;
-
 namespace Biconvex.Dsl.Generators.Emit;
 
-/// <summary>Builds indented source with the same line ends everywhere.</summary>
-internal sealed class SourceWriter
+/// <summary>Builds indented source.</summary>
+/// <param name="isUserCode">Whether its lines repeat the user's statements, and so are shown as those or hidden.</param>
+internal sealed class SourceWriter(bool isUserCode = false)
 {
-    private readonly List<(int Depth, string? Text)> _lines = [];
+    private readonly List<GeneratedLine?> _lines = [];
+    private readonly int _usualPlace = isUserCode ? GeneratedLine.Hidden : GeneratedLine.Own;
+    private int? _nextPlace;
     private int _depth;
 
-    public int LineCount => _lines.Count;
+    /// <summary>A reserved place may have been filled with no line, or with several.</summary>
+    private IEnumerable<GeneratedLine> Lines =>
+        _lines.OfType<GeneratedLine>().SelectMany(line => line.Text.Split('\n').Select(text => line with { Text = text }));
 
     public void Line(string text = "")
     {
         foreach (var line in text.Split('\n'))
-            _lines.Add((_depth, line.TrimEnd('\r')));
+        {
+            _lines.Add(new(_depth, line.TrimEnd('\r'), _nextPlace ?? _usualPlace));
+            _nextPlace = null;
+        }
     }
 
-    /// <summary>Keeps a place for a line, which is left out unless the returned action fills it.</summary>
+    public void Comment(string text) => _lines.Add(new(_depth, "// " + Spelling.OneLine(text), _usualPlace));
+
+    /// <summary>Makes the next line stand for one of the user's locations, given by its index; or for none.</summary>
+    public void MapNextLine(int? place) => _nextPlace = place;
+
+    /// <summary>Keeps a place for some lines, which is left out unless the returned action fills it.</summary>
     public Action<string> Reserve()
     {
-        var (index, indent) = (_lines.Count, _depth);
-        _lines.Add((indent, null));
-        return text => _lines[index] = (indent, text);
+        var index = _lines.Count;
+        var depth = _depth;
+        _lines.Add(null);
+        return text => _lines[index] = new(depth, text, _usualPlace);
     }
 
     /// <summary>Writes a header, if there is one, and the body in braces.</summary>
@@ -34,6 +46,18 @@ internal sealed class SourceWriter
         Line("}");
     }
 
+    /// <summary>Writes a header and its body, in braces only if that is more than one line.</summary>
+    public void Under(string header, Action<SourceWriter> write)
+    {
+        var body = new SourceWriter(isUserCode);
+        write(body);
+        Line(header);
+        if (body._lines.Count == 1)
+            Indented(() => Append(body));
+        else
+            Block(null, () => Append(body));
+    }
+
     public void Indented(Action body)
     {
         _depth++;
@@ -41,16 +65,11 @@ internal sealed class SourceWriter
         _depth--;
     }
 
-    public void Append(SourceWriter other) => _lines.AddRange(other._lines.Select(line => (line.Depth + _depth, line.Text)));
-
-    public override string ToString()
+    public void Append(SourceWriter other)
     {
-        var source = new StringBuilder();
-        foreach (var (indent, text) in _lines)
-        {
-            if (text is not null)
-                source.Append(' ', text.Length == 0 ? 0 : 4 * indent).Append(text).Append('\n');
-        }
-        return source.ToString();
+        foreach (var line in other.Lines)
+            _lines.Add(line with { Depth = line.Depth + _depth });
     }
+
+    public GeneratedSource ToSource() => new([.. Lines]);
 }

@@ -1,12 +1,15 @@
 using System.Globalization;
 using System.Text;
+using Microsoft.CodeAnalysis.CSharp;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
 /// <summary>How values and names are written in generated code, whatever the culture.</summary>
 internal static class Spelling
 {
-    public const string Optimized = "[Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]";
+    public const string Optimized = $"[{Services}.MethodImpl({Services}.MethodImplOptions.AggressiveOptimization)]";
+
+    private const string Services = "Sys::Runtime.CompilerServices";
 
     public static string Number(double value)
     {
@@ -40,29 +43,25 @@ internal static class Spelling
 
     public static string Xml(string text) => OneLine(text).Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
 
-    /// <summary>A capitalised identifier, and so no keyword, after the last name before any bracket: <c>rating.Stars</c> gives <c>Stars</c>.</summary>
+    public static bool IsIdentifier(string code) => SyntaxFacts.IsValidIdentifier(code.TrimStart('@'));
+
+    /// <summary>A capitalised identifier as the name of a local: <c>Stars</c> gives <c>stars</c>.</summary>
+    public static string Local(string name)
+    {
+        var local = char.ToLowerInvariant(name[0]) + name.Substring(1);
+        var isKeyword = SyntaxFacts.GetKeywordKind(local) != SyntaxKind.None
+            || SyntaxFacts.GetContextualKeywordKind(local) != SyntaxKind.None;
+        return isKeyword ? "the" + name : local;
+    }
+
+    /// <summary>
+    /// A capitalised identifier, and so no keyword, after the last name before any bracket: <c>rating.Stars</c> gives
+    /// <c>Stars</c>.
+    /// </summary>
     public static string NameAfter(string source)
     {
         var head = source.TrimStart('(', '-', '@', '_').TakeWhile(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.').ToArray();
         var name = new string(head).Split('.').Last().TrimStart('_');
         return name.Length > 0 && char.IsLetter(name[0]) ? char.ToUpperInvariant(name[0]) + name.Substring(1) : "Value";
-    }
-}
-
-/// <summary>Hands out identifiers that differ.</summary>
-internal sealed class NameScope(params string[] taken)
-{
-    private readonly HashSet<string> _taken = [.. taken];
-    private readonly Dictionary<string, int> _uses = [];
-
-    public string Claim(string stem)
-    {
-        _uses.TryGetValue(stem, out var uses);
-        string name;
-        do
-            name = ++uses == 1 ? stem : $"{stem}{uses}";
-        while (!_taken.Add(name));
-        _uses[stem] = uses;
-        return name;
     }
 }

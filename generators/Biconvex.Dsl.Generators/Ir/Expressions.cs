@@ -68,6 +68,18 @@ internal enum SliceKind
 
     /// <summary>Takes column, start, end, and is otherwise as <see cref="RowRun"/>.</summary>
     ColumnRun,
+
+    /// <summary>Takes a count: a vector as each of so many columns. Made by an atom's expansion, of a local.</summary>
+    Repeat,
+
+    /// <summary>A vector without its first entry, made as <see cref="Repeat"/> is.</summary>
+    WithoutFirst,
+
+    /// <summary>A vector without its last entry, made as <see cref="Repeat"/> is.</summary>
+    WithoutLast,
+
+    /// <summary>A whole matrix, checked to be square, made as <see cref="Repeat"/> is.</summary>
+    Square,
 }
 
 /// <summary>Entries of the source, rearranged. The source may be data, which saves copying it.</summary>
@@ -84,7 +96,7 @@ internal sealed record Product(EquatableArray<Expr> Factors, Shape Shape, Origin
 /// <summary>Division entry by entry.</summary>
 internal sealed record Quotient(Expr Numerator, Expr Denominator, Shape Shape, Origin Origin) : Expr(Shape, Origin);
 
-/// <summary>Matrix × matrix, matrix × vector or vector × matrix. Vector × vector is <see cref="Atom.Dot"/>.</summary>
+/// <summary>Matrix × matrix, matrix × vector or vector × matrix. Vector × vector is the atom <c>Dot</c>.</summary>
 internal sealed record MatrixProduct(Expr Left, Expr Right, Shape Shape, Origin Origin) : Expr(Shape, Origin);
 
 internal sealed record Apply(Atom Atom, EquatableArray<Expr> Arguments, Shape Shape, Origin Origin) : Expr(Shape, Origin);

@@ -1,7 +1,11 @@
 namespace Biconvex.Dsl.Generators.Ir;
 
 /// <summary>A step of an objective or a constraint, with helpers and LINQ expanded. Only data steers control flow.</summary>
-internal abstract record Statement;
+internal abstract record Statement
+{
+    /// <summary>The user's statement that it was read from, which a debugger shows for it.</summary>
+    public Origin Location { get; init; } = Origin.None;
+}
 
 /// <summary>C# statements on data alone. What they declare is in scope for the rest of the enclosing body.</summary>
 /// <param name="Code">The statements.</param>
@@ -80,7 +84,11 @@ internal sealed record Require(Expr Value, Condition Condition, string Reason) :
 /// <summary>Starts a term that the runtime evaluates and minimises as a whole, as <c>new TermType()</c>.</summary>
 /// <param name="Term">Its name, an identifier that is unique in the member.</param>
 /// <param name="TermType">A class in the runtime's compiler services that derives from <c>Term</c>.</param>
-internal sealed record OpenTerm(string Term, string TermType) : Statement;
+/// <param name="Notation">What it computes, for comments.</param>
+internal sealed record OpenTerm(string Term, string TermType, TermNotation Notation) : Statement;
+
+/// <summary>A term as mathematics: its value, and its gradient in each operand that depends on a variable.</summary>
+internal sealed record TermNotation(string Value, EquatableArray<(Expr Operand, string Formula)> Gradients);
 
 /// <summary>
 /// Calls <c>term.Method(binder, indices…, operands…)</c> while binding. Indices and data operands are passed as they are, a scalar

@@ -18,6 +18,15 @@ internal static partial class Tree
         _ => expr,
     };
 
+    /// <summary>Where a statement is in the source. One that a rewrite made is where its first expression is.</summary>
+    public static Origin OriginOf(Statement statement) => statement switch
+    {
+        Constrain row => row.Origin,
+        { Location.Id: >= 0 } => statement.Location,
+        Require require => require.Value.Origin,
+        _ => Expressions(statement).FirstOrDefault()?.Origin ?? Origin.None,
+    };
+
     public static Shape Widest(IEnumerable<Expr> operands) => operands.Max(operand => operand.Shape);
 
     /// <summary>The locals of either kind that the expressions mention.</summary>

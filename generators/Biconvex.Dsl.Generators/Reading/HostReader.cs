@@ -11,7 +11,7 @@ namespace Biconvex.Dsl.Generators.Reading;
 internal static class HostReader
 {
     private static readonly string[] Public = ["Solve", "Gradient", "Certify", "Analyze", "VariableValues"];
-    private static readonly string[] Private = ["BcxBind", "BcxCompiled", "BcxGradient", "BcxOwnObjective", "BcxMemory"];
+    private static readonly string[] Private = ["BcxBindObjective", "BcxBindConstraints", "BcxCompiled", "BcxGradient", "BcxOwnObjective", "BcxMemory"];
 
     public static Host Read(INamedTypeSymbol type) => new(
         type.ContainingNamespace.IsGlobalNamespace ? null : type.ContainingNamespace.Qualified().Substring("global::".Length),

@@ -16,7 +16,7 @@ internal static class StandIn
     public static bool Suits(INamedTypeSymbol type, Compilation compilation) =>
         !type.IsStatic && type.Nesting().All(level => level is { Arity: 0, IsFileLocal: false }) && compilation.IsSymbolAccessibleWithin(type, compilation.Assembly);
 
-    public static string Emit(Host host, string error)
+    public static GeneratedSource Emit(Host host, string error)
     {
         var code = new SourceWriter();
         void Member(string result, string name, params string[] parameters) => code.Line(
@@ -31,6 +31,6 @@ internal static class StandIn
             Member("global::Biconvex.Dsl.Certificate", "Certify", Options);
             Member("global::Biconvex.Dsl.PenaltyAnalysis", "Analyze", Options);
         });
-        return code.ToString();
+        return code.ToSource();
     }
 }

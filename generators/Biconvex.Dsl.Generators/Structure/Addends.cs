@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
 
@@ -61,5 +62,5 @@ internal sealed class Addends
         }
     }
 
-    private bool IsComputed(Expr source) => _definitions.Open(source) is Addition or Negation or MatrixProduct or Apply { Atom: Atom.OuterProduct };
+    private bool IsComputed(Expr source) => _definitions.Open(source) is Addition or Negation or MatrixProduct or Apply { Atom: OuterProductAtom };
 }

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
 
@@ -15,7 +16,7 @@ internal static class Distance
             return null;
         var (share, square) = Addends.IsPlain(first, definitions) ? (first, second) : (second, first);
         if (!Addends.IsPlain(share, definitions)
-            || MatrixFit.Smoothed(definitions.Open(square), definitions) is not Apply { Atom: Atom.SumSquares, Arguments: [var gap] }
+            || MatrixFit.Smoothed(definitions.Open(square), definitions) is not Apply { Atom: SumSquaresAtom, Arguments: [var gap] }
             || Addends.Of(gap, definitions) is not [{ Value.Shape: Shape.Vector } one, { Value.Shape: Shape.Vector } other] || one.IsNegated == other.IsNegated)
         {
             return null;
@@ -25,6 +26,14 @@ internal static class Distance
             return null;
         var isStable = Tree.Whole(point) is Data { Code.Reads.Count: 0 };
         var call = new ExtendTerm(term, "Add", [TermCode.Source(gap.Origin), TermCode.Flag(isStable)], [Monomial.Multiply(coefficients, addend.Origin), share, point, centre]);
-        return new(TermCode.Distance, [call], Contribution.ValueOf(term, monomial));
+        return new(TermCode.Distance, Notation(coefficients, share, point, centre), [call], Contribution.ValueOf(term, monomial));
+    }
+
+    private static TermNotation Notation(List<Expr> coefficients, Expr share, Expr point, Expr centre)
+    {
+        var coefficient = string.Concat(coefficients.Select(factor => Mathematics.Of(factor) + "·"));
+        var weight = coefficient + Mathematics.Of(share);
+        var gap = $"{Mathematics.Of(centre)} − {Mathematics.Of(point)}";
+        return new($"Σ {weight}·‖{gap}‖²", [(share, $"{coefficient}‖{gap}‖²"), (centre, $"Σ 2·{weight}·({gap})")]);
     }
 }

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
@@ -14,7 +15,7 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
     public bool HasFixedBounds => new[] { outer.Start, outer.End, inner.Start, inner.End }.All(IsFixed);
 
     /// <summary>Whether what has been lifted might fail where the loop, having no passes, would not have evaluated it.</summary>
-    public bool NeedsGuard { get; private set; }
+    public bool NeedsEmptinessTest { get; private set; }
 
     public Code IsNotEmpty => _isNest ? Join($"{Runs(outer).Text} && {Runs(inner).Text}", Runs(outer), Runs(inner)) : Runs(inner);
 
@@ -25,12 +26,12 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
     {
         if (IsFixed(formula))
         {
-            NeedsGuard |= formula is not Constant;
+            NeedsEmptinessTest |= formula is not Constant;
             return formula;
         }
         if (formula is Entry entry)
             return Tree.Whole(entry) is VariableRef or LocalRef { Local.IsCells: false } && IsFixed(entry.Source) ? _isNest ? Rectangle(entry) : Run(entry) : null;
-        if (formula is not (Addition or Negation or Product or Apply { Atom: Atom.Square or Atom.Abs }))
+        if (formula is not (Addition or Negation or Product or Apply { Atom: SquareAtom or AbsAtom }))
             return null;
 
         var isLifted = true;
@@ -59,7 +60,7 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         var other = (isDown ? entry.Column : entry.Row) ?? new("0", []);
         if (!IsFixed(other) || !(isDown || IsCounter(entry.Column, inner)))
             return null;
-        NeedsGuard |= entry.Source is Slice;
+        NeedsEmptinessTest |= entry.Source is Slice;
 
         // An index that is looked up or computed may throw, so it is left alone if the loop has no passes.
         if (other.Text.Any(letter => letter is '[' or '(' or '/' or '%'))
@@ -72,7 +73,7 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         var (rows, columns) = IsCounter(entry.Row, outer) ? (outer, inner) : (inner, outer);
         if (!IsCounter(entry.Row, rows) || !IsCounter(entry.Column, columns))
             return null;
-        NeedsGuard = true;
+        NeedsEmptinessTest = true;
         _down ??= entry.Source is VariableRef variable && model.Variables[variable.Index].Type == VariableType.Array2D ? columns : rows;
         var slice = new Slice(SliceKind.SubMatrix, entry.Source, [rows.Start, Passes(rows), columns.Start, Passes(columns)], Shape.Matrix, entry.Origin);
         return ReferenceEquals(_down, rows) ? slice : new(SliceKind.Transpose, slice, [], Shape.Matrix, entry.Origin);

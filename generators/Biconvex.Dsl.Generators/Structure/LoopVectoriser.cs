@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Derivatives;
 using Biconvex.Dsl.Generators.Ir;
@@ -33,7 +34,7 @@ internal sealed class LoopVectoriser
         List<Statement> kept = _kept.Count == 0 ? [] : [ReferenceEquals(_outer, _inner) ? rest : _outer with { Body = [rest] }];
         if (_kept.Exists(statement => Tree.Reads(statement).Any(name => own.Any(local => local.Name == name))))
             return null;
-        return _slices.NeedsGuard || _checks.Count > 0 ? [.. kept, new Branch(_slices.IsNotEmpty, [.. _checks, .. _sums], [])] : [.. kept, .. _sums];
+        return _slices.NeedsEmptinessTest || _checks.Count > 0 ? [.. kept, new Branch(_slices.IsNotEmpty, [.. _checks, .. _sums], []) { Location = _outer.Location }] : [.. kept, .. _sums];
     }
 
     private bool Take(Statement statement, HashSet<Local> accumulators, HashSet<Local> own)
@@ -71,7 +72,7 @@ internal sealed class LoopVectoriser
             return null;
         monomial.Factors.Add(entries switch
         {
-            [Apply { Atom: Atom.Square } square] => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, formula.Origin),
+            [Apply { Atom: SquareAtom } square] => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, formula.Origin),
             [{ } left, { } right] => new Apply(Atom.Dot, [left, right], Shape.Scalar, formula.Origin),
             _ => new Apply(Atom.Sum, [Monomial.Multiply(entries!, formula.Origin)], Shape.Scalar, formula.Origin),
         });

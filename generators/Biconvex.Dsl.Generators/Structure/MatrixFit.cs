@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
 
@@ -9,24 +10,39 @@ namespace Biconvex.Dsl.Generators.Structure;
 /// <param name="AreRoots">Whether the weights stand inside the square.</param>
 internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool AreRoots)
 {
-    /// <summary>A squared norm as the sum of squares that it is, which has no kink; anything else as it stands.</summary>
+    /// <summary>A squared norm as the sum of squares that it is, which is smooth; anything else as it stands.</summary>
     public static Expr Smoothed(Expr expr, Definitions definitions) =>
-        expr is Apply { Atom: Atom.Square, Arguments: [var root] } square && definitions.Open(root) is Apply { Atom: Atom.Norm2 } norm
+        expr is Apply { Atom: SquareAtom, Arguments: [var root] } square && definitions.Open(root) is Apply { Atom: Norm2Atom } norm
             ? square with { Atom = Atom.SumSquares, Arguments = norm.Arguments }
             : expr;
 
     public static MatrixFit? Match(Expr sum, Definitions definitions) => Smoothed(sum, definitions) switch
     {
-        Apply { Atom: Atom.SumSquares, Arguments: [var x] } => OfSquares(x, definitions),
-        Apply { Atom: Atom.Sum, Arguments: [var x] } => definitions.Open(x) switch
+        Apply { Atom: SumSquaresAtom, Arguments: [var x] } => OfSquares(x, definitions),
+        Apply { Atom: SumAtom, Arguments: [var x] } => definitions.Open(x) switch
         {
-            Apply { Atom: Atom.Square } squares => OfSquares(squares.Arguments[0], definitions),
+            Apply { Atom: SquareAtom } squares => OfSquares(squares.Arguments[0], definitions),
             Product { Factors: [var first, var second] } => OfWeighted(first, second, definitions),
             _ => null,
         },
-        Apply { Atom: Atom.Dot, Arguments: [var first, var second] } => OfWeighted(first, second, definitions),
+        Apply { Atom: DotAtom, Arguments: [var first, var second] } => OfWeighted(first, second, definitions),
         _ => null,
     };
+
+    /// <param name="sum">What stands before each formula, if the term adds up many such fits.</param>
+    public TermNotation Notation(string sum = "")
+    {
+        var weights = Weights is null ? null : Mathematics.Of(Weights) + (AreRoots ? "²" : "");
+        var squares = weights is null ? "‖R‖²" : $"⟨{weights}, R²⟩";
+        var weighted = weights is null ? "R" : $"({weights}∘R)";
+        var (left, right) = (Residual.Left, Residual.Right);
+        return new(
+            $"{sum}{squares}, where R = {Residual.Notation}",
+            [
+                (left, $"{sum}2·{weighted}·{Mathematics.Transposed(Mathematics.Of(right))}"),
+                (right, $"{sum}2·{Mathematics.Transposed(Mathematics.Of(left))}·{weighted}"),
+            ]);
+    }
 
     /// <summary>Makes a term of type <c>MatrixFitTerm</c> equal to it. It has no weights.</summary>
     public ExtendTerm Set(string term) => new(term, "Set", [TermCode.Source(Residual.Origin)], [Residual.Data, Residual.Left, Residual.Right]);
@@ -42,7 +58,7 @@ internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool Ar
             : MatrixResidual.Match(x, definitions) is { } plain ? new(plain, null, AreRoots: false) : null;
 
     private static MatrixFit? OfWeighted(Expr first, Expr second, Definitions definitions) =>
-        Split(first, second) is var (weights, squares) && definitions.Open(squares) is Apply { Atom: Atom.Square, Arguments: [var x] }
+        Split(first, second) is var (weights, squares) && definitions.Open(squares) is Apply { Atom: SquareAtom, Arguments: [var x] }
         && MatrixResidual.Match(x, definitions) is { } residual
             ? new(residual, weights, AreRoots: false)
             : null;

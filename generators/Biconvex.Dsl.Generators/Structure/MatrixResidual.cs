@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
 
@@ -6,6 +7,12 @@ namespace Biconvex.Dsl.Generators.Structure;
 /// <summary>±(Data − Left × Right), where both factors depend on variables. A vector counts as a matrix of one column.</summary>
 internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin Origin)
 {
+    /// <summary>Whether the user added the data, which <see cref="Data"/> then holds negated.</summary>
+    private bool IsDataAdded { get; init; }
+
+    public string Notation =>
+        $"{Mathematics.Of(Left)}·{Mathematics.Of(Right)} {(IsDataAdded ? '+' : '−')} {Mathematics.Of(Data)}";
+
     public static MatrixResidual? Match(Expr residual, Definitions definitions)
     {
         if (Addends.Of(residual, definitions) is not [var first, var second])
@@ -13,7 +20,8 @@ internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin O
         var (data, product) = Tree.IsData(first.Value) ? (first.Value, second.Value) : (second.Value, first.Value);
         if (!Tree.IsData(data) || data.Shape != residual.Shape || data.Shape == Shape.Scalar || Factors(product) is not var (left, right))
             return null;
-        return new(first.IsNegated == second.IsNegated ? Negated(data) : data, left, right, definitions.Open(residual).Origin);
+        var isAdded = first.IsNegated == second.IsNegated;
+        return new(isAdded ? Negated(data) : data, left, right, definitions.Open(residual).Origin) { IsDataAdded = isAdded };
     }
 
     /// <summary>The two matrices whose product this is, if both depend on variables.</summary>
@@ -23,7 +31,7 @@ internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin O
         _ when Tree.Operands(product).Any(Tree.IsData) => null,
         MatrixProduct { Left.Shape: Shape.Vector } row => (Addends.Transposed(row.Right), row.Left),
         MatrixProduct matrices => (matrices.Left, matrices.Right),
-        Apply { Atom: Atom.OuterProduct, Arguments: [var u, var v] } => (u, Addends.Transposed(v)),
+        Apply { Atom: OuterProductAtom, Arguments: [var u, var v] } => (u, Addends.Transposed(v)),
         _ => null,
     };
 

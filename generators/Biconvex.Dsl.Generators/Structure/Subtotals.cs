@@ -26,7 +26,8 @@ internal sealed class Subtotals
     {
         if (statement is not Assign assign || assign.Target != from)
             return Tree.WithBodies(statement, body => [.. body.Select(inner => Redirected(inner, from, to))]);
-        return new Assign(to, Tree.WithOperands(assign.Value, term => term is LocalRef own && own.Local == from ? own with { Local = to } : term));
+        var value = Tree.WithOperands(assign.Value, term => term is LocalRef own && own.Local == from ? own with { Local = to } : term);
+        return assign with { Target = to, Value = value };
     }
 
     private EquatableArray<Statement> Rewrite(EquatableArray<Statement> body)

@@ -13,7 +13,7 @@ internal sealed class TermFinder
     private readonly Dictionary<Local, Owner> _owners = [];
     private int _termCount, _loopDepth;
 
-    private string NextTerm => $"bcx{_termCount + 1}Term";
+    private string NextTerm => $"bcxTerm{_termCount + 1}";
 
     public static EquatableArray<Statement> Rewrite(EquatableArray<Statement> body) => new TermFinder().Body(body);
 
@@ -55,7 +55,9 @@ internal sealed class TermFinder
     /// <summary>Terms for the observations inside a statement are opened before it, and added to their sums after it.</summary>
     private List<Statement> Enclosing(Statement statement)
     {
-        var (inside, isLoop, owner) = (Tree.Flatten([statement]), statement is not Labeled, new Owner(_loopDepth));
+        var inside = Tree.Flatten([statement]);
+        var isLoop = statement is not Labeled;
+        var owner = new Owner(_loopDepth);
         var sums = Escapes(inside) ? [] : Accumulators.Of([statement]).FindAll(sum => !_owners.ContainsKey(sum));
         sums.ForEach(sum => _owners[sum] = owner);
         if (isLoop)
@@ -72,18 +74,20 @@ internal sealed class TermFinder
     {
         if (!_owners.TryGetValue(assign.Target, out var owner) || owner.LoopDepth == _loopDepth)
             return assign;
-        var (increment, origin) = (Accumulators.Increment(assign)!, assign.Value.Origin);
+        var increment = Accumulators.Increment(assign)!;
+        var origin = assign.Value.Origin;
         Assign Adding(IEnumerable<Expr> terms) => assign with { Value = new Addition([new LocalRef(assign.Target, origin), .. terms], Shape.Scalar, origin) };
-        var (rest, count) = (new List<Expr>(), _termCount);
+        List<Expr> rest = [];
+        var count = _termCount;
         foreach (var addend in _definitions.Open(increment) is Addition sum ? sum.Terms : [increment])
         {
-            if ((new Observation(NextTerm, _definitions).Match(addend) ?? Distance.Match(addend, NextTerm, _definitions)) is not var (type, calls, value))
+            if ((new Observation(NextTerm, _definitions).Match(addend) ?? Distance.Match(addend, NextTerm, _definitions)) is not var (type, notation, calls, value))
             {
                 rest.Add(addend);
                 continue;
             }
-            owner.Before.Add(Open(type));
-            before.AddRange(calls);
+            owner.Before.Add(Open(type, notation));
+            before.AddRange(calls.Select(call => call with { Location = assign.Location }));
             owner.After.Add(Adding([value]));
         }
         return count == _termCount ? assign : rest.Count > 0 ? Adding(rest) : null;
@@ -93,14 +97,14 @@ internal sealed class TermFinder
     {
         if (MatrixFit.Match(expr, _definitions) is not { Residual.Data.Shape: Shape.Matrix } fit)
             return Tree.WithOperands(MatrixFit.Smoothed(expr, _definitions), operand => WithTerms(operand, before));
-        var open = Open(fit.Weights is null ? TermCode.MatrixFit : TermCode.EntryFit);
+        var open = Open(fit.Weights is null ? TermCode.MatrixFit : TermCode.EntryFit, fit.Notation());
         before.AddRange([open, fit.Weights is null ? fit.Set(open.Term) : fit.AddTo(open.Term)]);
         return new TermValue(open.Term, expr.Origin);
     }
 
-    private OpenTerm Open(string type)
+    private OpenTerm Open(string type, TermNotation notation)
     {
-        var open = new OpenTerm(NextTerm, type);
+        var open = new OpenTerm(NextTerm, type, notation);
         _termCount++;
         return open;
     }

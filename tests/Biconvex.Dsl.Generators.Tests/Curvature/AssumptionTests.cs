@@ -73,7 +73,7 @@ public sealed class AssumptionTests
     public void ARootOfSquaresLeavesANormAndNoSquares(string code)
     {
         var atoms = Tree.Flatten(Statements(code).SelectMany(Tree.Expressions)).OfType<Apply>().Where(apply => apply.Arguments[0] is not Data);
-        Assert.Equal(Atom.Norm2, Assert.Single(atoms).Atom);
+        Assert.Equal("Norm2", Assert.Single(atoms).Atom.Name);
     }
 
     [Theory]

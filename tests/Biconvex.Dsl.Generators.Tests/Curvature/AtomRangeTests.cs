@@ -1,3 +1,4 @@
+using System.Reflection;
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 using Library = Biconvex.Dsl.Atoms;
@@ -10,25 +11,38 @@ public sealed class AtomRangeTests
 
     private static readonly Dictionary<Atom, Func<double, double, double>> Entrywise = new()
     {
-        [Atom.Square] = (x, _) => x * x,
-        [Atom.Abs] = (x, _) => Math.Abs(x),
-        [Atom.Pos] = (x, _) => Library.Pos(x),
-        [Atom.Exp] = (x, _) => Math.Exp(x),
-        [Atom.Log] = (x, _) => Math.Log(x),
-        [Atom.Sqrt] = (x, _) => Math.Sqrt(x),
-        [Atom.Pow] = Math.Pow,
-        [Atom.Softplus] = (x, _) => Library.Softplus(x),
-        [Atom.XLogX] = (x, _) => Library.XLogX(x),
-        [Atom.Huber] = Library.Huber,
-        [Atom.KlDivergence] = Library.KlDivergence,
-        [Atom.RelativeEntropy] = (x, y) => x * Math.Log(x / y),
-        [Atom.QuadOverLin] = Library.QuadOverLin,
-        [Atom.Max] = Math.Max,
-        [Atom.Min] = Math.Min,
+        [new SquareAtom()] = (x, _) => x * x,
+        [new AbsAtom()] = (x, _) => Math.Abs(x),
+        [new PosAtom()] = (x, _) => Library.Pos(x),
+        [new ExpAtom()] = (x, _) => Math.Exp(x),
+        [new LogAtom()] = (x, _) => Math.Log(x),
+        [new SqrtAtom()] = (x, _) => Math.Sqrt(x),
+        [new PowAtom()] = Math.Pow,
+        [new SoftplusAtom()] = (x, _) => Library.Softplus(x),
+        [new XLogXAtom()] = (x, _) => Library.XLogX(x),
+        [new HuberAtom()] = Library.Huber,
+        [new KlDivergenceAtom()] = Library.KlDivergence,
+        [new RelativeEntropyAtom()] = (x, y) => x * Math.Log(x / y),
+        [new QuadOverLinAtom()] = Library.QuadOverLin,
+        [new MaxAtom()] = Math.Max,
+        [new MinAtom()] = Math.Min,
     };
 
     [Fact]
-    public void EveryAtomHasLaws() => Assert.All(Enum.GetValues<Atom>().Select(AtomTable.Of), facts => Assert.True(facts.IsBilinear || facts.Laws.Length > 0));
+    public void EveryAtomHasCompositionRules()
+    {
+        var types = typeof(Atom).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Atom)) && !type.IsAbstract);
+        var atoms = types.Select(type => Atom.Named(type.Name[..^nameof(Atom).Length])!).ToList();
+        Assert.NotEmpty(atoms);
+        Assert.All(atoms, atom => Assert.True(atom.Curvature == Convexity.Bilinear || atom.Rules(null).Length > 0));
+    }
+
+    [Fact]
+    public void EveryNumericMethodOfTheLibraryIsAnAtom()
+    {
+        var methods = typeof(Library).GetMethods(BindingFlags.Public | BindingFlags.Static);
+        Assert.All(methods.Where(method => method.ReturnType != typeof(bool)), method => Assert.NotNull(Atom.Named(method.Name)));
+    }
 
     [Fact]
     public void ARangeHoldsEveryValueThatTheAtomTakes()
@@ -38,7 +52,7 @@ public sealed class AtomRangeTests
             from atom in Entrywise
             from interval in intervals
             from y in Points
-            let range = AtomTable.Of(atom.Key).Range([interval, new(y, y)])
+            let range = atom.Key.Range([interval, new(y, y)])
             from x in Points.Where(x => interval.Lower <= x && x <= interval.Upper)
             let value = atom.Value(x, y)
             where double.IsFinite(value) && (value < range.Lower || value > range.Upper)

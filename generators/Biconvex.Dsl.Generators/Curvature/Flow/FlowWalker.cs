@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 using State = System.Collections.Immutable.ImmutableDictionary<string, Biconvex.Dsl.Generators.Curvature.Node?>;
 

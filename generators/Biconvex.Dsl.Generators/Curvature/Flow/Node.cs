@@ -53,12 +53,15 @@ internal sealed class Node(int id, NodeKind kind, Origin origin)
     /// <summary>The product that a sum was multiplied out from. The terms show the curvature, but often only the factors show the sign.</summary>
     public Node? Factored { get; init; }
 
-    public Atom Atom { get; init; }
+    public Atom? Atom { get; init; }
 
     /// <summary>The exponent of a power, if it is a constant.</summary>
-    public double? Exponent => kind == NodeKind.Atom && Atom == Atom.Pow && Operands[1].Leaf is Constant constant ? constant.Value : null;
+    public double? Exponent => Atom is PowAtom ? Parameter : null;
 
-    public Law[] Laws => Exponent is { } exponent ? PowerLaws.Of(exponent) : AtomTable.Of(Atom).Laws;
+    /// <summary>The composition rules of an atom.</summary>
+    public CompositionRule[] Rules => field ??= Atom!.Rules(Parameter);
+
+    private double? Parameter => Operands is [_, { Leaf: Constant constant }] ? constant.Value : null;
 
     public void Add(Node operand)
     {

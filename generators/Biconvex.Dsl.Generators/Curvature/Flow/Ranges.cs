@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -52,7 +51,7 @@ internal sealed class Ranges
             NodeKind.Sum => operands.Aggregate((x, y) => x + y),
             NodeKind.Product => operands.Aggregate((x, y) => x * y),
             NodeKind.Negation => -operands[0],
-            _ => AtomTable.Of(node.Atom).Range(operands),
+            _ => node.Atom!.Range(operands),
         };
     }
 }

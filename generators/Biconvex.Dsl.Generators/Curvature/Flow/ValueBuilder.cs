@@ -19,8 +19,8 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
         Addition sum => graph.Join(NodeKind.Sum, expr.Origin, Build(sum.Terms)),
         Negation negation => graph.Join(NodeKind.Negation, expr.Origin, Build(negation.Operand)),
         Product or Quotient => Multiply(new(expr)),
-        Apply { Atom: Atom.QuadForm } form => QuadForm(Build(form.Arguments), expr.Origin),
-        Apply apply when !AtomTable.Of(apply.Atom).IsBilinear => graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
+        Apply { Atom: QuadFormAtom } form => QuadForm(Build(form.Arguments), expr.Origin),
+        Apply { Atom.Curvature: not Convexity.Bilinear } apply => graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
         _ => SumOfProducts(Build(Tree.Operands(expr)), expr.Origin),
     };
 
@@ -49,8 +49,8 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
     {
         var (x, exponent) = divisor switch
         {
-            Apply { Atom: Atom.Square } square => (square.Arguments[0], -2),
-            Apply { Atom: Atom.Pow, Arguments: [var powered, Constant power] } => (powered, -power.Value),
+            Apply { Atom: SquareAtom } square => (square.Arguments[0], -2),
+            Apply { Atom: PowAtom, Arguments: [var powered, Constant power] } => (powered, -power.Value),
             _ => (divisor, -1),
         };
         return graph.Apply(Atom.Pow, quotient, Build(x), graph.Leaf(new Constant(exponent, quotient)));

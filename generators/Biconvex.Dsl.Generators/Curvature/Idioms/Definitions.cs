@@ -96,7 +96,7 @@ internal sealed class Definitions
             VariableRef variable => "v" + variable.Index.ToString("X", null),
             Entry entry => $"at{Quoted(entry.Row)}{Quoted(entry.Column)}",
             Slice slice => slice.Kind + string.Concat(slice.Arguments.Select(Quoted)),
-            Apply apply => apply.Atom.ToString(),
+            Apply apply => apply.Atom.Name,
             _ => expr.GetType().Name,
         };
         var operands = Tree.Operands(expr).Select(operand => Key(operand, depth));

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -42,11 +43,11 @@ internal sealed class IdiomReader
         return expr switch
         {
             Product or Quotient => _products.Read(expr) ?? _products.Inline(expr),
-            Apply { Atom: Atom.Pow, Arguments: [var x, Constant exponent] } => Products.Power(x, exponent.Value, expr.Origin),
-            Apply { Atom: Atom.Dot, Arguments: [var left, var right] } => _forms.ReadDot(left, right, expr.Origin),
-            Apply { Atom: Atom.Trace, Arguments: [var matrix] } => _forms.ReadTrace(matrix, expr.Origin),
-            Apply { Atom: Atom.Sum, Arguments: [Apply { Atom: Atom.Square } squares] } sum => sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
-            Apply { Atom: Atom.Log } logarithm => Logarithm(logarithm),
+            Apply { Atom: PowAtom, Arguments: [var x, Constant exponent] } => Products.Power(x, exponent.Value, expr.Origin),
+            Apply { Atom: DotAtom, Arguments: [var left, var right] } => _forms.ReadDot(left, right, expr.Origin),
+            Apply { Atom: TraceAtom, Arguments: [var matrix] } => _forms.ReadTrace(matrix, expr.Origin),
+            Apply { Atom: SumAtom, Arguments: [Apply { Atom: SquareAtom } squares] } sum => sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
+            Apply { Atom: LogAtom } logarithm => Logarithm(logarithm),
             _ => null,
         } ?? expr;
     }
@@ -61,7 +62,7 @@ internal sealed class IdiomReader
             var chance when ExponentInLogistic(chance) is { } x => new Negation(Softplus(x), log.Origin),
             Addition { Terms: [Constant { Value: 1 }, Negation chance] } when ExponentInLogistic(chance.Operand) is { } x =>
                 new Negation(Softplus(new Negation(x, x.Origin)), log.Origin),
-            Apply { Atom: Atom.Sum, Arguments: [Apply { Atom: Atom.Exp } exp] } => log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
+            Apply { Atom: SumAtom, Arguments: [Apply { Atom: ExpAtom } exp] } => log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
             _ => null,
         };
     }
@@ -71,7 +72,7 @@ internal sealed class IdiomReader
 
     private Expr? ExponentInOnePlusExp(Expr expr) =>
         _definitions.Open(expr) is Addition { Terms: [var first, var second] } && (first is Constant { Value: 1 } || second is Constant { Value: 1 })
-        && _definitions.Open(first is Constant ? second : first) is Apply { Atom: Atom.Exp } exp
+        && _definitions.Open(first is Constant ? second : first) is Apply { Atom: ExpAtom } exp
             ? exp.Arguments[0]
             : null;
 }

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -30,7 +31,7 @@ internal sealed class Norms
         return Tree.Replace(body, norms.Rewrite);
     }
 
-    private static Expr? Radicand(Expr expr) => expr is Apply { Atom: Atom.Sqrt, Shape: Shape.Scalar, Arguments: [var x] } && !Tree.IsData(x) ? x : null;
+    private static Expr? Radicand(Expr expr) => expr is Apply { Atom: SqrtAtom, Shape: Shape.Scalar, Arguments: [var x] } && !Tree.IsData(x) ? x : null;
 
     private static Roots Trial() => new(() => "");
 

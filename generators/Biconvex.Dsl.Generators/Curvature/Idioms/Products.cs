@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -53,7 +54,7 @@ internal sealed class Products(Definitions definitions)
 
     /// <summary>None for a factor with a kink, since the solver would not know that two copies of it are one.</summary>
     private static List<Expr> Terms(Expr factor) =>
-        !Definitions.IsShort(factor) || Tree.Flatten([factor]).Exists(expr => expr is Apply { Atom: not (Atom.Log or Atom.Square or Atom.Pow or Atom.Sqrt) })
+        !Definitions.IsShort(factor) || Tree.Flatten([factor]).Exists(expr => expr is Apply { Atom: not (LogAtom or SquareAtom or PowAtom or SqrtAtom) })
             ? []
             : factor is Addition sum ? [.. sum.Terms] : [factor];
 
@@ -93,9 +94,9 @@ internal sealed class Products(Definitions definitions)
 
     private (Expr Factor, Expr Base, double Exponent) AsPower(Expr factor) => definitions.Open(factor) switch
     {
-        Apply { Atom: Atom.Square } square => (factor, square.Arguments[0], 2),
-        Apply { Atom: Atom.Sqrt } root => (factor, root.Arguments[0], 0.5),
-        Apply { Atom: Atom.Pow, Arguments: [var x, Constant { Value: > 0 } exponent] } => (factor, x, exponent.Value),
+        Apply { Atom: SquareAtom } square => (factor, square.Arguments[0], 2),
+        Apply { Atom: SqrtAtom } root => (factor, root.Arguments[0], 0.5),
+        Apply { Atom: PowAtom, Arguments: [var x, Constant { Value: > 0 } exponent] } => (factor, x, exponent.Value),
         _ => (factor, factor, 1),
     };
 
@@ -115,7 +116,7 @@ internal sealed class Products(Definitions definitions)
 
     private Expr? Entropy(Expr x, Expr logarithm, Origin origin)
     {
-        if (Tree.IsData(x) || definitions.Open(logarithm) is not Apply { Atom: Atom.Log, Arguments: [var argument] })
+        if (Tree.IsData(x) || definitions.Open(logarithm) is not Apply { Atom: LogAtom, Arguments: [var argument] })
             return null;
         origin = origin with { Text = $"{Wording.Grouped(x.Origin.Text)} * {logarithm.Origin.Text}" };
         if (definitions.Same(x, argument))

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -13,7 +14,7 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
         var product = Monomial.Multiply([left, right], origin);
         return (products.Read(product) ?? products.Inline(product)) switch
         {
-            Apply { Atom: Atom.Square } square => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, origin),
+            Apply { Atom: SquareAtom } square => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, origin),
             { } entries => new Apply(Atom.Sum, [entries], Shape.Scalar, origin),
             _ => Form(left, right, origin) ?? Form(right, left, origin),
         };

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -42,10 +43,10 @@ internal sealed class Roots(Func<string> newName)
     public List<Expr>? Parts(Expr squares) => squares switch
     {
         Addition sum when sum.Terms.All(term => term.Shape == sum.Shape) => Parts(sum.Terms),
-        Apply { Atom: Atom.Sum or Atom.RowSums or Atom.ColumnSums } sum => Parts(sum.Arguments[0]),
-        Apply { Atom: Atom.SumSquares } sum => [sum.Arguments[0]],
-        Apply { Atom: Atom.Dot } dot => Parts(Monomial.Multiply(dot.Arguments, dot.Origin)),
-        Apply { Atom: Atom.QuadForm, Arguments: [var v, Data q] } form => [new MatrixProduct(MatrixRoot(q), v, v.Shape, form.Origin)],
+        Apply { Atom: SumAtom or RowSumsAtom or ColumnSumsAtom } sum => Parts(sum.Arguments[0]),
+        Apply { Atom: SumSquaresAtom } sum => [sum.Arguments[0]],
+        Apply { Atom: DotAtom } dot => Parts(Monomial.Multiply(dot.Arguments, dot.Origin)),
+        Apply { Atom: QuadFormAtom, Arguments: [var v, Data q] } form => [new MatrixProduct(MatrixRoot(q), v, v.Shape, form.Origin)],
         LocalRef local => [Shadow(local)],
         Product or Quotient => Scaled(new Monomial(squares).MergeData()),
         Constant { Value: 0 } => [],
@@ -75,9 +76,9 @@ internal sealed class Roots(Func<string> newName)
             case var data when Tree.IsData(data):
                 Setup.Add(new Require(data, Condition.Nonnegative, Reason));
                 return new Apply(Atom.Sqrt, [data], data.Shape, data.Origin);
-            case Apply { Atom: Atom.Square } square:
+            case Apply { Atom: SquareAtom } square:
                 return square.Arguments[0];
-            case Apply { Atom: Atom.Pow, Arguments: [var x, Constant { Value: > 0 and var exponent }] } when exponent % 4 == 0:
+            case Apply { Atom: PowAtom, Arguments: [var x, Constant { Value: > 0 and var exponent }] } when exponent % 4 == 0:
                 return Products.Power(x, exponent / 2, squares.Origin);
             case Entry or Slice:
                 return Root(Tree.Operands(squares).Single()) is { } source ? Tree.WithOperands(squares, _ => source) : null;

@@ -1,7 +1,6 @@
-using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
-using static Biconvex.Dsl.Generators.Atoms.Property;
+using static Biconvex.Dsl.Generators.Ir.Property;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
@@ -53,7 +52,7 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
                 return null;
             case NodeKind.Product:
                 return node.Operands.FindAll(rules.Moves) is var moving && moving is [var only] ? Weighted(step, only) : Multiplied(step, moving);
-            case NodeKind.Atom when !node.Laws.Any(law => law is { Gives: Affine }) || node.Atom == Atom.Diff:
+            case NodeKind.Atom when !KeepsCurvature(node):
                 return Applied(step);
             default:
                 foreach (var operand in Enumerable.Reverse(node.Operands))
@@ -61,6 +60,10 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
                 return null;
         }
     }
+
+    /// <summary>Whether an atom has whatever curvature its argument has, as a sum does, and so is never at fault.</summary>
+    private static bool KeepsCurvature(Node atom) =>
+        atom.Rules.Any(rule => rule.Gives == Affine) && atom.Rules.All(rule => rule.Needs.All(need => need == rule.Gives));
 
     private void Reverse(Step step, Node operand, string why) =>
         Descend(step.Wanted == Affine ? step with { Node = operand } : step with { Node = operand, Wanted = BlockRules.Opposite(step.Wanted), Why = why }, step.Node.Origin);
@@ -121,16 +124,16 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
     private Finding? Applied(Step step)
     {
         var atom = step.Node;
-        var laws = atom.Laws.Where(law => law.Gives == step.Wanted && !law.Needs.Any(need => need is RootConvex or LogConvex)).ToList();
-        if (laws.Count == 0 || IsCurved(atom))
+        var candidates = atom.Rules.Where(rule => rule.Gives == step.Wanted && !rule.Needs.Any(need => need is RootConvex or LogConvex)).ToList();
+        if (candidates.Count == 0 || IsCurved(atom))
             return WrongCurvature(step);
-        if (laws.Find(law => Claims.Holds(rules.Signs.Conditions(atom, law))) is not { } law)
+        if (candidates.Find(rule => Claims.Holds(rules.Signs.Conditions(atom, rule))) is not { } rule)
         {
             var isSignKnown = rules.Holds(atom.Operands[0], Nonnegative) || rules.Holds(atom.Operands[0], Nonpositive);
-            return laws[0].Given is var (given, sign) && (given > 0 || !isSignKnown) ? UnknownSign(step, atom.Operands[given], sign) : WrongCurvature(step);
+            return candidates[0].Given is var (given, sign) && (given > 0 || !isSignKnown) ? UnknownSign(step, atom.Operands[given], sign) : WrongCurvature(step);
         }
-        var index = Enumerable.Range(0, law.Needs.Length).First(i => !rules.Holds(atom.Operands[i], law.Needs[i]));
-        var (argument, need) = (atom.Operands[index], law.Needs[index]);
+        var index = Enumerable.Range(0, rule.Needs.Length).First(i => !rules.Holds(atom.Operands[i], rule.Needs[i]));
+        var (argument, need) = (atom.Operands[index], rule.Needs[index]);
         if (!IsCurved(argument))
         {
             Descend(step with { Node = argument, Wanted = need == ConvexInSize ? Affine : need, Why = $"it is inside {atom.Origin.Text}", Within = step });
@@ -164,7 +167,7 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
             $"{origin.Text} is {actual} in block {block}, but must be {Wording.Of(step.Wanted)} because {step.Why}; {cure}");
     }
 
-    private static Property Needed(Step atom) => atom.Node.Laws.First(law => law.Gives == atom.Wanted).Needs[0];
+    private static Property Needed(Step atom) => atom.Node.Rules.First(rule => rule.Gives == atom.Wanted).Needs[0];
 
     private string Fails(Step step) => $"{step.Node.Origin.Text} is not {Wording.Of(step.Wanted)} in block {block}";
 

@@ -87,21 +87,7 @@ internal sealed class Notation(Model model, Member member)
 
     private void Write(Apply apply)
     {
-        var (before, after) = apply.Atom switch
-        {
-            Atom.Square => ("", "²"),
-            Atom.Abs => ("|", "|"),
-            Atom.SumSquares => ("‖", "‖²"),
-            Atom.SumAbs => ("‖", "‖₁"),
-            Atom.Norm2 => ("‖", "‖₂"),
-            Atom.MaxAbs => ("‖", "‖∞"),
-            Atom.Sum => ("Σ(", ")"),
-            Atom.Sqrt => ("√(", ")"),
-            Atom.Dot => ("⟨", "⟩"),
-            Atom.MaxEigenvalue => ("λmax(", ")"),
-            Atom.Exp or Atom.Log or Atom.Max or Atom.Min or Atom.Pow or Atom.Trace => ($"{apply.Atom.ToString().ToLowerInvariant()}(", ")"),
-            _ => ($"{apply.Atom}(", ")"),
-        };
+        var (before, after) = apply.Atom.Notation;
         _text.Append(before);
         Each(apply.Arguments, ", ", argument => Write(argument, before.Length == 0 ? Binding.Tight : Binding.Sum));
         _text.Append(after);

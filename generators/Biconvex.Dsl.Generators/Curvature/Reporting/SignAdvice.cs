@@ -33,7 +33,7 @@ internal sealed class SignAdvice(Model model, SignRules signs)
     /// <summary>A variable of unknown sign behind a value; null unless bounds of zero on such variables would give the value its sign.</summary>
     private (Node Variable, Property Sign)? Culprit(Node node, Property sign, HashSet<Node> seen)
     {
-        var keepsSign = node.Kind != NodeKind.Atom || node.Atom is Atom.Sum or Atom.RowSums or Atom.ColumnSums or Atom.Trace or Atom.Pow;
+        var keepsSign = node.Kind != NodeKind.Atom || node.Atom is SummingAtom or PowAtom;
         if (!keepsSign || !IsUnsigned(node) || seen.Count > MaxNodes)
             return null;
         if (node.Kind == NodeKind.Variable)

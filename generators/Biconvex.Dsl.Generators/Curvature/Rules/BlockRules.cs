@@ -1,6 +1,6 @@
-using Biconvex.Dsl.Generators.Atoms;
-using static Biconvex.Dsl.Generators.Atoms.Property;
+using Biconvex.Dsl.Generators.Ir;
 using static Biconvex.Dsl.Generators.Curvature.Claim;
+using static Biconvex.Dsl.Generators.Ir.Property;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
@@ -42,7 +42,7 @@ internal sealed class BlockRules
         NodeKind.Product => OfProduct(node, node.Operands.FindAll(Moves), property),
         _ when property == ConvexInSize => BySign(node),
         NodeKind.Sum => Each(node, property),
-        _ => Any(node.Laws.Where(law => law.Gives == property).Select(law => All([Signs.Conditions(node, law), .. law.Needs.Select((need, i) => Of(node.Operands[i], need))]))),
+        _ => Any(node.Rules.Where(rule => rule.Gives == property).Select(rule => All([Signs.Conditions(node, rule), .. rule.Needs.Select((need, i) => Of(node.Operands[i], need))]))),
     };
 
     private Claim Each(Node node, Property property) => All(node.Operands.Select(operand => Of(operand, property)));

@@ -1,5 +1,3 @@
-using System.Globalization;
-using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 using static Biconvex.Dsl.Generators.Curvature.Claim;
 
@@ -44,23 +42,23 @@ internal sealed class SignRules
         return (positive, negative);
     }
 
-    /// <summary>What a law of an atom asks beyond the curvature of its arguments.</summary>
-    public Claim Conditions(Node atom, Law law) => All([
-        law.Given is var (argument, sign) ? Of(atom.Operands[argument], sign) : True,
-        .. law.Rules.Select(rule => Parameter(atom.Operands[1], rule))]);
+    /// <summary>What a rule of an atom asks beyond the curvature of its arguments.</summary>
+    public Claim Conditions(Node atom, CompositionRule rule) => All([
+        rule.Given is var (argument, sign) ? Of(atom.Operands[argument], sign) : True,
+        .. rule.Conditions.Select(condition => Parameter(atom.Operands[1], condition))]);
 
-    private static Claim Parameter(Node parameter, ParameterRule rule)
+    private static Claim Parameter(Node parameter, ParameterCondition wanted)
     {
         if (parameter is not { Kind: NodeKind.Data, Leaf: { } value })
             return False;
-        if (rule.Template != "{0}")
+        if (wanted.Tested is { } tested)
         {
             if (value is not Data data)
                 return False;
-            string Fill(string text) => string.Format(CultureInfo.InvariantCulture, rule.Template, text);
-            value = data with { Code = data.Code with { Text = $"({Fill($"({data.Code.Text})")})" }, Origin = data.Origin with { Text = Fill(Wording.Grouped(data.Origin.Text)) } };
+            var code = data.Code with { Text = $"({tested($"({data.Code.Text})")})" };
+            value = new Data(code, data.Shape, data.Origin with { Text = tested(Wording.Grouped(data.Origin.Text)) });
         }
-        return Assume(new(parameter.Site!, value, rule.Condition), isUsual: rule.Condition != Condition.NegativeSemidefinite);
+        return Assume(new(parameter.Site!, value, wanted.Condition), isUsual: wanted.Condition != Condition.NegativeSemidefinite);
     }
 
     private IEnumerable<double> Limits(Node variable, bool isLower) =>
@@ -135,17 +133,17 @@ internal sealed class SignRules
     private static bool IsArithmetic(Node node, int depth) =>
         node.Kind != NodeKind.Atom && node.Operands.TrueForAll(operand => depth > 0 && IsArithmetic(operand, depth - 1));
 
-    /// <summary>An atom has a sign if its range has once an argument has one, or by a law of its own.</summary>
+    /// <summary>An atom has a sign if its range has once an argument has one, or by a rule of its own.</summary>
     private Claim OfAtom(Node atom, Property sign)
     {
         Claim From(Node argument, Property assumed, Interval range)
         {
-            var result = AtomTable.Of(atom.Atom).Range([.. atom.Operands.Select(operand => operand == argument ? range : _declared[operand])]);
+            var result = atom.Atom!.Range([.. atom.Operands.Select(operand => operand == argument ? range : _declared[operand])]);
             return (sign == Property.Nonnegative ? result.Lower >= 0 : result.Upper <= 0) ? Of(argument, assumed) : False;
         }
         return Any([
             .. atom.Operands.Select(argument => From(argument, Property.Nonnegative, Interval.Nonnegative)),
             .. atom.Operands.Select(argument => From(argument, Property.Nonpositive, Interval.Nonpositive)),
-            .. atom.Laws.Where(law => law.Gives == sign).Select(law => Conditions(atom, law))]);
+            .. atom.Rules.Where(rule => rule.Gives == sign).Select(rule => Conditions(atom, rule))]);
     }
 }

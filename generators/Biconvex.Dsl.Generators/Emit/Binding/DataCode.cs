@@ -5,20 +5,13 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// <summary>The code that reaches data, and slices and entries of anything, while binding.</summary>
 internal static class DataCode
 {
-    public static bool IsData(Expr expr) => expr switch
-    {
-        Slice slice => IsData(slice.Source),
-        Entry entry => IsData(entry.Source),
-        _ => expr is Data or Constant,
-    };
-
     /// <summary>A <c>double</c> or a <c>DataView</c>, not yet checked to be finite.</summary>
     public static string Of(Expr data) => data switch
     {
         Constant constant => Spelling.Number(constant.Value),
         Data { Shape: Shape.Scalar } scalar => scalar.Code.Text,
         Data tensor => $"Bcx::DataView.Of({tensor.Code.Text}, {Name(tensor)})",
-        Entry entry => Of(entry.Source) + At(entry.Row, entry.Column, entry.Origin),
+        Entry entry => Of(entry.Source) + At(entry),
         _ => Of(((Slice)data).Source) + Sliced((Slice)data),
     };
 
@@ -27,13 +20,17 @@ internal static class DataCode
 
     public static string Name(Expr expr) => Spelling.Quoted(expr.Origin.Text);
 
-    public static string At(Code row, Code? column, Origin origin) => $".At({row.Text}, {column?.Text ?? "0"}, {Spelling.Quoted(origin.Text)})";
+    public static string At(Entry entry) => $".At({entry.Row.Text}, {entry.Column?.Text ?? "0"}, {Name(entry)})";
 
     /// <summary>The call that takes this slice of a <c>View</c> or a <c>DataView</c>.</summary>
     public static string Sliced(Slice slice) => slice.Kind switch
     {
         SliceKind.AsColumn => "",
         SliceKind.Transpose or SliceKind.Diagonal => $".{slice.Kind}()",
+        SliceKind.Repeat => $".Repeat({slice.Arguments[0].Text})",
+        SliceKind.WithoutFirst => ".Trim(first: true)",
+        SliceKind.WithoutLast => ".Trim(first: false)",
+        SliceKind.Square => $".Square({Name(slice)})",
         _ => $".{slice.Kind}({string.Join(", ", slice.Arguments.Select(argument => argument.Text))}, {Name(slice)})",
     };
 }

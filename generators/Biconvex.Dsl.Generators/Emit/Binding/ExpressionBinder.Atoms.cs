@@ -1,118 +1,92 @@
 using Biconvex.Dsl.Generators.Atoms;
-using Biconvex.Dsl.Generators.Derivatives;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
+// Each kind of atom. Nothing here knows any one atom.
 internal sealed partial class ExpressionBinder
 {
-    private Formula Applied(Apply apply)
+    private Formula Applied(Apply call) => call.Atom.Expand(call, Share) is { } expansion ? Formula(expansion) : call.Atom switch
     {
-        var (x, origin) = (apply.Arguments[0], apply.Origin);
-        if (AtomTable.Of(apply.Atom).Calculus is { } calculus)
-            return Smooth(apply, calculus);
-        switch (apply.Atom)
-        {
-            case Atom.Max when apply.Arguments.Any(argument => argument is Constant { Value: 0 }):
-                return Applied(apply with { Atom = Atom.Pos, Arguments = [apply.Arguments[x is Constant { Value: 0 } ? 1 : 0]] });
-            case Atom.Abs or Atom.Pos or Atom.Max:
-                return new Leaf(KinkEach(apply.Atom, Arguments(apply), origin));
-            case Atom.Min:
-                var negated = Arguments(apply).Select(argument => steps.Compute(new Minus(new Leaf(argument)), origin, "Negated"));
-                return new Minus(new Leaf(KinkEach(Atom.Max, [.. negated], origin)));
-            case Atom.MinEntry:
-                return new Minus(Applied(apply with { Atom = Atom.MaxEntry, Arguments = [new Negation(x, x.Origin)] }));
-            case Atom.Diff:
-                var entries = regions.Settle(View(x));
-                return new Plus(new Leaf(Then(entries, ".Trim(first: true)")), new Minus(new Leaf(Then(entries, ".Trim(first: false)"))));
-            case Atom.OuterProduct:
-                var (u, v) = (regions.Settle(View(x)), regions.Settle(View(apply.Arguments[1])));
-                return new Times(new Leaf(Then(u, $".Repeat({v.Binding}.Rows)")), new Leaf(Then(v, $".Repeat({u.Binding}.Rows).Transpose()")));
-            default:
-                return new Leaf(Reduced(apply));
-        }
-    }
+        SmoothAtom atom => Smooth(atom, call),
+        NonsmoothAtom atom => Nonsmooth(atom, call),
+        SummingAtom atom => new Leaf(Summed(atom, call)),
+        KernelAtom atom => new Leaf(Kernel(atom, call)),
+        _ => throw new ArgumentException($"{call.Atom} is of no known kind.", nameof(call)),
+    };
 
-    private Operand Reduced(Apply apply)
+    /// <summary>Computes a vector or matrix once, as a local.</summary>
+    private LocalRef Share(Expr tensor)
     {
-        var (x, origin) = (apply.Arguments[0], apply.Origin);
-        Operand Total(Formula formula) => steps.Compute(formula, origin, origin.Text, Reduction.Total);
-        Formula Each(Atom atom) => Applied(new(atom, [x], x.Shape, x.Origin));
-        switch (apply.Atom)
-        {
-            case Atom.Sum:
-                return Total(Formula(x));
-            case Atom.SumSquares:
-                return Total(Each(Atom.Square));
-            case Atom.SumAbs:
-                return Total(Each(Atom.Abs));
-            case Atom.Dot:
-                return Total(Multiply(Small(x), Small(apply.Arguments[1]), origin));
-            case Atom.Trace:
-                return Total(new Leaf(Then(View(x), $".Square({DataCode.Name(apply)}).Diagonal()")));
-            case Atom.QuadForm:
-                var shared = Tree.IsData(x) ? x : Share(x);
-                return Total(new Times(Formula(shared), new Leaf(MatrixProduct(apply.Arguments[1], shared, origin))));
-            case Atom.RowSums or Atom.ColumnSums:
-                return steps.Compute(Formula(x), origin, "Sums", apply.Atom == Atom.RowSums ? Reduction.RowSums : Reduction.ColumnSums);
-            case Atom.Convolve:
-                return steps.Convolve(View(x), View(apply.Arguments[1]), origin);
-            case Atom.LogSumExp:
-                return steps.LogSumExp(View(x), origin);
-            default:
-                var all = apply.Atom == Atom.MaxEigenvalue ? Then(View(x), $".Square({DataCode.Name(apply)})") : View(x);
-                var call = $"bcx.KinkOfAll({KindOf(apply.Atom)}, {all.Binding}, {Spelling.Mask(all.Blocks)}, {DataCode.Name(apply)}";
-                return steps.Kinks(OperandKind.Slot, call, all.Blocks, origin);
-        }
-    }
-
-    /// <summary>Computes a vector once, as a local.</summary>
-    private LocalRef Share(Expr vector)
-    {
-        var (view, name) = (View(vector), regions.Temporary(vector.Origin.Text));
-        regions.Code.Line($"Bcx::View {name} = {view.Binding};");
+        var view = View(tensor);
+        var name = regions.InLocal(view);
         dependencies.Widen(name, view.Blocks);
-        return new(new(name, vector.Shape), vector.Origin);
+        return new(new(name, tensor.Shape), tensor.Origin);
     }
 
-    /// <summary>An argument that has a domain gets slots, so that the solver can keep it there.</summary>
-    private Call Smooth(Apply apply, Calculus calculus)
+    /// <summary>An argument that has a domain constraint gets slots, so that the solver can keep it there.</summary>
+    private AtomCall Smooth(SmoothAtom atom, Apply call)
     {
-        var arguments = apply.Arguments.Select(argument => Curved(Formula(argument), argument.Origin)).ToArray();
-        var exponent = apply.Atom == Atom.Pow ? apply.Arguments[1] : null;
-        if (exponent is Constant { Value: var power } && power == Math.Floor(power))
-            return new(calculus, arguments);
-        foreach (var index in calculus.Guarded.Where(index => arguments[index].Blocks != 0))
+        var arguments = call.Arguments.Select(argument => Curved(Formula(argument), argument.Origin)).ToArray();
+        var domain = atom.Domain(call);
+        foreach (var (index, condition) in domain.Where(constraint => arguments[constraint.Argument].Blocks != 0))
         {
-            var guarded = regions.Settle(InSlots(arguments[index], apply.Arguments[index].Origin, apply.Arguments[index].Origin.Text));
-            var condition = exponent is Data data ? $"if (!double.IsInteger({data.Code.Text})) " : "";
-            regions.Code.Line($"{condition}bcx.Guard({guarded.Binding});");
-            arguments[index] = new Leaf(guarded);
+            var slots = regions.Settle(InSlots(arguments[index], call.Arguments[index].Origin, atom.Name + "Argument"));
+            regions.Code.Line($"{(condition is null ? "" : $"if ({condition}) ")}bcx.Guard({slots.Binding});");
+            arguments[index] = new Leaf(slots);
         }
-        return new(calculus, arguments);
+        return new(atom, hasDomain: domain.Length > 0, arguments);
+    }
+
+    /// <summary>The runtime's atoms are convex, so a concave f is computed as −g(−x).</summary>
+    private Formula Nonsmooth(NonsmoothAtom atom, Apply call)
+    {
+        var isConcave = atom.Curvature == Convexity.Concave;
+        Operand[] arguments;
+        if (atom.Reads == Reads.EachEntry)
+        {
+            arguments = OfOneSize(call);
+            if (isConcave)
+                arguments = [.. arguments.Select(argument => steps.Compute(new Minus(new Leaf(argument)), call.Origin))];
+        }
+        else
+        {
+            var x = call.Arguments[0];
+            var entries = View(isConcave ? new Negation(x, x.Origin) : x);
+            arguments = [atom.Reads == Reads.SquareMatrix ? Then(entries, $".Square({DataCode.Name(call)})") : entries];
+        }
+        var value = new Leaf(steps.Nonsmooth(atom, arguments, call.Origin));
+        return isConcave ? new Minus(value) : value;
+    }
+
+    private Operand Summed(SummingAtom atom, Apply call)
+    {
+        var entries = Formula(call.Arguments[0]);
+        return steps.Compute(entries, call.Origin, $"{atom.Name}Of{entries.Name}", atom.Reduction);
+    }
+
+    private Operand Kernel(KernelAtom atom, Apply call)
+    {
+        var kind = call.Shape == Shape.Scalar ? OperandKind.Slot : OperandKind.View;
+        return steps.Kernel(atom, [.. call.Arguments.Select(View)], kind, atom.Name, call.Origin);
     }
 
     /// <summary>The slots of one argument, or of two brought to one size.</summary>
-    private Operand[] Arguments(Apply apply)
+    private Operand[] OfOneSize(Apply call)
     {
-        var arguments = apply.Arguments.Select(argument => regions.Settle(Slots(argument))).ToArray();
+        Operand[] arguments = [.. call.Arguments.Select(argument => regions.Settle(Slots(argument, call.Atom.Name + "Argument")))];
         if (arguments.Length == 1)
             return arguments;
-        var (shaped, blocks) = (arguments.FirstOrDefault(argument => argument.Kind == OperandKind.View), dependencies.Of(apply));
-        return [.. arguments.Select((argument, i) => shaped is null
-            ? argument with { Binding = $"bcx.UnlessInfinite({argument.Binding}, {arguments[1 - i].Binding})", Blocks = blocks }
-            : argument.Kind == OperandKind.View
-                ? Then(argument, $".Like({shaped.Binding}, {DataCode.Name(apply)})")
-                : argument with { Kind = OperandKind.View, Binding = $"{shaped.Binding}.Fill({argument.Binding})" })];
+        var shaped = arguments.FirstOrDefault(argument => argument.Kind == OperandKind.View);
+        return [.. arguments.Select((argument, i) => (shaped, argument.Kind) switch
+        {
+            (null, _) => argument with
+            {
+                Binding = $"bcx.UnlessInfinite({argument.Binding}, {arguments[1 - i].Binding})",
+                Blocks = dependencies.Of(call),
+            },
+            (_, OperandKind.View) => Then(argument, $".Like({shaped.Binding}, {DataCode.Name(call)})"),
+            _ => argument with { Kind = OperandKind.View, Binding = $"{shaped.Binding}.Fill({argument.Binding})" },
+        })];
     }
-
-    private Operand KinkEach(Atom atom, Operand[] arguments, Origin origin)
-    {
-        var (kind, blocks) = (arguments[0].Kind, arguments.Aggregate(0UL, (all, argument) => all | argument.Blocks));
-        var method = kind == OperandKind.View ? "KinkEach" : "Kink";
-        var second = arguments.Length > 1 ? arguments[1].Binding : "null";
-        return steps.Kinks(kind, $"bcx.{method}({KindOf(atom)}, {arguments[0].Binding}, {second}, {Spelling.Mask(blocks)}", blocks, origin);
-    }
-
-    private static string KindOf(Atom atom) => "Bcx::KinkKind." + AtomTable.Of(atom).Kink;
 }

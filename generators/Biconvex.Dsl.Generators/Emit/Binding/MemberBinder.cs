@@ -10,7 +10,9 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// <param name="Regions">All its regions.</param>
 internal sealed record BoundMember(Member Member, SourceWriter Code, Region? Root, List<Region> Regions);
 
-/// <summary>Writes a member's statements again as binding code, in which a local holds the slots of its value.</summary>
+/// <summary>
+/// Writes a member's control flow and assignments again as binding code, in which a local holds the slots of its value.
+/// </summary>
 internal sealed class MemberBinder
 {
     private readonly Member _member;
@@ -18,144 +20,200 @@ internal sealed class MemberBinder
     private readonly RegionBuilder _regions;
     private readonly StepBuilder _steps;
     private readonly ExpressionBinder _expressions;
+    private readonly RuntimeCalls _calls;
+
+    /// <summary>The sums that the loops around this point only add to.</summary>
     private readonly HashSet<Local> _accumulators = [];
+
+    /// <summary>The locals that are known to hold the constant 0 at this point.</summary>
+    private readonly HashSet<Local> _zeros = [];
 
     /// <summary>The labels, outside the statement being bound, that it may jump to.</summary>
     private readonly HashSet<string> _exits = [];
 
-    private MemberBinder(Model model, Member member, NameScope regionNames)
+    private MemberBinder(Model model, Member member, NameScope classNames)
     {
-        (_member, _dependencies, _regions) = (member, new(model, member), new(member.Name, regionNames));
+        var terms = Tree.Flatten(member.Body).OfType<OpenTerm>().ToDictionary(open => open.Term);
+        _member = member;
+        _dependencies = new(model, member);
+        _regions = new(model, classNames, terms.Keys);
         _steps = new(_regions);
-        _expressions = new(model, _dependencies, _regions, _steps);
+        _expressions = new(model, terms, _dependencies, _regions, _steps);
+        _calls = new(member, _expressions);
     }
 
     private SourceWriter Code => _regions.Code;
 
-    public static BoundMember Bind(Model model, Member member, NameScope regionNames)
+    public static BoundMember Bind(Model model, Member member, NameScope classNames)
     {
-        var binder = new MemberBinder(model, member, regionNames);
-        var root = binder._regions.Root(() => binder.Bind(member.Body));
+        var binder = new MemberBinder(model, member, classNames);
+        var root = binder._regions.Root(member.Name, () => binder.Bind(member.Body));
         return new(member, binder.Code, root, binder._regions.Regions);
     }
+
+    private static string TypeOf(Local local) =>
+        local.IsCells ? "Bcx::Cells" : local.Shape == Shape.Scalar ? "int" : "Bcx::View";
+
+    /// <summary>Whether a statement gives a local its first value, so that one line can declare and set it.</summary>
+    private static bool Initialises(Statement next, Local local) =>
+        next is Assign or NewCells && Tree.Target(next) == local && !Tree.Reads(next).Contains(local.Name);
 
     private void Bind(EquatableArray<Statement> body)
     {
         List<string> exits = [.. _exits];
-        foreach (var statement in body)
+        for (var i = 0; i < body.Count; i++)
         {
             _exits.Clear();
             _regions.Forget();
             _regions.MakeRoom();
-            Bind(statement);
+            var type = "";
+            if (body[i] is Declare { Local: var local } && i + 1 < body.Count && Initialises(body[i + 1], local))
+            {
+                type = TypeOf(local) + " ";
+                i++;
+            }
+            MapNextLine(body[i]);
+            Bind(body[i], type);
             if (_exits.Count > 0)
                 _regions.Continue();
             exits.AddRange(_exits);
         }
+        Code.MapNextLine(null);
         _exits.UnionWith(exits);
     }
 
-    private void Bind(Statement statement)
+    /// <summary>A debugger stops at the first line of a statement, and a stack trace names it for all the rest.</summary>
+    private void MapNextLine(Statement statement) =>
+        Code.MapNextLine(statement is not (Declare or Labeled or OpenTerm) && Tree.OriginOf(statement).Id is >= 0 and var id ? id : null);
+
+    /// <param name="statement">What is bound.</param>
+    /// <param name="type">What comes before the local that it sets, if it declares that too.</param>
+    private void Bind(Statement statement, string type)
     {
         switch (statement)
         {
-            case CountedLoop loop:
-                var end = _regions.Temporary("End");
-                var header = $"for (int {loop.Counter} = {loop.Start.Text}, {end} = {loop.End.Text}; {loop.Counter} < {end}; {loop.Counter}++)";
-                BindLoop(header, loop.Body, $"the loop over {loop.Counter}", $"{loop.Counter.TrimStart('@')} =", loop.Counter);
-                break;
-            case Loop loop:
-                var count = _regions.Temporary("Item");
-                Code.Line($"long {count} = -1;");
-                BindLoop(loop.Header.Text, loop.Body, $"the loop over {string.Join(", ", loop.Names)}", "item", count, $"{count}++;");
+            case CountedLoop or Loop:
+                BindLoop(statement);
                 break;
             case Branch branch:
-                Code.Block($"if ({branch.Condition.Text})", () => _regions.Repeated($"a branch of {_member.Name}", () => Bind(branch.Then)));
-                if (branch.Else.Count > 0)
-                    Code.Block("else", () => _regions.Repeated($"the other branch of {_member.Name}", () => Bind(branch.Else)));
+                BindBranch(branch);
                 break;
             case Labeled labeled:
                 Code.Block(null, () => _regions.Scoped(() => Bind(labeled.Body)));
                 Code.Line($"{labeled.Label}: ;");
                 _exits.Remove(labeled.Label);
+                ForgetWrites(labeled.Body);
                 break;
             case Exit exit:
                 Code.Line($"goto {exit.Label};");
                 _exits.Add(exit.Label);
                 break;
+            case DataStatement data:
+                Code.Line(data.Code.Text);
+                break;
+            case Declare { Local: var local }:
+                Code.Line($"{TypeOf(local)} {local.Name} = default;");
+                break;
             case Assign assign when _accumulators.Contains(assign.Target):
-                _steps.AddTo(SlotOf(assign.Target), _expressions.Formula(Accumulators.Increment(assign)!), assign.Value.Origin);
+                var increment = _expressions.Formula(Accumulators.Increment(assign)!);
+                _steps.AddTo(SlotOf(assign.Target), increment, assign.Value.Origin);
+                break;
+            case Assign { Target.IsCells: false } assign:
+                Set(type, assign.Target, _expressions.Slots(assign.Value, Spelling.NameAfter(assign.Target.Name)));
+                if (assign.Value is Constant { Value: 0 })
+                    _zeros.Add(assign.Target);
                 break;
             default:
-                Code.Line(Simple(statement));
+                Code.Line(type + _calls.For(statement));
                 break;
         }
     }
 
-    private string Simple(Statement statement) => statement switch
+    private void Set(string type, Local local, Operand value)
     {
-        DataStatement data => data.Code.Text,
-        Declare { Local: var local } => $"{(local.IsCells ? "Bcx::Cells" : local.Shape == Shape.Scalar ? "int" : "Bcx::View")} {local.Name} = default;",
-        Assign { Target.IsCells: true, Value: LocalRef { Local.IsCells: true } other } alias => $"{alias.Target.Name} = {other.Local.Name};",
-        Assign { Target.IsCells: true } copy => $"{copy.Target.Name} = bcx.Cells({Slots(copy.Value)});",
-        Assign assign => $"{assign.Target.Name} = {Slots(assign.Value, assign.Target.Name)};",
-        NewCells cells => $"{cells.Target.Name} = bcx.Cells({cells.Rows.Text}, {cells.Columns?.Text ?? "1"});",
-        Store store =>
-            $"{store.Target.Name}.Set({store.Row.Text}, {store.Column?.Text ?? "0"}, {Slots(store.Value, store.Target.Name)}, {Spelling.Quoted(store.Origin.Text)});",
-        Append append => $"{append.Target.Name}.Append({Slots(append.Value, append.Target.Name)});",
-        Result result => $"bcx.EndObjective({Slots(result.Value, "Result")}, maximize: {Spelling.Bool(_member.Role == Role.Maximize)});",
-        Constrain constrain => Rows(constrain),
-        Require require => Check(require),
-        OpenTerm open => $"var {open.Term} = bcx.Open<Bcx::{open.TermType}>();",
-        _ => Extend((ExtendTerm)statement),
-    };
+        Code.Line($"{type}{local.Name} = {value.Binding};");
+        _regions.Track(local.Name, value.Binding);
+        _zeros.Remove(local);
+    }
 
-    private string Slots(Expr expr, string? hint = null) => _expressions.Slots(expr, hint).Binding;
-
-    private Operand SlotOf(Local local) => new(OperandKind.Slot, local.Name, _dependencies.Of(local.Name), local.Name);
-
-    /// <summary>A sum that the loop only adds to gets a fresh slot, so that whatever read it before keeps its value.</summary>
-    private void BindLoop(string header, EquatableArray<Statement> body, string source, string counterName, string counter, string? advance = null)
+    /// <summary>Called where paths meet: what a body may have assigned is no longer known.</summary>
+    private void ForgetWrites(IEnumerable<Statement> body)
     {
-        var sums = Accumulators.Of(body).Where(_accumulators.Add).ToList();
-        foreach (var sum in sums)
-            Code.Line($"{sum.Name} = {_steps.Compute(new Leaf(SlotOf(sum)), new(-1, $"{sum.Name}, before {source}"), sum.Name).Binding};");
+        foreach (var local in Tree.Flatten(body).Select(Tree.Target).OfType<Local>().Except(_accumulators))
+        {
+            _regions.Track(local.Name, null);
+            _zeros.Remove(local);
+        }
+    }
+
+    private Operand SlotOf(Local local) =>
+        new(OperandKind.Slot, local.Name, _dependencies.Of(local.Name), Spelling.NameAfter(local.Name), local.Name);
+
+    private void BindBranch(Branch branch)
+    {
+        void Arm(string header, string suffix, string which, EquatableArray<Statement> body)
+        {
+            Code.Block(header, () => _regions.Nested(suffix, $"{which} branch of {_member.Name}", isLoop: false, () => Bind(body)));
+            ForgetWrites(body);
+        }
+
+        var condition = branch.Condition.Text;
+        if (branch is { Then: [], Else: [] })
+            Code.Line($"bool {_regions.Temporary("Condition")} = {condition};");
+        if (branch.Then.Count > 0)
+            Arm($"if ({condition})", "If", "a", branch.Then);
+        if (branch.Else.Count > 0)
+            Arm(branch.Then.Count > 0 ? "else" : $"if (!({condition}))", "Else", "the other", branch.Else);
+    }
+
+    private void BindLoop(Statement loop)
+    {
+        EquatableArray<Statement> body = [.. Tree.Children(loop)];
+        var names = Tree.Writes(loop).Select(name => name.TrimStart('@')).ToList();
+        var source = names.Count == 0 ? "a loop" : $"the loop over {string.Join(", ", names)}";
+        var sums = Accumulators.Of(body).FindAll(_accumulators.Add);
+        sums.ForEach(sum => StartSum(sum, source));
+        ForgetWrites(body);
+
+        var (header, counter, label) = Header(loop);
+        MapNextLine(loop);
         Code.Block(header, () =>
         {
-            if (advance is not null)
-                Code.Line(advance);
-            Code.Block("try", () => _regions.Repeated($"{source} in {_member.Name}", () => Bind(body)));
+            if (loop is Loop)
+                Code.Line($"{counter}++;");
+            if (body.Count == 0)
+                return;
+            var suffix = names.Count == 0 ? "Loop" : "Per" + Spelling.NameAfter(names[0]);
+            Code.Block("try", () => _regions.Nested(suffix, $"{source} in {_member.Name}", isLoop: true, () => Bind(body)));
+
+            // The filter catches nothing: it adds the counter to the message about bad data.
             var fault = _regions.Temporary("Fault");
-            Code.Line($"catch (Sys::Exception {fault}) when (Bcx::Binder.Note({fault}, {Spelling.Quoted(counterName)}, {counter})) {{ throw; }}");
+            var note = $"Bcx::Binder.Note({fault}, {Spelling.Quoted(label)}, {counter})";
+            Code.Line($"catch (Sys::Exception {fault}) when ({note}) {{ throw; }}");
         });
+        ForgetWrites(body);
         _accumulators.ExceptWith(sums);
     }
 
-    /// <summary>A side that is data is kept beside the row, so that a bound needs no step and may be infinite.</summary>
-    private string Rows(Constrain row)
+    /// <summary>A sum that a loop only adds to gets a fresh slot, so that whatever read it before keeps its value.</summary>
+    private void StartSum(Local sum, string loop)
     {
-        var (value, limit, isPositive) = (row.Left, row.Right, row.Relation != Relation.AtLeast);
-        if (row.Relation == Relation.Semidefinite)
-            value = new Apply(Atom.MaxEigenvalue, [new Negation(value, value.Origin)], Shape.Scalar, row.Origin);
-        else if (Tree.IsData(value) && !Tree.IsData(limit))
-            (value, limit, isPositive) = (limit, value, !isPositive);
-        else if (!Tree.IsData(limit))
-            (value, limit) = (new Addition([value, new Negation(limit, limit.Origin)], value.Shape > limit.Shape ? value.Shape : limit.Shape, row.Origin), new Constant(0, row.Origin));
-        var kind = $"isEquality: {Spelling.Bool(row.Relation == Relation.Equal)}, isDomain: {Spelling.Bool(row.IsDomain)}";
-        return $"bcx.Row({Slots(value, "Row")}, {Spelling.Sign(isPositive)}, {DataCode.Of(limit)}, {kind}, {DataCode.Name(limit)});";
+        var before = SlotOf(sum);
+        Formula start = _zeros.Contains(sum) ? 0 : new Leaf(before with { Name = before.Name + "Before" });
+        Set("", sum, _steps.Compute(start, new(-1, $"{sum.Name}, before {loop}"), before.Name, alsoBlocks: before.Blocks));
     }
 
-    private static string Check(Require require)
+    /// <summary>A loop's first line, what counts its passes, and what a message calls that count.</summary>
+    private (string Header, string Counter, string Label) Header(Statement statement)
     {
-        var method = require.Condition is Condition.Nonnegative or Condition.Nonpositive ? "Sign" : "Semidefinite";
-        var sign = Spelling.Sign(require.Condition is Condition.Nonnegative or Condition.PositiveSemidefinite);
-        return $"if (bcx.ChecksProof) Bcx::DataConditions.{method}({DataCode.Of(require.Value)}, {sign}, {DataCode.Name(require.Value)}, {Spelling.Quoted(require.Reason)});";
-    }
-
-    private string Extend(ExtendTerm extend)
-    {
-        var operands = extend.Operands.Select(operand =>
-            !Tree.IsData(operand) ? Slots(operand) : operand.Shape == Shape.Scalar ? DataCode.Finite(operand) : $"{DataCode.Of(operand)}, {DataCode.Name(operand)}");
-        return $"{extend.Term}.{extend.Method}({string.Join(", ", ["bcx", .. extend.Indices.Select(index => index.Text), .. operands])});";
+        if (statement is CountedLoop { Counter: var i } loop)
+        {
+            var end = _regions.Temporary("End");
+            return ($"for (int {i} = {loop.Start.Text}, {end} = {loop.End.Text}; {i} < {end}; {i}++)", i, $"{i.TrimStart('@')} =");
+        }
+        var item = _regions.Temporary("Item");
+        Code.MapNextLine(null);
+        Code.Line($"long {item} = -1;");
+        return (((Loop)statement).Header.Text, item, "item");
     }
 }

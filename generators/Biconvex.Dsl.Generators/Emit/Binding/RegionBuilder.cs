@@ -1,54 +1,92 @@
-using Biconvex.Dsl.Generators.Derivatives;
+using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
-/// <summary>Writes a member's binding code, and in step with it gathers the regions whose tables that code fills.</summary>
-internal sealed class RegionBuilder(string member, NameScope regionNames)
+/// <summary>How binding code and a pass each reach a field of a region.</summary>
+internal readonly record struct FieldAccess(string InBinding, string InPass);
+
+/// <summary>Writes a member's binding code, and in step with it gathers the regions that this code fills.</summary>
+internal sealed class RegionBuilder
 {
-    private readonly Dictionary<string, string> _held = [];
-    private readonly NameScope _temporaries = new();
+    /// <summary>A deeper region goes on under the name of the one around it, with a number.</summary>
+    private const int MaxNameLength = 48;
+
+    private readonly NameScope _classNames, _bindingNames;
+
+    /// <summary>Binding code that equals a field, and the field's region; null for the slots of a variable.</summary>
+    private readonly Dictionary<string, (Region? Region, string InPass)> _stored = [];
+
+    /// <summary>Binding code that has been copied to the present region within the present statement.</summary>
+    private readonly Dictionary<string, string> _copied = [];
+
+    /// <summary>Fills the line that comes before a region's binding code, which only a region with steps gets.</summary>
+    private readonly Dictionary<Region, Action<string>> _openings = [];
+
     private Frame _frame = null!;
 
-    public SourceWriter Code { get; } = new();
+    /// <param name="model">Its variables are in reach of every pass.</param>
+    /// <param name="classNames">The members of the generated class.</param>
+    /// <param name="taken">Locals of the binding method that begin with <c>bcx</c>.</param>
+    public RegionBuilder(Model model, NameScope classNames, IEnumerable<string> taken)
+    {
+        _classNames = classNames;
+        _bindingNames = new(["bcx", "bcxModel", .. taken]);
+        foreach (var slots in model.Variables.Select(CompiledEmitter.SlotsOf))
+            _stored["bcxModel." + slots] = (null, slots);
+    }
 
-    /// <summary>Those that have steps, each after the ones inside it; so the member's own, if it has any, is last.</summary>
+    public SourceWriter Code { get; } = new(isUserCode: true);
+
+    /// <summary>Those that have steps, each before the ones inside it.</summary>
     public List<Region> Regions { get; } = [];
 
-    private Region Current => _frame.Continuation?.Region ?? _frame.Region;
+    private Region Current => _frame.Continuation ?? _frame.Region;
+
+    public static string TypeOf(OperandKind kind) => kind switch
+    {
+        OperandKind.Slot => "int",
+        OperandKind.View => "Bcx::View",
+        _ => "double",
+    };
 
     /// <summary>Binds the whole member. Returns its region, or null if it has no steps.</summary>
-    public Region? Root(Action body)
+    public Region? Root(string member, Action body)
     {
-        var root = Open(member);
-        _frame = new(root.Region);
-        Fill(body);
-        return Keep(root, $"bcxModel.{root.Region.Name}Extent") ? root.Region : null;
+        var stem = Spelling.NameAfter(member);
+        var root = Open(stem, member, repeats: false);
+        Fill(new(root, stem), body);
+        if (root.Steps.Count == 0)
+            return null;
+        Close(root);
+        if (root.Fields.Count > 0)
+            _openings[root]($"ref var {root.InBinding} = ref bcxModel.{root.Storage};");
+        return root;
     }
 
-    /// <summary>Binds a body that runs any number of times, in a region of its own.</summary>
-    public void Repeated(string source, Action body)
+    /// <summary>Binds the body of a loop or of a branch, in a region of its own.</summary>
+    /// <param name="suffix">Ends its name.</param>
+    /// <param name="source">Where it stands, for comments.</param>
+    /// <param name="isLoop">Whether it may run more often than the code around it.</param>
+    /// <param name="body">Binds its statements.</param>
+    public void Nested(string suffix, string source, bool isLoop, Action body)
     {
-        var (outer, parent, inner) = (_frame, Current, Open(source));
-        _frame = new(inner.Region);
-        Fill(body);
-        _frame = outer;
-        Attach(inner, parent);
+        var stem = _frame.Stem.Length < MaxNameLength ? _frame.Stem + suffix : _frame.Stem;
+        var inner = Open(stem, source, isLoop || Current.Repeats);
+        Fill(new(inner, stem), body);
+        Attach(inner, Current);
     }
 
-    /// <summary>Binds a body that runs once but has a scope of its own, which the regions opened in it do not outlive.</summary>
-    public void Scoped(Action body)
-    {
-        var outer = _frame;
-        _frame = new(Current);
-        Fill(body);
-        _frame = outer;
-    }
+    /// <summary>Binds a body that runs once but has a scope of its own, which regions opened in it do not outlive.</summary>
+    public void Scoped(Action body) => Fill(new(Current, _frame.Stem), body);
 
     /// <summary>Goes on in a new region, because what follows may be jumped over or the present one is full.</summary>
     public void Continue()
     {
         CloseContinuation();
-        _frame.Continuation = Open($"the rest of {_frame.Region.Source}");
+        var (region, stem) = (_frame.Region, _frame.Stem);
+        _frame.Continuation = region is { Repeats: true, Steps: [] }
+            ? Open(stem, region.Source, repeats: true)
+            : Open(stem + "Rest", $"the rest of {region.Source}", region.Repeats);
     }
 
     /// <summary>Called before each step, and so before its fields are added.</summary>
@@ -60,65 +98,77 @@ internal sealed class RegionBuilder(string member, NameScope regionNames)
 
     public void Add(Step step) => Current.Steps.Add(step);
 
-    /// <summary>Stores an operand in the present row, unless a pass can reach it already. Returns how a pass reads it.</summary>
+    /// <summary>Stores an operand in the present region, unless a pass can reach it already. Returns how it does.</summary>
     public string Hold(Operand operand)
     {
-        if (operand.Kind == OperandKind.Literal)
-            return operand.Binding;
-        if (FieldOf(operand.Binding, "bcxModel.") is { } variable)
-            return variable;
-        if (FieldOf(operand.Binding, Current.Row + ".") is { } own)
-            return "d." + own;
-        if (!_held.TryGetValue(operand.Binding, out var held))
-            _held[operand.Binding] = held = Field(TypeOf(operand.Kind), operand.Hint, operand.Binding).InPass;
-        return held;
+        if (_stored.TryGetValue(operand.Binding, out var stored) && (stored.Region is not { Repeats: true } || stored.Region == Current))
+            return stored.InPass;
+        if (!_copied.TryGetValue(operand.Binding, out var copy))
+            _copied[operand.Binding] = copy = Field(TypeOf(operand.Kind), operand.Name, operand.Source, operand.Binding).InPass;
+        return copy;
     }
 
-    /// <summary>Adds a field to the present row and, given a value, sets it.</summary>
-    public (string InBinding, string InPass) Field(string type, string hint, string? value = null)
+    /// <summary>Adds a field to the present region and, given a value, sets it.</summary>
+    public FieldAccess Field(string type, string name, string source, string? value = null)
     {
-        var name = Current.AddField(type, hint);
+        var access = AddField(Current, type, name, source);
+        _stored[access.InBinding] = (Current, access.InPass);
         if (value is not null)
-            Code.Line($"{Current.Row}.{name} = {value};");
-        return ($"{Current.Row}.{name}", $"d.{name}");
+            Code.Line($"{access.InBinding} = {value};");
+        return access;
+    }
+
+    /// <summary>Notes what a local of the binding code holds from now on; null if that is not known.</summary>
+    public void Track(string local, string? value)
+    {
+        if (value is not null && _stored.TryGetValue(value, out var stored))
+            _stored[local] = stored;
+        else
+            _stored.Remove(local);
     }
 
     /// <summary>Evaluates an operand's code now, so that it may be mentioned any number of times.</summary>
-    public Operand Settle(Operand operand)
+    public Operand Settle(Operand operand) => _stored.ContainsKey(operand.Binding) || Spelling.IsIdentifier(operand.Binding)
+        ? operand
+        : operand with { Binding = InLocal(operand) };
+
+    /// <summary>Declares a local of the binding code that holds an operand, and returns its name.</summary>
+    public string InLocal(Operand operand)
     {
-        if (operand.Kind == OperandKind.Literal || !operand.Binding.Contains('('))
-            return operand;
-        var name = Temporary(operand.Hint);
+        var name = Temporary(operand.Name);
         Code.Line($"{TypeOf(operand.Kind)} {name} = {operand.Binding};");
-        return operand with { Binding = name };
+        Track(name, operand.Binding);
+        return name;
     }
 
-    public string Temporary(string hint) => _temporaries.Claim("bcx_" + Spelling.NameAfter(hint));
+    /// <summary>A name for a local of the binding code. None of the user's begins as it does.</summary>
+    public string Temporary(string name) => _bindingNames.Claim("bcx" + name);
 
     /// <summary>Called between statements, after which the same code may yield something else.</summary>
-    public void Forget() => _held.Clear();
+    public void Forget() => _copied.Clear();
 
-    public static string TypeOf(OperandKind kind) => kind switch
+    private static FieldAccess AddField(Region region, string type, string name, string source)
     {
-        OperandKind.Slot => "int",
-        OperandKind.View => "Bcx::View",
-        _ => "double",
-    };
+        name = region.AddField(type, name, source);
+        return new($"{region.InBinding}.{name}", $"{region.InPass}.{name}");
+    }
 
-    private static string? FieldOf(string code, string owner) =>
-        code.StartsWith(owner, StringComparison.Ordinal) && code.IndexOf('.', owner.Length) < 0 ? code.Substring(owner.Length) : null;
-
-    private void Fill(Action body)
+    private Region Open(string stem, string source, bool repeats)
     {
+        Forget();
+        var region = new Region(stem, source, repeats, _classNames, _bindingNames);
+        _openings[region] = Code.Reserve();
+        return region;
+    }
+
+    private void Fill(Frame frame, Action body)
+    {
+        var outer = _frame;
+        _frame = frame;
         body();
         CloseContinuation();
         Forget();
-    }
-
-    private Opened Open(string source)
-    {
-        Forget();
-        return new(new(regionNames.Claim(Spelling.NameAfter(member)), source), Code.Reserve());
+        _frame = outer;
     }
 
     private void CloseContinuation()
@@ -128,36 +178,41 @@ internal sealed class RegionBuilder(string member, NameScope regionNames)
         _frame.Continuation = null;
     }
 
-    private void Attach(Opened inner, Region parent)
+    /// <summary>A region that only runs another is left out, so nested loops and a filter share one table.</summary>
+    private static void Attach(Region inner, Region parent)
     {
-        if (inner.Region.Fields.Count == 0)
-            return;
-        var (name, extent) = (inner.Region.Name, parent.AddField("Bcx::Extent", inner.Region.Name + "Rows"));
-        Keep(inner, $"{parent.Row}.{extent}");
-        var blocks = inner.Region.Blocks | (inner.Region.Steps.Any(step => step.Blocks == 0) ? RegionEmitter.DataBit : 0);
-        parent.Steps.Add(new CallStep(
-            inner.Region.Source, blocks, $"Evaluate{name}(d.{extent}, workspace, changed)", $"Linearize{name}(d.{extent}, workspace, partials)",
-            (blocks, $"Pullback{name}(d.{extent}, workspace, blocks)")));
+        if (inner is { Fields: [], Steps: [NestedStep only] })
+            parent.Steps.Add(only);
+        else if (inner.Steps.Count > 0)
+            parent.Steps.Add(new NestedStep(inner));
     }
 
-    private bool Keep(Opened opened, string extent)
+    /// <summary>Links a region to those inside it, now that it is known which are kept.</summary>
+    private void Close(Region region)
     {
-        var region = opened.Region;
-        if (region.Fields.Count == 0)
-            return false;
-        opened.Declare($"ref var {region.Row} = ref bcxModel.{region.Name}Table.Add(ref {extent});");
         Regions.Add(region);
-        return true;
+        foreach (var inner in region.Steps.OfType<NestedStep>().Select(step => step.Region))
+        {
+            var storage = $"ref var {inner.InBinding} = ref bcxModel.{inner.Storage}";
+            if (inner.Repeats)
+            {
+                var extent = AddField(region, "Bcx::Extent", inner.Name + "Rows", source: "");
+                inner.Extent = extent.InPass;
+                _openings[inner]($"{storage}.Add(ref {extent.InBinding});");
+            }
+            else
+            {
+                var isReached = AddField(inner, "bool", "IsReached", source: "");
+                inner.IsReached = isReached.InPass;
+                _openings[inner]($"{storage};\n{isReached.InBinding} = true;");
+            }
+            Close(inner);
+        }
     }
 
-    /// <summary>A region, and the place for the line that adds its row, which is written only if it gets any steps.</summary>
-    private sealed record Opened(Region Region, Action<string> Declare);
-
-    /// <summary>A body that is being bound. Its continuations are all children of its first region, so they do not nest.</summary>
-    private sealed class Frame(Region region)
+    /// <summary>A body that is being bound. Its continuations are all children of its first region, and do not nest.</summary>
+    private sealed record Frame(Region Region, string Stem)
     {
-        public Region Region => region;
-
-        public Opened? Continuation { get; set; }
+        public Region? Continuation { get; set; }
     }
 }

@@ -1,141 +1,155 @@
-using Biconvex.Dsl.Generators.Derivatives;
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Structure;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
-/// <summary>Adds each kind of step to the present region, with the code that binds it. Each returns where its result is.</summary>
+/// <summary>
+/// Adds each kind of step to the present region, with the code that binds it. Each returns where its result is.
+/// </summary>
 internal sealed class StepBuilder(RegionBuilder regions)
 {
-    private const string ViewType = "Bcx::View";
-
     /// <summary>Computes a formula into slots of its own.</summary>
-    public Operand Compute(Formula formula, Origin origin, string hint, Reduction reduction = Reduction.None, ulong alsoBlocks = 0)
+    /// <param name="formula">What is computed.</param>
+    /// <param name="origin">What the user wrote.</param>
+    /// <param name="name">What holds the result; by default it is named after the formula.</param>
+    /// <param name="reduction">What becomes of the entries.</param>
+    /// <param name="alsoBlocks">Blocks whose change it must follow besides its own.</param>
+    public Operand Compute(
+        Formula formula, Origin origin, string? name = null, Reduction reduction = Reduction.None, ulong alsoBlocks = 0)
     {
         var blocks = formula.Blocks | alsoBlocks;
-        if (!formula.Operands.Any(operand => operand.Kind == OperandKind.View))
+        var (held, first) = Hold(formula, origin);
+        var (kind, slots) = (first, reduction) switch
         {
-            var scalars = Hold(formula, origin);
-            var slot = regions.Field("int", hint, "bcx.Slot()");
-            regions.Add(new ScalarStep(origin.Text, blocks, formula, scalars, slot.InPass, Adds: false));
-            return new(OperandKind.Slot, slot.InBinding, blocks, hint);
-        }
-
-        var held = Hold(formula, origin, out var first);
-        var (kind, slots) = reduction switch
-        {
-            Reduction.Total => (OperandKind.Slot, "bcx.Slot()"),
-            Reduction.RowSums => (OperandKind.View, $"bcx.Slots({first}.Rows, 1)"),
-            Reduction.ColumnSums => (OperandKind.View, $"bcx.Slots({first}.Columns, 1)"),
+            (null, _) or (_, Reduction.Total) => (OperandKind.Slot, "bcx.Slot()"),
+            (_, Reduction.RowSums) => (OperandKind.View, $"bcx.Slots({first}.Rows, 1)"),
+            (_, Reduction.ColumnSums) => (OperandKind.View, $"bcx.Slots({first}.Columns, 1)"),
             _ => (OperandKind.View, $"bcx.Slots({first}.Rows, {first}.Columns)"),
         };
-        var target = regions.Field(RegionBuilder.TypeOf(kind), hint, slots);
-        regions.Add(new MapStep(origin.Text, blocks, formula, held, target.InPass, reduction));
-        return new(kind, target.InBinding, blocks, hint);
+        var (result, target) = Result(kind, name ?? formula.Name, origin, slots, blocks);
+        regions.Add(first is null
+            ? new ScalarStep(origin.Text, blocks, formula, held, target, Adds: false)
+            : new MapStep(origin.Text, blocks, formula, held, target, reduction));
+        return result;
     }
 
     public void AddTo(Operand sum, Formula increment, Origin origin)
     {
-        var held = Hold(increment, origin);
+        var held = Hold(increment, origin).Held;
         regions.Add(new ScalarStep(origin.Text, sum.Blocks, increment, held, regions.Hold(sum), Adds: true));
     }
 
-    public Operand Multiply(Operand left, Operand right, Origin origin) => Bilinear(
-        left, right, origin, "Multiply", (l, r) => $"bcx.Product({l}, {r}, {Spelling.Quoted(origin.Text)})",
-        (y, l, r) => $"workspace.PullLeft({y}, {l}, {r})", (y, l, r) => $"workspace.PullRight({y}, {l}, {r})");
-
-    public Operand Convolve(Operand left, Operand right, Origin origin) => Bilinear(
-        left, right, origin, "Convolve", (l, r) => $"bcx.Convolution({l}, {r})",
-        (y, l, r) => $"workspace.PullConvolve({y}, {l}, {r})", (y, l, r) => $"workspace.PullConvolve({y}, {r}, {l})");
-
-    /// <param name="arguments">Those of one of the binder's products with data.</param>
-    /// <param name="blocks">What the other factor depends on.</param>
-    /// <param name="origin">The product.</param>
-    public Operand MultiplyData(string arguments, ulong blocks, Origin origin)
+    public Operand Kernel(IKernel kernel, Operand[] arguments, OperandKind kind, string name, Origin origin)
     {
+        arguments = [.. arguments.Select(regions.Settle)];
         regions.MakeRoom();
-        var (bound, product) = regions.Field("Bcx::DataProduct", "Product", $"bcx.Product({arguments}, {Spelling.Quoted(origin.Text)})");
-        regions.Add(new CallStep(origin.Text, blocks, $"workspace.Multiply({product})", $"partials.Multiply({product})", (blocks, $"workspace.PullRight({product})")));
-        return new(OperandKind.View, $"{bound}.Result", blocks, "Product");
+        string[] held = [.. arguments.Select(regions.Hold)];
+        string[] symbols = [.. arguments.Select(argument => Mathematics.Of(argument.Source))];
+        var blocks = arguments.Aggregate(0UL, (all, argument) => all | argument.Blocks);
+        var slots = kernel.Allocation([.. arguments.Select(argument => argument.Binding)], Spelling.Quoted(origin.Text));
+        var (result, target) = Result(kind, name, origin, "bcx." + slots, blocks);
+        var gradient = arguments.SelectMany((argument, i) => (GradientLine[])
+        [
+            Explanation(argument.Blocks, symbols[i], kernel.GradientNotation(i, symbols)),
+            new(argument.Blocks, kernel.Pullback(i, target, held)),
+        ]);
+        regions.Add(new CallStep(origin.Text, blocks, $"{kernel.Name}({target}, {string.Join(", ", held)})", [.. gradient]));
+        return result;
     }
 
-    /// <param name="kind">Whether the result is one slot or one for each entry.</param>
-    /// <param name="call">The call to the binder, without its last argument and its closing bracket.</param>
-    /// <param name="blocks">What the arguments depend on.</param>
-    /// <param name="origin">The atom.</param>
-    public Operand Kinks(OperandKind kind, string call, ulong blocks, Origin origin)
+    /// <summary>The product of a matrix of data and another factor, which keeps sparse data sparse.</summary>
+    public Operand MultiplyData(Expr data, Operand other, bool isDataOnLeft, Origin origin)
     {
         regions.MakeRoom();
-        var (bound, kinks) = regions.Field("Bcx::Extent", "Kinks");
-        regions.Add(new CallStep(origin.Text, blocks, $"workspace.Kinks({kinks})", $"partials.Kinks({kinks})", (blocks, $"workspace.PullKinks({kinks})")));
-        return regions.Settle(new(kind, $"{call}, out {bound})", blocks, origin.Text));
-    }
-
-    public Operand LogSumExp(Operand x, Origin origin)
-    {
-        regions.MakeRoom();
-        var held = regions.Hold(x);
-        var (bound, slot) = regions.Field("int", "LogSumExp", "bcx.Slot()");
-        var arguments = $"({slot}, {held})";
-        regions.Add(new CallStep(origin.Text, x.Blocks, "workspace.LogSumExp" + arguments, "partials.LogSumExp" + arguments, (x.Blocks, "workspace.PullLogSumExp" + arguments)));
-        return new(OperandKind.Slot, bound, x.Blocks, "LogSumExp");
-    }
-
-    public Operand Gather(Local cells, ulong blocks)
-    {
-        regions.MakeRoom();
-        var sources = regions.Field("Bcx::Extent", "Sources");
-        var (bound, view) = regions.Field(ViewType, cells.Name, $"bcx.Gather({cells.Name}, out {sources.InBinding})");
-        var arguments = $"({view}, {sources.InPass})";
-        regions.Add(new CallStep(cells.Name, blocks, "workspace.Gather" + arguments, "partials.Gather" + arguments, (blocks, "workspace.PullGather" + arguments)));
-        return new(OperandKind.View, bound, blocks, cells.Name);
-    }
-
-    public Operand CloseTerm(TermValue term, ulong blocks)
-    {
-        regions.MakeRoom();
-        var (bound, index) = regions.Field("int", "Term");
-        regions.Add(new CallStep(term.Origin.Text, blocks, $"workspace.Term({index}, changed)", $"partials.Term({index})", (blocks, $"workspace.PullTerm({index}, blocks)")));
-        return regions.Settle(new(OperandKind.Slot, $"bcx.Close({term.Term}, {Spelling.Mask(blocks)}, out {bound})", blocks, term.Term));
-    }
-
-    private Operand Bilinear(
-        Operand left, Operand right, Origin origin, string method, Func<string, string, string> bind,
-        Func<string, string, string, string> pullLeft, Func<string, string, string, string> pullRight)
-    {
-        (left, right) = (regions.Settle(left), regions.Settle(right));
-        regions.MakeRoom();
-        var (l, r, blocks) = (regions.Hold(left), regions.Hold(right), left.Blocks | right.Blocks);
-        var (bound, y) = regions.Field(ViewType, "Product", bind(left.Binding, right.Binding));
+        var matrix = $"{DataCode.Of(data)}, {DataCode.Name(data)}";
+        var factors = isDataOnLeft ? $"{matrix}, {other.Binding}" : $"{other.Binding}, {matrix}";
+        var (bound, product) = regions.Field(
+            "Bcx::DataProduct", "Product", origin.Text, $"bcx.Product({factors}, {Spelling.Quoted(origin.Text)})");
+        var transposed = Mathematics.Transposed(Mathematics.Of(data));
         regions.Add(new CallStep(
-            origin.Text, blocks, $"workspace.{method}({y}, {l}, {r})", $"partials.{method}({y}, {l}, {r})",
-            (left.Blocks, pullLeft(y, l, r)), (right.Blocks, pullRight(y, l, r))));
-        return new(OperandKind.View, bound, blocks, "Product");
+            origin.Text,
+            other.Blocks,
+            $"Multiply({product})",
+            Explanation(other.Blocks, Mathematics.Of(other.Source), isDataOnLeft ? $"{transposed}·G" : $"G·{transposed}"),
+            new(other.Blocks, $"PullRight({product})")));
+
+        // With the data on the right, the runtime computes the transpose of the product.
+        var slots = isDataOnLeft ? $"{bound}.Result" : $"{bound}.Result.Transpose()";
+        return new(OperandKind.View, slots, other.Blocks, "Product", origin.Text);
     }
 
-    private Dictionary<Operand, string> Hold(Formula formula, Origin origin) => Hold(formula, origin, out _);
+    /// <summary>The runtime's convex atom, of each entry or pair of entries, or of all the entries of one view.</summary>
+    public Operand Nonsmooth(NonsmoothAtom atom, Operand[] arguments, Origin origin)
+    {
+        regions.MakeRoom();
+        var blocks = arguments.Aggregate(0UL, (all, argument) => all | argument.Blocks);
+        var mask = Spelling.Mask(blocks);
+        var start = $"Bcx::KinkKind.{atom.RuntimeKind}, {arguments[0].Binding}";
+        var second = arguments.Length > 1 ? arguments[1].Binding : "null";
+        var (bound, atoms) = regions.Field("Bcx::Extent", atom.Name + "Atoms", source: "");
+        var (kind, call) = (atom.Reads, arguments[0].Kind) switch
+        {
+            (Reads.EachEntry, OperandKind.View) => (OperandKind.View, $"KinkEach({start}, {second}, {mask}"),
+            (Reads.EachEntry, _) => (OperandKind.Slot, $"Kink({start}, {second}, {mask}"),
+            _ => (OperandKind.Slot, $"KinkOfAll({start}, {mask}, {Spelling.Quoted(origin.Text)}"),
+        };
+        regions.Add(new CallStep(origin.Text, blocks, $"Kinks({atoms})", new GradientLine(blocks, $"PullKinks({atoms})")));
+        return Result(kind, atom.Name, origin, $"bcx.{call}, out {bound})", blocks).Result;
+    }
+
+    /// <summary>A snapshot of a local array, with its entries side by side.</summary>
+    public Operand Gather(LocalRef cells, ulong blocks)
+    {
+        regions.MakeRoom();
+        var (local, name) = (cells.Local.Name, Spelling.NameAfter(cells.Local.Name));
+        var sources = regions.Field("Bcx::Extent", name + "Sources", source: "");
+        var (result, view) = Result(OperandKind.View, name, cells.Origin, $"bcx.Gather({local}, out {sources.InBinding})", blocks);
+        var call = $"Gather({view}, {sources.InPass})";
+        regions.Add(new CallStep($"the entries of {local}", blocks, call, new GradientLine(blocks, "Pull" + call)));
+        return result;
+    }
+
+    /// <param name="term">A term to which all has been added.</param>
+    /// <param name="origin">What the user wrote.</param>
+    /// <param name="blocksOf">Gives what an expression depends on.</param>
+    public Operand CloseTerm(OpenTerm term, Origin origin, Func<Expr, ulong> blocksOf)
+    {
+        regions.MakeRoom();
+        var blocks = blocksOf(new TermValue(term.Term, origin));
+        var (bound, index) = regions.Field("int", term.TermType, source: "");
+        var gradient = term.Notation.Gradients.Select(part =>
+            new GradientLine(blocksOf(part.Operand), $"∂/∂{Mathematics.Of(part.Operand)} = {part.Formula}", IsComment: true));
+        regions.Add(new TermStep(term.Notation.Value, blocks, index, [.. gradient]));
+        var slot = $"bcx.Close({term.Term}, {Spelling.Mask(blocks)}, out {bound})";
+        return Result(OperandKind.Slot, term.TermType + "Value", origin, slot, blocks).Result;
+    }
+
+    private static GradientLine Explanation(ulong blocks, string operand, string gradient) =>
+        new(blocks, $"∂/∂{operand} = {gradient}, where G is the gradient in the result", IsComment: true);
+
+    /// <summary>Stores the slots of a step's result. Returns them as an operand, and as a pass reads them.</summary>
+    private (Operand Result, string InPass) Result(OperandKind kind, string name, Origin origin, string slots, ulong blocks)
+    {
+        var access = regions.Field(RegionBuilder.TypeOf(kind), name, origin.Text, slots);
+        return (new(kind, access.InBinding, blocks, name, origin.Text), access.InPass);
+    }
 
     /// <summary>Stores the operands, checking that the views among them have the size of the first.</summary>
-    private Dictionary<Operand, string> Hold(Formula formula, Origin origin, out string? firstView)
+    private (Dictionary<Operand, string> Held, string? FirstView) Hold(Formula formula, Origin origin)
     {
         regions.MakeRoom();
-        firstView = null;
+        string? firstView = null;
         Dictionary<Operand, string> held = [];
         foreach (var operand in formula.Operands)
         {
-            if (operand.Kind != OperandKind.View)
-            {
-                held[operand] = regions.Hold(operand);
-            }
-            else if (firstView is null)
-            {
-                var settled = regions.Settle(operand);
-                (firstView, held[operand]) = (settled.Binding, regions.Hold(settled));
-            }
-            else
-            {
-                held[operand] = regions.Hold(operand with { Binding = $"{operand.Binding}.Like({firstView}, {Spelling.Quoted(origin.Text)})" });
-            }
+            var stored = operand;
+            if (operand.Kind == OperandKind.View && firstView is null)
+                firstView = (stored = regions.Settle(operand)).Binding;
+            else if (operand.Kind == OperandKind.View)
+                stored = operand with { Binding = $"{operand.Binding}.Like({firstView}, {Spelling.Quoted(origin.Text)})" };
+            held[operand] = regions.Hold(stored);
         }
-        return held;
+        return (held, firstView);
     }
 }

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Generators.Derivatives;
+using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
@@ -7,54 +8,69 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// <param name="Blocks">The blocks whose change it must follow.</param>
 /// <param name="Formula">What it computes.</param>
 /// <param name="Held">Where a pass finds each operand.</param>
-internal abstract record FormulaStep(string Source, ulong Blocks, Formula Formula, Dictionary<Operand, string> Held) : Step(Source, Blocks)
+internal abstract record FormulaStep(string Source, ulong Blocks, Formula Formula, Dictionary<Operand, string> Held)
+    : Step(Source, Blocks)
 {
-    /// <summary>The expression for an operand's slot.</summary>
-    protected virtual string SlotOf(Operand operand) => Held[operand];
+    protected static Given Weight { get; } = new("weight");
 
-    protected string ValueOf(Operand operand) => operand.Kind is OperandKind.Slot or OperandKind.View ? $"v[{SlotOf(operand)}]" : Held[operand];
+    public override ulong GradientBlocks => Formula.Blocks;
 
-    protected Differentiation OnScalars(SourceWriter code) => Differentiate(code, ValueOf, "Sys::Math.", "Dsl::Atoms.", "Bcx::Smooth.");
-
-    protected static Differentiation Differentiate(SourceWriter code, Func<Operand, string> read, string math, string atoms, string smooth)
+    /// <summary>Writes the formula on scalars, which for a map is one entry of it.</summary>
+    /// <param name="code">Where it goes.</param>
+    /// <param name="pass">The method that it is in.</param>
+    /// <param name="names">The scope of its locals.</param>
+    /// <param name="slotOf">Gives the code for an operand's slot.</param>
+    protected sealed class Scalars(SourceWriter code, Pass pass, NameScope names, Func<Operand, string> slotOf)
     {
-        var locals = 0;
-        return new(read, template => template.Replace("Math.", math).Replace("Atoms.", atoms).Replace("Smooth.", smooth), value =>
+        public string Value(Formula formula) => Writer([formula]).Write(formula);
+
+        public void AddGradient(Formula formula, string result, ulong blocks)
         {
-            var name = $"t{++locals}";
-            code.Line($"var {name} = {value};");
-            return name;
-        });
-    }
+            var weight = $"{pass.Gradient}[{result}]";
+            var derivatives = Differentiation.Gradient(formula, Weight, blocks);
+            if (derivatives.TrueForAll(derivative => IsCoefficient(derivative.Derivative)))
+            {
+                Add(Differentiation.Gradient(formula, new Given(weight), blocks));
+                return;
+            }
 
-    /// <summary>A weight of zero is skipped, since an unused row may be infinitely steep.</summary>
-    protected void PullScalar(SourceWriter code, string target) => code.Block($"if (a[{target}] is not 0 and var weight)", () =>
-    {
-        foreach (var (operand, derivative) in OnScalars(code).First(Formula, new("weight")))
-            ForBlocks(code, operand.Blocks, $"a[{SlotOf(operand)}] += {derivative};");
-    });
-
-    protected void GivePartials(SourceWriter code, string target)
-    {
-        var differentiation = OnScalars(code);
-        differentiation.Annihilates = true;
-        foreach (var (operand, derivative) in differentiation.First(Formula, Factor.One))
-            code.Line($"partials.First({target}, {SlotOf(operand)}, {derivative});");
-        foreach (var ((left, right), derivative) in differentiation.Second(Formula))
-        {
-            var operands = left == right ? SlotOf(left) : $"{SlotOf(left)}, {SlotOf(right)}";
-            code.Line($"partials.Second({target}, {operands}, {derivative}, {Spelling.Mask(derivative.Varies)});");
+            // A weight of zero is skipped, since an unused row may be infinitely steep.
+            code.Block($"if ({weight} != 0)", () =>
+            {
+                code.Line($"double {Weight.Code} = {weight};");
+                new Scalars(code, pass, names.Inner(), slotOf).Add(derivatives);
+            });
         }
+
+        public void GivePartials(Formula formula, string result)
+        {
+            var (firsts, seconds) = Differentiation.Partials(formula);
+            var writer = Writer([.. firsts.Select(first => first.Derivative), .. seconds.Select(second => second.Derivative)]);
+            foreach (var (operand, derivative) in firsts)
+                code.Line($"partials.First({result}, {slotOf(operand)}, {writer.Write(derivative)});");
+            foreach (var ((left, right), derivative) in seconds)
+            {
+                var operands = left == right ? slotOf(left) : $"{slotOf(left)}, {slotOf(right)}";
+                var varies = Spelling.Mask(derivative.Blocks);
+                code.Line($"partials.Second({result}, {operands}, {writer.Write(derivative)}, varies: {varies});");
+            }
+        }
+
+        /// <summary>Whether a derivative is a polynomial in data that is known to be finite.</summary>
+        private static bool IsCoefficient(Formula derivative) => derivative.Nodes.All(node =>
+            node is Given or Literal or Plus or Minus or Times or Leaf { Operand.Kind: OperandKind.Number });
+
+        private void Add(List<(Operand Operand, Formula Derivative)> derivatives)
+        {
+            var writer = Writer(derivatives.Select(derivative => derivative.Derivative));
+            foreach (var (operand, derivative) in derivatives)
+            {
+                var change = derivative is Minus ? $"-= {writer.Write(-derivative)}" : $"+= {writer.Write(derivative)}";
+                code.Line($"{pass.Gradient}[{slotOf(operand)}] {change};");
+            }
+        }
+
+        private FormulaWriter Writer(IEnumerable<Formula> formulas) =>
+            new(code, names, formulas, operand => pass.Read(operand, slotOf(operand)));
     }
-}
-
-/// <summary>Sets a slot to a formula of scalars, or adds the formula to it.</summary>
-internal sealed record ScalarStep(string Source, ulong Blocks, Formula Formula, Dictionary<Operand, string> Held, string Target, bool Adds)
-    : FormulaStep(Source, Blocks, Formula, Held)
-{
-    public override void Evaluate(SourceWriter code) => code.Line($"v[{Target}] {(Adds ? "+=" : "=")} {OnScalars(code).Value(Formula)};");
-
-    public override void Pullback(SourceWriter code) => PullScalar(code, Target);
-
-    public override void Linearize(SourceWriter code) => GivePartials(code, Target);
 }

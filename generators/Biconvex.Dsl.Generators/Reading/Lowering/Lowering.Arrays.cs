@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
@@ -87,7 +88,7 @@ internal sealed partial class Lowering
         MatrixProduct product => Size(product.Right, 1),
         Slice { Kind: SliceKind.Transpose or SliceKind.Row } slice => Size(slice.Source, 1 - dimension),
         Slice { Kind: SliceKind.Column } slice => Size(slice.Source, 0),
-        Apply { Atom: Atom.RowSums or Atom.ColumnSums } sums => Size(sums.Arguments[0], sums.Atom == Atom.RowSums ? 0 : 1),
+        Apply { Atom: RowSumsAtom or ColumnSumsAtom } sums => Size(sums.Arguments[0], sums.Atom is RowSumsAtom ? 0 : 1),
         _ => null,
     };
 

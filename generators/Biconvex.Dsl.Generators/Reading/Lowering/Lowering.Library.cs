@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
@@ -91,9 +92,10 @@ internal sealed partial class Lowering
     {
         if (call.Method.ReturnType.IsBool())
             throw Steers(call.At);
-        if (call.Method.Name == nameof(Atom.Huber) && call[1] is not DataValue)
-            throw Refusal.Of(Catalogue.Untranslatable, call.SourceOf(1), "depends on a variable, and the delta of Huber must be data");
-        return Enum.TryParse<Atom>(call.Method.Name, out var atom) ? Applied(atom, call) : null;
+        var atom = Atom.Named(call.Method.Name);
+        if (atom?.Parameter is { } parameter && call[1] is not DataValue)
+            throw Refusal.Of(Catalogue.Untranslatable, call.SourceOf(1), $"depends on a variable, and the {parameter} of {atom.Name} must be data");
+        return atom is null ? null : Applied(atom, call);
     }
 
     private Value? CollectionCall(Call call)

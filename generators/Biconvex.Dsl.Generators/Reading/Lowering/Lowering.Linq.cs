@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;

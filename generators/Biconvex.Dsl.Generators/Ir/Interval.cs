@@ -1,4 +1,4 @@
-namespace Biconvex.Dsl.Generators.Atoms;
+namespace Biconvex.Dsl.Generators.Ir;
 
 /// <summary>The numbers that every entry of a value lies between.</summary>
 internal readonly record struct Interval(double Lower, double Upper)
@@ -14,6 +14,10 @@ internal readonly record struct Interval(double Lower, double Upper)
 
     /// <summary>The range of a sum of any number of entries.</summary>
     public Interval Total => new(Lower < 0 ? double.NegativeInfinity : 0, Upper > 0 ? double.PositiveInfinity : 0);
+
+    public static Interval From(double lower) => new(lower, double.PositiveInfinity);
+
+    public static Interval UpTo(double upper) => new(double.NegativeInfinity, upper);
 
     /// <summary>An end that is not a number tells nothing.</summary>
     public static Interval Between(double lower, double upper) =>
@@ -31,8 +35,8 @@ internal readonly record struct Interval(double Lower, double Upper)
 
     public Interval Join(Interval other) => new(Math.Min(Lower, other.Lower), Math.Max(Upper, other.Upper));
 
-    /// <summary>The image under a function that never falls.</summary>
-    public Interval Map(Func<double, double> rising) => Between(rising(Lower), rising(Upper));
+    /// <summary>The image under an increasing function.</summary>
+    public Interval Map(Func<double, double> increasing) => Between(increasing(Lower), increasing(Upper));
 
     public Interval AtLeast(double floor) => new(Math.Max(Lower, floor), Math.Max(Upper, floor));
 
@@ -43,7 +47,8 @@ internal readonly record struct Interval(double Lower, double Upper)
         if (isOdd && Lower < 0)
             return exponent > 0 ? Map(x => Math.Pow(x, exponent)) : Upper <= 0 ? -(-this).Power(exponent) : Everything;
         var size = exponent % 1 == 0 ? Magnitude : AtLeast(0);
-        var (first, second) = (Math.Pow(Math.Abs(size.Lower), exponent), Math.Pow(Math.Abs(size.Upper), exponent));
+        var first = Math.Pow(Math.Abs(size.Lower), exponent);
+        var second = Math.Pow(Math.Abs(size.Upper), exponent);
         return Between(Math.Min(first, second), Math.Max(first, second));
     }
 

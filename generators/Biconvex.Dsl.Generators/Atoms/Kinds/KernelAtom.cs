@@ -1,0 +1,33 @@
+using Biconvex.Dsl.Generators.Ir;
+
+namespace Biconvex.Dsl.Generators.Atoms;
+
+/// <summary>
+/// A smooth function of whole vectors or matrices that the runtime computes. Generated code calls the methods of this
+/// name on <c>Workspace</c> and on <c>Partials</c>, with the slots of the result and then those of the arguments.
+/// </summary>
+internal interface IKernel
+{
+    string Name { get; }
+
+    /// <summary>The call on <c>Binder</c> that gives slots for the result.</summary>
+    /// <param name="x">The code for the slots of each argument.</param>
+    /// <param name="source">A string literal of what the user wrote, for messages.</param>
+    string Allocation(string[] x, string source);
+
+    /// <summary>The call on <c>Workspace</c> that adds to the gradient in one argument.</summary>
+    string Pullback(int argument, string result, string[] x);
+
+    /// <summary>That gradient as mathematics, for a comment, in terms of G, the gradient in the result.</summary>
+    string GradientNotation(int argument, string[] x);
+}
+
+/// <inheritdoc cref="IKernel"/>
+internal abstract record KernelAtom : Atom, IKernel
+{
+    public abstract string Allocation(string[] x, string source);
+
+    public abstract string Pullback(int argument, string result, string[] x);
+
+    public abstract string GradientNotation(int argument, string[] x);
+}
