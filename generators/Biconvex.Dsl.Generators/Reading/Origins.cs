@@ -1,5 +1,6 @@
 using System.Text;
 using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Emit;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
 
@@ -28,6 +29,14 @@ internal sealed class Origins
     }
 
     public Location? Find(Origin origin) => origin.Id >= 0 && origin.Id < _locations.Count ? _locations[origin.Id] : null;
+
+    /// <summary>The line of each location, as the user's own <c>#line</c> directives have it.</summary>
+    public EquatableArray<SourceLine?> Lines() =>
+    [
+        .. _locations.Select(location => location.GetMappedLineSpan() is { IsValid: true } span
+            ? new SourceLine(span.Path, span.StartLinePosition.Line + 1)
+            : null),
+    ];
 
     public Finding Finding(RefusalException refusal) => new(refusal.Descriptor.Id, Of(refusal.Syntax), refusal.Message);
 

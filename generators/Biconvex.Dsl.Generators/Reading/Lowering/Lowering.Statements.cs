@@ -26,6 +26,8 @@ internal sealed partial class Lowering
 
     private void Statement(IOperation statement)
     {
+        var outer = _statement;
+        _statement = statement;
         if (statement is IVariableDeclarationGroupOperation group && group.GetDeclaredVariables().All(local => local is { IsConst: false, RefKind: RefKind.None, IsUsing: false }))
             Nested(statement, () => Declarations(group));
         else if (!Touches(statement) && !Leaves(statement))
@@ -34,6 +36,7 @@ internal sealed partial class Lowering
             Block(body.Operations);
         else
             Nested(statement, () => LowerStatement(statement));
+        _statement = outer;
     }
 
     private bool Leaves(IOperation statement) => Statements(statement).Any(inner => inner switch

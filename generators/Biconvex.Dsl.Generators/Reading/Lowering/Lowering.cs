@@ -20,6 +20,10 @@ internal sealed partial class Lowering
 
     private List<Statement> _body = [];
     private Frame _frame;
+
+    /// <summary>The innermost of the user's statements that is being read.</summary>
+    private IOperation? _statement;
+
     private bool _mustReadAgain;
     private int _depth;
     private int _expansions;
@@ -72,7 +76,8 @@ internal sealed partial class Lowering
         return null;
     }
 
-    private void Emit(Statement statement) => _body.Add(statement);
+    private void Emit(Statement statement) =>
+        _body.Add(_statement is null ? statement : statement with { Location = OriginOf(_statement) });
 
     private EquatableArray<Statement> Capture(Action write)
     {
