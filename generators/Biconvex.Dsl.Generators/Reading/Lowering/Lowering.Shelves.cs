@@ -118,7 +118,7 @@ internal sealed partial class Lowering
         var cells = shelf.Pool.Cells;
         CheckUnfrozen(shelf.Pool);
         vector = Detached(vector, at);
-        var copy = new Append(cells, AsExpr(vector, at));
+        var copy = Located(new Append(cells, AsExpr(vector, at)));
         if (!vector.IsFresh)
         {
             Share(shelf.Pool, at);

@@ -76,8 +76,12 @@ internal sealed partial class Lowering
         return null;
     }
 
-    private void Emit(Statement statement) =>
-        _body.Add(_statement is null ? statement : statement with { Location = OriginOf(_statement) });
+    private void Emit(Statement statement) => _body.Add(Located(statement));
+
+    /// <summary>One that has a location stays the same object, so it can be found again in the body.</summary>
+    private T Located<T>(T statement)
+        where T : Statement =>
+        _statement is null || statement.Location != Origin.None ? statement : statement with { Location = OriginOf(_statement) };
 
     private EquatableArray<Statement> Capture(Action write)
     {
