@@ -115,7 +115,7 @@ internal sealed class CompiledEmitter
         Override(
             "public override void StoreScalars(Sys::ReadOnlySpan<double> point)",
             _model.Variables.Where(variable => variable.Shape == Shape.Scalar),
-            variable => _code.Line($"Model.{variable.Identifier} = point[{SlotsOf(variable)}];"));
+            (code, variable) => code.Line($"Model.{variable.Identifier} = point[{SlotsOf(variable)}];"));
         WritePasses("Objective", Part(constraints: false));
         WritePasses("Constraints", Part(constraints: true));
 
@@ -124,14 +124,14 @@ internal sealed class CompiledEmitter
             WriteRegion(region, methods[region]);
     }
 
-    private void Declare(Variable variable)
+    private static void Declare(SourceWriter code, Variable variable)
     {
         var name = Spelling.Quoted(variable.Name);
         var bounds = $"{Spelling.Number(variable.Lower)}, {Spelling.Number(variable.Upper)}";
         var value = $"Model.{variable.Identifier}";
         if (variable.Shape != Shape.Scalar)
             value = $"Bcx::DataView.Of({value}, {name})";
-        _code.Line($"{SlotsOf(variable)} = binder.Variable({name}, block: {variable.Block}, {bounds}, {value});");
+        code.Line($"{SlotsOf(variable)} = binder.Variable({name}, block: {variable.Block}, {bounds}, {value});");
     }
 
     private void WritePasses(string part, List<BoundMember> members)
@@ -141,36 +141,36 @@ internal sealed class CompiledEmitter
 
         var roots = members.Select(bound => bound.Root).OfType<Region>().ToList();
         var varying = roots.FindAll(root => root.GradientBlocks != 0);
-        Override(Signature("Evaluate", "ulong changed"), roots, root => _code.Line(_passes.Evaluate(root)));
+        Override(Signature("Evaluate", "ulong changed"), roots, (code, root) => code.Line(_passes.Evaluate(root)));
         Override(Signature("Pullback", "ulong blocks"), varying, ChooseGradient);
-        Override(Signature("Linearize", "Bcx::Partials partials"), varying, root => _code.Line(_passes.Linearize(root)));
+        Override(Signature("Linearize", "Bcx::Partials partials"), varying, (code, root) => code.Line(_passes.Linearize(root)));
     }
 
     /// <summary>The one test of the wanted blocks. Several get the gradient in all, which shares its work.</summary>
-    private void ChooseGradient(Region root)
+    private void ChooseGradient(SourceWriter code, Region root)
     {
         var blocks = root.GradientBlocks;
         if (PassEmitter.EachBlock(blocks).Count() == 1)
         {
-            _code.Under($"if ((blocks & {Spelling.Mask(blocks)}) != 0)", body => body.Line(_passes.AddGradient(root, blocks)));
+            code.Under($"if ((blocks & {Spelling.Mask(blocks)}) != 0)", body => body.Line(_passes.AddGradient(root, blocks)));
             return;
         }
-        _code.Block($"switch (blocks & {Spelling.Mask(blocks)})", () =>
+        code.Block($"switch (blocks & {Spelling.Mask(blocks)})", () =>
         {
             foreach (var block in PassEmitter.EachBlock(blocks))
-                _code.Line($"case {Spelling.Mask(block)}: {_passes.AddGradient(root, block)} break;");
-            _code.Line($"case not 0: {_passes.AddGradient(root, blocks)} break;");
+                code.Line($"case {Spelling.Mask(block)}: {_passes.AddGradient(root, block)} break;");
+            code.Line($"case not 0: {_passes.AddGradient(root, blocks)} break;");
         });
     }
 
     /// <summary>Writes a method that handles each item; with none, the base class's does the same.</summary>
-    private void Override<T>(string signature, IEnumerable<T> items, Action<T> write)
+    private void Override<T>(string signature, IEnumerable<T> items, Action<SourceWriter, T> write)
     {
         var all = items.ToList();
         if (all.Count == 0)
             return;
         _code.Line();
-        _code.Block(signature, () => all.ForEach(write));
+        _code.Method(signature, code => all.ForEach(item => write(code, item)));
     }
 
     private void WriteRegion(Region region, IEnumerable<SourceWriter> methods)

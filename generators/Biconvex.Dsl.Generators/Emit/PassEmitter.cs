@@ -28,6 +28,8 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
         var tested = region is { Extent: null, IsReached: null } ? _allBlocks : region.Blocks & ~Region.DataBit;
         ulong Test(Step step) => (tested & ~Region.BlocksOf(step)) == 0 ? 0 : Region.BlocksOf(step);
 
+        if (OnlyLoop(region, region.Steps) is { } loop && Test(region.Steps[0]) == 0)
+            return Evaluate(loop);
         var name = Write(region, $"Evaluate{region.Name}", $"The value of {region.Source}.", _ => ["ulong changed"], (code, pass) =>
             ForEachRow(code, region, "foreach (ref readonly var row in rows)", row: null, () =>
             {
@@ -49,6 +51,8 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
     public string AddGradient(Region region, ulong blocks, Pass? caller = null)
     {
         blocks &= region.GradientBlocks;
+        if (OnlyLoop(region, StepsIn(region, blocks)) is { } loop)
+            return AddGradient(loop, blocks, caller);
         if (!_gradients.TryGetValue((region, blocks), out var method))
             _gradients[(region, blocks)] = method = WriteGradient(region, blocks);
         return method.TakesBlocks ? Call(region, method.Name, caller?.WantedBlocks ?? "blocks") : Call(region, method.Name);
@@ -57,7 +61,9 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
     /// <summary>One body serves both directions, since the runtime gives the order of the rows and the steps.</summary>
     public string Linearize(Region region)
     {
-        var steps = region.Steps.FindAll(step => step.GradientBlocks != 0);
+        var steps = StepsIn(region, _allBlocks);
+        if (OnlyLoop(region, steps) is { } loop)
+            return Linearize(loop);
         var summary = $"The first and second partials of each step of {region.Source}.";
         var name = Write(region, $"Linearize{region.Name}", summary, _ => ["Bcx::Partials partials"], (code, pass) =>
             ForEachRow(code, region, "foreach (int index in partials.InOrder(rows.Length))", "rows[index]", () =>
@@ -78,12 +84,19 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
 
     private static ulong BlockOf(Variable variable) => Dependencies.OfBlock(variable.Block!.Value);
 
+    private static List<Step> StepsIn(Region region, ulong blocks) =>
+        region.Steps.FindAll(step => (step.GradientBlocks & blocks) != 0);
+
+    /// <summary>The loop that is all there is to do for a region outside any loop, which then needs no method.</summary>
+    private static Region? OnlyLoop(Region region, List<Step> steps) =>
+        !region.Repeats && steps is [NestedStep { Region: { Repeats: true } loop }] ? loop : null;
+
     private (string Name, bool TakesBlocks) WriteGradient(Region region, ulong blocks)
     {
         var variables = model.Variables.Where(variable => (BlockOf(variable) & blocks) != 0).ToList();
         var block = EachBlock(blocks).Count() == 1 ? variables.Min(variable => variable.Block) : null;
         var where = block is null ? "all its blocks at once" : $"block {block} ({NamesOf(variables)})";
-        var steps = Enumerable.Reverse(region.Steps).Where(step => (step.GradientBlocks & blocks) != 0);
+        var steps = Enumerable.Reverse(StepsIn(region, blocks));
         var takesBlocks = false;
         string[] Parameters(Pass pass) => (takesBlocks = pass.UsesWantedBlocks) ? ["ulong blocks"] : [];
 

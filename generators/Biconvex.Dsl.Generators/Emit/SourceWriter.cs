@@ -6,7 +6,7 @@ internal sealed class SourceWriter(bool isUserCode = false)
 {
     private readonly List<GeneratedLine?> _lines = [];
     private readonly int _usualPlace = isUserCode ? GeneratedLine.Hidden : GeneratedLine.Own;
-    private int? _nextPlace;
+    private int _nextPlace = GeneratedLine.Hidden;
     private int _depth;
 
     /// <summary>A reserved place may have been filled with no line, or with several.</summary>
@@ -17,15 +17,15 @@ internal sealed class SourceWriter(bool isUserCode = false)
     {
         foreach (var line in text.Split('\n'))
         {
-            _lines.Add(new(_depth, line.TrimEnd('\r'), _nextPlace ?? _usualPlace));
-            _nextPlace = null;
+            _lines.Add(new(_depth, line.TrimEnd('\r'), _nextPlace >= 0 ? _nextPlace : _usualPlace));
+            _nextPlace = GeneratedLine.Hidden;
         }
     }
 
     public void Comment(string text) => _lines.Add(new(_depth, "// " + Spelling.OneLine(text), _usualPlace));
 
-    /// <summary>Makes the next line stand for one of the user's locations, given by its index; or for none.</summary>
-    public void MapNextLine(int? place) => _nextPlace = place;
+    /// <summary>Makes the next line stand for one of the user's locations, given by its index; for none if negative.</summary>
+    public void MapNextLine(int place) => _nextPlace = place;
 
     /// <summary>Keeps a place for some lines, which is left out unless the returned action fills it.</summary>
     public Action<string> Reserve()
@@ -47,16 +47,10 @@ internal sealed class SourceWriter(bool isUserCode = false)
     }
 
     /// <summary>Writes a header and its body, in braces only if that is more than one line.</summary>
-    public void Under(string header, Action<SourceWriter> write)
-    {
-        var body = new SourceWriter(isUserCode);
-        write(body);
-        Line(header);
-        if (body._lines.Count == 1)
-            Indented(() => Append(body));
-        else
-            Block(null, () => Append(body));
-    }
+    public void Under(string header, Action<SourceWriter> write) => Compact(header, "", write);
+
+    /// <summary>Writes a method, with an expression body if that is one line.</summary>
+    public void Method(string signature, Action<SourceWriter> write) => Compact(signature, " =>", write);
 
     public void Indented(Action body)
     {
@@ -72,4 +66,17 @@ internal sealed class SourceWriter(bool isUserCode = false)
     }
 
     public GeneratedSource ToSource() => new([.. Lines]);
+
+    private void Compact(string header, string beforeOneLine, Action<SourceWriter> write)
+    {
+        var body = new SourceWriter(isUserCode);
+        write(body);
+        if (body._lines.Count > 1)
+        {
+            Block(header, () => Append(body));
+            return;
+        }
+        Line(header + beforeOneLine);
+        Indented(() => Append(body));
+    }
 }

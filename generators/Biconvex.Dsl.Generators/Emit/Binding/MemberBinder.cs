@@ -72,19 +72,19 @@ internal sealed class MemberBinder
                 type = TypeOf(local) + " ";
                 i++;
             }
-            MapNextLine(body[i]);
+            if (body[i] is not (Declare or Labeled or OpenTerm or CountedLoop or Loop or Result { Value: LocalRef }))
+                MapNextLine(body[i]);
             Bind(body[i], type);
+            Code.MapNextLine(Origin.None.Id);
             if (_exits.Count > 0)
                 _regions.Continue();
             exits.AddRange(_exits);
         }
-        Code.MapNextLine(null);
         _exits.UnionWith(exits);
     }
 
     /// <summary>A debugger stops at the first line of a statement, and a stack trace names it for all the rest.</summary>
-    private void MapNextLine(Statement statement) =>
-        Code.MapNextLine(statement is not (Declare or Labeled or OpenTerm) && Tree.OriginOf(statement).Id is >= 0 and var id ? id : null);
+    private void MapNextLine(Statement statement) => Code.MapNextLine(Tree.OriginOf(statement).Id);
 
     /// <param name="statement">What is bound.</param>
     /// <param name="type">What comes before the local that it sets, if it declares that too.</param>
@@ -200,7 +200,7 @@ internal sealed class MemberBinder
     {
         var before = SlotOf(sum);
         Formula start = _zeros.Contains(sum) ? 0 : new Leaf(before with { Name = before.Name + "Before" });
-        Set("", sum, _steps.Compute(start, new(-1, $"{sum.Name}, before {loop}"), before.Name, alsoBlocks: before.Blocks));
+        Set("", sum, _steps.Compute(start, new(-1, $"{sum.Name}, which {loop} adds to"), before.Name, alsoBlocks: before.Blocks));
     }
 
     /// <summary>A loop's first line, what counts its passes, and what a message calls that count.</summary>
@@ -212,7 +212,6 @@ internal sealed class MemberBinder
             return ($"for (int {i} = {loop.Start.Text}, {end} = {loop.End.Text}; {i} < {end}; {i}++)", i, $"{i.TrimStart('@')} =");
         }
         var item = _regions.Temporary("Item");
-        Code.MapNextLine(null);
         Code.Line($"long {item} = -1;");
         return (((Loop)statement).Header.Text, item, "item");
     }
