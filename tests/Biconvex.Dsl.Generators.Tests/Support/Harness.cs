@@ -1,11 +1,13 @@
 using System.Collections.Immutable;
 using System.Reflection;
 using System.Runtime.Loader;
+using System.Text;
 using Basic.Reference.Assemblies;
 using Biconvex.Dsl.Generators.Reading;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Diagnostics;
+using Microsoft.CodeAnalysis.Emit;
 
 namespace Biconvex.Dsl.Generators.Tests;
 
@@ -30,11 +32,11 @@ internal static class Harness
 
     /// <summary>Shared, so that the references are read once.</summary>
     private static readonly CSharpCompilation Empty = CSharpCompilation.Create(
-        "Models", [CSharpSyntaxTree.ParseText(Usings, path: "Usings.cs")], References, new(OutputKind.DynamicallyLinkedLibrary, nullableContextOptions: NullableContextOptions.Enable));
+        "Models", [CSharpSyntaxTree.ParseText(Usings, path: "Usings.cs", encoding: Encoding.UTF8)], References, new(OutputKind.DynamicallyLinkedLibrary, nullableContextOptions: NullableContextOptions.Enable));
 
     /// <summary>The sources alone, each as a file, before the generator has run.</summary>
     public static Compilation Compile(params string[] sources) =>
-        Empty.AddSyntaxTrees(sources.Select((source, i) => CSharpSyntaxTree.ParseText(source, path: $"Source{i}.cs")));
+        Empty.AddSyntaxTrees(sources.Select((source, i) => CSharpSyntaxTree.ParseText(source, path: $"Source{i}.cs", encoding: Encoding.UTF8)));
 
     public static GeneratorDriver Driver() =>
         CSharpGeneratorDriver.Create([new ModelGenerator().AsSourceGenerator()], driverOptions: new(IncrementalGeneratorOutputKind.None, trackIncrementalGeneratorSteps: true));
@@ -71,11 +73,14 @@ internal static class Harness
     /// <summary>Builds and loads the sources. The analyzer does not run, so a refused model loads and its members throw.</summary>
     public static Assembly Load(params string[] sources) => Load(Compile(sources));
 
-    public static Assembly Load(Compilation compilation)
+    /// <param name="compilation">The sources.</param>
+    /// <param name="withSymbols">Whether stack traces name files and lines.</param>
+    public static Assembly Load(Compilation compilation, bool withSymbols = false)
     {
         Driver().RunGeneratorsAndUpdateCompilation(compilation, out var whole, out var fromGenerator);
         using var image = new MemoryStream();
-        var errors = fromGenerator.Concat(whole.Emit(image).Diagnostics).Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error).ToList();
+        var options = withSymbols ? new EmitOptions(debugInformationFormat: DebugInformationFormat.Embedded) : null;
+        var errors = fromGenerator.Concat(whole.Emit(image, options: options).Diagnostics).Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error).ToList();
         Assert.True(errors.Count == 0, string.Join("\n", errors.Select(error => $"{error}\n    {LineOf(error)}")));
         image.Position = 0;
         return new AssemblyLoadContext(null, isCollectible: true).LoadFromStream(image);
