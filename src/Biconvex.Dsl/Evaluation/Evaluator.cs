@@ -1,9 +1,10 @@
 using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>Evaluates and differentiates a problem on one thread. Nothing here allocates once warm, but the exact rule for eigenvalues.</summary>
+/// <summary>Evaluates and differentiates a problem on one thread. Nothing here allocates once warm, but eigenvalues of a large order.</summary>
 internal sealed class Evaluator
 {
     private Partials? _partials;
@@ -64,6 +65,7 @@ internal sealed class Evaluator
     /// <summary>Evaluates at <see cref="Point"/>. What depends only on blocks that have not changed keeps its value.</summary>
     public void Evaluate(ulong changed = Blocks.All, Parts parts = Parts.All)
     {
+        Deadline.Poll(Problem.Binder.SlotCount);
         if ((parts & Parts.Objective) != 0)
             Problem.Model.Evaluate(Workspace, constraints: false, changed);
         if ((parts & Parts.Constraints) != 0)
@@ -85,6 +87,7 @@ internal sealed class Evaluator
         double objectiveWeight, ReadOnlySpan<double> rowWeights, ulong blocks = Blocks.All,
         ReadOnlySpan<double> argumentWeights = default, ReadOnlySpan<double> guardWeights = default)
     {
+        Deadline.Poll(Problem.Binder.SlotCount);
         var hasInnerWeights = !argumentWeights.IsEmpty || !guardWeights.IsEmpty;
         var pullsConstraints = hasInnerWeights || !rowWeights.IsEmpty;
         var pullsObjective = hasInnerWeights || objectiveWeight != 0;
@@ -190,6 +193,7 @@ internal sealed class Evaluator
     /// <summary>Runs the generated partials into <see cref="Partials"/>.</summary>
     internal void Linearize(Parts parts)
     {
+        Deadline.PollItems(Problem.Binder.SlotCount);
         if ((parts & Parts.Objective) != 0)
             Problem.Model.Linearize(Workspace, constraints: false, Partials);
         if ((parts & Parts.Constraints) != 0)

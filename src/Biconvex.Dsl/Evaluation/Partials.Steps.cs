@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Kernels;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -10,7 +11,7 @@ public sealed partial class Partials
     {
         if (Mode == PartialsMode.Observed)
             _observer!.Kinks(_workspace.Binder.Kinks[kinks]);
-        if (Mode is PartialsMode.Values or PartialsMode.Pattern or PartialsMode.Observed)
+        if (!IsMeasuring && Mode != PartialsMode.Degrees)
             return;
         var slots = _workspace.Binder.KinkArguments.Items;
         foreach (ref readonly var kink in _workspace.Binder.Kinks[kinks])
@@ -45,6 +46,8 @@ public sealed partial class Partials
             First(result.Offset + k, slots[k], 1);
     }
 
+    private bool NeedsPairs => Mode is PartialsMode.Values or PartialsMode.Pattern or PartialsMode.HessianProduct;
+
     /// <summary>The partials of log Σeˣ.</summary>
     public void LogSumExp(int result, View x)
     {
@@ -56,7 +59,7 @@ public sealed partial class Partials
             Second(result, x.Flat(k), share * (1 - share), Blocks.All);
 
             // Only a Hessian needs the pairs, which grow with the square of the length.
-            for (var other = 0; other < k && Mode is PartialsMode.Values or PartialsMode.Pattern; other++)
+            for (var other = 0; other < k && NeedsPairs; other++)
                 Second(result, x.Flat(k), x.Flat(other), -share * Math.Exp(values[x.Flat(other)] - values[result]), Blocks.All);
         }
     }
@@ -65,12 +68,15 @@ public sealed partial class Partials
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Multiply(View result, View left, View right)
     {
-        if (TryPropagateByKernels(result, left, right) || TryPullByKernels(result, left, right))
+        if (TryPropagateByKernels(result, left, right)
+            || TryPullByKernels(result, left, right)
+            || TryCarryDirectionByKernels(result, left, right, isLeftData: false))
             return;
         for (var j = 0; j < result.Columns && !IsFull; j++)
         {
             for (var k = 0; k < left.Columns; k++)
             {
+                Deadline.PollItems(3L * result.Rows);
                 for (var i = 0; i < result.Rows; i++)
                     Product(result[i, j], left[i, k], right[k, j]);
             }
@@ -82,16 +88,20 @@ public sealed partial class Partials
     public void Multiply(in DataProduct product)
     {
         var (result, left, right, values) = (product.Result, product.Dense, product.Right, _workspace.Values);
+        if (product.Sparse < 0 && TryCarryDirectionByKernels(result, left, right, isLeftData: true))
+            return;
         for (var j = 0; j < result.Columns && !IsFull; j++)
         {
             if (product.Sparse >= 0)
             {
+                Deadline.PollItems(_workspace.Binder.SparseFactors[product.Sparse].Entries.Length);
                 foreach (var (row, column, value) in _workspace.Binder.SparseFactors[product.Sparse].Entries)
                     First(result[row, j], right[column, j], value);
                 continue;
             }
             for (var k = 0; k < left.Columns; k++)
             {
+                Deadline.PollItems(result.Rows);
                 for (var i = 0; i < result.Rows; i++)
                 {
                     if (values[left[i, k]] != 0)
@@ -106,6 +116,7 @@ public sealed partial class Partials
     {
         for (var i = 0; i < left.Rows && !IsFull; i++)
         {
+            Deadline.PollItems(3L * right.Rows);
             for (var j = 0; j < right.Rows; j++)
                 Product(result.Offset + i + j, left[i, 0], right[j, 0]);
         }
