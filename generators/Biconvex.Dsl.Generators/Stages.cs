@@ -10,13 +10,19 @@ namespace Biconvex.Dsl.Generators;
 /// <summary>A generated file.</summary>
 /// <param name="HintName">Its name.</param>
 /// <param name="Source">Null if nothing can be generated.</param>
-/// <param name="Failure">A fault of the stages that only the generator runs, which the analyzer therefore cannot report.</param>
+/// <param name="Failure">
+/// A fault of the stages that only the generator runs, which the analyzer therefore cannot report.
+/// </param>
 internal sealed record Output(string HintName, GeneratedSource? Source, Finding? Failure = null);
 
-/// <summary>The stages after reading. A fault in any of them becomes a diagnostic, and never a crash of the compiler.</summary>
+/// <summary>
+/// The stages after reading. A fault in any of them becomes a diagnostic, and never a crash of the compiler.
+/// </summary>
 internal static class Stages
 {
-    /// <summary>Proves what could be read, and adds the reader's findings. A model with an error gets no warnings.</summary>
+    /// <summary>
+    /// Proves what could be read, and adds the reader's findings. A model with an error gets no warnings.
+    /// </summary>
     public static Proof Prove(ModelReading reading, CancellationToken cancellationToken)
     {
         Proof proof;

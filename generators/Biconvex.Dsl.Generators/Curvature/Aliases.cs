@@ -2,7 +2,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Groups the cells of a member that may be names for the same entries. Any other local is a group by itself.</summary>
+/// <summary>
+/// Groups the cells of a member that may be names for the same entries. Any other local is a group by itself.
+/// </summary>
 internal sealed class Aliases
 {
     private readonly Dictionary<string, string> _parents = [];

@@ -2,7 +2,10 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Puts each variable that has no block, in declaration order, into the lowest-numbered block in which the proof still holds.</summary>
+/// <summary>
+/// Puts each variable that has no block, in declaration order, into the lowest-numbered block in which the proof still
+/// holds.
+/// </summary>
 internal static class BlockInference
 {
     public static EquatableArray<Variable> Place(EquatableArray<Variable> variables, Graph graph, SignRules signs, CancellationToken cancellationToken)
@@ -32,7 +35,10 @@ internal static class BlockInference
         return [.. variables.Select((variable, index) => variable with { Block = variable.Block ?? Join(graph.Downstream([index])) })];
     }
 
-    /// <summary>What must be proved, split into the terms of its sums, so that a variable is tried only against the terms that it is in.</summary>
+    /// <summary>
+    /// What must be proved, split into the terms of its sums, so that a variable is tried only against the terms that
+    /// it is in.
+    /// </summary>
     private static ILookup<Node, Property> Terms(Graph graph)
     {
         static bool Splits(Node node) => node.Kind is NodeKind.Sum or NodeKind.Choice or NodeKind.Negation;

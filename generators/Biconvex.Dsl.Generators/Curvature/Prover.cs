@@ -3,7 +3,10 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Proves a model convex in each block: idioms become atoms, statements a graph of values, and the composition rules run over that.</summary>
+/// <summary>
+/// Proves a model convex in each block: idioms become atoms, statements a graph of values, and the composition rules
+/// run over that.
+/// </summary>
 internal static class Prover
 {
     public static Proof Prove(Model written, CancellationToken cancellationToken)
@@ -13,7 +16,9 @@ internal static class Prover
         var signs = new SignRules(model, graph);
         model = model with { Variables = BlockInference.Place(model.Variables, graph, signs, cancellationToken) };
 
-        var (assumptions, summary, errors) = (new Assumptions(), new Summary(model), new List<Finding>());
+        var assumptions = new Assumptions();
+        var summary = new Summary(model);
+        var errors = new List<Finding>();
         foreach (var block in Enumerable.Range(0, model.Variables.Count).GroupBy(index => model.Variables[index].Block!.Value).OrderBy(block => block.Key))
         {
             cancellationToken.ThrowIfCancellationRequested();

@@ -3,7 +3,8 @@ using Biconvex.Dsl.Generators.Ir;
 namespace Biconvex.Dsl.Generators.Derivatives;
 
 /// <summary>
-/// Finds the scalars that a loop only adds to. Such a sum can grow in one slot, because no derivative needs its partial values.
+/// Finds the scalars that a loop only adds to. Such a sum can grow in one slot, because no derivative needs its partial
+/// values.
 /// </summary>
 internal static class Accumulators
 {

@@ -2,7 +2,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
-/// <summary>Writes the private half of a model: the methods that read its data, and the class that the solver runs.</summary>
+/// <summary>
+/// Writes the private half of a model: the methods that read its data, and the class that the solver runs.
+/// </summary>
 internal sealed class CompiledEmitter
 {
     private const string BindingParameters = "Bcx::Binder bcx, BcxCompiled bcxModel";
@@ -47,7 +49,9 @@ internal sealed class CompiledEmitter
     private List<BoundMember> Part(bool constraints) =>
         _members.FindAll(bound => bound.Member.Role == Role.Constraint == constraints);
 
-    /// <summary>Data code must stand in the model, where private members and constructor parameters are in reach.</summary>
+    /// <summary>
+    /// Data code must stand in the model, where private members and constructor parameters are in reach.
+    /// </summary>
     private void WriteBinding()
     {
         if (Part(constraints: false) is [var objective])

@@ -13,7 +13,9 @@ internal static class ModelEmitter
         CompiledEmitter.Write(code, model);
     });
 
-    /// <summary>Members that throw the error's text, so that callers of a refused model get no cascade of errors.</summary>
+    /// <summary>
+    /// Members that throw the error's text, so that callers of a refused model get no cascade of errors.
+    /// </summary>
     public static GeneratedSource EmitRefusal(Host host, EquatableArray<Variable> variables, string error) =>
         File(host, code => new MembersEmitter(code, host, variables).WriteRefusal(error));
 

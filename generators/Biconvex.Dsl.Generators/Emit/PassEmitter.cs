@@ -87,7 +87,9 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
     private static List<Step> StepsIn(Region region, ulong blocks) =>
         region.Steps.FindAll(step => (step.GradientBlocks & blocks) != 0);
 
-    /// <summary>The loop that is all there is to do for a region outside any loop, which then needs no method.</summary>
+    /// <summary>
+    /// The loop that is all there is to do for a region outside any loop, which then needs no method.
+    /// </summary>
     private static Region? OnlyLoop(Region region, List<Step> steps) =>
         !region.Repeats && steps is [NestedStep { Region: { Repeats: true } loop }] ? loop : null;
 

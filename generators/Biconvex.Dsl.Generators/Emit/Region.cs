@@ -17,7 +17,9 @@ internal sealed class Region(string stem, string source, bool repeats, NameScope
     /// <summary>The bit that only an evaluation of everything has, for steps that depend on no block.</summary>
     public const ulong DataBit = 1UL << 63;
 
-    /// <summary>Past so many fields or steps the JIT gives up optimising, and a struct is too large for an array.</summary>
+    /// <summary>
+    /// Past so many fields or steps the JIT gives up optimising, and a struct is too large for an array.
+    /// </summary>
     private const int MaxSize = 96;
 
     // Names are claimed when first used, so that a region which is dropped leaves no gap in their numbers.

@@ -1,7 +1,9 @@
 namespace Biconvex.Dsl.Generators.Emit;
 
 /// <summary>Builds indented source.</summary>
-/// <param name="isUserCode">Whether its lines repeat the user's statements, and so are shown as those or hidden.</param>
+/// <param name="isUserCode">
+/// Whether its lines repeat the user's statements, and so are shown as those or hidden.
+/// </param>
 internal sealed class SourceWriter(bool isUserCode = false)
 {
     private readonly List<GeneratedLine?> _lines = [];
@@ -24,7 +26,9 @@ internal sealed class SourceWriter(bool isUserCode = false)
 
     public void Comment(string text) => _lines.Add(new(_depth, "// " + Spelling.OneLine(text), _usualPlace));
 
-    /// <summary>Makes the next line stand for one of the user's locations, given by its index; for none if negative.</summary>
+    /// <summary>
+    /// Makes the next line stand for one of the user's locations, given by its index; for none if negative.
+    /// </summary>
     public void MapNextLine(int place) => _nextPlace = place;
 
     /// <summary>Keeps a place for some lines, which is left out unless the returned action fills it.</summary>

@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Generators.Ir;
 
-/// <summary>The rank of a value. A <c>double[]</c> is a vector and a <c>double[,]</c> a matrix; sizes are data.</summary>
+/// <summary>
+/// The rank of a value. A <c>double[]</c> is a vector and a <c>double[,]</c> a matrix; sizes are data.
+/// </summary>
 internal enum Shape
 {
     Scalar,
@@ -24,27 +26,40 @@ internal sealed record Origin(int Id, string Text)
 /// <param name="Reads">The locals and loop counters that it mentions.</param>
 internal sealed record Code(string Text, EquatableArray<string> Reads);
 
-/// <summary>A local that may depend on a variable. It holds a value, or, as cells, a reference to mutable entries.</summary>
-/// <param name="Name">A C# identifier, unique in its member, that hides nothing and does not begin with <c>bcx</c>.</param>
+/// <summary>
+/// A local that may depend on a variable. It holds a value, or, as cells, a reference to mutable entries.
+/// </summary>
+/// <param name="Name">
+/// A C# identifier, unique in its member, that hides nothing and does not begin with <c>bcx</c>.
+/// </param>
 /// <param name="Shape">The rank of what it holds.</param>
 /// <param name="IsCells">Whether it is an array, list, vector or matrix whose entries are assigned one by one.</param>
 internal sealed record Local(string Name, Shape Shape, bool IsCells = false);
 
-/// <summary>A real value, free of side effects. Where shapes are mixed entry by entry, a scalar stands for every entry.</summary>
+/// <summary>
+/// A real value, free of side effects. Where shapes are mixed entry by entry, a scalar stands for every entry.
+/// </summary>
 internal abstract record Expr(Shape Shape, Origin Origin);
 
 internal sealed record Constant(double Value, Origin Origin) : Expr(Shape.Scalar, Origin);
 
-/// <summary>Data of type <c>double</c>, <c>double[]</c>, <c>double[,]</c>, <c>Vector&lt;double&gt;</c> or <c>Matrix&lt;double&gt;</c>.</summary>
+/// <summary>
+/// Data of type <c>double</c>, <c>double[]</c>, <c>double[,]</c>, <c>Vector&lt;double&gt;</c> or
+/// <c>Matrix&lt;double&gt;</c>.
+/// </summary>
 internal sealed record Data(Code Code, Shape Shape, Origin Origin) : Expr(Shape, Origin);
 
 /// <summary>The whole of <see cref="Model.Variables"/>[<paramref name="Index"/>].</summary>
 internal sealed record VariableRef(int Index, Shape Shape, Origin Origin) : Expr(Shape, Origin);
 
-/// <summary>What a local holds now. Of cells, it is a snapshot, unless it is indexed or assigned to other cells.</summary>
+/// <summary>
+/// What a local holds now. Of cells, it is a snapshot, unless it is indexed or assigned to other cells.
+/// </summary>
 internal sealed record LocalRef(Local Local, Origin Origin) : Expr(Local.Shape, Origin);
 
-/// <summary>One entry of a vector, or with <paramref name="Column"/> of a matrix. Indices are of type <c>int</c>.</summary>
+/// <summary>
+/// One entry of a vector, or with <paramref name="Column"/> of a matrix. Indices are of type <c>int</c>.
+/// </summary>
 internal sealed record Entry(Expr Source, Code Row, Code? Column, Origin Origin) : Expr(Shape.Scalar, Origin);
 
 internal enum SliceKind
@@ -63,7 +78,9 @@ internal enum SliceKind
     /// <summary>A vector as a matrix of one column.</summary>
     AsColumn,
 
-    /// <summary>Takes row, start, end: what a loop visits, which may be nothing. Made after the proof, and never of data.</summary>
+    /// <summary>
+    /// Takes row, start, end: what a loop visits, which may be nothing. Made after the proof, and never of data.
+    /// </summary>
     RowRun,
 
     /// <summary>Takes column, start, end, and is otherwise as <see cref="RowRun"/>.</summary>

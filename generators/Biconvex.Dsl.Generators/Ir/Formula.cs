@@ -80,7 +80,9 @@ internal sealed class Leaf(Operand operand) : Formula(operand)
     public override string Name => Operand.Name;
 }
 
-/// <summary>A number that the surrounding code has at hand, such as the weight that a derivative is scaled by.</summary>
+/// <summary>
+/// A number that the surrounding code has at hand, such as the weight that a derivative is scaled by.
+/// </summary>
 internal sealed class Given(string code) : Formula(code)
 {
     public string Code { get; } = code;
@@ -125,7 +127,9 @@ internal sealed class Invocation(Routine routine, params Formula[] arguments) : 
 /// <summary>A static method that generated code calls.</summary>
 /// <param name="Name">Its name.</param>
 /// <param name="ScalarClass">The class that has it for <c>double</c>.</param>
-/// <param name="VectorClass">The class that has it for <c>Lanes</c>; second derivatives are never taken on those.</param>
+/// <param name="VectorClass">
+/// The class that has it for <c>Lanes</c>; second derivatives are never taken on those.
+/// </param>
 internal sealed record Routine(string Name, string ScalarClass, string VectorClass = "Bcx::Lanes")
 {
     public static Routine OfMath(string name) => new(name, "Sys::Math");

@@ -7,11 +7,15 @@ namespace Biconvex.Dsl.Generators.Ir;
 internal sealed record Model(Host Host, EquatableArray<Variable> Variables, EquatableArray<Member> Members);
 
 /// <param name="Namespace">As C# writes it; null for the global namespace.</param>
-/// <param name="Declarations">From the outermost type to the model, each such as <c>partial record Fit&lt;T&gt;</c>.</param>
+/// <param name="Declarations">
+/// From the outermost type to the model, each such as <c>partial record Fit&lt;T&gt;</c>.
+/// </param>
 /// <param name="TypeName">The model's name from <c>global::</c>, with its type parameters.</param>
 /// <param name="Name">The model's simple name, for messages.</param>
 /// <param name="HintName">A file name for the generated source, unique in the compilation.</param>
-/// <param name="HidesBaseModel">Whether a base class is a model too, so that the generated members need <c>new</c>.</param>
+/// <param name="HidesBaseModel">
+/// Whether a base class is a model too, so that the generated members need <c>new</c>.
+/// </param>
 /// <param name="Imports">Classes whose extension operators and query methods data code needs in scope.</param>
 internal sealed record Host(
     string? Namespace, EquatableArray<string> Declarations, string TypeName, string Name, string HintName, bool HidesBaseModel, EquatableArray<string> Imports = default);

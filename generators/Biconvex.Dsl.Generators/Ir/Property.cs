@@ -10,7 +10,9 @@ internal enum Property
     Convex,
     Concave,
 
-    /// <summary>Its absolute value is convex: it is affine, convex and nonnegative, or concave and nonpositive.</summary>
+    /// <summary>
+    /// Its absolute value is convex: it is affine, convex and nonnegative, or concave and nonpositive.
+    /// </summary>
     ConvexInSize,
 
     /// <summary>It is not negative and its square root is convex, as a sum of squares is.</summary>

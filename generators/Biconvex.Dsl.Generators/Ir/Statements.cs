@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Generators.Ir;
 
-/// <summary>A step of an objective or a constraint, with helpers and LINQ expanded. Only data steers control flow.</summary>
+/// <summary>
+/// A step of an objective or a constraint, with helpers and LINQ expanded. Only data steers control flow.
+/// </summary>
 internal abstract record Statement
 {
     /// <summary>The user's statement that it was read from, which a debugger shows for it.</summary>
@@ -29,7 +31,10 @@ internal sealed record Store(Local Target, Code Row, Code? Column, Expr Value, O
 /// <summary>Lengthens a vector of cells by a scalar, or by every entry of a vector or matrix.</summary>
 internal sealed record Append(Local Target, Expr Value) : Statement;
 
-/// <summary><c>for (int counter = start; counter &lt; end; counter++)</c>, where the body changes neither the counter nor the end.</summary>
+/// <summary>
+/// <c>for (int counter = start; counter &lt; end; counter++)</c>, where the body changes neither the counter nor the
+/// end.
+/// </summary>
 internal sealed record CountedLoop(string Counter, Code Start, Code End, EquatableArray<Statement> Body) : Statement;
 
 /// <summary>Any other loop.</summary>
@@ -40,13 +45,17 @@ internal sealed record Loop(Code Header, EquatableArray<string> Names, Equatable
 
 internal sealed record Branch(Code Condition, EquatableArray<Statement> Then, EquatableArray<Statement> Else) : Statement;
 
-/// <summary>A body that <see cref="Exit"/> may leave: the form of <c>continue</c>, <c>break</c> and an early <c>return</c>.</summary>
+/// <summary>
+/// A body that <see cref="Exit"/> may leave: the form of <c>continue</c>, <c>break</c> and an early <c>return</c>.
+/// </summary>
 internal sealed record Labeled(string Label, EquatableArray<Statement> Body) : Statement;
 
 /// <summary>Goes on after the enclosing <see cref="Labeled"/> of this label.</summary>
 internal sealed record Exit(string Label) : Statement;
 
-/// <summary>Gives the objective's value. It is the last statement of an objective's body, and stands nowhere else.</summary>
+/// <summary>
+/// Gives the objective's value. It is the last statement of an objective's body, and stands nowhere else.
+/// </summary>
 internal sealed record Result(Expr Value) : Statement;
 
 internal enum Relation
@@ -64,7 +73,9 @@ internal enum Relation
 /// <param name="Relation">How the sides compare.</param>
 /// <param name="Right">The right side.</param>
 /// <param name="Origin">The comparison.</param>
-/// <param name="IsDomain">The proof took a sign from it. One side is then a variable, or an entry or slice of one, and the other is data.</param>
+/// <param name="IsDomain">
+/// The proof took a sign from it. One side is then a variable, or an entry or slice of one, and the other is data.
+/// </param>
 internal sealed record Constrain(Expr Left, Relation Relation, Expr Right, Origin Origin, bool IsDomain = false) : Statement;
 
 internal enum Condition
@@ -76,7 +87,9 @@ internal enum Condition
 }
 
 /// <summary>A condition on data that the proof relies on, checked when solving.</summary>
-/// <param name="Value">Data of any shape, or an entry or slice of data; its origin's text names it in the message.</param>
+/// <param name="Value">
+/// Data of any shape, or an entry or slice of data; its origin's text names it in the message.
+/// </param>
 /// <param name="Condition">What must hold, of every entry or of the symmetric part.</param>
 /// <param name="Reason">Ends the message, as in "so that Weight * X * X is convex in block 1".</param>
 internal sealed record Require(Expr Value, Condition Condition, string Reason) : Statement;
@@ -91,7 +104,8 @@ internal sealed record OpenTerm(string Term, string TermType, TermNotation Notat
 internal sealed record TermNotation(string Value, EquatableArray<(Expr Operand, string Formula)> Gradients);
 
 /// <summary>
-/// Calls <c>term.Method(binder, indices…, operands…)</c> while binding. Indices and data operands are passed as they are, a scalar
-/// that depends on a variable as its <c>int</c> slot, and a vector or matrix that does as its <c>View</c>.
+/// Calls <c>term.Method(binder, indices…, operands…)</c> while binding. Indices and data operands are passed as they
+/// are, a scalar that depends on a variable as its <c>int</c> slot, and a vector or matrix that does as its
+/// <c>View</c>.
 /// </summary>
 internal sealed record ExtendTerm(string Term, string Method, EquatableArray<Code> Indices, EquatableArray<Expr> Operands) : Statement;

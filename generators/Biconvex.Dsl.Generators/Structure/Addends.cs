@@ -6,7 +6,9 @@ namespace Biconvex.Dsl.Generators.Structure;
 
 internal readonly record struct Addend(Expr Value, bool IsNegated);
 
-/// <summary>Takes a sum apart, through negations, locals and transposes, and through the indexing of a sum of matrices.</summary>
+/// <summary>
+/// Takes a sum apart, through negations, locals and transposes, and through the indexing of a sum of matrices.
+/// </summary>
 internal sealed class Addends
 {
     /// <summary>No residual that is looked for has more parts, and the limit keeps the work linear.</summary>
@@ -34,7 +36,9 @@ internal sealed class Addends
 
     /// <param name="expr">A part of the sum.</param>
     /// <param name="isNegated">Its sign.</param>
-    /// <param name="select">What was applied to the sum around it, and so applies to each part that is not a scalar.</param>
+    /// <param name="select">
+    /// What was applied to the sum around it, and so applies to each part that is not a scalar.
+    /// </param>
     private void Add(Expr expr, bool isNegated, Func<Expr, Expr> select)
     {
         if (++_steps > MaxSteps)

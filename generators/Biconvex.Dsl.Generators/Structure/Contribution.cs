@@ -10,7 +10,10 @@ namespace Biconvex.Dsl.Generators.Structure;
 /// <param name="Value">What is added to the sum after the loop.</param>
 internal sealed record Contribution(string TermType, TermNotation Notation, List<Statement> Calls, Expr Value)
 {
-    /// <summary>The term with an addend's sign and literal factors. They stay outside, so that the weights inside are not negative.</summary>
+    /// <summary>
+    /// The term with an addend's sign and literal factors. They stay outside, so that the weights inside are not
+    /// negative.
+    /// </summary>
     public static Expr ValueOf(string term, Monomial addend)
     {
         addend.Factors.RemoveAll(factor => factor is not Constant);

@@ -4,7 +4,10 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
-/// <summary>Reads what a loop adds for one point and one centre, data × share × ‖point − centre‖², as a call to a <c>DistanceTerm</c>.</summary>
+/// <summary>
+/// Reads what a loop adds for one point and one centre, data × share × ‖point − centre‖², as a call to a
+/// <c>DistanceTerm</c>.
+/// </summary>
 internal static class Distance
 {
     /// <summary>Null if the addend is of another form.</summary>

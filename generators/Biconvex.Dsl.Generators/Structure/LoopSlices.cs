@@ -3,25 +3,35 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
-/// <summary>Turns the entries that a loop, or a nest of two, visits into slices. For one loop, the outer and the inner are the same.</summary>
+/// <summary>
+/// Turns the entries that a loop, or a nest of two, visits into slices. For one loop, the outer and the inner are the
+/// same.
+/// </summary>
 internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inner)
 {
     private readonly bool _isNest = !ReferenceEquals(outer, inner);
     private readonly HashSet<string> _changing = [outer.Counter, inner.Counter, .. inner.Body.SelectMany(Tree.Writes)];
 
-    /// <summary>In a nest, the loop that runs down the slices' columns: the one along which the first variable lies in memory.</summary>
+    /// <summary>
+    /// In a nest, the loop that runs down the slices' columns: the one along which the first variable lies in memory.
+    /// </summary>
     private CountedLoop? _down;
 
     public bool HasFixedBounds => new[] { outer.Start, outer.End, inner.Start, inner.End }.All(IsFixed);
 
-    /// <summary>Whether what has been lifted might fail where the loop, having no passes, would not have evaluated it.</summary>
+    /// <summary>
+    /// Whether what has been lifted might fail where the loop, having no passes, would not have evaluated it.
+    /// </summary>
     public bool NeedsEmptinessTest { get; private set; }
 
     public Code IsNotEmpty => _isNest ? Join($"{Runs(outer).Text} && {Runs(inner).Text}", Runs(outer), Runs(inner)) : Runs(inner);
 
     public bool IsFixed(Expr expr) => !Tree.Reads([expr]).Any(_changing.Contains);
 
-    /// <summary>The formula for all passes at once; null if it is not a polynomial or an absolute value of entries that the counters index.</summary>
+    /// <summary>
+    /// The formula for all passes at once; null if it is not a polynomial or an absolute value of entries that the
+    /// counters index.
+    /// </summary>
     public Expr? Lift(Expr formula)
     {
         if (IsFixed(formula))

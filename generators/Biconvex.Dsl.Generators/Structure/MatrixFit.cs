@@ -4,7 +4,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
-/// <summary>The sum of the squares of a matrix residual, each perhaps weighted by data, as a mask of observed entries does.</summary>
+/// <summary>
+/// The sum of the squares of a matrix residual, each perhaps weighted by data, as a mask of observed entries does.
+/// </summary>
 /// <param name="Residual">What is squared.</param>
 /// <param name="Weights">Data of the residual's size, or null.</param>
 /// <param name="AreRoots">Whether the weights stand inside the square.</param>

@@ -4,7 +4,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
-/// <summary>±(Data − Left × Right), where both factors depend on variables. A vector counts as a matrix of one column.</summary>
+/// <summary>
+/// ±(Data − Left × Right), where both factors depend on variables. A vector counts as a matrix of one column.
+/// </summary>
 internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin Origin)
 {
     /// <summary>Whether the user added the data, which <see cref="Data"/> then holds negated.</summary>

@@ -4,7 +4,10 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
-/// <summary>Reads what a loop adds for one observed entry, data × (left · right + offsets + data)², as calls to an <c>EntryFitTerm</c>.</summary>
+/// <summary>
+/// Reads what a loop adds for one observed entry, data × (left · right + offsets + data)², as calls to an
+/// <c>EntryFitTerm</c>.
+/// </summary>
 internal sealed class Observation(string term, Definitions definitions)
 {
     private readonly List<Statement> _calls = [];

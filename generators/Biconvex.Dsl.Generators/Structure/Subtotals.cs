@@ -4,7 +4,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
-/// <summary>Merges a subtotal into the sum that it is only added to, so that nested sums read as one sum over nested loops.</summary>
+/// <summary>
+/// Merges a subtotal into the sum that it is only added to, so that nested sums read as one sum over nested loops.
+/// </summary>
 internal sealed class Subtotals
 {
     /// <summary>How far before its use a subtotal may begin, which keeps the work linear.</summary>
@@ -41,7 +43,9 @@ internal sealed class Subtotals
         return [.. done];
     }
 
-    /// <summary>The subtotal must start at 0 and only grow, with nothing that reads the sum or jumps past the use on the way.</summary>
+    /// <summary>
+    /// The subtotal must start at 0 and only grow, with nothing that reads the sum or jumps past the use on the way.
+    /// </summary>
     private bool TryMerge(List<Statement> before, Local subtotal, Local sum)
     {
         var start = before.Count == 0 || !_readOnce.Contains(subtotal.Name) ? -1 : before.FindLastIndex(

@@ -4,7 +4,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
-/// <summary>Turns a member's least-squares structure into terms. What only fed that structure is left behind, unread.</summary>
+/// <summary>
+/// Turns a member's least-squares structure into terms. What only fed that structure is left behind, unread.
+/// </summary>
 internal sealed class TermFinder
 {
     private readonly Definitions _definitions = new();
@@ -17,7 +19,9 @@ internal sealed class TermFinder
 
     public static EquatableArray<Statement> Rewrite(EquatableArray<Statement> body) => new TermFinder().Body(body);
 
-    /// <summary>Whether control can leave some statements, given with all those inside them, other than at their end.</summary>
+    /// <summary>
+    /// Whether control can leave some statements, given with all those inside them, other than at their end.
+    /// </summary>
     public static bool Escapes(List<Statement> inside)
     {
         HashSet<string> labels = [.. inside.OfType<Labeled>().Select(labeled => labeled.Label)];
@@ -41,7 +45,9 @@ internal sealed class TermFinder
         return statements;
     }
 
-    /// <summary>A sum that grows step by step is known as a whole, so that <c>x = 0; x += a; x -= b</c> reads as a − b.</summary>
+    /// <summary>
+    /// A sum that grows step by step is known as a whole, so that <c>x = 0; x += a; x -= b</c> reads as a − b.
+    /// </summary>
     private void Note(Statement statement)
     {
         if (statement is Assign { Target.IsCells: false, Value: Addition sum } assign)
@@ -52,7 +58,9 @@ internal sealed class TermFinder
             _definitions.Run(statement);
     }
 
-    /// <summary>Terms for the observations inside a statement are opened before it, and added to their sums after it.</summary>
+    /// <summary>
+    /// Terms for the observations inside a statement are opened before it, and added to their sums after it.
+    /// </summary>
     private List<Statement> Enclosing(Statement statement)
     {
         var inside = Tree.Flatten([statement]);
@@ -69,7 +77,10 @@ internal sealed class TermFinder
         return [.. owner.Before, statement, .. owner.After];
     }
 
-    /// <summary>Moves the observations that a loop adds to a sum into terms. Returns what is left of the assignment, if anything.</summary>
+    /// <summary>
+    /// Moves the observations that a loop adds to a sum into terms. Returns what is left of the assignment, if
+    /// anything.
+    /// </summary>
     private Assign? WithoutObservations(Assign assign, List<Statement> before)
     {
         if (!_owners.TryGetValue(assign.Target, out var owner) || owner.LoopDepth == _loopDepth)

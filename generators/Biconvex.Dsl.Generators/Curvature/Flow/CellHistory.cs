@@ -13,7 +13,9 @@ internal sealed class CellHistory
     private readonly Graph _graph;
     private readonly Aliases _aliases;
 
-    /// <summary>The groups whose names may refer to different arrays at once, so that no write is known to replace anything.</summary>
+    /// <summary>
+    /// The groups whose names may refer to different arrays at once, so that no write is known to replace anything.
+    /// </summary>
     private readonly HashSet<string> _mixed;
 
     private readonly Dictionary<Node, (Index Row, Index Column, Node Before, Node Value)> _stores = [];
@@ -29,7 +31,8 @@ internal sealed class CellHistory
 
     public CellHistory(Graph graph, Aliases aliases, EquatableArray<Statement> body)
     {
-        (_graph, _aliases) = (graph, aliases);
+        _graph = graph;
+        _aliases = aliases;
         var statements = Tree.Flatten(body);
         var allocations = statements.Where(IsAllocation).ToLookup(GroupOf);
         var repeated = new HashSet<Statement>(Tree.Flatten(statements.Where(statement => statement is CountedLoop or Loop)), Tree.ByPlace);
@@ -52,7 +55,10 @@ internal sealed class CellHistory
         else if (statement is Store store && before is not null)
             _stores[after] = (IndexOf(store.Row), IndexOf(store.Column), before, value);
         else if (statement is Append { Value.Shape: Shape.Scalar } && before is not null && _lengths.TryGetValue(before, out var length))
-            (_stores[after], _lengths[after]) = ((new(Wording.Number(length), 0), IndexOf(null), before, value), length + 1);
+        {
+            _stores[after] = (new(Wording.Number(length), 0), IndexOf(null), before, value);
+            _lengths[after] = length + 1;
+        }
         return after;
     }
 
@@ -109,7 +115,9 @@ internal sealed class CellHistory
     private Index IndexOf(Code? code) =>
         code is null ? new("0", 0) : new(code.Text, code.Reads.Select(name => _writtenAt.TryGetValue(_aliases.Group(name), out var at) ? at : 0).DefaultIfEmpty().Max());
 
-    /// <summary>Two indices are equal if they are the same code, and nothing that it reads has changed between them.</summary>
+    /// <summary>
+    /// Two indices are equal if they are the same code, and nothing that it reads has changed between them.
+    /// </summary>
     private readonly record struct Index(string Text, int Version)
     {
         public bool DiffersFrom(Index other) => int.TryParse(Text, out var mine) && int.TryParse(other.Text, out var theirs) && mine != theirs;

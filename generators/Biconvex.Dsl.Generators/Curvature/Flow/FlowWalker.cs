@@ -3,7 +3,9 @@ using State = System.Collections.Immutable.ImmutableDictionary<string, Biconvex.
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Adds a member to the graph, visiting each statement once. The state gives the node that each group of locals holds.</summary>
+/// <summary>
+/// Adds a member to the graph, visiting each statement once. The state gives the node that each group of locals holds.
+/// </summary>
 internal sealed class FlowWalker
 {
     private readonly Graph _graph;
@@ -21,7 +23,10 @@ internal sealed class FlowWalker
     public FlowWalker(Graph graph, Model model, Member member)
     {
         var statements = Tree.Flatten(member.Body);
-        (_graph, _member, _aliases, _bounds) = (graph, member, new(statements), new(model, member));
+        _graph = graph;
+        _member = member;
+        _aliases = new(statements);
+        _bounds = new(model, member);
         _cells = new(graph, _aliases, member.Body);
     }
 
@@ -78,7 +83,8 @@ internal sealed class FlowWalker
             Constrain(row, values.Build(row.Left), values.Build(row.Right));
         else if (Tree.Target(statement) is { } target && Aliases.SourceOf(statement) is null)
         {
-            var (group, value) = (_aliases.Group(target.Name), Tree.Expressions(statement).Select(values.Build).SingleOrDefault());
+            var group = _aliases.Group(target.Name);
+            var value = Tree.Expressions(statement).Select(values.Build).SingleOrDefault();
             _state = _state!.SetItem(group, target.IsCells ? _cells.Write(statement, Held(_state, group), value) : value);
         }
     }
@@ -112,7 +118,9 @@ internal sealed class FlowWalker
         return entry is not null && local.Local.IsCells ? _cells.Load(node, entry) : node;
     }
 
-    /// <summary>Whatever the body changes is, at its start and after the loop, a choice between the old value and the new.</summary>
+    /// <summary>
+    /// Whatever the body changes is, at its start and after the loop, a choice between the old value and the new.
+    /// </summary>
     private void Repeat(Statement loop, EquatableArray<Statement> body)
     {
         var heads = Changed(loop, _state!).ToDictionary(group => group, group => _graph.Join(NodeKind.Choice, Origin.None, Held([_state!], group)));

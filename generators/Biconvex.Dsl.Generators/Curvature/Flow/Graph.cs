@@ -12,7 +12,10 @@ internal sealed record Obligation(Node Node, Property Property, Member Member, C
 /// <summary>A plain constraint that bounds every entry of a variable by a constant or by data.</summary>
 internal sealed record Bound(Node Variable, bool IsLower, Node Limit, Statement Row);
 
-/// <summary>The flow of values through a model, with its locals and control flow resolved. Loops make cycles, each through a choice.</summary>
+/// <summary>
+/// The flow of values through a model, with its locals and control flow resolved. Loops make cycles, each through a
+/// choice.
+/// </summary>
 internal sealed class Graph
 {
     public Graph(Model model)

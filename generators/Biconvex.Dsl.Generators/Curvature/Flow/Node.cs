@@ -31,7 +31,9 @@ internal sealed class Site(Statement statement, bool isUnconditional)
     public bool IsUnconditional => isUnconditional;
 }
 
-/// <summary>A value that the model computes. What is proved of it holds of every entry, each time that it is computed.</summary>
+/// <summary>
+/// A value that the model computes. What is proved of it holds of every entry, each time that it is computed.
+/// </summary>
 internal sealed class Node(int id, NodeKind kind, Origin origin)
 {
     /// <summary>Greater than that of its operands, but for those that come round a loop.</summary>
@@ -50,7 +52,10 @@ internal sealed class Node(int id, NodeKind kind, Origin origin)
 
     public Site? Site { get; init; }
 
-    /// <summary>The product that a sum was multiplied out from. The terms show the curvature, but often only the factors show the sign.</summary>
+    /// <summary>
+    /// The product that a sum was multiplied out from. The terms show the curvature, but often only the factors show
+    /// the sign.
+    /// </summary>
     public Node? Factored { get; init; }
 
     public Atom? Atom { get; init; }

@@ -2,7 +2,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Finds the rows of a member that compare every entry of a variable with data, whatever the data is.</summary>
+/// <summary>
+/// Finds the rows of a member that compare every entry of a variable with data, whatever the data is.
+/// </summary>
 internal sealed class PlainBounds
 {
     private readonly Model _model;

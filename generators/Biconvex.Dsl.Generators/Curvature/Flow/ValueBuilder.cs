@@ -26,7 +26,9 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
 
     private List<Node> Build(IEnumerable<Expr> expressions) => [.. expressions.Select(Build)];
 
-    /// <summary>A part has what is proved of every entry of the whole; but a part of semidefinite data need not be semidefinite.</summary>
+    /// <summary>
+    /// A part has what is proved of every entry of the whole; but a part of semidefinite data need not be semidefinite.
+    /// </summary>
     private Node PartOf(Node whole, Expr part) => whole.Kind == NodeKind.Data ? graph.Join(NodeKind.Choice, part.Origin, whole) : whole;
 
     private Node QuadForm(List<Node> arguments, Origin origin) =>
@@ -36,7 +38,8 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
 
     private Node Multiply(Monomial monomial)
     {
-        var (products, sums) = (new Products(new()), new List<Node>());
+        var products = new Products(new());
+        var sums = new List<Node>();
         while (products.TakeExpansion(monomial) is var (left, right, sum))
             sums.Add(graph.MultipliedOut(graph.Join(NodeKind.Product, sum.Origin, Build([left, right])), Build(sum.Terms)));
         List<Node> factors = [.. Build(monomial.MergeData().Factors), .. sums, .. monomial.Divisors.Select(divisor => Reciprocal(divisor, monomial.Origin))];

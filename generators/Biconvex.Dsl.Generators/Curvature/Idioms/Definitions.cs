@@ -51,7 +51,9 @@ internal sealed class Definitions
         }
     }
 
-    /// <summary>Walks a body that may be skipped or left early, so that what it defines is not known after it.</summary>
+    /// <summary>
+    /// Walks a body that may be skipped or left early, so that what it defines is not known after it.
+    /// </summary>
     public T Within<T>(Func<T> walk)
     {
         var outer = _inScope;

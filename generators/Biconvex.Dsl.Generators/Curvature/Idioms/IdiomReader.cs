@@ -3,7 +3,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Rewrites a member so that the atoms which its author spelled out stand as atoms. Its value stays the same.</summary>
+/// <summary>
+/// Rewrites a member so that the atoms which its author spelled out stand as atoms. Its value stays the same.
+/// </summary>
 internal sealed class IdiomReader
 {
     private readonly Definitions _definitions = new();
@@ -16,7 +18,10 @@ internal sealed class IdiomReader
         _forms = new(_definitions, _products);
     }
 
-    /// <summary>A norm is a kink, which the solver can take only where the proof has placed it; so an unproved member gets none.</summary>
+    /// <summary>
+    /// A norm is not smooth, and the solver can take it only where the proof has placed it; so an unproved member gets
+    /// none.
+    /// </summary>
     public static Member Read(Member member)
     {
         var body = new IdiomReader().Read(member.Body);

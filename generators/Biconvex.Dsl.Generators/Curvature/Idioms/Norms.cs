@@ -3,12 +3,16 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Turns the square root of a sum of squares into a norm, which has a kink that the solver can land on exactly.</summary>
+/// <summary>
+/// Turns the square root of a sum of squares into a norm, which the solver handles exactly where it is zero.
+/// </summary>
 internal sealed class Norms
 {
     private readonly Aliases _aliases;
 
-    /// <summary>The groups of locals that only ever hold sums of squares, each with the groups that it is made from.</summary>
+    /// <summary>
+    /// The groups of locals that only ever hold sums of squares, each with the groups that it is made from.
+    /// </summary>
     private readonly Dictionary<string, List<string>> _squares = [];
 
     private readonly HashSet<string> _shadowed = [];
@@ -35,7 +39,9 @@ internal sealed class Norms
 
     private static Roots Trial() => new(() => "");
 
-    /// <summary>Takes every local to hold squares, and then strikes out those that are made from one that does not.</summary>
+    /// <summary>
+    /// Takes every local to hold squares, and then strikes out those that are made from one that does not.
+    /// </summary>
     private void FindSquares(List<Statement> statements)
     {
         var others = new Stack<string>();
@@ -88,7 +94,9 @@ internal sealed class Norms
         return Radicand(expr) is { } radicand && SourcesOf(radicand) is not null ? roots.Norm(radicand, expr.Origin)! : expr;
     }
 
-    /// <summary>What keeps a shadow in step with a write to its local; null if what is written is not a sum of squares.</summary>
+    /// <summary>
+    /// What keeps a shadow in step with a write to its local; null if what is written is not a sum of squares.
+    /// </summary>
     private static List<Statement>? Mirror(Statement write, Roots roots)
     {
         var shadow = Roots.ShadowOf(Tree.Target(write)!);

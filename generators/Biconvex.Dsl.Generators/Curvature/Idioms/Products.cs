@@ -14,7 +14,10 @@ internal sealed class Products(Definitions definitions)
     /// <summary>The product with its atoms made explicit, or null if it holds none.</summary>
     public Expr? Read(Expr product) => Read(new Monomial(product)) ?? Read(new Monomial(product, definitions));
 
-    /// <summary>Takes out two short factors if multiplying them out lays bare a square or an entropy, as in x (1 − x). Null if no two do.</summary>
+    /// <summary>
+    /// Takes out two short factors if multiplying them out lays bare a square or an entropy, as in x (1 − x). Null if
+    /// no two do.
+    /// </summary>
     public Expansion? TakeExpansion(Monomial monomial)
     {
         var factors = monomial.Factors.FindAll(factor => !Tree.IsData(factor));
@@ -35,7 +38,9 @@ internal sealed class Products(Definitions definitions)
         return null;
     }
 
-    /// <summary>The product with the sums that its locals stand for written out, if it can then be expanded. Else null.</summary>
+    /// <summary>
+    /// The product with the sums that its locals stand for written out, if it can then be expanded. Else null.
+    /// </summary>
     public Expr? Inline(Expr product)
     {
         var monomial = new Monomial(product);
@@ -52,7 +57,9 @@ internal sealed class Products(Definitions definitions)
     private static IEnumerable<(int, int)> Pairs(int count) =>
         from j in Enumerable.Range(0, Math.Min(count, 4)) from i in Enumerable.Range(0, j) select (i, j);
 
-    /// <summary>None for a factor with a kink, since the solver would not know that two copies of it are one.</summary>
+    /// <summary>
+    /// None for a factor with a nonsmooth atom, since the solver would not know that two copies of it are one.
+    /// </summary>
     private static List<Expr> Terms(Expr factor) =>
         !Definitions.IsShort(factor) || Tree.Flatten([factor]).Exists(expr => expr is Apply { Atom: not (LogAtom or SquareAtom or PowAtom or SqrtAtom) })
             ? []
@@ -73,7 +80,8 @@ internal sealed class Products(Definitions definitions)
         factors.Clear();
         foreach (var group in groups)
         {
-            var (x, exponent) = (group.First().Base, group.Sum(power => power.Exponent));
+            var x = group.First().Base;
+            var exponent = group.Sum(power => power.Exponent);
             // A fractional power keeps x from being negative, which a whole one would no longer do.
             var losesDomain = exponent % 1 == 0 && group.Any(power => power.Exponent % 1 != 0);
             if (group.Count() == 1 || losesDomain || (Tree.IsData(x) && x.Shape == Shape.Scalar))

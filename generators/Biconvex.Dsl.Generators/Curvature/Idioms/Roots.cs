@@ -39,7 +39,9 @@ internal sealed class Roots(Func<string> newName)
         return new(list, origin);
     }
 
-    /// <summary>Values whose squared entries add up to the sum of the entries of this one; null if there are none.</summary>
+    /// <summary>
+    /// Values whose squared entries add up to the sum of the entries of this one; null if there are none.
+    /// </summary>
     public List<Expr>? Parts(Expr squares) => squares switch
     {
         Addition sum when sum.Terms.All(term => term.Shape == sum.Shape) => Parts(sum.Terms),

@@ -61,7 +61,9 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
         }
     }
 
-    /// <summary>Whether an atom has whatever curvature its argument has, as a sum does, and so is never at fault.</summary>
+    /// <summary>
+    /// Whether an atom has whatever curvature its argument has, as a sum does, and so is never at fault.
+    /// </summary>
     private static bool KeepsCurvature(Node atom) =>
         atom.Rules.Any(rule => rule.Gives == Affine) && atom.Rules.All(rule => rule.Needs.All(need => need == rule.Gives));
 

@@ -3,7 +3,10 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Writes a member as one line of mathematics. A local is replaced by its value or by the sum that it gathers, while there is room.</summary>
+/// <summary>
+/// Writes a member as one line of mathematics. A local is replaced by its value or by the sum that it gathers, while
+/// there is room.
+/// </summary>
 internal sealed class Notation(Model model, Member member)
 {
     private const int MaxLetters = 200;
@@ -112,7 +115,10 @@ internal sealed class Notation(Model model, Member member)
         _open.Remove(local);
     }
 
-    /// <summary>What a local adds up or a list gathers, each with the counters that it runs over; null if it is anything less plain.</summary>
+    /// <summary>
+    /// What a local adds up or a list gathers, each with the counters that it runs over; null if it is anything less
+    /// plain.
+    /// </summary>
     private List<(Expr Term, string Counters)>? TermsOf(Local local)
     {
         var writes = _statements.FindAll(placed => placed.Statement is not (Declare or NewCells) && Tree.Target(placed.Statement) == local);

@@ -30,7 +30,10 @@ internal sealed class SignAdvice(Model model, SignRules signs)
 
     private bool IsUnsigned(Node node) => !Has(node, Property.Nonnegative) && !Has(node, Property.Nonpositive);
 
-    /// <summary>A variable of unknown sign behind a value; null unless bounds of zero on such variables would give the value its sign.</summary>
+    /// <summary>
+    /// A variable of unknown sign behind a value; null unless bounds of zero on such variables would give the value its
+    /// sign.
+    /// </summary>
     private (Node Variable, Property Sign)? Culprit(Node node, Property sign, HashSet<Node> seen)
     {
         var keepsSign = node.Kind != NodeKind.Atom || node.Atom is SummingAtom or PowAtom;

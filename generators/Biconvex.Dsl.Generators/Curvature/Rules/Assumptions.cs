@@ -10,7 +10,9 @@ internal sealed class Assumptions
     private readonly HashSet<Statement> _domain = new(Tree.ByPlace);
     private readonly Dictionary<Statement, List<Require>> _checks = new(Tree.ByPlace);
 
-    /// <summary>The first condition on each piece of data. Data that is the same wherever it stands has no site.</summary>
+    /// <summary>
+    /// The first condition on each piece of data. Data that is the same wherever it stands has no site.
+    /// </summary>
     private readonly Dictionary<(Site?, string Key, bool IsSign), Require> _conditions = [];
 
     private readonly HashSet<(Site?, string Key, Condition)> _placed = [];
@@ -40,8 +42,8 @@ internal sealed class Assumptions
     public Member Annotate(Member member) => member with { Body = Tree.Replace(member.Body, Annotate) };
 
     /// <summary>
-    /// Whether a node is a product or an atom as its author wrote it. The parts that an idiom makes of one share its origin,
-    /// but may have the opposite curvature, so only the outermost is named.
+    /// Whether a node is a product or an atom as its author wrote it. The parts that an idiom makes of one share its
+    /// origin, but may have the opposite curvature, so only the outermost is named.
     /// </summary>
     private static bool IsTerm(Node node) =>
         node.Kind is NodeKind.Product or NodeKind.Atom || node.Operands.Exists(part => node.Kind != NodeKind.Choice && part.Origin == node.Origin);
@@ -52,7 +54,8 @@ internal sealed class Assumptions
     private void Place(DataCheck check, string reason)
     {
         var site = check.Site.IsUnconditional && !Tree.Reads([check.Value]).Any() ? null : check.Site;
-        var (key, require) = (new Definitions().Key(check.Value), new Require(check.Value, check.Condition, reason));
+        var key = new Definitions().Key(check.Value);
+        var require = new Require(check.Value, check.Condition, reason);
         if (!_placed.Add((site, key, check.Condition)))
             return;
         var subject = (site, key, check.Condition is Condition.Nonnegative or Condition.Nonpositive);

@@ -3,7 +3,10 @@ using static Biconvex.Dsl.Generators.Curvature.Claim;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Proves signs, which are the same in every block: from declared bounds, else from plain constraints, else from conditions on data.</summary>
+/// <summary>
+/// Proves signs, which are the same in every block: from declared bounds, else from plain constraints, else from
+/// conditions on data.
+/// </summary>
 internal sealed class SignRules
 {
     private readonly Claims _claims;
@@ -112,8 +115,9 @@ internal sealed class SignRules
     }
 
     /// <summary>
-    /// Data plus bounded variables, as in <c>capacity − Load</c>, has a sign if the data outweighs the bounds. With an atom in it,
-    /// as in <c>target − Math.Log(X)</c>, it is more likely a residual, which its author expects to take both signs.
+    /// Data plus bounded variables, as in <c>capacity − Load</c>, has a sign if the data outweighs the bounds. With an
+    /// atom in it, as in <c>target − Math.Log(X)</c>, it is more likely a residual, which its author expects to take
+    /// both signs.
     /// </summary>
     private Claim OfOffset(Node sum, bool isLower)
     {
@@ -124,7 +128,8 @@ internal sealed class SignRules
         var minimum = rest.Sum(term => isLower ? _constrained[term].Lower : -_constrained[term].Upper);
         if (minimum == 0 || double.IsInfinity(minimum) || double.IsNaN(minimum) || !rest.TrueForAll(term => IsArithmetic(term, depth: 3)))
             return False;
-        var (site, data) = (Added(offset)!.Site!, (Data)Added(offset)!.Leaf!);
+        var site = Added(offset)!.Site!;
+        var data = (Data)Added(offset)!.Leaf!;
         var shift = (minimum < 0 ? " - " : " + ") + Wording.Number(Math.Abs(minimum));
         var value = new Data(data.Code with { Text = $"(({data.Code.Text}){shift}d)" }, Shape.Scalar, data.Origin with { Text = data.Origin.Text + shift });
         return All([Assume(new(site, value, Condition.Nonnegative), isUsual: true), .. rest.Select(term => Of(term, EndOf(isLower)))]);

@@ -13,7 +13,9 @@ internal sealed partial class ExpressionBinder(
     /// <summary>The nodes of a formula, past which part of it gets a slot of its own.</summary>
     private const int MaxFormulaSize = 24;
 
-    /// <summary>Second derivatives grow with the square of the operands under a curved node, so more get a slot.</summary>
+    /// <summary>
+    /// Second derivatives grow with the square of the operands under a curved node, so more get a slot.
+    /// </summary>
     private const int MaxCurvedOperands = 3;
 
     /// <summary>The slots that hold an expression. If they are new, they get the given name.</summary>

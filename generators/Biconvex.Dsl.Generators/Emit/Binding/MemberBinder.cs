@@ -83,7 +83,9 @@ internal sealed class MemberBinder
         _exits.UnionWith(exits);
     }
 
-    /// <summary>A debugger stops at the first line of a statement, and a stack trace names it for all the rest.</summary>
+    /// <summary>
+    /// A debugger stops at the first line of a statement, and a stack trace names it for all the rest.
+    /// </summary>
     private void MapNextLine(Statement statement) => Code.MapNextLine(Tree.OriginOf(statement).Id);
 
     /// <param name="statement">What is bound.</param>
@@ -195,7 +197,9 @@ internal sealed class MemberBinder
         _accumulators.ExceptWith(sums);
     }
 
-    /// <summary>A sum that a loop only adds to gets a fresh slot, so that whatever read it before keeps its value.</summary>
+    /// <summary>
+    /// A sum that a loop only adds to gets a fresh slot, so that whatever read it before keeps its value.
+    /// </summary>
     private void StartSum(Local sum, string loop)
     {
         var before = SlotOf(sum);

@@ -19,7 +19,9 @@ internal sealed class RegionBuilder
     /// <summary>Binding code that has been copied to the present region within the present statement.</summary>
     private readonly Dictionary<string, string> _copied = [];
 
-    /// <summary>Fills the line that comes before a region's binding code, which only a region with steps gets.</summary>
+    /// <summary>
+    /// Fills the line that comes before a region's binding code, which only a region with steps gets.
+    /// </summary>
     private readonly Dictionary<Region, Action<string>> _openings = [];
 
     private Frame _frame = null!;
@@ -76,7 +78,9 @@ internal sealed class RegionBuilder
         Attach(inner, Current);
     }
 
-    /// <summary>Binds a body that runs once but has a scope of its own, which regions opened in it do not outlive.</summary>
+    /// <summary>
+    /// Binds a body that runs once but has a scope of its own, which regions opened in it do not outlive.
+    /// </summary>
     public void Scoped(Action body) => Fill(new(Current, _frame.Stem), body);
 
     /// <summary>Goes on in a new region, because what follows may be jumped over or the present one is full.</summary>
@@ -98,7 +102,9 @@ internal sealed class RegionBuilder
 
     public void Add(Step step) => Current.Steps.Add(step);
 
-    /// <summary>Stores an operand in the present region, unless a pass can reach it already. Returns how it does.</summary>
+    /// <summary>
+    /// Stores an operand in the present region, unless a pass can reach it already. Returns how it does.
+    /// </summary>
     public string Hold(Operand operand)
     {
         if (_stored.TryGetValue(operand.Binding, out var stored) && (stored.Region is not { Repeats: true } || stored.Region == Current))
@@ -210,7 +216,9 @@ internal sealed class RegionBuilder
         }
     }
 
-    /// <summary>A body that is being bound. Its continuations are all children of its first region, and do not nest.</summary>
+    /// <summary>
+    /// A body that is being bound. Its continuations are all children of its first region, and do not nest.
+    /// </summary>
     private sealed record Frame(Region Region, string Stem)
     {
         public Region? Continuation { get; set; }

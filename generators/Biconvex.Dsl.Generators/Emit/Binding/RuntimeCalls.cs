@@ -3,7 +3,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
-/// <summary>The statements that are each one call to the runtime: on local arrays, rows, conditions and terms.</summary>
+/// <summary>
+/// The statements that are each one call to the runtime: on local arrays, rows, conditions and terms.
+/// </summary>
 internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
 {
     public string For(Statement statement) => statement switch
@@ -42,7 +44,9 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
     private string End(Result result) =>
         $"bcx.EndObjective({Slots(result.Value, "Result")}, maximize: {Spelling.Bool(member.Role == Role.Maximize)});";
 
-    /// <summary>A side that is data is kept beside the row, so that a bound needs no step and may be infinite.</summary>
+    /// <summary>
+    /// A side that is data is kept beside the row, so that a bound needs no step and may be infinite.
+    /// </summary>
     private string Rows(Constrain row)
     {
         var isPositive = row.Relation != Relation.AtLeast;

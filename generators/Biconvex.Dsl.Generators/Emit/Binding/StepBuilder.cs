@@ -79,7 +79,9 @@ internal sealed class StepBuilder(RegionBuilder regions)
         return new(OperandKind.View, slots, other.Blocks, "Product", origin.Text);
     }
 
-    /// <summary>The runtime's convex atom, of each entry or pair of entries, or of all the entries of one view.</summary>
+    /// <summary>
+    /// The runtime's convex atom, of each entry or pair of entries, or of all the entries of one view.
+    /// </summary>
     public Operand Nonsmooth(NonsmoothAtom atom, Operand[] arguments, Origin origin)
     {
         regions.MakeRoom();

@@ -2,7 +2,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
-/// <summary>A method of a region while its steps write it. It notes what they mention, so that no more is declared.</summary>
+/// <summary>
+/// A method of a region while its steps write it. It notes what they mention, so that no more is declared.
+/// </summary>
 internal sealed class Pass(PassEmitter regions, NameScope classNames)
 {
     /// <summary>The parameters and locals that every pass may have.</summary>
