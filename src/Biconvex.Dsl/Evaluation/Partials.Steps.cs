@@ -11,7 +11,7 @@ public sealed partial class Partials
     {
         if (Mode == PartialsMode.Observed)
             _observer!.Kinks(_workspace.Binder.Kinks[kinks]);
-        if (!IsMeasuring && Mode != PartialsMode.Degrees)
+        if (!IsMeasuring && Mode is not (PartialsMode.Degrees or PartialsMode.Pullback))
             return;
         var slots = _workspace.Binder.KinkArguments.Items;
         foreach (ref readonly var kink in _workspace.Binder.Kinks[kinks])

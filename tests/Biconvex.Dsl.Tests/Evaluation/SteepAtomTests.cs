@@ -71,6 +71,19 @@ public partial class SteepAtomTests
         Assert.Equal([0, 0], gradient.H.ToColumnMajorArray());
     }
 
+    /// <summary>At c = 1 nothing is steep, and the root adds ½ to the derivative in X[0] alone.</summary>
+    [Fact]
+    public void ARootOfNothingLeavesEveryOtherKindOfStepItsGradient()
+    {
+        var data = Draw.Matrix(3, 3, seed: 2);
+        var plain = new EveryStep(data, c: 1).Gradient();
+        var steep = new EveryStep(data, c: 0).Gradient();
+        plain.X[0] -= 0.5;
+        Assert.InRange((plain.X - steep.X).InfinityNorm(), 0, 1e-12);
+        Assert.InRange((plain.W - steep.W).InfinityNorm(), 0, 1e-12);
+        Assert.InRange((plain.H - steep.H).InfinityNorm(), 0, 1e-12);
+    }
+
     private static (Evaluator Evaluator, double[] Point) Start(string name)
     {
         object model = name switch
@@ -134,6 +147,19 @@ public partial class SteepAtomTests
 
         [Minimize(AssumeConvex = true)]
         public double Value() => X * X + Y * Y + Math.Sqrt(Math.Min(X, zero * Y)) + Math.Sqrt(Pos(-X));
+    }
+
+    [BiconvexModel]
+    public partial class EveryStep(Matrix<double> data, double c)
+    {
+        [Variable(Block = 1)] public Vector<double> X { get; } = Vector<double>.Build.Dense([1, -2, 3]);
+        [Variable(Block = 1)] public Matrix<double> W { get; } = Draw.Matrix(3, 2, seed: 3);
+        [Variable(Block = 2)] public Matrix<double> H { get; } = Draw.Matrix(2, 3, seed: 4);
+
+        [Minimize(AssumeConvex = true)]
+        public double Value() =>
+            Math.Sqrt(c * X[0]) + SumAbs(X) + Norm2(data * X) + LogSumExp(Convolve(X, H.Row(0)))
+            + SumSquares(data - W * H) + Sum(Softplus(W * H)) + X.Select(x => x * H[0, 0]).Max();
     }
 
     [BiconvexModel]
