@@ -20,6 +20,9 @@ internal sealed record Output(string HintName, GeneratedSource? Source, Finding?
 /// </summary>
 internal static class Stages
 {
+    private const string BrokenCode =
+        "has C# errors, or uses code that another source generator writes, which this one cannot see";
+
     /// <summary>
     /// Proves what could be read, and adds the reader's findings. A model with an error gets no warnings.
     /// </summary>
@@ -40,10 +43,11 @@ internal static class Stages
 
     public static Output Generate(ModelReading reading, CancellationToken cancellationToken)
     {
-        var (host, variables) = (reading.Model.Host, reading.Model.Variables);
+        var host = reading.Model.Host;
+        var variables = reading.Model.Variables;
         var proof = Prove(reading, cancellationToken);
         var error = proof.Findings.Where(finding => finding.IsError).Select(Describe).FirstOrDefault()
-            ?? (reading.HasBrokenCode ? $"{host.Name} has C# errors, or uses code that another source generator writes, which this one cannot see" : null);
+            ?? (reading.HasBrokenCode ? $"{host.Name} {BrokenCode}" : null);
         if (reading.StandIn is { } canStandIn)
             return new(host.HintName, canStandIn ? StandIn.Emit(host, error!) : null);
         try
@@ -62,7 +66,8 @@ internal static class Stages
         : new(
             Catalogue.InternalError.Id,
             origin,
-            $"The generator failed on {origin.Text} with {failure.GetType().Name} {PlaceOf(failure)}: {failure.Message} This is a fault of Biconvex.Dsl; please report it with the model");
+            $"The generator failed on {origin.Text} with {failure.GetType().Name} {PlaceOf(failure)}: {failure.Message} "
+                + "This is a fault of Biconvex.Dsl; please report it with the model");
 
     private static string? PlaceOf(Exception failure) => failure.StackTrace?.Split('\n').FirstOrDefault(call => call.Contains("Biconvex"))?.Split('(')[0].Trim();
 

@@ -45,7 +45,8 @@ internal static class Prover
         return model.Variables.Where((_, index) => !used.Contains(index)).Select(variable => new Finding(
             Catalogue.UnusedVariable.Id,
             variable.Origin,
-            $"No objective or constraint uses {variable.Name}, so solving does not determine it; use it, or remove its [Variable] attribute",
+            $"No objective or constraint uses {variable.Name}, so solving does not determine it; "
+                + "use it, or remove its [Variable] attribute",
             IsError: false));
     }
 }

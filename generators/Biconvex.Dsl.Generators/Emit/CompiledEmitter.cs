@@ -85,7 +85,8 @@ internal sealed class CompiledEmitter
         {
             foreach (var region in Stored(bound))
                 _code.Line($"bcxModel.{region.Storage}{(region.Repeats ? ".Clear()" : " = default")};");
-            _code.Line($"bcx.Begin({Spelling.Quoted(bound.Member.Name)}, assumeConvex: {Spelling.Bool(bound.Member.AssumeConvex)});");
+            var name = Spelling.Quoted(bound.Member.Name);
+            _code.Line($"bcx.Begin({name}, assumeConvex: {Spelling.Bool(bound.Member.AssumeConvex)});");
             _code.Append(bound.Code);
             if (bound.Member.Role == Role.Constraint)
                 _code.Line("bcx.EndConstraint();");

@@ -145,8 +145,11 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
         return name;
     }
 
-    private static string Call(Region region, string method, params string[] arguments) =>
-        $"{method}({(region.Repeats ? region.Extent + ", " : "")}{string.Join(", ", ["workspace", .. arguments])});";
+    private static string Call(Region region, string method, params string[] arguments)
+    {
+        var rest = string.Join(", ", ["workspace", .. arguments]);
+        return region.Repeats ? $"{method}({region.Extent}, {rest});" : $"{method}({rest});";
+    }
 
     private static void ForEachRow(SourceWriter code, Region region, string loop, string? row, Action body)
     {

@@ -13,7 +13,12 @@ internal sealed class LoopVectoriser
     private readonly Dictionary<Local, Expr> _locals = [];
     private readonly List<Statement> _sums = [], _checks = [], _kept = [];
 
-    private LoopVectoriser(Model model, CountedLoop outer, CountedLoop inner) => (_outer, _inner, _slices) = (outer, inner, new(model, outer, inner));
+    private LoopVectoriser(Model model, CountedLoop outer, CountedLoop inner)
+    {
+        _outer = outer;
+        _inner = inner;
+        _slices = new(model, outer, inner);
+    }
 
     public static EquatableArray<Statement> Rewrite(Model model, EquatableArray<Statement> body) => [.. body.SelectMany(statement =>
         (statement is CountedLoop { Body: [CountedLoop inner] } outer ? new LoopVectoriser(model, outer, inner).TryRewrite() : null)

@@ -56,7 +56,8 @@ internal sealed class Observation(string term, Definitions definitions)
         var at = parts.FindIndex(part => Vectors(part.Value) is not null);
         if (at < 0)
             return null;
-        var (dot, (left, right)) = (parts[at], Vectors(parts[at].Value)!.Value);
+        var dot = parts[at];
+        var (left, right) = Vectors(dot.Value)!.Value;
         parts.RemoveAt(at);
         if (!parts.TrueForAll(part => TryOffset(part.Value, isNegated: part.IsNegated != dot.IsNegated)))
             return null;

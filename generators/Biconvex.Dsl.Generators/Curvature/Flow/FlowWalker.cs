@@ -56,7 +56,8 @@ internal sealed class FlowWalker
                 break;
             case Branch branch:
                 Walk(branch.Then);
-                (var then, _state) = (_state, before);
+                var then = _state;
+                _state = before;
                 Walk(branch.Else);
                 Merge(branch, before, [then, _state]);
                 break;

@@ -102,7 +102,8 @@ internal sealed class Definitions
             _ => expr.GetType().Name,
         };
         var operands = Tree.Operands(expr).Select(operand => Key(operand, depth));
-        return $"{head}({string.Join(",", expr is Addition or Product ? operands.OrderBy(key => key, StringComparer.Ordinal) : operands)})";
+        var ordered = expr is Addition or Product ? operands.OrderBy(key => key, StringComparer.Ordinal) : operands;
+        return $"{head}({string.Join(",", ordered)})";
     }
 
     private static string Quoted(Code? code) => $"{code?.Text.Length}:{code?.Text}";

@@ -14,7 +14,8 @@ internal sealed class Monomial
     /// <param name="definitions">If given, a local that holds a product is taken apart too.</param>
     public Monomial(Expr expr, Definitions? definitions = null)
     {
-        (Origin, _definitions) = (expr.Origin, definitions);
+        Origin = expr.Origin;
+        _definitions = definitions;
         Add(expr, Factors, Divisors);
     }
 
@@ -44,7 +45,8 @@ internal sealed class Monomial
     /// <summary>Makes one factor of all the scalar data, since only the sign of their product matters.</summary>
     public Monomial MergeData()
     {
-        var (above, below) = (Factors.FindAll(IsScalarData).ConvertAll(data => (Data)data), Divisors.FindAll(IsScalarData).ConvertAll(data => (Data)data));
+        var above = Factors.FindAll(IsScalarData).ConvertAll(data => (Data)data);
+        var below = Divisors.FindAll(IsScalarData).ConvertAll(data => (Data)data);
         if (above.Count + below.Count < 2)
             return this;
         string Spell(Func<Data, string> text) =>

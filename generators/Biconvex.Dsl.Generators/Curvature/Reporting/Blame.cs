@@ -106,15 +106,18 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
             return WrongCurvature(step);
         var (first, second) = (Source(moving[0]), Source(moving[1]));
         var cure = first == second
-            ? $"two of its factors depend on {first}, and are not the same expression; write a square as Square(…), or split {first} into variables of different blocks"
-            : $"its factors depend on {first} and on {second}, which are both in that block; put one of them in another block";
+            ? $"two of its factors depend on {first}, and are not the same expression; "
+                + $"write a square as Square(…), or split {first} into variables of different blocks"
+            : $"its factors depend on {first} and on {second}, which are both in that block; "
+                + "put one of them in another block";
         return new(Catalogue.ProductInBlock.Id, step.Node.Origin, $"{Fails(step)}, because {cure}");
     }
 
     /// <summary>The name of a variable of the block that a node depends on.</summary>
     private string Source(Node node)
     {
-        var (seen, pending) = (new HashSet<Node>(), new Queue<Node>([node]));
+        var seen = new HashSet<Node>();
+        var pending = new Queue<Node>([node]);
         while ((node = pending.Dequeue()).Kind != NodeKind.Variable)
         {
             foreach (var operand in node.Operands.Where(rules.Moves).Where(seen.Add))
@@ -135,7 +138,8 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
             return candidates[0].Given is var (given, sign) && (given > 0 || !isSignKnown) ? UnknownSign(step, atom.Operands[given], sign) : WrongCurvature(step);
         }
         var index = Enumerable.Range(0, rule.Needs.Length).First(i => !rules.Holds(atom.Operands[i], rule.Needs[i]));
-        var (argument, need) = (atom.Operands[index], rule.Needs[index]);
+        var argument = atom.Operands[index];
+        var need = rule.Needs[index];
         if (!IsCurved(argument))
         {
             Descend(step with { Node = argument, Wanted = need == ConvexInSize ? Affine : need, Why = $"it is inside {atom.Origin.Text}", Within = step });
@@ -150,7 +154,9 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
     private Finding BadArgument(Step step, string actual, Property need)
     {
         var needed = need == ConvexInSize ? "affine, or convex and never negative, or concave and never positive" : Wording.Of(need);
-        return new(Catalogue.WrongCurvature.Id, step.Node.Origin, $"{Fails(step)}, because its {(step.Node.Exponent == -1 ? "divisor" : "argument")} {actual} and must be {needed}; {Cure(step)}");
+        var part = step.Node.Exponent == -1 ? "divisor" : "argument";
+        var message = $"{Fails(step)}, because its {part} {actual} and must be {needed}; {Cure(step)}";
+        return new(Catalogue.WrongCurvature.Id, step.Node.Origin, message);
     }
 
     private Finding WrongCurvature(Step step)
@@ -166,14 +172,17 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
         return new(
             isEquality ? Catalogue.NotAffine.Id : Catalogue.WrongCurvature.Id,
             step.Use is { } use && !use.Text.Contains(origin.Text) ? use : origin,
-            $"{origin.Text} is {actual} in block {block}, but must be {Wording.Of(step.Wanted)} because {step.Why}; {cure}");
+            $"{origin.Text} is {actual} in block {block}, "
+                + $"but must be {Wording.Of(step.Wanted)} because {step.Why}; {cure}");
     }
 
     private static Property Needed(Step atom) => atom.Node.Rules.First(rule => rule.Gives == atom.Wanted).Needs[0];
 
     private string Fails(Step step) => $"{step.Node.Origin.Text} is not {Wording.Of(step.Wanted)} in block {block}";
 
-    private static string Cure(Step step) => $"rewrite it, or set AssumeConvex = true on {step.Obligation.Member.Name} if you know that the whole is convex";
+    private static string Cure(Step step) =>
+        $"rewrite it, or set AssumeConvex = true on {step.Obligation.Member.Name} "
+        + "if you know that the whole is convex";
 
     /// <summary>A node that lacks the curvature wanted of it, and why that is wanted.</summary>
     private sealed record Step(Node Node, Property Wanted, string Why, Obligation Obligation)

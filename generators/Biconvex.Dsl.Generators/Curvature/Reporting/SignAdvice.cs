@@ -17,10 +17,12 @@ internal sealed class SignAdvice(Model model, SignRules signs)
         if (value.Factored?.Operands is { } factors && factors.FindAll(IsUnsigned) is [var only])
             return For(only, factors.Exists(factor => Has(factor, Property.Nonnegative)) ? sign : Other(sign));
         var name = value.Origin.Text.Length > 0 ? value.Origin.Text : "a value in it";
-        var problem = $"{name} {(value.Kind == NodeKind.Constant ? "is" : "may be")} {(sign == Property.Nonnegative ? "negative" : "positive")}";
+        var verb = value.Kind == NodeKind.Constant ? "is" : "may be";
+        var problem = $"{name} {verb} {(sign == Property.Nonnegative ? "negative" : "positive")}";
         if (Culprit(value, sign, []) is not var (node, needed))
             return ($"{problem}; rewrite it, or give its variables bounds that fix its sign", []);
-        var (variable, bound) = (model.Variables[node.Id].Name, needed == Property.Nonnegative ? "Lower" : "Upper");
+        var variable = model.Variables[node.Id].Name;
+        var bound = needed == Property.Nonnegative ? "Lower" : "Upper";
         return ($"{problem}; declare {bound} = 0 on {variable}", [new("Model", model.Host.Name), new("Variable", variable), new("Bound", bound)]);
     }
 

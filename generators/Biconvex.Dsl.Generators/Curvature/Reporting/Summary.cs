@@ -63,6 +63,7 @@ internal sealed class Summary(Model model)
         if (!_isAffine.TryGetValue(member.Name, out var blocks))
             return "constant";
         return string.Join("; ", blocks.GroupBy(block => block.Value, block => $"{block.Key}").Select(kind =>
-            $"{(kind.Key ? "affine" : curved)} in block{(kind.Count() > 1 ? "s" : "")} {string.Join(", ", Shortened(kind, MaxItems))}"));
+            $"{(kind.Key ? "affine" : curved)} in block{(kind.Count() > 1 ? "s" : "")} "
+            + string.Join(", ", Shortened(kind, MaxItems))));
     }
 }

@@ -70,6 +70,7 @@ internal sealed class Assumptions
     private static Finding Conflict(Require first, Require second) => new(
         Catalogue.ContradictoryData.Id,
         second.Value.Origin,
-        $"{first.Value.Origin.Text} must be {Wording.Of(first.Condition)} {first.Reason}, and {Wording.Of(second.Condition)} {second.Reason}; "
+        $"{first.Value.Origin.Text} must be {Wording.Of(first.Condition)} {first.Reason}, "
+        + $"and {Wording.Of(second.Condition)} {second.Reason}; "
         + "only zero is both, so change the sign of one of the terms");
 }

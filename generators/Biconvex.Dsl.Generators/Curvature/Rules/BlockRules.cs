@@ -10,7 +10,12 @@ internal sealed class BlockRules
     private readonly Claims _claims;
     private readonly Predicate<Node> _moves;
 
-    public BlockRules(SignRules signs, Predicate<Node> moves) => (_claims, _moves, Signs) = (new(Rule), moves, signs);
+    public BlockRules(SignRules signs, Predicate<Node> moves)
+    {
+        _claims = new(Rule);
+        _moves = moves;
+        Signs = signs;
+    }
 
     public SignRules Signs { get; }
 

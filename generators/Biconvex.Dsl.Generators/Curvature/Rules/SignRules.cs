@@ -29,8 +29,8 @@ internal sealed class SignRules
     /// <summary>The signs of a product.</summary>
     /// <param name="factors">What is multiplied.</param>
     /// <param name="isWeight">
-    /// Whether it weighs a curved term, where data may be of either sign. Elsewhere data is taken only at the sign that it is written with,
-    /// or else (x² − b)² would compile on the hope that b is negative.
+    /// Whether it weighs a curved term, where data may be of either sign. Elsewhere data is taken only at the sign that
+    /// it is written with, or else (x² − b)² would compile on the hope that b is negative.
     /// </param>
     public (Claim Nonnegative, Claim Nonpositive) OfProduct(IEnumerable<Node> factors, bool isWeight)
     {

@@ -87,7 +87,8 @@ internal sealed class RegionBuilder
     public void Continue()
     {
         CloseContinuation();
-        var (region, stem) = (_frame.Region, _frame.Stem);
+        var region = _frame.Region;
+        var stem = _frame.Stem;
         _frame.Continuation = region is { Repeats: true, Steps: [] }
             ? Open(stem, region.Source, repeats: true)
             : Open(stem + "Rest", $"the rest of {region.Source}", region.Repeats);

@@ -41,8 +41,11 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
         return $"{store.Target.Name}.Set({index}, {value}, {Spelling.Quoted(store.Origin.Text)});";
     }
 
-    private string End(Result result) =>
-        $"bcx.EndObjective({Slots(result.Value, "Result")}, maximize: {Spelling.Bool(member.Role == Role.Maximize)});";
+    private string End(Result result)
+    {
+        var slot = Slots(result.Value, "Result");
+        return $"bcx.EndObjective({slot}, maximize: {Spelling.Bool(member.Role == Role.Maximize)});";
+    }
 
     /// <summary>
     /// A side that is data is kept beside the row, so that a bound needs no step and may be infinite.

@@ -104,7 +104,8 @@ internal sealed class StepBuilder(RegionBuilder regions)
     public Operand Gather(LocalRef cells, ulong blocks)
     {
         regions.MakeRoom();
-        var (local, name) = (cells.Local.Name, Spelling.NameAfter(cells.Local.Name));
+        var local = cells.Local.Name;
+        var name = Spelling.NameAfter(cells.Local.Name);
         var sources = regions.Field("Bcx::Extent", name + "Sources", source: "");
         var (result, view) = Result(OperandKind.View, name, cells.Origin, $"bcx.Gather({local}, out {sources.InBinding})", blocks);
         var call = $"Gather({view}, {sources.InPass})";
