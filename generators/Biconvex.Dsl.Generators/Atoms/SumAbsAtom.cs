@@ -14,5 +14,5 @@ internal sealed record SumAbsAtom : CompositeAtom
     public override Interval Range(Interval[] x) => Interval.Nonnegative;
 
     public override Expr Expand(Apply call, Func<Expr, LocalRef> share) =>
-        Total(OfEach(new AbsAtom(), call.Arguments[0]), call);
+        Total(OfEach(new AbsAtom(), call), call);
 }

@@ -17,5 +17,5 @@ internal sealed record SumSquaresAtom : CompositeAtom
         [.. base.Rules(parameter), new(Property.RootConvex, Property.ConvexInSize)];
 
     public override Expr Expand(Apply call, Func<Expr, LocalRef> share) =>
-        Total(OfEach(new SquareAtom(), call.Arguments[0]), call);
+        Total(OfEach(new SquareAtom(), call), call);
 }

@@ -102,7 +102,7 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
         var takesBlocks = false;
         string[] Parameters(Pass pass) => (takesBlocks = pass.UsesWantedBlocks) ? ["ulong blocks"] : [];
 
-        var summary = $"The gradient of {region.Source} in {where}.";
+        var summary = $"The gradient, in {where}, of {region.Source}.";
         var name = Write(region, $"Add{region.Name}Gradient{block}", summary, Parameters, (code, pass) =>
             ForEachRow(code, region, "for (int index = rows.Length - 1; index >= 0; index--)", "rows[index]", () =>
             {

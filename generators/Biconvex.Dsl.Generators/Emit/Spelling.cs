@@ -61,7 +61,8 @@ internal static class Spelling
     public static string NameAfter(string source)
     {
         var head = source.TrimStart('(', '-', '@', '_').TakeWhile(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.').ToArray();
-        var name = new string(head).Split('.').Last().TrimStart('_');
-        return name.Length > 0 && char.IsLetter(name[0]) ? char.ToUpperInvariant(name[0]) + name.Substring(1) : "Value";
+        var words = new string(head).Split('.').Last().Split(['_'], StringSplitOptions.RemoveEmptyEntries);
+        var name = string.Concat(words.Select(word => char.ToUpperInvariant(word[0]) + word.Substring(1)));
+        return name.Length > 0 && char.IsLetter(name[0]) ? name : "Value";
     }
 }

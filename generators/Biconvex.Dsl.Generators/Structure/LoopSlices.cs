@@ -56,9 +56,13 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
 
     private static Code Join(string text, params Code[] parts) => new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
 
-    private static Code Runs(CountedLoop loop) => Join($"({loop.Start.Text}) < ({loop.End.Text})", loop.Start, loop.End);
+    private static Code Runs(CountedLoop loop) => Join($"{Grouped(loop.Start)} < {Grouped(loop.End)}", loop.Start, loop.End);
 
-    private static Code Passes(CountedLoop loop) => Join($"({loop.End.Text}) - ({loop.Start.Text})", loop.Start, loop.End);
+    private static Code Passes(CountedLoop loop) =>
+        loop.Start.Text == "0" ? loop.End : Join($"{Grouped(loop.End)} - {Grouped(loop.Start)}", loop.Start, loop.End);
+
+    private static string Grouped(Code code) =>
+        code.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_') ? code.Text : $"({code.Text})";
 
     private static bool IsCounter(Code? index, CountedLoop loop) => index?.Text == loop.Counter;
 

@@ -35,11 +35,11 @@ internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool Ar
     public TermNotation Notation(string sum = "")
     {
         var weights = Weights is null ? null : Mathematics.Of(Weights) + (AreRoots ? "²" : "");
-        var squares = weights is null ? "‖R‖²" : $"⟨{weights}, R²⟩";
-        var weighted = weights is null ? "R" : $"({weights}∘R)";
+        var squares = weights is null ? "‖Δ‖²" : $"⟨{weights}, Δ²⟩";
+        var weighted = weights is null ? "Δ" : $"({weights}∘Δ)";
         var (left, right) = (Residual.Left, Residual.Right);
         return new(
-            $"{sum}{squares}, where R = {Residual.Notation}",
+            $"{sum}{squares}, where Δ = {Residual.Notation}",
             [
                 (left, $"{sum}2·{weighted}·{Mathematics.Transposed(Mathematics.Of(right))}"),
                 (right, $"{sum}2·{Mathematics.Transposed(Mathematics.Of(left))}·{weighted}"),

@@ -64,8 +64,8 @@ internal sealed class Observation(string term, Definitions definitions)
         _calls.Add(new ExtendTerm(term, "Add", [TermCode.Source(dot.Value.Origin)], [left, right]));
         var (u, v) = (Mathematics.Of(left), Mathematics.Of(right));
         return new(
-            $"Σ {_weight}r², where r = {u}·{v}{_offsets}",
-            [(left, $"Σ 2·{_weight}r·{v}"), (right, $"Σ 2·{_weight}r·{u}"), .. _offsetGradients]);
+            $"Σ {_weight}ε², where ε = {u}·{v}{_offsets}",
+            [(left, $"Σ 2·{_weight}ε·{v}"), (right, $"Σ 2·{_weight}ε·{u}"), .. _offsetGradients]);
     }
 
     private bool TryOffset(Expr value, bool isNegated)
@@ -82,7 +82,7 @@ internal sealed class Observation(string term, Definitions definitions)
         if (operands is [var coefficient, var offset])
         {
             var factor = coefficient is Constant { Value: 1 } ? "" : "·" + Mathematics.Of(coefficient);
-            _offsetGradients.Add((offset, $"{(isNegated ? "−" : "")}Σ 2·{_weight}r{factor}"));
+            _offsetGradients.Add((offset, $"{(isNegated ? "−" : "")}Σ 2·{_weight}ε{factor}"));
         }
         return operands.Count > 0;
     }

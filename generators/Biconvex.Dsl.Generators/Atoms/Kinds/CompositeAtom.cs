@@ -9,5 +9,6 @@ internal abstract record CompositeAtom : Atom
 
     protected static Apply Total(Expr entries, Apply call) => new(new SumAtom(), [entries], Shape.Scalar, call.Origin);
 
-    protected static Apply OfEach(Atom atom, Expr x) => new(atom, [x], x.Shape, x.Origin);
+    /// <summary>Another atom, of each entry of this one's argument.</summary>
+    protected static Apply OfEach(Atom atom, Apply call) => call with { Atom = atom, Shape = call.Arguments[0].Shape };
 }

@@ -67,7 +67,7 @@ internal sealed partial class ExpressionBinder(
             case LocalRef { Local.IsCells: true } cells:
                 return steps.Gather(cells, dependencies.Of(cells));
             case LocalRef { Local.Name: var local }:
-                return Named(expr.Origin.Text, local);
+                return Named(local, local) with { Source = Spelling.IsIdentifier(expr.Origin.Text) ? expr.Origin.Text : local };
             case Entry { Source: LocalRef { Local: { IsCells: true, Name: var array } } } entry:
                 return Named(array, array + DataCode.At(entry));
             case Entry entry:

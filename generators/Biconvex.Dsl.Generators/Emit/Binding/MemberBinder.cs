@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Derivatives;
 using Biconvex.Dsl.Generators.Ir;
 
@@ -121,14 +122,23 @@ internal sealed class MemberBinder
                 _steps.AddTo(SlotOf(assign.Target), increment, assign.Value.Origin);
                 break;
             case Assign { Target.IsCells: false } assign:
-                Set(type, assign.Target, _expressions.Slots(assign.Value, Spelling.NameAfter(assign.Target.Name)));
-                if (assign.Value is Constant { Value: 0 })
-                    _zeros.Add(assign.Target);
+                BindAssignment(assign, type);
                 break;
             default:
                 Code.Line(type + _calls.For(statement));
                 break;
         }
+    }
+
+    /// <summary>The first thing that is added to a zero takes its place, which saves a step.</summary>
+    private void BindAssignment(Assign assign, string type)
+    {
+        var local = assign.Target;
+        var value = (_zeros.Contains(local) ? Accumulators.Increment(assign) : null) ?? assign.Value;
+        var prefix = Tree.Reads([value]).Contains(local.Name) ? "Next" : "";
+        Set(type, local, _expressions.Slots(value, prefix + Spelling.NameAfter(local.Name)));
+        if (value is Constant { Value: 0 })
+            _zeros.Add(local);
     }
 
     private void Set(string type, Local local, Operand value)
@@ -153,19 +163,20 @@ internal sealed class MemberBinder
 
     private void BindBranch(Branch branch)
     {
-        void Arm(string header, string suffix, string which, EquatableArray<Statement> body)
+        var condition = branch.Condition.Text;
+        void Arm(string header, string suffix, string truth, EquatableArray<Statement> body)
         {
-            Code.Block(header, () => _regions.Nested(suffix, $"{which} branch of {_member.Name}", isLoop: false, () => Bind(body)));
+            var source = $"the part of {_member.Name} where {Wording.Grouped(condition)} is {truth}";
+            Code.Block(header, () => _regions.Nested(suffix, source, isLoop: false, () => Bind(body)));
             ForgetWrites(body);
         }
 
-        var condition = branch.Condition.Text;
         if (branch is { Then: [], Else: [] })
             Code.Line($"bool {_regions.Temporary("Condition")} = {condition};");
         if (branch.Then.Count > 0)
-            Arm($"if ({condition})", "If", "a", branch.Then);
+            Arm($"if ({condition})", "If", "true", branch.Then);
         if (branch.Else.Count > 0)
-            Arm(branch.Then.Count > 0 ? "else" : $"if (!({condition}))", "Else", "the other", branch.Else);
+            Arm(branch.Then.Count > 0 ? "else" : $"if (!({condition}))", "Else", "false", branch.Else);
     }
 
     private void BindLoop(Statement loop)

@@ -68,7 +68,7 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
             value = new Addition([value, new Negation(limit, limit.Origin)], Tree.Widest([value, limit]), row.Origin);
             limit = new Constant(0, row.Origin);
         }
-        var sides = $"{Slots(value, member.Name)}, sign: {Spelling.Sign(isPositive)}, {DataCode.Of(limit)}";
+        var sides = $"{Slots(value, "Constrained")}, sign: {Spelling.Sign(isPositive)}, {DataCode.Of(limit)}";
         var kind = $"isEquality: {Spelling.Bool(row.Relation == Relation.Equal)}, isDomain: {Spelling.Bool(row.IsDomain)}";
         return $"bcx.Row({sides}, {kind}, {DataCode.Name(limit)});";
     }

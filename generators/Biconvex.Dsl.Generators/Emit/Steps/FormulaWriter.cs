@@ -31,13 +31,14 @@ internal sealed class FormulaWriter
 
     private enum Precedence
     {
+        Conditional,
         Sum,
         Product,
         Negation,
         Primary,
     }
 
-    public string Write(Formula formula) => Write(formula, Precedence.Sum);
+    public string Write(Formula formula) => Write(formula, Precedence.Conditional);
 
     private static bool IsView(Formula formula) => formula is Leaf { Operand.Kind: OperandKind.View };
 
@@ -73,11 +74,11 @@ internal sealed class FormulaWriter
             Literal literal => (Spelling.Number(literal.Value), Precedence.Primary),
             Given given => (given.Code, Precedence.Primary),
             Leaf leaf => (_read(leaf.Operand), Precedence.Primary),
-            Plus => (Write(x[0]) + string.Concat(x.Skip(1).Select(Term)), Precedence.Sum),
+            Plus => (Write(x[0], Precedence.Sum) + string.Concat(x.Skip(1).Select(Term)), Precedence.Sum),
             Minus => ("-" + Write(x[0], Precedence.Primary), Precedence.Negation),
             Times => ($"{Write(x[0], Precedence.Product)} * {Write(x[1], Precedence.Negation)}", Precedence.Product),
             Over => ($"{Write(x[0], Precedence.Product)} / {Write(x[1], Precedence.Negation)}", Precedence.Product),
-            Indicator => ($"({Write(x[0])} <= {Write(x[1])} ? 1.0 : 0.0)", Precedence.Primary),
+            Indicator => ($"{Write(x[0], Precedence.Sum)} <= {Write(x[1], Precedence.Sum)} ? 1.0 : 0.0", Precedence.Conditional),
             _ => (Call((Invocation)formula), Precedence.Primary),
         };
     }
