@@ -1,7 +1,7 @@
 using Biconvex.Dsl.Generators.Diagnostics;
-using Biconvex.Dsl.Generators.Emit;
 using Biconvex.Dsl.Generators.Ir;
 using Biconvex.Dsl.Generators.Reading;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 

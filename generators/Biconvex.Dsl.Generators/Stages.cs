@@ -4,6 +4,7 @@ using Biconvex.Dsl.Generators.Emit;
 using Biconvex.Dsl.Generators.Ir;
 using Biconvex.Dsl.Generators.Reading;
 using Biconvex.Dsl.Generators.Structure;
+using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators;
 
@@ -35,7 +36,7 @@ internal static class Stages
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
-            proof = new(reading.Model, [Failure(failure, new(-1, reading.Model.Host.Name))], []);
+            proof = new(reading.Model, [Failure.Of(failure, new(-1, reading.Model.Host.Name))], []);
         }
         List<Finding> findings = [.. reading.Findings.Concat(proof.Findings).Distinct()];
         return proof with { Findings = [.. findings.Exists(finding => finding.IsError) ? findings.Where(finding => finding.IsError) : findings] };
@@ -49,27 +50,17 @@ internal static class Stages
         var error = proof.Findings.Where(finding => finding.IsError).Select(Describe).FirstOrDefault()
             ?? (reading.HasBrokenCode ? $"{host.Name} {BrokenCode}" : null);
         if (reading.StandIn is { } canStandIn)
-            return new(host.HintName, canStandIn ? StandIn.Emit(host, error!) : null);
+            return new(host.HintName, canStandIn ? StandInEmitter.Emit(host, error!) : null);
         try
         {
             return new(host.HintName, error is null ? ModelEmitter.Emit(StructureFinder.Rewrite(proof.Model), proof.Summary) : ModelEmitter.EmitRefusal(host, variables, error));
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
-            var finding = Failure(failure, new(-1, host.Name));
+            var finding = Failure.Of(failure, new(-1, host.Name));
             return new(host.HintName, ModelEmitter.EmitRefusal(host, variables, Describe(finding)), finding);
         }
     }
-
-    public static Finding Failure(Exception failure, Origin origin) => failure is InsufficientExecutionStackException
-        ? new(Catalogue.TooLarge.Id, origin, $"{origin.Text} is nested too deeply to be read; keep its parts in locals, or use a loop")
-        : new(
-            Catalogue.InternalError.Id,
-            origin,
-            $"The generator failed on {origin.Text} with {failure.GetType().Name} {PlaceOf(failure)}: {failure.Message} "
-                + "This is a fault of Biconvex.Dsl; please report it with the model");
-
-    private static string? PlaceOf(Exception failure) => failure.StackTrace?.Split('\n').FirstOrDefault(call => call.Contains("Biconvex"))?.Split('(')[0].Trim();
 
     private static string Describe(Finding finding) => $"{finding.Id}: {finding.Message}";
 }

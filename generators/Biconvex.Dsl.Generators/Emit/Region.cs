@@ -1,3 +1,5 @@
+using Biconvex.Dsl.Generators.Text;
+
 namespace Biconvex.Dsl.Generators.Emit;
 
 /// <summary>An index or a coefficient that binding stores for the passes.</summary>

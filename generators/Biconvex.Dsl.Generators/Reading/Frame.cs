@@ -1,4 +1,4 @@
-using Biconvex.Dsl.Generators.Emit;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Operations;

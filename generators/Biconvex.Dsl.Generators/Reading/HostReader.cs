@@ -21,6 +21,10 @@ internal static class HostReader
         HintName(type),
         type.Lineage().Skip(1).Any(Types.IsModel));
 
+    /// <summary>Whether a class in another file can name the model, to give it extension methods.</summary>
+    public static bool CanStandIn(INamedTypeSymbol type, Compilation compilation) =>
+        !type.IsStatic && type.Nesting().All(level => level is { Arity: 0, IsFileLocal: false }) && compilation.IsSymbolAccessibleWithin(type, compilation.Assembly);
+
     /// <summary>Errors that make it impossible to add members to the class.</summary>
     public static IEnumerable<Finding> Obstacles(ModelScope model, Host host)
     {

@@ -33,7 +33,7 @@ internal sealed class ModelReader
     {
         var host = HostReader.Read(_model.Type);
         _findings.AddRange(HostReader.Obstacles(_model, host));
-        bool? standIn = _findings.Count == 0 ? null : StandIn.Suits(_model.Type, _model.Compilation);
+        bool? standIn = _findings.Count == 0 ? null : HostReader.CanStandIn(_model.Type, _model.Compilation);
 
         List<ISymbol> marked = [.. _model.Type.Lineage().Reverse().SelectMany(level => level.GetMembers()).Where(IsMarked)];
         marked.RemoveAll(member => marked.Any(other => Overrides(other, member)));
@@ -72,7 +72,7 @@ internal sealed class ModelReader
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
-            _findings.Add(Stages.Failure(failure, _model.Origins.Of(member, _model.Type)));
+            _findings.Add(Failure.Of(failure, _model.Origins.Of(member, _model.Type)));
         }
     }
 

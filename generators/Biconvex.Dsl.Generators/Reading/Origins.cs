@@ -1,7 +1,7 @@
 using System.Text;
 using Biconvex.Dsl.Generators.Diagnostics;
-using Biconvex.Dsl.Generators.Emit;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 
 namespace Biconvex.Dsl.Generators.Reading;

@@ -1,5 +1,5 @@
 using Biconvex.Dsl.Generators.Ir;
-using Microsoft.CodeAnalysis.CSharp;
+using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
@@ -9,9 +9,9 @@ internal static class TermCode
     public const string MatrixFit = "MatrixFitTerm", EntryFit = "EntryFitTerm", Distance = "DistanceTerm";
 
     /// <summary>The source text, for messages.</summary>
-    public static Code Source(Origin origin) => new(SymbolDisplay.FormatLiteral(origin.Text, quote: true), []);
+    public static Code Source(Origin origin) => new(Spelling.Quoted(origin.Text), []);
 
-    public static Code Flag(bool value) => new(value ? "true" : "false", []);
+    public static Code Flag(bool value) => new(Spelling.Bool(value), []);
 
-    public static Code Sign(bool isNegative) => new(isNegative ? "-1" : "1", []);
+    public static Code Sign(bool isNegative) => new(Spelling.Sign(!isNegative), []);
 }

@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
@@ -121,7 +122,7 @@ internal sealed class Roots(Func<string> newName)
     private Data MatrixRoot(Data matrix)
     {
         Setup.Add(new Require(matrix, Condition.PositiveSemidefinite, Reason));
-        var name = $"@\"{matrix.Origin.Text.Replace("\"", "\"\"")}\"";
+        var name = Spelling.Quoted(matrix.Origin.Text);
         var code = $"{Services}.MatrixRoot.Of({Services}.DataView.Of({matrix.Code.Text}, {name}), {name})";
         return matrix with { Code = matrix.Code with { Text = code } };
     }

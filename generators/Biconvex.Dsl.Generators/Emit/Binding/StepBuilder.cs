@@ -1,6 +1,7 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 using Biconvex.Dsl.Generators.Structure;
+using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Emit;
 

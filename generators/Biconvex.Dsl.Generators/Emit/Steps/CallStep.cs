@@ -1,3 +1,5 @@
+using Biconvex.Dsl.Generators.Text;
+
 namespace Biconvex.Dsl.Generators.Emit;
 
 /// <summary>A line that belongs in the gradient of some blocks.</summary>

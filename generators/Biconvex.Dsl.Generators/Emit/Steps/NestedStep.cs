@@ -1,3 +1,5 @@
+using Biconvex.Dsl.Generators.Text;
+
 namespace Biconvex.Dsl.Generators.Emit;
 
 /// <summary>Runs a region inside another: the body of a loop or of a branch.</summary>

@@ -1,3 +1,5 @@
+using Biconvex.Dsl.Generators.Text;
+
 namespace Biconvex.Dsl.Generators.Emit;
 
 /// <summary>One operation on slots, which writes its own part of each pass.</summary>

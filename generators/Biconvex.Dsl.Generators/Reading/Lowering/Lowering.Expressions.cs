@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
 
@@ -49,7 +50,7 @@ internal sealed partial class Lowering
         var (text, known) = operation.ConstantValue.Value switch
         {
             null => ("default", default(double?)),
-            double or float or int when Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture) is var number => (Generators.Emit.Spelling.Number(number), number),
+            double or float or int when Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture) is var number => (Generators.Text.Spelling.Number(number), number),
             var other => (Microsoft.CodeAnalysis.CSharp.SymbolDisplay.FormatPrimitive(other, quoteStrings: true, useHexadecimalNumbers: false) + (other is decimal ? "m" : ""), null),
         };
         var code = type is null ? Codes.Literal("null") : Codes.Cast(Qualifier.Type(type, operation.Syntax), Codes.Literal(text));

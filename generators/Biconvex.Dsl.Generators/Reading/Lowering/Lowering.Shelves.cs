@@ -182,7 +182,7 @@ internal sealed partial class Lowering
     private bool MayChangeAfter(Append copy, Local cells)
     {
         var statements = Tree.Flatten(_body);
-        var aliases = new Curvature.Aliases(statements);
+        var aliases = new Aliases(statements);
         bool IsOfCells(Statement statement) => Tree.Target(statement) is { } target && aliases.Group(target.Name) == aliases.Group(cells.Name);
         bool IsCopy(Statement statement) => ReferenceEquals(statement, copy);
 

@@ -1,4 +1,4 @@
-namespace Biconvex.Dsl.Generators.Emit;
+namespace Biconvex.Dsl.Generators.Text;
 
 /// <summary>Hands out identifiers that differ.</summary>
 internal sealed class NameScope(params string[] taken)

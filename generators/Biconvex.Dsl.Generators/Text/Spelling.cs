@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using Microsoft.CodeAnalysis.CSharp;
 
-namespace Biconvex.Dsl.Generators.Emit;
+namespace Biconvex.Dsl.Generators.Text;
 
 /// <summary>How values and names are written in generated code, whatever the culture.</summary>
 internal static class Spelling

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Biconvex.Dsl.Generators.Emit;
+namespace Biconvex.Dsl.Generators.Text;
 
 /// <summary>A line of the user's source, counted from 1.</summary>
 internal sealed record SourceLine(string Path, int Number);

@@ -1,6 +1,4 @@
-using Biconvex.Dsl.Generators.Ir;
-
-namespace Biconvex.Dsl.Generators.Curvature;
+namespace Biconvex.Dsl.Generators.Ir;
 
 /// <summary>
 /// Groups the cells of a member that may be names for the same entries. Any other local is a group by itself.

@@ -1,4 +1,4 @@
-namespace Biconvex.Dsl.Generators.Emit;
+namespace Biconvex.Dsl.Generators.Text;
 
 /// <summary>Builds indented source.</summary>
 /// <param name="isUserCode">
