@@ -11,6 +11,8 @@ internal sealed record ExpAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Increasing];
 
+    public override bool UsesExpOrLog => true;
+
     public override Interval Range(Interval[] x) => x[0].Map(Math.Exp);
 
     public override CompositionRule[] Rules(double? parameter) =>

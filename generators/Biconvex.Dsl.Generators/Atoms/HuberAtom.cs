@@ -13,6 +13,8 @@ internal sealed record HuberAtom : SmoothAtom
 
     public override string Parameter => "delta";
 
+    public override bool UsesExpOrLog => false;
+
     public override Interval Range(Interval[] x) => x[1].Lower >= 0 ? Interval.Nonnegative : Interval.Everything;
 
     public override CompositionRule[] Rules(double? parameter) =>

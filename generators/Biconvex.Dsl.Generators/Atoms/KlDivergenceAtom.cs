@@ -11,6 +11,8 @@ internal sealed record KlDivergenceAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Nonmonotone, Monotonicity.Nonmonotone];
 
+    public override bool UsesExpOrLog => true;
+
     public override Interval Range(Interval[] x) => Interval.Nonnegative;
 
     public override DomainConstraint[] Domain(Apply call) => [new(0), new(1)];

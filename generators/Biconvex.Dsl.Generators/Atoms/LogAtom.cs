@@ -11,6 +11,8 @@ internal sealed record LogAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Increasing];
 
+    public override bool UsesExpOrLog => true;
+
     public override Interval Range(Interval[] x) => x[0].AtLeast(0).Map(Math.Log);
 
     public override CompositionRule[] Rules(double? parameter) =>

@@ -15,6 +15,8 @@ internal sealed record PowAtom : SmoothAtom
 
     public override string Parameter => "exponent";
 
+    public override bool UsesExpOrLog => false;
+
     public override Interval Range(Interval[] x) =>
         x[1].Lower == x[1].Upper ? x[0].Power(x[1].Lower)
         : x[0].Lower >= 0 ? Interval.Nonnegative

@@ -11,6 +11,8 @@ internal sealed record QuadOverLinAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.SignDependent, Monotonicity.Decreasing];
 
+    public override bool UsesExpOrLog => false;
+
     public override Interval Range(Interval[] x) => Interval.Nonnegative;
 
     public override DomainConstraint[] Domain(Apply call) => [new(1)];

@@ -12,6 +12,8 @@ internal sealed record RelativeEntropyAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Nonmonotone, Monotonicity.Nonmonotone];
 
+    public override bool UsesExpOrLog => true;
+
     public override Interval Range(Interval[] x) => Interval.Everything;
 
     public override CompositionRule[] Rules(double? parameter) =>

@@ -13,6 +13,8 @@ internal sealed record SoftplusAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Increasing];
 
+    public override bool UsesExpOrLog => true;
+
     public override Interval Range(Interval[] x) => Interval.From(Math.Max(x[0].Lower, 0));
 
     public override DomainConstraint[] Domain(Apply call) => [];

@@ -11,6 +11,8 @@ internal sealed record SqrtAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Increasing];
 
+    public override bool UsesExpOrLog => false;
+
     public override Interval Range(Interval[] x) => x[0].Power(0.5);
 
     public override CompositionRule[] Rules(double? parameter) =>

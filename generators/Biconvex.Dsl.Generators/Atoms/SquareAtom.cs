@@ -11,6 +11,8 @@ internal sealed record SquareAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.SignDependent];
 
+    public override bool UsesExpOrLog => false;
+
     public override Interval Range(Interval[] x) => x[0].Power(2);
 
     public override CompositionRule[] Rules(double? parameter) =>

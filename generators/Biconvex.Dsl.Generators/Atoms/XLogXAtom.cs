@@ -11,6 +11,8 @@ internal sealed record XLogXAtom : SmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Nonmonotone];
 
+    public override bool UsesExpOrLog => true;
+
     public override Interval Range(Interval[] x) =>
         new(x[0].Lower >= 1 ? 0 : -1 / Math.E, x[0].Upper <= 1 ? 0 : double.PositiveInfinity);
 

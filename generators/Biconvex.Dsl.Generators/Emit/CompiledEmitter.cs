@@ -8,13 +8,16 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// </summary>
 internal sealed class CompiledEmitter
 {
+    /// <summary>The runtime's <c>Contract.Newest</c>; a test keeps the two equal.</summary>
+    private const int ContractVersion = 2;
+
     private const string BindingParameters = "Bcx::Binder bcx, BcxCompiled bcxModel";
 
     /// <summary>The members of the generated class that are not named after anything of the user's.</summary>
     private static readonly string[] Fixed =
     [
         "BcxCompiled", "Model", "model", "Fresh", "OwnObjective", "StoreScalars", "BindVariables", "Evaluate", "Linearize",
-        "EvaluateObjective", "EvaluateConstraints", "LinearizeObjective", "LinearizeConstraints",
+        "EvaluateObjective", "EvaluateConstraints", "LinearizeObjective", "LinearizeConstraints", "ContractVersion",
     ];
 
     private readonly SourceWriter _code;
@@ -109,6 +112,7 @@ internal sealed class CompiledEmitter
                 : $"internal {region.Type} {region.Storage};");
         }
         _code.Line();
+        _code.Line($"public override int ContractVersion => {ContractVersion};");
         _code.Line("public override Bcx::CompiledModel Fresh() => new BcxCompiled(Model);");
         if (_objective is not null)
         {

@@ -15,6 +15,9 @@ internal abstract record SmoothAtom : Atom
     /// <summary>x / y, and 0 at x = 0 whatever y is.</summary>
     protected static Routine Ratio { get; } = Routine.OfSmooth("Ratio");
 
+    /// <summary>Whether it calls either, since their vector forms round unlike the scalar ones.</summary>
+    public abstract bool UsesExpOrLog { get; }
+
     /// <summary>Its domain, at whose edge its derivatives may be infinite.</summary>
     public abstract DomainConstraint[] Domain(Apply call);
 

@@ -16,5 +16,5 @@ internal sealed record ScalarStep(
 
     public override void Linearize(SourceWriter code, Pass pass) => On(code, pass).GivePartials(Formula, Target);
 
-    private Scalars On(SourceWriter code, Pass pass) => new(code, pass, pass.Locals, operand => Held[operand]);
+    private ScalarCode On(SourceWriter code, Pass pass) => new(code, pass, pass.Locals, operand => Held[operand]);
 }
