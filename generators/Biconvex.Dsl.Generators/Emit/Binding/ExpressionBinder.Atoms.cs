@@ -20,6 +20,7 @@ internal sealed partial class ExpressionBinder
     {
         var view = View(tensor);
         var name = regions.InLocal(view);
+        _shared[name] = view with { Binding = name };
         dependencies.Widen(name, view.Blocks);
         return new(new(name, tensor.Shape), tensor.Origin);
     }

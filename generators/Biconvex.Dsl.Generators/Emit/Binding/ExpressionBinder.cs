@@ -19,6 +19,9 @@ internal sealed partial class ExpressionBinder(
     /// </summary>
     private const int MaxCurvedOperands = 3;
 
+    /// <summary>The locals that <see cref="Share"/> has made.</summary>
+    private readonly Dictionary<string, Operand> _shared = [];
+
     /// <summary>The slots that hold an expression. If they are new, they get the given name.</summary>
     public Operand Slots(Expr expr, string? name = null) => expr is Constant constant
         ? ConstantSlot(constant.Value, expr.Origin)
@@ -68,7 +71,7 @@ internal sealed partial class ExpressionBinder(
             case LocalRef { Local.IsCells: true } cells:
                 return steps.Gather(cells, dependencies.Of(cells));
             case LocalRef { Local.Name: var local }:
-                return Named(local, local) with { Source = Spelling.IsIdentifier(expr.Origin.Text) ? expr.Origin.Text : local };
+                return _shared.TryGetValue(local, out var shared) ? shared : Named(local, local) with { Source = local };
             case Entry { Source: LocalRef { Local: { IsCells: true, Name: var array } } } entry:
                 return Named(array, array + DataCode.At(entry));
             case Entry entry:
