@@ -27,7 +27,9 @@ public class LayerTests
             Assert.Single(file.Nodes.OfType<BaseNamespaceDeclarationSyntax>()).Name.ToString()));
     }
 
-    /// <summary>A type is reached through its namespace's name, unless it is an entry point, which all can see.</summary>
+    /// <summary>
+    /// A type is reached through its namespace's name, unless it is an entry point, which all can see.
+    /// </summary>
     [Fact]
     public void ALayerUsesOnlyThoseBeforeIt()
     {

@@ -44,7 +44,10 @@ internal sealed class CompiledEmitter
         var emitter = new CompiledEmitter(code, model);
         emitter.WriteBinding();
         if (emitter._objective is { } objective)
-            code.Line($"private double BcxOwnObjective() => {objective.Call};\n");
+        {
+            code.Line($"private double BcxOwnObjective() => {objective.Call};");
+            code.Line();
+        }
         code.Comment("Each value has a slot: value[slot] holds it, and gradient[slot] the derivative in it.");
         code.Comment("In a mask of blocks, the lowest bit is block 1.");
         code.Block($"private sealed class BcxCompiled({model.Host.TypeName} model) : Bcx::GeneratedModel", emitter.WriteClass);

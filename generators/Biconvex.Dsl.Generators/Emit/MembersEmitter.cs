@@ -62,8 +62,11 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
         code.Block($"{Public(hides: true)} sealed class VariableValues", () => WriteValues(body("model.BcxGradient(null, this)")));
     }
 
-    private void Summary(params string[] lines) =>
-        code.Line($"/// <summary>\n/// {string.Join("\n/// ", lines)}\n/// </summary>");
+    private void Summary(params string[] lines)
+    {
+        foreach (var line in (string[])["<summary>", .. lines, "</summary>"])
+            code.Line("/// " + line);
+    }
 
     private void WriteValues(string construct)
     {

@@ -34,7 +34,10 @@ internal static class ModelEmitter
             code.Line($"using static {holder};");
         code.Line();
         if (host.Namespace is not null)
-            code.Line($"namespace {host.Namespace};\n");
+        {
+            code.Line($"namespace {host.Namespace};");
+            code.Line();
+        }
         host.Declarations.Reverse().Aggregate<string, Action>(() => members(code), (inner, declaration) => () => code.Block(declaration, inner))();
         return code.ToSource();
     }

@@ -6,38 +6,36 @@ namespace Biconvex.Dsl.Generators.Text;
 /// </param>
 internal sealed class SourceWriter(bool isUserCode = false)
 {
-    private readonly List<GeneratedLine?> _lines = [];
+    /// <summary>One line each, but for reserved places, which hold any number.</summary>
+    private readonly List<GeneratedLine[]> _lines = [];
+
     private readonly int _usualPlace = isUserCode ? GeneratedLine.Hidden : GeneratedLine.Own;
     private int _nextPlace = GeneratedLine.Hidden;
     private int _depth;
 
-    /// <summary>A reserved place may have been filled with no line, or with several.</summary>
-    private IEnumerable<GeneratedLine> Lines =>
-        _lines.OfType<GeneratedLine>().SelectMany(line => line.Text.Split('\n').Select(text => line with { Text = text }));
+    private IEnumerable<GeneratedLine> Lines => _lines.SelectMany(lines => lines);
 
+    /// <summary>A line break in the text is within one of the user's strings, so nothing is put after it.</summary>
     public void Line(string text = "")
     {
-        foreach (var line in text.Split('\n'))
-        {
-            _lines.Add(new(_depth, line.TrimEnd('\r'), _nextPlace >= 0 ? _nextPlace : _usualPlace));
-            _nextPlace = GeneratedLine.Hidden;
-        }
+        _lines.Add([new(_depth, text, _nextPlace >= 0 ? _nextPlace : _usualPlace)]);
+        _nextPlace = GeneratedLine.Hidden;
     }
 
-    public void Comment(string text) => _lines.Add(new(_depth, "// " + Spelling.OneLine(text), _usualPlace));
+    public void Comment(string text) => _lines.Add([new(_depth, "// " + Spelling.OneLine(text), _usualPlace)]);
 
     /// <summary>
     /// Makes the next line stand for one of the user's locations, given by its index; for none if negative.
     /// </summary>
     public void MapNextLine(int place) => _nextPlace = place;
 
-    /// <summary>Keeps a place for some lines, which is left out unless the returned action fills it.</summary>
-    public Action<string> Reserve()
+    /// <summary>Keeps a place for some lines, which the returned action may fill.</summary>
+    public Action<string[]> Reserve()
     {
         var index = _lines.Count;
         var depth = _depth;
-        _lines.Add(null);
-        return text => _lines[index] = new(depth, text, _usualPlace);
+        _lines.Add([]);
+        return texts => _lines[index] = [.. texts.Select(text => new GeneratedLine(depth, text, _usualPlace))];
     }
 
     /// <summary>Writes a header, if there is one, and the body in braces.</summary>
@@ -66,7 +64,7 @@ internal sealed class SourceWriter(bool isUserCode = false)
     public void Append(SourceWriter other)
     {
         foreach (var line in other.Lines)
-            _lines.Add(line with { Depth = line.Depth + _depth });
+            _lines.Add([line with { Depth = line.Depth + _depth }]);
     }
 
     public GeneratedSource ToSource() => new([.. Lines]);

@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Generators.Tests.Curvature;
 
-/// <summary>Objectives that are convex in each block, as people write them. Reading an idiom must not change the value.</summary>
+/// <summary>
+/// Objectives that are convex in each block, as people write them. Reading an idiom must not change the value.
+/// </summary>
 public sealed class AcceptedModelTests
 {
     private static readonly string[] Convex =

@@ -3,7 +3,9 @@ using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Tests.Curvature;
 
-/// <summary>A product that the proof multiplies out keeps the sign of its factors, and is reported as it was written.</summary>
+/// <summary>
+/// A product that the proof multiplies out keeps the sign of its factors, and is reported as it was written.
+/// </summary>
 public sealed class MultipliedOutTests
 {
     private const string Unit = ", Lower = 0, Upper = 1";

@@ -6,7 +6,9 @@ namespace Biconvex.Dsl.Generators.Tests.Curvature;
 /// <summary>Puts a few members into a model that has a variable of each kind, and data of each kind.</summary>
 internal static class Playground
 {
-    /// <summary>X, X2, P, P2, V, Z and M are in block 1, and the rest in block 2. P, P2, Up, U and Unit are not negative.</summary>
+    /// <summary>
+    /// X, X2, P, P2, V, Z and M are in block 1, and the rest in block 2. P, P2, Up, U and Unit are not negative.
+    /// </summary>
     public static string Model(string members) => $$"""
         [BiconvexModel]
         public partial class Play
@@ -32,7 +34,10 @@ internal static class Playground
         }
         """;
 
-    /// <summary>An expression, or statements if it holds a <c>return</c>, as the objective. What has an attribute is left as it is.</summary>
+    /// <summary>
+    /// An expression, or statements if it holds a <c>return</c>, as the objective. What has an attribute is left as it
+    /// is.
+    /// </summary>
     public static string Members(string code) =>
         code.Contains("] public ", StringComparison.Ordinal) ? code
         : code.Contains("return ", StringComparison.Ordinal) ? $"[Minimize] public double Cost() {{ {code} }}"

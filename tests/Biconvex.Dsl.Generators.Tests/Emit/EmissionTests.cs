@@ -24,6 +24,9 @@ public class EmissionTests
         ["FilteredNest"] =
             "for (var i = 0; i < n; i++) for (var j = 0; j < i; j++) if (j != 1) s += Math.Exp(X[i] * X[j] * Y);",
         ["OnlyAnElse"] = "var unread = Y; if (n < 0) unread = 2 * Y; else s += X[0] * Y;",
+        ["TextOverSeveralLines"] =
+            "var text = @\"a\n b\"; var raw = $\"\"\"\n  {n}\n   c\n  \"\"\";"
+            + "s += text.Length * X[0] + raw.Length * Y + $@\"{n}\r\ne\".Length * X[1];",
         ["NamesThatPassesUse"] =
             "var value = X[0] * Y; var row = Square(X); var weight = Softplus(row); var @int = Square(weight);"
             + "var result = Square(@int); s += value * Sum(result) + Dot(row, weight) * Dot(@int, result);",

@@ -8,7 +8,9 @@ namespace Biconvex.Dsl.Generators.Tests.Emit;
 /// </summary>
 internal static class Snapshot
 {
-    /// <summary>What precedes this is the public members, which differ between models only in their variables.</summary>
+    /// <summary>
+    /// What precedes this is the public members, which differ between models only in their variables.
+    /// </summary>
     private const string PrivateHalf = "    #nullable disable\n";
 
     /// <param name="optimum">The best value of the objective.</param>

@@ -4,7 +4,9 @@ using Biconvex.Dsl.Generators.Structure;
 
 namespace Biconvex.Dsl.Generators.Tests.Rewrites;
 
-/// <summary>Wordings near the edge of each rewrite, which must keep their value whether or not they are rewritten.</summary>
+/// <summary>
+/// Wordings near the edge of each rewrite, which must keep their value whether or not they are rewritten.
+/// </summary>
 public class StructureTests
 {
     /// <summary>Each has a body, and the loops and terms that should be left of it.</summary>

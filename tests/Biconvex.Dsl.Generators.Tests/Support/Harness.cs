@@ -53,7 +53,9 @@ internal static class Harness
     public static string Generate(params string[] sources) =>
         string.Concat(Driver().RunGenerators(Compile(sources)).GetRunResult().GeneratedTrees.Select(tree => tree.ToString()));
 
-    /// <summary>Every BCX diagnostic, and the compiler's errors in the sources and in generated code, in source order.</summary>
+    /// <summary>
+    /// Every BCX diagnostic, and the compiler's errors in the sources and in generated code, in source order.
+    /// </summary>
     public static List<Diagnostic> Diagnose(params string[] sources) => Diagnose(Compile(sources));
 
     public static List<Diagnostic> Diagnose(Compilation compilation)
@@ -70,7 +72,9 @@ internal static class Harness
     /// <summary>The source that a diagnostic points at.</summary>
     public static string Text(this Diagnostic diagnostic) => diagnostic.Location.SourceTree?.GetText().ToString(diagnostic.Location.SourceSpan) ?? "";
 
-    /// <summary>Builds and loads the sources. The analyzer does not run, so a refused model loads and its members throw.</summary>
+    /// <summary>
+    /// Builds and loads the sources. The analyzer does not run, so a refused model loads and its members throw.
+    /// </summary>
     public static Assembly Load(params string[] sources) => Load(Compile(sources));
 
     /// <param name="compilation">The sources.</param>

@@ -67,7 +67,7 @@ internal sealed partial class ExpressionBinder(
                 return Named(Tree.Whole(expr).Origin.Text, $"bcx.Constant({DataCode.Of(expr)}, {DataCode.Name(expr)})");
             case VariableRef reference:
                 var variable = model.Variables[reference.Index];
-                return Named(variable.Name, "bcxModel." + CompiledEmitter.SlotsOf(variable));
+                return Named(variable.Name, regions.SlotsOf(variable));
             case LocalRef { Local.IsCells: true } cells:
                 return steps.Gather(cells, dependencies.Of(cells));
             case LocalRef { Local.Name: var local }:

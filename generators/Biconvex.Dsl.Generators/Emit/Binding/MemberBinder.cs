@@ -38,7 +38,7 @@ internal sealed class MemberBinder
         var terms = Tree.Flatten(member.Body).OfType<OpenTerm>().ToDictionary(open => open.Term);
         _member = member;
         _dependencies = new(model, member);
-        _regions = new(model, classNames, terms.Keys);
+        _regions = new(classNames, terms.Keys);
         _steps = new(_regions);
         _expressions = new(model, terms, _dependencies, _regions, _steps);
         _calls = new(member, _expressions);

@@ -21,21 +21,18 @@ internal sealed class RegionBuilder
     private readonly Dictionary<string, string> _copied = [];
 
     /// <summary>
-    /// Fills the line that comes before a region's binding code, which only a region with steps gets.
+    /// Fills the lines that come before a region's binding code, which only a region with steps gets.
     /// </summary>
-    private readonly Dictionary<Region, Action<string>> _openings = [];
+    private readonly Dictionary<Region, Action<string[]>> _openings = [];
 
     private Frame _frame = null!;
 
-    /// <param name="model">Its variables are in reach of every pass.</param>
     /// <param name="classNames">The members of the generated class.</param>
     /// <param name="taken">Locals of the binding method that begin with <c>bcx</c>.</param>
-    public RegionBuilder(Model model, NameScope classNames, IEnumerable<string> taken)
+    public RegionBuilder(NameScope classNames, IEnumerable<string> taken)
     {
         _classNames = classNames;
         _bindingNames = new(["bcx", "bcxModel", .. taken]);
-        foreach (var slots in model.Variables.Select(CompiledEmitter.SlotsOf))
-            _stored["bcxModel." + slots] = (null, slots);
     }
 
     public SourceWriter Code { get; } = new(isUserCode: true);
@@ -62,7 +59,7 @@ internal sealed class RegionBuilder
             return null;
         Close(root);
         if (root.Fields.Count > 0)
-            _openings[root]($"ref var {root.InBinding} = ref bcxModel.{root.Storage};");
+            _openings[root]([$"ref var {root.InBinding} = ref bcxModel.{root.Storage};"]);
         return root;
     }
 
@@ -114,6 +111,14 @@ internal sealed class RegionBuilder
         if (!_copied.TryGetValue(operand.Binding, out var copy))
             _copied[operand.Binding] = copy = Field(TypeOf(operand.Kind), operand.Name, operand.Source, operand.Binding).InPass;
         return copy;
+    }
+
+    /// <summary>The binding code for a variable's slots, which every pass can reach too.</summary>
+    public string SlotsOf(Variable variable)
+    {
+        var slots = CompiledEmitter.SlotsOf(variable);
+        _stored["bcxModel." + slots] = (null, slots);
+        return "bcxModel." + slots;
     }
 
     /// <summary>Adds a field to the present region and, given a value, sets it.</summary>
@@ -206,13 +211,13 @@ internal sealed class RegionBuilder
             {
                 var extent = AddField(region, "Bcx::Extent", inner.Name + "Rows", source: "");
                 inner.Extent = extent.InPass;
-                _openings[inner]($"{storage}.Add(ref {extent.InBinding});");
+                _openings[inner]([$"{storage}.Add(ref {extent.InBinding});"]);
             }
             else
             {
                 var isReached = AddField(inner, "bool", "IsReached", source: "");
                 inner.IsReached = isReached.InPass;
-                _openings[inner]($"{storage};\n{isReached.InBinding} = true;");
+                _openings[inner]([$"{storage};", $"{isReached.InBinding} = true;"]);
             }
             Close(inner);
         }

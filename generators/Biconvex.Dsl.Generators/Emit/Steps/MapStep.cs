@@ -4,7 +4,9 @@ using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Emit;
 
-/// <summary>Computes a formula for each entry of its views. The target is a slot for a total, and else a view.</summary>
+/// <summary>
+/// Computes a formula for each entry of its views. The target is a slot for a total, and else a view.
+/// </summary>
 internal sealed record MapStep(
     string Source, ulong Blocks, Formula Formula, Dictionary<Operand, string> Held, string Target, Reduction Reduction)
     : FormulaStep(Source, Blocks, Formula, Held)
