@@ -11,7 +11,7 @@ namespace Biconvex.Dsl.Generators.Reading;
 internal static class HostReader
 {
     private static readonly string[] Public = ["Solve", "Gradient", "Certify", "Analyze", "VariableValues"];
-    private static readonly string[] Private = ["BcxBind", "BcxCompiled", "BcxGradient", "BcxOwnObjective", "BcxMemory"];
+    private static readonly string[] Private = ["BcxBindObjective", "BcxBindConstraints", "BcxCompiled", "BcxGradient", "BcxOwnObjective", "BcxMemory"];
 
     public static Host Read(INamedTypeSymbol type) => new(
         type.ContainingNamespace.IsGlobalNamespace ? null : type.ContainingNamespace.Qualified().Substring("global::".Length),
@@ -20,6 +20,10 @@ internal static class HostReader
         type.Name,
         HintName(type),
         type.Lineage().Skip(1).Any(Types.IsModel));
+
+    /// <summary>Whether a class in another file can name the model, to give it extension methods.</summary>
+    public static bool CanStandIn(INamedTypeSymbol type, Compilation compilation) =>
+        !type.IsStatic && type.Nesting().All(level => level is { Arity: 0, IsFileLocal: false }) && compilation.IsSymbolAccessibleWithin(type, compilation.Assembly);
 
     /// <summary>Errors that make it impossible to add members to the class.</summary>
     public static IEnumerable<Finding> Obstacles(ModelScope model, Host host)

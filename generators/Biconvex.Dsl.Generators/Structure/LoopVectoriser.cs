@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Derivatives;
 using Biconvex.Dsl.Generators.Ir;
@@ -12,12 +13,17 @@ internal sealed class LoopVectoriser
     private readonly Dictionary<Local, Expr> _locals = [];
     private readonly List<Statement> _sums = [], _checks = [], _kept = [];
 
-    private LoopVectoriser(Model model, CountedLoop outer, CountedLoop inner) => (_outer, _inner, _slices) = (outer, inner, new(model, outer, inner));
+    private LoopVectoriser(Model model, CountedLoop outer, CountedLoop inner)
+    {
+        _outer = outer;
+        _inner = inner;
+        _slices = new(model, outer, inner);
+    }
 
     public static EquatableArray<Statement> Rewrite(Model model, EquatableArray<Statement> body) => [.. body.SelectMany(statement =>
         (statement is CountedLoop { Body: [CountedLoop inner] } outer ? new LoopVectoriser(model, outer, inner).TryRewrite() : null)
         ?? (statement is CountedLoop loop ? new LoopVectoriser(model, loop, loop).TryRewrite() : null)
-        ?? [Syntax.WithBodies(statement, inside => Rewrite(model, inside))])];
+        ?? [Tree.WithBodies(statement, inside => Rewrite(model, inside))])];
 
     private List<Statement>? TryRewrite()
     {
@@ -31,9 +37,9 @@ internal sealed class LoopVectoriser
         // Data code stays in its loop, for what it checks and for what it may leave in other locals.
         var rest = _inner with { Body = [.. _kept] };
         List<Statement> kept = _kept.Count == 0 ? [] : [ReferenceEquals(_outer, _inner) ? rest : _outer with { Body = [rest] }];
-        if (_kept.Exists(statement => Syntax.Reads(statement).Any(name => own.Any(local => local.Name == name))))
+        if (_kept.Exists(statement => Tree.Reads(statement).Any(name => own.Any(local => local.Name == name))))
             return null;
-        return _slices.NeedsGuard || _checks.Count > 0 ? [.. kept, new Branch(_slices.IsNotEmpty, [.. _checks, .. _sums], [])] : [.. kept, .. _sums];
+        return _slices.NeedsEmptinessTest || _checks.Count > 0 ? [.. kept, new Branch(_slices.IsNotEmpty, [.. _checks, .. _sums], []) { Location = _outer.Location }] : [.. kept, .. _sums];
     }
 
     private bool Take(Statement statement, HashSet<Local> accumulators, HashSet<Local> own)
@@ -56,7 +62,7 @@ internal sealed class LoopVectoriser
         }
     }
 
-    private Expr Inlined(Expr expr) => expr is LocalRef local && _locals.TryGetValue(local.Local, out var value) ? value : Syntax.WithOperands(expr, Inlined);
+    private Expr Inlined(Expr expr) => expr is LocalRef local && _locals.TryGetValue(local.Local, out var value) ? value : Tree.WithOperands(expr, Inlined);
 
     /// <summary>The sum of a formula over the loop, with the factors that do not change taken outside.</summary>
     private Expr? Sum(Expr formula)
@@ -71,7 +77,7 @@ internal sealed class LoopVectoriser
             return null;
         monomial.Factors.Add(entries switch
         {
-            [Apply { Atom: Atom.Square } square] => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, formula.Origin),
+            [Apply { Atom: SquareAtom } square] => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, formula.Origin),
             [{ } left, { } right] => new Apply(Atom.Dot, [left, right], Shape.Scalar, formula.Origin),
             _ => new Apply(Atom.Sum, [Monomial.Multiply(entries!, formula.Origin)], Shape.Scalar, formula.Origin),
         });

@@ -1,10 +1,11 @@
-using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 using State = System.Collections.Immutable.ImmutableDictionary<string, Biconvex.Dsl.Generators.Curvature.Node?>;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Adds a member to the graph, visiting each statement once. The state gives the node that each group of locals holds.</summary>
+/// <summary>
+/// Adds a member to the graph, visiting each statement once. The state gives the node that each group of locals holds.
+/// </summary>
 internal sealed class FlowWalker
 {
     private readonly Graph _graph;
@@ -22,7 +23,10 @@ internal sealed class FlowWalker
     public FlowWalker(Graph graph, Model model, Member member)
     {
         var statements = Tree.Flatten(member.Body);
-        (_graph, _member, _aliases, _bounds) = (graph, member, new(statements), new(model, member));
+        _graph = graph;
+        _member = member;
+        _aliases = new(statements);
+        _bounds = new(model, member);
         _cells = new(graph, _aliases, member.Body);
     }
 
@@ -52,7 +56,8 @@ internal sealed class FlowWalker
                 break;
             case Branch branch:
                 Walk(branch.Then);
-                (var then, _state) = (_state, before);
+                var then = _state;
+                _state = before;
                 Walk(branch.Else);
                 Merge(branch, before, [then, _state]);
                 break;
@@ -77,9 +82,10 @@ internal sealed class FlowWalker
             Demand(values.Build(result.Value), _member.Role == Role.Maximize ? Property.Concave : Property.Convex, null);
         else if (statement is Constrain row)
             Constrain(row, values.Build(row.Left), values.Build(row.Right));
-        else if (Syntax.Target(statement) is { } target && Aliases.SourceOf(statement) is null)
+        else if (Tree.Target(statement) is { } target && Aliases.SourceOf(statement) is null)
         {
-            var (group, value) = (_aliases.Group(target.Name), Tree.Expressions(statement).Select(values.Build).SingleOrDefault());
+            var group = _aliases.Group(target.Name);
+            var value = Tree.Expressions(statement).Select(values.Build).SingleOrDefault();
             _state = _state!.SetItem(group, target.IsCells ? _cells.Write(statement, Held(_state, group), value) : value);
         }
     }
@@ -113,7 +119,9 @@ internal sealed class FlowWalker
         return entry is not null && local.Local.IsCells ? _cells.Load(node, entry) : node;
     }
 
-    /// <summary>Whatever the body changes is, at its start and after the loop, a choice between the old value and the new.</summary>
+    /// <summary>
+    /// Whatever the body changes is, at its start and after the loop, a choice between the old value and the new.
+    /// </summary>
     private void Repeat(Statement loop, EquatableArray<Statement> body)
     {
         var heads = Changed(loop, _state!).ToDictionary(group => group, group => _graph.Join(NodeKind.Choice, Origin.None, Held([_state!], group)));
@@ -138,7 +146,7 @@ internal sealed class FlowWalker
 
     /// <summary>The groups, declared before a statement, that it may change.</summary>
     private IEnumerable<string> Changed(Statement statement, State before) =>
-        Tree.Flatten([statement]).Select(Syntax.Target).OfType<Local>().Select(local => _aliases.Group(local.Name)).Distinct().Where(before.ContainsKey);
+        Tree.Flatten([statement]).Select(Tree.Target).OfType<Local>().Select(local => _aliases.Group(local.Name)).Distinct().Where(before.ContainsKey);
 
     private static Node? Held(State state, string group) => state.TryGetValue(group, out var node) ? node : null;
 

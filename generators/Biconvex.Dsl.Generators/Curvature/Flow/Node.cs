@@ -31,7 +31,9 @@ internal sealed class Site(Statement statement, bool isUnconditional)
     public bool IsUnconditional => isUnconditional;
 }
 
-/// <summary>A value that the model computes. What is proved of it holds of every entry, each time that it is computed.</summary>
+/// <summary>
+/// A value that the model computes. What is proved of it holds of every entry, each time that it is computed.
+/// </summary>
 internal sealed class Node(int id, NodeKind kind, Origin origin)
 {
     /// <summary>Greater than that of its operands, but for those that come round a loop.</summary>
@@ -50,15 +52,21 @@ internal sealed class Node(int id, NodeKind kind, Origin origin)
 
     public Site? Site { get; init; }
 
-    /// <summary>The product that a sum was multiplied out from. The terms show the curvature, but often only the factors show the sign.</summary>
+    /// <summary>
+    /// The product that a sum was multiplied out from. The terms show the curvature, but often only the factors show
+    /// the sign.
+    /// </summary>
     public Node? Factored { get; init; }
 
-    public Atom Atom { get; init; }
+    public Atom? Atom { get; init; }
 
     /// <summary>The exponent of a power, if it is a constant.</summary>
-    public double? Exponent => kind == NodeKind.Atom && Atom == Atom.Pow && Operands[1].Leaf is Constant constant ? constant.Value : null;
+    public double? Exponent => Atom is PowAtom ? Parameter : null;
 
-    public Law[] Laws => Exponent is { } exponent ? PowerLaws.Of(exponent) : AtomTable.Of(Atom).Laws;
+    /// <summary>The composition rules of an atom.</summary>
+    public CompositionRule[] Rules => field ??= Atom!.Rules(Parameter);
+
+    private double? Parameter => Operands is [_, { Leaf: Constant constant }] ? constant.Value : null;
 
     public void Add(Node operand)
     {

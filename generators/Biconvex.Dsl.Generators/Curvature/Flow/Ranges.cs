@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -7,7 +6,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 internal sealed class Ranges
 {
     /// <summary>A choice that grows more often is taken to grow without end, though it keeps its sign.</summary>
-    private const int MostExactGrowths = 2;
+    private const int MaxExactGrowths = 2;
 
     private readonly Interval?[] _ranges;
 
@@ -28,7 +27,7 @@ internal sealed class Ranges
                 range = range.Join(old);
                 if (range == old)
                     continue;
-                if (node.Kind == NodeKind.Choice && ++growths[node.Id] > MostExactGrowths)
+                if (node.Kind == NodeKind.Choice && ++growths[node.Id] > MaxExactGrowths)
                     range = Widen(old, range);
             }
             _ranges[node.Id] = range;
@@ -52,7 +51,7 @@ internal sealed class Ranges
             NodeKind.Sum => operands.Aggregate((x, y) => x + y),
             NodeKind.Product => operands.Aggregate((x, y) => x * y),
             NodeKind.Negation => -operands[0],
-            _ => AtomTable.Of(node.Atom).Range(operands),
+            _ => node.Atom!.Range(operands),
         };
     }
 }

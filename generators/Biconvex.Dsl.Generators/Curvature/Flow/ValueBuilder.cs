@@ -11,7 +11,7 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
 {
     public Node Build(Expr expr) => expr switch
     {
-        _ when Syntax.IsData(expr) => graph.Leaf(expr, site),
+        _ when Tree.IsData(expr) => graph.Leaf(expr, site),
         VariableRef variable => graph.Variables[variable.Index],
         LocalRef local => read(local, null),
         Entry { Source: LocalRef local } entry => PartOf(read(local, entry), expr),
@@ -19,14 +19,16 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
         Addition sum => graph.Join(NodeKind.Sum, expr.Origin, Build(sum.Terms)),
         Negation negation => graph.Join(NodeKind.Negation, expr.Origin, Build(negation.Operand)),
         Product or Quotient => Multiply(new(expr)),
-        Apply { Atom: Atom.QuadForm } form => QuadForm(Build(form.Arguments), expr.Origin),
-        Apply apply when !AtomTable.Of(apply.Atom).IsBilinear => graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
+        Apply { Atom: QuadFormAtom } form => QuadForm(Build(form.Arguments), expr.Origin),
+        Apply { Atom.Curvature: not Convexity.Bilinear } apply => graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
         _ => SumOfProducts(Build(Tree.Operands(expr)), expr.Origin),
     };
 
     private List<Node> Build(IEnumerable<Expr> expressions) => [.. expressions.Select(Build)];
 
-    /// <summary>A part has what is proved of every entry of the whole; but a part of semidefinite data need not be semidefinite.</summary>
+    /// <summary>
+    /// A part has what is proved of every entry of the whole; but a part of semidefinite data need not be semidefinite.
+    /// </summary>
     private Node PartOf(Node whole, Expr part) => whole.Kind == NodeKind.Data ? graph.Join(NodeKind.Choice, part.Origin, whole) : whole;
 
     private Node QuadForm(List<Node> arguments, Origin origin) =>
@@ -36,7 +38,8 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
 
     private Node Multiply(Monomial monomial)
     {
-        var (products, sums) = (new Products(new()), new List<Node>());
+        var products = new Products(new());
+        var sums = new List<Node>();
         while (products.TakeExpansion(monomial) is var (left, right, sum))
             sums.Add(graph.MultipliedOut(graph.Join(NodeKind.Product, sum.Origin, Build([left, right])), Build(sum.Terms)));
         List<Node> factors = [.. Build(monomial.MergeData().Factors), .. sums, .. monomial.Divisors.Select(divisor => Reciprocal(divisor, monomial.Origin))];
@@ -49,8 +52,8 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
     {
         var (x, exponent) = divisor switch
         {
-            Apply { Atom: Atom.Square } square => (square.Arguments[0], -2),
-            Apply { Atom: Atom.Pow, Arguments: [var powered, Constant power] } => (powered, -power.Value),
+            Apply { Atom: SquareAtom } square => (square.Arguments[0], -2),
+            Apply { Atom: PowAtom, Arguments: [var powered, Constant power] } => (powered, -power.Value),
             _ => (divisor, -1),
         };
         return graph.Apply(Atom.Pow, quotient, Build(x), graph.Leaf(new Constant(exponent, quotient)));

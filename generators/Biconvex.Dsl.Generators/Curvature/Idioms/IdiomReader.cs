@@ -1,8 +1,11 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Rewrites a member so that the atoms which its author spelled out stand as atoms. Its value stays the same.</summary>
+/// <summary>
+/// Rewrites a member so that the atoms which its author spelled out stand as atoms. Its value stays the same.
+/// </summary>
 internal sealed class IdiomReader
 {
     private readonly Definitions _definitions = new();
@@ -15,7 +18,10 @@ internal sealed class IdiomReader
         _forms = new(_definitions, _products);
     }
 
-    /// <summary>A norm is a kink, which the solver can take only where the proof has placed it; so an unproved member gets none.</summary>
+    /// <summary>
+    /// A norm is not smooth, and the solver can take it only where the proof has placed it; so an unproved member gets
+    /// none.
+    /// </summary>
     public static Member Read(Member member)
     {
         var body = new IdiomReader().Read(member.Body);
@@ -28,25 +34,25 @@ internal sealed class IdiomReader
     {
         if (statement is CountedLoop or Loop)
             Tree.Flatten([statement]).ForEach(_definitions.Forget);
-        statement = Syntax.WithBodies(Syntax.WithExpressions(statement, Read), Read);
+        statement = Tree.WithBodies(Tree.WithExpressions(statement, Read), Read);
         _definitions.Run(statement);
         return statement is Constrain row ? row with { Left = Plain(row.Left), Right = Plain(row.Right) } : statement;
     }
 
     /// <summary>A bound is a bound also when a local stands for its variable.</summary>
-    private Expr Plain(Expr side) => _definitions.Open(side) is var value && Syntax.Whole(value) is VariableRef ? value : side;
+    private Expr Plain(Expr side) => _definitions.Open(side) is var value && Tree.Whole(value) is VariableRef ? value : side;
 
     private Expr Read(Expr expr)
     {
-        expr = Syntax.WithOperands(expr, Read);
+        expr = Tree.WithOperands(expr, Read);
         return expr switch
         {
             Product or Quotient => _products.Read(expr) ?? _products.Inline(expr),
-            Apply { Atom: Atom.Pow, Arguments: [var x, Constant exponent] } => Products.Power(x, exponent.Value, expr.Origin),
-            Apply { Atom: Atom.Dot, Arguments: [var left, var right] } => _forms.ReadDot(left, right, expr.Origin),
-            Apply { Atom: Atom.Trace, Arguments: [var matrix] } => _forms.ReadTrace(matrix, expr.Origin),
-            Apply { Atom: Atom.Sum, Arguments: [Apply { Atom: Atom.Square } squares] } sum => sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
-            Apply { Atom: Atom.Log } logarithm => Logarithm(logarithm),
+            Apply { Atom: PowAtom, Arguments: [var x, Constant exponent] } => Products.Power(x, exponent.Value, expr.Origin),
+            Apply { Atom: DotAtom, Arguments: [var left, var right] } => _forms.ReadDot(left, right, expr.Origin),
+            Apply { Atom: TraceAtom, Arguments: [var matrix] } => _forms.ReadTrace(matrix, expr.Origin),
+            Apply { Atom: SumAtom, Arguments: [Apply { Atom: SquareAtom } squares] } sum => sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
+            Apply { Atom: LogAtom } logarithm => Logarithm(logarithm),
             _ => null,
         } ?? expr;
     }
@@ -61,7 +67,7 @@ internal sealed class IdiomReader
             var chance when ExponentInLogistic(chance) is { } x => new Negation(Softplus(x), log.Origin),
             Addition { Terms: [Constant { Value: 1 }, Negation chance] } when ExponentInLogistic(chance.Operand) is { } x =>
                 new Negation(Softplus(new Negation(x, x.Origin)), log.Origin),
-            Apply { Atom: Atom.Sum, Arguments: [Apply { Atom: Atom.Exp } exp] } => log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
+            Apply { Atom: SumAtom, Arguments: [Apply { Atom: ExpAtom } exp] } => log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
             _ => null,
         };
     }
@@ -71,7 +77,7 @@ internal sealed class IdiomReader
 
     private Expr? ExponentInOnePlusExp(Expr expr) =>
         _definitions.Open(expr) is Addition { Terms: [var first, var second] } && (first is Constant { Value: 1 } || second is Constant { Value: 1 })
-        && _definitions.Open(first is Constant ? second : first) is Apply { Atom: Atom.Exp } exp
+        && _definitions.Open(first is Constant ? second : first) is Apply { Atom: ExpAtom } exp
             ? exp.Arguments[0]
             : null;
 }

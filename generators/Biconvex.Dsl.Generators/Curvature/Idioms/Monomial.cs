@@ -5,7 +5,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>A product entry by entry, with its grouping undone: ± factors / divisors.</summary>
 internal sealed class Monomial
 {
-    private const int MostOpenedLocals = 16;
+    private const int MaxOpenedLocals = 16;
 
     private readonly Definitions? _definitions;
     private int _opened;
@@ -14,7 +14,8 @@ internal sealed class Monomial
     /// <param name="definitions">If given, a local that holds a product is taken apart too.</param>
     public Monomial(Expr expr, Definitions? definitions = null)
     {
-        (Origin, _definitions) = (expr.Origin, definitions);
+        Origin = expr.Origin;
+        _definitions = definitions;
         Add(expr, Factors, Divisors);
     }
 
@@ -30,21 +31,22 @@ internal sealed class Monomial
     {
         0 => new Constant(1, origin),
         1 => factors[0],
-        _ => new Product([.. factors], Syntax.Widest(factors), origin),
+        _ => new Product([.. factors], Tree.Widest(factors), origin),
     };
 
     public Expr ToExpr()
     {
         var value = Multiply(Factors, Origin);
         if (Divisors.Count > 0)
-            value = new Quotient(value, Multiply(Divisors, Origin), Syntax.Widest([value, .. Divisors]), Origin);
+            value = new Quotient(value, Multiply(Divisors, Origin), Tree.Widest([value, .. Divisors]), Origin);
         return IsNegated ? new Negation(value, Origin) : value with { Origin = Origin };
     }
 
     /// <summary>Makes one factor of all the scalar data, since only the sign of their product matters.</summary>
     public Monomial MergeData()
     {
-        var (above, below) = (Factors.FindAll(IsScalarData).ConvertAll(data => (Data)data), Divisors.FindAll(IsScalarData).ConvertAll(data => (Data)data));
+        var above = Factors.FindAll(IsScalarData).ConvertAll(data => (Data)data);
+        var below = Divisors.FindAll(IsScalarData).ConvertAll(data => (Data)data);
         if (above.Count + below.Count < 2)
             return this;
         string Spell(Func<Data, string> text) =>
@@ -74,7 +76,7 @@ internal sealed class Monomial
                 IsNegated = !IsNegated;
                 Add(negation.Operand, above, below);
                 break;
-            case LocalRef when _opened < MostOpenedLocals && _definitions?.Open(expr) is (Product or Quotient or Negation) and var value:
+            case LocalRef when _opened < MaxOpenedLocals && _definitions?.Open(expr) is (Product or Quotient or Negation) and var value:
                 _opened++;
                 Add(value, above, below);
                 break;

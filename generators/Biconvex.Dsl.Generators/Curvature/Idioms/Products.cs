@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -8,19 +9,22 @@ internal sealed record Expansion(Expr Left, Expr Right, Addition Sum);
 /// <summary>Reads the atoms that a product holds: a power in repeated factors, and an entropy in x log x.</summary>
 internal sealed class Products(Definitions definitions)
 {
-    private const int MostExpandedTerms = 16;
+    private const int MaxExpandedTerms = 16;
 
     /// <summary>The product with its atoms made explicit, or null if it holds none.</summary>
     public Expr? Read(Expr product) => Read(new Monomial(product)) ?? Read(new Monomial(product, definitions));
 
-    /// <summary>Takes out two short factors if multiplying them out lays bare a square or an entropy, as in x (1 − x). Null if no two do.</summary>
+    /// <summary>
+    /// Takes out two short factors if multiplying them out lays bare a square or an entropy, as in x (1 − x). Null if
+    /// no two do.
+    /// </summary>
     public Expansion? TakeExpansion(Monomial monomial)
     {
-        var factors = monomial.Factors.FindAll(factor => !Syntax.IsData(factor));
+        var factors = monomial.Factors.FindAll(factor => !Tree.IsData(factor));
         foreach (var (i, j) in Pairs(factors.Count))
         {
             var (left, right) = (Terms(factors[i]), Terms(factors[j]));
-            if (left.Count * right.Count is <= 1 or > MostExpandedTerms)
+            if (left.Count * right.Count is <= 1 or > MaxExpandedTerms)
                 continue;
             var origin = monomial.Origin with { Text = $"{Wording.Grouped(factors[i].Origin.Text)} * {Wording.Grouped(factors[j].Origin.Text)}" };
             var pieces = left.SelectMany(_ => right, (a, b) => Monomial.Multiply([a, b], origin)).ToList();
@@ -29,12 +33,14 @@ internal sealed class Products(Definitions definitions)
                 continue;
             monomial.Factors.Remove(factors[i]);
             monomial.Factors.Remove(factors[j]);
-            return new(factors[i], factors[j], new([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Syntax.Widest(pieces), origin));
+            return new(factors[i], factors[j], new([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Tree.Widest(pieces), origin));
         }
         return null;
     }
 
-    /// <summary>The product with the sums that its locals stand for written out, if it can then be expanded. Else null.</summary>
+    /// <summary>
+    /// The product with the sums that its locals stand for written out, if it can then be expanded. Else null.
+    /// </summary>
     public Expr? Inline(Expr product)
     {
         var monomial = new Monomial(product);
@@ -51,15 +57,17 @@ internal sealed class Products(Definitions definitions)
     private static IEnumerable<(int, int)> Pairs(int count) =>
         from j in Enumerable.Range(0, Math.Min(count, 4)) from i in Enumerable.Range(0, j) select (i, j);
 
-    /// <summary>None for a factor with a kink, since the solver would not know that two copies of it are one.</summary>
+    /// <summary>
+    /// None for a factor with a nonsmooth atom, since the solver would not know that two copies of it are one.
+    /// </summary>
     private static List<Expr> Terms(Expr factor) =>
-        !Definitions.IsShort(factor) || Tree.Flatten([factor]).Exists(expr => expr is Apply { Atom: not (Atom.Log or Atom.Square or Atom.Pow or Atom.Sqrt) })
+        !Definitions.IsShort(factor) || Tree.Flatten([factor]).Exists(expr => expr is Apply { Atom: not (LogAtom or SquareAtom or PowAtom or SqrtAtom) })
             ? []
             : factor is Addition sum ? [.. sum.Terms] : [factor];
 
     private Expr? Read(Monomial monomial)
     {
-        if (monomial.Factors.Concat(monomial.Divisors).Count(factor => !Syntax.IsData(factor)) < 2)
+        if (monomial.Factors.Concat(monomial.Divisors).Count(factor => !Tree.IsData(factor)) < 2)
             return null;
         var found = GatherPowers(monomial.Factors, monomial.Origin) | GatherPowers(monomial.Divisors, monomial.Origin) | GatherEntropy(monomial);
         return found ? monomial.ToExpr() : null;
@@ -72,10 +80,11 @@ internal sealed class Products(Definitions definitions)
         factors.Clear();
         foreach (var group in groups)
         {
-            var (x, exponent) = (group.First().Base, group.Sum(power => power.Exponent));
+            var x = group.First().Base;
+            var exponent = group.Sum(power => power.Exponent);
             // A fractional power keeps x from being negative, which a whole one would no longer do.
             var losesDomain = exponent % 1 == 0 && group.Any(power => power.Exponent % 1 != 0);
-            if (group.Count() == 1 || losesDomain || (Syntax.IsData(x) && x.Shape == Shape.Scalar))
+            if (group.Count() == 1 || losesDomain || (Tree.IsData(x) && x.Shape == Shape.Scalar))
                 factors.AddRange(group.Select(power => power.Factor));
             else
                 factors.Add(Power(x, exponent, origin with { Text = string.Join(" * ", group.Take(8).Select(power => Wording.Grouped(power.Factor.Origin.Text))) }));
@@ -93,9 +102,9 @@ internal sealed class Products(Definitions definitions)
 
     private (Expr Factor, Expr Base, double Exponent) AsPower(Expr factor) => definitions.Open(factor) switch
     {
-        Apply { Atom: Atom.Square } square => (factor, square.Arguments[0], 2),
-        Apply { Atom: Atom.Sqrt } root => (factor, root.Arguments[0], 0.5),
-        Apply { Atom: Atom.Pow, Arguments: [var x, Constant { Value: > 0 } exponent] } => (factor, x, exponent.Value),
+        Apply { Atom: SquareAtom } square => (factor, square.Arguments[0], 2),
+        Apply { Atom: SqrtAtom } root => (factor, root.Arguments[0], 0.5),
+        Apply { Atom: PowAtom, Arguments: [var x, Constant { Value: > 0 } exponent] } => (factor, x, exponent.Value),
         _ => (factor, factor, 1),
     };
 
@@ -115,7 +124,7 @@ internal sealed class Products(Definitions definitions)
 
     private Expr? Entropy(Expr x, Expr logarithm, Origin origin)
     {
-        if (Syntax.IsData(x) || definitions.Open(logarithm) is not Apply { Atom: Atom.Log, Arguments: [var argument] })
+        if (Tree.IsData(x) || definitions.Open(logarithm) is not Apply { Atom: LogAtom, Arguments: [var argument] })
             return null;
         origin = origin with { Text = $"{Wording.Grouped(x.Origin.Text)} * {logarithm.Origin.Text}" };
         if (definitions.Same(x, argument))
@@ -126,5 +135,5 @@ internal sealed class Products(Definitions definitions)
             : null;
     }
 
-    private static Apply RelativeEntropy(Expr x, Expr y, Origin origin) => new(Atom.RelativeEntropy, [x, y], Syntax.Widest([x, y]), origin);
+    private static Apply RelativeEntropy(Expr x, Expr y, Origin origin) => new(Atom.RelativeEntropy, [x, y], Tree.Widest([x, y]), origin);
 }

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Curvature;
@@ -8,12 +9,12 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
     /// <summary>The sum of the products of the entries, with its atoms made explicit; null if it holds none.</summary>
     public Expr? ReadDot(Expr left, Expr right, Origin origin)
     {
-        if (Syntax.IsData(left) || Syntax.IsData(right))
+        if (Tree.IsData(left) || Tree.IsData(right))
             return null;
         var product = Monomial.Multiply([left, right], origin);
         return (products.Read(product) ?? products.Inline(product)) switch
         {
-            Apply { Atom: Atom.Square } square => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, origin),
+            Apply { Atom: SquareAtom } square => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, origin),
             { } entries => new Apply(Atom.Sum, [entries], Shape.Scalar, origin),
             _ => Form(left, right, origin) ?? Form(right, left, origin),
         };
@@ -42,8 +43,8 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
             return null;
         var (left, right) = (WithoutScalars(product.Left, scalars), WithoutScalars(product.Right, scalars));
         EquatableArray<Expr> arguments =
-            Syntax.IsData(left) && left.Shape == Shape.Matrix && definitions.Same(v, right) ? [v, left]
-            : Syntax.IsData(right) && right.Shape == Shape.Matrix && definitions.Same(v, left) ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
+            Tree.IsData(left) && left.Shape == Shape.Matrix && definitions.Same(v, right) ? [v, left]
+            : Tree.IsData(right) && right.Shape == Shape.Matrix && definitions.Same(v, left) ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
             : [];
         return arguments.Count == 0 ? null : Monomial.Multiply([.. scalars, new Apply(Atom.QuadForm, arguments, Shape.Scalar, origin)], origin);
     }

@@ -1,4 +1,6 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
@@ -38,14 +40,16 @@ internal sealed class Roots(Func<string> newName)
         return new(list, origin);
     }
 
-    /// <summary>Values whose squared entries add up to the sum of the entries of this one; null if there are none.</summary>
+    /// <summary>
+    /// Values whose squared entries add up to the sum of the entries of this one; null if there are none.
+    /// </summary>
     public List<Expr>? Parts(Expr squares) => squares switch
     {
         Addition sum when sum.Terms.All(term => term.Shape == sum.Shape) => Parts(sum.Terms),
-        Apply { Atom: Atom.Sum or Atom.RowSums or Atom.ColumnSums } sum => Parts(sum.Arguments[0]),
-        Apply { Atom: Atom.SumSquares } sum => [sum.Arguments[0]],
-        Apply { Atom: Atom.Dot } dot => Parts(Monomial.Multiply(dot.Arguments, dot.Origin)),
-        Apply { Atom: Atom.QuadForm, Arguments: [var v, Data q] } form => [new MatrixProduct(MatrixRoot(q), v, v.Shape, form.Origin)],
+        Apply { Atom: SumAtom or RowSumsAtom or ColumnSumsAtom } sum => Parts(sum.Arguments[0]),
+        Apply { Atom: SumSquaresAtom } sum => [sum.Arguments[0]],
+        Apply { Atom: DotAtom } dot => Parts(Monomial.Multiply(dot.Arguments, dot.Origin)),
+        Apply { Atom: QuadFormAtom, Arguments: [var v, Data q] } form => [new MatrixProduct(MatrixRoot(q), v, v.Shape, form.Origin)],
         LocalRef local => [Shadow(local)],
         Product or Quotient => Scaled(new Monomial(squares).MergeData()),
         Constant { Value: 0 } => [],
@@ -72,15 +76,15 @@ internal sealed class Roots(Func<string> newName)
         {
             case Constant constant:
                 return constant.Value >= 0 ? constant with { Value = Math.Sqrt(constant.Value) } : null;
-            case var data when Syntax.IsData(data):
+            case var data when Tree.IsData(data):
                 Setup.Add(new Require(data, Condition.Nonnegative, Reason));
                 return new Apply(Atom.Sqrt, [data], data.Shape, data.Origin);
-            case Apply { Atom: Atom.Square } square:
+            case Apply { Atom: SquareAtom } square:
                 return square.Arguments[0];
-            case Apply { Atom: Atom.Pow, Arguments: [var x, Constant { Value: > 0 and var exponent }] } when exponent % 4 == 0:
+            case Apply { Atom: PowAtom, Arguments: [var x, Constant { Value: > 0 and var exponent }] } when exponent % 4 == 0:
                 return Products.Power(x, exponent / 2, squares.Origin);
             case Entry or Slice:
-                return Root(Tree.Operands(squares).Single()) is { } source ? Syntax.WithOperands(squares, _ => source) : null;
+                return Root(Tree.Operands(squares).Single()) is { } source ? Tree.WithOperands(squares, _ => source) : null;
             default:
                 return null;
         }
@@ -102,7 +106,7 @@ internal sealed class Roots(Func<string> newName)
     /// <summary>Scalar data may weigh a whole sum. Any other product is a single square in each entry.</summary>
     private List<Expr>? Scaled(Monomial monomial)
     {
-        static bool IsWeight(Expr factor) => factor.Shape == Shape.Scalar && Syntax.IsData(factor);
+        static bool IsWeight(Expr factor) => factor.Shape == Shape.Scalar && Tree.IsData(factor);
         if (monomial.Factors.FindAll(factor => !IsWeight(factor)) is not [var sum] || !monomial.Divisors.TrueForAll(IsWeight))
             return Root(monomial) is { } root ? [root] : null;
         monomial.Factors.Remove(sum);
@@ -118,7 +122,7 @@ internal sealed class Roots(Func<string> newName)
     private Data MatrixRoot(Data matrix)
     {
         Setup.Add(new Require(matrix, Condition.PositiveSemidefinite, Reason));
-        var name = $"@\"{matrix.Origin.Text.Replace("\"", "\"\"")}\"";
+        var name = Spelling.Quoted(matrix.Origin.Text);
         var code = $"{Services}.MatrixRoot.Of({Services}.DataView.Of({matrix.Code.Text}, {name}), {name})";
         return matrix with { Code = matrix.Code with { Text = code } };
     }

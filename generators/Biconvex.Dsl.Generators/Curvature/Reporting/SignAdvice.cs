@@ -7,7 +7,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>Says which bound would give a value the sign that it lacks.</summary>
 internal sealed class SignAdvice(Model model, SignRules signs)
 {
-    private const int MostNodes = 32;
+    private const int MaxNodes = 32;
 
     /// <summary>The end of a message, and the hints of the code fix if a bound would help.</summary>
     public (string Text, EquatableArray<Hint> Hints) For(Node value, Property sign)
@@ -17,10 +17,12 @@ internal sealed class SignAdvice(Model model, SignRules signs)
         if (value.Factored?.Operands is { } factors && factors.FindAll(IsUnsigned) is [var only])
             return For(only, factors.Exists(factor => Has(factor, Property.Nonnegative)) ? sign : Other(sign));
         var name = value.Origin.Text.Length > 0 ? value.Origin.Text : "a value in it";
-        var problem = $"{name} {(value.Kind == NodeKind.Constant ? "is" : "may be")} {(sign == Property.Nonnegative ? "negative" : "positive")}";
+        var verb = value.Kind == NodeKind.Constant ? "is" : "may be";
+        var problem = $"{name} {verb} {(sign == Property.Nonnegative ? "negative" : "positive")}";
         if (Culprit(value, sign, []) is not var (node, needed))
             return ($"{problem}; rewrite it, or give its variables bounds that fix its sign", []);
-        var (variable, bound) = (model.Variables[node.Id].Name, needed == Property.Nonnegative ? "Lower" : "Upper");
+        var variable = model.Variables[node.Id].Name;
+        var bound = needed == Property.Nonnegative ? "Lower" : "Upper";
         return ($"{problem}; declare {bound} = 0 on {variable}", [new("Model", model.Host.Name), new("Variable", variable), new("Bound", bound)]);
     }
 
@@ -30,11 +32,14 @@ internal sealed class SignAdvice(Model model, SignRules signs)
 
     private bool IsUnsigned(Node node) => !Has(node, Property.Nonnegative) && !Has(node, Property.Nonpositive);
 
-    /// <summary>A variable of unknown sign behind a value; null unless bounds of zero on such variables would give the value its sign.</summary>
+    /// <summary>
+    /// A variable of unknown sign behind a value; null unless bounds of zero on such variables would give the value its
+    /// sign.
+    /// </summary>
     private (Node Variable, Property Sign)? Culprit(Node node, Property sign, HashSet<Node> seen)
     {
-        var keepsSign = node.Kind != NodeKind.Atom || node.Atom is Atom.Sum or Atom.RowSums or Atom.ColumnSums or Atom.Trace or Atom.Pow;
-        if (!keepsSign || !IsUnsigned(node) || seen.Count > MostNodes)
+        var keepsSign = node.Kind != NodeKind.Atom || node.Atom is SummingAtom or PowAtom;
+        if (!keepsSign || !IsUnsigned(node) || seen.Count > MaxNodes)
             return null;
         if (node.Kind == NodeKind.Variable)
             return (node, sign);

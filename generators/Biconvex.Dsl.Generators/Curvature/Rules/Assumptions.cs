@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 
@@ -8,10 +7,12 @@ namespace Biconvex.Dsl.Generators.Curvature;
 internal sealed class Assumptions
 {
     private readonly HashSet<Claim> _seen = [];
-    private readonly HashSet<Statement> _domain = new(Syntax.ByPlace);
-    private readonly Dictionary<Statement, List<Require>> _checks = new(Syntax.ByPlace);
+    private readonly HashSet<Statement> _domain = new(Tree.ByPlace);
+    private readonly Dictionary<Statement, List<Require>> _checks = new(Tree.ByPlace);
 
-    /// <summary>The first condition on each piece of data. Data that is the same wherever it stands has no site.</summary>
+    /// <summary>
+    /// The first condition on each piece of data. Data that is the same wherever it stands has no site.
+    /// </summary>
     private readonly Dictionary<(Site?, string Key, bool IsSign), Require> _conditions = [];
 
     private readonly HashSet<(Site?, string Key, Condition)> _placed = [];
@@ -38,11 +39,11 @@ internal sealed class Assumptions
         }
     }
 
-    public Member Annotate(Member member) => member with { Body = Syntax.Replace(member.Body, Annotate) };
+    public Member Annotate(Member member) => member with { Body = Tree.Replace(member.Body, Annotate) };
 
     /// <summary>
-    /// Whether a node is a product or an atom as its author wrote it. The parts that an idiom makes of one share its origin,
-    /// but may have the opposite curvature, so only the outermost is named.
+    /// Whether a node is a product or an atom as its author wrote it. The parts that an idiom makes of one share its
+    /// origin, but may have the opposite curvature, so only the outermost is named.
     /// </summary>
     private static bool IsTerm(Node node) =>
         node.Kind is NodeKind.Product or NodeKind.Atom || node.Operands.Exists(part => node.Kind != NodeKind.Choice && part.Origin == node.Origin);
@@ -52,8 +53,9 @@ internal sealed class Assumptions
 
     private void Place(DataCheck check, string reason)
     {
-        var site = check.Site.IsUnconditional && !Syntax.Reads([check.Value]).Any() ? null : check.Site;
-        var (key, require) = (new Definitions().Key(check.Value), new Require(check.Value, check.Condition, reason));
+        var site = check.Site.IsUnconditional && !Tree.Reads([check.Value]).Any() ? null : check.Site;
+        var key = new Definitions().Key(check.Value);
+        var require = new Require(check.Value, check.Condition, reason);
         if (!_placed.Add((site, key, check.Condition)))
             return;
         var subject = (site, key, check.Condition is Condition.Nonnegative or Condition.Nonpositive);
@@ -68,6 +70,7 @@ internal sealed class Assumptions
     private static Finding Conflict(Require first, Require second) => new(
         Catalogue.ContradictoryData.Id,
         second.Value.Origin,
-        $"{first.Value.Origin.Text} must be {Wording.Of(first.Condition)} {first.Reason}, and {Wording.Of(second.Condition)} {second.Reason}; "
+        $"{first.Value.Origin.Text} must be {Wording.Of(first.Condition)} {first.Reason}, "
+        + $"and {Wording.Of(second.Condition)} {second.Reason}; "
         + "only zero is both, so change the sign of one of the terms");
 }

@@ -1,11 +1,12 @@
-using System.Globalization;
-using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
 using static Biconvex.Dsl.Generators.Curvature.Claim;
 
 namespace Biconvex.Dsl.Generators.Curvature;
 
-/// <summary>Proves signs, which are the same in every block: from declared bounds, else from plain constraints, else from conditions on data.</summary>
+/// <summary>
+/// Proves signs, which are the same in every block: from declared bounds, else from plain constraints, else from
+/// conditions on data.
+/// </summary>
 internal sealed class SignRules
 {
     private readonly Claims _claims;
@@ -28,8 +29,8 @@ internal sealed class SignRules
     /// <summary>The signs of a product.</summary>
     /// <param name="factors">What is multiplied.</param>
     /// <param name="isWeight">
-    /// Whether it weighs a curved term, where data may be of either sign. Elsewhere data is taken only at the sign that it is written with,
-    /// or else (x² − b)² would compile on the hope that b is negative.
+    /// Whether it weighs a curved term, where data may be of either sign. Elsewhere data is taken only at the sign that
+    /// it is written with, or else (x² − b)² would compile on the hope that b is negative.
     /// </param>
     public (Claim Nonnegative, Claim Nonpositive) OfProduct(IEnumerable<Node> factors, bool isWeight)
     {
@@ -44,23 +45,23 @@ internal sealed class SignRules
         return (positive, negative);
     }
 
-    /// <summary>What a law of an atom asks beyond the curvature of its arguments.</summary>
-    public Claim Conditions(Node atom, Law law) => All([
-        law.Given is var (argument, sign) ? Of(atom.Operands[argument], sign) : True,
-        .. law.Rules.Select(rule => Parameter(atom.Operands[1], rule))]);
+    /// <summary>What a rule of an atom asks beyond the curvature of its arguments.</summary>
+    public Claim Conditions(Node atom, CompositionRule rule) => All([
+        rule.Given is var (argument, sign) ? Of(atom.Operands[argument], sign) : True,
+        .. rule.Conditions.Select(condition => Parameter(atom.Operands[1], condition))]);
 
-    private static Claim Parameter(Node parameter, ParameterRule rule)
+    private static Claim Parameter(Node parameter, ParameterCondition wanted)
     {
         if (parameter is not { Kind: NodeKind.Data, Leaf: { } value })
             return False;
-        if (rule.Template != "{0}")
+        if (wanted.Tested is { } tested)
         {
             if (value is not Data data)
                 return False;
-            string Fill(string text) => string.Format(CultureInfo.InvariantCulture, rule.Template, text);
-            value = data with { Code = data.Code with { Text = $"({Fill($"({data.Code.Text})")})" }, Origin = data.Origin with { Text = Fill(Wording.Grouped(data.Origin.Text)) } };
+            var code = data.Code with { Text = $"({tested($"({data.Code.Text})")})" };
+            value = new Data(code, data.Shape, data.Origin with { Text = tested(Wording.Grouped(data.Origin.Text)) });
         }
-        return Assume(new(parameter.Site!, value, rule.Condition), isUsual: rule.Condition != Condition.NegativeSemidefinite);
+        return Assume(new(parameter.Site!, value, wanted.Condition), isUsual: wanted.Condition != Condition.NegativeSemidefinite);
     }
 
     private IEnumerable<double> Limits(Node variable, bool isLower) =>
@@ -114,8 +115,9 @@ internal sealed class SignRules
     }
 
     /// <summary>
-    /// Data plus bounded variables, as in <c>capacity − Load</c>, has a sign if the data outweighs the bounds. With an atom in it,
-    /// as in <c>target − Math.Log(X)</c>, it is more likely a residual, which its author expects to take both signs.
+    /// Data plus bounded variables, as in <c>capacity − Load</c>, has a sign if the data outweighs the bounds. With an
+    /// atom in it, as in <c>target − Math.Log(X)</c>, it is more likely a residual, which its author expects to take
+    /// both signs.
     /// </summary>
     private Claim OfOffset(Node sum, bool isLower)
     {
@@ -123,11 +125,12 @@ internal sealed class SignRules
         if (sum.Operands.FindAll(term => Added(term) is { Leaf: Data { Shape: Shape.Scalar } }) is not [var offset])
             return False;
         var rest = sum.Operands.FindAll(term => term != offset);
-        var least = rest.Sum(term => isLower ? _constrained[term].Lower : -_constrained[term].Upper);
-        if (least == 0 || double.IsInfinity(least) || double.IsNaN(least) || !rest.TrueForAll(term => IsArithmetic(term, depth: 3)))
+        var minimum = rest.Sum(term => isLower ? _constrained[term].Lower : -_constrained[term].Upper);
+        if (minimum == 0 || double.IsInfinity(minimum) || double.IsNaN(minimum) || !rest.TrueForAll(term => IsArithmetic(term, depth: 3)))
             return False;
-        var (site, data) = (Added(offset)!.Site!, (Data)Added(offset)!.Leaf!);
-        var shift = (least < 0 ? " - " : " + ") + Wording.Number(Math.Abs(least));
+        var site = Added(offset)!.Site!;
+        var data = (Data)Added(offset)!.Leaf!;
+        var shift = (minimum < 0 ? " - " : " + ") + Wording.Number(Math.Abs(minimum));
         var value = new Data(data.Code with { Text = $"(({data.Code.Text}){shift}d)" }, Shape.Scalar, data.Origin with { Text = data.Origin.Text + shift });
         return All([Assume(new(site, value, Condition.Nonnegative), isUsual: true), .. rest.Select(term => Of(term, EndOf(isLower)))]);
     }
@@ -135,17 +138,17 @@ internal sealed class SignRules
     private static bool IsArithmetic(Node node, int depth) =>
         node.Kind != NodeKind.Atom && node.Operands.TrueForAll(operand => depth > 0 && IsArithmetic(operand, depth - 1));
 
-    /// <summary>An atom has a sign if its range has once an argument has one, or by a law of its own.</summary>
+    /// <summary>An atom has a sign if its range has once an argument has one, or by a rule of its own.</summary>
     private Claim OfAtom(Node atom, Property sign)
     {
         Claim From(Node argument, Property assumed, Interval range)
         {
-            var result = AtomTable.Of(atom.Atom).Range([.. atom.Operands.Select(operand => operand == argument ? range : _declared[operand])]);
+            var result = atom.Atom!.Range([.. atom.Operands.Select(operand => operand == argument ? range : _declared[operand])]);
             return (sign == Property.Nonnegative ? result.Lower >= 0 : result.Upper <= 0) ? Of(argument, assumed) : False;
         }
         return Any([
             .. atom.Operands.Select(argument => From(argument, Property.Nonnegative, Interval.Nonnegative)),
             .. atom.Operands.Select(argument => From(argument, Property.Nonpositive, Interval.Nonpositive)),
-            .. atom.Laws.Where(law => law.Gives == sign).Select(law => Conditions(atom, law))]);
+            .. atom.Rules.Where(rule => rule.Gives == sign).Select(rule => Conditions(atom, rule))]);
     }
 }

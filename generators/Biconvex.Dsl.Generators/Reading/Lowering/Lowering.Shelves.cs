@@ -118,7 +118,7 @@ internal sealed partial class Lowering
         var cells = shelf.Pool.Cells;
         CheckUnfrozen(shelf.Pool);
         vector = Detached(vector, at);
-        var copy = new Append(cells, AsExpr(vector, at));
+        var copy = Located(new Append(cells, AsExpr(vector, at)));
         if (!vector.IsFresh)
         {
             Share(shelf.Pool, at);
@@ -182,8 +182,8 @@ internal sealed partial class Lowering
     private bool MayChangeAfter(Append copy, Local cells)
     {
         var statements = Tree.Flatten(_body);
-        var aliases = new Curvature.Aliases(statements);
-        bool IsOfCells(Statement statement) => Curvature.Syntax.Target(statement) is { } target && aliases.Group(target.Name) == aliases.Group(cells.Name);
+        var aliases = new Aliases(statements);
+        bool IsOfCells(Statement statement) => Tree.Target(statement) is { } target && aliases.Group(target.Name) == aliases.Group(cells.Name);
         bool IsCopy(Statement statement) => ReferenceEquals(statement, copy);
 
         // A loop that declares every name of the cells has new ones in each turn.

@@ -26,6 +26,8 @@ internal sealed partial class Lowering
 
     private void Statement(IOperation statement)
     {
+        var outer = _statement;
+        _statement = statement;
         if (statement is IVariableDeclarationGroupOperation group && group.GetDeclaredVariables().All(local => local is { IsConst: false, RefKind: RefKind.None, IsUsing: false }))
             Nested(statement, () => Declarations(group));
         else if (statement is IUsingDeclarationOperation scope && IsDisposedTooLate(scope))
@@ -36,6 +38,7 @@ internal sealed partial class Lowering
             Block(body.Operations);
         else
             Nested(statement, () => LowerStatement(statement));
+        _statement = outer;
     }
 
     /// <summary>

@@ -19,6 +19,10 @@ internal sealed partial class Lowering
 
     private List<Statement> _body = [];
     private Frame _frame;
+
+    /// <summary>The innermost of the user's statements that is being read.</summary>
+    private IOperation? _statement;
+
     private bool _mustReadAgain;
 
     /// <summary>How many bodies are open around the one being written.</summary>
@@ -80,7 +84,12 @@ internal sealed partial class Lowering
         return null;
     }
 
-    private void Emit(Statement statement) => _body.Add(statement);
+    private void Emit(Statement statement) => _body.Add(Located(statement));
+
+    /// <summary>One that has a location stays the same object, so it can be found again in the body.</summary>
+    private T Located<T>(T statement)
+        where T : Statement =>
+        _statement is null || statement.Location != Origin.None ? statement : statement with { Location = OriginOf(_statement) };
 
     private EquatableArray<Statement> Capture(Action write)
     {
