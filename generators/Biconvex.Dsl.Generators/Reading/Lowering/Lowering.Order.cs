@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
 
@@ -96,7 +97,7 @@ internal sealed partial class Lowering
             || result.Type is { } type && KnownCalls.IsImmutable(type);
         if (!_isOutOfTurn || !isComparable || !IsOnlyUnknown(traits))
             return;
-        var source = Generators.Emit.Spelling.Quoted(result.Origin.Text);
+        var source = Spelling.Quoted(result.Origin.Text);
         var check = $"Bcx::Binder.Repeats({result.Code.Text}, {code.Text}, {source});";
         Emit(new DataStatement(Codes.Of(check, result.Code, code), []));
     }
@@ -143,8 +144,8 @@ internal sealed partial class Lowering
     {
         DataValue data => data.Code.Reads,
         Real real => Tree.Flatten([real.Expr]).Exists(part => part is LocalRef { Local.IsCells: true })
-            ? Curvature.Syntax.Reads([real.Expr]).Append(AllCells)
-            : Curvature.Syntax.Reads([real.Expr]),
+            ? Tree.Reads([real.Expr]).Append(AllCells)
+            : Tree.Reads([real.Expr]),
         Group group => group.Parts.SelectMany(NamesIn),
         Sequence { Shelved: { } vector } => vector.Extent.Reads,
         _ => [],
