@@ -41,7 +41,11 @@ internal sealed record CountedLoop(string Counter, Code Start, Code End, Equatab
 /// <param name="Header">Its first line, such as <c>foreach (var rating in seen)</c>.</param>
 /// <param name="Names">The data locals that the header declares or changes.</param>
 /// <param name="Body">What it repeats.</param>
-internal sealed record Loop(Code Header, EquatableArray<string> Names, EquatableArray<Statement> Body) : Statement;
+internal sealed record Loop(Code Header, EquatableArray<string> Names, EquatableArray<Statement> Body) : Statement
+{
+    /// <summary>The <c>int</c> that the header steps, by which a message about bad data names a pass.</summary>
+    public string? Counter { get; init; }
+}
 
 internal sealed record Branch(Code Condition, EquatableArray<Statement> Then, EquatableArray<Statement> Else) : Statement;
 

@@ -15,9 +15,9 @@ internal sealed record Finding(Prices? Prices, string? Reason)
         var verdict = hint is null ? null : inspection.Check.Judge(inspection.NewIterate(hint), block);
         if (verdict is not { Passes: true })
             verdict = new MultiplierSearch(inspection, block).Find();
-        inspection.Check.Visit(inspection.Point);
+        inspection.Evaluator.EvaluateAt(inspection.Point);
         return verdict.Passes
-            ? new(new(inspection.Check.Evaluator, verdict.Duals, block, inspection.Options.FeasibilityTolerance), null)
+            ? new(new(inspection.Evaluator, verdict.Duals, block, inspection.Options.FeasibilityTolerance), null)
             : new(null, verdict.Describe(inspection.Problem));
     }
 }

@@ -43,8 +43,7 @@ internal sealed class Findings(Outline? outline, Lazy<Standing> standing, Lazy<F
             var evaluator = new Evaluator(problem);
             iterate.Point.CopyTo(evaluator.Point);
             evaluator.Evaluate(parts: Array.Exists(problem.Rows, row => row.IsDomain) ? Parts.All : Parts.Constraints);
-            for (var row = 0; row < problem.Rows.Length; row++)
-                violation = Math.Max(violation, problem.Rows[row].Kind == RowKind.Equality ? Math.Abs(evaluator.Row(row)) : evaluator.Row(row));
+            violation = evaluator.MaxViolation();
             prices = new(evaluator, iterate, block: null, options.FeasibilityTolerance);
         }
         var finding = new Finding(prices, null);

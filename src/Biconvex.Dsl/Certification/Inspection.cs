@@ -7,11 +7,8 @@ namespace Biconvex.Dsl.Certification;
 /// <summary>A problem at the point in question, with the tools to examine it on one thread.</summary>
 internal sealed class Inspection
 {
-    private readonly double[] _rows, _rowTolerances;
+    private readonly RowValue[] _rows;
     private readonly MethodFactory _methods;
-    private ISubproblemSolver? _method;
-    private Scaling? _scaling;
-    private double[]? _rowSizes, _variableSizes;
     private double? _objectiveSize;
 
     public Inspection(Problem problem, double[] point, SolveOptions options)
@@ -25,19 +22,20 @@ internal sealed class Inspection
         }
 
         _methods = new(problem);
-        Check = new(new(problem), options, _methods.CheckPlan);
-        Check.Visit(Point);
-        var rows = Enumerable.Range(0, problem.Rows.Length);
-        (Objective, _rows, _rowTolerances) = (Check.Objective, [.. rows.Select(Check.Evaluator.Row)], [.. rows.Select(Check.RowTolerance)]);
-        PenalisedRows = [.. rows.Where(row => !problem.Rows[row].IsDomain)];
-        (IsInDomain, IsFeasible) = (Check.IsDefined, Check.IsFeasible);
+        Evaluator = new(problem);
+        Check = new(Evaluator, options, _methods.CheckPlan);
+        (Objective, _, IsInDomain, IsFeasible) = Check.Evaluate(Point);
+        _rows = Check.Rows(Point);
+        PenalisedRows = [.. Enumerable.Range(0, _rows.Length).Where(row => !problem.Rows[row].IsDomain)];
     }
 
     public Problem Problem { get; }
 
     public SolveOptions Options { get; }
 
-    /// <summary>Whoever uses it may leave it at another point.</summary>
+    /// <summary>Scratch memory: nothing relies on what another call left in it.</summary>
+    public Evaluator Evaluator { get; }
+
     public PointCheck Check { get; }
 
     /// <summary>The point as it was given.</summary>
@@ -59,30 +57,30 @@ internal sealed class Inspection
 
     public IEnumerable<int> Blocks => Enumerable.Range(1, Problem.BlockCount);
 
-    public ISubproblemSolver Method => _method ??= new CheckedMethod(_methods.Create(), Check);
+    public ISubproblemSolver Method => field ??= new CheckedMethod(_methods.Create(), Check);
 
     /// <summary>The typical size of each row. Its tolerance tells where its terms all but vanish at the point.</summary>
-    public double[] RowSizes => _rowSizes ??= [.. Scaling.Rows.Select((size, row) => Math.Max(size, _rowTolerances[row] / Options.FeasibilityTolerance))];
+    public double[] RowSizes => field ??= [.. Scaling.Rows.Select((size, row) => Math.Max(size, _rows[row].Tolerance / Options.FeasibilityTolerance))];
 
     /// <summary>The typical size of each variable, likewise.</summary>
-    public double[] VariableSizes => _variableSizes ??= MeasureVariables();
+    public double[] VariableSizes => field ??= [.. Scaling.Variables.Zip(Check.VariableTolerances(Point), (size, near) => Math.Max(size, near / Options.FeasibilityTolerance))];
 
     /// <summary>The typical change in the objective, likewise.</summary>
     public double ObjectiveSize => _objectiveSize ??= Math.Max(Scaling.Objective, GainTolerance(block: null) / Options.OptimalityTolerance);
 
-    private Scaling Scaling => _scaling ??= MeasureScaling();
+    private Scaling Scaling => field ??= Check.Scale(Point, sparsity: null);
 
     /// <summary>The row's g at the point.</summary>
-    public double Row(int row) => _rows[row];
+    public double Row(int row) => _rows[row].Value;
 
-    public double RowTolerance(int row) => _rowTolerances[row];
+    public double RowTolerance(int row) => _rows[row].Tolerance;
 
     public bool IsEquality(int row) => Problem.Rows[row].Kind == RowKind.Equality;
 
     /// <summary>The g, or for an equality the |g|, that a shift is a limit on.</summary>
     public double Level(int row, double g) => IsEquality(row) ? Math.Abs(g) : g;
 
-    public double Violation(int row) => double.IsNaN(_rows[row]) ? double.PositiveInfinity : Math.Max(Level(row, _rows[row]), 0);
+    public double Violation(int row) => double.IsNaN(Row(row)) ? double.PositiveInfinity : _rows[row].Violation;
 
     /// <summary>The shifts under which the point violates nothing.</summary>
     public double[] Violations() => [.. Enumerable.Range(0, _rows.Length).Select(Violation)];
@@ -96,8 +94,8 @@ internal sealed class Inspection
     public Iterate NewIterate(Iterate? hint = null)
     {
         var iterate = new Iterate(Problem);
-        Check.Evaluator.EvaluateAt(Point);
-        Check.Evaluator.Slopes.CopyTo(iterate.Slopes);
+        Evaluator.EvaluateAt(Point);
+        Evaluator.Slopes.CopyTo(iterate.Slopes);
         if (hint is not null)
             iterate.CopyFrom(hint);
         Point.CopyTo(iterate.Point, 0);
@@ -119,25 +117,14 @@ internal sealed class Inspection
     {
         if (!IsInDomain)
             return Tolerance.Rounding * Math.Abs(Objective);
-        var sizes = VariableSizes;
         var unpenalised = new Subproblem(new(0, new double[Problem.Rows.Length])) { Block = block };
         var verdict = Check.Judge(NewIterate(), unpenalised);
         if (Objective != 0 && !verdict.ReliesOnRounding && verdict.ObjectiveSize > 0)
             return verdict.Allowance + Tolerance.Rounding * Math.Abs(Objective);
-        var effects = sizes.Select((size, j) => size * Math.Abs(Check.Gain.Program.Gradient[j]));
+        Evaluator.EvaluateAt(Point);
+        Evaluator.Pullback(1, []);
+        var effects = Evaluator.Gradient.ToArray().Zip(VariableSizes, (derivative, size) => size * Math.Abs(derivative));
         var least = effects.Where(effect => effect is > 0 and < double.PositiveInfinity).DefaultIfEmpty(Scaling.Objective).Min();
         return verdict.Allowance + Options.OptimalityTolerance * least;
-    }
-
-    private double[] MeasureVariables()
-    {
-        Check.Visit(Point);
-        return [.. Scaling.Variables.Select((size, j) => Math.Max(size, Check.Feasibility.Near(Check.Feasibility.Sizes[j]) / Options.FeasibilityTolerance))];
-    }
-
-    private Scaling MeasureScaling()
-    {
-        Check.Evaluator.EvaluateAt(Point);
-        return Scaling.At(Check.Evaluator, linearization: null);
     }
 }

@@ -36,7 +36,7 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block)
     public Verdict Find()
     {
         var weights = Array.ConvertAll(inspection.RowSizes, size => inspection.ObjectiveSize / size);
-        var degrees = _check.Evaluator.Degrees(block, Parts.Constraints);
+        var degrees = inspection.Evaluator.Degrees(block, Parts.Constraints);
         var cap = Array.TrueForAll(_problem.Rows, row => degrees[row.Slot] <= 1) ? MaxOnAffineRows : MaxOnCurvedRows;
         var constrained = new Subproblem(new(cap, weights)) { Block = block, MayEnforceRows = true, MayRaisePenalty = true };
         return Search(new(block, null), constrained with { Shifts = ShiftsOntoRows() }).Verdict;
@@ -107,11 +107,12 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block)
         var point = inspection.Point;
         var distance = point.Select((value, j) => Math.Abs(target[j] - value) / inspection.VariableSizes[j]).Max();
         var share = Math.Min(1, DifferenceStep / distance);
-        _check.Visit([.. point.Select((value, j) => value + share * (target[j] - value))]);
+        var evaluator = inspection.Evaluator;
+        evaluator.EvaluateAt([.. point.Select((value, j) => value + share * (target[j] - value))]);
         var violation = inspection.PenalisedRows.Sum(row => inspection.IsEquality(row)
-            ? Math.Abs(_check.Evaluator.Row(row) - inspection.Row(row))
-            : Math.Max(_check.Evaluator.Row(row) - shifts[row], 0));
-        return violation > 0 ? (inspection.Objective - _check.Objective) / violation : 0;
+            ? Math.Abs(evaluator.Row(row) - inspection.Row(row))
+            : Math.Max(evaluator.Row(row) - shifts[row], 0));
+        return violation > 0 ? (inspection.Objective - evaluator.Objective) / violation : 0;
     }
 
     private sealed class SweepCounter(int threads) : IProgressMonitor

@@ -58,6 +58,19 @@ internal sealed class Evaluator
         return row.Sign * (Workspace.Values[row.Slot] - row.Limit);
     }
 
+    /// <summary>By how much the row misses; 0 if it holds.</summary>
+    public double Violation(int index) =>
+        Problem.Rows[index].Kind == RowKind.Equality ? Math.Abs(Row(index)) : Math.Max(Row(index), 0);
+
+    /// <summary>The largest violation of any row.</summary>
+    public double MaxViolation()
+    {
+        var largest = 0.0;
+        for (var row = 0; row < Problem.Rows.Length; row++)
+            largest = Math.Max(largest, Violation(row));
+        return largest;
+    }
+
     public double Guard(int index) => Workspace.Values[Problem.Guards[index]];
 
     public double KinkValue(int kink) => Workspace.Values[Problem.Kinks[kink].Result];

@@ -14,9 +14,9 @@ internal sealed class CombinedMethod(MethodFactory factory) : IMethod
         factory.PrefersSweeps ? [.. Sweeps.Plan, .. factory.MayAffordNewton ? ["Newton steps take over if the sweeps slow down"] : Array.Empty<string>()]
         : Newton?.Plan ?? [.. Sweeps.Plan, "a Newton step in all blocks would cost too much"];
 
-    private NewtonMethod? Newton => _newton ??= factory.Newton is { } plan ? new(factory.Problem, plan, factory.Arrays) : null;
+    private NewtonMethod? Newton => _newton ??= factory.Newton is { } plan ? new(factory.Problem, plan, factory.Arrays, factory.Settings.Newton) : null;
 
-    private SweepMethod Sweeps => _sweeps ??= new(factory.Problem, factory.Sweeps);
+    private SweepMethod Sweeps => _sweeps ??= new(factory.Problem, factory.Sweeps, factory.Settings.BlockDescent);
 
     public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
     {
@@ -28,7 +28,7 @@ internal sealed class CombinedMethod(MethodFactory factory) : IMethod
             iterate.IsWarm = true;
         }
         var ending = Newton?.Minimize(subproblem, iterate, monitor) ?? Ending.Stalled;
-        return ending == Ending.Stalled && (Newton is null || !HasEigenvalues()) ? Sweep(subproblem, iterate, monitor, handsOver: false) : ending;
+        return ending == Ending.Stalled && (Newton is null || (!HasEigenvalues() && factory.Settings.SweepsAfterStall)) ? Sweep(subproblem, iterate, monitor, handsOver: false) : ending;
     }
 
     /// <summary>Where Newton steps stall on eigenvalues, the matrices are too ill-conditioned for sweeps, which would only use up their limit.</summary>

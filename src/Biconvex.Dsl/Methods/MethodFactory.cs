@@ -11,6 +11,9 @@ internal sealed class MethodFactory
     /// <summary>The operations that a Newton step may cost when sweeps would have to iterate on multipliers, and when they would not.</summary>
     private const long NewtonBudget = 300_000_000, NewtonBudgetBesideSweeps = 20_000_000;
 
+    /// <summary>The fewest operations that a Newton step spends on each partial derivative.</summary>
+    private const int MinCostOfPartial = 20;
+
     /// <summary>Up to this many variables, a Newton step costs little more than a sweep.</summary>
     private const int FewVariables = 24;
 
@@ -28,8 +31,10 @@ internal sealed class MethodFactory
     /// <param name="problem">What is to be solved.</param>
     /// <param name="previous">The plan of an earlier solve, which is used again if it still fits.</param>
     /// <param name="arrays">Where the methods get their memory.</param>
-    public MethodFactory(Problem problem, NewtonPlan? previous = null, WorkArrays? arrays = null)
+    /// <param name="settings">Their tuning.</param>
+    public MethodFactory(Problem problem, NewtonPlan? previous = null, WorkArrays? arrays = null, MethodSettings? settings = null)
     {
+        Settings = settings ?? MethodSettings.Default;
         (Problem, _previous, Arrays) = (problem, previous, arrays ?? WorkArrays.Fresh);
         var evaluator = new Lazy<Evaluator>(() => new(problem, Arrays));
         _hasCurvedEquality = new(() => Array.Exists(problem.Rows, row => row.Kind == RowKind.Equality) && HasCurvedEquality(evaluator.Value));
@@ -40,6 +45,8 @@ internal sealed class MethodFactory
     public Problem Problem { get; }
 
     public WorkArrays Arrays { get; }
+
+    public MethodSettings Settings { get; }
 
     public SweepPlan Sweeps => _sweeps.Value;
 
@@ -54,7 +61,7 @@ internal sealed class MethodFactory
         && !_hasCurvedEquality.Value && (Sweeps.IsDirect || (Problem.Kinks.Length >= ManyKinks && Sweeps.Structure.PenalisedRows.Count == 0));
 
     /// <summary>Whether a Newton step could be within the budget, as far as is known without the analysis.</summary>
-    public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / 20;
+    public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / MinCostOfPartial;
 
     /// <summary>
     /// What the check needs to factorise the Hessian; null where that would cost far more than the solve. Only a

@@ -23,7 +23,9 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
     private const double VanishingShare = 0.1;
 
     private readonly Question _question = new(subproblem.Block, subproblem, WantsStep: true);
-    private readonly double[] _trial = new double[check.Evaluator.Problem.VariableCount];
+    private readonly double[] _trial = new double[check.Problem.VariableCount];
+
+    private Treatment Bounds => field ??= Treatment.Of(check.Problem, subproblem);
 
     /// <summary>Follows the steps from a point that has just been judged. Returns the verdict on the last point.</summary>
     public Verdict Run(Verdict verdict)
@@ -40,7 +42,10 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
                 break;
             var before = ValueAt(verdict.Duals.Point);
             var length = SearchLine(descent, before, mayLengthen: !verdict.Passes);
-            var next = verdict.Duals.Clone(check.Evaluator.Problem);
+            var after = ValueAt(_trial);
+            if (verdict.Passes && !(after <= before + verdict.Allowance))
+                break;
+            var next = verdict.Duals.Clone(check.Problem);
             _trial.CopyTo(next.Point, 0);
 
             // Rounding can hide a gain from the objective, and so can the curvature of rows. The check still sees it.
@@ -48,10 +53,10 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
             var hasShrunk = following.Gain < verdict.Gain / 2 || (following.Passes && !verdict.Passes);
             if (verdict.Passes ? !(following.Passes && hasShrunk) : length == 0 && !hasShrunk)
                 break;
-            var hasGained = before - subproblem.ValueAt(check.Feasibility) > Math.Max(following.Allowance, MinProgress * following.Gain);
+            var hasGained = before - after > Math.Max(following.Allowance, MinProgress * following.Gain);
             idleSteps = hasShrunk || hasGained || length == descent.FirstObstacle ? 0 : idleSteps + 1;
             verdict = following;
-            if (!monitor.EndSweep(next.Point, check.Objective, check.MaxViolation))
+            if (!monitor.EndSweep(next.Point, verdict.Value.Objective, verdict.Value.MaxViolation))
                 break;
         }
         return verdict;
@@ -59,8 +64,8 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
 
     /// <summary>A gain is quadratic in the distance, so where steps are cheap they go on far below the allowance.</summary>
     private bool IsAtRest(Verdict verdict) =>
-        !verdict.Growing(check.Evaluator.Problem).Any()
-        && (!check.Gain.HasFactor || verdict.Error <= Math.Pow(monitor.Tolerances.Optimality, 2));
+        !verdict.Growing(check.Problem).Any()
+        && (!check.HasFactor || verdict.Error <= Math.Pow(monitor.Tolerances.Optimality, 2));
 
     /// <summary>Leaves the best point found in the trial, and returns its multiple of the step; 0 for a step taken on trust.</summary>
     private double SearchLine(Descent descent, double before, bool mayLengthen)
@@ -90,8 +95,6 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
 
     private double ValueAlong(Descent descent, double length, bool zeroesVanishing = false)
     {
-        var bounds = check.Gain.Bounds;
-
         // A hair more, so that a step to a bound lands on it.
         length *= 1 + Tolerance.Rounding;
         for (var j = 0; j < _trial.Length; j++)
@@ -99,14 +102,18 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
             var from = descent.From[j];
             var isVanishing = zeroesVanishing && -descent.Step[j] / from > VanishingShare;
             _trial[j] = descent.Step[j] == 0 ? from
-                : Math.Clamp(isVanishing ? 0 : from + length * descent.Step[j], bounds.Lower[j], bounds.Upper[j]);
+                : Math.Clamp(isVanishing ? 0 : from + length * descent.Step[j], Bounds.Lower[j], Bounds.Upper[j]);
+        }
+
+        // Towards the edge of an atom's domain the step is taken in the logarithm, which is exact for an entropy.
+        foreach (var j in check.Problem.GuardedVariables)
+        {
+            var (from, step) = (descent.From[j], descent.Step[j]);
+            if (step < 0 && from > 0 && !(zeroesVanishing && _trial[j] == 0))
+                _trial[j] = Math.Max(from * Math.Exp(length * step / from), Bounds.Lower[j]);
         }
         return ValueAt(_trial);
     }
 
-    private double ValueAt(double[] point)
-    {
-        check.Visit(point);
-        return check.IsDefined ? subproblem.ValueAt(check.Feasibility) : double.PositiveInfinity;
-    }
+    private double ValueAt(double[] point) => check.PenaltyFunction(subproblem, point);
 }

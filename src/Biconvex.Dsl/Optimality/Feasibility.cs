@@ -7,7 +7,7 @@ namespace Biconvex.Dsl.Optimality;
 internal sealed class Feasibility(Evaluator evaluator, double tolerance)
 {
     /// <summary>A point whose variables are all smaller than this is taken to be near the origin, and not to be in small units.</summary>
-    private const double LeastTypicalVariable = 1e-3;
+    private const double MinTypicalVariable = 1e-3;
 
     private readonly Problem _problem = evaluator.Problem;
     private readonly double[] _rowTolerances = new double[evaluator.Problem.Rows.Length];
@@ -16,17 +16,9 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
     private bool _isMeasured;
     private double _typicalVariable;
 
-    /// <summary>Whether the point is within the bounds, and the objective and every row have a finite value.</summary>
-    public bool IsDefined { get; private set; }
-
-    public double MaxViolation { get; private set; }
-
-    /// <summary>Whether the model is defined, with every row within its tolerance.</summary>
-    public bool IsFeasible { get; private set; }
-
     public Evaluator Evaluator => evaluator;
 
-    /// <summary>The largest variable, taken between <see cref="LeastTypicalVariable"/> and 1.</summary>
+    /// <summary>The largest variable, taken between <see cref="MinTypicalVariable"/> and 1.</summary>
     public double TypicalVariable => Near(0) / tolerance;
 
     /// <summary>The size of each slot's terms. They are measured when first asked for, so ask before the evaluator moves.</summary>
@@ -40,30 +32,29 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
         }
     }
 
-    /// <summary>A violation that no row's tolerance is below, wherever the point.</summary>
-    public double LeastTolerance { get; private set; }
+    /// <summary>A violation that no row's tolerance is below, wherever the point. A visit must come first.</summary>
+    public double MinTolerance { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Visit(ReadOnlySpan<double> point)
+    public PointValue Visit(ReadOnlySpan<double> point)
     {
         evaluator.KinkRule = KinkRule.Exact;
         if (_scales is null)
             FindScales();
         evaluator.EvaluateAt(point);
         _isMeasured = false;
-        MaxViolation = 0;
-        IsDefined = IsWithinBounds(point) && double.IsFinite(evaluator.Objective);
+        var maxViolation = 0.0;
+        var isDefined = IsWithinBounds(point) && double.IsFinite(evaluator.Objective);
         for (var i = 0; i < _rowTolerances.Length; i++)
         {
-            IsDefined &= double.IsFinite(evaluator.Row(i));
-            MaxViolation = Math.Max(MaxViolation, Violation(i));
+            isDefined &= double.IsFinite(evaluator.Row(i));
+            maxViolation = Math.Max(maxViolation, evaluator.Violation(i));
         }
-        IsFeasible = IsDefined;
-        for (var i = 0; i < _rowTolerances.Length && IsFeasible && MaxViolation > LeastTolerance; i++)
-            IsFeasible = Violation(i) <= RowTolerance(i);
+        var isFeasible = isDefined;
+        for (var i = 0; i < _rowTolerances.Length && isFeasible && maxViolation > MinTolerance; i++)
+            isFeasible = evaluator.Violation(i) <= RowTolerance(i);
+        return new(evaluator.Objective, maxViolation, isDefined, isFeasible);
     }
-
-    public double Violation(int row) => _problem.Rows[row].Kind == RowKind.Equality ? Math.Abs(evaluator.Row(row)) : Math.Max(evaluator.Row(row), 0);
 
     public double RowSize(int row) => Sizes[_problem.Rows[row].Slot] + Math.Abs(_problem.Rows[row].Limit);
 
@@ -93,8 +84,8 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
         _scales = new(evaluator);
         var least = 1.0;
         for (var i = 0; i < _rowTolerances.Length; i++)
-            least = Math.Min(least, _scales.Of(i, LeastTypicalVariable));
-        LeastTolerance = tolerance * least;
+            least = Math.Min(least, _scales.Of(i, MinTypicalVariable));
+        MinTolerance = tolerance * least;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -115,7 +106,7 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
             _sizes = new double[sizes.Length];
         sizes.CopyTo(_sizes);
         _isMeasured = true;
-        var largest = LeastTypicalVariable;
+        var largest = MinTypicalVariable;
         for (var j = 0; j < _problem.VariableCount && largest < 1; j++)
             largest = Math.Max(largest, sizes[j]);
         _typicalVariable = Math.Min(largest, 1);

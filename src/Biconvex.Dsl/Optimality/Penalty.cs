@@ -4,8 +4,8 @@ namespace Biconvex.Dsl.Optimality;
 /// <param name="initial">ρ₁.</param>
 /// <param name="weights">Ones for a ρ in the model's units; else they hold the rows' scales, or the slopes of a concave power.</param>
 /// <param name="growth">N.</param>
-/// <param name="mostRounds">How many values ρ may take.</param>
-internal sealed class Penalty(double initial, double[] weights, double growth = 10, int mostRounds = 1)
+/// <param name="maxRounds">How many values ρ may take.</param>
+internal sealed class Penalty(double initial, double[] weights, double growth = 10, int maxRounds = 1)
 {
     public double Rho { get; private set; } = initial;
 
@@ -26,10 +26,19 @@ internal sealed class Penalty(double initial, double[] weights, double growth = 
     /// <summary>Begins the next round before this one is finished, if that is allowed.</summary>
     public bool TryRaise() => Rho < HasteLimit && TryBeginRound();
 
+    /// <summary>Raises ρ until it is exact for these multipliers, as far as that is allowed.</summary>
+    public void Cover(ReadOnlySpan<double> multipliers)
+    {
+        for (var row = 0; row < multipliers.Length; row++)
+        {
+            while (Math.Abs(multipliers[row]) >= Of(row) && TryRaise()) { }
+        }
+    }
+
     /// <summary>Step 3 of POPFA: multiplies ρ by N, unless the rounds are used up.</summary>
     public bool TryBeginRound()
     {
-        if (Round >= mostRounds)
+        if (Round >= maxRounds)
             return false;
         (Rho, Round) = (Rho * growth, Round + 1);
         return true;

@@ -2,100 +2,125 @@ using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Optimality;
 
+/// <summary>What a model comes to at a point.</summary>
+/// <param name="Objective">As minimised.</param>
+/// <param name="MaxViolation">In the model's units.</param>
+/// <param name="IsDefined">Whether the point is within the bounds, and the model has a finite value there.</param>
+/// <param name="IsFeasible">Whether the model is defined, with every row within its tolerance.</param>
+internal readonly record struct PointValue(double Objective, double MaxViolation, bool IsDefined, bool IsFeasible);
+
+/// <summary>What a row comes to at a point.</summary>
+/// <param name="Value">Its g.</param>
+/// <param name="Violation">By how much it misses; 0 if it holds.</param>
+/// <param name="Tolerance">The violation that it may have.</param>
+internal readonly record struct RowValue(double Value, double Violation, double Tolerance);
+
 /// <summary>
-/// The check that earns a status: is the point feasible, and how much could the objective still improve? It takes an
-/// iterate's multipliers as candidates only, and otherwise depends on the point and the data alone.
-/// Every call moves the evaluator, and leaves its kink rule exact.
+/// The check that earns a status: is the point feasible, and how much could the objective still improve?
+/// Each answer depends on its arguments and the data alone, so no call relies on an earlier one.
 /// </summary>
-/// <param name="evaluator">The check's own.</param>
+/// <param name="evaluator">Scratch memory. Every call moves it, and leaves its kink rule exact.</param>
 /// <param name="options">The tolerances.</param>
-/// <param name="plan">Gives the analysis when it is first needed, or null if the Hessian costs too much to factorise.</param>
+/// <param name="plan">Gives the analysis when it is needed, or null if the Hessian costs too much to factorise.</param>
 internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func<CheckPlan?>? plan = null)
 {
-    private readonly Problem _problem = evaluator.Problem;
+    private readonly Feasibility _feasibility = new(evaluator, options.FeasibilityTolerance);
+    private Linearization? _linearization;
 
-    public Evaluator Evaluator => evaluator;
+    public Problem Problem { get; } = evaluator.Problem;
 
-    /// <summary>What holds at the point last visited.</summary>
-    public Feasibility Feasibility { get; } = new(evaluator, options.FeasibilityTolerance);
+    /// <summary>A violation that every row may have, wherever the point.</summary>
+    public double MinRowTolerance => _feasibility.MinTolerance;
 
-    /// <summary>The objective that is minimised, at the point last visited.</summary>
-    public double Objective { get; private set; }
+    /// <summary>Whether gains are bounded by a factorisation, and not estimated by a few conjugate gradients.</summary>
+    public bool HasFactor => Gain.HasFactor;
 
-    /// <summary>In the model's units, at the point last visited.</summary>
-    public double MaxViolation => Feasibility.MaxViolation;
+    private GainCheck Gain => field ??= new(_feasibility, plan?.Invoke(), options.OptimalityTolerance);
 
-    /// <summary>Whether the point last visited is within the bounds, and the model has a finite value there.</summary>
-    public bool IsDefined => Feasibility.IsDefined;
+    private SteepEdges Edges => field ??= new(Problem, Gain, options.OptimalityTolerance);
 
-    /// <summary>Whether the model is defined at the point last visited, with every row within its tolerance.</summary>
-    public bool IsFeasible => Feasibility.IsFeasible;
+    public PointValue Evaluate(ReadOnlySpan<double> point) => _feasibility.Visit(point);
 
-    /// <summary>After a judgement, the local program and its bounds.</summary>
-    public GainCheck Gain => field ??= new(Feasibility, plan?.Invoke(), options.OptimalityTolerance);
-
-    private SteepEdges Edges => field ??= new(_problem, Gain, options.OptimalityTolerance);
-
-    /// <summary>Evaluates a point exactly, and finds whether it is feasible.</summary>
-    public void Visit(ReadOnlySpan<double> point)
+    public RowValue[] Rows(ReadOnlySpan<double> point)
     {
-        Feasibility.Visit(point);
-        Objective = evaluator.Objective;
+        Evaluate(point);
+        var rows = new RowValue[Problem.Rows.Length];
+        for (var i = 0; i < rows.Length; i++)
+            rows[i] = new(evaluator.Row(i), evaluator.Violation(i), _feasibility.RowTolerance(i));
+        return rows;
     }
 
-    /// <summary>By how much the point last visited violates a row.</summary>
-    public double Violation(int row) => Feasibility.Violation(row);
+    /// <summary>The function that a subproblem minimises. It is infinite where the model is not defined.</summary>
+    public double PenaltyFunction(Subproblem subproblem, ReadOnlySpan<double> point) =>
+        Evaluate(point).IsDefined ? subproblem.ValueAt(_feasibility) : double.PositiveInfinity;
 
-    /// <summary>The violation that a row may have at the point last visited.</summary>
-    public double RowTolerance(int row) => Feasibility.RowTolerance(row);
+    /// <summary>For each variable, the distance from a bound that counts as none.</summary>
+    public double[] VariableTolerances(ReadOnlySpan<double> point)
+    {
+        Evaluate(point);
+        return Array.ConvertAll(point.ToArray(), value => _feasibility.Near(Math.Abs(value)));
+    }
 
-    /// <summary>Visits the iterate, and judges it as a KKT point of the model in one block, or in all for null.</summary>
+    /// <summary>The typical sizes near a point. Without the pattern of the Jacobian they are rougher.</summary>
+    public Scaling Scale(ReadOnlySpan<double> point, Sparsity? sparsity)
+    {
+        Evaluate(point);
+        return Scaling.At(evaluator, sparsity is null ? null : _linearization ??= new(evaluator, sparsity));
+    }
+
+    /// <summary>Judges the iterate as a KKT point of the model in one block, or in all for null.</summary>
     public Verdict Judge(Iterate iterate, int? block = null) => Judge(iterate, new Question(block, null));
 
-    /// <summary>Visits the iterate, and judges it as a stationary point of the subproblem.</summary>
-    public Verdict Judge(Iterate iterate, Subproblem subproblem) => Judge(iterate, new Question(subproblem.Block, subproblem));
+    /// <summary>Judges the iterate as a stationary point of the subproblem.</summary>
+    public Verdict Judge(Iterate iterate, Subproblem subproblem) =>
+        Judge(iterate, new Question(subproblem.Block, subproblem));
 
+    /// <summary>Judges the iterate's point. Its multipliers are only candidates.</summary>
     public Verdict Judge(Iterate iterate, Question question)
     {
-        var subproblem = question.Subproblem;
-        var duals = iterate.Clone(_problem);
-        Visit(iterate.Point);
-        if (!IsDefined || (subproblem is null && !IsFeasible))
-            return new(IsDefined ? Flaw.Violation : Flaw.Domain, duals);
+        var value = Evaluate(iterate.Point);
+        var verdict = JudgeVisited(iterate, question, value);
+        return verdict with { Value = value, IsKktPoint = verdict.IsKktPoint && verdict.Passes && value.IsFeasible };
+    }
 
-        // A search for a feasible point that has found one needs no multipliers.
-        var hasObjective = _problem.ObjectiveName is not null && subproblem?.ObjectiveWeight != 0;
-        if (!hasObjective && subproblem?.Proximal is null && (subproblem?.ValueAt(Feasibility, forgivesTolerance: true) ?? 0) == 0)
+    private Verdict JudgeVisited(Iterate iterate, Question question, PointValue value)
+    {
+        var duals = iterate.Clone(Problem);
+        if (!value.IsDefined || (question.Subproblem is null && !value.IsFeasible))
+            return new(value.IsDefined ? Flaw.Violation : Flaw.Domain, duals);
+        if (IsOnlyAskedToBeFeasible(question.Subproblem))
         {
             Array.Clear(duals.Multipliers);
             return new(Flaw.None, duals) { IsKktPoint = question.IsOfModel };
         }
 
         var verdict = Gain.Judge(duals, question);
-        if (Edges.StepInside(iterate.Point, verdict) is { } inside)
-            verdict = JudgeFromInside(iterate, inside, verdict, question);
-        return verdict with { IsKktPoint = verdict.IsKktPoint && verdict.Passes && IsFeasible };
+        return Edges.StepInside(iterate.Point, verdict) is { } inside
+            ? JudgeFromInside(iterate, inside, verdict with { Value = value }, question)
+            : verdict;
     }
+
+    /// <summary>A search for a feasible point that has found one needs no multipliers.</summary>
+    private bool IsOnlyAskedToBeFeasible(Subproblem? subproblem) =>
+        (Problem.ObjectiveName is null || subproblem?.ObjectiveWeight == 0)
+        && subproblem?.Proximal is null
+        && (subproblem?.ValueAt(_feasibility, forgivesTolerance: true) ?? 0) == 0;
 
     /// <summary>The gain is what the move inside makes, and what is left from there.</summary>
     private Verdict JudgeFromInside(Iterate iterate, double[] inside, Verdict atEdge, Question question)
     {
-        var atEdgeObjective = Objective;
-        Visit(inside);
-        var verdict = atEdge with { Flaw = Flaw.Undecided, Gain = double.PositiveInfinity };
-        if (IsDefined)
+        var value = Evaluate(inside);
+        if (!value.IsDefined)
+            return atEdge with { Flaw = Flaw.Undecided, Gain = double.PositiveInfinity };
+
+        var gained = Math.Max(atEdge.Value.Objective - value.Objective, 0);
+        var further = Gain.Judge(iterate.Clone(Problem), question);
+        var gain = Edges.StepInside(inside, further) is null ? gained + further.Gain : double.PositiveInfinity;
+        return further with
         {
-            var gained = Math.Max(atEdgeObjective - Objective, 0);
-            var further = Gain.Judge(iterate.Clone(_problem), question);
-            var gain = Edges.StepInside(inside, further) is null ? gained + further.Gain : double.PositiveInfinity;
-            verdict = further with
-            {
-                Flaw = !further.Passes ? further.Flaw : gain <= further.Allowance ? Flaw.None : Flaw.Gain,
-                Gain = gain,
-                Descent = further.Descent ?? new(inside, new double[inside.Length], FirstObstacle: 1, Leader: 0),
-            };
-        }
-        Visit(iterate.Point);
-        return verdict;
+            Flaw = further.Passes && !(gain <= further.Allowance) ? Flaw.Gain : further.Flaw,
+            Gain = gain,
+            Descent = further.Descent ?? new(inside, new double[inside.Length], FirstObstacle: 1, Leader: 0),
+        };
     }
 }

@@ -8,6 +8,9 @@ internal static class Tolerance
     /// <summary>The error of a computed value, relative to the size of its terms.</summary>
     public const double Rounding = 16 * Epsilon;
 
+    /// <summary>Magnitudes beyond any model's, which can still be squared and multiplied without leaving the range.</summary>
+    public const double Huge = 1e100, Tiny = 1e-100;
+
     /// <summary>Relative to the size of the terms, but at most absolute in the given unit, and never below their rounding error.</summary>
     public static double Of(double tolerance, double size, double unit = 1) =>
         double.IsFinite(size) ? Math.Max(Rounding * size, tolerance * Math.Min(size, unit)) : tolerance * unit;

@@ -28,6 +28,13 @@ internal sealed class Treatment(Problem problem)
 
     public RowRole[] Roles { get; } = new RowRole[problem.Rows.Length];
 
+    public static Treatment Of(Problem problem, Subproblem subproblem)
+    {
+        var treatment = new Treatment(problem);
+        treatment.Read(subproblem.Block, subproblem.MayEnforceRows, subproblem.Shifts);
+        return treatment;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(int? block, bool mayEnforceRows, double[]? shifts)
     {

@@ -20,7 +20,7 @@ internal enum Flaw
     Undecided,
 }
 
-/// <summary>What <see cref="PointCheck"/> found. It does not change when the check moves on.</summary>
+/// <summary>What <see cref="PointCheck"/> found.</summary>
 /// <param name="Flaw">Why the point fails, if it does.</param>
 /// <param name="Duals">The point, with the best multipliers that the check found.</param>
 internal sealed record Verdict(Flaw Flaw, Iterate Duals)
@@ -30,6 +30,9 @@ internal sealed record Verdict(Flaw Flaw, Iterate Duals)
 
     /// <summary>A gain of this many allowances still shows in the objective's digits.</summary>
     private const double Visible = 1e-7;
+
+    /// <summary>What the model comes to at the point.</summary>
+    public PointValue Value { get; init; }
 
     public bool Passes => Flaw == Flaw.None;
 

@@ -14,6 +14,10 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
     private const double FirstProximal = 1e-4, LastProximal = 1e-8;
 
     private const double RunawayGrowth = 1e11;
+
+    /// <summary>A sweep is idle unless H falls by this share, or the error to below that share.</summary>
+    private const double MinDecrease = 1e-13, IdleErrorShare = 0.99;
+
     private const int MostIdleSweeps = 30;
 
     private readonly Problem _problem = worker.Session.Problem;
@@ -37,8 +41,7 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
 
     public Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
     {
-        _check.Visit(iterate.Point);
-        var sizes = worker.Scale().Variables;
+        var sizes = worker.Scale(iterate.Point).Variables;
         (BlockIterates, _settled) = ([.. Enumerable.Range(0, _problem.BlockCount).Select(_ => iterate.Clone(_problem))], 0);
         var (idle, lowest, leastError) = (0, double.PositiveInfinity, double.PositiveInfinity);
         for (var strength = FirstProximal; idle < MostIdleSweeps; strength = Math.Max(strength / 2, LastProximal))
@@ -47,16 +50,16 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
             var (proximal, error) = (ProximalWeights(iterate.Point, strength), 0.0);
             for (var block = 1; block <= _problem.BlockCount && _settled < _problem.BlockCount && !monitor.IsInterrupted; block++)
                 error = Math.Max(error, Visit(subproblem with { Block = block, MayRaisePenalty = false }, proximal, iterate, monitor));
-            _check.Visit(iterate.Point);
-            var value = subproblem.ValueAt(_check.Feasibility);
-            var goesOn = monitor.EndSweep(iterate.Point, _check.Objective, _check.MaxViolation);
+            var (objective, violation, _, _) = _check.Evaluate(iterate.Point);
+            var goesOn = monitor.EndSweep(iterate.Point, objective, violation);
             if (_settled >= _problem.BlockCount)
                 return new(Ending.Stationary, _lastVerdict);
             if (!goesOn)
                 return new(Ending.Stopped);
             if (HasRunAway(iterate.Point, sizes))
                 return new(Ending.Diverged);
-            idle = value < lowest - 1e-13 * Math.Abs(value) || error < 0.99 * leastError ? 0 : idle + 1;
+            var value = _check.PenaltyFunction(subproblem, iterate.Point);
+            idle = value < lowest - MinDecrease * Math.Abs(value) || error < IdleErrorShare * leastError ? 0 : idle + 1;
             (lowest, leastError) = (Math.Min(lowest, value), Math.Min(leastError, error));
         }
         return new(Ending.Stalled);
@@ -66,8 +69,7 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
     {
         if (!_needsProximal)
             return null;
-        _check.Visit(point);
-        var scaling = worker.Scale();
+        var scaling = worker.Scale(point);
         return Array.ConvertAll(scaling.Variables, size => strength * scaling.Objective / (size * size));
     }
 
@@ -78,7 +80,7 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
         iterate.Point.CopyTo(own.Point, 0);
         _lastVerdict = _check.Judge(own, subproblem);
         var error = _lastVerdict.Error;
-        
+
         // A gain is quadratic in the distance, so only one far below the allowance shows that the point has arrived.
         if (_lastVerdict.Passes && (_isIdle || error <= worker.Session.Options.OptimalityTolerance))
         {

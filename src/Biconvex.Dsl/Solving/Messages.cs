@@ -55,23 +55,23 @@ internal static class Messages
     /// <summary>The constraints that miss their tolerance by most, each with its worst row.</summary>
     private static string Violations(Session session, Outcome outcome)
     {
-        var check = Visit(session, outcome);
+        var rows = Rows(session, outcome);
         var worst = session.Problem.Constraints
             .Where(constraint => constraint.Rows.Count > 0)
             .Select(constraint => (constraint.Name, constraint.Rows, Row: Enumerable.Range(constraint.Rows.Start, constraint.Rows.Count).MaxBy(Miss)))
             .Where(found => Miss(found.Row) > 1)
             .OrderByDescending(found => Miss(found.Row))
             .Take(MostNamed)
-            .Select(found => Invariant($"{found.Name}{(found.Rows.Count > 1 ? Invariant($" (row {found.Row - found.Rows.Start})") : "")} by {check.Violation(found.Row):G3}"));
+            .Select(found => Invariant($"{found.Name}{(found.Rows.Count > 1 ? Invariant($" (row {found.Row - found.Rows.Start})") : "")} by {rows[found.Row].Violation:G3}"));
         return $"Violated most: {string.Join(", ", worst)}.";
 
-        double Miss(int row) => Tolerance.Multiples(check.Violation(row), check.RowTolerance(row));
+        double Miss(int row) => Tolerance.Multiples(rows[row].Violation, rows[row].Tolerance);
     }
 
     private static string Undefined(Session session, Outcome outcome)
     {
-        var (problem, evaluator) = (session.Problem, Visit(session, outcome).Evaluator);
-        var row = Enumerable.Range(0, problem.Rows.Length).FirstOrDefault(index => !double.IsFinite(evaluator.Row(index)), -1);
+        var problem = session.Problem;
+        var row = Array.FindIndex(Rows(session, outcome), found => !double.IsFinite(found.Value));
         return row >= 0 ? problem.ConstraintAt(row).Name : problem.ObjectiveName ?? "the model";
     }
 
@@ -89,10 +89,6 @@ internal static class Messages
         return names.Count == 1 ? $"{names[0]} runs" : $"{string.Join(", ", names[..^1])} and {names[^1]} run";
     }
 
-    private static PointCheck Visit(Session session, Outcome outcome)
-    {
-        var check = new PointCheck(new(session.Problem), session.Options);
-        check.Visit(outcome.Iterate.Point);
-        return check;
-    }
+    private static RowValue[] Rows(Session session, Outcome outcome) =>
+        new PointCheck(new(session.Problem), session.Options).Rows(outcome.Iterate.Point);
 }

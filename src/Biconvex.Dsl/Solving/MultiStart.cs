@@ -9,7 +9,7 @@ internal sealed class MultiStart(Session session)
     private const int MostThreadsPerCore = 4;
 
     private readonly Lock _lock = new();
-    private readonly List<(int Start, double Objective, double Blur)> _solved = [];
+    private readonly List<(int Start, double Objective, double Tolerance)> _solved = [];
     private Outcome? _best, _lowest, _atTarget;
     private double _ceiling = double.PositiveInfinity;
     private long _lastBegun = 1;
@@ -49,13 +49,13 @@ internal sealed class MultiStart(Session session)
     public List<LocalOptimum> Optima()
     {
         List<LocalOptimum> optima = [];
-        var reach = double.NegativeInfinity;
-        foreach (var (start, objective, blur) in _solved.Where(solved => solved.Start <= session.LastNeededStart).OrderBy(solved => (solved.Objective, solved.Start)))
+        var groupEnd = double.NegativeInfinity;
+        foreach (var (start, objective, tolerance) in _solved.Where(solved => solved.Start <= session.LastNeededStart).OrderBy(solved => (solved.Objective, solved.Start)))
         {
-            if (objective - blur > reach)
+            if (objective - tolerance > groupEnd)
             {
                 optima.Add(new() { Objective = session.Problem.ObjectiveSign * objective + 0.0, FirstStart = start });
-                reach = objective + blur;
+                groupEnd = objective + tolerance;
             }
             optima[^1] = optima[^1] with { Count = optima[^1].Count + 1, FirstStart = Math.Min(optima[^1].FirstStart, start) };
         }
@@ -73,7 +73,7 @@ internal sealed class MultiStart(Session session)
             for (; start > 0; start = NextStart())
             {
                 if (worker.Run(start) is { } outcome)
-                    Record(outcome, worker.Ceiling);
+                    Record(outcome);
             }
         }
         catch (Exception exception) when (session.Options.Starts > 1)
@@ -84,7 +84,7 @@ internal sealed class MultiStart(Session session)
         }
     }
 
-    private void Record(Outcome outcome, double ceiling)
+    private void Record(Outcome outcome)
     {
         var isAtTarget = outcome.IsFeasible && outcome.Objective <= session.Options.StopAtObjective * session.Problem.ObjectiveSign;
         if (isAtTarget)
@@ -92,11 +92,11 @@ internal sealed class MultiStart(Session session)
         lock (_lock)
         {
             if (outcome.Start == 1)
-                _ceiling = ceiling;
+                _ceiling = outcome.Ceiling;
             if (outcome.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit))
                 Finished++;
             if (outcome.IsSolved)
-                _solved.Add((outcome.Start, outcome.Objective, outcome.Blur(session.Options.OptimalityTolerance)));
+                _solved.Add((outcome.Start, outcome.Objective, outcome.ObjectiveTolerance(session.Options.OptimalityTolerance)));
             if (isAtTarget && !(_atTarget?.Start < outcome.Start))
                 _atTarget = outcome;
             _best = Better(_best, outcome, prefersSolved: true);

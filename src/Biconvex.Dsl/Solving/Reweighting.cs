@@ -18,6 +18,9 @@ internal sealed class Reweighting(ISubproblemSolver method, PointCheck check, do
     /// <summary>The relative change of the weights at which they have settled.</summary>
     private const double Settled = 1e-6;
 
+    /// <summary>Keeps the weight of a row without terms finite.</summary>
+    private const double MinTolerance = 1e-30;
+
     public IReadOnlyList<string> Plan => method.Plan;
 
     public Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
@@ -28,8 +31,7 @@ internal sealed class Reweighting(ISubproblemSolver method, PointCheck check, do
             var minimum = method.Minimize(subproblem, iterate, monitor);
             if (minimum.Ending != Ending.Stationary)
                 return minimum;
-            check.Visit(iterate.Point);
-            if (check.IsFeasible || Reweigh(iterate.Point, subproblem.Penalty.Weights) <= Settled)
+            if (minimum.Verdict!.Value.IsFeasible || Reweigh(iterate.Point, subproblem.Penalty.Weights) <= Settled)
                 return minimum;
             iterate.IsWarm = true;
         }
@@ -39,11 +41,12 @@ internal sealed class Reweighting(ISubproblemSolver method, PointCheck check, do
     /// <summary>Returns the largest relative change in the weight of a violated row.</summary>
     private double Reweigh(double[] point, double[] weights)
     {
-        check.Visit(point);
+        var rows = check.Rows(point);
         var change = 0.0;
         for (var i = 0; i < weights.Length; i++)
         {
-            var (violation, tolerance) = (check.Violation(i), Math.Max(check.RowTolerance(i), 1e-30));
+            var violation = rows[i].Violation;
+            var tolerance = Math.Max(rows[i].Tolerance, MinTolerance);
             var weight = baseWeights[i] * exponent * Math.Pow(violation + tolerance, exponent - 1);
             if (violation > tolerance)
                 change = Math.Max(change, Math.Abs(weight / weights[i] - 1));

@@ -9,12 +9,13 @@ internal sealed class Session
 {
     private int _firstAtTarget = int.MaxValue;
 
-    public Session(Problem problem, SolveOptions options, WarmState warm, WorkArrays arrays, Limits limits)
+    public Session(Problem problem, SolveOptions options, WarmState warm, WorkArrays arrays, Limits limits, SolverSettings settings)
     {
+        Settings = settings;
         Problem = problem;
         Options = options;
         Limits = limits;
-        Methods = new(problem, warm.NewtonPlan, arrays);
+        Methods = new(problem, warm.NewtonPlan, arrays, settings.Methods);
         Starts = new(problem, options.Seed, seedsZeros: options.Start == StartFrom.Auto && !warm.HasSolved);
         Reporter = new(options);
         Previous = warm.Fitting(problem);
@@ -23,6 +24,8 @@ internal sealed class Session
     public Problem Problem { get; }
 
     public SolveOptions Options { get; }
+
+    public SolverSettings Settings { get; }
 
     public MethodFactory Methods { get; }
 

@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>A whole solve: reads the model, runs its starts, and writes to the model once, at the end.</summary>
 internal static class Solver
 {
-    public static SolveResult Solve(object model, CompiledModel compiled, SolveOptions options, CancellationToken cancellationToken)
+    public static SolveResult Solve(object model, CompiledModel compiled, SolveOptions options, SolverSettings settings, CancellationToken cancellationToken)
     {
         var limits = new Limits(options.TimeLimit, cancellationToken);
         var warm = WarmState.Acquire(model);
@@ -21,7 +21,7 @@ internal static class Solver
             try
             {
                 using var deadline = Deadline.Enforce(limits.IsInterrupted);
-                session = new(Problem.Bind(compiled, warm.DataCopies), options, warm, arrays, limits);
+                session = new(Problem.Bind(compiled, warm.DataCopies), options, warm, arrays, limits, settings);
                 starts = new(session);
                 outcome = starts.Run();
             }

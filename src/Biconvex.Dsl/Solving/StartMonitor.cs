@@ -74,28 +74,25 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
         return Stop is null;
     }
 
-    /// <summary>Keeps the point that the check has just visited, if it is the best feasible one so far.</summary>
-    public void OfferVisited(ReadOnlySpan<double> point)
+    /// <summary>Keeps a point, if it is the best feasible one so far.</summary>
+    public void Offer(ReadOnlySpan<double> point, PointValue value)
     {
-        KeepUnlessFeasibleIsKnown(point);
-        if (!check.IsFeasible || !(check.Objective < BestObjective))
+        if (!value.IsFeasible || !(value.Objective < BestObjective))
+        {
+            KeepUnlessFeasibleIsKnown(point);
             return;
-        Keep(point, check.Objective);
-        _hasReachedTarget = check.Objective <= _target;
+        }
+        Keep(point, value.Objective);
+        _hasReachedTarget = value.Objective <= _target;
     }
 
     /// <summary>The method's own figures are enough but near the tolerance or the target, so that a sweep seldom costs an evaluation.</summary>
     private void Consider(ReadOnlySpan<double> point, double objective, double violation)
     {
-        if (violation <= check.Feasibility.LeastTolerance && objective > _target)
-        {
+        if (violation <= check.MinRowTolerance && objective > _target)
             Keep(point, objective);
-        }
         else if (violation <= _options.FeasibilityTolerance)
-        {
-            check.Visit(point);
-            OfferVisited(point);
-        }
+            Offer(point, check.Evaluate(point));
     }
 
     private void KeepUnlessFeasibleIsKnown(ReadOnlySpan<double> point)

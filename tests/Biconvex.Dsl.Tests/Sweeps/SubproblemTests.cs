@@ -58,7 +58,7 @@ public partial class SubproblemTests
     [Fact]
     public void RaisesAPenaltyThatIsTooSmallWhenAllowed()
     {
-        var (run, penalty) = (new SweepRun(new Coupled()), new Penalty(0.03, [1], mostRounds: 10));
+        var (run, penalty) = (new SweepRun(new Coupled()), new Penalty(0.03, [1], maxRounds: 10));
 
         Assert.Equal(Ending.Stationary, run.Minimize(new(penalty) { MayRaisePenalty = true }));
         Assert.Equal([1, 0], run.Iterate.Point, Near);

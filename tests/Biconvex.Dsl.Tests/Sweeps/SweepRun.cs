@@ -15,7 +15,7 @@ internal sealed class SweepRun : IMonitor
     {
         Problem = Models.Bind(model);
         (Plan, Iterate, _check) = (SweepPlan.Create(Problem), new(Problem), new(new(Problem), new()));
-        Method = new(Problem, Plan);
+        Method = new(Problem, Plan, BlockDescentSettings.Default);
         var random = new Random(seed);
         foreach (var variable in Problem.Variables)
         {

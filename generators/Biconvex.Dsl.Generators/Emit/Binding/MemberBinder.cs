@@ -193,7 +193,7 @@ internal sealed class MemberBinder
         MapNextLine(loop);
         Code.Block(header, () =>
         {
-            if (loop is Loop)
+            if (loop is Loop { Counter: null })
                 Code.Line($"{counter}++;");
             if (body.Count == 0)
                 return;
@@ -227,6 +227,8 @@ internal sealed class MemberBinder
             var end = _regions.Temporary("End");
             return ($"for (int {i} = {loop.Start.Text}, {end} = {loop.End.Text}; {i} < {end}; {i}++)", i, $"{i.TrimStart('@')} =");
         }
+        if (statement is Loop { Counter: { } counter } stepped)
+            return (stepped.Header.Text, counter, $"{counter.TrimStart('@')} =");
         var item = _regions.Temporary("Item");
         Code.Line($"long {item} = -1;");
         return (((Loop)statement).Header.Text, item, "item");

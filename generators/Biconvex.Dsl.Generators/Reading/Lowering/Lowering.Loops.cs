@@ -123,7 +123,10 @@ internal sealed partial class Lowering
             var pasted = header.Select(part => Paste(part)).ToList();
             var (test, advance) = (condition is null ? "" : pasted[steps.Count].Code.Text, string.Join(", ", pasted.Take(steps.Count).Select(step => step.Code.Text)));
             var code = Codes.Of(loop is IWhileLoopOperation ? $"while ({test})" : $"for (; {test}; {advance})", pasted.Select(part => part.Code));
-            Emit(new Loop(code, [.. pasted.SelectMany(part => part.Writes).Distinct()], Capture(() => In(_frame.Inner(), () => Iteration(loop)))));
+            Emit(new Loop(code, [.. pasted.SelectMany(part => part.Writes).Distinct()], Capture(() => In(_frame.Inner(), () => Iteration(loop))))
+            {
+                Counter = steps.Count == 1 && header[0].Type.IsInt() && pasted[0].Writes.ToList() is [var counter] ? counter : null,
+            });
             return;
         }
         void Test(bool isDue)

@@ -16,6 +16,9 @@ internal sealed class BlockProblem(Inspection inspection, int block)
     private const int MostRounds = 10;
     private const double Growth = 100;
 
+    /// <summary>The share of the tolerance that the duality gap may take.</summary>
+    private const double GapShare = 0.125;
+
     /// <summary>A fall that goes on at this many times a variable's size is taken to have no end.</summary>
     private const double Far = 1e6;
 
@@ -46,7 +49,8 @@ internal sealed class BlockProblem(Inspection inspection, int block)
             return new(double.PositiveInfinity, iterate.Point, IsSettled: ending != Ending.Stopped);
 
         // What is violated within its tolerance stays allowed, since this block may have no way to remove it.
-        double[] allowed = [.. shifts.Select((shift, row) => Math.Max(shift, inspection.Level(row, inspection.Check.Evaluator.Row(row))))];
+        var rows = inspection.Check.Rows(iterate.Point);
+        double[] allowed = [.. shifts.Select((shift, row) => Math.Max(shift, inspection.Level(row, rows[row].Value)))];
         return Descend(Start(iterate.Point), allowed, goal: null);
     }
 
@@ -93,13 +97,14 @@ internal sealed class BlockProblem(Inspection inspection, int block)
         var optimum = new BlockOptimum(inspection.Objective, start, IsSettled: false);
         for (var (round, rho) = (0, Scaling.InitialPenalty); round < MostRounds; round++, rho *= Growth)
         {
-            var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps, AllowedGap = Tolerance / 8 };
+            var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps };
             watch.StopsAt = (point, objective) => objective < goal && watch.ViolatesNothing(point);
             var subproblem = Constrained(rho, shifts);
             var ending = round == 0 && inspection.Check.Judge(iterate, subproblem).Passes
                 ? Ending.Stationary
                 : inspection.Method.Minimize(subproblem, iterate, watch).Ending;
-            var (isFeasible, objective) = (watch.Satisfies(iterate.Point), inspection.Check.Objective);
+            var isFeasible = watch.Satisfies(iterate.Point);
+            var objective = inspection.Check.Evaluate(iterate.Point).Objective;
             if (watch.StopsAt(iterate.Point, objective))
                 return new(objective, iterate.Point, IsSettled: true);
 
@@ -115,15 +120,19 @@ internal sealed class BlockProblem(Inspection inspection, int block)
 
             // At a stationary point the Lagrangian is a lower bound on the optimum, whatever ρ is.
             var isStationary = ending == Ending.Stationary;
-            inspection.Check.Visit(iterate.Point);
-            var bound = objective + watch.Gap(iterate);
+            var gap = watch.Gap(iterate);
+            var bound = objective + gap;
             if (isStationary || !optimum.IsSettled)
                 optimum = new(bound, [.. iterate.Point], IsSettled: isStationary && (isFeasible || bound >= goal));
-            if (ending == Ending.Stopped || (isStationary && (bound >= goal || (isFeasible && watch.IsGapClosed(iterate)))))
+            if (ending == Ending.Stopped || (isStationary && (bound >= goal || (isFeasible && IsClosed(gap, objective)))))
                 break;
         }
         return optimum;
     }
+
+    /// <summary>A row's tolerance alone is not enough: x² ≤ 10⁻⁶ leaves room for a gain of 10⁻³.</summary>
+    private bool IsClosed(double gap, double objective) =>
+        Math.Abs(gap) <= GapShare * Math.Max(Tolerance, inspection.Options.OptimalityTolerance * Math.Abs(objective - inspection.Objective));
 
     /// <summary>Whether a point is far out, and going as far again still gains.</summary>
     private bool IsStillFalling(double[] start, double[] point, double objective, PointTest isAllowed)
@@ -132,8 +141,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
         double[] beyond = [.. point.Select((value, j) => Math.Clamp(2 * value - start[j], problem.Lower[j], problem.Upper[j]))];
         if (!point.Where((value, j) => Math.Abs(value - start[j]) > Far * inspection.VariableSizes[j]).Any() || !isAllowed(beyond))
             return false;
-        inspection.Check.Visit(beyond);
-        return objective - inspection.Check.Objective > Tolerance;
+        return objective - inspection.Check.Evaluate(beyond).Objective > Tolerance;
     }
 
     private Subproblem Constrained(double rho, double[] shifts) =>
@@ -141,7 +149,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
 
     private Iterate Start(double[]? from)
     {
-        var (problem, evaluator) = (inspection.Problem, inspection.Check.Evaluator);
+        var (problem, evaluator) = (inspection.Problem, inspection.Evaluator);
         var iterate = new Iterate(problem);
         (from ?? inspection.Point).CopyTo(iterate.Point, 0);
         for (var j = problem.Block(block).Start; j < problem.Block(block).End; j++)

@@ -11,14 +11,10 @@ internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IProg
     /// <summary>An equality is affine in the block, so this share of its tolerance, which is rounding, gains nothing.</summary>
     private const double Rounding = 1e-6;
 
-    private readonly PointCheck _check = inspection.Check;
     private int _sweeps;
 
     /// <summary>Whether a point, with this objective, answers the question early.</summary>
     public Func<ReadOnlySpan<double>, double, bool> StopsAt { get; set; } = (_, _) => false;
-
-    /// <summary>The <see cref="Gap"/> that may be left. A row's tolerance alone is not enough: x² ≤ 10⁻⁶ leaves room for a gain of 10⁻³.</summary>
-    public double AllowedGap { get; init; } = double.PositiveInfinity;
 
     public int MostSweeps { get; init; }
 
@@ -30,25 +26,26 @@ internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IProg
         ++_sweeps < MostSweeps && !StopsAt(point, objective);
 
     /// <summary>Whether every shifted row holds within its tolerance.</summary>
-    public bool Satisfies(ReadOnlySpan<double> point) => Within(point, _check.RowTolerance);
+    public bool Satisfies(ReadOnlySpan<double> point) => Within(point, (_, tolerance) => tolerance);
 
     /// <summary>Whether every shifted row holds without the help of its tolerance.</summary>
-    public bool ViolatesNothing(ReadOnlySpan<double> point) => Within(point, row => inspection.IsEquality(row) ? Rounding * _check.RowTolerance(row) : 0);
+    public bool ViolatesNothing(ReadOnlySpan<double> point) => Within(point, (row, tolerance) => inspection.IsEquality(row) ? Rounding * tolerance : 0);
 
     /// <summary>Whether every equality holds, and every inequality by at least half of its negative shift.</summary>
-    public bool IsStrictlyInside(ReadOnlySpan<double> point) => Within(point, row => inspection.IsEquality(row) ? _check.RowTolerance(row) : -shifts[row] / 2);
+    public bool IsStrictlyInside(ReadOnlySpan<double> point) => Within(point, (row, tolerance) => inspection.IsEquality(row) ? tolerance : -shifts[row] / 2);
 
-    /// <summary>The Lagrangian less the objective, at the iterate, which is the point last visited.</summary>
-    public double Gap(Iterate iterate) => inspection.PenalisedRows.Sum(row => Math.Abs(iterate.Multipliers[row]) * Excess(row));
-
-    public bool IsGapClosed(Iterate iterate) =>
-        Math.Abs(Gap(iterate)) <= Math.Max(AllowedGap, inspection.Options.OptimalityTolerance / 8 * Math.Abs(_check.Objective - inspection.Objective));
-
-    private double Excess(int row) => inspection.Level(row, _check.Evaluator.Row(row)) - shifts[row];
-
-    private bool Within(ReadOnlySpan<double> point, Func<int, double> allowance)
+    /// <summary>The Lagrangian less the objective.</summary>
+    public double Gap(Iterate iterate)
     {
-        _check.Visit(point);
-        return Array.TrueForAll(inspection.PenalisedRows, row => Excess(row) <= allowance(row));
+        var rows = inspection.Check.Rows(iterate.Point);
+        return inspection.PenalisedRows.Sum(row => Math.Abs(iterate.Multipliers[row]) * Excess(row, rows[row]));
+    }
+
+    private double Excess(int row, RowValue found) => inspection.Level(row, found.Value) - shifts[row];
+
+    private bool Within(ReadOnlySpan<double> point, Func<int, double, double> allowance)
+    {
+        var rows = inspection.Check.Rows(point);
+        return Array.TrueForAll(inspection.PenalisedRows, row => Excess(row, rows[row]) <= allowance(row, rows[row].Tolerance));
     }
 }

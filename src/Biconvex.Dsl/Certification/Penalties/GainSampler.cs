@@ -140,7 +140,7 @@ internal sealed class GainSampler(Inspection inspection, int block, double expon
 
     private Witness Sample(double[] point)
     {
-        var (evaluator, sizes, tolerance) = (inspection.Check.Evaluator, inspection.RowSizes, _problem.Tolerance);
+        var (evaluator, sizes, tolerance) = (inspection.Evaluator, inspection.RowSizes, _problem.Tolerance);
         evaluator.EvaluateAt(point);
         var excesses = new double[_free.Length];
         foreach (var row in inspection.PenalisedRows)

@@ -6,7 +6,7 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Methods;
 
 /// <summary>Minimises any subproblem by sparse Newton steps on exact derivatives, with its kinks lifted to cones.</summary>
-internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays arrays) : IMethod
+internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays arrays, NewtonSettings settings) : IMethod
 {
     private const int MostLayouts = 16;
 
@@ -26,7 +26,7 @@ internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays 
         }
         if (_continuations.Count == MostLayouts)
             _continuations.RemoveAt(0);
-        _continuations.Add(new(_model, plan.PatternFor(problem, _model.Treatment)));
+        _continuations.Add(new(_model, plan.PatternFor(problem, _model.Treatment), settings));
         return _continuations[^1].Minimize(iterate);
     }
 }

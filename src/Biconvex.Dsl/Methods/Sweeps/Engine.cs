@@ -6,6 +6,10 @@ namespace Biconvex.Dsl.Methods.Sweeps;
 /// <summary>Solves subproblems by one plan: sweeps while they are fast, then joint steps.</summary>
 internal sealed class Engine
 {
+    /// <summary>The share of its distance from a bound that a variable keeps when a projection must stay off it.</summary>
+    private const double KeptDistance = 1e-9;
+
+    private readonly BlockDescentSettings _settings;
     private readonly MeritFunction _merit;
     private readonly Lazy<QuasiNewton> _descent;
     private readonly Lazy<DirectMultipliers> _direct;
@@ -14,12 +18,13 @@ internal sealed class Engine
     private readonly GroupProx _prox;
     private readonly Scope _whole;
 
-    public Engine(Evaluator evaluator, SweepPlan plan)
+    public Engine(Evaluator evaluator, SweepPlan plan, BlockDescentSettings settings)
     {
+        _settings = settings;
         (_merit, _prox, _whole) = (new(evaluator, plan.Structure), new(plan.Structure), new(plan.Structure.Blocks));
         _descent = new(() => new(_merit), isThreadSafe: false);
         _direct = new(() => new(evaluator.Problem, plan.Structure), isThreadSafe: false);
-        (_sweeper, _rounds) = (new(_merit, plan, _descent), new(_merit, _descent));
+        (_sweeper, _rounds) = (new(_merit, plan, _descent, settings), new(_merit, _descent));
     }
 
     /// <summary>Null if the direct rows cannot be kept: at their penalties, or within the model's domain.</summary>
@@ -32,7 +37,7 @@ internal sealed class Engine
         if (!Enter(scope, iterate))
             return null;
         _rounds.Begin(scope, iterate.IsWarm);
-        var run = new Run(_merit, scope, _direct, iterate, monitor);
+        var run = new Run(_merit, scope, _direct, iterate, monitor, _settings);
         var ending = Sweep(run) ?? new JointDescent(_merit, _descent.Value, _rounds, run).Minimize(mostJointSteps);
 
         // Direct multipliers follow from the point, so a run that is told to stop does not stay to find them.
@@ -56,7 +61,7 @@ internal sealed class Engine
         var fence = new Fence(structure);
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
             point[j] = Math.Clamp(iterate.Point[j], structure.Lower[j], structure.Upper[j]);
-        fence.Draw(scope.Range, point, isCautious: true, kept: 1e-9);
+        fence.Draw(scope.Range, point, isCautious: true, KeptDistance);
         var prox = new GroupProx(structure) { Lower = fence.Lower, Upper = fence.Upper };
         foreach (var group in scope.Groups)
         {
@@ -78,7 +83,7 @@ internal sealed class Engine
         _sweeper.Begin();
         if (run.Scope.Blocks.Length < (_sweeper.IsSpecialised ? 1 : 2))
             return null;
-        var pace = new Pace(_sweeper);
+        var pace = new Pace(_sweeper, _settings);
         for (var isPlain = false; ;)
         {
             _sweeper.Sweep(run.Scope, isPlain, run.Monitor);

@@ -1,12 +1,17 @@
 namespace Biconvex.Dsl.Methods.Sweeps;
 
 /// <summary>Tells when sweeps have slowed down so far that steps in all blocks together would do better.</summary>
-internal sealed class Pace(Sweeper sweeper)
+internal sealed class Pace(Sweeper sweeper, BlockDescentSettings settings)
 {
     private const int MostInexactSweeps = 20;
 
-    /// <summary>Exact sweeps are cheap and uneven, so they are judged over many: more where joint steps would have to find the active set too.</summary>
-    private readonly int _window = !sweeper.IsSpecialised ? 1 : sweeper.HasFaces ? 150 : 25;
+    /// <summary>Exact sweeps are not slow while a window of them gains this share of the objective.</summary>
+    private const double MinGain = 1e-3;
+
+    private readonly int _window = !sweeper.IsSpecialised ? 1
+        : sweeper.HasFaces ? settings.SlowdownWindowWithBounds
+        : settings.SlowdownWindow;
+
     private double _lastValue = double.PositiveInfinity, _lastGain = double.PositiveInfinity;
     private double _leastChange = double.PositiveInfinity, _lastLeastChange = double.PositiveInfinity;
     private int _sweeps;
@@ -21,7 +26,7 @@ internal sealed class Pace(Sweeper sweeper)
             return false;
         var gain = _lastValue - sweeper.Value;
         var isSlow = sweeper.IsFinite ? gain <= 0
-            : sweeper.IsSpecialised ? _leastChange > _lastLeastChange / 2 && gain <= 1e-3 * Math.Abs(sweeper.Value)
+            : sweeper.IsSpecialised ? _leastChange > _lastLeastChange / 2 && gain <= MinGain * Math.Abs(sweeper.Value)
             : gain > _lastGain / 2 || gain <= 0 || _sweeps >= MostInexactSweeps;
         (_lastValue, _lastGain, _lastLeastChange) = (sweeper.Value, gain, _leastChange);
         return isSlow;

@@ -3,13 +3,17 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Methods.Sweeps;
 
 /// <summary>One call's dealings with its monitor and its iterate: reports, divergence, and when a check is worth its cost.</summary>
-internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultipliers> direct, Iterate iterate, IMonitor monitor)
+internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultipliers> direct, Iterate iterate, IMonitor monitor, BlockDescentSettings settings)
 {
-    private const double Runaway = 1e13;
+    /// <summary>A point has diverged at this many times its first length.</summary>
+    private const double DivergenceGrowth = 1e13;
+
+    /// <summary>After a failed check the error must fall by a little more than it missed by, within these limits.</summary>
+    private const double TighteningMargin = 1.2, MinTightening = 1.5, MaxTightening = 100;
 
     private readonly double _startSize = Math.Max(Math.Sqrt(Spans.Dot(iterate.Point, iterate.Point)), 1);
     private double _threshold = monitor.Tolerances.Optimality;
-    private int _reports, _nextCheck = 200;
+    private int _reports, _nextCheck = settings.FirstOverdueCheck;
 
     public Scope Scope => scope;
 
@@ -37,7 +41,7 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultiplie
     public bool HasRunAway(double value)
     {
         var point = merit.Point.Over(scope.Range);
-        return value < -1e100 || (value < 0 && Math.Sqrt(Spans.Dot(point, point)) > Runaway * _startSize);
+        return value < -Tolerance.Huge || (value < 0 && Math.Sqrt(Spans.Dot(point, point)) > DivergenceGrowth * _startSize);
     }
 
     /// <summary>Writes the iterate and asks the monitor. Returns whether the run is over; if not, the next check waits for a smaller error.</summary>
@@ -46,7 +50,7 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<DirectMultiplie
         Write(withMultipliers: true);
         if (HasOverpaid || monitor.Accepts(merit.Subproblem, iterate))
             return true;
-        (_threshold, _nextCheck) = (error / Math.Clamp(1.2 * monitor.Shortfall, 1.5, 100), Math.Max(_nextCheck, _reports + _reports / 2));
+        (_threshold, _nextCheck) = (error / Math.Clamp(TighteningMargin * monitor.Shortfall, MinTightening, MaxTightening), Math.Max(_nextCheck, _reports + _reports / 2));
         return false;
     }
 

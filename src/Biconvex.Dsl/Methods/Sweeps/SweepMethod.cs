@@ -4,8 +4,11 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Methods.Sweeps;
 
 /// <summary>Step 2 of POPFA by sweeps over the blocks and joint quasi-Newton steps, which need only gradients.</summary>
-internal sealed class SweepMethod(Problem problem, SweepPlan plan) : IMethod
+internal sealed class SweepMethod(Problem problem, SweepPlan plan, BlockDescentSettings settings) : IMethod
 {
+    /// <summary>Setting up Newton's method costs about one joint step for this many partials, within these limits.</summary>
+    private const int WorkPerJointStep = 40, MinJointSteps = 100, MaxJointSteps = 1500;
+
     private readonly Dictionary<SweepPlan, Engine> _engines = [];
     private Evaluator? _evaluator;
 
@@ -28,7 +31,7 @@ internal sealed class SweepMethod(Problem problem, SweepPlan plan) : IMethod
         var variant = plan.Variant(enforcesRows, hasObjective: subproblem.ObjectiveWeight != 0);
         (_evaluator ??= plan.TakeEvaluator()).Workspace.Threads = monitor.Threads;
         if (!_engines.TryGetValue(variant, out var engine))
-            _engines[variant] = engine = new(_evaluator, variant);
-        return engine.Minimize(subproblem, iterate, monitor, HandsOver ? (int)Math.Clamp(problem.Work / 40, 100, 1500) : int.MaxValue);
+            _engines[variant] = engine = new(_evaluator, variant, settings);
+        return engine.Minimize(subproblem, iterate, monitor, HandsOver ? (int)Math.Clamp(problem.Work / WorkPerJointStep, MinJointSteps, MaxJointSteps) : int.MaxValue);
     }
 }

@@ -8,6 +8,7 @@ internal sealed class Sweeper
 {
     private const int StepsPerVisit = 6, MostRevivals = 200;
 
+    private readonly BlockDescentSettings _settings;
     private readonly MeritFunction _merit;
     private readonly Lazy<QuasiNewton> _descent;
     private readonly Stop[] _all;
@@ -17,8 +18,9 @@ internal sealed class Sweeper
     private double _lastChange;
     private int _revivals;
 
-    public Sweeper(MeritFunction merit, SweepPlan plan, Lazy<QuasiNewton> descent)
+    public Sweeper(MeritFunction merit, SweepPlan plan, Lazy<QuasiNewton> descent, BlockDescentSettings settings)
     {
+        _settings = settings;
         (_merit, _descent, _extrapolation) = (merit, descent, new(plan.Structure, merit.Point));
 
         // A linear block's minimiser does not depend on where it starts, so going first it wastes no start of the user's.
@@ -55,7 +57,7 @@ internal sealed class Sweeper
         _route = subproblem.Block is { } only ? Array.FindAll(_all, stop => stop.Block.Number == only) : _all;
         IsSpecialised = Array.TrueForAll(_route, stop => MethodOf(stop) != BlockMethod.QuasiNewton);
         KnowsObjective = _route == _all && subproblem is { Proximal: null, ObjectiveWeight: not 0 } && _merit.Structure.IsComplete;
-        _extrapolates = _route.Length > 1 && Array.TrueForAll(_route, stop => MethodOf(stop) is BlockMethod.Terms or BlockMethod.Separable);
+        _extrapolates = _settings.Extrapolates && _route.Length > 1 && Array.TrueForAll(_route, stop => MethodOf(stop) is BlockMethod.Terms or BlockMethod.Separable);
         (Value, _hasLost, _revivals, _lastChange) = (double.PositiveInfinity, false, 0, _extrapolates ? 1 : 0);
         _extrapolation.Begin();
     }

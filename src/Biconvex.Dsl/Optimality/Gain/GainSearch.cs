@@ -15,7 +15,13 @@ internal readonly record struct GainEstimate(double Gain, bool IsSettled);
 /// </summary>
 internal sealed class GainSearch
 {
-    private const int MaxWorkingSets = 10;
+    private const int MaxWorkingSets = 12;
+
+    /// <summary>
+    /// At a degenerate point the candidates often lean on the wrong bounds, and no number of steps mends that.
+    /// So the first working sets get only the steps that show which multipliers leave their ranges.
+    /// </summary>
+    private const int ScoutingSets = 3, ScoutingSteps = 1;
 
     /// <summary>A factor leaves only the narrowest valleys to find, at about two steps each.</summary>
     private const int StepsWithFactor = 80;
@@ -68,7 +74,8 @@ internal sealed class GainSearch
             Set.SetSprings();
             _preconditioner.Factor(Step.Regularisation, linearization, plan);
             Step.Release();
-            var (gain, end) = Descend(steps, stopsEarly: linearization is null && !wantsStep);
+            var isScouting = linearization is not null && round <= ScoutingSets;
+            var (gain, end) = Descend(isScouting ? ScoutingSteps : steps, stopsEarly: linearization is null && !wantsStep);
             var passes = end == End.Bounded || (end == End.OutOfSteps && linearization is null && gain <= allowance);
             var isBent = round < MaxWorkingSets && Step.Stretch() > MaxStretch * Math.Max(gain, allowance);
 
@@ -76,7 +83,8 @@ internal sealed class GainSearch
             var isBlocked = !passes && gain > allowance && Set.Block(Step.Descent, Math.Min(1, 2 * allowance / gain));
             var hasLetGo = !isBlocked && Set.Advance(Step.Changes, Step.Derivatives);
             var isGapClosing = gain < lastGain / 2 && Step.Gain < gain / 2;
-            if (!isBent && (passes || (gain > allowance && !isBlocked && !hasLetGo && !isGapClosing)))
+            var isFinal = !isBlocked && !hasLetGo && !isGapClosing && !(isScouting && end == End.OutOfSteps);
+            if (!isBent && (passes || (gain > allowance && isFinal)))
                 return new(gain, IsSettled: true);
             if (round == MaxWorkingSets)
                 return new(Math.Max(gain, allowance), IsSettled: false);

@@ -4,52 +4,68 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Solving;
 
 /// <summary>Moves a start to where every atom is defined and nothing overflows.</summary>
-internal sealed class DomainSearch(PointCheck check, StartingPoints starts)
+internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, StartingPoints starts)
 {
     private const int MostDraws = 12, MostSteps = 200;
+
+    /// <summary>A point that overflows is divided by this factor, at most that often.</summary>
+    private const int ShrinkFactor = 10, MaxShrinks = 12;
+
+    /// <summary>How far inside a step aims, relative to the size of a guard's terms, and how that falls with each step.</summary>
+    private const double FirstMargin = 0.5, MarginDecay = 0.9;
 
     /// <summary>Keeps these draws apart from those of the restarts.</summary>
     private const int FirstStream = 1000;
 
-    private readonly Evaluator _evaluator = check.Evaluator;
-    private readonly Problem _problem = check.Evaluator.Problem;
+    /// <summary>The first draws only perturb the point, by these shares of its scale.</summary>
+    private static readonly double[] Perturbations = [0.01, 0.3];
 
-    /// <summary>Returns whether it succeeded. The check has then visited the point.</summary>
-    public bool TryEnter(int start, double[] point)
+    private readonly Problem _problem = evaluator.Problem;
+
+    /// <summary>Moves the point. Returns what the model comes to there, which is undefined if the search failed.</summary>
+    public PointValue Enter(int start, double[] point)
     {
-        if (IsDefined(point) || TrySatisfyGuards(point))
-            return true;
-        for (var draw = 0; draw < MostDraws; draw++)
-        {
-            if (draw < 2)
-                starts.Perturb(start, FirstStream + draw, share: draw == 0 ? 0.01 : 0.3, point);
-            else
-                starts.Draw(start, FirstStream + draw, point);
-            if (IsDefined(point) || TrySatisfyGuards(point) || TryShrink(point))
-                return true;
-        }
-        return false;
+        var value = Evaluate(point);
+        if (value.IsDefined)
+            return value;
+        Search(start, point);
+        return Evaluate(point);
     }
 
-    private bool IsDefined(double[] point)
+    private void Search(int start, double[] point)
     {
-        check.Visit(point);
-        for (var g = 0; g < _problem.Guards.Length; g++)
+        var isInside = TrySatisfyGuards(point);
+        for (var draw = 0; draw < MostDraws && !isInside; draw++)
         {
-            if (!(_evaluator.Guard(g) >= 0))
-                return false;
+            if (draw < Perturbations.Length)
+                starts.Perturb(start, FirstStream + draw, Perturbations[draw], point);
+            else
+                starts.Draw(start, FirstStream + draw, point);
+            isInside = IsDefined(point) || TrySatisfyGuards(point) || TryShrink(point);
         }
-        return check.IsDefined;
+    }
+
+    private bool IsDefined(double[] point) => Evaluate(point).IsDefined;
+
+    /// <summary>A power can have a value beyond its guard, where it is no longer convex.</summary>
+    private PointValue Evaluate(double[] point)
+    {
+        var value = check.Evaluate(point);
+        if (_problem.Guards.Length == 0 || !value.IsDefined)
+            return value;
+        evaluator.EvaluateAt(point);
+        var isInside = Enumerable.Range(0, _problem.Guards.Length).All(g => evaluator.Guard(g) >= 0);
+        return isInside ? value : value with { IsDefined = false, IsFeasible = false };
     }
 
     /// <summary>Cures an overflow, as of an exponential, by moving towards the origin.</summary>
     private bool TryShrink(double[] point)
     {
         var trial = point.ToArray();
-        for (var step = 0; step < 12; step++)
+        for (var step = 0; step < MaxShrinks; step++)
         {
             for (var j = 0; j < trial.Length; j++)
-                trial[j] = Math.Clamp(trial[j] / 10, _problem.Lower[j], _problem.Upper[j]);
+                trial[j] = Math.Clamp(trial[j] / ShrinkFactor, _problem.Lower[j], _problem.Upper[j]);
             if (IsDefined(trial))
             {
                 trial.CopyTo(point, 0);
@@ -65,8 +81,8 @@ internal sealed class DomainSearch(PointCheck check, StartingPoints starts)
         var (trial, deficits) = (point.ToArray(), new double[_problem.Guards.Length]);
         for (var step = 0; step < MostSteps && deficits.Length > 0; step++)
         {
-            var squares = FindDeficits(trial, margin: 0.5 * Math.Pow(0.9, step), deficits);
-            _evaluator.Pullback(0, [], guardWeights: deficits);
+            var squares = FindDeficits(trial, margin: FirstMargin * Math.Pow(MarginDecay, step), deficits);
+            evaluator.Pullback(0, [], guardWeights: deficits);
             if (squares == 0 || !TryStep(trial, squares))
                 return false;
             if (IsDefined(trial))
@@ -80,19 +96,19 @@ internal sealed class DomainSearch(PointCheck check, StartingPoints starts)
 
     private double FindDeficits(double[] point, double margin, double[] deficits)
     {
-        _evaluator.EvaluateAt(point);
+        evaluator.EvaluateAt(point);
 
         // What lies beyond a failed guard has no weight, but its NaN would still spread through the derivatives.
-        foreach (ref var value in _evaluator.Workspace.Values.AsSpan())
+        foreach (ref var value in evaluator.Workspace.Values.AsSpan())
             value = double.IsFinite(value) ? value : 1;
-        foreach (ref var slope in _evaluator.Slopes)
+        foreach (ref var slope in evaluator.Slopes)
             slope = double.IsFinite(slope) ? slope : 0;
-        var sizes = _evaluator.MeasureValues();
+        var sizes = evaluator.MeasureValues();
         var squares = 0.0;
         for (var g = 0; g < deficits.Length; g++)
         {
             var size = sizes[_problem.Guards[g]] is > 0 and < double.PositiveInfinity and var measured ? measured : 1;
-            var deficit = _evaluator.Guard(g) > 0 ? 0 : margin - _evaluator.Guard(g) / size;
+            var deficit = evaluator.Guard(g) > 0 ? 0 : margin - evaluator.Guard(g) / size;
             (deficits[g], squares) = (deficit / size, squares + deficit * deficit);
         }
         return squares;
@@ -100,7 +116,7 @@ internal sealed class DomainSearch(PointCheck check, StartingPoints starts)
 
     private bool TryStep(double[] point, double squares)
     {
-        var gradient = _evaluator.Gradient;
+        var gradient = evaluator.Gradient;
         var length = 0.0;
         for (var j = 0; j < point.Length; j++)
         {

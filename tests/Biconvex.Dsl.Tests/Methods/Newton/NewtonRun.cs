@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Methods.Newton;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Tests.Methods.Newton;
@@ -16,7 +17,7 @@ internal sealed class NewtonRun : IProgressMonitor
         _problem = Models.Bind(model);
         var evaluator = new Evaluator(_problem);
         var plan = NewtonPlan.TryCreate(evaluator, budget: 1_000_000_000)!;
-        (_check, _method, Iterate) = (new(evaluator, new(), () => plan.Check), new(_problem, plan, evaluator.Arrays), new(_problem));
+        (_check, _method, Iterate) = (new(evaluator, new(), () => plan.Check), new(_problem, plan, evaluator.Arrays, NewtonSettings.Default), new(_problem));
         for (var j = 0; j < _problem.VariableCount; j++)
             Iterate.Point[j] = Math.Clamp(_problem.Current[j], _problem.Lower[j], _problem.Upper[j]);
         if (warm is not null)
@@ -26,7 +27,7 @@ internal sealed class NewtonRun : IProgressMonitor
         }
         evaluator.EvaluateAt(Iterate.Point);
         var weights = Scaling.At(evaluator, new(evaluator, plan.Sparsity)).Weights();
-        Automatic = new(new(Scaling.InitialPenalty, weights, mostRounds: 12)) { MayEnforceRows = true, MayRaisePenalty = true };
+        Automatic = new(new(Scaling.InitialPenalty, weights, maxRounds: 12)) { MayEnforceRows = true, MayRaisePenalty = true };
     }
 
     public Iterate Iterate { get; }

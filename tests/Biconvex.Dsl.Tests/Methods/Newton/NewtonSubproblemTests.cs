@@ -76,7 +76,7 @@ public partial class NewtonSubproblemTests
     public void RaisesAPenaltyThatIsTooSmall()
     {
         var (model, run) = Start();
-        var subproblem = new Subproblem(new(0.3, [1, 1, 1], mostRounds: 10)) { MayRaisePenalty = true };
+        var subproblem = new Subproblem(new(0.3, [1, 1, 1], maxRounds: 10)) { MayRaisePenalty = true };
         Assert.Equal(Ending.Stationary, run.Minimize(subproblem));
         Assert.Equal(1, model.X, 1e-9);
         Assert.InRange(subproblem.Penalty.Rho, 2, 400);

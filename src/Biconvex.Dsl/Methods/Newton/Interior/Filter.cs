@@ -1,39 +1,57 @@
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>
-/// Wächter and Biegler's test of a step: it must improve the barrier function or the infeasibility, on this point and on earlier ones.
+/// The filter of Wächter and Biegler (2006), with their constants and equation numbers. A step must improve the
+/// barrier function or the infeasibility, on this point and on earlier ones.
 /// Near feasibility, a step that promises a gain must deliver it.
 /// </summary>
 internal sealed class Filter
 {
-    private const double Margin = 1e-5, Armijo = 1e-4, NearlyFeasible = 1e-4;
+    /// <summary>γ_θ and γ_φ, of the sufficient progress (18).</summary>
+    private const double Margin = 1e-5;
 
-    private readonly List<Merit> _corners = new(64);
-    private double _level, _mostInfeasibility;
+    /// <summary>The exponents of the switching condition (19).</summary>
+    private const double SPhi = 2.3, STheta = 1.1;
 
-    public void Reset(double level, double mostInfeasibility)
+    /// <summary>η_φ, of the Armijo condition (20).</summary>
+    private const double Armijo = 1e-4;
+
+    /// <summary>θ_min, below which the switching condition applies.</summary>
+    private const double NearlyFeasible = 1e-4;
+
+    /// <summary>The relative rise of the barrier function that is put down to rounding.</summary>
+    private const double Rounding = 1e-14;
+
+    private readonly List<Merit> _corners = [];
+    private double _objectiveScale, _maxInfeasibility;
+
+    public void Reset(double objectiveScale, double maxInfeasibility)
     {
         _corners.Clear();
-        (_level, _mostInfeasibility) = (level, mostInfeasibility);
+        _objectiveScale = objectiveScale;
+        _maxInfeasibility = maxInfeasibility;
     }
 
-    /// <summary>Decides on a step of this length along a direction with this slope, and remembers what later steps must beat.</summary>
-    public bool TryAccept(Merit from, Merit to, double slope, double length)
+    /// <summary>Decides on a step along a direction, and remembers what later steps must beat.</summary>
+    public bool TryAccept(Merit current, Merit trial, double derivative, double step)
     {
-        var value = to.Value - 1e-14 * (Math.Abs(from.Value) + _level);
-        if (!double.IsFinite(value) || !(to.Infeasibility <= _mostInfeasibility))
+        var value = trial.Value - Rounding * (Math.Abs(current.Value) + _objectiveScale);
+        if (!double.IsFinite(value) || !(trial.Infeasibility <= _maxInfeasibility))
             return false;
         foreach (var corner in _corners)
         {
-            if (value > corner.Value && to.Infeasibility > corner.Infeasibility)
+            if (value > corner.Value && trial.Infeasibility > corner.Infeasibility)
                 return false;
         }
-        var promises = slope < 0 && length * Math.Pow(-slope / _level, 2.3) > Math.Pow(from.Infeasibility, 1.1);
-        var delivers = value <= from.Value + Armijo * length * slope;
-        if (promises && (delivers || from.Infeasibility <= NearlyFeasible))
-            return delivers;
-        var bar = new Merit(from.Value - Margin * _level * from.Infeasibility, (1 - Margin) * from.Infeasibility);
-        if (value > bar.Value && to.Infeasibility >= bar.Infeasibility)
+
+        var requiresArmijo = derivative < 0
+            && step * Math.Pow(-derivative / _objectiveScale, SPhi) > Math.Pow(current.Infeasibility, STheta);
+        var meetsArmijo = value <= current.Value + Armijo * step * derivative;
+        if (requiresArmijo && (meetsArmijo || current.Infeasibility <= NearlyFeasible))
+            return meetsArmijo;
+
+        var bar = new Merit(current.Value - Margin * _objectiveScale * current.Infeasibility, (1 - Margin) * current.Infeasibility);
+        if (value > bar.Value && trial.Infeasibility >= bar.Infeasibility)
             return false;
         _corners.Add(bar);
         return true;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Algebra;
+using static Biconvex.Dsl.Methods.Newton.NewtonSettings;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -9,14 +10,27 @@ namespace Biconvex.Dsl.Methods.Newton;
 /// </summary>
 internal sealed class InteriorPoint
 {
-    private const int MostBacktracks = 14, MostCorrections = 2;
+    private const int MaxBacktracks = 14;
 
-    /// <summary>How many times its first value the infeasibility may become at one μ.</summary>
-    private const double InfeasibilityAllowance = 100;
+    /// <summary>How many times its first value the infeasibility may become at one μ, or that of this much in each row.</summary>
+    private const double InfeasibilityAllowance = 100, UsualResidual = 0.01;
 
-    /// <summary>How many times as far as the point the multipliers may go. A direction that is of little use to the one is so to the other.</summary>
-    private const double DualLead = 3;
+    /// <summary>A step that has settled is at least this long, and was shifted by at most that many μ.</summary>
+    private const double SettledLength = 0.5, SettledShift = 100;
 
+    /// <summary>A step below the first length widens the shift, and one above the second narrows it, by these factors.</summary>
+    private const double PoorLength = 0.3, GoodLength = 0.9, ShiftGrowth = 4, ShiftDecay = 3;
+
+    /// <summary>A shift below this many μ is dropped.</summary>
+    private const double NegligibleShift = 0.1;
+
+    /// <summary>The relative curvature that marks a saddle.</summary>
+    private const double SaddleCurvature = 1e-6;
+
+    /// <summary>A step off a saddle goes this share of the way to the boundary, and must gain that share of its promise.</summary>
+    private const double EscapeFraction = 0.9, EscapeDecrease = 0.1;
+
+    private readonly NewtonSettings _settings;
     private readonly LiftedProblem _lifted;
     private readonly KktSystem _system;
     private readonly Barrier _barrier;
@@ -29,8 +43,9 @@ internal sealed class InteriorPoint
     private Merit _merit;
     private double _leastShift;
 
-    public InteriorPoint(LiftedProblem lifted, KktSystem system)
+    public InteriorPoint(LiftedProblem lifted, KktSystem system, NewtonSettings settings)
     {
+        _settings = settings;
         (_lifted, _system, _barrier) = (lifted, system, new(lifted));
         (_start, _newton) = (new(lifted, _barrier), new(lifted, _barrier, system));
         BarrierState Blank() => new(lifted.Layout, lifted.Arrays);
@@ -94,7 +109,7 @@ internal sealed class InteriorPoint
     {
         _barrier.Mu = mu * _lifted.Sizes.Level;
         _merit = _barrier.Judge(State);
-        _filter.Reset(_lifted.Sizes.Level, InfeasibilityAllowance * Math.Max(1 + 0.01 * _residuals.Length, _merit.Infeasibility));
+        _filter.Reset(_lifted.Sizes.Level, InfeasibilityAllowance * Math.Max(1 + UsualResidual * _residuals.Length, _merit.Infeasibility));
     }
 
     /// <summary>Comes back to the state after the lifted problem has been evaluated elsewhere.</summary>
@@ -128,16 +143,16 @@ internal sealed class InteriorPoint
             return false;
         _barrier.Residuals.CopyTo(_residuals, 0);
         _newton.Solve(State, _residuals, _direction);
-        var (length, dual) = _newton.Limits(State, _direction, BoundaryShare);
+        var (length, dual) = _newton.Limits(State, _direction, FractionToBoundary);
         var slope = _newton.Slope(State, _direction);
-        for (var backtrack = 0; backtrack < MostBacktracks && double.IsFinite(slope); backtrack++, length /= 2)
+        for (var backtrack = 0; backtrack < MaxBacktracks && double.IsFinite(slope); backtrack++, length /= 2)
         {
             var merit = Try(_direction, length, dual);
             if (_filter.TryAccept(_merit, merit, slope, length) || (backtrack == 0 && TryCorrect(ref merit, slope, length)))
             {
                 (State, _trial, _merit, Length) = (_trial, State, merit, length);
                 AdaptShift();
-                HasSettled = length >= 0.5 && Math.Abs(slope) <= _barrier.Mu * _barrier.Degree && _system.Shift <= 100 * Mu;
+                HasSettled = length >= SettledLength && Math.Abs(slope) <= _barrier.Mu * _barrier.Degree && _system.Shift <= SettledShift * Mu;
                 Arrive();
                 return true;
             }
@@ -149,18 +164,17 @@ internal sealed class InteriorPoint
     /// <summary>Steps off a saddle of the barrier function, if the state is at one.</summary>
     public bool TryLeaveSaddle()
     {
-        const double LeastShift = 1e-6;
-        if (_system.Shift < LeastShift || !_newton.TryFactor(State, leastShift: 0) || _system.Shift < LeastShift)
+        if (_system.Shift < SaddleCurvature || !_newton.TryFactor(State, leastShift: 0) || _system.Shift < SaddleCurvature)
             return false;
         var curvature = _newton.FindDownwardCurve(State, _direction);
-        if (!(curvature < -LeastShift * _lifted.Sizes.Level))
+        if (!(curvature < -SaddleCurvature * _lifted.Sizes.Level))
             return false;
         if (_newton.Slope(State, _direction) > 0)
             _direction.Move(_direction, _direction, -2, -2, _barrier.PairCount);
-        var (lagrangian, length) = (Lagrangian(_merit), _newton.Limits(State, _direction, 0.9).Primal);
-        for (var backtrack = 0; backtrack < MostBacktracks / 2; backtrack++, length /= 2)
+        var (lagrangian, length) = (Lagrangian(_merit), _newton.Limits(State, _direction, EscapeFraction).Primal);
+        for (var backtrack = 0; backtrack < MaxBacktracks / 2; backtrack++, length /= 2)
         {
-            if (Lagrangian(Try(_direction, length, 0)) < lagrangian + 0.1 * curvature * length * length)
+            if (Lagrangian(Try(_direction, length, 0)) < lagrangian + EscapeDecrease * curvature * length * length)
             {
                 (State, _trial) = (_trial, State);
                 Arrive();
@@ -172,7 +186,7 @@ internal sealed class InteriorPoint
         return false;
     }
 
-    private double BoundaryShare => Math.Clamp(1 - Mu, 0.99, 0.9999);
+    private double FractionToBoundary => Math.Clamp(1 - Mu, MinFractionToBoundary, MaxFractionToBoundary);
 
     /// <summary>
     /// Where the Hessian is barely convex, directions are far too long and are cut to nothing. So once it has been seen to be indefinite,
@@ -180,11 +194,11 @@ internal sealed class InteriorPoint
     /// </summary>
     private void AdaptShift()
     {
-        _leastShift = !_system.HasShifted ? 0
-            : Length < 0.3 ? 4 * Math.Max(_system.Shift, Mu)
-            : Length < 0.9 ? _system.Shift
-            : _system.Shift / 3;
-        if (_leastShift < Mu / 10)
+        _leastShift = !_system.HasShifted || !_settings.ShiftIsTrustRegion ? 0
+            : Length < PoorLength ? ShiftGrowth * Math.Max(_system.Shift, Mu)
+            : Length < GoodLength ? _system.Shift
+            : _system.Shift / ShiftDecay;
+        if (_leastShift < NegligibleShift * Mu)
             _leastShift = 0;
     }
 
@@ -192,7 +206,7 @@ internal sealed class InteriorPoint
 
     private Merit Try(BarrierState direction, double primal, double dual)
     {
-        _trial.Move(State, direction, primal, Math.Min(dual, DualLead * primal), _barrier.PairCount);
+        _trial.Move(State, direction, primal, Math.Min(dual, _settings.MaxDualLead * primal), _barrier.PairCount);
         return _barrier.Evaluate(_trial) ? _barrier.Judge(_trial) : new(double.NaN, double.NaN);
     }
 
@@ -200,11 +214,11 @@ internal sealed class InteriorPoint
     private bool TryCorrect(ref Merit merit, double slope, double length)
     {
         var taken = length;
-        for (var correction = 0; correction < MostCorrections && merit.Infeasibility > _merit.Infeasibility; correction++)
+        for (var correction = 0; correction < _settings.MaxCorrections && merit.Infeasibility > _merit.Infeasibility; correction++)
         {
             Vectors.Add(_barrier.Residuals, taken, _residuals, _residuals);
             _newton.Solve(State, _residuals, _corrected);
-            (taken, var dual) = _newton.Limits(State, _corrected, BoundaryShare);
+            (taken, var dual) = _newton.Limits(State, _corrected, FractionToBoundary);
             var before = merit.Infeasibility;
             merit = Try(_corrected, taken, dual);
             if (_filter.TryAccept(_merit, merit, slope, length))

@@ -20,12 +20,19 @@ internal sealed class PredictorCorrector
     /// <summary>A corrector leaves alone the products that are within this factor of μ.</summary>
     private const double Neighbourhood = 10;
 
+    /// <summary>An objective whose terms cancel is taken to be at least this share of them.</summary>
+    private const double MinShare = 1e-4;
+
+    /// <summary>The second-order term counts in full once the product of the predictor's two lengths is this.</summary>
+    private const double TrustedLengths = 0.1;
+
     private readonly LiftedProblem _lifted;
     private readonly Barrier _barrier;
     private readonly BarrierNewton _newton;
     private readonly QuadraticStart _start;
     private readonly double[] _targets;
     private BarrierState _direction, _corrected;
+    private double _primalLeft, _dualLeft;
 
     public PredictorCorrector(LiftedProblem lifted, KktSystem system)
     {
@@ -47,8 +54,6 @@ internal sealed class PredictorCorrector
 
     /// <summary>The share of the first residuals that the steps so far have left.</summary>
     public double Infeasibility => Math.Max(_primalLeft, _dualLeft);
-
-    private double _primalLeft, _dualLeft;
 
     public bool TryStart(double[] point)
     {
@@ -84,7 +89,7 @@ internal sealed class PredictorCorrector
         {
             _barrier.Mu = mu * Math.Pow(Math.Min(Complementarity(primal, dual) / (count * mu), 1), 3);
             for (var k = 0; k < count; k++)
-                _targets[k] = _barrier.Mu - Math.Min(1, 10 * primal * dual) * _direction.Gaps[k] * _direction.Duals[k];
+                _targets[k] = _barrier.Mu - Math.Min(1, primal * dual / TrustedLengths) * _direction.Gaps[k] * _direction.Duals[k];
             _newton.Solve(State, _barrier.Residuals, _direction, _targets);
             (primal, dual) = Recentre();
         }
@@ -128,9 +133,6 @@ internal sealed class PredictorCorrector
         var level = Math.Max(Math.Min(Math.Abs(_lifted.Objective), terms), Complementarity(0, 0));
         _lifted.Sizes.SetLevel(Scaling.Or(Math.Max(level, MinShare * terms), _lifted.Sizes.Level));
     }
-
-    /// <summary>An objective whose terms cancel is taken to be at least this share of them.</summary>
-    private const double MinShare = 1e-4;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Complementarity(double primal, double dual)

@@ -62,6 +62,9 @@ internal sealed class LiftedProblem
     /// <summary>What each of the <see cref="Forces"/> is judged against.</summary>
     public double[] ForceSizes { get; }
 
+    /// <summary>Whether the penalty is taken as infinite.</summary>
+    public bool RowsMustHold { get; private set; }
+
     public bool IsInterrupted => _model.Monitor.IsInterrupted;
 
     private Subproblem Subproblem => _model.Subproblem;
@@ -72,11 +75,11 @@ internal sealed class LiftedProblem
     public double Proximal(int column) => column < Layout.VariableCount && Subproblem.Proximal is { } weights ? weights[Layout.Inputs[column]] : 0;
 
     /// <summary>Reads the subproblem's bounds, shifts and penalty.</summary>
-    /// <param name="rowsMustHold">Whether to take the penalty as infinite.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(bool rowsMustHold = false)
     {
         var (treatment, penalty) = (_model.Treatment, Subproblem.Penalty);
+        RowsMustHold = rowsMustHold;
         _model.Rule.ColumnOf = Layout.ColumnOf;
         for (var column = 0; column < Layout.VariableCount; column++)
             (Lower[column], Upper[column]) = (treatment.Lower[Layout.Inputs[column]], treatment.Upper[Layout.Inputs[column]]);
@@ -192,6 +195,10 @@ internal sealed class LiftedProblem
         _model.Linearization.UpdateHessian();
         return _model.Linearization.Hessian;
     }
+
+    /// <summary>The multiplier of each of the model's rows, or 0 for one that is not penalised.</summary>
+    public ReadOnlySpan<double> PenalisedMultipliers(double[] multipliers) =>
+        WeighOutputs(multipliers).AsSpan(Sparsity.FirstRow.._model.Sparsity.FirstArgument);
 
     /// <summary>The weight that the multipliers give each of the model's outputs. It is valid until the next call.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

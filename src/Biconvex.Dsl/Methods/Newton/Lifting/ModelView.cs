@@ -60,10 +60,7 @@ internal sealed class ModelView
             exact = _exact ??= new(Problem, Arrays) { KinkRule = new EpigraphRule(Problem) };
             exact.EvaluateAt(Evaluator.Point);
         }
-        var (rows, violation) = (Problem.Rows, 0.0);
-        for (var i = 0; i < rows.Length; i++)
-            violation = Math.Max(violation, rows[i].Kind == RowKind.Equality ? Math.Abs(exact.Row(i)) : exact.Row(i));
-        return Monitor.EndSweep(exact.Point, exact.Objective, violation) && !Monitor.IsInterrupted;
+        return Monitor.EndSweep(exact.Point, exact.Objective, exact.MaxViolation()) && !Monitor.IsInterrupted;
     }
 
     private bool FindIfQuadratic()

@@ -108,17 +108,12 @@ internal sealed class MeritFunction
             SmoothValue();
             var violation = 0.0;
             foreach (var row in Structure.PenalisedRows)
-                violation = Math.Max(violation, Violation(row));
+                violation = Math.Max(violation, _evaluator.Violation(row));
             return (_evaluator.Objective + KinkedValue(scope), violation);
         }
         EvaluateExactly();
-        var worst = 0.0;
-        for (var row = 0; row < Problem.Rows.Length; row++)
-            worst = Math.Max(worst, Violation(row));
-        return (_evaluator.Objective, worst);
+        return (_evaluator.Objective, _evaluator.MaxViolation());
     }
-
-    private double Violation(int row) => Problem.Rows[row].Kind == RowKind.Equality ? Math.Abs(_evaluator.Row(row)) : _evaluator.Row(row);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double ProximalValue()
