@@ -1,10 +1,9 @@
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Methods.Sweeps;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>Runs the method that suits the problem, and the other from where the first slows down or stalls.</summary>
+/// <summary>Runs Newton steps, or else sweeps, which hand over to Newton steps if they slow down.</summary>
 internal sealed class CombinedMethod(MethodFactory factory) : IMethod
 {
     private NewtonMethod? _newton;
@@ -20,26 +19,15 @@ internal sealed class CombinedMethod(MethodFactory factory) : IMethod
 
     public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
     {
-        if (factory.PrefersSweeps)
-        {
-            var swept = Sweep(subproblem, iterate, monitor, handsOver: factory.MayAffordNewton);
-            if (swept != Ending.Stalled || !factory.MayAffordNewton)
-                return swept;
-            iterate.IsWarm = true;
-        }
-        var ending = Newton?.Minimize(subproblem, iterate, monitor) ?? Ending.Stalled;
-        return ending == Ending.Stalled && (Newton is null || (!HasEigenvalues() && factory.Settings.SweepsAfterStall)) ? Sweep(subproblem, iterate, monitor, handsOver: false) : ending;
-    }
+        if (!factory.PrefersSweeps)
+            return Newton?.Minimize(subproblem, iterate, monitor) ?? Sweep(subproblem, iterate, monitor, handsOver: false);
 
-    /// <summary>Where Newton steps stall on eigenvalues, the matrices are too ill-conditioned for sweeps, which would only use up their limit.</summary>
-    private bool HasEigenvalues()
-    {
-        foreach (var kink in factory.Problem.Kinks)
-        {
-            if (kink.Kind == KinkKind.MaxEigenvalue)
-                return true;
-        }
-        return false;
+        var ending = Sweep(subproblem, iterate, monitor, handsOver: factory.MayAffordNewton);
+        if (ending != Ending.Stalled || !factory.MayAffordNewton)
+            return ending;
+        iterate.IsWarm = true;
+        ending = Newton?.Minimize(subproblem, iterate, monitor) ?? Ending.Stalled;
+        return ending == Ending.Stalled ? Sweep(subproblem, iterate, monitor, handsOver: false) : ending;
     }
 
     private Ending Sweep(Subproblem subproblem, Iterate iterate, IMonitor monitor, bool handsOver)

@@ -3,7 +3,7 @@ using Biconvex.Dsl.Methods.Sweeps;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>The tuning of the methods, and of the choice between them. Only tests change it.</summary>
+/// <summary>The tuning of the methods. Only tests change it.</summary>
 internal sealed record MethodSettings
 {
     public static MethodSettings Default { get; } = new();
@@ -11,6 +11,4 @@ internal sealed record MethodSettings
     public NewtonSettings Newton { get; init; } = NewtonSettings.Default;
 
     public BlockDescentSettings BlockDescent { get; init; } = BlockDescentSettings.Default;
-
-    public bool SweepsAfterStall { get; init; } = true;
 }

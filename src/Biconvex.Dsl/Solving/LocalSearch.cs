@@ -123,7 +123,6 @@ internal sealed class LocalSearch(Worker worker, int start)
     {
         var settings = _session.Settings;
         return (settings.RetriesJointly ? Retry(_options.Target, isWarm: true) : null)
-            ?? (settings.RetriesCold ? Retry(_options.Target, isWarm: false) : null)
             ?? (settings.RetriesByBlocks ? Retry(SolveTarget.PartialOptimum, isWarm: false) : null)
             ?? failed with { Status = _monitor.Stop ?? SolveStatus.Stalled };
 
@@ -134,7 +133,7 @@ internal sealed class LocalSearch(Worker worker, int start)
             _session.Reporter.Note("going back to the best feasible point");
             var iterate = IterateAt(_monitor.BestPoint);
             iterate.IsWarm = isWarm;
-            var penalty = _options.InitialPenalty is not null && failed.Penalty is { } last ? last with { Round = 1 } : null;
+            var penalty = failed.Penalty is { } last ? last with { Round = 1 } : null;
             var outcome = Descend(iterate, worker.Check.Evaluate(iterate.Point), target, penalty);
             return IsAnswer(outcome) || outcome.Status == SolveStatus.Unbounded ? outcome : null;
         }

@@ -20,8 +20,6 @@ internal sealed record SolverSettings
     /// <summary>Whether a start that stalls after a feasible point goes back to it with the joint method, held close.</summary>
     public bool RetriesJointly { get; init; } = true;
 
-    public bool RetriesCold { get; init; } = true;
-
     /// <summary>Whether it then goes back to it block by block, which never climbs.</summary>
     public bool RetriesByBlocks { get; init; } = true;
 }

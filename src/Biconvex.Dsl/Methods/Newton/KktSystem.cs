@@ -15,7 +15,12 @@ internal sealed class KktSystem
     /// <summary>Keeps pivots from zero. Refinement takes its effect out again.</summary>
     private const double Regularisation = 1e-9;
 
-    private const double LargestShift = 1e30;
+    /// <summary>It grows by this factor while rows are too nearly dependent to give the right inertia.</summary>
+    private const double RegularisationGrowth = 10;
+
+    /// <summary>How the shift is searched for, after algorithm IC of Wächter and Biegler (2006).</summary>
+    private const double FirstShiftGrowth = 20, ShiftGrowth = 6, ShiftDecay = 3, MaxShift = 1e30;
+
     private const int MostRefinements = 6;
 
     private readonly LiftedProblem _lifted;
@@ -56,9 +61,6 @@ internal sealed class KktSystem
     /// <summary>How many units the last factorisation added to the Hessian to make it convex along the constraints.</summary>
     public double Shift { get; private set; }
 
-    /// <summary>Whether any point since the last reset has needed a shift.</summary>
-    public bool HasShifted => _lastShift > 0;
-
     /// <summary>Forgets the shifts that earlier points needed.</summary>
     public void Reset() => (Shift, _lastShift) = (0, 0);
 
@@ -89,18 +91,17 @@ internal sealed class KktSystem
 
     /// <summary>Factorises with about the least shift that gives the inertia of a minimum. Fails only on numbers that are not finite.</summary>
     /// <param name="firstShift">The shift to try first if one is needed and none was before.</param>
-    /// <param name="leastShift">The shift to use even if none is needed.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryFactor(double firstShift, double leastShift = 0)
+    public bool TryFactor(double firstShift)
     {
         MeasureSpreads();
-        var (shift, rowRegularisation) = (leastShift, Regularisation);
+        var (shift, rowRegularisation) = (0.0, Regularisation);
         while (Factor(shift, rowRegularisation) is var negatives && negatives != _negatives)
         {
             if (negatives < _negatives)
-                rowRegularisation *= 10;
-            shift = shift > 0 ? shift * (_lastShift > 0 ? 6 : 20) : _lastShift > 0 ? Math.Max(_lastShift / 3, Regularisation) : firstShift;
-            if (shift > LargestShift || _lifted.IsInterrupted)
+                rowRegularisation *= RegularisationGrowth;
+            shift = shift > 0 ? shift * (_lastShift > 0 ? ShiftGrowth : FirstShiftGrowth) : _lastShift > 0 ? Math.Max(_lastShift / ShiftDecay, Regularisation) : firstShift;
+            if (shift > MaxShift || _lifted.IsInterrupted)
                 return false;
         }
         (Shift, _lastShift) = (shift, shift > 0 ? shift : _lastShift);

@@ -68,12 +68,6 @@ internal sealed record NewtonSettings
     /// <summary>Second-order corrections of a rejected step, as in section 2.4 of Wächter and Biegler.</summary>
     public int MaxCorrections { get; init; } = 2;
 
-    /// <summary>Whether the Hessian's shift follows the length of the steps, as in Levenberg–Marquardt.</summary>
-    public bool ShiftIsTrustRegion { get; init; } = true;
-
-    /// <summary>How many times as far as the point the multipliers may step.</summary>
-    public double MaxDualLead { get; init; } = 3;
-
     /// <summary>Sizes are measured again once a variable has outgrown its own by this factor.</summary>
     public double RescaleGrowth { get; init; } = 100;
 
@@ -81,5 +75,5 @@ internal sealed record NewtonSettings
     public int StepsToSettle { get; init; } = 30;
 
     /// <summary>How often a lost path is taken up again from a wider barrier.</summary>
-    public int MaxRestarts { get; init; } = 12;
+    public int MaxRestarts { get; init; } = 3;
 }

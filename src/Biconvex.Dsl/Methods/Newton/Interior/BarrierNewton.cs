@@ -6,7 +6,15 @@ namespace Biconvex.Dsl.Methods.Newton;
 /// <summary>Primal-dual Newton directions for a barrier problem.</summary>
 internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSystem system)
 {
+    /// <summary>The relative residual to which a direction is refined.</summary>
     private const double Accuracy = 1e-6;
+
+    /// <summary>The first shift of an indefinite Hessian: δ_w⁰ of Wächter and Biegler (2006).</summary>
+    private const double FirstShift = 1e-4;
+
+    /// <summary>A step goes at most this share of the way to a cone's boundary.</summary>
+    private const double MaxFractionInCone = 0.98;
+
     private const int InverseIterations = 8;
 
     private readonly Layout _layout = lifted.Layout;
@@ -14,7 +22,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
 
     /// <summary>Factorises the system at a state, which must be the one last differentiated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryFactor(BarrierState state, double leastShift)
+    public bool TryFactor(BarrierState state)
     {
         foreach (var cone in lifted.Cones)
             cone.Scale(cone.Of(state.Slacks), cone.Of(state.Multipliers));
@@ -27,7 +35,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
             diagonal[pairs[k].Index] += state.Duals[k] / state.Gaps[k];
         for (var k = barrier.FirstRowPair; k < pairs.Length; k++)
             diagonal[_layout.ColumnCount + pairs[k].Index] -= state.Gaps[k] / state.Duals[k];
-        return system.TryFactor(firstShift: 1e-4, leastShift);
+        return system.TryFactor(FirstShift);
     }
 
     /// <summary>Finds the direction that would remove these residuals of the rows.</summary>
@@ -100,7 +108,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         foreach (var cone in lifted.Cones)
         {
             // A cone's boundary is curved, so a step that comes very near it leaves no room to slide along it.
-            var caution = share / Math.Min(share, 0.98);
+            var caution = share / Math.Min(share, MaxFractionInCone);
             primal = Math.Max(primal, caution * cone.Approach(cone.Of(state.Slacks), cone.Of(direction.Slacks)));
             dual = Math.Max(dual, caution * cone.Approach(cone.Of(state.Multipliers), cone.Of(direction.Multipliers)));
         }

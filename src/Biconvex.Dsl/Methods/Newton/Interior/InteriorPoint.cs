@@ -18,12 +18,6 @@ internal sealed class InteriorPoint
     /// <summary>A step that has settled is at least this long, and was shifted by at most that many μ.</summary>
     private const double SettledLength = 0.5, SettledShift = 100;
 
-    /// <summary>A step below the first length widens the shift, and one above the second narrows it, by these factors.</summary>
-    private const double PoorLength = 0.3, GoodLength = 0.9, ShiftGrowth = 4, ShiftDecay = 3;
-
-    /// <summary>A shift below this many μ is dropped.</summary>
-    private const double NegligibleShift = 0.1;
-
     /// <summary>The relative curvature that marks a saddle.</summary>
     private const double SaddleCurvature = 1e-6;
 
@@ -41,7 +35,6 @@ internal sealed class InteriorPoint
     private readonly double[] _residuals;
     private BarrierState _trial;
     private Merit _merit;
-    private double _leastShift;
 
     public InteriorPoint(LiftedProblem lifted, KktSystem system, NewtonSettings settings)
     {
@@ -92,7 +85,6 @@ internal sealed class InteriorPoint
         _barrier.ListPairs();
         _barrier.Mu = mu * _lifted.Sizes.Level;
         _system.Reset();
-        _leastShift = 0;
         if (!_start.TryComplete(State, meetsRows))
         {
             point.CopyTo(State.Point, 0);
@@ -139,7 +131,7 @@ internal sealed class InteriorPoint
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryStep()
     {
-        if (!_newton.TryFactor(State, _leastShift))
+        if (!_newton.TryFactor(State))
             return false;
         _barrier.Residuals.CopyTo(_residuals, 0);
         _newton.Solve(State, _residuals, _direction);
@@ -151,7 +143,6 @@ internal sealed class InteriorPoint
             if (_filter.TryAccept(_merit, merit, slope, length) || (backtrack == 0 && TryCorrect(ref merit, slope, length)))
             {
                 (State, _trial, _merit, Length) = (_trial, State, merit, length);
-                AdaptShift();
                 HasSettled = length >= SettledLength && Math.Abs(slope) <= _barrier.Mu * _barrier.Degree && _system.Shift <= SettledShift * Mu;
                 Arrive();
                 return true;
@@ -164,7 +155,7 @@ internal sealed class InteriorPoint
     /// <summary>Steps off a saddle of the barrier function, if the state is at one.</summary>
     public bool TryLeaveSaddle()
     {
-        if (_system.Shift < SaddleCurvature || !_newton.TryFactor(State, leastShift: 0) || _system.Shift < SaddleCurvature)
+        if (_system.Shift < SaddleCurvature || !_newton.TryFactor(State) || _system.Shift < SaddleCurvature)
             return false;
         var curvature = _newton.FindDownwardCurve(State, _direction);
         if (!(curvature < -SaddleCurvature * _lifted.Sizes.Level))
@@ -188,25 +179,11 @@ internal sealed class InteriorPoint
 
     private double FractionToBoundary => Math.Clamp(1 - Mu, MinFractionToBoundary, MaxFractionToBoundary);
 
-    /// <summary>
-    /// Where the Hessian is barely convex, directions are far too long and are cut to nothing. So once it has been seen to be indefinite,
-    /// the shift acts as a trust region: a short step raises it, and a full step lowers it.
-    /// </summary>
-    private void AdaptShift()
-    {
-        _leastShift = !_system.HasShifted || !_settings.ShiftIsTrustRegion ? 0
-            : Length < PoorLength ? ShiftGrowth * Math.Max(_system.Shift, Mu)
-            : Length < GoodLength ? _system.Shift
-            : _system.Shift / ShiftDecay;
-        if (_leastShift < NegligibleShift * Mu)
-            _leastShift = 0;
-    }
-
     private double Lagrangian(Merit merit) => merit.Value + Vectors.Dot(State.Multipliers, _barrier.Residuals);
 
     private Merit Try(BarrierState direction, double primal, double dual)
     {
-        _trial.Move(State, direction, primal, Math.Min(dual, _settings.MaxDualLead * primal), _barrier.PairCount);
+        _trial.Move(State, direction, primal, dual, _barrier.PairCount);
         return _barrier.Evaluate(_trial) ? _barrier.Judge(_trial) : new(double.NaN, double.NaN);
     }
 

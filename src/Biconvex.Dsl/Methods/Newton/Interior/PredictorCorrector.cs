@@ -77,7 +77,7 @@ internal sealed class PredictorCorrector
         var count = _barrier.PairCount;
         var mu = count == 0 ? 0 : Complementarity(0, 0) / count;
         _barrier.Mu = mu;
-        if (!_newton.TryFactor(State, leastShift: 0))
+        if (!_newton.TryFactor(State))
             return false;
 
         // The predictor aims at μ = 0, and its success says how far to lower μ.
