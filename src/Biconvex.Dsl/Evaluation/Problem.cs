@@ -28,8 +28,8 @@ internal sealed class Problem
         }
         foreach (var variable in Variables)
         {
-            Lower.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Lower);
-            Upper.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Upper);
+            Lower.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Lower > -Binder.NoLimit ? variable.Lower : double.NegativeInfinity);
+            Upper.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Upper < Binder.NoLimit ? variable.Upper : double.PositiveInfinity);
         }
         Guards = WithoutConstants(CollectGuards());
         NarrowToDomainRows();

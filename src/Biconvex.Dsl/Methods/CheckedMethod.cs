@@ -5,9 +5,38 @@ namespace Biconvex.Dsl.Methods;
 /// <summary>Runs a method under the check: each point that it offers is judged, and any gain that is found is taken.</summary>
 internal sealed class CheckedMethod(IMethod method, PointCheck check) : ISubproblemSolver
 {
+    private const int MaxSaddles = 10;
+
     public IReadOnlyList<string> Plan => method.Plan;
 
     public Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
+    {
+        var minimum = Descend(subproblem, iterate, monitor);
+        for (var saddle = 0; saddle < MaxSaddles && minimum.Ending == Ending.Stationary; saddle++)
+        {
+            if (LeaveSaddle(subproblem, minimum.Verdict!, monitor) is not { } lower)
+                break;
+            iterate.CopyFrom(lower.Duals);
+            minimum = new(Ending.Stationary, lower);
+        }
+        return minimum;
+    }
+
+    /// <summary>A lower stationary point, if this one is a saddle and such a point can be reached from it.</summary>
+    private Verdict? LeaveSaddle(Subproblem subproblem, Verdict saddle, IProgressMonitor monitor)
+    {
+        var verdict = new Refinement(check, monitor, subproblem).LeaveSaddle(saddle);
+        if (verdict is { Passes: false })
+        {
+            verdict.Duals.IsWarm = true;
+            verdict = Descend(subproblem, verdict.Duals, monitor).Verdict;
+        }
+        var isLower = verdict is { Passes: true, Value.IsFeasible: true }
+            && verdict.Value.Objective < saddle.Value.Objective - saddle.Allowance;
+        return isLower ? verdict : null;
+    }
+
+    private Minimum Descend(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
     {
         var judge = new Judge(check, monitor);
         var ending = method.Minimize(subproblem, iterate, judge);

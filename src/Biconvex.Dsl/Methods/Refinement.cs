@@ -24,6 +24,7 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
 
     private readonly Question _question = new(subproblem.Block, subproblem, WantsStep: true);
     private readonly double[] _trial = new double[check.Problem.VariableCount];
+    private double[] _multipliers = [];
 
     private Treatment Bounds => field ??= Treatment.Of(check.Problem, subproblem);
 
@@ -40,26 +41,52 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
             // A ray with no end is the method's to follow.
             if (verdict.Error > Verdict.Bottomless && descent.FirstObstacle >= 1)
                 break;
-            var before = ValueAt(verdict.Duals.Point);
+            var before = BeginStep(verdict);
             var length = SearchLine(descent, before, mayLengthen: !verdict.Passes);
             var after = ValueAt(_trial);
             if (verdict.Passes && !(after <= before + verdict.Allowance))
                 break;
-            var next = verdict.Duals.Clone(check.Problem);
-            _trial.CopyTo(next.Point, 0);
 
             // Rounding can hide a gain from the objective, and so can the curvature of rows. The check still sees it.
-            var following = check.Judge(next, _question);
+            var following = JudgeTrial(verdict);
             var hasShrunk = following.Gain < verdict.Gain / 2 || (following.Passes && !verdict.Passes);
             if (verdict.Passes ? !(following.Passes && hasShrunk) : length == 0 && !hasShrunk)
                 break;
             var hasGained = before - after > Math.Max(following.Allowance, MinProgress * following.Gain);
             idleSteps = hasShrunk || hasGained || length == descent.FirstObstacle ? 0 : idleSteps + 1;
             verdict = following;
-            if (!monitor.EndSweep(next.Point, verdict.Value.Objective, verdict.Value.MaxViolation))
+            if (!monitor.EndSweep(verdict.Duals.Point, verdict.Value.Objective, verdict.Value.MaxViolation))
                 break;
         }
         return verdict;
+    }
+
+    /// <summary>
+    /// Follows a direction of negative curvature from a point that passes, and then the steps from there.
+    /// Returns null if there is none, or it gains nothing that counts.
+    /// </summary>
+    public Verdict? LeaveSaddle(Verdict verdict)
+    {
+        if (check.FindNegativeCurvature(verdict.Duals, subproblem) is not { } descent)
+            return null;
+        var before = BeginStep(verdict);
+        if (SearchLine(descent, before, mayLengthen: true) == 0 || !(ValueAt(_trial) < before - verdict.Allowance))
+            return null;
+        return Run(JudgeTrial(verdict));
+    }
+
+    /// <summary>Takes the point's multipliers for the line search, and returns the value to beat.</summary>
+    private double BeginStep(Verdict verdict)
+    {
+        _multipliers = verdict.Duals.Multipliers;
+        return ValueAt(verdict.Duals.Point);
+    }
+
+    private Verdict JudgeTrial(Verdict last)
+    {
+        var next = last.Duals.Clone(check.Problem);
+        _trial.CopyTo(next.Point, 0);
+        return check.Judge(next, _question);
     }
 
     /// <summary>A gain is quadratic in the distance, so where steps are cheap they go on far below the allowance.</summary>
@@ -104,16 +131,8 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
             _trial[j] = descent.Step[j] == 0 ? from
                 : Math.Clamp(isVanishing ? 0 : from + length * descent.Step[j], Bounds.Lower[j], Bounds.Upper[j]);
         }
-
-        // Towards the edge of an atom's domain the step is taken in the logarithm, which is exact for an entropy.
-        foreach (var j in check.Problem.GuardedVariables)
-        {
-            var (from, step) = (descent.From[j], descent.Step[j]);
-            if (step < 0 && from > 0 && !(zeroesVanishing && _trial[j] == 0))
-                _trial[j] = Math.Max(from * Math.Exp(length * step / from), Bounds.Lower[j]);
-        }
         return ValueAt(_trial);
     }
 
-    private double ValueAt(double[] point) => check.PenaltyFunction(subproblem, point);
+    private double ValueAt(double[] point) => check.PenaltyFunction(subproblem, point, _multipliers);
 }

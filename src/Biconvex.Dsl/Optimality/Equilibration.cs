@@ -87,7 +87,7 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
         for (var i = 0; i < _problem.Rows.Length; i++)
         {
             var value = isFinal || _problem.Rows[i].Kind == RowKind.Equality ? evaluator.Row(i) : Math.Max(evaluator.Row(i), 0);
-            _outputs[Sparsity.FirstRow + i] = Scaling.Or(LargestTerm(Sparsity.FirstRow + i, value), fallback);
+            _outputs[Sparsity.FirstRow + i] = Scaling.Or(Math.Min(LargestTerm(Sparsity.FirstRow + i, value), Tolerance.Huge), fallback);
         }
         for (var g = 0; g < _problem.Guards.Length; g++)
             _outputs[_sparsity.FirstGuard + g] = Scaling.Or(LargestTerm(_sparsity.FirstGuard + g, evaluator.Guard(g)), fallback);

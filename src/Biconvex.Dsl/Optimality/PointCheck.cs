@@ -51,8 +51,9 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
     }
 
     /// <summary>The function that a subproblem minimises. It is infinite where the model is not defined.</summary>
-    public double PenaltyFunction(Subproblem subproblem, ReadOnlySpan<double> point) =>
-        Evaluate(point).IsDefined ? subproblem.ValueAt(_feasibility) : double.PositiveInfinity;
+    /// <remarks>The multipliers price the violations that are within tolerance.</remarks>
+    public double PenaltyFunction(Subproblem subproblem, ReadOnlySpan<double> point, ReadOnlySpan<double> multipliers) =>
+        Evaluate(point).IsDefined ? subproblem.ValueAt(_feasibility, multipliers) : double.PositiveInfinity;
 
     /// <summary>For each variable, the distance from a bound that counts as none.</summary>
     public double[] VariableTolerances(ReadOnlySpan<double> point)
@@ -83,6 +84,19 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
         return verdict with { Value = value, IsKktPoint = verdict.IsKktPoint && verdict.Passes && value.IsFeasible };
     }
 
+    /// <summary>
+    /// A step from a feasible stationary point along which the Lagrangian curves down between blocks. Null if there is
+    /// none, or if finding one would take a factorisation that the model cannot afford.
+    /// </summary>
+    public Descent? FindNegativeCurvature(Iterate iterate, Subproblem subproblem)
+    {
+        var question = new Question(subproblem.Block, subproblem);
+        var mayBeSaddle = question.IsOfModel && Problem is { HasOneBlock: false, ObjectiveName: not null };
+        return mayBeSaddle && HasFactor && Evaluate(iterate.Point).IsFeasible
+            ? Gain.FindNegativeCurvature(iterate.Clone(Problem), question)
+            : null;
+    }
+
     private Verdict JudgeVisited(Iterate iterate, Question question, PointValue value)
     {
         var duals = iterate.Clone(Problem);
@@ -104,7 +118,7 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
     private bool IsOnlyAskedToBeFeasible(Subproblem? subproblem) =>
         (Problem.ObjectiveName is null || subproblem?.ObjectiveWeight == 0)
         && subproblem?.Proximal is null
-        && (subproblem?.ValueAt(_feasibility, forgivesTolerance: true) ?? 0) == 0;
+        && (subproblem?.ValueAt(_feasibility) ?? 0) == 0;
 
     /// <summary>The gain is what the move inside makes, and what is left from there.</summary>
     private Verdict JudgeFromInside(Iterate iterate, double[] inside, Verdict atEdge, Question question)

@@ -38,7 +38,7 @@ internal sealed class Scaling
     }
 
     /// <summary>The size if it is of any use, and else the fallback.</summary>
-    internal static double Or(double size, double fallback) => size is > 1e-100 and < 1e100 ? size : fallback;
+    internal static double Or(double size, double fallback) => size is > Tolerance.Tiny and <= Tolerance.Huge ? size : fallback;
 
     /// <summary>The size of a variable of which the point tells nothing.</summary>
     internal static double SizeOfBounds(double lower, double upper) => Or(upper - lower, Or(Math.Abs(lower), Or(Math.Abs(upper), 1)));

@@ -34,8 +34,11 @@ internal sealed record Subproblem(Penalty Penalty)
 
     /// <summary>The function that is minimised, at the point last visited.</summary>
     /// <param name="feasibility">It has visited the point.</param>
-    /// <param name="forgivesTolerance">Whether a violation within its tolerance counts as none.</param>
-    public double ValueAt(Feasibility feasibility, bool forgivesTolerance = false)
+    /// <param name="multipliers">
+    /// A violation within its tolerance costs no more than twice its multiplier, or nothing if these are empty. At the
+    /// full penalty, the rounding of a row could outweigh any gain.
+    /// </param>
+    public double ValueAt(Feasibility feasibility, ReadOnlySpan<double> multipliers = default)
     {
         var evaluator = feasibility.Evaluator;
         var rows = evaluator.Problem.Rows;
@@ -44,8 +47,12 @@ internal sealed record Subproblem(Penalty Penalty)
         {
             var level = rows[i].Kind == RowKind.Equality ? Math.Abs(evaluator.Row(i)) : evaluator.Row(i);
             var violation = level - (Shifts?[i] ?? 0);
-            if (violation > 0 && !rows[i].IsDomain && !(forgivesTolerance && violation <= feasibility.RowTolerance(i)))
-                value += Penalty.Of(i) * violation * (Penalty.IsSquared ? violation : 1);
+            if (!(violation > 0) || rows[i].IsDomain)
+                continue;
+            var price = Penalty.Of(i) * (Penalty.IsSquared ? violation : 1);
+            if (violation <= feasibility.MinTolerance || violation <= feasibility.RowTolerance(i))
+                price = multipliers.IsEmpty ? 0 : Math.Min(price, 2 * Math.Abs(multipliers[i]));
+            value += price * violation;
         }
         for (var j = 0; j < Proximal?.Length; j++)
             value += Proximal[j] * Math.Pow(evaluator.Point[j] - Centre![j], 2) / 2;

@@ -58,7 +58,7 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
                 return new(Ending.Stopped);
             if (HasRunAway(iterate.Point, sizes))
                 return new(Ending.Diverged);
-            var value = _check.PenaltyFunction(subproblem, iterate.Point);
+            var value = _check.PenaltyFunction(subproblem, iterate.Point, iterate.Multipliers);
             idle = value < lowest - MinDecrease * Math.Abs(value) || error < IdleErrorShare * leastError ? 0 : idle + 1;
             (lowest, leastError) = (Math.Min(lowest, value), Math.Min(leastError, error));
         }

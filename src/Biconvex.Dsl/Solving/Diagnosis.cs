@@ -18,9 +18,6 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
     /// <summary>A penalty this many times the objective's scale leaves it no say, so a larger one changes nothing.</summary>
     public const double OverwhelmingPenalty = 1e8;
 
-    /// <summary>A variable that is still growing at this many times its first size is running off.</summary>
-    private const double RunningGrowth = 10;
-
     /// <summary>A round that leaves this share of the last one's violation is stuck.</summary>
     private const double StuckShare = 0.9;
 
@@ -41,7 +38,7 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
             Ending.Stationary => AfterInfeasibleRound(value),
             Ending.Diverged => AfterDivergence(value),
             Ending.Stalled => AfterStall(value, minimum.Verdict),
-            _ => new(worker.Monitor.Stop ?? SolveStatus.Stalled, iterate, value),
+            _ => AfterStop(value),
         };
     }
 
@@ -56,9 +53,19 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
         (verdict.ReliesOnRounding && origin.IsFarAbove(verdict.Value.Objective))
         || (verdict.Value.MaxViolation > _options.FeasibilityTolerance && HasOutgrownItsRows());
 
-    /// <summary>Whether a variable has far outgrown its start, and the check's step would still make it larger.</summary>
-    public bool IsRunningOff(Verdict verdict) =>
-        verdict.Growing(_problem).Any(variable => origin.HasGrown(variable, iterate.Point, RunningGrowth));
+    /// <summary>The ending of a feasible point whose variables are running off; null if they are not.</summary>
+    public Outcome? RunningOff(PointValue value, Verdict? verdict) =>
+        value.IsFeasible && new Runaways(_check, origin).Exist(iterate.Point, value.Objective, verdict)
+            ? new(SolveStatus.Stalled, iterate, value) { Verdict = verdict, RanFrom = origin.Point }
+            : null;
+
+    /// <summary>Variables that run off often use up the sweeps, and more of those would not help.</summary>
+    private Outcome AfterStop(PointValue value)
+    {
+        var status = worker.Monitor.Stop ?? SolveStatus.Stalled;
+        var running = status == SolveStatus.IterationLimit ? RunningOff(value, verdict: null) : null;
+        return new(status, iterate, value) { RanFrom = running?.RanFrom };
+    }
 
     private Outcome? AfterInfeasibleRound(PointValue value)
     {
@@ -96,9 +103,9 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
             return stalled with { Status = SolveStatus.LocallyInfeasible };
         if (!value.IsFeasible)
             return ++_stalls > MaxStalls ? stalled : null;
-        if (origin.IsFarAbove(value.Objective) && verdict is not { Passes: true })
+        if (origin.IsFarAbove(value.Objective))
             return Unbounded(value);
-        return stalled with { Verdict = verdict, RanFrom = verdict is not null && IsRunningOff(verdict) ? origin.Point : null };
+        return RunningOff(value, verdict) ?? stalled with { Verdict = verdict };
     }
 
     /// <summary>Far out, rounding can hide a conflict between rows, so the model must be feasible near the start too.</summary>

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Optimality;
 using static System.FormattableString;
@@ -22,8 +23,9 @@ internal static class Messages
                 $"No point was found at which {Undefined(session, outcome)} has a finite value. Start the variables inside the domain of its atoms.",
             SolveStatus.LocallyInfeasible => $"No feasible point was found. {Violations(session, outcome)} The constraints may conflict; if not, try more Starts.",
             SolveStatus.Unbounded => $"{problem.ObjectiveName} improves without limit as {Runaways(problem, outcome)} away. A bound or a constraint may be missing.",
-            SolveStatus.Stalled when outcome.RanFrom is not null =>
-                $"{problem.ObjectiveName} levels off as {Runaways(problem, outcome)} away, so its best value may not be attained. Add a bound or a regulariser.",
+            SolveStatus.Stalled when outcome.RanFrom is not null => LevelsOff(problem, outcome),
+            SolveStatus.IterationLimit when outcome.RanFrom is not null =>
+                Invariant($"MaxSweeps = {options.MaxSweeps} was used up. {LevelsOff(problem, outcome)}"),
             _ => $"{Cause(problem, options, outcome)} {Standing(session, outcome)}",
         };
         if (options.Starts > 1 && outcome.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
@@ -34,6 +36,10 @@ internal static class Messages
     public static string StoppedBeforeStart(SolveStatus status, SolveOptions options) =>
         $"{Interruption(status, options)} The model was still being read and its start evaluated, "
         + "so the variables are untouched and nothing is known of them.";
+
+    private static string LevelsOff(Problem problem, Outcome outcome) =>
+        $"{problem.ObjectiveName} levels off as {Runaways(problem, outcome)} away, so its best value may not be attained. "
+        + "Add a bound or a regulariser.";
 
     private static string Interruption(SolveStatus status, SolveOptions options) => status == SolveStatus.Cancelled
         ? "The solve was cancelled."
@@ -78,14 +84,17 @@ internal static class Messages
     /// <summary>The variables that have grown within a few orders of magnitude as much as any, with their verb.</summary>
     private static string Runaways(Problem problem, Outcome outcome)
     {
-        double Growth(int j) => Math.Abs(outcome.Iterate.Point[j]) / (outcome.RanFrom![j] == 0 ? 1 : Math.Abs(outcome.RanFrom[j]));
-        var fastest = problem.Variables
-            .Where(variable => variable.Slots.Count > 0)
-            .Select(variable => (Variable: variable, Index: Enumerable.Range(variable.Slots.Offset, variable.Slots.Count).MaxBy(Growth)))
-            .OrderByDescending(found => Growth(found.Index))
-            .ToList();
-        var names = fastest.TakeWhile((found, place) => place == 0 || Growth(found.Index) >= Math.Sqrt(Growth(fastest[0].Index)))
-            .Take(MostNamed).OrderBy(found => found.Index).Select(found => found.Variable.NameOf(found.Index)).ToList();
+        var point = outcome.Iterate.Point;
+        var fastest = (
+            from variable in problem.Variables
+            where variable.Slots.Count > 0
+            let index = Enumerable.Range(variable.Slots.Offset, variable.Slots.Count).MaxBy(j => Math.Abs(point[j]))
+            let before = Vectors.MaxAbs(variable.In(outcome.RanFrom))
+            let growth = Math.Abs(point[index]) / (before == 0 ? 1 : before)
+            orderby growth descending
+            select (Name: variable.NameOf(index), Index: index, Growth: growth)).ToList();
+        var names = fastest.TakeWhile((found, place) => place == 0 || found.Growth >= Math.Sqrt(fastest[0].Growth))
+            .Take(MostNamed).OrderBy(found => found.Index).Select(found => found.Name).ToList();
         return names.Count == 1 ? $"{names[0]} runs" : $"{string.Join(", ", names[..^1])} and {names[^1]} run";
     }
 

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;
@@ -19,11 +18,4 @@ internal sealed class Origin(Worker worker, double[] point, PointValue value)
         value.Objective - objective is var fall
         && fall > DivergenceThreshold * Math.Abs(value.Objective)
         && fall > DivergenceThreshold * Scaling.Objective;
-
-    /// <summary>Whether a variable's largest entry has grown by this factor.</summary>
-    public bool HasGrown(VariableInfo variable, double[] now, double factor) =>
-        Largest(variable, now) > factor * Largest(variable, point);
-
-    private static double Largest(VariableInfo variable, double[] entries) =>
-        entries.Skip(variable.Slots.Offset).Take(variable.Slots.Count).Select(Math.Abs).DefaultIfEmpty().Max();
 }

@@ -87,8 +87,8 @@ internal sealed class Popfa
         }
         if (_diagnosis.HasDiverged(verdict))
             return _diagnosis.Explain(new(Ending.Diverged));
-        if (_diagnosis.IsRunningOff(verdict))
-            return _diagnosis.Explain(new(Ending.Stalled, verdict));
+        if (_diagnosis.RunningOff(verdict.Value, verdict) is { } runningOff)
+            return runningOff;
         if (isJoint && verdict.IsKktPoint)
             return new(SolveStatus.KktPoint, _iterate, verdict.Value) { Verdict = verdict };
 

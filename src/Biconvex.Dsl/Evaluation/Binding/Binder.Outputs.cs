@@ -4,6 +4,9 @@ namespace Biconvex.Dsl.CompilerServices;
 
 public sealed partial class Binder
 {
+    /// <summary>A limit this large, such as <see cref="double.MaxValue"/>, stands for none: its square overflows.</summary>
+    internal const double NoLimit = 1e150;
+
     private readonly List<Term> _spareTerms = [];
     private int _firstRow;
 
@@ -51,10 +54,10 @@ public sealed partial class Binder
     /// <summary>Adds the row sign × (slot − limit), which is to be 0, or at most 0.</summary>
     public void Row(int slot, int sign, double limit, bool isEquality, bool isDomain, string source)
     {
-        if (double.IsFinite(limit))
-            Rows.Add(new(slot, sign, limit, isEquality ? RowKind.Equality : RowKind.Inequality, isDomain));
-        else if (!isEquality && sign * limit > 0)
+        if (!isEquality && sign * limit >= NoLimit)
             Rows.Add(new(_zero, 1, 1, RowKind.Vacuous, IsDomain: false));
+        else if (double.IsFinite(limit))
+            Rows.Add(new(slot, sign, limit, isEquality ? RowKind.Equality : RowKind.Inequality, isDomain));
         else
             throw BindFault.NotFinite(source, limit);
     }

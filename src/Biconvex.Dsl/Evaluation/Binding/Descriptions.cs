@@ -11,6 +11,9 @@ namespace Biconvex.Dsl.Evaluation;
 /// <param name="Source">The user's storage; null for a scalar.</param>
 internal readonly record struct VariableInfo(string Name, int Block, View Slots, double Lower, double Upper, DataView? Source)
 {
+    /// <summary>Its part of a point.</summary>
+    public Span<double> In(Span<double> point) => point.Slice(Slots.Offset, Slots.Count);
+
     /// <summary>Names the entry at an index of the point, as in <c>W[2, 3]</c>.</summary>
     public string NameOf(int index)
     {

@@ -142,10 +142,8 @@ internal sealed class Continuation
         {
             if (_finisher.Finish(Interior.State.Point, Interior.State.Multipliers, iterate, PathPatience) is { } ending)
                 return ending;
-            if (mu <= NoisyMu && Offer(iterate))
-                return Ending.Stationary;
             if (mu <= 2 * MinMu)
-                return Restart(iterate);
+                return Offer(iterate) ? Ending.Stationary : Restart(iterate);
             Interior.Resume();
         }
 

@@ -81,12 +81,19 @@ internal sealed class GainCheck
             ? Program.Below[column] + Program.Above[column] > 0
             : Program.Room(column, Program.Gradient[column]) > 0);
 
-    private Verdict JudgeOnce(Iterate duals, Question question, out double overshoot)
+    /// <inheritdoc cref="PointCheck.FindNegativeCurvature"/>
+    public Descent? FindNegativeCurvature(Iterate duals, Question question)
     {
-        overshoot = 0;
-        var (block, subproblem, wantsStep) = question;
+        Expand(duals, question);
+        return !HasInfiniteDescent() && _search.TryFindNegativeCurvature(FormHessian(), _plan!) ? Descend() : null;
+    }
+
+    /// <summary>Writes the program about the point last visited.</summary>
+    private void Expand(Iterate duals, Question question)
+    {
+        var (block, subproblem, _) = question;
         var objectiveWeight = _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
-        var value = subproblem?.ValueAt(_feasibility, forgivesTolerance: true) ?? _evaluator.Objective;
+        var value = subproblem?.ValueAt(_feasibility) ?? _evaluator.Objective;
 
         // Before the subgradients change, as a kink's size is measured through them.
         _ = _feasibility.Sizes;
@@ -97,7 +104,13 @@ internal sealed class GainCheck
         _yardstick.MeasureObjective(objectiveWeight);
         _lagrangian.Expand(duals, block, subproblem, objectiveWeight);
         _yardstick.Complete(value, objectiveWeight, duals.Multipliers);
+    }
 
+    private Verdict JudgeOnce(Iterate duals, Question question, out double overshoot)
+    {
+        overshoot = 0;
+        var (block, subproblem, wantsStep) = question;
+        Expand(duals, question);
         var verdict = new Verdict(Flaw.Undecided, duals)
         {
             Gain = double.PositiveInfinity,

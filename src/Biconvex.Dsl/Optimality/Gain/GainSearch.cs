@@ -93,6 +93,17 @@ internal sealed class GainSearch
         }
     }
 
+    /// <summary>Leaves the direction in the <see cref="Step"/>. It keeps to the rows and bounds that bind.</summary>
+    public bool TryFindNegativeCurvature(Linearization linearization, CheckPlan plan)
+    {
+        Set.Begin();
+        Step.Regularise();
+        Step.Reset();
+        Set.SetSprings();
+        _preconditioner.Factor(Step.Regularisation, linearization, plan);
+        return _preconditioner.IsIndefinite && Step.TryFindNegativeCurvature();
+    }
+
     private enum End
     {
         Bounded,

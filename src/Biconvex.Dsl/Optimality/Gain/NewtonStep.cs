@@ -18,6 +18,11 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
     /// <summary>How many numbers the earlier directions may take up.</summary>
     private const int Memory = 2_000_000;
 
+    private const int CurvatureSearchSteps = 12;
+
+    /// <summary>How many allowances a step off a saddle is to promise at first.</summary>
+    private const double EscapeGain = 10;
+
     private readonly double[] _residual = new double[program.ColumnCount];
     private readonly double[] _product = new double[program.ColumnCount];
     private readonly double[] _move = new double[program.ColumnCount];
@@ -150,6 +155,32 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
             Vectors.Add(Descent, descent / Math.Abs(direction.Curvature), along, Descent);
         UpdateResidual();
         return true;
+    }
+
+    /// <summary>
+    /// Runs conjugate gradients on an arbitrary residual until a direction curves down, as Steihaug (1983) does.
+    /// That becomes the <see cref="Descent"/>, at a length that promises a few allowances.
+    /// </summary>
+    public bool TryFindNegativeCurvature()
+    {
+        for (var column = 0; column < _residual.Length; column++)
+            _residual[column] = set.IsHeld(column) ? 0 : Vectors.Arbitrary(column) * Math.Sqrt(preconditioner.Magnitudes[column]);
+        for (var step = 0; step < CurvatureSearchSteps; step++)
+        {
+            var direction = NextDirection();
+            Multiply(direction);
+            if (direction.Curvature < 0)
+            {
+                var length = Math.Sqrt(2 * EscapeGain * program.Allowance / -direction.Curvature);
+                var downhill = -Vectors.Dot(program.Gradient, direction.Vector);
+                Vectors.Add(Descent, Math.CopySign(length, downhill), direction.Vector, Descent);
+                return double.IsFinite(length);
+            }
+            Vectors.Add(_residual, -Vectors.Dot(_residual, direction.Vector) / direction.Curvature, direction.Product, _residual);
+            for (var column = 0; column < _residual.Length; column++)
+                _residual[column] = set.IsHeld(column) ? 0 : _residual[column];
+        }
+        return false;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

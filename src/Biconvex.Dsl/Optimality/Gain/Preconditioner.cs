@@ -29,6 +29,9 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
     /// <summary>The first relative shift of the diagonal, which covers the rounding of a semidefinite Hessian.</summary>
     private const double MinShift = 1e-13;
 
+    /// <summary>A larger relative shift shows negative curvature.</summary>
+    private const double SaddleShift = 1e-4;
+
     private const double ShiftGrowth = 300, MaxShift = 1e4;
 
     /// <summary>The operations that a factorisation of the rows may take beside a diagonal Hessian.</summary>
@@ -42,12 +45,19 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
     private LdlPattern? _pattern;
     private SparseLdl? _factor;
 
+    /// <summary>The size of the Hessian in each column.</summary>
+    public ReadOnlySpan<double> Magnitudes => _magnitudes;
+
+    /// <summary>Whether the last factorisation needed a shift that rounding cannot explain.</summary>
+    public bool IsIndefinite { get; private set; }
+
     /// <summary>Factorises, and softens the rows of the working set that are too stiff for that.</summary>
     /// <param name="regularisation">What the program adds to the Hessian's diagonal.</param>
     /// <param name="linearization">The Hessian's entries; null if it is not formed.</param>
     /// <param name="plan">Given with them.</param>
     public void Factor(double[] regularisation, Linearization? linearization, CheckPlan? plan)
     {
+        IsIndefinite = false;
         _edges.Clear();
         _edgeValues.Clear();
         program.Curvature.CopyTo(_pivots, 0);
@@ -182,6 +192,7 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
         {
             for (var column = 0; column < _pivots.Length; column++)
                 _diagonal[column] = _pivots[column] + shift * _magnitudes[column];
+            IsIndefinite = shift > SaddleShift;
             if (_factor!.Factor(_diagonal, CollectionsMarshal.AsSpan(_edgeValues)) == rowCount)
                 return true;
         }

@@ -76,7 +76,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         var (columns, solution, right, sizes) = (_layout.ColumnCount, system.Solution, system.Right, lifted.Sizes);
         Array.Clear(right);
         for (var column = 0; column < columns; column++)
-            solution[column] = Math.Sin(1 + 2.4 * column * (column + 1.0)) * sizes.Columns[column];
+            solution[column] = Vectors.Arbitrary(column) * sizes.Columns[column];
         for (var pass = 0; pass < InverseIterations; pass++)
         {
             var largest = LargestMove();

@@ -1,0 +1,63 @@
+using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Optimality;
+
+namespace Biconvex.Dsl.Solving;
+
+/// <summary>
+/// Tells whether a point is on its way to an infimum that is not attained. The objective can be as level there as at an
+/// optimum, so only the variables show it: some have far outgrown their start, and growing on costs nothing.
+/// </summary>
+internal sealed class Runaways(PointCheck check, Origin origin)
+{
+    /// <summary>A variable has grown, or shrunk, once its size has changed by this factor.</summary>
+    private const double MinGrowth = 10;
+
+    /// <summary>How much further it is sent. A power of two leaves a product of two factors exact.</summary>
+    private const double Further = 1024;
+
+    private readonly Problem _problem = check.Problem;
+
+    /// <param name="point">A feasible point.</param>
+    /// <param name="objective">As minimised there.</param>
+    /// <param name="verdict">The check's word on it, if there is one.</param>
+    public bool Exist(double[] point, double objective, Verdict? verdict)
+    {
+        var grown = Array.FindAll(_problem.Variables, variable => Growth(variable, point) > MinGrowth);
+        if (grown.Length == 0 || _problem.ObjectiveName is null)
+            return false;
+        if (verdict?.Growing(_problem).Intersect(grown).Any() == true)
+            return true;
+
+        // A scale that runs off between factors shrinks one as it grows the other.
+        var shrunk = Array.FindAll(_problem.Variables, variable => Growth(variable, point) < 1 / MinGrowth);
+        var rounding = Tolerance.Rounding * Math.Abs(objective);
+        double Change(double outwards, double inwards) =>
+            ObjectiveAt(Scaled(Scaled(point, grown, outwards), shrunk, inwards)) - objective;
+
+        // Only a nonsmooth atom can be level along a ray and rise before it, so in others that is a fall lost in rounding.
+        var back = grown.Max(variable => Math.Min(Growth(variable, point), Tolerance.Huge));
+        bool Falls(double further, double nearer) =>
+            further < -rounding || (further <= rounding && _problem.Kinks.IsEmpty && double.IsFinite(nearer) && nearer > rounding);
+
+        return Falls(Change(Further, 1), Change(1 / back, 1))
+            || (shrunk.Length > 0 && Change(1, 1 / Further) > rounding && Falls(Change(Further, 1 / Further), Change(1 / Further, Further)));
+    }
+
+    private static double[] Scaled(double[] point, VariableInfo[] variables, double factor)
+    {
+        double[] scaled = [.. point];
+        foreach (var variable in variables)
+        {
+            foreach (ref var entry in variable.In(scaled))
+                entry *= factor;
+        }
+        return scaled;
+    }
+
+    private double Growth(VariableInfo variable, double[] point) =>
+        Vectors.MaxAbs(variable.In(point)) / Vectors.MaxAbs(variable.In(origin.Point));
+
+    private double ObjectiveAt(double[] point) =>
+        check.Evaluate(point) is { IsFeasible: true } value ? value.Objective : double.PositiveInfinity;
+}
