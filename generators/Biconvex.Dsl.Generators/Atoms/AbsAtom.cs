@@ -11,7 +11,7 @@ internal sealed record AbsAtom : NonsmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.SignDependent];
 
-    public override string RuntimeKind => "Abs";
+    public override string RuntimeAtom => "Abs";
 
     public override Reads Reads => Reads.EachEntry;
 

@@ -24,7 +24,7 @@ internal sealed record HuberAtom : SmoothAtom
 
     public override Formula Value(AtomCall f) => Routine.OfAtoms(Name).Of(f.X, f.Y);
 
-    public override Formula[] Gradient(AtomCall f) => [Routine.OfSmooth("HuberSlope").Of(f.X, f.Y)];
+    public override Formula[] Gradient(AtomCall f) => [Routine.OfSmooth("HuberDerivative").Of(f.X, f.Y)];
 
     public override Formula[] Hessian(AtomCall f) => [new Indicator(Routine.OfMath("Abs").Of(f.X), f.Y)];
 }

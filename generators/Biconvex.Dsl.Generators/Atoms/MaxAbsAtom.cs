@@ -11,7 +11,7 @@ internal sealed record MaxAbsAtom : NonsmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.SignDependent];
 
-    public override string RuntimeKind => "MaxAbs";
+    public override string RuntimeAtom => "MaxAbs";
 
     public override Reads Reads => Reads.AllEntries;
 

@@ -11,7 +11,7 @@ internal sealed record MaxEigenvalueAtom : NonsmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Nonmonotone];
 
-    public override string RuntimeKind => "MaxEigenvalue";
+    public override string RuntimeAtom => "MaxEigenvalue";
 
     public override Reads Reads => Reads.SquareMatrix;
 

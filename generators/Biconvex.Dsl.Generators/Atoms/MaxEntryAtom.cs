@@ -11,7 +11,7 @@ internal sealed record MaxEntryAtom : NonsmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Increasing];
 
-    public override string RuntimeKind => "Max";
+    public override string RuntimeAtom => "Max";
 
     public override Reads Reads => Reads.AllEntries;
 

@@ -11,7 +11,7 @@ internal sealed record Norm2Atom : NonsmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.SignDependent];
 
-    public override string RuntimeKind => "Norm2";
+    public override string RuntimeAtom => "Norm2";
 
     public override Reads Reads => Reads.AllEntries;
 

@@ -11,7 +11,7 @@ internal sealed record PosAtom : NonsmoothAtom
 
     public override Monotonicity[] Monotonicities => [Monotonicity.Increasing];
 
-    public override string RuntimeKind => "Pos";
+    public override string RuntimeAtom => "Pos";
 
     public override Reads Reads => Reads.EachEntry;
 

@@ -33,9 +33,9 @@ internal sealed record PowAtom : SmoothAtom
 
     public override Formula Value(AtomCall f) => Routine.OfMath("Pow").Of(f.X, f.Y);
 
-    public override Formula[] Gradient(AtomCall f) => [Routine.OfSmooth("PowSlope").Of(f.X, f.Y)];
+    public override Formula[] Gradient(AtomCall f) => [Routine.OfSmooth("PowDerivative").Of(f.X, f.Y)];
 
-    public override Formula[] Hessian(AtomCall f) => [Routine.OfSmooth("PowBend").Of(f.X, f.Y)];
+    public override Formula[] Hessian(AtomCall f) => [Routine.OfSmooth("PowSecondDerivative").Of(f.X, f.Y)];
 
     private static CompositionRule[] RulesOf(double p) => (p, Parity: Math.Abs(p % 2)) switch
     {

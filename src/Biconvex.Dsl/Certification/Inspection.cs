@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
 using Biconvex.Dsl.Optimality;
 
@@ -90,12 +91,12 @@ internal sealed class Inspection
 
     public bool IsWithinBounds(double[] point) => Enumerable.Range(0, point.Length).All(j => point[j] >= Problem.Lower[j] && point[j] <= Problem.Upper[j]);
 
-    /// <summary>The point, with the multipliers and slopes of a hint; or with no multipliers, and the kinks' exact slopes.</summary>
+    /// <summary>The point, with the multipliers and subgradients of a hint; or with no multipliers, and the atoms' exact subgradients.</summary>
     public Iterate NewIterate(Iterate? hint = null)
     {
         var iterate = new Iterate(Problem);
         Evaluator.EvaluateAt(Point);
-        Evaluator.Slopes.CopyTo(iterate.Slopes);
+        Evaluator.Subgradients.CopyTo(iterate.Subgradients);
         if (hint is not null)
             iterate.CopyFrom(hint);
         Point.CopyTo(iterate.Point, 0);

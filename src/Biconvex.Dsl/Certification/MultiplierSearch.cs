@@ -86,7 +86,7 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block)
     private (Verdict Verdict, double[] Minimiser) Search(Question question, Subproblem subproblem)
     {
         var own = _check.Judge(inspection.NewIterate(), question);
-        if (_problem.Rows.Length + _problem.Kinks.Length + _problem.Guards.Length == 0 || own is { Passes: true, Gain: 0 })
+        if (_problem.Rows.Length + _problem.AtomCalls.Length + _problem.DomainConstraints.Length == 0 || own is { Passes: true, Gain: 0 })
             return (own, inspection.Point);
 
         var iterate = inspection.NewIterate(own.Passes ? own.Duals : null);

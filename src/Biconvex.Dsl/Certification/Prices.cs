@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.Certification;
 internal sealed class Prices
 {
     private readonly double[] _rows;
-    private readonly Dictionary<int, double[]> _eigenvalueSlopes = [];
+    private readonly Dictionary<int, double[]> _dualMatrices = [];
 
     /// <summary>Takes the multipliers of an iterate that has passed the check, in one block or in all for null.</summary>
     /// <param name="evaluator">It holds the iterate's point.</param>
@@ -28,15 +28,15 @@ internal sealed class Prices
             PriceDomain(evaluator, iterate, block, tolerance);
 
         Dictionary<int, Extent> eigenvalues = [];
-        foreach (var kink in problem.Kinks)
+        foreach (var call in problem.AtomCalls)
         {
-            if (kink.Kind == KinkKind.MaxEigenvalue)
-                eigenvalues[kink.Result] = kink.Arguments;
+            if (call.Atom is MaxEigenvalueAtom)
+                eigenvalues[call.Result] = call.Arguments;
         }
         for (var row = 0; row < _rows.Length && eigenvalues.Count > 0; row++)
         {
             if (eigenvalues.TryGetValue(problem.Rows[row].Slot, out var arguments))
-                _eigenvalueSlopes[row] = iterate.Slopes[arguments.Start..arguments.End];
+                _dualMatrices[row] = iterate.Subgradients[arguments.Start..arguments.End];
         }
     }
 
@@ -52,24 +52,24 @@ internal sealed class Prices
     /// <summary>The dual matrix of one of a constraint's rows, or for null of its only semidefinite row.</summary>
     public Matrix<double> DualMatrix(ConstraintInfo constraint, int? row)
     {
-        var rows = Enumerable.Range(0, constraint.Rows.Count).Where(index => _eigenvalueSlopes.ContainsKey(constraint.Rows.Start + index)).ToList();
+        var rows = Enumerable.Range(0, constraint.Rows.Count).Where(index => _dualMatrices.ContainsKey(constraint.Rows.Start + index)).ToList();
         if (rows.Count == 0)
             throw new ArgumentException($"{constraint.Name} has no dual matrix, because it has no IsPsd row. Ask for its Multipliers.", nameof(constraint));
         if (row is { } given ? !rows.Contains(given) : rows.Count > 1)
             throw new ArgumentOutOfRangeException(nameof(row), row, $"Choose one of the IsPsd rows of {constraint.Name}: {string.Join(", ", rows)}.");
 
         var at = constraint.Rows.Start + (row ?? rows[0]);
-        var slopes = _eigenvalueSlopes[at];
-        var order = (int)Math.Round(Math.Sqrt(slopes.Length));
-        return Matrix<double>.Build.Dense(order, order, (i, j) => _rows[at] * (slopes[i * order + j] + slopes[j * order + i]) / 2);
+        var subgradients = _dualMatrices[at];
+        var order = (int)Math.Round(Math.Sqrt(subgradients.Length));
+        return Matrix<double>.Build.Dense(order, order, (i, j) => _rows[at] * (subgradients[i * order + j] + subgradients[j * order + i]) / 2);
     }
 
     /// <summary>A domain row is a bound, and takes the part of the Lagrangian's gradient that presses on it.</summary>
     private void PriceDomain(Evaluator evaluator, Iterate iterate, int? block, double tolerance)
     {
         var (problem, variables) = (evaluator.Problem, evaluator.Problem.Block(block));
-        iterate.Slopes.CopyTo(evaluator.Slopes);
-        evaluator.Pullback(1, iterate.Multipliers, Blocks.Of(block), guardWeights: Array.ConvertAll(iterate.GuardMultipliers, multiplier => -multiplier));
+        iterate.Subgradients.CopyTo(evaluator.Subgradients);
+        evaluator.Pullback(1, iterate.Multipliers, Blocks.Of(block), domainWeights: Array.ConvertAll(iterate.DomainMultipliers, multiplier => -multiplier));
         var gradient = evaluator.Gradient;
         foreach (var (index, row) in problem.Rows.Index())
         {

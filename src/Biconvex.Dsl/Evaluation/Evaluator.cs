@@ -1,6 +1,5 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation;
 
@@ -31,10 +30,10 @@ internal sealed class Evaluator
     public Span<double> Point => Workspace.Values.AsSpan(0, Problem.VariableCount);
 
     /// <summary>After a change of the rule or of its state, evaluate all blocks again.</summary>
-    public KinkRule KinkRule
+    public AtomRule AtomRule
     {
-        get => Workspace.KinkRule;
-        set => Workspace.KinkRule = value;
+        get => Workspace.AtomRule;
+        set => Workspace.AtomRule = value;
     }
 
     /// <summary>The objective that is minimised. It is NaN or infinite outside an atom's domain.</summary>
@@ -43,11 +42,11 @@ internal sealed class Evaluator
     /// <summary>The result of <see cref="Pullback"/>; only the blocks that it was asked for are right.</summary>
     public Span<double> Gradient => Workspace.Adjoints.AsSpan(0, Problem.VariableCount);
 
-    /// <summary>The value of each argument of each kink.</summary>
-    public ReadOnlySpan<double> KinkArguments => Workspace.KinkArguments;
+    /// <summary>The value of each argument of each atom.</summary>
+    public ReadOnlySpan<double> AtomArguments => Workspace.AtomArguments;
 
-    /// <summary>The slopes that the rule chose. They may be overwritten before a pullback.</summary>
-    public Span<double> Slopes => Workspace.Slopes;
+    /// <summary>The subgradients that the rule chose. They may be overwritten before a pullback.</summary>
+    public Span<double> Subgradients => Workspace.Subgradients;
 
     internal Partials Partials => _partials ??= new(Workspace);
 
@@ -71,12 +70,12 @@ internal sealed class Evaluator
         return largest;
     }
 
-    public double Guard(int index) => Workspace.Values[Problem.Guards[index]];
+    public double DomainValue(int index) => Workspace.Values[Problem.DomainConstraints[index]];
 
-    public double KinkValue(int kink) => Workspace.Values[Problem.Kinks[kink].Result];
+    public double AtomValue(int call) => Workspace.Values[Problem.AtomCalls[call].Result];
 
-    /// <summary>After a pullback, the derivative of the weighted outputs in a kink's value. The proof makes it nonnegative.</summary>
-    public double KinkWeight(int kink) => Workspace.Adjoints[Problem.Kinks[kink].Result];
+    /// <summary>After a pullback, the derivative of the weighted outputs in an atom's value. The proof makes it nonnegative.</summary>
+    public double AtomWeight(int call) => Workspace.Adjoints[Problem.AtomCalls[call].Result];
 
     /// <summary>Evaluates at <see cref="Point"/>. What depends only on blocks that have not changed keeps its value.</summary>
     public void Evaluate(ulong changed = Blocks.All, Parts parts = Parts.All)
@@ -96,19 +95,19 @@ internal sealed class Evaluator
     }
 
     /// <summary>
-    /// Differentiates a weighted sum of the objective, the rows, the kinks' arguments and the guards at the point last evaluated,
-    /// through the kinks by their <see cref="Slopes"/>. Empty weights are zeros.
+    /// Differentiates a weighted sum of the objective, the rows, the atoms' arguments and the domain constraints at the point last evaluated,
+    /// through the atoms by their <see cref="Subgradients"/>. Empty weights are zeros.
     /// </summary>
     public void Pullback(
         double objectiveWeight, ReadOnlySpan<double> rowWeights, ulong blocks = Blocks.All,
-        ReadOnlySpan<double> argumentWeights = default, ReadOnlySpan<double> guardWeights = default)
+        ReadOnlySpan<double> argumentWeights = default, ReadOnlySpan<double> domainWeights = default)
     {
         Deadline.Poll(Problem.Binder.SlotCount);
-        var hasInnerWeights = !argumentWeights.IsEmpty || !guardWeights.IsEmpty;
+        var hasInnerWeights = !argumentWeights.IsEmpty || !domainWeights.IsEmpty;
         var pullsConstraints = hasInnerWeights || !rowWeights.IsEmpty;
         var pullsObjective = hasInnerWeights || objectiveWeight != 0;
 
-        SeedAdjoints(objectiveWeight, rowWeights, argumentWeights, guardWeights);
+        SeedAdjoints(objectiveWeight, rowWeights, argumentWeights, domainWeights);
         if (pullsConstraints)
             Problem.Model.Pullback(Workspace, constraints: true, blocks);
         if (pullsObjective)
@@ -116,7 +115,7 @@ internal sealed class Evaluator
         if (!Partials.MustPullAgain(Workspace, blocks))
             return;
 
-        SeedAdjoints(objectiveWeight, rowWeights, argumentWeights, guardWeights);
+        SeedAdjoints(objectiveWeight, rowWeights, argumentWeights, domainWeights);
         if (pullsConstraints)
             Partials.Pullback(Problem.Model, constraints: true, blocks);
         if (pullsObjective)
@@ -125,18 +124,18 @@ internal sealed class Evaluator
 
     private void SeedAdjoints(
         double objectiveWeight, ReadOnlySpan<double> rowWeights,
-        ReadOnlySpan<double> argumentWeights, ReadOnlySpan<double> guardWeights)
+        ReadOnlySpan<double> argumentWeights, ReadOnlySpan<double> domainWeights)
     {
         var adjoints = Workspace.Adjoints;
         Array.Clear(adjoints);
         adjoints[Problem.Binder.ObjectiveSlot] = Problem.ObjectiveSign * objectiveWeight;
         for (var i = 0; i < rowWeights.Length; i++)
             adjoints[Problem.Rows[i].Slot] += Problem.Rows[i].Sign * rowWeights[i];
-        var arguments = Problem.KinkArguments;
+        var arguments = Problem.AtomArguments;
         for (var i = 0; i < argumentWeights.Length; i++)
             adjoints[arguments[i]] += argumentWeights[i];
-        for (var i = 0; i < guardWeights.Length; i++)
-            adjoints[Problem.Guards[i]] += guardWeights[i];
+        for (var i = 0; i < domainWeights.Length; i++)
+            adjoints[Problem.DomainConstraints[i]] += domainWeights[i];
     }
 
     /// <summary>
@@ -171,7 +170,7 @@ internal sealed class Evaluator
 
     /// <summary>
     /// The diagonal of the Hessian of the last <see cref="Pullback"/>'s sum, leaving out what two paths to one variable add together.
-    /// It is exact for sums of squares and of functions of affine values. Each row and each kink argument adds its stiffness times
+    /// It is exact for sums of squares and of functions of affine values. Each row and each atom argument adds its stiffness times
     /// its squared gradient, as a penalty or an envelope would. The result is valid as that of <see cref="MeasureGradient"/> is.
     /// </summary>
     public ReadOnlySpan<double> EstimateCurvature(ReadOnlySpan<double> rowStiffness = default, ReadOnlySpan<double> argumentStiffness = default)
@@ -180,7 +179,7 @@ internal sealed class Evaluator
         for (var i = 0; i < rowStiffness.Length; i++)
             curvature[Problem.Rows[i].Slot] += rowStiffness[i];
         for (var i = 0; i < argumentStiffness.Length; i++)
-            curvature[Problem.KinkArguments[i]] += argumentStiffness[i];
+            curvature[Problem.AtomArguments[i]] += argumentStiffness[i];
         Partials.EstimateCurvature(curvature);
         Linearize(Parts.All);
         return curvature.AsSpan(0, Problem.VariableCount);
@@ -188,7 +187,7 @@ internal sealed class Evaluator
 
     /// <summary>
     /// A proved bound on each slot's degree as a polynomial in one block, or in all for null: 0, 1, 2, or 3 for anything else.
-    /// The value of a kink, or of a term that is skipped, counts as a variable of its own.
+    /// The value of an atom, or of a term that is skipped, counts as a variable of its own.
     /// </summary>
     public byte[] Degrees(int? block, Parts parts = Parts.All)
     {

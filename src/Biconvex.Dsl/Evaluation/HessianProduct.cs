@@ -5,7 +5,7 @@ namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>
 /// Multiplies by the Hessian of the sum that an evaluator last pulled back, without forming it. For ‖Ax − b‖² that is
-/// Aᵀ(Ad), which keeps the digits that AᵀA would lose. The inputs are the variables, then the value of each kink.
+/// Aᵀ(Ad), which keeps the digits that AᵀA would lose. The inputs are the variables, then the value of each atom.
 /// </summary>
 internal sealed class HessianProduct(Evaluator evaluator)
 {
@@ -27,12 +27,12 @@ internal sealed class HessianProduct(Evaluator evaluator)
     public void Multiply(ReadOnlySpan<double> direction, Span<double> product)
     {
         var variables = _problem.VariableCount;
-        var kinks = _problem.Kinks;
+        var calls = _problem.AtomCalls;
         Array.Clear(_tangents);
         Array.Clear(_products);
         direction[..variables].CopyTo(_tangents);
-        for (var k = 0; k < kinks.Length; k++)
-            _tangents[kinks[k].Result] = direction[variables + k];
+        for (var k = 0; k < calls.Length; k++)
+            _tangents[calls[k].Result] = direction[variables + k];
 
         evaluator.Workspace.SkipsTerms = DifferencesTerms;
         evaluator.Partials.PushTangents(_tangents);
@@ -44,9 +44,9 @@ internal sealed class HessianProduct(Evaluator evaluator)
         evaluator.Workspace.SkipsTerms = false;
 
         _products.AsSpan(0, variables).CopyTo(product);
-        for (var k = 0; k < kinks.Length; k++)
-            product[variables + k] = _products[kinks[k].Result];
-        product[(variables + kinks.Length)..].Clear();
+        for (var k = 0; k < calls.Length; k++)
+            product[variables + k] = _products[calls[k].Result];
+        product[(variables + calls.Length)..].Clear();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -14,5 +14,5 @@ internal abstract class PartialsObserver
     /// <summary>The result's expansion holds value × left × right, and the value changes only with the blocks in <paramref name="varies"/>.</summary>
     public abstract void Second(int result, int left, int right, double value, ulong varies);
 
-    public abstract void Kinks(ReadOnlySpan<Kink> kinks);
+    public abstract void AtomCalls(ReadOnlySpan<AtomCall> calls);
 }

@@ -31,7 +31,7 @@ internal sealed class Problem
             Lower.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Lower > -Binder.NoLimit ? variable.Lower : double.NegativeInfinity);
             Upper.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Upper < Binder.NoLimit ? variable.Upper : double.PositiveInfinity);
         }
-        Guards = WithoutConstants(CollectGuards());
+        DomainConstraints = WithoutConstants(CollectDomainConstraints());
         NarrowToDomainRows();
     }
 
@@ -61,20 +61,20 @@ internal sealed class Problem
 
     public ConstraintInfo[] Constraints { get; }
 
-    /// <summary>In the order of evaluation, so a kink's arguments depend only on earlier kinks. The objective's come first.</summary>
-    public ReadOnlySpan<Kink> Kinks => Binder.Kinks.Items;
+    /// <summary>In the order of evaluation, so an atom's arguments depend only on earlier atoms. The objective's come first.</summary>
+    public ReadOnlySpan<AtomCall> AtomCalls => Binder.AtomCalls.Items;
 
-    /// <summary>The slot of each argument of each kink.</summary>
-    public ReadOnlySpan<int> KinkArguments => Binder.KinkArguments.Items;
+    /// <summary>The slot of each argument of each atom.</summary>
+    public ReadOnlySpan<int> AtomArguments => Binder.AtomArguments.Items;
 
     /// <summary>How many of those belong to the objective.</summary>
-    public int ObjectiveArgumentCount => Binder.ObjectiveEnd.Kinks == 0 ? 0 : Kinks[Binder.ObjectiveEnd.Kinks - 1].Arguments.End;
+    public int ObjectiveArgumentCount => Binder.ObjectiveEnd.AtomCalls == 0 ? 0 : AtomCalls[Binder.ObjectiveEnd.AtomCalls - 1].Arguments.End;
 
     /// <summary>Slots, other than variables, that must not be negative for the model to be defined.</summary>
-    public int[] Guards { get; }
+    public int[] DomainConstraints { get; }
 
     /// <summary>The variables that must not be negative for the model to be defined. Their bounds see to that.</summary>
-    public List<int> GuardedVariables { get; } = [];
+    public List<int> DomainVariables { get; } = [];
 
     /// <summary>Whether all variables are in one block, which makes the problem convex.</summary>
     public bool HasOneBlock => _blocks.Count(block => block.Count > 0) <= 1;
@@ -134,39 +134,39 @@ internal sealed class Problem
             point[j] = 1 + (j + 1) * GoldenRatio % 1 / 4;
     }
 
-    private List<int> CollectGuards()
+    private List<int> CollectDomainConstraints()
     {
-        List<int> guards = [];
+        List<int> constraints = [];
         var seen = new bool[Binder.HasSteepAtom ? Binder.SlotCount : 0];
-        foreach (var view in Binder.Guards.Items)
+        foreach (var view in Binder.DomainConstraints.Items)
         {
             for (var k = 0; k < view.Count; k++)
             {
                 var slot = view.Flat(k);
                 if (!seen[slot])
-                    (slot < VariableCount ? GuardedVariables : guards).Add(slot);
+                    (slot < VariableCount ? DomainVariables : constraints).Add(slot);
                 seen[slot] = true;
             }
         }
-        foreach (var variable in GuardedVariables)
+        foreach (var variable in DomainVariables)
             Narrow(variable, 0, double.PositiveInfinity, "the domain of an atom that is applied to it");
-        return guards;
+        return constraints;
     }
 
-    /// <summary>A guard that the data makes zero everywhere, as in √(0·x), holds, and has no inside to keep to.</summary>
-    private int[] WithoutConstants(List<int> guards)
+    /// <summary>A domain constraint that the data makes zero everywhere, as in √(0·x), holds, and has no inside to keep to.</summary>
+    private int[] WithoutConstants(List<int> constraints)
     {
-        if (guards.Count == 0)
+        if (constraints.Count == 0)
             return [];
         var evaluator = new Evaluator(this);
         MoveToGenericPoint(evaluator.Point);
         evaluator.Evaluate();
         var values = evaluator.Workspace.Values;
-        if (!guards.Exists(slot => values[slot] == 0))
-            return [.. guards];
+        if (!constraints.Exists(slot => values[slot] == 0))
+            return [.. constraints];
 
-        // Pos and Max are zero over whole regions, so a guard must be zero far out on both sides too.
-        var constants = guards.FindAll(slot => values[slot] == 0).ToHashSet();
+        // Pos and Max are zero over whole regions, so a domain constraint must be zero far out on both sides too.
+        var constants = constraints.FindAll(slot => values[slot] == 0).ToHashSet();
         foreach (var far in (ReadOnlySpan<double>)[FarOut, -FarOut])
         {
             MoveToGenericPoint(evaluator.Point);
@@ -175,7 +175,7 @@ internal sealed class Problem
             evaluator.Evaluate();
             constants.RemoveWhere(slot => Math.Abs(values[slot]) > 0);
         }
-        return [.. guards.Where(slot => !constants.Contains(slot))];
+        return [.. constraints.Where(slot => !constants.Contains(slot))];
     }
 
     private void NarrowToDomainRows()

@@ -1,4 +1,4 @@
-using Biconvex.Dsl.Methods.Sweeps;
+using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
@@ -7,7 +7,7 @@ namespace Biconvex.Dsl.Methods;
 internal sealed class CombinedMethod(MethodFactory factory) : IMethod
 {
     private NewtonMethod? _newton;
-    private SweepMethod? _sweeps;
+    private BlockDescentMethod? _sweeps;
 
     public IReadOnlyList<string> Plan =>
         factory.PrefersSweeps ? [.. Sweeps.Plan, .. factory.MayAffordNewton ? ["Newton steps take over if the sweeps slow down"] : Array.Empty<string>()]
@@ -15,7 +15,7 @@ internal sealed class CombinedMethod(MethodFactory factory) : IMethod
 
     private NewtonMethod? Newton => _newton ??= factory.Newton is { } plan ? new(factory.Problem, plan, factory.Arrays, factory.Settings.Newton) : null;
 
-    private SweepMethod Sweeps => _sweeps ??= new(factory.Problem, factory.Sweeps, factory.Settings.BlockDescent);
+    private BlockDescentMethod Sweeps => _sweeps ??= new(factory.Problem, factory.Sweeps, factory.Settings.BlockDescent);
 
     public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
     {

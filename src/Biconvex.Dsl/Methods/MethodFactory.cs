@@ -1,6 +1,6 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Methods.Sweeps;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
@@ -20,8 +20,8 @@ internal sealed class MethodFactory
     /// <summary>Up to this many variables, even a dense factorisation takes about a millisecond.</summary>
     private const int SmallModel = 200;
 
-    /// <summary>A Newton step pays for each kink as for a variable and two rows, and an envelope hardly at all.</summary>
-    private const int ManyKinks = 200;
+    /// <summary>A Newton step pays for each atom as for a variable and two rows, and an envelope hardly at all.</summary>
+    private const int ManyAtomCalls = 200;
 
     private readonly Lazy<SweepPlan> _sweeps;
     private readonly Lazy<NewtonPlan?> _newton;
@@ -39,7 +39,7 @@ internal sealed class MethodFactory
         var evaluator = new Lazy<Evaluator>(() => new(problem, Arrays));
         _hasCurvedEquality = new(() => Array.Exists(problem.Rows, row => row.Kind == RowKind.Equality) && HasCurvedEquality(evaluator.Value));
         _sweeps = new(() => SweepPlan.Create(problem));
-        _newton = new(() => NewtonPlan.TryCreate(evaluator.Value, PrefersSweeps && Sweeps.IsDirect ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
+        _newton = new(() => NewtonPlan.TryCreate(evaluator.Value, PrefersSweeps && Sweeps.IsProximable ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
     }
 
     public Problem Problem { get; }
@@ -57,8 +57,8 @@ internal sealed class MethodFactory
     public NewtonPlan? PlanToKeep => _newton.IsValueCreated ? _newton.Value : _previous;
 
     /// <summary>Whether sweeps go first, as no row needs its multiplier iterated and they cost far less than Newton steps.</summary>
-    public bool PrefersSweeps => (Problem.VariableCount > FewVariables || Problem.Terms.Count > 0 || Problem.Kinks.Length >= ManyKinks)
-        && !_hasCurvedEquality.Value && (Sweeps.IsDirect || (Problem.Kinks.Length >= ManyKinks && Sweeps.Structure.PenalisedRows.Count == 0));
+    public bool PrefersSweeps => (Problem.VariableCount > FewVariables || Problem.Terms.Count > 0 || Problem.AtomCalls.Length >= ManyAtomCalls)
+        && !_hasCurvedEquality.Value && (Sweeps.IsProximable || (Problem.AtomCalls.Length >= ManyAtomCalls && Sweeps.Structure.PenalisedRows.Count == 0));
 
     /// <summary>Whether a Newton step could be within the budget, as far as is known without the analysis.</summary>
     public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / MinCostOfPartial;

@@ -1,5 +1,5 @@
+using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Methods.Newton;
-using Biconvex.Dsl.Methods.Sweeps;
 
 namespace Biconvex.Dsl.Methods;
 

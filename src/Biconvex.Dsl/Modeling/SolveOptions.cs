@@ -43,7 +43,7 @@ public sealed record SolveOptions
     /// </summary>
     public double FeasibilityTolerance { get; init; } = 1e-6;
 
-    /// <summary>What may be left of the Lagrangian's gradient, relative to the size of its terms before they cancel.</summary>
+    /// <summary>The share of the objective's value that a solved point may still be able to gain.</summary>
     public double OptimalityTolerance { get; init; } = 1e-6;
 
     /// <summary>How many values the penalty may take on the way from one point.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl;
 

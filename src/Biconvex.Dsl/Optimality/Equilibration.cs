@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -9,7 +11,7 @@ namespace Biconvex.Dsl.Optimality;
 /// </summary>
 internal sealed class Equilibration(Evaluator evaluator, Linearization linearization)
 {
-    private const int MostPasses = 3;
+    private const int MaxPasses = 3;
 
     private readonly Problem _problem = evaluator.Problem;
     private readonly Sparsity _sparsity = linearization.Sparsity;
@@ -17,7 +19,7 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
     private readonly double[] _outputs = new double[linearization.Sparsity.OutputSlots.Length];
 
     /// <summary>The objective's first and second derivatives in each input, and the work array of one pass.</summary>
-    private readonly double[] _slopes = new double[linearization.Sparsity.InputSlots.Length], _bends = new double[linearization.Sparsity.InputSlots.Length];
+    private readonly double[] _derivatives = new double[linearization.Sparsity.InputSlots.Length], _curvatures = new double[linearization.Sparsity.InputSlots.Length];
     private readonly double[] _work = new double[linearization.Sparsity.InputSlots.Length];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -27,7 +29,7 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
         for (var input = 0; input < _inputs.Length; input++)
             _inputs[input] = Scaling.Or(Math.Abs(evaluator.Workspace.Values[_sparsity.InputSlots[input]]), 0);
         var (lower, upper) = Ranges();
-        for (var pass = 0; pass < MostPasses && (pass == 0 || _inputs.AsSpan(0, lower.Length).Contains(0)); pass++)
+        for (var pass = 0; pass < MaxPasses && (pass == 0 || _inputs.AsSpan(0, lower.Length).Contains(0)); pass++)
         {
             MeasureOutputs(isFinal: false);
             GrowVariables(lower, upper, onlyUnknown: pass > 0);
@@ -45,12 +47,12 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
         evaluator.Pullback(1, []);
         linearization.UpdateHessian();
         for (var entry = 0; entry < _sparsity.Jacobian.Starts[1]; entry++)
-            _slopes[_sparsity.Jacobian.Columns[entry]] = Magnitude(linearization.Jacobian[entry]);
+            _derivatives[_sparsity.Jacobian.Columns[entry]] = Magnitude(linearization.Jacobian[entry]);
         var (starts, columns) = _sparsity.Hessian;
-        for (var input = 0; input < _bends.Length; input++)
+        for (var input = 0; input < _curvatures.Length; input++)
         {
             if (starts[input] < starts[input + 1] && columns[starts[input]] == input)
-                _bends[input] = Magnitude(linearization.Hessian[starts[input]]);
+                _curvatures[input] = Magnitude(linearization.Hessian[starts[input]]);
         }
     }
 
@@ -75,12 +77,12 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeasureOutputs(bool isFinal)
     {
-        var (kinks, fallback) = (_problem.Kinks.Length, isFinal ? 1 : 0);
-        for (var k = 0; k < kinks; k++)
+        var (calls, fallback) = (_problem.AtomCalls.Length, isFinal ? 1 : 0);
+        for (var k = 0; k < calls; k++)
         {
-            var (arguments, size) = (_problem.Kinks[k].Arguments, Math.Abs(evaluator.KinkValue(k)));
+            var (arguments, size) = (_problem.AtomCalls[k].Arguments, Math.Abs(evaluator.AtomValue(k)));
             for (var argument = arguments.Start; argument < arguments.End; argument++)
-                size = Math.Max(size, LargestTerm(_sparsity.FirstArgument + argument, evaluator.KinkArguments[argument]));
+                size = Math.Max(size, LargestTerm(_sparsity.FirstArgument + argument, evaluator.AtomArguments[argument]));
             size = _inputs[_problem.VariableCount + k] = Scaling.Or(size, fallback);
             _outputs.AsSpan(_sparsity.FirstArgument + arguments.Start, arguments.Count).Fill(size);
         }
@@ -89,8 +91,8 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
             var value = isFinal || _problem.Rows[i].Kind == RowKind.Equality ? evaluator.Row(i) : Math.Max(evaluator.Row(i), 0);
             _outputs[Sparsity.FirstRow + i] = Scaling.Or(Math.Min(LargestTerm(Sparsity.FirstRow + i, value), Tolerance.Huge), fallback);
         }
-        for (var g = 0; g < _problem.Guards.Length; g++)
-            _outputs[_sparsity.FirstGuard + g] = Scaling.Or(LargestTerm(_sparsity.FirstGuard + g, evaluator.Guard(g)), fallback);
+        for (var g = 0; g < _problem.DomainConstraints.Length; g++)
+            _outputs[_sparsity.FirstDomainConstraint + g] = Scaling.Or(LargestTerm(_sparsity.FirstDomainConstraint + g, evaluator.DomainValue(g)), fallback);
         _outputs[0] = Scaling.Or(LargestObjectiveTerm(), isFinal ? Scaling.Or(Math.Abs(evaluator.Objective), 1) : 0);
     }
 
@@ -111,15 +113,15 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
         var largest = 0.0;
         for (var input = 0; input < _inputs.Length; input++)
         {
-            var slope = _slopes[input];
+            var derivative = _derivatives[input];
             for (var entry = starts[input]; entry < starts[input + 1]; entry++)
             {
                 // The curvature of a logarithm near zero holds only as far as the value itself.
                 var other = columns[entry];
                 var reach = other == input && _problem.Lower.Length > input && _problem.Lower[input] == 0 ? Math.Abs(evaluator.Point[input]) : _inputs[other];
-                slope = double.MaxNative(slope, Magnitude(linearization.Hessian[entry]) * reach);
+                derivative = double.MaxNative(derivative, Magnitude(linearization.Hessian[entry]) * reach);
             }
-            largest = double.MaxNative(largest, slope * _inputs[input]);
+            largest = double.MaxNative(largest, derivative * _inputs[input]);
         }
         return largest;
     }
@@ -140,14 +142,14 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
         for (var j = 0; j < lower.Length; j++)
         {
             if (!onlyUnknown || _inputs[j] == 0)
-                _inputs[j] = Math.Max(_inputs[j], Math.Min(Scaling.Or(_work[j], ReachInObjective(j)), Math.Max(upper[j] - lower[j], 0)));
+                _inputs[j] = Math.Max(_inputs[j], Math.Min(Scaling.Or(_work[j], SizeFromObjective(j)), Math.Max(upper[j] - lower[j], 0)));
         }
     }
 
     /// <summary>The change of a variable that matters to the objective; if the objective has no size yet, the way to its minimum.</summary>
-    private double ReachInObjective(int j) => _outputs[0] > 0
-        ? Scaling.Or(Math.Min(_outputs[0] / _slopes[j], Math.Sqrt(_outputs[0] / _bends[j])), 0)
-        : Scaling.Or(_slopes[j] / _bends[j], 0);
+    private double SizeFromObjective(int j) => _outputs[0] > 0
+        ? Scaling.Or(Math.Min(_outputs[0] / _derivatives[j], Math.Sqrt(_outputs[0] / _curvatures[j])), 0)
+        : Scaling.Or(_derivatives[j] / _curvatures[j], 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Magnitude(double value) => double.IsFinite(value) ? Math.Abs(value) : 0;

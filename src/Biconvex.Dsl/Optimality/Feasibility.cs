@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.Newton;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -38,7 +40,7 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public PointValue Visit(ReadOnlySpan<double> point)
     {
-        evaluator.KinkRule = KinkRule.Exact;
+        evaluator.AtomRule = AtomRule.Exact;
         if (_scales is null)
             FindScales();
         evaluator.EvaluateAt(point);

@@ -10,11 +10,11 @@ internal sealed class Iterate(Problem problem)
     /// <summary>One for each row. Bounds have none, and nor have domain rows: the gradient that presses on them tells.</summary>
     public double[] Multipliers { get; } = new double[problem.Rows.Length];
 
-    /// <summary>One for each argument of each kink: together a subgradient of the kink, not yet weighted.</summary>
-    public double[] Slopes { get; } = new double[problem.KinkArguments.Length];
+    /// <summary>One for each argument of each atom: together a subgradient of the atom, not yet weighted.</summary>
+    public double[] Subgradients { get; } = new double[problem.AtomArguments.Length];
 
-    /// <summary>One for each guard, nonnegative, and nonzero only at the edge of an atom's domain. The Lagrangian subtracts them.</summary>
-    public double[] GuardMultipliers { get; } = new double[problem.Guards.Length];
+    /// <summary>One for each domain constraint, nonnegative, and nonzero only at the edge of an atom's domain. The Lagrangian subtracts them.</summary>
+    public double[] DomainMultipliers { get; } = new double[problem.DomainConstraints.Length];
 
     /// <summary>Whether the multipliers come from a nearby solution, so that a method should trust them and stay close.</summary>
     public bool IsWarm { get; set; }
@@ -31,8 +31,8 @@ internal sealed class Iterate(Problem problem)
     {
         point.CopyTo(Point);
         Array.Clear(Multipliers);
-        Array.Clear(Slopes);
-        Array.Clear(GuardMultipliers);
+        Array.Clear(Subgradients);
+        Array.Clear(DomainMultipliers);
         IsWarm = false;
     }
 
@@ -40,8 +40,8 @@ internal sealed class Iterate(Problem problem)
     {
         other.Point.CopyTo(Point, 0);
         other.Multipliers.CopyTo(Multipliers, 0);
-        other.Slopes.CopyTo(Slopes, 0);
-        other.GuardMultipliers.CopyTo(GuardMultipliers, 0);
+        other.Subgradients.CopyTo(Subgradients, 0);
+        other.DomainMultipliers.CopyTo(DomainMultipliers, 0);
         IsWarm = other.IsWarm;
     }
 }

@@ -2,7 +2,7 @@ namespace Biconvex.Dsl.Optimality;
 
 /// <summary>The paper's ρ through its rounds, with a weight for each row.</summary>
 /// <param name="initial">ρ₁.</param>
-/// <param name="weights">Ones for a ρ in the model's units; else they hold the rows' scales, or the slopes of a concave power.</param>
+/// <param name="weights">Ones for a ρ in the model's units; else they hold the rows' scales, or the derivatives of a concave power.</param>
 /// <param name="growth">N.</param>
 /// <param name="maxRounds">How many values ρ may take.</param>
 internal sealed class Penalty(double initial, double[] weights, double growth = 10, int maxRounds = 1)

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -19,7 +20,7 @@ internal readonly record struct RowValue(double Value, double Violation, double 
 /// The check that earns a status: is the point feasible, and how much could the objective still improve?
 /// Each answer depends on its arguments and the data alone, so no call relies on an earlier one.
 /// </summary>
-/// <param name="evaluator">Scratch memory. Every call moves it, and leaves its kink rule exact.</param>
+/// <param name="evaluator">Scratch memory. Every call moves it, and leaves its atom rule exact.</param>
 /// <param name="options">The tolerances.</param>
 /// <param name="plan">Gives the analysis when it is needed, or null if the Hessian costs too much to factorise.</param>
 internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func<CheckPlan?>? plan = null)

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 

@@ -1,5 +1,5 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -63,9 +63,9 @@ internal sealed class Scaling
             outputs[Sparsity.FirstRow + i] = Or(Math.Max(row.Slot < variables.Length ? variables[row.Slot] : terms[row.Slot], Math.Abs(row.Limit)), 1);
         }
         evaluator.Pullback(1, []);
-        var (slopes, objective) = (evaluator.MeasureGradient(1, [], innerShare: 1).ToArray(), 0.0);
-        for (var j = 0; j < slopes.Length; j++)
-            objective = Math.Max(objective, Or(slopes[j] * variables[j], 0));
+        var (derivatives, objective) = (evaluator.MeasureGradient(1, [], innerShare: 1).ToArray(), 0.0);
+        for (var j = 0; j < derivatives.Length; j++)
+            objective = Math.Max(objective, Or(derivatives[j] * variables[j], 0));
         outputs[0] = Or(objective, Or(Math.Abs(evaluator.Objective), 1));
         return (variables, outputs);
     }

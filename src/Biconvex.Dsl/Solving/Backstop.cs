@@ -5,6 +5,12 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>Writes the answer to the model, once it is seen to be an answer to the model as written.</summary>
 internal static class Backstop
 {
+    /// <summary>The relative difference between the user's value and the solver's that rounding can explain.</summary>
+    private const double Agreement = 1e-9;
+
+    /// <summary>How much the cancellation inside a square counts towards the size of its terms.</summary>
+    private const double InnerShare = 1e-3;
+
     /// <summary>The user's method may be a hundred times slower than a sweep, so a large model is compared only after a long solve.</summary>
     private const long AlwaysAffordable = 200_000, SweepsToAffordMore = 200;
 
@@ -53,7 +59,7 @@ internal static class Backstop
     {
         var (own, solver) = (problem.Model.OwnObjective(), problem.ObjectiveSign * outcome.Objective);
         var difference = Math.Abs(own - solver);
-        if (difference <= 1e-9 * Math.Abs(solver) || difference <= 1e-9 * SizeOfTerms(problem, outcome.Iterate.Point) || (double.IsNaN(own) && problem.Guards.Length > 0))
+        if (difference <= Agreement * Math.Abs(solver) || difference <= Agreement * SizeOfTerms(problem, outcome.Iterate.Point) || (double.IsNaN(own) && problem.DomainConstraints.Length > 0))
             return;
         throw new ModelException(FormattableString.Invariant(
             $"{problem.ObjectiveName} gives {own:G10} at the solution, where the solver found {solver:G10}. Something that it reads as data depends on a variable or changed during the solve."));
@@ -65,9 +71,9 @@ internal static class Backstop
         evaluator.EvaluateAt(point);
         var size = evaluator.MeasureValues()[problem.Binder.ObjectiveSlot];
         evaluator.Pullback(1, []);
-        var slopes = evaluator.MeasureGradient(1, [], innerShare: 1e-3);
+        var derivatives = evaluator.MeasureGradient(1, [], InnerShare);
         for (var j = 0; j < point.Length; j++)
-            size += point[j] == 0 ? 0 : Math.Abs(point[j]) * slopes[j];
+            size += point[j] == 0 ? 0 : Math.Abs(point[j]) * derivatives[j];
         return size;
     }
 }

@@ -18,7 +18,7 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
     /// <summary>A sweep is idle unless H falls by this share, or the error to below that share.</summary>
     private const double MinDecrease = 1e-13, IdleErrorShare = 0.99;
 
-    private const int MostIdleSweeps = 30;
+    private const int MaxIdleSweeps = 30;
 
     private readonly Problem _problem = worker.Session.Problem;
     private readonly PointCheck _check = worker.Check;
@@ -44,7 +44,7 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
         var sizes = worker.Scale(iterate.Point).Variables;
         (BlockIterates, _settled) = ([.. Enumerable.Range(0, _problem.BlockCount).Select(_ => iterate.Clone(_problem))], 0);
         var (idle, lowest, leastError) = (0, double.PositiveInfinity, double.PositiveInfinity);
-        for (var strength = FirstProximal; idle < MostIdleSweeps; strength = Math.Max(strength / 2, LastProximal))
+        for (var strength = FirstProximal; idle < MaxIdleSweeps; strength = Math.Max(strength / 2, LastProximal))
         {
             _isIdle = idle > 0;
             var (proximal, error) = (ProximalWeights(iterate.Point, strength), 0.0);
@@ -110,7 +110,7 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
     /// <summary>The steps within a block are no sweeps, so they are counted apart and reported to nobody.</summary>
     private sealed class BlockMonitor(IProgressMonitor outer) : IProgressMonitor
     {
-        private const int MostSteps = 500;
+        private const int MaxSteps = 500;
 
         private int _steps;
 
@@ -120,6 +120,6 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
 
         public (double Feasibility, double Optimality) Tolerances => outer.Tolerances;
 
-        public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) => ++_steps < MostSteps && !outer.IsInterrupted;
+        public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) => ++_steps < MaxSteps && !outer.IsInterrupted;
     }
 }

@@ -1,5 +1,6 @@
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.Certification;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 using static System.FormattableString;
 
@@ -8,7 +9,7 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>Says in words how a solve ended.</summary>
 internal static class Messages
 {
-    private const int MostNamed = 3;
+    private const int MaxNamed = 3;
 
     public static string Of(Session session, Outcome outcome, int finishedStarts)
     {
@@ -67,7 +68,7 @@ internal static class Messages
             .Select(constraint => (constraint.Name, constraint.Rows, Row: Enumerable.Range(constraint.Rows.Start, constraint.Rows.Count).MaxBy(Miss)))
             .Where(found => Miss(found.Row) > 1)
             .OrderByDescending(found => Miss(found.Row))
-            .Take(MostNamed)
+            .Take(MaxNamed)
             .Select(found => Invariant($"{found.Name}{(found.Rows.Count > 1 ? Invariant($" (row {found.Row - found.Rows.Start})") : "")} by {rows[found.Row].Violation:G3}"));
         return $"Violated most: {string.Join(", ", worst)}.";
 
@@ -94,7 +95,7 @@ internal static class Messages
             orderby growth descending
             select (Name: variable.NameOf(index), Index: index, Growth: growth)).ToList();
         var names = fastest.TakeWhile((found, place) => place == 0 || found.Growth >= Math.Sqrt(fastest[0].Growth))
-            .Take(MostNamed).OrderBy(found => found.Index).Select(found => found.Name).ToList();
+            .Take(MaxNamed).OrderBy(found => found.Index).Select(found => found.Name).ToList();
         return names.Count == 1 ? $"{names[0]} runs" : $"{string.Join(", ", names[..^1])} and {names[^1]} run";
     }
 

@@ -1,12 +1,13 @@
 using System.Runtime.ExceptionServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Solving;
 
 /// <summary>Runs a solve's starts across threads, and picks among their outcomes in a way that their timing cannot change.</summary>
 internal sealed class MultiStart(Session session)
 {
-    private const int MostThreadsPerCore = 4;
+    private const int MaxThreadsPerCore = 4;
 
     private readonly Lock _lock = new();
     private readonly List<(int Start, double Objective, double Tolerance)> _solved = [];
@@ -23,7 +24,7 @@ internal sealed class MultiStart(Session session)
     public Outcome Run()
     {
         var options = session.Options;
-        var threads = Math.Min(options.MaxThreads, MostThreadsPerCore * Environment.ProcessorCount);
+        var threads = Math.Min(options.MaxThreads, MaxThreadsPerCore * Environment.ProcessorCount);
         var count = Math.Min(options.Starts, threads);
         var first = new Worker(session, threads / count);
         session.Reporter.Begin(session.Problem, first.Method, session.Previous is not null);

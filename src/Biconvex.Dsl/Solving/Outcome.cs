@@ -1,3 +1,4 @@
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;

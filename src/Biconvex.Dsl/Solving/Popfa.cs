@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;

@@ -1,5 +1,5 @@
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
 using static System.FormattableString;
 

@@ -5,7 +5,7 @@ namespace Biconvex.Dsl.Solving;
 
 /// <summary>
 /// Step 2 for 0 &lt; p &lt; 1. The concave power of each violation lies below its tangent, so minimising the weighted linear penalty
-/// of the tangents lowers H_p. The violation is raised by the row's tolerance first, which keeps the slope at a satisfied row finite.
+/// of the tangents lowers H_p. The violation is raised by the row's tolerance first, which keeps the derivative at a satisfied row finite.
 /// </summary>
 /// <param name="method">Minimises each linear penalty.</param>
 /// <param name="check">Measures the violations.</param>
@@ -13,7 +13,7 @@ namespace Biconvex.Dsl.Solving;
 /// <param name="baseWeights">What the power of each row's violation is multiplied by, besides ρ.</param>
 internal sealed class Reweighting(ISubproblemSolver method, PointCheck check, double exponent, double[] baseWeights) : ISubproblemSolver
 {
-    private const int MostTangents = 300;
+    private const int MaxTangents = 300;
 
     /// <summary>The relative change of the weights at which they have settled.</summary>
     private const double Settled = 1e-6;
@@ -26,7 +26,7 @@ internal sealed class Reweighting(ISubproblemSolver method, PointCheck check, do
     public Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
     {
         Reweigh(iterate.Point, subproblem.Penalty.Weights);
-        for (var tangent = 0; tangent < MostTangents; tangent++)
+        for (var tangent = 0; tangent < MaxTangents; tangent++)
         {
             var minimum = method.Minimize(subproblem, iterate, monitor);
             if (minimum.Ending != Ending.Stationary)

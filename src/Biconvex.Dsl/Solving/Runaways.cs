@@ -1,5 +1,5 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;
@@ -38,7 +38,7 @@ internal sealed class Runaways(PointCheck check, Origin origin)
         // Only a nonsmooth atom can be level along a ray and rise before it, so in others that is a fall lost in rounding.
         var back = grown.Max(variable => Math.Min(Growth(variable, point), Tolerance.Huge));
         bool Falls(double further, double nearer) =>
-            further < -rounding || (further <= rounding && _problem.Kinks.IsEmpty && double.IsFinite(nearer) && nearer > rounding);
+            further < -rounding || (further <= rounding && _problem.AtomCalls.IsEmpty && double.IsFinite(nearer) && nearer > rounding);
 
         return Falls(Change(Further, 1), Change(1 / back, 1))
             || (shrunk.Length > 0 && Change(1, 1 / Further) > rounding && Falls(Change(Further, 1 / Further), Change(1 / Further, Further)));

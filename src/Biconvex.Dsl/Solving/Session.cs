@@ -1,5 +1,5 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
 
 namespace Biconvex.Dsl.Solving;

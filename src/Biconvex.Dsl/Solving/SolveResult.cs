@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Serialization;
+using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl;
 
@@ -8,7 +9,7 @@ namespace Biconvex.Dsl;
 [JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals)]
 public sealed class SolveResult
 {
-    private const int MostOptimaShown = 5;
+    private const int MaxOptimaShown = 5;
 
     internal SolveResult(Certificate certificate) => Certificate = certificate;
 
@@ -59,8 +60,8 @@ public sealed class SolveResult
             text.AppendLine(culture, $"  violation  {MaxViolation:G3}, at penalty {Penalty:G3} in round {PenaltyRounds}");
         if (Optima.Sum(optimum => optimum.Count) > 1)
         {
-            var shown = Optima.Take(MostOptimaShown).Select(optimum => string.Create(culture, $"{optimum.Objective:G7} ({optimum.Count}x)"));
-            text.AppendLine(culture, $"  optima     {string.Join(", ", shown)}{(Optima.Count > MostOptimaShown ? $" and {Optima.Count - MostOptimaShown} more" : "")}");
+            var shown = Optima.Take(MaxOptimaShown).Select(optimum => string.Create(culture, $"{optimum.Objective:G7} ({optimum.Count}x)"));
+            text.AppendLine(culture, $"  optima     {string.Join(", ", shown)}{(Optima.Count > MaxOptimaShown ? $" and {Optima.Count - MaxOptimaShown} more" : "")}");
         }
         return text.Append(culture, $"  work       {Sweeps} {(Sweeps == 1 ? "sweep" : "sweeps")}, {Elapsed.TotalMilliseconds:N1} ms").ToString();
     }

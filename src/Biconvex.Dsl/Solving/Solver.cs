@@ -1,7 +1,7 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;
 

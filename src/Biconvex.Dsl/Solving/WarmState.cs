@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;
 
@@ -53,7 +54,7 @@ internal sealed class WarmState
 
     private static int[] ShapeOf(Problem problem) =>
     [
-        problem.KinkArguments.Length, problem.Guards.Length,
+        problem.AtomArguments.Length, problem.DomainConstraints.Length,
         .. problem.Variables.Select(variable => variable.Slots.Count), .. problem.Constraints.Select(constraint => constraint.Rows.Count),
     ];
 

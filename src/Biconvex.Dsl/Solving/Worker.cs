@@ -1,6 +1,8 @@
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;

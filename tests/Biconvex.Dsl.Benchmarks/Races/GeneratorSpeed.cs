@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Generators;
+using Biconvex.Dsl.Methods.BlockDescent;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 

@@ -1,4 +1,5 @@
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Benchmarks;
 
@@ -11,7 +12,7 @@ internal static class KernelRace
         {
             var peer = Processes.Python("products", [rows, columns, rank]);
             var theirs = new Queue<double>(peer.GetProperty("seconds").EnumerateArray().Select(seconds => seconds.GetDouble()));
-            Grid a = Draw(rows, columns), w = Draw(rows, rank), h = Draw(rank, columns);
+            StridedMatrix a = Draw(rows, columns), w = Draw(rows, rank), h = Draw(rank, columns);
             foreach (var (name, left, right) in new[] { ("A Hᵀ", a, h.Transpose()), ("Wᵀ A", w.Transpose(), a), ("W H", w, h) })
             {
                 var (product, flops) = (Draw(left.Rows, right.Columns), 2.0 * rows * columns * rank);
@@ -23,5 +24,5 @@ internal static class KernelRace
         }
     }
 
-    private static Grid Draw(int rows, int columns) => new(Datasets.Uniform(rows, columns, new(1)).AsColumnMajorArray(), 0, rows, columns, 1, rows);
+    private static StridedMatrix Draw(int rows, int columns) => new(Datasets.Uniform(rows, columns, new(1)).AsColumnMajorArray(), 0, rows, columns, 1, rows);
 }

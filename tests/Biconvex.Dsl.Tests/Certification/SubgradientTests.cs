@@ -1,9 +1,9 @@
 namespace Biconvex.Dsl.Tests.Certification;
 
-/// <summary>Each model sits on a kink and is pulled by a linear term, so it is stationary just when the pull is a subgradient.</summary>
+/// <summary>Each model sits on an atom and is pulled by a linear term, so it is stationary just when the pull is a subgradient.</summary>
 public partial class SubgradientTests
 {
-    public enum Kink
+    public enum AtomCall
     {
         Abs,
         Pos,
@@ -15,7 +15,7 @@ public partial class SubgradientTests
     }
 
     [BiconvexModel]
-    private sealed partial class Pulled(Kink kink, double first, double second)
+    private sealed partial class Pulled(AtomCall call, double first, double second)
     {
         private static readonly Matrix<double> Stretch = Matrix<double>.Build.DenseOfRowArrays([1, 0], [0, -1]);
         private static readonly Matrix<double> Shear = Matrix<double>.Build.DenseOfRowArrays([0, 1], [1, 0]);
@@ -27,17 +27,17 @@ public partial class SubgradientTests
 
         private double Size()
         {
-            if (kink == Kink.Abs)
+            if (call == AtomCall.Abs)
                 return SumAbs(X);
-            if (kink == Kink.Pos)
+            if (call == AtomCall.Pos)
                 return Sum(Pos(X));
-            if (kink == Kink.Max)
+            if (call == AtomCall.Max)
                 return Math.Max(X[0], X[1]);
-            if (kink == Kink.MaxAbs)
+            if (call == AtomCall.MaxAbs)
                 return MaxAbs(X);
-            if (kink == Kink.Norm2)
+            if (call == AtomCall.Norm2)
                 return Norm2(X);
-            if (kink == Kink.Eigenvalue)
+            if (call == AtomCall.Eigenvalue)
                 return MaxEigenvalue(X[0] * Stretch + X[1] * Shear);
             return Math.Max(Norm2(X), 2 * Math.Abs(X[0]));
         }
@@ -76,23 +76,23 @@ public partial class SubgradientTests
     }
 
     [Theory]
-    [InlineData(Kink.Abs, 0.9, -1, 0.9, -1.01)]
-    [InlineData(Kink.Pos, 0.3, 1, 0.3, -0.01)]
-    [InlineData(Kink.Max, 0.3, 0.7, 0.3, 0.69)]
-    [InlineData(Kink.MaxAbs, -0.3, 0.69, -0.3, 0.71)]
-    [InlineData(Kink.Norm2, 0.6, -0.8, 0.61, -0.8)]
-    [InlineData(Kink.Norm2, 0.1, 0.2, 0, 1.001)]
-    [InlineData(Kink.Eigenvalue, 0.6, -0.8, 0.61, -0.8)]
-    [InlineData(Kink.Eigenvalue, 0.1, 0.2, 0, 1.001)]
-    [InlineData(Kink.Nested, 1.5, 0.28, 1.5, 0.3)]
-    public void APullIsBalancedJustWhenItIsASubgradient(Kink kink, double insideFirst, double insideSecond, double outsideFirst, double outsideSecond)
+    [InlineData(AtomCall.Abs, 0.9, -1, 0.9, -1.01)]
+    [InlineData(AtomCall.Pos, 0.3, 1, 0.3, -0.01)]
+    [InlineData(AtomCall.Max, 0.3, 0.7, 0.3, 0.69)]
+    [InlineData(AtomCall.MaxAbs, -0.3, 0.69, -0.3, 0.71)]
+    [InlineData(AtomCall.Norm2, 0.6, -0.8, 0.61, -0.8)]
+    [InlineData(AtomCall.Norm2, 0.1, 0.2, 0, 1.001)]
+    [InlineData(AtomCall.Eigenvalue, 0.6, -0.8, 0.61, -0.8)]
+    [InlineData(AtomCall.Eigenvalue, 0.1, 0.2, 0, 1.001)]
+    [InlineData(AtomCall.Nested, 1.5, 0.28, 1.5, 0.3)]
+    public void APullIsBalancedJustWhenItIsASubgradient(AtomCall call, double insideFirst, double insideSecond, double outsideFirst, double outsideSecond)
     {
-        Assert.True(new Pulled(kink, insideFirst, insideSecond).Certify().IsKkt);
-        Assert.False(new Pulled(kink, outsideFirst, outsideSecond).Certify().IsPartialKkt);
+        Assert.True(new Pulled(call, insideFirst, insideSecond).Certify().IsKkt);
+        Assert.False(new Pulled(call, outsideFirst, outsideSecond).Certify().IsPartialKkt);
     }
 
     [Fact]
-    public void AKinkInARowIsWeightedByItsMultiplier()
+    public void AnAtomInARowIsWeightedByItsMultiplier()
     {
         Close.To(3, new Budget(pull: -2.9).Certify().Multipliers("Ball")[0]);
         Assert.False(new Budget(pull: -3.1).Certify().IsPartialOptimum);
@@ -117,7 +117,7 @@ public partial class SubgradientTests
         Assert.False(new Covering(Matrix<double>.Build.DenseOfRowArrays([1, 1.01], [1.01, 1])).Certify().IsPartialKkt);
 
     [Fact]
-    public void ManyKinksOfProductsAreBalancedTogether()
+    public void ManyAtomsOfProductsGetSubgradientsTogether()
     {
         var (u, v) = (Draw.Vector(20, seed: 1, 1, 2), Draw.Vector(15, seed: 2, 1, 2));
         var data = u.OuterProduct(v);

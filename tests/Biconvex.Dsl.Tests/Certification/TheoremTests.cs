@@ -50,7 +50,7 @@ public class TheoremTests
     }
 
     [Theory, MemberData(nameof(Seeds))]
-    public void AMultiplierIsTheSlopeOfThePerturbedOptimum(int seed)
+    public void AMultiplierIsTheDerivativeOfThePerturbedOptimum(int seed)
     {
         const double Step = 1e-3;
         var (model, block, row) = (new Planted(seed), 1 + seed % 3, seed % Planted.RowCount);

@@ -75,9 +75,9 @@ public class ReleasedModelTests
         linearization.UpdateHessian();
 
         // Nonsmooth atoms are cut out of the Jacobian, so there only the pattern can be held against the pullback.
-        if (!problem.Kinks.IsEmpty)
+        if (!problem.AtomCalls.IsEmpty)
         {
-            Assert.Equal(problem.VariableCount + problem.Kinks.Length, sparsity.InputSlots.Length);
+            Assert.Equal(problem.VariableCount + problem.AtomCalls.Length, sparsity.InputSlots.Length);
             return;
         }
         var size = gradient.Max(Math.Abs);

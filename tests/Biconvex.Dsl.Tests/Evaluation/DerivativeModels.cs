@@ -24,7 +24,7 @@ public static partial class DerivativeModels
     }
 
     [BiconvexModel]
-    public partial class Kinked : IValued
+    public partial class Nonsmooth : IValued
     {
         [Variable(Block = 1)] public Vector<double> U { get; } = Draw.Zeros(9);
         [Variable(Block = 2)] public Matrix<double> M { get; } = Draw.Zeros(3, 3);

@@ -8,7 +8,7 @@ public class DerivativeTests
 {
     private const double Step = 1e-6;
 
-    public static TheoryData<string> Names => [nameof(ScalarAtoms), nameof(Kinked), nameof(Tensors), nameof(Recurrence)];
+    public static TheoryData<string> Names => [nameof(ScalarAtoms), nameof(Nonsmooth), nameof(Tensors), nameof(Recurrence)];
 
     [Theory, MemberData(nameof(Names))]
     public void TheGradientMatchesTheModelsOwnMethod(string name)
@@ -54,14 +54,14 @@ public class DerivativeTests
         var problem = evaluator.Problem;
         var sparsity = Sparsity.Analyze(evaluator, budget: 10_000_000)!;
         var weights = Draw.Vector(sparsity.OutputSlots.Length, seed: 7, -1, 1).ToArray();
-        double[] inputs = [.. point, .. Draw.Vector(problem.Kinks.Length, seed: 8)];
+        double[] inputs = [.. point, .. Draw.Vector(problem.AtomCalls.Length, seed: 8)];
         double[] Gradient(double[] at)
         {
-            evaluator.KinkRule = new Lifted(at[point.Length..]);
+            evaluator.AtomRule = new Lifted(at[point.Length..]);
             evaluator.EvaluateAt(at.AsSpan(0, point.Length));
-            var (rows, arguments, guards) = (Sparsity.FirstRow..sparsity.FirstArgument, sparsity.FirstArgument..sparsity.FirstGuard, sparsity.FirstGuard..);
-            evaluator.Pullback(weights[0], weights[rows], Blocks.All, weights[arguments], weights[guards]);
-            return [.. evaluator.Gradient, .. Enumerable.Range(0, problem.Kinks.Length).Select(evaluator.KinkWeight)];
+            var (rows, arguments, constraints) = (Sparsity.FirstRow..sparsity.FirstArgument, sparsity.FirstArgument..sparsity.FirstDomainConstraint, sparsity.FirstDomainConstraint..);
+            evaluator.Pullback(weights[0], weights[rows], Blocks.All, weights[arguments], weights[constraints]);
+            return [.. evaluator.Gradient, .. Enumerable.Range(0, problem.AtomCalls.Length).Select(evaluator.AtomWeight)];
         }
 
         double Weighted(double[] at)
@@ -70,7 +70,7 @@ public class DerivativeTests
             double[] outputs =
             [
                 evaluator.Objective, .. Enumerable.Range(0, problem.Rows.Length).Select(evaluator.Row),
-                .. evaluator.KinkArguments, .. Enumerable.Range(0, problem.Guards.Length).Select(evaluator.Guard),
+                .. evaluator.AtomArguments, .. Enumerable.Range(0, problem.DomainConstraints.Length).Select(evaluator.DomainValue),
             ];
             return Dot(weights, outputs);
         }
@@ -94,7 +94,7 @@ public class DerivativeTests
         IValued model = name switch
         {
             nameof(ScalarAtoms) => new ScalarAtoms(1.7),
-            nameof(Kinked) => new Kinked(),
+            nameof(Nonsmooth) => new Nonsmooth(),
             nameof(Tensors) => new Tensors(
                 Draw.Matrix(11, 9, seed: 1).Map(x => x < 0.2 ? 0 : x),
                 Matrix<double>.Build.SparseOfMatrix(Draw.Matrix(11, 9, seed: 2).Map(x => x < 0.7 ? 0 : x))),
@@ -129,10 +129,10 @@ public class DerivativeTests
         Assert.Equal(expected, actual, (left, right) => Math.Abs(left - right) <= tolerance);
     }
 
-    /// <summary>Makes each kink's value an input of its own.</summary>
-    private sealed class Lifted(double[] values) : KinkRule
+    /// <summary>Makes each atom's value an input of its own.</summary>
+    private sealed class Lifted(double[] values) : AtomRule
     {
-        public override double Evaluate(int index, in Kink kink, ReadOnlySpan<double> arguments, Span<double> slopes)
+        public override double Evaluate(int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> slopes)
         {
             slopes.Clear();
             return values[index];

@@ -1,6 +1,6 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Tests.Evaluation;
 

@@ -18,7 +18,7 @@ public partial class PointCheckTests
     }
 
     [BiconvexModel]
-    public partial class Kinked
+    public partial class Nonsmooth
     {
         [Variable(Block = 1)] public double X;
         [Variable(Block = 2)] public double Y;
@@ -89,8 +89,8 @@ public partial class PointCheckTests
     [Fact]
     public void OneBlockIsJudgedByItsOwnVariables()
     {
-        Assert.True(Judge(new Kinked(), [1, 0], [], block: 1).Passes);
-        Assert.False(Judge(new Kinked(), [1, 0], [], block: 2).Passes);
+        Assert.True(Judge(new Nonsmooth(), [1, 0], [], block: 1).Passes);
+        Assert.False(Judge(new Nonsmooth(), [1, 0], [], block: 2).Passes);
     }
 
     [Theory]
@@ -98,8 +98,8 @@ public partial class PointCheckTests
     [InlineData(0.5, 1.01, false)]
     [InlineData(1.5, 1, false)]
     [InlineData(1, 7, true)]
-    public void ASlopeMustBeASubgradient(double slope, double x, bool passes) =>
-        Assert.Equal(passes, Judge(new Kinked { Pull = slope }, [x, 1], [], slopes: [slope]).Passes);
+    public void ACandidateMustBeASubgradient(double slope, double x, bool passes) =>
+        Assert.Equal(passes, Judge(new Nonsmooth { Pull = slope }, [x, 1], [], slopes: [slope]).Passes);
 
     [Theory]
     [InlineData(100, 0, 0, true)]
@@ -107,7 +107,7 @@ public partial class PointCheckTests
     [InlineData(100, 0, 1e-3, false)]
     [InlineData(0, 0, 0, false)]
     [InlineData(0, 1e-30, 0, false)]
-    public void VanishingTermsAndInfiniteSlopesPassOnlyBesideTheOptimum(double price, double x, double y, bool passes) =>
+    public void VanishingTermsAndInfiniteDerivativesPassOnlyBesideTheOptimum(double price, double x, double y, bool passes) =>
         Assert.Equal(passes, Judge(new Entropy(price), [x, y, 1.5], []).Passes);
 
     [Fact]
@@ -141,7 +141,7 @@ public partial class PointCheckTests
         var iterate = new Iterate(problem);
         point.CopyTo(iterate.Point, 0);
         multipliers.CopyTo(iterate.Multipliers, 0);
-        slopes?.CopyTo(iterate.Slopes, 0);
+        slopes?.CopyTo(iterate.Subgradients, 0);
         return new PointCheck(new(problem), new() { OptimalityTolerance = tolerance }, new MethodFactory(problem).CheckPlan).Judge(iterate, block);
     }
 }

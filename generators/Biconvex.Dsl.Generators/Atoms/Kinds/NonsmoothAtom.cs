@@ -19,10 +19,10 @@ internal enum Reads
 internal abstract record NonsmoothAtom : Atom
 {
     /// <summary>
-    /// The member of the runtime's <c>KinkKind</c> that solves it. Those are all convex, so a concave atom f names
+    /// The member of the runtime's <c>NonsmoothAtom</c> that solves it. Those are all convex, so a concave atom f names
     /// the one for −f(−x).
     /// </summary>
-    public abstract string RuntimeKind { get; }
+    public abstract string RuntimeAtom { get; }
 
     public abstract Reads Reads { get; }
 }

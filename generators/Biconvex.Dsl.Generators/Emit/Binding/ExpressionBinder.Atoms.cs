@@ -33,7 +33,7 @@ internal sealed partial class ExpressionBinder
         foreach (var (index, condition) in domain.Where(constraint => arguments[constraint.Argument].Blocks != 0))
         {
             var slots = regions.Settle(InSlots(arguments[index], call.Arguments[index].Origin, atom.Name + "Argument"));
-            regions.Code.Line($"{(condition is null ? "" : $"if ({condition}) ")}bcx.Guard({slots.Binding});");
+            regions.Code.Line($"{(condition is null ? "" : $"if ({condition}) ")}bcx.KeepNonnegative({slots.Binding});");
             arguments[index] = new Leaf(slots);
         }
         return new(atom, hasDomain: domain.Length > 0, arguments);

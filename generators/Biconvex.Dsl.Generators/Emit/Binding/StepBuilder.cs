@@ -88,16 +88,16 @@ internal sealed class StepBuilder(RegionBuilder regions)
         regions.MakeRoom();
         var blocks = arguments.Aggregate(0UL, (all, argument) => all | argument.Blocks);
         var mask = Spelling.Mask(blocks);
-        var start = $"Bcx::KinkKind.{atom.RuntimeKind}, {arguments[0].Binding}";
+        var start = $"Bcx::NonsmoothAtom.{atom.RuntimeAtom}, {arguments[0].Binding}";
         var second = arguments.Length > 1 ? arguments[1].Binding : "null";
         var (bound, atoms) = regions.Field("Bcx::Extent", atom.Name + "Atoms", source: "");
         var (kind, call) = (atom.Reads, arguments[0].Kind) switch
         {
-            (Reads.EachEntry, OperandKind.View) => (OperandKind.View, $"KinkEach({start}, {second}, {mask}"),
-            (Reads.EachEntry, _) => (OperandKind.Slot, $"Kink({start}, {second}, {mask}"),
-            _ => (OperandKind.Slot, $"KinkOfAll({start}, {mask}, {Spelling.Quoted(origin.Text)}"),
+            (Reads.EachEntry, OperandKind.View) => (OperandKind.View, $"NonsmoothOfEach({start}, {second}, {mask}"),
+            (Reads.EachEntry, _) => (OperandKind.Slot, $"Nonsmooth({start}, {second}, {mask}"),
+            _ => (OperandKind.Slot, $"NonsmoothOfAll({start}, {mask}, {Spelling.Quoted(origin.Text)}"),
         };
-        regions.Add(new CallStep(origin.Text, blocks, $"Kinks({atoms})", new GradientLine(blocks, $"PullKinks({atoms})")));
+        regions.Add(new CallStep(origin.Text, blocks, $"Nonsmooth({atoms})", new GradientLine(blocks, $"PullNonsmooth({atoms})")));
         return Result(kind, atom.Name, origin, $"bcx.{call}, out {bound})", blocks).Result;
     }
 

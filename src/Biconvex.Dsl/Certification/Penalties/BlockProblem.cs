@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
 using Biconvex.Dsl.Optimality;
 
@@ -13,7 +14,7 @@ internal sealed record BlockOptimum(double Value, double[] Point, bool IsSettled
 /// <summary>The convex problems in which one block moves and the others stay at the inspected point: the paper's (BCP)(u, s).</summary>
 internal sealed class BlockProblem(Inspection inspection, int block)
 {
-    private const int MostRounds = 10;
+    private const int MaxRounds = 10;
     private const double Growth = 100;
 
     /// <summary>The share of the tolerance that the duality gap may take.</summary>
@@ -28,7 +29,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
     private double? _tolerance;
 
     /// <summary>For each call of the method. The caller's own limit is for a solve, and would leave these questions open.</summary>
-    public int MostSweeps { get; init; } = SolveOptions.Default.MaxSweeps;
+    public int MaxSweeps { get; init; } = SolveOptions.Default.MaxSweeps;
 
     /// <summary>The gain that counts as none.</summary>
     public double Tolerance => _tolerance ??= inspection.GainTolerance(block);
@@ -58,7 +59,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
     public double[] MinimizePenalised(double[] prices, double[] shifts, double[] from)
     {
         var iterate = Start(from);
-        var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps };
+        var watch = new BlockWatch(inspection, shifts) { MaxSweeps = MaxSweeps };
         inspection.Method.Minimize(new(new(1, prices)) { Block = block, Shifts = shifts }, iterate, watch);
         return iterate.Point;
     }
@@ -86,7 +87,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
         if (willDo(iterate.Point))
             return Ending.Stationary;
         var subproblem = Constrained(Scaling.InitialPenalty, shifts) with { ObjectiveWeight = 0, MayEnforceRows = false };
-        var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps, StopsAt = (point, _) => willDo(point) };
+        var watch = new BlockWatch(inspection, shifts) { MaxSweeps = MaxSweeps, StopsAt = (point, _) => willDo(point) };
         return inspection.Method.Minimize(subproblem, iterate, watch).Ending;
     }
 
@@ -95,9 +96,9 @@ internal sealed class BlockProblem(Inspection inspection, int block)
     {
         double[] start = [.. iterate.Point];
         var optimum = new BlockOptimum(inspection.Objective, start, IsSettled: false);
-        for (var (round, rho) = (0, Scaling.InitialPenalty); round < MostRounds; round++, rho *= Growth)
+        for (var (round, rho) = (0, Scaling.InitialPenalty); round < MaxRounds; round++, rho *= Growth)
         {
-            var watch = new BlockWatch(inspection, shifts) { MostSweeps = MostSweeps };
+            var watch = new BlockWatch(inspection, shifts) { MaxSweeps = MaxSweeps };
             watch.StopsAt = (point, objective) => objective < goal && watch.ViolatesNothing(point);
             var subproblem = Constrained(rho, shifts);
             var ending = round == 0 && inspection.Check.Judge(iterate, subproblem).Passes
@@ -111,7 +112,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
             // A method judges divergence against its start, which may be all but zero. From anywhere near, it simply goes on.
             if (IsStillFalling(start, iterate.Point, objective, ending == Ending.Diverged ? _ => true : watch.Satisfies))
             {
-                optimum = new(double.NegativeInfinity, iterate.Point, IsSettled: isFeasible || round == MostRounds - 1);
+                optimum = new(double.NegativeInfinity, iterate.Point, IsSettled: isFeasible || round == MaxRounds - 1);
                 if (isFeasible)
                     break;
                 iterate = Start(start);
@@ -155,7 +156,7 @@ internal sealed class BlockProblem(Inspection inspection, int block)
         for (var j = problem.Block(block).Start; j < problem.Block(block).End; j++)
             iterate.Point[j] = Math.Clamp(iterate.Point[j], problem.Lower[j], problem.Upper[j]);
         evaluator.EvaluateAt(iterate.Point);
-        evaluator.Slopes.CopyTo(iterate.Slopes);
+        evaluator.Subgradients.CopyTo(iterate.Subgradients);
         var isDefined = double.IsFinite(evaluator.Objective) && inspection.PenalisedRows.All(row => double.IsFinite(evaluator.Row(row)));
         return isDefined || !inspection.IsWithinBounds(iterate.Point) ? iterate : throw new InvalidOperationException(
             "The model is not defined at this point, as when Log or Sqrt has a negative argument. Analyse a point at which it is.");

@@ -16,14 +16,14 @@ internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IProg
     /// <summary>Whether a point, with this objective, answers the question early.</summary>
     public Func<ReadOnlySpan<double>, double, bool> StopsAt { get; set; } = (_, _) => false;
 
-    public int MostSweeps { get; init; }
+    public int MaxSweeps { get; init; }
 
     public bool IsInterrupted => false;
 
     public int Threads => inspection.Options.MaxThreads;
 
     public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) =>
-        ++_sweeps < MostSweeps && !StopsAt(point, objective);
+        ++_sweeps < MaxSweeps && !StopsAt(point, objective);
 
     /// <summary>Whether every shifted row holds within its tolerance.</summary>
     public bool Satisfies(ReadOnlySpan<double> point) => Within(point, (_, tolerance) => tolerance);

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Methods.Newton;
 
 namespace Biconvex.Dsl.Certification;
 
@@ -15,14 +16,26 @@ internal sealed record Survey(double Ratio, bool GrowsNear, bool GrowsFar, bool 
 /// </summary>
 internal sealed class GainSampler(Inspection inspection, int block, double exponent)
 {
+    /// <summary>The ratio still grows if one step of the shift raises it by this factor: near the point, and far from it.</summary>
+    private const double NearGrowth = 1.05, FarGrowth = 1.01;
+
+    /// <summary>A climb ends once the ratio rises by less than this share.</summary>
+    private const double MinRise = 1e-4;
+
+    /// <summary>How finely a ray is scanned, in octaves.</summary>
+    private const double MinOctave = 1e-5;
+
+    /// <summary>An excess this small beside the largest is what a solve left.</summary>
+    private const double NegligibleExcess = 1e-4;
+
     private const double Step = 100;
-    private const int MostSingleRows = 8, MostClimbs = 6;
+    private const int MaxSingleRows = 8, MaxClimbs = 6;
 
     /// <summary>Shifts, as multiples of each row's size.</summary>
     private static readonly double[] Sizes = [1e-6, 1e-4, 1e-2, 1, 1e2, 1e4, 1e6, 1e8];
 
     /// <summary>A sample that is slow to settle is given up, as there are many others.</summary>
-    private readonly BlockProblem _problem = new(inspection, block) { MostSweeps = 1000 };
+    private readonly BlockProblem _problem = new(inspection, block) { MaxSweeps = 1000 };
 
     /// <summary>What a feasible point violates within its tolerance is not charged.</summary>
     private readonly double[] _free = inspection.IsFeasible ? inspection.Violations() : new double[inspection.Problem.Rows.Length];
@@ -40,8 +53,8 @@ internal sealed class GainSampler(Inspection inspection, int block, double expon
         var (before, last) = gains.Zip(gains.Skip(1)).LastOrDefault(pair => !double.IsNaN(pair.First) && !double.IsNaN(pair.Second));
         return new(
             _seen.Select(seen => Ratio(seen.Gain, seen.Cost)).DefaultIfEmpty().Max(),
-            GrowsNear: multipliers is null && (double.IsPositiveInfinity(gains[0]) || (gains[0] > 10 * _problem.Tolerance && gains[0] * pace > 1.05 * gains[1])),
-            GrowsFar: !isBoxed && last > 1.01 * pace * before + _problem.Tolerance,
+            GrowsNear: multipliers is null && (double.IsPositiveInfinity(gains[0]) || (gains[0] > 10 * _problem.Tolerance && gains[0] * pace > NearGrowth * gains[1])),
+            GrowsFar: !isBoxed && last > FarGrowth * pace * before + _problem.Tolerance,
             isBoxed);
     }
 
@@ -64,7 +77,7 @@ internal sealed class GainSampler(Inspection inspection, int block, double expon
         var dearest = rows
             .Where(row => rows.Length > 1 && inspection.Level(row, inspection.Row(row)) >= -inspection.RowTolerance(row))
             .OrderByDescending(row => Math.Abs(multipliers?[row] ?? 1) * Math.Pow(inspection.RowSizes[row], 1 - exponent));
-        foreach (var row in dearest.Take(MostSingleRows))
+        foreach (var row in dearest.Take(MaxSingleRows))
             Relax([row], Sizes[2..^2]);
         return Relax(rows, Sizes);
     }
@@ -95,10 +108,10 @@ internal sealed class GainSampler(Inspection inspection, int block, double expon
 
     private void Climb(Witness best)
     {
-        for (var climb = 0; climb < MostClimbs && best.Ratio > 0; climb++)
+        for (var climb = 0; climb < MaxClimbs && best.Ratio > 0; climb++)
         {
             var next = Scan(Majorise(best, best.Ratio));
-            if (next.Ratio <= best.Ratio * (1 + 1e-4))
+            if (next.Ratio <= best.Ratio * (1 + MinRise))
                 return;
             best = next;
         }
@@ -123,7 +136,7 @@ internal sealed class GainSampler(Inspection inspection, int block, double expon
 
         for (var octave = -8; octave <= 8; octave++)
             Try(octave);
-        for (var step = 0.5; step > 1e-5 && best.Ratio > 0; step /= 2)
+        for (var step = 0.5; step > MinOctave && best.Ratio > 0; step /= 2)
         {
             var centre = at;
             Try(centre - step);
@@ -148,7 +161,7 @@ internal sealed class GainSampler(Inspection inspection, int block, double expon
 
         // A root magnifies what a solve leaves in the rows that it holds at zero, so that is cleared where it is small beside the rest.
         var largest = excesses.Select((excess, row) => excess / sizes[row]).DefaultIfEmpty().Max();
-        var cost = excesses.Where((excess, row) => !(excess <= Math.Min(inspection.RowTolerance(row), 1e-4 * largest * sizes[row]))).Sum(excess => Math.Pow(excess, exponent));
+        var cost = excesses.Where((excess, row) => !(excess <= Math.Min(inspection.RowTolerance(row), NegligibleExcess * largest * sizes[row]))).Sum(excess => Math.Pow(excess, exponent));
         var gain = inspection.Objective - evaluator.Objective - tolerance;
         _seen.Add((gain, cost));
         return new(point, excesses, cost, Ratio(gain, cost));

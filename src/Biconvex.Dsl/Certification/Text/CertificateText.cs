@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.Certification;
 /// <summary>Puts a certificate into words.</summary>
 internal sealed class CertificateText
 {
-    private const int MostListed = 8;
+    private const int MaxListed = 8;
 
     /// <summary>About what is lost when a point is written down to four decimals.</summary>
     private const double LargestRounding = 1e-4;
@@ -56,7 +56,7 @@ internal sealed class CertificateText
     private void WriteViolations()
     {
         var (violations, outline) = (_findings.Standing.Violations, _findings.Outline);
-        foreach (var (name, row, amount) in violations.Take(MostListed))
+        foreach (var (name, row, amount) in violations.Take(MaxListed))
         {
             var isConstraint = Array.Exists(outline.Constraints, constraint => constraint.Name == name);
             if (double.IsInfinity(amount))
@@ -81,7 +81,7 @@ internal sealed class CertificateText
 
     private void WriteWithoutMultipliers()
     {
-        foreach (var (index, finding) in _findings.Blocks.Index().Where(block => !block.Item.Holds).Take(MostListed))
+        foreach (var (index, finding) in _findings.Blocks.Index().Where(block => !block.Item.Holds).Take(MaxListed))
             _text.AppendLine(Culture, $"  In block {index + 1}, {finding.Reason}.");
         var objective = _findings.Outline.ObjectiveName;
         _text.AppendLine(_findings.Improvement switch
@@ -109,8 +109,8 @@ internal sealed class CertificateText
         }
 
         _text.AppendLine(Culture, $"Binding, with shadow prices ({binding.Count:N0} of {count:N0} {(count == 1 ? "row" : "rows")}):");
-        var width = binding.Take(MostListed).Max(row => outline.NameOf(row).Length);
-        foreach (var row in binding.Take(MostListed))
+        var width = binding.Take(MaxListed).Max(row => outline.NameOf(row).Length);
+        foreach (var row in binding.Take(MaxListed))
         {
             var prices = sets.Zip(labels, (set, label) => string.Create(Culture, $"{set.Rows[row] + 0.0:G6}{label}"));
             _text.AppendLine(Culture, $"  {outline.NameOf(row).PadRight(width)}  {string.Join(", ", prices)}");
@@ -127,7 +127,7 @@ internal sealed class CertificateText
 
     private void WriteRest(int count)
     {
-        if (count > MostListed)
-            _text.AppendLine(Culture, $"  and {count - MostListed:N0} more");
+        if (count > MaxListed)
+            _text.AppendLine(Culture, $"  and {count - MaxListed:N0} more");
     }
 }

@@ -38,7 +38,7 @@ internal enum RowKind : byte
 }
 
 /// <summary>A constraint row g = Sign × (value of Slot − Limit). A slot below the number of variables makes it a plain bound.</summary>
-/// <param name="Slot">Where the side that depends on variables is computed. For <c>IsPsd(M)</c> it is the kink λmax(−M).</param>
+/// <param name="Slot">Where the side that depends on variables is computed. For <c>IsPsd(M)</c> it is the atom λmax(−M).</param>
 /// <param name="Sign">±1.</param>
 /// <param name="Limit">The side that is data, or 0.</param>
 /// <param name="Kind">How g compares with 0.</param>
@@ -48,9 +48,9 @@ internal readonly record struct Row(int Slot, double Sign, double Limit, RowKind
 /// <summary>A <c>[Constraint]</c> member and its rows.</summary>
 internal readonly record struct ConstraintInfo(string Name, Extent Rows);
 
-/// <summary>One use of a kinked atom: the largest s·a over the slopes s in a convex set, for its arguments a.</summary>
-/// <param name="Kind">Which set.</param>
-/// <param name="Arguments">Its place among the arguments of all kinks, and so among their slopes.</param>
+/// <summary>One use of a nonsmooth atom.</summary>
+/// <param name="Atom">Which.</param>
+/// <param name="Arguments">Its place among the arguments of all atoms, and so among their subgradients.</param>
 /// <param name="Result">The slot of its value.</param>
 /// <param name="Blocks">The blocks that its arguments may depend on.</param>
-internal readonly record struct Kink(KinkKind Kind, Extent Arguments, int Result, ulong Blocks);
+internal readonly record struct AtomCall(NonsmoothAtom Atom, Extent Arguments, int Result, ulong Blocks);

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation;

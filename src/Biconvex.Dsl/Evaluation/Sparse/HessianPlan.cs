@@ -1,29 +1,30 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>Sums adjoint × second partial × the outer product of the operands' gradients into the upper triangle of a Hessian.</summary>
 internal sealed class HessianPlan
 {
-    private readonly List<Bend> _bends;
+    private readonly List<SecondDerivative> _curvatures;
 
     /// <summary>The entry that each product of two gradient entries is added to, in the order of <see cref="Run"/>.</summary>
     private readonly int[] _targets;
 
-    private HessianPlan(List<Bend> bends, int pairs, ReadOnlySpan<int> columns, int order)
+    private HessianPlan(List<SecondDerivative> bends, int pairs, ReadOnlySpan<int> columns, int order)
     {
-        (_bends, _targets) = (bends, new int[pairs]);
+        (_curvatures, _targets) = (bends, new int[pairs]);
         var (rowOf, firstPair) = (new int[pairs], new int[order + 2]);
         var pair = 0;
-        foreach (var bend in bends)
+        foreach (var curvature in bends)
         {
-            for (var p = bend.Left.Start; p < bend.Left.End; p++)
+            for (var p = curvature.Left.Start; p < curvature.Left.End; p++)
             {
-                Deadline.PollItems(bend.Right.Count);
-                for (var q = bend.IsSquare ? p : bend.Right.Start; q < bend.Right.End; q++, pair++)
+                Deadline.PollItems(curvature.Right.Count);
+                for (var q = curvature.IsSquare ? p : curvature.Right.Start; q < curvature.Right.End; q++, pair++)
                 {
                     (rowOf[pair], _targets[pair]) = (Math.Min(columns[p], columns[q]), Math.Max(columns[p], columns[q]));
                     firstPair[rowOf[pair] + 2]++;
@@ -45,17 +46,17 @@ internal sealed class HessianPlan
     /// <summary>Null if it would take more multiplications than the budget.</summary>
     public static HessianPlan? Create(StepGraph graph, GradientPlan gradients, int order, long budget)
     {
-        List<Bend> bends = new(graph.Seconds.Length);
+        List<SecondDerivative> bends = new(graph.Seconds.Length);
         var pairs = 0L;
         var seconds = graph.Seconds;
         for (var partial = 0; partial < seconds.Length; partial++)
         {
             var (result, left, right) = seconds[partial];
-            var bend = new Bend(partial, result, gradients.Of(left), gradients.Of(right), left == right);
-            if (!gradients.IsReached(result) || bend.Left.Count == 0 || bend.Right.Count == 0)
+            var curvature = new SecondDerivative(partial, result, gradients.Of(left), gradients.Of(right), left == right);
+            if (!gradients.IsReached(result) || curvature.Left.Count == 0 || curvature.Right.Count == 0)
                 continue;
-            pairs += bend.IsSquare ? bend.Left.Count * (bend.Left.Count + 1L) / 2 : (long)bend.Left.Count * bend.Right.Count;
-            bends.Add(bend);
+            pairs += curvature.IsSquare ? curvature.Left.Count * (curvature.Left.Count + 1L) / 2 : (long)curvature.Left.Count * curvature.Right.Count;
+            bends.Add(curvature);
         }
         return pairs > budget ? null : new(bends, (int)pairs, gradients.Columns, order);
     }
@@ -67,21 +68,21 @@ internal sealed class HessianPlan
         Deadline.Poll(ProductCount);
         Array.Clear(hessian);
         var (targets, pair) = (_targets, 0);
-        foreach (ref readonly var bend in CollectionsMarshal.AsSpan(_bends))
+        foreach (ref readonly var curvature in CollectionsMarshal.AsSpan(_curvatures))
         {
-            var adjoint = adjoints[bend.Result];
-            var weight = adjoint == 0 ? 0 : TProduct.Times(adjoint, partials[bend.Partial]);
-            for (var p = bend.Left.Start; p < bend.Left.End; p++)
+            var adjoint = adjoints[curvature.Result];
+            var weight = adjoint == 0 ? 0 : TProduct.Times(adjoint, partials[curvature.Partial]);
+            for (var p = curvature.Left.Start; p < curvature.Left.End; p++)
             {
                 var left = TProduct.Times(weight, gradients[p]);
-                if (bend.IsSquare)
+                if (curvature.IsSquare)
                 {
-                    for (var q = p; q < bend.Right.End; q++)
+                    for (var q = p; q < curvature.Right.End; q++)
                         hessian[targets[pair++]] += TProduct.Times(2 * left, gradients[q]);
                 }
                 else
                 {
-                    for (var q = bend.Right.Start; q < bend.Right.End; q++)
+                    for (var q = curvature.Right.Start; q < curvature.Right.End; q++)
                         hessian[targets[pair++]] += TProduct.Times((columns[p] == columns[q] ? 2 : 1) * left, gradients[q]);
                 }
             }
@@ -116,5 +117,5 @@ internal sealed class HessianPlan
         return new(starts, [.. columns]);
     }
 
-    private readonly record struct Bend(int Partial, int Result, Extent Left, Extent Right, bool IsSquare);
+    private readonly record struct SecondDerivative(int Partial, int Result, Extent Left, Extent Right, bool IsSquare);
 }

@@ -48,7 +48,7 @@ internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
 
     /// <summary>
     /// Computes the Hessian of the sum that the evaluator last pulled back through all blocks, at the point of the last
-    /// <see cref="UpdateJacobian"/>. A kink's arguments are weighted by its slopes as well as by their own weights.
+    /// <see cref="UpdateJacobian"/>. An atom's arguments are weighted by its subgradients as well as by their own weights.
     /// </summary>
     public void UpdateHessian()
     {

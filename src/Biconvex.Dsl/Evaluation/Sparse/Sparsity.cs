@@ -1,9 +1,11 @@
+using Biconvex.Dsl.LinearAlgebra;
+
 namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>
-/// The patterns of a problem's Jacobian and Hessian, with every kink cut out so that all is smooth. It does not change, and threads share it.
-/// The inputs are the variables, then the value of each kink, then that of each term if the evaluator skips terms.
-/// The outputs are the objective as minimised, then the rows, then the kinks' arguments, then the guards.
+/// The patterns of a problem's Jacobian and Hessian, with every atom cut out so that all is smooth. It does not change, and threads share it.
+/// The inputs are the variables, then the value of each atom, then that of each term if the evaluator skips terms.
+/// The outputs are the objective as minimised, then the rows, then the atoms' arguments, then the domain constraints.
 /// </summary>
 internal sealed class Sparsity
 {
@@ -13,7 +15,7 @@ internal sealed class Sparsity
     {
         (Parts, Graph, _inputSlots, _outputSlots, GradientPlan, HessianPlan) = (parts, graph, inputSlots, outputSlots, gradients, hessian);
         FirstArgument = FirstRow + problem.Rows.Length;
-        FirstGuard = FirstArgument + problem.KinkArguments.Length;
+        FirstDomainConstraint = FirstArgument + problem.AtomArguments.Length;
         var starts = new int[outputSlots.Length + 1];
         for (var output = 0; output < outputSlots.Length; output++)
             starts[output + 1] = starts[output] + gradients.Of(outputSlots[output]).Count;
@@ -27,7 +29,7 @@ internal sealed class Sparsity
 
     public int FirstArgument { get; }
 
-    public int FirstGuard { get; }
+    public int FirstDomainConstraint { get; }
 
     public ReadOnlySpan<int> InputSlots => _inputSlots;
 
@@ -77,13 +79,13 @@ internal sealed class Sparsity
     {
         var problem = evaluator.Problem;
         List<int> slots = [.. Enumerable.Range(0, problem.VariableCount)];
-        foreach (var kink in problem.Kinks)
-            slots.Add(kink.Result);
+        foreach (var call in problem.AtomCalls)
+            slots.Add(call.Result);
         if (evaluator.Workspace.SkipsTerms)
             slots.AddRange(problem.Terms.Select(term => term.Result));
         return [.. slots];
     }
 
     private static int[] Outputs(Problem problem) =>
-        [problem.Binder.ObjectiveSlot, .. problem.Rows.Select(row => row.Slot), .. problem.KinkArguments, .. problem.Guards];
+        [problem.Binder.ObjectiveSlot, .. problem.Rows.Select(row => row.Slot), .. problem.AtomArguments, .. problem.DomainConstraints];
 }

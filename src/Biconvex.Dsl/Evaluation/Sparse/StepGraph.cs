@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation;
 

@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
@@ -14,13 +15,13 @@ internal sealed class DenseTarget : FitTarget
     private const int CopyRun = 1 << 14;
 
     private double[] _items = [];
-    private Grid _data;
+    private StridedMatrix _data;
 
     public DenseTarget()
     {
     }
 
-    public DenseTarget(Grid data) => (_data, SumSquares) = (data, Entrywise.Dot(data, data));
+    public DenseTarget(StridedMatrix data) => (_data, SumSquares) = (data, Entrywise.Dot(data, data));
 
     public override long Count => _data.Count;
 
@@ -44,7 +45,7 @@ internal sealed class DenseTarget : FitTarget
     {
         var isByRows = data.Layout.RowStride > data.Layout.ColumnStride;
         data = isByRows ? data.Transpose() : data;
-        var copy = Grid.In(ref _items, data.Rows, data.Columns);
+        var copy = StridedMatrix.In(ref _items, data.Rows, data.Columns);
         var step = data.IsDense ? 1 + CopyRun / (1 + data.Rows) : data.Columns;
         SumSquares = 0;
         for (var j = 0; j < data.Columns; j += step)
@@ -57,21 +58,21 @@ internal sealed class DenseTarget : FitTarget
     }
 
     [MethodImpl(Simd.Hot)]
-    public override Grid Multiply(Side side, in Grid other, CrossMemory memory, int threads)
+    public override StridedMatrix Multiply(Side side, in StridedMatrix other, CrossMemory memory, int threads)
     {
         var data = side == Side.Left ? _data : _data.Transpose();
-        var product = data.RowStride == 1 ? Grid.In(ref memory.Product, data.Rows, other.Columns) : Grid.In(ref memory.Product, other.Columns, data.Rows).Transpose();
+        var product = data.RowStride == 1 ? StridedMatrix.In(ref memory.Product, data.Rows, other.Columns) : StridedMatrix.In(ref memory.Product, other.Columns, data.Rows).Transpose();
         DenseProduct.Set(product, data, other, threads);
         return product;
     }
 
     [MethodImpl(Simd.Hot)]
-    public override unsafe double Misfit(in Grid x, in Grid y, int threads)
+    public override unsafe double Misfit(in StridedMatrix x, in StridedMatrix y, int threads)
     {
-        var parts = Team.Parts((long)_data.Count * x.Columns, _data.Rows / TileRows);
+        var parts = WorkerPool.Parts((long)_data.Count * x.Columns, _data.Rows / TileRows);
         var sums = stackalloc double[parts];
-        Team.Run(new Misfits(_data, x, y, sums, parts), parts, threads);
-        return Runs.Sum(sums, parts);
+        WorkerPool.Run(new Misfits(_data, x, y, sums, parts), parts, threads);
+        return VectorKernels.Sum(sums, parts);
     }
 
     public override void AddSizes(SizedFactor x, SizedFactor y, double ofResidual, double ofData, int threads)
@@ -82,7 +83,7 @@ internal sealed class DenseTarget : FitTarget
             {
                 var data = Tile(_data, i, j);
                 var tile = Residual(data, x.Values, i, y.Values, j);
-                var sizes = Scratchpad<SizeTile>.Grid(tile.Rows, tile.Columns);
+                var sizes = Scratchpad<SizeTile>.StridedMatrix(tile.Rows, tile.Columns);
                 Entrywise.Clear(sizes);
                 Entrywise.Abs(tile, tile);
                 Entrywise.AddScaled(sizes, ofResidual, tile);
@@ -94,12 +95,12 @@ internal sealed class DenseTarget : FitTarget
         }
     }
 
-    private static Grid Tile(in Grid data, int row, int column) =>
+    private static StridedMatrix Tile(in StridedMatrix data, int row, int column) =>
         data.RowRange(row, Math.Min(TileRows, data.Rows - row)).ColumnRange(column, Math.Min(TileColumns, data.Columns - column));
 
-    private static Grid Residual(in Grid data, in Grid x, int row, in Grid y, int column)
+    private static StridedMatrix Residual(in StridedMatrix data, in StridedMatrix x, int row, in StridedMatrix y, int column)
     {
-        var residual = Scratchpad<Misfits>.Grid(data.Rows, data.Columns);
+        var residual = Scratchpad<Misfits>.StridedMatrix(data.Rows, data.Columns);
         Entrywise.Copy(data, residual);
         DenseProduct.Add(residual, -1, x.RowRange(row, data.Rows), y.RowRange(column, data.Columns).Transpose());
         return residual;
@@ -107,13 +108,13 @@ internal sealed class DenseTarget : FitTarget
 
     private struct SizeTile;
 
-    private readonly unsafe struct Misfits(Grid data, Grid x, Grid y, double* sums, int parts) : IKernel
+    private readonly unsafe struct Misfits(StridedMatrix data, StridedMatrix x, StridedMatrix y, double* sums, int parts) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)
             where T : struct, ISimd<T>
         {
-            var (start, count) = Team.Share(part, parts, data.Rows, TileRows);
+            var (start, count) = WorkerPool.Share(part, parts, data.Rows, TileRows);
             var sum = 0.0;
             for (var i = start; i < start + count; i += TileRows)
             {

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
@@ -34,8 +35,8 @@ internal sealed unsafe class Distances
         if ((blocks & term.CentreBlocks) == 0)
             return;
         var slots = term.CentreSlots.Items;
-        Entrywise.Clear(Grid.In(ref _pulls, slots.Length, 1));
-        Team.Run(new Pulls(this, term, workspace.Values), 1, 1);
+        Entrywise.Clear(StridedMatrix.In(ref _pulls, slots.Length, 1));
+        WorkerPool.Run(new Pulls(this, term, workspace.Values), 1, 1);
         for (var j = 0; j < slots.Length; j++)
             adjoints[slots[j]] += 2 * weight * _pulls[j];
     }
@@ -60,10 +61,10 @@ internal sealed unsafe class Distances
             partials.First(term.Result, share, coefficient * _squares[e]);
             for (var j = 0; j < length; j++)
             {
-                var (slot, slope) = (slots[centre + j], 2 * coefficient * (_centres[centre + j] - points[point + j]));
-                partials.First(term.Result, slot, value * slope);
+                var (slot, derivative) = (slots[centre + j], 2 * coefficient * (_centres[centre + j] - points[point + j]));
+                partials.First(term.Result, slot, value * derivative);
                 partials.Second(term.Result, slot, 2 * coefficient * value, term.ShareBlocks);
-                partials.Second(term.Result, share, slot, slope, term.CentreBlocks);
+                partials.Second(term.Result, share, slot, derivative, term.CentreBlocks);
             }
         }
     }
@@ -87,16 +88,16 @@ internal sealed unsafe class Distances
                 continue;
             if (mode == PartialsMode.ValueSizes)
             {
-                var vector = new Grid(centres, centre, length, 1, 1, 0);
+                var vector = new StridedMatrix(centres, centre, length, 1, 1, 0);
                 partials.Sizes[term.Result] += Math.Abs(twice) * Math.Sqrt(_squares[e] * Entrywise.Dot(vector, vector));
                 continue;
             }
             for (var j = 0; j < length; j++)
             {
-                var slope = Math.Abs(twice * (centres[centre + j] - points[point + j]));
+                var derivative = Math.Abs(twice * (centres[centre + j] - points[point + j]));
                 backward[slots[centre + j]] += mode == PartialsMode.Curvature
-                    ? twice * adjoint + outer * slope * slope
-                    : (outer + inner) * slope + inner * Math.Abs(twice * centres[centre + j]);
+                    ? twice * adjoint + outer * derivative * derivative
+                    : (outer + inner) * derivative + inner * Math.Abs(twice * centres[centre + j]);
             }
         }
     }
@@ -105,12 +106,12 @@ internal sealed unsafe class Distances
     private void Measure(DistanceTerm term, Workspace workspace)
     {
         var slots = term.CentreSlots.Items;
-        Grid.In(ref _centres, slots.Length, 1);
-        Grid.In(ref _squares, term.Pairings.Count, 1);
+        StridedMatrix.In(ref _centres, slots.Length, 1);
+        StridedMatrix.In(ref _squares, term.Pairings.Count, 1);
         for (var j = 0; j < slots.Length; j++)
             _centres[j] = workspace.Values[slots[j]];
-        var parts = Team.Parts(term.Work, term.Pairings.Count);
-        Team.Run(new Squares(this, term, parts), parts, workspace.Threads);
+        var parts = WorkerPool.Parts(term.Work, term.Pairings.Count);
+        WorkerPool.Run(new Squares(this, term, parts), parts, workspace.Threads);
     }
 
     private readonly struct Squares(Distances distances, DistanceTerm term, int parts) : IKernel
@@ -120,7 +121,7 @@ internal sealed unsafe class Distances
             where T : struct, ISimd<T>
         {
             var pairings = term.Pairings.Items;
-            var (start, count) = Team.Share(part, parts, pairings.Length);
+            var (start, count) = WorkerPool.Share(part, parts, pairings.Length);
             var squares = distances._squares;
             fixed (double* points = term.Points.Items, centres = distances._centres)
             {

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
@@ -12,7 +13,7 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
         if (partials.Mode == PartialsMode.Degrees)
             BoundDegree();
         else if (partials.IsMeasuring)
-            Team.Run(this, 1, 1);
+            WorkerPool.Run(this, 1, 1);
         else
             GiveEach();
     }
@@ -32,14 +33,14 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
             {
                 ref readonly var seen = ref observations[e];
                 double* left = values + seen.Left, right = values + seen.Right;
-                var (slope, bend) = (Math.Abs(2 * batch.WeightOf(e) * Residual<T>(values, e)), 2 * batch.WeightOf(e) * adjoint);
+                var (derivative, second) = (Math.Abs(2 * batch.WeightOf(e) * Residual<T>(values, e)), 2 * batch.WeightOf(e) * adjoint);
                 var terms = isCurvature ? 0 : Math.Abs(seen.Target) + 2 * AbsDot<T>(left, leftStride, right, rightStride, length);
                 foreach (var (slot, coefficient) in batch.OffsetsOf(e))
                     terms += Math.Abs(coefficient * values[slot]);
-                sum += slope * terms;
+                sum += derivative * terms;
                 if (isValue)
                     continue;
-                var size = isCurvature ? bend + outer * slope * slope : outer * slope + partials.InnerShare * Math.Abs(bend) * terms;
+                var size = isCurvature ? second + outer * derivative * derivative : outer * derivative + partials.InnerShare * Math.Abs(second) * terms;
                 AddPowers<T>(backward + seen.Left, leftStride, size, right, rightStride, length, isCurvature);
                 AddPowers<T>(backward + seen.Right, rightStride, size, left, leftStride, length, isCurvature);
                 foreach (var (slot, coefficient) in batch.OffsetsOf(e))
@@ -81,7 +82,7 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
         where T : struct, ISimd<T>
     {
         var (seen, shape) = (batch.Observations[index], batch.Shape);
-        return Runs.Dot<T>(values + seen.Left, shape.LeftStride, values + seen.Right, shape.RightStride, shape.Length) - seen.Target + batch.OffsetSum(values, index);
+        return VectorKernels.Dot<T>(values + seen.Left, shape.LeftStride, values + seen.Right, shape.RightStride, shape.Length) - seen.Target + batch.OffsetSum(values, index);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -109,20 +110,20 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
                 residual = Residual<SimdScalar>(values, e);
             for (var p = 0; p < 2 * length + batch.Shape.OffsetCount; p++)
             {
-                var (slot, slope) = Operand(e, p);
-                partials.First(result, slot, twice * residual * slope);
-                partials.Second(result, slot, twice * slope * slope, Blocks.All);
+                var (slot, derivative) = Operand(e, p);
+                partials.First(result, slot, twice * residual * derivative);
+                partials.Second(result, slot, twice * derivative * derivative, Blocks.All);
                 for (var q = 0; q < p; q++)
                 {
                     var other = Operand(e, q);
                     var areFactors = p == q + length && q < length;
-                    partials.Second(result, slot, other.Slot, twice * (slope * other.Coefficient + (areFactors ? residual : 0)), Blocks.All);
+                    partials.Second(result, slot, other.Slot, twice * (derivative * other.Coefficient + (areFactors ? residual : 0)), Blocks.All);
                 }
             }
         }
     }
 
-    /// <summary>An operand of an observation, counting its left vector, its right and then its offsets, with the prediction's slope in it.</summary>
+    /// <summary>An operand of an observation, counting its left vector, its right and then its offsets, with the prediction's derivative in it.</summary>
     [MethodImpl(Simd.Inline)]
     private Offset Operand(int observation, int index)
     {

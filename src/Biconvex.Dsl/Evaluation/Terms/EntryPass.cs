@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
@@ -10,13 +11,13 @@ namespace Biconvex.Dsl.Evaluation.Terms;
 /// </summary>
 internal sealed unsafe class EntryPass
 {
-    private const int MostParts = 4;
+    private const int MaxParts = 4;
 
     private double[] _sums = [];
     private bool _hasGradient;
 
     /// <summary>A copy of every slot, and for each part a gradient. They begin on a cache line, so that short vectors span the fewest.</summary>
-    private Grid _values, _gradients;
+    private StridedMatrix _values, _gradients;
 
     public double Evaluate(EntryFitTerm term, Workspace workspace)
     {
@@ -26,9 +27,9 @@ internal sealed unsafe class EntryPass
         _hasGradient = workspace.NextPullback != 0 && term.Count >= slots.Rows;
         if (!_hasGradient)
             return Run(term, workspace, slots, default, 0, 0);
-        var parts = Math.Clamp(Math.Min(term.Batches.Length, term.Count / slots.Rows) / 4 * 2, 1, MostParts);
+        var parts = Math.Clamp(Math.Min(term.Batches.Length, term.Count / slots.Rows) / 4 * 2, 1, MaxParts);
         if (_values.Rows != slots.Rows || _gradients.Columns != parts)
-            (_values, _gradients) = (Grid.Aligned(slots.Rows, 1), Grid.Aligned(Simd.RoundUp(slots.Rows, 8), parts).RowRange(0, slots.Rows));
+            (_values, _gradients) = (StridedMatrix.Aligned(slots.Rows, 1), StridedMatrix.Aligned(Simd.RoundUp(slots.Rows, 8), parts).RowRange(0, slots.Rows));
         Entrywise.Copy(slots, _values);
         Entrywise.Clear(_gradients);
         return Run(term, workspace, _values, _gradients, 1, workspace.NextPullback);
@@ -46,17 +47,17 @@ internal sealed unsafe class EntryPass
             Entrywise.AddScaled(adjoints, weight, _gradients.ColumnRange(part, 1));
     }
 
-    private static Grid Slots(Workspace workspace, double[] slots) => new(slots, 0, workspace.Binder.SlotCount, 1, 1, 0);
+    private static StridedMatrix Slots(Workspace workspace, double[] slots) => new(slots, 0, workspace.Binder.SlotCount, 1, 1, 0);
 
     /// <summary>Returns the value, and adds the gradient if there are adjoints. Observations share variables, so each part needs a column of those.</summary>
-    private double Run(EntryFitTerm term, Workspace workspace, in Grid values, in Grid adjoints, double weight, ulong blocks)
+    private double Run(EntryFitTerm term, Workspace workspace, in StridedMatrix values, in StridedMatrix adjoints, double weight, ulong blocks)
     {
-        var parts = adjoints.IsEmpty ? Team.Parts(64L * term.Count, term.Batches.Length) : adjoints.Columns;
+        var parts = adjoints.IsEmpty ? WorkerPool.Parts(64L * term.Count, term.Batches.Length) : adjoints.Columns;
         var wanted = (workspace.Binder.VariablesOf(blocks), workspace.Binder.VariableCount);
-        fixed (double* sums = Grid.In(ref _sums, parts, 1), from = values, into = adjoints.Items)
+        fixed (double* sums = StridedMatrix.In(ref _sums, parts, 1), from = values, into = adjoints.Items)
         {
-            Team.Run(new Batches(term, from, into + adjoints.Offset, adjoints.ColumnStride, 2 * weight, wanted, sums, parts), parts, workspace.Threads);
-            return Runs.Sum(sums, parts);
+            WorkerPool.Run(new Batches(term, from, into + adjoints.Offset, adjoints.ColumnStride, 2 * weight, wanted, sums, parts), parts, workspace.Threads);
+            return VectorKernels.Sum(sums, parts);
         }
     }
 
@@ -70,7 +71,7 @@ internal sealed unsafe class EntryPass
         public void Run<T>(int part)
             where T : struct, ISimd<T>
         {
-            var (first, count) = Team.Share(part, parts, term.Batches.Length);
+            var (first, count) = WorkerPool.Share(part, parts, term.Batches.Length);
             var sum = 0.0;
             foreach (var batch in term.Batches.Slice(first, count))
                 sum += Run<T>(batch, gradients + part * gradientStride);
@@ -82,23 +83,23 @@ internal sealed unsafe class EntryPass
             where T : struct, ISimd<T>
         {
             var (length, leftStride, rightStride, offsetCount) = batch.Shape;
-            var slopes = stackalloc double[Chunk];
+            var derivatives = stackalloc double[Chunk];
             var sum = 0.0;
             fixed (Observation* observations = batch.Observations)
             {
                 for (var start = 0; start < batch.Count; start += Chunk)
                 {
                     var count = Math.Min(Chunk, batch.Count - start);
-                    Predict<T>(observations + start, count, length, leftStride, rightStride, slopes);
-                    sum += Weigh(batch, start, count, slopes);
+                    Predict<T>(observations + start, count, length, leftStride, rightStride, derivatives);
+                    sum += Weigh(batch, start, count, derivatives);
                     if (adjoints is null)
                         continue;
-                    Scatter<T>(adjoints, &observations[start].Left, &observations[start].Right, count, length, leftStride, rightStride, slopes);
-                    Scatter<T>(adjoints, &observations[start].Right, &observations[start].Left, count, length, rightStride, leftStride, slopes);
+                    Scatter<T>(adjoints, &observations[start].Left, &observations[start].Right, count, length, leftStride, rightStride, derivatives);
+                    Scatter<T>(adjoints, &observations[start].Right, &observations[start].Left, count, length, rightStride, leftStride, derivatives);
                     for (var e = 0; offsetCount > 0 && e < count; e++)
                     {
                         foreach (var (slot, coefficient) in batch.OffsetsOf(start + e))
-                            adjoints[slot] += slopes[e] * coefficient;
+                            adjoints[slot] += derivatives[e] * coefficient;
                     }
                 }
             }
@@ -120,10 +121,10 @@ internal sealed unsafe class EntryPass
                 residuals[e] = products.Sum() - seen[e].Target;
             }
             for (nint e = 0; whole < length && e < count; e++)
-                residuals[e] += Runs.Dot<T>(slots + seen[e].Left + whole, leftStride, slots + seen[e].Right + whole, rightStride, length - whole);
+                residuals[e] += VectorKernels.Dot<T>(slots + seen[e].Left + whole, leftStride, slots + seen[e].Right + whole, rightStride, length - whole);
         }
 
-        /// <summary>Turns residuals without their offsets into the slopes of their squares, and returns the sum of those.</summary>
+        /// <summary>Turns residuals without their offsets into the derivatives of their squares, and returns the sum of those.</summary>
         [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
         private double Weigh(EntryBatch batch, int start, int count, double* residuals)
         {
@@ -139,17 +140,17 @@ internal sealed unsafe class EntryPass
             return sum;
         }
 
-        /// <summary>Adds slope × the other vector to the adjoints of each own vector that is wanted. Both lists of slots lie within observations.</summary>
+        /// <summary>Adds derivative × the other vector to the adjoints of each own vector that is wanted. Both lists of slots lie within observations.</summary>
         [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-        private void Scatter<T>(double* to, int* own, int* other, nint count, nint length, nint ownStride, nint otherStride, double* slopes)
+        private void Scatter<T>(double* to, int* own, int* other, nint count, nint length, nint ownStride, nint otherStride, double* derivatives)
             where T : struct, ISimd<T>
         {
             var from = values;
             var (first, width, computed, step) = (wanted.Variables.Start, (uint)wanted.Variables.Count, wanted.FirstComputed, sizeof(Observation) / sizeof(int));
-            for (var end = slopes + count; slopes < end; slopes++, own += step, other += step)
+            for (var end = derivatives + count; derivatives < end; derivatives++, own += step, other += step)
             {
                 if ((uint)(*own - first) < width || *own >= computed)
-                    Runs.AddScaled<T>(to + *own, ownStride, *slopes, from + *other, otherStride, length);
+                    VectorKernels.AddScaled<T>(to + *own, ownStride, *derivatives, from + *other, otherStride, length);
             }
         }
     }

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
@@ -33,18 +33,18 @@ internal sealed class FitProducts
 
     /// <summary>FᵀF, in a buffer.</summary>
     [MethodImpl(Simd.Hot)]
-    public static Grid GramOf(in Grid factor, ref double[] buffer, int threads)
+    public static StridedMatrix GramOf(in StridedMatrix factor, ref double[] buffer, int threads)
     {
-        var gram = Grid.In(ref buffer, factor.Columns, factor.Columns);
+        var gram = StridedMatrix.In(ref buffer, factor.Columns, factor.Columns);
         DenseProduct.Set(gram, factor.Transpose(), factor, threads);
         return gram;
     }
 
-    public Grid Factor(Side side) => Term.Factor(side).In(_workspace.Values);
+    public StridedMatrix Factor(Side side) => Term.Factor(side).In(_workspace.Values);
 
     /// <summary>YᵀY for the left side, and XᵀX for the right: half the Hessian of one row of that side.</summary>
     [MethodImpl(Simd.Hot)]
-    public Grid Gram(Side side)
+    public StridedMatrix Gram(Side side)
     {
         var memo = Other(side);
         if (!memo.HasGram)
@@ -55,7 +55,7 @@ internal sealed class FitProducts
 
     /// <summary>A Y for the left side, and Aᵀ X for the right.</summary>
     [MethodImpl(Simd.Hot)]
-    public Grid Cross(Side side)
+    public StridedMatrix Cross(Side side)
     {
         var memo = Other(side);
         if (!memo.HasCross)
@@ -69,7 +69,7 @@ internal sealed class FitProducts
 
     /// <summary>Adds scale × the term's gradient in one side.</summary>
     [MethodImpl(Simd.Hot)]
-    public void AddGradient(Side side, double scale, in Grid into)
+    public void AddGradient(Side side, double scale, in StridedMatrix into)
     {
         DenseProduct.Add(into, 2 * scale * Term.Weight, Factor(side), Gram(side), _workspace.Threads);
         Entrywise.AddScaled(into, -2 * scale * Term.Weight, Cross(side));
@@ -80,7 +80,7 @@ internal sealed class FitProducts
     {
         var (memo, factor) = side == Side.Left ? (_right, Factor(Side.Right)) : (_left, Factor(Side.Left));
         if (!memo.HasGram && !memo.HasCross)
-            Entrywise.Copy(factor, memo.Copy = Grid.Like(ref memo.CopyItems, factor));
+            Entrywise.Copy(factor, memo.Copy = StridedMatrix.Like(ref memo.CopyItems, factor));
         return memo;
     }
 
@@ -88,13 +88,13 @@ internal sealed class FitProducts
     private sealed class Memo
     {
         public double[] CopyItems = [], GramItems = [];
-        public Grid Copy, Gram, Cross;
+        public StridedMatrix Copy, Gram, Cross;
         public bool HasGram, HasCross;
 
         public CrossMemory CrossMemory { get; } = new();
 
         [MethodImpl(Simd.Inline)]
-        public void Check(in Grid factor, bool isStale)
+        public void Check(in StridedMatrix factor, bool isStale)
         {
             if ((HasGram || HasCross) && (isStale || !Entrywise.AreSame(factor, Copy)))
                 HasGram = HasCross = false;

@@ -1,4 +1,5 @@
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Methods.Newton;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
@@ -27,22 +28,22 @@ internal abstract class FitTarget
     public abstract double this[int row, int column] { get; }
 
     /// <summary>A Y for the left side, and Aᵀ X for the right, laid out as is quickest.</summary>
-    public abstract Grid Multiply(Side side, in Grid other, CrossMemory memory, int threads);
+    public abstract StridedMatrix Multiply(Side side, in StridedMatrix other, CrossMemory memory, int threads);
 
     /// <summary>‖A − X Yᵀ‖², accurate however close the fit.</summary>
-    public abstract double Misfit(in Grid x, in Grid y, int threads);
+    public abstract double Misfit(in StridedMatrix x, in StridedMatrix y, int threads);
 
     /// <summary>With S = ofResidual × |A − X Yᵀ| + ofData × |A|, adds S |Y| to the left factor's sizes and Sᵀ |X| to the right's.</summary>
     public abstract void AddSizes(SizedFactor x, SizedFactor y, double ofResidual, double ofData, int threads);
 }
 
 /// <summary>A factor, its absolute values, and the sizes of its gradient's terms that are being added up.</summary>
-internal sealed record SizedFactor(Grid Values, Grid Magnitudes, Grid Sizes)
+internal sealed record SizedFactor(StridedMatrix Values, StridedMatrix Magnitudes, StridedMatrix Sizes)
 {
     /// <summary>Adds scale × |X| |Y|ᵀ|Y|, where this is X.</summary>
     public void AddProductSizes(double scale, SizedFactor other, int threads)
     {
-        var gram = Scratchpad<Side>.Grid(Values.Columns, Values.Columns);
+        var gram = Scratchpad<Side>.StridedMatrix(Values.Columns, Values.Columns);
         DenseProduct.Set(gram, other.Magnitudes.Transpose(), other.Magnitudes, threads);
         DenseProduct.Add(Sizes, scale, Magnitudes, gram, threads);
     }

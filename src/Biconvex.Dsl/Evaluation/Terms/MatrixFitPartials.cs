@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
@@ -38,7 +38,7 @@ internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspa
     /// <summary>Σ 2 |residual| × (|A| + 2 |X| |Y|ᵀ), bounded by the product of their norms.</summary>
     private void MeasureValue()
     {
-        Grid left = _products.Gram(Side.Left), right = _products.Gram(Side.Right);
+        StridedMatrix left = _products.Gram(Side.Left), right = _products.Gram(Side.Right);
         var size = Math.Sqrt(term.Target.SumSquares);
         for (var k = 0; k < left.Rows; k++)
             size += 2 * Math.Sqrt(left[k, k] * right[k, k]);
@@ -59,7 +59,7 @@ internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspa
 
     private SizedFactor Sized(View factor, ref double[] spare)
     {
-        var magnitudes = Grid.In(ref spare, factor.Rows, factor.Columns);
+        var magnitudes = StridedMatrix.In(ref spare, factor.Rows, factor.Columns);
         Entrywise.Abs(factor.In(workspace.Values), magnitudes);
         return new(factor.In(workspace.Values), magnitudes, factor.In(partials.Backward));
     }
@@ -68,18 +68,18 @@ internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspa
     private void EstimateCurvature(Side side)
     {
         var (weight, stiffness) = (2 * term.Weight * workspace.Adjoints[term.Result], partials.Backward[term.Result]);
-        Grid gram = _products.Gram(side), curvature = term.Factor(side).In(partials.Backward), gradient = stiffness == 0 ? default : Gradient(side);
+        StridedMatrix gram = _products.Gram(side), curvature = term.Factor(side).In(partials.Backward), gradient = stiffness == 0 ? default : Gradient(side);
         for (var k = 0; k < curvature.Columns; k++)
         {
-            var bend = weight * gram[k, k];
+            var second = weight * gram[k, k];
             for (var i = 0; i < curvature.Rows; i++)
-                curvature[i, k] += stiffness == 0 ? bend : bend + stiffness * gradient[i, k] * gradient[i, k];
+                curvature[i, k] += stiffness == 0 ? second : second + stiffness * gradient[i, k] * gradient[i, k];
         }
     }
 
-    private Grid Gradient(Side side)
+    private StridedMatrix Gradient(Side side)
     {
-        var gradient = Grid.In(ref _products.LeftSpare, term.Factor(side).Rows, _x.Columns);
+        var gradient = StridedMatrix.In(ref _products.LeftSpare, term.Factor(side).Rows, _x.Columns);
         Entrywise.Clear(gradient);
         _products.AddGradient(side, 1, gradient);
         return gradient;
@@ -105,7 +105,7 @@ internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspa
     [MethodImpl(Simd.Hot)]
     private void GiveMixed()
     {
-        Grid x = _products.Factor(Side.Left), y = _products.Factor(Side.Right);
+        StridedMatrix x = _products.Factor(Side.Left), y = _products.Factor(Side.Right);
         for (var i = 0; i < x.Rows; i++)
         {
             for (var j = 0; j < y.Rows; j++)

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Storage;
 
@@ -42,20 +42,20 @@ internal sealed class SparseTarget : FitTarget
         SumSquares = sum.Value;
     }
 
-    public override Grid Multiply(Side side, in Grid other, CrossMemory memory, int threads)
+    public override StridedMatrix Multiply(Side side, in StridedMatrix other, CrossMemory memory, int threads)
     {
         var data = side == Side.Left ? _rows : _columns;
-        var product = Grid.In(ref memory.Product, other.Columns, data.RowCount).Transpose();
+        var product = StridedMatrix.In(ref memory.Product, other.Columns, data.RowCount).Transpose();
         var byRows = other;
         if (other.ColumnStride != 1)
-            Entrywise.Copy(other, byRows = Grid.In(ref memory.Factor, other.Columns, other.Rows).Transpose());
+            Entrywise.Copy(other, byRows = StridedMatrix.In(ref memory.Factor, other.Columns, other.Rows).Transpose());
         data.Multiply(product, byRows, threads);
         return product;
     }
 
     /// <summary>The zeros are too many to visit, so this is ‖A‖² − 2⟨A, X Yᵀ⟩ + ⟨XᵀX, YᵀY⟩ in twice the precision.</summary>
     [MethodImpl(Simd.Hot)]
-    public override double Misfit(in Grid x, in Grid y, int threads)
+    public override double Misfit(in StridedMatrix x, in StridedMatrix y, int threads)
     {
         var sum = default(Compensated);
         for (var i = 0; i < x.Rows; i++)
@@ -84,7 +84,7 @@ internal sealed class SparseTarget : FitTarget
     {
         x.AddProductSizes(ofResidual, y, threads);
         y.AddProductSizes(ofResidual, x, threads);
-        Grid left = x.Values, right = y.Values, leftSizes = x.Sizes, rightSizes = y.Sizes;
+        StridedMatrix left = x.Values, right = y.Values, leftSizes = x.Sizes, rightSizes = y.Sizes;
         for (var i = 0; i < left.Rows; i++)
         {
             for (var entry = _rows.Starts[i]; entry < _rows.Starts[i + 1]; entry++)
@@ -103,7 +103,7 @@ internal sealed class SparseTarget : FitTarget
     }
 
     [MethodImpl(Simd.Inline)]
-    private static Compensated Dot(in Grid x, in Grid y)
+    private static Compensated Dot(in StridedMatrix x, in StridedMatrix y)
     {
         var sum = default(Compensated);
         for (var i = 0; i < x.Rows; i++)

@@ -1,14 +1,32 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>
 /// Semismooth Newton steps on the optimality conditions of a lifted problem, written with projections. It has no barrier and no line
-/// search: from near a solution it converges in a few steps and meets bounds and kinks exactly, and from further away it may not converge.
+/// search: from near a solution it converges in a few steps and meets bounds and atoms exactly, and from further away it may not converge.
 /// </summary>
 internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
 {
+    /// <summary>The damping is this share of the error, up to that error, as in Levenberg–Marquardt.</summary>
+    private const double DampingShare = 0.01, MaxDampedError = 0.01;
+
+    /// <summary>The share of the damping that a domain constraint gets.</summary>
+    private const double DomainDampingShare = 1e-6;
+
+    /// <summary>The first shift of an indefinite Hessian is the error, within these limits.</summary>
+    private const double MinFirstShift = 1e-8, MaxFirstShift = 1e-4;
+
+    /// <summary>A variable snaps from this many errors away, within these relative limits.</summary>
+    private const double SnapErrors = 10, MinSnap = 1e-13, MaxSnap = 1e-10;
+
+    /// <summary>A relative margin that rounding does not cross.</summary>
+    private const double Margin = 1e-14;
+
+    /// <summary>Free columns with less than this share of a row cannot move it.</summary>
+    private const double NegligibleShare = 1e-3;
+
     private const double Accuracy = 1e-9;
 
     private readonly Layout _layout = lifted.Layout;
@@ -16,7 +34,7 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     /// <summary>The bound that each column is held at in the next step, or NaN.</summary>
     private readonly double[] _held = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
-    /// <summary>The columns in which the model's slope is infinite at a bound. They may come as near to it as they like, but not reach it.</summary>
+    /// <summary>The columns in which the model's derivative is infinite at a bound. They may come as near to it as they like, but not reach it.</summary>
     private readonly bool[] _isSteep = new bool[lifted.Layout.ColumnCount];
     private readonly double[] _projected = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length), _rows = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
     private readonly double[] _previous = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
@@ -33,7 +51,7 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     public double[] AdmissibleMultipliers()
     {
         for (var row = 0; row < _rows.Length; row++)
-            _rows[row] = row < _layout.ScalarCount ? Math.Clamp(Multipliers[row], lifted.Least[row], lifted.Most[row]) : _projected[row];
+            _rows[row] = row < _layout.ScalarCount ? Math.Clamp(Multipliers[row], lifted.MinMultipliers[row], lifted.MaxMultipliers[row]) : _projected[row];
         return _rows;
     }
 
@@ -56,10 +74,10 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         system.Load(Multipliers);
 
         // Damping in proportion to the error keeps steps short where the solution or its multipliers are not unique, and costs no speed.
-        var damping = 0.01 * Math.Min(Error, 0.01);
+        var damping = DampingShare * Math.Min(Error, MaxDampedError);
         AssembleColumns(damping);
         AssembleRows(damping);
-        if (!system.TryFactor(firstShift: Math.Clamp(Error, 1e-8, 1e-4)))
+        if (!system.TryFactor(firstShift: Math.Clamp(Error, MinFirstShift, MaxFirstShift)))
             return false;
         system.Solve(Accuracy);
         MoveMultipliers();
@@ -75,7 +93,7 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     public void Snap(double[] snapped)
     {
         Point.CopyTo(snapped, 0);
-        var nearness = Math.Clamp(10 * Error, 1e-13, 1e-10);
+        var nearness = Math.Clamp(SnapErrors * Error, MinSnap, MaxSnap);
         for (var column = 0; column < _layout.VariableCount; column++)
         {
             foreach (var target in (ReadOnlySpan<double>)[0, lifted.Lower[column], lifted.Upper[column]])
@@ -90,12 +108,12 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Classify()
     {
-        lifted.Balance(Multipliers);
+        lifted.UpdateLagrangianGradient(Multipliers);
         var (sizes, error) = (lifted.Sizes, 0.0);
         for (var column = 0; column < Point.Length; column++)
         {
             var (lower, upper, size) = (lifted.Lower[column], lifted.Upper[column], sizes.Columns[column]);
-            var wanted = Point[column] - size * lifted.Forces[column] / lifted.ForceSizes[column];
+            var wanted = Point[column] - size * lifted.LagrangianGradient[column] / lifted.GradientSizes[column];
             error = Math.Max(error, Math.Abs(Math.Clamp(wanted, lower, upper) - Point[column]) / size);
             if (double.IsNaN(_held[column]) && !_isSteep[column])
                 _held[column] = wanted <= lower ? lower : wanted >= upper ? upper : double.NaN;
@@ -104,13 +122,13 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         {
             _projected[row] = Multipliers[row] + Mismatch(row) / sizes.RowUnit(row);
 
-            // A kink that weighs nothing would be free to leave its value, unless its tight rows count as active.
-            if (row >= _layout.FirstKinkRow && _layout.Rows[row].Epigraph >= 0)
-                _projected[row] += 1e-14 * sizes.Level / sizes.Rows[row];
-            if (IsGuard(row) && _projected[row] > 0 && IsDecidedByBounds(row))
+            // An atom that weighs nothing would be free to leave its value, unless its tight rows count as active.
+            if (row >= _layout.FirstAtomRow && _layout.Rows[row].Epigraph >= 0)
+                _projected[row] += Margin * sizes.Level / sizes.Rows[row];
+            if (IsDomainConstraint(row) && _projected[row] > 0 && IsDecidedByBounds(row))
                 _projected[row] = 0;
             if (row < _layout.ScalarCount)
-                _projected[row] = Math.Clamp(_projected[row], lifted.Least[row], lifted.Most[row]);
+                _projected[row] = Math.Clamp(_projected[row], lifted.MinMultipliers[row], lifted.MaxMultipliers[row]);
         }
         foreach (var cone in lifted.Cones)
             cone.Project(cone.Of(_projected));
@@ -128,19 +146,19 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
             var column = _layout.Entries[entry].Column;
             (double.IsNaN(_held[column]) ? ref free : ref held) += Math.Abs(lifted.Jacobian[entry]) * lifted.Sizes.Columns[column];
         }
-        return free < 1e-3 * held;
+        return free < NegligibleShare * held;
     }
 
-    /// <summary>What an active row is to remove. A guard stops just short of its edge, so that rounding does not cross it.</summary>
+    /// <summary>What an active row is to remove. A domain constraint stops just short of its edge, so that rounding does not cross it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Mismatch(int row) =>
-        lifted.Values[row] - lifted.Compliance[row] * Multipliers[row] + (IsGuard(row) ? 1e-14 * lifted.Sizes.Rows[row] : 0);
+        lifted.Values[row] - lifted.DualRegularisation[row] * Multipliers[row] + (IsDomainConstraint(row) ? Margin * lifted.Sizes.Rows[row] : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsGuard(int row) => row >= _layout.PenalisedCount && row < _layout.FirstKinkRow;
+    private bool IsDomainConstraint(int row) => row >= _layout.PenalisedCount && row < _layout.FirstAtomRow;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsActive(int row) => _projected[row] > lifted.Least[row] && _projected[row] < lifted.Most[row];
+    private bool IsActive(int row) => _projected[row] > lifted.MinMultipliers[row] && _projected[row] < lifted.MaxMultipliers[row];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AssembleColumns(double damping)
@@ -149,7 +167,7 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         {
             var isHeld = !double.IsNaN(_held[column]);
             system.Diagonal[column] = isHeld ? KktSystem.Huge * system.Units[column] : system.Diagonal[column] + damping * system.Units[column];
-            system.Right[column] = isHeld ? system.Diagonal[column] * (_held[column] - Point[column]) : -lifted.Forces[column];
+            system.Right[column] = isHeld ? system.Diagonal[column] * (_held[column] - Point[column]) : -lifted.LagrangianGradient[column];
         }
     }
 
@@ -158,9 +176,9 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     {
         for (var row = 0; row < _layout.ScalarCount; row++)
         {
-            // Full damping would let a guard overshoot its edge.
+            // Full damping would let a domain constraint overshoot its edge.
             var node = _layout.ColumnCount + row;
-            system.Diagonal[node] -= (!IsActive(row) ? KktSystem.Huge : IsGuard(row) ? 1e-6 * damping : damping) * system.Units[node];
+            system.Diagonal[node] -= (!IsActive(row) ? KktSystem.Huge : IsDomainConstraint(row) ? DomainDampingShare * damping : damping) * system.Units[node];
             system.Right[node] = IsActive(row) ? -Mismatch(row) : system.Diagonal[node] * (_projected[row] - Multipliers[row]);
         }
         foreach (var cone in lifted.Cones)
@@ -168,10 +186,10 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
             var (unit, first) = (lifted.Sizes.RowUnit(cone.Place.Rows.Start), cone.Place.Nodes.Start);
             Vectors.Add(cone.Of(Multipliers), -1, cone.Of(_projected), cone.Of(_rows));
             cone.ToNodes(cone.Of(_rows), cone.NodesOf(system.Right));
-            for (var k = 0; k < cone.Compliance.Length - (cone.Place.IsNorm ? 1 : 0); k++)
+            for (var k = 0; k < cone.Scaling.Length - (cone.Place.IsNorm ? 1 : 0); k++)
             {
-                system.Diagonal[first + k] = -(cone.Compliance[k] + damping) * unit;
-                system.Right[first + k] *= (cone.Compliance[k] + 1) * unit;
+                system.Diagonal[first + k] = -(cone.Scaling[k] + damping) * unit;
+                system.Right[first + k] *= (cone.Scaling[k] + 1) * unit;
             }
         }
     }
@@ -188,7 +206,7 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         }
     }
 
-    /// <summary>Moves the point. If the slope is infinite there, the columns to blame are marked steep, so a second try may succeed.</summary>
+    /// <summary>Moves the point. If the derivative is infinite there, the columns to blame are marked steep, so a second try may succeed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryMovePoint()
     {
@@ -203,7 +221,7 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
                 wanted = Math.Max(lower + (from - lower) * Math.Exp(Math.Max(move / (from - lower), -30)), Math.BitIncrement(lower));
             Point[column] = Math.Clamp(wanted, lower, lifted.Upper[column]);
 
-            // A column that was stopped by a bound is held there in the next step, whatever the forces say.
+            // A column that was stopped by a bound is held there in the next step, whatever the gradients say.
             _held[column] = Point[column] == wanted ? double.NaN : Point[column];
         }
         var isDefined = lifted.Evaluate(Point);

@@ -217,7 +217,7 @@ internal sealed class Continuation
         for (var row = 0; row < Layout.PenalisedCount; row++)
         {
             var multiplier = Interior.State.Multipliers[row];
-            if (Math.Abs(multiplier) > SaturatedShare * _lifted.Most[row]
+            if (Math.Abs(multiplier) > SaturatedShare * _lifted.MaxMultipliers[row]
                 && Math.Sign(multiplier) * _lifted.Values[row] > VisibleViolation * _lifted.Sizes.Rows[row])
             {
                 return true;

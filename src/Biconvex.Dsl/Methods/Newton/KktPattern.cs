@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Cones;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -41,8 +42,8 @@ internal sealed class KktPattern
         var (cones, nodeCount) = (new ConePlace[layout.Cones.Length], layout.ColumnCount + layout.ScalarCount);
         for (var k = 0; k < cones.Length; k++)
         {
-            var cone = cones[k] = new(layout, layout.Cones[k], nodeCount, edges.Count);
-            if (cone.LeastCost > budget)
+            var cone = cones[k] = layout.PlaceOf(layout.Cones[k], nodeCount, edges.Count);
+            if (cone.MinCost > budget)
                 return null;
             cone.AddEdges(edges);
             nodeCount = cone.Nodes.End;
@@ -75,12 +76,12 @@ internal sealed class KktPattern
         return ([.. edgeSources], diagonalSources);
     }
 
-    /// <summary>A kink's column has no curvature of its own, so it waits for its rows. So does the last node of a norm.</summary>
+    /// <summary>An atom's column has no curvature of its own, so it waits for its rows. So does the last node of a norm.</summary>
     private static int[] Waits(Layout layout, ConePlace[] cones, int nodeCount)
     {
         var waits = new int[nodeCount];
-        foreach (var kink in layout.Kinks)
-            waits[kink.Column] = kink.Kind == KinkKind.Norm2 ? 2 : kink.Rows.Count;
+        foreach (var call in layout.AtomCalls)
+            waits[call.Column] = call.Cone == ConeKind.SecondOrder ? 2 : call.Rows.Count;
         foreach (var cone in cones)
         {
             if (cone.IsNorm)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.Cones;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -10,7 +11,7 @@ namespace Biconvex.Dsl.Methods.Newton;
 internal sealed class KktSystem
 {
     /// <summary>A diagonal of this many units decides its node's step alone.</summary>
-    public const double Huge = 1e20;
+    public const double Huge = Cone.Inactive;
 
     /// <summary>Keeps pivots from zero. Refinement takes its effect out again.</summary>
     private const double Regularisation = 1e-9;
@@ -21,7 +22,7 @@ internal sealed class KktSystem
     /// <summary>How the shift is searched for, after algorithm IC of Wächter and Biegler (2006).</summary>
     private const double FirstShiftGrowth = 20, ShiftGrowth = 6, ShiftDecay = 3, MaxShift = 1e30;
 
-    private const int MostRefinements = 6;
+    private const int MaxRefinements = 6;
 
     private readonly LiftedProblem _lifted;
     private readonly KktPattern _pattern;
@@ -79,13 +80,13 @@ internal sealed class KktSystem
             Units[column] = sizes.ColumnUnit(column);
         }
         for (var row = 0; row < layout.ScalarCount; row++)
-            (Diagonal[layout.ColumnCount + row], Units[layout.ColumnCount + row]) = (-_lifted.Compliance[row], sizes.RowUnit(row));
+            (Diagonal[layout.ColumnCount + row], Units[layout.ColumnCount + row]) = (-_lifted.DualRegularisation[row], sizes.RowUnit(row));
         foreach (var cone in _lifted.Cones)
         {
             var unit = sizes.RowUnit(cone.Place.Rows.Start);
             cone.WriteEdges(_lifted.Jacobian, _edges.AsSpan(cone.Place.FirstEdge));
             for (var node = cone.Place.Nodes.Start; node < cone.Place.Nodes.End; node++)
-                (Diagonal[node], Units[node]) = (-cone.Compliance[node - cone.Place.Nodes.Start], _signs[node] == 0 ? 1 / unit : unit);
+                (Diagonal[node], Units[node]) = (-cone.Scaling[node - cone.Place.Nodes.Start], _signs[node] == 0 ? 1 / unit : unit);
         }
     }
 
@@ -121,7 +122,7 @@ internal sealed class KktSystem
         Right.CopyTo(Solution, 0);
         _factor.Solve(Solution);
         var (goal, error) = (tolerance * Norm(Right), MeasureResidual());
-        for (var pass = 0; pass < MostRefinements && error > goal; pass++)
+        for (var pass = 0; pass < MaxRefinements && error > goal; pass++)
         {
             Solution.CopyTo(_unrefined, 0);
             _factor.Solve(_residual);

@@ -1,14 +1,14 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods.Newton;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>Minimises any subproblem by sparse Newton steps on exact derivatives, with its kinks lifted to cones.</summary>
+/// <summary>Minimises any subproblem by sparse Newton steps on exact derivatives, with its atoms lifted to cones.</summary>
 internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays arrays, NewtonSettings settings) : IMethod
 {
-    private const int MostLayouts = 16;
+    private const int MaxLayouts = 16;
 
     private readonly ModelView _model = new(problem, plan.Sparsity, arrays);
     private readonly List<Continuation> _continuations = [];
@@ -24,7 +24,7 @@ internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays 
             if (known.Layout.Serves(_model.Treatment))
                 return known.Minimize(iterate);
         }
-        if (_continuations.Count == MostLayouts)
+        if (_continuations.Count == MaxLayouts)
             _continuations.RemoveAt(0);
         _continuations.Add(new(_model, plan.PatternFor(problem, _model.Treatment), settings));
         return _continuations[^1].Minimize(iterate);

@@ -1,6 +1,6 @@
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods.Newton;
 using Biconvex.Dsl.Optimality;
 
@@ -12,15 +12,15 @@ internal sealed class NewtonPlan
     /// <summary>About how many operations of a factorisation take as long as handling one derivative, or one unknown.</summary>
     private const int CostOfEntry = 10, CostOfNode = 100;
 
-    private const int MostPatterns = 16;
+    private const int MaxPatterns = 16;
 
     private readonly List<KktPattern> _patterns = [];
-    private readonly (KinkKind Kind, int Count)[] _kinks;
+    private readonly (NonsmoothAtom Atom, int Count)[] _calls;
 
     private NewtonPlan(Problem problem, Sparsity sparsity)
     {
         Check = new(sparsity);
-        _kinks = KinksOf(problem);
+        _calls = CallsOf(problem);
     }
 
     public Sparsity Sparsity => Check.Sparsity;
@@ -35,7 +35,7 @@ internal sealed class NewtonPlan
     public static NewtonPlan? TryCreate(Evaluator evaluator, long budget, NewtonPlan? previous = null)
     {
         var problem = evaluator.Problem;
-        if (previous is not null && previous._kinks.AsSpan().SequenceEqual(KinksOf(problem)) && previous.Sparsity.Fits(evaluator))
+        if (previous is not null && previous._calls.AsSpan().SequenceEqual(CallsOf(problem)) && previous.Sparsity.Fits(evaluator))
             return previous.CostPerStep <= budget ? previous : null;
         if (Sparsity.Analyze(evaluator, budget / CostOfEntry) is not { } sparsity)
             return null;
@@ -55,12 +55,12 @@ internal sealed class NewtonPlan
         {
             if (_patterns.Find(known => known.Layout.Serves(treatment)) is { } found)
                 return found;
-            if (_patterns.Count == MostPatterns)
+            if (_patterns.Count == MaxPatterns)
                 _patterns.RemoveAt(0);
             _patterns.Add(KktPattern.Analyze(new(problem, Sparsity, treatment), Sparsity.Hessian, long.MaxValue, WorkArrays.Fresh)!);
             return _patterns[^1];
         }
     }
 
-    private static (KinkKind Kind, int Count)[] KinksOf(Problem problem) => Array.ConvertAll(problem.Kinks.ToArray(), kink => (kink.Kind, kink.Arguments.Count));
+    private static (NonsmoothAtom Atom, int Count)[] CallsOf(Problem problem) => Array.ConvertAll(problem.AtomCalls.ToArray(), call => (call.Atom, call.Arguments.Count));
 }

@@ -24,7 +24,7 @@ internal sealed class GainCheck
     private readonly Linearization? _linearization;
     private readonly OutputGradients? _gradients;
     private readonly Lagrangian _lagrangian;
-    private readonly Yardstick _yardstick;
+    private readonly CheckScales _scales;
     private readonly GainSearch _search;
 
     /// <param name="feasibility">Visits the points.</param>
@@ -39,7 +39,7 @@ internal sealed class GainCheck
         _linearization = plan is null ? null : new(_evaluator, plan.Sparsity);
         _gradients = plan is null ? new(_evaluator) : null;
         _lagrangian = new(feasibility, _linearization is null ? _gradients!.Of : _linearization.GradientOf);
-        _yardstick = new(_evaluator, Program, tolerance);
+        _scales = new(_evaluator, Program, tolerance);
         _search = new(Program);
         Program.Hessian.DifferencesTerms = plan is null;
     }
@@ -53,8 +53,8 @@ internal sealed class GainCheck
     /// <summary>Those of the last call.</summary>
     public Treatment Bounds => _lagrangian.Bounds;
 
-    /// <summary>The rows of the last program that are guards.</summary>
-    public ReadOnlySpan<LocalRow> Guards => _lagrangian.Guards;
+    /// <summary>The rows of the last program that are domain constraints.</summary>
+    public ReadOnlySpan<LocalRow> DomainConstraints => _lagrangian.DomainConstraints;
 
     /// <summary>The last step, in all the program's columns.</summary>
     public ReadOnlySpan<double> Step => _search.Step.Descent;
@@ -95,15 +95,15 @@ internal sealed class GainCheck
         var objectiveWeight = _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
         var value = subproblem?.ValueAt(_feasibility) ?? _evaluator.Objective;
 
-        // Before the subgradients change, as a kink's size is measured through them.
+        // Before the subgradients change, as an atom's size is measured through them.
         _ = _feasibility.Sizes;
         _gradients?.Forget();
         _linearization?.UpdateJacobian();
         Bounds.Read(block, subproblem?.MayEnforceRows ?? true, subproblem?.Shifts);
-        _lagrangian.AdmitSubgradients(duals.Slopes, block);
-        _yardstick.MeasureObjective(objectiveWeight);
+        _lagrangian.AdmitSubgradients(duals.Subgradients, block);
+        _scales.MeasureObjective(objectiveWeight);
         _lagrangian.Expand(duals, block, subproblem, objectiveWeight);
-        _yardstick.Complete(value, objectiveWeight, duals.Multipliers);
+        _scales.Complete(value, objectiveWeight, duals.Multipliers);
     }
 
     private Verdict JudgeOnce(Iterate duals, Question question, out double overshoot)
@@ -115,10 +115,10 @@ internal sealed class GainCheck
         {
             Gain = double.PositiveInfinity,
             Allowance = Program.Allowance,
-            ObjectiveSize = _yardstick.ObjectiveSize,
-            ReliesOnRounding = _yardstick.ReliesOnRounding,
+            ObjectiveSize = _scales.ObjectiveSize,
+            ReliesOnRounding = _scales.ReliesOnRounding,
         };
-        if (_yardstick.IsSwamped || HasInfiniteDescent())
+        if (_scales.IsSwamped || HasInfiniteDescent())
             return verdict;
 
         var (gain, isSettled) = _search.Run(_linearization is null ? null : FormHessian, _plan, Steps(block), wantsStep);

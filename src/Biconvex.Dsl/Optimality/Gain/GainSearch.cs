@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Optimality;
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -8,7 +9,7 @@ internal delegate SparseGradient GradientSource(int slot);
 
 /// <summary>
 /// Expands the Lagrangian about a point into a <see cref="LocalProgram"/>, and reads the program's multipliers back.
-/// The program's rows are the model's, then the guards, then those of the kinks.
+/// The program's rows are the model's, then the domain constraints, then those of the atoms.
 /// </summary>
 internal sealed class Lagrangian
 {
@@ -16,9 +17,9 @@ internal sealed class Lagrangian
     private readonly Evaluator _evaluator;
     private readonly Problem _problem;
     private readonly GradientSource _gradientOf;
-    private readonly KinkRows _kinkRows;
-    private readonly KinkSubgradients _subgradients;
-    private readonly double[] _guardWeights;
+    private readonly AtomRows _atomRows;
+    private readonly AtomSubgradients _subgradients;
+    private readonly double[] _domainWeights;
 
     public Lagrangian(Feasibility feasibility, GradientSource gradientOf)
     {
@@ -26,10 +27,10 @@ internal sealed class Lagrangian
         _evaluator = feasibility.Evaluator;
         _problem = _evaluator.Problem;
         _gradientOf = gradientOf;
-        _guardWeights = new double[_problem.Guards.Length];
+        _domainWeights = new double[_problem.DomainConstraints.Length];
         Bounds = new(_problem);
-        Program = new(_evaluator, _problem.VariableCount + _problem.Kinks.Length + KinkRows.AxisCount(_problem));
-        _kinkRows = new(feasibility, Program, gradientOf);
+        Program = new(_evaluator, _problem.VariableCount + _problem.AtomCalls.Length + AtomRows.AxisCount(_problem));
+        _atomRows = new(feasibility, Program, gradientOf);
         _subgradients = new(_evaluator, Program);
     }
 
@@ -38,11 +39,11 @@ internal sealed class Lagrangian
     /// <summary>The bounds that hold, with the plain rows that are kept exactly among them.</summary>
     public Treatment Bounds { get; }
 
-    /// <summary>The program's rows that are guards.</summary>
-    public Span<LocalRow> Guards => Program.Rows.Slice(_problem.Rows.Length, _problem.Guards.Length);
+    /// <summary>The program's rows that are domain constraints.</summary>
+    public Span<LocalRow> DomainConstraints => Program.Rows.Slice(_problem.Rows.Length, _problem.DomainConstraints.Length);
 
     /// <summary>Expands about the point last visited, and leaves the evaluator pulled back.</summary>
-    /// <param name="duals">Candidates. Each is moved into the range that its row or its kink allows.</param>
+    /// <param name="duals">Candidates. Each is moved into the range that its row or its atom allows.</param>
     /// <param name="block">The block that moves; null for all.</param>
     /// <param name="subproblem">Null for the model itself.</param>
     /// <param name="objectiveWeight">1, or 0 without an objective.</param>
@@ -50,25 +51,25 @@ internal sealed class Lagrangian
     {
         Program.ClearRows();
         AddRows(duals.Multipliers, subproblem);
-        AddGuards(duals.GuardMultipliers);
-        _evaluator.Pullback(objectiveWeight, duals.Multipliers, guardWeights: _guardWeights);
-        _kinkRows.Write(duals.Slopes);
+        AddDomainConstraints(duals.DomainMultipliers);
+        _evaluator.Pullback(objectiveWeight, duals.Multipliers, domainWeights: _domainWeights);
+        _atomRows.Write(duals.Subgradients);
         AddColumns(block, subproblem);
     }
 
-    /// <summary>Moves the candidates into each kink's dual set, and gives them to the evaluator.</summary>
+    /// <summary>Moves the candidates into each atom's dual set, and gives them to the evaluator.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AdmitSubgradients(Span<double> subgradients, int? block)
     {
-        foreach (var (kind, range, _, blocks) in _problem.Kinks)
+        foreach (var (atom, range, _, blocks) in _problem.AtomCalls)
         {
             var dual = subgradients.Slice(range.Start, range.Count);
-            var exact = _evaluator.Slopes.Slice(range.Start, range.Count);
+            var exact = _evaluator.Subgradients.Slice(range.Start, range.Count);
             var isUsable = (blocks & Blocks.Of(block)) != 0;
             foreach (var entry in dual)
                 isUsable &= double.IsFinite(entry);
             if (isUsable)
-                SlopeSets.Project(kind, dual);
+                atom.ProjectDual(dual);
             else
                 exact.CopyTo(dual);
             dual.CopyTo(exact);
@@ -86,8 +87,8 @@ internal sealed class Lagrangian
     {
         for (var i = 0; i < _problem.Rows.Length; i++)
             duals.Multipliers[i] = Bounds.Roles[i] == RowRole.Bound ? TakePressure(i, pressures, shifts?[i] ?? 0) : multipliers[i];
-        multipliers.AsSpan(_problem.Rows.Length, _guardWeights.Length).CopyTo(duals.GuardMultipliers);
-        return _subgradients.Update(_problem.Rows.Length + _guardWeights.Length, multipliers, duals.Slopes);
+        multipliers.AsSpan(_problem.Rows.Length, _domainWeights.Length).CopyTo(duals.DomainMultipliers);
+        return _subgradients.Update(_problem.Rows.Length + _domainWeights.Length, multipliers, duals.Subgradients);
     }
 
     /// <summary>The first row that makes a variable's bound takes the derivative that presses on it.</summary>
@@ -122,17 +123,17 @@ internal sealed class Lagrangian
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddGuards(double[] multipliers)
+    private void AddDomainConstraints(double[] multipliers)
     {
         for (var g = 0; g < multipliers.Length; g++)
         {
-            var size = _feasibility.Sizes[_problem.Guards[g]];
+            var size = _feasibility.Sizes[_problem.DomainConstraints[g]];
             multipliers[g] = multipliers[g] is > 0 and < double.PositiveInfinity ? multipliers[g] : 0;
-            _guardWeights[g] = -multipliers[g];
-            Program.AddEntries(_gradientOf(_problem.Guards[g]), -1);
+            _domainWeights[g] = -multipliers[g];
+            Program.AddEntries(_gradientOf(_problem.DomainConstraints[g]), -1);
             Program.AddRow(new()
             {
-                Value = -Tolerance.Significant(_evaluator.Guard(g), size),
+                Value = -Tolerance.Significant(_evaluator.DomainValue(g), size),
                 Size = size,
                 MinSize = _feasibility.TypicalVariable,
                 Multiplier = multipliers[g],

@@ -7,7 +7,7 @@ namespace Biconvex.Dsl.Optimality;
 
 /// <summary>
 /// The quadratic program that stands for a model near a point: the Lagrangian's gradient and Hessian, linear rows, and
-/// bounds. Its columns are the moves of the variables, then of each kink's value, then any that a kink adds.
+/// bounds. Its columns are the moves of the variables, then of each atom's value, then any that an atom adds.
 /// </summary>
 internal sealed class LocalProgram
 {

@@ -24,7 +24,7 @@ internal struct LocalRow
     /// <summary>The candidate, which the program's gradient includes.</summary>
     public double Multiplier;
 
-    /// <summary>What the multiplier's rounding error is relative to, if that is more than itself: a kink's whole weight.</summary>
+    /// <summary>What the multiplier's rounding error is relative to, if that is more than itself: an atom's whole weight.</summary>
     public double MultiplierSize;
 
     public double Lower, Upper;
@@ -32,14 +32,14 @@ internal struct LocalRow
     /// <summary>The multiplier that leaves no gap.</summary>
     public double Rest;
 
-    /// <summary>For a curved row, which has no value: a change δ of its multiplier adds Compliance × δ² / 2.</summary>
-    public double Compliance;
+    /// <summary>For a curved row, which has no value: a change δ of its multiplier adds DualRegularisation × δ² / 2.</summary>
+    public double DualRegularisation;
 
     /// <summary>The duality gap that a multiplier leaves.</summary>
     public readonly double Gap(double multiplier)
     {
         var change = multiplier - Multiplier;
-        return Math.Abs((multiplier - Rest) * Value) + (change == 0 ? 0 : Compliance * change * change / 2);
+        return Math.Abs((multiplier - Rest) * Value) + (change == 0 ? 0 : DualRegularisation * change * change / 2);
     }
 
     /// <summary>Whether the row has room on one side, so that its multiplier belongs at a limit.</summary>

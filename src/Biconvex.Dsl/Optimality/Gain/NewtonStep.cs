@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -90,7 +90,7 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
         var rows = program.Rows;
         for (var i = 0; i < rows.Length; i++)
         {
-            Changes[i] = set.Targets[i] / set.Compliances[i];
+            Changes[i] = set.Targets[i] / set.DualRegularisations[i];
             program.Spread(rows[i], Changes[i], Derivatives);
         }
         UpdateResidual();
@@ -109,8 +109,8 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
         var rows = program.Rows;
         for (var i = 0; i < rows.Length; i++)
         {
-            if (Changes[i] != 0 && !rows[i].IsOpen && rows[i].Compliance == 0)
-                work += Math.Abs(Changes[i] * (Changes[i] * set.Compliances[i] - set.Targets[i]));
+            if (Changes[i] != 0 && !rows[i].IsOpen && rows[i].DualRegularisation == 0)
+                work += Math.Abs(Changes[i] * (Changes[i] * set.DualRegularisations[i] - set.Targets[i]));
         }
         return work;
     }
@@ -229,8 +229,8 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
         var rows = program.Rows;
         for (var i = 0; i < rows.Length; i++)
         {
-            var speed = double.IsFinite(set.Compliances[i]) ? program.Along(rows[i], along) : 0;
-            _rowProduct[i] = speed / set.Compliances[i];
+            var speed = double.IsFinite(set.DualRegularisations[i]) ? program.Along(rows[i], along) : 0;
+            _rowProduct[i] = speed / set.DualRegularisations[i];
             direction.Curvature += speed * _rowProduct[i];
             program.Spread(rows[i], _rowProduct[i], whole);
         }

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -120,7 +120,7 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
         var rows = program.Rows;
         for (var i = 0; i < rows.Length; i++)
         {
-            for (var k = rows[i].Entries.Start; k < rows[i].Entries.End && double.IsFinite(set.Compliances[i]); k++)
+            for (var k = rows[i].Entries.Start; k < rows[i].Entries.End && double.IsFinite(set.DualRegularisations[i]); k++)
             {
                 var terms = program.Terms[columns[k]];
                 _pivots[columns[k]] = double.MaxNative(_pivots[columns[k]], FlatCurvature * terms * terms / program.Scale);
@@ -142,7 +142,7 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
         var rows = program.Rows;
         for (var i = 0; i < rows.Length; i++)
         {
-            var isActive = double.IsFinite(set.Compliances[i]);
+            var isActive = double.IsFinite(set.DualRegularisations[i]);
             var softness = 0.0;
             for (var k = rows[i].Entries.Start; k < rows[i].Entries.End && (isActive || keepsPattern); k++)
             {
@@ -153,9 +153,9 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
                 _edgeValues.Add(value);
                 softness += value * value / _magnitudes[columns[k]];
             }
-            set.Compliances[i] = Math.Max(set.Compliances[i], softness / MaxStiffness);
-            if (set.Compliances[i] == 0)
-                set.Compliances[i] = double.PositiveInfinity;
+            set.DualRegularisations[i] = Math.Max(set.DualRegularisations[i], softness / MaxStiffness);
+            if (set.DualRegularisations[i] == 0)
+                set.DualRegularisations[i] = double.PositiveInfinity;
         }
     }
 
@@ -187,7 +187,7 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
     {
         var rowCount = program.Rows.Length;
         for (var i = 0; i < rowCount; i++)
-            _diagonal[_pivots.Length + i] = double.IsFinite(set.Compliances[i]) ? -set.Compliances[i] : -1;
+            _diagonal[_pivots.Length + i] = double.IsFinite(set.DualRegularisations[i]) ? -set.DualRegularisations[i] : -1;
         for (var shift = MinShift; shift < MaxShift; shift *= ShiftGrowth)
         {
             for (var column = 0; column < _pivots.Length; column++)
@@ -210,7 +210,7 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
         for (var i = 0; i < rows.Length; i++)
         {
             for (var k = rows[i].Entries.Start; k < rows[i].Entries.End; k++)
-                _pivots[columns[k]] += values[k] * values[k] / set.Compliances[i];
+                _pivots[columns[k]] += values[k] * values[k] / set.DualRegularisations[i];
         }
     }
 }

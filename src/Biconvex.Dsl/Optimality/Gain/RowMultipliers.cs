@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -53,7 +54,7 @@ internal static class RowMultipliers
         Multiplier = 2 * price * Math.Max(excess, 0),
         Lower = isTwoSided ? double.NegativeInfinity : 0,
         Upper = double.PositiveInfinity,
-        Compliance = 1 / (2 * price),
+        DualRegularisation = 1 / (2 * price),
     };
 
     private static LocalRow Mirrored(LocalRow row) =>

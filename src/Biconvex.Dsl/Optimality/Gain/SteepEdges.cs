@@ -50,16 +50,16 @@ internal sealed class SteepEdges(Problem problem, GainCheck check, double tolera
         var step = check.Step;
         var program = check.Program;
         HashSet<int> leaving = [];
-        foreach (var j in problem.GuardedVariables)
+        foreach (var j in problem.DomainVariables)
         {
             if (step[j] > MaxGrowth * point[j])
                 leaving.Add(j);
         }
-        foreach (var guard in check.Guards)
+        foreach (var constraint in check.DomainConstraints)
         {
-            if (guard.Multiplier > 0 || !(program.Along(guard, step) < MaxGrowth * guard.Value))
+            if (constraint.Multiplier > 0 || !(program.Along(constraint, step) < MaxGrowth * constraint.Value))
                 continue;
-            for (var k = guard.Entries.Start; k < guard.Entries.End; k++)
+            for (var k = constraint.Entries.Start; k < constraint.Entries.End; k++)
             {
                 var column = program.EntryColumns[k];
                 if (column < point.Length && program.EntryValues[k] * step[column] < 0)

@@ -24,7 +24,7 @@ internal sealed class WorkingSet(LocalProgram program)
     public double[] Multipliers { get; private set; } = [];
 
     /// <summary>The reciprocal of each row's stiffness. It is infinite for a row that is left out.</summary>
-    public double[] Compliances { get; private set; } = [];
+    public double[] DualRegularisations { get; private set; } = [];
 
     /// <summary>How much of each row's value the step is to remove.</summary>
     public double[] Targets { get; private set; } = [];
@@ -51,7 +51,7 @@ internal sealed class WorkingSet(LocalProgram program)
         if (Multipliers.Length != rows.Length)
         {
             Multipliers = new double[rows.Length];
-            Compliances = new double[rows.Length];
+            DualRegularisations = new double[rows.Length];
             Targets = new double[rows.Length];
             _isBlocked = new bool[rows.Length];
         }
@@ -81,8 +81,8 @@ internal sealed class WorkingSet(LocalProgram program)
             var slack = Math.Abs(row.Value);
             Targets[i] = pull * slack > smallGap ? row.Value : 0;
             var isInside = Multipliers[i] > row.Lower && Multipliers[i] < row.Upper;
-            Compliances[i] = row.Lower == row.Upper || !(isInside || _isBlocked[i] || Targets[i] != 0) ? double.PositiveInfinity
-                : row.Compliance + (row.IsOpen ? 1 / Stiffness(pull, slack, _isBlocked[i]) : 0);
+            DualRegularisations[i] = row.Lower == row.Upper || !(isInside || _isBlocked[i] || Targets[i] != 0) ? double.PositiveInfinity
+                : row.DualRegularisation + (row.IsOpen ? 1 / Stiffness(pull, slack, _isBlocked[i]) : 0);
         }
         for (var column = 0; column < Pressures.Length; column++)
         {
@@ -127,7 +127,7 @@ internal sealed class WorkingSet(LocalProgram program)
         var length = double.PositiveInfinity;
         for (var i = 0; i < Multipliers.Length; i++)
         {
-            if (double.IsPositiveInfinity(Compliances[i]) && LengthToMeet(i, step) is > 0 and var meets)
+            if (double.IsPositiveInfinity(DualRegularisations[i]) && LengthToMeet(i, step) is > 0 and var meets)
                 length = Math.Min(length, meets);
         }
         for (var column = 0; column < step.Length; column++)

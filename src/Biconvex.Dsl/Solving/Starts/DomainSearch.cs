@@ -6,12 +6,12 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>Moves a start to where every atom is defined and nothing overflows.</summary>
 internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, StartingPoints starts)
 {
-    private const int MostDraws = 12, MostSteps = 200;
+    private const int MaxDraws = 12, MaxSteps = 200;
 
     /// <summary>A point that overflows is divided by this factor, at most that often.</summary>
     private const int ShrinkFactor = 10, MaxShrinks = 12;
 
-    /// <summary>How far inside a step aims, relative to the size of a guard's terms, and how that falls with each step.</summary>
+    /// <summary>How far inside a step aims, relative to the size of a domain constraint's terms, and how that falls with each step.</summary>
     private const double FirstMargin = 0.5, MarginDecay = 0.9;
 
     /// <summary>Keeps these draws apart from those of the restarts.</summary>
@@ -34,27 +34,27 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
 
     private void Search(int start, double[] point)
     {
-        var isInside = TrySatisfyGuards(point);
-        for (var draw = 0; draw < MostDraws && !isInside; draw++)
+        var isInside = TryMeetDomainConstraints(point);
+        for (var draw = 0; draw < MaxDraws && !isInside; draw++)
         {
             if (draw < Perturbations.Length)
                 starts.Perturb(start, FirstStream + draw, Perturbations[draw], point);
             else
                 starts.Draw(start, FirstStream + draw, point);
-            isInside = IsDefined(point) || TrySatisfyGuards(point) || TryShrink(point);
+            isInside = IsDefined(point) || TryMeetDomainConstraints(point) || TryShrink(point);
         }
     }
 
     private bool IsDefined(double[] point) => Evaluate(point).IsDefined;
 
-    /// <summary>A power can have a value beyond its guard, where it is no longer convex.</summary>
+    /// <summary>A power can have a value beyond its domain constraint, where it is no longer convex.</summary>
     private PointValue Evaluate(double[] point)
     {
         var value = check.Evaluate(point);
-        if (_problem.Guards.Length == 0 || !value.IsDefined)
+        if (_problem.DomainConstraints.Length == 0 || !value.IsDefined)
             return value;
         evaluator.EvaluateAt(point);
-        var isInside = Enumerable.Range(0, _problem.Guards.Length).All(g => evaluator.Guard(g) >= 0);
+        var isInside = Enumerable.Range(0, _problem.DomainConstraints.Length).All(g => evaluator.DomainValue(g) >= 0);
         return isInside ? value : value with { IsDefined = false, IsFeasible = false };
     }
 
@@ -75,14 +75,14 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
         return false;
     }
 
-    /// <summary>Polyak steps on the guards that fail. Each aims inside the edge, by a margin that shrinks in case the domain is thin.</summary>
-    private bool TrySatisfyGuards(double[] point)
+    /// <summary>Polyak steps on the domain constraints that fail. Each aims inside the edge, by a margin that shrinks in case the domain is thin.</summary>
+    private bool TryMeetDomainConstraints(double[] point)
     {
-        var (trial, deficits) = (point.ToArray(), new double[_problem.Guards.Length]);
-        for (var step = 0; step < MostSteps && deficits.Length > 0; step++)
+        var (trial, deficits) = (point.ToArray(), new double[_problem.DomainConstraints.Length]);
+        for (var step = 0; step < MaxSteps && deficits.Length > 0; step++)
         {
             var squares = FindDeficits(trial, margin: FirstMargin * Math.Pow(MarginDecay, step), deficits);
-            evaluator.Pullback(0, [], guardWeights: deficits);
+            evaluator.Pullback(0, [], domainWeights: deficits);
             if (squares == 0 || !TryStep(trial, squares))
                 return false;
             if (IsDefined(trial))
@@ -98,17 +98,17 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     {
         evaluator.EvaluateAt(point);
 
-        // What lies beyond a failed guard has no weight, but its NaN would still spread through the derivatives.
+        // What lies beyond a failed domain constraint has no weight, but its NaN would still spread through the derivatives.
         foreach (ref var value in evaluator.Workspace.Values.AsSpan())
             value = double.IsFinite(value) ? value : 1;
-        foreach (ref var slope in evaluator.Slopes)
-            slope = double.IsFinite(slope) ? slope : 0;
+        foreach (ref var subgradient in evaluator.Subgradients)
+            subgradient = double.IsFinite(subgradient) ? subgradient : 0;
         var sizes = evaluator.MeasureValues();
         var squares = 0.0;
         for (var g = 0; g < deficits.Length; g++)
         {
-            var size = sizes[_problem.Guards[g]] is > 0 and < double.PositiveInfinity and var measured ? measured : 1;
-            var deficit = evaluator.Guard(g) > 0 ? 0 : margin - evaluator.Guard(g) / size;
+            var size = sizes[_problem.DomainConstraints[g]] is > 0 and < double.PositiveInfinity and var measured ? measured : 1;
+            var deficit = evaluator.DomainValue(g) > 0 ? 0 : margin - evaluator.DomainValue(g) / size;
             (deficits[g], squares) = (deficit / size, squares + deficit * deficit);
         }
         return squares;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Solving;

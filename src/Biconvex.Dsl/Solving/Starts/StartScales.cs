@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Solving;
 
@@ -8,7 +9,7 @@ namespace Biconvex.Dsl.Solving;
 /// </summary>
 internal sealed class StartScales
 {
-    private const int MostSteps = 16, MostPasses = 6;
+    private const int MaxSteps = 16, MaxPasses = 6;
 
     /// <summary>The most work to spend on one pass that scales variables one by one.</summary>
     private const long PassBudget = 2_000_000;
@@ -40,7 +41,7 @@ internal sealed class StartScales
         search.Balance(open, shares: 0);
         search.ShrinkToFit(open);
         var needsPass = open.Length > 1 && open.Length * problem.Work <= PassBudget;
-        for (var pass = 0; pass < MostPasses && needsPass; pass++)
+        for (var pass = 0; pass < MaxPasses && needsPass; pass++)
         {
             needsPass = false;
             foreach (var variable in open)
@@ -86,9 +87,9 @@ internal sealed class StartScales
     /// <summary>Secant steps, kept within a bracket, on a function that mostly rises. Null from it means that it cannot tell.</summary>
     private static double FindRoot(Func<double, double?> function)
     {
-        var (low, high, at, slope) = (-10 * LongestStep, 10 * LongestStep, 0.0, 2.0);
+        var (low, high, at, derivative) = (-10 * LongestStep, 10 * LongestStep, 0.0, 2.0);
         var (best, least, last) = (0.0, double.PositiveInfinity, (At: 0.0, Value: double.NaN));
-        for (var step = 0; step < MostSteps; step++)
+        for (var step = 0; step < MaxSteps; step++)
         {
             // An effect can be lost in the rounding of a far larger constant, so look further out before giving up.
             var found = function(at);
@@ -101,9 +102,9 @@ internal sealed class StartScales
                 break;
             (low, high) = value < 0 ? (at, high) : (low, at);
             if (double.IsFinite(value - last.Value))
-                slope = Math.Clamp((value - last.Value) / (at - last.At), 0.5, 8);
+                derivative = Math.Clamp((value - last.Value) / (at - last.At), 0.5, 8);
             last = (at, value);
-            at -= Math.Clamp(value / slope, -LongestStep, LongestStep);
+            at -= Math.Clamp(value / derivative, -LongestStep, LongestStep);
             if (at <= low || at >= high)
                 at = (low + high) / 2;
         }
@@ -134,7 +135,7 @@ internal sealed class StartScales
         var ratio = Math.Abs(Output(output) - _without[output]) / Math.Max(Math.Abs(_without[output]), _constants[output]);
         if (!(ratio > 0) || !double.IsFinite(_without[output]) || (_without[output] == 0 && _constants[output] == 0))
             return null;
-        return shares == 0 || ratio > 3 ? Math.Log(Math.Min(ratio, 1e100)) : ratio * shares < 1.0 / 3 ? Math.Log(ratio * shares) : 0;
+        return shares == 0 || ratio > 3 ? Math.Log(Math.Min(ratio, Tolerance.Huge)) : ratio * shares < 1.0 / 3 ? Math.Log(ratio * shares) : 0;
     }
 
     /// <summary>Where the draws already explain some of the data, a balance overshoots their best fit.</summary>

@@ -6,6 +6,12 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>The points that a solve starts and restarts from, each within the bounds. Threads share it.</summary>
 internal sealed class StartingPoints
 {
+    /// <summary>A draw near a vertex puts this share of entries at the top, and keeps all within that of an end.</summary>
+    private const double TopShare = 0.4, VertexMargin = 0.02;
+
+    /// <summary>Where in its range a scalar is first drawn.</summary>
+    private const double ScalarFrom = 0.6, ScalarWidth = 0.25;
+
     private readonly Problem _problem;
     private readonly int _seed;
     private readonly int[] _seeded;
@@ -53,7 +59,7 @@ internal sealed class StartingPoints
             draws[j] = kind switch
             {
                 2 => Math.Pow(draw, 4),
-                0 => 0.02 * draw + (random.Next() < 0.4 ? 0.98 : 0),
+                0 => VertexMargin * draw + (random.Next() < TopShare ? 1 - VertexMargin : 0),
                 _ => draw,
             };
         }
@@ -106,7 +112,7 @@ internal sealed class StartingPoints
         foreach (var variable in _problem.Variables)
         {
             foreach (ref var draw in draws.AsSpan(variable.Slots.Offset, variable.Slots.Count))
-                draw = variable.Slots.Count == 1 ? 0.6 + 0.25 * random.Next() : random.Next();
+                draw = variable.Slots.Count == 1 ? ScalarFrom + ScalarWidth * random.Next() : random.Next();
         }
         return draws;
     }

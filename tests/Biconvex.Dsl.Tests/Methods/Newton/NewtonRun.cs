@@ -37,7 +37,7 @@ internal sealed class NewtonRun : IProgressMonitor
 
     public int Steps { get; private set; }
 
-    public int MostSteps { get; init; } = 1000;
+    public int MaxSteps { get; init; } = 1000;
 
     public bool IsInterrupted => false;
 
@@ -75,6 +75,6 @@ internal sealed class NewtonRun : IProgressMonitor
             if (!(point[j] >= _problem.Lower[j] && point[j] <= _problem.Upper[j]))
                 Assert.Fail("A variable left its bounds.");
         }
-        return ++Steps < MostSteps;
+        return ++Steps < MaxSteps;
     }
 }

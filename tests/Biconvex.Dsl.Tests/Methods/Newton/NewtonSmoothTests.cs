@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
 
 namespace Biconvex.Dsl.Tests.Methods.Newton;

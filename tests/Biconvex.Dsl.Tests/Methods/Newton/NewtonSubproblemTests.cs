@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Tests.Methods.Newton;
@@ -85,7 +86,7 @@ public partial class NewtonSubproblemTests
     [Fact]
     public void StopsWhenAsked()
     {
-        var run = new NewtonRun(new Valley()) { MostSteps = 3 };
+        var run = new NewtonRun(new Valley()) { MaxSteps = 3 };
         Assert.Equal(Ending.Stopped, run.Minimize(run.Automatic));
         Assert.Equal(3, run.Steps);
     }
@@ -93,7 +94,7 @@ public partial class NewtonSubproblemTests
     [Fact]
     public void SeesDivergenceSoon()
     {
-        var run = new NewtonRun(new Bottomless()) { MostSteps = 100 };
+        var run = new NewtonRun(new Bottomless()) { MaxSteps = 100 };
         Assert.Equal(Ending.Diverged, run.Minimize(run.Automatic));
         Assert.All(run.Iterate.Point, value => Assert.True(double.IsFinite(value)));
     }

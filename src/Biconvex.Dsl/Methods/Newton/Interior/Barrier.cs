@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -13,15 +13,15 @@ internal readonly record struct Merit(double Value, double Infeasibility);
 internal sealed class Barrier(LiftedProblem lifted)
 {
     /// <summary>The barrier pushes a column outwards for ever if nothing else holds it. A pull home of this many μ per size does.</summary>
-    private const double Tether = 0.1;
+    private const double ProximalWeight = 0.1;
 
     private readonly Layout _layout = lifted.Layout;
-    private readonly Pair[] _pairs = lifted.Arrays.Take<Pair>(Pair.Most(lifted.Layout));
-    private readonly double[] _home = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount), _reach = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
-    private readonly double[] _unbalanced = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
+    private readonly Pair[] _pairs = lifted.Arrays.Take<Pair>(Pair.MaxCount(lifted.Layout));
+    private readonly double[] _centre = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount), _inverseSizes = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
+    private readonly double[] _dualResiduals = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
-    /// <summary>The objective's size when the tether was tied. The tether does not grow with it, or it would pull a diverging point home.</summary>
-    private double _homeLevel;
+    /// <summary>The objective's size when the proximal term was placed. The proximal term does not grow with it, or it would pull a diverging point home.</summary>
+    private double _centreLevel;
 
     public double Mu { get; set; }
 
@@ -44,31 +44,31 @@ internal sealed class Barrier(LiftedProblem lifted)
         PairCount = 0;
         AddPairs(lifted.Lower, lifted.Upper, _layout.VariableCount);
         FirstRowPair = PairCount;
-        AddPairs(lifted.Least, lifted.Most, _layout.ScalarCount);
+        AddPairs(lifted.MinMultipliers, lifted.MaxMultipliers, _layout.ScalarCount);
         Degree = 1 + PairCount + lifted.Cones.Sum(cone => cone.Degree);
     }
 
     /// <summary>Tethers the columns that lack a bound to a point.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Anchor(double[] point)
+    public void CentreProximalTerm(double[] point)
     {
-        point.CopyTo(_home, 0);
-        _homeLevel = lifted.Sizes.Level;
-        for (var column = 0; column < _home.Length; column++)
-            _reach[column] = double.IsFinite(lifted.Upper[column] - lifted.Lower[column]) ? 0 : 1 / lifted.Sizes.Columns[column];
+        point.CopyTo(_centre, 0);
+        _centreLevel = lifted.Sizes.Level;
+        for (var column = 0; column < _centre.Length; column++)
+            _inverseSizes[column] = double.IsFinite(lifted.Upper[column] - lifted.Lower[column]) ? 0 : 1 / lifted.Sizes.Columns[column];
     }
 
-    /// <summary>The tether on a column, Tether × μ × √(1 + (distance / size)²), with its first two derivatives.</summary>
+    /// <summary>The proximal term on a column, Tether × μ × √(1 + (distance / size)²), with its first two derivatives.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double Value, double Slope, double Curvature) Pull(int column, double value)
+    public (double Value, double Derivative, double Curvature) Proximal(int column, double value)
     {
-        var reach = _reach[column];
-        if (reach == 0)
+        var inverseSize = _inverseSizes[column];
+        if (inverseSize == 0)
             return default;
-        var weight = Tether * Mu * double.MinNative(1, _homeLevel / lifted.Sizes.Level);
-        var distance = reach * (value - _home[column]);
+        var weight = ProximalWeight * Mu * double.MinNative(1, _centreLevel / lifted.Sizes.Level);
+        var distance = inverseSize * (value - _centre[column]);
         var length = Math.Sqrt(1 + distance * distance);
-        return (weight * length, weight * reach * distance / length, weight * reach * reach / (length * length * length));
+        return (weight * length, weight * inverseSize * distance / length, weight * inverseSize * inverseSize / (length * length * length));
     }
 
     /// <summary>Evaluates the model and the <see cref="Residuals"/>. Returns whether the model is defined.</summary>
@@ -102,46 +102,46 @@ internal sealed class Barrier(LiftedProblem lifted)
     public Merit Judge(BarrierState state)
     {
         var (value, infeasibility, logarithms, product) = (lifted.Objective, 0.0, 0.0, 1.0);
-        for (var column = 0; column < _home.Length; column++)
-            value += Pull(column, state.Point[column]).Value;
+        for (var column = 0; column < _centre.Length; column++)
+            value += Proximal(column, state.Point[column]).Value;
         for (var k = 0; k < PairCount; k++)
         {
             value -= k < FirstRowPair ? 0 : _pairs[k].Sign * _pairs[k].Limit * state.Gaps[k];
             product *= state.Gaps[k];
-            if (product is < 1e-100 or > 1e100)
+            if (product is < Tolerance.Tiny or > Tolerance.Huge)
                 (logarithms, product) = (logarithms + Math.Log(product), 1);
         }
         for (var row = 0; row < Residuals.Length; row++)
         {
             infeasibility += Math.Abs(Residuals[row]) / lifted.Sizes.Rows[row];
-            if (lifted.Compliance[row] > 0)
-                value += state.Slacks[row] * state.Slacks[row] / (2 * lifted.Compliance[row]);
+            if (lifted.DualRegularisation[row] > 0)
+                value += state.Slacks[row] * state.Slacks[row] / (2 * lifted.DualRegularisation[row]);
         }
         foreach (var cone in lifted.Cones)
             logarithms += cone.LogDeterminant(cone.Of(state.Slacks));
         return new(value - Mu * (logarithms + Math.Log(product)), infeasibility);
     }
 
-    /// <summary>The largest relative error in the conditions of the central path, after the forces have been balanced.</summary>
+    /// <summary>The largest relative error in the conditions of the central path, after the gradients have been balanced.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Error(BarrierState state)
     {
         var (error, products) = (0.0, 0.0);
-        for (var column = 0; column < _unbalanced.Length; column++)
-            _unbalanced[column] = lifted.Forces[column] + Pull(column, state.Point[column]).Slope;
+        for (var column = 0; column < _dualResiduals.Length; column++)
+            _dualResiduals[column] = lifted.LagrangianGradient[column] + Proximal(column, state.Point[column]).Derivative;
         for (var k = 0; k < PairCount; k++)
         {
             products = double.MaxNative(products, Math.Abs(state.Gaps[k] * state.Duals[k] - Mu));
             if (k < FirstRowPair)
-                _unbalanced[_pairs[k].Index] -= _pairs[k].Sign * state.Duals[k];
+                _dualResiduals[_pairs[k].Index] -= _pairs[k].Sign * state.Duals[k];
         }
         foreach (var cone in lifted.Cones)
             products = Math.Max(products, Math.Abs(Vectors.Dot(cone.Of(state.Slacks), cone.Of(state.Multipliers)) / cone.Degree - Mu));
-        for (var column = 0; column < _unbalanced.Length; column++)
-            error = double.MaxNative(error, Math.Abs(_unbalanced[column]) / lifted.ForceSizes[column]);
+        for (var column = 0; column < _dualResiduals.Length; column++)
+            error = double.MaxNative(error, Math.Abs(_dualResiduals[column]) / lifted.GradientSizes[column]);
         for (var row = 0; row < Residuals.Length; row++)
         {
-            var mismatch = lifted.Compliance[row] > 0 ? state.Slacks[row] + lifted.Compliance[row] * state.Multipliers[row] : 0;
+            var mismatch = lifted.DualRegularisation[row] > 0 ? state.Slacks[row] + lifted.DualRegularisation[row] * state.Multipliers[row] : 0;
             error = double.MaxNative(error, (Math.Abs(Residuals[row]) + Math.Abs(mismatch)) / lifted.Sizes.Rows[row]);
         }
         return Math.Max(error, products / lifted.Sizes.Level);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Solving;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -30,7 +31,7 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         var diagonal = system.Diagonal;
         var pairs = barrier.Pairs;
         for (var column = 0; column < _layout.ColumnCount; column++)
-            diagonal[column] += barrier.Pull(column, state.Point[column]).Curvature;
+            diagonal[column] += barrier.Proximal(column, state.Point[column]).Curvature;
         for (var k = 0; k < barrier.FirstRowPair; k++)
             diagonal[pairs[k].Index] += state.Duals[k] / state.Gaps[k];
         for (var k = barrier.FirstRowPair; k < pairs.Length; k++)
@@ -49,9 +50,9 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         var (right, columns, mu) = (system.Right, _layout.ColumnCount, barrier.Mu);
         var pairs = barrier.Pairs;
         for (var column = 0; column < columns; column++)
-            right[column] = -lifted.Forces[column] - barrier.Pull(column, state.Point[column]).Slope;
+            right[column] = -lifted.LagrangianGradient[column] - barrier.Proximal(column, state.Point[column]).Derivative;
         for (var row = 0; row < _layout.ScalarCount; row++)
-            right[columns + row] = state.Slacks[row] + lifted.Compliance[row] * state.Multipliers[row] - residuals[row];
+            right[columns + row] = state.Slacks[row] + lifted.DualRegularisation[row] * state.Multipliers[row] - residuals[row];
         for (var k = 0; k < barrier.FirstRowPair; k++)
             right[pairs[k].Index] += pairs[k].Sign * (targets?[k] ?? mu) / state.Gaps[k];
         for (var k = barrier.FirstRowPair; k < pairs.Length; k++)
@@ -109,30 +110,30 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         {
             // A cone's boundary is curved, so a step that comes very near it leaves no room to slide along it.
             var caution = share / Math.Min(share, MaxFractionInCone);
-            primal = Math.Max(primal, caution * cone.Approach(cone.Of(state.Slacks), cone.Of(direction.Slacks)));
-            dual = Math.Max(dual, caution * cone.Approach(cone.Of(state.Multipliers), cone.Of(direction.Multipliers)));
+            primal = Math.Max(primal, caution * cone.InverseMaxStep(cone.Of(state.Slacks), cone.Of(direction.Slacks)));
+            dual = Math.Max(dual, caution * cone.InverseMaxStep(cone.Of(state.Multipliers), cone.Of(direction.Multipliers)));
         }
         return (share / primal, share / dual);
     }
 
     /// <summary>The derivative of the barrier function along a direction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Slope(BarrierState state, BarrierState direction)
+    public double Derivative(BarrierState state, BarrierState direction)
     {
-        var slope = 0.0;
+        var derivative = 0.0;
         var pairs = barrier.Pairs;
         for (var column = 0; column < _layout.ColumnCount; column++)
-            slope += (lifted.Gradient[column] + barrier.Pull(column, state.Point[column]).Slope) * direction.Point[column];
+            derivative += (lifted.Gradient[column] + barrier.Proximal(column, state.Point[column]).Derivative) * direction.Point[column];
         for (var k = 0; k < pairs.Length; k++)
-            slope -= (barrier.Mu / state.Gaps[k] + (k < barrier.FirstRowPair ? 0 : pairs[k].Sign * pairs[k].Limit)) * direction.Gaps[k];
+            derivative -= (barrier.Mu / state.Gaps[k] + (k < barrier.FirstRowPair ? 0 : pairs[k].Sign * pairs[k].Limit)) * direction.Gaps[k];
         for (var row = 0; row < _layout.PenalisedCount; row++)
-            slope += lifted.Compliance[row] > 0 ? state.Slacks[row] * direction.Slacks[row] / lifted.Compliance[row] : 0;
+            derivative += lifted.DualRegularisation[row] > 0 ? state.Slacks[row] * direction.Slacks[row] / lifted.DualRegularisation[row] : 0;
         foreach (var cone in lifted.Cones)
         {
             cone.Invert(cone.Of(state.Slacks), cone.Of(_rows));
-            slope -= barrier.Mu * Vectors.Dot(cone.Of(_rows), cone.Of(direction.Slacks));
+            derivative -= barrier.Mu * Vectors.Dot(cone.Of(_rows), cone.Of(direction.Slacks));
         }
-        return slope;
+        return derivative;
     }
 
     private double LargestMove()
@@ -168,12 +169,12 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         }
         for (var row = 0; row < _layout.PenalisedCount; row++)
         {
-            var compliance = lifted.Compliance[row];
-            direction.Slacks[row] = -compliance * direction.Multipliers[row] - correction * (state.Slacks[row] + compliance * state.Multipliers[row]);
+            var regularisation = lifted.DualRegularisation[row];
+            direction.Slacks[row] = -regularisation * direction.Multipliers[row] - correction * (state.Slacks[row] + regularisation * state.Multipliers[row]);
         }
         foreach (var cone in lifted.Cones)
             cone.ToRows(cone.NodesOf(solution), cone.Of(direction.Multipliers));
         for (var row = _layout.ScalarCount; row < _rows.Length; row++)
-            direction.Slacks[row] = -(residuals?[row] ?? 0) - lifted.Slope(row, direction.Point);
+            direction.Slacks[row] = -(residuals?[row] ?? 0) - lifted.Derivative(row, direction.Point);
     }
 }

@@ -1,20 +1,30 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Cones;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>Turns a point, and whatever is known of its multipliers, into a state near the central path.</summary>
 internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
 {
-    private const int MostAttempts = 12;
+    /// <summary>The push into the interior, as a share of √μ, and how it shrinks where the model is undefined.</summary>
+    private const double PushShare = 0.3, PushDecay = 0.1;
+
+    /// <summary>A multiplier starts within this share of its penalty.</summary>
+    private const double PenaltyShare = 0.9;
+
+    /// <summary>The least relative gap, which keeps its dual finite.</summary>
+    private const double MinGap = 1e-16;
+
+    private const int MaxAttempts = 12;
 
     private readonly Layout _layout = lifted.Layout;
     private readonly double[] _given = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount), _inverse = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
 
     /// <summary>The largest share of its size by which anything is moved into the interior.</summary>
-    private double Push => 0.3 * Math.Sqrt(barrier.Mu / lifted.Sizes.Level);
+    private double Push => PushShare * Math.Sqrt(barrier.Mu / lifted.Sizes.Level);
 
     /// <summary>Completes a state that holds a point and multipliers, and evaluates it. Fails if the model is defined nowhere near.</summary>
-    /// <param name="state">The lifted problem's forces are those of its point and multipliers, or zero if nothing is known.</param>
+    /// <param name="state">The lifted problem's gradients are those of its point and multipliers, or zero if nothing is known.</param>
     /// <param name="meetsRows">Whether violations take up the rows' values at once, and are not left to Newton's steps.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryComplete(BarrierState state, bool meetsRows)
@@ -23,24 +33,24 @@ internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
             return false;
         Array.Clear(state.Slacks);
         for (var row = 0; row < _layout.ScalarCount; row++)
-            state.Multipliers[row] = meetsRows && double.IsFinite(lifted.Most[row]) ? CentralMultiplier(row) : StartingMultiplier(row, state.Multipliers[row]);
+            state.Multipliers[row] = meetsRows && double.IsFinite(lifted.MaxMultipliers[row]) ? CentralMultiplier(row) : StartingMultiplier(row, state.Multipliers[row]);
         var pairs = barrier.Pairs;
         for (var k = 0; k < pairs.Length; k++)
         {
             var (index, sign, limit) = pairs[k];
             if (k < barrier.FirstRowPair)
             {
-                state.Gaps[k] = Math.Max(sign * (state.Point[index] - limit), 1e-16 * lifted.Sizes.Columns[index]);
+                state.Gaps[k] = Math.Max(sign * (state.Point[index] - limit), MinGap * lifted.Sizes.Columns[index]);
                 state.Duals[k] = barrier.Mu / state.Gaps[k];
             }
             else
             {
-                state.Duals[k] = Math.Max(sign * (state.Multipliers[index] - limit), 1e-16 * Math.Abs(limit));
+                state.Duals[k] = Math.Max(sign * (state.Multipliers[index] - limit), MinGap * Math.Abs(limit));
                 state.Gaps[k] = barrier.Mu / state.Duals[k];
             }
         }
         for (var row = 0; row < _layout.PenalisedCount; row++)
-            state.Slacks[row] = -lifted.Compliance[row] * state.Multipliers[row];
+            state.Slacks[row] = -lifted.DualRegularisation[row] * state.Multipliers[row];
         foreach (var cone in lifted.Cones)
             CompleteCone(cone, state);
         return barrier.Evaluate(state);
@@ -51,49 +61,49 @@ internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
     {
         var point = state.Point;
         point.CopyTo(_given, 0);
-        for (var attempt = 0; attempt < MostAttempts; attempt++)
+        for (var attempt = 0; attempt < MaxAttempts; attempt++)
         {
-            var share = Math.Pow(0.1, attempt);
+            var share = Math.Pow(PushDecay, attempt);
             for (var column = 0; column < _layout.VariableCount; column++)
             {
-                var (lower, upper, force) = (lifted.Lower[column], lifted.Upper[column], lifted.Forces[column]);
-                var (size, most) = (lifted.Sizes.Columns[column], (upper - lower) / 3);
-                lower += share * Math.Min(Distance(force, size), most);
-                upper -= share * Math.Min(Distance(-force, size), most);
+                var (lower, upper, pull) = (lifted.Lower[column], lifted.Upper[column], lifted.LagrangianGradient[column]);
+                var (size, max) = (lifted.Sizes.Columns[column], (upper - lower) / 3);
+                lower += share * Math.Min(Distance(pull, size), max);
+                upper -= share * Math.Min(Distance(-pull, size), max);
                 point[column] = Math.Clamp(_given[column], lower, Math.Max(lower, upper));
             }
-            foreach (var kink in _layout.Kinks)
+            foreach (var call in _layout.AtomCalls)
             {
                 var weight = 0.0;
-                for (var row = kink.Rows.Start; row < kink.Rows.End; row++)
+                for (var row = call.Rows.Start; row < call.Rows.End; row++)
                     weight += _layout.Rows[row].Epigraph < 0 ? 0 : state.Multipliers[row];
-                point[kink.Column] = share * Distance(weight / 2, lifted.Sizes.Columns[kink.Column]);
+                point[call.Column] = share * Distance(weight / 2, lifted.Sizes.Columns[call.Column]);
             }
-            if (lifted.Evaluate(point, KinkMode.Raised))
+            if (lifted.Evaluate(point, AtomMode.Raised))
                 return true;
         }
         return false;
     }
 
-    /// <summary>How far from a limit the barrier balances a force towards it.</summary>
-    private double Distance(double force, double size) => Math.Min(Push * size, barrier.Mu / Math.Max(force, 0));
+    /// <summary>How far from a limit the barrier balances a derivative towards it.</summary>
+    private double Distance(double pull, double size) => Math.Min(Push * size, barrier.Mu / Math.Max(pull, 0));
 
     private double StartingMultiplier(int row, double known)
     {
-        var (least, most, value) = (lifted.Least[row], lifted.Most[row], lifted.Values[row]);
-        if (least < 0)
-            return Math.Clamp(known, 0.9 * least, 0.9 * most);
+        var (min, max, value) = (lifted.MinMultipliers[row], lifted.MaxMultipliers[row], lifted.Values[row]);
+        if (min < 0)
+            return Math.Clamp(known, PenaltyShare * min, PenaltyShare * max);
         var slack = row >= _layout.PenalisedCount && value < 0 ? -value : Math.Max(-value, Distance(known, lifted.Sizes.Rows[row]));
-        return Math.Min(barrier.Mu / slack, 0.9 * most);
+        return Math.Min(barrier.Mu / slack, PenaltyShare * max);
     }
 
     /// <summary>The multiplier at which the row's slack and violation, each μ over its dual, cancel its value.</summary>
     private double CentralMultiplier(int row)
     {
-        var (width, value) = (lifted.Most[row] - lifted.Least[row], lifted.Values[row]);
+        var (width, value) = (lifted.MaxMultipliers[row] - lifted.MinMultipliers[row], lifted.Values[row]);
         var ratio = Math.Abs(value) * width / (2 * barrier.Mu);
         var nearer = width / (1 + ratio + Math.Sqrt(1 + ratio * ratio));
-        return value < 0 ? lifted.Least[row] + nearer : lifted.Most[row] - nearer;
+        return value < 0 ? lifted.MinMultipliers[row] + nearer : lifted.MaxMultipliers[row] - nearer;
     }
 
     private void CompleteCone(Cone cone, BarrierState state)

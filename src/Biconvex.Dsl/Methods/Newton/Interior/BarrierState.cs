@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -9,7 +9,7 @@ internal sealed class BarrierState(Layout layout, WorkArrays arrays)
     public double[] Point { get; } = arrays.Take<double>(layout.ColumnCount);
 
     /// <summary>One for each <see cref="Pair"/>.</summary>
-    public double[] Gaps { get; } = arrays.Take<double>(Pair.Most(layout));
+    public double[] Gaps { get; } = arrays.Take<double>(Pair.MaxCount(layout));
 
     /// <summary>One for each row: a point in its cone, or minus its violation under a squared penalty.</summary>
     public double[] Slacks { get; } = arrays.Take<double>(layout.Rows.Length);
@@ -17,7 +17,7 @@ internal sealed class BarrierState(Layout layout, WorkArrays arrays)
     public double[] Multipliers { get; } = arrays.Take<double>(layout.Rows.Length);
 
     /// <summary>One for each <see cref="Pair"/>.</summary>
-    public double[] Duals { get; } = arrays.Take<double>(Pair.Most(layout));
+    public double[] Duals { get; } = arrays.Take<double>(Pair.MaxCount(layout));
 
     /// <summary>Takes another state moved along a direction, by one length in the primal unknowns and another in the dual ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -41,5 +41,5 @@ internal sealed class BarrierState(Layout layout, WorkArrays arrays)
 /// <param name="Limit">Finite.</param>
 internal readonly record struct Pair(int Index, int Sign, double Limit)
 {
-    public static int Most(Layout layout) => 2 * layout.VariableCount + layout.PenalisedCount + layout.ScalarCount;
+    public static int MaxCount(Layout layout) => 2 * layout.VariableCount + layout.PenalisedCount + layout.ScalarCount;
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Optimality;
 using static Biconvex.Dsl.Methods.Newton.NewtonSettings;
 
 namespace Biconvex.Dsl.Methods.Newton;
@@ -75,12 +76,12 @@ internal sealed class InteriorPoint
         {
             multipliers.CopyTo(State.Multipliers, 0);
             _lifted.Differentiate();
-            _lifted.Balance(multipliers);
+            _lifted.UpdateLagrangianGradient(multipliers);
         }
         else
         {
             Array.Clear(State.Multipliers);
-            Array.Clear(_lifted.Forces);
+            Array.Clear(_lifted.LagrangianGradient);
         }
         _barrier.ListPairs();
         _barrier.Mu = mu * _lifted.Sizes.Level;
@@ -90,7 +91,7 @@ internal sealed class InteriorPoint
             point.CopyTo(State.Point, 0);
             return false;
         }
-        _barrier.Anchor(State.Point);
+        _barrier.CentreProximalTerm(State.Point);
         Arrive();
         Aim(mu);
         return true;
@@ -136,14 +137,14 @@ internal sealed class InteriorPoint
         _barrier.Residuals.CopyTo(_residuals, 0);
         _newton.Solve(State, _residuals, _direction);
         var (length, dual) = _newton.Limits(State, _direction, FractionToBoundary);
-        var slope = _newton.Slope(State, _direction);
-        for (var backtrack = 0; backtrack < MaxBacktracks && double.IsFinite(slope); backtrack++, length /= 2)
+        var derivative = _newton.Derivative(State, _direction);
+        for (var backtrack = 0; backtrack < MaxBacktracks && double.IsFinite(derivative); backtrack++, length /= 2)
         {
             var merit = Try(_direction, length, dual);
-            if (_filter.TryAccept(_merit, merit, slope, length) || (backtrack == 0 && TryCorrect(ref merit, slope, length)))
+            if (_filter.TryAccept(_merit, merit, derivative, length) || (backtrack == 0 && TryCorrect(ref merit, derivative, length)))
             {
                 (State, _trial, _merit, Length) = (_trial, State, merit, length);
-                HasSettled = length >= SettledLength && Math.Abs(slope) <= _barrier.Mu * _barrier.Degree && _system.Shift <= SettledShift * Mu;
+                HasSettled = length >= SettledLength && Math.Abs(derivative) <= _barrier.Mu * _barrier.Degree && _system.Shift <= SettledShift * Mu;
                 Arrive();
                 return true;
             }
@@ -160,7 +161,7 @@ internal sealed class InteriorPoint
         var curvature = _newton.FindDownwardCurve(State, _direction);
         if (!(curvature < -SaddleCurvature * _lifted.Sizes.Level))
             return false;
-        if (_newton.Slope(State, _direction) > 0)
+        if (_newton.Derivative(State, _direction) > 0)
             _direction.Move(_direction, _direction, -2, -2, _barrier.PairCount);
         var (lagrangian, length) = (Lagrangian(_merit), _newton.Limits(State, _direction, EscapeFraction).Primal);
         for (var backtrack = 0; backtrack < MaxBacktracks / 2; backtrack++, length /= 2)
@@ -188,7 +189,7 @@ internal sealed class InteriorPoint
     }
 
     /// <summary>Bends a rejected step to follow the curvature of the rows.</summary>
-    private bool TryCorrect(ref Merit merit, double slope, double length)
+    private bool TryCorrect(ref Merit merit, double derivative, double length)
     {
         var taken = length;
         for (var correction = 0; correction < _settings.MaxCorrections && merit.Infeasibility > _merit.Infeasibility; correction++)
@@ -198,7 +199,7 @@ internal sealed class InteriorPoint
             (taken, var dual) = _newton.Limits(State, _corrected, FractionToBoundary);
             var before = merit.Infeasibility;
             merit = Try(_corrected, taken, dual);
-            if (_filter.TryAccept(_merit, merit, slope, length))
+            if (_filter.TryAccept(_merit, merit, derivative, length))
                 return true;
             if (merit.Infeasibility > before)
                 break;
@@ -209,6 +210,6 @@ internal sealed class InteriorPoint
     private void Arrive()
     {
         _lifted.Differentiate();
-        _lifted.Balance(State.Multipliers);
+        _lifted.UpdateLagrangianGradient(State.Multipliers);
     }
 }

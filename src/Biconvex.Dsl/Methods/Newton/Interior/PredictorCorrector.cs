@@ -41,7 +41,7 @@ internal sealed class PredictorCorrector
         _barrier = new(lifted);
         _newton = new(lifted, _barrier, system);
         _start = new(lifted, _barrier, system);
-        _targets = lifted.Arrays.Take<double>(Pair.Most(lifted.Layout));
+        _targets = lifted.Arrays.Take<double>(Pair.MaxCount(lifted.Layout));
         State = Blank();
         _direction = Blank();
         _corrected = Blank();
@@ -67,7 +67,7 @@ internal sealed class PredictorCorrector
         if (!_barrier.Evaluate(State) || !_lifted.Differentiate())
             return false;
         FollowObjective();
-        _lifted.Balance(State.Multipliers);
+        _lifted.UpdateLagrangianGradient(State.Multipliers);
         return true;
     }
 

@@ -9,6 +9,12 @@ namespace Biconvex.Dsl.Methods.Newton;
 /// </summary>
 internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktSystem system)
 {
+    /// <summary>The relative regularisation of an equality, which is all but exact.</summary>
+    private const double EqualityRegularisation = 1e-6;
+
+    /// <summary>A start needs few digits: this is both its relative residual and its first shift.</summary>
+    private const double Accuracy = 1e-4;
+
     private const int ScalingPasses = 8;
 
     private readonly Layout _layout = lifted.Layout;
@@ -34,7 +40,7 @@ internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktS
         if (!lifted.Evaluate(state.Point) || !lifted.Differentiate())
             return false;
         Centre(state);
-        barrier.Anchor(state.Point);
+        barrier.CentreProximalTerm(state.Point);
         return true;
     }
 
@@ -92,13 +98,13 @@ internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktS
         for (var row = 0; row < _layout.ScalarCount; row++)
         {
             var node = point.Length + row;
-            var isEquality = lifted.Least[row] < 0;
-            system.Diagonal[node] = -system.Units[node] * (isEquality ? 1e-6 : 1);
+            var isEquality = lifted.MinMultipliers[row] < 0;
+            system.Diagonal[node] = -system.Units[node] * (isEquality ? EqualityRegularisation : 1);
             system.Right[node] = isEquality ? -lifted.Values[row] : -Math.Max(lifted.Values[row], 0);
         }
-        if (!system.TryFactor(firstShift: 1e-4))
+        if (!system.TryFactor(firstShift: Accuracy))
             return false;
-        system.Solve(1e-4);
+        system.Solve(Accuracy);
         for (var column = 0; column < point.Length; column++)
             point[column] += system.Solution[column];
         return lifted.Evaluate(point);
@@ -122,7 +128,7 @@ internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktS
         }
         for (var row = 0; row < _layout.ScalarCount; row++)
         {
-            if (lifted.Least[row] == 0 && lifted.Values[row] is < 0 and > -Unlimited)
+            if (lifted.MinMultipliers[row] == 0 && lifted.Values[row] is < 0 and > -Unlimited)
                 rooms.Add(-lifted.Values[row] / _sizes.Rows[row]);
         }
         rooms.Sort();

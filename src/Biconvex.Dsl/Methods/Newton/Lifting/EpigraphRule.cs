@@ -1,37 +1,38 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
-internal enum KinkMode
+internal enum AtomMode
 {
-    /// <summary>Every kink has its true value and a subgradient.</summary>
+    /// <summary>Every atom has its true value and a subgradient.</summary>
     Exact,
 
-    /// <summary>A lifted kink has the value of its column, and no slopes.</summary>
+    /// <summary>A lifted atom has the value of its column, and no subgradients.</summary>
     Lifted,
 
-    /// <summary>A lifted kink has its true value plus what its column holds, which the sum then replaces.</summary>
+    /// <summary>A lifted atom has its true value plus what its column holds, which the sum then replaces.</summary>
     Raised,
 }
 
-/// <summary>Puts the columns of a lifted problem in the place of its kinks.</summary>
-internal sealed class EpigraphRule(Problem problem) : KinkRule
+/// <summary>Puts the columns of a lifted problem in the place of its atoms.</summary>
+internal sealed class EpigraphRule(Problem problem) : AtomRule
 {
-    public KinkMode Mode { get; set; }
+    public AtomMode Mode { get; set; }
 
     /// <summary>The column of each input, as in <see cref="Layout.ColumnOf"/>.</summary>
     public int[] ColumnOf { get; set; } = [];
 
     public double[] Columns { get; set; } = [];
 
-    public override double Evaluate(int index, in Kink kink, ReadOnlySpan<double> arguments, Span<double> slopes)
+    public override double Evaluate(int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> subgradients)
     {
-        var column = Mode == KinkMode.Exact ? -1 : ColumnOf[problem.VariableCount + index];
+        var column = Mode == AtomMode.Exact ? -1 : ColumnOf[problem.VariableCount + index];
         if (column < 0)
-            return base.Evaluate(index, kink, arguments, slopes);
-        if (Mode == KinkMode.Raised)
-            Columns[column] += base.Evaluate(index, kink, arguments, slopes);
-        slopes.Clear();
+            return base.Evaluate(index, call, arguments, subgradients);
+        if (Mode == AtomMode.Raised)
+            Columns[column] += base.Evaluate(index, call, arguments, subgradients);
+        subgradients.Clear();
         return Columns[column];
     }
 }

@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Cones;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Kernels;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Newton;
@@ -9,15 +10,15 @@ namespace Biconvex.Dsl.Methods.Newton;
 /// <summary>Factor × (Output + Mirror) − the value of the Epigraph column. Each of the three is absent where it is −1.</summary>
 internal readonly record struct LiftedRow(int Output, double Factor, int Epigraph = -1, int Mirror = -1);
 
-/// <summary>A kink that has a column for its value, and rows that keep that column above it.</summary>
-internal readonly record struct LiftedKink(int Index, KinkKind Kind, int Column, Extent Rows);
+/// <summary>An atom that has a column for its value, and rows that keep that column above it.</summary>
+internal readonly record struct LiftedAtom(int Index, ConeKind Cone, int Column, Extent Rows);
 
 /// <summary>An entry of the lifted Jacobian: Factor × the Source entry of the model's Jacobian, or Factor alone for a Source of −1.</summary>
 internal readonly record struct LiftedEntry(int Column, int Source, double Factor);
 
 /// <summary>
 /// The shape of the smooth conic problem that a subproblem is lifted to. Its columns are the free variables, and then the values of the
-/// kinks that depend on them. Its rows are the penalised ones, the guards, the faces of polyhedral kinks, and last the cones.
+/// atoms that depend on them. Its rows are the penalised ones, the domain constraints, the faces of polyhedral atoms, and last the cones.
 /// It depends on no number in the data, and threads share it.
 /// </summary>
 internal sealed class Layout
@@ -34,7 +35,7 @@ internal sealed class Layout
         List<int> inputs = new(ColumnOf.Length);
         for (var input = 0; input < ColumnOf.Length; input++)
         {
-            var isLive = input < _isFree.Length ? _isFree[input] : IsLive(problem.Kinks[input - _isFree.Length]);
+            var isLive = input < _isFree.Length ? _isFree[input] : IsLive(problem.AtomCalls[input - _isFree.Length]);
             ColumnOf[input] = isLive ? inputs.Count : -1;
             if (isLive)
                 inputs.Add(input);
@@ -44,16 +45,16 @@ internal sealed class Layout
         List<LiftedRow> rows = new(sparsity.OutputSlots.Length);
         AddPenalised(rows);
         PenalisedCount = rows.Count;
-        for (var output = sparsity.FirstGuard; output < sparsity.OutputSlots.Length; output++)
+        for (var output = sparsity.FirstDomainConstraint; output < sparsity.OutputSlots.Length; output++)
         {
             if (IsLive(output))
                 rows.Add(new(output, -1));
         }
-        FirstKinkRow = rows.Count;
-        var polyhedral = AddKinks(problem, rows, conic: false);
+        FirstAtomRow = rows.Count;
+        var polyhedral = AddEpigraphs(problem, rows, conic: false);
         ScalarCount = rows.Count;
-        Cones = [.. AddKinks(problem, rows, conic: true)];
-        (Kinks, Rows) = ([.. polyhedral, .. Cones], [.. rows]);
+        Cones = [.. AddEpigraphs(problem, rows, conic: true)];
+        (AtomCalls, Rows) = ([.. polyhedral, .. Cones], [.. rows]);
         Starts = new int[Rows.Length + 1];
         Entries = ListEntries();
     }
@@ -73,21 +74,29 @@ internal sealed class Layout
 
     public int PenalisedCount { get; }
 
-    public int FirstKinkRow { get; }
+    public int FirstAtomRow { get; }
 
     /// <summary>How many rows come before those of the cones.</summary>
     public int ScalarCount { get; }
 
-    public LiftedKink[] Kinks { get; }
+    public LiftedAtom[] AtomCalls { get; }
 
-    /// <summary>The kinks that are norms or eigenvalues.</summary>
-    public LiftedKink[] Cones { get; }
+    /// <summary>The atoms whose epigraphs are not polyhedral.</summary>
+    public LiftedAtom[] Cones { get; }
 
     /// <summary>Where each row's <see cref="Entries"/> start.</summary>
     public int[] Starts { get; }
 
     /// <summary>A column may come twice in a row.</summary>
     public LiftedEntry[] Entries { get; }
+
+    /// <summary>Where a cone's rows lie, given the first of its nodes and of its edges in the Newton system.</summary>
+    public ConePlace PlaceOf(LiftedAtom cone, int firstNode, int firstEdge)
+    {
+        var starts = Starts[cone.Rows.Start..(cone.Rows.End + 1)];
+        var columns = Array.ConvertAll(Entries[starts[0]..starts[^1]], entry => entry.Column);
+        return new(cone.Cone, cone.Rows, starts, columns, firstNode, firstEdge);
+    }
 
     public bool Serves(Treatment treatment) => _isFree.AsSpan().SequenceEqual(treatment.IsFree) && _roles.AsSpan().SequenceEqual(treatment.Roles);
 
@@ -104,9 +113,9 @@ internal sealed class Layout
         return false;
     }
 
-    private bool IsLive(in Kink kink)
+    private bool IsLive(in AtomCall call)
     {
-        for (var argument = kink.Arguments.Start; argument < kink.Arguments.End; argument++)
+        for (var argument = call.Arguments.Start; argument < call.Arguments.End; argument++)
         {
             if (IsLive(_sparsity.FirstArgument + argument))
                 return true;
@@ -127,47 +136,25 @@ internal sealed class Layout
         }
     }
 
-    private List<LiftedKink> AddKinks(Problem problem, List<LiftedRow> rows, bool conic)
+    private List<LiftedAtom> AddEpigraphs(Problem problem, List<LiftedRow> rows, bool conic)
     {
-        List<LiftedKink> kinks = [];
+        List<LiftedAtom> calls = [];
+        Dictionary<(NonsmoothAtom, int), Epigraph> known = [];
         for (var column = VariableCount; column < ColumnCount; column++)
         {
-            var (index, firstRow) = (Inputs[column] - _isFree.Length, rows.Count);
-            var (kind, arguments, _, _) = problem.Kinks[index];
-            if (arguments.Count == 1 && kind is KinkKind.Norm2 or KinkKind.MaxEigenvalue)
-                kind = kind == KinkKind.Norm2 ? KinkKind.Abs : KinkKind.Max;
-            if (conic != kind is KinkKind.Norm2 or KinkKind.MaxEigenvalue)
+            var index = Inputs[column] - _isFree.Length;
+            var (atom, arguments, _, _) = problem.AtomCalls[index];
+            if (!known.TryGetValue((atom, arguments.Count), out var epigraph))
+                known[(atom, arguments.Count)] = epigraph = atom.Epigraph(arguments.Count);
+            if (conic == (epigraph.Cone == ConeKind.Orthant))
                 continue;
-            if (kind == KinkKind.MaxEigenvalue)
-                AddTriangle(rows, _sparsity.FirstArgument + arguments.Start, (int)Math.Round(Math.Sqrt(arguments.Count)), column);
-            else
-                AddFaces(rows, kind, new(_sparsity.FirstArgument + arguments.Start, arguments.Count), column);
-            kinks.Add(new(index, kind, column, new(firstRow, rows.Count - firstRow)));
-        }
-        return kinks;
-    }
 
-    private static void AddFaces(List<LiftedRow> rows, KinkKind kind, Extent outputs, int column)
-    {
-        if (kind is KinkKind.Pos or KinkKind.Norm2)
-            rows.Add(new(-1, 0, column));
-        for (var output = outputs.Start; output < outputs.End; output++)
-        {
-            rows.Add(new(output, 1, kind == KinkKind.Norm2 ? -1 : column));
-            if (kind is KinkKind.Abs or KinkKind.MaxAbs)
-                rows.Add(new(output, -1, column));
+            int Output(int argument) => argument < 0 ? -1 : _sparsity.FirstArgument + arguments.Start + argument;
+            calls.Add(new(index, epigraph.Cone, column, new(rows.Count, epigraph.Rows.Length)));
+            foreach (var row in epigraph.Rows)
+                rows.Add(new(Output(row.Argument), row.Factor, row.SubtractsValue ? column : -1, Output(row.Mirror)));
         }
-    }
-
-    /// <summary>A symmetric matrix is packed by its lower triangle, with √2 off the diagonal so that inner products are kept.</summary>
-    private static void AddTriangle(List<LiftedRow> rows, int firstOutput, int order, int column)
-    {
-        for (var i = 0; i < order; i++)
-        {
-            for (var j = 0; j < i; j++)
-                rows.Add(new(firstOutput + i * order + j, Math.Sqrt(0.5), Mirror: firstOutput + j * order + i));
-            rows.Add(new(firstOutput + i * order + i, 1, column));
-        }
+        return calls;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,12 +1,13 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
+using Biconvex.Dsl.Cones;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>
-/// A subproblem with its kinks lifted: minimise a smooth f(v) + Σ max over yᵢ in [Least, Most] of (yᵢ cᵢ(v) − Compliance yᵢ² / 2) within
+/// A subproblem with its atoms lifted: minimise a smooth f(v) + Σ max over yᵢ in [MinMultipliers, MaxMultipliers] of (yᵢ cᵢ(v) − DualRegularisation yᵢ² / 2) within
 /// bounds on v, with minus the other rows in their cones. That one form covers ℓ₁ and squared penalties, and rows that must hold.
 /// </summary>
 internal sealed class LiftedProblem
@@ -19,12 +20,12 @@ internal sealed class LiftedProblem
         double[] EachColumn() => Arrays.Take<double>(pattern.Layout.ColumnCount);
         double[] EachRow() => Arrays.Take<double>(pattern.Layout.Rows.Length);
         (_model, Layout, Sizes, Cones) = (model, pattern.Layout, new(pattern.Layout), Array.ConvertAll(pattern.Cones, Cone.Create));
-        (Lower, Upper, Gradient, Forces, ForceSizes) = (EachColumn(), EachColumn(), EachColumn(), EachColumn(), EachColumn());
-        (Least, Most, Compliance, Values, _offsets) = (EachRow(), EachRow(), EachRow(), EachRow(), EachRow());
+        (Lower, Upper, Gradient, LagrangianGradient, GradientSizes) = (EachColumn(), EachColumn(), EachColumn(), EachColumn(), EachColumn());
+        (MinMultipliers, MaxMultipliers, DualRegularisation, Values, _offsets) = (EachRow(), EachRow(), EachRow(), EachRow(), EachRow());
         (Jacobian, _outputWeights) = (Arrays.Take<double>(Layout.Entries.Length), Arrays.Take<double>(model.Sparsity.OutputSlots.Length));
         Lower.AsSpan().Fill(double.NegativeInfinity);
         Upper.AsSpan().Fill(double.PositiveInfinity);
-        Most.AsSpan().Fill(double.PositiveInfinity);
+        MaxMultipliers.AsSpan().Fill(double.PositiveInfinity);
     }
 
     public Layout Layout { get; }
@@ -39,11 +40,11 @@ internal sealed class LiftedProblem
 
     public double[] Upper { get; }
 
-    public double[] Least { get; }
+    public double[] MinMultipliers { get; }
 
-    public double[] Most { get; }
+    public double[] MaxMultipliers { get; }
 
-    public double[] Compliance { get; }
+    public double[] DualRegularisation { get; }
 
     /// <summary>f, at the point last evaluated.</summary>
     public double Objective { get; private set; }
@@ -56,11 +57,11 @@ internal sealed class LiftedProblem
     /// <summary>The values of <see cref="Layout.Entries"/>.</summary>
     public double[] Jacobian { get; }
 
-    /// <summary>The gradient of the Lagrangian, after <see cref="Balance"/>.</summary>
-    public double[] Forces { get; }
+    /// <summary>The gradient of the Lagrangian, after <see cref="UpdateLagrangianGradient"/>.</summary>
+    public double[] LagrangianGradient { get; }
 
-    /// <summary>What each of the <see cref="Forces"/> is judged against.</summary>
-    public double[] ForceSizes { get; }
+    /// <summary>What each of the <see cref="LagrangianGradient"/> is judged against.</summary>
+    public double[] GradientSizes { get; }
 
     /// <summary>Whether the penalty is taken as infinite.</summary>
     public bool RowsMustHold { get; private set; }
@@ -87,23 +88,23 @@ internal sealed class LiftedProblem
         {
             var index = Layout.Rows[row].Output - Sparsity.FirstRow;
             var isEquality = _model.Problem.Rows[index].Kind == RowKind.Equality && treatment.Roles[index] != RowRole.Band;
-            var cost = rowsMustHold ? double.PositiveInfinity : Math.Max(penalty.Of(index), 1e-100);
-            (Most[row], Compliance[row]) = penalty.IsSquared ? (double.PositiveInfinity, 0.5 / cost) : (cost, 0);
-            (Least[row], _offsets[row]) = (isEquality ? -Most[row] : 0, Subproblem.Shifts?[index] ?? 0);
+            var cost = rowsMustHold ? double.PositiveInfinity : Math.Max(penalty.Of(index), Tolerance.Tiny);
+            (MaxMultipliers[row], DualRegularisation[row]) = penalty.IsSquared ? (double.PositiveInfinity, 0.5 / cost) : (cost, 0);
+            (MinMultipliers[row], _offsets[row]) = (isEquality ? -MaxMultipliers[row] : 0, Subproblem.Shifts?[index] ?? 0);
         }
     }
 
     /// <summary>Measures the <see cref="Sizes"/> at a point.</summary>
     public void Measure(double[] point)
     {
-        Evaluate(point, KinkMode.Exact);
+        Evaluate(point, AtomMode.Exact);
         var hasObjective = Subproblem.ObjectiveWeight > 0 && _model.Problem.ObjectiveName is not null;
         Sizes.Read(Scaling.At(_model.Evaluator, _model.Linearization), Subproblem, hasObjective);
     }
 
     /// <summary>Returns whether the model is defined at the point.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool Evaluate(double[] point, KinkMode mode = KinkMode.Lifted)
+    public bool Evaluate(double[] point, AtomMode mode = AtomMode.Lifted)
     {
         var (evaluator, rows, inputs) = (_model.Evaluator, Layout.Rows, Layout.Inputs);
         var variables = evaluator.Point;
@@ -154,30 +155,30 @@ internal sealed class LiftedProblem
         return isFinite;
     }
 
-    /// <summary>Finds the <see cref="Forces"/> for these multipliers.</summary>
+    /// <summary>Finds the <see cref="LagrangianGradient"/> for these multipliers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Balance(double[] multipliers)
+    public void UpdateLagrangianGradient(double[] multipliers)
     {
         // Terms far above the usual size cancel only to their own precision.
         const double TermShare = 0.01;
-        var (starts, entries, jacobian, forces, forceSizes) = (Layout.Starts, Layout.Entries, Jacobian, Forces, ForceSizes);
-        for (var column = 0; column < forces.Length; column++)
-            (forces[column], forceSizes[column]) = (Gradient[column], Sizes.Level / Sizes.Columns[column] + TermShare * Math.Abs(Gradient[column]));
+        var (starts, entries, jacobian, gradient, gradientSizes) = (Layout.Starts, Layout.Entries, Jacobian, LagrangianGradient, GradientSizes);
+        for (var column = 0; column < gradient.Length; column++)
+            (gradient[column], gradientSizes[column]) = (Gradient[column], Sizes.Level / Sizes.Columns[column] + TermShare * Math.Abs(Gradient[column]));
         for (var row = 0; row < multipliers.Length; row++)
         {
             var multiplier = multipliers[row];
             for (var entry = starts[row]; entry < starts[row + 1]; entry++)
             {
                 var (column, term) = (entries[entry].Column, multiplier * jacobian[entry]);
-                forces[column] += term;
-                forceSizes[column] += TermShare * Math.Abs(term);
+                gradient[column] += term;
+                gradientSizes[column] += TermShare * Math.Abs(term);
             }
         }
     }
 
     /// <summary>How fast a row changes along a direction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Slope(int row, double[] direction)
+    public double Derivative(int row, double[] direction)
     {
         var sum = 0.0;
         for (var entry = Layout.Starts[row]; entry < Layout.Starts[row + 1]; entry++)
@@ -191,7 +192,7 @@ internal sealed class LiftedProblem
         var (weights, sparsity) = (WeighOutputs(multipliers), _model.Sparsity);
         _model.Evaluator.Pullback(
             Subproblem.ObjectiveWeight, weights.AsSpan(Sparsity.FirstRow..sparsity.FirstArgument), Blocks.All,
-            weights.AsSpan(sparsity.FirstArgument..sparsity.FirstGuard), weights.AsSpan(sparsity.FirstGuard));
+            weights.AsSpan(sparsity.FirstArgument..sparsity.FirstDomainConstraint), weights.AsSpan(sparsity.FirstDomainConstraint));
         _model.Linearization.UpdateHessian();
         return _model.Linearization.Hessian;
     }

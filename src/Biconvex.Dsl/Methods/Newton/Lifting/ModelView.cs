@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Algebra;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Newton;
@@ -14,7 +14,7 @@ internal sealed class ModelView
     public ModelView(Problem problem, Sparsity sparsity, WorkArrays arrays)
     {
         (Problem, Sparsity, Treatment, Rule) = (problem, sparsity, new(problem), new(problem));
-        Evaluator = new(problem, arrays) { KinkRule = Rule };
+        Evaluator = new(problem, arrays) { AtomRule = Rule };
         Linearization = new(Evaluator, sparsity);
     }
 
@@ -36,7 +36,7 @@ internal sealed class ModelView
 
     public IMonitor Monitor { get; private set; } = null!;
 
-    /// <summary>Whether the whole model, with its kinks lifted, is a linear or a convex quadratic program.</summary>
+    /// <summary>Whether the whole model, with its atoms lifted, is a linear or a convex quadratic program.</summary>
     public bool IsQuadraticProgram => _isQuadraticProgram ??= FindIfQuadratic();
 
     public void Begin(Subproblem subproblem, IMonitor monitor)
@@ -45,19 +45,19 @@ internal sealed class ModelView
         Treatment.Read(subproblem.Block, subproblem.MayEnforceRows, subproblem.Shifts);
     }
 
-    /// <summary>The value of a row, of a kink's argument or of a guard, at the point last evaluated.</summary>
+    /// <summary>The value of a row, of an atom's argument or of a domain constraint, at the point last evaluated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Output(int output) =>
         output < Sparsity.FirstArgument ? Evaluator.Row(output - Sparsity.FirstRow) : Evaluator.Workspace.Values[Sparsity.OutputSlots[output]];
 
-    /// <summary>Reports the point last evaluated to the monitor, with its kinks at their true values. Returns whether to go on.</summary>
+    /// <summary>Reports the point last evaluated to the monitor, with its atoms at their true values. Returns whether to go on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool EndSweep()
     {
         var exact = Evaluator;
-        if (!Problem.Kinks.IsEmpty)
+        if (!Problem.AtomCalls.IsEmpty)
         {
-            exact = _exact ??= new(Problem, Arrays) { KinkRule = new EpigraphRule(Problem) };
+            exact = _exact ??= new(Problem, Arrays) { AtomRule = new EpigraphRule(Problem) };
             exact.EvaluateAt(Evaluator.Point);
         }
         return Monitor.EndSweep(exact.Point, exact.Objective, exact.MaxViolation()) && !Monitor.IsInterrupted;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Newton;
@@ -31,7 +32,7 @@ internal sealed class Sizes(Layout layout)
         for (var column = 0; column < Columns.Length; column++)
             Columns[column] = scaling.Inputs[layout.Inputs[column]];
         var penalties = 0.0;
-        for (var row = 0; row < layout.FirstKinkRow; row++)
+        for (var row = 0; row < layout.FirstAtomRow; row++)
         {
             Rows[row] = scaling.Outputs[layout.Rows[row].Output];
             if (row < layout.PenalisedCount)
@@ -40,8 +41,8 @@ internal sealed class Sizes(Layout layout)
                 penalties = Math.Max(penalties, subproblem.Penalty.IsSquared ? cost * Rows[row] : cost);
             }
         }
-        foreach (var kink in layout.Kinks)
-            Rows.AsSpan(kink.Rows.Start, kink.Rows.Count).Fill(Columns[kink.Column]);
+        foreach (var call in layout.AtomCalls)
+            Rows.AsSpan(call.Rows.Start, call.Rows.Count).Fill(Columns[call.Column]);
         Level = _objective = hasObjective ? subproblem.ObjectiveWeight * scaling.Objective
             : penalties > 0 ? penalties / Scaling.InitialPenalty
             : scaling.Objective;

@@ -1,0 +1,27 @@
+using System.Numerics;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+public static partial class Smooth
+{
+    /// <summary>The derivative of xᵖ.</summary>
+    public static double PowDerivative(double x, double p) => p == 0 ? 0 : p * Math.Pow(x, p - 1);
+
+    /// <summary>The second derivative of xᵖ.</summary>
+    public static double PowSecondDerivative(double x, double p) => p is 0 or 1 ? 0 : p * (p - 1) * Math.Pow(x, p - 2);
+}
+
+public readonly partial struct Lanes
+{
+    /// <inheritdoc cref="Math.Pow"/>
+    public static Lanes Pow(Lanes x, double p)
+    {
+        var powers = x._values;
+        for (var lane = 0; lane < Count; lane++)
+            powers = powers.WithElement(lane, Math.Pow(powers[lane], p));
+        return new(powers);
+    }
+
+    /// <inheritdoc cref="Smooth.PowDerivative"/>
+    public static Lanes PowDerivative(Lanes x, double p) => p == 0 ? 0 : p * Pow(x, p - 1);
+}

@@ -1,0 +1,76 @@
+namespace Biconvex.Dsl.Methods.BlockDescent;
+
+/// <summary>Quasi-Newton steps in all the moving blocks together, within rounds of the multipliers if there are any.</summary>
+internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, MultiplierRounds rounds, Run run)
+{
+    /// <summary>A report is idle unless the error falls below this share, or the value moves by that share.</summary>
+    private const double IdleErrorShare = 0.9, MinChange = 1e-12;
+
+    private const int StepsPerReport = 10, MinPatience = 40;
+
+    private double _leastError = double.PositiveInfinity, _lastValue = double.PositiveInfinity;
+    private int _reports, _idleReports;
+
+    private enum Pause
+    {
+        Report,
+
+        /// <summary>A round with the multipliers held has ended, so the point is as good as they allow.</summary>
+        ExactRoundOver,
+
+        /// <summary>Neither the point nor the multipliers can move.</summary>
+        Stuck,
+    }
+
+    private double Error => Math.Sqrt((descent.Residual + (rounds.IsExact ? 0 : descent.Gap)) / descent.Metric.Energy) / rounds.Understatement;
+
+    public Ending Minimize(int maxSteps)
+    {
+        var pause = descent.Begin(run.Scope) ? Pause.Report : Pause.Stuck;
+        while (pause != Pause.Stuck && _reports < maxSteps / StepsPerReport)
+        {
+            pause = Steps();
+            if (run.Report(merit.Standing(run.Scope)) is { } ending)
+                return ending;
+            if (run.HasRunAway(descent.Value))
+                return Ending.Diverged;
+            if (pause == Pause.Stuck || IsIdle())
+                break;
+            if ((pause == Pause.ExactRoundOver || (rounds.IsExact && run.IsPromising(Error)) || run.IsCheckOverdue) && run.Check(Error))
+                return Ending.Stationary;
+            if (pause == Pause.ExactRoundOver && !rounds.Advance(run))
+                break;
+        }
+        return run.Check(0) ? Ending.Stationary : Ending.Stalled;
+    }
+
+    private Pause Steps()
+    {
+        for (var step = 0; step < StepsPerReport && !run.Monitor.IsInterrupted && !run.HasRunAway(descent.Value); step++)
+        {
+            var hasMoved = descent.Step(run.Monitor);
+            if (!rounds.IsRoundOver(run, hasMoved))
+            {
+                if (!hasMoved)
+                    return Pause.Stuck;
+            }
+            else if (rounds.IsExact)
+            {
+                return Pause.ExactRoundOver;
+            }
+            else if (!rounds.Advance(run))
+            {
+                return Pause.Stuck;
+            }
+        }
+        return Pause.Report;
+    }
+
+    /// <summary>Whether neither the error nor the value has moved for long, where a run that has been long earns more patience.</summary>
+    private bool IsIdle()
+    {
+        var hasMoved = Error < IdleErrorShare * _leastError || Math.Abs(descent.Value - _lastValue) > MinChange * Math.Abs(descent.Value);
+        (_idleReports, _leastError, _lastValue) = (hasMoved ? 0 : _idleReports + 1, Math.Min(_leastError, Error), descent.Value);
+        return _idleReports > MinPatience + ++_reports / 2;
+    }
+}

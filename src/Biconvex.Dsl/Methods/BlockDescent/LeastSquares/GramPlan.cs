@@ -1,0 +1,95 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Evaluation.Terms;
+using Biconvex.Dsl.LinearAlgebra;
+
+namespace Biconvex.Dsl.Methods.BlockDescent;
+
+/// <summary>A matrix fit of which a block holds one factor, and its weight in the objective.</summary>
+internal sealed record FitUse(MatrixFitTerm Term, Side Side, double Weight)
+{
+    public View Factor => Term.Factor(Side);
+
+    public View Other => Term.Factor(Side == Side.Left ? Side.Right : Side.Left);
+}
+
+/// <summary>Lowers Σ over the rows x of X of (x G xᵀ − 2 x pᵀ), with the proximable terms and within the proximable sets.</summary>
+internal interface IGramMethod
+{
+    /// <param name="x">The factor X, in the point.</param>
+    /// <param name="gram">G.</param>
+    /// <param name="cross">The rows p.</param>
+    /// <param name="passes">The most passes over X that are worth making.</param>
+    /// <param name="threads">How many may be used.</param>
+    void Improve(in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads);
+}
+
+/// <summary>One factor of one or more matrix fits. A visit forms the Gram matrix and the product with the data once, and then works on those.</summary>
+internal sealed class GramPlan : IBlockPlan
+{
+    /// <summary>A flat column counts as having this share of the largest curvature.</summary>
+    private const double FlatShare = 1e-12;
+
+    private readonly ProximableStructure _structure;
+    private readonly FitUse[] _uses;
+    private readonly View _factor;
+    private readonly FactorGroups _groups;
+
+    /// <summary>For each component, what all its entries are asked; null if they differ or are in groups.</summary>
+    private readonly Coordinate[]? _components;
+
+    public GramPlan(BlockSurvey survey, FitUse[] uses)
+    {
+        (_structure, _uses, _factor) = (survey.Structure, uses, uses[0].Factor);
+        _groups = new(_factor, survey.TakeGroups(survey.Claim(_factor)));
+        double[]?[] coefficients = [_structure.Ridge, _structure.Linear, _structure.L1Weights, _structure.Lower, _structure.Upper];
+        if (_groups.All.Length == 0 && _factor.Count > 0 && Array.TrueForAll(coefficients, values => values is null || HasEvenColumns(values.AsSpan(), _factor)))
+            _components = [.. Enumerable.Range(0, _factor.Columns).Select(k => Coordinate.Of(_structure, _factor[0, k]))];
+    }
+
+    public string Method => _components switch
+    {
+        null when _groups.ByComponent is null => "accelerated proximal steps on a Gram matrix",
+        null => "exact steps in one component at a time, on a Gram matrix",
+        _ when IsSmooth => "a Cholesky solve with a Gram matrix",
+        _ => "vectorised coordinate passes on a Gram matrix",
+    };
+
+    private bool IsSmooth => Array.TrueForAll(_components!, component => component.IsSmooth && (component.Linear == 0 || component.Ridge > 0));
+
+    /// <summary>Stands in for a curvature of zero, as that of a component whose partner has vanished.</summary>
+    public static double Flat(in StridedMatrix gram)
+    {
+        var largest = Tolerance.Tiny;
+        for (var k = 0; k < gram.Rows; k++)
+            largest = Math.Max(largest, gram[k, k]);
+        return FlatShare * largest;
+    }
+
+    public IBlockSolver CreateSolver(Workspace workspace) => new GramSolver(_uses, workspace, _components switch
+    {
+        null when _groups.ByComponent is null => new ProximalPasses(_structure, _groups),
+        null => new ComponentPasses(_structure, _groups),
+        _ when IsSmooth => new NormalEquations(_components),
+        _ => new CoordinatePasses(_components),
+    });
+
+    [MethodImpl(Simd.Hot)]
+    private static bool HasEvenColumns(ReadOnlySpan<double> values, View factor)
+    {
+        var bits = MemoryMarshal.Cast<double, long>(values[factor.Offset..(factor[factor.Rows - 1, factor.Columns - 1] + 1)]);
+        if (!bits.ContainsAnyExcept(bits[0]))
+            return true;
+        for (var k = 0; k < factor.Columns; k++)
+        {
+            for (var i = 1; i < factor.Rows; i++)
+            {
+                if (values[factor[i, k]] != values[factor[0, k]])
+                    return false;
+            }
+        }
+        return true;
+    }
+}

@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
+
+namespace Biconvex.Dsl.Methods.BlockDescent;
+
+/// <summary>Follows a range of variables through the objective, the others being frozen, to see which slots depend on just one of them.</summary>
+internal sealed class SourceTracer : PartialsObserver
+{
+    private const int None = 0, Many = -1;
+
+    private readonly Problem _problem;
+    private readonly ulong _blocks;
+    private readonly int[] _sources;
+    private readonly bool[] _isCurved;
+    private readonly double[]? _coefficients;
+
+    private SourceTracer(Evaluator evaluator, int? block)
+    {
+        (_problem, _blocks) = (evaluator.Problem, Blocks.Of(block));
+        var (range, slots) = (_problem.Block(block), _problem.Binder.SlotCount);
+        (_sources, _isCurved, _coefficients) = (new int[slots], new bool[slots], block is null ? new double[slots] : null);
+        for (var j = range.Start; j < range.End; j++)
+            _sources[j] = j + 1;
+        _coefficients?.Over(range).Fill(1);
+        foreach (var term in _problem.Terms)
+            _sources[term.Result] = (term.Blocks & _blocks) != 0 ? Many : None;
+        evaluator.Observe(this, Parts.Objective);
+    }
+
+    /// <summary>Whether any second partial joins variables of the range.</summary>
+    public bool IsCurved { get; private set; }
+
+    /// <summary>Whether all curvature is that of squares of single variables. Atoms and terms are not looked into.</summary>
+    public bool IsSeparableQuadratic { get; private set; } = true;
+
+    public static SourceTracer OfAll(Evaluator evaluator) => new(evaluator, null);
+
+    public static SourceTracer OfBlock(Evaluator evaluator, int block) => new(evaluator, block);
+
+    /// <summary>After <see cref="OfAll"/>: whether a slot is coefficient × variable + a constant, with a coefficient other than 0.</summary>
+    public bool IsAffineInOne(int slot, out int variable, out double coefficient)
+    {
+        (variable, coefficient) = (_sources[slot] - 1, _coefficients![slot]);
+        return variable >= 0 && !_isCurved[slot] && double.IsNormal(coefficient);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void First(int result, int operand, double value)
+    {
+        var source = _sources[operand];
+        if (source == None)
+            return;
+        _sources[result] = _sources[result] == None || _sources[result] == source ? source : Many;
+        _isCurved[result] |= _isCurved[operand];
+        _coefficients?[result] += value * _coefficients[operand];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Second(int result, int left, int right, double value, ulong varies)
+    {
+        if (_sources[left] == None || _sources[right] == None)
+            return;
+        if (_sources[left] == Many || _sources[left] != _sources[right] || _isCurved[left] || _isCurved[right] || (varies & _blocks) != 0)
+            (IsSeparableQuadratic, IsFull) = (false, _coefficients is null);
+        IsCurved = _isCurved[result] = true;
+    }
+
+    public override void AtomCalls(ReadOnlySpan<AtomCall> calls)
+    {
+        foreach (ref readonly var call in calls)
+            _sources[call.Result] = (call.Blocks & _blocks) != 0 ? Many : None;
+    }
+}

@@ -1,0 +1,170 @@
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+
+namespace Biconvex.Dsl.Methods.BlockDescent;
+
+/// <summary>Visits each block in turn, by the method that the plan chose for it.</summary>
+internal sealed class Sweeper
+{
+    /// <summary>The relative rise of the objective that is put down to rounding.</summary>
+    private const double Rounding = 1e-14;
+
+    private const int StepsPerVisit = 6, MaxRevivals = 200;
+
+    private readonly BlockDescentSettings _settings;
+    private readonly MeritFunction _merit;
+    private readonly Lazy<QuasiNewton> _descent;
+    private readonly Stop[] _all;
+    private readonly Extrapolation _extrapolation;
+    private Stop[] _route = [];
+    private bool _extrapolates, _hasLost;
+    private double _lastChange;
+    private int _revivals;
+
+    public Sweeper(MeritFunction merit, SweepPlan plan, Lazy<QuasiNewton> descent, BlockDescentSettings settings)
+    {
+        _settings = settings;
+        (_merit, _descent, _extrapolation) = (merit, descent, new(plan.Structure, merit.Point));
+
+        // A linear block's minimiser does not depend on where it starts, so going first it wastes no start of the user's.
+        _all = [.. plan.Choices.OrderBy(choice => choice.Method != BlockMethod.Linear).Select(choice => new Stop(merit, choice))];
+    }
+
+    /// <summary>After a sweep, the merit function.</summary>
+    public double Value { get; private set; }
+
+    /// <summary>The largest move of a block over about the last sweep, relative to its size.</summary>
+    public double Change { get; private set; }
+
+    /// <summary>Whether the last sweep left each block at a minimiser, as it did not extrapolate.</summary>
+    public bool WasPlain { get; private set; }
+
+    /// <summary>Whether every block that moves has a closed form or a solver for its terms.</summary>
+    public bool IsSpecialised { get; private set; }
+
+    /// <summary>Whether every block has a solver for its terms, so that the model is a polynomial and needs no generic pass.</summary>
+    public bool UsesOnlyTerms => Array.TrueForAll(_all, stop => stop.Terms is not null);
+
+    /// <summary>Whether sweeps go from vertex to vertex, as in Lloyd's algorithm, and so end after finitely many.</summary>
+    public bool IsFinite => _route is [var first, var second] && MethodOf(first) == BlockMethod.Linear && MethodOf(second) != BlockMethod.QuasiNewton;
+
+    /// <summary>Whether there are bounds, sets or proximable atoms.</summary>
+    public bool HasFaces => Array.Exists(_route, stop => _merit.Structure.PartsOf(stop.Block).Any());
+
+    /// <summary>Whether <see cref="Value"/> is the true objective, with every row kept.</summary>
+    public bool KnowsObjective { get; private set; }
+
+    public void Begin()
+    {
+        var subproblem = _merit.Subproblem;
+        _route = subproblem.Block is { } only ? Array.FindAll(_all, stop => stop.Block.Number == only) : _all;
+        IsSpecialised = Array.TrueForAll(_route, stop => MethodOf(stop) != BlockMethod.QuasiNewton);
+        KnowsObjective = _route == _all && subproblem is { Proximal: null, ObjectiveWeight: not 0 } && _merit.Structure.IsComplete;
+        _extrapolates = _settings.Extrapolates && _route.Length > 1 && Array.TrueForAll(_route, stop => MethodOf(stop) is BlockMethod.Terms or BlockMethod.Separable);
+        (Value, _hasLost, _revivals, _lastChange) = (double.PositiveInfinity, false, 0, _extrapolates ? 1 : 0);
+        _extrapolation.Begin();
+    }
+
+    /// <summary>Sweeps once. A plain sweep does not extrapolate.</summary>
+    public void Sweep(Scope scope, bool isPlain, IMonitor monitor)
+    {
+        var share = _extrapolates && !isPlain && !_hasLost && double.IsFinite(Value) ? _extrapolation.Share : 0;
+        var (last, change, terms) = (_route[^1], 0.0, double.NaN);
+
+        // The last block waited for this, so that the sweep could end on a point whose objective is known.
+        if (_extrapolates && double.IsFinite(Value))
+            _lastChange = Advance(last, share);
+        foreach (var stop in _route)
+        {
+            terms = Visit(stop, wantsValue: stop == last, monitor);
+            if (stop != last || !_extrapolates)
+                change = Math.Max(change, Advance(stop, share));
+        }
+        var value = KnowsObjective && UsesOnlyTerms ? ValueOfTerms(last.Block, terms) : _merit.SmoothValue();
+        value += _merit.NonsmoothValue(scope);
+        _hasLost = share > 0 && !(value <= Value + Rounding * Math.Abs(Value));
+        if (share > 0)
+            _extrapolation.Judge(hasGained: !_hasLost);
+        (Value, WasPlain, Change) = (value, share == 0, Revive() ? 1 : Math.Sqrt(Math.Max(change, _lastChange)));
+    }
+
+    private BlockMethod MethodOf(Stop stop) => (stop.Method, _merit.Subproblem.Proximal) switch
+    {
+        (BlockMethod.Linear, not null) => BlockMethod.Separable,
+        (BlockMethod.Terms, not null) => BlockMethod.QuasiNewton,
+        _ => stop.Method,
+    };
+
+    private double Advance(Stop stop, double share)
+    {
+        if (share > 0)
+            _merit.Touch(stop.Block.Mask);
+        return _extrapolation.Advance(stop.Block, share);
+    }
+
+    /// <summary>Returns what a solver of terms says they are worth.</summary>
+    private double Visit(Stop stop, bool wantsValue, IMonitor monitor)
+    {
+        switch (MethodOf(stop))
+        {
+            case BlockMethod.Terms:
+                _merit.Touch(stop.Block.Mask);
+                return stop.Terms!.Visit(wantsValue, monitor);
+            case BlockMethod.Linear:
+                stop.Linear.Visit();
+                break;
+            case BlockMethod.Separable:
+                stop.Separable.Visit();
+                break;
+            default:
+                Descend(stop.Scope, monitor);
+                break;
+        }
+        return double.NaN;
+    }
+
+    private void Descend(Scope scope, IMonitor monitor)
+    {
+        var descent = _descent.Value;
+        if (monitor.IsInterrupted || !descent.Begin(scope))
+            return;
+        var (goal, steps) = (descent.Residual / 100, 0);
+        while (steps < StepsPerVisit && descent.Residual > goal && descent.Step(monitor))
+            steps++;
+    }
+
+    /// <summary>The smooth part of an objective of terms and proximable terms, given the value of the terms that one block appears in.</summary>
+    private double ValueOfTerms(ProximableBlock block, double known)
+    {
+        var (structure, terms) = (_merit.Structure, _merit.Problem.Terms);
+        var sum = structure.Constant + known + structure.SmoothValue(_merit.Point, new Extent(0, _merit.Problem.VariableCount));
+        for (var t = 0; t < terms.Count; t++)
+        {
+            if ((terms[t].Blocks & block.Mask) == 0 && structure.TermWeights[t] != 0)
+                sum += structure.TermWeights[t] * terms[t].Evaluate(_merit.Evaluator.Workspace, Blocks.All);
+        }
+        return sum;
+    }
+
+    /// <summary>Gives the variables that a linear block has left idle a use, as when a cluster is empty.</summary>
+    private bool Revive() =>
+        _route is [var first, .., var last] && MethodOf(first) == BlockMethod.Linear && MethodOf(last) == BlockMethod.Separable
+        && last.Separable.HasIdleVariables && _revivals++ < MaxRevivals
+        && first.Linear.CostliestGroup() is { } group && last.Separable.Revive(group, first.Block.Mask);
+
+    /// <summary>A block with its solvers, which are made when first used.</summary>
+    private sealed class Stop(MeritFunction merit, BlockChoice choice)
+    {
+        public ProximableBlock Block => choice.Block;
+
+        public BlockMethod Method => choice.Method;
+
+        public Scope Scope { get; } = new([choice.Block]);
+
+        public IBlockSolver? Terms { get; } = choice.Terms?.CreateSolver(merit.Evaluator.Workspace);
+
+        public LinearBlock Linear => field ??= new(merit, Scope);
+
+        public SeparableBlock Separable => field ??= new(merit, Scope);
+    }
+}

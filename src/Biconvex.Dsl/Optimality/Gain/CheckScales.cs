@@ -1,0 +1,133 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
+
+namespace Biconvex.Dsl.Optimality;
+
+/// <summary>Measures what gain counts as none at a point, and how exactly each derivative is known there.</summary>
+internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, double tolerance)
+{
+    /// <summary>Keeps the allowance positive where every term vanishes, and leaves room to square its reciprocal.</summary>
+    private const double MinAllowance = 1e-100;
+
+    /// <summary>Multipliers whose terms outweigh the objective's by more than this lose its gradient in rounding.</summary>
+    private const double MaxCancellation = 1e9;
+
+    private readonly Problem _problem = evaluator.Problem;
+    private readonly double[] _objectiveTerms = evaluator.Arrays.Take<double>(evaluator.Problem.VariableCount);
+    private readonly double[] _reaches = evaluator.Arrays.Take<double>(program.ColumnCount);
+    private double _linearPart;
+
+    /// <summary>How much the objective's terms change when every variable changes by its own size.</summary>
+    public double ObjectiveSize { get; private set; }
+
+    /// <summary>Whether the multipliers are too large to prove anything.</summary>
+    public bool IsSwamped { get; private set; }
+
+    /// <inheritdoc cref="Verdict.ReliesOnRounding"/>
+    public bool ReliesOnRounding { get; private set; }
+
+    /// <summary>Comes first, at the point last measured, and overwrites the evaluator's adjoints.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void MeasureObjective(double objectiveWeight)
+    {
+        evaluator.Pullback(objectiveWeight, []);
+        evaluator.MeasureGradient(objectiveWeight, [], innerShare: 1).CopyTo(_objectiveTerms);
+        ObjectiveSize = WeightedSum(evaluator.Point, _objectiveTerms);
+        _linearPart = WeightedSum(evaluator.Point, evaluator.Gradient);
+    }
+
+    /// <summary>Completes the program, once the evaluator has pulled its Lagrangian back.</summary>
+    /// <param name="value">Of the function that is minimised.</param>
+    /// <param name="objectiveWeight">As for <see cref="MeasureObjective"/>.</param>
+    /// <param name="multipliers">Those of the model's rows.</param>
+    public void Complete(double value, double objectiveWeight, double[] multipliers)
+    {
+        MeasureTerms(objectiveWeight, multipliers);
+        SetAllowance(Math.Abs(value));
+        AddFloors();
+
+        var own = Math.Abs(value) + ObjectiveSize + WeightedSum(_reaches.AsSpan(0, _objectiveTerms.Length), _objectiveTerms);
+        IsSwamped = own > 0 && TermsOf(program.Rows[..multipliers.Length]) > MaxCancellation * own;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double WeightedSum(ReadOnlySpan<double> weights, ReadOnlySpan<double> values)
+    {
+        var sum = 0.0;
+        for (var j = 0; j < weights.Length; j++)
+            sum += double.IsFinite(values[j]) ? Math.Abs(weights[j] * values[j]) : 0;
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double TermsOf(ReadOnlySpan<LocalRow> rows)
+    {
+        var sum = 0.0;
+        foreach (ref readonly var row in rows)
+            sum += row.Multiplier == 0 ? 0 : Math.Abs(row.Multiplier) * row.Size;
+        return sum;
+    }
+
+    /// <summary>
+    /// Rounding inside a residual moves the data a little, and gains nothing. A term multiplies its residual out, and
+    /// so its inner sizes count.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MeasureTerms(double objectiveWeight, double[] multipliers)
+    {
+        var hasTerms = _problem.Terms.Count > 0;
+        var sizes = hasTerms && !multipliers.ContainsAnyExcept(0.0)
+            ? _objectiveTerms
+            : evaluator.MeasureGradient(objectiveWeight, multipliers, innerShare: hasTerms ? 1 : 0);
+        var terms = program.Terms;
+        Array.Clear(terms);
+        Array.Clear(_reaches);
+        var columns = program.EntryColumns;
+        var values = program.EntryValues;
+        foreach (ref readonly var row in program.Rows)
+        {
+            for (var k = row.Entries.Start; k < row.Entries.End; k++)
+            {
+                if (values[k] == 0)
+                    continue;
+                terms[columns[k]] += Math.Max(Math.Abs(row.Multiplier), row.MultiplierSize) * Math.Abs(values[k]);
+                _reaches[columns[k]] = double.MaxNative(_reaches[columns[k]], Math.Max(row.Size, row.MinSize) / Math.Abs(values[k]));
+            }
+        }
+        for (var j = 0; j < sizes.Length; j++)
+            terms[j] = double.MaxNative(terms[j], double.IsFinite(sizes[j]) ? sizes[j] : 0);
+    }
+
+    /// <summary>The tolerance's share of the objective, less any constant in it, and what rounding hides.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SetAllowance(double value)
+    {
+        var linear = _linearPart + TermsOf(program.Rows);
+        var quadratic = 0.0;
+        var point = evaluator.Point;
+        for (var j = 0; j < point.Length; j++)
+            quadratic += program.Curvature[j] * point[j] * point[j];
+
+        var varying = ObjectiveSize + linear + quadratic + Tolerance.Rounding * value;
+        var rounding = Tolerance.Rounding * Tolerance.Rounding * quadratic;
+        if (value <= Tolerance.Rounding * linear)
+            rounding += Tolerance.Rounding * linear;
+        program.Allowance = Math.Max(tolerance * Math.Min(value, varying) + rounding, MinAllowance);
+        ReliesOnRounding = rounding > program.Allowance / 2;
+        program.Scale = program.Allowance / tolerance;
+    }
+
+    /// <summary>A derivative whose terms vanish still has the scale of its curvature, and of the rows that it is in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddFloors()
+    {
+        var terms = program.Terms;
+        for (var column = 0; column < terms.Length; column++)
+        {
+            var fromRows = _reaches[column] > 0 ? program.Scale / _reaches[column] : 0;
+            var fromCurvature = Math.Sqrt(program.Scale * program.Curvature[column]);
+            terms[column] = double.MaxNative(terms[column], double.MaxNative(fromRows, fromCurvature));
+        }
+    }
+}

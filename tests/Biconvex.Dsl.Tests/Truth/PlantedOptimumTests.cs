@@ -1,0 +1,51 @@
+using System.Globalization;
+
+namespace Biconvex.Dsl.Tests.Truth;
+
+public class PlantedOptimumTests
+{
+    /// <summary>Set BICONVEX_PLANTED to 10000 or more for the full run.</summary>
+    private static readonly int Count = int.Parse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED") ?? "200", CultureInfo.InvariantCulture);
+
+    [Fact]
+    public void NoFitIsSolvedWrongly() => AssertNearlyAllSolved(seed =>
+    {
+        var planted = new PlantedFit(seed);
+        var model = planted.Blank();
+        return (model.Solve(), model.Error() / planted.Optimum);
+    });
+
+    [Fact]
+    public void NoQuadraticProgramIsSolvedWrongly() => AssertNearlyAllSolved(seed =>
+    {
+        var planted = new PlantedQuadraticProgram(seed);
+        return (planted.Model.Solve(), planted.Model.Cost() / planted.Optimum);
+    });
+
+    [Theory]
+    [InlineData(1e-5)]
+    [InlineData(0.5)]
+    public void NoPointShortOfTheOptimumIsCertified(double share) =>
+        Assert.DoesNotContain(Enumerable.Range(0, Count), seed => new PlantedFit(seed).Above(share).Certify().IsKkt);
+
+    [Fact]
+    public void NearlyEveryOptimumIsCertified()
+    {
+        var refused = Enumerable.Range(0, Count).Where(seed => !new PlantedFit(seed).Above(1e-9).Certify().IsKkt).ToList();
+        Assert.True(refused.Count <= Count / 50, string.Join(", ", refused));
+    }
+
+    private static void AssertNearlyAllSolved(Func<int, (SolveResult Result, double ShareOfOptimum)> solve)
+    {
+        List<string> unsolved = [];
+        for (var seed = 0; seed < Count; seed++)
+        {
+            var (result, share) = solve(seed);
+            if (result.IsSolved)
+                Assert.True(Math.Abs(share - 1) <= 1e-5, $"Seed {seed} is called solved at {share} times its optimum.");
+            else
+                unsolved.Add($"{seed}: {result.Status}");
+        }
+        Assert.True(unsolved.Count <= Count / 50, string.Join("; ", unsolved));
+    }
+}
