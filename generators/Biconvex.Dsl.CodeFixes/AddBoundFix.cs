@@ -14,7 +14,7 @@ public sealed class AddBoundFix() : Fix("BCX032")
     /// <summary>A bound changes the problem, so each is the user's own decision.</summary>
     public override FixAllProvider? GetFixAllProvider() => null;
 
-    protected override Edit? Plan(CodeFixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics)
+    protected override Edit? Plan(FixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics)
     {
         if (diagnostic.Properties.GetValueOrDefault("Model") is not { } model || diagnostic.Properties.GetValueOrDefault("Variable") is not { } name
             || diagnostic.Properties.GetValueOrDefault("Bound") is not { } bound

@@ -9,6 +9,9 @@ namespace Biconvex.Dsl.CodeFixes;
 /// <summary>What a fix does: it changes the text of one document, and leaves the layout of the rest as it is.</summary>
 public sealed record Edit(string Title, Document Document, params TextChange[] Changes);
 
+/// <summary>The document that holds a fault.</summary>
+public sealed record FixContext(Document Document, CancellationToken CancellationToken);
+
 /// <summary>A fix for one diagnostic.</summary>
 public abstract class Fix(string id) : CodeFixProvider
 {
@@ -18,19 +21,23 @@ public abstract class Fix(string id) : CodeFixProvider
 
     public sealed override async Task RegisterCodeFixesAsync(CodeFixContext context)
     {
-        if (await context.Document.GetSemanticModelAsync(context.CancellationToken).ConfigureAwait(false) is not { } semantics)
-            return;
-        var root = await semantics.SyntaxTree.GetRootAsync(context.CancellationToken).ConfigureAwait(false);
+        var cancellation = context.CancellationToken;
         foreach (var diagnostic in context.Diagnostics)
         {
-            var node = root.FindNode(diagnostic.Location.SourceSpan, getInnermostNodeForTie: true);
-            if (Plan(context, diagnostic, node, semantics) is { } edit)
+            // A fault outside the model's class is shown inside it, and mended where it is.
+            var cause = diagnostic.AdditionalLocations.Count > 0 ? diagnostic.AdditionalLocations[0] : diagnostic.Location;
+            var document = context.Document.Project.Solution.GetDocument(cause.SourceTree) ?? context.Document;
+            if (await document.GetSemanticModelAsync(cancellation).ConfigureAwait(false) is not { } semantics)
+                continue;
+            var root = await semantics.SyntaxTree.GetRootAsync(cancellation).ConfigureAwait(false);
+            var node = root.FindNode(cause.SourceSpan, getInnermostNodeForTie: true);
+            if (Plan(new(document, cancellation), diagnostic, node, semantics) is { } edit)
                 context.RegisterCodeFix(CodeAction.Create(edit.Title, token => ApplyAsync(edit, token), equivalenceKey: id), diagnostic);
         }
     }
 
     /// <summary>The edit that mends the code at a diagnostic; null if there is none.</summary>
-    protected abstract Edit? Plan(CodeFixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics);
+    protected abstract Edit? Plan(FixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics);
 
     protected static TextChange Insert(int position, string text) => new(new(position, 0), text);
 

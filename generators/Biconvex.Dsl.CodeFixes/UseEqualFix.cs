@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.CodeFixes;
 [ExportCodeFixProvider(LanguageNames.CSharp), Shared]
 public sealed class UseEqualFix() : Fix("BCX013")
 {
-    protected override Edit? Plan(CodeFixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics)
+    protected override Edit? Plan(FixContext context, Diagnostic diagnostic, SyntaxNode node, SemanticModel semantics)
     {
         if (node is not BinaryExpressionSyntax { OperatorToken.Text: "==" } comparison
             || semantics.Compilation.GetTypeByMetadataName("Biconvex.Dsl.Atoms") is not { } atoms)

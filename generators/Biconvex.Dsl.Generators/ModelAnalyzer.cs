@@ -29,16 +29,27 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
             var origins = new Origins();
             var reading = ModelReader.Read(type, context.Compilation, origins, context.CancellationToken);
             foreach (var finding in Stages.Prove(reading, context.CancellationToken).Findings)
-            {
-                var properties = finding.Hints.ToImmutableDictionary(hint => hint.Key, string? (hint) => hint.Value);
-                context.ReportDiagnostic(Diagnostic.Create(Catalogue.Of(finding.Id), origins.Find(finding.Origin) ?? type.Locations[0], properties, finding.Message));
-            }
+                context.ReportDiagnostic(Report(finding, type, origins));
         }
         else if (type is not { IsAbstract: true, TypeKind: TypeKind.Class } && type.GetMembers().FirstOrDefault(ModelReader.IsMarked) is { } member && !IsBaseOfModel(type, context.Compilation.Assembly.GlobalNamespace))
         {
             context.ReportDiagnostic(Diagnostic.Create(
                 Catalogue.OutsideModel, member.Locations[0], $"{member.Name} is marked as part of a model, but {type.Name} is none; add [BiconvexModel] to {type.Name}"));
         }
+    }
+
+    private static Diagnostic Report(Finding finding, INamedTypeSymbol model, Origins origins)
+    {
+        var descriptor = Catalogue.Of(finding.Id);
+        var properties = finding.Hints.ToImmutableDictionary(hint => hint.Key, string? (hint) => hint.Value);
+        var cause = origins.Find(finding.Origin) ?? model.Locations[0];
+        var shown = origins.Within(model, cause);
+        if (shown == cause)
+            return Diagnostic.Create(descriptor, cause, properties, finding.Message);
+
+        var line = cause.GetMappedLineSpan();
+        var message = $"In {Path.GetFileName(line.Path)}, line {line.StartLinePosition.Line + 1}: {finding.Message}";
+        return Diagnostic.Create(descriptor, shown, [cause], properties, message);
     }
 
     private static bool IsBaseOfModel(INamedTypeSymbol type, INamespaceOrTypeSymbol within) =>

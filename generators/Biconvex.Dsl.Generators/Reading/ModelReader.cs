@@ -92,7 +92,7 @@ internal sealed class ModelReader
             _objective = name;
         var at = _model.Sources.SyntaxOf(member).First();
         var assumeConvex = member.Attribute($"{role}Attribute")!.Setting("AssumeConvex") is true;
-        var (body, refusals) = Lowering.Read(_model, method, role, isProved: !assumeConvex, at);
+        var (body, refusals) = MemberReader.Read(_model, method, role, isProved: !assumeConvex, at);
         _findings.AddRange(refusals.Select(refusal => refusal.Syntax == at
             ? new(refusal.Descriptor.Id, origin, refusal.Message.Replace(Origins.TextOf(at), name))
             : _model.Origins.Finding(refusal)));

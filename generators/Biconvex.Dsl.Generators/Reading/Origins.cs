@@ -13,6 +13,7 @@ internal sealed class Origins
 
     private readonly List<Location> _locations = [];
     private readonly Dictionary<SyntaxNode, Origin> _known = [];
+    private readonly Dictionary<SyntaxNode, SyntaxNode> _callers = [];
 
     public Origin Of(IOperation operation) => Of(operation.Syntax);
 
@@ -26,6 +27,34 @@ internal sealed class Origins
     {
         _locations.Add(location);
         return new(_locations.Count - 1, text);
+    }
+
+    /// <summary>Notes where a helper is first expanded.</summary>
+    public void NoteCall(SyntaxNode body, SyntaxNode call)
+    {
+        if (!_callers.ContainsKey(body))
+            _callers[body] = call;
+    }
+
+    /// <summary>
+    /// The location itself if it is in the model's class; else the call there that leads to it, or else the class's
+    /// name. An editor shows a diagnostic of a class as one types only if it lies in that class.
+    /// </summary>
+    public Location Within(INamedTypeSymbol model, Location location)
+    {
+        static bool Holds(SyntaxNode node, Location inner) =>
+            node.SyntaxTree == inner.SourceTree && node.Span.Contains(inner.SourceSpan);
+
+        for (var calls = 0; calls <= _callers.Count; calls++)
+        {
+            if (model.DeclaringSyntaxReferences.Any(part => Holds(part.GetSyntax(), location)))
+                return location;
+            var body = _callers.Keys.Where(body => Holds(body, location)).OrderByDescending(body => body.Span.Length).FirstOrDefault();
+            if (body is null)
+                break;
+            location = _callers[body].GetLocation();
+        }
+        return model.Locations[0];
     }
 
     public Location? Find(Origin origin) => origin.Id >= 0 && origin.Id < _locations.Count ? _locations[origin.Id] : null;

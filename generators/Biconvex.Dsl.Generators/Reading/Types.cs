@@ -27,7 +27,7 @@ internal static class Types
     public static bool IsList(this ITypeSymbol? type) => type.Is("System.Collections.Generic", "List");
 
     /// <summary>Whether it is an array or a list whose items are vectors or arrays of numbers.</summary>
-    public static bool IsShelf(this ITypeSymbol? type) => (type is IArrayTypeSymbol { Rank: 1 } || type.IsList()) && type.Element().Storage() is VariableType.Array or VariableType.Vector;
+    public static bool IsVectorList(this ITypeSymbol? type) => (type is IArrayTypeSymbol { Rank: 1 } || type.IsList()) && type.Element().Storage() is VariableType.Array or VariableType.Vector;
 
     public static bool IsSpan(this ITypeSymbol? type) => type.Is("System", "Span") || type.Is("System", "ReadOnlySpan");
 

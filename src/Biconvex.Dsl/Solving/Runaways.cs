@@ -26,12 +26,17 @@ internal sealed class Runaways(PointCheck check, Origin origin)
         var grown = Array.FindAll(_problem.Variables, variable => Growth(variable, point) > MinGrowth);
         if (grown.Length == 0 || _problem.ObjectiveName is null)
             return false;
-        if (verdict?.Growing(_problem).Intersect(grown).Any() == true)
-            return true;
+        var rounding = Tolerance.Rounding * Math.Abs(objective);
+        if (verdict?.Descent is { } descent && descent.Growing(_problem).Intersect(grown).Any())
+        {
+            var beyond = new double[point.Length];
+            Vectors.Add(point, MinGrowth, descent.Step, beyond);
+            if (ObjectiveAt(beyond) < objective - rounding)
+                return true;
+        }
 
         // A scale that runs off between factors shrinks one as it grows the other.
         var shrunk = Array.FindAll(_problem.Variables, variable => Growth(variable, point) < 1 / MinGrowth);
-        var rounding = Tolerance.Rounding * Math.Abs(objective);
         double Change(double outwards, double inwards) =>
             ObjectiveAt(Scaled(Scaled(point, grown, outwards), shrunk, inwards)) - objective;
 

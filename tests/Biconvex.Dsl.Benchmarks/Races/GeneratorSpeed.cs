@@ -32,13 +32,29 @@ internal static class GeneratorSpeed
         Console.WriteLine($"| Generating one of these {models} models, warm | {Measure.Time(Seconds(sources, models, runs: 60) / models)} | | | | |");
         var (small, large) = (Seconds([LongModel(20)], 1, runs: 30), Seconds([LongModel(200)], 1, runs: 5));
         Measure.Report("Generating a model of 20 loops", small, "ten times the source", large);
+        Measure.Report("An edit to an unrelated file, with that larger model", UnrelatedEditSeconds(LongModel(200)), "generating it", large);
     }
+
+    /// <summary>The compiler has every model read again after any edit. What is read is equal, so the rest is cached.</summary>
+    private static double UnrelatedEditSeconds(string model)
+    {
+        var compilation = Compile([model]);
+        var driver = CSharpGeneratorDriver.Create(new ModelGenerator()).RunGenerators(compilation);
+        return Measure.Best(
+            () => compilation.AddSyntaxTrees(CSharpSyntaxTree.ParseText("class Unrelated;")),
+            edited => driver.RunGenerators(edited),
+            runs: 10);
+    }
+
+    private static CSharpCompilation Compile(string[] sources) => CSharpCompilation.Create(
+        "Models",
+        sources.Append(Usings).Select(source => CSharpSyntaxTree.ParseText(source)),
+        References,
+        new(OutputKind.DynamicallyLinkedLibrary));
 
     private static double Seconds(string[] sources, int models, int runs)
     {
-        var trees = sources.Append(Usings).Select(source => CSharpSyntaxTree.ParseText(source)).ToList();
-        var template = CSharpCompilation.Create("Models", trees, References, new(OutputKind.DynamicallyLinkedLibrary));
-        return Measure.Best(template.Clone, compilation =>
+        return Measure.Best(Compile(sources).Clone, compilation =>
         {
             var generated = CSharpGeneratorDriver.Create(new ModelGenerator()).RunGenerators(compilation).GetRunResult().Results[0].GeneratedSources;
             Measure.Require(generated.Count(source => source.SourceText.ToString().Contains("BindObjective", StringComparison.Ordinal)) == models, "every model to be generated");

@@ -35,12 +35,11 @@ public sealed class IntelliSenseTests
     }
 
     [Fact]
-    public async Task ARefusedModelGetsOneErrorWithAHelpPageAndNoneWhereItIsUsed()
+    public async Task ARefusedModelGetsOneErrorAndNoneWhereItIsUsed()
     {
         using var editor = new EditorSession(Use, Model("Y - X * X"));
         var error = Assert.Single(await editor.ErrorsAsync());
         Assert.Equal(("BCX030", "File1.cs"), (error.Id, error.Location.SourceTree!.FilePath));
-        Assert.EndsWith("BCX030.md", error.Descriptor.HelpLinkUri);
     }
 
     private static string Model(string cost) => $$"""

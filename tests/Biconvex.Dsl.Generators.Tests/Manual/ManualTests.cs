@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Biconvex.Dsl.Generators.Diagnostics;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 
@@ -45,6 +46,29 @@ public class ManualTests
         if (parts is [_, var anchor] && target.EndsWith(".md", StringComparison.Ordinal))
             Assert.Contains(anchor, new Page(target).Anchors);
     });
+
+    [Fact]
+    public Task EveryDiagnosticHasAnExampleWhoseMessageIsPinned()
+    {
+        var diagnostics = Page.Names.Where(name => name.StartsWith("docs/diagnostics/BCX", StringComparison.Ordinal))
+            .SelectMany(name => new Page(name).Blocks.Where(block => block.Tag.StartsWith("error", StringComparison.Ordinal)))
+            .SelectMany(block => Harness.Diagnose(Compile(block.Code)))
+            .Select(diagnostic => (diagnostic.Id, At: diagnostic.Text(), Message: diagnostic.GetMessage(CultureInfo.InvariantCulture)))
+            .ToList();
+
+        // No source is known to make the generator itself fail.
+        var failure = Failure.Of(new InvalidOperationException("The cause."), new(-1, "Model"));
+        diagnostics.Add((failure.Id, failure.Origin.Text, failure.Message));
+        Assert.Equal(Catalogue.All.Select(descriptor => descriptor.Id).Order(), diagnostics.Select(found => found.Id).Distinct().Order());
+        return Verify(string.Join("\n\n", diagnostics.Select(found => $"{found.Id} at {found.At}\n{found.Message}")));
+    }
+
+    [Fact]
+    public void HelpLinksAreAbsoluteOrAbsent()
+    {
+        Assert.Null(Catalogue.HelpLink("", "BCX001"));
+        Assert.Equal("https://example.org/v1/docs/diagnostics/BCX001.md", Catalogue.HelpLink("https://example.org/v1/", "BCX001"));
+    }
 
     [Fact]
     public void TheReadmeListsEveryPage() => Assert.Empty(Page.Names.Where(name => Path.GetDirectoryName(name) == "docs").Except(new Page("README.md").RelativeLinks));

@@ -104,7 +104,7 @@ public class RefusalTests
 
     [Fact]
     public void AHelperOfABaseClassCannotUseWhatIsPrivateToIt() => Assert.Equal(
-        ["BCX018 _secret", "BCX018 weight"],
+        ["BCX018 Secret(S)", "BCX018 Weighed(S)"],
         Describe(Shared + "[BiconvexModel] partial class Fit() : Base(1) { [Variable] double S; [Constraint] bool F() => Secret(S) <= 1 && Weighed(S) <= 1; }"));
 
     [Fact]
@@ -114,7 +114,7 @@ public class RefusalTests
 
     [Fact]
     public void NamesWhatKeepsAClassFromBeingAModel() => Assert.Equal(
-        ["BCX001 Outer", "BCX002 Tools", "BCX002 Hidden", "BCX009 S"],
+        ["BCX001 Fit", "BCX002 Tools", "BCX002 Hidden", "BCX009 S"],
         Describe("""
             class Outer { [BiconvexModel] partial class Fit; }
             [BiconvexModel] static partial class Tools;

@@ -2,7 +2,7 @@ namespace Biconvex.Dsl.Tests.Solving;
 
 /// <summary>A seeded pooling network: feeds are mixed in pools, and pools into products with limits on two qualities.</summary>
 [BiconvexModel]
-internal sealed partial class RandomPooling(int seed, int feeds = 5, int pools = 2, int products = 4)
+internal sealed partial class RandomPooling(int seed, int feeds = 8, int pools = 3, int products = 5)
 {
     private readonly Vector<double> _costs = Draw.Vector(feeds, seed, 3, 15);
     private readonly Vector<double> _prices = Draw.Vector(products, seed + 1, 8, 25);

@@ -133,6 +133,10 @@ public partial class HardDataTests
     [Fact]
     public void NamesTheVariableThatFollowsAnAsymptote() => AssertRunsAway("Y", new Hyperbola().Solve());
 
+    /// <summary>The flows end far above their start, on a face of optima along which they could grow.</summary>
+    [Fact]
+    public void NothingRunsAwayInABoundedSet() => Assert.Equal(SolveStatus.KktPoint, new Solving.RandomPooling(60).Solve().Status);
+
     private static void AssertSolvedAt(double optimum, SolveResult result)
     {
         Assert.True(result.IsSolved, result.Message);

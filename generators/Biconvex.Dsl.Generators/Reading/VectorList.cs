@@ -6,15 +6,15 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>An array or a list of vectors that is assigned into.</summary>
 /// <param name="Pool">Holds the entries of every vector that was ever stored.</param>
 /// <param name="Table">A list of data: for each item its start and count in the pool, or null.</param>
-internal sealed record Shelf(Pool Pool, Code Table);
+internal sealed record VectorList(Pool Pool, Code Table);
 
-/// <summary>One vector of a shelf. It is a reference, as in C#, and sees later changes of its entries.</summary>
+/// <summary>One vector of a vector list. It is a reference, as in C#, and sees later changes of its entries.</summary>
 /// <param name="Pool">Holds its entries.</param>
 /// <param name="Extent">Data: its start and count in the pool.</param>
 /// <param name="Origin">Its name in messages.</param>
-internal sealed record Shelved(Pool Pool, Code Extent, Origin Origin);
+internal sealed record StoredVector(Pool Pool, Code Extent, Origin Origin);
 
-/// <summary>The entries of a shelf's vectors, end to end. They cannot be both assigned and shared, since sharing copies them.</summary>
+/// <summary>The entries of a vector list's vectors, end to end. They cannot be both assigned and shared, since sharing copies them.</summary>
 internal sealed class Pool(Local cells)
 {
     public Local Cells => cells;

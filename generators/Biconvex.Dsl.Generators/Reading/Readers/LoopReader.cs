@@ -1,27 +1,33 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
+using static Biconvex.Dsl.Generators.Reading.OperationFacts;
+using static Biconvex.Dsl.Generators.Reading.Refusals;
+using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-// for, foreach, while and do.
-internal sealed partial class Lowering
+/// <summary>Reads <c>for</c>, <c>foreach</c>, <c>while</c> and <c>do</c>.</summary>
+internal sealed class LoopReader(MemberReader member) : Reader(member)
 {
-    private void Loop(ILoopOperation loop)
+    public void Read(ILoopOperation loop)
     {
-        var end = _frame.Jumps[loop.ExitLabel] = new("stop");
-        Leavable(end, () =>
+        var end = Frame.Jumps[loop.ExitLabel] = new("stop");
+        Builder.Leavable(end, () =>
         {
             switch (loop)
             {
                 case IForEachLoopOperation { IsAsynchronous: false } each:
-                    var frame = _frame;
-                    SequenceOf(each.Collection).Each(
+                    var frame = Frame;
+                    Sequences.SequenceOf(each.Collection).Each(
                         (each.LoopControlVariable as IVariableDeclaratorOperation)?.Symbol.Name ?? "item",
-                        item => In(frame.Inner(), () =>
+                        item => Builder.In(frame.Inner(), () =>
                         {
-                            Receiver(each.LoopControlVariable)(item);
+                            Assignments.Receiver(each.LoopControlVariable)(item);
                             Iteration(loop);
                         }));
                     break;
@@ -38,7 +44,7 @@ internal sealed partial class Lowering
         });
     }
 
-    private void Iteration(ILoopOperation loop) => Leavable(_frame.Jumps[loop.ContinueLabel] = new("next"), () => Statement(loop.Body));
+    private void Iteration(ILoopOperation loop) => Builder.Leavable(Frame.Jumps[loop.ContinueLabel] = new("next"), () => Statements.Read(loop.Body));
 
     /// <summary>Reads <c>for (var i = start; i &lt; end; i++)</c> as a counted loop, if the body changes neither the counter nor the end.</summary>
     private bool TryCount(IForLoopOperation loop)
@@ -51,24 +57,24 @@ internal sealed partial class Lowering
             }
             || !counter.Type.IsInt() || !Types.Same(Effects.SymbolOf(test.LeftOperand), counter) || !IsStepByOne(step, counter)
             || declarator.GetVariableInitializer() is not { } start
-            || _model.Lifetime(loop).Reassigned.Contains(counter)
-            || _frame.Memo[loop].HasMovingEnd || !IsInvariant(test.RightOperand, loop))
+            || Scope.Lifetime(loop).Reassigned.Contains(counter)
+            || Frame.Memo[loop].HasMovingEnd || !IsInvariant(test.RightOperand, loop))
         {
             return false;
         }
-        var bounds = Operands([start.Value, test.RightOperand], Steering);
+        var bounds = Operands.Read([start.Value, test.RightOperand], Operands.Steering);
         var end = ((DataValue)bounds[1]).Code;
-        Repeat(counter.Name, ((DataValue)bounds[0]).Code, test.OperatorKind == BinaryOperatorKind.LessThan ? end : Codes.Plus(end, Number(1)), i => In(_frame.Inner(), () =>
+        Builder.Repeat(counter.Name, ((DataValue)bounds[0]).Code, test.OperatorKind == BinaryOperatorKind.LessThan ? end : Codes.Plus(end, Number(1)), i => Builder.In(Frame.Inner(), () =>
         {
-            _frame.Bind(counter, new(counter.Name, counter.Type, _frame.Memo[counter]) { Value = i });
+            Frame.Bind(counter, new(counter.Name, counter.Type, Frame.Memo[counter]) { Value = i });
             Iteration(loop);
         }));
 
         // Only now is it known what the body writes, since that of an iterator includes its consumer.
-        if (_body[_body.Count - 1] is CountedLoop counted && MayMoveEnd(counted, test.RightOperand))
+        if (Builder.Body[Builder.Body.Count - 1] is CountedLoop counted && MayMoveEnd(counted, test.RightOperand))
         {
-            _frame.Memo[loop].HasMovingEnd = true;
-            _mustReadAgain = true;
+            Frame.Memo[loop].HasMovingEnd = true;
+            Builder.MustReadAgain = true;
         }
         return true;
     }
@@ -77,10 +83,10 @@ internal sealed partial class Lowering
     {
         var inside = Tree.Flatten(loop.Body);
         var countsList =
-            _model.EffectsOf(end).Read.Any(symbol => MayGrow(symbol) && _frame.Find(symbol)?.Value is Real or Sequence);
+            Scope.EffectsOf(end).Read.Any(symbol => MayGrow(symbol) && Frame.Find(symbol)?.Value is Real or Sequence);
         var isWritten =
             inside.OfType<DataStatement>().SelectMany(statement => statement.Writes).Intersect(loop.End.Reads).Any();
-        var isFixedSize = Activity.Measured(end)?.Type.Storage() is not null && !loop.End.Reads.Contains(Memory);
+        var isFixedSize = Activity.Measured(end)?.Type.Storage() is not null && !loop.End.Reads.Contains(EffectOrder.Memory);
         return isWritten && !isFixedSize || countsList && inside.Exists(statement => statement is Append);
     }
 
@@ -93,13 +99,13 @@ internal sealed partial class Lowering
 
     private bool IsInvariant(IOperation end, ILoopOperation loop)
     {
-        var (own, inside) = (_model.EffectsOf(end), _model.EffectsOf(loop));
+        var (own, inside) = (Scope.EffectsOf(end), Scope.EffectsOf(loop));
         if (own.Declared.Count > 0 || TraitsOf(end).HasAny(Traits.HasEffect | Traits.RunsUnknownCode))
             return false;
         var measured = Activity.Measured(end is IBinaryOperation { RightOperand.ConstantValue.HasValue: true } shifted ? shifted.LeftOperand : end);
         var ofFixedSize = measured?.Type.Storage() is null ? null : Effects.SymbolOf(measured);
         return own.Read.All(symbol =>
-            !_model.Lifetime(loop).AssignedLater.Contains(symbol) && !inside.Assigned.Contains(symbol)
+            !Scope.Lifetime(loop).AssignedLater.Contains(symbol) && !inside.Assigned.Contains(symbol)
             && (Types.Same(symbol, ofFixedSize) || !inside.Changes(symbol) && (!MayGrow(symbol) || !CallsOrWrites(loop, symbol))));
     }
 
@@ -107,23 +113,23 @@ internal sealed partial class Lowering
     private static bool MayGrow(ISymbol symbol) =>
         ((symbol as ILocalSymbol)?.Type ?? (symbol as IParameterSymbol)?.Type) is var type && type.Element() is not null && type.Storage() is null && type is not IArrayTypeSymbol && !Effects.IsPrimaryParameter(symbol);
 
-    private bool CallsOrWrites(ILoopOperation loop, ISymbol collection) => _model.EffectsOf(loop).Handed.Count > 0
+    private bool CallsOrWrites(ILoopOperation loop, ISymbol collection) => Scope.EffectsOf(loop).Handed.Count > 0
         || loop.Body.Descendants().OfType<IInvocationOperation>().Any(call => Types.Same(Effects.SymbolOf(call.Instance), collection));
 
     /// <summary>The header keeps the user's condition and steps if they can be pasted. Otherwise they move into the body.</summary>
     private void General(ILoopOperation loop, IReadOnlyList<IOperation> before, IOperation? condition, IReadOnlyList<IOperation> steps, Jump end)
     {
         foreach (var statement in before)
-            Statement(statement);
+            Statements.Read(statement);
         var isTestedFirst = loop is not IWhileLoopOperation { ConditionIsTop: false };
         IOperation[] header = [.. steps.Select(step => ((IExpressionStatementOperation)step).Operation), .. condition is null ? [] : new[] { condition }];
         if (isTestedFirst && header.All(part => !Touches(part) && !TraitsOf(part).HasAny(Traits.MayWriteMemory)
-            && _model.EffectsOf(part).Declared.Count == 0 && Checked("", part, isStatement: false) == ""))
+            && Scope.EffectsOf(part).Declared.Count == 0 && DataCode.Checked("", part, isStatement: false) == ""))
         {
-            var pasted = header.Select(part => Paste(part)).ToList();
+            var pasted = header.Select(part => DataCode.Paste(part)).ToList();
             var (test, advance) = (condition is null ? "" : pasted[steps.Count].Code.Text, string.Join(", ", pasted.Take(steps.Count).Select(step => step.Code.Text)));
             var code = Codes.Of(loop is IWhileLoopOperation ? $"while ({test})" : $"for (; {test}; {advance})", pasted.Select(part => part.Code));
-            Emit(new Loop(code, [.. pasted.SelectMany(part => part.Writes).Distinct()], Capture(() => In(_frame.Inner(), () => Iteration(loop))))
+            Builder.Emit(new Loop(code, [.. pasted.SelectMany(part => part.Writes).Distinct()], Builder.Capture(() => Builder.In(Frame.Inner(), () => Iteration(loop))))
             {
                 Counter = steps.Count == 1 && header[0].Type.IsInt() && pasted[0].Writes.ToList() is [var counter] ? counter : null,
             });
@@ -132,16 +138,16 @@ internal sealed partial class Lowering
         void Test(bool isDue)
         {
             if (isDue && condition is not null)
-                If(Codes.Not(Steering(condition).Code), () => Leave(end));
+                Builder.If(Codes.Not(Operands.Steering(condition).Code), () => Builder.Leave(end));
         }
 
-        Emit(new Loop(Codes.Literal("while (true)"), [], Capture(() => In(_frame.Inner(), () =>
+        Builder.Emit(new Loop(Codes.Literal("while (true)"), [], Builder.Capture(() => Builder.In(Frame.Inner(), () =>
         {
             Test(isTestedFirst);
             Iteration(loop);
             Test(!isTestedFirst);
             foreach (var step in steps)
-                Statement(step);
+                Statements.Read(step);
         }))));
     }
 }

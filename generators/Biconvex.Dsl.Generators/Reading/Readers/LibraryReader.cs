@@ -1,66 +1,50 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
+using static Biconvex.Dsl.Generators.Reading.OperationFacts;
+using static Biconvex.Dsl.Generators.Reading.Refusals;
+using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-// Calls whose meaning is known without source: Math, the atoms and List<double>.
-internal sealed partial class Lowering
+/// <summary>Reads calls whose meaning is known without source: <c>Math</c>, the atoms and lists.</summary>
+internal sealed class LibraryReader(MemberReader member) : Reader(member)
 {
-    /// <summary>A call of a library, with its arguments by position.</summary>
-    private sealed record Call(IMethodSymbol Method, Value? Receiver, IReadOnlyList<Value> Arguments, IOperation At)
-    {
-        /// <summary>The receiver, if any, and then the arguments.</summary>
-        public Value this[int index] => Receiver is null ? Arguments[index] : index == 0 ? Receiver : Arguments[index - 1];
-
-        public int Count => Arguments.Count + (Receiver is null ? 0 : 1);
-
-        public IOperation SourceOf(int index) => At is not IInvocationOperation call ? At
-            : index == 0 && Receiver is not null ? call.Instance!
-            : call.Arguments.FirstOrDefault(argument => argument.Parameter?.Ordinal == index - (Receiver is null ? 0 : 1))?.Value ?? At;
-    }
-
-    private static bool IsMath(IMethodSymbol method) => method.ContainingType.Is("System", "Math") || method.ContainingType.IsDouble();
-
-    private static bool IsAtom(IMethodSymbol method) => method.ContainingType.Is(Types.Library, "Atoms");
-
-    private static bool IsLibrary(IMethodSymbol method) =>
-        IsMath(method) || IsAtom(method) || method.IsMathNet() || method.ContainingType.IsList() && method.Name is "Add" or "AddRange" or "ToArray"
-        || method is { ContainingType.SpecialType: SpecialType.System_Array, Name: "Clone" };
-
-    private Value LibraryCall(IInvocationOperation call)
+    public Value LibraryCall(IInvocationOperation call)
     {
         if (call.Arguments.Any(argument => argument.Parameter?.RefKind != RefKind.None))
-            return Around(call);
+            return DataCode.Around(call);
         IOperation[] receiver = call.Instance is null ? [] : [call.Instance];
         List<IOperation> operands = [.. receiver, .. call.Arguments.Select(argument => argument.Value)];
         var method = call.TargetMethod;
         var isProduct = method.Name is "Dot" or "DotProduct" or "PointwiseMultiply"
             && TraitsOf(call).HasAny(Traits.RunsUnknownCode);
         var read = isProduct
-            ? Factors(operands)
-            : Operands(operands, method.ContainingType.IsList() ? Pending : Evaluate);
-        return Operate(call, operands, read, values =>
+            ? Operands.Factors(operands)
+            : Operands.Read(operands, method.ContainingType.IsList() ? Expressions.Pending : Expressions.Evaluate);
+        return Operands.Operate(call, operands, read, values =>
         {
             var arguments = ByPosition(call.Arguments, values, receiver.Length);
             return Library(new(method, receiver.Length == 0 ? null : values[0], arguments, call));
         });
     }
 
-    private Value Library(Call call) =>
-        (IsMath(call.Method) ? MathCall(call) : IsAtom(call.Method) ? AtomCall(call) : call.Method.IsMathNet() ? MathNetCall(call) : CollectionCall(call))
+    public Value Library(Call call) =>
+        (IsMath(call.Method) ? MathCall(call) : IsAtom(call.Method) ? AtomCall(call) : call.Method.IsMathNet() ? MathNet.MathNetCall(call) : CollectionCall(call))
         ?? throw Misapplied(call.Method, call.At.Syntax);
 
-    private Expr Operand(Call call, int index) => AsExpr(call[index], call.SourceOf(index));
+    public Expr Operand(Call call, int index) => Operands.AsExpr(call[index], call.SourceOf(index));
 
-    private static Code Index(Call call, int index) => Steering(call[index], call.SourceOf(index)).Code;
+    public static Code Index(Call call, int index) => OperandReader.Steering(call[index], call.SourceOf(index)).Code;
 
     /// <summary>The atom applied to all the operands of the call.</summary>
-    private Real Applied(Atom atom, Call call) => Applied(atom, call, [.. Enumerable.Range(0, call.Count).Select(index => Operand(call, index))]);
+    public Real Applied(Atom atom, Call call) => Applied(atom, call, [.. Enumerable.Range(0, call.Count).Select(index => Operand(call, index))]);
 
-    private Real Applied(Atom atom, Call call, params Expr[] operands) => New(new Apply(atom, [.. operands], call.Method.ReturnType.Shape()!.Value, OriginOf(call.At)));
+    public Real Applied(Atom atom, Call call, params Expr[] operands) => New(new Apply(atom, [.. operands], call.Method.ReturnType.Shape()!.Value, OriginOf(call.At)));
 
     private Real? MathCall(Call call) => !call.Method.ReturnType.IsDouble() ? null : (call.Method.Name, call.Count) switch
     {
@@ -86,10 +70,10 @@ internal sealed partial class Lowering
         return new Data(Codes.Call("global::System.Math.Log", data.Code), Shape.Scalar, data.Origin with { Text = $"Math.Log({data.Origin.Text})" });
     }
 
-    private Real Power(Call call) => (call[0], call[1]) switch
+    public Real Power(Call call) => (call[0], call[1]) switch
     {
         (_, DataValue { Known: Constant { Value: 2 } }) => Applied(Atom.Square, call, Operand(call, 0)),
-        (_, DataValue { Known: Constant { Value: 1 } }) => Copy(Operand(call, 0)),
+        (_, DataValue { Known: Constant { Value: 1 } }) => Arithmetic.Copy(Operand(call, 0)),
         (_, DataValue exponent) when exponent.Type.IsDouble() => Applied(Atom.Pow, call),
         (DataValue radix, _) when radix.Type.IsDouble() => Applied(Atom.Exp, call, Entrywise(OriginOf(call.At), Operand(call, 1), LogOf(radix))),
         _ => throw Refusal.Of(Catalogue.Untranslatable, call.At, "needs its exponent or its base to be one number of data"),
@@ -111,19 +95,32 @@ internal sealed partial class Lowering
         {
             return call[0] switch
             {
-                Real or Sequence { Shelved: not null } => Copy(Operand(call, 0)),
-                Sequence { Shelf: { } shelf } => Shelve(shelf with { Table = NewTable(shelf.Table) }, call.At),
+                Real or Sequence { StoredVector: not null } => Arithmetic.Copy(Operand(call, 0)),
+                Sequence { VectorList: { } list } => VectorLists.AsSequence(list with { Table = VectorLists.NewTable(list.Table) }, call.At),
                 var other => other as Sequence,
             };
         }
-        if (call.Method.Name == "Add" && TypeOf(call.SourceOf(0)).IsShelf())
+        if (call.Method.Name == "Add" && TypeOf(call.SourceOf(0)).IsVectorList())
         {
-            Put(ShelfOf(call[0], call.SourceOf(0)), null, call[1], call.At.Syntax);
+            VectorLists.Put(VectorLists.VectorListOf(call[0], call.SourceOf(0)), null, call[1], call.At.Syntax);
             return Nothing;
         }
-        var cells = Mutable(call[0], call.SourceOf(0));
-        Extend(cells, call[1], call.SourceOf(1));
-        Record(new(AllCells));
+        var cells = Assignments.Mutable(call[0], call.SourceOf(0));
+        Arrays.Extend(cells, call[1], call.SourceOf(1));
+        Order.Record(new(EffectOrder.AllCells));
         return Nothing;
     }
+}
+
+/// <summary>A call of a library, with its arguments by position.</summary>
+internal sealed record Call(IMethodSymbol Method, Value? Receiver, IReadOnlyList<Value> Arguments, IOperation At)
+{
+    /// <summary>The receiver, if any, and then the arguments.</summary>
+    public Value this[int index] => Receiver is null ? Arguments[index] : index == 0 ? Receiver : Arguments[index - 1];
+
+    public int Count => Arguments.Count + (Receiver is null ? 0 : 1);
+
+    public IOperation SourceOf(int index) => At is not IInvocationOperation call ? At
+        : index == 0 && Receiver is not null ? call.Instance!
+        : call.Arguments.FirstOrDefault(argument => argument.Parameter?.Ordinal == index - (Receiver is null ? 0 : 1))?.Value ?? At;
 }

@@ -1,21 +1,29 @@
+using Biconvex.Dsl.Generators.Atoms;
+using Biconvex.Dsl.Generators.Diagnostics;
+using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
+using static Biconvex.Dsl.Generators.Reading.OperationFacts;
+using static Biconvex.Dsl.Generators.Reading.Refusals;
+using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-// A bool or a List<bool> that gathers rows and is then returned. Each row is stated where it is added, and the local stands for no more.
-internal sealed partial class Lowering
+/// <summary>Reads a <c>bool</c> or a list of them that gathers rows and is returned. Each row is stated where it is added.</summary>
+internal sealed class RowCollector(MemberReader member) : Reader(member)
 {
     /// <summary>The locals whose every row surely reaches the result.</summary>
     private readonly HashSet<Memo> _gatherers = [];
 
-    private bool TryStartGathering(IVariableDeclaratorOperation declarator, IOperation initial)
+    public bool TryStartGathering(IVariableDeclaratorOperation declarator, IOperation initial)
     {
-        var (local, memo) = (declarator.Symbol, _frame.Memo[declarator.Symbol]);
+        var (local, memo) = (declarator.Symbol, Frame.Memo[declarator.Symbol]);
 
         // One call may be read both as rows and as a condition.
         _gatherers.Remove(memo);
-        if (!_frame.StatesResult || !ReachesResult(declarator, initial))
+        if (!Frame.StatesResult || !ReachesResult(declarator, initial))
             return false;
         _gatherers.Add(memo);
         memo.GathersRows |= Touches(initial);
@@ -23,27 +31,27 @@ internal sealed partial class Lowering
             return false;
         StateAll(initial);
         var rest = local.Type.IsBool() ? new Claim(() => { }, () => throw Steers(declarator)) : (Value)Concatenated([]);
-        _frame.Bind(local, new(local.Name, local.Type, memo) { Value = rest });
+        Frame.Bind(local, new(local.Name, local.Type, memo) { Value = rest });
         return true;
     }
 
-    private bool TryGather(IOperation statement)
+    public bool TryGather(IOperation statement)
     {
-        if (Gathering(statement) is not var (target, rows) || _frame.Find(target.Local) is not { Memo: var memo } || !_gatherers.Contains(memo))
+        if (Gathering(statement) is not var (target, rows) || Frame.Find(target.Local) is not { Memo: var memo } || !_gatherers.Contains(memo))
             return false;
         if (memo.GathersRows)
             StateAll(rows);
         else
-            (memo.GathersRows, _mustReadAgain) = (true, true);
+            (memo.GathersRows, Builder.MustReadAgain) = (true, true);
         return true;
     }
 
     private void StateAll(IOperation rows)
     {
         if (rows.Type.IsBool())
-            State(rows);
+            Constraints.State(rows);
         else
-            SequenceOf(rows).Each("row", row => State(row, rows.Syntax));
+            Sequences.SequenceOf(rows).Each("row", row => Constraints.State(row, rows.Syntax));
     }
 
     /// <summary>Whether the local is only ever added to, and every way out after its declaration returns it.</summary>
@@ -53,11 +61,11 @@ internal sealed partial class Lowering
         var isNewList = local.Type.IsList() && local.Type.Element().IsBool() && ItemsOf(Unconverted(initial)) is not null;
         if (!local.Type.IsBool() && !isNewList
             || declarator.Parent?.Parent?.Parent is not IBlockOperation { Parent: IMethodBodyOperation } body
-            || _model.Lifetime(body).Captured.Contains(local))
+            || Scope.Lifetime(body).Captured.Contains(local))
             return false;
         bool IsLocal(IOperation operation) => Types.Same(Effects.SymbolOf(operation), local);
 
-        List<IOperation> additions = [.. Statements(body).OfType<IExpressionStatementOperation>().Select(statement => statement.Operation)
+        List<IOperation> additions = [.. StatementsIn(body).OfType<IExpressionStatementOperation>().Select(statement => statement.Operation)
             .Where(addition => Gathering(addition) is var (target, _) && IsLocal(target))];
         var exits = Returns(body).FindAll(exit => exit.Syntax.SpanStart > declarator.Syntax.SpanStart);
         var expectedUses = additions.Sum(addition => addition is ISimpleAssignmentOperation ? 2 : 1) + exits.Count;

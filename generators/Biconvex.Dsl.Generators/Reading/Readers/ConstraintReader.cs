@@ -1,33 +1,39 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
+using static Biconvex.Dsl.Generators.Reading.OperationFacts;
+using static Biconvex.Dsl.Generators.Reading.Refusals;
+using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-// Conditions that must hold, as rows.
-internal sealed partial class Lowering
+/// <summary>Reads conditions that must hold, as rows.</summary>
+internal sealed class ConstraintReader(MemberReader member) : Reader(member)
 {
-    private void State(Value value, SyntaxNode at)
+    public void State(Value value, SyntaxNode at)
     {
         if (value is Claim claim)
             claim.State();
         else
-            Holds(value as DataValue ?? throw Unsupported(at), _model.Origins.Of(at));
+            Holds(value as DataValue ?? throw Unsupported(at), Scope.Origins.Of(at));
     }
 
-    private void State(Callee callee) => Run(callee, State, statesResult: true);
+    public void State(Callee callee) => Calls.Run(callee, State, statesResult: true);
 
     /// <summary>A row that is refused hides neither the errors of the rows beside it nor the signs that they give to the proof.</summary>
-    private void State(IOperation condition)
+    public void State(IOperation condition)
     {
         try
         {
-            _body.AddRange(Capture(() => Nested(condition, () => Rows(condition))));
+            Builder.Body.AddRange(Builder.Capture(() => Builder.Nested(condition, () => Rows(condition))));
         }
         catch (RefusalException refusal) when (refusal.Descriptor != Catalogue.TooLarge)
         {
-            _refusals.Add(refusal);
+            Member.Refused.Add(refusal);
         }
     }
 
@@ -36,18 +42,18 @@ internal sealed partial class Lowering
         if (condition.ConstantValue.Value is true)
             return;
         if (HasSource(condition) && !Touches(condition))
-            Holds(Plain(condition), OriginOf(condition));
-        else if (Effects.SymbolOf(condition) is { } symbol && _frame.Find(symbol) is { } slot)
+            Holds(DataCode.Plain(condition), OriginOf(condition));
+        else if (Effects.SymbolOf(condition) is { } symbol && Frame.Find(symbol) is { } slot)
             State(slot.Value, condition.Syntax);
-        else if (condition is IBinaryOperation binary && (binary.OperatorMethod is not { } method || !HasBody(method) || method.IsIn(Types.Library)))
+        else if (condition is IBinaryOperation binary && (binary.OperatorMethod is not { } method || !Calls.HasBody(method) || method.IsIn(Types.Library)))
             Rows(binary);
         else if (condition is IConditionalOperation or ISwitchExpressionOperation)
-            Branches(condition, State);
+            Expressions.Branches(condition, State);
         else if (condition is IIsPatternOperation match && TypeOf(match.Value).IsDouble())
-            Rows(AsExpr(Pin(Evaluate(match.Value), "subject"), match.Value), match.Pattern, OriginOf(match));
+            Rows(Operands.AsExpr(Locals.Pin(Expressions.Evaluate(match.Value), "subject"), match.Value), match.Pattern, OriginOf(match));
         else if (condition is IInvocationOperation call && (IsAtom(call.TargetMethod) || call.TargetMethod.IsLinq() || call.TargetMethod.MethodKind == MethodKind.DelegateInvoke))
             Rows(call);
-        else if (AsHelper(condition) is { } helper)
+        else if (Calls.AsHelper(condition) is { } helper)
             State(helper);
         else
             Otherwise(condition);
@@ -58,7 +64,7 @@ internal sealed partial class Lowering
     {
         try
         {
-            State(Evaluate(condition), condition.Syntax);
+            State(Expressions.Evaluate(condition), condition.Syntax);
         }
         catch (RefusalException refusal) when (refusal.Descriptor == Catalogue.SteeredByVariable)
         {
@@ -70,7 +76,7 @@ internal sealed partial class Lowering
         Catalogue.NotAConstraint, condition, "is not a constraint, because the points that satisfy it need not form a convex set; use <=, >= and ==, joined by &&");
 
     /// <summary>A condition on data alone is a constant row, which is violated by 1 if the condition fails.</summary>
-    private void Holds(DataValue condition, Origin origin) => Emit(new Constrain(
+    private void Holds(DataValue condition, Origin origin) => Builder.Emit(new Constrain(
         new Data(Codes.Of($"({condition.Code.Operand()} ? 0.0 : 1.0)", condition.Code), Shape.Scalar, origin), Relation.AtMost, new Constant(0, origin), origin));
 
     private void Rows(IBinaryOperation binary)
@@ -84,7 +90,7 @@ internal sealed partial class Lowering
                 var (data, rows) = Touches(binary.RightOperand) ? (binary.LeftOperand, binary.RightOperand) : (binary.RightOperand, binary.LeftOperand);
                 if (data == binary.RightOperand && TraitsOf(data).HasAny(Traits.HasEffect))
                     throw Displaced(data.Syntax);
-                If(Codes.Not(Exemption(data, binary)), () => State(rows));
+                Builder.If(Codes.Not(Exemption(data, binary)), () => State(rows));
                 break;
             case BinaryOperatorKind.LessThanOrEqual or BinaryOperatorKind.GreaterThanOrEqual or BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan or BinaryOperatorKind.Equals
                 when !binary.LeftOperand.Type.IsBool():
@@ -101,7 +107,7 @@ internal sealed partial class Lowering
     {
         try
         {
-            return Steering(data).Code;
+            return Operands.Steering(data).Code;
         }
         catch (RefusalException refusal) when (refusal.Descriptor == Catalogue.SteeredByVariable)
         {
@@ -120,7 +126,7 @@ internal sealed partial class Lowering
             parts.Push(link.LeftOperand);
         }
         var end = new Jump("failed");
-        Leavable(end, () =>
+        Builder.Leavable(end, () =>
         {
             while (parts.Count > 0)
             {
@@ -130,22 +136,22 @@ internal sealed partial class Lowering
                     State(part);
                     continue;
                 }
-                var holds = (DataValue)Pin(Evaluate(part), "holds");
+                var holds = (DataValue)Locals.Pin(Expressions.Evaluate(part), "holds");
                 Holds(holds, OriginOf(part));
-                If(Codes.Not(holds.Code), () => Leave(end));
+                Builder.If(Codes.Not(holds.Code), () => Builder.Leave(end));
             }
         });
     }
 
-    private bool IsPlainComparison(IOperation condition) =>
+    public bool IsPlainComparison(IOperation condition) =>
         condition is IBinaryOperation { OperatorKind: var kind } binary
         && kind is BinaryOperatorKind.LessThanOrEqual or BinaryOperatorKind.GreaterThanOrEqual
             or BinaryOperatorKind.Equals
         && TypeOf(Unconverted(binary.LeftOperand)).Storage() is not null
-        && (binary.OperatorMethod is not { } method || !HasBody(method) || method.IsIn(Types.Library));
+        && (binary.OperatorMethod is not { } method || !Calls.HasBody(method) || method.IsIn(Types.Library));
 
     /// <summary>Evaluates both sides here. The row is added where the claim is stated.</summary>
-    private Value Compared(IBinaryOperation comparison)
+    public Value Compared(IBinaryOperation comparison)
     {
         var (left, right) = (comparison.LeftOperand, comparison.RightOperand);
         var isEquality = comparison.OperatorKind == BinaryOperatorKind.Equals;
@@ -154,15 +160,15 @@ internal sealed partial class Lowering
             throw Refusal.Of(
                 Catalogue.ReferenceEquality, comparison, $"compares references, not entries; write Equal({Origins.TextOf(left.Syntax)}, {Origins.TextOf(right.Syntax)})");
         }
-        return Operate(comparison, [left, right], sides =>
+        return Operands.Operate(comparison, [left, right], sides =>
         {
             if (comparison.OperatorKind is BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan)
                 throw Strict(comparison, comparison.OperatorKind == BinaryOperatorKind.LessThan);
             var relation = isEquality ? Relation.Equal : comparison.OperatorKind == BinaryOperatorKind.LessThanOrEqual ? Relation.AtMost : Relation.AtLeast;
-            var row = new Constrain(AsExpr(sides[0], left), relation, AsExpr(sides[1], right), OriginOf(comparison));
+            var row = new Constrain(Operands.AsExpr(sides[0], left), relation, Operands.AsExpr(sides[1], right), OriginOf(comparison));
             HashSet<string> reads = [.. NamesIn(new Real(row.Left)), .. NamesIn(new Real(row.Right))];
-            var resume = Postpone(reads, hasEffect: false, comparison.Syntax);
-            return Later(resume, new Claim(() => Emit(row), () => throw Steers(comparison)));
+            var resume = Postponement.Postpone(reads, hasEffect: false, comparison.Syntax);
+            return Postponement.Later(resume, new Claim(() => Builder.Emit(row), () => throw Steers(comparison)));
         });
     }
 
@@ -174,8 +180,8 @@ internal sealed partial class Lowering
     {
         if (pattern is IBinaryPatternOperation { OperatorKind: BinaryOperatorKind.And } both)
         {
-            Nested(both, () => Rows(subject, both.LeftPattern, origin));
-            Nested(both, () => Rows(subject, both.RightPattern, origin));
+            Builder.Nested(both, () => Rows(subject, both.LeftPattern, origin));
+            Builder.Nested(both, () => Rows(subject, both.RightPattern, origin));
             return;
         }
         var (relation, limit) = pattern switch
@@ -186,7 +192,7 @@ internal sealed partial class Lowering
             IRelationalPatternOperation bound => throw Strict(bound, bound.OperatorKind == BinaryOperatorKind.LessThan),
             _ => throw NotAConstraint(pattern),
         };
-        Emit(new Constrain(subject, relation, AsExpr(Evaluate(limit), limit), origin));
+        Builder.Emit(new Constrain(subject, relation, Operands.AsExpr(Expressions.Evaluate(limit), limit), origin));
     }
 
     private void Rows(IInvocationOperation call)
@@ -194,17 +200,17 @@ internal sealed partial class Lowering
         IOperation[] arguments = [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
         if (call.TargetMethod.MethodKind == MethodKind.DelegateInvoke)
         {
-            var values = Operands([call.Instance!, .. arguments], Pending);
-            State(Invoke(values[0], [.. values.Skip(1)], call.Syntax), call.Syntax);
+            var values = Operands.Read([call.Instance!, .. arguments], Expressions.Pending);
+            State(Calls.Invoke(values[0], [.. values.Skip(1)], call.Syntax), call.Syntax);
         }
         else if (IsAtom(call.TargetMethod))
         {
-            Expr[] sides = [.. Operands(arguments).Zip(arguments, AsExpr)];
-            Emit(sides.Length == 2 ? new Constrain(sides[0], Relation.Equal, sides[1], OriginOf(call)) : new(sides[0], Relation.Semidefinite, new Constant(0, OriginOf(call)), OriginOf(call)));
+            Expr[] sides = [.. Operands.Read(arguments).Zip(arguments, Operands.AsExpr)];
+            Builder.Emit(sides.Length == 2 ? new Constrain(sides[0], Relation.Equal, sides[1], OriginOf(call)) : new(sides[0], Relation.Semidefinite, new Constant(0, OriginOf(call)), OriginOf(call)));
         }
         else if (call.TargetMethod.Name == "All")
         {
-            Selected(call, arguments).Each("item", row => State(row, call.Syntax));
+            Queries.Selected(call, arguments).Each("item", row => State(row, call.Syntax));
         }
         else
         {

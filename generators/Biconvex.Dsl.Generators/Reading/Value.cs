@@ -57,10 +57,10 @@ internal sealed record Claim(Action State, Func<Value> Decide) : Value;
 internal sealed record Sequence(Action<string, Action<Value>> Each, Indexed? Index = null, DataValue? Source = null) : Value
 {
     /// <summary>Set if it is an array or a list of vectors that is assigned into.</summary>
-    public Shelf? Shelf { get; init; }
+    public VectorList? VectorList { get; init; }
 
-    /// <summary>Set if it is one of the vectors of a shelf.</summary>
-    public Shelved? Shelved { get; init; }
+    /// <summary>Set if it is one of the vectors of a vector list.</summary>
+    public StoredVector? StoredVector { get; init; }
 }
 
 internal sealed record Indexed(Code Count, Func<DataValue, Value> At);

@@ -1,77 +1,66 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
+using static Biconvex.Dsl.Generators.Reading.OperationFacts;
+using static Biconvex.Dsl.Generators.Reading.Refusals;
+using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-// Locals, parameters and results.
-internal sealed partial class Lowering
+/// <summary>Reads locals, parameters and results.</summary>
+internal sealed class LocalReader(MemberReader member) : Reader(member)
 {
+    /// <summary>Arrays of data that were copied into a local, which would not see a later change.</summary>
+    public HashSet<Slot> Copied { get; } = [];
+
     /// <summary>The same value, as it is now, in a form that stays valid and cheap however often it is used.</summary>
-    private Value Pin(Value value, string hint)
+    public Value Pin(Value value, string hint)
     {
         if (value.IsStable)
             return value;
         switch (value)
         {
             case DataValue data:
-                var name = _names.Claim(hint);
-                Emit(new DataStatement(data.Code with { Text = $"{TypeName(data.Type)} {name} = {data.Code.Text};" }, [name]));
+                var name = Builder.Names.Claim(hint);
+                Builder.Emit(new DataStatement(data.Code with { Text = $"{Builder.TypeName(data.Type)} {name} = {data.Code.Text};" }, [name]));
                 return data with { Code = Codes.Name(name), Known = data.Known as Constant, IsStable = true };
             case Real real:
-                return real with { Expr = Keep(real.Expr, hint, isCells: real.Cells is not null), IsStable = true };
+                return real with { Expr = Builder.Keep(real.Expr, hint, isCells: real.Cells is not null), IsStable = true };
             case Group group:
                 return new Group([.. group.Parts.Select(part => Pin(part, hint))]) { IsStable = true };
-            case Sequence { Shelved: { } vector }:
-                return VectorOf(vector with { Extent = ((DataValue)Pin(new DataValue(vector.Extent, null, Origin.None), hint)).Code }) with { IsStable = true };
+            case Sequence { StoredVector: { } vector }:
+                return VectorLists.VectorOf(vector with { Extent = ((DataValue)Pin(new DataValue(vector.Extent, null, Origin.None), hint)).Code }) with { IsStable = true };
             default:
                 return value;
         }
     }
 
-    private LocalRef Keep(Expr expr, string hint, bool isCells = false)
-    {
-        var local = NewLocal(hint, expr.Shape, isCells);
-        Emit(new Assign(local, expr));
-        return new(local, expr.Origin);
-    }
-
-    private Local NewLocal(string hint, Shape shape, bool isCells = false)
-    {
-        var local = new Local(_names.Claim(hint), shape, isCells);
-        Emit(new Declare(local));
-        return local;
-    }
-
-    private void Update(Local target, Expr value)
-    {
-        Emit(new Assign(target, value));
-        Record(new(target.Name));
-    }
-
     /// <summary>Declares a local or a parameter. One that is never assigned again is only a name for its value.</summary>
-    private void Declare(ISymbol symbol, ITypeSymbol? type, Value? value, IOperation at)
+    public void Declare(ISymbol symbol, ITypeSymbol? type, Value? value, IOperation at)
     {
-        var lifetime = _model.Lifetime(at);
+        var lifetime = Scope.Lifetime(at);
         var slot =
-            new Slot(symbol.Name, Resolve(type), _frame.Memo[symbol]) { IsInMemory = lifetime.IsInMemory(symbol) };
-        value = value is null ? null : ConvertTo(slot.Type, value);
+            new Slot(symbol.Name, Builder.Resolve(type), Frame.Memo[symbol]) { IsInMemory = lifetime.IsInMemory(symbol) };
+        value = value is null ? null : DataCode.ConvertTo(slot.Type, value);
 
         // A closure must keep a copy of a loop's counter, and not the counter.
         if (value is DataValue { Code.Reads.Count: > 0, Type.IsValueType: true } && symbol is ILocalSymbol && lifetime.Captured.Contains(symbol))
             value = value with { IsStable = false };
         var isChanged = lifetime.Assigned.Contains(symbol) || slot.Type is { IsValueType: true } && lifetime.Handed.Contains(symbol) && value is DataValue;
-        var isShelf = slot.Memo.Level == Level.Mutated && slot.Type.IsShelf();
-        if (isShelf && (isChanged || value is not Sequence { Shelf: not null }))
-            throw NotOwnShelf(at is IVariableDeclaratorOperation ? at.Syntax : symbol.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax() ?? at.Syntax);
-        if (value is not null && !isChanged && (slot.Memo.Level == Level.Data || isShelf))
+        var isVectorList = slot.Memo.Level == Level.Mutated && slot.Type.IsVectorList();
+        if (isVectorList && (isChanged || value is not Sequence { VectorList: not null }))
+            throw NotOwnVectorList(at is IVariableDeclaratorOperation ? at.Syntax : symbol.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax() ?? at.Syntax);
+        if (value is not null && !isChanged && (slot.Memo.Level == Level.Data || isVectorList))
             slot.Value = Named(slot, Pin(value, symbol.Name), isParameter: symbol is IParameterSymbol, isFresh: value.IsFresh);
         else if (value is DataValue data && slot.Memo.Level == Level.Data)
             Open(slot, data, isSteady: !lifetime.Reassigned.Contains(symbol) && lifetime.Assigned.Contains(symbol), at);
         else
-            Start(slot, value is null ? null : Detached(value, at.Syntax), at.Syntax);
-        _frame.Bind(symbol, slot);
+            Start(slot, value is null ? null : VectorLists.Detached(value, at.Syntax), at.Syntax);
+        Frame.Bind(symbol, slot);
     }
 
     /// <summary>Messages name a local as it is written, and a parameter by the argument that was passed.</summary>
@@ -81,9 +70,6 @@ internal sealed partial class Lowering
         Real => value with { Owner = isFresh ? slot : value.Owner ?? slot, IsFresh = false },
         _ => Shared(value),
     };
-
-    /// <summary>A value that is kept where it can be read again is no longer new.</summary>
-    private static Value Shared(Value value) => value is Group group ? group with { Parts = [.. group.Parts.Select(Shared)] } : value with { IsFresh = false };
 
     /// <summary>Declares data that changes. A loop's counter is steady: it keeps its value for as long as the body runs.</summary>
     private void Open(Slot slot, DataValue first, bool isSteady, IOperation at)
@@ -102,7 +88,7 @@ internal sealed partial class Lowering
     }
 
     /// <summary>A place for the result of code that has several ways out.</summary>
-    private Slot NewResult(string hint, ITypeSymbol? type, Memo memo, SyntaxNode at)
+    public Slot NewResult(string hint, ITypeSymbol? type, Memo memo, SyntaxNode at)
     {
         var slot = new Slot(hint, type, memo);
         Allocate(slot, at);
@@ -113,8 +99,8 @@ internal sealed partial class Lowering
     {
         if (slot.Memo.Level == Level.Data)
         {
-            var name = _names.Claim(slot.Name);
-            Emit(new DataStatement(Codes.Literal($"{Qualifier.Type(slot.Type ?? throw Unsupported(at), at)} {name} = default;"), [name]));
+            var name = Builder.Names.Claim(slot.Name);
+            Builder.Emit(new DataStatement(Codes.Literal($"{Builder.Qualifier.Type(slot.Type ?? throw Unsupported(at), at)} {name} = default;"), [name]));
             slot.Value = new DataValue(Codes.Name(name), slot.Type, Origin.None) { Owner = slot };
         }
         else if (slot.Type.Parts() is { } parts)
@@ -124,14 +110,12 @@ internal sealed partial class Lowering
         }
         else
         {
-            var local = NewLocal(slot.Name, slot.Type.Shape() ?? throw CannotHold(at, slot.Type), isCells: slot.Memo.Level >= Level.Cells);
-            slot.Value = new Real(new LocalRef(local, _model.Origins.Of(at))) { Owner = slot };
+            var local = Builder.NewLocal(slot.Name, slot.Type.Shape() ?? throw CannotHold(at, slot.Type), isCells: slot.Memo.Level >= Level.Cells);
+            slot.Value = new Real(new LocalRef(local, Scope.Origins.Of(at))) { Owner = slot };
         }
     }
 
-    private static Value Current(Slot slot) => slot.Parts is null ? slot.Value : new Group([.. slot.Parts.Select(Current)]);
-
-    private Value Read(Slot slot, IOperation at) => Decided(Current(slot)) switch
+    public Value Read(Slot slot, IOperation at) => Decided(Current(slot)) switch
     {
         Real { Expr: LocalRef local } real when at is not IParameterReferenceOperation || !real.IsStable => real with { Expr = local with { Origin = OriginOf(at) } },
         DataValue data when data.Origin == Origin.None => data with { Origin = OriginOf(at) },
@@ -152,24 +136,18 @@ internal sealed partial class Lowering
     };
 
     /// <summary>Notes that a local must hold more than was thought. This reading goes on, to find others, and is then thrown away.</summary>
-    private void Promote(Slot slot, Level level, SyntaxNode at)
+    public void Promote(Slot slot, Level level, SyntaxNode at)
     {
-        Raise(slot, level);
-        if (!_mustReadAgain)
+        Builder.Raise(slot, level);
+        if (!Builder.MustReadAgain)
             throw Refusal.Of(Catalogue.Untranslatable, at, $"gives {slot.Name} what depends on a variable, which a local declared by a pattern or by out cannot hold; copy it into a local of its own");
         Allocate(slot, at);
     }
 
-    private void Raise(Slot slot, Level level)
+    public void Assign(Slot slot, Value value, SyntaxNode at)
     {
-        if (slot.Memo.Level < level)
-            (slot.Memo.Level, _mustReadAgain) = (level, true);
-    }
-
-    private void Assign(Slot slot, Value value, SyntaxNode at)
-    {
-        value = Detached(value, at);
-        value = ConvertTo(slot.Type, value is Sequence lazy && slot.Type.Shape() is not null ? Collect(lazy, at) : value);
+        value = VectorLists.Detached(value, at);
+        value = DataCode.ConvertTo(slot.Type, value is Sequence lazy && slot.Type.Shape() is not null ? Arrays.Collect(lazy, at) : value);
         var level = LevelOf(value, slot, at);
         if (level > (slot.Value is DataValue ? Level.Data : slot.Value is Real { Cells: not null } ? Level.Mutated : Level.Real))
             Promote(slot, level, at);
@@ -182,15 +160,15 @@ internal sealed partial class Lowering
         else if (slot.Value is DataValue target)
         {
             List<string> writes = [];
-            Wrote(target.Code, writes);
+            Order.Wrote(target.Code, writes);
             if (slot.IsInMemory)
-                writes.AddRange(MemoryWrites(Traits.WritesMemory | Traits.WritesSharedMemory));
-            Emit(new DataStatement(Codes.Of($"{target.Code.Text} = {((DataValue)value).Code.Text};", ((DataValue)value).Code), [.. writes]));
+                writes.AddRange(Order.MemoryWrites(Traits.WritesMemory | Traits.WritesSharedMemory));
+            Builder.Emit(new DataStatement(Codes.Of($"{target.Code.Text} = {((DataValue)value).Code.Text};", ((DataValue)value).Code), [.. writes]));
         }
         else
         {
             KeepAliasing(slot, value, at);
-            Update(slot.Value is Real { Expr: LocalRef local } ? local.Local : throw Unsupported(at), AsExpr(value, at));
+            Order.Update(slot.Value is Real { Expr: LocalRef local } ? local.Local : throw Unsupported(at), Operands.AsExpr(value, at));
         }
     }
 
@@ -202,7 +180,7 @@ internal sealed partial class Lowering
         if (slot.Memo.Level < Level.Mutated)
         {
             if (value is DataValue { Owner: { } owner })
-                _copied.Add(owner);
+                Copied.Add(owner);
         }
         else if (value.Owner is null || value is Real { IsVariable: true })
         {
@@ -216,7 +194,7 @@ internal sealed partial class Lowering
     }
 
     /// <summary>The parts of a tuple, or of data that can be deconstructed.</summary>
-    private IReadOnlyList<Value> Split(Value value, int count, SyntaxNode at)
+    public IReadOnlyList<Value> Split(Value value, int count, SyntaxNode at)
     {
         if (value is Group group)
             return group.Parts.Count == count ? group.Parts : throw new BrokenCodeException();
@@ -227,25 +205,25 @@ internal sealed partial class Lowering
             var whole = (DataValue)Pin(data, "parts");
             return [.. parts.Select((part, i) => new DataValue(Codes.Member(whole.Code, data.Type!.IsTupleType ? $"Item{i + 1}" : Types.Escape(part.Name)), part.Type, Origin.None))];
         }
-        List<string> names = [.. Enumerable.Range(0, count).Select(_ => _names.Claim("part"))];
-        Emit(new DataStatement(data.Code with { Text = $"var ({string.Join(", ", names)}) = {data.Code.Text};" }, [.. names]));
+        List<string> names = [.. Enumerable.Range(0, count).Select(_ => Builder.Names.Claim("part"))];
+        Builder.Emit(new DataStatement(data.Code with { Text = $"var ({string.Join(", ", names)}) = {data.Code.Text};" }, [.. names]));
         if (TraitScan.HasOwnDeconstruct(data.Type))
         {
-            Fence(Traits.Unknown);
-            _mayVary = true;
+            Order.Fence(Traits.Unknown);
+            Hidden.MayVary = true;
         }
         return [.. names.Select(name => new DataValue(Codes.Name(name), null, Origin.None) { IsStable = true })];
     }
 
-    /// <summary>Whether the code would mean the same if it were read later than it stands. Shelves that it may reach are kept from changing.</summary>
-    private bool IsSettled(IOperation operation)
+    /// <summary>Whether the code would mean the same if it were read later than it stands. Lists of vectors that it may reach are kept from changing.</summary>
+    public bool IsSettled(IOperation operation)
     {
-        FreezeShelves(operation);
+        VectorLists.FreezeLists(operation);
         var inside = operation.Syntax.Span;
-        return _model.EffectsOf(operation).Read
+        return Scope.EffectsOf(operation).Read
             .Where(symbol => !symbol.Locations.Any(location => location.SourceTree == operation.Syntax.SyntaxTree && inside.Contains(location.SourceSpan)))
-            .Select(_frame.Find)
+            .Select(Frame.Find)
             .All(slot => slot is null || slot.Memo.Level < Level.Mutated && slot.Value is not (DataValue { IsStable: false } or Real { IsStable: false } or Group { IsStable: false })
-                && slot.Value is not (Sequence { Shelf: not null } or Sequence { Shelved: not null }) && slot.Value.Owner?.Memo.Level != Level.Mutated);
+                && slot.Value is not (Sequence { VectorList: not null } or Sequence { StoredVector: not null }) && slot.Value.Owner?.Memo.Level != Level.Mutated);
     }
 }

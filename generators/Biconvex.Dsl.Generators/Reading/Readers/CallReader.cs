@@ -1,67 +1,56 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
+using static Biconvex.Dsl.Generators.Reading.OperationFacts;
+using static Biconvex.Dsl.Generators.Reading.Refusals;
+using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-// Helpers, local functions and lambdas, expanded where they are called.
-internal sealed partial class Lowering
+/// <summary>Reads helpers, local functions and lambdas, by expanding them where they are called.</summary>
+internal sealed class CallReader(MemberReader member) : Reader(member)
 {
-    /// <summary>A call whose arguments have been evaluated, and whose body has yet to be read.</summary>
-    /// <param name="Method">The method, with the caller's type arguments.</param>
-    /// <param name="Body">Its source.</param>
-    /// <param name="Receiver">What <c>this</c> is in it.</param>
-    /// <param name="Arguments">By position. A <see cref="Reference"/> stands for a <c>ref</c> or an <c>out</c>.</param>
-    /// <param name="Caller">The frame of the call; for a lambda, the frame that it captured.</param>
-    /// <param name="At">The call.</param>
-    private sealed record Callee(IMethodSymbol Method, IBlockOperation Body, Value? Receiver, IReadOnlyList<Value> Arguments, Frame Caller, SyntaxNode At)
-    {
-        public bool IsNested => Method.MethodKind is MethodKind.LocalFunction or MethodKind.AnonymousFunction;
-    }
+    public bool HasBody(IMethodSymbol method) => Scope.Sources.BodyOf(method) is not null;
 
-    private sealed record Reference(Slot Slot) : Value;
-
-    private bool HasBody(IMethodSymbol method) => _model.Sources.BodyOf(method) is not null;
-
-    private Value Invocation(IInvocationOperation call)
+    public Value Invocation(IInvocationOperation call)
     {
         var method = call.TargetMethod;
         if (method.MethodKind == MethodKind.DelegateInvoke)
-            return Operate(call, [call.Instance!, .. call.Arguments.Select(argument => argument.Value)], values => Decided(Invoke(values[0], ByPosition(call.Arguments, values, 1), call.Syntax)));
-        if (method.IsLinq() && Linq(call) is { } query)
+            return Operands.Operate(call, [call.Instance!, .. call.Arguments.Select(argument => argument.Value)], values => Decided(Invoke(values[0], ByPosition(call.Arguments, values, 1), call.Syntax)));
+        if (method.IsLinq() && Queries.Linq(call) is { } query)
             return query;
         if (Activity.Measured(call) is { } measured && !Touches(call.Arguments[0]))
-            return Operate(call, [measured], values => Measure(values[0], call));
+            return Operands.Operate(call, [measured], values => Arrays.Measure(values[0], call));
         if (IsLibrary(method))
-            return LibraryCall(call);
-        return method.DeclaringSyntaxReferences.IsEmpty && !_model.Activity.Calls(call) ? Around(call) : Helper(call, method, call.Instance, call.Arguments);
+            return Libraries.LibraryCall(call);
+        return method.DeclaringSyntaxReferences.IsEmpty && !Scope.Activity.Calls(call) ? DataCode.Around(call) : Helper(call, method, call.Instance, call.Arguments);
     }
 
-    private static Value[] ByPosition(IReadOnlyList<IArgumentOperation> arguments, Value[] values, int first) =>
-        [.. arguments.Select((argument, i) => (argument.Parameter?.Ordinal, Value: values[first + i])).OrderBy(pair => pair.Ordinal).Select(pair => pair.Value)];
-
-    private Value Helper(IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments) =>
+    public Value Helper(IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments) =>
         ValueOf(Prepare(call, method, instance, arguments));
 
     private Callee Prepare(IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
     {
-        if (Structs.ChangedReceiver(call, _model.Sources) is not null)
+        if (Structs.ChangedReceiver(call, Scope.Sources) is not null)
             throw Displaced(call.Syntax);
         IOperation[] receiver = instance is null || method.MethodKind == MethodKind.LocalFunction ? [] : [instance];
-        var values = Operands(
+        var values = Operands.Read(
             [.. receiver, .. arguments.Select(argument => argument.Value)],
-            operand => IsByReference(operand) ? ByReference(operand) : Pending(operand));
+            operand => IsByReference(operand) ? ByReference(operand) : Expressions.Pending(operand));
         var isBase = instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
         return CalleeOf(method, receiver.Length == 0 ? null : values[0], ByPosition(arguments, values, receiver.Length), call.Syntax, isVirtual: !isBase);
     }
 
     /// <summary>The call of a helper with source that an operation is, if it is one.</summary>
-    private Callee? AsHelper(IOperation operation) => operation switch
+    public Callee? AsHelper(IOperation operation) => operation switch
     {
         IInvocationOperation call when !call.TargetMethod.DeclaringSyntaxReferences.IsEmpty && call.TargetMethod.MethodKind != MethodKind.DelegateInvoke && !IsLibrary(call.TargetMethod) =>
             Prepare(call, call.TargetMethod, call.Instance, call.Arguments),
-        IPropertyReferenceOperation { Property.GetMethod: { } getter } property when HasBody(getter) || _model.Activity.Calls(property) =>
+        IPropertyReferenceOperation { Property.GetMethod: { } getter } property when HasBody(getter) || Scope.Activity.Calls(property) =>
             Prepare(property, getter, property.Instance, property.Arguments),
         _ => null,
     };
@@ -81,18 +70,18 @@ internal sealed partial class Lowering
     private Reference ByReference(IOperation argument)
     {
         if (argument is IDiscardOperation)
-            return new(NewResult("unused", TypeOf(argument), _frame.Memo[argument], argument.Syntax));
+            return new(Locals.NewResult("unused", TypeOf(argument), Frame.Memo[argument], argument.Syntax));
         if (argument is IDeclarationExpressionOperation { Expression: ILocalReferenceOperation { Local: var local } declared })
         {
-            Declare(local, local.Type, null, declared);
+            Locals.Declare(local, local.Type, null, declared);
             argument = declared;
         }
-        return new(SlotOf(argument) ?? throw (argument is IFieldReferenceOperation
+        return new(Assignments.SlotOf(argument) ?? throw (argument is IFieldReferenceOperation
             ? Changes(argument)
             : Refusal.Of(Catalogue.Aliasing, argument, "is passed by reference to a helper that touches a variable; pass a local, or return the value")));
     }
 
-    private Callee CalleeOf(IMethodSymbol method, Value? receiver, IReadOnlyList<Value> arguments, SyntaxNode at, bool isVirtual = true)
+    public Callee CalleeOf(IMethodSymbol method, Value? receiver, IReadOnlyList<Value> arguments, SyntaxNode at, bool isVirtual = true)
     {
         var type = (receiver as DataValue)?.Type;
         if (isVirtual && (method.IsVirtual || method.IsAbstract || method.IsOverride))
@@ -101,32 +90,32 @@ internal sealed partial class Lowering
             if (!method.IsSealed && (method.IsVirtual || method.IsAbstract || method.IsOverride) && type is not { IsSealed: true })
                 throw Refusal.Of(Catalogue.Overridable, at, "touches a variable and could be replaced by an override, which the generated code would not follow; seal it or its class, or drop virtual");
         }
-        var body = _model.Sources.BodyOf(method) ?? throw (_model.Sources.SyntaxOf(method).Any() && arguments.Count == 0 && !method.IsExtern && !method.IsPartialDefinition && method.AssociatedSymbol is null
+        var body = Scope.Sources.BodyOf(method) ?? throw (Scope.Sources.SyntaxOf(method).Any() && arguments.Count == 0 && !method.IsExtern && !method.IsPartialDefinition && method.AssociatedSymbol is null
             ? new BrokenCodeException()
             : Opaque(at, (method.AssociatedSymbol ?? method).Name));
-        if (_model.Sources.IsBroken(body))
+        if (Scope.Sources.IsBroken(body))
             throw new BrokenCodeException();
         if (method.IsAsync || method.ReturnsByRef)
             throw Unsupported(at);
-        for (var frame = _frame; frame is not null; frame = frame.Caller)
+        for (var frame = Frame; frame is not null; frame = frame.Caller)
         {
             if (Types.Same(frame.Method, Sources.Definition(method)))
                 throw Refusal.Of(Catalogue.Recursion, at, $"calls {(method.AssociatedSymbol ?? method).Name} from within itself, and recursion that touches a variable cannot be expanded; write it as a loop");
         }
-        return new(method, body, receiver, arguments, _frame, at);
+        return new(method, body, receiver, arguments, Frame, at);
     }
 
-    private Value FunctionOf(IOperation operation) => operation switch
+    public Value FunctionOf(IOperation operation) => operation switch
     {
-        IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda } => new Function(lambda, _frame),
+        IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda } => new Function(lambda, Frame),
         IDelegateCreationOperation { Target: IMethodReferenceOperation group } =>
-            new Function(group, _frame, group is { Instance: { } instance, Method.MethodKind: not MethodKind.LocalFunction } ? Pin(Evaluate(instance), "target") : null),
+            new Function(group, Frame, group is { Instance: { } instance, Method.MethodKind: not MethodKind.LocalFunction } ? Locals.Pin(Expressions.Evaluate(instance), "target") : null),
         IDelegateCreationOperation => throw Unsupported(operation),
-        _ => Pin(Evaluate(operation), "function"),
+        _ => Locals.Pin(Expressions.Evaluate(operation), "function"),
     };
 
     /// <summary>Calls a delegate. A <c>bool</c> comes back as a <see cref="Claim"/>.</summary>
-    private Value Invoke(Value callable, IReadOnlyList<Value> arguments, SyntaxNode at)
+    public Value Invoke(Value callable, IReadOnlyList<Value> arguments, SyntaxNode at)
     {
         var isData = arguments.All(argument => argument is DataValue { IsModel: false });
         if (callable is DataValue opaque && isData)
@@ -134,36 +123,36 @@ internal sealed partial class Lowering
             var result = (opaque.Type as INamedTypeSymbol)?.DelegateInvokeMethod?.ReturnType;
             Code[] codes = [.. arguments.Select(argument => ((DataValue)argument).Code)];
             var call = Codes.Of(Codes.Call(opaque.Code.Operand(), codes).Text, [opaque.Code, .. codes]);
-            return RunNow(new(call, result, _model.Origins.Of(at)), opaque, "result");
+            return DataCode.RunNow(new(call, result, Scope.Origins.Of(at)), opaque, "result");
         }
         var function = callable as Function ?? (callable as DataValue)?.Function ?? throw Opaque(at, (callable as DataValue)?.Origin.Text ?? "a delegate");
-        if (function.Target is IMethodReferenceOperation { Parent: { } creation } && isData && !_model.Activity.Touches(creation, function.Frame))
-            return Invoke(In(function.Frame, () => Plain(creation)), arguments, at);
+        if (function.Target is IMethodReferenceOperation { Parent: { } creation } && isData && !Scope.Activity.Touches(creation, function.Frame))
+            return Invoke(Builder.In(function.Frame, () => DataCode.Plain(creation)), arguments, at);
         if (function.Target is IMethodReferenceOperation { Method: var library } && IsLibrary(library))
-            return Library(new(library, function.Receiver, arguments, function.Target));
+            return Libraries.Library(new(library, function.Receiver, arguments, function.Target));
         var callee = function.Target switch
         {
             IAnonymousFunctionOperation lambda => new(lambda.Symbol, lambda.Body, null, arguments, function.Frame, lambda.Syntax),
             IMethodReferenceOperation { Method: { IsExtensionMethod: true } method, Instance: not null } group =>
-                In(function.Frame, () => CalleeOf(method.GetConstructedReducedFrom() ?? method, null, [function.Receiver!, .. arguments], group.Syntax)),
-            var group => In(function.Frame, () => CalleeOf(((IMethodReferenceOperation)group).Method, function.Receiver, arguments, group.Syntax)),
+                Builder.In(function.Frame, () => CalleeOf(method.GetConstructedReducedFrom() ?? method, null, [function.Receiver!, .. arguments], group.Syntax)),
+            var group => Builder.In(function.Frame, () => CalleeOf(((IMethodReferenceOperation)group).Method, function.Receiver, arguments, group.Syntax)),
         };
         if (!callee.Method.ReturnType.IsBool())
             return ValueOf(callee);
         callee = Pinned(callee);
-        return Later(Postpone(callee), new Claim(() => State(callee), () => ValueOf(callee)));
+        return Postponement.Later(Postponement.Postpone(callee), new Claim(() => Constraints.State(callee), () => ValueOf(callee)));
     }
 
     /// <summary>Fixes the arguments of a call whose body runs later.</summary>
     private Callee Pinned(Callee callee) => callee with
     {
-        Receiver = callee.Receiver is null ? null : Pin(callee.Receiver, "target"),
-        Arguments = [.. callee.Arguments.Zip(callee.Method.Parameters, (argument, parameter) => Pin(argument, parameter.Name))],
+        Receiver = callee.Receiver is null ? null : Locals.Pin(callee.Receiver, "target"),
+        Arguments = [.. callee.Arguments.Zip(callee.Method.Parameters, (argument, parameter) => Locals.Pin(argument, parameter.Name))],
     };
 
-    private Value ValueOf(Callee callee)
+    public Value ValueOf(Callee callee)
     {
-        var type = callee.Caller.Resolve(callee.Method.ReturnType, _model.Compilation);
+        var type = callee.Caller.Resolve(callee.Method.ReturnType, Scope.Compilation);
         var returns = Returns(callee.Body);
         var isStraight = returns is [{ Kind: OperationKind.Return } only] && only.Parent == callee.Body;
         if (returns.Any(exit => exit.Kind != OperationKind.Return) || !isStraight && type.IsSequence())
@@ -171,39 +160,40 @@ internal sealed partial class Lowering
         if (isStraight || callee.Method.ReturnsVoid)
         {
             Value value = Nothing;
-            Run(callee, returned => value = Evaluate(returned));
-            return value is Real { Expr: LocalRef local } real ? real with { Expr = local with { Origin = _model.Origins.Of(callee.At) } } : value;
+            Run(callee, returned => value = Expressions.Evaluate(returned));
+            return value is Real { Expr: LocalRef local } real ? real with { Expr = local with { Origin = Scope.Origins.Of(callee.At) } } : value;
         }
-        var result = NewResult(Names.After(callee.Method), type, callee.Caller.Memo[callee.At], callee.At);
-        Run(callee, returned => Assign(result, Initial(result.Memo, returned), returned.Syntax));
-        return Final(result, callee.At);
+        var result = Locals.NewResult(Names.After(callee.Method), type, callee.Caller.Memo[callee.At], callee.At);
+        Run(callee, returned => Locals.Assign(result, Arrays.Initial(result.Memo, returned), returned.Syntax));
+        return Expressions.Final(result, callee.At);
     }
 
-    private Sequence SequenceOf(Callee callee, bool statesResult = false)
+    public Sequence SequenceOf(Callee callee, bool statesResult = false)
     {
         var pinned = Pinned(callee);
         Sequence items = new((hint, consume) => Run(pinned, given =>
         {
             if (given.Parent?.Kind == OperationKind.YieldReturn)
-                consume(Pending(given));
+                consume(Expressions.Pending(given));
             else
-                SequenceOf(given).Each(hint, consume);
+                Sequences.SequenceOf(given).Each(hint, consume);
         }, statesResult));
 
         // C# too runs an iterator only as its items are asked for, but any other method at once.
-        return Sources.Definition(callee.Method).IsIterator ? items : Later(Postpone(pinned), items);
+        return Sources.Definition(callee.Method).IsIterator ? items : Postponement.Later(Postponement.Postpone(pinned), items);
     }
 
     /// <summary>Reads the body, and hands on each expression that it returns or yields.</summary>
-    private void Run(Callee callee, Action<IOperation> give, bool statesResult = false)
+    public void Run(Callee callee, Action<IOperation> give, bool statesResult = false)
     {
-        if (++_expansions > Limits.Expansions)
+        if (++Builder.Expansions > Limits.Expansions)
             throw Refusal.Of(Catalogue.TooLarge, callee.At, $"takes its member past {Limits.Expansions} expansions of helpers; keep a result that is used twice in a local, or use a loop");
+        Scope.Origins.NoteCall(callee.Body.Syntax, callee.At);
         var method = Sources.Definition(callee.Method);
         var isExtension = method.ContainingType.IsExtension && !callee.IsNested;
         var self = callee.IsNested ? callee.Caller.This
             : isExtension || callee.Receiver is null ? null
-            : Pin(callee.Receiver, "target") as DataValue ?? throw Unsupported(callee.At);
+            : Locals.Pin(callee.Receiver, "target") as DataValue ?? throw Unsupported(callee.At);
         var frame = new Frame(callee.Caller.Memo[callee.At][method], self)
         {
             Outer = callee.IsNested ? callee.Caller : null,
@@ -214,24 +204,24 @@ internal sealed partial class Lowering
             StatesResult = statesResult,
             Return = new(Names.After(method) + "Done"),
         };
-        In(frame, () => Leavable(frame.Return, () =>
+        Builder.In(frame, () => Builder.Leavable(frame.Return, () =>
         {
             if (isExtension && callee.Receiver is { } receiver)
                 Pass(method.ContainingType.ExtensionParameter!, receiver, callee.Body);
             foreach (var (parameter, argument) in method.Parameters.Zip(callee.Arguments, (parameter, argument) => (parameter, argument)))
                 Pass(parameter, argument, callee.Body);
-            Block(callee.Body.Operations);
+            Statements.Block(callee.Body.Operations);
         }));
     }
 
     private void Pass(IParameterSymbol parameter, Value argument, IOperation body)
     {
         if (argument is Reference reference)
-            _frame.Bind(parameter, reference.Slot);
+            Frame.Bind(parameter, reference.Slot);
         else
-            Declare(parameter, parameter.Type, argument, body);
+            Locals.Declare(parameter, parameter.Type, argument, body);
         if (parameter.ContainingSymbol is IMethodSymbol { AssociatedSymbol: IPropertySymbol indexer })
-            _frame.Bind(indexer.Parameters[parameter.Ordinal], _frame.Find(parameter)!);
+            Frame.Bind(indexer.Parameters[parameter.Ordinal], Frame.Find(parameter)!);
     }
 
     private Dictionary<ISymbol, ITypeSymbol> TypeArguments(Callee callee)
@@ -241,25 +231,21 @@ internal sealed partial class Lowering
         var parameters = Sources.Definition(callee.Method).TypeParameters.Concat(types.SelectMany(type => type.OriginalDefinition.TypeParameters));
         var arguments = callee.Method.TypeArguments.Concat(types.SelectMany(type => type.TypeArguments));
         foreach (var (parameter, argument) in parameters.Zip(arguments, (parameter, argument) => (parameter, argument)))
-            known[parameter] = callee.Caller.Resolve(argument, _model.Compilation)!;
+            known[parameter] = callee.Caller.Resolve(argument, Scope.Compilation)!;
         return known;
     }
 
-    /// <summary>The <c>return</c> and <c>yield</c> statements of a body, without those of its lambdas and local functions.</summary>
-    private static List<IReturnOperation> Returns(IOperation body) => [.. Statements(body).OfType<IReturnOperation>()];
+    private sealed record Reference(Slot Slot) : Value;
+}
 
-    private static IEnumerable<IOperation> Statements(IOperation body)
-    {
-        Stack<IOperation> pending = new([body]);
-        while (pending.Count > 0)
-        {
-            var statement = pending.Pop();
-            yield return statement;
-            foreach (var child in statement.ChildOperations.Reverse())
-            {
-                if (child.Type is null && child is not (IAnonymousFunctionOperation or ILocalFunctionOperation))
-                    pending.Push(child);
-            }
-        }
-    }
+/// <summary>A call whose arguments have been evaluated, and whose body has yet to be read.</summary>
+/// <param name="Method">The method, with the caller's type arguments.</param>
+/// <param name="Body">Its source.</param>
+/// <param name="Receiver">What <c>this</c> is in it.</param>
+/// <param name="Arguments">By position. A <see cref="Reference"/> stands for a <c>ref</c> or an <c>out</c>.</param>
+/// <param name="Caller">The frame of the call; for a lambda, the frame that it captured.</param>
+/// <param name="At">The call.</param>
+internal sealed record Callee(IMethodSymbol Method, IBlockOperation Body, Value? Receiver, IReadOnlyList<Value> Arguments, Frame Caller, SyntaxNode At)
+{
+    public bool IsNested => Method.MethodKind is MethodKind.LocalFunction or MethodKind.AnonymousFunction;
 }

@@ -1,14 +1,20 @@
+using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
+using static Biconvex.Dsl.Generators.Reading.OperationFacts;
+using static Biconvex.Dsl.Generators.Reading.Refusals;
+using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-// Assignments to locals and to entries.
-internal sealed partial class Lowering
+/// <summary>Reads assignments to locals and to entries.</summary>
+internal sealed class AssignmentReader(MemberReader member) : Reader(member)
 {
-    private Value Assignment(IOperation assignment)
+    public Value Assignment(IOperation assignment)
     {
         if (assignment is IDeconstructionAssignmentOperation deconstruction)
             return Deconstruction(deconstruction);
@@ -19,31 +25,31 @@ internal sealed partial class Lowering
             _ => throw Unsupported(assignment),
         };
         if (target is IDiscardOperation)
-            return Evaluate(source!);
-        if (_model.EffectsOf(assignment).StateWrite == target)
+            return Expressions.Evaluate(source!);
+        if (Scope.EffectsOf(assignment).StateWrite == target)
             throw Changes(target);
         if (SlotOf(target) is { } slot)
             return AssignLocal(assignment, slot, target, source);
         if (!Touches(target) && TypeOf(target).Shape() is null && TypeOf(target).Parts() is null && !target.Type.IsBool())
-            return Around(assignment);
+            return DataCode.Around(assignment);
         var place = Place(target);
-        var values = Operands(source is null ? place : [.. place, source], operand => operand == source ? Pending(operand) : Evaluate(operand));
+        var values = Operands.Read(source is null ? place : [.. place, source], operand => operand == source ? Expressions.Pending(operand) : Expressions.Evaluate(operand));
         var given = source is null ? null : values[place.Count];
         if (values.All(value => value is DataValue))
-            return Finish(assignment, place.Append(source).Zip(values, (operand, value) => (operand?.Syntax, ((DataValue)value).Code)).ToDictionary(hole => hole.Syntax!, hole => hole.Code));
+            return DataCode.Finish(assignment, place.Append(source).Zip(values, (operand, value) => (operand?.Syntax, ((DataValue)value).Code)).ToDictionary(hole => hole.Syntax!, hole => hole.Code));
         Value[] entry = [.. values.Take(place.Count)];
-        return Write(assignment, assignment is ISimpleAssignmentOperation ? null : ElementOf(entry, target), given, value => Store(entry, target, value));
+        return Write(assignment, assignment is ISimpleAssignmentOperation ? null : Arrays.ElementOf(entry, target), given, value => Store(entry, target, value));
     }
 
     private Value AssignLocal(IOperation assignment, Slot slot, IOperation target, IOperation? source)
     {
         var isSimple = assignment is ISimpleAssignmentOperation;
-        var values = Operands(
+        var values = Operands.Read(
             isSimple ? [source!] : source is null ? [target] : [target, source],
-            operand => operand == target ? Read(slot, target) : isSimple ? Initial(slot.Memo, operand) : Pending(operand));
+            operand => operand == target ? Locals.Read(slot, target) : isSimple ? Arrays.Initial(slot.Memo, operand) : Expressions.Pending(operand));
         if (!isSimple && values.All(value => value is DataValue))
             return UpdateData(assignment, slot, values);
-        return Write(assignment, isSimple ? null : values[0], source is null ? null : values[values.Length - 1], value => Assign(slot, value, assignment.Syntax));
+        return Write(assignment, isSimple ? null : values[0], source is null ? null : values[values.Length - 1], value => Locals.Assign(slot, value, assignment.Syntax));
     }
 
     /// <summary>Reads an entry, a local or nothing, changes it and writes it back, and gives the value that the expression has in C#.</summary>
@@ -51,20 +57,20 @@ internal sealed partial class Lowering
     {
         var isUsed = assignment.Parent is not IExpressionStatementOperation;
         if (isUsed && before is not null)
-            before = Pin(before, "before");
+            before = Locals.Pin(before, "before");
         var after = assignment switch
         {
-            ICompoundAssignmentOperation { OperatorMethod: { } method } when HasBody(method) => ValueOf(CalleeOf(method, null, [before!, given!], assignment.Syntax)),
+            ICompoundAssignmentOperation { OperatorMethod: { } method } when Calls.HasBody(method) => Calls.ValueOf(Calls.CalleeOf(method, null, [before!, given!], assignment.Syntax)),
             ICompoundAssignmentOperation when given is Claim => given,
-            ICompoundAssignmentOperation compound when IsArithmetic(compound.OperatorMethod, compound) =>
-                New(Combine(compound.OperatorKind, AsExpr(before!, compound.Target), AsExpr(given!, compound.Value), compound)),
+            ICompoundAssignmentOperation compound when Arithmetic.IsArithmetic(compound.OperatorMethod, compound) =>
+                New(Arithmetic.Combine(compound.OperatorKind, Operands.AsExpr(before!, compound.Target), Operands.AsExpr(given!, compound.Value), compound)),
             IIncrementOrDecrementOperation step =>
-                New(Sum(OriginOf(step), AsExpr(before!, step.Target), new Constant(step.Kind == OperationKind.Increment ? 1 : -1, OriginOf(step)))),
+                New(Sum(OriginOf(step), Operands.AsExpr(before!, step.Target), new Constant(step.Kind == OperationKind.Increment ? 1 : -1, OriginOf(step)))),
             ISimpleAssignmentOperation => given!,
             _ => throw Unsupported(assignment),
         };
         if (isUsed)
-            after = assignment.Type.IsDouble() || after is DataValue { Type.IsValueType: true } ? Pin(after, "assigned") : throw Refusal.Of(
+            after = assignment.Type.IsDouble() || after is DataValue { Type.IsValueType: true } ? Locals.Pin(after, "assigned") : throw Refusal.Of(
                 Catalogue.Aliasing, assignment, "assigns a vector or a matrix inside another expression; make the assignment a statement of its own");
         write(after);
         return assignment is IIncrementOrDecrementOperation { IsPostfix: true } ? before! : after;
@@ -75,24 +81,24 @@ internal sealed partial class Lowering
     {
         var (target, source) = assignment is ICompoundAssignmentOperation compound ? (compound.Target, compound.Value) : throw Unsupported(assignment);
         var code = ((DataValue)slot.Value).Code;
-        Wrote(code, []);
-        return Finish(assignment, new() { [target.Syntax] = code, [source.Syntax] = ((DataValue)values[1]).Code });
+        Order.Wrote(code, []);
+        return DataCode.Finish(assignment, new() { [target.Syntax] = code, [source.Syntax] = ((DataValue)values[1]).Code });
     }
 
     /// <summary>The slot of a local, or of a part of a tuple that depends on a variable.</summary>
-    private Slot? SlotOf(IOperation target)
+    public Slot? SlotOf(IOperation target)
     {
         if (Effects.SymbolOf(target) is { } symbol)
-            return _frame.Find(symbol) ?? throw Unsupported(target);
+            return Frame.Find(symbol) ?? throw Unsupported(target);
         if (target is not IFieldReferenceOperation { Instance: { Type.IsTupleType: true } tuple } part || SlotOf(tuple) is not { } whole)
             return null;
         if (whole.Parts is null)
-            Promote(whole, Level.Real, target.Syntax);
-        return whole.Parts![PartIndex(part)!.Value];
+            Locals.Promote(whole, Level.Real, target.Syntax);
+        return whole.Parts![Expressions.PartIndex(part)!.Value];
     }
 
     /// <summary>What must be evaluated to know which entry is meant: its container and its indices.</summary>
-    private List<IOperation> Place(IOperation element) => element switch
+    public List<IOperation> Place(IOperation element) => element switch
     {
         IArrayElementReferenceOperation array => [array.ArrayReference, .. array.Indices],
         IImplicitIndexerReferenceOperation indexer => [indexer.Instance, indexer.Argument],
@@ -103,24 +109,18 @@ internal sealed partial class Lowering
 
     private void Store(Value[] place, IOperation target, Value value)
     {
-        if (TryStoreOnShelf(place, target, value))
+        if (VectorLists.TryStoreInList(place, target, value))
             return;
         var container = Effects.Container(target)!;
         if (!TypeOf(target).IsDouble())
             throw CannotHold(target.Syntax, TypeOf(container));
         var cells = Mutable(place[0], container);
-        var (row, column) = Indices(new Real(new LocalRef(cells, OriginOf(container))), place, target);
-        Change(new Store(cells, row, column, AsExpr(value, target), OriginOf(target)));
-    }
-
-    private void Change(Statement change)
-    {
-        Emit(change);
-        Record(new(AllCells));
+        var (row, column) = Arrays.Indices(new Real(new LocalRef(cells, OriginOf(container))), place, target);
+        Order.Change(new Store(cells, row, column, Operands.AsExpr(value, target), OriginOf(target)));
     }
 
     /// <summary>The cells that a write through this value changes.</summary>
-    private Local Mutable(Value value, IOperation at)
+    public Local Mutable(Value value, IOperation at)
     {
         if (value is Real { IsVariable: true } || Effects.SymbolOf(at) is null && at is IMemberReferenceOperation { Instance: null or IInstanceReferenceOperation } && value.Owner is null)
             throw Changes(at);
@@ -130,7 +130,7 @@ internal sealed partial class Lowering
             throw Refusal.Of(Catalogue.Aliasing, at, "has entries assigned, but is not a local array, list, vector or matrix; keep a copy in a local, and assign to that");
         if (value is Real { Cells: { } cells } && owner.Memo.Level == Level.Mutated)
             return cells;
-        Promote(owner, Level.Mutated, at.Syntax);
+        Locals.Promote(owner, Level.Mutated, at.Syntax);
         return ((Real)owner.Value).Cells!;
     }
 
@@ -139,12 +139,12 @@ internal sealed partial class Lowering
         if (assignment.Parent is not IExpressionStatementOperation)
             throw Unsupported(assignment);
         var bind = Receiver(assignment.Target);
-        bind(Pin(Evaluate(assignment.Value), "part"));
+        bind(Locals.Pin(Expressions.Evaluate(assignment.Value), "part"));
         return Nothing;
     }
 
     /// <summary>Evaluates the targets of a deconstruction or a <c>foreach</c>, which C# does first, and returns what gives them a value.</summary>
-    private Action<Value> Receiver(IOperation target)
+    public Action<Value> Receiver(IOperation target)
     {
         switch (target)
         {
@@ -152,19 +152,19 @@ internal sealed partial class Lowering
                 return Receiver(declaration.Expression);
             case ITupleOperation tuple:
                 List<Action<Value>> parts = [.. tuple.Elements.Select(Receiver)];
-                return value => parts.Zip(Split(value, parts.Count, tuple.Syntax), (bind, part) => (bind, part)).ToList().ForEach(pair => pair.bind(pair.part));
+                return value => parts.Zip(Locals.Split(value, parts.Count, tuple.Syntax), (bind, part) => (bind, part)).ToList().ForEach(pair => pair.bind(pair.part));
             case IDiscardOperation:
                 return _ => { };
             case IVariableDeclaratorOperation declarator:
-                return value => Declare(declarator.Symbol, declarator.Symbol.Type, value, declarator);
+                return value => Locals.Declare(declarator.Symbol, declarator.Symbol.Type, value, declarator);
             case ILocalReferenceOperation { IsDeclaration: true } local:
-                return value => Declare(local.Local, local.Local.Type, value, local);
+                return value => Locals.Declare(local.Local, local.Local.Type, value, local);
         }
         if (SlotOf(target) is { } slot)
-            return value => Assign(slot, value, target.Syntax);
+            return value => Locals.Assign(slot, value, target.Syntax);
         if (target is IFieldReferenceOperation or IPropertyReferenceOperation { Property.IsIndexer: false })
             throw Changes(target);
-        Value[] place = [.. Operands(Place(target)).Select(value => Pin(value, "index"))];
+        Value[] place = [.. Operands.Read(Place(target)).Select(value => Locals.Pin(value, "index"))];
         return value => Store(place, target, value);
     }
 }
