@@ -28,7 +28,7 @@ def race(run, objectives, slack):
     seconds = []
     for threads in {1, os.cpu_count()}:
         with threadpool_limits(threads):
-            seconds += timeit.repeat(lambda: run(iterations), number=1, repeat=2)
+            seconds += timeit.repeat(lambda: run(iterations), number=1, repeat=6)[1:]
     return {"target": target, "seconds": min(seconds), "peer": f"scikit-learn {sklearn.__version__}"}
 
 

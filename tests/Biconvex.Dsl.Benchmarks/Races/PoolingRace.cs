@@ -28,7 +28,7 @@ internal static class PoolingRace
         Blending[] Draw() => [.. Enumerable.Range(0, Starts).Select(seed => Start(network, new(seed)))];
         var (models, points) = (Array.Empty<Blending>(), Array.Empty<double[]>());
         var ours = Measure.Best(() => models = Draw(), all => Array.ForEach(all, model => model.Solve(new() { MaxThreads = 1 })));
-        var theirs = Measure.Best(() => points = Array.ConvertAll(Draw(), program.PointOf), all => Array.ForEach(all, ipopt.Solve), runs: 1);
+        var theirs = Measure.Best(() => points = Array.ConvertAll(Draw(), program.PointOf), all => Array.ForEach(all, ipopt.Solve));
 
         double[] ourEnds = [.. models.Select(program.PointOf).Select(program.Judge)], theirEnds = Array.ConvertAll(points, program.Judge);
         var best = Math.Min(ourEnds.Min(), theirEnds.Min());

@@ -45,6 +45,15 @@ public class ConstraintSnapshots
         [Constraint] public bool Dominates() => IsPsd(Shift * identity - data);
         """);
 
+    /// <summary>The smallest eigenvalue of [[x, 1], [1, 4 − x]] is greatest at x = 2.</summary>
+    [Fact]
+    public Task SmallestEigenvalue() => Snapshot.Of(1, """
+        Matrix<double> data = Matrix<double>.Build.DenseOfRowArrays([0, 1], [1, 4]);
+        Matrix<double> shift = Matrix<double>.Build.DenseOfRowArrays([1, 0], [0, -1]);
+        [Variable] public double X;
+        [Maximize] public double Margin() => MinEigenvalue(data + X * shift);
+        """);
+
     /// <summary>The proof takes a sign from the constraint and one from the data. All rests on a bound.</summary>
     [Fact]
     public Task DomainAndConditionOnData() => Snapshot.Of(2 * 1 * 9, """
