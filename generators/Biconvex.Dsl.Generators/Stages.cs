@@ -1,7 +1,6 @@
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Emit;
-using Biconvex.Dsl.Generators.Ir;
 using Biconvex.Dsl.Generators.Reading;
 using Biconvex.Dsl.Generators.Structure;
 using Biconvex.Dsl.Generators.Text;

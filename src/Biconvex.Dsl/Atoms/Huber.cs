@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 using Register = System.Numerics.Vector<double>;
 using Vector = System.Numerics.Vector;

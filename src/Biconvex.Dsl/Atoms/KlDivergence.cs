@@ -1,4 +1,3 @@
-using Biconvex.Dsl.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Cones;
 using Biconvex.Dsl.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;

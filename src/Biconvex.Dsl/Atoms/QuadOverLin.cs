@@ -1,5 +1,3 @@
-using Biconvex.Dsl.CompilerServices;
-
 namespace Biconvex.Dsl
 {
     public static partial class Atoms

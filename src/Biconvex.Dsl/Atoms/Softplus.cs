@@ -1,4 +1,3 @@
-using Biconvex.Dsl.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 using Register = System.Numerics.Vector<double>;
 using Vector = System.Numerics.Vector;

@@ -1,5 +1,3 @@
-using Biconvex.Dsl.Evaluation;
-
 namespace Biconvex.Dsl.Certification;
 
 /// <summary>Whether a point is in the paper's U, and if not, what keeps it out.</summary>

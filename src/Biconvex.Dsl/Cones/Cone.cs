@@ -1,5 +1,3 @@
-using Biconvex.Dsl.Optimality;
-
 namespace Biconvex.Dsl.Cones;
 
 internal enum ConeKind

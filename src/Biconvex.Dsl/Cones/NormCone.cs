@@ -1,5 +1,4 @@
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Cones;
 

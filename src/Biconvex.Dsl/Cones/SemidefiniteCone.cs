@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Cones;
 

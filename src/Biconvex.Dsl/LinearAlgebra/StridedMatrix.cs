@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Biconvex.Dsl.Evaluation.Terms;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl;
 

@@ -1,6 +1,5 @@
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Certification;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;

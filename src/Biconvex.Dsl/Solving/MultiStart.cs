@@ -1,6 +1,5 @@
 using System.Runtime.ExceptionServices;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Solving;
 

@@ -1,5 +1,4 @@
 using Biconvex.Dsl.Methods;
-using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Serialization;
-using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl;
 

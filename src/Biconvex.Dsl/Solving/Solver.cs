@@ -1,7 +1,6 @@
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;
 

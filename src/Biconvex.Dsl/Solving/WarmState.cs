@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.Methods;
-using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;
 

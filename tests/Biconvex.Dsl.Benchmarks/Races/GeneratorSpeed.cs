@@ -1,5 +1,4 @@
 using Biconvex.Dsl.Generators;
-using Biconvex.Dsl.Methods.BlockDescent;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 

@@ -1,8 +1,6 @@
 using System.Reflection;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Cones;
-using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Tests.Modeling;
 

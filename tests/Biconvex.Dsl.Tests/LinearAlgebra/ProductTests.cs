@@ -1,6 +1,4 @@
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.BlockDescent;
-using Biconvex.Dsl.Methods.Newton;
 using MathNet.Numerics.LinearAlgebra.Storage;
 
 namespace Biconvex.Dsl.Tests.LinearAlgebra;

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Tests.LinearAlgebra;

@@ -1,9 +1,5 @@
-using Biconvex.Dsl.Generators.Atoms;
-using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
-using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
-using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
 using static Biconvex.Dsl.Generators.Reading.OperationFacts;
 using static Biconvex.Dsl.Generators.Reading.Refusals;

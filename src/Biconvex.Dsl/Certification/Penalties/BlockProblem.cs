@@ -1,5 +1,4 @@
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
 using Biconvex.Dsl.Optimality;
 

@@ -1,5 +1,4 @@
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Methods.Newton;
 
 namespace Biconvex.Dsl.Certification;
 

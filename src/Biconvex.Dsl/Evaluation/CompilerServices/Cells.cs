@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 

@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.Newton;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Storage;
 

@@ -1,9 +1,7 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.Newton;
 
 namespace Biconvex.Dsl.CompilerServices;
 

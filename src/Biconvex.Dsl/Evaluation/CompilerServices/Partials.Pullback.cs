@@ -1,5 +1,3 @@
-using Biconvex.Dsl.Evaluation;
-
 namespace Biconvex.Dsl.CompilerServices;
 
 // The generated pullback and the kernels multiply plainly, so an infinite derivative that meets a zero leaves NaN.

@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Methods.Newton;
 using static Biconvex.Dsl.CompilerServices.ChainRule;
 
 namespace Biconvex.Dsl.CompilerServices;

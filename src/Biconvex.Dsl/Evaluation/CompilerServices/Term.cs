@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.CompilerServices;
 

@@ -1,8 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Evaluation.Terms;
-using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 

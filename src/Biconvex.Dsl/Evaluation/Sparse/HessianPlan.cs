@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Evaluation;
 

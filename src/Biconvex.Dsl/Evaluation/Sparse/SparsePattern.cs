@@ -1,5 +1,3 @@
-using Biconvex.Dsl.LinearAlgebra;
-
 namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>Where a sparse matrix has entries, row by row: row i has the ascending <c>Columns[Starts[i]..Starts[i + 1]]</c>.</summary>

@@ -1,5 +1,3 @@
-using Biconvex.Dsl.LinearAlgebra;
-
 namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 

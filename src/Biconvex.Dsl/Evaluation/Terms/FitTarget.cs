@@ -1,5 +1,4 @@
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.Newton;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 

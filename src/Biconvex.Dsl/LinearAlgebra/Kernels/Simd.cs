@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
-using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 

@@ -2,8 +2,6 @@ using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
-using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Cones;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Optimality;
 

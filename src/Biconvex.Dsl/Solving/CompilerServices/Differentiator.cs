@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Methods.BlockDescent;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.Methods;
 
 namespace Biconvex.Dsl.Tests.Methods.BlockDescent;

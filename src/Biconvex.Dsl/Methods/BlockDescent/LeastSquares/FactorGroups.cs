@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;

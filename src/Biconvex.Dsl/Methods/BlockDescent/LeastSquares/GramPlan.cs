@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.LinearAlgebra;
 

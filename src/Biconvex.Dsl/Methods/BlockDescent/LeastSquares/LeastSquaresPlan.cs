@@ -3,7 +3,6 @@ using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Solving;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 

@@ -1,6 +1,5 @@
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Solving;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 

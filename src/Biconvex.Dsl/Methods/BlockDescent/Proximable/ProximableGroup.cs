@@ -1,5 +1,3 @@
-using Biconvex.Dsl.Evaluation;
-
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>What ties a group's variables x together, with coefficients a, centres c and a limit b.</summary>

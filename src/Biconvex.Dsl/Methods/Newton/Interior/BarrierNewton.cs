@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Solving;
 
 namespace Biconvex.Dsl.Methods.Newton;
 

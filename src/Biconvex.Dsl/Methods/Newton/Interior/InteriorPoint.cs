@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
-using Biconvex.Dsl.Optimality;
 using static Biconvex.Dsl.Methods.Newton.NewtonSettings;
 
 namespace Biconvex.Dsl.Methods.Newton;

@@ -1,5 +1,4 @@
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
