@@ -25,14 +25,17 @@ public abstract class Fix(string id) : CodeFixProvider
         foreach (var diagnostic in context.Diagnostics)
         {
             // A fault outside the model's class is shown inside it, and mended where it is.
-            var cause = diagnostic.AdditionalLocations.Count > 0 ? diagnostic.AdditionalLocations[0] : diagnostic.Location;
+            var cause = diagnostic.AdditionalLocations.Count > 0
+                ? diagnostic.AdditionalLocations[0]
+                : diagnostic.Location;
             var document = context.Document.Project.Solution.GetDocument(cause.SourceTree) ?? context.Document;
             if (await document.GetSemanticModelAsync(cancellation).ConfigureAwait(false) is not { } semantics)
                 continue;
             var root = await semantics.SyntaxTree.GetRootAsync(cancellation).ConfigureAwait(false);
             var node = root.FindNode(cause.SourceSpan, getInnermostNodeForTie: true);
             if (Plan(new(document, cancellation), diagnostic, node, semantics) is { } edit)
-                context.RegisterCodeFix(CodeAction.Create(edit.Title, token => ApplyAsync(edit, token), equivalenceKey: id), diagnostic);
+                context.RegisterCodeFix(
+                    CodeAction.Create(edit.Title, token => ApplyAsync(edit, token), equivalenceKey: id), diagnostic);
         }
     }
 

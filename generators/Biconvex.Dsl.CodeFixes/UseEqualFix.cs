@@ -15,8 +15,12 @@ public sealed class UseEqualFix() : Fix("BCX013")
             || semantics.Compilation.GetTypeByMetadataName("Biconvex.Dsl.Atoms") is not { } atoms)
             return null;
         var visible = semantics.LookupSymbols(node.SpanStart, name: "Equal");
-        var isImported = !visible.IsEmpty && visible.All(symbol => SymbolEqualityComparer.Default.Equals(symbol.ContainingType, atoms));
+        var isImported = !visible.IsEmpty
+            && visible.All(symbol => SymbolEqualityComparer.Default.Equals(symbol.ContainingType, atoms));
         var name = isImported ? "Equal" : atoms.ToMinimalDisplayString(semantics, node.SpanStart) + ".Equal";
-        return new("Compare entry by entry with Equal", context.Document, new TextChange(node.Span, $"{name}({comparison.Left}, {comparison.Right})"));
+        return new(
+            "Compare entry by entry with Equal",
+            context.Document,
+            new TextChange(node.Span, $"{name}({comparison.Left}, {comparison.Right})"));
     }
 }

@@ -6,7 +6,10 @@ using Microsoft.CodeAnalysis.Diagnostics;
 
 namespace Biconvex.Dsl.Generators;
 
-/// <summary>Reports what is wrong with a model. Editors show an analyzer's diagnostics as one types, and not always a generator's.</summary>
+/// <summary>
+/// Reports what is wrong with a model. Editors show an analyzer's diagnostics as one types, and not always a
+/// generator's.
+/// </summary>
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class ModelAnalyzer : DiagnosticAnalyzer
 {
@@ -17,7 +20,8 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
     public override void Initialize(AnalysisContext context)
     {
         context.EnableConcurrentExecution();
-        context.ConfigureGeneratedCodeAnalysis(GeneratedCodeAnalysisFlags.Analyze | GeneratedCodeAnalysisFlags.ReportDiagnostics);
+        context.ConfigureGeneratedCodeAnalysis(
+            GeneratedCodeAnalysisFlags.Analyze | GeneratedCodeAnalysisFlags.ReportDiagnostics);
         context.RegisterSymbolAction(Analyze, SymbolKind.NamedType);
     }
 
@@ -31,10 +35,15 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
             foreach (var finding in Stages.Prove(reading, context.CancellationToken).Findings)
                 context.ReportDiagnostic(Report(finding, type, origins));
         }
-        else if (type is not { IsAbstract: true, TypeKind: TypeKind.Class } && type.GetMembers().FirstOrDefault(ModelReader.IsMarked) is { } member && !IsBaseOfModel(type, context.Compilation.Assembly.GlobalNamespace))
+        else if (type is not { IsAbstract: true, TypeKind: TypeKind.Class }
+            && type.GetMembers().FirstOrDefault(ModelReader.IsMarked) is { } member
+            && !IsBaseOfModel(type, context.Compilation.Assembly.GlobalNamespace))
         {
             context.ReportDiagnostic(Diagnostic.Create(
-                Catalogue.OutsideModel, member.Locations[0], $"{member.Name} is marked as part of a model, but {type.Name} is none; add [BiconvexModel] to {type.Name}"));
+                Catalogue.OutsideModel,
+                member.Locations[0],
+                $"{member.Name} is marked as part of a model, but {type.Name} is none; "
+                + $"add [BiconvexModel] to {type.Name}"));
         }
     }
 
@@ -53,6 +62,8 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
     }
 
     private static bool IsBaseOfModel(INamedTypeSymbol type, INamespaceOrTypeSymbol within) =>
-        within is INamedTypeSymbol other && other.IsModel() && other.Lineage().Any(level => Types.Same(level.OriginalDefinition, type))
+        within is INamedTypeSymbol other
+            && other.IsModel()
+            && other.Lineage().Any(level => Types.Same(level.OriginalDefinition, type))
         || within.GetMembers().OfType<INamespaceOrTypeSymbol>().Any(inner => IsBaseOfModel(type, inner));
 }

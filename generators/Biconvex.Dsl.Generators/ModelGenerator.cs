@@ -7,7 +7,9 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Biconvex.Dsl.Generators;
 
-/// <summary>Adds <c>Solve</c> and its kin to each model. What is wrong with a model is reported by <see cref="ModelAnalyzer"/>.</summary>
+/// <summary>
+/// Adds <c>Solve</c> and its kin to each model. What is wrong with a model is reported by <see cref="ModelAnalyzer"/>.
+/// </summary>
 [Generator(LanguageNames.CSharp)]
 public sealed class ModelGenerator : IIncrementalGenerator
 {
@@ -15,7 +17,8 @@ public sealed class ModelGenerator : IIncrementalGenerator
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
         var sources = context.SyntaxProvider
-            .ForAttributeWithMetadataName("Biconvex.Dsl.BiconvexModelAttribute", static (node, _) => node is TypeDeclarationSyntax, Read)
+            .ForAttributeWithMetadataName(
+                "Biconvex.Dsl.BiconvexModelAttribute", static (node, _) => node is TypeDeclarationSyntax, Read)
             .Where(static source => source is not null);
         var outputs = sources
             .Select(static (source, _) => source!.Reading)
@@ -30,12 +33,17 @@ public sealed class ModelGenerator : IIncrementalGenerator
         context.RegisterSourceOutput(placed, static (context, file) => Write(context, file.Output, file.Lines));
     }
 
-    /// <summary>If the attribute is on several parts of a class, which the compiler reports, only the first counts.</summary>
+    /// <summary>
+    /// If the attribute is on several parts of a class, which the compiler reports, only the first counts.
+    /// </summary>
     private static ModelSource? Read(GeneratorAttributeSyntaxContext context, CancellationToken cancellationToken)
     {
         var origins = new Origins();
-        return context.TargetSymbol is INamedTypeSymbol type && type.IsModel() && context.Attributes.Contains(type.Attribute("BiconvexModelAttribute")!)
-            ? new(ModelReader.Read(type, context.SemanticModel.Compilation, origins, cancellationToken), origins.Lines())
+        return context.TargetSymbol is INamedTypeSymbol type
+            && type.IsModel()
+            && context.Attributes.Contains(type.Attribute("BiconvexModelAttribute")!)
+            ? new(
+                ModelReader.Read(type, context.SemanticModel.Compilation, origins, cancellationToken), origins.Lines())
             : null;
     }
 

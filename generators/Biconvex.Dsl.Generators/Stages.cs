@@ -38,7 +38,13 @@ internal static class Stages
             proof = new(reading.Model, [Failure.Of(failure, new(-1, reading.Model.Host.Name))], []);
         }
         List<Finding> findings = [.. reading.Findings.Concat(proof.Findings).Distinct()];
-        return proof with { Findings = [.. findings.Exists(finding => finding.IsError) ? findings.Where(finding => finding.IsError) : findings] };
+        return proof with
+        {
+            Findings =
+            [
+                .. findings.Exists(finding => finding.IsError) ? findings.Where(finding => finding.IsError) : findings,
+            ],
+        };
     }
 
     public static Output Generate(ModelReading reading, CancellationToken cancellationToken)
@@ -52,7 +58,11 @@ internal static class Stages
             return new(host.HintName, canStandIn ? StandInEmitter.Emit(host, error!) : null);
         try
         {
-            return new(host.HintName, error is null ? ModelEmitter.Emit(StructureFinder.Rewrite(proof.Model), proof.Summary) : ModelEmitter.EmitRefusal(host, variables, error));
+            return new(
+                host.HintName,
+                error is null
+                    ? ModelEmitter.Emit(StructureFinder.Rewrite(proof.Model), proof.Summary)
+                    : ModelEmitter.EmitRefusal(host, variables, error));
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {

@@ -11,4 +11,5 @@ Console.CancelKeyPress += (_, press) =>
 };
 
 var isLive = !Console.IsOutputRedirected && AnsiConsole.Profile.Capabilities is { Interactive: true, Ansi: true };
-return SampleCommands.Run(args, new Terminal(Console.Out, Console.Error, isLive ? AnsiConsole.Console : null, interrupt.Token));
+return SampleCommands.Run(
+    args, new Terminal(Console.Out, Console.Error, isLive ? AnsiConsole.Console : null, interrupt.Token));

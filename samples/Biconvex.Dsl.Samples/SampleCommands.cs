@@ -26,9 +26,14 @@ internal static class SampleCommands
             DefaultValueFactory = _ => new DirectoryInfo("out"),
             Recursive = true,
         };
-        int Start(ParseResult parsed, Action<Session> sample) => (int)new Session(terminal, parsed.GetRequiredValue(folder)).Run(sample);
+        int Start(ParseResult parsed, Action<Session> sample) =>
+            (int)new Session(terminal, parsed.GetRequiredValue(folder)).Run(sample);
 
-        var root = new RootCommand("Samples of Biconvex.Dsl. With no command, solves the paper's examples and factorises the digits.") { folder };
+        var root = new RootCommand(
+            "Samples of Biconvex.Dsl. With no command, solves the paper's examples and factorises the digits.")
+            {
+                folder,
+            };
         root.SetAction(parsed => Start(parsed, session =>
         {
             PaperSample.Run(session);
@@ -38,7 +43,11 @@ internal static class SampleCommands
 
         Sample[] samples =
         [
-            new PaperSample(), new FactorisationSample(), new RatingsSample(), new ClusteringSample(), new DictionarySample(),
+            new PaperSample(),
+            new FactorisationSample(),
+            new RatingsSample(),
+            new ClusteringSample(),
+            new DictionarySample(),
             new DeconvolutionSample(), new PoolingSample(), new ControlSample(), new FeedbackSample(),
         ];
         foreach (var sample in samples)
@@ -48,6 +57,7 @@ internal static class SampleCommands
         }
 
         // With response files off, a file's name may begin with @.
-        return root.Parse(arguments, new() { ResponseFileTokenReplacer = null }).Invoke(new() { Output = terminal.Output, Error = terminal.Error });
+        return root.Parse(arguments, new() { ResponseFileTokenReplacer = null })
+            .Invoke(new() { Output = terminal.Output, Error = terminal.Error });
     }
 }

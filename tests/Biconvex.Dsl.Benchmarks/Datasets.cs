@@ -9,7 +9,8 @@ internal static class Datasets
 
     /// <summary>1797 images of 8×8 pixels from 0 to 16, one a row.</summary>
     public static Matrix<double> Digits() => Matrix<double>.Build.DenseOfRows(
-        File.ReadLines(Path.Combine(AppContext.BaseDirectory, "digits.csv")).Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))));
+        File.ReadLines(Path.Combine(AppContext.BaseDirectory, "digits.csv"))
+            .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))));
 
     /// <summary>10,000 images of 28×28 pixels from 0 to 1, one a row.</summary>
     public static Matrix<double> Fashion()
@@ -30,11 +31,13 @@ internal static class Datasets
     public static Rating[] Ratings(int users, int items, int rank, int count)
     {
         var random = new Random(1);
-        var (tastes, traits) = (Uniform(users, rank, random, -1).ToRowArrays(), Uniform(items, rank, random, -1).ToRowArrays());
+        var tastes = Uniform(users, rank, random, -1).ToRowArrays();
+        var traits = Uniform(items, rank, random, -1).ToRowArrays();
         var ratings = new Rating[count];
         foreach (ref var rating in ratings.AsSpan())
         {
-            var (user, item) = (random.Next(users), random.Next(items));
+            var user = random.Next(users);
+            var item = random.Next(items);
             rating = new(user, item, Dot(tastes[user], traits[item]));
         }
         return ratings;

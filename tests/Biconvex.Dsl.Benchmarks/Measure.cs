@@ -7,12 +7,15 @@ internal sealed class BenchmarkException(string message) : Exception(message);
 
 internal static class Measure
 {
-    /// <summary>The least seconds of several runs, after one that is not counted. Each is prepared anew, off the clock.</summary>
-    public static double Best<T>(Func<T> prepare, Action<T> run, int runs = 3) => Enumerable.Range(0, runs + 1).Select(_ =>
-    {
-        var subject = prepare();
-        return Once(() => run(subject));
-    }).ToArray()[1..].Min();
+    /// <summary>
+    /// The least seconds of several runs, after one that is not counted. Each is prepared anew, off the clock.
+    /// </summary>
+    public static double Best<T>(Func<T> prepare, Action<T> run, int runs = 3) =>
+        Enumerable.Range(0, runs + 1).Select(_ =>
+        {
+            var subject = prepare();
+            return Once(() => run(subject));
+        }).ToArray()[1..].Min();
 
     public static double Best(Action run, int runs = 3) => Best(() => 0, _ => run(), runs);
 

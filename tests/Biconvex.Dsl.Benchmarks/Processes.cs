@@ -13,7 +13,8 @@ internal static class Processes
     public static int RunSelf(string name)
     {
         var isHosted = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet";
-        using var process = Process.Start(Environment.ProcessPath!, isHosted ? [typeof(Processes).Assembly.Location, name] : [name]);
+        using var process =
+            Process.Start(Environment.ProcessPath!, isHosted ? [typeof(Processes).Assembly.Location, name] : [name]);
         process.WaitForExit();
         return process.ExitCode;
     }
@@ -21,7 +22,8 @@ internal static class Processes
     /// <summary>Calls a function of peers.py with numbers and matrices, and returns its answer.</summary>
     public static JsonElement Python(string function, double[] numbers, params Matrix<double>[] matrices)
     {
-        var start = new ProcessStartInfo("/usr/bin/python3", [Path.Combine(AppContext.BaseDirectory, "Peers", "peers.py")])
+        var start = new ProcessStartInfo(
+            "/usr/bin/python3", [Path.Combine(AppContext.BaseDirectory, "Peers", "peers.py")])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

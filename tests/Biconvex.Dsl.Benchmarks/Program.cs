@@ -19,7 +19,8 @@ Dictionary<string, Action> races = new()
 
 if (args.FirstOrDefault(name => !races.ContainsKey(name)) is { } unknown)
 {
-    Console.Error.WriteLine($"There is no benchmark called {unknown}. Name any of these, or none for all: {string.Join(' ', races.Keys)}");
+    Console.Error.WriteLine(
+        $"There is no benchmark called {unknown}. Name any of these, or none for all: {string.Join(' ', races.Keys)}");
     return 2;
 }
 if (args is not [var only])

@@ -5,11 +5,16 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Biconvex.Dsl.Generators.Tests;
 
-/// <summary>The runtime's folders are layers. Public names cut across its namespaces, so each name is resolved.</summary>
+/// <summary>
+/// The runtime's folders are layers. Public names cut across its namespaces, so each name is resolved.
+/// </summary>
 public class RuntimeLayerTests
 {
     private static readonly string[] Layers =
-        ["Modeling", "LinearAlgebra", "Cones", "Atoms", "Evaluation", "Optimality", "Methods", "Certification", "Solving"];
+        [
+            "Modeling", "LinearAlgebra", "Cones", "Atoms", "Evaluation", "Optimality", "Methods", "Certification",
+            "Solving",
+        ];
 
     [Fact]
     public void ALayerUsesOnlyThoseBeforeIt()
@@ -17,9 +22,12 @@ public class RuntimeLayerTests
         var trees = ReadFiles();
         Assert.Equal(Layers.Order(), trees.Select(FolderOf).Distinct().Order());
 
-        var usings = CSharpSyntaxTree.ParseText("global using System; global using System.Collections.Generic; global using System.Linq;");
-        var references = Harness.References.Where(reference => !reference.Display!.Contains("Biconvex.Dsl.dll", StringComparison.Ordinal));
-        var compilation = CSharpCompilation.Create("Runtime", [usings, .. trees], references, new(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true));
+        var usings = CSharpSyntaxTree.ParseText(
+            "global using System; global using System.Collections.Generic; global using System.Linq;");
+        var references = Harness.References.Where(
+            reference => !reference.Display!.Contains("Biconvex.Dsl.dll", StringComparison.Ordinal));
+        var compilation = CSharpCompilation.Create(
+            "Runtime", [usings, .. trees], references, new(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true));
         var faults =
             from tree in trees.AsParallel()
             let model = compilation.GetSemanticModel(tree)
@@ -40,7 +48,8 @@ public class RuntimeLayerTests
         var folder = Path.Combine(Page.Root, "src", "Biconvex.Dsl");
         var trees =
             from file in Directory.EnumerateFiles(folder, "*.cs", SearchOption.AllDirectories)
-            select CSharpSyntaxTree.ParseText(File.ReadAllText(file), path: Path.GetRelativePath(folder, file).Replace('\\', '/'));
+            select CSharpSyntaxTree.ParseText(
+                File.ReadAllText(file), path: Path.GetRelativePath(folder, file).Replace('\\', '/'));
         return [.. trees.Where(tree => FolderOf(tree) is not ("bin" or "obj"))];
     }
 }

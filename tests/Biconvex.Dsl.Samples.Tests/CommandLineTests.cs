@@ -31,12 +31,19 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("utf-32")]
     public void TheFactorsMultiplyToTheTable(string encoding)
     {
-        var input = sandbox.Write("in.csv", RankTwo.Replace(',', ';').Replace('.', ',').Replace("\n", "\r\n"), Encoding.GetEncoding(encoding));
+        var input = sandbox.Write(
+            "in.csv",
+            RankTwo.Replace(',', ';').Replace('.', ',').Replace("\n", "\r\n"),
+            Encoding.GetEncoding(encoding));
 
         sandbox.Solve("factorise.png", "factorise", input, "--rank", "2");
 
         sandbox.Write("clean.csv", RankTwo);
-        Assert.InRange((sandbox.ReadMatrix("W.csv") * sandbox.ReadMatrix("H.csv") - sandbox.ReadMatrix("clean.csv")).FrobeniusNorm(), 0, 1e-3);
+        Assert.InRange(
+            (sandbox.ReadMatrix("W.csv") * sandbox.ReadMatrix("H.csv") - sandbox.ReadMatrix("clean.csv"))
+                .FrobeniusNorm(),
+            0,
+            1e-3);
     }
 
     [Fact]
@@ -44,7 +51,8 @@ public sealed class CommandLineTests : IDisposable
     {
         var input = sandbox.Write("in.csv", "name,a,b\nx,1,2\nZoë,2,4\n", Encoding.Latin1);
 
-        Assert.StartsWith("error: in.csv: row 3 is not valid utf-8", sandbox.Run("factorise", input, "--rank", "1").Error);
+        Assert.StartsWith(
+            "error: in.csv: row 3 is not valid utf-8", sandbox.Run("factorise", input, "--rank", "1").Error);
         sandbox.Solve("factorise.png", "factorise", input, "--rank", "1", "--encoding", "windows-1252");
         Assert.StartsWith("\"Zoë\",", File.ReadAllLines(sandbox.PathOf("W.csv"))[2]);
     }
@@ -114,10 +122,12 @@ public sealed class CommandLineTests : IDisposable
     public void RedirectedProgressIsAPlainLineASecond()
     {
         var output = new StringWriter { NewLine = "\n" };
-        var display = new ProgressDisplay(new(output, TextWriter.Null, Live: null, CancellationToken.None), steps: 1, bar: null);
+        var display =
+            new ProgressDisplay(new(output, TextWriter.Null, Live: null, CancellationToken.None), steps: 1, bar: null);
 
         for (var sweep = 1; sweep <= 5; sweep++)
-            display.Report(new() { Sweep = sweep, Objective = 10 - sweep, Elapsed = TimeSpan.FromSeconds(sweep / 2.0) });
+            display.Report(
+                new() { Sweep = sweep, Objective = 10 - sweep, Elapsed = TimeSpan.FromSeconds(sweep / 2.0) });
 
         Assert.Equal("      1 s  sweep 2, objective 8\n      2 s  sweep 4, objective 6\n", output.ToString());
     }

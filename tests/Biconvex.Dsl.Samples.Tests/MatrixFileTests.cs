@@ -90,7 +90,9 @@ public class MatrixFileTests
     [InlineData(true, 1.234)]
     [InlineData(false, 1234)]
     public void AGivenDecimalMarkSettlesADoubt(bool comma, double expected) =>
-        Assert.Equal(expected, Read("1;2\n3;1,234", new() { DecimalMark = comma ? DecimalMark.Comma : DecimalMark.Point }).Values[1, 1]);
+        Assert.Equal(
+            expected,
+            Read("1;2\n3;1,234", new() { DecimalMark = comma ? DecimalMark.Comma : DecimalMark.Point }).Values[1, 1]);
 
     [Theory]
     [InlineData(true, 2)]
@@ -100,8 +102,13 @@ public class MatrixFileTests
 
     [Fact]
     public void SaysWhatItLeftOut() => Assert.Equal(
-        ["Skipped row 1, above the data.", "Left out row 5, which holds totals.", "Left out column 3 (\"note\"), which holds text."],
+        [
+            "Skipped row 1, above the data.",
+            "Left out row 5, which holds totals.",
+            "Left out column 3 (\"note\"), which holds text.",
+        ],
         Read("Title\nname,a,note\nx,1,ok\ny,2,ok\nTotal,3\n").Notes);
 
-    private static MatrixFile Read(string text, TableFormat? format = null) => MatrixFile.From(new Table(text, format ?? new()), format ?? new(), hasLabels: null);
+    private static MatrixFile Read(string text, TableFormat? format = null) =>
+        MatrixFile.From(new Table(text, format ?? new()), format ?? new(), hasLabels: null);
 }

@@ -24,7 +24,8 @@ public class RatingsFileTests
     }
 
     [Fact]
-    public void AWordAmongNumberedIdsIsNoHeader() => Assert.Equal(3, Read("guest,intro,5\n1,2,3\n2,1,4\n").Ratings.Length);
+    public void AWordAmongNumberedIdsIsNoHeader() =>
+        Assert.Equal(3, Read("guest,intro,5\n1,2,3\n2,1,4\n").Ratings.Length);
 
     [Fact]
     public void TakesColumnsByNameOrNumber() =>
@@ -44,5 +45,6 @@ public class RatingsFileTests
     public void NamesTheRowAndTheCause(string text, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Read(text)).Message);
 
-    private static RatingsFile Read(string text, string[]? columns = null) => RatingsFile.From(new Table(text, new()), columns);
+    private static RatingsFile Read(string text, string[]? columns = null) =>
+        RatingsFile.From(new Table(text, new()), columns);
 }

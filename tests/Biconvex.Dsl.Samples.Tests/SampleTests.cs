@@ -19,7 +19,8 @@ public sealed class SampleTests : IDisposable
         Assert.All(Enumerable.Range(1, 4), number => Assert.Contains($"Example {number}", output));
     }
 
-    // The leading singular vectors of a non-negative matrix are non-negative, so at rank 1 the two factorisations agree.
+    // The leading singular vectors of a non-negative matrix are non-negative, so at rank 1 the two factorisations
+    // agree.
     [Fact]
     public void OnePartOfTheDigitsIsTheirLeadingSingularPair()
     {
@@ -38,7 +39,8 @@ public sealed class SampleTests : IDisposable
                    from item in Enumerable.Range(0, 20)
                    select FormattableString.Invariant($"u{user},i{item},{50 + 40 * Math.Sin(user) * Math.Cos(item)}");
 
-        var outcome = sandbox.Solve("ratings.png", "ratings", sandbox.Write("in.csv", string.Join('\n', rows)), "--rank", "1");
+        var outcome =
+            sandbox.Solve("ratings.png", "ratings", sandbox.Write("in.csv", string.Join('\n', rows)), "--rank", "1");
 
         Assert.InRange(outcome.NumberAfter("held-out rows:"), 0, 1);
         Assert.InRange(outcome.NumberAfter("the mean gives"), 15, 25);
@@ -58,7 +60,10 @@ public sealed class SampleTests : IDisposable
 
     [Fact]
     public void ADigitUsesOnlySomeOfTheDictionary() => Assert.InRange(
-        sandbox.Solve("dictionary.png", "dictionary", "--digits", "40", "--patterns", "6", "--sparsity", "10").NumberAfter("A digit uses"), 0.5, 3);
+        sandbox.Solve("dictionary.png", "dictionary", "--digits", "40", "--patterns", "6", "--sparsity", "10")
+            .NumberAfter("A digit uses"),
+        0.5,
+        3);
 
     [Fact]
     public void DeconvolutionFindsThePlantedSpikes() =>
@@ -66,7 +71,8 @@ public sealed class SampleTests : IDisposable
 
     // From SciPy: a linear program for each point of a grid over the two free shares, refined from the best points.
     [Fact]
-    public void PoolingReachesTheBestProfit() => Assert.Equal(873.5385, sandbox.Solve("pool.png", "pool").NumberAfter("  objective "), tolerance: 1e-2);
+    public void PoolingReachesTheBestProfit() =>
+        Assert.Equal(873.5385, sandbox.Solve("pool.png", "pool").NumberAfter("  objective "), tolerance: 1e-2);
 
     [Fact]
     public void PlanningAheadBeatsAThermostatAndKeepsTheOfficeCool()
@@ -77,7 +83,8 @@ public sealed class SampleTests : IDisposable
         Assert.InRange(outcome.NumberAfter("at most"), 0, 0.2);
     }
 
-    // The four poles add up to the trace, −0.04 plus the two damping gains, so the gains cannot add up to less than 4 × 0.15 − 0.04.
+    // The four poles add up to the trace, −0.04 plus the two damping gains, so the gains cannot add up to less than 4 ×
+    // 0.15 − 0.04.
     [Fact]
     public void FeedbackUsesTheLeastGainThatTheTraceAllows()
     {

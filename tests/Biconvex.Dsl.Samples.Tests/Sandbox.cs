@@ -22,8 +22,11 @@ internal sealed class Sandbox : IDisposable
 
     public Outcome Run(params string[] arguments)
     {
-        var (output, error) = (new StringWriter(), new StringWriter());
-        var code = SampleCommands.Run([.. arguments, "--out", folder.FullName], new(output, error, Live: null, new CancellationToken(IsInterrupted)));
+        var output = new StringWriter();
+        var error = new StringWriter();
+        var code = SampleCommands.Run(
+            [.. arguments, "--out", folder.FullName],
+            new(output, error, Live: null, new CancellationToken(IsInterrupted)));
         return new((ExitCode)code, output.ToString(), error.ToString());
     }
 
@@ -37,7 +40,8 @@ internal sealed class Sandbox : IDisposable
     }
 
     public Matrix<double> ReadMatrix(string name) => Matrix<double>.Build.DenseOfRows(
-        File.ReadAllLines(PathOf(name)).Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))));
+        File.ReadAllLines(PathOf(name))
+            .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))));
 
     public void Dispose() => folder.Delete(recursive: true);
 }
@@ -45,5 +49,7 @@ internal sealed class Sandbox : IDisposable
 internal sealed record Outcome(ExitCode Code, string Output, string Error)
 {
     public double NumberAfter(string words) =>
-        double.Parse(Regex.Match(Output, $@"{Regex.Escape(words)} *(-?\d+(\.\d+)?)").Groups[1].Value, CultureInfo.InvariantCulture);
+        double.Parse(
+            Regex.Match(Output, $@"{Regex.Escape(words)} *(-?\d+(\.\d+)?)").Groups[1].Value,
+            CultureInfo.InvariantCulture);
 }

@@ -23,5 +23,10 @@ internal sealed record OuterProductAtom : CompositeAtom
 
     /// <summary>A vector as each of as many columns as another has entries.</summary>
     private static Slice Repeated(LocalRef vector, LocalRef other) =>
-        new(SliceKind.Repeat, vector, [new(other.Local.Name + ".Rows", [other.Local.Name])], Shape.Matrix, vector.Origin);
+        new(
+            SliceKind.Repeat,
+            vector,
+            [new(other.Local.Name + ".Rows", [other.Local.Name])],
+            Shape.Matrix,
+            vector.Origin);
 }

@@ -8,7 +8,8 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// </summary>
 internal static class BlockInference
 {
-    public static EquatableArray<Variable> Place(EquatableArray<Variable> variables, Graph graph, SignRules signs, CancellationToken cancellationToken)
+    public static EquatableArray<Variable> Place(
+        EquatableArray<Variable> variables, Graph graph, SignRules signs, CancellationToken cancellationToken)
     {
         if (variables.All(variable => variable.Block is not null))
             return variables;
@@ -32,7 +33,11 @@ internal static class BlockInference
             }
         }
 
-        return [.. variables.Select((variable, index) => variable with { Block = variable.Block ?? Join(graph.Downstream([index])) })];
+        return
+        [
+            .. variables.Select(
+                (variable, index) => variable with { Block = variable.Block ?? Join(graph.Downstream([index])) }),
+        ];
     }
 
     /// <summary>
@@ -42,7 +47,8 @@ internal static class BlockInference
     private static ILookup<Node, Property> Terms(Graph graph)
     {
         static bool Splits(Node node) => node.Kind is NodeKind.Sum or NodeKind.Choice or NodeKind.Negation;
-        HashSet<(Node Node, Property Property)> goals = [.. graph.Obligations.Select(obligation => (obligation.Node, obligation.Property))];
+        HashSet<(Node Node, Property Property)> goals =
+            [.. graph.Obligations.Select(obligation => (obligation.Node, obligation.Property))];
         var pending = new Stack<(Node, Property)>(goals);
         while (pending.Count > 0)
         {

@@ -19,7 +19,9 @@ internal static class Prover
         var assumptions = new Assumptions();
         var summary = new Summary(model);
         var errors = new List<Finding>();
-        foreach (var block in Enumerable.Range(0, model.Variables.Count).GroupBy(index => model.Variables[index].Block!.Value).OrderBy(block => block.Key))
+        foreach (var block in Enumerable.Range(0, model.Variables.Count)
+            .GroupBy(index => model.Variables[index].Block!.Value)
+            .OrderBy(block => block.Key))
         {
             cancellationToken.ThrowIfCancellationRequested();
             var rules = new BlockRules(signs, graph.Downstream(block).Contains);
@@ -35,13 +37,21 @@ internal static class Prover
         }
 
         errors = [.. errors.Concat(assumptions.Conflicts).GroupBy(error => error.Origin.Id, (_, same) => same.First())];
-        return new(model with { Members = [.. model.Members.Select(assumptions.Annotate)] }, [.. errors.Count > 0 ? errors : Unused(written)], summary.Lines());
+        return new(
+            model with { Members = [.. model.Members.Select(assumptions.Annotate)] },
+            [.. errors.Count > 0 ? errors : Unused(written)],
+            summary.Lines());
     }
 
     private static IEnumerable<Finding> Unused(Model model)
     {
         var statements = Tree.Flatten(model.Members.SelectMany(member => member.Body));
-        HashSet<int> used = [.. Tree.Flatten(statements.SelectMany(Tree.Expressions)).OfType<VariableRef>().Select(variable => variable.Index)];
+        HashSet<int> used =
+        [
+            .. Tree.Flatten(statements.SelectMany(Tree.Expressions))
+                .OfType<VariableRef>()
+                .Select(variable => variable.Index),
+        ];
         return model.Variables.Where((_, index) => !used.Contains(index)).Select(variable => new Finding(
             Catalogue.UnusedVariable.Id,
             variable.Origin,

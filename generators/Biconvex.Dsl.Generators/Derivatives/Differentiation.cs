@@ -111,7 +111,8 @@ internal sealed class Differentiation
 
     private Formula Multiply(Formula x, Formula y)
     {
-        var (left, right) = (Magnitude(x), Magnitude(y));
+        var left = Magnitude(x);
+        var right = Magnitude(y);
         if (!_steep.Contains(left) && !_steep.Contains(right))
             return x * y;
         var product = left is Literal { Value: not 0 } || right is Literal { Value: not 0 }

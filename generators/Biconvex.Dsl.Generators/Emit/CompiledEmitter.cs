@@ -16,7 +16,8 @@ internal sealed class CompiledEmitter
     /// <summary>The members of the generated class that are not named after anything of the user's.</summary>
     private static readonly string[] Fixed =
     [
-        "BcxCompiled", "Model", "model", "Fresh", "OwnObjective", "StoreScalars", "BindVariables", "Evaluate", "Linearize",
+        "BcxCompiled", "Model", "model", "Fresh", "OwnObjective", "StoreScalars", "BindVariables", "Evaluate",
+        "Linearize",
         "EvaluateObjective", "EvaluateConstraints", "LinearizeObjective", "LinearizeConstraints", "ContractVersion",
     ];
 
@@ -50,7 +51,8 @@ internal sealed class CompiledEmitter
         }
         code.Comment("Each value has a slot: value[slot] holds it, and gradient[slot] the derivative in it.");
         code.Comment("In a mask of blocks, the lowest bit is block 1.");
-        code.Block($"private sealed class BcxCompiled({model.Host.TypeName} model) : Bcx::GeneratedModel", emitter.WriteClass);
+        code.Block(
+            $"private sealed class BcxCompiled({model.Host.TypeName} model) : Bcx::GeneratedModel", emitter.WriteClass);
     }
 
     private List<BoundMember> Part(bool constraints) =>
@@ -63,7 +65,8 @@ internal sealed class CompiledEmitter
     {
         if (Part(constraints: false) is [var objective])
         {
-            _code.Comment($"Runs the data code of {objective.Member.Name} once, and stores what the passes below need of it.");
+            _code.Comment(
+                $"Runs the data code of {objective.Member.Name} once, and stores what the passes below need of it.");
             WriteBinding("private void BcxBindObjective", objective);
             _code.Line();
         }
@@ -120,11 +123,16 @@ internal sealed class CompiledEmitter
         if (_objective is not null)
         {
             _code.Line("public override double OwnObjective() => Model.BcxOwnObjective();");
-            _code.Line("public override void BindObjective(Bcx::Binder binder) => Model.BcxBindObjective(binder, this);");
+            _code.Line(
+                "public override void BindObjective(Bcx::Binder binder) => Model.BcxBindObjective(binder, this);");
         }
         if (Part(constraints: true).Count > 0)
-            _code.Line("public override void BindConstraints(Bcx::Binder binder) => Model.BcxBindConstraints(binder, this);");
-        Override("public override void BindVariables(Bcx::Binder binder)", _model.Variables.OrderBy(variable => variable.Block), Declare);
+            _code.Line(
+                "public override void BindConstraints(Bcx::Binder binder) => Model.BcxBindConstraints(binder, this);");
+        Override(
+            "public override void BindVariables(Bcx::Binder binder)",
+            _model.Variables.OrderBy(variable => variable.Block),
+            Declare);
         Override(
             "public override void StoreScalars(Sys::ReadOnlySpan<double> point)",
             _model.Variables.Where(variable => variable.Shape == Shape.Scalar),
@@ -156,7 +164,10 @@ internal sealed class CompiledEmitter
         var varying = roots.FindAll(root => root.GradientBlocks != 0);
         Override(Signature("Evaluate", "ulong changed"), roots, (code, root) => code.Line(_passes.Evaluate(root)));
         Override(Signature("Pullback", "ulong blocks"), varying, ChooseGradient);
-        Override(Signature("Linearize", "Bcx::Partials partials"), varying, (code, root) => code.Line(_passes.Linearize(root)));
+        Override(
+            Signature("Linearize", "Bcx::Partials partials"),
+            varying,
+            (code, root) => code.Line(_passes.Linearize(root)));
     }
 
     /// <summary>The one test of the wanted blocks. Several get the gradient in all, which shares its work.</summary>
@@ -165,7 +176,8 @@ internal sealed class CompiledEmitter
         var blocks = root.GradientBlocks;
         if (PassEmitter.EachBlock(blocks).Count() == 1)
         {
-            code.Under($"if ((blocks & {Spelling.Mask(blocks)}) != 0)", body => body.Line(_passes.AddGradient(root, blocks)));
+            code.Under(
+                $"if ((blocks & {Spelling.Mask(blocks)}) != 0)", body => body.Line(_passes.AddGradient(root, blocks)));
             return;
         }
         code.Block($"switch (blocks & {Spelling.Mask(blocks)})", () =>
@@ -191,7 +203,8 @@ internal sealed class CompiledEmitter
         if (region.Repeats || region.Fields.Count > 0)
         {
             _code.Line();
-            _code.Comment($"The slots and coefficients of {(region.Repeats ? "one pass through " : "")}{region.Source}.");
+            _code.Comment(
+                $"The slots and coefficients of {(region.Repeats ? "one pass through " : "")}{region.Source}.");
             WriteStruct(region);
         }
         foreach (var method in methods)

@@ -18,7 +18,8 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
         code.Block("private double BcxGradient(int? block, VariableValues into)", WriteGradient);
     }
 
-    public void WriteRefusal(string error) => WriteMembers([error], _ => $"throw new Dsl::ModelException({Spelling.Quoted(error)})");
+    public void WriteRefusal(string error) =>
+        WriteMembers([error], _ => $"throw new Dsl::ModelException({Spelling.Quoted(error)})");
 
     private string Public(bool hides) => hides && host.HidesBaseModel ? "public new" : "public";
 
@@ -34,21 +35,30 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
         var mathematics = summary.Select(line => $"<para><c>{Spelling.Xml(line)}</c></para>");
         Summary(["Solves the model for its present data, and leaves the answer in its variables.", .. mathematics]);
         code.Line("/// <param name=\"options\">Limits, starts and tolerances. The defaults need no tuning.</param>");
-        code.Line("/// <param name=\"cancellationToken\">Stops at the best point so far, without an exception.</param>");
+        code.Line(
+            "/// <param name=\"cancellationToken\">Stops at the best point so far, without an exception.</param>");
         code.Line("/// <returns>How the solve ended, checked at the point that the variables now hold.</returns>");
         code.Line("/// <exception cref=\"Dsl::ModelException\">The data or the variables are bad.</exception>");
         Member(
             $"Dsl::SolveResult Solve({Options}, Sys::Threading.CancellationToken cancellationToken = default)",
             "Bcx::ModelHost.Solve(this, new BcxCompiled(this), options, cancellationToken)");
 
-        Summary("The gradient of the objective as written, at the current values.", "Where an atom is not smooth, it is a subgradient.");
+        Summary(
+            "The gradient of the objective as written, at the current values.",
+            "Where an atom is not smooth, it is a subgradient.");
         Member("VariableValues Gradient()", "new VariableValues(this)");
 
-        Summary("The gradient of the objective in one block.", "Once warm, it allocates nothing that the model's data code does not.");
+        Summary(
+            "The gradient of the objective in one block.",
+            "Once warm, it allocates nothing that the model's data code does not.");
         code.Line("/// <param name=\"block\">The block, counted from 1.</param>");
-        code.Line("/// <param name=\"into\">A result of <see cref=\"Gradient()\"/>, whose block is overwritten.</param>");
+        code.Line(
+            "/// <param name=\"into\">A result of <see cref=\"Gradient()\"/>, whose block is overwritten.</param>");
         code.Line("/// <returns>The objective.</returns>");
-        Member("double Gradient(int block, VariableValues into)", "BcxGradient(block, into ?? throw new Sys::ArgumentNullException(\"into\"))", hides: false);
+        Member(
+            "double Gradient(int block, VariableValues into)",
+            "BcxGradient(block, into ?? throw new Sys::ArgumentNullException(\"into\"))",
+            hides: false);
 
         Summary("Checks the current values, however they were found: feasibility, partial optimality and multipliers.");
         code.Line("/// <param name=\"options\">The tolerances to check at.</param>");
@@ -59,7 +69,9 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
         Member($"Dsl::PenaltyAnalysis Analyze({Options})", "Bcx::ModelHost.Analyze(new BcxCompiled(this), options)");
 
         Summary($"One value for each variable of <c>{Spelling.Xml(host.Name)}</c>, of the same name, type and size.");
-        code.Block($"{Public(hides: true)} sealed class VariableValues", () => WriteValues(body("model.BcxGradient(null, this)")));
+        code.Block(
+            $"{Public(hides: true)} sealed class VariableValues",
+            () => WriteValues(body("model.BcxGradient(null, this)")));
     }
 
     private void Summary(params string[] lines)
@@ -71,7 +83,8 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
     private void WriteValues(string construct)
     {
         code.Line(Hidden);
-        code.Line("internal (Bcx::Differentiator Differentiator, Bcx::CompiledModel? Compiled) BcxMemory = (new(), null);");
+        code.Line(
+            "internal (Bcx::Differentiator Differentiator, Bcx::CompiledModel? Compiled) BcxMemory = (new(), null);");
         code.Line();
         code.Line($"internal VariableValues({host.TypeName} model) => {construct};");
         foreach (var variable in variables)

@@ -38,7 +38,9 @@ internal static class ModelEmitter
             code.Line($"namespace {host.Namespace};");
             code.Line();
         }
-        host.Declarations.Reverse().Aggregate<string, Action>(() => members(code), (inner, declaration) => () => code.Block(declaration, inner))();
+        host.Declarations.Reverse()
+            .Aggregate<string, Action>(
+                () => members(code), (inner, declaration) => () => code.Block(declaration, inner))();
         return code.ToSource();
     }
 }

@@ -31,18 +31,23 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
 
         if (OnlyLoop(region, region.Steps) is { } loop && Test(region.Steps[0]) == 0)
             return Evaluate(loop);
-        var name = Write(region, $"Evaluate{region.Name}", $"The value of {region.Source}.", _ => ["ulong changed"], (code, pass) =>
-            ForEachRow(code, region, "foreach (ref readonly var row in rows)", row: null, () =>
-            {
-                foreach (var run in Runs(region.Steps, Test))
+        var name = Write(
+            region,
+            $"Evaluate{region.Name}",
+            $"The value of {region.Source}.",
+            _ => ["ulong changed"],
+            (code, pass) =>
+                ForEachRow(code, region, "foreach (ref readonly var row in rows)", row: null, () =>
                 {
-                    void Steps() => run.ForEach(step => Commented(code, step, () => step.Evaluate(code, pass)));
-                    if (Test(run[0]) == 0)
-                        Steps();
-                    else
-                        code.Block($"if ((changed & {Spelling.Mask(Test(run[0]))}) != 0)", Steps);
-                }
-            }));
+                    foreach (var run in Runs(region.Steps, Test))
+                    {
+                        void Steps() => run.ForEach(step => Commented(code, step, () => step.Evaluate(code, pass)));
+                        if (Test(run[0]) == 0)
+                            Steps();
+                        else
+                            code.Block($"if ((changed & {Spelling.Mask(Test(run[0]))}) != 0)", Steps);
+                    }
+                }));
         return Call(region, name, "changed");
     }
 
@@ -56,7 +61,9 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
             return AddGradient(loop, blocks, caller);
         if (!_gradients.TryGetValue((region, blocks), out var method))
             _gradients[(region, blocks)] = method = WriteGradient(region, blocks);
-        return method.TakesBlocks ? Call(region, method.Name, caller?.WantedBlocks ?? "blocks") : Call(region, method.Name);
+        return method.TakesBlocks
+            ? Call(region, method.Name, caller?.WantedBlocks ?? "blocks")
+            : Call(region, method.Name);
     }
 
     /// <summary>One body serves both directions, since the runtime gives the order of the rows and the steps.</summary>
@@ -74,11 +81,13 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
                     Commented(code, only, () => only.Linearize(code, pass));
                     return;
                 }
-                code.Block($"foreach (int step in partials.InOrder({steps.Count}))", () => code.Block("switch (step)", () =>
-                {
-                    for (var i = 0; i < steps.Count; i++)
-                        WriteCase(code, pass, i, steps[i]);
-                }));
+                code.Block(
+                    $"foreach (int step in partials.InOrder({steps.Count}))",
+                    () => code.Block("switch (step)", () =>
+                    {
+                        for (var i = 0; i < steps.Count; i++)
+                            WriteCase(code, pass, i, steps[i]);
+                    }));
             }));
         return Call(region, name, "partials");
     }
@@ -133,7 +142,8 @@ internal sealed class PassEmitter(Model model, NameScope classNames)
         code.Comment(summary);
         if (region.Repeats || pass.UsesValues || pass.UsesGradient)
             code.Line(Spelling.Optimized);
-        string[] all = [.. region.Repeats ? ["Bcx::Extent extent"] : Array.Empty<string>(), Workspace, .. parameters(pass)];
+        string[] all =
+            [.. region.Repeats ? ["Bcx::Extent extent"] : Array.Empty<string>(), Workspace, .. parameters(pass)];
         code.Block($"private void {name}({string.Join(", ", all)})", () =>
         {
             if (pass.UsesValues)

@@ -25,7 +25,11 @@ internal static class StandInEmitter
         code.Line("#pragma warning disable");
         code.Block("internal static partial class BcxRefusedModels", () =>
         {
-            Member("global::Biconvex.Dsl.SolveResult", "Solve", Options, "global::System.Threading.CancellationToken cancellationToken = default");
+            Member(
+                "global::Biconvex.Dsl.SolveResult",
+                "Solve",
+                Options,
+                "global::System.Threading.CancellationToken cancellationToken = default");
             Member("dynamic", "Gradient");
             Member("global::Biconvex.Dsl.Certificate", "Certify", Options);
             Member("global::Biconvex.Dsl.PenaltyAnalysis", "Analyze", Options);

@@ -11,14 +11,19 @@ internal sealed class Aliases
     {
         foreach (var statement in statements)
         {
-            if (SourceOf(statement) is { } source && Group(source.Name) is var kept && Group(((Assign)statement).Target.Name) is var merged && kept != merged)
+            if (SourceOf(statement) is { } source
+                && Group(source.Name) is var kept
+                && Group(((Assign)statement).Target.Name) is var merged
+                && kept != merged)
                 _parents[merged] = kept;
         }
     }
 
     /// <summary>The cells that a statement gives another name to, if it does.</summary>
     public static Local? SourceOf(Statement statement) =>
-        statement is Assign { Target.IsCells: true, Value: LocalRef { Local: { IsCells: true } source } } ? source : null;
+        statement is Assign { Target.IsCells: true, Value: LocalRef { Local: { IsCells: true } source } }
+            ? source
+            : null;
 
     /// <summary>The name that stands for a local's group.</summary>
     public string Group(string name)

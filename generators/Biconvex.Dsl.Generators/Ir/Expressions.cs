@@ -100,7 +100,8 @@ internal enum SliceKind
 }
 
 /// <summary>Entries of the source, rearranged. The source may be data, which saves copying it.</summary>
-internal sealed record Slice(SliceKind Kind, Expr Source, EquatableArray<Code> Arguments, Shape Shape, Origin Origin) : Expr(Shape, Origin);
+internal sealed record Slice(
+    SliceKind Kind, Expr Source, EquatableArray<Code> Arguments, Shape Shape, Origin Origin) : Expr(Shape, Origin);
 
 /// <summary>A chain of additions, kept flat however long. A subtracted term is a <see cref="Negation"/>.</summary>
 internal sealed record Addition(EquatableArray<Expr> Terms, Shape Shape, Origin Origin) : Expr(Shape, Origin);
@@ -116,7 +117,8 @@ internal sealed record Quotient(Expr Numerator, Expr Denominator, Shape Shape, O
 /// <summary>Matrix × matrix, matrix × vector or vector × matrix. Vector × vector is the atom <c>Dot</c>.</summary>
 internal sealed record MatrixProduct(Expr Left, Expr Right, Shape Shape, Origin Origin) : Expr(Shape, Origin);
 
-internal sealed record Apply(Atom Atom, EquatableArray<Expr> Arguments, Shape Shape, Origin Origin) : Expr(Shape, Origin);
+internal sealed record Apply(Atom Atom, EquatableArray<Expr> Arguments, Shape Shape, Origin Origin)
+    : Expr(Shape, Origin);
 
 /// <summary>The value of the term that <see cref="OpenTerm"/> named, with all that was added to it.</summary>
 internal sealed record TermValue(string Term, Origin Origin) : Expr(Shape.Scalar, Origin);

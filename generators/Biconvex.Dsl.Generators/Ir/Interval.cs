@@ -21,7 +21,9 @@ internal readonly record struct Interval(double Lower, double Upper)
 
     /// <summary>An end that is not a number tells nothing.</summary>
     public static Interval Between(double lower, double upper) =>
-        new(double.IsNaN(lower) ? double.NegativeInfinity : lower, double.IsNaN(upper) ? double.PositiveInfinity : upper);
+        new(
+            double.IsNaN(lower) ? double.NegativeInfinity : lower,
+            double.IsNaN(upper) ? double.PositiveInfinity : upper);
 
     public static Interval operator -(Interval x) => new(-x.Upper, -x.Lower);
 
@@ -29,7 +31,8 @@ internal readonly record struct Interval(double Lower, double Upper)
 
     public static Interval operator *(Interval x, Interval y)
     {
-        double[] corners = [Times(x.Lower, y.Lower), Times(x.Lower, y.Upper), Times(x.Upper, y.Lower), Times(x.Upper, y.Upper)];
+        double[] corners =
+            [Times(x.Lower, y.Lower), Times(x.Lower, y.Upper), Times(x.Upper, y.Lower), Times(x.Upper, y.Upper)];
         return new(corners.Min(), corners.Max());
     }
 

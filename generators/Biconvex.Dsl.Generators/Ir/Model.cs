@@ -18,7 +18,8 @@ internal sealed record Model(Host Host, EquatableArray<Variable> Variables, Equa
 /// </param>
 /// <param name="Imports">Classes whose extension operators and query methods data code needs in scope.</param>
 internal sealed record Host(
-    string? Namespace, EquatableArray<string> Declarations, string TypeName, string Name, string HintName, bool HidesBaseModel, EquatableArray<string> Imports = default);
+    string? Namespace, EquatableArray<string> Declarations, string TypeName, string Name, string HintName,
+    bool HidesBaseModel, EquatableArray<string> Imports = default);
 
 internal enum VariableType
 {
@@ -36,7 +37,8 @@ internal enum VariableType
 /// <param name="Lower">−∞ for none.</param>
 /// <param name="Upper">+∞ for none.</param>
 /// <param name="Origin">Its name in the declaration.</param>
-internal sealed record Variable(string Name, string Identifier, VariableType Type, int? Block, double Lower, double Upper, Origin Origin)
+internal sealed record Variable(
+    string Name, string Identifier, VariableType Type, int? Block, double Lower, double Upper, Origin Origin)
 {
     public Shape Shape => Type switch
     {
@@ -59,4 +61,5 @@ internal enum Role
 /// <param name="AssumeConvex">Whether its proof is skipped.</param>
 /// <param name="Body">What it computes.</param>
 /// <param name="Origin">Its name in the declaration.</param>
-internal sealed record Member(string Name, string Call, Role Role, bool AssumeConvex, EquatableArray<Statement> Body, Origin Origin);
+internal sealed record Member(
+    string Name, string Call, Role Role, bool AssumeConvex, EquatableArray<Statement> Body, Origin Origin);

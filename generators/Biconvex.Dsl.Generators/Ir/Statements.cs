@@ -47,7 +47,8 @@ internal sealed record Loop(Code Header, EquatableArray<string> Names, Equatable
     public string? Counter { get; init; }
 }
 
-internal sealed record Branch(Code Condition, EquatableArray<Statement> Then, EquatableArray<Statement> Else) : Statement;
+internal sealed record Branch(Code Condition, EquatableArray<Statement> Then, EquatableArray<Statement> Else)
+    : Statement;
 
 /// <summary>
 /// A body that <see cref="Exit"/> may leave: the form of <c>continue</c>, <c>break</c> and an early <c>return</c>.
@@ -80,7 +81,8 @@ internal enum Relation
 /// <param name="IsDomain">
 /// The proof took a sign from it. One side is then a variable, or an entry or slice of one, and the other is data.
 /// </param>
-internal sealed record Constrain(Expr Left, Relation Relation, Expr Right, Origin Origin, bool IsDomain = false) : Statement;
+internal sealed record Constrain(Expr Left, Relation Relation, Expr Right, Origin Origin, bool IsDomain = false)
+    : Statement;
 
 internal enum Condition
 {
@@ -112,4 +114,5 @@ internal sealed record TermNotation(string Value, EquatableArray<(Expr Operand, 
 /// are, a scalar that depends on a variable as its <c>int</c> slot, and a vector or matrix that does as its
 /// <c>View</c>.
 /// </summary>
-internal sealed record ExtendTerm(string Term, string Method, EquatableArray<Code> Indices, EquatableArray<Expr> Operands) : Statement;
+internal sealed record ExtendTerm(
+    string Term, string Method, EquatableArray<Code> Indices, EquatableArray<Expr> Operands) : Statement;

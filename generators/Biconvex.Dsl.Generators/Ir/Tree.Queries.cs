@@ -30,27 +30,29 @@ internal static partial class Tree
     public static Shape Widest(IEnumerable<Expr> operands) => operands.Max(operand => operand.Shape);
 
     /// <summary>The locals of either kind that the expressions mention.</summary>
-    public static IEnumerable<string> Reads(IEnumerable<Expr> expressions) => Flatten(expressions).SelectMany(expr => expr switch
-    {
-        LocalRef local => [local.Local.Name],
-        Data data => data.Code.Reads,
-        Entry entry => Reads(entry.Row, entry.Column),
-        Slice slice => Reads([.. slice.Arguments]),
-        _ => [],
-    });
+    public static IEnumerable<string> Reads(IEnumerable<Expr> expressions) =>
+        Flatten(expressions).SelectMany(expr => expr switch
+        {
+            LocalRef local => [local.Local.Name],
+            Data data => data.Code.Reads,
+            Entry entry => Reads(entry.Row, entry.Column),
+            Slice slice => Reads([.. slice.Arguments]),
+            _ => [],
+        });
 
     /// <summary>The locals that the statement itself mentions, not its bodies.</summary>
-    public static IEnumerable<string> Reads(Statement statement) => Reads(Expressions(statement)).Concat(statement switch
-    {
-        DataStatement data => data.Code.Reads,
-        NewCells cells => Reads(cells.Rows, cells.Columns),
-        Store store => Reads(store.Row, store.Column),
-        CountedLoop loop => Reads(loop.Start, loop.End),
-        Loop loop => loop.Header.Reads,
-        Branch branch => branch.Condition.Reads,
-        Require require => Reads([require.Value]),
-        _ => [],
-    });
+    public static IEnumerable<string> Reads(Statement statement) =>
+        Reads(Expressions(statement)).Concat(statement switch
+        {
+            DataStatement data => data.Code.Reads,
+            NewCells cells => Reads(cells.Rows, cells.Columns),
+            Store store => Reads(store.Row, store.Column),
+            CountedLoop loop => Reads(loop.Start, loop.End),
+            Loop loop => loop.Header.Reads,
+            Branch branch => branch.Condition.Reads,
+            Require require => Reads([require.Value]),
+            _ => [],
+        });
 
     /// <summary>The local that a statement declares or changes, if it may depend on a variable.</summary>
     public static Local? Target(Statement statement) => statement switch

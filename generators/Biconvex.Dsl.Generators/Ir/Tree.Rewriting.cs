@@ -10,7 +10,8 @@ internal static partial class Tree
         Addition sum => sum with { Terms = [.. sum.Terms.Select(map)] },
         Negation negation => negation with { Operand = map(negation.Operand) },
         Product product => product with { Factors = [.. product.Factors.Select(map)] },
-        Quotient quotient => quotient with { Numerator = map(quotient.Numerator), Denominator = map(quotient.Denominator) },
+        Quotient quotient =>
+            quotient with { Numerator = map(quotient.Numerator), Denominator = map(quotient.Denominator) },
         MatrixProduct product => product with { Left = map(product.Left), Right = map(product.Right) },
         Apply apply => apply with { Arguments = [.. apply.Arguments.Select(map)] },
         _ => expr,
@@ -26,7 +27,8 @@ internal static partial class Tree
         _ => statement,
     };
 
-    public static Statement WithBodies(Statement statement, Func<EquatableArray<Statement>, EquatableArray<Statement>> map) => statement switch
+    public static Statement WithBodies(
+        Statement statement, Func<EquatableArray<Statement>, EquatableArray<Statement>> map) => statement switch
     {
         CountedLoop loop => loop with { Body = map(loop.Body) },
         Loop loop => loop with { Body = map(loop.Body) },
@@ -36,6 +38,7 @@ internal static partial class Tree
     };
 
     /// <summary>Replaces each statement, at any depth, by any number of statements.</summary>
-    public static EquatableArray<Statement> Replace(EquatableArray<Statement> body, Func<Statement, IEnumerable<Statement>> replace) =>
+    public static EquatableArray<Statement> Replace(
+        EquatableArray<Statement> body, Func<Statement, IEnumerable<Statement>> replace) =>
         [.. body.SelectMany(statement => replace(WithBodies(statement, inner => Replace(inner, replace))))];
 }

@@ -3,12 +3,18 @@ using Microsoft.CodeAnalysis.Operations;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-/// <summary>Tells data, which can be pasted as it is, from code that touches a variable. Nothing here recurses, since data may be of any depth.</summary>
+/// <summary>
+/// Tells data, which can be pasted as it is, from code that touches a variable. Nothing here recurses, since data may
+/// be of any depth.
+/// </summary>
 internal sealed class Activity(ModelScope model)
 {
     private readonly Dictionary<ISymbol, bool> _reaches = new(SymbolEqualityComparer.Default);
 
-    /// <summary>Whether the code uses a variable, the model as a whole, or a local that is more than data, itself or through what it calls.</summary>
+    /// <summary>
+    /// Whether the code uses a variable, the model as a whole, or a local that is more than data, itself or through
+    /// what it calls.
+    /// </summary>
     public bool Touches(IOperation root, Frame frame)
     {
         HashSet<ISymbol>? followed = null;
@@ -27,7 +33,8 @@ internal sealed class Activity(ModelScope model)
                     if (Reaches(used))
                         return true;
                 }
-                else if ((followed ??= new(SymbolEqualityComparer.Default)).Add(function.OriginalDefinition) && model.Sources.BodyOf(function) is { } body)
+                else if ((followed ??= new(SymbolEqualityComparer.Default)).Add(function.OriginalDefinition)
+                    && model.Sources.BodyOf(function) is { } body)
                 {
                     pending.Push(body);
                 }
@@ -68,14 +75,24 @@ internal sealed class Activity(ModelScope model)
     /// <summary>The vector, matrix or array whose size alone the operation reads.</summary>
     public static IOperation? Measured(IOperation? operation) => operation switch
     {
-        IPropertyReferenceOperation { Property.Name: "Length" or "LongLength" or "Count" or "RowCount" or "ColumnCount" } size => size.Instance,
-        IInvocationOperation { TargetMethod: { Name: "GetLength" or "GetUpperBound", ContainingType.SpecialType: SpecialType.System_Array } } size => size.Instance,
+        IPropertyReferenceOperation
+        {
+            Property.Name: "Length" or "LongLength" or "Count" or "RowCount" or "ColumnCount",
+        } size => size.Instance,
+        IInvocationOperation
+        {
+            TargetMethod:
+            {
+                Name: "GetLength" or "GetUpperBound", ContainingType.SpecialType: SpecialType.System_Array,
+            },
+        } size => size.Instance,
         _ => null,
     };
 
     private bool Scan(ISymbol symbol, Dictionary<ISymbol, ISymbol?> users, Queue<ISymbol> symbols)
     {
-        Stack<IOperation> pending = new(symbol is IMethodSymbol method ? model.Sources.CodeOf(method) is { } code ? [code] : [] : Closures(symbol));
+        Stack<IOperation> pending = new(
+            symbol is IMethodSymbol method ? model.Sources.CodeOf(method) is { } code ? [code] : [] : Closures(symbol));
         while (pending.Count > 0)
         {
             var operation = pending.Pop();
@@ -83,7 +100,9 @@ internal sealed class Activity(ModelScope model)
                 continue;
             if (IsSource(operation, null))
                 return true;
-            foreach (var used in Used(operation).Select(used => used.OriginalDefinition).Where(used => !users.ContainsKey(used)))
+            foreach (var used in Used(operation)
+                .Select(used => used.OriginalDefinition)
+                .Where(used => !users.ContainsKey(used)))
             {
                 users[used] = symbol;
                 symbols.Enqueue(used);
@@ -94,7 +113,9 @@ internal sealed class Activity(ModelScope model)
         return false;
     }
 
-    /// <summary>Constants and the sizes of variables are data. Of a size, only the arguments are left to look at.</summary>
+    /// <summary>
+    /// Constants and the sizes of variables are data. Of a size, only the arguments are left to look at.
+    /// </summary>
     private bool IsInert(IOperation operation, Frame? frame, Stack<IOperation> pending)
     {
         if (Measured(operation) is not IMemberReferenceOperation member || model.VariableOf(member.Member) is null)
@@ -119,16 +140,24 @@ internal sealed class Activity(ModelScope model)
         return operation is ILocalReferenceOperation { IsDeclaration: true } && frame.Memo[symbol].Level > Level.Data;
     }
 
-    private bool IsModel(IOperation operation, Frame? frame) => operation is IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance }
-        ? frame is null ? model.IsA(operation.Type) : frame.This is { IsModel: true }
-        : Effects.SymbolOf(operation) is { } symbol && frame?.Find(symbol)?.Value is DataValue { IsModel: true };
+    private bool IsModel(IOperation operation, Frame? frame) =>
+        operation is IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance }
+            ? frame is null ? model.IsA(operation.Type) : frame.This is { IsModel: true }
+            : Effects.SymbolOf(operation) is { } symbol && frame?.Find(symbol)?.Value is DataValue { IsModel: true };
 
     private static bool IsReceiver(IOperation operation) =>
-        operation == ((operation.Parent as IMemberReferenceOperation)?.Instance ?? (operation.Parent as IInvocationOperation)?.Instance);
+        operation
+        == ((operation.Parent as IMemberReferenceOperation)?.Instance
+            ?? (operation.Parent as IInvocationOperation)?.Instance);
 
-    /// <summary>Once a query is taken apart, its range variables are parameters of lambdas that have no source to paste.</summary>
+    /// <summary>
+    /// Once a query is taken apart, its range variables are parameters of lambdas that have no source to paste.
+    /// </summary>
     private static bool IsRangeVariable(ISymbol symbol) =>
-        symbol is IParameterSymbol { ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.AnonymousFunction, IsImplicitlyDeclared: true } };
+        symbol is IParameterSymbol
+        {
+            ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.AnonymousFunction, IsImplicitlyDeclared: true },
+        };
 
     /// <summary>The code with source that the operation may run.</summary>
     private IEnumerable<ISymbol> Used(IOperation operation)
@@ -146,21 +175,29 @@ internal sealed class Activity(ModelScope model)
         };
         if (method is { DeclaringSyntaxReferences.IsEmpty: false })
             yield return method;
-        if (method is { IsStatic: false } and ({ IsVirtual: true } or { IsAbstract: true } or { IsOverride: true }) && model.IsA(method.ContainingType)
-            && (method.ContainingType.SpecialType != SpecialType.System_Object || operation is IInvocationOperation { Instance: IInstanceReferenceOperation }))
+        if (method is { IsStatic: false } and ({ IsVirtual: true } or { IsAbstract: true } or { IsOverride: true })
+            && model.IsA(method.ContainingType)
+            && (method.ContainingType.SpecialType != SpecialType.System_Object
+                || operation is IInvocationOperation { Instance: IInstanceReferenceOperation }))
         {
             yield return ModelScope.Dispatch(method, model.Type);
         }
-        if (operation is IFieldReferenceOperation or IPropertyReferenceOperation && IsDeferred(operation.Type) && operation is IMemberReferenceOperation { Member: var holder } && model.IsA(holder.ContainingType))
+        if (operation is IFieldReferenceOperation or IPropertyReferenceOperation
+            && IsDeferred(operation.Type)
+            && operation is IMemberReferenceOperation { Member: var holder }
+            && model.IsA(holder.ContainingType))
             yield return holder;
     }
 
-    private static bool IsDeferred(ITypeSymbol? type) => type?.TypeKind == TypeKind.Delegate || type.IsSequence() || type.Is("System", "Lazy");
+    private static bool IsDeferred(ITypeSymbol? type) =>
+        type?.TypeKind == TypeKind.Delegate || type.IsSequence() || type.Is("System", "Lazy");
 
     /// <summary>The lambdas and method groups that the constructors store in a field or a property.</summary>
     private IEnumerable<IOperation> Closures(ISymbol holder) => holder.ContainingType.InstanceConstructors
         .SelectMany(constructor => model.Sources.CodeOf(constructor).Descendants())
         .OfType<ISimpleAssignmentOperation>()
-        .Where(assignment => assignment.Target is IMemberReferenceOperation target && Types.Same(target.Member.OriginalDefinition, holder))
+        .Where(assignment =>
+            assignment.Target is IMemberReferenceOperation target
+            && Types.Same(target.Member.OriginalDefinition, holder))
         .SelectMany(assignment => assignment.Value.DescendantsAndSelf().OfType<IDelegateCreationOperation>());
 }

@@ -15,7 +15,8 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <param name="frame">What the names stand for. Locals that the code declares are added to it.</param>
 /// <param name="names">The source of new names.</param>
 /// <param name="holes">Parts that have been read already, and the code that stands for each.</param>
-internal sealed class CodePrinter(ModelScope model, Frame frame, Names names, IReadOnlyDictionary<SyntaxNode, Code>? holes)
+internal sealed class CodePrinter(
+    ModelScope model, Frame frame, Names names, IReadOnlyDictionary<SyntaxNode, Code>? holes)
 {
     private readonly StringBuilder _text = new();
     private readonly Stack<object> _pending = new();
@@ -31,7 +32,14 @@ internal sealed class CodePrinter(ModelScope model, Frame frame, Names names, IR
             switch (_pending.Pop())
             {
                 case SyntaxNode node:
-                    Push([Gap(node.HasLeadingTrivia), .. holes is not null && holes.TryGetValue(node, out var hole) ? [hole.Operand()] : Parts(node), Gap(node.HasTrailingTrivia)]);
+                    Push(
+                        [
+                            Gap(node.HasLeadingTrivia),
+                            .. holes is not null && holes.TryGetValue(node, out var hole)
+                                ? [hole.Operand()]
+                                : Parts(node),
+                            Gap(node.HasTrailingTrivia),
+                        ]);
                     break;
                 case SyntaxToken token:
                     Push([Gap(token.HasLeadingTrivia), new StringBuilder(Spell(token)), Gap(token.HasTrailingTrivia)]);
@@ -54,22 +62,31 @@ internal sealed class CodePrinter(ModelScope model, Frame frame, Names names, IR
             _pending.Push(parts[i]);
     }
 
-    private static object[] Children(SyntaxNode node) => [.. node.ChildNodesAndTokens().Select(child => child.AsNode() ?? (object)child.AsToken())];
+    private static object[] Children(SyntaxNode node) =>
+        [.. node.ChildNodesAndTokens().Select(child => child.AsNode() ?? (object)child.AsToken())];
 
     private object[] Parts(SyntaxNode node) => node switch
     {
         IdentifierNameSyntax { IsVar: true } when SymbolOf(node) is null or ITypeSymbol { Name: not "var" } => ["var"],
-        NameSyntax or MemberAccessExpressionSyntax when !IsMemberName(node) && SymbolOf(node) is ITypeSymbol type && node is not IdentifierNameSyntax { Identifier.Text: "dynamic" } =>
+        NameSyntax or MemberAccessExpressionSyntax
+            when !IsMemberName(node)
+                && SymbolOf(node) is ITypeSymbol type
+                && node is not IdentifierNameSyntax { Identifier.Text: "dynamic" } =>
             [_qualifier.Type(type, node)],
         SimpleNameSyntax name => Name(name),
-        MemberAccessExpressionSyntax access when SymbolOf(access.Expression) is ITypeParameterSymbol && _qualifier.GenericConstant(access, _semantics) is { } constant => [constant],
+        MemberAccessExpressionSyntax access
+            when SymbolOf(access.Expression) is ITypeParameterSymbol
+                && _qualifier.GenericConstant(access, _semantics) is { } constant => [constant],
         ThisExpressionSyntax => [frame.This!.Code.Operand()],
         BaseExpressionSyntax => [_qualifier.Base(node)],
         FieldExpressionSyntax => throw Qualifier.Unreachable(node),
         InvocationExpressionSyntax call => Call(call),
-        InterpolationSyntax hole => [.. Children(hole).SelectMany(part => part == hole.Expression ? ["(", part, ")"] : new[] { part })],
-        AnonymousObjectMemberDeclaratorSyntax { NameEquals: null, Expression: IdentifierNameSyntax name } => [$"{name.Identifier.Text} = ", name],
-        ArgumentSyntax { NameColon: null, Expression: IdentifierNameSyntax name, Parent: TupleExpressionSyntax tuple } when InfersName(tuple, name) => [$"{name.Identifier.Text}: ", name],
+        InterpolationSyntax hole =>
+            [.. Children(hole).SelectMany(part => part == hole.Expression ? ["(", part, ")"] : new[] { part })],
+        AnonymousObjectMemberDeclaratorSyntax { NameEquals: null, Expression: IdentifierNameSyntax name } =>
+            [$"{name.Identifier.Text} = ", name],
+        ArgumentSyntax { NameColon: null, Expression: IdentifierNameSyntax name, Parent: TupleExpressionSyntax tuple }
+            when InfersName(tuple, name) => [$"{name.Identifier.Text}: ", name],
         AttributeListSyntax => [],
         _ => Plain(node),
     };
@@ -88,10 +105,15 @@ internal sealed class CodePrinter(ModelScope model, Frame frame, Names names, IR
 
     private IEnumerable<ISymbol?> ImplicitMembers(SyntaxNode node) => node switch
     {
-        BinaryExpressionSyntax or PrefixUnaryExpressionSyntax or PostfixUnaryExpressionSyntax or BaseObjectCreationExpressionSyntax or SelectOrGroupClauseSyntax or OrderingSyntax =>
+        BinaryExpressionSyntax or PrefixUnaryExpressionSyntax or PostfixUnaryExpressionSyntax
+            or BaseObjectCreationExpressionSyntax or SelectOrGroupClauseSyntax or OrderingSyntax =>
             [SymbolOf(node)],
         AssignmentExpressionSyntax assignment => [SymbolOf(node), _semantics.GetDeconstructionInfo(assignment).Method],
-        QueryClauseSyntax clause => [_semantics.GetQueryClauseInfo(clause).OperationInfo.Symbol, _semantics.GetQueryClauseInfo(clause).CastInfo.Symbol],
+        QueryClauseSyntax clause =>
+            [
+                _semantics.GetQueryClauseInfo(clause).OperationInfo.Symbol,
+                _semantics.GetQueryClauseInfo(clause).CastInfo.Symbol,
+            ],
         CommonForEachStatementSyntax loop => [_semantics.GetForEachStatementInfo(loop).GetEnumeratorMethod],
         InitializerExpressionSyntax list when list.IsKind(SyntaxKind.CollectionInitializerExpression) =>
             list.Expressions.Select(item => _semantics.GetCollectionInitializerSymbolInfo(item).Symbol),
@@ -101,22 +123,30 @@ internal sealed class CodePrinter(ModelScope model, Frame frame, Names names, IR
     /// <summary>An extension method becomes a static call, which means the same whatever the usings.</summary>
     private object[] Call(InvocationExpressionSyntax call)
     {
-        if (call.Expression is IdentifierNameSyntax { Identifier.Text: "nameof" } && _semantics.GetConstantValue(call).Value is string name)
+        if (call.Expression is IdentifierNameSyntax { Identifier.Text: "nameof" }
+            && _semantics.GetConstantValue(call).Value is string name)
             return [SymbolDisplay.FormatLiteral(name, quote: true)];
-        if (call.Expression is not MemberAccessExpressionSyntax access || SymbolOf(call) is not IMethodSymbol { ReducedFrom: { } method } || IsConditional(access))
+        if (call.Expression is not MemberAccessExpressionSyntax access
+            || SymbolOf(call) is not IMethodSymbol { ReducedFrom: { } method }
+            || IsConditional(access))
             return Children(call);
         if (!model.CanReach(method))
             throw Qualifier.Unreachable(access.Name);
         object[] typeArguments = access.Name is GenericNameSyntax generic ? [generic.TypeArgumentList] : [];
         return
         [
-            $"{method.ContainingType.Qualified()}.{access.Name.Identifier.Text}", .. typeArguments, method.Parameters[0].RefKind == RefKind.Ref ? "(ref " : "(",
-            access.Expression, .. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }), ")",
+            $"{method.ContainingType.Qualified()}.{access.Name.Identifier.Text}",
+            .. typeArguments,
+            method.Parameters[0].RefKind == RefKind.Ref ? "(ref " : "(",
+            access.Expression,
+            .. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }),
+            ")",
         ];
     }
 
     /// <summary>Whether the chain hangs on a <c>?.</c>, so that it cannot become an argument.</summary>
-    private static bool IsConditional(ExpressionSyntax chain) => chain.GetFirstToken().Parent is MemberBindingExpressionSyntax or BracketedArgumentListSyntax;
+    private static bool IsConditional(ExpressionSyntax chain) =>
+        chain.GetFirstToken().Parent is MemberBindingExpressionSyntax or BracketedArgumentListSyntax;
 
     private object[] Name(SimpleNameSyntax name)
     {
@@ -131,10 +161,14 @@ internal sealed class CodePrinter(ModelScope model, Frame frame, Names names, IR
     /// <summary>Whether the name is looked up in something else than the enclosing scopes.</summary>
     private static bool IsMemberName(SyntaxNode name) => name.Parent switch
     {
-        MemberAccessExpressionSyntax access => access.Name == name || access.Parent is ExpressionColonSyntax or MemberAccessExpressionSyntax && access.FirstAncestorOrSelf<ExpressionColonSyntax>() is not null,
+        MemberAccessExpressionSyntax access =>
+            access.Name == name
+                || access.Parent is ExpressionColonSyntax or MemberAccessExpressionSyntax
+                    && access.FirstAncestorOrSelf<ExpressionColonSyntax>() is not null,
         MemberBindingExpressionSyntax or BaseExpressionColonSyntax or NameEqualsSyntax => true,
         AssignmentExpressionSyntax { Parent: InitializerExpressionSyntax list } setting =>
-            setting.Left == name && list.Kind() is SyntaxKind.ObjectInitializerExpression or SyntaxKind.WithInitializerExpression,
+            setting.Left == name
+                && list.Kind() is SyntaxKind.ObjectInitializerExpression or SyntaxKind.WithInitializerExpression,
         _ => false,
     };
 
@@ -144,17 +178,27 @@ internal sealed class CodePrinter(ModelScope model, Frame frame, Names names, IR
         var whole = tuple.AncestorsAndSelf().TakeWhile(node => node is TupleExpressionSyntax or ArgumentSyntax).Last();
         return !(whole.Parent is AssignmentExpressionSyntax assignment && assignment.Left == whole)
             && _semantics.GetTypeInfo(tuple).Type is INamedTypeSymbol { IsTupleType: true } type
-            && type.TupleElements.Any(element => element.Name == name.Identifier.ValueText && !Types.Same(element, element.CorrespondingTupleField));
+            && type.TupleElements.Any(element =>
+                element.Name == name.Identifier.ValueText && !Types.Same(element, element.CorrespondingTupleField));
     }
 
     private string Spell(SyntaxToken token)
     {
         if (token.Kind() is SyntaxKind.StringLiteralToken or SyntaxKind.MultiLineRawStringLiteralToken)
             return SymbolDisplay.FormatLiteral(token.ValueText, quote: true);
-        if (token.IsKind(SyntaxKind.IdentifierToken) && token.Parent is not TupleElementSyntax && _semantics.GetDeclaredSymbol(token.Parent!) is { } declared)
-            return declared is ITypeParameterSymbol or IParameterSymbol { IsDiscard: true } ? token.Text : _qualifier.Local(declared);
-        if (token.IsKind(SyntaxKind.AwaitKeyword) && token.Parent?.FirstAncestorOrSelf<AnonymousFunctionExpressionSyntax>() is null && token.Parent?.FirstAncestorOrSelf<LocalFunctionStatementSyntax>() is null)
-            throw Refusal.Of(Catalogue.Untranslatable, token.Parent!, "awaits; compute the value before solving and keep it in a field");
+        if (token.IsKind(SyntaxKind.IdentifierToken)
+            && token.Parent is not TupleElementSyntax
+            && _semantics.GetDeclaredSymbol(token.Parent!) is { } declared)
+            return declared is ITypeParameterSymbol or IParameterSymbol { IsDiscard: true }
+                ? token.Text
+                : _qualifier.Local(declared);
+        if (token.IsKind(SyntaxKind.AwaitKeyword)
+            && token.Parent?.FirstAncestorOrSelf<AnonymousFunctionExpressionSyntax>() is null
+            && token.Parent?.FirstAncestorOrSelf<LocalFunctionStatementSyntax>() is null)
+            throw Refusal.Of(
+                Catalogue.Untranslatable,
+                token.Parent!,
+                "awaits; compute the value before solving and keep it in a field");
         return token.Text;
     }
 

@@ -3,7 +3,9 @@ using Microsoft.CodeAnalysis.Operations;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-/// <summary>What a piece of C# does to locals and parameters, by itself and through the local functions that it calls.</summary>
+/// <summary>
+/// What a piece of C# does to locals and parameters, by itself and through the local functions that it calls.
+/// </summary>
 internal sealed class Effects
 {
     private readonly HashSet<ISymbol> _followed = new(SymbolEqualityComparer.Default);
@@ -20,8 +22,11 @@ internal sealed class Effects
         {
             var (operation, isDeferred, isScoped) = pending.Pop();
             Note(operation, isDeferred, isScoped);
-            var callee = (operation as IInvocationOperation)?.TargetMethod ?? (operation as IMethodReferenceOperation)?.Method;
-            if (callee is { MethodKind: MethodKind.LocalFunction } && _followed.Add(callee.OriginalDefinition) && sources.BodyOf(callee) is { } body)
+            var callee = (operation as IInvocationOperation)?.TargetMethod
+                ?? (operation as IMethodReferenceOperation)?.Method;
+            if (callee is { MethodKind: MethodKind.LocalFunction }
+                && _followed.Add(callee.OriginalDefinition)
+                && sources.BodyOf(callee) is { } body)
                 pending.Push((body, true, true));
             isDeferred |= operation is IAnonymousFunctionOperation or ILocalFunctionOperation;
             isScoped |= isDeferred || operation is ISwitchExpressionArmOperation;
@@ -60,7 +65,8 @@ internal sealed class Effects
     /// <summary>Whether <c>checked</c> could change its meaning.</summary>
     public bool MayOverflow { get; private set; }
 
-    public bool Changes(ISymbol symbol) => Assigned.Contains(symbol) || Stored.Contains(symbol) || Handed.Contains(symbol);
+    public bool Changes(ISymbol symbol) =>
+        Assigned.Contains(symbol) || Stored.Contains(symbol) || Handed.Contains(symbol);
 
     /// <summary>Whether a local may be read or assigned by code that does not name it.</summary>
     public bool IsInMemory(ISymbol symbol) => _inMemory.Contains(symbol)
@@ -125,7 +131,8 @@ internal sealed class Effects
             Captured.Add(symbol);
         if (!isScoped && DeclaredBy(operation) is ILocalSymbol declared)
             Declared.Add(declared);
-        MayOverflow |= operation is IBinaryOperation or IUnaryOperation or IConversionOperation or ICompoundAssignmentOperation or IIncrementOrDecrementOperation
+        MayOverflow |= operation is IBinaryOperation or IUnaryOperation or IConversionOperation
+            or ICompoundAssignmentOperation or IIncrementOrDecrementOperation
             && !operation.Type.IsDouble() && !operation.Type.IsBool();
         foreach (var target in Targets(operation, _sources))
             Write(target, operation, isDeferred);
@@ -188,7 +195,8 @@ internal sealed class Effects
         var (root, isInside) = Root(target);
         if (SymbolOf(root) is not { } symbol || IsPrimaryParameter(symbol))
         {
-            if (root is IMemberReferenceOperation or IParameterReferenceOperation or IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance })
+            if (root is IMemberReferenceOperation or IParameterReferenceOperation
+                or IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance })
                 StateWrite ??= target;
         }
         else if (isInside)
@@ -211,7 +219,8 @@ internal sealed class Effects
     {
         foreach (var operand in call.Arguments.Select(argument => argument.Value).Append(call.Instance))
         {
-            if (operand is { Type: { SpecialType: SpecialType.None or > SpecialType.System_Array } } && SymbolOf(Root(operand).Root) is { } symbol)
+            if (operand is { Type: { SpecialType: SpecialType.None or > SpecialType.System_Array } }
+                && SymbolOf(Root(operand).Root) is { } symbol)
                 Handed.Add(symbol);
         }
     }
@@ -221,7 +230,10 @@ internal sealed class Effects
     {
         var isInside = false;
         while (Container(target) is { } container)
-            (target, isInside) = (container, isInside || container.Type is not { IsValueType: true, IsRefLikeType: false });
+        {
+            target = container;
+            isInside = isInside || container.Type is not { IsValueType: true, IsRefLikeType: false };
+        }
         return (target, isInside);
     }
 

@@ -18,7 +18,9 @@ internal enum Level
     Mutated,
 }
 
-/// <summary>What one reading of a member leaves for the next: the level of each local, along each chain of calls.</summary>
+/// <summary>
+/// What one reading of a member leaves for the next: the level of each local, along each chain of calls.
+/// </summary>
 internal sealed class Memo
 {
     private Dictionary<object, Memo>? _inner;
@@ -91,7 +93,16 @@ internal sealed class Frame(Memo memo, DataValue? self)
 
     /// <summary>A scope inside this frame, for names that are declared anew each time its code is read.</summary>
     public Frame Inner() =>
-        new(Memo, This) { Outer = this, Caller = Caller, Method = Method, TypeArguments = TypeArguments, Jumps = Jumps, Give = Give, Return = Return };
+        new(Memo, This)
+        {
+            Outer = this,
+            Caller = Caller,
+            Method = Method,
+            TypeArguments = TypeArguments,
+            Jumps = Jumps,
+            Give = Give,
+            Return = Return,
+        };
 
     public Slot? Find(ISymbol symbol) => Holder(symbol)?._slots[symbol];
 
@@ -106,21 +117,31 @@ internal sealed class Frame(Memo memo, DataValue? self)
     public Slot Bind(ISymbol symbol, Slot slot) => _slots[symbol] = slot;
 
     /// <summary>The type with the type arguments of this call put in.</summary>
-    public ITypeSymbol? Resolve(ITypeSymbol? type, Compilation compilation) => TypeArguments.Count == 0 ? type : type switch
-    {
-        ITypeParameterSymbol => TypeArguments.TryGetValue(type, out var argument) ? argument : type,
-        IArrayTypeSymbol array => compilation.CreateArrayTypeSymbol(Resolve(array.ElementType, compilation)!, array.Rank),
-        INamedTypeSymbol { IsTupleType: true, TupleElements.Length: > 1 } tuple => compilation.CreateTupleTypeSymbol(
-            [.. tuple.TupleElements.Select(element => Resolve(element.Type, compilation)!)],
-            [.. tuple.TupleElements.Select(element => Types.Same(element, element.CorrespondingTupleField) ? null : element.Name)]),
-        INamedTypeSymbol { IsGenericType: true, IsUnboundGenericType: false, IsAnonymousType: false } named => Construct(named, compilation),
-        _ => type,
-    };
+    public ITypeSymbol? Resolve(ITypeSymbol? type, Compilation compilation) =>
+        TypeArguments.Count == 0 ? type : type switch
+        {
+            ITypeParameterSymbol => TypeArguments.TryGetValue(type, out var argument) ? argument : type,
+            IArrayTypeSymbol array =>
+                compilation.CreateArrayTypeSymbol(Resolve(array.ElementType, compilation)!, array.Rank),
+            INamedTypeSymbol { IsTupleType: true, TupleElements.Length: > 1 } tuple =>
+                compilation.CreateTupleTypeSymbol(
+                    [.. tuple.TupleElements.Select(element => Resolve(element.Type, compilation)!)],
+                    [
+                        .. tuple.TupleElements.Select(
+                            element => Types.Same(element, element.CorrespondingTupleField) ? null : element.Name),
+                    ]),
+            INamedTypeSymbol { IsGenericType: true, IsUnboundGenericType: false, IsAnonymousType: false } named =>
+                Construct(named, compilation),
+            _ => type,
+        };
 
     private INamedTypeSymbol Construct(INamedTypeSymbol type, Compilation compilation)
     {
-        var open = Resolve(type.ContainingType, compilation)?.GetTypeMembers(type.Name, type.Arity).FirstOrDefault() ?? type.OriginalDefinition;
-        return type.Arity == 0 ? open : open.Construct([.. type.TypeArguments.Select(argument => Resolve(argument, compilation)!)]);
+        var open = Resolve(type.ContainingType, compilation)?.GetTypeMembers(type.Name, type.Arity).FirstOrDefault()
+            ?? type.OriginalDefinition;
+        return type.Arity == 0
+            ? open
+            : open.Construct([.. type.TypeArguments.Select(argument => Resolve(argument, compilation)!)]);
     }
 }
 
@@ -142,7 +163,9 @@ internal sealed class Names(IEnumerable<string> reserved)
     public string Claim(string hint)
     {
         var stem = hint.Trim('_').Length == 0 || !SyntaxFacts.IsValidIdentifier(hint) ? "item"
-            : hint.StartsWith("bcx", StringComparison.OrdinalIgnoreCase) || SyntaxFacts.GetContextualKeywordKind(hint) != SyntaxKind.None || hint == "nameof" ? "the" + char.ToUpperInvariant(hint[0]) + hint.Substring(1)
+            : hint.StartsWith("bcx", StringComparison.OrdinalIgnoreCase)
+                || SyntaxFacts.GetContextualKeywordKind(hint) != SyntaxKind.None
+                || hint == "nameof" ? "the" + char.ToUpperInvariant(hint[0]) + hint.Substring(1)
             : hint;
         return Types.Escape(_scope.Claim(stem));
     }
@@ -156,5 +179,7 @@ internal sealed class Names(IEnumerable<string> reserved)
 
     /// <summary>The name of a lambda's first parameter.</summary>
     public static string Item(Value function, string otherwise) =>
-        function is Function { Target: IAnonymousFunctionOperation { Symbol.Parameters: [var first, ..] } } ? first.Name : otherwise;
+        function is Function { Target: IAnonymousFunctionOperation { Symbol.Parameters: [var first, ..] } }
+            ? first.Name
+            : otherwise;
 }

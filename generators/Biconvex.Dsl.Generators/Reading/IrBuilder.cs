@@ -18,11 +18,13 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo)
     public Memo Memo => memo;
 
     public Names Names { get; } = new(
-        scope.PrimaryParameters.Concat<ISymbol>(scope.Type.Nesting().SelectMany(type => type.TypeParameters)).Select(symbol => symbol.Name));
+        scope.PrimaryParameters.Concat<ISymbol>(scope.Type.Nesting().SelectMany(type => type.TypeParameters))
+            .Select(symbol => symbol.Name));
 
     public List<Statement> Body { get; private set; } = [];
 
-    public Frame Frame { get; private set; } = new(memo, new(Codes.Literal("this"), scope.Type, Origin.None) { IsModel = true, IsStable = true });
+    public Frame Frame { get; private set; } =
+        new(memo, new(Codes.Literal("this"), scope.Type, Origin.None) { IsModel = true, IsStable = true });
 
     /// <summary>The innermost of the user's statements that is being read.</summary>
     public IOperation? Statement { get; set; }
@@ -47,7 +49,9 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo)
     /// <summary>One that has a location stays the same object, so it can be found again in the body.</summary>
     public T Located<T>(T statement)
         where T : Statement =>
-        Statement is null || statement.Location != Origin.None ? statement : statement with { Location = Scope.Origins.Of(Statement) };
+        Statement is null || statement.Location != Origin.None
+            ? statement
+            : statement with { Location = Scope.Origins.Of(Statement) };
 
     public EquatableArray<Statement> Capture(Action write)
     {
@@ -95,7 +99,11 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo)
         if (Depth >= Limits.Nesting)
             throw TooDeep(at.Syntax);
         if (++_operations > Limits.Operations)
-            throw Refusal.Of(Catalogue.TooLarge, at, $"takes its member past {Limits.Operations} operations once helpers are expanded; use loops, or split the constraint");
+            throw Refusal.Of(
+                Catalogue.TooLarge,
+                at,
+                $"takes its member past {Limits.Operations} operations once helpers are expanded; use loops, "
+                + "or split the constraint");
         Depth++;
         try
         {
@@ -113,12 +121,17 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo)
         return true;
     });
 
-    /// <summary>Writes a body that may be left early. If nothing but its last statement leaves it, it needs no label.</summary>
+    /// <summary>
+    /// Writes a body that may be left early. If nothing but its last statement leaves it, it needs no label.
+    /// </summary>
     public void Leavable(Jump end, Action write)
     {
         var body = Capture(write);
         if (body.Count > 0 && body[body.Count - 1] is Exit last && last.Label == end.Label)
-            (body, end.Uses) = ([.. body.Take(body.Count - 1)], end.Uses - 1);
+        {
+            body = [.. body.Take(body.Count - 1)];
+            end.Uses = end.Uses - 1;
+        }
         if (end.Uses > 0)
             Emit(new Labeled(end.Label!, body));
         else
@@ -131,7 +144,8 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo)
         Emit(new Exit(end.Label ??= Names.Claim(end.Hint)));
     }
 
-    public void If(Code condition, Action then, Action? otherwise = null) => Emit(new Branch(condition, Capture(then), otherwise is null ? [] : Capture(otherwise)));
+    public void If(Code condition, Action then, Action? otherwise = null) =>
+        Emit(new Branch(condition, Capture(then), otherwise is null ? [] : Capture(otherwise)));
 
     public ITypeSymbol? Resolve(ITypeSymbol? type) => Frame.Resolve(type, Scope.Compilation);
 
@@ -152,7 +166,8 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo)
         return Codes.Name(name);
     }
 
-    public void Step(Code counter) => Emit(new DataStatement(counter with { Text = $"{counter.Text}++;" }, counter.Reads));
+    public void Step(Code counter) =>
+        Emit(new DataStatement(counter with { Text = $"{counter.Text}++;" }, counter.Reads));
 
     public LocalRef Keep(Expr expr, string hint, bool isCells = false)
     {
@@ -171,6 +186,9 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo)
     public void Raise(Slot slot, Level level)
     {
         if (slot.Memo.Level < level)
-            (slot.Memo.Level, MustReadAgain) = (level, true);
+        {
+            slot.Memo.Level = level;
+            MustReadAgain = true;
+        }
     }
 }

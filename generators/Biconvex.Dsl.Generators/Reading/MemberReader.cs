@@ -86,7 +86,9 @@ internal sealed class MemberReader
 
     public Postponement Postponement { get; }
 
-    /// <summary>The body is null if nothing of it could be read. That of a constraint lacks only the rows that were refused.</summary>
+    /// <summary>
+    /// The body is null if nothing of it could be read. That of a constraint lacks only the rows that were refused.
+    /// </summary>
     public static (EquatableArray<Statement>? Body, List<RefusalException> Refusals) Read(
         ModelScope model, IMethodSymbol method, Role role, bool isProved, SyntaxNode at)
     {
@@ -98,7 +100,15 @@ internal sealed class MemberReader
             if (!reader.Builder.MustReadAgain)
                 return (body, reader.Refused);
         }
-        return (null, [new(Catalogue.TooLarge, at, $"{method.Name} hands a variable back along more than {Limits.Passes} locals in a loop; keep them in one array")]);
+        return (
+            null,
+            [
+                new(
+                    Catalogue.TooLarge,
+                    at,
+                    $"{method.Name} hands a variable back along more than {Limits.Passes} locals in a loop; "
+                    + "keep them in one array"),
+            ]);
     }
 
     private EquatableArray<Statement>? ReadMember(IMethodSymbol method, Role role, SyntaxNode at)

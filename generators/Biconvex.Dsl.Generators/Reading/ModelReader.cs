@@ -4,11 +4,15 @@ using Microsoft.CodeAnalysis;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-/// <summary>A model as far as it could be read. It holds nothing of Roslyn's, so that an edit elsewhere leaves it equal.</summary>
+/// <summary>
+/// A model as far as it could be read. It holds nothing of Roslyn's, so that an edit elsewhere leaves it equal.
+/// </summary>
 /// <param name="Model">Its usable variables, and the members that were read.</param>
 /// <param name="Findings">What was refused.</param>
 /// <param name="HasBrokenCode">Whether part of it has errors that the compiler reports.</param>
-/// <param name="StandIn">Set if no members can be added to the class: whether callers can be given others in their place.</param>
+/// <param name="StandIn">
+/// Set if no members can be added to the class: whether callers can be given others in their place.
+/// </param>
 internal sealed record ModelReading(Model Model, EquatableArray<Finding> Findings, bool HasBrokenCode, bool? StandIn);
 
 /// <summary>Reads a class marked <c>[BiconvexModel]</c> into the IR.</summary>
@@ -24,10 +28,13 @@ internal sealed class ModelReader
 
     private ModelReader(ModelScope model) => _model = model;
 
-    public static ModelReading Read(INamedTypeSymbol type, Compilation compilation, Origins origins, CancellationToken cancellationToken) =>
+    public static ModelReading Read(
+        INamedTypeSymbol type, Compilation compilation, Origins origins, CancellationToken cancellationToken) =>
         new ModelReader(new(type, compilation, origins, cancellationToken)).Read();
 
-    public static bool IsMarked(ISymbol member) => member.Attribute("VariableAttribute") is not null || Roles.Any(role => member.Attribute($"{role}Attribute") is not null);
+    public static bool IsMarked(ISymbol member) =>
+        member.Attribute("VariableAttribute") is not null
+        || Roles.Any(role => member.Attribute($"{role}Attribute") is not null);
 
     private ModelReading Read()
     {
@@ -35,7 +42,8 @@ internal sealed class ModelReader
         _findings.AddRange(HostReader.Obstacles(_model, host));
         bool? standIn = _findings.Count == 0 ? null : HostReader.CanStandIn(_model.Type, _model.Compilation);
 
-        List<ISymbol> marked = [.. _model.Type.Lineage().Reverse().SelectMany(level => level.GetMembers()).Where(IsMarked)];
+        List<ISymbol> marked =
+            [.. _model.Type.Lineage().Reverse().SelectMany(level => level.GetMembers()).Where(IsMarked)];
         marked.RemoveAll(member => marked.Any(other => Overrides(other, member)));
         var variables = new VariableReader(_model, _findings);
         foreach (var member in marked)
@@ -55,7 +63,8 @@ internal sealed class ModelReader
     private static bool Overrides(ISymbol? member, ISymbol other)
     {
         do
-            member = (member as IMethodSymbol)?.OverriddenMethod ?? (ISymbol?)(member as IPropertySymbol)?.OverriddenProperty;
+            member = (member as IMethodSymbol)?.OverriddenMethod
+                ?? (ISymbol?)(member as IPropertySymbol)?.OverriddenProperty;
         while (member is not null && !Types.Same(member, other));
         return member is not null;
     }
@@ -80,7 +89,8 @@ internal sealed class ModelReader
     {
         var origin = _model.Origins.Of(member, _model.Type);
         var method = member as IMethodSymbol ?? (member as IPropertySymbol)?.GetMethod;
-        if (method?.ReturnType is { TypeKind: TypeKind.Error } or INamedTypeSymbol { TypeArguments: [{ TypeKind: TypeKind.Error }] })
+        if (method?.ReturnType
+            is { TypeKind: TypeKind.Error } or INamedTypeSymbol { TypeArguments: [{ TypeKind: TypeKind.Error }] })
             throw new BrokenCodeException();
         if (Fault(member, method, role) is var (descriptor, fault))
         {
@@ -96,27 +106,46 @@ internal sealed class ModelReader
         _findings.AddRange(refusals.Select(refusal => refusal.Syntax == at
             ? new(refusal.Descriptor.Id, origin, refusal.Message.Replace(Origins.TextOf(at), name))
             : _model.Origins.Finding(refusal)));
-        var call = (member.IsStatic ? member.ContainingType.Qualified() : "this") + "." + Types.Escape(name) + (method.AssociatedSymbol is null ? "()" : "");
+        var call = (member.IsStatic ? member.ContainingType.Qualified() : "this") + "." + Types.Escape(name)
+            + (method.AssociatedSymbol is null ? "()" : "");
         if (body is { } statements)
             _members.Add(new(name, call, role, assumeConvex, statements, origin));
     }
 
     private (DiagnosticDescriptor, string)? Fault(ISymbol member, IMethodSymbol? method, Role role)
     {
-        var fits = role == Role.Constraint ? method?.ReturnType.IsBool() == true || method?.ReturnType.Element().IsBool() == true : method?.ReturnType.IsDouble() == true;
+        var fits = role == Role.Constraint
+            ? method?.ReturnType.IsBool() == true || method?.ReturnType.Element().IsBool() == true
+            : method?.ReturnType.IsDouble() == true;
         if (!fits || method is not { Parameters.Length: 0, Arity: 0, ExplicitInterfaceImplementations.Length: 0 })
         {
             var result = role == Role.Constraint ? "bool or IEnumerable<bool>" : "double";
-            return (Catalogue.MemberSignature, $"is marked [{role}], so it must be a method without parameters or type parameters, or a property with a getter, that returns {result}");
+            return (
+                Catalogue.MemberSignature,
+                $"is marked [{role}], so it must be a method without parameters or type parameters, "
+                + $"or a property with a getter, that returns {result}");
         }
         if (role != Role.Constraint && _objective is not null)
-            return (Catalogue.SecondObjective, $"is a second objective, after {_objective}; keep one, or add them up with weights");
+            return (
+                Catalogue.SecondObjective,
+                $"is a second objective, after {_objective}; keep one, or add them up with weights");
         if (!_model.Sources.SyntaxOf(member).Any())
-            return (Catalogue.HiddenVariable, $"is inherited from {member.ContainingType.Name}, whose source is not in this project; move the base class here, or the member into {_model.Type.Name}");
-        var isHidden = _model.Type.Lineage().TakeWhile(level => !Types.Same(level, member.ContainingType)).SelectMany(level => level.GetMembers(member.Name))
+            return (
+                Catalogue.HiddenVariable,
+                $"is inherited from {member.ContainingType.Name}, whose source is not in this project; "
+                + $"move the base class here, or the member into {_model.Type.Name}");
+        var isHidden = _model.Type.Lineage()
+            .TakeWhile(level => !Types.Same(level, member.ContainingType))
+            .SelectMany(level => level.GetMembers(member.Name))
             .Any(other => !other.IsOverride && other is not IMethodSymbol { Parameters.Length: > 0 });
         if (isHidden)
-            return (Catalogue.NameClash, $"is hidden by a member of the same name in {_model.Type.Name}; rename one of them");
-        return role == Role.Constraint || _model.CanReach(method) ? null : (Catalogue.Unreachable, $"is private to a base class, so {_model.Type.Name} cannot call it; make it protected");
+            return (
+                Catalogue.NameClash,
+                $"is hidden by a member of the same name in {_model.Type.Name}; rename one of them");
+        return role == Role.Constraint || _model.CanReach(method)
+            ? null
+            : (
+                Catalogue.Unreachable,
+                $"is private to a base class, so {_model.Type.Name} cannot call it; make it protected");
     }
 }

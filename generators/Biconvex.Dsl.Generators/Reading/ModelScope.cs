@@ -11,9 +11,13 @@ internal sealed class ModelScope
     private readonly Dictionary<IOperation, Effects> _effects = [];
     private readonly Dictionary<ISymbol, bool> _isAssigned = new(SymbolEqualityComparer.Default);
 
-    public ModelScope(INamedTypeSymbol type, Compilation compilation, Origins origins, CancellationToken cancellationToken)
+    public ModelScope(
+        INamedTypeSymbol type, Compilation compilation, Origins origins, CancellationToken cancellationToken)
     {
-        (Type, Compilation, Origins, Cancellation) = (type, compilation, origins, cancellationToken);
+        Type = type;
+        Compilation = compilation;
+        Origins = origins;
+        Cancellation = cancellationToken;
         Sources = new(compilation, cancellationToken);
         Activity = new(this);
         Purity = new(this);
@@ -51,7 +55,8 @@ internal sealed class ModelScope
         .Where(constructor => Sources.SyntaxOf(constructor).Any(syntax => syntax is TypeDeclarationSyntax))
         .SelectMany(constructor => constructor.Parameters);
 
-    public Effects EffectsOf(IOperation operation) => _effects.TryGetValue(operation, out var effects) ? effects : _effects[operation] = new(operation, Sources);
+    public Effects EffectsOf(IOperation operation) =>
+        _effects.TryGetValue(operation, out var effects) ? effects : _effects[operation] = new(operation, Sources);
 
     /// <summary>What the whole member around an operation, lambdas and all, does to its locals.</summary>
     public Effects Lifetime(IOperation inside)
@@ -86,9 +91,13 @@ internal sealed class ModelScope
     }
 
     /// <summary>Whether the model is of this class or interface, whatever its type arguments.</summary>
-    public bool IsA(ITypeSymbol? type) => Type.Lineage().Concat(Type.AllInterfaces).Any(level => Types.Same(level.OriginalDefinition, type?.OriginalDefinition));
+    public bool IsA(ITypeSymbol? type) =>
+        Type.Lineage()
+            .Concat(Type.AllInterfaces)
+            .Any(level => Types.Same(level.OriginalDefinition, type?.OriginalDefinition));
 
-    public bool CanReach(ISymbol symbol, ITypeSymbol? through = null) => Compilation.IsSymbolAccessibleWithin(symbol, Type, through);
+    public bool CanReach(ISymbol symbol, ITypeSymbol? through = null) =>
+        Compilation.IsSymbolAccessibleWithin(symbol, Type, through);
 
     /// <summary>The method that a virtual call runs on an object of this type.</summary>
     public static IMethodSymbol Dispatch(IMethodSymbol method, ITypeSymbol? receiver)
@@ -97,7 +106,10 @@ internal sealed class ModelScope
         if (method.ContainingType is { TypeKind: TypeKind.Interface })
             found = receiver?.FindImplementationForInterfaceMember(found) as IMethodSymbol ?? found;
         if (found.IsVirtual || found.IsAbstract || found.IsOverride)
-            found = receiver.Lineage().SelectMany(level => level.GetMembers(found.Name)).OfType<IMethodSymbol>().FirstOrDefault(other => Overrides(other, found)) ?? found;
+            found = receiver.Lineage()
+                .SelectMany(level => level.GetMembers(found.Name))
+                .OfType<IMethodSymbol>()
+                .FirstOrDefault(other => Overrides(other, found)) ?? found;
         return found.Arity > 0 ? found.Construct([.. method.TypeArguments]) : found;
     }
 

@@ -17,7 +17,10 @@ internal sealed class Origins
 
     public Origin Of(IOperation operation) => Of(operation.Syntax);
 
-    public Origin Of(SyntaxNode syntax) => _known.TryGetValue(syntax, out var origin) ? origin : _known[syntax] = Add(syntax.GetLocation(), TextOf(syntax));
+    public Origin Of(SyntaxNode syntax) =>
+        _known.TryGetValue(syntax, out var origin)
+            ? origin
+            : _known[syntax] = Add(syntax.GetLocation(), TextOf(syntax));
 
     /// <summary>A symbol from another assembly is shown at <paramref name="otherwise"/>.</summary>
     public Origin Of(ISymbol symbol, ISymbol otherwise) =>
@@ -49,7 +52,9 @@ internal sealed class Origins
         {
             if (model.DeclaringSyntaxReferences.Any(part => Holds(part.GetSyntax(), location)))
                 return location;
-            var body = _callers.Keys.Where(body => Holds(body, location)).OrderByDescending(body => body.Span.Length).FirstOrDefault();
+            var body = _callers.Keys.Where(body => Holds(body, location))
+                .OrderByDescending(body => body.Span.Length)
+                .FirstOrDefault();
             if (body is null)
                 break;
             location = _callers[body].GetLocation();
@@ -57,7 +62,8 @@ internal sealed class Origins
         return model.Locations[0];
     }
 
-    public Location? Find(Origin origin) => origin.Id >= 0 && origin.Id < _locations.Count ? _locations[origin.Id] : null;
+    public Location? Find(Origin origin) =>
+        origin.Id >= 0 && origin.Id < _locations.Count ? _locations[origin.Id] : null;
 
     /// <summary>The line of each location, as the user's own <c>#line</c> directives have it.</summary>
     public EquatableArray<SourceLine?> Lines() =>
@@ -72,7 +78,8 @@ internal sealed class Origins
     /// <summary>The source on one line, without comments, shortened.</summary>
     public static string TextOf(SyntaxNode syntax)
     {
-        var (text, end) = (new StringBuilder(), syntax.SpanStart);
+        var text = new StringBuilder();
+        var end = syntax.SpanStart;
         foreach (var token in syntax.DescendantTokens())
         {
             if (token.SpanStart > end && token.Text != ".")

@@ -11,7 +11,8 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
     public static RefusalException Unreachable(SyntaxNode name) => Refusal.Of(
         Catalogue.Unreachable,
         name,
-        "cannot be reached from the model's class, into which helpers that touch a variable are expanded; expose it as an internal or protected member, or pass it as an argument");
+        "cannot be reached from the model's class, into which helpers that touch a variable are expanded; "
+        + "expose it as an internal or protected member, or pass it as an argument");
 
     public string Type(ITypeSymbol type, SyntaxNode at)
     {
@@ -25,15 +26,20 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
     public string Free(ISymbol symbol, SimpleNameSyntax name)
     {
         if (Effects.IsPrimaryParameter(symbol))
-            return frame.This is { IsModel: true } && Types.Same(symbol.ContainingType, model.Type) ? Types.Escape(symbol.Name) : throw Unreachable(name);
-        if (symbol is ILocalSymbol or IParameterSymbol or IRangeVariableSymbol or ILabelSymbol or IMethodSymbol { MethodKind: MethodKind.LocalFunction })
+            return frame.This is { IsModel: true } && Types.Same(symbol.ContainingType, model.Type)
+                ? Types.Escape(symbol.Name)
+                : throw Unreachable(name);
+        if (symbol is ILocalSymbol or IParameterSymbol or IRangeVariableSymbol or ILabelSymbol
+            or IMethodSymbol { MethodKind: MethodKind.LocalFunction })
             return Local(symbol is IMethodSymbol ? symbol.OriginalDefinition : symbol);
         if (symbol is IDiscardSymbol)
             return name.Identifier.Text;
         if (symbol is INamespaceSymbol)
             return symbol.Qualified();
         var receiver = symbol.IsStatic ? Type(symbol.ContainingType, name) : Receiver(symbol, name);
-        return model.CanReach(symbol, symbol.IsStatic ? null : frame.This!.Type) ? $"{receiver}.{name.Identifier.Text}" : throw Unreachable(name);
+        return model.CanReach(symbol, symbol.IsStatic ? null : frame.This!.Type)
+            ? $"{receiver}.{name.Identifier.Text}"
+            : throw Unreachable(name);
     }
 
     /// <summary>A name after a dot, or of an argument or a member that is being set.</summary>
@@ -48,7 +54,9 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             ThisExpressionSyntax => frame.This!.Type,
             var receiver => symbol.IsStatic ? null : semantics.GetTypeInfo(receiver).Type,
         };
-        return symbol is IParameterSymbol or INamespaceSymbol || model.CanReach(symbol, through) ? name.Identifier.Text : throw Unreachable(name);
+        return symbol is IParameterSymbol or INamespaceSymbol || model.CanReach(symbol, through)
+            ? name.Identifier.Text
+            : throw Unreachable(name);
     }
 
     /// <summary>The name of a local. One that pasted code declares gets its name on first sight.</summary>
@@ -61,7 +69,8 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
 
     public Slot Declare(ISymbol symbol)
     {
-        var type = frame.Resolve((symbol as ILocalSymbol)?.Type ?? (symbol as IParameterSymbol)?.Type, model.Compilation);
+        var type =
+            frame.Resolve((symbol as ILocalSymbol)?.Type ?? (symbol as IParameterSymbol)?.Type, model.Compilation);
         var slot = new Slot(symbol.Name, type, frame.Memo[symbol]);
         slot.Value = new DataValue(Codes.Name(names.Claim(symbol.Name)), type, Origin.None) { Owner = slot };
 
@@ -71,15 +80,22 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
     }
 
     public string Base(SyntaxNode at) =>
-        frame.This is { IsModel: true } && Types.Same(frame.Method?.ContainingType, model.Type) ? "base" : throw Unreachable(at.Parent!);
+        frame.This is { IsModel: true } && Types.Same(frame.Method?.ContainingType, model.Type)
+            ? "base"
+            : throw Unreachable(at.Parent!);
 
-    /// <summary>Numbers implement <c>T.Zero</c> and its kin explicitly, so that <c>double.Zero</c> would not compile.</summary>
+    /// <summary>
+    /// Numbers implement <c>T.Zero</c> and its kin explicitly, so that <c>double.Zero</c> would not compile.
+    /// </summary>
     public string? GenericConstant(MemberAccessExpressionSyntax access, SemanticModel semantics)
     {
-        var (type, name) = (frame.Resolve(semantics.GetTypeInfo(access.Expression).Type, model.Compilation)!, access.Name.Identifier.ValueText);
+        var type = frame.Resolve(semantics.GetTypeInfo(access.Expression).Type, model.Compilation)!;
+        var name = access.Name.Identifier.ValueText;
         if (type is ITypeParameterSymbol || !type.GetMembers(name).All(member => !model.CanReach(member)))
             return null;
-        return name is "Zero" or "One" ? $"(({Type(type, access)}){(name == "One" ? 1 : 0)})" : throw Unreachable(access);
+        return name is "Zero" or "One"
+            ? $"(({Type(type, access)}){(name == "One" ? 1 : 0)})"
+            : throw Unreachable(access);
     }
 
     public void Import(ISymbol? member)
@@ -100,13 +116,17 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             .Any(level => level.GetMembers(member.Name).Any(other => !other.IsOverride));
         if (!isHidden && member.ContainingType.TypeKind != TypeKind.Interface)
             return self.Code.Operand();
-        return model.CanReach(member, member.ContainingType) ? $"(({Type(member.ContainingType, name)}){self.Code.Operand()})" : throw Unreachable(name);
+        return model.CanReach(member, member.ContainingType)
+            ? $"(({Type(member.ContainingType, name)}){self.Code.Operand()})"
+            : throw Unreachable(name);
     }
 
     private static bool IsFileLocal(ITypeSymbol type) => type switch
     {
         IArrayTypeSymbol array => IsFileLocal(array.ElementType),
-        INamedTypeSymbol named => named.Nesting().Any(level => level.IsFileLocal || !level.IsUnboundGenericType && level.TypeArguments.Any(IsFileLocal)),
+        INamedTypeSymbol named =>
+            named.Nesting()
+                .Any(level => level.IsFileLocal || !level.IsUnboundGenericType && level.TypeArguments.Any(IsFileLocal)),
         _ => false,
     };
 }

@@ -11,10 +11,12 @@ internal sealed class Sources(Compilation compilation, CancellationToken cancell
     private readonly Dictionary<ISymbol, IOperation?> _code = new(SymbolEqualityComparer.Default);
     private readonly Dictionary<IOperation, bool> _isBroken = [];
 
-    public SemanticModel ModelOf(SyntaxTree tree) => _models.TryGetValue(tree, out var model) ? model : _models[tree] = compilation.GetSemanticModel(tree);
+    public SemanticModel ModelOf(SyntaxTree tree) =>
+        _models.TryGetValue(tree, out var model) ? model : _models[tree] = compilation.GetSemanticModel(tree);
 
     /// <summary>The symbol to which the names in a method's body belong.</summary>
-    public static IMethodSymbol Definition(IMethodSymbol method) => method.OriginalDefinition.PartialImplementationPart ?? method.OriginalDefinition;
+    public static IMethodSymbol Definition(IMethodSymbol method) =>
+        method.OriginalDefinition.PartialImplementationPart ?? method.OriginalDefinition;
 
     /// <summary>All the code of a method, with a constructor's call of its base.</summary>
     public IOperation? CodeOf(IMethodSymbol method)
@@ -23,7 +25,9 @@ internal sealed class Sources(Compilation compilation, CancellationToken cancell
         if (_code.TryGetValue(method, out var code))
             return code;
         var syntax = SyntaxOf(method).FirstOrDefault();
-        return _code[method] = syntax is null or TypeDeclarationSyntax or ParameterSyntax ? null : ModelOf(syntax.SyntaxTree).GetOperation(syntax, cancellationToken);
+        return _code[method] = syntax is null or TypeDeclarationSyntax or ParameterSyntax
+            ? null
+            : ModelOf(syntax.SyntaxTree).GetOperation(syntax, cancellationToken);
     }
 
     public IBlockOperation? BodyOf(IMethodSymbol method) => CodeOf(method) switch
@@ -47,9 +51,11 @@ internal sealed class Sources(Compilation compilation, CancellationToken cancell
     }
 
     private static bool HasSyntaxErrors(SyntaxNode syntax) =>
-        syntax.ContainsDiagnostics && syntax.GetDiagnostics().Any(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
+        syntax.ContainsDiagnostics
+        && syntax.GetDiagnostics().Any(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
 
     private static bool IsInvalid(IOperation operation) =>
-        operation is IInvalidOperation or IConversionOperation { Conversion.Exists: false } or IVariableDeclaratorOperation { Symbol.Type.TypeKind: TypeKind.Error }
+        operation is IInvalidOperation or IConversionOperation { Conversion.Exists: false }
+            or IVariableDeclaratorOperation { Symbol.Type.TypeKind: TypeKind.Error }
         || operation.Type?.TypeKind == TypeKind.Error;
 }

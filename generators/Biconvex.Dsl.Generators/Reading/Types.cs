@@ -16,9 +16,11 @@ internal static class Types
 
     public static bool IsInt(this ITypeSymbol? type) => type?.SpecialType == SpecialType.System_Int32;
 
-    public static bool IsIn(this ISymbol? symbol, string space) => symbol?.ContainingNamespace is { } inner && IsNamed(inner, space, space.Length);
+    public static bool IsIn(this ISymbol? symbol, string space) =>
+        symbol?.ContainingNamespace is { } inner && IsNamed(inner, space, space.Length);
 
-    public static bool Is(this ISymbol? symbol, string space, string name) => symbol?.Name == name && symbol.IsIn(space);
+    public static bool Is(this ISymbol? symbol, string space, string name) =>
+        symbol?.Name == name && symbol.IsIn(space);
 
     public static bool IsMathNet(this ISymbol? symbol) => symbol?.ContainingAssembly?.Name == "MathNet.Numerics";
 
@@ -27,7 +29,9 @@ internal static class Types
     public static bool IsList(this ITypeSymbol? type) => type.Is("System.Collections.Generic", "List");
 
     /// <summary>Whether it is an array or a list whose items are vectors or arrays of numbers.</summary>
-    public static bool IsVectorList(this ITypeSymbol? type) => (type is IArrayTypeSymbol { Rank: 1 } || type.IsList()) && type.Element().Storage() is VariableType.Array or VariableType.Vector;
+    public static bool IsVectorList(this ITypeSymbol? type) =>
+        (type is IArrayTypeSymbol { Rank: 1 } || type.IsList())
+        && type.Element().Storage() is VariableType.Array or VariableType.Vector;
 
     public static bool IsSpan(this ITypeSymbol? type) => type.Is("System", "Span") || type.Is("System", "ReadOnlySpan");
 
@@ -50,16 +54,22 @@ internal static class Types
     public static AttributeData? Attribute(this ISymbol symbol, string name) =>
         symbol.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass.Is(Library, name));
 
-    public static bool IsModel(this INamedTypeSymbol type) => type.TypeKind == TypeKind.Class && type.Attribute("BiconvexModelAttribute") is not null;
+    public static bool IsModel(this INamedTypeSymbol type) =>
+        type.TypeKind == TypeKind.Class && type.Attribute("BiconvexModelAttribute") is not null;
 
-    public static object? Setting(this AttributeData attribute, string name) => attribute.NamedArguments.FirstOrDefault(setting => setting.Key == name).Value.Value;
+    public static object? Setting(this AttributeData attribute, string name) =>
+        attribute.NamedArguments.FirstOrDefault(setting => setting.Key == name).Value.Value;
 
     /// <summary>Which of the five types of data this is, or derives from.</summary>
     public static VariableType? Storage(this ITypeSymbol? type) => type switch
     {
         { SpecialType: SpecialType.System_Double } => VariableType.Double,
-        IArrayTypeSymbol { Rank: <= 2 } array when array.ElementType.IsDouble() => array.Rank == 1 ? VariableType.Array : VariableType.Array2D,
-        _ => type.Lineage().FirstOrDefault(level => level.TypeArguments is [{ SpecialType: SpecialType.System_Double }] && level.IsIn(LinearAlgebra))?.Name switch
+        IArrayTypeSymbol { Rank: <= 2 } array when array.ElementType.IsDouble() =>
+            array.Rank == 1 ? VariableType.Array : VariableType.Array2D,
+        _ => type.Lineage()
+            .FirstOrDefault(level =>
+                level.TypeArguments is [{ SpecialType: SpecialType.System_Double }]
+                && level.IsIn(LinearAlgebra))?.Name switch
         {
             "Vector" => VariableType.Vector,
             "Matrix" => VariableType.Matrix,
@@ -67,13 +77,16 @@ internal static class Types
         },
     };
 
-    /// <summary>The shape of what depends on a variable and has this type; null if the type cannot hold such a value.</summary>
+    /// <summary>
+    /// The shape of what depends on a variable and has this type; null if the type cannot hold such a value.
+    /// </summary>
     public static Shape? Shape(this ITypeSymbol? type) => type.Storage() switch
     {
         VariableType.Double => Ir.Shape.Scalar,
         VariableType.Array or VariableType.Vector => Ir.Shape.Vector,
         VariableType.Array2D or VariableType.Matrix => Ir.Shape.Matrix,
-        _ => (type.IsList() || type.IsSpan() || type.IsSequence()) && type.Element().IsDouble() ? Ir.Shape.Vector : null,
+        _ =>
+            (type.IsList() || type.IsSpan() || type.IsSequence()) && type.Element().IsDouble() ? Ir.Shape.Vector : null,
     };
 
     /// <summary>Whether it is one of the framework's interfaces of sequences and lists.</summary>
@@ -89,14 +102,19 @@ internal static class Types
     {
         IArrayTypeSymbol array => array.ElementType,
         INamedTypeSymbol named when named.IsSpan() || named.IsSequence() => named.TypeArguments.FirstOrDefault(),
-        _ => type?.AllInterfaces.FirstOrDefault(face => face.OriginalDefinition.SpecialType == SpecialType.System_Collections_Generic_IEnumerable_T)?.TypeArguments[0],
+        _ =>
+            type?.AllInterfaces.FirstOrDefault(face =>
+                face.OriginalDefinition.SpecialType
+                == SpecialType.System_Collections_Generic_IEnumerable_T)?.TypeArguments[0],
     };
 
     /// <summary>The types and names of the parts of a tuple or an anonymous object; null for any other type.</summary>
     public static List<(ITypeSymbol Type, string Name)>? Parts(this ITypeSymbol? type) => type switch
     {
-        INamedTypeSymbol { IsTupleType: true } tuple => [.. tuple.TupleElements.Select(element => (element.Type, element.Name))],
-        { IsAnonymousType: true } => [.. type.GetMembers().OfType<IPropertySymbol>().Select(property => (property.Type, property.Name))],
+        INamedTypeSymbol { IsTupleType: true } tuple =>
+            [.. tuple.TupleElements.Select(element => (element.Type, element.Name))],
+        { IsAnonymousType: true } =>
+            [.. type.GetMembers().OfType<IPropertySymbol>().Select(property => (property.Type, property.Name))],
         _ => null,
     };
 
@@ -109,9 +127,11 @@ internal static class Types
         _ => true,
     };
 
-    public static string Qualified(this ISymbol symbol) => symbol.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat);
+    public static string Qualified(this ISymbol symbol) =>
+        symbol.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat);
 
-    public static string Short(this ISymbol? symbol) => symbol?.ToDisplayString(SymbolDisplayFormat.MinimallyQualifiedFormat) ?? "?";
+    public static string Short(this ISymbol? symbol) =>
+        symbol?.ToDisplayString(SymbolDisplayFormat.MinimallyQualifiedFormat) ?? "?";
 
     public static string Escape(string name) => SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None ? name : "@" + name;
 
@@ -119,8 +139,12 @@ internal static class Types
     private static bool IsNamed(INamespaceSymbol space, string name, int end)
     {
         var start = end - space.Name.Length;
-        if (space.IsGlobalNamespace || start < 0 || string.CompareOrdinal(name, start, space.Name, 0, space.Name.Length) != 0)
+        if (space.IsGlobalNamespace
+            || start < 0
+            || string.CompareOrdinal(name, start, space.Name, 0, space.Name.Length) != 0)
             return false;
-        return start == 0 ? space.ContainingNamespace.IsGlobalNamespace : name[start - 1] == '.' && IsNamed(space.ContainingNamespace, name, start - 1);
+        return start == 0
+            ? space.ContainingNamespace.IsGlobalNamespace
+            : name[start - 1] == '.' && IsNamed(space.ContainingNamespace, name, start - 1);
     }
 }

@@ -12,7 +12,9 @@ internal abstract record Value
     /// <summary>Whether it is a new object, which nothing else refers to.</summary>
     public bool IsFresh { get; init; }
 
-    /// <summary>Whether it is a mere name whose meaning cannot change, so that it need not be kept in a local.</summary>
+    /// <summary>
+    /// Whether it is a mere name whose meaning cannot change, so that it need not be kept in a local.
+    /// </summary>
     public bool IsStable { get; init; }
 }
 
@@ -47,14 +49,19 @@ internal sealed record Group(IReadOnlyList<Value> Parts) : Value;
 /// <summary>A lambda or a method group, with the frame that it captured.</summary>
 internal sealed record Function(IOperation Target, Frame Frame, Value? Receiver = null) : Value;
 
-/// <summary>A <c>bool</c> that is not read until it is known whether it states constraints or steers control flow.</summary>
+/// <summary>
+/// A <c>bool</c> that is not read until it is known whether it states constraints or steers control flow.
+/// </summary>
 internal sealed record Claim(Action State, Func<Value> Decide) : Value;
 
-/// <summary>A lazy sequence. Each enumeration writes its loops anew, around what the consumer writes for one item.</summary>
+/// <summary>
+/// A lazy sequence. Each enumeration writes its loops anew, around what the consumer writes for one item.
+/// </summary>
 /// <param name="Each">Takes a name for the item or its counter, and the consumer.</param>
 /// <param name="Index">Its length and its items by position, if it has them.</param>
 /// <param name="Source">Its code, if it is data.</param>
-internal sealed record Sequence(Action<string, Action<Value>> Each, Indexed? Index = null, DataValue? Source = null) : Value
+internal sealed record Sequence(Action<string, Action<Value>> Each, Indexed? Index = null, DataValue? Source = null)
+    : Value
 {
     /// <summary>Set if it is an array or a list of vectors that is assigned into.</summary>
     public VectorList? VectorList { get; init; }
@@ -75,16 +82,21 @@ internal static class Codes
     public static Code Name(string name) => new(name, [name]);
 
     /// <summary>Code that reads whatever its parts read.</summary>
-    public static Code Of(string text, params IEnumerable<Code> parts) => new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
+    public static Code Of(string text, params IEnumerable<Code> parts) =>
+        new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
 
-    public static bool IsSimple(this Code code) => code.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' or '@') && !code.Text.Contains("..");
+    public static bool IsSimple(this Code code) =>
+        code.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' or '@')
+        && !code.Text.Contains("..");
 
     /// <summary>The text, safe to stand beside any operator.</summary>
     public static string Operand(this Code code) => code.IsSimple() ? code.Text : $"({code.Text})";
 
-    public static Code Join(Code left, string sign, Code right) => Of($"{left.Operand()} {sign} {right.Operand()}", left, right);
+    public static Code Join(Code left, string sign, Code right) =>
+        Of($"{left.Operand()} {sign} {right.Operand()}", left, right);
 
-    public static Code Plus(Code left, Code right) => left.Text == "0" ? right : right.Text == "0" ? left : Join(left, "+", right);
+    public static Code Plus(Code left, Code right) =>
+        left.Text == "0" ? right : right.Text == "0" ? left : Join(left, "+", right);
 
     public static Code Not(Code condition) => Of($"!{condition.Operand()}", condition);
 
@@ -92,7 +104,8 @@ internal static class Codes
 
     public static Code Item(Code list, Code index) => Of($"{list.Operand()}[{index.Text}]", list, index);
 
-    public static Code Call(string method, params Code[] arguments) => Of($"{method}({string.Join(", ", arguments.Select(argument => argument.Text))})", arguments);
+    public static Code Call(string method, params Code[] arguments) =>
+        Of($"{method}({string.Join(", ", arguments.Select(argument => argument.Text))})", arguments);
 
     public static Code Cast(string type, Code code) => Of($"({type})({code.Text})", code);
 }

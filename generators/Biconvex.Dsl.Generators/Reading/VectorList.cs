@@ -14,7 +14,10 @@ internal sealed record VectorList(Pool Pool, Code Table);
 /// <param name="Origin">Its name in messages.</param>
 internal sealed record StoredVector(Pool Pool, Code Extent, Origin Origin);
 
-/// <summary>The entries of a vector list's vectors, end to end. They cannot be both assigned and shared, since sharing copies them.</summary>
+/// <summary>
+/// The entries of a vector list's vectors, end to end. They cannot be both assigned and shared, since sharing copies
+/// them.
+/// </summary>
 internal sealed class Pool(Local cells)
 {
     public Local Cells => cells;

@@ -29,10 +29,13 @@ internal sealed class Addends
     }
 
     /// <summary>Whether it is a variable or a part of one, so that reading it computes nothing.</summary>
-    public static bool IsPlain(Expr operand, Definitions definitions) => Tree.Whole(definitions.Open(Tree.Whole(operand))) is VariableRef;
+    public static bool IsPlain(Expr operand, Definitions definitions) =>
+        Tree.Whole(definitions.Open(Tree.Whole(operand))) is VariableRef;
 
     public static Expr Transposed(Expr matrix) =>
-        matrix is Slice { Kind: SliceKind.Transpose } transpose ? transpose.Source : new Slice(SliceKind.Transpose, matrix, [], Shape.Matrix, matrix.Origin);
+        matrix is Slice { Kind: SliceKind.Transpose } transpose
+            ? transpose.Source
+            : new Slice(SliceKind.Transpose, matrix, [], Shape.Matrix, matrix.Origin);
 
     /// <param name="expr">A part of the sum.</param>
     /// <param name="isNegated">Its sign.</param>
@@ -66,5 +69,6 @@ internal sealed class Addends
         }
     }
 
-    private bool IsComputed(Expr source) => _definitions.Open(source) is Addition or Negation or MatrixProduct or Apply { Atom: OuterProductAtom };
+    private bool IsComputed(Expr source) =>
+        _definitions.Open(source) is Addition or Negation or MatrixProduct or Apply { Atom: OuterProductAtom };
 }

@@ -15,12 +15,18 @@ internal static class Distance
     {
         var monomial = new Monomial(addend, definitions);
         var coefficients = monomial.Factors.FindAll(factor => Tree.IsData(factor) && factor is not Constant);
-        if (monomial.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var first, var second] || coefficients.Count > 1 || !monomial.Divisors.TrueForAll(divisor => divisor is Constant))
+        if (monomial.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var first, var second]
+            || coefficients.Count > 1
+            || !monomial.Divisors.TrueForAll(divisor => divisor is Constant))
             return null;
         var (share, square) = Addends.IsPlain(first, definitions) ? (first, second) : (second, first);
         if (!Addends.IsPlain(share, definitions)
-            || MatrixFit.Smoothed(definitions.Open(square), definitions) is not Apply { Atom: SumSquaresAtom, Arguments: [var gap] }
-            || Addends.Of(gap, definitions) is not [{ Value.Shape: Shape.Vector } one, { Value.Shape: Shape.Vector } other] || one.IsNegated == other.IsNegated)
+            || MatrixFit.Smoothed(definitions.Open(square), definitions)
+                is not Apply { Atom: SumSquaresAtom, Arguments: [var gap] }
+            || Addends.Of(gap, definitions) is not [{ Value.Shape: Shape.Vector } one,
+            {
+                Value.Shape: Shape.Vector,
+            } other] || one.IsNegated == other.IsNegated)
         {
             return null;
         }
@@ -28,8 +34,16 @@ internal static class Distance
         if (!Tree.IsData(point) || !Addends.IsPlain(centre, definitions))
             return null;
         var isStable = Tree.Whole(point) is Data { Code.Reads.Count: 0 };
-        var call = new ExtendTerm(term, "Add", [TermCode.Source(gap.Origin), TermCode.Flag(isStable)], [Monomial.Multiply(coefficients, addend.Origin), share, point, centre]);
-        return new(TermCode.Distance, Notation(coefficients, share, point, centre), [call], Contribution.ValueOf(term, monomial));
+        var call = new ExtendTerm(
+            term,
+            "Add",
+            [TermCode.Source(gap.Origin), TermCode.Flag(isStable)],
+            [Monomial.Multiply(coefficients, addend.Origin), share, point, centre]);
+        return new(
+            TermCode.Distance,
+            Notation(coefficients, share, point, centre),
+            [call],
+            Contribution.ValueOf(term, monomial));
     }
 
     private static TermNotation Notation(List<Expr> coefficients, Expr share, Expr point, Expr centre)

@@ -24,7 +24,8 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
     /// </summary>
     public bool NeedsEmptinessTest { get; private set; }
 
-    public Code IsNotEmpty => _isNest ? Join($"{Runs(outer).Text} && {Runs(inner).Text}", Runs(outer), Runs(inner)) : Runs(inner);
+    public Code IsNotEmpty =>
+        _isNest ? Join($"{Runs(outer).Text} && {Runs(inner).Text}", Runs(outer), Runs(inner)) : Runs(inner);
 
     public bool IsFixed(Expr expr) => !Tree.Reads([expr]).Any(_changing.Contains);
 
@@ -40,7 +41,9 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
             return formula;
         }
         if (formula is Entry entry)
-            return Tree.Whole(entry) is VariableRef or LocalRef { Local.IsCells: false } && IsFixed(entry.Source) ? _isNest ? Rectangle(entry) : Run(entry) : null;
+            return Tree.Whole(entry) is VariableRef or LocalRef { Local.IsCells: false } && IsFixed(entry.Source)
+                ? _isNest ? Rectangle(entry) : Run(entry)
+                : null;
         if (formula is not (Addition or Negation or Product or Apply { Atom: SquareAtom or AbsAtom }))
             return null;
 
@@ -54,9 +57,11 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         return isLifted ? lifted with { Shape = _isNest ? Shape.Matrix : Shape.Vector } : null;
     }
 
-    private static Code Join(string text, params Code[] parts) => new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
+    private static Code Join(string text, params Code[] parts) =>
+        new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
 
-    private static Code Runs(CountedLoop loop) => Join($"{Grouped(loop.Start)} < {Grouped(loop.End)}", loop.Start, loop.End);
+    private static Code Runs(CountedLoop loop) =>
+        Join($"{Grouped(loop.Start)} < {Grouped(loop.End)}", loop.Start, loop.End);
 
     private static Code Passes(CountedLoop loop) =>
         loop.Start.Text == "0" ? loop.End : Join($"{Grouped(loop.End)} - {Grouped(loop.Start)}", loop.Start, loop.End);
@@ -79,7 +84,12 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         // An index that is looked up or computed may throw, so it is left alone if the loop has no passes.
         if (other.Text.Any(letter => letter is '[' or '(' or '/' or '%'))
             other = Join($"({Runs(inner).Text} ? {other.Text} : 0)", Runs(inner), other);
-        return new(isDown ? SliceKind.ColumnRun : SliceKind.RowRun, entry.Source, [other, inner.Start, inner.End], Shape.Vector, entry.Origin);
+        return new(
+            isDown ? SliceKind.ColumnRun : SliceKind.RowRun,
+            entry.Source,
+            [other, inner.Start, inner.End],
+            Shape.Vector,
+            entry.Origin);
     }
 
     private Slice? Rectangle(Entry entry)
@@ -88,8 +98,15 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         if (!IsCounter(entry.Row, rows) || !IsCounter(entry.Column, columns))
             return null;
         NeedsEmptinessTest = true;
-        _down ??= entry.Source is VariableRef variable && model.Variables[variable.Index].Type == VariableType.Array2D ? columns : rows;
-        var slice = new Slice(SliceKind.SubMatrix, entry.Source, [rows.Start, Passes(rows), columns.Start, Passes(columns)], Shape.Matrix, entry.Origin);
+        _down ??= entry.Source is VariableRef variable && model.Variables[variable.Index].Type == VariableType.Array2D
+            ? columns
+            : rows;
+        var slice = new Slice(
+            SliceKind.SubMatrix,
+            entry.Source,
+            [rows.Start, Passes(rows), columns.Start, Passes(columns)],
+            Shape.Matrix,
+            entry.Origin);
         return ReferenceEquals(_down, rows) ? slice : new(SliceKind.Transpose, slice, [], Shape.Matrix, entry.Origin);
     }
 }

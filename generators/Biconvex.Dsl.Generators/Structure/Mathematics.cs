@@ -13,7 +13,8 @@ internal static class Mathematics
         Slice { Kind: SliceKind.Transpose } slice => Transposed(Of(slice.Source)),
         Slice { Kind: SliceKind.ColumnRun, Source.Shape: Shape.Vector } slice => Of(slice.Source),
         Slice { Kind: SliceKind.Row or SliceKind.RowRun } slice => $"{Of(slice.Source)}[{slice.Arguments[0].Text}, :]",
-        Slice { Kind: SliceKind.Column or SliceKind.ColumnRun } slice => $"{Of(slice.Source)}[:, {slice.Arguments[0].Text}]",
+        Slice { Kind: SliceKind.Column or SliceKind.ColumnRun } slice =>
+            $"{Of(slice.Source)}[:, {slice.Arguments[0].Text}]",
         Entry { Column: { } column } entry => $"{Of(entry.Source)}[{entry.Row.Text}, {column.Text}]",
         _ => Of(expr.Origin.Text),
     };

@@ -14,7 +14,8 @@ internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool Ar
 {
     /// <summary>A squared norm as the sum of squares that it is, which is smooth; anything else as it stands.</summary>
     public static Expr Smoothed(Expr expr, Definitions definitions) =>
-        expr is Apply { Atom: SquareAtom, Arguments: [var root] } square && definitions.Open(root) is Apply { Atom: Norm2Atom } norm
+        expr is Apply { Atom: SquareAtom, Arguments: [var root] } square
+            && definitions.Open(root) is Apply { Atom: Norm2Atom } norm
             ? square with { Atom = Atom.SumSquares, Arguments = norm.Arguments }
             : expr;
 
@@ -37,7 +38,8 @@ internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool Ar
         var weights = Weights is null ? null : Mathematics.Of(Weights) + (AreRoots ? "²" : "");
         var squares = weights is null ? "‖Δ‖²" : $"⟨{weights}, Δ²⟩";
         var weighted = weights is null ? "Δ" : $"({weights}∘Δ)";
-        var (left, right) = (Residual.Left, Residual.Right);
+        var left = Residual.Left;
+        var right = Residual.Right;
         return new(
             $"{sum}{squares}, where Δ = {Residual.Notation}",
             [
@@ -47,24 +49,36 @@ internal sealed record MatrixFit(MatrixResidual Residual, Expr? Weights, bool Ar
     }
 
     /// <summary>Makes a term of type <c>MatrixFitTerm</c> equal to it. It has no weights.</summary>
-    public ExtendTerm Set(string term) => new(term, "Set", [TermCode.Source(Residual.Origin)], [Residual.Data, Residual.Left, Residual.Right]);
+    public ExtendTerm Set(string term) =>
+        new(term, "Set", [TermCode.Source(Residual.Origin)], [Residual.Data, Residual.Left, Residual.Right]);
 
     /// <summary>Adds its entries to a term of type <c>EntryFitTerm</c>.</summary>
     public ExtendTerm AddTo(string term) => Weights is null
         ? Set(term) with { Method = "AddMatrix" }
-        : new(term, "AddMatrix", [TermCode.Source(Residual.Origin), TermCode.Flag(AreRoots)], [Weights, Residual.Data, Residual.Left, Residual.Right]);
+        : new(
+            term,
+            "AddMatrix",
+            [TermCode.Source(Residual.Origin), TermCode.Flag(AreRoots)],
+            [Weights, Residual.Data, Residual.Left, Residual.Right]);
 
     private static MatrixFit? OfSquares(Expr x, Definitions definitions) =>
         definitions.Open(x) is Product { Factors: [var first, var second] }
-            ? Split(first, second) is var (weights, residual) && MatrixResidual.Match(residual, definitions) is { } masked ? new(masked, weights, AreRoots: true) : null
+            ? Split(first, second) is var (weights, residual)
+                && MatrixResidual.Match(residual, definitions) is { } masked
+                ? new(masked, weights, AreRoots: true)
+                : null
             : MatrixResidual.Match(x, definitions) is { } plain ? new(plain, null, AreRoots: false) : null;
 
     private static MatrixFit? OfWeighted(Expr first, Expr second, Definitions definitions) =>
-        Split(first, second) is var (weights, squares) && definitions.Open(squares) is Apply { Atom: SquareAtom, Arguments: [var x] }
+        Split(first, second) is var (weights, squares)
+        && definitions.Open(squares) is Apply { Atom: SquareAtom, Arguments: [var x] }
         && MatrixResidual.Match(x, definitions) is { } residual
             ? new(residual, weights, AreRoots: false)
             : null;
 
     private static (Expr Weights, Expr Weighted)? Split(Expr first, Expr second) =>
-        first.Shape != second.Shape ? null : Tree.IsData(first) ? (first, second) : Tree.IsData(second) ? (second, first) : null;
+        first.Shape != second.Shape ? null
+            : Tree.IsData(first) ? (first, second)
+            : Tree.IsData(second) ? (second, first)
+            : null;
 }

@@ -20,16 +20,25 @@ internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin O
         if (Addends.Of(residual, definitions) is not [var first, var second])
             return null;
         var (data, product) = Tree.IsData(first.Value) ? (first.Value, second.Value) : (second.Value, first.Value);
-        if (!Tree.IsData(data) || data.Shape != residual.Shape || data.Shape == Shape.Scalar || Factors(product) is not var (left, right))
+        if (!Tree.IsData(data)
+            || data.Shape != residual.Shape
+            || data.Shape == Shape.Scalar
+            || Factors(product) is not var (left, right))
             return null;
         var isAdded = first.IsNegated == second.IsNegated;
-        return new(isAdded ? Negated(data) : data, left, right, definitions.Open(residual).Origin) { IsDataAdded = isAdded };
+        return new(isAdded ? Negated(data) : data, left, right, definitions.Open(residual).Origin)
+        {
+            IsDataAdded = isAdded,
+        };
     }
 
     /// <summary>The two matrices whose product this is, if both depend on variables.</summary>
     public static (Expr Left, Expr Right)? Factors(Expr product) => product switch
     {
-        Slice { Kind: SliceKind.Transpose } transpose => Factors(transpose.Source) is var (left, right) ? (Addends.Transposed(right), Addends.Transposed(left)) : null,
+        Slice { Kind: SliceKind.Transpose } transpose =>
+            Factors(transpose.Source) is var (left, right)
+                ? (Addends.Transposed(right), Addends.Transposed(left))
+                : null,
         _ when Tree.Operands(product).Any(Tree.IsData) => null,
         MatrixProduct { Left.Shape: Shape.Vector } row => (Addends.Transposed(row.Right), row.Left),
         MatrixProduct matrices => (matrices.Left, matrices.Right),
@@ -39,5 +48,7 @@ internal sealed record MatrixResidual(Expr Data, Expr Left, Expr Right, Origin O
 
     /// <summary>Data that is added to a product has one of Math.NET's types, which can be negated.</summary>
     private static Expr Negated(Expr data) =>
-        data is Data whole ? whole with { Code = whole.Code with { Text = $"(-({whole.Code.Text}))" } } : Tree.WithOperands(data, Negated);
+        data is Data whole
+            ? whole with { Code = whole.Code with { Text = $"(-({whole.Code.Text}))" } }
+            : Tree.WithOperands(data, Negated);
 }

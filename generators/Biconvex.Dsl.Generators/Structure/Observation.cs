@@ -20,10 +20,13 @@ internal sealed class Observation(string term, Definitions definitions)
     public Contribution? Match(Expr addend)
     {
         var monomial = new Monomial(addend, definitions);
-        if (monomial.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var core] || !monomial.Divisors.TrueForAll(Tree.IsData))
+        if (monomial.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var core]
+            || !monomial.Divisors.TrueForAll(Tree.IsData))
             return null;
         monomial.Factors.Remove(core);
-        Weigh(monomial.Factors.FindAll(factor => factor is not Constant), monomial.Divisors.FindAll(divisor => divisor is not Constant));
+        Weigh(
+            monomial.Factors.FindAll(factor => factor is not Constant),
+            monomial.Divisors.FindAll(divisor => divisor is not Constant));
         return TryAdd(definitions.Open(core)) is { } notation
             ? new(TermCode.EntryFit, notation, _calls, Contribution.ValueOf(term, monomial))
             : null;
@@ -38,13 +41,17 @@ internal sealed class Observation(string term, Definitions definitions)
         if (MatrixFit.Match(core, definitions) is { } fit)
         {
             _calls.Add(fit.AddTo(term));
-            var fits = _calls.Count == 1 && fit.Residual.Data.Shape == Shape.Vector && IsPlain(fit.Residual.Left) && IsPlain(fit.Residual.Right);
+            var fits = _calls.Count == 1
+                && fit.Residual.Data.Shape == Shape.Vector
+                && IsPlain(fit.Residual.Left)
+                && IsPlain(fit.Residual.Right);
             return fits ? fit.Notation(sum: "Σ ") : null;
         }
         if (core is not Apply { Atom: SquareAtom, Arguments: [var root] })
             return null;
         var scaled = new Monomial(root, definitions);
-        if (scaled.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var residual] || !scaled.Divisors.TrueForAll(Tree.IsData))
+        if (scaled.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var residual]
+            || !scaled.Divisors.TrueForAll(Tree.IsData))
             return null;
         scaled.Factors.Remove(residual);
         Weigh([.. scaled.Factors, .. scaled.Factors], [.. scaled.Divisors, .. scaled.Divisors]);
@@ -62,7 +69,8 @@ internal sealed class Observation(string term, Definitions definitions)
         if (!parts.TrueForAll(part => TryOffset(part.Value, isNegated: part.IsNegated != dot.IsNegated)))
             return null;
         _calls.Add(new ExtendTerm(term, "Add", [TermCode.Source(dot.Value.Origin)], [left, right]));
-        var (u, v) = (Mathematics.Of(left), Mathematics.Of(right));
+        var u = Mathematics.Of(left);
+        var v = Mathematics.Of(right);
         return new(
             $"Σ {_weight}ε², where ε = {u}·{v}{_offsets}",
             [(left, $"Σ 2·{_weight}ε·{v}"), (right, $"Σ 2·{_weight}ε·{u}"), .. _offsetGradients]);
@@ -77,7 +85,8 @@ internal sealed class Observation(string term, Definitions definitions)
             Product { Factors: [var first, var second] } when Tree.IsData(second) && IsPlain(first) => [second, first],
             _ => IsPlain(value) ? [new Constant(1, value.Origin), value] : [],
         };
-        _calls.Add(new ExtendTerm(term, operands.Count == 1 ? "Shift" : "Offset", [TermCode.Sign(isNegated)], operands));
+        _calls.Add(
+            new ExtendTerm(term, operands.Count == 1 ? "Shift" : "Offset", [TermCode.Sign(isNegated)], operands));
         _offsets += $" {(isNegated ? '−' : '+')} {Mathematics.Of(value)}";
         if (operands is [var coefficient, var offset])
         {
@@ -93,10 +102,17 @@ internal sealed class Observation(string term, Definitions definitions)
         var pair = value switch
         {
             Apply { Atom: DotAtom, Arguments: [{ Shape: Shape.Vector } left, var right] } => (left, right),
-            Apply { Atom: SumAtom, Arguments: [Product { Factors: [{ Shape: Shape.Vector } left, { Shape: Shape.Vector } right] }] } => (left, right),
-            Product { Factors: [var left, var right] } when definitions.Open(left) is Entry && definitions.Open(right) is Entry => (left, right),
+            Apply
+            {
+                Atom: SumAtom,
+                Arguments: [Product { Factors: [{ Shape: Shape.Vector } left, { Shape: Shape.Vector } right] }],
+            } => (left, right),
+            Product { Factors: [var left, var right] }
+                when definitions.Open(left) is Entry && definitions.Open(right) is Entry => (left, right),
             Entry { Column: { } column } entry when MatrixResidual.Factors(entry.Source) is var (left, right) =>
-                (new Slice(SliceKind.Row, left, [entry.Row], Shape.Vector, entry.Origin), new Slice(SliceKind.Column, right, [column], Shape.Vector, entry.Origin)),
+                (
+                    new Slice(SliceKind.Row, left, [entry.Row], Shape.Vector, entry.Origin),
+                    new Slice(SliceKind.Column, right, [column], Shape.Vector, entry.Origin)),
             _ => default((Expr Left, Expr Right)?),
         };
         return pair is var (first, second) && IsPlain(first) && IsPlain(second) ? pair : null;
@@ -107,6 +123,7 @@ internal sealed class Observation(string term, Definitions definitions)
         _weight += string.Concat(factors.Select(factor => $"{Mathematics.Of(factor)}·"));
         _weight += string.Concat(divisors.Select(divisor => $"{Mathematics.Of(divisor)}⁻¹·"));
         _calls.AddRange(factors.Select(factor => new ExtendTerm(term, "Scale", [], [factor])));
-        _calls.AddRange(divisors.Select(divisor => new ExtendTerm(term, "Divide", [TermCode.Source(divisor.Origin)], [divisor])));
+        _calls.AddRange(
+            divisors.Select(divisor => new ExtendTerm(term, "Divide", [TermCode.Source(divisor.Origin)], [divisor])));
     }
 }

@@ -9,8 +9,12 @@ namespace Biconvex.Dsl.Generators.Structure;
 /// </summary>
 internal static class StructureFinder
 {
-    public static Model Rewrite(Model model) => model with { Members = [.. model.Members.Select(member => Rewrite(model, member))] };
+    public static Model Rewrite(Model model) =>
+        model with { Members = [.. model.Members.Select(member => Rewrite(model, member))] };
 
     private static Member Rewrite(Model model, Member member) =>
-        member with { Body = DeadLocals.Remove(TermFinder.Rewrite(LoopVectoriser.Rewrite(model, Subtotals.Merge(member.Body)))) };
+        member with
+        {
+            Body = DeadLocals.Remove(TermFinder.Rewrite(LoopVectoriser.Rewrite(model, Subtotals.Merge(member.Body)))),
+        };
 }

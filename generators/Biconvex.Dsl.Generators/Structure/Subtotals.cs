@@ -18,17 +18,21 @@ internal sealed class Subtotals
     private Subtotals(EquatableArray<Statement> body)
     {
         var reads = Tree.Flatten(body).SelectMany(statement =>
-            statement is Assign assign && Accumulators.Increment(assign) is { } increment ? Tree.Reads([increment]) : Tree.Reads(statement));
+            statement is Assign assign && Accumulators.Increment(assign) is { } increment
+                ? Tree.Reads([increment])
+                : Tree.Reads(statement));
         _readOnce = [.. reads.GroupBy(name => name).Where(uses => uses.Count() == 1).Select(uses => uses.Key)];
     }
 
-    public static EquatableArray<Statement> Merge(EquatableArray<Statement> body) => DeadLocals.Remove(new Subtotals(body).Rewrite(body));
+    public static EquatableArray<Statement> Merge(EquatableArray<Statement> body) =>
+        DeadLocals.Remove(new Subtotals(body).Rewrite(body));
 
     private static Statement Redirected(Statement statement, Local from, Local to)
     {
         if (statement is not Assign assign || assign.Target != from)
             return Tree.WithBodies(statement, body => [.. body.Select(inner => Redirected(inner, from, to))]);
-        var value = Tree.WithOperands(assign.Value, term => term is LocalRef own && own.Local == from ? own with { Local = to } : term);
+        var value = Tree.WithOperands(
+            assign.Value, term => term is LocalRef own && own.Local == from ? own with { Local = to } : term);
         return assign with { Target = to, Value = value };
     }
 
@@ -37,7 +41,9 @@ internal sealed class Subtotals
         List<Statement> done = [];
         foreach (var statement in body)
         {
-            if (statement is not Assign use || Accumulators.Increment(use) is not LocalRef { Local: var subtotal } || !TryMerge(done, subtotal, use.Target))
+            if (statement is not Assign use
+                || Accumulators.Increment(use) is not LocalRef { Local: var subtotal }
+                || !TryMerge(done, subtotal, use.Target))
                 done.Add(Tree.WithBodies(statement, Rewrite));
         }
         return [.. done];
@@ -49,7 +55,9 @@ internal sealed class Subtotals
     private bool TryMerge(List<Statement> before, Local subtotal, Local sum)
     {
         var start = before.Count == 0 || !_readOnce.Contains(subtotal.Name) ? -1 : before.FindLastIndex(
-            before.Count - 1, Math.Min(MaxDistance, before.Count), statement => statement is Assign { Value: Constant { Value: 0 } } zero && zero.Target == subtotal);
+            before.Count - 1,
+            Math.Min(MaxDistance, before.Count),
+            statement => statement is Assign { Value: Constant { Value: 0 } } zero && zero.Target == subtotal);
         if (start < 0)
             return false;
         var between = before.GetRange(start + 1, before.Count - start - 1);

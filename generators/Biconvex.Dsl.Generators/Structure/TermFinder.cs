@@ -28,7 +28,8 @@ internal sealed class TermFinder
         return inside.OfType<Exit>().Any(exit => !labels.Contains(exit.Label));
     }
 
-    private EquatableArray<Statement> Body(EquatableArray<Statement> body) => _definitions.Within<EquatableArray<Statement>>(() => [.. body.SelectMany(Rewrite)]);
+    private EquatableArray<Statement> Body(EquatableArray<Statement> body) =>
+        _definitions.Within<EquatableArray<Statement>>(() => [.. body.SelectMany(Rewrite)]);
 
     private List<Statement> Rewrite(Statement statement)
     {
@@ -51,7 +52,12 @@ internal sealed class TermFinder
     private void Note(Statement statement)
     {
         if (statement is Assign { Target.IsCells: false, Value: Addition sum } assign)
-            statement = assign with { Value = Tree.WithOperands(sum, term => term is LocalRef own && own.Local == assign.Target ? _definitions.Resolve(term) : term) };
+            statement = assign with
+            {
+                Value = Tree.WithOperands(
+                    sum,
+                    term => term is LocalRef own && own.Local == assign.Target ? _definitions.Resolve(term) : term),
+            };
         if (Tree.Flatten(Tree.Expressions(statement)).Exists(expr => expr is TermValue))
             _definitions.Forget(statement);
         else
@@ -87,12 +93,14 @@ internal sealed class TermFinder
             return assign;
         var increment = Accumulators.Increment(assign)!;
         var origin = assign.Value.Origin;
-        Assign Adding(IEnumerable<Expr> terms) => assign with { Value = new Addition([new LocalRef(assign.Target, origin), .. terms], Shape.Scalar, origin) };
+        Assign Adding(IEnumerable<Expr> terms) =>
+            assign with { Value = new Addition([new LocalRef(assign.Target, origin), .. terms], Shape.Scalar, origin) };
         List<Expr> rest = [];
         var count = _termCount;
         foreach (var addend in _definitions.Open(increment) is Addition sum ? sum.Terms : [increment])
         {
-            if ((new Observation(NextTerm, _definitions).Match(addend) ?? Distance.Match(addend, NextTerm, _definitions)) is not var (type, notation, calls, value))
+            if ((new Observation(NextTerm, _definitions).Match(addend)
+                ?? Distance.Match(addend, NextTerm, _definitions)) is not var (type, notation, calls, value))
             {
                 rest.Add(addend);
                 continue;

@@ -57,5 +57,6 @@ internal sealed class GeneratedSource(IReadOnlyList<GeneratedLine> lines)
     }
 
     /// <summary>A directive has no escapes.</summary>
-    private static bool CanName(string path) => path.Length > 0 && !path.Contains('"') && Spelling.OneLine(path) == path;
+    private static bool CanName(string path) =>
+        path.Length > 0 && !path.Contains('"') && Spelling.OneLine(path) == path;
 }

@@ -18,7 +18,8 @@ internal static class Spelling
 
         // "R" does not always round-trip on the .NET Framework, where Visual Studio runs the generator.
         var digits = value.ToString("G15", CultureInfo.InvariantCulture);
-        if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) || parsed != value)
+        if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed)
+            || parsed != value)
             digits = value.ToString("G17", CultureInfo.InvariantCulture);
         if (digits.IndexOfAny(['.', 'E']) < 0)
             digits += ".0";
@@ -39,9 +40,11 @@ internal static class Spelling
         return quoted.Append('"').ToString();
     }
 
-    public static string OneLine(string text) => new([.. text.Select(letter => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? ' ' : letter)]);
+    public static string OneLine(string text) =>
+        new([.. text.Select(letter => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? ' ' : letter)]);
 
-    public static string Xml(string text) => OneLine(text).Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
+    public static string Xml(string text) =>
+        OneLine(text).Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
 
     public static bool IsIdentifier(string code) => SyntaxFacts.IsValidIdentifier(code.TrimStart('@'));
 
@@ -60,7 +63,9 @@ internal static class Spelling
     /// </summary>
     public static string NameAfter(string source)
     {
-        var head = source.TrimStart('(', '-', '@', '_').TakeWhile(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.').ToArray();
+        var head = source.TrimStart('(', '-', '@', '_')
+            .TakeWhile(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.')
+            .ToArray();
         var words = new string(head).Split('.').Last().Split(['_'], StringSplitOptions.RemoveEmptyEntries);
         var name = string.Concat(words.Select(word => char.ToUpperInvariant(word[0]) + word.Substring(1)));
         return name.Length > 0 && char.IsLetter(name[0]) ? name : "Value";

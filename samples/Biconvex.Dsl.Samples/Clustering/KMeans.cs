@@ -1,6 +1,9 @@
 namespace Biconvex.Dsl.Samples.Clustering;
 
-/// <summary>k-means. A point may split its membership, but the spread is linear in it, so the best split is all to the nearest centre.</summary>
+/// <summary>
+/// k-means. A point may split its membership, but the spread is linear in it, so the best split is all to the nearest
+/// centre.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class KMeans(Matrix<double> points, int clusters)
 {

@@ -13,12 +13,16 @@ internal sealed class ControlSample : Sample
 
     private readonly Option<int> hours = Between("--hours", "How long to run the controller.", 48, 1, 24 * 365);
 
-    public ControlSample() : base("control", "Cool an office at the least cost, planning again every half hour.") => Accept(hours);
+    public ControlSample() : base("control", "Cool an office at the least cost, planning again every half hour.") =>
+        Accept(hours);
 
     public override void Run(ParseResult parsed, Session session)
     {
-        session.Output.WriteLine($"Cooling an office for {parsed.GetValue(hours)} hours, planning a day ahead every half hour");
-        var (forecast, random, log) = (new Period[PeriodsPerDay], new Random(1), new List<Step>());
+        session.Output.WriteLine(
+            $"Cooling an office for {parsed.GetValue(hours)} hours, planning a day ahead every half hour");
+        var forecast = new Period[PeriodsPerDay];
+        var random = new Random(1);
+        var log = new List<Step>();
         var model = new Cooling(forecast) { Now = FirstTemperature };
         var plans = session.Repeat(2 * parsed.GetValue(hours), interrupt =>
         {
@@ -34,10 +38,17 @@ internal sealed class ControlSample : Sample
         });
 
         var median = plans.Select(plan => plan.Elapsed).Order().ElementAt(plans.Count / 2);
-        session.Output.WriteLine($"Solved {plans.Count(plan => plan.IsSolved)} of {plans.Count} plans, the median one in {median.TotalMilliseconds:F1} ms.");
-        session.Output.WriteLine($"The power cost {log.Sum(step => step.Period.Price * Cooling.Power(step.Airflow)):F2}. A thermostat would have paid {ThermostatBill(log):F2}.");
-        session.Output.WriteLine($"The office was at most {log.Max(step => Pos(step.Inside - step.Period.Warmest)):F2} degrees too warm.");
-        session.Save("control.png", path => Figure.Save(path, columns: 1, new PixelSize(1100, 360), DrawTemperatures(log), DrawSchedule(log)));
+        session.Output.WriteLine(
+            $"Solved {plans.Count(plan => plan.IsSolved)} of {plans.Count} plans, "
+            + $"the median one in {median.TotalMilliseconds:F1} ms.");
+        session.Output.WriteLine(
+            $"The power cost {log.Sum(step => step.Period.Price * Cooling.Power(step.Airflow)):F2}. "
+            + $"A thermostat would have paid {ThermostatBill(log):F2}.");
+        session.Output.WriteLine(
+            $"The office was at most {log.Max(step => Pos(step.Inside - step.Period.Warmest)):F2} degrees too warm.");
+        session.Save(
+            "control.png",
+            path => Figure.Save(path, columns: 1, new PixelSize(1100, 360), DrawTemperatures(log), DrawSchedule(log)));
     }
 
     private static Period Forecast(int period)
@@ -52,10 +63,12 @@ internal sealed class ControlSample : Sample
     /// <summary>The cost of cooling, at each moment, just enough to stay under the limit.</summary>
     private static double ThermostatBill(List<Step> log)
     {
-        var (inside, bill) = (FirstTemperature, 0.0);
+        var inside = FirstTemperature;
+        var bill = 0.0;
         foreach (var period in log.Select(step => step.Period))
         {
-            var (off, on) = (Cooling.Next(inside, period.Outside, 0), Cooling.Next(inside, period.Outside, 1));
+            var off = Cooling.Next(inside, period.Outside, 0);
+            var on = Cooling.Next(inside, period.Outside, 1);
             var airflow = Math.Clamp((off - period.Warmest) / (off - on), 0, 1);
             inside = Cooling.Next(inside, period.Outside, airflow);
             bill += period.Price * Cooling.Power(airflow);
@@ -67,16 +80,23 @@ internal sealed class ControlSample : Sample
     {
         var plot = OverTime("The office is cooled early, while power is cheap", "°C", log);
         plot.Line("outside", Figure.Colour(1), log.Select(step => step.Period.Outside), Hours(log));
-        plot.Line("limit", Colors.Gray, log.Select(step => step.Period.Warmest), Hours(log)).ConnectStyle = ConnectStyle.StepHorizontal;
-        plot.Line("inside", Figure.Colour(0), log.Select(step => step.Inside).Prepend(FirstTemperature), Hours(log).Append(log.Count / 2.0));
+        plot.Line("limit", Colors.Gray, log.Select(step => step.Period.Warmest), Hours(log)).ConnectStyle =
+            ConnectStyle.StepHorizontal;
+        plot.Line(
+            "inside",
+            Figure.Colour(0),
+            log.Select(step => step.Inside).Prepend(FirstTemperature),
+            Hours(log).Append(log.Count / 2.0));
         return plot;
     }
 
     private static Plot DrawSchedule(List<Step> log)
     {
         var plot = OverTime("The schedule", "airflow and price", log);
-        plot.Line("price", Figure.Colour(3), log.Select(step => step.Period.Price), Hours(log)).ConnectStyle = ConnectStyle.StepHorizontal;
-        plot.Line("airflow", Figure.Colour(0), log.Select(step => step.Airflow), Hours(log)).ConnectStyle = ConnectStyle.StepHorizontal;
+        plot.Line("price", Figure.Colour(3), log.Select(step => step.Period.Price), Hours(log)).ConnectStyle =
+            ConnectStyle.StepHorizontal;
+        plot.Line("airflow", Figure.Colour(0), log.Select(step => step.Airflow), Hours(log)).ConnectStyle =
+            ConnectStyle.StepHorizontal;
         return plot;
     }
 

@@ -1,9 +1,13 @@
 namespace Biconvex.Dsl.Samples.Control;
 
-/// <summary>What is known of one half hour: the weather, the price of power, and how warm the office may get by its end.</summary>
+/// <summary>
+/// What is known of one half hour: the weather, the price of power, and how warm the office may get by its end.
+/// </summary>
 internal readonly record struct Period(double Outside, double Price, double Warmest);
 
-/// <summary>Plans a day of cooling. The heat removed is airflow times a difference of temperatures, so the physics is bilinear.</summary>
+/// <summary>
+/// Plans a day of cooling. The heat removed is airflow times a difference of temperatures, so the physics is bilinear.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Cooling(Period[] forecast)
 {

@@ -1,8 +1,11 @@
 namespace Biconvex.Dsl.Samples.Deconvolution;
 
-/// <summary>Blind deconvolution: a recording is a few spikes, each smeared by the same smooth pulse, and neither is known.</summary>
+/// <summary>
+/// Blind deconvolution: a recording is a few spikes, each smeared by the same smooth pulse, and neither is known.
+/// </summary>
 [BiconvexModel]
-internal sealed partial class BlindDeconvolution(Vector<double> recording, int pulseLength, double sparsity, double smoothness)
+internal sealed partial class BlindDeconvolution(
+    Vector<double> recording, int pulseLength, double sparsity, double smoothness)
 {
     [Variable(Block = 1, Lower = 0)]
     public Vector<double> Spikes { get; } = Vector<double>.Build.Dense(recording.Count - pulseLength + 1);
@@ -12,5 +15,7 @@ internal sealed partial class BlindDeconvolution(Vector<double> recording, int p
     public Vector<double> Pulse { get; } = Vector<double>.Build.Dense(pulseLength, 1);
 
     [Minimize]
-    public double Loss() => SumSquares(Convolve(Spikes, Pulse) - recording) + sparsity * SumAbs(Spikes) + smoothness * SumSquares(Diff(Pulse));
+    public double Loss() =>
+        SumSquares(Convolve(Spikes, Pulse) - recording) + sparsity * SumAbs(Spikes)
+        + smoothness * SumSquares(Diff(Pulse));
 }

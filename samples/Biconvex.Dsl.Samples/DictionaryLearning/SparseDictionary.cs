@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Samples.DictionaryLearning;
 
-/// <summary>Dictionary learning: patterns such that each signal, a row, is close to a sum of only a few of them.</summary>
+/// <summary>
+/// Dictionary learning: patterns such that each signal, a row, is close to a sum of only a few of them.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class SparseDictionary(Matrix<double> signals, int size, double sparsity)
 {

@@ -4,7 +4,8 @@ using Biconvex.Dsl.Samples.Tables;
 namespace Biconvex.Dsl.Samples.Factorisation;
 
 /// <summary>A table of non-negative numbers, with whatever names its rows and columns have.</summary>
-internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNames, string[]? ColumnNames, IReadOnlyList<string> Notes)
+internal sealed partial record MatrixFile(
+    Matrix<double> Values, string[]? RowNames, string[]? ColumnNames, IReadOnlyList<string> Notes)
 {
     /// <param name="hasLabels">Whether the first column names the rows; null to detect it.</param>
     public static MatrixFile From(Table table, TableFormat format, bool? hasLabels)
@@ -20,7 +21,9 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
             table.Notes.Add($"Left out row {last.Number}, which holds totals.");
         }
 
-        var columns = Enumerable.Range(0, table.Width).Where(column => column != labels && Keeps(table, column, hasLabels)).ToArray();
+        var columns = Enumerable.Range(0, table.Width)
+            .Where(column => column != labels && Keeps(table, column, hasLabels))
+            .ToArray();
         if (columns.Length == 0)
             throw new InputException($"row {table.Body[0].Number} and those below it have no column of numbers.");
         var values = table.ReadNumbers(columns);
@@ -43,7 +46,9 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
             table.Notes.Add($"Took {table.NameOf(first)} as labels. If it is data, add --labels no.");
             return first;
         }
-        return table.NumberColumns.Contains(first) ? filled.Cast<int?>().FirstOrDefault(column => IsWords(table, column!.Value)) : first;
+        return table.NumberColumns.Contains(first)
+            ? filled.Cast<int?>().FirstOrDefault(column => IsWords(table, column!.Value))
+            : first;
     }
 
     private static bool Keeps(Table table, int column, bool? hasLabels)
@@ -51,7 +56,9 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
         var name = table.Header?[column] ?? "";
         if (name == "" && table.IsEmpty(column))
             return false;
-        var reason = IsWords(table, column) && (column > 0 || hasLabels is null) ? "text" : Total.IsMatch(name) && column == table.Width - 1 ? "totals" : null;
+        var reason = IsWords(table, column) && (column > 0 || hasLabels is null) ? "text"
+            : Total.IsMatch(name) && column == table.Width - 1 ? "totals"
+            : null;
         if (reason is not null)
             table.Notes.Add($"Left out {table.NameOf(column)}, which holds {reason}.");
         return reason is null;
@@ -65,22 +72,30 @@ internal sealed partial record MatrixFile(Matrix<double> Values, string[]? RowNa
     /// <summary>Columns named 0, 1, 2 or by year look like a row of data.</summary>
     private static void RefuseDoubtfulHeader(Table table)
     {
-        double[] Read(Row row) => [.. table.NumberColumns.Select(column => Numbers.Read(row[column], DecimalMark.Point) ?? double.NaN)];
+        double[] Read(Row row) =>
+            [.. table.NumberColumns.Select(column => Numbers.Read(row[column], DecimalMark.Point) ?? double.NaN)];
         static bool Counts(double[] row) => row.Length > 2 && Diff(row).All(step => step == 1);
 
-        if (table.Body is [var top, var next, ..] && Read(top) is [0 or (>= 1800 and <= 2200), ..] names && Counts(names) && !Counts(Read(next)))
-            throw new InputException($"row {top.Number} counts up from {names[0]}, so it may be a header or data. Add --header yes or --header no.");
+        if (table.Body is [var top, var next, ..]
+            && Read(top) is [0 or (>= 1800 and <= 2200), ..] names
+            && Counts(names)
+            && !Counts(Read(next)))
+            throw new InputException(
+                $"row {top.Number} counts up from {names[0]}, so it may be a header or data. "
+                + "Add --header yes or --header no.");
     }
 
     private static void RefuseNegatives(Table table, int[] columns, Matrix<double> values)
     {
         if (values.Find(value => value < 0) is var (row, column, value))
-            throw table.Fault(table.Body[row], columns[column], $"{value} is negative, and a sum of non-negative parts cannot be.");
+            throw table.Fault(
+                table.Body[row], columns[column], $"{value} is negative, and a sum of non-negative parts cannot be.");
     }
 
     [GeneratedRegex(@"^((grand )?totals?|sum|summe|gesamt):?$", RegexOptions.IgnoreCase)]
     private static partial Regex Total { get; }
 
-    [GeneratedRegex(@"^(|#|no\.|index|row|label|name|year|date|(.*[ _.])?id|.*[a-z](?-i:Id|ID))$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(|#|no\.|index|row|label|name|year|date|(.*[ _.])?id|.*[a-z](?-i:Id|ID))$", RegexOptions.IgnoreCase)]
     private static partial Regex Identifier { get; }
 }

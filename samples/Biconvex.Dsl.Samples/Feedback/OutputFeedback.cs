@@ -1,8 +1,8 @@
 namespace Biconvex.Dsl.Samples.Feedback;
 
 /// <summary>
-/// Gains u = K y that make the plant x' = A x + B u, y = C x settle at a given rate. The proof is an energy xᵀP x that falls
-/// at twice that rate. K and P multiply each other, so this is a bilinear matrix inequality.
+/// Gains u = K y that make the plant x' = A x + B u, y = C x settle at a given rate. The proof is an energy xᵀP x that
+/// falls at twice that rate. K and P multiply each other, so this is a bilinear matrix inequality.
 /// </summary>
 [BiconvexModel]
 internal sealed partial class OutputFeedback(Matrix<double> a, Matrix<double> b, Matrix<double> c, double rate)
@@ -20,7 +20,8 @@ internal sealed partial class OutputFeedback(Matrix<double> a, Matrix<double> b,
     public double Effort() => SumAbs(K);
 
     [Constraint]
-    public bool EnergyIsPositive() => Equal(P, P.Transpose()) && IsPsd(P - Matrix<double>.Build.DenseIdentity(a.RowCount));
+    public bool EnergyIsPositive() =>
+        Equal(P, P.Transpose()) && IsPsd(P - Matrix<double>.Build.DenseIdentity(a.RowCount));
 
     [Constraint]
     public bool EnergyFalls() => IsPsd(-(ClosedLoop.Transpose() * P + P * ClosedLoop + 2 * rate * P));

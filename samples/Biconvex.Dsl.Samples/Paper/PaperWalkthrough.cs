@@ -2,12 +2,15 @@ using System.Globalization;
 
 namespace Biconvex.Dsl.Samples.Paper;
 
-/// <summary>Examples 1 to 4 of Jiang, Meng and Shen, Entropy 23(2):132, 2021, with the paper's values beside the library's.</summary>
+/// <summary>
+/// Examples 1 to 4 of Jiang, Meng and Shen, Entropy 23(2):132, 2021, with the paper's values beside the library's.
+/// </summary>
 internal static class PaperWalkthrough
 {
     private const string Silent = "-";
 
-    private static readonly SolveOptions OneRound = new() { Target = SolveTarget.PartialOptimum, Start = StartFrom.Current, MaxPenaltyRounds = 1 };
+    private static readonly SolveOptions OneRound =
+        new() { Target = SolveTarget.PartialOptimum, Start = StartFrom.Current, MaxPenaltyRounds = 1 };
 
     public static void Run(TextWriter output)
     {
@@ -20,7 +23,8 @@ internal static class PaperWalkthrough
     private static IEnumerable<Line> PartialOptimaWithoutAnOptimum()
     {
         var model = new Example1 { X = 0.3, Y = 0.7 };
-        var (certificate, analysis) = (model.Certify(), model.Analyze());
+        var certificate = model.Certify();
+        var analysis = model.Analyze();
         yield return new("partial optimum", true, certificate.IsPartialOptimum);
         yield return new("partial KKT point", true, certificate.IsPartialKkt);
         yield return new("multiplier in block 1, by (5)", 0.7, certificate.Multipliers(nameof(model.G), block: 1)[0]);
@@ -33,7 +37,8 @@ internal static class PaperWalkthrough
 
     private static IEnumerable<Line> ExactOnlyForARoot()
     {
-        var (certificate, analysis) = (new Example2().Certify(), new Example2().Analyze());
+        var certificate = new Example2().Certify();
+        var analysis = new Example2().Analyze();
         yield return new("partial optimum", true, certificate.IsPartialOptimum);
         yield return new("partial KKT point", Silent, certificate.IsPartialKkt);
         foreach (var rho in (int[])[2, 32])
@@ -44,12 +49,17 @@ internal static class PaperWalkthrough
         }
         yield return new("exact for p = 1, rho = 1000", false, analysis.IsExact(rho: 1000, exponent: 1));
         yield return new("exact for p = 0.5, rho = 1.1", true, analysis.IsExact(rho: 1.1, exponent: 0.5));
-        yield return new("partial optimum of H_0.5, rho = 0.9", true, analysis.IsExact(rho: 0.9, exponent: 0.5), "H_0.5(x, 0) = x + rho |x| needs rho >= 1.");
+        yield return new(
+            "partial optimum of H_0.5, rho = 0.9",
+            true,
+            analysis.IsExact(rho: 0.9, exponent: 0.5),
+            "H_0.5(x, 0) = x + rho |x| needs rho >= 1.");
     }
 
     private static IEnumerable<Line> ExactForTheLinearPenalty()
     {
-        var (model, squared) = (new Example3 { X = 1, Y = 1 }, new Example3 { X = 0.5, Y = 1 });
+        var model = new Example3 { X = 1, Y = 1 };
+        var squared = new Example3 { X = 0.5, Y = 1 };
         var analysis = model.Analyze();
         squared.Solve(OneRound with { InitialPenalty = 5, PenaltyExponent = 2 });
         yield return new("KKT point", true, model.Certify().IsKkt);
@@ -58,13 +68,18 @@ internal static class PaperWalkthrough
         yield return new("exact for p = 1, rho = 2", true, analysis.IsExact(rho: 2, exponent: 1));
 
         var witness = new Example3 { X = -8, Y = 1 }.Analyze().Value(rho: 2, exponent: 0.5);
-        yield return new("exact for p = 0.5, rho = 2", true, analysis.IsExact(rho: 2, exponent: 0.5), $"H_0.5(-8, 1) = {Show(witness)}, below H_0.5(1, 1) = 1.");
+        yield return new(
+            "exact for p = 0.5, rho = 2",
+            true,
+            analysis.IsExact(rho: 2, exponent: 0.5),
+            $"H_0.5(-8, 1) = {Show(witness)}, below H_0.5(1, 1) = 1.");
     }
 
     private static IEnumerable<Line> Stability()
     {
         var analysis = new Example3 { X = 1, Y = 1 }.Analyze();
-        var (linear, root) = (analysis.Stability(exponent: 1), analysis.Stability(exponent: 0.5));
+        var linear = analysis.Stability(exponent: 1);
+        var root = analysis.Stability(exponent: 0.5);
         yield return new("perturbed optimum, s = 0.25", 0.75, analysis.PerturbedOptimum(block: 1, shift: 0.25));
         yield return new("stable for p = 1", true, linear.IsStable);
         yield return new("its modulus", 1.0, linear.Modulus);

@@ -31,7 +31,8 @@ internal static class Figure
     }
 
     /// <summary>Adds a line through these values, which stand at 0, 1, 2 and so on unless told where.</summary>
-    public static ScottPlot.Plottables.Scatter Line(this Plot plot, string legend, Color colour, IEnumerable<double> values, IEnumerable<double>? at = null)
+    public static ScottPlot.Plottables.Scatter Line(
+        this Plot plot, string legend, Color colour, IEnumerable<double> values, IEnumerable<double>? at = null)
     {
         double[] up = [.. values];
         var line = plot.Add.ScatterLine(at?.ToArray() ?? Generate.Consecutive(up.Length), up, colour);
@@ -51,7 +52,8 @@ internal static class Figure
             axis.TickLabelStyle.FontName = Fonts.Detect(text);
     }
 
-    public static void Save(string path, int columns, params Plot[] panels) => Save(path, columns, new PixelSize(640, 480), panels);
+    public static void Save(string path, int columns, params Plot[] panels) =>
+        Save(path, columns, new PixelSize(640, 480), panels);
 
     public static void Save(string path, int columns, PixelSize each, params Plot[] panels)
     {

@@ -27,7 +27,8 @@ internal sealed class PoolingSample : Sample
 
     private readonly Option<int> starts = Starts(32);
 
-    public PoolingSample() : base("pool", "Blend crudes through tanks into fuels, for the most profit.") => Accept(starts);
+    public PoolingSample() : base("pool", "Blend crudes through tanks into fuels, for the most profit.") =>
+        Accept(starts);
 
     public override void Run(ParseResult parsed, Session session)
     {
@@ -39,7 +40,8 @@ internal sealed class PoolingSample : Sample
         foreach (var (index, crude) in Crudes.Index())
             session.Output.WriteLine($"  buy  {model.Bought(index),5:F1} of {crude.Name}");
         foreach (var (index, fuel) in Fuels.Index())
-            session.Output.WriteLine($"  sell {model.Made(index),5:F1} of {fuel.Name}, {DescribeSulphur(model, index)}");
+            session.Output.WriteLine(
+                $"  sell {model.Made(index),5:F1} of {fuel.Name}, {DescribeSulphur(model, index)}");
         session.Save("pool.png", path => Figure.Save(path, columns: 2, DrawFlows(model), DrawOptima(result)));
     }
 
@@ -52,7 +54,8 @@ internal sealed class PoolingSample : Sample
 
         var plot = Figure.Panel($"The plan, for a profit of {model.Profit():F0}");
         foreach (var (index, crude) in Crudes.Index())
-            DrawPipe(plot, Place(0, index, Crudes.Length), Place(1, crude.Tank, Tanks), model.Bought(index), crude.Tank);
+            DrawPipe(
+                plot, Place(0, index, Crudes.Length), Place(1, crude.Tank, Tanks), model.Bought(index), crude.Tank);
         foreach (var (tank, fuel, amount) in model.Sent.EnumerateIndexed())
             DrawPipe(plot, Place(1, tank, Tanks), Place(2, fuel, Fuels.Length), amount, tank);
 
@@ -61,7 +64,8 @@ internal sealed class PoolingSample : Sample
         for (var tank = 0; tank < Tanks; tank++)
             DrawLabel(plot, Place(1, tank, Tanks), $"Tank {tank + 1}", Figure.Colour(tank));
         foreach (var (index, fuel) in Fuels.Index())
-            DrawLabel(plot, Place(2, index, Fuels.Length), $"{fuel.Name}\n{DescribeSulphur(model, index)}", Colors.Gray);
+            DrawLabel(
+                plot, Place(2, index, Fuels.Length), $"{fuel.Name}\n{DescribeSulphur(model, index)}", Colors.Gray);
         plot.Axes.SetLimits(-0.3, 2.3, -1, 0);
         return Panels.WithoutAxes(plot);
     }
@@ -72,14 +76,19 @@ internal sealed class PoolingSample : Sample
             return;
         var pipe = plot.Add.Line(from, to);
         (pipe.LineWidth, pipe.LineColor) = ((float)(1 + amount / 10), Figure.Colour(tank).WithAlpha(0.5));
-        DrawLabel(plot, new(0.55 * from.X + 0.45 * to.X, 0.55 * from.Y + 0.45 * to.Y), $"{amount:F0}", Colors.Transparent);
+        DrawLabel(
+            plot, new(0.55 * from.X + 0.45 * to.X, 0.55 * from.Y + 0.45 * to.Y), $"{amount:F0}", Colors.Transparent);
     }
 
     private static void DrawLabel(Plot plot, Coordinates at, string text, Color border)
     {
         var label = plot.Add.Text(text, at);
-        (label.LabelAlignment, label.LabelFontSize, label.LabelPadding) = (Alignment.MiddleCenter, 13, 4);
-        (label.LabelBackgroundColor, label.LabelBorderColor, label.LabelBorderWidth) = (Colors.White, border, 1);
+        label.LabelAlignment = Alignment.MiddleCenter;
+        label.LabelFontSize = 13;
+        label.LabelPadding = 4;
+        label.LabelBackgroundColor = Colors.White;
+        label.LabelBorderColor = border;
+        label.LabelBorderWidth = 1;
     }
 
     private static Plot DrawOptima(SolveResult result)

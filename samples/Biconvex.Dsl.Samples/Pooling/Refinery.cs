@@ -4,7 +4,9 @@ internal sealed record Crude(string Name, double Cost, double Sulphur, double Su
 
 internal sealed record Fuel(string Name, double Price, double MostSulphur, double Demand);
 
-/// <summary>The pooling problem: crudes mix in tanks before they are blended into fuels, so a flow is a share times an amount.</summary>
+/// <summary>
+/// The pooling problem: crudes mix in tanks before they are blended into fuels, so a flow is a share times an amount.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Refinery(Crude[] crudes, int tanks, Fuel[] fuels)
 {
@@ -29,11 +31,13 @@ internal sealed partial class Refinery(Crude[] crudes, int tanks, Fuel[] fuels)
     public double SulphurIn(int fuel) => Crudes.Sum(crude => crudes[crude].Sulphur * Flow(crude, fuel));
 
     [Maximize]
-    public double Profit() => Fuels.Sum(fuel => fuels[fuel].Price * Made(fuel)) - Crudes.Sum(crude => crudes[crude].Cost * Bought(crude));
+    public double Profit() =>
+        Fuels.Sum(fuel => fuels[fuel].Price * Made(fuel)) - Crudes.Sum(crude => crudes[crude].Cost * Bought(crude));
 
     [Constraint]
     public IEnumerable<bool> SharesAddUp() =>
-        Enumerable.Range(0, tanks).Select(tank => Crudes.Where(crude => crudes[crude].Tank == tank).Sum(crude => Share[crude]) == 1);
+        Enumerable.Range(0, tanks)
+            .Select(tank => Crudes.Where(crude => crudes[crude].Tank == tank).Sum(crude => Share[crude]) == 1);
 
     [Constraint]
     public IEnumerable<bool> Supply() => Crudes.Select(crude => Bought(crude) <= crudes[crude].Supply);

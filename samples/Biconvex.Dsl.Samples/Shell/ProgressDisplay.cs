@@ -10,13 +10,21 @@ internal sealed class ProgressDisplay(Terminal terminal, int steps, ProgressTask
     private readonly Lock gate = new();
     private TimeSpan lastLine;
 
-    /// <summary>Does work of this many steps, such as starts. Nobody knows how long one step takes, so with only one the bar just moves.</summary>
-    public static T Show<T>(Terminal terminal, int steps, Func<ProgressDisplay, T> work) => terminal.Live is not { } console
-        ? work(new(terminal, steps, bar: null))
-        : console.Progress()
-            .AutoClear(true)
-            .Columns(new ProgressBarColumn { Width = 16 }, new ElapsedTimeColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
-            .Start(context => work(new(terminal, steps, context.AddTask("starting", maxValue: steps).IsIndeterminate(steps == 1))));
+    /// <summary>
+    /// Does work of this many steps, such as starts. Nobody knows how long one step takes, so with only one the bar
+    /// just moves.
+    /// </summary>
+    public static T Show<T>(Terminal terminal, int steps, Func<ProgressDisplay, T> work) =>
+        terminal.Live is not { } console
+            ? work(new(terminal, steps, bar: null))
+            : console.Progress()
+                .AutoClear(true)
+                .Columns(
+                    new ProgressBarColumn { Width = 16 },
+                    new ElapsedTimeColumn(),
+                    new TaskDescriptionColumn { Alignment = Justify.Left })
+                .Start(context => work(
+                    new(terminal, steps, context.AddTask("starting", maxValue: steps).IsIndeterminate(steps == 1))));
 
     public void Report(SolveProgress value) => Update(
         value.Start - 1,
@@ -31,7 +39,8 @@ internal sealed class ProgressDisplay(Terminal terminal, int steps, ProgressTask
         {
             if (bar is not null)
             {
-                (bar.Description, bar.Value) = (text, Math.Max(bar.Value, stepsDone));
+                bar.Description = text;
+                bar.Value = Math.Max(bar.Value, stepsDone);
             }
             else if (elapsed - lastLine >= BetweenLines)
             {

@@ -11,7 +11,8 @@ internal abstract class Sample(string name, string description)
 
     public abstract void Run(ParseResult parsed, Session session);
 
-    protected static Option<int> Starts(int usual) => Between("--starts", "The number of starting points to try.", usual, 1, 10_000);
+    protected static Option<int> Starts(int usual) =>
+        Between("--starts", "The number of starting points to try.", usual, 1, 10_000);
 
     /// <summary>An option that takes a number within limits.</summary>
     protected static Option<T> Between<T>(string name, string description, T usual, T least, T most)
@@ -23,8 +24,12 @@ internal abstract class Sample(string name, string description)
             CustomParser = given =>
             {
                 var text = given.Tokens[0].Value;
-                if (!(T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most))
-                    given.AddError($"{name} takes {(usual is int ? "a whole number" : "a number")} from {least} to {most}, not '{text}'.");
+                if (!(T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+                    && value >= least
+                    && value <= most))
+                    given.AddError(
+                        $"{name} takes {(usual is int ? "a whole number" : "a number")} from {least} to {most}, "
+                        + $"not '{text}'.");
                 return value;
             },
         };

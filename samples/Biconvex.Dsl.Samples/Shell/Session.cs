@@ -34,7 +34,8 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
             sample(this);
             return IsInterrupted ? ExitCode.Interrupted : allSolved ? ExitCode.Solved : ExitCode.NotSolved;
         }
-        catch (Exception fault) when (fault is InputException or ModelException or IOException or UnauthorizedAccessException)
+        catch (Exception fault) when (fault
+            is InputException or ModelException or IOException or UnauthorizedAccessException)
         {
             terminal.Error.WriteLine($"error: {fault.Message}");
             return ExitCode.BadInput;
@@ -52,24 +53,27 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
     /// <summary>Solves a model with its progress on show.</summary>
     public SolveResult SolveQuietly(Solver solver, int starts = 1)
     {
-        var result = ProgressDisplay.Show(terminal, starts, progress => solver(new() { Starts = starts, Progress = progress }, terminal.Interrupt));
+        var result = ProgressDisplay.Show(
+            terminal, starts, progress => solver(new() { Starts = starts, Progress = progress }, terminal.Interrupt));
         allSolved &= result.IsSolved;
         return result;
     }
 
     /// <summary>Runs a series of short solves under one progress bar, until they are done or interrupted.</summary>
-    public List<SolveResult> Repeat(int count, Func<CancellationToken, SolveResult> solve) => ProgressDisplay.Show(terminal, count, display =>
-    {
-        var (results, clock) = (new List<SolveResult>(), Stopwatch.StartNew());
-        do
+    public List<SolveResult> Repeat(int count, Func<CancellationToken, SolveResult> solve) =>
+        ProgressDisplay.Show(terminal, count, display =>
         {
-            results.Add(solve(terminal.Interrupt));
-            allSolved &= results[^1].IsSolved;
-            display.Update(results.Count, clock.Elapsed, $"solve {results.Count} of {count}");
-        }
-        while (results.Count < count && !IsInterrupted);
-        return results;
-    });
+            var results = new List<SolveResult>();
+            var clock = Stopwatch.StartNew();
+            do
+            {
+                results.Add(solve(terminal.Interrupt));
+                allSolved &= results[^1].IsSolved;
+                display.Update(results.Count, clock.Elapsed, $"solve {results.Count} of {count}");
+            }
+            while (results.Count < count && !IsInterrupted);
+            return results;
+        });
 
     /// <summary>Writes a file of this name to the output folder.</summary>
     public void Save(string name, Action<string> write)
@@ -82,14 +86,17 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
     /// <summary>Stops before any work if saving under one of these names would destroy the input.</summary>
     public void Protect(FileInfo input, params IEnumerable<string> names)
     {
-        if (names.FirstOrDefault(name => IsSameFile(input, new FileInfo(Path.Combine(folder.FullName, name)))) is { } clash)
-            throw new InputException($"writing {clash} to {folder} would overwrite the input. Choose another folder with --out.");
+        if (names.FirstOrDefault(name => IsSameFile(input, new FileInfo(Path.Combine(folder.FullName, name))))
+            is { } clash)
+            throw new InputException(
+                $"writing {clash} to {folder} would overwrite the input. Choose another folder with --out.");
     }
 
     // Links and file systems that ignore case give one file many paths, so the files themselves are compared.
     private static bool IsSameFile(FileInfo first, FileInfo second)
     {
-        static DateTime Written(FileInfo file) => (file.ResolveLinkTarget(returnFinalTarget: true) ?? file).LastWriteTimeUtc;
+        static DateTime Written(FileInfo file) =>
+            (file.ResolveLinkTarget(returnFinalTarget: true) ?? file).LastWriteTimeUtc;
 
         return first.Exists && second.Exists && Written(first) == Written(second)
             && File.ReadAllBytes(first.FullName).AsSpan().SequenceEqual(File.ReadAllBytes(second.FullName));

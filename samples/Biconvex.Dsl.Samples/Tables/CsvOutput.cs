@@ -9,7 +9,8 @@ namespace Biconvex.Dsl.Samples.Tables;
 internal static partial class CsvOutput
 {
     /// <summary>Writes an optional header, and rows that each hold some labels and then some numbers.</summary>
-    public static void Write(string path, IEnumerable<string>? header, IEnumerable<(string[] Labels, double[] Values)> rows)
+    public static void Write(
+        string path, IEnumerable<string>? header, IEnumerable<(string[] Labels, double[] Values)> rows)
     {
         using var text = new StringWriter();
         using var csv = new CsvWriter(text, CultureInfo.InvariantCulture);
@@ -30,7 +31,10 @@ internal static partial class CsvOutput
 
     private static string AsText(string label) => MayBeConverted.IsMatch(label) ? $"'{label}" : label;
 
-    // Quotes do not stop a spreadsheet from taking =1+1 for a formula, 007 for a number, or MARCH1 for a date. An apostrophe does.
-    [GeneratedRegex(@"^([^\p{L}'_]|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*\d)", RegexOptions.IgnoreCase)]
+    // Quotes do not stop a spreadsheet from taking =1+1 for a formula, 007 for a number, or MARCH1 for a date. An
+    // apostrophe does.
+    [GeneratedRegex(
+        @"^([^\p{L}'_]|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*\d)",
+        RegexOptions.IgnoreCase)]
     private static partial Regex MayBeConverted { get; }
 }

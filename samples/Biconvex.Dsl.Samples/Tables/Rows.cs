@@ -21,7 +21,9 @@ internal static class Rows
         var trials = Separators.Select(separator =>
         {
             var rows = Parse(text, separator, _ => { }).Take(RowsToDetectFrom);
-            return (Separator: separator, Split: rows.Count(row => row.Cells.Length > 1 && row.Cells.Any(Numbers.IsNumber)));
+            return (
+                Separator: separator,
+                Split: rows.Count(row => row.Cells.Length > 1 && row.Cells.Any(Numbers.IsNumber)));
         }).ToList();
         var most = trials.Max(trial => trial.Split);
         return most == 0 ? "," : trials.First(trial => 2 * trial.Split > most).Separator;
@@ -62,9 +64,12 @@ internal static class Rows
             throw new InputException($"row {parser.Row} opens a quotation mark and does not close it.");
     }
 
-    private static string? DeclaredSeparator(string text) => text is ['s', 'e', 'p', '=', var separator, '\n', ..] ? $"{separator}" : null;
+    private static string? DeclaredSeparator(string text) =>
+        text is ['s', 'e', 'p', '=', var separator, '\n', ..] ? $"{separator}" : null;
 
     // Text that looks alike must compare alike, whichever system typed its accents and spaces.
     private static string Clean(string cell) =>
-        (Ascii.IsValid(cell) ? cell : cell.Replace('\u00A0', ' ').Replace("\uFEFF", "").Replace("\uFFFE", "").Normalize()).Trim().Trim('\0');
+        (Ascii.IsValid(cell)
+            ? cell
+            : cell.Replace('\u00A0', ' ').Replace("\uFEFF", "").Replace("\uFFFE", "").Normalize()).Trim().Trim('\0');
 }

@@ -19,7 +19,9 @@ internal sealed class Table
             throw new InputException($"there are no rows of data below the header in row {Header?.Number}.");
         Width = Header?.Cells.Length ?? Body.CountBy(row => row.Cells.Length).MaxBy(group => group.Value).Key;
         if (rows.Take(rows.Count - Body.Count).Where(row => row != Header).ToList() is [_, ..] skipped)
-            Notes.Add($"Skipped {(skipped.Count == 1 ? "row" : "rows")} {string.Join(", ", skipped.Select(row => row.Number))}, above the data.");
+            Notes.Add(
+                $"Skipped {(skipped.Count == 1 ? "row" : "rows")} "
+                + $"{string.Join(", ", skipped.Select(row => row.Number))}, above the data.");
     }
 
     public Row? Header { get; private set; }
@@ -50,16 +52,22 @@ internal sealed class Table
 
     public bool IsEmpty(int column) => Body.TrueForAll(row => row[column] == "");
 
-    public string NameOf(int column) => Header?[column] is { Length: > 0 } name ? $"column {column + 1} ({Quote(name)})" : $"column {column + 1}";
+    public string NameOf(int column) =>
+        Header?[column] is { Length: > 0 } name ? $"column {column + 1} ({Quote(name)})" : $"column {column + 1}";
 
-    public InputException Fault(Row row, int column, string cause) => new($"row {row.Number}, {NameOf(column)}: {cause}");
+    public InputException Fault(Row row, int column, string cause) =>
+        new($"row {row.Number}, {NameOf(column)}: {cause}");
 
     /// <summary>Puts back the empty cell above the labels, which R leaves out of a header.</summary>
     public void RestoreCorner()
     {
-        if (Header is null || Header[0] == "" || NumberColumns.Contains(0) || Body.Exists(row => row.Cells.Length != Width + 1))
+        if (Header is null
+            || Header[0] == ""
+            || NumberColumns.Contains(0)
+            || Body.Exists(row => row.Cells.Length != Width + 1))
             return;
-        (Header, Width) = (Header with { Cells = ["", .. Header.Cells] }, Width + 1);
+        Header = Header with { Cells = ["", .. Header.Cells] };
+        Width = Width + 1;
         Notes.Add($"The header is one cell short, so it was taken to begin with {NameOf(1)}.");
     }
 
@@ -69,8 +77,12 @@ internal sealed class Table
         if (Body.Find(row => row.Cells.Length > Width) is not { } row)
             return;
         var usual = Header is null ? "most rows have" : $"the header in row {Header.Number} has";
-        var hint = Header is not null && row == Body[0] ? $" If row {Header.Number} is a title, add --skip {Header.Number}." : "";
-        throw new InputException($"row {row.Number} has {row.Cells.Length} cells, but {usual} {Width}. Quote any cell that holds the separator.{hint}");
+        var hint = Header is not null && row == Body[0]
+            ? $" If row {Header.Number} is a title, add --skip {Header.Number}."
+            : "";
+        throw new InputException(
+            $"row {row.Number} has {row.Cells.Length} cells, but {usual} {Width}. "
+            + $"Quote any cell that holds the separator.{hint}");
     }
 
     /// <summary>The numbers in these columns of the body, all read with the same decimal mark.</summary>
@@ -80,15 +92,18 @@ internal sealed class Table
         double Read(Row row, int column) => Numbers.Read(row[column], mark) switch
         {
             null => throw Fault(row, column, WhyNoNumber(row, column, mark)),
-            > Largest or < -Largest => throw Fault(row, column, $"{Quote(row[column])} is too large: sums of its square would overflow."),
+            > Largest or < -Largest =>
+                throw Fault(row, column, $"{Quote(row[column])} is too large: sums of its square would overflow."),
             { } value => value,
         };
-        return Matrix<double>.Build.DenseOfRowArrays(Body.Select(row => columns.Select(column => Read(row, column)).ToArray()));
+        return Matrix<double>.Build.DenseOfRowArrays(
+            Body.Select(row => columns.Select(column => Read(row, column)).ToArray()));
     }
 
     /// <summary>A cell as a message shows it: short, and without control characters.</summary>
     public static string Quote(string cell) =>
-        $"\"{string.Concat(cell.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(cell.Length > 40 ? "..." : "")}\"";
+        $"\"{string.Concat(cell.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}"
+        + (cell.Length > 40 ? "...\"" : "\"");
 
     private static int[] FindNumberColumns(List<Row> rows)
     {
@@ -106,8 +121,10 @@ internal sealed class Table
 
     private (Row? Header, List<Row> Body) SplitOffHeader(List<Row> rows)
     {
-        // A row with even one number is data, so that a typing error in the first row is reported and not skipped as a title.
-        var first = Math.Max(0, rows.FindIndex(row => NumberColumns.All(column => Numbers.StandsForNumber(row[column]))));
+        // A row with even one number is data, so that a typing error in the first row is reported and not skipped as a
+        // title.
+        var first =
+            Math.Max(0, rows.FindIndex(row => NumberColumns.All(column => Numbers.StandsForNumber(row[column]))));
         while (first > 0 && NumberColumns.Any(column => Numbers.StandsForNumber(rows[first - 1][column])))
             first--;
         while (first < rows.Count - 1 && !rows[first].Cells.Any(Numbers.StandsForNumber))
@@ -118,16 +135,22 @@ internal sealed class Table
         if (header is not null && format.HasHeader == false)
             return (null, rows[rows.IndexOf(header)..]);
         if (header is not null)
-            return (header, [.. rows.SkipWhile((row, index) => row.Number <= header.Number || index < first && MayBeUnits(row))]);
-        return format.HasHeader ?? HasEmptyCorner(rows[first..]) ? (rows[first], rows[(first + 1)..]) : (null, rows[first..]);
+            return (
+                header,
+                [.. rows.SkipWhile((row, index) => row.Number <= header.Number || index < first && MayBeUnits(row))]);
+        return format.HasHeader ?? HasEmptyCorner(rows[first..])
+            ? (rows[first], rows[(first + 1)..])
+            : (null, rows[first..]);
     }
 
-    private bool NamesColumns(Row row) => row.Cells.Length > 1 && 2 * NumberColumns.Count(column => row[column] != "") >= NumberColumns.Length;
+    private bool NamesColumns(Row row) =>
+        row.Cells.Length > 1 && 2 * NumberColumns.Count(column => row[column] != "") >= NumberColumns.Length;
 
     // One word where a number belongs, in a row that is otherwise like the data, is a mistake to report.
     private bool MayBeUnits(Row row) => row[0] == "" || NumberColumns.Count(column => row[column] != "") > 1;
 
-    // Above a column of labels, or of row numbers as pandas writes them, an empty cell marks a header even if its names are numbers.
+    // Above a column of labels, or of row numbers as pandas writes them, an empty cell marks a header even if its names
+    // are numbers.
     private bool HasEmptyCorner(List<Row> rows) =>
         rows is [var top, _, ..] && top[0] == "" && rows[1][0] != ""
         && (!NumberColumns.Contains(0) || rows.Skip(1).Index().All(row => row.Item[0] == $"{row.Index}"));
@@ -138,7 +161,8 @@ internal sealed class Table
         var anyWhole = false;
         foreach (var (row, column) in Body.SelectMany(row => columns.Select(column => (row, column))))
         {
-            var (point, comma) = (Numbers.Read(row[column], DecimalMark.Point), Numbers.Read(row[column], DecimalMark.Comma));
+            var point = Numbers.Read(row[column], DecimalMark.Point);
+            var comma = Numbers.Read(row[column], DecimalMark.Comma);
             if (point is null != comma is null)
                 return point is null ? DecimalMark.Comma : DecimalMark.Point;
             if (point != comma)
@@ -150,7 +174,10 @@ internal sealed class Table
         // Points between thousands come with semicolons, or with tabs and some numbers under a thousand.
         var pointMayGroup = separator == ";" || separator == "\t" && anyWhole;
         if (doubtful is var (at, place) && (pointMayGroup || at[place].Contains(',')))
-            throw Fault(at, place, $"{Quote(at[place])} may mean thousands or a fraction. Add --decimal point or --decimal comma.");
+            throw Fault(
+                at,
+                place,
+                $"{Quote(at[place])} may mean thousands or a fraction. Add --decimal point or --decimal comma.");
         return DecimalMark.Point;
     }
 
@@ -160,8 +187,11 @@ internal sealed class Table
         if (cell == "")
             return column < row.Cells.Length ? "the cell is empty." : "the row ends before this column.";
         if (Numbers.IsNumber(cell))
-            return $"{Quote(cell)} does not fit the decimal {(mark == DecimalMark.Point ? "point" : "comma")} that the file is read with.";
-        var hint = Header is null && row == Body[0] ? $" If this row is a header, add --header yes; if a title, --skip {row.Number}." : "";
+            return $"{Quote(cell)} does not fit the decimal {(mark == DecimalMark.Point ? "point" : "comma")} that "
+                + "the file is read with.";
+        var hint = Header is null && row == Body[0]
+            ? $" If this row is a header, add --header yes; if a title, --skip {row.Number}."
+            : "";
         return $"{Quote(cell)} is not a finite number.{hint}";
     }
 }

@@ -5,13 +5,16 @@ namespace Biconvex.Dsl;
 public static partial class Atoms
 {
     /// <summary>The full convolution, with one entry fewer than the two have together.</summary>
-    public static Vector<double> Convolve(Vector<double> v, Vector<double> w) => Vector<double>.Build.Dense(Convolve(Entries.Of(v), Entries.Of(w)));
+    public static Vector<double> Convolve(Vector<double> v, Vector<double> w) =>
+        Vector<double>.Build.Dense(Convolve(Entries.Of(v), Entries.Of(w)));
 
     /// <summary>The full convolution, with one entry fewer than the two have together.</summary>
-    public static Vector<double> Convolve(Vector<double> v, double[] w) => Vector<double>.Build.Dense(Convolve(Entries.Of(v), Entries.Of(w)));
+    public static Vector<double> Convolve(Vector<double> v, double[] w) =>
+        Vector<double>.Build.Dense(Convolve(Entries.Of(v), Entries.Of(w)));
 
     /// <summary>The full convolution, with one entry fewer than the two have together.</summary>
-    public static Vector<double> Convolve(double[] v, Vector<double> w) => Vector<double>.Build.Dense(Convolve(Entries.Of(v), Entries.Of(w)));
+    public static Vector<double> Convolve(double[] v, Vector<double> w) =>
+        Vector<double>.Build.Dense(Convolve(Entries.Of(v), Entries.Of(w)));
 
     /// <summary>The full convolution, with one entry fewer than the two have together.</summary>
     public static double[] Convolve(double[] v, double[] w)

@@ -8,13 +8,16 @@ namespace Biconvex.Dsl
     public static partial class Atoms
     {
         /// <summary>A loss that resists outliers: x²/2 within ±delta, and delta(|x| − delta/2) beyond.</summary>
-        public static double Huber(double x, double delta) => Math.Abs(x) <= delta ? x * x / 2 : delta * (Math.Abs(x) - delta / 2);
+        public static double Huber(double x, double delta) =>
+            Math.Abs(x) <= delta ? x * x / 2 : delta * (Math.Abs(x) - delta / 2);
 
         /// <summary><see cref="Huber(double, double)"/> of each entry.</summary>
-        public static Vector<double> Huber(Vector<double> x, double delta) => Entries.Map(x, entry => Huber(entry, delta));
+        public static Vector<double> Huber(Vector<double> x, double delta) =>
+            Entries.Map(x, entry => Huber(entry, delta));
 
         /// <summary><see cref="Huber(double, double)"/> of each entry.</summary>
-        public static Matrix<double> Huber(Matrix<double> x, double delta) => Entries.Map(x, entry => Huber(entry, delta));
+        public static Matrix<double> Huber(Matrix<double> x, double delta) =>
+            Entries.Map(x, entry => Huber(entry, delta));
 
         /// <summary><see cref="Huber(double, double)"/> of each entry.</summary>
         public static double[] Huber(double[] x, double delta) => Entries.Map(x, entry => Huber(entry, delta));
@@ -26,14 +29,16 @@ namespace Biconvex.Dsl.CompilerServices
     public static partial class Smooth
     {
         /// <summary>The derivative of the Huber loss.</summary>
-        public static double HuberDerivative(double x, double delta) => Math.CopySign(1, x) * Math.Min(Math.Abs(x), delta);
+        public static double HuberDerivative(double x, double delta) =>
+            Math.CopySign(1, x) * Math.Min(Math.Abs(x), delta);
     }
 
     public readonly partial struct Lanes
     {
         /// <inheritdoc cref="Smooth.HuberDerivative"/>
         [MethodImpl(Inline)]
-        public static Lanes HuberDerivative(Lanes x, double delta) => new(Vector.CopySign(Register.One, x._values) * Vector.Min(Vector.Abs(x._values), new(delta)));
+        public static Lanes HuberDerivative(Lanes x, double delta) =>
+            new(Vector.CopySign(Register.One, x._values) * Vector.Min(Vector.Abs(x._values), new(delta)));
 
         /// <inheritdoc cref="Atoms.Huber(double, double)"/>
         [MethodImpl(Inline)]

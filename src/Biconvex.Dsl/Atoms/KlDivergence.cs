@@ -5,7 +5,8 @@ namespace Biconvex.Dsl
     public static partial class Atoms
     {
         /// <summary>The value x log(x/y) − x + y, which is y at x = 0 and NaN where either is negative.</summary>
-        public static double KlDivergence(double x, double y) => x < 0 || y < 0 ? double.NaN : x == 0 ? y : x * Math.Log(x / y) - x + y;
+        public static double KlDivergence(double x, double y) =>
+            x < 0 || y < 0 ? double.NaN : x == 0 ? y : x * Math.Log(x / y) - x + y;
 
         /// <summary><see cref="KlDivergence(double, double)"/> of each pair of entries.</summary>
         public static Vector<double> KlDivergence(Vector<double> x, Vector<double> y) => KlDivergence(x, Entries.Of(y));
@@ -15,13 +16,16 @@ namespace Biconvex.Dsl
             Entries.Like(x, Entries.Pairs(x, y).Select(pair => KlDivergence(pair.X, pair.Y)));
 
         /// <summary><see cref="KlDivergence(double, double)"/> of each pair of entries.</summary>
-        public static double[] KlDivergence(double[] x, double[] y) => [.. Entries.Pairs(x, y).Select(pair => KlDivergence(pair.X, pair.Y))];
+        public static double[] KlDivergence(double[] x, double[] y) =>
+            [.. Entries.Pairs(x, y).Select(pair => KlDivergence(pair.X, pair.Y))];
 
         /// <summary><see cref="KlDivergence(double, double)"/> of each pair of entries.</summary>
-        public static Vector<double> KlDivergence(Vector<double> x, double[] y) => Vector<double>.Build.Dense(KlDivergence(Entries.Of(x), y));
+        public static Vector<double> KlDivergence(Vector<double> x, double[] y) =>
+            Vector<double>.Build.Dense(KlDivergence(Entries.Of(x), y));
 
         /// <summary><see cref="KlDivergence(double, double)"/> of each pair of entries.</summary>
-        public static Vector<double> KlDivergence(double[] x, Vector<double> y) => KlDivergence(Vector<double>.Build.Dense(x), y);
+        public static Vector<double> KlDivergence(double[] x, Vector<double> y) =>
+            KlDivergence(Vector<double>.Build.Dense(x), y);
     }
 }
 

@@ -30,7 +30,8 @@ internal sealed class MaxAtom : NonsmoothAtom
 
     internal override void ProjectDual(Span<double> y) => Projections.OntoSimplex(y);
 
-    internal override void WriteFace(ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
+    internal override void WriteFace(
+        ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
     {
         for (var i = 0; i < dual.Length; i++)
             face.AddPiece(i, 1, dual[i]);

@@ -50,7 +50,8 @@ namespace Biconvex.Dsl.CompilerServices
         internal override void ProjectDual(Span<double> y) => Projections.OntoL1Ball(y);
 
         /// <summary>Inside the ball, what is left of the shares goes to pieces that cancel.</summary>
-        internal override void WriteFace(ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
+        internal override void WriteFace(
+            ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
         {
             var left = 1.0;
             foreach (var entry in dual)
@@ -64,6 +65,8 @@ namespace Biconvex.Dsl.CompilerServices
         }
 
         internal override Epigraph Epigraph(int count) =>
-            new(ConeKind.Orthant, [.. Enumerable.Range(0, count).SelectMany(i => new EpigraphRow[] { new(i, 1), new(i, -1) })]);
+            new(
+                ConeKind.Orthant,
+                [.. Enumerable.Range(0, count).SelectMany(i => new EpigraphRow[] { new(i, 1), new(i, -1) })]);
     }
 }

@@ -13,7 +13,8 @@ namespace Biconvex.Dsl
         {
             ArgumentNullException.ThrowIfNull(m);
             if (m.RowCount != m.ColumnCount)
-                throw new ArgumentException($"The matrix is {m.RowCount}×{m.ColumnCount}, and must be square.", nameof(m));
+                throw new ArgumentException(
+                    $"The matrix is {m.RowCount}×{m.ColumnCount}, and must be square.", nameof(m));
             return [.. SymmetricEigen.ValuesOf(Entries.Of(m))];
         }
     }
@@ -28,7 +29,8 @@ namespace Biconvex.Dsl.CompilerServices
     }
 
     /// <summary>
-    /// The largest eigenvalue of the symmetric part of n × n arguments. Its dual set is the semidefinite matrices of trace 1.
+    /// The largest eigenvalue of the symmetric part of n × n arguments. Its dual set is the semidefinite matrices of
+    /// trace 1.
     /// </summary>
     internal sealed class MaxEigenvalueAtom : NonsmoothAtom
     {
@@ -52,7 +54,9 @@ namespace Biconvex.Dsl.CompilerServices
 
         internal override void ProjectDual(Span<double> y) => Projections.OntoSpectraplex(y);
 
-        /// <summary>A piece for each eigenvector, and a turn for each pair of them that the dual matrix reaches.</summary>
+        /// <summary>
+        /// A piece for each eigenvector, and a turn for each pair of them that the dual matrix reaches.
+        /// </summary>
         internal override void WriteFace(
             ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
         {
@@ -83,7 +87,9 @@ namespace Biconvex.Dsl.CompilerServices
             }
         }
 
-        /// <summary>The matrix is packed by its lower triangle, with √2 off the diagonal so that inner products are kept.</summary>
+        /// <summary>
+        /// The matrix is packed by its lower triangle, with √2 off the diagonal so that inner products are kept.
+        /// </summary>
         internal override Epigraph Epigraph(int count)
         {
             var order = (int)Math.Round(Math.Sqrt(count));
@@ -106,7 +112,8 @@ namespace Biconvex.Dsl.CompilerServices
         }
 
         /// <summary>Adds factor × (uvᵀ + vuᵀ).</summary>
-        private static void AddSymmetricProduct(IFaceWriter face, ReadOnlySpan<double> u, ReadOnlySpan<double> v, double factor)
+        private static void AddSymmetricProduct(
+            IFaceWriter face, ReadOnlySpan<double> u, ReadOnlySpan<double> v, double factor)
         {
             for (var j = 0; j < u.Length; j++)
             {

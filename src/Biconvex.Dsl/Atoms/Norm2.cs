@@ -45,7 +45,8 @@ namespace Biconvex.Dsl.CompilerServices
         internal override void ProjectDual(Span<double> y) => Projections.OntoBall(y);
 
         /// <summary>Two pieces along the subgradient, and turns across it.</summary>
-        internal override void WriteFace(ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
+        internal override void WriteFace(
+            ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
         {
             var length = Vectors.Norm(dual);
             var axis = length > 0 ? dual : arguments;
@@ -60,13 +61,19 @@ namespace Biconvex.Dsl.CompilerServices
             for (var i = 0; i < axis.Length; i++)
             {
                 face.Add(i, 1);
-                face.EndTurn(curvature: value, range: MaxTurn + spare / Math.Sqrt(axis.Length), Unit(axis, axisLength, i));
+                face.EndTurn(
+                    curvature: value, range: MaxTurn + spare / Math.Sqrt(axis.Length), Unit(axis, axisLength, i));
             }
         }
 
         internal override Epigraph Epigraph(int count) => count == 1
             ? Abs.Epigraph(count)
-            : new(ConeKind.SecondOrder, [EpigraphRow.Zero, .. Enumerable.Range(0, count).Select(i => new EpigraphRow(i, 1, SubtractsValue: false))]);
+            : new(
+                ConeKind.SecondOrder,
+                [
+                    EpigraphRow.Zero,
+                    .. Enumerable.Range(0, count).Select(i => new EpigraphRow(i, 1, SubtractsValue: false)),
+                ]);
 
         private static double Unit(ReadOnlySpan<double> vector, double length, int i) =>
             length > 0 ? vector[i] / length : i == 0 ? 1 : 0;

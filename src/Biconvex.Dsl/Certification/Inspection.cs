@@ -14,7 +14,9 @@ internal sealed class Inspection
 
     public Inspection(Problem problem, double[] point, SolveOptions options)
     {
-        (Problem, Options, Given) = (problem, options, point);
+        Problem = problem;
+        Options = options;
+        Given = point;
         Point = [.. point];
         for (var j = 0; j < point.Length; j++)
         {
@@ -42,7 +44,9 @@ internal sealed class Inspection
     /// <summary>The point as it was given.</summary>
     public double[] Given { get; }
 
-    /// <summary>The point, moved onto any bound that it passes by no more than the tolerance, as other solvers' answers do.</summary>
+    /// <summary>
+    /// The point, moved onto any bound that it passes by no more than the tolerance, as other solvers' answers do.
+    /// </summary>
     public double[] Point { get; }
 
     /// <summary>As minimised.</summary>
@@ -60,14 +64,26 @@ internal sealed class Inspection
 
     public ISubproblemSolver Method => field ??= new CheckedMethod(_methods.Create(), Check);
 
-    /// <summary>The typical size of each row. Its tolerance tells where its terms all but vanish at the point.</summary>
-    public double[] RowSizes => field ??= [.. Scaling.Rows.Select((size, row) => Math.Max(size, _rows[row].Tolerance / Options.FeasibilityTolerance))];
+    /// <summary>
+    /// The typical size of each row. Its tolerance tells where its terms all but vanish at the point.
+    /// </summary>
+    public double[] RowSizes =>
+        field ??=
+        [
+            .. Scaling.Rows.Select((size, row) => Math.Max(size, _rows[row].Tolerance / Options.FeasibilityTolerance)),
+        ];
 
     /// <summary>The typical size of each variable, likewise.</summary>
-    public double[] VariableSizes => field ??= [.. Scaling.Variables.Zip(Check.VariableTolerances(Point), (size, near) => Math.Max(size, near / Options.FeasibilityTolerance))];
+    public double[] VariableSizes =>
+        field ??=
+        [
+            .. Scaling.Variables.Zip(
+                Check.VariableTolerances(Point), (size, near) => Math.Max(size, near / Options.FeasibilityTolerance)),
+        ];
 
     /// <summary>The typical change in the objective, likewise.</summary>
-    public double ObjectiveSize => _objectiveSize ??= Math.Max(Scaling.Objective, GainTolerance(block: null) / Options.OptimalityTolerance);
+    public double ObjectiveSize =>
+        _objectiveSize ??= Math.Max(Scaling.Objective, GainTolerance(block: null) / Options.OptimalityTolerance);
 
     private Scaling Scaling => field ??= Check.Scale(Point, sparsity: null);
 
@@ -87,11 +103,16 @@ internal sealed class Inspection
     public double[] Violations() => [.. Enumerable.Range(0, _rows.Length).Select(Violation)];
 
     /// <summary>How far the given point lies beyond a variable's bounds.</summary>
-    public double OutsideBounds(int variable) => Math.Max(Math.Max(Problem.Lower[variable] - Given[variable], Given[variable] - Problem.Upper[variable]), 0);
+    public double OutsideBounds(int variable) =>
+        Math.Max(Math.Max(Problem.Lower[variable] - Given[variable], Given[variable] - Problem.Upper[variable]), 0);
 
-    public bool IsWithinBounds(double[] point) => Enumerable.Range(0, point.Length).All(j => point[j] >= Problem.Lower[j] && point[j] <= Problem.Upper[j]);
+    public bool IsWithinBounds(double[] point) =>
+        Enumerable.Range(0, point.Length).All(j => point[j] >= Problem.Lower[j] && point[j] <= Problem.Upper[j]);
 
-    /// <summary>The point, with the multipliers and subgradients of a hint; or with no multipliers, and the atoms' exact subgradients.</summary>
+    /// <summary>
+    /// The point, with the multipliers and subgradients of a hint; or with no multipliers, and the atoms' exact
+    /// subgradients.
+    /// </summary>
     public Iterate NewIterate(Iterate? hint = null)
     {
         var iterate = new Iterate(Problem);
@@ -124,8 +145,11 @@ internal sealed class Inspection
             return verdict.Allowance + Tolerance.Rounding * Math.Abs(Objective);
         Evaluator.EvaluateAt(Point);
         Evaluator.Pullback(1, []);
-        var effects = Evaluator.Gradient.ToArray().Zip(VariableSizes, (derivative, size) => size * Math.Abs(derivative));
-        var least = effects.Where(effect => effect is > 0 and < double.PositiveInfinity).DefaultIfEmpty(Scaling.Objective).Min();
+        var effects =
+            Evaluator.Gradient.ToArray().Zip(VariableSizes, (derivative, size) => size * Math.Abs(derivative));
+        var least = effects.Where(effect => effect is > 0 and < double.PositiveInfinity)
+            .DefaultIfEmpty(Scaling.Objective)
+            .Min();
         return verdict.Allowance + Options.OptimalityTolerance * least;
     }
 }

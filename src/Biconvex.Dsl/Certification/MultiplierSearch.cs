@@ -12,7 +12,9 @@ namespace Biconvex.Dsl.Certification;
 /// <param name="block">The block that moves; null for all.</param>
 internal sealed class MultiplierSearch(Inspection inspection, int? block)
 {
-    /// <summary>The proximal weight, relative to the objective's scale. It outweighs the curvature between blocks.</summary>
+    /// <summary>
+    /// The proximal weight, relative to the objective's scale. It outweighs the curvature between blocks.
+    /// </summary>
     private const double ProximalWeight = 10;
 
     /// <summary>
@@ -38,7 +40,8 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block)
         var weights = Array.ConvertAll(inspection.RowSizes, size => inspection.ObjectiveSize / size);
         var degrees = inspection.Evaluator.Degrees(block, Parts.Constraints);
         var cap = Array.TrueForAll(_problem.Rows, row => degrees[row.Slot] <= 1) ? MaxOnAffineRows : MaxOnCurvedRows;
-        var constrained = new Subproblem(new(cap, weights)) { Block = block, MayEnforceRows = true, MayRaisePenalty = true };
+        var constrained =
+            new Subproblem(new(cap, weights)) { Block = block, MayEnforceRows = true, MayRaisePenalty = true };
         return Search(new(block, null), constrained with { Shifts = ShiftsOntoRows() }).Verdict;
     }
 
@@ -67,7 +70,9 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block)
             if (higher > rate * (1 + inspection.Options.OptimalityTolerance))
                 rate = higher;
             else
-                return verdict.Passes && rate < Largest(best) * (1 - Math.Sqrt(DifferenceStep)) ? verdict.Duals.Multipliers : best;
+                return verdict.Passes && rate < Largest(best) * (1 - Math.Sqrt(DifferenceStep))
+                    ? verdict.Duals.Multipliers
+                    : best;
         }
         return best;
     }
@@ -79,29 +84,38 @@ internal sealed class MultiplierSearch(Inspection inspection, int? block)
     private double[] ShiftsOntoRows() =>
     [
         .. Enumerable.Range(0, _problem.Rows.Length).Select(row =>
-            !inspection.IsEquality(row) && Math.Abs(inspection.Row(row)) <= inspection.RowTolerance(row) ? inspection.Row(row) : 0),
+            !inspection.IsEquality(row) && Math.Abs(inspection.Row(row)) <= inspection.RowTolerance(row)
+                ? inspection.Row(row)
+                : 0),
     ];
 
-    /// <summary>The check finds multipliers itself, but only as exactly as it needs them, and not at every degenerate point.</summary>
+    /// <summary>
+    /// The check finds multipliers itself, but only as exactly as it needs them, and not at every degenerate point.
+    /// </summary>
     private (Verdict Verdict, double[] Minimiser) Search(Question question, Subproblem subproblem)
     {
         var own = _check.Judge(inspection.NewIterate(), question);
-        if (_problem.Rows.Length + _problem.AtomCalls.Length + _problem.DomainConstraints.Length == 0 || own is { Passes: true, Gain: 0 })
+        if (_problem.Rows.Length + _problem.AtomCalls.Length + _problem.DomainConstraints.Length == 0
+            || own is { Passes: true, Gain: 0 })
             return (own, inspection.Point);
 
         var iterate = inspection.NewIterate(own.Passes ? own.Duals : null);
         iterate.IsWarm = true;
-        var proximal = Array.ConvertAll(inspection.VariableSizes, size => ProximalWeight * inspection.ObjectiveSize / (size * size));
+        var proximal = Array.ConvertAll(
+            inspection.VariableSizes, size => ProximalWeight * inspection.ObjectiveSize / (size * size));
         var anchored = subproblem with { Proximal = proximal, Centre = inspection.Point };
         inspection.Method.Minimize(anchored, iterate, new SweepCounter(inspection.Options.MaxThreads));
         var proposed = _check.Judge(inspection.NewIterate(iterate), question);
         var isWorse = own.Passes
-            ? !proposed.Passes || Largest(proposed.Duals.Multipliers) > 2 * Largest(own.Duals.Multipliers) + double.Epsilon
+            ? !proposed.Passes
+                || Largest(proposed.Duals.Multipliers) > 2 * Largest(own.Duals.Multipliers) + double.Epsilon
             : !proposed.Passes && proposed.Flaw != Flaw.Gain;
         return (isWorse ? own : proposed, iterate.Point);
     }
 
-    /// <summary>What a small move towards a point gains for each unit of violation. By convexity no multiplier can be less.</summary>
+    /// <summary>
+    /// What a small move towards a point gains for each unit of violation. By convexity no multiplier can be less.
+    /// </summary>
     private double RateTowards(double[] target, double[] shifts)
     {
         var point = inspection.Point;

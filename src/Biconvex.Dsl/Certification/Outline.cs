@@ -20,7 +20,8 @@ internal sealed class Outline(Problem problem)
     public static void RequireBlock(int block, int blockCount)
     {
         if (block < 1 || block > blockCount)
-            throw new ArgumentOutOfRangeException(nameof(block), block, $"There is no block {block}: the model's blocks are 1 to {blockCount}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(block), block, $"There is no block {block}: the model's blocks are 1 to {blockCount}.");
     }
 
     public ConstraintInfo Find(string constraint)
@@ -28,13 +29,17 @@ internal sealed class Outline(Problem problem)
         ArgumentNullException.ThrowIfNull(constraint);
         if (Array.FindIndex(Constraints, candidate => candidate.Name == constraint) is var index and >= 0)
             return Constraints[index];
-        var known = Constraints.Length == 0 ? "It has none at all" : $"It has {string.Join(", ", Constraints.Select(candidate => candidate.Name))}";
+        var known = Constraints.Length == 0
+            ? "It has none at all"
+            : $"It has {string.Join(", ", Constraints.Select(candidate => candidate.Name))}";
         throw new ArgumentException($"The model has no constraint named '{constraint}'. {known}.", nameof(constraint));
     }
 
     /// <summary>As in <c>Demand[3]</c>, or <c>Demand</c> if it has one row.</summary>
     public string NameOf(string constraint, int row) =>
-        Array.Exists(Constraints, candidate => candidate.Name == constraint && candidate.Rows.Count == 1) ? constraint : $"{constraint}[{row}]";
+        Array.Exists(Constraints, candidate => candidate.Name == constraint && candidate.Rows.Count == 1)
+            ? constraint
+            : $"{constraint}[{row}]";
 
     public string NameOf(int row)
     {

@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace Biconvex.Dsl;
 
-/// <summary>Whether relaxing the rows by s gains any one block at most a multiple of Σ sᵢᵖ: the paper's Definition 4.</summary>
+/// <summary>
+/// Whether relaxing the rows by s gains any one block at most a multiple of Σ sᵢᵖ: the paper's Definition 4.
+/// </summary>
 public sealed record PenaltyStability
 {
     internal PenaltyStability()
@@ -36,11 +38,16 @@ public sealed record PenaltyStability
     {
         static string On(Evidence evidence) => evidence == Evidence.Proved ? "(proved)" : "(sampled)";
         if (IsStable)
-            return FormattableString.Invariant($"Stable {On(StabilityEvidence)}, with modulus {Modulus:G6} {On(ModulusEvidence)}: the penalty is exact from that ρ on.");
-        var local = IsLocallyStable ? $"Locally stable {On(LocalStabilityEvidence)}, but not stable {On(StabilityEvidence)}" : $"Not stable, even locally {On(LocalStabilityEvidence)}";
+            return FormattableString.Invariant(
+                $"Stable {On(StabilityEvidence)}, with modulus {Modulus:G6} {On(ModulusEvidence)}: ")
+                    + FormattableString.Invariant($"the penalty is exact from that ρ on.");
+        var local = IsLocallyStable
+            ? $"Locally stable {On(LocalStabilityEvidence)}, but not stable {On(StabilityEvidence)}"
+            : $"Not stable, even locally {On(LocalStabilityEvidence)}";
         return local + ": no ρ makes the penalty exact.";
     }
 
     /// <summary>For an answer that needs no sampling, where local stability and stability are the same.</summary>
-    internal static PenaltyStability Proved(double modulus) => new() { Modulus = modulus, IsLocallyStable = double.IsFinite(modulus) };
+    internal static PenaltyStability Proved(double modulus) =>
+        new() { Modulus = modulus, IsLocallyStable = double.IsFinite(modulus) };
 }

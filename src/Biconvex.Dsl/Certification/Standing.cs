@@ -37,6 +37,9 @@ internal sealed record Standing(bool Holds, double MaxViolation, IReadOnlyList<V
         // What is left is the domain of an atom in the objective.
         if (!inspection.IsFeasible && violations.Count == 0)
             Note(problem.ObjectiveName ?? problem.Constraints[0].Name, 0, double.PositiveInfinity, 0);
-        return new(violations.Count == 0, largest, violations.OrderByDescending(violation => violation.Amount).ToList().AsReadOnly());
+        return new(
+            violations.Count == 0,
+            largest,
+            violations.OrderByDescending(violation => violation.Amount).ToList().AsReadOnly());
     }
 }

@@ -10,8 +10,8 @@ internal enum ConeKind
 }
 
 /// <summary>
-/// A self-dual cone that holds minus the values of some rows, and their multipliers. Vectors have one entry for each of its rows.
-/// It keeps a frame, and with it a scaling for each node: the D of the Newton system.
+/// A self-dual cone that holds minus the values of some rows, and their multipliers. Vectors have one entry for each of
+/// its rows. It keeps a frame, and with it a scaling for each node: the D of the Newton system.
 /// </summary>
 internal abstract class Cone(ConePlace place)
 {
@@ -47,10 +47,15 @@ internal abstract class Cone(ConePlace place)
     /// <summary>One over the longest step that stays in the cone; at most 0 if every step does.</summary>
     public abstract double InverseMaxStep(ReadOnlySpan<double> point, ReadOnlySpan<double> direction);
 
-    /// <summary>Takes the frame and the scaling of Nesterov and Todd's scaling, which maps the multiplier to the slack.</summary>
+    /// <summary>
+    /// Takes the frame and the scaling of Nesterov and Todd's scaling, which maps the multiplier to the slack.
+    /// </summary>
     public abstract void Scale(ReadOnlySpan<double> slack, ReadOnlySpan<double> multiplier);
 
-    /// <summary>Projects onto the cone in place, and takes the frame and the scaling (1 − p) / p of the projection's derivative p.</summary>
+    /// <summary>
+    /// Projects onto the cone in place, and takes the frame and the scaling (1 − p) / p of the projection's derivative
+    /// p.
+    /// </summary>
     public abstract void Project(Span<double> point);
 
     public abstract void ToNodes(ReadOnlySpan<double> rows, Span<double> nodes);
@@ -63,7 +68,8 @@ internal abstract class Cone(ConePlace place)
     /// <summary>The scaling between two eigenvalues of a projected point. A zero counts as active.</summary>
     protected static double ProjectionScaling(double first, double second)
     {
-        var (low, high) = (Math.Min(first, second), Math.Max(first, second));
+        var low = Math.Min(first, second);
+        var high = Math.Max(first, second);
         return low >= 0 ? 0 : high <= 0 ? Inactive : Math.Min(-low / high, Inactive);
     }
 }

@@ -4,8 +4,9 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Cones;
 
 /// <summary>
-/// Where a cone lies in the Newton system. Its rows are rotated into a frame in which their block is diagonal, so a rotated node meets
-/// every column of the cone. A semidefinite cone has one for each row. A norm has two, and stays sparse in the rest: see <see cref="NormCone"/>.
+/// Where a cone lies in the Newton system. Its rows are rotated into a frame in which their block is diagonal, so a
+/// rotated node meets every column of the cone. A semidefinite cone has one for each row. A norm has two, and stays
+/// sparse in the rest: see <see cref="NormCone"/>.
 /// </summary>
 internal sealed class ConePlace
 {
@@ -13,7 +14,9 @@ internal sealed class ConePlace
 
     /// <param name="kind">Any but the orthant.</param>
     /// <param name="rows">Its place among all rows.</param>
-    /// <param name="starts">Where the entries of each of those start in the Jacobian, and where the last one's end.</param>
+    /// <param name="starts">
+    /// Where the entries of each of those start in the Jacobian, and where the last one's end.
+    /// </param>
     /// <param name="columns">The column of each of those entries.</param>
     /// <param name="firstNode">Its first node in the system.</param>
     /// <param name="firstEdge">Its first edge there.</param>
@@ -51,7 +54,10 @@ internal sealed class ConePlace
     /// <summary>Where the entries of one of the cone's rows start in the lifted Jacobian.</summary>
     public int Start(int row) => _starts[row];
 
-    /// <summary>Adds the rotated block column by column, and then for a norm each argument's entries and its edge to the last node.</summary>
+    /// <summary>
+    /// Adds the rotated block column by column, and then for a norm each argument's entries and its edge to the last
+    /// node.
+    /// </summary>
     public void AddEdges(List<Edge> edges)
     {
         foreach (var column in Columns)

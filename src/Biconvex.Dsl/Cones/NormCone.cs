@@ -3,8 +3,9 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Cones;
 
 /// <summary>
-/// The second-order cone x₀ ≥ ‖x₁‖. Its frame is the two directions (1, ±u) / √2 for a unit axis u, and the space across u, where the
-/// scaling is one number. That space keeps the rows as they are, and so their sparsity; one more free node takes out their part along u.
+/// The second-order cone x₀ ≥ ‖x₁‖. Its frame is the two directions (1, ±u) / √2 for a unit axis u, and the space
+/// across u, where the scaling is one number. That space keeps the rows as they are, and so their sparsity; one more
+/// free node takes out their part along u.
 /// </summary>
 internal sealed class NormCone(ConePlace place) : Cone(place)
 {
@@ -14,7 +15,8 @@ internal sealed class NormCone(ConePlace place) : Cone(place)
 
     public override int Degree => 2;
 
-    public override double LogDeterminant(ReadOnlySpan<double> point) => point[0] > 0 ? Math.Log(Determinant(point)) : double.NaN;
+    public override double LogDeterminant(ReadOnlySpan<double> point) =>
+        point[0] > 0 ? Math.Log(Determinant(point)) : double.NaN;
 
     public override void Invert(ReadOnlySpan<double> point, Span<double> inverse)
     {
@@ -28,7 +30,8 @@ internal sealed class NormCone(ConePlace place) : Cone(place)
         // The least eigenvalue of the direction, after the rotation and scaling that take the point to (1, 0).
         var length = Math.Sqrt(Determinant(point));
         var head = (point[0] * direction[0] - Vectors.Dot(point[1..], direction[1..])) / length;
-        var (share, squares) = ((head + direction[0]) / (point[0] + length), 0.0);
+        var share = (head + direction[0]) / (point[0] + length);
+        var squares = 0.0;
         for (var i = 1; i < point.Length; i++)
             squares += (direction[i] - share * point[i]) * (direction[i] - share * point[i]);
         return (Math.Sqrt(squares) - head) / length;
@@ -36,11 +39,13 @@ internal sealed class NormCone(ConePlace place) : Cone(place)
 
     public override void Scale(ReadOnlySpan<double> slack, ReadOnlySpan<double> multiplier)
     {
-        var (slackLength, multiplierLength) = (Math.Sqrt(Determinant(slack)), Math.Sqrt(Determinant(multiplier)));
+        var slackLength = Math.Sqrt(Determinant(slack));
+        var multiplierLength = Math.Sqrt(Determinant(multiplier));
         for (var i = 0; i < _axis.Length; i++)
             _axis[i] = slack[i + 1] / slackLength - multiplier[i + 1] / multiplierLength;
         var sum = slack[0] / slackLength + multiplier[0] / multiplierLength + NormalizeAxis();
-        var stretch = sum * sum / (2 + 2 * Math.Max(1, Vectors.Dot(slack, multiplier) / (slackLength * multiplierLength)));
+        var stretch = sum * sum
+            / (2 + 2 * Math.Max(1, Vectors.Dot(slack, multiplier) / (slackLength * multiplierLength)));
         var across = slackLength / multiplierLength;
         SetScaling(across * stretch, across / stretch, across);
     }
@@ -49,7 +54,8 @@ internal sealed class NormCone(ConePlace place) : Cone(place)
     {
         point[1..].CopyTo(_axis);
         var length = NormalizeAxis();
-        var (high, low) = (point[0] + length, point[0] - length);
+        var high = point[0] + length;
+        var low = point[0] - length;
         SetScaling(ProjectionScaling(high, high), ProjectionScaling(low, low), ProjectionScaling(low, high));
         if (low >= 0)
             return;
@@ -76,13 +82,15 @@ internal sealed class NormCone(ConePlace place) : Cone(place)
 
     public override void WriteEdges(double[] jacobian, Span<double> edges)
     {
-        var (next, first) = (2 * Place.Columns.Length, Place.Start(0));
+        var next = 2 * Place.Columns.Length;
+        var first = Place.Start(0);
         edges[..next].Clear();
         for (var row = 0; row <= _axis.Length; row++)
         {
             for (var entry = Place.Start(row); entry < Place.Start(row + 1); entry++)
             {
-                var (at, value) = (2 * Place.LocalColumns[entry - first], Half * jacobian[entry]);
+                var at = 2 * Place.LocalColumns[entry - first];
+                var value = Half * jacobian[entry];
                 edges[at] += row == 0 ? value : value * _axis[row - 1];
                 edges[at + 1] += row == 0 ? value : -value * _axis[row - 1];
                 if (row > 0)
@@ -102,7 +110,9 @@ internal sealed class NormCone(ConePlace place) : Cone(place)
     private void SetScaling(double with, double against, double across)
     {
         Scaling.AsSpan().Fill(across);
-        (Scaling[0], Scaling[1], Scaling[^1]) = (with, against, 0);
+        Scaling[0] = with;
+        Scaling[1] = against;
+        Scaling[^1] = 0;
     }
 
     /// <summary>Returns the length that it had.</summary>

@@ -53,12 +53,16 @@ internal static class Projections
     {
         while (true)
         {
-            var (sum, count) = (0.0, 0);
+            var sum = 0.0;
+            var count = 0;
             foreach (var entry in values)
             {
                 var value = ofMagnitudes ? Math.Abs(entry) : entry;
                 if (value > threshold)
-                    (sum, count) = (sum + value, count + 1);
+                {
+                    sum = sum + value;
+                    count = count + 1;
+                }
             }
             var next = (sum - 1) / count;
             if (!(next > threshold))

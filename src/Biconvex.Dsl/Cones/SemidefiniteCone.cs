@@ -3,7 +3,10 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Cones;
 
-/// <summary>Positive semidefinite matrices, packed by their lower triangle with √2 off the diagonal. The frame is a basis of eigenvectors.</summary>
+/// <summary>
+/// Positive semidefinite matrices, packed by their lower triangle with √2 off the diagonal. The frame is a basis of
+/// eigenvectors.
+/// </summary>
 internal sealed class SemidefiniteCone : Cone
 {
     private static readonly double Root = Math.Sqrt(2);
@@ -16,8 +19,11 @@ internal sealed class SemidefiniteCone : Cone
         : base(place)
     {
         _order = (int)Math.Sqrt(2 * place.Rows.Count);
-        (_eigen, _frame) = (new(_order), new(_order));
-        (_matrix, _factor, _half) = (new double[_order * _order], new double[_order * _order], new double[_order * _order]);
+        _eigen = new(_order);
+        _frame = new(_order);
+        _matrix = new double[_order * _order];
+        _factor = new double[_order * _order];
+        _half = new double[_order * _order];
     }
 
     public override int Degree => _order;
@@ -96,7 +102,8 @@ internal sealed class SemidefiniteCone : Cone
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void WriteEdges(double[] jacobian, Span<double> edges)
     {
-        var (count, first) = (Place.Rows.Count, Place.Start(0));
+        var count = Place.Rows.Count;
+        var first = Place.Start(0);
         edges[..(count * Place.Columns.Length)].Clear();
         for (var row = 0; row < count; row++)
         {
@@ -107,7 +114,9 @@ internal sealed class SemidefiniteCone : Cone
             ToNodes(edges.Slice(column * count, count), edges.Slice(column * count, count));
     }
 
-    /// <summary>Raises a definite matrix to a power. An eigenvalue that rounding has made negative counts by its size.</summary>
+    /// <summary>
+    /// Raises a definite matrix to a power. An eigenvalue that rounding has made negative counts by its size.
+    /// </summary>
     private void Power(ReadOnlySpan<double> matrix, double exponent, Span<double> result)
     {
         _eigen.Decompose(matrix);

@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>Sets of blocks as bit masks. Blocks past 62 share a bit, which costs only speed; the top bit stands for data.</summary>
+/// <summary>
+/// Sets of blocks as bit masks. Blocks past 62 share a bit, which costs only speed; the top bit stands for data.
+/// </summary>
 internal static class Blocks
 {
     public const ulong All = ulong.MaxValue;

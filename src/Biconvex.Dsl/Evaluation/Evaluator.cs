@@ -14,7 +14,8 @@ internal sealed class Evaluator
 
     public Evaluator(Problem problem, WorkArrays? arrays = null)
     {
-        (Problem, Arrays) = (problem, arrays ?? WorkArrays.Fresh);
+        Problem = problem;
+        Arrays = arrays ?? WorkArrays.Fresh;
         Workspace = new(problem.Binder);
         Workspace.Load(Arrays);
     }
@@ -74,10 +75,14 @@ internal sealed class Evaluator
 
     public double AtomValue(int call) => Workspace.Values[Problem.AtomCalls[call].Result];
 
-    /// <summary>After a pullback, the derivative of the weighted outputs in an atom's value. The proof makes it nonnegative.</summary>
+    /// <summary>
+    /// After a pullback, the derivative of the weighted outputs in an atom's value. The proof makes it nonnegative.
+    /// </summary>
     public double AtomWeight(int call) => Workspace.Adjoints[Problem.AtomCalls[call].Result];
 
-    /// <summary>Evaluates at <see cref="Point"/>. What depends only on blocks that have not changed keeps its value.</summary>
+    /// <summary>
+    /// Evaluates at <see cref="Point"/>. What depends only on blocks that have not changed keeps its value.
+    /// </summary>
     public void Evaluate(ulong changed = Blocks.All, Parts parts = Parts.All)
     {
         Deadline.Poll(Problem.Binder.SlotCount);
@@ -95,8 +100,8 @@ internal sealed class Evaluator
     }
 
     /// <summary>
-    /// Differentiates a weighted sum of the objective, the rows, the atoms' arguments and the domain constraints at the point last evaluated,
-    /// through the atoms by their <see cref="Subgradients"/>. Empty weights are zeros.
+    /// Differentiates a weighted sum of the objective, the rows, the atoms' arguments and the domain constraints at the
+    /// point last evaluated, through the atoms by their <see cref="Subgradients"/>. Empty weights are zeros.
     /// </summary>
     public void Pullback(
         double objectiveWeight, ReadOnlySpan<double> rowWeights, ulong blocks = Blocks.All,
@@ -139,12 +144,14 @@ internal sealed class Evaluator
     }
 
     /// <summary>
-    /// The size of each slot's terms before they cancel, at the point last evaluated: Σ |∂value/∂operand| × size of operand, and
-    /// at least |value|. Rounding error is a small multiple of ε times it. The result is valid until the next call.
+    /// The size of each slot's terms before they cancel, at the point last evaluated: Σ |∂value/∂operand| × size of
+    /// operand, and at least |value|. Rounding error is a small multiple of ε times it. The result is valid until the
+    /// next call.
     /// </summary>
     public ReadOnlySpan<double> MeasureValues(Parts parts = Parts.All)
     {
-        var (sizes, values) = (Cleared(ref _sizes), Workspace.Values);
+        var sizes = Cleared(ref _sizes);
+        var values = Workspace.Values;
         Partials.MeasureValues(sizes);
         Linearize(parts);
         for (var slot = 0; slot < sizes.Length; slot++)
@@ -155,9 +162,11 @@ internal sealed class Evaluator
     /// <summary>
     /// The size of the terms of each entry of the gradient before they cancel, after <see cref="MeasureValues"/> and a
     /// <see cref="Pullback"/> of all blocks with the same weights. Cancellation inside a factor, as in the a − b of
-    /// (a − b)², is counted <paramref name="innerShare"/> times. The result is valid until the next call of this or of <see cref="EstimateCurvature"/>.
+    /// (a − b)², is counted <paramref name="innerShare"/> times. The result is valid until the next call of this or of
+    /// <see cref="EstimateCurvature"/>.
     /// </summary>
-    public ReadOnlySpan<double> MeasureGradient(double objectiveWeight, ReadOnlySpan<double> rowWeights, double innerShare)
+    public ReadOnlySpan<double> MeasureGradient(
+        double objectiveWeight, ReadOnlySpan<double> rowWeights, double innerShare)
     {
         var sizes = Cleared(ref _gradientSizes);
         sizes[Problem.Binder.ObjectiveSlot] = Math.Abs(objectiveWeight);
@@ -169,11 +178,13 @@ internal sealed class Evaluator
     }
 
     /// <summary>
-    /// The diagonal of the Hessian of the last <see cref="Pullback"/>'s sum, leaving out what two paths to one variable add together.
-    /// It is exact for sums of squares and of functions of affine values. Each row and each atom argument adds its stiffness times
-    /// its squared gradient, as a penalty or an envelope would. The result is valid as that of <see cref="MeasureGradient"/> is.
+    /// The diagonal of the Hessian of the last <see cref="Pullback"/>'s sum, leaving out what two paths to one variable
+    /// add together. It is exact for sums of squares and of functions of affine values. Each row and each atom argument
+    /// adds its stiffness times its squared gradient, as a penalty or an envelope would. The result is valid as that of
+    /// <see cref="MeasureGradient"/> is.
     /// </summary>
-    public ReadOnlySpan<double> EstimateCurvature(ReadOnlySpan<double> rowStiffness = default, ReadOnlySpan<double> argumentStiffness = default)
+    public ReadOnlySpan<double> EstimateCurvature(
+        ReadOnlySpan<double> rowStiffness = default, ReadOnlySpan<double> argumentStiffness = default)
     {
         var curvature = Cleared(ref _gradientSizes);
         for (var i = 0; i < rowStiffness.Length; i++)
@@ -186,8 +197,8 @@ internal sealed class Evaluator
     }
 
     /// <summary>
-    /// A proved bound on each slot's degree as a polynomial in one block, or in all for null: 0, 1, 2, or 3 for anything else.
-    /// The value of an atom, or of a term that is skipped, counts as a variable of its own.
+    /// A proved bound on each slot's degree as a polynomial in one block, or in all for null: 0, 1, 2, or 3 for
+    /// anything else. The value of an atom, or of a term that is skipped, counts as a variable of its own.
     /// </summary>
     public byte[] Degrees(int? block, Parts parts = Parts.All)
     {
@@ -198,7 +209,10 @@ internal sealed class Evaluator
         return degrees;
     }
 
-    /// <summary>Shows an observer the partials at the point last evaluated. Of log Σeˣ it sees only the diagonal second partials.</summary>
+    /// <summary>
+    /// Shows an observer the partials at the point last evaluated. Of log Σeˣ it sees only the diagonal second
+    /// partials.
+    /// </summary>
     public void Observe(PartialsObserver observer, Parts parts)
     {
         Partials.Observe(observer);

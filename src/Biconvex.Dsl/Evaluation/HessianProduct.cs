@@ -9,7 +9,9 @@ namespace Biconvex.Dsl.Evaluation;
 /// </summary>
 internal sealed class HessianProduct(Evaluator evaluator)
 {
-    /// <summary>The relative step of a central difference that balances truncation against rounding: about ∛ε.</summary>
+    /// <summary>
+    /// The relative step of a central difference that balances truncation against rounding: about ∛ε.
+    /// </summary>
     private const double DifferenceStep = 1e-5;
 
     private readonly Problem _problem = evaluator.Problem;
@@ -72,7 +74,9 @@ internal sealed class HessianProduct(Evaluator evaluator)
         probe.Adjoints.AsSpan(0, _products.Length).CopyTo(_products);
     }
 
-    /// <summary>The largest move of any variable over that variable's own size. One that is all zero has size 1.</summary>
+    /// <summary>
+    /// The largest move of any variable over that variable's own size. One that is all zero has size 1.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double RelativeLength(ReadOnlySpan<double> direction)
     {

@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>An analysis that is shown every partial at the point last evaluated, by <see cref="Evaluator.Observe"/>.</summary>
+/// <summary>
+/// An analysis that is shown every partial at the point last evaluated, by <see cref="Evaluator.Observe"/>.
+/// </summary>
 internal abstract class PartialsObserver
 {
     /// <summary>Whether the steps come from the last to the first.</summary>
@@ -11,7 +13,10 @@ internal abstract class PartialsObserver
 
     public abstract void First(int result, int operand, double value);
 
-    /// <summary>The result's expansion holds value × left × right, and the value changes only with the blocks in <paramref name="varies"/>.</summary>
+    /// <summary>
+    /// The result's expansion holds value × left × right, and the value changes only with the blocks in
+    /// <paramref name="varies"/>.
+    /// </summary>
     public abstract void Second(int result, int left, int right, double value, ulong varies);
 
     public abstract void AtomCalls(ReadOnlySpan<AtomCall> calls);

@@ -13,23 +13,28 @@ internal sealed class Problem
 
     private Problem(CompiledModel model, Binder binder)
     {
-        (Model, Binder) = (model, binder);
+        Model = model;
+        Binder = binder;
         Variables = binder.Variables.Items.ToArray();
         Current = binder.Point.Items.ToArray();
         Rows = binder.Rows.Items.ToArray();
         Constraints = binder.Constraints.Items.ToArray();
-        (Lower, Upper) = (new double[VariableCount], new double[VariableCount]);
+        Lower = new double[VariableCount];
+        Upper = new double[VariableCount];
         _blocks = new Extent[Variables.Length == 0 ? 0 : Variables[^1].Block];
         var end = 0;
         for (var block = 1; block <= _blocks.Length; block++)
         {
-            _blocks[block - 1] = new(end, Variables.Where(variable => variable.Block == block).Sum(variable => variable.Slots.Count));
+            _blocks[block - 1] =
+                new(end, Variables.Where(variable => variable.Block == block).Sum(variable => variable.Slots.Count));
             end = _blocks[block - 1].End;
         }
         foreach (var variable in Variables)
         {
-            Lower.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Lower > -Binder.NoLimit ? variable.Lower : double.NegativeInfinity);
-            Upper.AsSpan(variable.Slots.Offset, variable.Slots.Count).Fill(variable.Upper < Binder.NoLimit ? variable.Upper : double.PositiveInfinity);
+            Lower.AsSpan(variable.Slots.Offset, variable.Slots.Count)
+                .Fill(variable.Lower > -Binder.NoLimit ? variable.Lower : double.NegativeInfinity);
+            Upper.AsSpan(variable.Slots.Offset, variable.Slots.Count)
+                .Fill(variable.Upper < Binder.NoLimit ? variable.Upper : double.PositiveInfinity);
         }
         DomainConstraints = WithoutConstants(CollectDomainConstraints());
         NarrowToDomainRows();
@@ -48,10 +53,14 @@ internal sealed class Problem
     /// <summary>The highest block number. A block below it may be empty.</summary>
     public int BlockCount => _blocks.Length;
 
-    /// <summary>The point that the model held when it was bound. It is finite, but may lie outside the bounds.</summary>
+    /// <summary>
+    /// The point that the model held when it was bound. It is finite, but may lie outside the bounds.
+    /// </summary>
     public double[] Current { get; }
 
-    /// <summary>The domain: declared bounds, narrowed by the domain rows and by atoms such as Log applied to a bare variable.</summary>
+    /// <summary>
+    /// The domain: declared bounds, narrowed by the domain rows and by atoms such as Log applied to a bare variable.
+    /// </summary>
     public double[] Lower { get; }
 
     /// <inheritdoc cref="Lower"/>
@@ -61,19 +70,24 @@ internal sealed class Problem
 
     public ConstraintInfo[] Constraints { get; }
 
-    /// <summary>In the order of evaluation, so an atom's arguments depend only on earlier atoms. The objective's come first.</summary>
+    /// <summary>
+    /// In the order of evaluation, so an atom's arguments depend only on earlier atoms. The objective's come first.
+    /// </summary>
     public ReadOnlySpan<AtomCall> AtomCalls => Binder.AtomCalls.Items;
 
     /// <summary>The slot of each argument of each atom.</summary>
     public ReadOnlySpan<int> AtomArguments => Binder.AtomArguments.Items;
 
     /// <summary>How many of those belong to the objective.</summary>
-    public int ObjectiveArgumentCount => Binder.ObjectiveEnd.AtomCalls == 0 ? 0 : AtomCalls[Binder.ObjectiveEnd.AtomCalls - 1].Arguments.End;
+    public int ObjectiveArgumentCount =>
+        Binder.ObjectiveEnd.AtomCalls == 0 ? 0 : AtomCalls[Binder.ObjectiveEnd.AtomCalls - 1].Arguments.End;
 
     /// <summary>Slots, other than variables, that must not be negative for the model to be defined.</summary>
     public int[] DomainConstraints { get; }
 
-    /// <summary>The variables that must not be negative for the model to be defined. Their bounds see to that.</summary>
+    /// <summary>
+    /// The variables that must not be negative for the model to be defined. Their bounds see to that.
+    /// </summary>
     public List<int> DomainVariables { get; } = [];
 
     /// <summary>Whether all variables are in one block, which makes the problem convex.</summary>
@@ -98,7 +112,9 @@ internal sealed class Problem
 
     /// <summary>Reads the model's present data and variables.</summary>
     /// <param name="model">The model.</param>
-    /// <param name="earlier">Copies of data from the last solve, which spare new ones where the data is unchanged.</param>
+    /// <param name="earlier">
+    /// Copies of data from the last solve, which spare new ones where the data is unchanged.
+    /// </param>
     /// <exception cref="ModelException">The data or the variables are bad.</exception>
     public static Problem Bind(CompiledModel model, DenseTarget[]? earlier = null) =>
         Bind(model, new Binder { EarlierCopies = earlier ?? [] });
@@ -114,7 +130,8 @@ internal sealed class Problem
     /// <summary>The part of a point that a block, counted from 1, takes; all of it for null.</summary>
     public Extent Block(int? block) => block is { } one ? _blocks[one - 1] : new(0, VariableCount);
 
-    public VariableInfo VariableAt(int index) => Variables.First(variable => index < variable.Slots.Offset + variable.Slots.Count);
+    public VariableInfo VariableAt(int index) =>
+        Variables.First(variable => index < variable.Slots.Offset + variable.Slots.Count);
 
     public ConstraintInfo ConstraintAt(int row) => Constraints.First(constraint => row < constraint.Rows.End);
 
@@ -126,7 +143,9 @@ internal sealed class Problem
         Model.StoreScalars(point);
     }
 
-    /// <summary>Fills a point with numbers near 1, all entries different, so that no difference of variables vanishes.</summary>
+    /// <summary>
+    /// Fills a point with numbers near 1, all entries different, so that no difference of variables vanishes.
+    /// </summary>
     public static void MoveToGenericPoint(Span<double> point)
     {
         const double GoldenRatio = 0.6180339887498949;
@@ -153,7 +172,9 @@ internal sealed class Problem
         return constraints;
     }
 
-    /// <summary>A domain constraint that the data makes zero everywhere, as in √(0·x), holds, and has no inside to keep to.</summary>
+    /// <summary>
+    /// A domain constraint that the data makes zero everywhere, as in √(0·x), holds, and has no inside to keep to.
+    /// </summary>
     private int[] WithoutConstants(List<int> constraints)
     {
         if (constraints.Count == 0)
@@ -187,7 +208,11 @@ internal sealed class Problem
                 if (!row.IsDomain || row.Slot >= VariableCount)
                     continue;
                 var isEquality = row.Kind == RowKind.Equality;
-                Narrow(row.Slot, isEquality || row.Sign < 0 ? row.Limit : double.NegativeInfinity, isEquality || row.Sign > 0 ? row.Limit : double.PositiveInfinity, name);
+                Narrow(
+                    row.Slot,
+                    isEquality || row.Sign < 0 ? row.Limit : double.NegativeInfinity,
+                    isEquality || row.Sign > 0 ? row.Limit : double.PositiveInfinity,
+                    name);
             }
         }
     }
@@ -198,7 +223,8 @@ internal sealed class Problem
         if (Lower[index] > Upper[index])
         {
             throw new ModelException(FormattableString.Invariant(
-                $"No value is left for {VariableAt(index).NameOf(index)}: with {cause}, it must be at least {Lower[index]} and at most {Upper[index]}."));
+                $"No value is left for {VariableAt(index).NameOf(index)}: with {cause}, ")
+                    + FormattableString.Invariant($"it must be at least {Lower[index]} and at most {Upper[index]}."));
         }
     }
 }

@@ -9,5 +9,6 @@ internal static class Views
 {
     /// <summary>The numbers that a view's slots hold in an array.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static StridedMatrix In(this View view, double[] slots) => new(slots, view.Offset, view.Rows, view.Columns, view.RowStride, view.ColumnStride);
+    public static StridedMatrix In(this View view, double[] slots) =>
+        new(slots, view.Offset, view.Rows, view.Columns, view.RowStride, view.ColumnStride);
 }

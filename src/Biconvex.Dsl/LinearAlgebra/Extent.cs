@@ -6,7 +6,11 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public readonly struct Extent
 {
-    internal Extent(int start, int count) => (Start, End) = (start, start + count);
+    internal Extent(int start, int count)
+    {
+        Start = start;
+        End = start + count;
+    }
 
     /// <summary>The first index.</summary>
     public int Start { get; }

@@ -3,16 +3,24 @@ using System.Runtime.InteropServices;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 
-/// <summary>A matrix that lies in an array at any strides. Its bounds are checked when it is made, so that kernels need not.</summary>
+/// <summary>
+/// A matrix that lies in an array at any strides. Its bounds are checked when it is made, so that kernels need not.
+/// </summary>
 internal readonly struct StridedMatrix
 {
     [MethodImpl(Simd.Inline)]
     public StridedMatrix(double[] items, int offset, int rows, int columns, int rowStride, int columnStride)
     {
         var last = offset + (rows - 1L) * rowStride + (columns - 1L) * columnStride;
-        if ((offset | rows | columns | rowStride | columnStride) < 0 || (last >= items.Length && rows > 0 && columns > 0))
+        if ((offset | rows | columns | rowStride | columnStride) < 0
+            || (last >= items.Length && rows > 0 && columns > 0))
             ThrowOutside();
-        (Items, Offset, Rows, Columns, RowStride, ColumnStride) = (items, offset, rows, columns, rowStride, columnStride);
+        Items = items;
+        Offset = offset;
+        Rows = rows;
+        Columns = columns;
+        RowStride = rowStride;
+        ColumnStride = columnStride;
     }
 
     public double[] Items { get; }
@@ -43,7 +51,9 @@ internal readonly struct StridedMatrix
         get => ref Items[Offset + row * RowStride + column * ColumnStride];
     }
 
-    /// <summary>Column by column in a buffer, which is replaced if it is too small. The entries may hold anything.</summary>
+    /// <summary>
+    /// Column by column in a buffer, which is replaced if it is too small. The entries may hold anything.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public static StridedMatrix In(ref double[] buffer, int rows, int columns)
     {
@@ -56,7 +66,9 @@ internal readonly struct StridedMatrix
     /// <summary>As <see cref="In"/>, with the size of another matrix, and by rows if that one lies so.</summary>
     [MethodImpl(Simd.Inline)]
     public static StridedMatrix Like(ref double[] buffer, in StridedMatrix other) =>
-        other.RowStride == 1 ? In(ref buffer, other.Rows, other.Columns) : In(ref buffer, other.Columns, other.Rows).Transpose();
+        other.RowStride == 1
+            ? In(ref buffer, other.Rows, other.Columns)
+            : In(ref buffer, other.Columns, other.Rows).Transpose();
 
     /// <summary>Zeros, column by column, in pinned memory that begins on a cache line.</summary>
     public static unsafe StridedMatrix Aligned(int rows, int columns)
@@ -68,16 +80,19 @@ internal readonly struct StridedMatrix
     }
 
     [MethodImpl(Simd.Inline)]
-    public ref double GetPinnableReference() => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Items), IsEmpty ? 0 : Offset);
+    public ref double GetPinnableReference() =>
+        ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Items), IsEmpty ? 0 : Offset);
 
     [MethodImpl(Simd.Inline)]
     public StridedMatrix Transpose() => new(Items, Offset, Columns, Rows, ColumnStride, RowStride);
 
     [MethodImpl(Simd.Inline)]
-    public StridedMatrix RowRange(int start, int count) => new(Items, Offset + start * RowStride, count, Columns, RowStride, ColumnStride);
+    public StridedMatrix RowRange(int start, int count) =>
+        new(Items, Offset + start * RowStride, count, Columns, RowStride, ColumnStride);
 
     [MethodImpl(Simd.Inline)]
-    public StridedMatrix ColumnRange(int start, int count) => new(Items, Offset + start * ColumnStride, Rows, count, RowStride, ColumnStride);
+    public StridedMatrix ColumnRange(int start, int count) =>
+        new(Items, Offset + start * ColumnStride, Rows, count, RowStride, ColumnStride);
 
     private static void ThrowOutside() => throw new InvalidOperationException("A matrix reaches outside its array.");
 }

@@ -11,10 +11,14 @@ internal static class Tolerance
     /// <summary>A smaller pivot counts as zero, since its reciprocal would soon overflow.</summary>
     public const double MinPivot = 1e-290;
 
-    /// <summary>Magnitudes beyond any model's, which can still be squared and multiplied without leaving the range.</summary>
+    /// <summary>
+    /// Magnitudes beyond any model's, which can still be squared and multiplied without leaving the range.
+    /// </summary>
     public const double Huge = 1e100, Tiny = 1e-100;
 
-    /// <summary>Relative to the size of the terms, but at most absolute in the given unit, and never below their rounding error.</summary>
+    /// <summary>
+    /// Relative to the size of the terms, but at most absolute in the given unit, and never below their rounding error.
+    /// </summary>
     public static double Of(double tolerance, double size, double unit = 1) =>
         double.IsFinite(size) ? Math.Max(Rounding * size, tolerance * Math.Min(size, unit)) : tolerance * unit;
 

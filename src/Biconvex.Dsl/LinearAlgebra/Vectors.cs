@@ -15,7 +15,8 @@ internal static unsafe class Vectors
 
     /// <summary>The whole registers at the head of a span.</summary>
     [MethodImpl(Simd.Inline)]
-    public static Span<Vector<double>> Registers(this Span<double> span) => MemoryMarshal.Cast<double, Vector<double>>(span);
+    public static Span<Vector<double>> Registers(this Span<double> span) =>
+        MemoryMarshal.Cast<double, Vector<double>>(span);
 
     [MethodImpl(Simd.Hot)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)

@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace Biconvex.Dsl.LinearAlgebra;
 
 /// <summary>
-/// Hands out the zeroed work arrays of one solve, reusing the large ones of the last. Touching fresh pages costs a large
-/// model as much as its iterations do. Between solves the arrays are held only weakly, so the collector may take them.
+/// Hands out the zeroed work arrays of one solve, reusing the large ones of the last. Touching fresh pages costs a
+/// large model as much as its iterations do. Between solves the arrays are held only weakly, so the collector may take
+/// them.
 /// </summary>
 internal sealed class WorkArrays
 {

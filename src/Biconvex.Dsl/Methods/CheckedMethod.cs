@@ -2,7 +2,9 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>Runs a method under the check: each point that it offers is judged, and any gain that is found is taken.</summary>
+/// <summary>
+/// Runs a method under the check: each point that it offers is judged, and any gain that is found is taken.
+/// </summary>
 internal sealed class CheckedMethod(IMethod method, PointCheck check) : ISubproblemSolver
 {
     private const int MaxSaddles = 10;
@@ -65,7 +67,9 @@ internal sealed class CheckedMethod(IMethod method, PointCheck check) : ISubprob
         public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) =>
             monitor.EndSweep(point, objective, violation);
 
-        /// <summary>The method goes on from its own point if the steps fail, so they are tried ever more rarely.</summary>
+        /// <summary>
+        /// The method goes on from its own point if the steps fail, so they are tried ever more rarely.
+        /// </summary>
         public bool Accepts(Subproblem subproblem, Iterate iterate)
         {
             Last = check.Judge(iterate, subproblem);

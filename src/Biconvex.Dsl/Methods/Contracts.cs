@@ -2,25 +2,32 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>Carries out step 2 of POPFA. An instance serves one thread, and keeps its memory from one call and one start to the next.</summary>
+/// <summary>
+/// Carries out step 2 of POPFA. An instance serves one thread, and keeps its memory from one call and one start to the
+/// next.
+/// </summary>
 internal interface IMethod
 {
     /// <summary>For the log: how each block is solved, and what kept it from a faster way. One line each.</summary>
     IReadOnlyList<string> Plan { get; }
 
     /// <summary>
-    /// Moves the iterate, which lies within the bounds and where the model is defined, towards a stationary point of the subproblem.
-    /// However it ends, the iterate is again such a point, with the best multipliers known.
+    /// Moves the iterate, which lies within the bounds and where the model is defined, towards a stationary point of
+    /// the subproblem. However it ends, the iterate is again such a point, with the best multipliers known.
     /// </summary>
     Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor);
 }
 
 internal enum Ending
 {
-    /// <summary>The monitor accepted the iterate. It may violate rows whose multipliers have reached the penalty.</summary>
+    /// <summary>
+    /// The monitor accepted the iterate. It may violate rows whose multipliers have reached the penalty.
+    /// </summary>
     Stationary,
 
-    /// <summary>The penalty function falls without limit. The iterate is far along the way, and may or may not be feasible.</summary>
+    /// <summary>
+    /// The penalty function falls without limit. The iterate is far along the way, and may or may not be feasible.
+    /// </summary>
     Diverged,
 
     /// <summary>The method can make no more progress, and the monitor has not accepted the iterate.</summary>
@@ -48,7 +55,9 @@ internal readonly record struct Minimum(Ending Ending, Verdict? Verdict = null);
 /// <summary>What a method reports to.</summary>
 internal interface IProgressMonitor
 {
-    /// <summary>Whether time is up or the solve is cancelled. It is cheap, and is asked inside any long piece of work.</summary>
+    /// <summary>
+    /// Whether time is up or the solve is cancelled. It is cheap, and is asked inside any long piece of work.
+    /// </summary>
     bool IsInterrupted { get; }
 
     /// <summary>How many threads the method may use. Its result must not depend on this.</summary>
@@ -72,9 +81,9 @@ internal interface IMonitor : IProgressMonitor
     double Shortfall => 10;
 
     /// <summary>
-    /// Checks, apart from the method's bookkeeping, that the iterate is stationary for the subproblem. If it says yes it
-    /// may have improved the iterate. It costs many gradients, so a method asks once its own test passes, and tightens
-    /// that test if the answer is no.
+    /// Checks, apart from the method's bookkeeping, that the iterate is stationary for the subproblem. If it says yes
+    /// it may have improved the iterate. It costs many gradients, so a method asks once its own test passes, and
+    /// tightens that test if the answer is no.
     /// </summary>
     bool Accepts(Subproblem subproblem, Iterate iterate);
 }

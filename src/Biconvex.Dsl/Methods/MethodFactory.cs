@@ -5,10 +5,16 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>Chooses how a problem's subproblems are solved. Threads share it, and so each analysis, which is done when first needed.</summary>
+/// <summary>
+/// Chooses how a problem's subproblems are solved. Threads share it, and so each analysis, which is done when first
+/// needed.
+/// </summary>
 internal sealed class MethodFactory
 {
-    /// <summary>The operations that a Newton step may cost when sweeps would have to iterate on multipliers, and when they would not.</summary>
+    /// <summary>
+    /// The operations that a Newton step may cost when sweeps would have to iterate on multipliers, and when they would
+    /// not.
+    /// </summary>
     private const long NewtonBudget = 300_000_000, NewtonBudgetBesideSweeps = 20_000_000;
 
     /// <summary>The fewest operations that a Newton step spends on each partial derivative.</summary>
@@ -20,7 +26,9 @@ internal sealed class MethodFactory
     /// <summary>Up to this many variables, even a dense factorisation takes about a millisecond.</summary>
     private const int SmallModel = 200;
 
-    /// <summary>A Newton step pays for each atom as for a variable and two rows, and an envelope hardly at all.</summary>
+    /// <summary>
+    /// A Newton step pays for each atom as for a variable and two rows, and an envelope hardly at all.
+    /// </summary>
     private const int ManyAtomCalls = 200;
 
     private readonly Lazy<SweepPlan> _sweeps;
@@ -32,14 +40,19 @@ internal sealed class MethodFactory
     /// <param name="previous">The plan of an earlier solve, which is used again if it still fits.</param>
     /// <param name="arrays">Where the methods get their memory.</param>
     /// <param name="settings">Their tuning.</param>
-    public MethodFactory(Problem problem, NewtonPlan? previous = null, WorkArrays? arrays = null, MethodSettings? settings = null)
+    public MethodFactory(
+        Problem problem, NewtonPlan? previous = null, WorkArrays? arrays = null, MethodSettings? settings = null)
     {
         Settings = settings ?? MethodSettings.Default;
-        (Problem, _previous, Arrays) = (problem, previous, arrays ?? WorkArrays.Fresh);
+        Problem = problem;
+        _previous = previous;
+        Arrays = arrays ?? WorkArrays.Fresh;
         var evaluator = new Lazy<Evaluator>(() => new(problem, Arrays));
-        _hasCurvedEquality = new(() => Array.Exists(problem.Rows, row => row.Kind == RowKind.Equality) && HasCurvedEquality(evaluator.Value));
+        _hasCurvedEquality = new(() =>
+            Array.Exists(problem.Rows, row => row.Kind == RowKind.Equality) && HasCurvedEquality(evaluator.Value));
         _sweeps = new(() => SweepPlan.Create(problem));
-        _newton = new(() => NewtonPlan.TryCreate(evaluator.Value, PrefersSweeps && Sweeps.IsProximable ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
+        _newton = new(() => NewtonPlan.TryCreate(
+            evaluator.Value, PrefersSweeps && Sweeps.IsProximable ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
     }
 
     public Problem Problem { get; }
@@ -56,9 +69,14 @@ internal sealed class MethodFactory
     /// <summary>The plan to offer to the next solve. Asking does no analysis.</summary>
     public NewtonPlan? PlanToKeep => _newton.IsValueCreated ? _newton.Value : _previous;
 
-    /// <summary>Whether sweeps go first, as no row needs its multiplier iterated and they cost far less than Newton steps.</summary>
-    public bool PrefersSweeps => (Problem.VariableCount > FewVariables || Problem.Terms.Count > 0 || Problem.AtomCalls.Length >= ManyAtomCalls)
-        && !_hasCurvedEquality.Value && (Sweeps.IsProximable || (Problem.AtomCalls.Length >= ManyAtomCalls && Sweeps.Structure.PenalisedRows.Count == 0));
+    /// <summary>
+    /// Whether sweeps go first, as no row needs its multiplier iterated and they cost far less than Newton steps.
+    /// </summary>
+    public bool PrefersSweeps =>
+        (Problem.VariableCount > FewVariables || Problem.Terms.Count > 0 || Problem.AtomCalls.Length >= ManyAtomCalls)
+            && !_hasCurvedEquality.Value
+            && (Sweeps.IsProximable
+                || (Problem.AtomCalls.Length >= ManyAtomCalls && Sweeps.Structure.PenalisedRows.Count == 0));
 
     /// <summary>Whether a Newton step could be within the budget, as far as is known without the analysis.</summary>
     public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / MinCostOfPartial;
@@ -68,7 +86,9 @@ internal sealed class MethodFactory
     /// factor finds a narrow valley, so a small or convex model gets one even if sweeps solve it.
     /// </summary>
     public CheckPlan? CheckPlan() =>
-        !PrefersSweeps || (MayAffordNewton && (Problem.VariableCount <= SmallModel || Problem.HasOneBlock)) ? Newton?.Check : null;
+        !PrefersSweeps || (MayAffordNewton && (Problem.VariableCount <= SmallModel || Problem.HasOneBlock))
+            ? Newton?.Check
+            : null;
 
     /// <summary>A method for one thread, for any subproblem: of one block or of all.</summary>
     public IMethod Create() => new CombinedMethod(this);

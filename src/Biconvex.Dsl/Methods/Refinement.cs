@@ -4,8 +4,8 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Methods;
 
 /// <summary>
-/// Takes the gains that the check finds. Its steps keep the digits that a method's normal equations lose, so they finish
-/// what is too ill-conditioned for the methods; with a step to the first obstacle they are an active-set method.
+/// Takes the gains that the check finds. Its steps keep the digits that a method's normal equations lose, so they
+/// finish what is too ill-conditioned for the methods; with a step to the first obstacle they are an active-set method.
 /// </summary>
 internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Subproblem subproblem)
 {
@@ -29,7 +29,9 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
 
     private Treatment Bounds => field ??= Treatment.Of(check.Problem, subproblem);
 
-    /// <summary>Follows the steps from a point that has just been judged. Returns the verdict on the last point.</summary>
+    /// <summary>
+    /// Follows the steps from a point that has just been judged. Returns the verdict on the last point.
+    /// </summary>
     public Verdict Run(Verdict verdict)
     {
         var idleSteps = 0;
@@ -90,12 +92,16 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
         return check.Judge(next, _question);
     }
 
-    /// <summary>A gain is quadratic in the distance, so where steps are cheap they go on far below the allowance.</summary>
+    /// <summary>
+    /// A gain is quadratic in the distance, so where steps are cheap they go on far below the allowance.
+    /// </summary>
     private bool IsAtRest(Verdict verdict) =>
         !verdict.Growing(check.Problem).Any()
         && (!check.HasFactor || verdict.Error <= Math.Pow(monitor.Tolerances.Optimality, 2));
 
-    /// <summary>Leaves the best point found in the trial, and returns its multiple of the step; 0 for a step taken on trust.</summary>
+    /// <summary>
+    /// Leaves the best point found in the trial, and returns its multiple of the step; 0 for a step taken on trust.
+    /// </summary>
     private double SearchLine(Descent descent, double before, bool mayLengthen)
     {
         var safe = Math.Min(1, descent.FirstObstacle);
@@ -104,7 +110,10 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
         for (var halving = 0; halving < MaxHalvings && !(best < before); halving++)
             best = ValueAlong(descent, length /= 4);
         if (safe < 1 && ValueAlong(descent, 1) is var projected && projected < best)
-            (length, best) = (1, projected);
+        {
+            length = 1;
+            best = projected;
+        }
         if (!(best < before))
         {
             ValueAlong(descent, safe);
@@ -112,9 +121,11 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
         }
         for (var doubling = 0; doubling < MaxDoublings && mayLengthen && length >= 1; doubling++)
         {
-            if (ValueAlong(descent, 2 * length) is var further && !(further < best - Tolerance.Rounding * Math.Abs(best)))
+            if (ValueAlong(descent, 2 * length) is var further
+                && !(further < best - Tolerance.Rounding * Math.Abs(best)))
                 break;
-            (length, best) = (2 * length, further);
+            length = 2 * length;
+            best = further;
         }
         if (!(ValueAlong(descent, length, zeroesVanishing: true) <= best))
             ValueAlong(descent, length);

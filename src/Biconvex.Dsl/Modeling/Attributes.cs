@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl;
 
-/// <summary>Marks a partial class as a model. The generator proves it convex in each block and adds <c>Solve</c> to it.</summary>
+/// <summary>
+/// Marks a partial class as a model. The generator proves it convex in each block and adds <c>Solve</c> to it.
+/// </summary>
 [AttributeUsage(AttributeTargets.Class, Inherited = false)]
 public sealed class BiconvexModelAttribute : Attribute;
 
@@ -11,7 +13,9 @@ public sealed class BiconvexModelAttribute : Attribute;
 [AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
 public sealed class VariableAttribute : Attribute
 {
-    /// <summary>The variable's block, counted from 1. Left out, it is the lowest block in which the proof still holds.</summary>
+    /// <summary>
+    /// The variable's block, counted from 1. Left out, it is the lowest block in which the proof still holds.
+    /// </summary>
     public int Block { get; set; }
 
     /// <summary>A lower bound on every entry, which holds at every evaluation.</summary>
@@ -21,19 +25,27 @@ public sealed class VariableAttribute : Attribute
     public double Upper { get; set; } = double.PositiveInfinity;
 }
 
-/// <summary>Marks the parameterless method or getter whose <see cref="double"/> value is made as small as possible.</summary>
+/// <summary>
+/// Marks the parameterless method or getter whose <see cref="double"/> value is made as small as possible.
+/// </summary>
 [AttributeUsage(AttributeTargets.Method | AttributeTargets.Property)]
 public sealed class MinimizeAttribute : Attribute
 {
-    /// <summary>Skips the proof that it is convex in each block. The result then says that convexity was assumed.</summary>
+    /// <summary>
+    /// Skips the proof that it is convex in each block. The result then says that convexity was assumed.
+    /// </summary>
     public bool AssumeConvex { get; set; }
 }
 
-/// <summary>Marks the parameterless method or getter whose <see cref="double"/> value is made as large as possible.</summary>
+/// <summary>
+/// Marks the parameterless method or getter whose <see cref="double"/> value is made as large as possible.
+/// </summary>
 [AttributeUsage(AttributeTargets.Method | AttributeTargets.Property)]
 public sealed class MaximizeAttribute : Attribute
 {
-    /// <summary>Skips the proof that it is concave in each block. The result then says that convexity was assumed.</summary>
+    /// <summary>
+    /// Skips the proof that it is concave in each block. The result then says that convexity was assumed.
+    /// </summary>
     public bool AssumeConvex { get; set; }
 }
 
@@ -44,6 +56,8 @@ public sealed class MaximizeAttribute : Attribute
 [AttributeUsage(AttributeTargets.Method | AttributeTargets.Property)]
 public sealed class ConstraintAttribute : Attribute
 {
-    /// <summary>Skips the proof that it is convex in each block. The result then says that convexity was assumed.</summary>
+    /// <summary>
+    /// Skips the proof that it is convex in each block. The result then says that convexity was assumed.
+    /// </summary>
     public bool AssumeConvex { get; set; }
 }

@@ -1,6 +1,9 @@
 namespace Biconvex.Dsl;
 
-/// <summary>The model's data or variables cannot be solved as they are. The message names the member, and the variables are untouched.</summary>
+/// <summary>
+/// The model's data or variables cannot be solved as they are. The message names the member, and the variables are
+/// untouched.
+/// </summary>
 public sealed class ModelException : Exception
 {
     /// <summary>Creates an exception with a default message.</summary>

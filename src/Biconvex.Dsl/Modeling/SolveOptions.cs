@@ -13,7 +13,10 @@ public enum SolveTarget
 /// <summary>Where the first start begins.</summary>
 public enum StartFrom
 {
-    /// <summary>The current values, except that on a model's first solve a variable left all zero gets a seeded start at the data's scale.</summary>
+    /// <summary>
+    /// The current values, except that on a model's first solve a variable left all zero gets a seeded start at the
+    /// data's scale.
+    /// </summary>
     Auto,
 
     /// <summary>The current values, moved only as far as the bounds and the atoms' domains require.</summary>
@@ -28,13 +31,17 @@ public sealed record SolveOptions
     /// <summary>The kind of point to stop at.</summary>
     public SolveTarget Target { get; init; }
 
-    /// <summary>The first penalty ρ₁, in the model's own units. Null chooses one for each row from the model's scale.</summary>
+    /// <summary>
+    /// The first penalty ρ₁, in the model's own units. Null chooses one for each row from the model's scale.
+    /// </summary>
     public double? InitialPenalty { get; init; }
 
     /// <summary>The factor N, above 1, by which the penalty grows after a round that ends infeasible.</summary>
     public double PenaltyGrowth { get; init; } = 10;
 
-    /// <summary>The power p of a violation in the penalty function: above 0 and at most 1, or 2 for the inexact square penalty.</summary>
+    /// <summary>
+    /// The power p of a violation in the penalty function: above 0 and at most 1, or 2 for the inexact square penalty.
+    /// </summary>
     public double PenaltyExponent { get; init; } = 1;
 
     /// <summary>
@@ -49,7 +56,10 @@ public sealed record SolveOptions
     /// <summary>How many values the penalty may take on the way from one point.</summary>
     public int MaxPenaltyRounds { get; init; } = 20;
 
-    /// <summary>How many sweeps each start may take. A sweep visits every block once; a step in all blocks together counts as one.</summary>
+    /// <summary>
+    /// How many sweeps each start may take. A sweep visits every block once; a step in all blocks together counts as
+    /// one.
+    /// </summary>
     public int MaxSweeps { get; init; } = 20_000;
 
     /// <summary>How long the whole solve may take; null for no limit.</summary>
@@ -61,7 +71,9 @@ public sealed record SolveOptions
     /// <summary>Where the first start begins.</summary>
     public StartFrom Start { get; init; }
 
-    /// <summary>How many starts to run, keeping the best. Each after the first is drawn from <see cref="Seed"/> and its index.</summary>
+    /// <summary>
+    /// How many starts to run, keeping the best. Each after the first is drawn from <see cref="Seed"/> and its index.
+    /// </summary>
     public int Starts { get; init; } = 1;
 
     /// <summary>Fixes everything that is drawn at random.</summary>
@@ -80,11 +92,31 @@ public sealed record SolveOptions
     internal SolveOptions Validated()
     {
         Require(Enum.IsDefined(Target), Target, nameof(Target), "KktPoint or PartialOptimum");
-        Require(InitialPenalty is null or (> 0 and < double.PositiveInfinity), InitialPenalty, nameof(InitialPenalty), "positive and finite, or null");
-        Require(PenaltyGrowth is > 1 and < double.PositiveInfinity, PenaltyGrowth, nameof(PenaltyGrowth), "above 1 and finite");
-        Require(PenaltyExponent is (> 0 and <= 1) or 2, PenaltyExponent, nameof(PenaltyExponent), "above 0 and at most 1, or 2");
-        Require(FeasibilityTolerance is > 0 and < double.PositiveInfinity, FeasibilityTolerance, nameof(FeasibilityTolerance), "positive and finite");
-        Require(OptimalityTolerance is > 0 and < 1, OptimalityTolerance, nameof(OptimalityTolerance), "above 0 and below 1");
+        Require(
+            InitialPenalty is null or (> 0 and < double.PositiveInfinity),
+            InitialPenalty,
+            nameof(InitialPenalty),
+            "positive and finite, or null");
+        Require(
+            PenaltyGrowth is > 1 and < double.PositiveInfinity,
+            PenaltyGrowth,
+            nameof(PenaltyGrowth),
+            "above 1 and finite");
+        Require(
+            PenaltyExponent is (> 0 and <= 1) or 2,
+            PenaltyExponent,
+            nameof(PenaltyExponent),
+            "above 0 and at most 1, or 2");
+        Require(
+            FeasibilityTolerance is > 0 and < double.PositiveInfinity,
+            FeasibilityTolerance,
+            nameof(FeasibilityTolerance),
+            "positive and finite");
+        Require(
+            OptimalityTolerance is > 0 and < 1,
+            OptimalityTolerance,
+            nameof(OptimalityTolerance),
+            "above 0 and below 1");
         Require(MaxPenaltyRounds >= 1, MaxPenaltyRounds, nameof(MaxPenaltyRounds), "at least 1");
         Require(MaxSweeps >= 1, MaxSweeps, nameof(MaxSweeps), "at least 1");
         Require(TimeLimit is not { Ticks: < 0 }, TimeLimit, nameof(TimeLimit), "zero or more, or null for no limit");

@@ -5,8 +5,9 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Optimality;
 
 /// <summary>
-/// Finds sizes for <see cref="Scaling"/> from a Jacobian. An output is as large as its largest term. A variable is at least as large as
-/// its value, and grows to the least change that would matter to one of its rows, so a value that happens to be near zero does no harm.
+/// Finds sizes for <see cref="Scaling"/> from a Jacobian. An output is as large as its largest term. A variable is at
+/// least as large as its value, and grows to the least change that would matter to one of its rows, so a value that
+/// happens to be near zero does no harm.
 /// </summary>
 internal sealed class Equilibration(Evaluator evaluator, Linearization linearization)
 {
@@ -18,7 +19,8 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
     private readonly double[] _outputs = new double[linearization.Sparsity.OutputSlots.Length];
 
     /// <summary>The objective's first and second derivatives in each input, and the work array of one pass.</summary>
-    private readonly double[] _derivatives = new double[linearization.Sparsity.InputSlots.Length], _curvatures = new double[linearization.Sparsity.InputSlots.Length];
+    private readonly double[] _derivatives = new double[linearization.Sparsity.InputSlots.Length];
+    private readonly double[] _curvatures = new double[linearization.Sparsity.InputSlots.Length];
     private readonly double[] _work = new double[linearization.Sparsity.InputSlots.Length];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -72,26 +74,35 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
         return (lower, upper);
     }
 
-    /// <param name="isFinal">Until then a row's slack does not count, since a loose limit says nothing of how far its variables will go.</param>
+    /// <param name="isFinal">
+    /// Until then a row's slack does not count, since a loose limit says nothing of how far its variables will go.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeasureOutputs(bool isFinal)
     {
-        var (calls, fallback) = (_problem.AtomCalls.Length, isFinal ? 1 : 0);
+        var calls = _problem.AtomCalls.Length;
+        var fallback = isFinal ? 1 : 0;
         for (var k = 0; k < calls; k++)
         {
-            var (arguments, size) = (_problem.AtomCalls[k].Arguments, Math.Abs(evaluator.AtomValue(k)));
+            var arguments = _problem.AtomCalls[k].Arguments;
+            var size = Math.Abs(evaluator.AtomValue(k));
             for (var argument = arguments.Start; argument < arguments.End; argument++)
-                size = Math.Max(size, LargestTerm(_sparsity.FirstArgument + argument, evaluator.AtomArguments[argument]));
+                size =
+                    Math.Max(size, LargestTerm(_sparsity.FirstArgument + argument, evaluator.AtomArguments[argument]));
             size = _inputs[_problem.VariableCount + k] = Scaling.Or(size, fallback);
             _outputs.AsSpan(_sparsity.FirstArgument + arguments.Start, arguments.Count).Fill(size);
         }
         for (var i = 0; i < _problem.Rows.Length; i++)
         {
-            var value = isFinal || _problem.Rows[i].Kind == RowKind.Equality ? evaluator.Row(i) : Math.Max(evaluator.Row(i), 0);
-            _outputs[Sparsity.FirstRow + i] = Scaling.Or(Math.Min(LargestTerm(Sparsity.FirstRow + i, value), Tolerance.Huge), fallback);
+            var value = isFinal || _problem.Rows[i].Kind == RowKind.Equality
+                ? evaluator.Row(i)
+                : Math.Max(evaluator.Row(i), 0);
+            _outputs[Sparsity.FirstRow + i] =
+                Scaling.Or(Math.Min(LargestTerm(Sparsity.FirstRow + i, value), Tolerance.Huge), fallback);
         }
         for (var g = 0; g < _problem.DomainConstraints.Length; g++)
-            _outputs[_sparsity.FirstDomainConstraint + g] = Scaling.Or(LargestTerm(_sparsity.FirstDomainConstraint + g, evaluator.DomainValue(g)), fallback);
+            _outputs[_sparsity.FirstDomainConstraint + g] =
+                Scaling.Or(LargestTerm(_sparsity.FirstDomainConstraint + g, evaluator.DomainValue(g)), fallback);
         _outputs[0] = Scaling.Or(LargestObjectiveTerm(), isFinal ? Scaling.Or(Math.Abs(evaluator.Objective), 1) : 0);
     }
 
@@ -117,7 +128,9 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
             {
                 // The curvature of a logarithm near zero holds only as far as the value itself.
                 var other = columns[entry];
-                var reach = other == input && _problem.Lower.Length > input && _problem.Lower[input] == 0 ? Math.Abs(evaluator.Point[input]) : _inputs[other];
+                var reach = other == input && _problem.Lower.Length > input && _problem.Lower[input] == 0
+                    ? Math.Abs(evaluator.Point[input])
+                    : _inputs[other];
                 derivative = double.MaxNative(derivative, Magnitude(linearization.Hessian[entry]) * reach);
             }
             largest = double.MaxNative(largest, derivative * _inputs[input]);
@@ -133,19 +146,25 @@ internal sealed class Equilibration(Evaluator evaluator, Linearization lineariza
         for (var output = Sparsity.FirstRow; output < _outputs.Length; output++)
         {
             // An output that is one variable's term and nothing else would only give that variable back.
-            if (_outputs[output] == 0 || (starts[output + 1] - starts[output] == 1 && _outputs[output] <= LargestTerm(output, 0)))
+            if (_outputs[output] == 0
+                || (starts[output + 1] - starts[output] == 1 && _outputs[output] <= LargestTerm(output, 0)))
                 continue;
             for (var entry = starts[output]; entry < starts[output + 1]; entry++)
-                _work[columns[entry]] = double.MinNative(_work[columns[entry]], _outputs[output] / Magnitude(linearization.Jacobian[entry]));
+                _work[columns[entry]] = double.MinNative(
+                    _work[columns[entry]], _outputs[output] / Magnitude(linearization.Jacobian[entry]));
         }
         for (var j = 0; j < lower.Length; j++)
         {
             if (!onlyUnknown || _inputs[j] == 0)
-                _inputs[j] = Math.Max(_inputs[j], Math.Min(Scaling.Or(_work[j], SizeFromObjective(j)), Math.Max(upper[j] - lower[j], 0)));
+                _inputs[j] = Math.Max(
+                    _inputs[j], Math.Min(Scaling.Or(_work[j], SizeFromObjective(j)), Math.Max(upper[j] - lower[j], 0)));
         }
     }
 
-    /// <summary>The change of a variable that matters to the objective; if the objective has no size yet, the way to its minimum.</summary>
+    /// <summary>
+    /// The change of a variable that matters to the objective; if the objective has no size yet, the way to its
+    /// minimum.
+    /// </summary>
     private double SizeFromObjective(int j) => _outputs[0] > 0
         ? Scaling.Or(Math.Min(_outputs[0] / _derivatives[j], Math.Sqrt(_outputs[0] / _curvatures[j])), 0)
         : Scaling.Or(_derivatives[j] / _curvatures[j], 0);

@@ -7,7 +7,9 @@ namespace Biconvex.Dsl.Optimality;
 /// <summary>Evaluates a point exactly, and says which rows hold there and how near counts as on an edge.</summary>
 internal sealed class Feasibility(Evaluator evaluator, double tolerance)
 {
-    /// <summary>A point whose variables are all smaller than this is taken to be near the origin, and not to be in small units.</summary>
+    /// <summary>
+    /// A point whose variables are all smaller than this is taken to be near the origin, and not to be in small units.
+    /// </summary>
     private const double MinTypicalVariable = 1e-3;
 
     private readonly Problem _problem = evaluator.Problem;
@@ -22,7 +24,9 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
     /// <summary>The largest variable, taken between <see cref="MinTypicalVariable"/> and 1.</summary>
     public double TypicalVariable => Near(0) / tolerance;
 
-    /// <summary>The size of each slot's terms. They are measured when first asked for, so ask before the evaluator moves.</summary>
+    /// <summary>
+    /// The size of each slot's terms. They are measured when first asked for, so ask before the evaluator moves.
+    /// </summary>
     public ReadOnlySpan<double> Sizes
     {
         get
@@ -69,10 +73,15 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
         return _rowTolerances[row];
     }
 
-    /// <summary>How near a value with terms of this size must be to an edge for rounding or the tolerance alone to explain the distance.</summary>
+    /// <summary>
+    /// How near a value with terms of this size must be to an edge for rounding or the tolerance alone to explain the
+    /// distance.
+    /// </summary>
     public double Tight(double size) => Tolerance.Of(tolerance, size);
 
-    /// <summary>How near it must be to count as on the edge at all. This differs where the terms vanish, as at a bound of zero.</summary>
+    /// <summary>
+    /// How near it must be to count as on the edge at all. This differs where the terms vanish, as at a bound of zero.
+    /// </summary>
     public double Near(double size)
     {
         if (!_isMeasured)

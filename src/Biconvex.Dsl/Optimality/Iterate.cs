@@ -7,16 +7,23 @@ internal sealed class Iterate(Problem problem)
 {
     public double[] Point { get; } = new double[problem.VariableCount];
 
-    /// <summary>One for each row. Bounds have none, and nor have domain rows: the gradient that presses on them tells.</summary>
+    /// <summary>
+    /// One for each row. Bounds have none, and nor have domain rows: the gradient that presses on them tells.
+    /// </summary>
     public double[] Multipliers { get; } = new double[problem.Rows.Length];
 
     /// <summary>One for each argument of each atom: together a subgradient of the atom, not yet weighted.</summary>
     public double[] Subgradients { get; } = new double[problem.AtomArguments.Length];
 
-    /// <summary>One for each domain constraint, nonnegative, and nonzero only at the edge of an atom's domain. The Lagrangian subtracts them.</summary>
+    /// <summary>
+    /// One for each domain constraint, nonnegative, and nonzero only at the edge of an atom's domain. The Lagrangian
+    /// subtracts them.
+    /// </summary>
     public double[] DomainMultipliers { get; } = new double[problem.DomainConstraints.Length];
 
-    /// <summary>Whether the multipliers come from a nearby solution, so that a method should trust them and stay close.</summary>
+    /// <summary>
+    /// Whether the multipliers come from a nearby solution, so that a method should trust them and stay close.
+    /// </summary>
     public bool IsWarm { get; set; }
 
     public Iterate Clone(Problem shape)

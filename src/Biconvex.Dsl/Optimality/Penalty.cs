@@ -2,7 +2,9 @@ namespace Biconvex.Dsl.Optimality;
 
 /// <summary>The paper's ρ through its rounds, with a weight for each row.</summary>
 /// <param name="initial">ρ₁.</param>
-/// <param name="weights">Ones for a ρ in the model's units; else they hold the rows' scales, or the derivatives of a concave power.</param>
+/// <param name="weights">
+/// Ones for a ρ in the model's units; else they hold the rows' scales, or the derivatives of a concave power.
+/// </param>
 /// <param name="growth">N.</param>
 /// <param name="maxRounds">How many values ρ may take.</param>
 internal sealed class Penalty(double initial, double[] weights, double growth = 10, int maxRounds = 1)
@@ -14,13 +16,19 @@ internal sealed class Penalty(double initial, double[] weights, double growth = 
     /// <summary>Counted from 1.</summary>
     public int Round { get; private set; } = 1;
 
-    /// <summary>Whether violations are squared, as for p = 2. A multiplier is then 2 × <see cref="Of"/> × violation, and has no cap.</summary>
+    /// <summary>
+    /// Whether violations are squared, as for p = 2. A multiplier is then 2 × <see cref="Of"/> × violation, and has no
+    /// cap.
+    /// </summary>
     public bool IsSquared { get; init; }
 
     /// <summary>What a unit of the row's violation costs, and so the most that its multiplier can be.</summary>
     public double Of(int row) => Rho * weights[row];
 
-    /// <summary>From this ρ on, a round must be finished before ρ grows, so that rows that cannot hold do not drive it out of range.</summary>
+    /// <summary>
+    /// From this ρ on, a round must be finished before ρ grows, so that rows that cannot hold do not drive it out of
+    /// range.
+    /// </summary>
     public double HasteLimit { get; init; } = double.PositiveInfinity;
 
     /// <summary>Begins the next round before this one is finished, if that is allowed.</summary>
@@ -40,7 +48,8 @@ internal sealed class Penalty(double initial, double[] weights, double growth = 
     {
         if (Round >= maxRounds)
             return false;
-        (Rho, Round) = (Rho * growth, Round + 1);
+        Rho = Rho * growth;
+        Round = Round + 1;
         return true;
     }
 }

@@ -52,7 +52,8 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
 
     /// <summary>The function that a subproblem minimises. It is infinite where the model is not defined.</summary>
     /// <remarks>The multipliers price the violations that are within tolerance.</remarks>
-    public double PenaltyFunction(Subproblem subproblem, ReadOnlySpan<double> point, ReadOnlySpan<double> multipliers) =>
+    public double PenaltyFunction(
+        Subproblem subproblem, ReadOnlySpan<double> point, ReadOnlySpan<double> multipliers) =>
         Evaluate(point).IsDefined ? subproblem.ValueAt(_feasibility, multipliers) : double.PositiveInfinity;
 
     /// <summary>For each variable, the distance from a bound that counts as none.</summary>

@@ -3,7 +3,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
-/// <summary>What the data alone says of each row's size. It stands in where the row's terms vanish at a point.</summary>
+/// <summary>
+/// What the data alone says of each row's size. It stands in where the row's terms vanish at a point.
+/// </summary>
 internal sealed class RowScales
 {
     private readonly double[] _constants, _coefficients;
@@ -12,7 +14,8 @@ internal sealed class RowScales
     public RowScales(Evaluator evaluator)
     {
         var rows = evaluator.Problem.Rows;
-        (_constants, _coefficients) = (new double[rows.Length], new double[rows.Length]);
+        _constants = new double[rows.Length];
+        _coefficients = new double[rows.Length];
         if (rows.Length == 0)
             return;
 
@@ -29,11 +32,16 @@ internal sealed class RowScales
         {
             var constant = FiniteOrZero(Math.Abs(evaluator.Row(i)));
             if (constant > Tolerance.Epsilon * Math.Min(1, _coefficients[i]))
-                (_constants[i], _coefficients[i]) = (constant, 0);
+            {
+                _constants[i] = constant;
+                _coefficients[i] = 0;
+            }
         }
     }
 
-    /// <summary>The row's constant term, or if it has none, the size of its coefficients times a typical variable.</summary>
+    /// <summary>
+    /// The row's constant term, or if it has none, the size of its coefficients times a typical variable.
+    /// </summary>
     public double Of(int row, double typicalVariable) => _constants[row] + _coefficients[row] * typicalVariable;
 
     private static double FiniteOrZero(double value) => double.IsFinite(value) ? value : 0;

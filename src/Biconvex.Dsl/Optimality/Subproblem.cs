@@ -3,12 +3,15 @@ using Biconvex.Dsl.Evaluation;
 namespace Biconvex.Dsl.Optimality;
 
 /// <summary>
-/// Minimise ObjectiveWeight × h + Σ Penalty.Of(i) × violationᵢ + ½ Σ Proximal[j] (xⱼ − Centre[j])² within the bounds, in the model's units.
-/// The violation of an inequality is max(g − shift, 0), and of an equality max(|g| − shift, 0). Domain rows and vacuous rows have none.
+/// Minimise ObjectiveWeight × h + Σ Penalty.Of(i) × violationᵢ + ½ Σ Proximal[j] (xⱼ − Centre[j])² within the bounds,
+/// in the model's units. The violation of an inequality is max(g − shift, 0), and of an equality max(|g| − shift, 0).
+/// Domain rows and vacuous rows have none.
 /// </summary>
 internal sealed record Subproblem(Penalty Penalty)
 {
-    /// <summary>The one block that moves, which makes the subproblem convex; null for all, with shared multipliers.</summary>
+    /// <summary>
+    /// The one block that moves, which makes the subproblem convex; null for all, with shared multipliers.
+    /// </summary>
     public int? Block { get; init; }
 
     /// <summary>1, or 0 to seek feasibility alone.</summary>
@@ -24,12 +27,14 @@ internal sealed record Subproblem(Penalty Penalty)
     public double[]? Centre { get; init; }
 
     /// <summary>
-    /// Whether a row that a method can project onto, such as a bound, a simplex or a ball, may be kept exactly and not penalised.
-    /// Its multiplier may then pass the penalty.
+    /// Whether a row that a method can project onto, such as a bound, a simplex or a ball, may be kept exactly and not
+    /// penalised. Its multiplier may then pass the penalty.
     /// </summary>
     public bool MayEnforceRows { get; init; }
 
-    /// <summary>Whether the method may call <see cref="Penalty.TryRaise"/> as soon as it sees that ρ is too small.</summary>
+    /// <summary>
+    /// Whether the method may call <see cref="Penalty.TryRaise"/> as soon as it sees that ρ is too small.
+    /// </summary>
     public bool MayRaisePenalty { get; init; }
 
     /// <summary>The function that is minimised, at the point last visited.</summary>

@@ -43,9 +43,11 @@ internal sealed class Treatment(Problem problem)
         var moving = problem.Block(block);
         for (var i = 0; i < Roles.Length; i++)
         {
-            var (row, shift) = (problem.Rows[i], shifts?[i] ?? 0);
+            var row = problem.Rows[i];
+            var shift = shifts?[i] ?? 0;
             Roles[i] = row.IsDomain || row.Kind == RowKind.Vacuous ? RowRole.Ignored
-                : mayEnforceRows && row.Slot >= moving.Start && row.Slot < moving.End && TryNarrow(row, shift) ? RowRole.Bound
+                : mayEnforceRows && row.Slot >= moving.Start && row.Slot < moving.End && TryNarrow(row, shift)
+                    ? RowRole.Bound
                 : row.Kind == RowKind.Equality && shift > 0 ? RowRole.Band
                 : RowRole.Penalised;
         }
@@ -61,10 +63,12 @@ internal sealed class Treatment(Problem problem)
     private bool TryNarrow(in Row row, double shift)
     {
         var (lower, upper) = Range(row, shift);
-        (lower, upper) = (Math.Max(lower, Lower[row.Slot]), Math.Min(upper, Upper[row.Slot]));
+        lower = Math.Max(lower, Lower[row.Slot]);
+        upper = Math.Min(upper, Upper[row.Slot]);
         if (lower > upper)
             return false;
-        (Lower[row.Slot], Upper[row.Slot]) = (lower, upper);
+        Lower[row.Slot] = lower;
+        Upper[row.Slot] = upper;
         return true;
     }
 }

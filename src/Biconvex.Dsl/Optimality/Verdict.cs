@@ -43,9 +43,12 @@ internal sealed record Verdict(Flaw Flaw, Iterate Duals)
     public double Allowance { get; init; }
 
     /// <summary>The gain in multiples of the allowance. It is at most 1 if the point passes.</summary>
-    public double Error => Flaw is Flaw.Domain or Flaw.Violation ? double.PositiveInfinity : Gain == 0 ? 0 : Gain / Allowance;
+    public double Error =>
+        Flaw is Flaw.Domain or Flaw.Violation ? double.PositiveInfinity : Gain == 0 ? 0 : Gain / Allowance;
 
-    /// <summary>Whether the point would pass as a KKT point of the model in all blocks, whatever it was judged as.</summary>
+    /// <summary>
+    /// Whether the point would pass as a KKT point of the model in all blocks, whatever it was judged as.
+    /// </summary>
     public bool IsKktPoint { get; init; }
 
     /// <summary>How much the objective's terms change when every variable changes by its own size.</summary>
@@ -54,13 +57,17 @@ internal sealed record Verdict(Flaw Flaw, Iterate Duals)
     /// <summary>Whether the allowance is mostly rounding error, as it is at an exact fit, and very far out.</summary>
     public bool ReliesOnRounding { get; init; }
 
-    /// <summary>Whether variables that idle at zero multiply each other across blocks, which makes zero a saddle.</summary>
+    /// <summary>
+    /// Whether variables that idle at zero multiply each other across blocks, which makes zero a saddle.
+    /// </summary>
     public bool HasIdleProduct { get; init; }
 
     /// <summary>The way to the gain; null if none is known.</summary>
     public Descent? Descent { get; init; }
 
-    /// <summary>The variables that the step would still make larger, for a gain that is more than rounding error.</summary>
+    /// <summary>
+    /// The variables that the step would still make larger, for a gain that is more than rounding error.
+    /// </summary>
     public IEnumerable<VariableInfo> Growing(Problem problem) =>
         Descent is not null && Error > Visible ? Descent.Growing(problem) : [];
 

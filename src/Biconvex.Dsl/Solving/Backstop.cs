@@ -11,10 +11,16 @@ internal static class Backstop
     /// <summary>How much the cancellation inside a square counts towards the size of its terms.</summary>
     private const double InnerShare = 1e-3;
 
-    /// <summary>The user's method may be a hundred times slower than a sweep, so a large model is compared only after a long solve.</summary>
+    /// <summary>
+    /// The user's method may be a hundred times slower than a sweep, so a large model is compared only after a long
+    /// solve.
+    /// </summary>
     private const long AlwaysAffordable = 200_000, SweepsToAffordMore = 200;
 
-    /// <summary>The most entries that a product of two variables may have, since the user's method forms what the solver does not.</summary>
+    /// <summary>
+    /// The most entries that a product of two variables may have, since the user's method forms what the solver does
+    /// not.
+    /// </summary>
     private const long LargestProduct = 4_000_000;
 
     /// <summary>Whatever it throws, the variables are as they were.</summary>
@@ -25,7 +31,9 @@ internal static class Backstop
             if (MayHideVariable(problem, outcome))
                 Rebinding.Check(problem, outcome.Iterate.Point);
             problem.Store(outcome.Iterate.Point);
-            if (problem.ObjectiveName is not null && double.IsFinite(outcome.Objective) && IsCheap(problem, outcome.History.Count))
+            if (problem.ObjectiveName is not null
+                && double.IsFinite(outcome.Objective)
+                && IsCheap(problem, outcome.History.Count))
                 Compare(problem, outcome);
         }
         catch
@@ -52,17 +60,23 @@ internal static class Backstop
             (first, second) = (Math.Max(first, length), Math.Max(second, Math.Min(first, length)));
         }
         var work = problem.Work;
-        return (work <= AlwaysAffordable || sweeps >= SweepsToAffordMore) && (problem.Terms.Count == 0 || first * second <= LargestProduct);
+        return (work <= AlwaysAffordable || sweeps >= SweepsToAffordMore)
+            && (problem.Terms.Count == 0 || first * second <= LargestProduct);
     }
 
     private static void Compare(Problem problem, Outcome outcome)
     {
-        var (own, solver) = (problem.Model.OwnObjective(), problem.ObjectiveSign * outcome.Objective);
+        var own = problem.Model.OwnObjective();
+        var solver = problem.ObjectiveSign * outcome.Objective;
         var difference = Math.Abs(own - solver);
-        if (difference <= Agreement * Math.Abs(solver) || difference <= Agreement * SizeOfTerms(problem, outcome.Iterate.Point) || (double.IsNaN(own) && problem.DomainConstraints.Length > 0))
+        if (difference <= Agreement * Math.Abs(solver)
+            || difference <= Agreement * SizeOfTerms(problem, outcome.Iterate.Point)
+            || (double.IsNaN(own) && problem.DomainConstraints.Length > 0))
             return;
         throw new ModelException(FormattableString.Invariant(
-            $"{problem.ObjectiveName} gives {own:G10} at the solution, where the solver found {solver:G10}. Something that it reads as data depends on a variable or changed during the solve."));
+            $"{problem.ObjectiveName} gives {own:G10} at the solution, where the solver found {solver:G10}. ")
+                + FormattableString.Invariant(
+                    $"Something that it reads as data depends on a variable or changed during the solve."));
     }
 
     private static double SizeOfTerms(Problem problem, double[] point)

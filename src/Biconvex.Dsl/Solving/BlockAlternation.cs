@@ -10,7 +10,9 @@ namespace Biconvex.Dsl.Solving;
 /// </summary>
 internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
 {
-    /// <summary>The proximal weight, relative to the objective's scale. It halves with each sweep, down to the second number.</summary>
+    /// <summary>
+    /// The proximal weight, relative to the objective's scale. It halves with each sweep, down to the second number.
+    /// </summary>
     private const double FirstProximal = 1e-4, LastProximal = 1e-8;
 
     private const double RunawayGrowth = 1e11;
@@ -23,8 +25,11 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
     private readonly Problem _problem = worker.Session.Problem;
     private readonly PointCheck _check = worker.Check;
 
-    /// <summary>Closed forms and coordinate passes stay put in a flat direction by themselves, and the term would rule them out.</summary>
-    private readonly bool _needsProximal = worker.Session.Methods is not { PrefersSweeps: true, Sweeps.IsSpecialised: true };
+    /// <summary>
+    /// Closed forms and coordinate passes stay put in a flat direction by themselves, and the term would rule them out.
+    /// </summary>
+    private readonly bool _needsProximal =
+        worker.Session.Methods is not { PrefersSweeps: true, Sweeps.IsSpecialised: true };
 
     /// <summary>How many blocks in a row are optimal at the present point.</summary>
     private int _settled;
@@ -37,19 +42,28 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
     /// <summary>One for each block, from the last call.</summary>
     public Iterate[] BlockIterates { get; private set; } = [];
 
-    public IReadOnlyList<string> Plan => ["each block in turn is solved to optimality, with multipliers of its own", .. worker.Method.Plan];
+    public IReadOnlyList<string> Plan =>
+        ["each block in turn is solved to optimality, with multipliers of its own", .. worker.Method.Plan];
 
     public Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
     {
         var sizes = worker.Scale(iterate.Point).Variables;
-        (BlockIterates, _settled) = ([.. Enumerable.Range(0, _problem.BlockCount).Select(_ => iterate.Clone(_problem))], 0);
-        var (idle, lowest, leastError) = (0, double.PositiveInfinity, double.PositiveInfinity);
+        BlockIterates = [.. Enumerable.Range(0, _problem.BlockCount).Select(_ => iterate.Clone(_problem))];
+        _settled = 0;
+        var idle = 0;
+        var lowest = double.PositiveInfinity;
+        var leastError = double.PositiveInfinity;
         for (var strength = FirstProximal; idle < MaxIdleSweeps; strength = Math.Max(strength / 2, LastProximal))
         {
             _isIdle = idle > 0;
-            var (proximal, error) = (ProximalWeights(iterate.Point, strength), 0.0);
-            for (var block = 1; block <= _problem.BlockCount && _settled < _problem.BlockCount && !monitor.IsInterrupted; block++)
-                error = Math.Max(error, Visit(subproblem with { Block = block, MayRaisePenalty = false }, proximal, iterate, monitor));
+            var proximal = ProximalWeights(iterate.Point, strength);
+            var error = 0.0;
+            for (var block = 1;
+                block <= _problem.BlockCount && _settled < _problem.BlockCount && !monitor.IsInterrupted;
+                block++)
+                error = Math.Max(
+                    error,
+                    Visit(subproblem with { Block = block, MayRaisePenalty = false }, proximal, iterate, monitor));
             var (objective, violation, _, _) = _check.Evaluate(iterate.Point);
             var goesOn = monitor.EndSweep(iterate.Point, objective, violation);
             if (_settled >= _problem.BlockCount)
@@ -60,7 +74,8 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
                 return new(Ending.Diverged);
             var value = _check.PenaltyFunction(subproblem, iterate.Point, iterate.Multipliers);
             idle = value < lowest - MinDecrease * Math.Abs(value) || error < IdleErrorShare * leastError ? 0 : idle + 1;
-            (lowest, leastError) = (Math.Min(lowest, value), Math.Min(leastError, error));
+            lowest = Math.Min(lowest, value);
+            leastError = Math.Min(leastError, error);
         }
         return new(Ending.Stalled);
     }
@@ -120,6 +135,7 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
 
         public (double Feasibility, double Optimality) Tolerances => outer.Tolerances;
 
-        public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) => ++_steps < MaxSteps && !outer.IsInterrupted;
+        public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation) =>
+            ++_steps < MaxSteps && !outer.IsInterrupted;
     }
 }

@@ -15,7 +15,9 @@ namespace Biconvex.Dsl.Solving;
 /// <param name="weights">What ρ is multiplied by for each row.</param>
 internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, Penalty penalty, double[] weights)
 {
-    /// <summary>A penalty this many times the objective's scale leaves it no say, so a larger one changes nothing.</summary>
+    /// <summary>
+    /// A penalty this many times the objective's scale leaves it no say, so a larger one changes nothing.
+    /// </summary>
     public const double OverwhelmingPenalty = 1e8;
 
     /// <summary>A round that leaves this share of the last one's violation is stuck.</summary>
@@ -48,7 +50,9 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
         return new(IsOverwhelmed(value) ? SolveStatus.LocallyInfeasible : SolveStatus.IterationLimit, iterate, value);
     }
 
-    /// <summary>Whether a point passes only because it is so far out that rounding hides its gain or its violation.</summary>
+    /// <summary>
+    /// Whether a point passes only because it is so far out that rounding hides its gain or its violation.
+    /// </summary>
     public bool HasDiverged(Verdict verdict) =>
         (verdict.ReliesOnRounding && origin.IsFarAbove(verdict.Value.Objective))
         || (verdict.Value.MaxViolation > _options.FeasibilityTolerance && HasOutgrownItsRows());
@@ -108,7 +112,9 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
         return RunningOff(value, verdict) ?? stalled with { Verdict = verdict };
     }
 
-    /// <summary>Far out, rounding can hide a conflict between rows, so the model must be feasible near the start too.</summary>
+    /// <summary>
+    /// Far out, rounding can hide a conflict between rows, so the model must be feasible near the start too.
+    /// </summary>
     private Outcome Unbounded(PointValue far)
     {
         var unbounded = new Outcome(SolveStatus.Unbounded, iterate.Clone(_problem), far)
@@ -134,16 +140,21 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
         return _check.Evaluate(iterate.Point);
     }
 
-    /// <summary>Whether rounding at the iterate excuses a violation that would have mattered at the start's scale.</summary>
+    /// <summary>
+    /// Whether rounding at the iterate excuses a violation that would have mattered at the start's scale.
+    /// </summary>
     private bool HasOutgrownItsRows() =>
         _check.Rows(iterate.Point)
             .Zip(origin.Scaling.Rows, (row, size) => row.Violation > _options.FeasibilityTolerance * Math.Max(1, size))
             .Contains(true);
 
-    /// <summary>Whether the iterate is infeasible, with the penalty overwhelming on every row that it violates.</summary>
+    /// <summary>
+    /// Whether the iterate is infeasible, with the penalty overwhelming on every row that it violates.
+    /// </summary>
     private bool IsOverwhelmed(PointValue value)
     {
-        return !value.IsFeasible && _check.Rows(iterate.Point).Index().All(row => Holds(row.Item) || IsOverwhelming(row.Index));
+        return !value.IsFeasible
+            && _check.Rows(iterate.Point).Index().All(row => Holds(row.Item) || IsOverwhelming(row.Index));
 
         static bool Holds(RowValue row) => row.Violation <= row.Tolerance;
 

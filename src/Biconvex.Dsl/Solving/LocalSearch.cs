@@ -9,10 +9,14 @@ namespace Biconvex.Dsl.Solving;
 /// <param name="start">Its number, counted from 1.</param>
 internal sealed class LocalSearch(Worker worker, int start)
 {
-    /// <summary>How far to move, as a share of the variables' scale: off a saddle, and off a point where POPFA failed.</summary>
+    /// <summary>
+    /// How far to move, as a share of the variables' scale: off a saddle, and off a point where POPFA failed.
+    /// </summary>
     private const double SaddlePerturbation = 0.02, FailurePerturbation = 0.3;
 
-    /// <summary>A second run confirms that there is no bottom if it falls by this share of what the first did.</summary>
+    /// <summary>
+    /// A second run confirms that there is no bottom if it falls by this share of what the first did.
+    /// </summary>
     private const double ComparableDecrease = 0.1;
 
     /// <summary>The share of the objective's tolerance by which an answer may be worse than its start.</summary>
@@ -85,16 +89,22 @@ internal sealed class LocalSearch(Worker worker, int start)
         // It shows as a comparable decrease in the second run.
         var secondDecrease = first.Objective - second.Objective;
         var isUnbounded = second.Status == SolveStatus.Unbounded
-            ? secondDecrease > ComparableDecrease * Math.Abs(value.Objective - first.Objective) && second.Objective < value.Objective
+            ? secondDecrease > ComparableDecrease * Math.Abs(value.Objective - first.Objective)
+                && second.Objective < value.Objective
             : first.HasFallenFar && !_monitor.IsInterrupted;
         return isUnbounded ? first : second.WasStopped ? second : first with { Status = SolveStatus.Stalled };
     }
 
-    /// <summary>A small move leaves an infeasible stationary point such as the origin. Failing that, draws follow.</summary>
+    /// <summary>
+    /// A small move leaves an infeasible stationary point such as the origin. Failing that, draws follow.
+    /// </summary>
     private Outcome Restart(Outcome outcome)
     {
         var closest = outcome;
-        while (HasFailed(outcome) && !_monitor.HasFeasiblePoint && _attempt < _session.Settings.MaxRestarts && _monitor.Stop is null)
+        while (HasFailed(outcome)
+            && !_monitor.HasFeasiblePoint
+            && _attempt < _session.Settings.MaxRestarts
+            && _monitor.Stop is null)
         {
             var iterate = IterateAt(outcome.Iterate.Point);
             if (++_attempt == 1)
@@ -140,7 +150,9 @@ internal sealed class LocalSearch(Worker worker, int start)
         }
     }
 
-    /// <summary>A random start almost never ends at a saddle, unless factors are zero. A symmetric one often does.</summary>
+    /// <summary>
+    /// A random start almost never ends at a saddle, unless factors are zero. A symmetric one often does.
+    /// </summary>
     private bool MayBeSaddle(Outcome outcome, bool isWarm) =>
         _problem is { ObjectiveName: not null, HasOneBlock: false }
         && (outcome.Verdict!.HasIdleProduct || (!isWarm && start == 1 && _session.Starts.IsFirstSymmetric));
@@ -156,7 +168,9 @@ internal sealed class LocalSearch(Worker worker, int start)
         iterate.IsWarm = true;
         var other = Descend(iterate, value, _options.Target, PenaltyLevel.After(outcome, _options));
         var bar = outcome.Objective - ObjectiveTolerance(outcome) - Tolerance.Rounding * other.ObjectiveSize;
-        var isBetter = other.WasStopped ? _monitor.BestObjective < bar : other.IsFeasible && other.Objective < bar && other.Status != SolveStatus.Stalled;
+        var isBetter = other.WasStopped
+            ? _monitor.BestObjective < bar
+            : other.IsFeasible && other.Objective < bar && other.Status != SolveStatus.Stalled;
         return isBetter ? other : outcome;
     }
 

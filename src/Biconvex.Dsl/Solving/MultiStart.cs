@@ -3,7 +3,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Solving;
 
-/// <summary>Runs a solve's starts across threads, and picks among their outcomes in a way that their timing cannot change.</summary>
+/// <summary>
+/// Runs a solve's starts across threads, and picks among their outcomes in a way that their timing cannot change.
+/// </summary>
 internal sealed class MultiStart(Session session)
 {
     private const int MaxThreadsPerCore = 4;
@@ -33,13 +35,17 @@ internal sealed class MultiStart(Session session)
         }
         else
         {
-            Parallel.For(0, count, new() { MaxDegreeOfParallelism = count, TaskScheduler = TaskScheduler.Default }, index =>
-            {
-                // Each start enforces the deadline itself, whichever thread it lands on.
-                using var suspended = Deadline.Suspend();
-                if ((index == 0 ? 1 : NextStart()) is > 0 and var start)
-                    Work(index == 0 ? first : new(session, threads / count), start);
-            });
+            Parallel.For(
+                0,
+                count,
+                new() { MaxDegreeOfParallelism = count, TaskScheduler = TaskScheduler.Default },
+                index =>
+                {
+                    // Each start enforces the deadline itself, whichever thread it lands on.
+                    using var suspended = Deadline.Suspend();
+                    if ((index == 0 ? 1 : NextStart()) is > 0 and var start)
+                        Work(index == 0 ? first : new(session, threads / count), start);
+                });
         }
         _failure?.Throw();
         return _best is null ? throw new DeadlineException() : Choose();
@@ -50,21 +56,25 @@ internal sealed class MultiStart(Session session)
     {
         List<LocalOptimum> optima = [];
         var groupEnd = double.NegativeInfinity;
-        foreach (var (start, objective, tolerance) in _solved.Where(solved => solved.Start <= session.LastNeededStart).OrderBy(solved => (solved.Objective, solved.Start)))
+        foreach (var (start, objective, tolerance) in _solved.Where(solved => solved.Start <= session.LastNeededStart)
+            .OrderBy(solved => (solved.Objective, solved.Start)))
         {
             if (objective - tolerance > groupEnd)
             {
                 optima.Add(new() { Objective = session.Problem.ObjectiveSign * objective + 0.0, FirstStart = start });
                 groupEnd = objective + tolerance;
             }
-            optima[^1] = optima[^1] with { Count = optima[^1].Count + 1, FirstStart = Math.Min(optima[^1].FirstStart, start) };
+            optima[^1] =
+                optima[^1] with { Count = optima[^1].Count + 1, FirstStart = Math.Min(optima[^1].FirstStart, start) };
         }
         return optima;
     }
 
     /// <summary>0 if no more are to run.</summary>
     private int NextStart() =>
-        Interlocked.Increment(ref _lastBegun) is var start && start <= Math.Min(session.Options.Starts, session.LastNeededStart) && session.Interruption is null ? (int)start : 0;
+        Interlocked.Increment(ref _lastBegun) is var start
+            && start <= Math.Min(session.Options.Starts, session.LastNeededStart)
+            && session.Interruption is null ? (int)start : 0;
 
     private void Work(Worker worker, int start)
     {
@@ -78,7 +88,8 @@ internal sealed class MultiStart(Session session)
         }
         catch (Exception exception) when (session.Options.Starts > 1)
         {
-            // The user's progress handler or log threw. It reaches the caller as itself, once the other threads have stopped.
+            // The user's progress handler or log threw. It reaches the caller as itself, once the other threads have
+            // stopped.
             Interlocked.CompareExchange(ref _failure, ExceptionDispatchInfo.Capture(exception), null);
             session.AbandonAfter(0);
         }
@@ -86,7 +97,8 @@ internal sealed class MultiStart(Session session)
 
     private void Record(Outcome outcome)
     {
-        var isAtTarget = outcome.IsFeasible && outcome.Objective <= session.Options.StopAtObjective * session.Problem.ObjectiveSign;
+        var isAtTarget = outcome.IsFeasible
+            && outcome.Objective <= session.Options.StopAtObjective * session.Problem.ObjectiveSign;
         if (isAtTarget)
             session.AbandonAfter(outcome.Start);
         lock (_lock)
@@ -96,7 +108,11 @@ internal sealed class MultiStart(Session session)
             if (outcome.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit))
                 Finished++;
             if (outcome.IsSolved)
-                _solved.Add((outcome.Start, outcome.Objective, outcome.ObjectiveTolerance(session.Options.OptimalityTolerance)));
+                _solved.Add(
+                    (
+                        outcome.Start,
+                        outcome.Objective,
+                        outcome.ObjectiveTolerance(session.Options.OptimalityTolerance)));
             if (isAtTarget && !(_atTarget?.Start < outcome.Start))
                 _atTarget = outcome;
             _best = Better(_best, outcome, prefersSolved: true);
@@ -109,7 +125,9 @@ internal sealed class MultiStart(Session session)
     {
         if (_atTarget is not null)
             return _atTarget;
-        if (Finished < session.Options.Starts && session.Interruption is { } interruption && _best!.Status != SolveStatus.Unbounded)
+        if (Finished < session.Options.Starts
+            && session.Interruption is { } interruption
+            && _best!.Status != SolveStatus.Unbounded)
             return _lowest! with { Status = interruption };
         return _best!.Objective > _ceiling ? _lowest! : _best;
     }

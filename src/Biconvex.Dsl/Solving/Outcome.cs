@@ -34,7 +34,9 @@ internal sealed record Outcome(SolveStatus Status, Iterate Iterate, PointValue V
     /// <summary>The check's word on the point where step 2 last ended. A solved point always has one.</summary>
     public Verdict? Verdict { get; init; }
 
-    /// <summary>For a solved point, how much the objective's terms change when every variable changes by its own size.</summary>
+    /// <summary>
+    /// For a solved point, how much the objective's terms change when every variable changes by its own size.
+    /// </summary>
     public double ObjectiveSize => IsSolved ? Verdict!.ObjectiveSize : 0;
 
     /// <summary>
@@ -51,7 +53,9 @@ internal sealed record Outcome(SolveStatus Status, Iterate Iterate, PointValue V
     public bool IsSolved => Status is SolveStatus.KktPoint or SolveStatus.PartialOptimum;
 
     /// <summary>Whether the run was cut short, and did not fail by itself.</summary>
-    public bool WasStopped => Status is SolveStatus.TargetReached or SolveStatus.IterationLimit or SolveStatus.TimeLimit or SolveStatus.Cancelled;
+    public bool WasStopped =>
+        Status is SolveStatus.TargetReached or SolveStatus.IterationLimit or SolveStatus.TimeLimit
+            or SolveStatus.Cancelled;
 
     /// <summary>By how much two objectives near this one may differ and still be the same optimum.</summary>
     public double ObjectiveTolerance(double tolerance) =>

@@ -12,7 +12,9 @@ internal sealed record PenaltyLevel(double Rho, double[] Weights, int Round = 1)
     /// <summary>A warm solve begins at this many times the least ρ that the old multipliers need.</summary>
     private const double WarmMargin = 10;
 
-    /// <summary>An automatic penalty prices each row's typical violation at a multiple of the objective's size.</summary>
+    /// <summary>
+    /// An automatic penalty prices each row's typical violation at a multiple of the objective's size.
+    /// </summary>
     public static PenaltyLevel First(Problem problem, SolveOptions options, Func<Scaling> measure)
     {
         if (options.InitialPenalty is not null || Array.TrueForAll(problem.Rows, row => row.IsDomain))
@@ -22,12 +24,15 @@ internal sealed record PenaltyLevel(double Rho, double[] Weights, int Round = 1)
         return new(Scaling.InitialPenalty, weights);
     }
 
-    /// <summary>The old weights, at a ρ that leaves room for the old multipliers. Null if ρ is not ours to choose.</summary>
+    /// <summary>
+    /// The old weights, at a ρ that leaves room for the old multipliers. Null if ρ is not ours to choose.
+    /// </summary>
     public static PenaltyLevel? After(Outcome? previous, SolveOptions options)
     {
         if (options.InitialPenalty is not null || options.PenaltyExponent != 1 || previous?.Penalty is not { } old)
             return null;
-        var needed = previous.Iterate.Multipliers.Zip(old.Weights, (y, weight) => Math.Abs(y) / weight).DefaultIfEmpty().Max();
+        var needed =
+            previous.Iterate.Multipliers.Zip(old.Weights, (y, weight) => Math.Abs(y) / weight).DefaultIfEmpty().Max();
         return new(Math.Min(old.Rho, Math.Max(Scaling.InitialPenalty, WarmMargin * needed)), old.Weights);
     }
 

@@ -95,7 +95,9 @@ internal sealed class Popfa
         var iterate = _iterate.Clone(_worker.Session.Problem);
         _partialOptimum = Stamp(new(SolveStatus.PartialOptimum, iterate, verdict.Value) { Verdict = verdict });
         var mayFindMultipliers = isJoint && _worker.Session.Options.PenaltyExponent >= 1;
-        return mayFindMultipliers && ++_roundsWithoutMultipliers <= MaxRoundsWithoutMultipliers ? null : _partialOptimum;
+        return mayFindMultipliers && ++_roundsWithoutMultipliers <= MaxRoundsWithoutMultipliers
+            ? null
+            : _partialOptimum;
     }
 
     /// <summary>A partial optimum of an earlier round stands in for a failure.</summary>
@@ -105,5 +107,9 @@ internal sealed class Popfa
             : _partialOptimum ?? Stamp(outcome);
 
     private Outcome Stamp(Outcome outcome) =>
-        outcome with { Penalty = new(Penalty.Rho, _first.Weights, Penalty.Round), BlockIterates = _alternation?.BlockIterates };
+        outcome with
+        {
+            Penalty = new(Penalty.Rho, _first.Weights, Penalty.Round),
+            BlockIterates = _alternation?.BlockIterates,
+        };
 }

@@ -104,7 +104,8 @@ internal sealed class Rebinding
                 return _problem.ObjectiveName;
             for (var i = 0; i < _problem.Rows.Length; i++)
             {
-                var (row, other) = (_problem.Rows[i], again.Rows[i]);
+                var row = _problem.Rows[i];
+                var other = again.Rows[i];
                 var isSameValue = Agree(_original.Workspace.Values[row.Slot], evaluator.Workspace.Values[other.Slot]);
                 if (!isSameValue || !Agree(row.Limit, other.Limit) || row.Kind != other.Kind || row.Sign != other.Sign)
                     return _problem.ConstraintAt(i).Name;

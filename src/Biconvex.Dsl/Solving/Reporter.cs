@@ -8,7 +8,9 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>Tells the user's progress handler and log what happens, one call at a time.</summary>
 internal sealed class Reporter(SolveOptions options)
 {
-    /// <summary>After this many sweeps, reports are spaced out, since a handler may post each one to a UI thread.</summary>
+    /// <summary>
+    /// After this many sweeps, reports are spaced out, since a handler may post each one to a UI thread.
+    /// </summary>
     private const int AlwaysReported = 1000;
 
     private static readonly TimeSpan Spacing = TimeSpan.FromMilliseconds(10);
@@ -23,10 +25,15 @@ internal sealed class Reporter(SolveOptions options)
     {
         if (options.Log is null)
             return;
-        Write(Invariant($"{problem.VariableCount} variables in {problem.BlockCount} blocks, {problem.Rows.Length} rows{(isWarm ? "; continuing from the last solve" : "")}"));
+        Write(Invariant(
+            $"{problem.VariableCount} variables in {problem.BlockCount} blocks, ")
+                + Invariant($"{problem.Rows.Length} rows{(isWarm ? "; continuing from the last solve" : "")}"));
         foreach (var line in method.Plan)
             Write("  " + line);
-        Write(LogsSweeps ? " sweep  round         objective  violation    penalty    seconds" : " start  sweeps        objective  violation  status");
+        Write(
+            LogsSweeps
+                ? " sweep  round         objective  violation    penalty    seconds"
+                : " start  sweeps        objective  violation  status");
     }
 
     public void Sweep(in SolveProgress progress)
@@ -34,7 +41,10 @@ internal sealed class Reporter(SolveOptions options)
         if (LogsSweeps && IsRound(progress.Sweep))
         {
             Write(Invariant(
-                $"{progress.Sweep,6} {progress.PenaltyRound,6} {progress.Objective,17:G10} {progress.MaxViolation,10:G3} {progress.Penalty,10:G3} {progress.Elapsed.TotalSeconds,10:F3}"));
+                $"{progress.Sweep,6} {progress.PenaltyRound,6} {progress.Objective,17:G10} ")
+                    + Invariant(
+                        $"{progress.MaxViolation,10:G3} {progress.Penalty,10:G3} ")
+                            + Invariant($"{progress.Elapsed.TotalSeconds,10:F3}"));
         }
         if (options.Progress is null)
             return;
@@ -60,7 +70,9 @@ internal sealed class Reporter(SolveOptions options)
     public void EndStart(Outcome outcome, double objectiveSign)
     {
         if (options.Log is not null && !LogsSweeps)
-            Write(Invariant($"{outcome.Start,6} {outcome.History.Count,7} {objectiveSign * outcome.Objective,16:G10} {outcome.MaxViolation,10:G3}  {outcome.Status}"));
+            Write(Invariant(
+                $"{outcome.Start,6} {outcome.History.Count,7} {objectiveSign * outcome.Objective,16:G10} ")
+                    + Invariant($"{outcome.MaxViolation,10:G3}  {outcome.Status}"));
     }
 
     public void End(SolveResult result) => options.Log?.WriteLine(result);

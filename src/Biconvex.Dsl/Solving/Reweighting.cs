@@ -4,14 +4,16 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Solving;
 
 /// <summary>
-/// Step 2 for 0 &lt; p &lt; 1. The concave power of each violation lies below its tangent, so minimising the weighted linear penalty
-/// of the tangents lowers H_p. The violation is raised by the row's tolerance first, which keeps the derivative at a satisfied row finite.
+/// Step 2 for 0 &lt; p &lt; 1. The concave power of each violation lies below its tangent, so minimising the weighted
+/// linear penalty of the tangents lowers H_p. The violation is raised by the row's tolerance first, which keeps the
+/// derivative at a satisfied row finite.
 /// </summary>
 /// <param name="method">Minimises each linear penalty.</param>
 /// <param name="check">Measures the violations.</param>
 /// <param name="exponent">p.</param>
 /// <param name="baseWeights">What the power of each row's violation is multiplied by, besides ρ.</param>
-internal sealed class Reweighting(ISubproblemSolver method, PointCheck check, double exponent, double[] baseWeights) : ISubproblemSolver
+internal sealed class Reweighting(ISubproblemSolver method, PointCheck check, double exponent, double[] baseWeights)
+    : ISubproblemSolver
 {
     private const int MaxTangents = 300;
 

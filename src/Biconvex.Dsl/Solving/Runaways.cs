@@ -40,13 +40,17 @@ internal sealed class Runaways(PointCheck check, Origin origin)
         double Change(double outwards, double inwards) =>
             ObjectiveAt(Scaled(Scaled(point, grown, outwards), shrunk, inwards)) - objective;
 
-        // Only a nonsmooth atom can be level along a ray and rise before it, so in others that is a fall lost in rounding.
+        // Only a nonsmooth atom can be level along a ray and rise before it, so in others that is a fall lost in
+        // rounding.
         var back = grown.Max(variable => Math.Min(Growth(variable, point), Tolerance.Huge));
         bool Falls(double further, double nearer) =>
-            further < -rounding || (further <= rounding && _problem.AtomCalls.IsEmpty && double.IsFinite(nearer) && nearer > rounding);
+            further < -rounding
+            || (further <= rounding && _problem.AtomCalls.IsEmpty && double.IsFinite(nearer) && nearer > rounding);
 
         return Falls(Change(Further, 1), Change(1 / back, 1))
-            || (shrunk.Length > 0 && Change(1, 1 / Further) > rounding && Falls(Change(Further, 1 / Further), Change(1 / Further, Further)));
+            || (shrunk.Length > 0
+                && Change(1, 1 / Further) > rounding
+                && Falls(Change(Further, 1 / Further), Change(1 / Further, Further)));
     }
 
     private static double[] Scaled(double[] point, VariableInfo[] variables, double factor)

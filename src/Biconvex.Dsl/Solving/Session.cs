@@ -9,7 +9,13 @@ internal sealed class Session
 {
     private int _firstAtTarget = int.MaxValue;
 
-    public Session(Problem problem, SolveOptions options, WarmState warm, WorkArrays arrays, Limits limits, SolverSettings settings)
+    public Session(
+        Problem problem,
+        SolveOptions options,
+        WarmState warm,
+        WorkArrays arrays,
+        Limits limits,
+        SolverSettings settings)
     {
         Settings = settings;
         Problem = problem;
@@ -43,7 +49,9 @@ internal sealed class Session
     /// <inheritdoc cref="Limits.Interruption"/>
     public SolveStatus? Interruption => Limits.Interruption;
 
-    /// <summary>The last start whose outcome still matters. Earlier ones run on, so that timing cannot change the result.</summary>
+    /// <summary>
+    /// The last start whose outcome still matters. Earlier ones run on, so that timing cannot change the result.
+    /// </summary>
     public int LastNeededStart => Volatile.Read(ref _firstAtTarget);
 
     /// <summary>Makes the starts after this one needless.</summary>

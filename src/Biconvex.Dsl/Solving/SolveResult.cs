@@ -24,7 +24,9 @@ public sealed class SolveResult
     /// <summary>The largest violation of a row, in the model's own units.</summary>
     public double MaxViolation { get; internal init; }
 
-    /// <summary>The final ρ, in the model's own units. An automatic penalty differs by row, and this is the largest.</summary>
+    /// <summary>
+    /// The final ρ, in the model's own units. An automatic penalty differs by row, and this is the largest.
+    /// </summary>
     public double Penalty { get; internal init; }
 
     /// <summary>How many values the penalty took on the way to the point.</summary>
@@ -45,23 +47,31 @@ public sealed class SolveResult
     /// <summary>What the status means for this model, and what to try if it is not solved.</summary>
     public string Message { get; internal init; } = "";
 
-    /// <summary>The point's multipliers and optimality conditions. It is worked out when first asked, and is left out of JSON.</summary>
+    /// <summary>
+    /// The point's multipliers and optimality conditions. It is worked out when first asked, and is left out of JSON.
+    /// </summary>
     [JsonIgnore]
     public Certificate Certificate { get; }
 
     /// <summary>A summary of a few lines.</summary>
     public override string ToString()
     {
-        var (text, culture) = (new StringBuilder(), CultureInfo.InvariantCulture);
+        var text = new StringBuilder();
+        var culture = CultureInfo.InvariantCulture;
         text.AppendLine(culture, $"{Status}: {Message}");
         text.AppendLine(culture, $"  objective  {Objective:G9}");
         if (Penalty > 0)
-            text.AppendLine(culture, $"  violation  {MaxViolation:G3}, at penalty {Penalty:G3} in round {PenaltyRounds}");
+            text.AppendLine(
+                culture, $"  violation  {MaxViolation:G3}, at penalty {Penalty:G3} in round {PenaltyRounds}");
         if (Optima.Sum(optimum => optimum.Count) > 1)
         {
-            var shown = Optima.Take(MaxOptimaShown).Select(optimum => string.Create(culture, $"{optimum.Objective:G7} ({optimum.Count}x)"));
-            text.AppendLine(culture, $"  optima     {string.Join(", ", shown)}{(Optima.Count > MaxOptimaShown ? $" and {Optima.Count - MaxOptimaShown} more" : "")}");
+            var shown = Optima.Take(MaxOptimaShown)
+                .Select(optimum => string.Create(culture, $"{optimum.Objective:G7} ({optimum.Count}x)"));
+            var more = Optima.Count > MaxOptimaShown ? $" and {Optima.Count - MaxOptimaShown} more" : "";
+            text.AppendLine(culture, $"  optima     {string.Join(", ", shown)}{more}");
         }
-        return text.Append(culture, $"  work       {Sweeps} {(Sweeps == 1 ? "sweep" : "sweeps")}, {Elapsed.TotalMilliseconds:N1} ms").ToString();
+        return text.Append(
+            culture, $"  work       {Sweeps} {(Sweeps == 1 ? "sweep" : "sweeps")}, {Elapsed.TotalMilliseconds:N1} ms")
+            .ToString();
     }
 }

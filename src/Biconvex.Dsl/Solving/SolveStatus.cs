@@ -12,7 +12,9 @@ public enum SolveStatus
     /// <summary>The point is feasible, and no one block can improve it.</summary>
     PartialOptimum,
 
-    /// <summary>The point is feasible, and its objective has reached <see cref="SolveOptions.StopAtObjective"/>.</summary>
+    /// <summary>
+    /// The point is feasible, and its objective has reached <see cref="SolveOptions.StopAtObjective"/>.
+    /// </summary>
     TargetReached,
 
     /// <summary>No start found a feasible point. That does not prove that there is none.</summary>
@@ -21,7 +23,9 @@ public enum SolveStatus
     /// <summary>Feasible points improve without limit.</summary>
     Unbounded,
 
-    /// <summary><see cref="SolveOptions.MaxSweeps"/> or <see cref="SolveOptions.MaxPenaltyRounds"/> was used up.</summary>
+    /// <summary>
+    /// <see cref="SolveOptions.MaxSweeps"/> or <see cref="SolveOptions.MaxPenaltyRounds"/> was used up.
+    /// </summary>
     IterationLimit,
 
     /// <summary><see cref="SolveOptions.TimeLimit"/> was used up.</summary>

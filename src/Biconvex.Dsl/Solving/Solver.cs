@@ -7,7 +7,12 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>A whole solve: reads the model, runs its starts, and writes to the model once, at the end.</summary>
 internal static class Solver
 {
-    public static SolveResult Solve(object model, CompiledModel compiled, SolveOptions options, SolverSettings settings, CancellationToken cancellationToken)
+    public static SolveResult Solve(
+        object model,
+        CompiledModel compiled,
+        SolveOptions options,
+        SolverSettings settings,
+        CancellationToken cancellationToken)
     {
         var limits = new Limits(options.TimeLimit, cancellationToken);
         var warm = WarmState.Acquire(model);
@@ -58,15 +63,19 @@ internal static class Solver
 
     private static SolveResult Describe(Session session, MultiStart starts, Outcome outcome)
     {
-        var (problem, options) = (session.Problem, session.Options);
-        return new(Certificate.AfterSolve(problem, outcome.Iterate, options, outcome.Status == SolveStatus.KktPoint, outcome.BlockIterates))
+        var problem = session.Problem;
+        var options = session.Options;
+        return new(Certificate.AfterSolve(
+            problem, outcome.Iterate, options, outcome.Status == SolveStatus.KktPoint, outcome.BlockIterates))
         {
             Status = outcome.Status,
 
             // Adding zero turns the −0 of a maximised objective into 0.
             Objective = problem.ObjectiveSign * outcome.Objective + 0.0,
             MaxViolation = outcome.MaxViolation,
-            Penalty = outcome.Penalty is { } penalty ? penalty.Rho * PenaltyLevel.LargestWeight(problem, penalty.Weights) : 0,
+            Penalty = outcome.Penalty is { } penalty
+                ? penalty.Rho * PenaltyLevel.LargestWeight(problem, penalty.Weights)
+                : 0,
             PenaltyRounds = outcome.Penalty?.Round ?? 0,
             Sweeps = outcome.History.Count,
             History = outcome.History,

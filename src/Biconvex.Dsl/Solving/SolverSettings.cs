@@ -17,7 +17,9 @@ internal sealed record SolverSettings
     /// <summary>How often a start that finds no feasible point begins again from another.</summary>
     public int MaxRestarts { get; init; } = 4;
 
-    /// <summary>Whether a start that stalls after a feasible point goes back to it with the joint method, held close.</summary>
+    /// <summary>
+    /// Whether a start that stalls after a feasible point goes back to it with the joint method, held close.
+    /// </summary>
     public bool RetriesJointly { get; init; } = true;
 
     /// <summary>Whether it then goes back to it block by block, which never climbs.</summary>

@@ -3,11 +3,14 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;
 
-/// <summary>Watches one start at a time: counts its sweeps, enforces the limits and keeps its best feasible point.</summary>
+/// <summary>
+/// Watches one start at a time: counts its sweeps, enforces the limits and keeps its best feasible point.
+/// </summary>
 internal sealed class StartMonitor(Session session, PointCheck check, int threads) : IProgressMonitor
 {
     private readonly SolveOptions _options = session.Options;
-    private readonly double _target = session.Options.StopAtObjective * session.Problem.ObjectiveSign ?? double.NegativeInfinity;
+    private readonly double _target = session.Options.StopAtObjective * session.Problem.ObjectiveSign
+        ?? double.NegativeInfinity;
     private double[] _best = [];
     private Penalty? _penalty;
     private double _largestWeight;
@@ -39,7 +42,8 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
 
     public int Threads => threads;
 
-    public (double Feasibility, double Optimality) Tolerances => (_options.FeasibilityTolerance, _options.OptimalityTolerance);
+    public (double Feasibility, double Optimality) Tolerances =>
+        (_options.FeasibilityTolerance, _options.OptimalityTolerance);
 
     public void Begin(int start)
     {
@@ -51,7 +55,11 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
     }
 
     /// <summary>Takes the penalty to report from now on, as ρ times this weight.</summary>
-    public void Follow(Penalty penalty, double largestWeight) => (_penalty, _largestWeight) = (penalty, largestWeight);
+    public void Follow(Penalty penalty, double largestWeight)
+    {
+        _penalty = penalty;
+        _largestWeight = largestWeight;
+    }
 
     public bool EndSweep(ReadOnlySpan<double> point, double objective, double violation)
     {
@@ -86,7 +94,10 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
         _hasReachedTarget = value.Objective <= _target;
     }
 
-    /// <summary>The method's own figures are enough but near the tolerance or the target, so that a sweep seldom costs an evaluation.</summary>
+    /// <summary>
+    /// The method's own figures are enough but near the tolerance or the target, so that a sweep seldom costs an
+    /// evaluation.
+    /// </summary>
     private void Consider(ReadOnlySpan<double> point, double objective, double violation)
     {
         if (violation <= check.MinRowTolerance && objective > _target)

@@ -35,7 +35,9 @@ internal sealed class Worker
     public Scaling Scale(ReadOnlySpan<double> point) =>
         Check.Scale(point, Session.Methods.PrefersSweeps ? null : Session.Methods.Newton?.Sparsity);
 
-    /// <summary>Runs a start, counted from 1. Null if the solve had to stop before the start had been evaluated.</summary>
+    /// <summary>
+    /// Runs a start, counted from 1. Null if the solve had to stop before the start had been evaluated.
+    /// </summary>
     public Outcome? Run(int start)
     {
         Monitor.Begin(start);
@@ -52,7 +54,9 @@ internal sealed class Worker
 
     private Outcome Stamp(Outcome outcome) => outcome with { Start = Monitor.Start, History = Monitor.History };
 
-    /// <summary>The work was cut off anywhere, so only the monitor's point is trusted, and a fresh check reads it.</summary>
+    /// <summary>
+    /// The work was cut off anywhere, so only the monitor's point is trusted, and a fresh check reads it.
+    /// </summary>
     private Outcome Salvage(SolveStatus status)
     {
         using var suspended = Deadline.Suspend();

@@ -11,7 +11,12 @@ namespace Biconvex.Dsl.Benchmarks;
 /// <param name="FromPool">By pool and product.</param>
 /// <param name="Bypass">By input and product.</param>
 internal sealed record Network(
-    string Name, Vector<double> Costs, Matrix<double> Qualities, Vector<double> Prices, Vector<double> Demands, Matrix<double> Limits,
+    string Name,
+    Vector<double> Costs,
+    Matrix<double> Qualities,
+    Vector<double> Prices,
+    Vector<double> Demands,
+    Matrix<double> Limits,
     Matrix<double> ToPool, Matrix<double> FromPool, Matrix<double> Bypass);
 
 [BiconvexModel]
@@ -27,7 +32,8 @@ internal sealed partial class Blending(Network network)
 
     [Minimize] public double Cost() => Dot(network.Costs, Used.RowSums()) - Dot(network.Prices, Sold);
 
-    [Constraint] public bool Capacity() => Shares <= network.ToPool && FromPool <= network.FromPool && Bypass <= network.Bypass;
+    [Constraint]
+    public bool Capacity() => Shares <= network.ToPool && FromPool <= network.FromPool && Bypass <= network.Bypass;
     [Constraint] public bool Whole() => Equal(Shares.ColumnSums(), 1);
     [Constraint] public bool Demand() => Sold <= network.Demands;
 

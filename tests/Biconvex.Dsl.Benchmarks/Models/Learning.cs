@@ -12,7 +12,8 @@ internal sealed partial class Nmf(Matrix<double> data, Matrix<double> w, Matrix<
 [BiconvexModel]
 internal sealed partial class SparseDictionary(Matrix<double> signals, Matrix<double> words, double sparsity)
 {
-    [Variable(Block = 1)] public Matrix<double> Codes { get; } = Matrix<double>.Build.Dense(signals.RowCount, words.RowCount);
+    [Variable(Block = 1)]
+    public Matrix<double> Codes { get; } = Matrix<double>.Build.Dense(signals.RowCount, words.RowCount);
     [Variable(Block = 2)] public Matrix<double> Words { get; } = words.Clone();
 
     [Minimize] public double Loss() => SumSquares(signals - Codes * Words) / 2 + sparsity * SumAbs(Codes);
@@ -28,12 +29,16 @@ internal sealed partial class SparseDictionary(Matrix<double> signals, Matrix<do
 [BiconvexModel]
 internal sealed partial class Clustering(Matrix<double> points, Matrix<double> centres)
 {
-    [Variable(Block = 1, Lower = 0)] public Matrix<double> Belongs { get; } = Matrix<double>.Build.Dense(points.RowCount, centres.RowCount, 1.0 / centres.RowCount);
+    [Variable(Block = 1, Lower = 0)]
+    public Matrix<double> Belongs { get; } =
+        Matrix<double>.Build.Dense(points.RowCount, centres.RowCount, 1.0 / centres.RowCount);
     [Variable(Block = 2)] public Matrix<double> Centres { get; } = centres.Clone();
 
     [Minimize]
     public double Inertia() =>
-        Enumerable.Range(0, points.RowCount).Sum(i => Enumerable.Range(0, Centres.RowCount).Sum(k => Belongs[i, k] * SumSquares(points.Row(i) - Centres.Row(k))));
+        Enumerable.Range(0, points.RowCount)
+            .Sum(i => Enumerable.Range(0, Centres.RowCount)
+                .Sum(k => Belongs[i, k] * SumSquares(points.Row(i) - Centres.Row(k))));
 
     [Constraint] public bool OneCluster() => Equal(Belongs.RowSums(), 1);
 }

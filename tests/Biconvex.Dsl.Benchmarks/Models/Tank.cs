@@ -1,6 +1,9 @@
 namespace Biconvex.Dsl.Benchmarks;
 
-/// <summary>Predictive control of a stirred tank. The inflow dilutes it at a rate of flow × difference in strength, which is bilinear.</summary>
+/// <summary>
+/// Predictive control of a stirred tank. The inflow dilutes it at a rate of flow × difference in strength, which is
+/// bilinear.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Tank(int steps)
 {

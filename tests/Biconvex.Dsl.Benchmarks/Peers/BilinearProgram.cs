@@ -1,6 +1,9 @@
 namespace Biconvex.Dsl.Benchmarks;
 
-/// <summary>A pooling problem written out term by term, as a user of Ipopt would. Variables lie between 0 and their upper bounds.</summary>
+/// <summary>
+/// A pooling problem written out term by term, as a user of Ipopt would. Variables lie between 0 and their upper
+/// bounds.
+/// </summary>
 internal sealed class BilinearProgram
 {
     /// <summary>The row of the objective's terms, and the second variable of a linear term.</summary>
@@ -11,7 +14,9 @@ internal sealed class BilinearProgram
 
     public BilinearProgram(Network network)
     {
-        (_shares, _fromPool, _bypass) = (Number(network.ToPool), Number(network.FromPool), Number(network.Bypass));
+        _shares = Number(network.ToPool);
+        _fromPool = Number(network.FromPool);
+        _bypass = Number(network.Bypass);
         for (var pool = 0; pool < network.ToPool.ColumnCount; pool++)
         {
             var row = AddRow(1, 1);
@@ -23,7 +28,11 @@ internal sealed class BilinearProgram
             AddProduct(None, product, input => network.Costs[input], -network.Prices[product]);
             AddProduct(AddRow(double.NegativeInfinity, network.Demands[product]), product, _ => 0, 1);
             for (var k = 0; k < network.Limits.ColumnCount; k++)
-                AddProduct(AddRow(double.NegativeInfinity, 0), product, input => network.Qualities[input, k], -network.Limits[product, k]);
+                AddProduct(
+                    AddRow(double.NegativeInfinity, 0),
+                    product,
+                    input => network.Qualities[input, k],
+                    -network.Limits[product, k]);
         }
         Terms = [.. _terms.Select(term => (term.Key.Row, term.Key.First, term.Key.Second, term.Value))];
     }
@@ -47,7 +56,9 @@ internal sealed class BilinearProgram
         foreach (var (row, first, second, coefficient) in Terms)
         {
             if (row == None || !rows.IsEmpty)
-                (row == None ? ref objective : ref rows[row]) += coefficient * x[first] * (second == None ? 1 : x[second]);
+                (row == None
+                    ? ref objective
+                    : ref rows[row]) += coefficient * x[first] * (second == None ? 1 : x[second]);
         }
         return objective;
     }
@@ -57,12 +68,15 @@ internal sealed class BilinearProgram
     {
         var values = new double[Rows.Count];
         var objective = Evaluate(x, values);
-        var excesses = values.Zip(Rows, (value, row) => Math.Max(row.Least - value, value - row.Most)).Concat(x.Zip(Upper, (value, most) => Math.Max(-value, value - most)));
+        var excesses = values.Zip(Rows, (value, row) => Math.Max(row.Least - value, value - row.Most))
+            .Concat(x.Zip(Upper, (value, most) => Math.Max(-value, value - most)));
         return excesses.Max() <= 1e-6 ? objective : double.PositiveInfinity;
     }
 
     private static IEnumerable<double> Piped(Matrix<double> values, int[,] numbers) =>
-        values.EnumerateIndexed().Where(entry => numbers[entry.Item1, entry.Item2] != None).Select(entry => entry.Item3);
+        values.EnumerateIndexed()
+            .Where(entry => numbers[entry.Item1, entry.Item2] != None)
+            .Select(entry => entry.Item3);
 
     private int[,] Number(Matrix<double> capacities)
     {

@@ -21,22 +21,33 @@ internal sealed unsafe partial class Ipopt : IDisposable
         if (!NativeLibrary.TryLoad(Library, out _))
             throw new BenchmarkException($"{Library} is missing; {Processes.InstallHint}.");
         SetBlasThreads(1);
-        (_program, _self) = (program, new(this));
-        _places = Array.ConvertAll(program.Terms, term => (Place(_jacobian, term.Row, term.First), Place(_jacobian, term.Row, term.Second), Place(_hessian, term.Second, term.First)));
+        _program = program;
+        _self = new(this);
+        _places = Array.ConvertAll(
+            program.Terms,
+            term =>
+                (
+                    Place(_jacobian, term.Row, term.First),
+                    Place(_jacobian, term.Row, term.Second),
+                    Place(_hessian, term.Second, term.First)));
         _problem = CreateIpoptProblem(
             program.Upper.Count, new double[program.Upper.Count], [.. program.Upper],
-            program.Rows.Count, [.. program.Rows.Select(row => Math.Max(row.Least, -1e20))], [.. program.Rows.Select(row => row.Most)],
+            program.Rows.Count,
+            [.. program.Rows.Select(row => Math.Max(row.Least, -1e20))],
+            [.. program.Rows.Select(row => row.Most)],
             _jacobian.Count, _hessian.Count, 0, &Objective, &Rows, &Gradient, &Jacobian, &Hessian);
         AddIpoptIntOption(_problem, "print_level", 0);
         AddIpoptStrOption(_problem, "sb", "yes");
 
-        // By default Ipopt relaxes bounds and then moves its answer back inside them, which leaves rows violated by more than the race allows.
+        // By default Ipopt relaxes bounds and then moves its answer back inside them, which leaves rows violated by
+        // more than the race allows.
         AddIpoptNumOption(_problem, "bound_relax_factor", 1e-9);
         AddIpoptStrOption(_problem, "honor_original_bounds", "no");
     }
 
     /// <summary>Overwrites a start with where Ipopt ends.</summary>
-    public void Solve(double[] x) => IpoptSolve(_problem, x, null, null, null, null, null, GCHandle<Ipopt>.ToIntPtr(_self));
+    public void Solve(double[] x) =>
+        IpoptSolve(_problem, x, null, null, null, null, null, GCHandle<Ipopt>.ToIntPtr(_self));
 
     public void Dispose()
     {
@@ -45,7 +56,9 @@ internal sealed unsafe partial class Ipopt : IDisposable
     }
 
     private static int Place(Dictionary<(int, int), int> pattern, int row, int column) =>
-        row == None || column == None ? None : pattern.TryAdd((row, column), pattern.Count) ? pattern.Count - 1 : pattern[(row, column)];
+        row == None || column == None ? None
+            : pattern.TryAdd((row, column), pattern.Count) ? pattern.Count - 1
+            : pattern[(row, column)];
 
     private static Ipopt From(nint handle) => GCHandle<Ipopt>.FromIntPtr(handle).Target;
 
@@ -86,7 +99,8 @@ internal sealed unsafe partial class Ipopt : IDisposable
     }
 
     [UnmanagedCallersOnly]
-    private static int Jacobian(int n, double* x, int isNew, int m, int count, int* rows, int* columns, double* values, nint self)
+    private static int Jacobian(
+        int n, double* x, int isNew, int m, int count, int* rows, int* columns, double* values, nint self)
     {
         var ipopt = From(self);
         if (values is null)
@@ -94,7 +108,8 @@ internal sealed unsafe partial class Ipopt : IDisposable
         new Span<double>(values, count).Clear();
         for (var t = 0; t < ipopt._places.Length; t++)
         {
-            var ((_, first, second, coefficient), places) = (ipopt._program.Terms[t], ipopt._places[t]);
+            var (_, first, second, coefficient) = ipopt._program.Terms[t];
+            var places = ipopt._places[t];
             if (places.First != None)
                 values[places.First] += coefficient * (second == None ? 1 : x[second]);
             if (places.Second != None)
@@ -104,7 +119,9 @@ internal sealed unsafe partial class Ipopt : IDisposable
     }
 
     [UnmanagedCallersOnly]
-    private static int Hessian(int n, double* x, int isNew, double weight, int m, double* multipliers, int areNew, int count, int* rows, int* columns, double* values, nint self)
+    private static int Hessian(
+        int n, double* x, int isNew, double weight, int m, double* multipliers, int areNew, int count, int* rows,
+        int* columns, double* values, nint self)
     {
         var ipopt = From(self);
         if (values is null)
@@ -121,7 +138,8 @@ internal sealed unsafe partial class Ipopt : IDisposable
 
     [LibraryImport(Library)]
     private static partial nint CreateIpoptProblem(
-        int n, double[] lower, double[] upper, int m, double[] least, double[] most, int jacobianCount, int hessianCount, int firstIndex,
+        int n, double[] lower, double[] upper, int m, double[] least, double[] most, int jacobianCount,
+        int hessianCount, int firstIndex,
         delegate* unmanaged<int, double*, int, double*, nint, int> objective,
         delegate* unmanaged<int, double*, int, int, double*, nint, int> rows,
         delegate* unmanaged<int, double*, int, double*, nint, int> gradient,
@@ -129,7 +147,9 @@ internal sealed unsafe partial class Ipopt : IDisposable
         delegate* unmanaged<int, double*, int, double, int, double*, int, int, int*, int*, double*, nint, int> hessian);
 
     [LibraryImport(Library)]
-    private static partial void IpoptSolve(nint problem, [In, Out] double[] x, double* rows, double* objective, double* ofRows, double* ofLower, double* ofUpper, nint self);
+    private static partial void IpoptSolve(
+        nint problem, [In, Out] double[] x, double* rows, double* objective, double* ofRows, double* ofLower,
+        double* ofUpper, nint self);
 
     [LibraryImport(Library)]
     private static partial void FreeIpoptProblem(nint problem);

@@ -4,7 +4,9 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace Biconvex.Dsl.Benchmarks;
 
-/// <summary>The generator's time with nothing cached, which includes the compiler's binding of the model's methods.</summary>
+/// <summary>
+/// The generator's time with nothing cached, which includes the compiler's binding of the model's methods.
+/// </summary>
 internal static class GeneratorSpeed
 {
     private const string Usings = """
@@ -26,15 +28,25 @@ internal static class GeneratorSpeed
 
     public static void Run()
     {
-        var sources = Array.ConvertAll(Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "Models")), File.ReadAllText);
+        var sources =
+            Array.ConvertAll(Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "Models")), File.ReadAllText);
         var models = sources.Sum(source => source.Split("[BiconvexModel]").Length - 1);
-        Console.WriteLine($"| Generating one of these {models} models, warm | {Measure.Time(Seconds(sources, models, runs: 60) / models)} | | | | |");
-        var (small, large) = (Seconds([LongModel(20)], 1, runs: 30), Seconds([LongModel(200)], 1, runs: 5));
+        Console.WriteLine(
+            $"| Generating one of these {models} models, "
+            + $"warm | {Measure.Time(Seconds(sources, models, runs: 60) / models)} | | | | |");
+        var small = Seconds([LongModel(20)], 1, runs: 30);
+        var large = Seconds([LongModel(200)], 1, runs: 5);
         Measure.Report("Generating a model of 20 loops", small, "ten times the source", large);
-        Measure.Report("An edit to an unrelated file, with that larger model", UnrelatedEditSeconds(LongModel(200)), "generating it", large);
+        Measure.Report(
+            "An edit to an unrelated file, with that larger model",
+            UnrelatedEditSeconds(LongModel(200)),
+            "generating it",
+            large);
     }
 
-    /// <summary>The compiler has every model read again after any edit. What is read is equal, so the rest is cached.</summary>
+    /// <summary>
+    /// The compiler has every model read again after any edit. What is read is equal, so the rest is cached.
+    /// </summary>
     private static double UnrelatedEditSeconds(string model)
     {
         var compilation = Compile([model]);
@@ -55,8 +67,13 @@ internal static class GeneratorSpeed
     {
         return Measure.Best(Compile(sources).Clone, compilation =>
         {
-            var generated = CSharpGeneratorDriver.Create(new ModelGenerator()).RunGenerators(compilation).GetRunResult().Results[0].GeneratedSources;
-            Measure.Require(generated.Count(source => source.SourceText.ToString().Contains("BindObjective", StringComparison.Ordinal)) == models, "every model to be generated");
+            var generated = CSharpGeneratorDriver.Create(new ModelGenerator())
+                .RunGenerators(compilation)
+                .GetRunResult().Results[0].GeneratedSources;
+            Measure.Require(
+                generated.Count(source =>
+                    source.SourceText.ToString().Contains("BindObjective", StringComparison.Ordinal)) == models,
+                "every model to be generated");
         }, runs);
     }
 

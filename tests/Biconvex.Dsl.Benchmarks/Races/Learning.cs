@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Biconvex.Dsl.Benchmarks;
 
-/// <summary>Races against scikit-learn: from the same start, to within a slack of the best objective of its long run.</summary>
+/// <summary>
+/// Races against scikit-learn: from the same start, to within a slack of the best objective of its long run.
+/// </summary>
 internal static class Learning
 {
     public static void Digits()
@@ -11,11 +13,25 @@ internal static class Learning
         Factorise("NMF of the digits, rank 16", data, rank: 16, starts: 5, slack: 0.02, longRun: 1000);
 
         SolveResult result = null!;
-        var seconds = Measure.Best(() => new Nmf(data, Matrix<double>.Build.Dense(data.RowCount, 16), Matrix<double>.Build.Dense(16, data.ColumnCount)), model => result = model.Solve());
-        Console.WriteLine($"| NMF of the digits, default options | {Measure.Time(seconds)} | | | | {result.Status} at {result.Objective:F0} after {result.Sweeps} sweeps |");
+        var seconds = Measure.Best(
+            () =>
+                new Nmf(
+                    data,
+                    Matrix<double>.Build.Dense(data.RowCount, 16),
+                    Matrix<double>.Build.Dense(16, data.ColumnCount)),
+            model => result = model.Solve());
+        Console.WriteLine(
+            $"| NMF of the digits, default options | {Measure.Time(seconds)} | | | | {result.Status} at "
+            + $"{result.Objective:F0} after {result.Sweeps} sweeps |");
     }
 
-    public static void Fashion() => Factorise("NMF of Fashion-MNIST, 10,000×784, rank 32", Datasets.Fashion(), rank: 32, starts: 3, slack: 0.01, longRun: 200);
+    public static void Fashion() => Factorise(
+        "NMF of Fashion-MNIST, 10,000×784, rank 32",
+        Datasets.Fashion(),
+        rank: 32,
+        starts: 3,
+        slack: 0.01,
+        longRun: 200);
 
     public static void Dictionary()
     {
@@ -25,7 +41,11 @@ internal static class Learning
         {
             var words = Datasets.Uniform(32, signals.ColumnCount, random).NormalizeRows(2);
             var peer = Processes.Python("dictionary", [0.01, 60, Sparsity], signals, words);
-            return Race(peer, () => new SparseDictionary(signals, words, Sparsity), (model, options) => model.Solve(options), model => model.Loss());
+            return Race(
+                peer,
+                () => new SparseDictionary(signals, words, Sparsity),
+                (model, options) => model.Solve(options),
+                model => model.Loss());
         });
     }
 
@@ -34,9 +54,14 @@ internal static class Learning
         var points = Datasets.Digits();
         Median("k-means on the digits, 10 clusters", starts: 5, random =>
         {
-            var centres = Matrix<double>.Build.DenseOfRowVectors(Enumerable.Range(0, 10).Select(_ => points.Row(random.Next(points.RowCount))));
+            var centres = Matrix<double>.Build.DenseOfRowVectors(
+                Enumerable.Range(0, 10).Select(_ => points.Row(random.Next(points.RowCount))));
             var peer = Processes.Python("kmeans", [0.001, 40], points, centres);
-            return Race(peer, () => new Clustering(points, centres), (model, options) => model.Solve(options), model => model.Inertia());
+            return Race(
+                peer,
+                () => new Clustering(points, centres),
+                (model, options) => model.Solve(options),
+                model => model.Inertia());
         });
     }
 
@@ -44,30 +69,56 @@ internal static class Learning
     public static (Matrix<double> W, Matrix<double> H) Start(Matrix<double> data, int rank, Random random)
     {
         var high = 2 * Math.Sqrt(data.RowSums().Sum() / data.RowCount / data.ColumnCount / rank);
-        return (Datasets.Uniform(data.RowCount, rank, random, 0, high), Datasets.Uniform(rank, data.ColumnCount, random, 0, high));
+        return (
+            Datasets.Uniform(data.RowCount, rank, random, 0, high),
+            Datasets.Uniform(rank, data.ColumnCount, random, 0, high));
     }
 
-    private static void Factorise(string work, Matrix<double> data, int rank, int starts, double slack, int longRun) => Median(work, starts, random =>
-    {
-        var (w, h) = Start(data, rank, random);
-        return Race(Processes.Python("nmf", [slack, longRun], data, w, h), () => new Nmf(data, w, h), (model, options) => model.Solve(options), model => model.Error());
-    });
+    private static void Factorise(string work, Matrix<double> data, int rank, int starts, double slack, int longRun) =>
+        Median(work, starts, random =>
+        {
+            var (w, h) = Start(data, rank, random);
+            return Race(
+                Processes.Python("nmf", [slack, longRun], data, w, h),
+                () => new Nmf(data, w, h),
+                (model, options) => model.Solve(options),
+                model => model.Error());
+        });
 
-    /// <summary>The model's own method says whether the target was reached. A start that misses it takes for ever.</summary>
-    private static Lap Race<T>(JsonElement peer, Func<T> create, Func<T, SolveOptions, SolveResult> solve, Func<T, double> objective)
+    /// <summary>
+    /// The model's own method says whether the target was reached. A start that misses it takes for ever.
+    /// </summary>
+    private static Lap Race<T>(
+        JsonElement peer, Func<T> create, Func<T, SolveOptions, SolveResult> solve, Func<T, double> objective)
     {
-        var (target, theirs) = (peer.GetProperty("target").GetDouble(), peer.GetProperty("seconds").GetDouble());
-        var options = new SolveOptions { Start = StartFrom.Current, StopAtObjective = target, TimeLimit = TimeSpan.FromSeconds(1 + 3 * theirs) };
-        var (last, sweeps) = (create(), 0);
+        var target = peer.GetProperty("target").GetDouble();
+        var theirs = peer.GetProperty("seconds").GetDouble();
+        var options = new SolveOptions
+        {
+            Start = StartFrom.Current,
+            StopAtObjective = target,
+            TimeLimit = TimeSpan.FromSeconds(1 + 3 * theirs),
+        };
+        var last = create();
+        var sweeps = 0;
         var ours = Measure.Best(() => last = create(), model => sweeps = solve(model, options).Sweeps, runs: 5);
-        return new(objective(last) <= target * (1 + 1e-9) ? ours : double.PositiveInfinity, theirs, sweeps, peer.GetProperty("peer").GetString()!);
+        return new(
+            objective(last) <= target * (1 + 1e-9) ? ours : double.PositiveInfinity,
+            theirs,
+            sweeps,
+            peer.GetProperty("peer").GetString()!);
     }
 
     private static void Median(string work, int starts, Func<Random, Lap> race)
     {
         var laps = Enumerable.Range(0, starts).Select(seed => race(new(seed))).OrderBy(lap => lap.Ratio).ToList();
         var median = laps[starts / 2];
-        Measure.Report(work, median.Ours, median.Peer, median.Theirs, $"{median.Sweeps} sweeps; ratios by start {string.Join(", ", laps.Select(lap => $"{lap.Ratio:G3}"))}");
+        Measure.Report(
+            work,
+            median.Ours,
+            median.Peer,
+            median.Theirs,
+            $"{median.Sweeps} sweeps; ratios by start {string.Join(", ", laps.Select(lap => $"{lap.Ratio:G3}"))}");
     }
 
     private sealed record Lap(double Ours, double Theirs, int Sweeps, string Peer)

@@ -8,51 +8,70 @@ internal static class Scale
     public static void Gradient()
     {
         const int Users = 6000, Items = 4000, Rank = 16;
-        var (ratings, random) = (Datasets.Ratings(Users, Items, Rank, 1_000_000), new Random(2));
-        var (users, items) = (Datasets.Uniform(Users * Rank, 1, random).AsColumnMajorArray(), Datasets.Uniform(Items * Rank, 1, random).AsColumnMajorArray());
+        var ratings = Datasets.Ratings(Users, Items, Rank, 1_000_000);
+        var random = new Random(2);
+        var users = Datasets.Uniform(Users * Rank, 1, random).AsColumnMajorArray();
+        var items = Datasets.Uniform(Items * Rank, 1, random).AsColumnMajorArray();
         var model = new Recommender(ratings, Users, Items, Rank, Ridge);
         Buffer.BlockCopy(users, 0, model.Users, 0, Buffer.ByteLength(users));
         Buffer.BlockCopy(items, 0, model.Items, 0, Buffer.ByteLength(items));
 
-        var (generated, byHand) = (model.Gradient(), new double[users.Length]);
+        var generated = model.Gradient();
+        var byHand = new double[users.Length];
         var theirs = Measure.Best(() => GradientByHand(ratings, users, items, Rank, byHand), runs: 10);
         var ours = Measure.Best(() => model.Gradient(1, generated), runs: 10);
-        Measure.Require(byHand.Zip(generated.Users.Cast<double>()).All(pair => Math.Abs(pair.First - pair.Second) < 1e-8), "the same gradient");
+        Measure.Require(
+            byHand.Zip(generated.Users.Cast<double>()).All(pair => Math.Abs(pair.First - pair.Second) < 1e-8),
+            "the same gradient");
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         model.Gradient(1, generated);
         var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        Measure.Report("A block gradient over a million ratings", ours, "a C# loop", theirs, $"{allocated} bytes allocated");
+        Measure.Report(
+            "A block gradient over a million ratings", ours, "a C# loop", theirs, $"{allocated} bytes allocated");
     }
 
     public static void Ratings()
     {
         static double Seconds(int scale)
         {
-            var (users, items) = (10_000 * scale, 2000 * scale);
+            var users = 10_000 * scale;
+            var items = 2000 * scale;
             var ratings = Datasets.Ratings(users, items, rank: 8, 500_000 * scale);
             var unfitted = ratings.Sum(rating => Square(rating.Value));
             return Measure.Best(
                 () => new Recommender(ratings, users, items, rank: 8, Ridge),
-                model => Measure.Require(model.Solve(new() { MaxSweeps = 15 }).Objective < unfitted / 10, "a fit of the ratings"));
+                model => Measure.Require(
+                    model.Solve(new() { MaxSweeps = 15 }).Objective < unfitted / 10, "a fit of the ratings"));
         }
-        var (small, large) = (Seconds(1), Seconds(10));
-        Measure.Report("15 sweeps over 500,000 ratings", small, "ten times the ratings", large, $"peak {Measure.PeakMegabytes} MB");
+        var small = Seconds(1);
+        var large = Seconds(10);
+        Measure.Report(
+            "15 sweeps over 500,000 ratings",
+            small,
+            "ten times the ratings",
+            large,
+            $"peak {Measure.PeakMegabytes} MB");
     }
 
     public static void Sparse()
     {
         const int Rows = 100_000, Columns = 20_000, Rank = 16;
-        var entries = Datasets.Ratings(Rows, Columns, rank: 2, 2_000_000).DistinctBy(entry => (long)entry.User * Columns + entry.Item);
-        var data = Matrix<double>.Build.SparseOfIndexed(Rows, Columns, entries.Select(entry => (entry.User, entry.Item, Math.Abs(entry.Value))));
+        var entries = Datasets.Ratings(Rows, Columns, rank: 2, 2_000_000)
+            .DistinctBy(entry => (long)entry.User * Columns + entry.Item);
+        var data = Matrix<double>.Build.SparseOfIndexed(
+            Rows, Columns, entries.Select(entry => (entry.User, entry.Item, Math.Abs(entry.Value))));
         var (w, h) = Learning.Start(data, Rank, new(1));
         var seconds = Measure.Best(() => new Nmf(data, w, h), model => model.Solve(new() { MaxSweeps = 20 }), runs: 2);
-        Console.WriteLine($"| 20 sweeps of NMF, 100,000×20,000 with 2 million entries, rank {Rank} | {Measure.Time(seconds)} | | | | peak {Measure.PeakMegabytes} MB |");
+        Console.WriteLine(
+            $"| 20 sweeps of NMF, 100,000×20,000 with 2 million entries, "
+            + $"rank {Rank} | {Measure.Time(seconds)} | | | | peak {Measure.PeakMegabytes} MB |");
     }
 
     public static void Horizon()
     {
-        var (small, large) = (Measure.Best(() => new Tank(1000), Solve), Measure.Best(() => new Tank(10_000), Solve));
+        var small = Measure.Best(() => new Tank(1000), Solve);
+        var large = Measure.Best(() => new Tank(10_000), Solve);
         Measure.Report("Control over 1,000 steps", small, "ten times the horizon", large);
     }
 
@@ -72,7 +91,9 @@ internal static class Scale
             gradient[i] = 2 * Ridge * users[i];
         foreach (var rating in ratings)
         {
-            Span<double> user = users.AsSpan(rating.User * rank, rank), item = items.AsSpan(rating.Item * rank, rank), slopes = gradient.AsSpan(rating.User * rank, rank);
+            Span<double> user = users.AsSpan(rating.User * rank, rank);
+            Span<double> item = items.AsSpan(rating.Item * rank, rank);
+            Span<double> slopes = gradient.AsSpan(rating.User * rank, rank);
             var error = -rating.Value;
             for (var k = 0; k < user.Length; k++)
                 error += user[k] * item[k];

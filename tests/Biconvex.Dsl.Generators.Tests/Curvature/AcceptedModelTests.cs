@@ -14,26 +14,34 @@ public sealed class AcceptedModelTests
         "V.DotProduct(V) + V * V + V.PointwiseMultiply(V).Sum() + Dot(Z, Z)",
         "(V - w) * (V - w) + V.DotProduct(w.PointwiseMultiply(V))",
         "V * (Q * V) + 0.5 * V * Q * V + (Q * V).DotProduct(V) + (Q * V) * (Q * V) + Up * QuadForm(V, Q)",
-        "(M.Transpose() * M).Trace() + (M.Transpose() * Q * M).Trace() + (M * Q * M.Transpose()).Trace() + M.TransposeAndMultiply(M).Trace()",
+        "(M.Transpose() * M).Trace() + (M.Transpose() * Q * M).Trace() + (M * Q * M.Transpose()).Trace() + "
+        + "M.TransposeAndMultiply(M).Trace()",
         "QuadForm(w, M)",
         "X * X / P + SumSquares(V) / (2 * P) + X / P * X + (X * X + X2 * X2) / Up",
         "2 / P + a / Up - 1 / Down + Up / (P + 1) + 1 / (P * P) + 1 / (P * P2) + 1 / Math.Sqrt(P)",
         "P * Math.Log(P) + Math.Log(P2) * a * P2 + P * Math.Log(P / a) + P * Math.Log(P / P2) + P * (Math.Log(P) - 1)",
         "-(-P * Math.Log(P)) - P * Math.Log(b / P) + U.DotProduct(U.PointwiseLog())",
         "Math.Log(1 + Math.Exp(-a * X * Y)) + Math.Log(Math.Exp(X) + Math.Exp(X2)) + Math.Log(V.PointwiseExp().Sum())",
-        "P * P * P + Math.Pow(P, 3) + Math.Pow(X, 4) + X * X * X * X + P * Math.Sqrt(P) + Math.Pow(P, p) - Math.Pow(Down, 3)",
-        "Math.Pow(Math.Abs(X), 1.5) + Math.Pow(Math.Abs(X), 3) + Math.Pow(V.L2Norm(), 2) - Math.Pow(P, 0.3) + Math.Pow(P, -2)",
-        "Square(Pos(1 - X * Y)) + Square(Math.Max(0, X)) + Square(Math.Min(0, X)) + Square(Math.Abs(X) + a) + Square(Y * Math.Abs(X))",
+        "P * P * P + Math.Pow(P, 3) + Math.Pow(X, 4) + X * X * X * X + P * Math.Sqrt(P) + Math.Pow(P, "
+        + "p) - Math.Pow(Down, 3)",
+        "Math.Pow(Math.Abs(X), 1.5) + Math.Pow(Math.Abs(X), 3) + Math.Pow(V.L2Norm(), 2) - Math.Pow(P, "
+        + "0.3) + Math.Pow(P, -2)",
+        "Square(Pos(1 - X * Y)) + Square(Math.Max(0, X)) + Square(Math.Min(0, "
+        + "X)) + Square(Math.Abs(X) + a) + Square(Y * Math.Abs(X))",
         "Huber(X - Y, a) + Up * Huber(X, 1) + Math.Exp(X * X) - Math.Log(Math.Sqrt(P)) - Math.Sqrt(4 - X * X)",
         "Dot(w, Square(V)) + Dot(U, Square(V)) + Sum(Q * V.PointwiseAbs()) + Norm2(Pos(V))",
         "-P * (a - b * P) + (X - 1) * (X - 2) - (X - 2) * (2 - X)",
-        "Math.Sqrt(X * X + Y * Y) + Math.Sqrt(a * X * X + Square(X2) / b + 1e-6) + Math.Sqrt(SumSquares(V)) + Math.Sqrt(X * X)",
+        "Math.Sqrt(X * X + Y * Y) + Math.Sqrt(a * X * X + Square(X2) / b + 1e-6) + Math.Sqrt(SumSquares(V)) + "
+        + "Math.Sqrt(X * X)",
         "Math.Sqrt(V * Q * V) + Math.Sqrt(Dot(w, Square(V)) + a) + Math.Pow(X * X + Y * Y, 0.5)",
         "Math.Sqrt(Z.Sum(z => z * z)) + Math.Sqrt(Z.Select((z, i) => w[i] * Square(z - Y)).Average())",
         "Math.Log(Z.Sum(z => Math.Exp(z))) + Z.Max(z => Math.Abs(z * Y - 1))",
-        "var s = 0.0; for (var i = 0; i < 3; i++) { var d = Z[i] - T[i]; s += w[i] * d * d; } s /= 3; return Math.Sqrt(s) + s;",
-        "var total = 0.0; foreach (var t in T) { var s = 0.0; foreach (var z in Z) s += (z - t) * (z - t); total += Math.Sqrt(s); } return total;",
-        "var s = new double[2]; for (var i = 0; i < 3; i++) s[i % 2] += Z[i] * Z[i]; return Math.Sqrt(s[0]) + Math.Sqrt(s.Sum());",
+        "var s = 0.0; for (var i = 0; i < 3; i++) { var d = Z[i] - T[i]; s += w[i] * d * d; } s /= 3; "
+        + "return Math.Sqrt(s) + s;",
+        "var total = 0.0; foreach (var t in T) { var s = 0.0; foreach (var z in Z) s += (z - t) * (z - t); "
+        + "total += Math.Sqrt(s); } return total;",
+        "var s = new double[2]; for (var i = 0; i < 3; i++) s[i % 2] += Z[i] * Z[i]; "
+        + "return Math.Sqrt(s[0]) + Math.Sqrt(s.Sum());",
         "double Sq(double t) => t * t; return Math.Sqrt(Sq(X - 1) + Sq(Y - 2));",
         "var s = X * X; if (flag) s += Y * Y; else s = 2 * s + 1; return Math.Sqrt(s);",
         "var r = X * Y - 1; var weighted = a * r; return weighted * r;",
@@ -42,18 +50,21 @@ public sealed class AcceptedModelTests
         "var demand = a - b * P; return -P * demand;",
         "var image = Q * V; var log = Math.Log(P); return V * image + P * log;",
         "double Times(double s, double t) => s * t; var r = X - Y; return Times(r, r);",
-        "double Fit() { var s = 0.0; for (var i = 0; i < 3; i++) s += Z[i] * T[i]; return s; } return (Fit() - a) * (Fit() - a);",
+        "double Fit() { var s = 0.0; for (var i = 0; i < 3; i++) s += Z[i] * T[i]; return s; "
+        + "} return (Fit() - a) * (Fit() - a);",
         "var s = 0.0; foreach (var z in Z) s -= z * z; s *= -2; return a * s;",
         "var worst = double.NegativeInfinity; foreach (var z in Z) worst = Math.Max(worst, z * z - Y); return worst;",
         "double[] pair = [X, Y]; return Square(pair[0] * pair[1]);",
-        "var r = new double[3]; for (var i = 0; i < 3; i++) r[i] = Z[i] - T[i]; for (var i = 0; i < 3; i++) r[i] *= r[i]; return r.Sum();",
+        "var r = new double[3]; for (var i = 0; i < 3; i++) r[i] = Z[i] - T[i]; for (var i = 0; i < 3; "
+        + "i++) r[i] *= r[i]; return r.Sum();",
         "var state = X; for (var i = 0; i < 3; i++) state = a * state + Z[i] * T[i]; return state * state;",
         "var s = 0.0; foreach (var t in T) s += t * t; return s * X * X;",
         "var unread = Math.Sqrt(X2) * X2; return X * X;",
     ];
 
     private static readonly Lazy<System.Reflection.Assembly> Compiled = new(() => Harness.Load(string.Concat(
-        Convex.Select((code, i) => Playground.Model(Playground.Members(code)).Replace("class Play", $"class Play{i}")))));
+        Convex.Select(
+            (code, i) => Playground.Model(Playground.Members(code)).Replace("class Play", $"class Play{i}")))));
 
     public static TheoryData<string> Objectives => [.. Convex];
 
@@ -94,8 +105,12 @@ public sealed class AcceptedModelTests
     }
 
     [Theory]
-    [InlineData("[Maximize] public double Gain() => Math.Log(1 + P * Up) - X * X + Math.Min(X, Y) - P * Math.Log(P) + a * Math.Pow(P, p);")]
-    [InlineData("[Constraint] public bool Row() => Math.Sqrt(P) >= X * X && X * Y == a * Y && IsPsd(Y * M - Q) && Square(V) <= w;")]
+    [InlineData(
+        "[Maximize] public double Gain() => Math.Log(1 + P * Up) - X * X + Math.Min(X, "
+        + "Y) - P * Math.Log(P) + a * Math.Pow(P, p);")]
+    [InlineData(
+        "[Constraint] public bool Row() => Math.Sqrt(P) >= X * X && X * Y == a * Y && IsPsd(Y * M - Q) && Square(V) "
+        + "<= w;")]
     [InlineData("[Constraint(AssumeConvex = true)] public bool Row() => X * X + X * X2 + X2 * X2 <= 1;")]
     public void OtherRolesAreProved(string code) => Assert.Empty(Playground.Errors(code));
 }

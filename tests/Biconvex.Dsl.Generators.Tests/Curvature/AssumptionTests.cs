@@ -21,12 +21,18 @@ public sealed class AssumptionTests
     [InlineData("Math.Pow(X, p)", "p Nonnegative, p % 2 Nonpositive")]
     [InlineData("(a - Unit) * X * X", "a - 1 Nonnegative")]
     [InlineData("Math.Sqrt(a * X * X + b)", "a Nonnegative, b Nonnegative")]
-    [InlineData("var s = 0.0; for (var i = 0; i < 3; i++) s += w[i] * Z[i] * Z[i]; s *= b; return s;", "w[i] Nonnegative, b Nonnegative")]
+    [InlineData(
+        "var s = 0.0; for (var i = 0; i < 3; i++) s += w[i] * Z[i] * Z[i]; s *= b; return s;",
+        "w[i] Nonnegative, b Nonnegative")]
     [InlineData("var s = flag ? a : Up; return s * X * X;", "a Nonnegative")]
     [InlineData(Weighted + "[Constraint] public bool Row() => Y >= a;", "a Nonnegative")]
     [InlineData("[Minimize(AssumeConvex = true)] public double Cost() => a * X * X;", "")]
     public void ChecksOnlyTheDataThatItRestsOn(string code, string expected) =>
-        Assert.Equal(expected, string.Join(", ", Statements(code).OfType<Require>().Select(check => $"{check.Value.Origin.Text} {check.Condition}")));
+        Assert.Equal(
+            expected,
+            string.Join(
+                ", ",
+                Statements(code).OfType<Require>().Select(check => $"{check.Value.Origin.Text} {check.Condition}")));
 
     [Fact]
     public void AFailedCheckNamesTheDataTheIndexAndTheReason()
@@ -35,19 +41,35 @@ public sealed class AssumptionTests
         dynamic model = Harness.Load(Playground.Model(Playground.Members(code))).New("Play");
         model.w[0] = model.w[2] = -4.0;
         var message = Assert.Throws<ModelException>(() => (object)model.Solve()).Message;
-        Assert.All(["w[i] is -4", "i = 2", "w[i] * Z[i] * Z[i] is convex in block 1"], words => Assert.Contains(words, message));
+        Assert.All(
+            ["w[i] is -4", "i = 2", "w[i] * Z[i] * Z[i] is convex in block 1"],
+            words => Assert.Contains(words, message));
     }
 
     [Theory]
     [InlineData(Weighted + "[Constraint] public bool Row() => Y <= 5 && 0 <= Y && X >= 0;", "0 <= Y")]
-    [InlineData("[Minimize] public double Cost() => (1 - Y) * X * X; [Constraint] public bool Row() => Y >= 0 && Y <= 1;", "Y <= 1")]
+    [InlineData(
+        "[Minimize] public double Cost() => (1 - Y) * X * X; [Constraint] public bool Row() => Y >= 0 && Y <= 1;",
+        "Y <= 1")]
     [InlineData("[Minimize] public double Cost() => Up * X * X; [Constraint] public bool Row() => Up >= 1;", "")]
-    [InlineData("[Minimize] public double Cost() => Dot(T, Square(Z)); [Constraint] public IEnumerable<bool> Row() => T.Select(t => t >= 0);", "t >= 0")]
-    [InlineData("[Minimize] public double Cost() => T[1] * X * X; [Constraint] public IEnumerable<bool> Row() { for (var i = 0; i < T.Length; i++) yield return T[i] >= 0; }", "T[i] >= 0")]
-    [InlineData("[Minimize] public double Cost() => T[1] * X * X; [Constraint] public IEnumerable<bool> Row() => Enumerable.Range(0, T.Length).Select(i => T[i] >= 0);", "T[i] >= 0")]
+    [InlineData(
+        "[Minimize] public double Cost() => Dot(T, Square(Z)); [Constraint] public IEnumerable<bool> Row() => "
+        + "T.Select(t => t >= 0);",
+        "t >= 0")]
+    [InlineData(
+        "[Minimize] public double Cost() => T[1] * X * X; [Constraint] public IEnumerable<bool> Row() { for (var i = "
+        + "0; i < T.Length; i++) yield return T[i] >= 0; }",
+        "T[i] >= 0")]
+    [InlineData(
+        "[Minimize] public double Cost() => T[1] * X * X; [Constraint] public IEnumerable<bool> Row() => "
+        + "Enumerable.Range(0, T.Length).Select(i => T[i] >= 0);",
+        "T[i] >= 0")]
     [InlineData("[Minimize] public double Cost() => 1 / V[0]; [Constraint] public bool Row() => V >= 0;", "V >= 0")]
     public void MarksAsDomainOnlyTheRowsThatItUses(string code, string expected) =>
-        Assert.Equal(expected, string.Join(", ", Statements(code).OfType<Constrain>().Where(row => row.IsDomain).Select(row => row.Origin.Text)));
+        Assert.Equal(
+            expected,
+            string.Join(
+                ", ", Statements(code).OfType<Constrain>().Where(row => row.IsDomain).Select(row => row.Origin.Text)));
 
     [Theory]
     [InlineData("bool Row() => T[0] >= 0;")]
@@ -57,12 +79,17 @@ public sealed class AssumptionTests
     [InlineData("IEnumerable<bool> Row() { foreach (var x in w) yield return Y >= 0; }")]
     [InlineData("IEnumerable<bool> Row() { for (var i = 1; i < T.Length; i++) yield return T[i] >= 0; }")]
     [InlineData("IEnumerable<bool> Row() { for (var i = 0; i < T.Length - 1; i++) yield return T[i] >= 0; }")]
-    [InlineData("IEnumerable<bool> Row() { for (var i = 0; i < T.Length; i++) { yield return T[i] >= 0; if (flag) break; } }")]
-    [InlineData("IEnumerable<bool> Row() { for (var i = 0; i < T.Length; i++) { if (flag) continue; yield return T[i] >= 0; } }")]
-    [InlineData("IEnumerable<bool> Row() { var n = T.Length; n--; for (var i = 0; i < n; i++) yield return T[i] >= 0; }")]
+    [InlineData(
+        "IEnumerable<bool> Row() { for (var i = 0; i < T.Length; i++) { yield return T[i] >= 0; if (flag) break; } }")]
+    [InlineData(
+        "IEnumerable<bool> Row() { for (var i = 0; i < T.Length; i++) { if (flag) continue; yield return T[i] >= 0; "
+        + "} }")]
+    [InlineData(
+        "IEnumerable<bool> Row() { var n = T.Length; n--; for (var i = 0; i < n; i++) yield return T[i] >= 0; }")]
     public void ARowThatMayMissAnEntryGivesNoSign(string row)
     {
-        var code = $"[Minimize] public double Cost() => {(row.Contains('Y') ? "Y" : "T[1]")} * X * X; [Constraint] public {row}";
+        var code = $"[Minimize] public double Cost() => {(row.Contains('Y') ? "Y" : "T[1]")} * X * X; "
+            + $"[Constraint] public {row}";
         Assert.Equal("BCX032", Assert.Single(Playground.Errors(code)).Id);
     }
 
@@ -72,7 +99,9 @@ public sealed class AssumptionTests
     [InlineData("var s = 0.0; for (var i = 0; i < 3; i++) s += Square(Z[i] - Y); return Math.Sqrt(s / 3);")]
     public void ARootOfSquaresLeavesANormAndNoSquares(string code)
     {
-        var atoms = Tree.Flatten(Statements(code).SelectMany(Tree.Expressions)).OfType<Apply>().Where(apply => apply.Arguments[0] is not Data);
+        var atoms = Tree.Flatten(Statements(code).SelectMany(Tree.Expressions))
+            .OfType<Apply>()
+            .Where(apply => apply.Arguments[0] is not Data);
         Assert.Equal("Norm2", Assert.Single(atoms).Atom.Name);
     }
 
@@ -85,15 +114,18 @@ public sealed class AssumptionTests
     [InlineData("Block = 4", "A * B + C * D", "1 2 1 4")]
     public void EachVariableJoinsTheLowestBlockThatItCan(string settings, string cost, string blocks)
     {
-        var source = $"[BiconvexModel] public partial class Fit {{ [Variable] public double A, B, C; [Variable({settings})] public double D; [Minimize] public double Cost() => {cost}; }}";
-        Assert.Equal(blocks, string.Join(" ", Playground.Prove(source).Model.Variables.Select(variable => variable.Block)));
+        var source = $"[BiconvexModel] public partial class Fit {{ [Variable] public double A, B, C; "
+            + $"[Variable({settings})] public double D; [Minimize] public double Cost() => {cost}; }}";
+        Assert.Equal(
+            blocks, string.Join(" ", Playground.Prove(source).Model.Variables.Select(variable => variable.Block)));
     }
 
     [Fact]
     public void AChainOfStatementsAsLongAsTheSourceIsProved()
     {
         var steps = string.Concat(Enumerable.Repeat("s += X;", 2000));
-        var proof = Playground.Prove(Playground.Model(Playground.Members($"var s = Math.Sqrt(P); {steps} return s + X * X;")));
+        var proof =
+            Playground.Prove(Playground.Model(Playground.Members($"var s = Math.Sqrt(P); {steps} return s + X * X;")));
         Assert.Equal("Math.Sqrt(P)", Assert.Single(proof.Findings).Origin.Text);
     }
 

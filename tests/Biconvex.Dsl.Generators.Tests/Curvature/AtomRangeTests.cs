@@ -41,13 +41,17 @@ public sealed class AtomRangeTests
     public void EveryNumericMethodOfTheLibraryIsAnAtom()
     {
         var methods = typeof(Library).GetMethods(BindingFlags.Public | BindingFlags.Static);
-        Assert.All(methods.Where(method => method.ReturnType != typeof(bool)), method => Assert.NotNull(Atom.Named(method.Name)));
+        Assert.All(
+            methods.Where(method => method.ReturnType != typeof(bool)),
+            method => Assert.NotNull(Atom.Named(method.Name)));
     }
 
     [Fact]
     public void ARangeHoldsEveryValueThatTheAtomTakes()
     {
-        var intervals = (from lower in Points.Append(double.NegativeInfinity) from upper in Points.Append(double.PositiveInfinity) select new Interval(lower, upper)).ToList();
+        var intervals = (from lower in Points.Append(double.NegativeInfinity)
+            from upper in Points.Append(double.PositiveInfinity)
+            select new Interval(lower, upper)).ToList();
         var escapes =
             from atom in Entrywise
             from interval in intervals

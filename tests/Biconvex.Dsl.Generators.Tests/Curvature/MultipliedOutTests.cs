@@ -59,7 +59,8 @@ public sealed class MultipliedOutTests
         Assert.Equal($"so that {named} is concave in block 1", check.Reason);
     }
 
-    private static List<Statement> Statements(Proof proof) => Tree.Flatten(proof.Model.Members.SelectMany(member => member.Body));
+    private static List<Statement> Statements(Proof proof) =>
+        Tree.Flatten(proof.Model.Members.SelectMany(member => member.Body));
 
     private static Proof Prove(string bounds, string body, string rows = "") => Playground.Prove($$"""
         [BiconvexModel]

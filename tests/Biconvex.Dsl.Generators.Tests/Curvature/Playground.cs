@@ -43,7 +43,8 @@ internal static class Playground
         : code.Contains("return ", StringComparison.Ordinal) ? $"[Minimize] public double Cost() {{ {code} }}"
         : $"[Minimize] public double Cost() => {code};";
 
-    public static List<Diagnostic> Errors(string code) => Harness.Diagnose(Model(Members(code))).FindAll(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
+    public static List<Diagnostic> Errors(string code) =>
+        Harness.Diagnose(Model(Members(code))).FindAll(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
 
     /// <summary>The proof of a whole source, which the reader must accept.</summary>
     public static Proof Prove(string source)

@@ -20,10 +20,16 @@ public sealed class RefusalTests
     [InlineData("BCX030", "var s = 0.0; foreach (var z in Z) s += «Math.Sqrt(z)»; return s;")]
     [InlineData("BCX030", "var square = X * X; return Y - «square»;")]
     [InlineData("BCX030", "var c = new double[2]; var d = c; c[0] = X; d[0] = X * X - 1; return «Square(c[0])»;")]
-    [InlineData("BCX030", "var c = new double[2]; var k = 0; c[k] = X; c[1] = X * X - 1; c[k] = X; k = flag ? 1 : 0; return «Square(c[k])»;")]
+    [InlineData(
+        "BCX030",
+        "var c = new double[2]; var k = 0; c[k] = X; c[1] = X * X - 1; c[k] = X; k = flag ? 1 : 0; "
+        + "return «Square(c[k])»;")]
     [InlineData("BCX030", "[Maximize] public double Gain() => Y + «Square(X - Y)»;")]
     [InlineData("BCX030", "[Constraint] public bool Row() => X <= 1 && «X * X» >= 5;")]
-    [InlineData("BCX030", "double Size() => X * X;\n[Constraint] public bool Fine() => Size() <= 9;\n[Constraint] public bool Row() => «Size() >= 5»;")]
+    [InlineData(
+        "BCX030",
+        "double Size() => X * X;\n[Constraint] public bool Fine() => Size() <= 9;\n[Constraint] public bool Row() => "
+        + "«Size() >= 5»;")]
     [InlineData("BCX031", "Square(«X * X2» - 1)")]
     [InlineData("BCX031", "Y + «Z[0] * Z[1]»")]
     [InlineData("BCX031", "Y + «P / P2»")]
@@ -31,7 +37,9 @@ public sealed class RefusalTests
     [InlineData("BCX031", "1 + «QuadForm(V, M)»")]
     [InlineData("BCX031", "1 + («M * M»).Trace()")]
     [InlineData("BCX031", "var s = X; var t = s; s = X2; return «s * t»;")]
-    [InlineData("BCX031", "var s = X; var t = a * s; for (var i = 0; i < 2; i++) { if (i == 1) return «s * t»; s = X2; } return 0;")]
+    [InlineData(
+        "BCX031",
+        "var s = X; var t = a * s; for (var i = 0; i < 2; i++) { if (i == 1) return «s * t»; s = X2; } return 0;")]
     [InlineData("BCX031", "var i = 0; var first = Z[i]; i++; return «first * Z[i]»;")]
     [InlineData("BCX031", "var s = 1.0; foreach (var z in Z) s = «s * z»; return s;")]
     [InlineData("BCX032", "1 + «X * X * Y»")]
@@ -64,15 +72,21 @@ public sealed class RefusalTests
     [InlineData("1 / X", "because X may be negative; declare Lower = 0 on X")]
     [InlineData("X * X2", "its factors depend on X and on X2, which are both in that block")]
     [InlineData("Math.Log(P)", "Math.Log(P) is concave in block 1, but must be convex because it is minimised")]
-    public void SaysWhyAndWhatToDo(string code, string words) => Assert.Contains(words, Playground.Errors(code)[0].GetMessage(null));
+    public void SaysWhyAndWhatToDo(string code, string words) =>
+        Assert.Contains(words, Playground.Errors(code)[0].GetMessage(null));
 
     [Fact]
-    public void EachCauseGetsAnErrorOfItsOwn() => Assert.Equal(["BCX031", "BCX030", "BCX032"], Playground.Errors("X * X2 + Math.Sqrt(P) + X * X * Y").Select(error => error.Id));
+    public void EachCauseGetsAnErrorOfItsOwn() =>
+        Assert.Equal(
+            ["BCX031", "BCX030", "BCX032"],
+            Playground.Errors("X * X2 + Math.Sqrt(P) + X * X * Y").Select(error => error.Id));
 
     [Fact]
     public void WarnsOfAnUnusedVariableOnlyWithoutErrors()
     {
-        static string Model(string cost) => $"[BiconvexModel] public partial class Fit {{ [Variable] public double X, Spare; [Minimize] public double Cost() => {cost}; }}";
+        static string Model(string cost) =>
+            $"[BiconvexModel] public partial class Fit {{ [Variable] public double X, Spare; "
+            + $"[Minimize] public double Cost() => {cost}; }}";
         var warning = Assert.Single(Harness.Diagnose(Model("X * X")));
         Assert.Equal(("BCX035", Microsoft.CodeAnalysis.DiagnosticSeverity.Warning), (warning.Id, warning.Severity));
         Assert.Contains("Spare", warning.GetMessage(null));

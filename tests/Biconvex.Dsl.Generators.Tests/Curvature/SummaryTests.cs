@@ -6,9 +6,14 @@ public sealed class SummaryTests
     [InlineData("SumSquares(w - M * U) + a * SumAbs(V)", "minimise Cost: ‖w − M·U‖² + a·‖V‖₁ (convex in blocks 1, 2)")]
     [InlineData("(X - 2) * (X - 2) * Up", "minimise Cost: (X − 2)²·Up (convex in block 1; affine in block 2)")]
     [InlineData("Math.Sqrt(X * X + Y * Y)", "minimise Cost: ‖(X, Y)‖₂ (convex in blocks 1, 2)")]
-    [InlineData("var s = 0.0; for (var i = 0; i < 3; i++) { var r = Z[i] * Y - w[i]; s += r * r; } return s;", "minimise Cost: Σ[i] (Z[i]·Y − w[i])² (convex in blocks 1, 2)")]
-    [InlineData("[Constraint] public bool Row() => X * Y >= 1 && X == a;", "subject to Row: X·Y ≥ 1, X = a (affine in blocks 1, 2)")]
-    [InlineData("[Maximize(AssumeConvex = true)] public double Gain() => X * X2;", "maximise Gain: X·X2 (assumed concave)")]
+    [InlineData(
+        "var s = 0.0; for (var i = 0; i < 3; i++) { var r = Z[i] * Y - w[i]; s += r * r; } return s;",
+        "minimise Cost: Σ[i] (Z[i]·Y − w[i])² (convex in blocks 1, 2)")]
+    [InlineData(
+        "[Constraint] public bool Row() => X * Y >= 1 && X == a;",
+        "subject to Row: X·Y ≥ 1, X = a (affine in blocks 1, 2)")]
+    [InlineData(
+        "[Maximize(AssumeConvex = true)] public double Gain() => X * X2;", "maximise Gain: X·X2 (assumed concave)")]
     public void ShowsAMemberAsMathematics(string code, string line) => Assert.Equal(line, Lines(code)[0]);
 
     [Fact]
@@ -20,10 +25,12 @@ public sealed class SummaryTests
     public void StaysShortForALargeModel()
     {
         var sum = string.Join(" + ", Enumerable.Range(0, 30).Select(i => $"Square(X - {i})"));
-        var lines = Lines(string.Concat(Enumerable.Range(0, 20).Select(i => $"[Constraint] public bool Row{i}() => {sum} <= 1;")));
+        var lines = Lines(
+            string.Concat(Enumerable.Range(0, 20).Select(i => $"[Constraint] public bool Row{i}() => {sum} <= 1;")));
         Assert.InRange(lines.Count, 1, 15);
         Assert.All(lines, line => Assert.InRange(line.Length, 1, 260));
     }
 
-    private static List<string> Lines(string code) => [.. Playground.Prove(Playground.Model(Playground.Members(code))).Summary];
+    private static List<string> Lines(string code) =>
+        [.. Playground.Prove(Playground.Model(Playground.Members(code))).Summary];
 }

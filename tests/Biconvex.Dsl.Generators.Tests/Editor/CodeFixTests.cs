@@ -9,15 +9,25 @@ public sealed class CodeFixTests
 
     [Theory]
     [InlineData($"[BiconvexModel] public sealed «|partial »class Fit {{ {X} [Minimize] double Cost => X; }}")]
-    [InlineData($"«|partial »record struct Outer {{ [BiconvexModel] partial record Fit {{ {X} [Minimize] double Cost => X; }} }}")]
+    [InlineData(
+        $"«|partial »record struct Outer {{ [BiconvexModel] partial record Fit {{ {X} [Minimize] double Cost => X; "
+        + $"}} }}")]
     [InlineData($"[BiconvexModel] partial class Fit {{ {X} [Constraint] bool Row => X >= 0 && X «<|<=» 1; }}")]
     [InlineData($"[BiconvexModel] partial class Fit {{ {X} [Constraint] bool Row => (X «>|>=» 1); }}")]
-    [InlineData($"[BiconvexModel] partial class Fit {{ {V} [Constraint] bool Row => «V == 2 * V|Atoms.Equal(V, 2 * V)»; }}")]
-    [InlineData($"using static Biconvex.Dsl.Atoms; [BiconvexModel] partial class Fit {{ {V} [Constraint] bool Row => «V == -V|Equal(V, -V)»; }}")]
-    [InlineData($"[BiconvexModel] partial class Fit {{ {X} [Variable(Block = 2«|, Lower = 0»)] public double Y; {Cost} }}")]
-    [InlineData($"[BiconvexModel] partial class Fit {{ {X} [Variable«|(Lower = 0)»] public double Y {{ get; set; }} {Cost} }}")]
-    [InlineData($"[BiconvexModel] partial class Fit {{ {X} [Variable(Lower = «-1|0», Upper = 4)] public double Y; {Cost} }}")]
-    [InlineData($"[BiconvexModel] partial class Fit {{ {X} [Variable(«|Upper = 0»)] public double Y; [Maximize] double Gain => X * X * Y; }}")]
+    [InlineData(
+        $"[BiconvexModel] partial class Fit {{ {V} [Constraint] bool Row => «V == 2 * V|Atoms.Equal(V, 2 * V)»; }}")]
+    [InlineData(
+        $"using static Biconvex.Dsl.Atoms; [BiconvexModel] partial class Fit {{ {V} [Constraint] bool Row => «V == "
+        + $"-V|Equal(V, -V)»; }}")]
+    [InlineData(
+        $"[BiconvexModel] partial class Fit {{ {X} [Variable(Block = 2«|, Lower = 0»)] public double Y; {Cost} }}")]
+    [InlineData(
+        $"[BiconvexModel] partial class Fit {{ {X} [Variable«|(Lower = 0)»] public double Y {{ get; set; }} {Cost} }}")]
+    [InlineData(
+        $"[BiconvexModel] partial class Fit {{ {X} [Variable(Lower = «-1|0», Upper = 4)] public double Y; {Cost} }}")]
+    [InlineData(
+        $"[BiconvexModel] partial class Fit {{ {X} [Variable(«|Upper = 0»)] public double Y; "
+        + $"[Maximize] double Gain => X * X * Y; }}")]
     [InlineData($$"""
         [BiconvexModel] partial class Fit
         {
@@ -42,13 +52,16 @@ public sealed class CodeFixTests
             "partial class Fit { [Variable(Block = 2)] public double Y; }",
             $"[BiconvexModel] partial class Fit {{ {X} [Minimize] double Cost => Terms.Weighted(X, Y); }}",
             "static class Terms { public static double Weighted(double x, double weight) => weight * x * x; }");
-        Assert.Equal("partial class Fit { [Variable(Block = 2, Lower = 0)] public double Y; }", await editor.MendAsync());
+        Assert.Equal(
+            "partial class Fit { [Variable(Block = 2, Lower = 0)] public double Y; }", await editor.MendAsync());
     }
 
     [Fact]
     public async Task OffersNoBoundThatWouldNotHelp()
     {
-        using var editor = new EditorSession($"[BiconvexModel] partial class Fit {{ {X} [Variable(Block = 2)] public double Y; [Minimize] double Cost => (Y - 1) * X * X; }}");
+        using var editor = new EditorSession(
+            $"[BiconvexModel] partial class Fit {{ {X} [Variable(Block = 2)] public double Y; "
+            + $"[Minimize] double Cost => (Y - 1) * X * X; }}");
         Assert.Empty(await editor.FixesAsync(Assert.Single(await editor.ErrorsAsync())));
     }
 }

@@ -8,12 +8,15 @@ using Microsoft.CodeAnalysis.Diagnostics;
 
 namespace Biconvex.Dsl.Generators.Tests.Editor;
 
-/// <summary>A workspace that loads the generator, the analyzer and the fixes from their assemblies, as an editor does.</summary>
+/// <summary>
+/// A workspace that loads the generator, the analyzer and the fixes from their assemblies, as an editor does.
+/// </summary>
 internal sealed class EditorSession : IDisposable
 {
     private const string Usings = "global using Biconvex.Dsl; global using MathNet.Numerics.LinearAlgebra;";
 
-    private static readonly AnalyzerFileReference Generator = new(typeof(Finding).Assembly.Location, new LoadedAssemblies());
+    private static readonly AnalyzerFileReference Generator =
+        new(typeof(Finding).Assembly.Location, new LoadedAssemblies());
 
     private readonly AdhocWorkspace _workspace = new();
 
@@ -34,14 +37,23 @@ internal sealed class EditorSession : IDisposable
     /// <summary>The errors of the compiler and of the analyzer.</summary>
     public async Task<List<Diagnostic>> ErrorsAsync()
     {
-        var compilation = (await Document.Project.GetCompilationAsync())!.WithAnalyzers(Generator.GetAnalyzers(LanguageNames.CSharp));
-        return [.. (await compilation.GetAllDiagnosticsAsync()).Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error)];
+        var compilation =
+            (await Document.Project.GetCompilationAsync())!.WithAnalyzers(Generator.GetAnalyzers(LanguageNames.CSharp));
+        return
+        [
+            .. (await compilation.GetAllDiagnosticsAsync())
+                .Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error),
+        ];
     }
 
     public async Task<List<CodeAction>> FixesAsync(Diagnostic diagnostic)
     {
         List<CodeAction> actions = [];
-        var context = new CodeFixContext(Document.Project.GetDocument(diagnostic.Location.SourceTree)!, diagnostic, (action, _) => actions.Add(action), default);
+        var context = new CodeFixContext(
+            Document.Project.GetDocument(diagnostic.Location.SourceTree)!,
+            diagnostic,
+            (action, _) => actions.Add(action),
+            default);
         var providers = Assembly.Load("Biconvex.Dsl.CodeFixes").GetTypes()
             .Where(type => type.IsDefined(typeof(ExportCodeFixProviderAttribute)))
             .Select(type => (CodeFixProvider)Activator.CreateInstance(type)!);
@@ -50,7 +62,9 @@ internal sealed class EditorSession : IDisposable
         return actions;
     }
 
-    /// <summary>Applies the one fix of the one error, checks that no error is left, and gives the text in view.</summary>
+    /// <summary>
+    /// Applies the one fix of the one error, checks that no error is left, and gives the text in view.
+    /// </summary>
     public async Task<string> MendAsync()
     {
         var action = Assert.Single(await FixesAsync(Assert.Single(await ErrorsAsync())));

@@ -5,7 +5,8 @@ namespace Biconvex.Dsl.Generators.Tests.Editor;
 
 public sealed class IntelliSenseTests
 {
-    private const string Use = "static class Use { static void Run(Fit model) { model.Solve(); var slope = model.Gradient().X; } }";
+    private const string Use =
+        "static class Use { static void Run(Fit model) { model.Solve(); var slope = model.Gradient().X; } }";
 
     [Theory]
     [InlineData("X * X * Y")]
@@ -14,7 +15,8 @@ public sealed class IntelliSenseTests
     public async Task CompletionOffersTheGeneratedMembersEvenOfABrokenModel(string cost)
     {
         using var editor = new EditorSession(Use, Model(cost));
-        Assert.Superset(new HashSet<string> { "Solve", "Gradient", "Certify", "Analyze" }, await CompleteAsync(editor, "Solve"));
+        Assert.Superset(
+            new HashSet<string> { "Solve", "Gradient", "Certify", "Analyze" }, await CompleteAsync(editor, "Solve"));
         Assert.Superset(new HashSet<string> { "X", "Y" }, await CompleteAsync(editor, "X;"));
     }
 
@@ -22,16 +24,20 @@ public sealed class IntelliSenseTests
     public async Task CompletionOffersNothingThatOnlyGeneratedCodeNeeds()
     {
         using var editor = new EditorSession(Use, Model("X * X * Y"));
-        Assert.DoesNotContain(await CompleteAsync(editor, "Solve"), name => name.StartsWith("Bcx", StringComparison.Ordinal));
+        Assert.DoesNotContain(
+            await CompleteAsync(editor, "Solve"), name => name.StartsWith("Bcx", StringComparison.Ordinal));
     }
 
     [Fact]
     public async Task HoveringOverSolveShowsTheModelAndItsBlocks()
     {
         using var editor = new EditorSession(Use, Model("X * X * Y"));
-        var hover = await QuickInfoService.GetService(editor.Document)!.GetQuickInfoAsync(editor.Document, Use.IndexOf("Solve", StringComparison.Ordinal));
+        var hover = await QuickInfoService.GetService(editor.Document)!
+            .GetQuickInfoAsync(editor.Document, Use.IndexOf("Solve", StringComparison.Ordinal));
         var text = string.Concat(hover!.Sections.Select(section => section.Text)).Replace('\u00A0', ' ');
-        Assert.All(["minimise Cost: X²·Y (convex in block 1; affine in block 2)", "block 1: X", "block 2: Y ≥ 0"], line => Assert.Contains(line, text));
+        Assert.All(
+            ["minimise Cost: X²·Y (convex in block 1; affine in block 2)", "block 1: X", "block 2: Y ≥ 0"],
+            line => Assert.Contains(line, text));
     }
 
     [Fact]
@@ -54,7 +60,8 @@ public sealed class IntelliSenseTests
 
     private static async Task<HashSet<string>> CompleteAsync(EditorSession editor, string before)
     {
-        var list = await CompletionService.GetService(editor.Document)!.GetCompletionsAsync(editor.Document, Use.IndexOf(before, StringComparison.Ordinal));
+        var list = await CompletionService.GetService(editor.Document)!
+            .GetCompletionsAsync(editor.Document, Use.IndexOf(before, StringComparison.Ordinal));
         return [.. list.ItemsList.Select(item => item.DisplayText)];
     }
 }

@@ -9,7 +9,8 @@ public class LocationTests
     public void AFaultInAnOutsideHelperIsShownAtTheCall()
     {
         var diagnostic = Assert.Single(Harness.Diagnose(
-            "[BiconvexModel] public partial class Model { [Variable(Block = 1)] public double X; [Minimize] public double F() => Helpers.Outer(X); }",
+            "[BiconvexModel] public partial class Model { [Variable(Block = 1)] public double X; "
+            + "[Minimize] public double F() => Helpers.Outer(X); }",
             """
             public static class Helpers
             {
@@ -18,7 +19,10 @@ public class LocationTests
             }
             """));
         Assert.Equal("Helpers.Outer(X)", diagnostic.Text());
-        Assert.StartsWith("In Source1.cs, line 4: Math.Sin(x)", diagnostic.GetMessage(CultureInfo.InvariantCulture), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "In Source1.cs, line 4: Math.Sin(x)",
+            diagnostic.GetMessage(CultureInfo.InvariantCulture),
+            StringComparison.Ordinal);
         Assert.Equal("Source1.cs", Assert.Single(diagnostic.AdditionalLocations).SourceTree!.FilePath);
     }
 
@@ -27,7 +31,8 @@ public class LocationTests
     {
         var diagnostic = Assert.Single(Harness.Diagnose(
             "[BiconvexModel] public partial class Model : Base;",
-            "public abstract class Base { [Variable(Block = 1)] public double X; [Minimize] public double F() => Math.Sin(X); }"));
+            "public abstract class Base { [Variable(Block = 1)] public double X; "
+            + "[Minimize] public double F() => Math.Sin(X); }"));
         Assert.Equal("Model", diagnostic.Text());
     }
 }

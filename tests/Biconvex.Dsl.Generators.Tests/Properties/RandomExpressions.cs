@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Generators.Tests.Properties;
 
-/// <summary>What an expression is meant to be. The draw often strays from it, so that many models are almost right.</summary>
+/// <summary>
+/// What an expression is meant to be. The draw often strays from it, so that many models are almost right.
+/// </summary>
 internal enum Aim
 {
     Affine,
@@ -9,43 +11,88 @@ internal enum Aim
     Squares,
 }
 
-/// <summary>Draws well-typed C# over the members of <see cref="RandomModel"/>, with no regard to the generator's own rules.</summary>
+/// <summary>
+/// Draws well-typed C# over the members of <see cref="RandomModel"/>, with no regard to the generator's own rules.
+/// </summary>
 internal sealed class RandomExpressions(Random random)
 {
     private const double StrayRate = 0.04;
 
-    /// <summary>In a template, A, C, K and S are scalars of each aim, = and ~ of the same and the opposite one, and W a weight; V and U are affine and convex vectors.</summary>
-    private static readonly string[] Linear = ["({=} + {=})", "({=} + {A})", "({=} - {~})", "(-{~})", "({W} * {=})", "({=} * {W})", "({=} / {W})", "(flag ? {=} : {=})", "Twice({=})"];
+    /// <summary>
+    /// In a template, A, C, K and S are scalars of each aim, = and ~ of the same and the opposite one, and W a weight;
+    /// V and U are affine and convex vectors.
+    /// </summary>
+    private static readonly string[] Linear =
+    [
+        "({=} + {=})", "({=} + {A})", "({=} - {~})", "(-{~})", "({W} * {=})", "({=} * {W})", "({=} / {W})",
+        "(flag ? {=} : {=})", "Twice({=})",
+    ];
 
     private static readonly Dictionary<Aim, string[]> Scalars = new()
     {
-        [Aim.Affine] = ["Sum({V})", "{V}[1]", "Dot(w, {V})", "({V} * w)", "M.Trace()", "(Q * M)[0, 1]", "Sum(M.Transpose() * {V})", "Sum(Diff({V}))", "Sum(Convolve({V}, V))"],
+        [Aim.Affine] =
+        [
+            "Sum({V})", "{V}[1]", "Dot(w, {V})", "({V} * w)", "M.Trace()", "(Q * M)[0, 1]", "Sum(M.Transpose() * {V})",
+            "Sum(Diff({V}))", "Sum(Convolve({V}, V))",
+        ],
         [Aim.Convex] =
         [
-            "{S}", "{S}", "Math.Abs({A})", "Square({C})", "Square({K})", "Pos({C})", "Math.Exp(0.1 * {C})", "Softplus({C})", "XLogX({A})", "Huber({A}, a)", "Huber({C}, 0.5)",
-            "KlDivergence({A}, {A})", "QuadOverLin({C}, {K})", "Math.Max({C}, {C})", "Math.Pow({A}, 3)", "Math.Pow({C}, 1.5)", "Math.Pow({K}, -1)", "Math.Pow({A}, -2)",
-            "Math.Pow({K}, -0.5)", "Math.Pow({A}, p)", "Math.Pow({C}, p)", "({W} / {K})", "({S} / {K})", "Math.Sqrt({S})", "Math.Sqrt({S} + {S} + a)", "({R} * Math.Log({R}))",
-            "({R} * Math.Log({R} / {A}))", "({R} * {R} * {R})", "({R} * ({W} * {R} + {A}))", "Math.Log(1 + Math.Exp({A}))", "Math.Log({W} * Math.Exp(0.1 * {C}) + Math.Exp({A}))",
-            "(Math.Exp({A}) * Math.Exp({A}))", "SumAbs({V})", "Norm2({U})", "{V}.L2Norm()", "MaxAbs({V})", "LogSumExp({U})", "Sum({U})", "Dot(w, {U})", "Dot(V, {U})", "{U}[2]",
+            "{S}", "{S}", "Math.Abs({A})", "Square({C})", "Square({K})", "Pos({C})", "Math.Exp(0.1 * {C})",
+            "Softplus({C})", "XLogX({A})", "Huber({A}, a)", "Huber({C}, 0.5)",
+            "KlDivergence({A}, {A})", "QuadOverLin({C}, {K})", "Math.Max({C}, {C})", "Math.Pow({A}, 3)",
+            "Math.Pow({C}, 1.5)", "Math.Pow({K}, -1)", "Math.Pow({A}, -2)",
+            "Math.Pow({K}, -0.5)", "Math.Pow({A}, p)", "Math.Pow({C}, p)", "({W} / {K})", "({S} / {K})",
+            "Math.Sqrt({S})", "Math.Sqrt({S} + {S} + a)", "({R} * Math.Log({R}))",
+            "({R} * Math.Log({R} / {A}))",
+            "({R} * {R} * {R})",
+            "({R} * ({W} * {R} + {A}))",
+            "Math.Log(1 + Math.Exp({A}))",
+            "Math.Log({W} * Math.Exp(0.1 * {C}) + Math.Exp({A}))",
+            "(Math.Exp({A}) * Math.Exp({A}))", "SumAbs({V})", "Norm2({U})", "{V}.L2Norm()", "MaxAbs({V})",
+            "LogSumExp({U})", "Sum({U})", "Dot(w, {U})", "Dot(V, {U})", "{U}[2]",
             "MaxEigenvalue(M + {A} * Q)", "M.FrobeniusNorm()", "Z.Max(z => Math.Abs(z - 1))",
         ],
         [Aim.Concave] =
         [
-            "Math.Log({K})", "Math.Sqrt({K})", "Math.Sqrt(4 + {K})", "Math.Min({K}, {K})", "Math.Pow({K}, 0.3)", "Math.Pow({K}, p)", "Math.Pow({K}, 3)", "(1 / {C})",
+            "Math.Log({K})", "Math.Sqrt({K})", "Math.Sqrt(4 + {K})", "Math.Min({K}, {K})", "Math.Pow({K}, 0.3)",
+            "Math.Pow({K}, p)", "Math.Pow({K}, 3)", "(1 / {C})",
             "(-{R} * Math.Log({R}))", "({R} * (a - {W} * {R}))", "Sum({V}.PointwiseLog())",
         ],
         [Aim.Squares] =
         [
-            "Square({A})", "({R} * {R})", "({W} * {R} * {R})", "({R} * {W} * {R})", "Math.Pow({A}, 2)", "Math.Pow({A}, 4)", "({S} + {S})", "({W} * {S})", "({S} / b)", "SumSquares({V})",
-            "({T} * {T})", "{T}.PointwiseMultiply({T}).Sum()", "{T}.DotProduct(w.PointwiseMultiply({T}))", "({T} * (Q * {T}))", "(0.5 * {T} * Q * {T})", "QuadForm({V}, Q)",
-            "(M.Transpose() * M).Trace()", "(M.Transpose() * Q * M).Trace()", "(M * Q * M.Transpose()).Trace()", "Z.Sum(z => z * z)", "Z.Select(z => b * z * z).Average()",
+            "Square({A})", "({R} * {R})", "({W} * {R} * {R})", "({R} * {W} * {R})", "Math.Pow({A}, 2)",
+            "Math.Pow({A}, 4)", "({S} + {S})", "({W} * {S})", "({S} / b)", "SumSquares({V})",
+            "({T} * {T})",
+            "{T}.PointwiseMultiply({T}).Sum()",
+            "{T}.DotProduct(w.PointwiseMultiply({T}))",
+            "({T} * (Q * {T}))",
+            "(0.5 * {T} * Q * {T})",
+            "QuadForm({V}, Q)",
+            "(M.Transpose() * M).Trace()",
+            "(M.Transpose() * Q * M).Trace()",
+            "(M * Q * M.Transpose()).Trace()",
+            "Z.Sum(z => z * z)",
+            "Z.Select(z => b * z * z).Average()",
         ],
     };
 
-    private static readonly string[] AffineVectors = ["V", "V", "(V - w)", "(Q * {V})", "({V} * Q)", "(M * {V})", "M.Row(1)", "M.Diagonal()", "M.ColumnSums()", "({W} * {V})", "({V} + {V})"];
-    private static readonly string[] ConvexVectors = ["{V}", "Square({V})", "{V}.PointwiseAbs()", "Pos({U})", "(Q * {U})", "(M * {U})", "({W} * {U})", "Softplus({U})", "({U} - w)"];
-    private static readonly string[] Weights = ["a", "b", "2", "0.5", "(-1.5)", "(a * b)", "(-b)", "w[0]", "X", "Y", "Y", "Z[0]", "(1 - Y)", "(a - Y)", "(Y + b)", "(Y * Y)", "Math.Exp(Y)", "Sum(Z)"];
-    private static readonly string[] Leaves = ["X", "X", "Y", "Z[0]", "Z[2]", "V[1]", "M[0, 1]", "(X - 1)", "(X * Y)", "(Y + 2)", "a", "1.5"];
+    private static readonly string[] AffineVectors =
+    [
+        "V", "V", "(V - w)", "(Q * {V})", "({V} * Q)", "(M * {V})", "M.Row(1)", "M.Diagonal()", "M.ColumnSums()",
+        "({W} * {V})", "({V} + {V})",
+    ];
+    private static readonly string[] ConvexVectors =
+    [
+        "{V}", "Square({V})", "{V}.PointwiseAbs()", "Pos({U})", "(Q * {U})", "(M * {U})", "({W} * {U})",
+        "Softplus({U})", "({U} - w)",
+    ];
+    private static readonly string[] Weights =
+    [
+        "a", "b", "2", "0.5", "(-1.5)", "(a * b)", "(-b)", "w[0]", "X", "Y", "Y", "Z[0]", "(1 - Y)", "(a - Y)",
+        "(Y + b)", "(Y * Y)", "Math.Exp(Y)", "Sum(Z)",
+    ];
+    private static readonly string[] Leaves =
+        ["X", "X", "Y", "Z[0]", "Z[2]", "V[1]", "M[0, 1]", "(X - 1)", "(X * Y)", "(Y + 2)", "a", "1.5"];
 
     /// <summary>The scalars that statements have brought into scope.</summary>
     public List<(string Name, Aim Aim)> Locals { get; } = [];
@@ -63,15 +110,19 @@ internal sealed class RandomExpressions(Random random)
             return Pick(locals).Name;
         if (aim != Aim.Squares && (depth <= 0 || (aim == Aim.Affine && random.Next(2) == 0)))
             return Pick(Leaves);
-        return depth < 0 ? $"Square({Pick(Leaves)})" : Fill(aim != Aim.Squares && random.Next(3) == 0 ? Pick(Linear) : Pick(Scalars[aim]), aim, depth - 1);
+        return depth < 0
+            ? $"Square({Pick(Leaves)})"
+            : Fill(aim != Aim.Squares && random.Next(3) == 0 ? Pick(Linear) : Pick(Scalars[aim]), aim, depth - 1);
     }
 
-    private string Vector(bool isConvex, int depth) => depth < 0 ? "V" : Fill(Pick(isConvex ? ConvexVectors : AffineVectors), Aim.Affine, depth - 1);
+    private string Vector(bool isConvex, int depth) =>
+        depth < 0 ? "V" : Fill(Pick(isConvex ? ConvexVectors : AffineVectors), Aim.Affine, depth - 1);
 
     /// <summary>R is one scalar, and T one vector, each time that it occurs.</summary>
     private string Fill(string template, Aim aim, int depth)
     {
-        var (scalar, vector) = (new Lazy<string>(() => Scalar(Aim.Affine, depth)), new Lazy<string>(() => Vector(isConvex: false, depth)));
+        var scalar = new Lazy<string>(() => Scalar(Aim.Affine, depth));
+        var vector = new Lazy<string>(() => Vector(isConvex: false, depth));
         return string.Concat(template.Split('{', '}').Select((piece, i) => i % 2 == 0 ? piece : piece switch
         {
             "A" => Scalar(Aim.Affine, depth),

@@ -3,7 +3,10 @@ namespace Biconvex.Dsl.Generators.Tests.Properties;
 /// <summary>A variable of a random model, with the range that its bounds or its constraint give it.</summary>
 internal sealed record RandomVariable(string Name, int Block, double Lower, double Upper);
 
-/// <summary>The source of a model, fixed by a seed. Its one method is minimised, maximised, or a side of an inequality or an equality.</summary>
+/// <summary>
+/// The source of a model, fixed by a seed. Its one method is minimised, maximised, or a side of an inequality or an
+/// equality.
+/// </summary>
 internal sealed class RandomModel
 {
     private const double Far = 2;
@@ -15,7 +18,8 @@ internal sealed class RandomModel
 
     public RandomModel(int seed)
     {
-        (Seed, _random) = (seed, new(seed));
+        Seed = seed;
+        _random = new(seed);
         _draw = new(_random);
         Aim = _draw.Pick(Aim.Convex, Aim.Convex, Aim.Convex, Aim.Convex, Aim.Concave, Aim.Concave, Aim.Affine);
         IsObjective = Aim != Aim.Affine && _random.Next(5) > 0;
@@ -46,7 +50,8 @@ internal sealed class RandomModel
     {
         var use = assumeConvex ? "[Minimize(AssumeConvex = true)]"
             : IsObjective ? (Aim == Aim.Convex ? "[Minimize]" : "[Maximize]")
-            : $"[Constraint] public bool Row() => Value() {(Aim == Aim.Convex ? "<=" : Aim == Aim.Concave ? ">=" : "==")} 1;";
+            : $"[Constraint] public bool Row() => Value() "
+                + $"{(Aim == Aim.Convex ? "<=" : Aim == Aim.Concave ? ">=" : "==")} 1;";
         return $$"""
             [BiconvexModel]
             public partial class {{Name}}(double a, double b, double p, bool flag, Vector<double> w, Matrix<double> Q)
@@ -66,8 +71,16 @@ internal sealed class RandomModel
     private void Declare(string type, string name, string start, int block)
     {
         var (settings, row, lower, upper) = _draw.Pick(
-            ("", "", -Far, Far), ("", "", -Far, Far), (", Lower = 0", "", 0, Far), (", Lower = 0", "", 0, Far), (", Upper = 0", "", -Far, 0), (", Lower = 0, Upper = 1", "", 0, 1),
-            (", Lower = 1, Upper = 3", "", 1, 3), (", Lower = -1, Upper = 1", "", -1, 1), ("", ">= 0", 0, Far), (", Lower = 0", "<= 1", 0, 1));
+            ("", "", -Far, Far),
+            ("", "", -Far, Far),
+            (", Lower = 0", "", 0, Far),
+            (", Lower = 0", "", 0, Far),
+            (", Upper = 0", "", -Far, 0),
+            (", Lower = 0, Upper = 1", "", 0, 1),
+            (", Lower = 1, Upper = 3", "", 1, 3),
+            (", Lower = -1, Upper = 1", "", -1, 1),
+            ("", ">= 0", 0, Far),
+            (", Lower = 0", "<= 1", 0, 1));
         Variables.Add(new(name, block, lower, upper));
         _members.Add($"[Variable(Block = {block}{settings})] public {type} {name} = {start};");
         if (row.Length > 0 && type == "double[]")
@@ -76,7 +89,8 @@ internal sealed class RandomModel
             _members.Add($"[Constraint] public bool Keep{name}() => {name} {row};");
     }
 
-    private string Statements(int count, int depth) => string.Concat(Enumerable.Range(0, count).Select(_ => Statement(depth) + "\n"));
+    private string Statements(int count, int depth) =>
+        string.Concat(Enumerable.Range(0, count).Select(_ => Statement(depth) + "\n"));
 
     private string Statement(int depth)
     {
@@ -98,7 +112,8 @@ internal sealed class RandomModel
 
     private string Local()
     {
-        var (name, aim) = ($"t{_names++}", _draw.Pick(Aim, Aim, Aim.Affine, Aim.Squares));
+        var name = $"t{_names++}";
+        var aim = _draw.Pick(Aim, Aim, Aim.Affine, Aim.Squares);
         var statement = $"double {name} = {(_random.Next(4) == 0 ? "0" : _draw.Scalar(aim, 1))};";
         _draw.Locals.Add((name, aim));
         return statement;
@@ -106,8 +121,10 @@ internal sealed class RandomModel
 
     private string Cells()
     {
-        var (name, aim) = ($"c{_names++}", _draw.Pick(Aim, Aim.Affine, Aim.Squares));
-        var statement = $"var {name} = new double[3]; {name}[0] = {_draw.Scalar(aim, 1)}; {name}[{_draw.Pick("1", "flag ? 0 : 2")}] = {_draw.Scalar(_draw.Pick(aim, Aim.Affine), 1)};";
+        var name = $"c{_names++}";
+        var aim = _draw.Pick(Aim, Aim.Affine, Aim.Squares);
+        var statement = $"var {name} = new double[3]; {name}[0] = {_draw.Scalar(aim, 1)}; "
+            + $"{name}[{_draw.Pick("1", "flag ? 0 : 2")}] = {_draw.Scalar(_draw.Pick(aim, Aim.Affine), 1)};";
         _draw.Locals.AddRange([($"{name}[0]", aim), ($"{name}[1]", aim), ($"Sum({name})", aim)]);
         if (_random.Next(4) > 0)
             return statement;
@@ -118,9 +135,11 @@ internal sealed class RandomModel
     private string Loop(int depth)
     {
         var i = $"i{_names++}";
-        var entries = _draw.Locals.Where(local => local.Name.EndsWith("[1]", StringComparison.Ordinal)).Select(local => (local.Name.Replace("[1]", $"[{i}]"), local.Aim));
+        var entries = _draw.Locals.Where(local => local.Name.EndsWith("[1]", StringComparison.Ordinal))
+            .Select(local => (local.Name.Replace("[1]", $"[{i}]"), local.Aim));
         var skip = _draw.Pick("", "", $"if (w[{i}] > 1) continue;\n", $"if ({i} == 1 && flag) break;");
-        return $"for (var {i} = 0; {i} < 3; {i}++) {{\n{Scoped(depth, [($"Z[{i}]", Aim.Affine), ($"(V[{i}] - w[{i}])", Aim.Affine), .. entries])}{skip}{Scoped(depth)}}}";
+        return $"for (var {i} = 0; {i} < 3; "
+            + $"{i}++) {{\n{Scoped(depth, [($"Z[{i}]", Aim.Affine), ($"(V[{i}] - w[{i}])", Aim.Affine), .. entries])}{skip}{Scoped(depth)}}}";
     }
 
     private string Scoped(int depth, params (string, Aim)[] locals)

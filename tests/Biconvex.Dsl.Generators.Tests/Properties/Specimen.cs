@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.Generators.Tests.Properties;
 
-/// <summary>A compiled random model with random data. A point holds the entries of each variable, a matrix's column by column.</summary>
+/// <summary>
+/// A compiled random model with random data. A point holds the entries of each variable, a matrix's column by column.
+/// </summary>
 internal sealed class Specimen
 {
     private readonly Random _random;
@@ -10,11 +12,20 @@ internal sealed class Specimen
 
     public Specimen(RandomModel model, Type type, int seed)
     {
-        (Model, _random) = (model, new(seed));
+        Model = model;
+        _random = new(seed);
         var root = Matrix<double>.Build.Dense(3, 3, (_, _) => Between(_random.Next(4) == 0 ? -1 : 0, 1));
         var q = _random.Next(5) switch { 0 => root, 1 => -(root * root.Transpose()), _ => root * root.Transpose() };
         double[] exponents = [-1, -0.5, 0.4, 0.7, 1, 1.5, 2, 2, 3];
-        object[] data = [Number(), Number(), exponents[_random.Next(exponents.Length)], _random.Next(2) == 0, Vector<double>.Build.Dense(3, _ => Number()), q];
+        object[] data =
+        [
+            Number(),
+            Number(),
+            exponents[_random.Next(exponents.Length)],
+            _random.Next(2) == 0,
+            Vector<double>.Build.Dense(3, _ => Number()),
+            q,
+        ];
         _instance = Activator.CreateInstance(type, data)!;
     }
 
@@ -36,9 +47,10 @@ internal sealed class Specimen
     }
 
     /// <summary>A point within the bounds, which differs from another only in one block if one is given.</summary>
-    public double[][] Draw(double[][]? from = null, int block = 0) => [.. Model.Variables.Select((variable, i) => from is not null && variable.Block != block
-        ? from[i]
-        : [.. Entries((object)_instance, variable).Select(_ => Between(variable.Lower, variable.Upper))])];
+    public double[][] Draw(double[][]? from = null, int block = 0) =>
+        [.. Model.Variables.Select((variable, i) => from is not null && variable.Block != block
+            ? from[i]
+            : [.. Entries((object)_instance, variable).Select(_ => Between(variable.Lower, variable.Upper))])];
 
     public double Own(double[][] point)
     {
@@ -55,7 +67,8 @@ internal sealed class Specimen
     }
 
     private static double[] Entries(object holder, RandomVariable variable) =>
-        (holder.GetType().GetField(variable.Name)?.GetValue(holder) ?? holder.GetType().GetProperty(variable.Name)!.GetValue(holder)) switch
+        (holder.GetType().GetField(variable.Name)?.GetValue(holder)
+            ?? holder.GetType().GetProperty(variable.Name)!.GetValue(holder)) switch
         {
             double scalar => [scalar],
             Vector<double> vector => vector.AsArray(),

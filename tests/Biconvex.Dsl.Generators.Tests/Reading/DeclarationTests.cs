@@ -109,7 +109,8 @@ public class DeclarationTests
 
     [Fact]
     public void DataThatIsAVariableUnderAnotherNameIsCaught() =>
-        Assert.Contains("_same", Assert.Throws<ModelException>(() => { Built.Value.New("Aliased").Gradient(); }).Message);
+        Assert.Contains(
+            "_same", Assert.Throws<ModelException>(() => { Built.Value.New("Aliased").Gradient(); }).Message);
 
     [Fact]
     public void NoneOfThemGetsADiagnostic() => Assert.Empty(Harness.Diagnose(First, Second));

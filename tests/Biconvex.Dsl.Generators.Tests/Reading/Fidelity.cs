@@ -3,8 +3,8 @@ using System.Reflection;
 namespace Biconvex.Dsl.Generators.Tests.Reading;
 
 /// <summary>
-/// Compiles many objectives at once, each as a model with the same variables and data, and compares each generated value
-/// with what C# itself computes. Convexity is assumed, since only the reading is on trial.
+/// Compiles many objectives at once, each as a model with the same variables and data, and compares each generated
+/// value with what C# itself computes. Convexity is assumed, since only the reading is on trial.
 /// </summary>
 internal sealed class Fidelity(IReadOnlyDictionary<string, string> objectives, string shared = "")
 {
@@ -23,7 +23,8 @@ internal sealed class Fidelity(IReadOnlyDictionary<string, string> objectives, s
         private readonly Dictionary<string, double> prices = new() { ["tea"] = 2, ["jam"] = 3.5 };
         """;
 
-    private readonly Lazy<Assembly> _assembly = new(() => Harness.Load(shared + string.Concat(objectives.Select(pair => Model(pair.Key, pair.Value)))));
+    private readonly Lazy<Assembly> _assembly =
+        new(() => Harness.Load(shared + string.Concat(objectives.Select(pair => Model(pair.Key, pair.Value)))));
 
     public TheoryData<string> Names => [.. objectives.Keys];
 

@@ -52,7 +52,8 @@ public class GuestTests
     public void OnlyAChangeToTheModelGeneratesAgain(string edited, bool isChanged)
     {
         var before = Harness.Compile(Source);
-        var after = before.ReplaceSyntaxTree(before.SyntaxTrees.Last(), CSharpSyntaxTree.ParseText(edited, path: "Source0.cs"));
+        var after =
+            before.ReplaceSyntaxTree(before.SyntaxTrees.Last(), CSharpSyntaxTree.ParseText(edited, path: "Source0.cs"));
         var steps = Harness.Driver().RunGenerators(before).RunGenerators(after).GetRunResult().Results[0].TrackedSteps;
         var reason = Assert.Single(Assert.Single(steps[nameof(Stages.Generate)]).Outputs).Reason;
         Assert.Equal(isChanged ? IncrementalStepRunReason.Modified : IncrementalStepRunReason.Cached, reason);
@@ -64,7 +65,8 @@ public class GuestTests
     [InlineData("tr-TR")]
     public void OutputIsTheSameInEveryCulture(string culture)
     {
-        var (original, expected) = (CultureInfo.CurrentCulture, Harness.Generate(Source));
+        var original = CultureInfo.CurrentCulture;
+        var expected = Harness.Generate(Source);
         CultureInfo.CurrentCulture = new(culture);
         try
         {
@@ -81,23 +83,30 @@ public class GuestTests
     public void CancellationPassesThrough()
     {
         var compilation = Harness.Compile(Source);
-        Assert.Throws<OperationCanceledException>(() => ModelReader.Read(compilation.GetTypeByMetadataName("Fit")!, compilation, new(), new(canceled: true)));
+        Assert.Throws<OperationCanceledException>(
+            () => ModelReader.Read(compilation.GetTypeByMetadataName("Fit")!, compilation, new(), new(canceled: true)));
     }
 
     [Fact]
     public void ASumOfTwoThousandTermsStaysFlat()
     {
-        var reading = Harness.Read(Model($"=> {string.Join(" + ", Enumerable.Range(0, 2000).Select(i => $"{i} * S"))};"));
-        Assert.Equal(2000, Assert.IsType<Addition>(Assert.IsType<Result>(Assert.Single(reading.Model.Members[0].Body.OfType<Result>())).Value).Terms.Count);
+        var reading =
+            Harness.Read(Model($"=> {string.Join(" + ", Enumerable.Range(0, 2000).Select(i => $"{i} * S"))};"));
+        Assert.Equal(
+            2000,
+            Assert.IsType<Addition>(
+                Assert.IsType<Result>(Assert.Single(reading.Model.Members[0].Body.OfType<Result>())).Value).Terms.Count);
     }
 
     [Fact]
-    public void DataOfAnyLengthIsPasted() => Assert.Empty(Harness.Read(Model($"=> S * (n{Repeat(" + n", 2000)});")).Findings);
+    public void DataOfAnyLengthIsPasted() =>
+        Assert.Empty(Harness.Read(Model($"=> S * (n{Repeat(" + n", 2000)});")).Findings);
 
     [Fact]
     public void LocalsAreSharedAndNotInlined()
     {
-        var body = Harness.Read(Model($"{{ var t = S; {Repeat("t = t + t; ", 100)} return t; }}")).Model.Members[0].Body;
+        var body =
+            Harness.Read(Model($"{{ var t = S; {Repeat("t = t + t; ", 100)} return t; }}")).Model.Members[0].Body;
         Assert.InRange(Tree.Flatten(body.SelectMany(Tree.Expressions)).Count, 300, 310);
     }
 
@@ -108,12 +117,17 @@ public class GuestTests
         AssertTooLarge($"=> {Repeat("Square(", 300)}S{Repeat(")", 300)};");
         AssertTooLarge($"=> S{Repeat(" / n", 1000)};");
         AssertTooLarge($"{{ {Repeat("if (n > 0) ", 300)} return S; return 0; }}");
-        AssertTooLarge($"=> H0(); {string.Concat(Enumerable.Range(0, 300).Select(i => $"double H{i}() => H{i + 1}(); "))} double H300() => S;");
+        AssertTooLarge(
+            $"=> H0(); {string.Concat(Enumerable.Range(0, 300).Select(i => $"double H{i}() => H{i + 1}(); "))} "
+            + "double H300() => S;");
     }
 
     [Fact]
     public void ExponentialExpansionIsAnError() =>
-        AssertTooLarge($"=> H0(); {string.Concat(Enumerable.Range(0, 40).Select(i => $"double H{i}() => H{i + 1}() + H{i + 1}(); "))} double H40() => S;");
+        AssertTooLarge(
+            $"=> H0(); "
+            + $"{string.Concat(Enumerable.Range(0, 40).Select(i => $"double H{i}() => H{i + 1}() + H{i + 1}(); "))} "
+            + "double H40() => S;");
 
     [Fact]
     public void TruncatedSourceNeverFaults()
@@ -128,25 +142,31 @@ public class GuestTests
         var random = new Random(1);
         for (var trial = 0; trial < 150; trial++)
         {
-            var (victim, donor) = (Tokens[random.Next(Tokens.Count)], Tokens[random.Next(Tokens.Count)]);
+            var victim = Tokens[random.Next(Tokens.Count)];
+            var donor = Tokens[random.Next(Tokens.Count)];
             var kin = Tokens.Where(token => token.RawKind == victim.RawKind).ToList();
             var replacement = (trial % 4) switch { 0 => "", 1 => donor.Text, _ => kin[random.Next(kin.Count)].Text };
             AssertNoFault($"{Source[..victim.SpanStart]} {replacement} {Source[victim.Span.End..]}");
         }
     }
 
-    private static List<SyntaxToken> Tokens { get; } = [.. CSharpSyntaxTree.ParseText(Source).GetRoot().DescendantTokens()];
+    private static List<SyntaxToken> Tokens { get; } =
+        [.. CSharpSyntaxTree.ParseText(Source).GetRoot().DescendantTokens()];
 
     private static void AssertNoFault(string source)
     {
         var result = Harness.Driver().RunGenerators(Harness.Compile(source)).GetRunResult();
-        var fault = result.GeneratedTrees.SelectMany(tree => tree.ToString().Split('\n')).FirstOrDefault(line => line.Contains("BCX022"));
-        Assert.True(result.Diagnostics.IsEmpty && fault is null, $"{result.Diagnostics.FirstOrDefault()}{fault}\n{source}");
+        var fault = result.GeneratedTrees.SelectMany(tree => tree.ToString().Split('\n'))
+            .FirstOrDefault(line => line.Contains("BCX022"));
+        Assert.True(
+            result.Diagnostics.IsEmpty && fault is null, $"{result.Diagnostics.FirstOrDefault()}{fault}\n{source}");
     }
 
-    private static void AssertTooLarge(string objective) => Assert.Equal("BCX021", Assert.Single(Harness.Read(Model(objective)).Findings).Id);
+    private static void AssertTooLarge(string objective) =>
+        Assert.Equal("BCX021", Assert.Single(Harness.Read(Model(objective)).Findings).Id);
 
-    private static string Model(string objective) => $"[BiconvexModel] partial class Fit(int n) {{ [Variable] double S; [Minimize] double F() {objective} }}";
+    private static string Model(string objective) =>
+        $"[BiconvexModel] partial class Fit(int n) {{ [Variable] double S; [Minimize] double F() {objective} }}";
 
     private static string Repeat(string text, int count) => string.Concat(Enumerable.Repeat(text, count));
 }

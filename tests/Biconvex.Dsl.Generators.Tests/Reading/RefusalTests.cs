@@ -2,10 +2,13 @@ using Microsoft.CodeAnalysis;
 
 namespace Biconvex.Dsl.Generators.Tests.Reading;
 
-/// <summary>Each case is a model on a line of its own, and must get one error, at the text between « and », and nothing else.</summary>
+/// <summary>
+/// Each case is a model on a line of its own, and must get one error, at the text between « and », and nothing else.
+/// </summary>
 public class RefusalTests
 {
-    private const string Variables = "[Variable(Block = 1)] public double S; [Variable(Block = 2)] public Vector<double> V = null!; [Variable(Block = 2)] public double[] X = [];";
+    private const string Variables = "[Variable(Block = 1)] public double S; "
+        + "[Variable(Block = 2)] public Vector<double> V = null!; [Variable(Block = 2)] public double[] X = [];";
 
     private const string Shared = """
         public class Base(double weight) { private readonly double _secret = 1; protected double Secret(double x) => _secret * x; protected double Weighed(double x) => weight * x; }
@@ -38,14 +41,22 @@ public class RefusalTests
         ("BCX010", "[Minimize] double F() { var all = new Matrix<double>[2]; «all[0]» = V.ToRowMatrix(); return 0; }"),
         ("BCX010", "[Minimize] double F() { var at = new Dictionary<int, double>(); «at»[0] = S; return at[0]; }"),
         ("BCX010", "[Minimize] double F() { «try { return S; } finally { }» }"),
-        ("BCX010", "[Constraint] IEnumerable<bool> F() { var rows = new List<bool>(); «rows».Add(S <= 1); return rows.Skip(1); }"),
-        ("BCX010", "[Constraint] IEnumerable<bool> F() { var rows = new List<bool>(); «rows».Add(S <= 1); rows.Clear(); return rows; }"),
+        (
+            "BCX010",
+            "[Constraint] IEnumerable<bool> F() { var rows = new List<bool>(); «rows».Add(S <= 1); "
+            + "return rows.Skip(1); }"),
+        (
+            "BCX010",
+            "[Constraint] IEnumerable<bool> F() { var rows = new List<bool>(); «rows».Add(S <= 1); rows.Clear(); "
+            + "return rows; }"),
         ("BCX011", "[Minimize] double F() { if («S > 0») return S; return 0; }"),
         ("BCX011", "[Minimize] double F() { var t = 0.0; while («t < 1») t += S; return t; }"),
         ("BCX011", "[Minimize] double F() => X.Where(x => «x > 0»).Sum();"),
         ("BCX011", "[Minimize] double F() => «S» switch { > 0 => 1, _ => 0 };"),
         ("BCX011", "[Constraint] bool F() { var ok = true; «ok &= S <= 1»; return !ok; }"),
-        ("BCX011", "[Constraint] bool F() { var ok = true; «ok &= S <= 1»; if (X.Length > 1) return true; return ok; }"),
+        (
+            "BCX011",
+            "[Constraint] bool F() { var ok = true; «ok &= S <= 1»; if (X.Length > 1) return true; return ok; }"),
         ("BCX011", "[Constraint] bool F() { var ok = true; «ok &= S <= 1»; ok = true; return ok; }"),
         ("BCX011", "[Constraint] bool F() { var ok = true; «ok &= S <= 1»; return ok || X.Length > 1; }"),
         ("BCX011", "[Minimize] double F() => G() ? 1 : 0; bool G() { var ok = true; «ok &= S <= 1»; return ok; }"),
@@ -64,29 +75,55 @@ public class RefusalTests
         ("BCX017", "[Minimize] double F() => «Part()»; protected virtual double Part() => S;"),
         ("BCX017", "ICost cost = null!; [Minimize] double F() => «cost.Of(S)»;"),
         ("BCX017", "[Minimize] public virtual double «F»() => S;"),
-        ("BCX018", "[Minimize] double F() => Other.G(S); static class Other { static double k = 2; public static double G(double x) => «k» * x; }"),
+        (
+            "BCX018",
+            "[Minimize] double F() => Other.G(S); static class Other { static double k = 2; "
+            + "public static double G(double x) => «k» * x; }"),
         ("BCX019", "[Minimize] double F() { «S» = 1; return S; }"),
         ("BCX019", "[Minimize] double F() { «X[0]» += 1; return S; }"),
         ("BCX019", "[Minimize] double F() { var x = X; «x»[0] = 1; return S; }"),
         ("BCX019", "int calls; [Minimize] double F() { «calls»++; return S; }"),
         ("BCX019", "double[] data = []; [Minimize] double F() { var d = data; «d[0] = 1;» return S; }"),
         ("BCX020", "double[] data = []; [Minimize] double F() { var «d = data»; d[0] = S; return d[0]; }"),
-        ("BCX020", "[Minimize] double F() { var d = new double[1]; var e = d; if (X.Length > 1) e = X; «d[0] = 2;» return e[0]; }"),
+        (
+            "BCX020",
+            "[Minimize] double F() { var d = new double[1]; var e = d; if (X.Length > 1) e = X; "
+            + "«d[0] = 2;» return e[0]; }"),
         ("BCX020", "double[][] data = []; [Minimize] double F() { var «d = data»; d[0] = X; return d[0][0]; }"),
         ("BCX020", "[Minimize] double F() { var «d = new double[1][]»; d[0] = X; d = new double[2][]; return S; }"),
         ("BCX020", "[Minimize] double F() { var d = new double[1][]; «d[0] = X»; d[0][0] = S; return X[0]; }"),
-        ("BCX020", "[Minimize] double F() { var d = new double[2][]; d[0] = [S]; «d[1] = d[0]»; d[0][0] = 1; return d[1][0]; }"),
-        ("BCX020", "[Minimize] double F() { var d = new double[1][]; double[] r = [S]; «d[0] = r»; r[0] = 1; return d[0][0]; }"),
-        ("BCX020", "[Minimize] double F() { var d = new List<double[]> { X }; var r = new double[1]; «d.Add(r)»; r[0] = 1; return d[1][0]; }"),
-        ("BCX020", "[Minimize] double F() { var d = new List<double[]>(); var r = new double[1]; foreach (var x in X) { r[0] = x; «d.Add(r)»; } return d[0][0]; }"),
-        ("BCX020", "[Minimize] double F() { var d = new double[1][]; d[0] = [S]; var r = X; «r = d[0]»; d[0][0] = 1; return r[0]; }"),
-        ("BCX020", "[Minimize] double F() { var d = new[] { V }; var q = d.Select(v => 2 * v); var l = «q.ToList()»; d[0] = -V; return l[0][0]; }"),
+        (
+            "BCX020",
+            "[Minimize] double F() { var d = new double[2][]; d[0] = [S]; «d[1] = d[0]»; d[0][0] = 1; "
+            + "return d[1][0]; }"),
+        (
+            "BCX020",
+            "[Minimize] double F() { var d = new double[1][]; double[] r = [S]; «d[0] = r»; r[0] = 1; "
+            + "return d[0][0]; }"),
+        (
+            "BCX020",
+            "[Minimize] double F() { var d = new List<double[]> { X }; var r = new double[1]; «d.Add(r)»; r[0] = 1; "
+            + "return d[1][0]; }"),
+        (
+            "BCX020",
+            "[Minimize] double F() { var d = new List<double[]>(); var r = new double[1]; "
+            + "foreach (var x in X) { r[0] = x; «d.Add(r)»; } return d[0][0]; }"),
+        (
+            "BCX020",
+            "[Minimize] double F() { var d = new double[1][]; d[0] = [S]; var r = X; «r = d[0]»; d[0][0] = 1; "
+            + "return r[0]; }"),
+        (
+            "BCX020",
+            "[Minimize] double F() { var d = new[] { V }; var q = d.Select(v => 2 * v); var l = «q.ToList()»; "
+            + "d[0] = -V; return l[0][0]; }"),
     ];
 
     private static readonly string[] Lines = [.. Cases.Select((refused, i) =>
-        $"namespace N{i} {{ [BiconvexModel] public partial class Refused {{ {Variables} {refused.Members} void Use() => this.Certify(); }} }}")];
+        $"namespace N{i} {{ [BiconvexModel] public partial class Refused {{ {Variables} {refused.Members} void Use() "
+        + $"=> this.Certify(); }} }}")];
 
-    private static readonly Lazy<List<Diagnostic>> Reported = new(() => Harness.Diagnose(string.Join("\n", Lines).Replace("«", "").Replace("»", "") + "\n" + Shared));
+    private static readonly Lazy<List<Diagnostic>> Reported =
+        new(() => Harness.Diagnose(string.Join("\n", Lines).Replace("«", "").Replace("»", "") + "\n" + Shared));
 
     public static TheoryData<int> Numbers => [.. Enumerable.Range(0, Cases.Length)];
 
@@ -95,22 +132,32 @@ public class RefusalTests
     public void PointsAtTheOffendingText(int number)
     {
         var (id, members) = Cases[number];
-        var found = Reported.Value.Where(diagnostic => diagnostic.Location.GetLineSpan() is { Path: "Source0.cs" } place && place.StartLinePosition.Line == number);
-        Assert.Equal($"{id} {members.Split('«', '»')[1]}", string.Join("; ", found.Select(diagnostic => $"{diagnostic.Id} {diagnostic.Text()}")));
+        var found = Reported.Value.Where(diagnostic =>
+            diagnostic.Location.GetLineSpan() is { Path: "Source0.cs" } place
+            && place.StartLinePosition.Line == number);
+        Assert.Equal(
+            $"{id} {members.Split('«', '»')[1]}",
+            string.Join("; ", found.Select(diagnostic => $"{diagnostic.Id} {diagnostic.Text()}")));
     }
 
     [Fact]
-    public void GeneratedCodeOfRefusedModelsCompiles() => Assert.DoesNotContain(Reported.Value, diagnostic => diagnostic.Location.GetLineSpan().Path != "Source0.cs");
+    public void GeneratedCodeOfRefusedModelsCompiles() =>
+        Assert.DoesNotContain(Reported.Value, diagnostic => diagnostic.Location.GetLineSpan().Path != "Source0.cs");
 
     [Fact]
     public void AHelperOfABaseClassCannotUseWhatIsPrivateToIt() => Assert.Equal(
         ["BCX018 Secret(S)", "BCX018 Weighed(S)"],
-        Describe(Shared + "[BiconvexModel] partial class Fit() : Base(1) { [Variable] double S; [Constraint] bool F() => Secret(S) <= 1 && Weighed(S) <= 1; }"));
+        Describe(
+            Shared
+            + "[BiconvexModel] partial class Fit() : Base(1) { [Variable] double S; "
+            + "[Constraint] bool F() => Secret(S) <= 1 && Weighed(S) <= 1; }"));
 
     [Fact]
     public void AClassThatIsNotPartialIsOneErrorEvenWhereItIsUsed() => Assert.Equal(
         ["BCX001 Fit"],
-        Describe("[BiconvexModel] class Fit { [Variable] public double S; } class User { double Use(Fit fit) => fit.Solve().Objective + fit.Gradient().S; }"));
+        Describe(
+            "[BiconvexModel] class Fit { [Variable] public double S; "
+            + "} class User { double Use(Fit fit) => fit.Solve().Objective + fit.Gradient().S; }"));
 
     [Fact]
     public void NamesWhatKeepsAClassFromBeingAModel() => Assert.Equal(
@@ -124,14 +171,21 @@ public class RefusalTests
 
     [Fact]
     public void TheCompilersErrorsAreNotRepeated() =>
-        Assert.Equal(["CS0103 Missing"], Describe("[BiconvexModel] partial class Fit { [Variable] double S; [Minimize] double F() => S * Missing; object Use() => Solve(); }"));
+        Assert.Equal(
+            ["CS0103 Missing"],
+            Describe(
+                "[BiconvexModel] partial class Fit { [Variable] double S; [Minimize] double F() => S * Missing; "
+                + "object Use() => Solve(); }"));
 
     [Fact]
     public void WithoutTheAnalyzerTheMembersThrowTheError()
     {
-        var model = Harness.Load("[BiconvexModel] public partial class Fit { [Variable] double S; [Constraint] bool F() => S < 1; }").New("Fit");
+        var model = Harness.Load(
+            "[BiconvexModel] public partial class Fit { [Variable] double S; [Constraint] bool F() => S < 1; }")
+            .New("Fit");
         Assert.StartsWith("BCX012: S < 1 is strict", Assert.Throws<ModelException>(() => { model.Solve(); }).Message);
     }
 
-    private static IEnumerable<string> Describe(string source) => Harness.Diagnose(source).Select(diagnostic => $"{diagnostic.Id} {diagnostic.Text()}");
+    private static IEnumerable<string> Describe(string source) =>
+        Harness.Diagnose(source).Select(diagnostic => $"{diagnostic.Id} {diagnostic.Text()}");
 }

@@ -13,27 +13,52 @@ public class StructureTests
     private static readonly Dictionary<string, (string Body, int Loops, int Terms)> Cases = new()
     {
         ["EveryEntry"] = ("foreach (var x in U) s += w * x * x;", 0, 0),
-        ["TransposedNest"] = ("for (var i = 1; i < 3; i++) for (var j = 0; j < 2; j++) s += Square(U[i, j] - V[j, i]) + Math.Abs(V[i, j]);", 0, 0),
+        ["TransposedNest"] = (
+            "for (var i = 1; i < 3; i++) for (var j = 0; j < 2; j++) s += Square(U[i, j] - V[j, i]) + Math.Abs(V[i, "
+            + "j]);",
+            0,
+            0),
         ["Triangle"] = ("for (var i = 0; i < 3; i++) for (var j = 0; j < i; j++) s += U[i, j] * V[i - 1, j];", 1, 0),
         ["EmptyLoopOfBadData"] = ("for (var k = 3; k < n; k++) s += A[9, 9] * U[7, k] * V[k, 8];", 0, 0),
         ["Diagonal"] = ("for (var k = 0; k < n; k++) s += U[k, k] * V[k, k];", 1, 0),
         ["RunningSum"] = ("var t = 0.0; for (var k = 0; k < n; k++) { t += U[0, k]; s += t * t; }", 1, 0),
-        ["CountsOnTheSide"] = ("var c = 0; for (var k = 0; k < n; k++) { c += k; s += U[0, k] * V[1, k]; } s *= c;", 1, 0),
-        ["NestedLinq"] = ("s += Enumerable.Range(0, n).Sum(i => Enumerable.Range(0, n).Sum(j => Square(Miss(i, j))));", 2, 1),
-        ["SubtotalReadTwice"] = ("for (var i = 0; i < n; i++) { var t = 0.0; for (var j = 0; j < n; j++) t += Square(Miss(i, j)); s += t; s += w * t; }", 2, 1),
-        ["SubtotalSkipped"] = ("for (var i = 0; i < n; i++) { var t = 0.0; for (var j = 0; j < n; j++) t += Square(Miss(i, j)); if (i == 1) continue; s += t; }", 2, 1),
+        ["CountsOnTheSide"] =
+            ("var c = 0; for (var k = 0; k < n; k++) { c += k; s += U[0, k] * V[1, k]; } s *= c;", 1, 0),
+        ["NestedLinq"] =
+            ("s += Enumerable.Range(0, n).Sum(i => Enumerable.Range(0, n).Sum(j => Square(Miss(i, j))));", 2, 1),
+        ["SubtotalReadTwice"] = (
+            "for (var i = 0; i < n; i++) { var t = 0.0; for (var j = 0; j < n; j++) t += Square(Miss(i, j)); s += t; "
+            + "s += w * t; }",
+            2,
+            1),
+        ["SubtotalSkipped"] = (
+            "for (var i = 0; i < n; i++) { var t = 0.0; for (var j = 0; j < n; j++) t += Square(Miss(i, j)); "
+            + "if (i == 1) continue; s += t; }",
+            2,
+            1),
         ["SumIsScaled"] = ("for (var i = 0; i < n; i++) { s += Square(Miss(i, 1)); s *= 0.5; }", 1, 0),
         ["ReturnsEarly"] = ("for (var i = 0; i < n; i++) { s += Square(Miss(i, 0)); if (i == 1) return s; }", 1, 0),
-        ["IndexMovesOn"] = ("var i = 0; while (i < n) { var r = Dot(P.Row(i), V.Row(0)) - A[i, 0]; i++; s += r * r; }", 1, 0),
-        ["RidgeForEachEntry"] = ("for (var i = 0; i < n; i++) s += w * Square(Miss(i, 2)) + 0.1 * SumSquares(V.Row(i));", 1, 1),
+        ["IndexMovesOn"] =
+            ("var i = 0; while (i < n) { var r = Dot(P.Row(i), V.Row(0)) - A[i, 0]; i++; s += r * r; }", 1, 0),
+        ["RidgeForEachEntry"] =
+            ("for (var i = 0; i < n; i++) s += w * Square(Miss(i, 2)) + 0.1 * SumSquares(V.Row(i));", 1, 1),
         ["RankOne"] = ("for (var i = 0; i < n; i++) s += Square(U[i, 0] * V[i, 1] + w * V[i, 2] - A[i, 0]);", 1, 1),
-        ["SlidingWindow"] = ("for (var i = 0; i < 2; i++) for (var j = 0; j < 2; j++) s += Square(V.Column(0).SubVector(i, 2) * P.Row(j).SubVector(0, 2) - A[i, j]);", 2, 1),
-        ["RefilledData"] = ("var b = A.Clone(); for (var i = 0; i < n; i++) { b[i, 0] = i; s += SumSquares(b - P * V); }", 1, 1),
-        ["SlicedFactors"] = ("s += SumSquares(A.SubMatrix(0, 2, 1, 2).Transpose() - P.SubMatrix(1, 2, 0, 3) * V.SubMatrix(0, 3, 1, 2));", 0, 1),
+        ["SlidingWindow"] = (
+            "for (var i = 0; i < 2; i++) for (var j = 0; j < 2; j++) s += Square(V.Column(0).SubVector(i, "
+            + "2) * P.Row(j).SubVector(0, 2) - A[i, j]);",
+            2,
+            1),
+        ["RefilledData"] =
+            ("var b = A.Clone(); for (var i = 0; i < n; i++) { b[i, 0] = i; s += SumSquares(b - P * V); }", 1, 1),
+        ["SlicedFactors"] = (
+            "s += SumSquares(A.SubMatrix(0, 2, 1, 2).Transpose() - P.SubMatrix(1, 2, 0, 3) * V.SubMatrix(0, 3, 1, 2));",
+            0,
+            1),
         ["WeightedSquares"] = ("s += Dot(A, Square(P * V - A));", 0, 1),
     };
 
-    private static readonly Lazy<System.Reflection.Assembly> Compiled = new(() => Harness.Load([.. Cases.Keys.Select(Source)]));
+    private static readonly Lazy<System.Reflection.Assembly> Compiled =
+        new(() => Harness.Load([.. Cases.Keys.Select(Source)]));
 
     public static TheoryData<string> Names => [.. Cases.Keys];
 
@@ -61,7 +86,9 @@ public class StructureTests
     {
         var proved = Prover.Prove(Harness.Read(Source(name)).Model, CancellationToken.None).Model;
         var statements = Tree.Flatten(StructureFinder.Rewrite(proved).Members[0].Body);
-        Assert.Equal((Cases[name].Loops, Cases[name].Terms), (statements.Count(statement => statement is CountedLoop or Loop), statements.OfType<OpenTerm>().Count()));
+        Assert.Equal(
+            (Cases[name].Loops, Cases[name].Terms),
+            (statements.Count(statement => statement is CountedLoop or Loop), statements.OfType<OpenTerm>().Count()));
     }
 
     private static string Source(string name) => $$"""

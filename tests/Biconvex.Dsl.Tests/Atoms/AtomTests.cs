@@ -21,7 +21,9 @@ public class AtomTests
         Assert.Equal([1000, Math.Exp(-50), Math.Log(2)], [Softplus(1000), Softplus(-50), Softplus(0)]);
         Assert.Equal(1000 + Math.Log(2), LogSumExp([1000, 1000]));
         Assert.Equal([0, 2, 0], [XLogX(0), KlDivergence(0, 2), QuadOverLin(0, 0)]);
-        Assert.All([XLogX(-1), KlDivergence(1, -1), KlDivergence(-1, -1), QuadOverLin(1, -1)], value => Assert.Equal(double.NaN, value));
+        Assert.All(
+            [XLogX(-1), KlDivergence(1, -1), KlDivergence(-1, -1), QuadOverLin(1, -1)],
+            value => Assert.Equal(double.NaN, value));
         Assert.Equal([0.125, 2.5], Huber([0.5, -3], delta: 1));
     }
 

@@ -11,7 +11,10 @@ public class NonsmoothAtomTests
     private const double Tolerance = 1e-9;
 
     public static TheoryData<string> Names =>
-        [.. typeof(NonsmoothAtom).GetProperties(BindingFlags.Public | BindingFlags.Static).Select(property => property.Name)];
+        [
+            .. typeof(NonsmoothAtom).GetProperties(BindingFlags.Public | BindingFlags.Static)
+                .Select(property => property.Name),
+        ];
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -61,7 +64,8 @@ public class NonsmoothAtomTests
             atom.WriteFace((v - dual).AsArray(), Value(atom, v - dual), dual.AsArray(), face);
             Assert.Equal(1, face.Pieces.Sum(piece => piece.Share), Tolerance);
             Assert.Equal(dual * b, face.Pieces.Sum(piece => piece.Share * (piece.Form * b)), Tolerance);
-            Assert.All(face.Pieces, piece => Assert.True(piece.Share >= 0 && piece.Form * b <= Value(atom, b) + Tolerance));
+            Assert.All(
+                face.Pieces, piece => Assert.True(piece.Share >= 0 && piece.Form * b <= Value(atom, b) + Tolerance));
         }
     }
 
@@ -71,10 +75,14 @@ public class NonsmoothAtomTests
         var atom = (NonsmoothAtom)typeof(NonsmoothAtom).GetProperty(name)!.GetValue(null)!;
         var count = atom is ScalarAtom ? 1 : 9;
         for (var seed = 0; seed < Trials; seed++)
-            yield return (atom, Draw.Vector(count, seed, -1, 1) * Math.Pow(3, seed % 5 - 3), Draw.Vector(count, seed + Trials, -1, 1));
+            yield return (
+                atom,
+                Draw.Vector(count, seed, -1, 1) * Math.Pow(3, seed % 5 - 3),
+                Draw.Vector(count, seed + Trials, -1, 1));
     }
 
-    private static double Value(NonsmoothAtom atom, Vector<double> a) => atom.Evaluate(a.AsArray(), new double[a.Count]);
+    private static double Value(NonsmoothAtom atom, Vector<double> a) =>
+        atom.Evaluate(a.AsArray(), new double[a.Count]);
 
     private static Vector<double> Projected(NonsmoothAtom atom, Vector<double> v)
     {
@@ -86,11 +94,13 @@ public class NonsmoothAtomTests
     private static bool Holds(Epigraph epigraph, Vector<double> a, double t)
     {
         double At(int argument) => argument < 0 ? 0 : a[argument];
-        var slacks = Array.ConvertAll(epigraph.Rows, row => (row.SubtractsValue ? t : 0) - row.Factor * (At(row.Argument) + At(row.Mirror)));
+        var slacks = Array.ConvertAll(
+            epigraph.Rows, row => (row.SubtractsValue ? t : 0) - row.Factor * (At(row.Argument) + At(row.Mirror)));
         if (epigraph.Cone != ConeKind.Semidefinite)
             return epigraph.Cone == ConeKind.Orthant ? slacks.Min() >= 0 : slacks[0] >= Norm2(slacks[1..]);
 
-        double Unpacked(int i, int j) => i < j ? Unpacked(j, i) : slacks[i * (i + 1) / 2 + j] / (i == j ? 1 : Math.Sqrt(2));
+        double Unpacked(int i, int j) =>
+            i < j ? Unpacked(j, i) : slacks[i * (i + 1) / 2 + j] / (i == j ? 1 : Math.Sqrt(2));
         var order = (int)Math.Sqrt(2 * slacks.Length);
         return Matrix<double>.Build.Dense(order, order, Unpacked).Evd().EigenValues.All(value => value.Real >= 0);
     }

@@ -3,19 +3,24 @@ namespace Biconvex.Dsl.Tests.Certification;
 /// <summary>What a solve has checked with its own multipliers, a search from nothing must find again.</summary>
 public partial class AgreementTests
 {
-    /// <summary>The seed chooses one of five kinked losses and one of four kinds of constraint, and draws the data.</summary>
+    /// <summary>
+    /// The seed chooses one of five kinked losses and one of four kinds of constraint, and draws the data.
+    /// </summary>
     [BiconvexModel]
     private sealed partial class Mixture(int seed)
     {
-        private readonly Matrix<double> _left = Draw.Matrix(6, 5, seed, -1, 1), _right = Draw.Matrix(6, 4, seed + 100, -1, 1);
+        private readonly Matrix<double> _left = Draw.Matrix(6, 5, seed, -1, 1);
+        private readonly Matrix<double> _right = Draw.Matrix(6, 4, seed + 100, -1, 1);
         private readonly Matrix<double> _coupling = Draw.Matrix(5, 4, seed + 200, -1, 1);
-        private readonly Matrix<double> _first = Draw.Matrix(3, 3, seed + 300, -1, 1), _second = Draw.Matrix(3, 3, seed + 400, -1, 1);
+        private readonly Matrix<double> _first = Draw.Matrix(3, 3, seed + 300, -1, 1);
+        private readonly Matrix<double> _second = Draw.Matrix(3, 3, seed + 400, -1, 1);
         private readonly Vector<double> _target = Draw.Vector(6, seed + 500, -3, 3);
 
         [Variable(Block = 1)] public Vector<double> X { get; } = Draw.Zeros(5);
         [Variable(Block = 2, Lower = 0)] public Vector<double> Y { get; } = Draw.Zeros(4);
 
-        [Minimize] public double Cost() => 0.1 * SumSquares(X) + 0.2 * SumSquares(Y) + Loss(_left * X + _right * Y - _target);
+        [Minimize]
+        public double Cost() => 0.1 * SumSquares(X) + 0.2 * SumSquares(Y) + Loss(_left * X + _right * Y - _target);
 
         [Constraint]
         public IEnumerable<bool> Rows()
@@ -70,7 +75,9 @@ public partial class AgreementTests
         Assert.False(model.Certify().IsPartialOptimum);
     }
 
-    /// <summary>The data has one singular value, 6, so the product shrinks to 5 and the objective is 2 (6 − √limit).</summary>
+    /// <summary>
+    /// The data has one singular value, 6, so the product shrinks to 5 and the objective is 2 (6 − √limit).
+    /// </summary>
     [Fact]
     public void AFitInARowHasTheSamePriceAfterASolveAsFromNothing()
     {

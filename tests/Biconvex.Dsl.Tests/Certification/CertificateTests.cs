@@ -7,13 +7,17 @@ public partial class CertificateTests
     [BiconvexModel]
     private sealed partial class Factors(Matrix<double> data)
     {
-        [Variable(Block = 1, Lower = 0)] public Matrix<double> W { get; } = Matrix<double>.Build.Dense(data.RowCount, 1, 1);
-        [Variable(Block = 2, Lower = 0)] public Matrix<double> H { get; } = Matrix<double>.Build.Dense(1, data.ColumnCount, 2);
+        [Variable(Block = 1, Lower = 0)]
+        public Matrix<double> W { get; } = Matrix<double>.Build.Dense(data.RowCount, 1, 1);
+        [Variable(Block = 2, Lower = 0)]
+        public Matrix<double> H { get; } = Matrix<double>.Build.Dense(1, data.ColumnCount, 2);
 
         [Minimize] public double Error() => SumSquares(data - W * H);
     }
 
-    /// <summary>Only the last state has a cost, so the multiplier of step t is decay^(steps − t − 1) times the last.</summary>
+    /// <summary>
+    /// Only the last state has a cost, so the multiplier of step t is decay^(steps − t − 1) times the last.
+    /// </summary>
     [BiconvexModel]
     private sealed partial class Chain(int steps, double decay)
     {
@@ -22,7 +26,9 @@ public partial class CertificateTests
 
         [Minimize] public double Last() => State[steps];
         [Constraint] public bool Start() => State[0] == 1;
-        [Constraint] public IEnumerable<bool> Step() => Enumerable.Range(0, steps).Select(t => decay * State[t] * Input[t] + (1 - decay) == State[t + 1]);
+        [Constraint]
+        public IEnumerable<bool> Step() =>
+            Enumerable.Range(0, steps).Select(t => decay * State[t] * Input[t] + (1 - decay) == State[t + 1]);
     }
 
     [Fact]
@@ -89,7 +95,8 @@ public partial class CertificateTests
     }
 
     [Fact]
-    public void APointThatIsAllButZeroIsJudgedAsZeroIs() => Assert.True(new Pinned { X = -4e-17, Y = -4e-17 }.Certify().IsPartialOptimum);
+    public void APointThatIsAllButZeroIsJudgedAsZeroIs() =>
+        Assert.True(new Pinned { X = -4e-17, Y = -4e-17 }.Certify().IsPartialOptimum);
 
     [Theory, InlineData(1, true), InlineData(0.98, false)]
     public void ARowWithoutRoomDoesNotHideAGainElsewhere(double z, bool isPartialOptimum) =>
@@ -101,7 +108,8 @@ public partial class CertificateTests
         var certificate = new Garden(copy: 3) { Width = 10.5, Depth = 0.5 }.Certify();
 
         Assert.Equal([new("Again", 0, 21), new("Fence", 0, 7), new Violation("Width", 0, 0.5)], certificate.Violations);
-        Assert.Equal((false, 21.0, false), (certificate.IsFeasible, certificate.MaxViolation, certificate.IsPartialOptimum));
+        Assert.Equal(
+            (false, 21.0, false), (certificate.IsFeasible, certificate.MaxViolation, certificate.IsPartialOptimum));
         Assert.Contains("Fence is violated by 7", certificate.ToString());
     }
 
@@ -143,7 +151,8 @@ public partial class CertificateTests
         var before = model.Certify();
         data[3, 4] = 50;
         var after = model.Certify();
-        (data[3, 4], model.W[0, 0]) = (double.NaN, -1);
+        data[3, 4] = double.NaN;
+        model.W[0, 0] = -1;
 
         Assert.True(before.IsKkt);
         Assert.Equal((true, false), (after.IsFeasible, after.IsPartialOptimum));
@@ -161,10 +170,13 @@ public partial class CertificateTests
     [Fact]
     public void ItsVerdictsSurviveJson()
     {
-        var copy = JsonSerializer.Deserialize<Certificate>(JsonSerializer.Serialize(new Saddle { X = 0.2, Y = 0.8 }.Certify()))!;
+        var copy = JsonSerializer.Deserialize<Certificate>(
+            JsonSerializer.Serialize(new Saddle { X = 0.2, Y = 0.8 }.Certify()))!;
 
-        Assert.Equal((true, true, true, false), (copy.IsFeasible, copy.IsPartialOptimum, copy.IsPartialKkt, copy.IsKkt));
-        Assert.Contains("JSON", Assert.Throws<InvalidOperationException>(() => copy.Multipliers("Line", block: 1)).Message);
+        Assert.Equal(
+            (true, true, true, false), (copy.IsFeasible, copy.IsPartialOptimum, copy.IsPartialKkt, copy.IsKkt));
+        Assert.Contains(
+            "JSON", Assert.Throws<InvalidOperationException>(() => copy.Multipliers("Line", block: 1)).Message);
     }
 
     [Fact]
@@ -178,12 +190,20 @@ public partial class CertificateTests
     [Fact]
     public void BadQuestionsGetClearErrors()
     {
-        var (kkt, partial, neither) = (new Garden().Certify(), new Saddle { X = 0.2, Y = 0.8 }.Certify(), new Saddle { X = 2, Y = 2 }.Certify());
+        var kkt = new Garden().Certify();
+        var partial = new Saddle { X = 0.2, Y = 0.8 }.Certify();
+        var neither = new Saddle { X = 2, Y = 2 }.Certify();
 
-        Assert.Contains("'Fense'. It has Fence, Again", Assert.Throws<ArgumentException>(() => kkt.Multipliers("Fense")).Message);
-        Assert.Contains("1 to 2", Assert.Throws<ArgumentOutOfRangeException>("block", () => kkt.Multipliers("Fence", block: 3)).Message);
+        Assert.Contains(
+            "'Fense'. It has Fence, Again", Assert.Throws<ArgumentException>(() => kkt.Multipliers("Fense")).Message);
+        Assert.Contains(
+            "1 to 2",
+            Assert.Throws<ArgumentOutOfRangeException>("block", () => kkt.Multipliers("Fence", block: 3)).Message);
         Assert.Contains("IsPsd", Assert.Throws<ArgumentException>(() => kkt.DualMatrix("Fence")).Message);
-        Assert.Contains("pass a block", Assert.Throws<InvalidOperationException>(() => partial.Multipliers("Line")).Message);
-        Assert.Contains("no multipliers", Assert.Throws<InvalidOperationException>(() => neither.Multipliers("Line", block: 1)).Message);
+        Assert.Contains(
+            "pass a block", Assert.Throws<InvalidOperationException>(() => partial.Multipliers("Line")).Message);
+        Assert.Contains(
+            "no multipliers",
+            Assert.Throws<InvalidOperationException>(() => neither.Multipliers("Line", block: 1)).Message);
     }
 }

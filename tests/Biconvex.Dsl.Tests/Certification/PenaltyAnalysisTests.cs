@@ -5,13 +5,18 @@ public class PenaltyAnalysisTests
     [Fact]
     public void TheValueTakesTheObjectiveAsMinimisedAndLeavesOutTheDomain()
     {
-        Assert.Equal(-16 + 3 * (2 + 4), new Garden(copy: 4) { Width = 4, Depth = 4 }.Analyze().Value(rho: 3, exponent: 0.5), tolerance: 1e-12);
-        Assert.Equal(1e6 + 13 + 3 * 9, new Projection { X = 0, Y = -2 }.Analyze().Value(rho: 3, exponent: 2), tolerance: 1e-9);
+        Assert.Equal(
+            -16 + 3 * (2 + 4),
+            new Garden(copy: 4) { Width = 4, Depth = 4 }.Analyze().Value(rho: 3, exponent: 0.5),
+            tolerance: 1e-12);
+        Assert.Equal(
+            1e6 + 13 + 3 * 9, new Projection { X = 0, Y = -2 }.Analyze().Value(rho: 3, exponent: 2), tolerance: 1e-9);
         Assert.Equal(-3 + 5, new Signed { X = 0, Y = -1 }.Analyze().Value(rho: 5), tolerance: 1e-12);
     }
 
     [Theory, InlineData(1), InlineData(3), InlineData(1e-5), InlineData(1e5)]
-    public void TheThresholdSpreadsTheLoadOverDependentRows(double copy) => Close.To(2 / (1 + copy), new Garden(copy).Analyze().ExactnessThreshold(exponent: 1));
+    public void TheThresholdSpreadsTheLoadOverDependentRows(double copy) =>
+        Close.To(2 / (1 + copy), new Garden(copy).Analyze().ExactnessThreshold(exponent: 1));
 
     [Fact]
     public void TheThresholdLeavesOutTheDomain() => Close.To(2, new Signed().Analyze().ExactnessThreshold(exponent: 1));
@@ -30,7 +35,10 @@ public class PenaltyAnalysisTests
     {
         var analysis = new Garden { Width = 0, Depth = 0 }.Analyze();
 
-        Assert.All([0.5, 1, 2], exponent => Assert.True(analysis.IsExact(rho: 0.01, exponent) && analysis.Stability(exponent).Modulus == 0));
+        Assert.All(
+            [0.5, 1, 2],
+            exponent =>
+                Assert.True(analysis.IsExact(rho: 0.01, exponent) && analysis.Stability(exponent).Modulus == 0));
     }
 
     [Theory, InlineData(1), InlineData(1e-6), InlineData(1e6)]
@@ -58,7 +66,9 @@ public class PenaltyAnalysisTests
         var analysis = new Hyperbola().Analyze();
         var stability = analysis.Stability(exponent);
 
-        Assert.Equal((false, true, Evidence.Proved), (stability.IsStable, stability.IsLocallyStable, stability.LocalStabilityEvidence));
+        Assert.Equal(
+            (false, true, Evidence.Proved),
+            (stability.IsStable, stability.IsLocallyStable, stability.LocalStabilityEvidence));
         Assert.False(analysis.IsExact(rho: 1e12, exponent));
     }
 
@@ -83,7 +93,8 @@ public class PenaltyAnalysisTests
     [Fact]
     public void AnInfeasiblePointIsAPartialOptimumOfThePenaltyAtItsOwnRho()
     {
-        var (linear, squared) = (new Pinned { X = -0.2, Y = -0.2 }.Analyze(), new Hyperbola { X = 0.9 }.Analyze());
+        var linear = new Pinned { X = -0.2, Y = -0.2 }.Analyze();
+        var squared = new Hyperbola { X = 0.9 }.Analyze();
 
         Assert.Equal((true, false), (linear.IsExact(rho: 2), linear.IsExact(rho: 2.1)));
         Assert.Equal((true, false), (squared.IsExact(rho: 5, exponent: 2), squared.IsExact(rho: 5.1, exponent: 2)));
@@ -128,7 +139,8 @@ public class PenaltyAnalysisTests
         Assert.Equal(double.PositiveInfinity, new Pinned().Analyze().PerturbedOptimum(block: 1, shift: -0.01));
         Assert.Equal(double.PositiveInfinity, new Projection().Analyze().PerturbedOptimum(block: 1, shift: -0.01));
         Assert.Equal(double.NegativeInfinity, new Slide().Analyze().PerturbedOptimum(block: 1, shift: 0));
-        Assert.Equal(double.NegativeInfinity, new Saddle { X = -1, Y = 2 }.Analyze().PerturbedOptimum(block: 2, shift: 0.01));
+        Assert.Equal(
+            double.NegativeInfinity, new Saddle { X = -1, Y = 2 }.Analyze().PerturbedOptimum(block: 2, shift: 0.01));
         Assert.Equal(double.NegativeInfinity, new Growth().Analyze().PerturbedOptimum(block: 1, shift: 0));
     }
 
@@ -137,7 +149,8 @@ public class PenaltyAnalysisTests
     {
         var model = new Saddle { X = 0.25, Y = 0.75 };
         var analysis = model.Analyze();
-        (model.X, model.Level) = (9, 2);
+        model.X = 9;
+        model.Level = 2;
 
         Assert.Equal(0.25 * 0.75 + 4, analysis.Value(rho: 4));
         Close.To(1.25 * 0.75, analysis.PerturbedOptimum(block: 1, shift: 0));
@@ -145,7 +158,8 @@ public class PenaltyAnalysisTests
     }
 
     [Fact]
-    public void TheTextGivesTheThreshold() => Assert.Contains("ρ* = 0.8 ", new Saddle { X = 0.2, Y = 0.8 }.Analyze().ToString());
+    public void TheTextGivesTheThreshold() =>
+        Assert.Contains("ρ* = 0.8 ", new Saddle { X = 0.2, Y = 0.8 }.Analyze().ToString());
 
     [Fact]
     public void BadQuestionsGetClearErrors()
@@ -153,10 +167,15 @@ public class PenaltyAnalysisTests
         var analysis = new Garden().Analyze();
 
         Assert.Throws<ArgumentOutOfRangeException>("block", () => analysis.PerturbedOptimum(block: 0, shift: 1));
-        Assert.Throws<ArgumentOutOfRangeException>("shift", () => analysis.PerturbedOptimum(block: 1, shift: double.NaN));
-        Assert.Contains("3 entries, and needs 2", Assert.Throws<ArgumentException>("shift", () => analysis.PerturbedOptimum(block: 1, shift: [1, 2, 3])).Message);
+        Assert.Throws<ArgumentOutOfRangeException>(
+            "shift", () => analysis.PerturbedOptimum(block: 1, shift: double.NaN));
+        Assert.Contains(
+            "3 entries, and needs 2",
+            Assert.Throws<ArgumentException>("shift", () =>
+                analysis.PerturbedOptimum(block: 1, shift: [1, 2, 3])).Message);
         Assert.Throws<ArgumentOutOfRangeException>("rho", () => analysis.IsExact(rho: -1));
         Assert.Throws<ArgumentOutOfRangeException>("exponent", () => analysis.Stability(exponent: 1.5));
-        Assert.Throws<ArgumentOutOfRangeException>("objectiveLowerBound", () => analysis.ExactnessThreshold(exponent: 0.5, objectiveLowerBound: 0));
+        Assert.Throws<ArgumentOutOfRangeException>(
+            "objectiveLowerBound", () => analysis.ExactnessThreshold(exponent: 0.5, objectiveLowerBound: 0));
     }
 }

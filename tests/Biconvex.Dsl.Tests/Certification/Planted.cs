@@ -1,8 +1,9 @@
 namespace Biconvex.Dsl.Tests.Certification;
 
 /// <summary>
-/// A random model of three blocks, with bilinear rows and an ℓ₁ term, whose linear terms are chosen to make a drawn point a partial KKT
-/// point with drawn multipliers. Rows 0 and 1 are active, row 2 is an equality and row 3 is slack. Each block's multipliers are unique.
+/// A random model of three blocks, with bilinear rows and an ℓ₁ term, whose linear terms are chosen to make a drawn
+/// point a partial KKT point with drawn multipliers. Rows 0 and 1 are active, row 2 is an equality and row 3 is slack.
+/// Each block's multipliers are unique.
 /// </summary>
 [BiconvexModel]
 internal sealed partial class Planted
@@ -19,29 +20,44 @@ internal sealed partial class Planted
 
     /// <param name="seed">Decides all that is drawn.</param>
     /// <param name="isKkt">Whether the blocks share their multipliers.</param>
-    /// <param name="decades">The units of the objective and of each row are drawn within this many decades of 1.</param>
+    /// <param name="decades">
+    /// The units of the objective and of each row are drawn within this many decades of 1.
+    /// </param>
     public Planted(int seed, bool isKkt = false, double decades = 0)
     {
         var next = 100 * seed;
         Vector<double> Drawn(int count, double low = -1, double high = 1) => Draw.Vector(count, next++, low, high);
-        (X, Y, Z) = (Drawn(Size), Drawn(Size), Drawn(Size));
+        X = Drawn(Size);
+        Y = Drawn(Size);
+        Z = Drawn(Size);
         X[0] = 0;
         _linear = [.. Enumerable.Range(0, 3).Select(_ => Draw.Matrix(RowCount, Size, next++, -1, 1))];
         _coupling = [.. Enumerable.Range(0, RowCount).Select(_ => Draw.Matrix(Size, Size, next++, -1, 1))];
-        (_units, _worth) = ([.. Drawn(RowCount).Select(power => Math.Pow(10, decades * power))], Math.Pow(10, decades * Drawn(1)[0]));
+        _units = [.. Drawn(RowCount).Select(power => Math.Pow(10, decades * power))];
+        _worth = Math.Pow(10, decades * Drawn(1)[0]);
         for (var i = 0; i < RowCount; i++)
             _limits[i] = Level(i) + (i == 3 ? 1 : 0);
 
         var signs = Vector<double>.Build.Dense([1, 1, seed % 2 == 0 ? 1 : -1, 0]);
         var shared = Drawn(RowCount, 0.2, 2);
-        Vector<double>[] multipliers = [.. Enumerable.Range(0, 3).Select(_ => (isKkt ? shared : Drawn(RowCount, 0.2, 2)).PointwiseMultiply(signs))];
-        _slopes = [.. new[] { X + Sparsity * X.Map(x => x == 0 ? 0.4 : Math.Sign(x)), Y, Z }.Select((gradient, b) => -gradient - _linear[b].TransposeThisAndMultiply(multipliers[b]))];
+        Vector<double>[] multipliers =
+        [
+            .. Enumerable.Range(0, 3).Select(_ => (isKkt ? shared : Drawn(RowCount, 0.2, 2)).PointwiseMultiply(signs)),
+        ];
+        _slopes =
+        [
+            .. new[] { X + Sparsity * X.Map(x => x == 0 ? 0.4 : Math.Sign(x)), Y, Z }
+                .Select((gradient, b) => -gradient - _linear[b].TransposeThisAndMultiply(multipliers[b])),
+        ];
         for (var i = 0; i < RowCount; i++)
         {
             _slopes[0] -= multipliers[0][i] * (_coupling[i] * Y);
             _slopes[1] -= multipliers[1][i] * (X * _coupling[i]);
         }
-        Multipliers = [.. multipliers.Select(block => block.Select((multiplier, i) => multiplier * _worth / _units[i]).ToArray())];
+        Multipliers =
+        [
+            .. multipliers.Select(block => block.Select((multiplier, i) => multiplier * _worth / _units[i]).ToArray()),
+        ];
     }
 
     [Variable(Block = 1)] public Vector<double> X { get; }
@@ -60,7 +76,9 @@ internal sealed partial class Planted
 
     [Minimize]
     public double Cost() =>
-        _worth * (0.5 * (SumSquares(X) + SumSquares(Y) + SumSquares(Z)) + Dot(_slopes[0], X) + Dot(_slopes[1], Y) + Dot(_slopes[2], Z) + Sparsity * SumAbs(X));
+        _worth
+        * (0.5 * (SumSquares(X) + SumSquares(Y) + SumSquares(Z)) + Dot(_slopes[0], X) + Dot(_slopes[1], Y)
+            + Dot(_slopes[2], Z) + Sparsity * SumAbs(X));
 
     [Constraint]
     public IEnumerable<bool> Rows()
@@ -74,5 +92,6 @@ internal sealed partial class Planted
     /// <summary>Moves the third block in a direction that changes no row.</summary>
     public void MoveAlongRows(double distance) => Z.Add(distance * _linear[2].Svd().VT.Row(Size - 1), Z);
 
-    private double Level(int i) => Dot(_linear[0].Row(i), X) + Dot(_linear[1].Row(i), Y) + Dot(_linear[2].Row(i), Z) + Dot(X, _coupling[i] * Y);
+    private double Level(int i) =>
+        Dot(_linear[0].Row(i), X) + Dot(_linear[1].Row(i), Y) + Dot(_linear[2].Row(i), Z) + Dot(X, _coupling[i] * Y);
 }

@@ -46,7 +46,9 @@ internal sealed partial class Hyperbola
     [Constraint] public bool Curve() => X * Y >= 1;
 }
 
-/// <summary>At (2, 2) a unit of either row is worth 2 in the first block, and only their weighted sum is determined.</summary>
+/// <summary>
+/// At (2, 2) a unit of either row is worth 2 in the first block, and only their weighted sum is determined.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Garden(double copy = 1)
 {
@@ -70,7 +72,9 @@ internal sealed partial class Projection(double side = 1)
     [Constraint] public bool Slack() => X <= 1.5;
 }
 
-/// <summary>The proof needs Y ≥ 0, so that row is part of the domain. At (1, 0) it has the multiplier 4, and Floor has 2.</summary>
+/// <summary>
+/// The proof needs Y ≥ 0, so that row is part of the domain. At (1, 0) it has the multiplier 4, and Floor has 2.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Signed
 {
@@ -82,7 +86,9 @@ internal sealed partial class Signed
     [Constraint] public bool Floor() => X >= 1;
 }
 
-/// <summary>Two independent rows with multiplier 1. In the first block a shift (s, t) gains min(s, 4) + min(t, 1).</summary>
+/// <summary>
+/// Two independent rows with multiplier 1. In the first block a shift (s, t) gains min(s, 4) + min(t, 1).
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Floors
 {
@@ -115,7 +121,9 @@ internal sealed partial class Edged
     [Minimize] public double Cost() => Math.Pow(X - Y, 2.5) + X * X + Square(Y - 2);
 }
 
-/// <summary>Two discs that touch at (1, 5), so there are no multipliers. Relaxing one by s gains about √(s/2).</summary>
+/// <summary>
+/// Two discs that touch at (1, 5), so there are no multipliers. Relaxing one by s gains about √(s/2).
+/// </summary>
 [BiconvexModel]
 internal sealed partial class TouchingDiscs
 {

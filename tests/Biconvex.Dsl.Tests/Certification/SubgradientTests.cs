@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Tests.Certification;
 
-/// <summary>Each model sits on an atom and is pulled by a linear term, so it is stationary just when the pull is a subgradient.</summary>
+/// <summary>
+/// Each model sits on an atom and is pulled by a linear term, so it is stationary just when the pull is a subgradient.
+/// </summary>
 public partial class SubgradientTests
 {
     public enum AtomCall
@@ -62,7 +64,8 @@ public partial class SubgradientTests
         [Variable(Block = 2, Lower = 1)] public double Level = 1;
 
         [Minimize] public double Cost() => Dot(cost, P);
-        [Constraint] public bool Cover() => Level <= 5 && IsPsd(P - Level * Matrix<double>.Build.DenseIdentity(cost.RowCount));
+        [Constraint]
+        public bool Cover() => Level <= 5 && IsPsd(P - Level * Matrix<double>.Build.DenseIdentity(cost.RowCount));
     }
 
     /// <summary>The data is u vᵀ but for one outlier, and the point is (u, v).</summary>
@@ -85,7 +88,8 @@ public partial class SubgradientTests
     [InlineData(AtomCall.Eigenvalue, 0.6, -0.8, 0.61, -0.8)]
     [InlineData(AtomCall.Eigenvalue, 0.1, 0.2, 0, 1.001)]
     [InlineData(AtomCall.Nested, 1.5, 0.28, 1.5, 0.3)]
-    public void APullIsBalancedJustWhenItIsASubgradient(AtomCall call, double insideFirst, double insideSecond, double outsideFirst, double outsideSecond)
+    public void APullIsBalancedJustWhenItIsASubgradient(
+        AtomCall call, double insideFirst, double insideSecond, double outsideFirst, double outsideSecond)
     {
         Assert.True(new Pulled(call, insideFirst, insideSecond).Certify().IsKkt);
         Assert.False(new Pulled(call, outsideFirst, outsideSecond).Certify().IsPartialKkt);
@@ -119,7 +123,8 @@ public partial class SubgradientTests
     [Fact]
     public void ManyAtomsOfProductsGetSubgradientsTogether()
     {
-        var (u, v) = (Draw.Vector(20, seed: 1, 1, 2), Draw.Vector(15, seed: 2, 1, 2));
+        var u = Draw.Vector(20, seed: 1, 1, 2);
+        var v = Draw.Vector(15, seed: 2, 1, 2);
         var data = u.OuterProduct(v);
         data[2, 3] += 10;
 

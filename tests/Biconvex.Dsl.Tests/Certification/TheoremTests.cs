@@ -15,7 +15,9 @@ public class TheoremTests
 
         Assert.Equal((true, true, false), (certificate.IsPartialOptimum, certificate.IsPartialKkt, certificate.IsKkt));
         for (var block = 1; block <= 3; block++)
-            Assert.All(model.Multipliers[block - 1].Zip(certificate.Multipliers("Rows", block)), pair => Close.To(pair.First, pair.Second));
+            Assert.All(
+                model.Multipliers[block - 1].Zip(certificate.Multipliers("Rows", block)),
+                pair => Close.To(pair.First, pair.Second));
     }
 
     [Theory, MemberData(nameof(Seeds))]
@@ -23,7 +25,8 @@ public class TheoremTests
     {
         var model = new Planted(seed, isKkt: true, decades: seed % 3 * 3);
 
-        Assert.All(model.Multipliers[0].Zip(model.Certify().Multipliers("Rows")), pair => Close.To(pair.First, pair.Second));
+        Assert.All(
+            model.Multipliers[0].Zip(model.Certify().Multipliers("Rows")), pair => Close.To(pair.First, pair.Second));
     }
 
     [Theory, MemberData(nameof(Seeds))]
@@ -53,12 +56,20 @@ public class TheoremTests
     public void AMultiplierIsTheDerivativeOfThePerturbedOptimum(int seed)
     {
         const double Step = 1e-3;
-        var (model, block, row) = (new Planted(seed), 1 + seed % 3, seed % Planted.RowCount);
+        var model = new Planted(seed);
+        var block = 1 + seed % 3;
+        var row = seed % Planted.RowCount;
         var analysis = model.Analyze();
-        double Gain(double shift) => model.Cost() - analysis.PerturbedOptimum(block, Enumerable.Range(0, Planted.RowCount).Select(i => i == row ? shift : 0));
+        double Gain(double shift) =>
+            model.Cost()
+            - analysis.PerturbedOptimum(block, Enumerable.Range(0, Planted.RowCount).Select(i => i == row ? shift : 0));
 
-        // The optimum is quadratic in a small shift, so this difference is exact, and it suits an equality, which has no negative shift.
-        Assert.Equal(Math.Abs(model.Multipliers[block - 1][row]), (4 * Gain(Step) - Gain(2 * Step)) / (2 * Step), tolerance: 5e-3);
+        // The optimum is quadratic in a small shift, so this difference is exact, and it suits an equality, which has
+        // no negative shift.
+        Assert.Equal(
+            Math.Abs(model.Multipliers[block - 1][row]),
+            (4 * Gain(Step) - Gain(2 * Step)) / (2 * Step),
+            tolerance: 5e-3);
     }
 
     [Theory, MemberData(nameof(Seeds))]
@@ -67,7 +78,8 @@ public class TheoremTests
         var model = new Planted(seed);
         var stability = model.Analyze().Stability(exponent: 1);
 
-        Assert.Equal((true, true, Evidence.Proved), (stability.IsStable, stability.IsLocallyStable, stability.ModulusEvidence));
+        Assert.Equal(
+            (true, true, Evidence.Proved), (stability.IsStable, stability.IsLocallyStable, stability.ModulusEvidence));
         Close.To(model.Threshold, stability.Modulus);
     }
 
@@ -81,7 +93,9 @@ public class TheoremTests
         for (var draw = 0; draw < 12; draw++)
         {
             var shift = Draw.Vector(Planted.RowCount, draw, low: -3, high: 3).PointwiseMaximum(0);
-            Assert.True(model.Cost() - analysis.PerturbedOptimum(1 + draw % 3, shift) <= modulus * shift.PointwisePower(0.7).Sum() + 1e-5);
+            Assert.True(
+                model.Cost() - analysis.PerturbedOptimum(1 + draw % 3, shift)
+                <= modulus * shift.PointwisePower(0.7).Sum() + 1e-5);
         }
         Assert.False(analysis.IsExact(0.99 * modulus, exponent: 0.7, out var evidence));
         Assert.Equal(Evidence.Proved, evidence);
@@ -92,14 +106,18 @@ public class TheoremTests
     {
         var model = new Planted(seed, isKkt: true, decades: seed % 3 * 3);
         model.MoveAlongRows(distance: 0.02);
-        var (certificate, analysis) = (model.Certify(), model.Analyze());
+        var certificate = model.Certify();
+        var analysis = model.Analyze();
 
-        Assert.Equal((true, false, false, false), (certificate.IsFeasible, certificate.IsPartialOptimum, certificate.IsPartialKkt, certificate.IsKkt));
+        Assert.Equal(
+            (true, false, false, false),
+            (certificate.IsFeasible, certificate.IsPartialOptimum, certificate.IsPartialKkt, certificate.IsKkt));
         Assert.Null(analysis.ExactnessThreshold(exponent: 1));
         Assert.False(analysis.IsExact(1000 * model.Threshold, exponent: 1));
         Assert.False(analysis.Stability(exponent: 0.5).IsLocallyStable);
     }
 
     [Theory, MemberData(nameof(Seeds))]
-    public void IndependentRowsLeaveASlaterPoint(int seed) => Assert.True(new Planted(seed, decades: seed % 3 * 3).Analyze().HasPartialSlaterPoint());
+    public void IndependentRowsLeaveASlaterPoint(int seed) =>
+        Assert.True(new Planted(seed, decades: seed % 3 * 3).Analyze().HasPartialSlaterPoint());
 }

@@ -31,7 +31,8 @@ public partial class BadInputTests
     private static readonly Dictionary<string, (Action<Fit> Spoil, string[] Mentions)> Faults = new()
     {
         ["a NaN in a matrix"] = (fit => fit.Target[2, 1] = double.NaN, ["Loss", "Target[2, 1]", "NaN"]),
-        ["an infinite coefficient"] = (fit => fit.Weights[1] = double.PositiveInfinity, ["Loss", "Weights[i]", "i = 1"]),
+        ["an infinite coefficient"] =
+            (fit => fit.Weights[1] = double.PositiveInfinity, ["Loss", "Weights[i]", "i = 1"]),
         ["a negative weight on a square"] = (fit => fit.Weights[1] = -1, ["Weights[i]", "i = 1", "negative"]),
         ["a division by zero"] = (fit => fit.Divisor = 0, ["Divisor is 0"]),
         ["an index past the end"] = (fit => fit.Picks[1] = 3, ["Shift[Picks[i]]", "index 3"]),
@@ -40,7 +41,8 @@ public partial class BadInputTests
         ["null data"] = (fit => fit.Target = null!, ["Target is null"]),
         ["a null variable"] = (fit => fit.Shift = null!, ["Shift is null"]),
         ["a variable that starts at NaN"] = (fit => fit.Right[1, 2] = double.NaN, ["Right[1, 2]"]),
-        ["two variables in one storage"] = (fit => fit.Right = Matrix<double>.Build.Dense(2, 4, fit.Left.AsColumnMajorArray()), ["Right", "Left"]),
+        ["two variables in one storage"] =
+            (fit => fit.Right = Matrix<double>.Build.Dense(2, 4, fit.Left.AsColumnMajorArray()), ["Right", "Left"]),
         ["data in a variable's storage"] = (fit => fit.Weights = fit.Shift, ["Weights", "Shift"]),
     };
 
@@ -66,7 +68,8 @@ public partial class BadInputTests
     }
 
     [Fact]
-    public void AnInfiniteLimitThatAlwaysHoldsIsFine() => Assert.True(new Fit { Limit = double.PositiveInfinity }.Solve().IsSolved);
+    public void AnInfiniteLimitThatAlwaysHoldsIsFine() =>
+        Assert.True(new Fit { Limit = double.PositiveInfinity }.Solve().IsSolved);
 
     [Fact]
     public void AGradientNeedsABlockThatExistsAndRoomOfTheRightSize()

@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Tests.Evaluation;
 
-/// <summary>Between them, these use every kind of step. Convexity is assumed, so that the steps can be mixed freely.</summary>
+/// <summary>
+/// Between them, these use every kind of step. Convexity is assumed, so that the steps can be mixed freely.
+/// </summary>
 public static partial class DerivativeModels
 {
     public interface IValued
@@ -16,11 +18,14 @@ public static partial class DerivativeModels
 
         [Minimize(AssumeConvex = true)]
         public double Value() =>
-            Math.Exp(X * Y - Z) + Math.Log(X + 2 * Y) * Z + Math.Sqrt(X * Z + Y) + Math.Pow(X + Y, power) + Math.Pow(X - Y, 3)
-            + Softplus(X * Y) + XLogX(X + Z) + Huber(X - 3 * Y, 0.5) + Huber(X * Y, 50) + KlDivergence(X + Z, Y * X) + KlDivergence(power, Y)
+            Math.Exp(X * Y - Z) + Math.Log(X + 2 * Y) * Z + Math.Sqrt(X * Z + Y) + Math.Pow(X + Y, power)
+            + Math.Pow(X - Y, 3)
+            + Softplus(X * Y) + XLogX(X + Z) + Huber(X - 3 * Y, 0.5) + Huber(X * Y, 50) + KlDivergence(X + Z, Y * X)
+            + KlDivergence(power, Y)
             + QuadOverLin(X - Y, Z + Y) + X / (Y + Z * Z) + 3 / Y - X / 4 + X * X * Y * Z * X;
 
-        [Constraint(AssumeConvex = true)] public bool Rows() => X * Y >= Z && 2 <= X * Z && Square(X + Y) == 3 && Y <= 4;
+        [Constraint(AssumeConvex = true)]
+        public bool Rows() => X * Y >= Z && 2 <= X * Z && Square(X + Y) == 3 && Y <= 4;
     }
 
     [BiconvexModel]
@@ -31,8 +36,10 @@ public static partial class DerivativeModels
 
         [Maximize(AssumeConvex = true)]
         public double Value() =>
-            SumAbs(U - 1) + MaxAbs(M - 1) * U[0] + Norm2(M * U.SubVector(2, 3)) + Sum(Pos(U - 1.1)) + Math.Max(U[1], M[0, 1]) + Math.Min(U[2] * M[1, 1], 1)
-            + Math.Min(U[3], U[4]) + MaxEigenvalue(M * U[5]) + Math.Abs(Math.Abs(U[6] - 1) - M[2, 2]) + U.Select(u => u * M[0, 0]).Max();
+            SumAbs(U - 1) + MaxAbs(M - 1) * U[0] + Norm2(M * U.SubVector(2, 3)) + Sum(Pos(U - 1.1))
+            + Math.Max(U[1], M[0, 1]) + Math.Min(U[2] * M[1, 1], 1)
+            + Math.Min(U[3], U[4]) + MaxEigenvalue(M * U[5]) + Math.Abs(Math.Abs(U[6] - 1) - M[2, 2])
+            + U.Select(u => u * M[0, 0]).Max();
 
         [Constraint(AssumeConvex = true)] public bool Rows() => IsPsd(M * M) && U.L2Norm() <= M[1, 0];
     }
@@ -49,12 +56,17 @@ public static partial class DerivativeModels
         public double Value()
         {
             var product = A * B;
-            var linear = Sum(Square(dense * V)) + SumSquares(sparse * B.Transpose()) + SumSquares(A.Transpose() * sparse) + SumSquares(A.Column(1) * dense);
-            var sums = Dot(product.ColumnSums(), V) + SumSquares(product.RowSums()) + (B * B.Transpose()).Trace() * S + LogSumExp(V * S);
-            var mapped = Sum(KlDivergence(dense, product)) + Sum(Softplus(product - dense * S)) + Sum(XLogX(product)) + Sum(Huber(product - 3, 0.7))
+            var linear = Sum(Square(dense * V)) + SumSquares(sparse * B.Transpose())
+                + SumSquares(A.Transpose() * sparse) + SumSquares(A.Column(1) * dense);
+            var sums = Dot(product.ColumnSums(), V) + SumSquares(product.RowSums()) + (B * B.Transpose()).Trace() * S
+                + LogSumExp(V * S);
+            var mapped = Sum(KlDivergence(dense, product)) + Sum(Softplus(product - dense * S)) + Sum(XLogX(product))
+                + Sum(Huber(product - 3, 0.7))
                 + Sum((product / 4).PointwiseExp().PointwiseMultiply(product.Transpose().PointwiseLog().Transpose()));
-            var shaped = SumSquares(Convolve(V, A.Column(0))) + SumSquares(Diff(B.Row(1))) + SumSquares(A.Column(2).OuterProduct(V) - dense)
-                + QuadForm(V - 1, dense.TransposeThisAndMultiply(dense)) + SumSquares(product.SubMatrix(1, 4, 2, 5).Diagonal());
+            var shaped = SumSquares(Convolve(V, A.Column(0))) + SumSquares(Diff(B.Row(1)))
+                + SumSquares(A.Column(2).OuterProduct(V) - dense)
+                + QuadForm(V - 1, dense.TransposeThisAndMultiply(dense))
+                + SumSquares(product.SubMatrix(1, 4, 2, 5).Diagonal());
             return linear + sums + mapped + shaped;
         }
 
@@ -70,7 +82,9 @@ public static partial class DerivativeModels
         [Minimize(AssumeConvex = true)]
         public double Value()
         {
-            var (history, state, cost) = (new double[steps], 0.5, Gain[0] * Gain[1]);
+            var history = new double[steps];
+            var state = 0.5;
+            var cost = Gain[0] * Gain[1];
             var before = cost * cost;
             for (var t = 0; t < steps; t++)
             {

@@ -3,12 +3,15 @@ using static Biconvex.Dsl.Tests.Evaluation.DerivativeModels;
 
 namespace Biconvex.Dsl.Tests.Evaluation;
 
-/// <summary>Values are checked against the model's own method, and each derivative against differences of the one below it.</summary>
+/// <summary>
+/// Values are checked against the model's own method, and each derivative against differences of the one below it.
+/// </summary>
 public class DerivativeTests
 {
     private const double Step = 1e-6;
 
-    public static TheoryData<string> Names => [nameof(ScalarAtoms), nameof(Nonsmooth), nameof(Tensors), nameof(Recurrence)];
+    public static TheoryData<string> Names =>
+        [nameof(ScalarAtoms), nameof(Nonsmooth), nameof(Tensors), nameof(Recurrence)];
 
     [Theory, MemberData(nameof(Names))]
     public void TheGradientMatchesTheModelsOwnMethod(string name)
@@ -30,7 +33,8 @@ public class DerivativeTests
     public void OneBlockAloneGivesTheSameValuesAndGradient(string name)
     {
         var (_, evaluator, point) = Start(name);
-        var (problem, fresh) = (evaluator.Problem, new Evaluator(evaluator.Problem));
+        var problem = evaluator.Problem;
+        var fresh = new Evaluator(evaluator.Problem);
         var weights = Draw.Vector(problem.Rows.Length, seed: 5).ToArray();
         for (var block = 1; block <= problem.BlockCount; block++)
         {
@@ -59,9 +63,14 @@ public class DerivativeTests
         {
             evaluator.AtomRule = new Lifted(at[point.Length..]);
             evaluator.EvaluateAt(at.AsSpan(0, point.Length));
-            var (rows, arguments, constraints) = (Sparsity.FirstRow..sparsity.FirstArgument, sparsity.FirstArgument..sparsity.FirstDomainConstraint, sparsity.FirstDomainConstraint..);
+            var rows = Sparsity.FirstRow..sparsity.FirstArgument;
+            var arguments = sparsity.FirstArgument..sparsity.FirstDomainConstraint;
+            var constraints = sparsity.FirstDomainConstraint..;
             evaluator.Pullback(weights[0], weights[rows], Blocks.All, weights[arguments], weights[constraints]);
-            return [.. evaluator.Gradient, .. Enumerable.Range(0, problem.AtomCalls.Length).Select(evaluator.AtomWeight)];
+            return
+            [
+                .. evaluator.Gradient, .. Enumerable.Range(0, problem.AtomCalls.Length).Select(evaluator.AtomWeight),
+            ];
         }
 
         double Weighted(double[] at)
@@ -70,7 +79,8 @@ public class DerivativeTests
             double[] outputs =
             [
                 evaluator.Objective, .. Enumerable.Range(0, problem.Rows.Length).Select(evaluator.Row),
-                .. evaluator.AtomArguments, .. Enumerable.Range(0, problem.DomainConstraints.Length).Select(evaluator.DomainValue),
+                .. evaluator.AtomArguments,
+                .. Enumerable.Range(0, problem.DomainConstraints.Length).Select(evaluator.DomainValue),
             ];
             return Dot(weights, outputs);
         }
@@ -106,11 +116,12 @@ public class DerivativeTests
         return (model, evaluator, point);
     }
 
-    private static double[] Differences(double[] point, Func<double[], double> function) => [.. Enumerable.Range(0, point.Length).Select(i =>
-    {
-        double At(double shift) => function([.. point.Select((value, k) => k == i ? value + shift : value)]);
-        return (At(Step) - At(-Step)) / (2 * Step);
-    })];
+    private static double[] Differences(double[] point, Func<double[], double> function) =>
+        [.. Enumerable.Range(0, point.Length).Select(i =>
+        {
+            double At(double shift) => function([.. point.Select((value, k) => k == i ? value + shift : value)]);
+            return (At(Step) - At(-Step)) / (2 * Step);
+        })];
 
     private static Matrix<double> Dense(SparsePattern pattern, double[] values, int columns)
     {
@@ -132,7 +143,8 @@ public class DerivativeTests
     /// <summary>Makes each atom's value an input of its own.</summary>
     private sealed class Lifted(double[] values) : AtomRule
     {
-        public override double Evaluate(int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> slopes)
+        public override double Evaluate(
+            int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> slopes)
         {
             slopes.Clear();
             return values[index];

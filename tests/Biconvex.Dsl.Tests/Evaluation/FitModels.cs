@@ -8,7 +8,8 @@ public abstract class Factors(Matrix<double> data)
     public Matrix<double> A { get; } = data;
 
     /// <summary>Zero for about a third of the entries.</summary>
-    public Matrix<double> Mask { get; } = Draw.Matrix(data.RowCount, data.ColumnCount, seed: 9, -0.5).PointwiseMaximum(0);
+    public Matrix<double> Mask { get; } =
+        Draw.Matrix(data.RowCount, data.ColumnCount, seed: 9, -0.5).PointwiseMaximum(0);
 }
 
 [BiconvexModel]
@@ -85,7 +86,8 @@ public partial class ColumnwiseFit(Matrix<double> data) : Factors(data)
     [Variable(Block = 1)] public Matrix<double> W { get; } = Draw.Matrix(data.RowCount, Rank, 1);
     [Variable(Block = 2)] public Matrix<double> H { get; } = Draw.Matrix(Rank, data.ColumnCount, 2);
 
-    [Minimize] public double Loss() => Enumerable.Range(0, A.ColumnCount).Sum(j => SumSquares(A.Column(j) - W * H.Column(j)));
+    [Minimize]
+    public double Loss() => Enumerable.Range(0, A.ColumnCount).Sum(j => SumSquares(A.Column(j) - W * H.Column(j)));
 }
 
 [BiconvexModel]
@@ -134,7 +136,8 @@ public partial class BiasedRatings(Matrix<double> data) : Factors(data)
 
     public double Ridge { get; set; } = 0.05;
 
-    public double Predict(int user, int item) => Mean + Leniency[user] + Appeal[item] + Enumerable.Range(0, Rank).Sum(k => Taste[user, k] * Trait[item, k]);
+    public double Predict(int user, int item) =>
+        Mean + Leniency[user] + Appeal[item] + Enumerable.Range(0, Rank).Sum(k => Taste[user, k] * Trait[item, k]);
 
     [Minimize]
     public double Loss()
@@ -182,7 +185,8 @@ public partial class RaggedFit(Matrix<double> data) : Factors(data)
 [BiconvexModel]
 public partial class WeightedClusters(Matrix<double> data) : Factors(data)
 {
-    [Variable(Block = 1, Lower = 0)] public Matrix<double> Shares { get; } = Draw.Matrix(data.RowCount, Rank, 1).NormalizeRows(1);
+    [Variable(Block = 1, Lower = 0)]
+    public Matrix<double> Shares { get; } = Draw.Matrix(data.RowCount, Rank, 1).NormalizeRows(1);
     [Variable(Block = 2)] public Matrix<double> Centres { get; } = Draw.Matrix(Rank, data.ColumnCount, 2);
 
     [Minimize]

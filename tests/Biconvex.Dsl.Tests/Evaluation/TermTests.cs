@@ -30,7 +30,8 @@ public class TermTests
         Assert.IsType(term, Assert.Single(problem.Terms));
         Assert.Empty(problem.AtomCalls.ToArray());
 
-        var (evaluator, point) = (new Evaluator(problem), problem.Current);
+        var evaluator = new Evaluator(problem);
+        var point = problem.Current;
         double Own(double[] at)
         {
             problem.Store(at);
@@ -47,13 +48,15 @@ public class TermTests
     public void HessiansMatchDifferencesOfTheGradient(Type wording, Type term)
     {
         var problem = Models.Bind(Create(wording));
-        var (evaluator, point) = (new Evaluator(problem), problem.Current);
+        var evaluator = new Evaluator(problem);
+        var point = problem.Current;
         GradientAt(evaluator, point);
         var hessian = Hessian(evaluator);
         var curvature = evaluator.EstimateCurvature().ToArray();
         for (var j = 0; j < point.Length; j++)
         {
-            var column = (GradientAt(evaluator, Moved(point, j, 1e-5)) - GradientAt(evaluator, Moved(point, j, -1e-5))) / 2e-5;
+            var column = (GradientAt(evaluator, Moved(point, j, 1e-5)) - GradientAt(evaluator, Moved(point, j, -1e-5)))
+                / 2e-5;
             Assert.True((column - hessian.Column(j)).InfinityNorm() < 1e-6, $"column {j} of {term.Name}");
             if (wording != typeof(ThreeFactorFit))
                 Assert.Equal(column[j], curvature[j], 1e-6);
@@ -74,7 +77,9 @@ public class TermTests
 
         var product = model.W * model.H;
         var terms = 2 * ((product - data).PointwiseAbs() + 0.01 * (data + 2 * product));
-        Vector<double> Pulled(Matrix<double> m) => Vector<double>.Build.DenseOfEnumerable((m * model.H.Transpose()).Enumerate().Concat((model.W.Transpose() * m).Enumerate()));
+        Vector<double> Pulled(Matrix<double> m) =>
+            Vector<double>.Build.DenseOfEnumerable(
+                (m * model.H.Transpose()).Enumerate().Concat((model.W.Transpose() * m).Enumerate()));
         Assert.True((Pulled(2 * (product - data)) - gradient).InfinityNorm() < 1e-9);
         Assert.True((Pulled(terms) - sizes).InfinityNorm() < 1e-9);
     }
@@ -84,7 +89,8 @@ public class TermTests
     [InlineData(true)]
     public void TheValueKeepsItsDigitsNearAnExactFit(bool isSparse)
     {
-        Matrix<double> w = Draw.Matrix(300, 3, 1).Map(x => x < 0.1 ? 1 + x : 0), h = Draw.Matrix(3, 70, 2).Map(x => x < 0.1 ? 1 + x : 0);
+        Matrix<double> w = Draw.Matrix(300, 3, 1).Map(x => x < 0.1 ? 1 + x : 0);
+        Matrix<double> h = Draw.Matrix(3, 70, 2).Map(x => x < 0.1 ? 1 + x : 0);
         var model = new PlainFit(isSparse ? Matrix<double>.Build.SparseOfMatrix(w * h) : w * h);
         (w + 1e-7).CopyTo(model.W);
         h.CopyTo(model.H);
@@ -95,8 +101,10 @@ public class TermTests
     public void AGradientReadsTheDataAfreshAndAllocatesNothingOnceWarm()
     {
         var data = Data.Clone();
-        var (dense, indexed) = (new PlainFit(data), new IndexedFit(data));
-        var (denseInto, indexedInto) = (dense.Gradient(), indexed.Gradient());
+        var dense = new PlainFit(data);
+        var indexed = new IndexedFit(data);
+        var denseInto = dense.Gradient();
+        var indexedInto = indexed.Gradient();
         dense.Gradient(1, denseInto);
         indexed.Gradient(1, indexedInto);
         data[2, 3] += 5;
@@ -124,15 +132,20 @@ public class TermTests
     {
         var data = Data.Clone();
         data[2, 3] = double.NaN;
-        Assert.Contains("data[2, 3] is NaN", Assert.Throws<ModelException>(() => new PlainFit(data).Gradient()).Message);
+        Assert.Contains(
+            "data[2, 3] is NaN", Assert.Throws<ModelException>(() => new PlainFit(data).Gradient()).Message);
         Assert.Contains("i = 2, j = 3", Assert.Throws<ModelException>(() => new IndexedFit(data).Gradient()).Message);
-        Assert.Contains("A.Row(i)[3] is NaN", Assert.Throws<ModelException>(() => new WeightedClusters(data).Gradient()).Message);
-        Assert.Contains("Ridge", Assert.Throws<ModelException>(() => Models.Bind(new BiasedRatings(Data) { Ridge = -1 })).Message);
+        Assert.Contains(
+            "A.Row(i)[3] is NaN", Assert.Throws<ModelException>(() => new WeightedClusters(data).Gradient()).Message);
+        Assert.Contains(
+            "Ridge", Assert.Throws<ModelException>(() => Models.Bind(new BiasedRatings(Data) { Ridge = -1 })).Message);
     }
 
-    private static object Create(Type wording) => wording == typeof(PlainFit) ? new PlainFit(Data) : Activator.CreateInstance(wording, Data)!;
+    private static object Create(Type wording) =>
+        wording == typeof(PlainFit) ? new PlainFit(Data) : Activator.CreateInstance(wording, Data)!;
 
-    private static double[] Moved(double[] point, int index, double by) => [.. point.Select((x, j) => j == index ? x + by : x)];
+    private static double[] Moved(double[] point, int index, double by) =>
+        [.. point.Select((x, j) => j == index ? x + by : x)];
 
     private static Vector<double> GradientAt(Evaluator evaluator, double[] point)
     {
@@ -151,7 +164,8 @@ public class TermTests
         for (var i = 0; i < hessian.RowCount; i++)
         {
             for (var entry = sparsity.Hessian.Starts[i]; entry < sparsity.Hessian.Starts[i + 1]; entry++)
-                hessian[i, sparsity.Hessian.Columns[entry]] = hessian[sparsity.Hessian.Columns[entry], i] = linearization.Hessian[entry];
+                hessian[i, sparsity.Hessian.Columns[entry]] =
+                    hessian[sparsity.Hessian.Columns[entry], i] = linearization.Hessian[entry];
         }
         return hessian;
     }

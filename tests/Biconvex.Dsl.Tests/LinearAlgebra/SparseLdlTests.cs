@@ -13,7 +13,10 @@ public class SparseLdlTests
     public void SolvesQuasiDefiniteSystemsAndCountsTheirNegativeEigenvalues(int count, int edgeCount)
     {
         var random = new Random(count);
-        var edges = Enumerable.Range(0, edgeCount).Select(_ => new Edge(random.Next(count), random.Next(count))).Where(edge => edge.From != edge.To).ToArray();
+        var edges = Enumerable.Range(0, edgeCount)
+            .Select(_ => new Edge(random.Next(count), random.Next(count)))
+            .Where(edge => edge.From != edge.To)
+            .ToArray();
         var values = Array.ConvertAll(edges, _ => random.NextDouble() - 0.5);
         var matrix = Draw.Zeros(count, count);
         foreach (var ((from, to), value) in edges.Zip(values))
@@ -32,21 +35,33 @@ public class SparseLdlTests
     }
 
     [Fact]
-    public void ReportsAZeroPivot() => Assert.Equal(-1, new SparseLdl(LdlPattern.Analyze(2, [new(0, 1)], [], long.MaxValue)!, WorkArrays.Fresh).Factor([1, 1], [1]));
+    public void ReportsAZeroPivot() =>
+        Assert.Equal(
+            -1,
+            new SparseLdl(LdlPattern.Analyze(2, [new(0, 1)], [], long.MaxValue)!, WorkArrays.Fresh)
+                .Factor([1, 1], [1]));
 
     [Fact]
     public void APathWithADenseRowHasNoFill()
     {
         const int Count = 5000;
-        Edge[] edges = [.. Enumerable.Range(1, Count - 1).Select(node => new Edge(0, node)), .. Enumerable.Range(2, Count - 2).Select(node => new Edge(node - 1, node))];
-        Assert.InRange(LdlPattern.Analyze(Count, edges, [], long.MaxValue)!.Rows.Length, edges.Length, edges.Length + 10);
+        Edge[] edges =
+        [
+            .. Enumerable.Range(1, Count - 1).Select(node => new Edge(0, node)),
+            .. Enumerable.Range(2, Count - 2).Select(node => new Edge(node - 1, node)),
+        ];
+        Assert.InRange(
+            LdlPattern.Analyze(Count, edges, [], long.MaxValue)!.Rows.Length, edges.Length, edges.Length + 10);
     }
 
     [Fact]
     public void AGridFillsFarLessThanItsBand()
     {
         const int Side = 60;
-        Assert.InRange(LdlPattern.Analyze(Side * Side, StridedMatrix(Side), [], long.MaxValue)!.Rows.Length, 0, Side * Side * Side / 3);
+        Assert.InRange(
+            LdlPattern.Analyze(Side * Side, StridedMatrix(Side), [], long.MaxValue)!.Rows.Length,
+            0,
+            Side * Side * Side / 3);
     }
 
     [Fact]
@@ -55,7 +70,8 @@ public class SparseLdlTests
     [Fact]
     public void ANodeWaitsForItsNeighbours()
     {
-        var order = LdlPattern.Analyze(5, [new(0, 1), new(1, 2), new(2, 3), new(3, 4)], [1, 0, 0, 0, 1], long.MaxValue)!.Order;
+        var order =
+            LdlPattern.Analyze(5, [new(0, 1), new(1, 2), new(2, 3), new(3, 4)], [1, 0, 0, 0, 1], long.MaxValue)!.Order;
         Assert.True(Array.IndexOf(order, 1) < Array.IndexOf(order, 0));
         Assert.True(Array.IndexOf(order, 3) < Array.IndexOf(order, 4));
     }

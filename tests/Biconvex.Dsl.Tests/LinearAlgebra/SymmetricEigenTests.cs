@@ -29,7 +29,8 @@ public class SymmetricEigenTests
     {
         var matrix = Draw.Matrix(order, rank, seed: 1, low: -1) * Draw.Matrix(rank, order, seed: 2, low: -1);
         var symmetric = (matrix + matrix.Transpose()) / 2;
-        var (eigen, composed) = (new SymmetricEigen(order), new double[order * order]);
+        var eigen = new SymmetricEigen(order);
+        var composed = new double[order * order];
 
         eigen.Decompose(matrix.ToColumnMajorArray());
         eigen.Compose(composed);

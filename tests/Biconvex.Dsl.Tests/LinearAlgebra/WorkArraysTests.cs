@@ -2,7 +2,9 @@ namespace Biconvex.Dsl.Tests.LinearAlgebra;
 
 public partial class WorkArraysTests
 {
-    /// <summary>Long enough for its work arrays to be handed on. Each pair is the point of xy = area nearest the origin.</summary>
+    /// <summary>
+    /// Long enough for its work arrays to be handed on. Each pair is the point of xy = area nearest the origin.
+    /// </summary>
     [BiconvexModel]
     public partial class Rectangles(int count, double area)
     {
@@ -10,14 +12,17 @@ public partial class WorkArraysTests
         [Variable(Block = 2, Lower = 0)] public double[] Height { get; } = new double[count];
 
         [Minimize] public double Diagonals() => SumSquares(Width) + SumSquares(Height);
-        [Constraint] public IEnumerable<bool> Area() => Enumerable.Range(0, count).Select(i => Width[i] * Height[i] == area);
+        [Constraint]
+        public IEnumerable<bool> Area() => Enumerable.Range(0, count).Select(i => Width[i] * Height[i] == area);
     }
 
     [Fact]
     public void ASolveLeavesNothingThatChangesTheNextOrAnEarlierResult()
     {
         const int Count = 6000;
-        var (first, other, again) = (new Rectangles(Count, 4), new Rectangles(Count, 9), new Rectangles(Count, 4));
+        var first = new Rectangles(Count, 4);
+        var other = new Rectangles(Count, 9);
+        var again = new Rectangles(Count, 4);
         var result = first.Solve();
         Assert.Equal(2 * 9 * Count, other.Solve().Objective, 1e-4);
         again.Solve();

@@ -66,17 +66,20 @@ public partial class PointCheckTests
     [InlineData(0, 0, 1e12, 1e-6)]
     public void PassesTheOptimumAndNothingNearIt(double offset, double constant, double weight, double rowUnit)
     {
-        var (model, multiplier) = (new Shifted(offset, constant, weight, rowUnit), 4 * weight / rowUnit);
+        var model = new Shifted(offset, constant, weight, rowUnit);
+        var multiplier = 4 * weight / rowUnit;
         Assert.True(Judge(model, [offset, offset + 1], [multiplier, 0]).Passes);
         Assert.Equal(Flaw.Gain, Failure(Judge(model, [offset + 0.01, offset + 0.99], [multiplier, 0])));
-        Assert.Equal(Flaw.Violation, Failure(Judge(model, [offset + 0.001, offset + 1], [multiplier, 0], tolerance: 0.01)));
+        Assert.Equal(
+            Flaw.Violation, Failure(Judge(model, [offset + 0.001, offset + 1], [multiplier, 0], tolerance: 0.01)));
     }
 
     [Theory]
     [InlineData(1e6)]
     [InlineData(1e12)]
     [InlineData(1e20)]
-    public void HugeMultipliersThatCancelExcuseNothing(double huge) => Assert.False(Judge(new Shifted(), [0.1, 0.9], [huge + 4, huge]).Passes);
+    public void HugeMultipliersThatCancelExcuseNothing(double huge) =>
+        Assert.False(Judge(new Shifted(), [0.1, 0.9], [huge + 4, huge]).Passes);
 
     [Fact]
     public void AMultiplierOfTheWrongSignIsMovedToTheRowThatCanCarryIt()
@@ -107,17 +110,20 @@ public partial class PointCheckTests
     [InlineData(100, 0, 1e-3, false)]
     [InlineData(0, 0, 0, false)]
     [InlineData(0, 1e-30, 0, false)]
-    public void VanishingTermsAndInfiniteDerivativesPassOnlyBesideTheOptimum(double price, double x, double y, bool passes) =>
+    public void VanishingTermsAndInfiniteDerivativesPassOnlyBesideTheOptimum(
+        double price, double x, double y, bool passes) =>
         Assert.Equal(passes, Judge(new Entropy(price), [x, y, 1.5], []).Passes);
 
     [Fact]
-    public void RoundingAtASteepEdgeExcusesNothing() => Assert.False(Judge(new NearAnEdge(), [1 - 1e-15, 0], []).Passes);
+    public void RoundingAtASteepEdgeExcusesNothing() =>
+        Assert.False(Judge(new NearAnEdge(), [1 - 1e-15, 0], []).Passes);
 
     [Theory]
     [InlineData(0)]
     [InlineData(1e-20)]
     [InlineData(1e12)]
-    public void AnUnboundedRayHasNoStationaryPoint(double x) => Assert.False(Judge(new Homogeneous(), [x, x], [1]).Passes);
+    public void AnUnboundedRayHasNoStationaryPoint(double x) =>
+        Assert.False(Judge(new Homogeneous(), [x, x], [1]).Passes);
 
     [Theory]
     [InlineData(1.0, false, 0.5, true)]
@@ -128,20 +134,34 @@ public partial class PointCheckTests
     public void AViolatedRowPullsWithItsPenalty(double rho, bool isSquared, double shortfall, bool passes)
     {
         var problem = Models.Bind(new Shifted());
-        var iterate = new Iterate(problem) { Point = { [0] = 2 - shortfall, [1] = 3 - shortfall }, Multipliers = { [0] = 2 * shortfall } };
+        var iterate = new Iterate(problem)
+        {
+            Point = { [0] = 2 - shortfall, [1] = 3 - shortfall },
+            Multipliers = { [0] = 2 * shortfall },
+        };
         var subproblem = new Subproblem(new(rho, [1, 1]) { IsSquared = isSquared });
-        Assert.Equal(passes, new PointCheck(new(problem), new(), new MethodFactory(problem).CheckPlan).Judge(iterate, subproblem).Passes);
+        Assert.Equal(
+            passes,
+            new PointCheck(new(problem), new(), new MethodFactory(problem).CheckPlan).Judge(iterate, subproblem).Passes);
     }
 
     private static Flaw Failure(Verdict verdict) => verdict.Passes ? Flaw.None : verdict.Flaw;
 
-    private static Verdict Judge(object model, double[] point, double[] multipliers, double[]? slopes = null, int? block = null, double tolerance = 1e-6)
+    private static Verdict Judge(
+        object model,
+        double[] point,
+        double[] multipliers,
+        double[]? slopes = null,
+        int? block = null,
+        double tolerance = 1e-6)
     {
         var problem = Models.Bind(model);
         var iterate = new Iterate(problem);
         point.CopyTo(iterate.Point, 0);
         multipliers.CopyTo(iterate.Multipliers, 0);
         slopes?.CopyTo(iterate.Subgradients, 0);
-        return new PointCheck(new(problem), new() { OptimalityTolerance = tolerance }, new MethodFactory(problem).CheckPlan).Judge(iterate, block);
+        return new PointCheck(
+            new(problem), new() { OptimalityTolerance = tolerance }, new MethodFactory(problem).CheckPlan).Judge(
+                iterate, block);
     }
 }

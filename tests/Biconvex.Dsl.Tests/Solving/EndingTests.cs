@@ -88,13 +88,16 @@ public partial class EndingTests
     }
 
     [Fact]
-    public void GrowingTermsDoNotPassForStationary() => Assert.Equal(SolveStatus.Unbounded, new Valley().Solve().Status);
+    public void GrowingTermsDoNotPassForStationary() =>
+        Assert.Equal(SolveStatus.Unbounded, new Valley().Solve().Status);
 
     [Fact]
-    public void AModelUnboundedOnlyJointlyIsUnbounded() => Assert.Equal(SolveStatus.Unbounded, new AboveALine { X = 0.3, Y = 0.7 }.Solve().Status);
+    public void AModelUnboundedOnlyJointlyIsUnbounded() =>
+        Assert.Equal(SolveStatus.Unbounded, new AboveALine { X = 0.3, Y = 0.7 }.Solve().Status);
 
     [Fact]
-    public void RunningAwayDoesNotHideAConflict() => Assert.Equal(SolveStatus.LocallyInfeasible, new Parallels().Solve().Status);
+    public void RunningAwayDoesNotHideAConflict() =>
+        Assert.Equal(SolveStatus.LocallyInfeasible, new Parallels().Solve().Status);
 
     [Fact]
     public void ALogarithmIsUnbounded() => Assert.Equal(SolveStatus.Unbounded, new Fading(logarithm: 1).Solve().Status);
@@ -159,7 +162,8 @@ public partial class EndingTests
 
     [Fact]
     public void AnInfeasiblePointIsNeverAtTheTarget() =>
-        Assert.Equal(SolveStatus.KktPoint, new Frame { Width = 1, Height = 1 }.Solve(new() { StopAtObjective = 11 }).Status);
+        Assert.Equal(
+            SolveStatus.KktPoint, new Frame { Width = 1, Height = 1 }.Solve(new() { StopAtObjective = 11 }).Status);
 
     [Theory]
     [InlineData(1)]
@@ -168,7 +172,9 @@ public partial class EndingTests
     {
         using var source = new CancellationTokenSource();
         var model = Slow();
-        var result = model.Solve(new() { Starts = starts, Progress = new Listener(sweep => { if (sweep.Sweep == 2) source.Cancel(); }) }, source.Token);
+        var result = model.Solve(
+            new() { Starts = starts, Progress = new Listener(sweep => { if (sweep.Sweep == 2) source.Cancel(); }) },
+            source.Token);
         Assert.Equal(SolveStatus.Cancelled, result.Status);
         Assert.InRange(result.Sweeps, 1, 3);
         Assert.Equal(model.Misfit(), result.Objective, 1e-8);
@@ -191,7 +197,9 @@ public partial class EndingTests
             var model = PlantedModel.At(program, program.Point);
             var before = model.Cost();
             var result = model.Solve(new() { MaxSweeps = seed % 3 == 0 ? 3 : 1000 });
-            Assert.True(result.Objective <= before + 1e-7 * program.ObjectiveUnit, $"Seed {seed} went from {before} to {result.Objective}.");
+            Assert.True(
+                result.Objective <= before + 1e-7 * program.ObjectiveUnit,
+                $"Seed {seed} went from {before} to {result.Objective}.");
         }
     }
 }

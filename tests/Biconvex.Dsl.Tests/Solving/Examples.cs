@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Tests.Solving;
 
-/// <summary>The paper's Example 1: unbounded, yet each point of the edge between the axes is a partial optimum.</summary>
+/// <summary>
+/// The paper's Example 1: unbounded, yet each point of the edge between the axes is a partial optimum.
+/// </summary>
 [BiconvexModel]
 public partial class AboveALine
 {

@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Tests.Solving;
 
-/// <summary>A seeded pooling network: feeds are mixed in pools, and pools into products with limits on two qualities.</summary>
+/// <summary>
+/// A seeded pooling network: feeds are mixed in pools, and pools into products with limits on two qualities.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class RandomPooling(int seed, int feeds = 8, int pools = 3, int products = 5)
 {
@@ -43,7 +45,8 @@ internal sealed partial class RandomFeedback(int seed)
 
     [Constraint] public bool Energy() => Equal(P, P.Transpose()) && IsPsd(P - _identity);
 
-    [Constraint] public bool Decay() => IsPsd(-((_plant + _inputs * K).Transpose() * P + P * (_plant + _inputs * K)) - P);
+    [Constraint]
+    public bool Decay() => IsPsd(-((_plant + _inputs * K).Transpose() * P + P * (_plant + _inputs * K)) - P);
 }
 
 [BiconvexModel]

@@ -31,22 +31,30 @@ public class HeuristicTests
 
     [Fact]
     public void ARetryByBlocksEarnsAPartialOptimum() =>
-        AssertEndsBetter(SolveStatus.PartialOptimum, () => new RandomFeedback(90), Usual with { RetriesJointly = false, RetriesByBlocks = false }, Usual with { RetriesJointly = false });
+        AssertEndsBetter(
+            SolveStatus.PartialOptimum,
+            () => new RandomFeedback(90),
+            Usual with { RetriesJointly = false, RetriesByBlocks = false },
+            Usual with { RetriesJointly = false });
 
     [Fact]
     public void StartsThatAreHeldCloseReachOtherOptima()
     {
-        double Profit(SolverSettings settings) => Models.Solve(new RandomPooling(440), settings, new() { Starts = 2 }).Objective;
+        double Profit(SolverSettings settings) =>
+            Models.Solve(new RandomPooling(440), settings, new() { Starts = 2 }).Objective;
         Assert.True(Profit(Usual) > Profit(Usual with { HoldsEvenStartsClose = false }) + 1);
     }
 
     [Fact]
     public void ExtrapolationSpeedsUpSweeps() =>
-        AssertSavesSweeps(() => new RandomFactors(Draw.Matrix(60, 40, seed: 30), 8, floor: 0), Sweeps(new() { Extrapolates = false }));
+        AssertSavesSweeps(
+            () => new RandomFactors(Draw.Matrix(60, 40, seed: 30), 8, floor: 0),
+            Sweeps(new() { Extrapolates = false }));
 
     private static SolverSettings Newton(NewtonSettings newton) => Usual with { Methods = new() { Newton = newton } };
 
-    private static SolverSettings Sweeps(BlockDescentSettings sweeps) => Usual with { Methods = new() { BlockDescent = sweeps } };
+    private static SolverSettings Sweeps(BlockDescentSettings sweeps) =>
+        Usual with { Methods = new() { BlockDescent = sweeps } };
 
     private static void AssertSavesSweeps(Func<object> create, SolverSettings without)
     {
@@ -56,7 +64,8 @@ public class HeuristicTests
         Assert.True(other.Sweeps > 1.4 * usual.Sweeps, $"{usual.Sweeps} sweeps with it, and {other.Sweeps} without.");
     }
 
-    private static void AssertEndsBetter(SolveStatus status, Func<object> create, SolverSettings without, SolverSettings? with = null)
+    private static void AssertEndsBetter(
+        SolveStatus status, Func<object> create, SolverSettings without, SolverSettings? with = null)
     {
         Assert.Equal(status, Models.Solve(create(), with ?? Usual).Status);
         Assert.NotEqual(status, Models.Solve(create(), without).Status);

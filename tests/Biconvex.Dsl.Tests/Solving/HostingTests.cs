@@ -63,7 +63,8 @@ public partial class HostingTests
     public void AnExceptionFromTheProgressHandlerPassesThrough(int starts)
     {
         var model = new Frame { Width = 7, Height = 8 };
-        Assert.Throws<FormatException>(() => model.Solve(new() { Starts = starts, Progress = new Listener(_ => throw new FormatException()) }));
+        Assert.Throws<FormatException>(
+            () => model.Solve(new() { Starts = starts, Progress = new Listener(_ => throw new FormatException()) }));
         Assert.Equal((7, 8), (model.Width, model.Height));
         Assert.True(model.Solve().IsSolved);
     }
@@ -73,16 +74,26 @@ public partial class HostingTests
     {
         var model = new Frame();
         List<Exception?> errors = [];
-        Assert.True(model.Solve(new() { Progress = new Listener(_ => errors.Add(Record.Exception(() => model.Solve()))) }).IsSolved);
+        Assert.True(
+            model.Solve(new() { Progress =
+                new Listener(_ => errors.Add(Record.Exception(() => model.Solve()))) }).IsSolved);
         Assert.NotEmpty(errors);
-        Assert.All(errors, error => Assert.Contains("already being solved", Assert.IsType<InvalidOperationException>(error).Message, StringComparison.Ordinal));
+        Assert.All(
+            errors,
+            error => Assert.Contains(
+                "already being solved",
+                Assert.IsType<InvalidOperationException>(error).Message,
+                StringComparison.Ordinal));
     }
 
     [Fact]
     public async Task SeparateInstancesSolveAtOnce()
     {
-        var results = await Task.WhenAll(Enumerable.Range(1, 8).Select(side => Task.Run(() => new Frame { Area = side * side }.Solve())));
-        Assert.Equal(Enumerable.Range(1, 8).Select(side => 4.0 * side), results.Select(result => Math.Round(result.Objective, 4)));
+        var results = await Task.WhenAll(
+            Enumerable.Range(1, 8).Select(side => Task.Run(() => new Frame { Area = side * side }.Solve())));
+        Assert.Equal(
+            Enumerable.Range(1, 8).Select(side => 4.0 * side),
+            results.Select(result => Math.Round(result.Objective, 4)));
     }
 
     [Fact]
@@ -97,7 +108,8 @@ public partial class HostingTests
     [Fact]
     public void TheLogAndTheSummaryReadTheSameInAnyCulture()
     {
-        var (culture, log) = (CultureInfo.CurrentCulture, new StringWriter());
+        var culture = CultureInfo.CurrentCulture;
+        var log = new StringWriter();
         try
         {
             CultureInfo.CurrentCulture = new("") { NumberFormat = { NumberDecimalSeparator = "," } };
@@ -116,14 +128,20 @@ public partial class HostingTests
     {
         var result = new Frame().Solve();
         var json = JsonDocument.Parse(JsonSerializer.Serialize(result)).RootElement;
-        Assert.Equal(("KktPoint", result.Objective), (json.GetProperty("Status").GetString(), json.GetProperty("Objective").GetDouble()));
+        Assert.Equal(
+            ("KktPoint", result.Objective),
+            (json.GetProperty("Status").GetString(), json.GetProperty("Objective").GetDouble()));
         Assert.Equal(result.History, json.GetProperty("History").Deserialize<SolveProgress[]>());
     }
 
     [Fact]
     public void NumbersThatAreNotFiniteSerialise()
     {
-        Assert.Contains("\"Objective\":\"NaN\"", JsonSerializer.Serialize(new Undefined().Solve()), StringComparison.Ordinal);
-        Assert.Contains("\"-Infinity\"", JsonSerializer.Serialize(new[] { new SolveProgress { Objective = double.NegativeInfinity } }), StringComparison.Ordinal);
+        Assert.Contains(
+            "\"Objective\":\"NaN\"", JsonSerializer.Serialize(new Undefined().Solve()), StringComparison.Ordinal);
+        Assert.Contains(
+            "\"-Infinity\"",
+            JsonSerializer.Serialize(new[] { new SolveProgress { Objective = double.NegativeInfinity } }),
+            StringComparison.Ordinal);
     }
 }

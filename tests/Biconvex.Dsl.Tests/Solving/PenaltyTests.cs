@@ -2,7 +2,8 @@ namespace Biconvex.Dsl.Tests.Solving;
 
 public class PenaltyTests
 {
-    private static readonly SolveOptions ToTheLetter = new() { Target = SolveTarget.PartialOptimum, Start = StartFrom.Current };
+    private static readonly SolveOptions ToTheLetter =
+        new() { Target = SolveTarget.PartialOptimum, Start = StartFrom.Current };
 
     [Theory]
     [InlineData(0.2)]
@@ -41,7 +42,8 @@ public class PenaltyTests
     [InlineData(SolveTarget.PartialOptimum)]
     public void TheRootPenaltyIsExactInOneRound(SolveTarget target)
     {
-        var result = new OnlyTheOrigin { X = 0.4, Y = 0.3 }.Solve(new() { Target = target, InitialPenalty = 4, PenaltyExponent = 0.5 });
+        var result = new OnlyTheOrigin { X = 0.4, Y = 0.3 }.Solve(
+            new() { Target = target, InitialPenalty = 4, PenaltyExponent = 0.5 });
         Assert.Equal((true, 1), (result.IsSolved, result.PenaltyRounds));
     }
 
@@ -50,7 +52,8 @@ public class PenaltyTests
     [InlineData(SolveTarget.PartialOptimum)]
     public void TheSquarePenaltyFallsShortByTheMultiplierOverTwiceRho(SolveTarget target)
     {
-        var result = new Hyperbola { X = 0.5, Y = 1 }.Solve(new() { Target = target, InitialPenalty = 4, PenaltyExponent = 2, MaxPenaltyRounds = 1 });
+        var result = new Hyperbola { X = 0.5, Y = 1 }.Solve(
+            new() { Target = target, InitialPenalty = 4, PenaltyExponent = 2, MaxPenaltyRounds = 1 });
         Assert.Equal(1 / 8.0, result.History[^1].MaxViolation, 1e-5);
     }
 
@@ -73,7 +76,8 @@ public class PenaltyTests
     [InlineData(SolveTarget.PartialOptimum, 0.5)]
     public void APenaltyFunctionThatIsUnboundedAtFirstIsRaised(SolveTarget target, double exponent)
     {
-        var result = new Hyperbola { X = 0.5, Y = 1.5 }.Solve(new() { Target = target, InitialPenalty = 0.002, PenaltyExponent = exponent });
+        var result = new Hyperbola { X = 0.5, Y = 1.5 }.Solve(
+            new() { Target = target, InitialPenalty = 0.002, PenaltyExponent = exponent });
         Assert.True(result.IsSolved, result.Message);
         Assert.Equal(1, result.Objective, 1e-5);
         Assert.InRange(result.PenaltyRounds, 4, 20);

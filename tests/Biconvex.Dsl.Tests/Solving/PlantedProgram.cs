@@ -3,22 +3,28 @@ namespace Biconvex.Dsl.Tests.Solving;
 /// <summary>xᵀ Cross y + Linear · u + Squares · u² + Constant, for u = (x, y). It is convex in x and in y.</summary>
 public sealed record Biquadratic(Matrix<double> Cross, Vector<double> Linear, Vector<double> Squares, double Constant)
 {
-    public double At(Vector<double> u) => X(u) * (Cross * Y(u)) + Linear * u + Squares * u.PointwiseMultiply(u) + Constant;
+    public double At(Vector<double> u) =>
+        X(u) * (Cross * Y(u)) + Linear * u + Squares * u.PointwiseMultiply(u) + Constant;
 
     public Vector<double> Gradient(Vector<double> u) =>
-        Vector<double>.Build.DenseOfEnumerable((Cross * Y(u)).Concat(Cross.TransposeThisAndMultiply(X(u)))) + Linear + 2 * Squares.PointwiseMultiply(u);
+        Vector<double>.Build.DenseOfEnumerable((Cross * Y(u)).Concat(Cross.TransposeThisAndMultiply(X(u)))) + Linear
+        + 2 * Squares.PointwiseMultiply(u);
 
     /// <summary>The same function, times a factor, of variables that are the old ones times their units.</summary>
     public Biquadratic Rescaled(double factor, Vector<double> units) => new(
         Cross.MapIndexed((i, j, value) => factor * value / (units[i] * units[Cross.RowCount + j])),
-        factor * Linear.PointwiseDivide(units), factor * Squares.PointwiseDivide(units.PointwiseMultiply(units)), factor * Constant);
+        factor * Linear.PointwiseDivide(units),
+        factor * Squares.PointwiseDivide(units.PointwiseMultiply(units)),
+        factor * Constant);
 
     private Vector<double> X(Vector<double> u) => u.SubVector(0, Cross.RowCount);
 
     private Vector<double> Y(Vector<double> u) => u.SubVector(Cross.RowCount, Cross.ColumnCount);
 }
 
-/// <summary>A random program built around a known KKT point, in natural units, with the units in which the solver is to see it.</summary>
+/// <summary>
+/// A random program built around a known KKT point, in natural units, with the units in which the solver is to see it.
+/// </summary>
 public sealed class PlantedProgram
 {
     private readonly Random _random;
@@ -27,13 +33,17 @@ public sealed class PlantedProgram
     public PlantedProgram(int seed)
     {
         _random = new(seed);
-        (_n, _m) = (_random.Next(1, 7), _random.Next(1, 7));
-        var (isBilinear, isDegenerate, isBadlyScaled) = (seed % 2 == 0, seed % 3 == 0, seed % 5 < 2);
+        _n = _random.Next(1, 7);
+        _m = _random.Next(1, 7);
+        var isBilinear = seed % 2 == 0;
+        var isDegenerate = seed % 3 == 0;
+        var isBadlyScaled = seed % 5 < 2;
         Point = Draw(_n + _m, -2, 2);
 
         // Without a box, strong squares keep the objective bounded below.
         var reach = seed % 4 == 3 ? double.PositiveInfinity : 1;
-        (Lower, Upper) = (Point - reach * Draw(_n + _m, 0.5, 3), Point + reach * Draw(_n + _m, 0.5, 3));
+        Lower = Point - reach * Draw(_n + _m, 0.5, 3);
+        Upper = Point + reach * Draw(_n + _m, 0.5, 3);
 
         var pull = PlantRows(isBilinear, isDegenerate) + PlantBounds(isDegenerate);
         var objective = Function(isCurved: !isBilinear);
@@ -41,9 +51,11 @@ public sealed class PlantedProgram
         Objective = objective with { Linear = objective.Linear - objective.Gradient(Point) - pull };
 
         double Unit() => isBadlyScaled ? Math.Pow(10, Uniform(-6, 6)) : 1;
-        var (xUnit, yUnit) = (Unit(), Unit());
+        var xUnit = Unit();
+        var yUnit = Unit();
         Units = Vector<double>.Build.Dense(_n + _m, j => seed % 5 == 0 ? Unit() : j < _n ? xUnit : yUnit);
-        (ObjectiveUnit, RowUnits) = (Unit(), [.. Inequalities.Concat(Equalities).Select(_ => Unit())]);
+        ObjectiveUnit = Unit();
+        RowUnits = [.. Inequalities.Concat(Equalities).Select(_ => Unit())];
         Start = seed % 7 < 3 ? Point + Draw(_n + _m, -0.5, 0.5) : null;
     }
 
@@ -102,12 +114,17 @@ public sealed class PlantedProgram
         return isDegenerate && _random.NextDouble() < 0.5 ? 0 : -Uniform(0.1, 2);
     });
 
-    private Biquadratic Through(Biquadratic function, double slack) => function with { Constant = -function.At(Point) - slack };
+    private Biquadratic Through(Biquadratic function, double slack) =>
+        function with { Constant = -function.At(Point) - slack };
 
     private Biquadratic Function(bool isCurved) => new(
-        Matrix<double>.Build.Dense(_n, _m, (_, _) => _random.NextDouble() < 0.5 ? Uniform(-1, 1) : 0), Draw(_n + _m, -1, 1), Draw(_n + _m, 0, isCurved ? 1 : 0), 0);
+        Matrix<double>.Build.Dense(_n, _m, (_, _) => _random.NextDouble() < 0.5 ? Uniform(-1, 1) : 0),
+        Draw(_n + _m, -1, 1),
+        Draw(_n + _m, 0, isCurved ? 1 : 0),
+        0);
 
-    private Vector<double> Draw(int count, double low, double high) => Vector<double>.Build.Dense(count, _ => Uniform(low, high));
+    private Vector<double> Draw(int count, double low, double high) =>
+        Vector<double>.Build.Dense(count, _ => Uniform(low, high));
 
     private double Uniform(double low, double high) => low + (high - low) * _random.NextDouble();
 }
@@ -122,13 +139,20 @@ public partial class PlantedModel
 
     public PlantedModel(PlantedProgram program)
     {
-        var (units, n) = (program.Units, program.Objective.Cross.RowCount);
+        var units = program.Units;
+        var n = program.Objective.Cross.RowCount;
         _objective = program.Objective.Rescaled(program.ObjectiveUnit, units);
         _inequalities = [.. program.Inequalities.Select((row, i) => row.Rescaled(program.RowUnits[i], units))];
-        _equalities = [.. program.Equalities.Select((row, i) => row.Rescaled(program.RowUnits[program.Inequalities.Count + i], units))];
-        (_lower, _upper) = (program.Lower.PointwiseMultiply(units), program.Upper.PointwiseMultiply(units));
+        _equalities =
+        [
+            .. program.Equalities.Select(
+                (row, i) => row.Rescaled(program.RowUnits[program.Inequalities.Count + i], units)),
+        ];
+        _lower = program.Lower.PointwiseMultiply(units);
+        _upper = program.Upper.PointwiseMultiply(units);
         var start = program.Start?.PointwiseMultiply(units).ToArray() ?? new double[units.Count];
-        (X, Y) = (start[..n], start[n..]);
+        X = start[..n];
+        Y = start[n..];
     }
 
     [Variable(Block = 1)] public double[] X { get; }
@@ -136,7 +160,8 @@ public partial class PlantedModel
 
     public static PlantedModel At(PlantedProgram program, Vector<double> point)
     {
-        var (model, values) = (new PlantedModel(program), point.PointwiseMultiply(program.Units).ToArray());
+        var model = new PlantedModel(program);
+        var values = point.PointwiseMultiply(program.Units).ToArray();
         values.AsSpan(0, model.X.Length).CopyTo(model.X);
         values.AsSpan(model.X.Length).CopyTo(model.Y);
         return model;
@@ -144,7 +169,8 @@ public partial class PlantedModel
 
     [Minimize] public double Cost() => Bilinear(_objective) + Curved(_objective);
 
-    [Constraint] public IEnumerable<bool> Inequalities() => _inequalities.Select(row => Bilinear(row) + Curved(row) <= 0);
+    [Constraint]
+    public IEnumerable<bool> Inequalities() => _inequalities.Select(row => Bilinear(row) + Curved(row) <= 0);
 
     [Constraint] public IEnumerable<bool> Equalities() => _equalities.Select(row => Bilinear(row) == 0);
 
@@ -172,5 +198,6 @@ public partial class PlantedModel
     }
 
     private double Curved(Biquadratic function) =>
-        Enumerable.Range(0, X.Length).Sum(i => function.Squares[i] * Square(X[i])) + Enumerable.Range(0, Y.Length).Sum(j => function.Squares[X.Length + j] * Square(Y[j]));
+        Enumerable.Range(0, X.Length).Sum(i => function.Squares[i] * Square(X[i]))
+        + Enumerable.Range(0, Y.Length).Sum(j => function.Squares[X.Length + j] * Square(Y[j]));
 }

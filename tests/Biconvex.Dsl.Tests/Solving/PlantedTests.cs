@@ -5,7 +5,8 @@ namespace Biconvex.Dsl.Tests.Solving;
 public class PlantedTests
 {
     /// <summary>Set BICONVEX_PLANTED to 1000 or more for the full run.</summary>
-    private static readonly int Count = int.Parse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED") ?? "100", CultureInfo.InvariantCulture);
+    private static readonly int Count =
+        int.Parse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED") ?? "100", CultureInfo.InvariantCulture);
 
     [Fact]
     public void NearlyAllAreSolvedAndNoneWrongly()
@@ -18,7 +19,8 @@ public class PlantedTests
             var result = model.Solve();
             if (!result.IsSolved)
                 unsolved.Add($"{seed}: {result.Status}");
-            else if (PlantedJudge.Objection(program, model, isJoint: result.Status == SolveStatus.KktPoint) is { } objection)
+            else if (PlantedJudge.Objection(program, model, isJoint: result.Status == SolveStatus.KktPoint)
+                is { } objection)
                 Assert.Fail($"Seed {seed} ended as {result.Status}, but {objection}.");
         }
         Assert.True(unsolved.Count <= Count / 100, string.Join("; ", unsolved));
@@ -31,7 +33,8 @@ public class PlantedTests
         {
             var program = new PlantedProgram(seed);
             Assert.Null(PlantedJudge.Objection(program, PlantedModel.At(program, program.Point), isJoint: true));
-            Assert.NotNull(PlantedJudge.Objection(program, PlantedModel.At(program, program.Point + 0.01), isJoint: true));
+            Assert.NotNull(
+                PlantedJudge.Objection(program, PlantedModel.At(program, program.Point + 0.01), isJoint: true));
         }
     }
 }

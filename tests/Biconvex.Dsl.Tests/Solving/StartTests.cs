@@ -19,7 +19,8 @@ public class StartTests
     [Fact]
     public void OnlyVariablesLeftAtZeroAreSeededAndOnlyOnce()
     {
-        var (model, noTime) = (new Frame { Width = 2 }, new SolveOptions { TimeLimit = TimeSpan.Zero });
+        var model = new Frame { Width = 2 };
+        var noTime = new SolveOptions { TimeLimit = TimeSpan.Zero };
         model.Solve(noTime);
         Assert.True(model is { Width: 2, Height: > 0 });
         model.Height = 0;
@@ -28,7 +29,8 @@ public class StartTests
     }
 
     [Fact]
-    public void EscapesASaddle() => Assert.Contains(Math.Round(new TwoCorners().Solve(Literally).Objective, 5), new[] { 1.0, 4 });
+    public void EscapesASaddle() =>
+        Assert.Contains(Math.Round(new TwoCorners().Solve(Literally).Objective, 5), new[] { 1.0, 4 });
 
     [Fact]
     public void EscapesZeroFactors()
@@ -38,7 +40,8 @@ public class StartTests
     }
 
     [Fact]
-    public void EscapesAnInfeasibleStationaryPoint() => Assert.Equal(1, new Hyperbola().Solve(Literally).Objective, 1e-5);
+    public void EscapesAnInfeasibleStationaryPoint() =>
+        Assert.Equal(1, new Hyperbola().Solve(Literally).Objective, 1e-5);
 
     [Fact]
     public void StaysAtALocalOptimum() => Assert.Equal(1, new TwoCorners { X = -1, Y = -1 }.Solve().Objective, 1e-9);
@@ -58,7 +61,8 @@ public class StartTests
     [InlineData(34)]
     public void ThreadsDoNotChangeTheResult(int seed)
     {
-        var (serial, parallel) = (new PlantedModel(new(seed)), new PlantedModel(new(seed)));
+        var serial = new PlantedModel(new(seed));
+        var parallel = new PlantedModel(new(seed));
         var first = serial.Solve(new() { Starts = 9, Seed = 3, MaxThreads = 1 });
         var second = parallel.Solve(new() { Starts = 9, Seed = 3, MaxThreads = 4 });
         Assert.Equal(serial.X.Concat(serial.Y), parallel.X.Concat(parallel.Y));
@@ -95,10 +99,14 @@ public class StartTests
     [Fact]
     public void MovingFarDropsWhatWasRemembered()
     {
-        var (used, fresh) = (new Frame(), new Frame { Width = 40, Height = 0.01 });
+        var used = new Frame();
+        var fresh = new Frame { Width = 40, Height = 0.01 };
         used.Solve();
-        (used.Width, used.Height) = (40, 0.01);
-        Assert.Equal(fresh.Solve().History.Select(sweep => sweep.Objective), used.Solve().History.Select(sweep => sweep.Objective));
+        used.Width = 40;
+        used.Height = 0.01;
+        Assert.Equal(
+            fresh.Solve().History.Select(sweep => sweep.Objective),
+            used.Solve().History.Select(sweep => sweep.Objective));
     }
 
     [Fact]

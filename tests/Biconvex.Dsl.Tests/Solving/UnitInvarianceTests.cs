@@ -7,12 +7,17 @@ public class UnitInvarianceTests
     [Fact]
     public void TheUnitsOfVariablesObjectiveAndRowDoNotChangeTheAnswer()
     {
-        foreach (var (width, height, cost, row) in from w in Units from h in Units from c in Units from r in Units select (w, h, c, r))
+        foreach (var (width, height, cost, row) in from w in Units
+            from h in Units
+            from c in Units
+            from r in Units
+            select (w, h, c, r))
         {
             var model = new Frame(width, height, cost, row);
             var result = model.Solve();
             var isRight = Math.Abs(model.Width / width - 1.5) < 1e-4 && Math.Abs(model.Height / height - 6) < 1e-4;
-            Assert.True(result.Status == SolveStatus.KktPoint && isRight, $"In units {(width, height, cost, row)}: {result}");
+            Assert.True(
+                result.Status == SolveStatus.KktPoint && isRight, $"In units {(width, height, cost, row)}: {result}");
         }
     }
 

@@ -13,5 +13,6 @@ internal static class Draw
         return Matrix<double>.Build.Dense(rows, columns, (_, _) => low + (high - low) * random.NextDouble());
     }
 
-    public static Vector<double> Vector(int count, int seed, double low = 0, double high = 1) => Matrix(count, 1, seed, low, high).Column(0);
+    public static Vector<double> Vector(int count, int seed, double low = 0, double high = 1) =>
+        Matrix(count, 1, seed, low, high).Column(0);
 }

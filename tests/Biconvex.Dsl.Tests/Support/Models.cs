@@ -15,5 +15,6 @@ internal static class Models
         Solver.Solve(model, Compiled(model), options ?? new(), settings, CancellationToken.None);
 
     private static CompiledModel Compiled(object model) =>
-        (CompiledModel)Activator.CreateInstance(model.GetType().GetNestedType("BcxCompiled", BindingFlags.NonPublic)!, model)!;
+        (CompiledModel)Activator.CreateInstance(
+            model.GetType().GetNestedType("BcxCompiled", BindingFlags.NonPublic)!, model)!;
 }

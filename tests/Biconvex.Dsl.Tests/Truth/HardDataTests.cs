@@ -9,7 +9,8 @@ public partial class HardDataTests
         [Variable(Block = 1)] public double Level;
         [Variable(Block = 1)] public double Rate;
 
-        [Minimize] public double Error() => times.Zip(readings).Sum(pair => Square(Level + Rate * pair.First - pair.Second));
+        [Minimize]
+        public double Error() => times.Zip(readings).Sum(pair => Square(Level + Rate * pair.First - pair.Second));
     }
 
     /// <summary>The noise +1, −1, −1, +1 is orthogonal to every line.</summary>
@@ -38,7 +39,9 @@ public partial class HardDataTests
     [InlineData(1e9)]
     [InlineData(1e16)]
     public void AHugeCostHidesNoSmallOne(double never) =>
-        AssertSolvedAt(9, new Matching(Matrix<double>.Build.DenseOfRowArrays([never, 1, 2], [4, never, 5], [3, 6, never])).Solve());
+        AssertSolvedAt(
+            9,
+            new Matching(Matrix<double>.Build.DenseOfRowArrays([never, 1, 2], [4, never, 5], [3, 6, never])).Solve());
 
     [BiconvexModel]
     public partial class Plot(double noLimit)
@@ -110,14 +113,17 @@ public partial class HardDataTests
     {
         [Variable(Block = 1)] public Vector<double> W { get; } = Draw.Zeros(signedFeatures.ColumnCount);
 
-        [Minimize] public double Loss() => isHinge ? Sum(Pos(1 - signedFeatures * W)) : Sum(Softplus(-(signedFeatures * W)));
+        [Minimize]
+        public double Loss() => isHinge ? Sum(Pos(1 - signedFeatures * W)) : Sum(Softplus(-(signedFeatures * W)));
     }
 
     [Fact]
-    public void NamesTheWeightsOfSeparableData() => AssertRunsAway("W[", new Classifier(Draw.Matrix(20, 3, seed: 1), isHinge: false).Solve());
+    public void NamesTheWeightsOfSeparableData() =>
+        AssertRunsAway("W[", new Classifier(Draw.Matrix(20, 3, seed: 1), isHinge: false).Solve());
 
     [Fact]
-    public void AHingeLossAttainsItsZero() => AssertSolvedAt(0, new Classifier(Draw.Matrix(20, 3, seed: 1) / 1000, isHinge: true).Solve());
+    public void AHingeLossAttainsItsZero() =>
+        AssertSolvedAt(0, new Classifier(Draw.Matrix(20, 3, seed: 1) / 1000, isHinge: true).Solve());
 
     [BiconvexModel]
     public partial class Hyperbola
@@ -135,7 +141,8 @@ public partial class HardDataTests
 
     /// <summary>The flows end far above their start, on a face of optima along which they could grow.</summary>
     [Fact]
-    public void NothingRunsAwayInABoundedSet() => Assert.Equal(SolveStatus.KktPoint, new Solving.RandomPooling(60).Solve().Status);
+    public void NothingRunsAwayInABoundedSet() =>
+        Assert.Equal(SolveStatus.KktPoint, new Solving.RandomPooling(60).Solve().Status);
 
     private static void AssertSolvedAt(double optimum, SolveResult result)
     {

@@ -5,7 +5,8 @@ namespace Biconvex.Dsl.Tests.Truth;
 public class PlantedOptimumTests
 {
     /// <summary>Set BICONVEX_PLANTED to 10000 or more for the full run.</summary>
-    private static readonly int Count = int.Parse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED") ?? "200", CultureInfo.InvariantCulture);
+    private static readonly int Count =
+        int.Parse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED") ?? "200", CultureInfo.InvariantCulture);
 
     [Fact]
     public void NoFitIsSolvedWrongly() => AssertNearlyAllSolved(seed =>
@@ -31,7 +32,8 @@ public class PlantedOptimumTests
     [Fact]
     public void NearlyEveryOptimumIsCertified()
     {
-        var refused = Enumerable.Range(0, Count).Where(seed => !new PlantedFit(seed).Above(1e-9).Certify().IsKkt).ToList();
+        var refused =
+            Enumerable.Range(0, Count).Where(seed => !new PlantedFit(seed).Above(1e-9).Certify().IsKkt).ToList();
         Assert.True(refused.Count <= Count / 50, string.Join(", ", refused));
     }
 

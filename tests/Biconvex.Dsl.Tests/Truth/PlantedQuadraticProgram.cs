@@ -1,7 +1,8 @@
 namespace Biconvex.Dsl.Tests.Truth;
 
 [BiconvexModel]
-internal sealed partial class StandardForm(Matrix<double> root, Vector<double> costs, Matrix<double> rows, Vector<double> limits)
+internal sealed partial class StandardForm(
+    Matrix<double> root, Vector<double> costs, Matrix<double> rows, Vector<double> limits)
 {
     [Variable(Block = 1, Lower = 0)] public Vector<double> X { get; } = Draw.Zeros(costs.Count);
 
@@ -31,10 +32,12 @@ internal sealed class PlantedQuadraticProgram
         var x = Vector<double>.Build.Dense(columns, j => j < used ? 0.5 + random.NextDouble() : 0);
         double[] prices = [0, 1, 5, dearest];
         var reduced = Vector<double>.Build.Dense(columns, j => j < used ? 0 : prices[random.Next(prices.Length)]);
-        var costs = rows.TransposeThisAndMultiply(Draw.Vector(count, random.Next(), 2, 3)) + reduced - root.TransposeThisAndMultiply(root * x);
+        var costs = rows.TransposeThisAndMultiply(Draw.Vector(count, random.Next(), 2, 3)) + reduced
+            - root.TransposeThisAndMultiply(root * x);
         Optimum = SumSquares(root * x) / 2 + costs * x;
 
-        Matrix<double> Units(int size) => Matrix<double>.Build.DenseDiagonal(size, size, _ => Math.Pow(10, random.Next(-3, 4)));
+        Matrix<double> Units(int size) =>
+            Matrix<double>.Build.DenseDiagonal(size, size, _ => Math.Pow(10, random.Next(-3, 4)));
         var rowUnits = Units(count);
         var columnUnits = Units(columns);
         Model = new(root * columnUnits, columnUnits * costs, rowUnits * rows * columnUnits, rowUnits * (rows * x));

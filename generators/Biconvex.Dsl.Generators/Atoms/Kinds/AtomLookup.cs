@@ -9,7 +9,8 @@ internal static class AtomLookup
     {
         /// <summary>The atom for a method of the runtime's <c>Atoms</c>, found by its class's name.</summary>
         public static Atom? Named(string name) =>
-            typeof(Atom).Assembly.GetType($"{typeof(AtomLookup).Namespace}.{name}{nameof(Atom)}") is { IsAbstract: false } type
+            typeof(Atom).Assembly.GetType($"{typeof(AtomLookup).Namespace}.{name}{nameof(Atom)}")
+                is { IsAbstract: false } type
                 ? (Atom)Activator.CreateInstance(type)
                 : null;
 

@@ -35,7 +35,8 @@ internal sealed class CellHistory
         _aliases = aliases;
         var statements = Tree.Flatten(body);
         var allocations = statements.Where(IsAllocation).ToLookup(GroupOf);
-        var repeated = new HashSet<Statement>(Tree.Flatten(statements.Where(statement => statement is CountedLoop or Loop)), Tree.ByPlace);
+        var repeated = new HashSet<Statement>(
+            Tree.Flatten(statements.Where(statement => statement is CountedLoop or Loop)), Tree.ByPlace);
         _mixed = [.. statements.Where(statement => Aliases.SourceOf(statement) is not null).Select(GroupOf).Distinct()
             .Where(group => allocations[group].ToList() is not [var only] || repeated.Contains(only))];
     }
@@ -47,14 +48,19 @@ internal sealed class CellHistory
             return before;
         value ??= _graph.Leaf(new Constant(0, Origin.None));
         var isExact = !_mixed.Contains(GroupOf(statement));
-        var after = _graph.Join(NodeKind.Choice, Origin.None, before is null || (isExact && IsAllocation(statement)) ? [value] : [before, value]);
+        var after = _graph.Join(
+            NodeKind.Choice,
+            Origin.None,
+            before is null || (isExact && IsAllocation(statement)) ? [value] : [before, value]);
         if (!isExact)
             return after;
         if (statement is NewCells { Rows.Text: "0" })
             _lengths[after] = 0;
         else if (statement is Store store && before is not null)
             _stores[after] = (IndexOf(store.Row), IndexOf(store.Column), before, value);
-        else if (statement is Append { Value.Shape: Shape.Scalar } && before is not null && _lengths.TryGetValue(before, out var length))
+        else if (statement is Append { Value.Shape: Shape.Scalar }
+            && before is not null
+            && _lengths.TryGetValue(before, out var length))
         {
             _stores[after] = (new(Wording.Number(length), 0), IndexOf(null), before, value);
             _lengths[after] = length + 1;
@@ -64,7 +70,8 @@ internal sealed class CellHistory
 
     public Node Load(Node cells, Entry entry)
     {
-        var (row, column) = (IndexOf(entry.Row), IndexOf(entry.Column));
+        var row = IndexOf(entry.Row);
+        var column = IndexOf(entry.Column);
         for (var step = 0; step < MaxStepsBack; step++)
         {
             var isStore = _stores.TryGetValue(cells, out var store);
@@ -72,7 +79,8 @@ internal sealed class CellHistory
                 return store.Value;
             if (isStore && (store.Row.DiffersFrom(row) || store.Column.DiffersFrom(column)))
                 cells = store.Before;
-            else if (_sweeps.TryGetValue(cells, out var sweep) && ((sweep.ByRow && sweep.Counter == row) || (sweep.ByColumn && sweep.Counter == column)))
+            else if (_sweeps.TryGetValue(cells, out var sweep)
+                && ((sweep.ByRow && sweep.Counter == row) || (sweep.ByColumn && sweep.Counter == column)))
                 cells = cells.Operands[0];
             else
                 break;
@@ -86,12 +94,15 @@ internal sealed class CellHistory
         statements.ForEach(NoteWrites);
         if (loop is not CountedLoop { Counter: var counter })
             return;
-        foreach (var writes in statements.Where(statement => Tree.Target(statement) is { IsCells: true }).GroupBy(GroupOf))
+        foreach (var writes in statements.Where(statement => Tree.Target(statement) is { IsCells: true })
+            .GroupBy(GroupOf))
         {
             if (_mixed.Contains(writes.Key) || !heads.TryGetValue(writes.Key, out var head) || head.Operands.Count == 0)
                 continue;
-            bool Always(Func<Store, Code?> index) => writes.All(write => write is Store store && index(store)?.Text == counter);
-            _sweeps[head] = (IndexOf(new(counter, [counter])), Always(store => store.Row), Always(store => store.Column));
+            bool Always(Func<Store, Code?> index) =>
+                writes.All(write => write is Store store && index(store)?.Text == counter);
+            _sweeps[head] =
+                (IndexOf(new(counter, [counter])), Always(store => store.Row), Always(store => store.Column));
         }
     }
 
@@ -108,18 +119,26 @@ internal sealed class CellHistory
             _writtenAt[_aliases.Group(name)] = _clock;
     }
 
-    private static bool IsAllocation(Statement statement) => statement is NewCells or Assign { Target.IsCells: true } && Aliases.SourceOf(statement) is null;
+    private static bool IsAllocation(Statement statement) =>
+        statement is NewCells or Assign { Target.IsCells: true } && Aliases.SourceOf(statement) is null;
 
     private string GroupOf(Statement write) => _aliases.Group(Tree.Target(write)!.Name);
 
     private Index IndexOf(Code? code) =>
-        code is null ? new("0", 0) : new(code.Text, code.Reads.Select(name => _writtenAt.TryGetValue(_aliases.Group(name), out var at) ? at : 0).DefaultIfEmpty().Max());
+        code is null
+            ? new("0", 0)
+            : new(
+                code.Text,
+                code.Reads.Select(name => _writtenAt.TryGetValue(_aliases.Group(name), out var at) ? at : 0)
+                    .DefaultIfEmpty()
+                    .Max());
 
     /// <summary>
     /// Two indices are equal if they are the same code, and nothing that it reads has changed between them.
     /// </summary>
     private readonly record struct Index(string Text, int Version)
     {
-        public bool DiffersFrom(Index other) => int.TryParse(Text, out var mine) && int.TryParse(other.Text, out var theirs) && mine != theirs;
+        public bool DiffersFrom(Index other) =>
+            int.TryParse(Text, out var mine) && int.TryParse(other.Text, out var theirs) && mine != theirs;
     }
 }

@@ -79,14 +79,16 @@ internal sealed class FlowWalker
     private void Run(Statement statement, ValueBuilder values)
     {
         if (statement is Result result)
-            Demand(values.Build(result.Value), _member.Role == Role.Maximize ? Property.Concave : Property.Convex, null);
+            Demand(
+                values.Build(result.Value), _member.Role == Role.Maximize ? Property.Concave : Property.Convex, null);
         else if (statement is Constrain row)
             Constrain(row, values.Build(row.Left), values.Build(row.Right));
         else if (Tree.Target(statement) is { } target && Aliases.SourceOf(statement) is null)
         {
             var group = _aliases.Group(target.Name);
             var value = Tree.Expressions(statement).Select(values.Build).SingleOrDefault();
-            _state = _state!.SetItem(group, target.IsCells ? _cells.Write(statement, Held(_state, group), value) : value);
+            _state =
+                _state!.SetItem(group, target.IsCells ? _cells.Write(statement, Held(_state, group), value) : value);
         }
     }
 
@@ -103,7 +105,8 @@ internal sealed class FlowWalker
         if (_bounds.Contains(row))
         {
             var isOnLeft = left.Kind == NodeKind.Variable;
-            _graph.Bounds.Add(new(isOnLeft ? left : right, isOnLeft == (row.Relation == Relation.AtLeast), isOnLeft ? right : left, row));
+            _graph.Bounds.Add(new(
+                isOnLeft ? left : right, isOnLeft == (row.Relation == Relation.AtLeast), isOnLeft ? right : left, row));
         }
     }
 
@@ -124,8 +127,10 @@ internal sealed class FlowWalker
     /// </summary>
     private void Repeat(Statement loop, EquatableArray<Statement> body)
     {
-        var heads = Changed(loop, _state!).ToDictionary(group => group, group => _graph.Join(NodeKind.Choice, Origin.None, Held([_state!], group)));
-        var start = _state = _state!.SetItems(heads.Select(head => new KeyValuePair<string, Node?>(head.Key, head.Value)));
+        var heads = Changed(loop, _state!)
+            .ToDictionary(group => group, group => _graph.Join(NodeKind.Choice, Origin.None, Held([_state!], group)));
+        var start =
+            _state = _state!.SetItems(heads.Select(head => new KeyValuePair<string, Node?>(head.Key, head.Value)));
         _cells.Enter(loop, heads);
         Walk(body);
         foreach (var head in heads)
@@ -140,15 +145,22 @@ internal sealed class FlowWalker
         foreach (var group in Changed(statement, before))
         {
             var values = Held(paths, group);
-            _state = _state?.SetItem(group, values.Count > 1 ? _graph.Join(NodeKind.Choice, Origin.None, values) : values.SingleOrDefault());
+            _state = _state?.SetItem(
+                group, values.Count > 1 ? _graph.Join(NodeKind.Choice, Origin.None, values) : values.SingleOrDefault());
         }
     }
 
     /// <summary>The groups, declared before a statement, that it may change.</summary>
     private IEnumerable<string> Changed(Statement statement, State before) =>
-        Tree.Flatten([statement]).Select(Tree.Target).OfType<Local>().Select(local => _aliases.Group(local.Name)).Distinct().Where(before.ContainsKey);
+        Tree.Flatten([statement])
+            .Select(Tree.Target)
+            .OfType<Local>()
+            .Select(local => _aliases.Group(local.Name))
+            .Distinct()
+            .Where(before.ContainsKey);
 
     private static Node? Held(State state, string group) => state.TryGetValue(group, out var node) ? node : null;
 
-    private static List<Node> Held(List<State?> paths, string group) => [.. paths.OfType<State>().Select(path => Held(path, group)).OfType<Node>().Distinct()];
+    private static List<Node> Held(List<State?> paths, string group) =>
+        [.. paths.OfType<State>().Select(path => Held(path, group)).OfType<Node>().Distinct()];
 }

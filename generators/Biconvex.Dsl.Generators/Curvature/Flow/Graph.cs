@@ -21,7 +21,10 @@ internal sealed class Graph
     public Graph(Model model)
     {
         Variables = [.. model.Variables.Select((variable, index) =>
-            Keep(new(Nodes.Count, NodeKind.Variable, variable.Origin with { Text = variable.Name }) { Leaf = new VariableRef(index, variable.Shape, variable.Origin) }))];
+            Keep(new(Nodes.Count, NodeKind.Variable, variable.Origin with { Text = variable.Name })
+            {
+                Leaf = new VariableRef(index, variable.Shape, variable.Origin),
+            }))];
         foreach (var member in model.Members)
             new FlowWalker(this, model, member).Walk();
     }
@@ -35,11 +38,17 @@ internal sealed class Graph
     public List<Bound> Bounds { get; } = [];
 
     public Node Leaf(Expr leaf, Site? site = null) =>
-        Keep(new(Nodes.Count, leaf is Constant ? NodeKind.Constant : NodeKind.Data, leaf.Origin) { Leaf = leaf, Site = site });
+        Keep(new(Nodes.Count, leaf is Constant ? NodeKind.Constant : NodeKind.Data, leaf.Origin)
+        {
+            Leaf = leaf,
+            Site = site,
+        });
 
-    public Node Join(NodeKind kind, Origin origin, params List<Node> operands) => Keep(new(Nodes.Count, kind, origin), operands);
+    public Node Join(NodeKind kind, Origin origin, params List<Node> operands) =>
+        Keep(new(Nodes.Count, kind, origin), operands);
 
-    public Node Apply(Atom atom, Origin origin, params List<Node> arguments) => Keep(new(Nodes.Count, NodeKind.Atom, origin) { Atom = atom }, arguments);
+    public Node Apply(Atom atom, Origin origin, params List<Node> arguments) =>
+        Keep(new(Nodes.Count, NodeKind.Atom, origin) { Atom = atom }, arguments);
 
     /// <summary>The sum of the terms that a product multiplies out to.</summary>
     public Node MultipliedOut(Node product, List<Node> terms)

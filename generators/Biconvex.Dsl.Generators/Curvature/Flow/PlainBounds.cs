@@ -14,7 +14,9 @@ internal sealed class PlainBounds
     public PlainBounds(Model model, Member member)
     {
         _model = model;
-        _writes = Tree.Flatten(member.Body).SelectMany(Tree.Writes, (statement, name) => (statement, name)).ToLookup(write => write.name, write => write.statement);
+        _writes = Tree.Flatten(member.Body)
+            .SelectMany(Tree.Writes, (statement, name) => (statement, name))
+            .ToLookup(write => write.name, write => write.statement);
         if (member.Role == Role.Constraint)
             Search(member.Body, []);
     }
@@ -25,7 +27,9 @@ internal sealed class PlainBounds
     private static IEnumerable<string> Escapes(Statement statement)
     {
         var inner = Tree.Flatten([statement]);
-        return inner.OfType<Exit>().Select(exit => exit.Label).Except(inner.OfType<Labeled>().Select(labeled => labeled.Label));
+        return inner.OfType<Exit>()
+            .Select(exit => exit.Label)
+            .Except(inner.OfType<Labeled>().Select(labeled => labeled.Label));
     }
 
     private void Search(EquatableArray<Statement> body, List<CountedLoop> loops)
@@ -33,7 +37,8 @@ internal sealed class PlainBounds
         foreach (var statement in body)
         {
             var mayEscape = Escapes(statement).Any();
-            if (statement is Constrain { Relation: Relation.AtMost or Relation.AtLeast } row && (IsBound(row.Left, row.Right, loops) || IsBound(row.Right, row.Left, loops)))
+            if (statement is Constrain { Relation: Relation.AtMost or Relation.AtLeast } row
+                && (IsBound(row.Left, row.Right, loops) || IsBound(row.Right, row.Left, loops)))
                 _rows.Add(row);
             else if (statement is Labeled labeled && (loops.Count == 0 || !mayEscape))
                 Search(labeled.Body, loops);
@@ -47,20 +52,25 @@ internal sealed class PlainBounds
     private bool IsBound(Expr side, Expr limit, List<CountedLoop> loops) => Tree.IsData(limit) && (side, loops) switch
     {
         (VariableRef, []) => side.Shape >= limit.Shape,
-        (Entry { Source: VariableRef vector, Column: null } entry, [var loop]) => Covers(loop, entry.Row, vector, "Length", "Count"),
+        (Entry { Source: VariableRef vector, Column: null } entry, [var loop]) =>
+            Covers(loop, entry.Row, vector, "Length", "Count"),
         (Entry { Source: VariableRef matrix, Column: { } column } entry, [var outer, var inner]) =>
             Covers(outer, inner, entry.Row, column, matrix) || Covers(inner, outer, entry.Row, column, matrix),
         _ => false,
     };
 
     private bool Covers(CountedLoop rows, CountedLoop columns, Code row, Code column, VariableRef matrix) =>
-        Covers(rows, row, matrix, "RowCount", "GetLength(0)") && Covers(columns, column, matrix, "ColumnCount", "GetLength(1)");
+        Covers(rows, row, matrix, "RowCount", "GetLength(0)")
+        && Covers(columns, column, matrix, "ColumnCount", "GetLength(1)");
 
     /// <summary>Whether the index is the counter of a loop that ends at the variable's own size.</summary>
     private bool Covers(CountedLoop loop, Code index, VariableRef variable, params string[] sizes) =>
-        index.Text == loop.Counter && sizes.Any(size => HasValue(loop.End.Text, $"this.{_model.Variables[variable.Index].Identifier}.{size}"));
+        index.Text == loop.Counter
+        && sizes.Any(size => HasValue(loop.End.Text, $"this.{_model.Variables[variable.Index].Identifier}.{size}"));
 
     /// <summary>Whether code is this value, or a local that is set to it and never changed.</summary>
     private bool HasValue(string code, string value) =>
-        code == value || (_writes[code].ToList() is [DataStatement { Code.Text: var text }] && (text == $"int {code} = {value};" || text == $"var {code} = {value};"));
+        code == value
+        || (_writes[code].ToList() is [DataStatement { Code.Text: var text }]
+            && (text == $"int {code} = {value};" || text == $"var {code} = {value};"));
 }

@@ -38,7 +38,9 @@ internal sealed class Ranges
     public Interval this[Node node] => _ranges[node.Id] ?? Interval.Everything;
 
     private static Interval Widen(Interval old, Interval grown) =>
-        new(grown.Lower < old.Lower ? grown.Total.Lower : old.Lower, grown.Upper > old.Upper ? grown.Total.Upper : old.Upper);
+        new(
+            grown.Lower < old.Lower ? grown.Total.Lower : old.Lower,
+            grown.Upper > old.Upper ? grown.Total.Upper : old.Upper);
 
     private Interval Compute(Node node)
     {

@@ -20,7 +20,8 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
         Negation negation => graph.Join(NodeKind.Negation, expr.Origin, Build(negation.Operand)),
         Product or Quotient => Multiply(new(expr)),
         Apply { Atom: QuadFormAtom } form => QuadForm(Build(form.Arguments), expr.Origin),
-        Apply { Atom.Curvature: not Convexity.Bilinear } apply => graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
+        Apply { Atom.Curvature: not Convexity.Bilinear } apply =>
+            graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
         _ => SumOfProducts(Build(Tree.Operands(expr)), expr.Origin),
     };
 
@@ -29,20 +30,30 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
     /// <summary>
     /// A part has what is proved of every entry of the whole; but a part of semidefinite data need not be semidefinite.
     /// </summary>
-    private Node PartOf(Node whole, Expr part) => whole.Kind == NodeKind.Data ? graph.Join(NodeKind.Choice, part.Origin, whole) : whole;
+    private Node PartOf(Node whole, Expr part) =>
+        whole.Kind == NodeKind.Data ? graph.Join(NodeKind.Choice, part.Origin, whole) : whole;
 
     private Node QuadForm(List<Node> arguments, Origin origin) =>
-        arguments[1].Kind == NodeKind.Data ? graph.Apply(Atom.QuadForm, origin, arguments) : SumOfProducts([arguments[0], .. arguments], origin);
+        arguments[1].Kind == NodeKind.Data
+            ? graph.Apply(Atom.QuadForm, origin, arguments)
+            : SumOfProducts([arguments[0], .. arguments], origin);
 
-    private Node SumOfProducts(List<Node> factors, Origin origin) => graph.Apply(Atom.Sum, origin, graph.Join(NodeKind.Product, origin, factors));
+    private Node SumOfProducts(List<Node> factors, Origin origin) =>
+        graph.Apply(Atom.Sum, origin, graph.Join(NodeKind.Product, origin, factors));
 
     private Node Multiply(Monomial monomial)
     {
         var products = new Products(new());
         var sums = new List<Node>();
         while (products.TakeExpansion(monomial) is var (left, right, sum))
-            sums.Add(graph.MultipliedOut(graph.Join(NodeKind.Product, sum.Origin, Build([left, right])), Build(sum.Terms)));
-        List<Node> factors = [.. Build(monomial.MergeData().Factors), .. sums, .. monomial.Divisors.Select(divisor => Reciprocal(divisor, monomial.Origin))];
+            sums.Add(
+                graph.MultipliedOut(graph.Join(NodeKind.Product, sum.Origin, Build([left, right])), Build(sum.Terms)));
+        List<Node> factors =
+        [
+            .. Build(monomial.MergeData().Factors),
+            .. sums,
+            .. monomial.Divisors.Select(divisor => Reciprocal(divisor, monomial.Origin)),
+        ];
         if (monomial.IsNegated)
             factors.Add(graph.Leaf(new Constant(-1, monomial.Origin with { Text = "-1" })));
         return graph.Join(NodeKind.Product, monomial.Origin, factors);

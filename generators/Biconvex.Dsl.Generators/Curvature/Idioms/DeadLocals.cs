@@ -12,15 +12,20 @@ internal static class DeadLocals
     {
         var statements = Tree.Flatten(body);
         var aliases = new Aliases(statements);
-        string? GroupOf(Statement statement) => Tree.Target(statement) is { } target ? aliases.Group(target.Name) : null;
+        string? GroupOf(Statement statement) =>
+            Tree.Target(statement) is { } target ? aliases.Group(target.Name) : null;
         var writers = statements.ToLookup(GroupOf);
         var live = new HashSet<string>();
         var pending = new Stack<Statement>(writers[null]);
         while (pending.Count > 0)
         {
-            foreach (var writer in Tree.Reads(pending.Pop()).Select(aliases.Group).Where(live.Add).SelectMany(group => writers[group]))
+            foreach (var writer in Tree.Reads(pending.Pop())
+                .Select(aliases.Group)
+                .Where(live.Add)
+                .SelectMany(group => writers[group]))
                 pending.Push(writer);
         }
-        return Tree.Replace(body, statement => GroupOf(statement) is { } group && !live.Contains(group) ? [] : [statement]);
+        return Tree.Replace(
+            body, statement => GroupOf(statement) is { } group && !live.Contains(group) ? [] : [statement]);
     }
 }

@@ -88,7 +88,10 @@ internal sealed class Definitions
         {
             var value = Resolve(expr);
             if (value is LocalRef other)
-                (local, value) = (other, Resolve(other));
+            {
+                local = other;
+                value = Resolve(other);
+            }
             return value is LocalRef || depth == 0 ? "$" + local.Local.Name : Key(value, depth - 1);
         }
         var head = expr switch

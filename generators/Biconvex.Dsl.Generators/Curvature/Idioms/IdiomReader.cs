@@ -28,7 +28,8 @@ internal sealed class IdiomReader
         return member with { Body = DeadLocals.Remove(member.AssumeConvex ? body : Norms.Read(body)) };
     }
 
-    private EquatableArray<Statement> Read(EquatableArray<Statement> body) => _definitions.Within<EquatableArray<Statement>>(() => [.. body.Select(Read)]);
+    private EquatableArray<Statement> Read(EquatableArray<Statement> body) =>
+        _definitions.Within<EquatableArray<Statement>>(() => [.. body.Select(Read)]);
 
     private Statement Read(Statement statement)
     {
@@ -40,7 +41,8 @@ internal sealed class IdiomReader
     }
 
     /// <summary>A bound is a bound also when a local stands for its variable.</summary>
-    private Expr Plain(Expr side) => _definitions.Open(side) is var value && Tree.Whole(value) is VariableRef ? value : side;
+    private Expr Plain(Expr side) =>
+        _definitions.Open(side) is var value && Tree.Whole(value) is VariableRef ? value : side;
 
     private Expr Read(Expr expr)
     {
@@ -48,10 +50,12 @@ internal sealed class IdiomReader
         return expr switch
         {
             Product or Quotient => _products.Read(expr) ?? _products.Inline(expr),
-            Apply { Atom: PowAtom, Arguments: [var x, Constant exponent] } => Products.Power(x, exponent.Value, expr.Origin),
+            Apply { Atom: PowAtom, Arguments: [var x, Constant exponent] } =>
+                Products.Power(x, exponent.Value, expr.Origin),
             Apply { Atom: DotAtom, Arguments: [var left, var right] } => _forms.ReadDot(left, right, expr.Origin),
             Apply { Atom: TraceAtom, Arguments: [var matrix] } => _forms.ReadTrace(matrix, expr.Origin),
-            Apply { Atom: SumAtom, Arguments: [Apply { Atom: SquareAtom } squares] } sum => sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
+            Apply { Atom: SumAtom, Arguments: [Apply { Atom: SquareAtom } squares] } sum =>
+                sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
             Apply { Atom: LogAtom } logarithm => Logarithm(logarithm),
             _ => null,
         } ?? expr;
@@ -65,18 +69,24 @@ internal sealed class IdiomReader
         {
             var sum when ExponentInOnePlusExp(sum) is { } x => Softplus(x),
             var chance when ExponentInLogistic(chance) is { } x => new Negation(Softplus(x), log.Origin),
-            Addition { Terms: [Constant { Value: 1 }, Negation chance] } when ExponentInLogistic(chance.Operand) is { } x =>
+            Addition { Terms: [Constant { Value: 1 }, Negation chance] }
+                when ExponentInLogistic(chance.Operand) is { } x =>
                 new Negation(Softplus(new Negation(x, x.Origin)), log.Origin),
-            Apply { Atom: SumAtom, Arguments: [Apply { Atom: ExpAtom } exp] } => log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
+            Apply { Atom: SumAtom, Arguments: [Apply { Atom: ExpAtom } exp] } =>
+                log with { Atom = Atom.LogSumExp, Arguments = exp.Arguments },
             _ => null,
         };
     }
 
     /// <summary>The x in 1 / (1 + eˣ).</summary>
-    private Expr? ExponentInLogistic(Expr expr) => _definitions.Open(expr) is Quotient { Numerator: Constant { Value: 1 } } ratio ? ExponentInOnePlusExp(ratio.Denominator) : null;
+    private Expr? ExponentInLogistic(Expr expr) =>
+        _definitions.Open(expr) is Quotient { Numerator: Constant { Value: 1 } } ratio
+            ? ExponentInOnePlusExp(ratio.Denominator)
+            : null;
 
     private Expr? ExponentInOnePlusExp(Expr expr) =>
-        _definitions.Open(expr) is Addition { Terms: [var first, var second] } && (first is Constant { Value: 1 } || second is Constant { Value: 1 })
+        _definitions.Open(expr) is Addition { Terms: [var first, var second] }
+        && (first is Constant { Value: 1 } || second is Constant { Value: 1 })
         && _definitions.Open(first is Constant ? second : first) is Apply { Atom: ExpAtom } exp
             ? exp.Arguments[0]
             : null;

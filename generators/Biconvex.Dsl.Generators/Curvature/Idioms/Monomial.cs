@@ -50,11 +50,15 @@ internal sealed class Monomial
         if (above.Count + below.Count < 2)
             return this;
         string Spell(Func<Data, string> text) =>
-            (above.Count == 0 ? "1" : string.Join(" * ", above.Select(text))) + string.Concat(below.Select(data => " / " + text(data)));
-        var code = new Code($"({Spell(data => $"(double)({data.Code.Text})")})", [.. above.Concat(below).SelectMany(data => data.Code.Reads).Distinct()]);
+            (above.Count == 0 ? "1" : string.Join(" * ", above.Select(text)))
+            + string.Concat(below.Select(data => " / " + text(data)));
+        var code = new Code(
+            $"({Spell(data => $"(double)({data.Code.Text})")})",
+            [.. above.Concat(below).SelectMany(data => data.Code.Reads).Distinct()]);
         Factors.RemoveAll(IsScalarData);
         Divisors.RemoveAll(IsScalarData);
-        Factors.Insert(0, new Data(code, Shape.Scalar, Origin with { Text = Spell(data => Wording.Grouped(data.Origin.Text)) }));
+        Factors.Insert(
+            0, new Data(code, Shape.Scalar, Origin with { Text = Spell(data => Wording.Grouped(data.Origin.Text)) }));
         return this;
     }
 
@@ -76,7 +80,9 @@ internal sealed class Monomial
                 IsNegated = !IsNegated;
                 Add(negation.Operand, above, below);
                 break;
-            case LocalRef when _opened < MaxOpenedLocals && _definitions?.Open(expr) is (Product or Quotient or Negation) and var value:
+            case LocalRef
+                when _opened < MaxOpenedLocals
+                    && _definitions?.Open(expr) is (Product or Quotient or Negation) and var value:
                 _opened++;
                 Add(value, above, below);
                 break;

@@ -35,7 +35,8 @@ internal sealed class Norms
         return Tree.Replace(body, norms.Rewrite);
     }
 
-    private static Expr? Radicand(Expr expr) => expr is Apply { Atom: SqrtAtom, Shape: Shape.Scalar, Arguments: [var x] } && !Tree.IsData(x) ? x : null;
+    private static Expr? Radicand(Expr expr) =>
+        expr is Apply { Atom: SqrtAtom, Shape: Shape.Scalar, Arguments: [var x] } && !Tree.IsData(x) ? x : null;
 
     private static Roots Trial() => new(() => "");
 
@@ -45,14 +46,16 @@ internal sealed class Norms
     private void FindSquares(List<Statement> statements)
     {
         var others = new Stack<string>();
-        foreach (var writes in statements.Where(statement => Tree.Target(statement) is not null).GroupBy(statement => Group(Tree.Target(statement)!)))
+        foreach (var writes in statements.Where(statement => Tree.Target(statement) is not null)
+            .GroupBy(statement => Group(Tree.Target(statement)!)))
         {
             var roots = Trial();
             if (writes.Any(statement => Mirror(statement, roots) is null))
                 others.Push(writes.Key);
             _squares[writes.Key] = [.. roots.Shadowed.Select(Group).Distinct()];
         }
-        var users = _squares.SelectMany(group => group.Value, (group, source) => (source, group.Key)).ToLookup(use => use.source, use => use.Key);
+        var users = _squares.SelectMany(group => group.Value, (group, source) => (source, group.Key))
+            .ToLookup(use => use.source, use => use.Key);
         while (others.Count > 0)
         {
             var other = others.Pop();
@@ -67,7 +70,9 @@ internal sealed class Norms
     private List<string>? SourcesOf(Expr radicand)
     {
         var roots = Trial();
-        return roots.Parts(radicand) is not null && roots.Shadowed.ConvertAll(Group) is var sources && sources.TrueForAll(_squares.ContainsKey) ? sources : null;
+        return roots.Parts(radicand) is not null
+            && roots.Shadowed.ConvertAll(Group) is var sources
+            && sources.TrueForAll(_squares.ContainsKey) ? sources : null;
     }
 
     private void Shadow(IEnumerable<string> groups)
@@ -84,14 +89,18 @@ internal sealed class Norms
     {
         var roots = new Roots(() => $"roots__{++_lists}");
         statement = Tree.WithExpressions(statement, expr => Rewrite(expr, roots));
-        var mirrored = Tree.Target(statement) is { } target && _shadowed.Contains(Group(target)) ? Mirror(statement, roots)! : [];
+        var mirrored = Tree.Target(statement) is { } target && _shadowed.Contains(Group(target))
+            ? Mirror(statement, roots)!
+            : [];
         return [.. roots.Setup, .. mirrored, statement];
     }
 
     private Expr Rewrite(Expr expr, Roots roots)
     {
         expr = Tree.WithOperands(expr, operand => Rewrite(operand, roots));
-        return Radicand(expr) is { } radicand && SourcesOf(radicand) is not null ? roots.Norm(radicand, expr.Origin)! : expr;
+        return Radicand(expr) is { } radicand && SourcesOf(radicand) is not null
+            ? roots.Norm(radicand, expr.Origin)!
+            : expr;
     }
 
     /// <summary>

@@ -23,17 +23,24 @@ internal sealed class Products(Definitions definitions)
         var factors = monomial.Factors.FindAll(factor => !Tree.IsData(factor));
         foreach (var (i, j) in Pairs(factors.Count))
         {
-            var (left, right) = (Terms(factors[i]), Terms(factors[j]));
+            var left = Terms(factors[i]);
+            var right = Terms(factors[j]);
             if (left.Count * right.Count is <= 1 or > MaxExpandedTerms)
                 continue;
-            var origin = monomial.Origin with { Text = $"{Wording.Grouped(factors[i].Origin.Text)} * {Wording.Grouped(factors[j].Origin.Text)}" };
+            var origin = monomial.Origin with
+            {
+                Text = $"{Wording.Grouped(factors[i].Origin.Text)} * {Wording.Grouped(factors[j].Origin.Text)}",
+            };
             var pieces = left.SelectMany(_ => right, (a, b) => Monomial.Multiply([a, b], origin)).ToList();
             var read = pieces.ConvertAll(Read);
             if (read.TrueForAll(piece => piece is null))
                 continue;
             monomial.Factors.Remove(factors[i]);
             monomial.Factors.Remove(factors[j]);
-            return new(factors[i], factors[j], new([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Tree.Widest(pieces), origin));
+            return new(
+                factors[i],
+                factors[j],
+                new([.. read.Zip(pieces, (atom, piece) => atom ?? piece)], Tree.Widest(pieces), origin));
         }
         return null;
     }
@@ -61,7 +68,9 @@ internal sealed class Products(Definitions definitions)
     /// None for a factor with a nonsmooth atom, since the solver would not know that two copies of it are one.
     /// </summary>
     private static List<Expr> Terms(Expr factor) =>
-        !Definitions.IsShort(factor) || Tree.Flatten([factor]).Exists(expr => expr is Apply { Atom: not (LogAtom or SquareAtom or PowAtom or SqrtAtom) })
+        !Definitions.IsShort(factor)
+            || Tree.Flatten([factor])
+                .Exists(expr => expr is Apply { Atom: not (LogAtom or SquareAtom or PowAtom or SqrtAtom) })
             ? []
             : factor is Addition sum ? [.. sum.Terms] : [factor];
 
@@ -69,7 +78,8 @@ internal sealed class Products(Definitions definitions)
     {
         if (monomial.Factors.Concat(monomial.Divisors).Count(factor => !Tree.IsData(factor)) < 2)
             return null;
-        var found = GatherPowers(monomial.Factors, monomial.Origin) | GatherPowers(monomial.Divisors, monomial.Origin) | GatherEntropy(monomial);
+        var found = GatherPowers(monomial.Factors, monomial.Origin) | GatherPowers(monomial.Divisors, monomial.Origin)
+            | GatherEntropy(monomial);
         return found ? monomial.ToExpr() : null;
     }
 
@@ -87,7 +97,14 @@ internal sealed class Products(Definitions definitions)
             if (group.Count() == 1 || losesDomain || (Tree.IsData(x) && x.Shape == Shape.Scalar))
                 factors.AddRange(group.Select(power => power.Factor));
             else
-                factors.Add(Power(x, exponent, origin with { Text = string.Join(" * ", group.Take(8).Select(power => Wording.Grouped(power.Factor.Origin.Text))) }));
+                factors.Add(Power(
+                    x,
+                    exponent,
+                    origin with
+                    {
+                        Text = string.Join(
+                            " * ", group.Take(8).Select(power => Wording.Grouped(power.Factor.Origin.Text))),
+                    }));
         }
         return factors.Count < count;
     }
@@ -113,7 +130,8 @@ internal sealed class Products(Definitions definitions)
         var factors = monomial.Factors;
         foreach (var (i, j) in Pairs(factors.Count))
         {
-            if ((Entropy(factors[i], factors[j], monomial.Origin) ?? Entropy(factors[j], factors[i], monomial.Origin)) is not { } entropy)
+            if ((Entropy(factors[i], factors[j], monomial.Origin) ?? Entropy(factors[j], factors[i], monomial.Origin))
+                is not { } entropy)
                 continue;
             factors[i] = entropy;
             factors.RemoveAt(j);
@@ -135,5 +153,6 @@ internal sealed class Products(Definitions definitions)
             : null;
     }
 
-    private static Apply RelativeEntropy(Expr x, Expr y, Origin origin) => new(Atom.RelativeEntropy, [x, y], Tree.Widest([x, y]), origin);
+    private static Apply RelativeEntropy(Expr x, Expr y, Origin origin) =>
+        new(Atom.RelativeEntropy, [x, y], Tree.Widest([x, y]), origin);
 }

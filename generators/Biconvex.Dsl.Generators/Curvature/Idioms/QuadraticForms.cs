@@ -24,13 +24,15 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
     {
         if (definitions.Open(matrix) is not MatrixProduct product)
             return null;
-        return ReadDot(Transposed(product.Left), product.Right, origin) ?? ReadDot(product.Left, Transposed(product.Right), origin);
+        return ReadDot(Transposed(product.Left), product.Right, origin)
+            ?? ReadDot(product.Left, Transposed(product.Right), origin);
     }
 
     private Expr Transposed(Expr matrix) => definitions.Open(matrix) switch
     {
         Slice { Kind: SliceKind.Transpose } transpose => transpose.Source,
-        MatrixProduct product when matrix is not LocalRef => product with { Left = Transposed(product.Right), Right = Transposed(product.Left) },
+        MatrixProduct product when matrix is not LocalRef =>
+            product with { Left = Transposed(product.Right), Right = Transposed(product.Left) },
         _ => new Slice(SliceKind.Transpose, matrix, [], Shape.Matrix, matrix.Origin),
     };
 
@@ -41,18 +43,23 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
         var v = WithoutScalars(vector, scalars);
         if (definitions.Open(WithoutScalars(image, scalars)) is not MatrixProduct product)
             return null;
-        var (left, right) = (WithoutScalars(product.Left, scalars), WithoutScalars(product.Right, scalars));
+        var left = WithoutScalars(product.Left, scalars);
+        var right = WithoutScalars(product.Right, scalars);
         EquatableArray<Expr> arguments =
             Tree.IsData(left) && left.Shape == Shape.Matrix && definitions.Same(v, right) ? [v, left]
-            : Tree.IsData(right) && right.Shape == Shape.Matrix && definitions.Same(v, left) ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
+            : Tree.IsData(right) && right.Shape == Shape.Matrix && definitions.Same(v, left)
+                ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
             : [];
-        return arguments.Count == 0 ? null : Monomial.Multiply([.. scalars, new Apply(Atom.QuadForm, arguments, Shape.Scalar, origin)], origin);
+        return arguments.Count == 0
+            ? null
+            : Monomial.Multiply([.. scalars, new Apply(Atom.QuadForm, arguments, Shape.Scalar, origin)], origin);
     }
 
     private static Expr WithoutScalars(Expr tensor, List<Expr> scalars)
     {
         var monomial = new Monomial(tensor);
-        if (monomial.Factors.FindAll(factor => factor.Shape != Shape.Scalar) is not [var core] || monomial.Divisors.Exists(divisor => divisor.Shape != Shape.Scalar))
+        if (monomial.Factors.FindAll(factor => factor.Shape != Shape.Scalar) is not [var core]
+            || monomial.Divisors.Exists(divisor => divisor.Shape != Shape.Scalar))
             return tensor;
         monomial.Factors.Remove(core);
         if (monomial.IsNegated || monomial.Factors.Count + monomial.Divisors.Count > 0)

@@ -21,7 +21,9 @@ internal sealed class Roots(Func<string> newName)
     public List<Local> Shadowed { get; } = [];
 
     public static Local ShadowOf(Local local) =>
-        local.Shape == Shape.Scalar ? new(local.Name + "__roots", Shape.Vector, IsCells: true) : local with { Name = local.Name + "__roots" };
+        local.Shape == Shape.Scalar
+            ? new(local.Name + "__roots", Shape.Vector, IsCells: true)
+            : local with { Name = local.Name + "__roots" };
 
     public static NewCells Empty(Local list) => new(list, new("0", []), null);
 
@@ -49,7 +51,8 @@ internal sealed class Roots(Func<string> newName)
         Apply { Atom: SumAtom or RowSumsAtom or ColumnSumsAtom } sum => Parts(sum.Arguments[0]),
         Apply { Atom: SumSquaresAtom } sum => [sum.Arguments[0]],
         Apply { Atom: DotAtom } dot => Parts(Monomial.Multiply(dot.Arguments, dot.Origin)),
-        Apply { Atom: QuadFormAtom, Arguments: [var v, Data q] } form => [new MatrixProduct(MatrixRoot(q), v, v.Shape, form.Origin)],
+        Apply { Atom: QuadFormAtom, Arguments: [var v, Data q] } form =>
+            [new MatrixProduct(MatrixRoot(q), v, v.Shape, form.Origin)],
         LocalRef local => [Shadow(local)],
         Product or Quotient => Scaled(new Monomial(squares).MergeData()),
         Constant { Value: 0 } => [],
@@ -81,16 +84,20 @@ internal sealed class Roots(Func<string> newName)
                 return new Apply(Atom.Sqrt, [data], data.Shape, data.Origin);
             case Apply { Atom: SquareAtom } square:
                 return square.Arguments[0];
-            case Apply { Atom: PowAtom, Arguments: [var x, Constant { Value: > 0 and var exponent }] } when exponent % 4 == 0:
+            case Apply { Atom: PowAtom, Arguments: [var x, Constant { Value: > 0 and var exponent }] }
+                when exponent % 4 == 0:
                 return Products.Power(x, exponent / 2, squares.Origin);
             case Entry or Slice:
-                return Root(Tree.Operands(squares).Single()) is { } source ? Tree.WithOperands(squares, _ => source) : null;
+                return Root(Tree.Operands(squares).Single()) is { } source
+                    ? Tree.WithOperands(squares, _ => source)
+                    : null;
             default:
                 return null;
         }
     }
 
-    private Expr? Root(Monomial monomial) => !monomial.IsNegated && TakeRoots(monomial.Factors) && TakeRoots(monomial.Divisors) ? monomial.ToExpr() : null;
+    private Expr? Root(Monomial monomial) =>
+        !monomial.IsNegated && TakeRoots(monomial.Factors) && TakeRoots(monomial.Divisors) ? monomial.ToExpr() : null;
 
     private bool TakeRoots(List<Expr> factors)
     {
@@ -107,10 +114,13 @@ internal sealed class Roots(Func<string> newName)
     private List<Expr>? Scaled(Monomial monomial)
     {
         static bool IsWeight(Expr factor) => factor.Shape == Shape.Scalar && Tree.IsData(factor);
-        if (monomial.Factors.FindAll(factor => !IsWeight(factor)) is not [var sum] || !monomial.Divisors.TrueForAll(IsWeight))
+        if (monomial.Factors.FindAll(factor => !IsWeight(factor)) is not [var sum]
+            || !monomial.Divisors.TrueForAll(IsWeight))
             return Root(monomial) is { } root ? [root] : null;
         monomial.Factors.Remove(sum);
-        return Root(monomial) is { } weight ? Parts(sum)?.ConvertAll(part => Monomial.Multiply([weight, part], monomial.Origin)) : null;
+        return Root(monomial) is { } weight
+            ? Parts(sum)?.ConvertAll(part => Monomial.Multiply([weight, part], monomial.Origin))
+            : null;
     }
 
     private LocalRef Shadow(LocalRef local)

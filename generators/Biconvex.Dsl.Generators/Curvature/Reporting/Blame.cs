@@ -51,7 +51,9 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
                 Reverse(step, node.Operands[0], "it is negated");
                 return null;
             case NodeKind.Product:
-                return node.Operands.FindAll(rules.Moves) is var moving && moving is [var only] ? Weighted(step, only) : Multiplied(step, moving);
+                return node.Operands.FindAll(rules.Moves) is var moving && moving is [var only]
+                    ? Weighted(step, only)
+                    : Multiplied(step, moving);
             case NodeKind.Atom when !KeepsCurvature(node):
                 return Applied(step);
             default:
@@ -65,15 +67,21 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
     /// Whether an atom has whatever curvature its argument has, as a sum does, and so is never at fault.
     /// </summary>
     private static bool KeepsCurvature(Node atom) =>
-        atom.Rules.Any(rule => rule.Gives == Affine) && atom.Rules.All(rule => rule.Needs.All(need => need == rule.Gives));
+        atom.Rules.Any(rule => rule.Gives == Affine)
+        && atom.Rules.All(rule => rule.Needs.All(need => need == rule.Gives));
 
     private void Reverse(Step step, Node operand, string why) =>
-        Descend(step.Wanted == Affine ? step with { Node = operand } : step with { Node = operand, Wanted = BlockRules.Opposite(step.Wanted), Why = why }, step.Node.Origin);
+        Descend(
+            step.Wanted == Affine
+                ? step with { Node = operand }
+                : step with { Node = operand, Wanted = BlockRules.Opposite(step.Wanted), Why = why },
+            step.Node.Origin);
 
     private Finding? Weighted(Step step, Node factor)
     {
         var weight = rules.Weight(step.Node);
-        var (up, down) = (Claims.Settle(weight.Nonnegative).Cost, Claims.Settle(weight.Nonpositive).Cost);
+        var up = Claims.Settle(weight.Nonnegative).Cost;
+        var down = Claims.Settle(weight.Nonpositive).Cost;
         if (down < up)
             Reverse(step, factor, "its weight is negative");
         else if (step.Wanted == Affine || up < Cost.Unprovable || !IsCurved(factor))
@@ -88,7 +96,8 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
         var frozen = step.Node.Operands.FindAll(factor => !rules.Moves(factor));
         var unsigned = frozen.FindAll(factor => !rules.Holds(factor, Nonnegative) && !rules.Holds(factor, Nonpositive));
         var others = rules.Signs.OfProduct(frozen.Except(unsigned), isWeight: false);
-        return UnknownSign(step, unsigned[0], isPositive == Claims.Holds(others.Nonnegative) ? Nonnegative : Nonpositive);
+        return UnknownSign(
+            step, unsigned[0], isPositive == Claims.Holds(others.Nonnegative) ? Nonnegative : Nonpositive);
     }
 
     private Finding UnknownSign(Step step, Node value, Property sign)
@@ -99,12 +108,15 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
 
     private Finding Multiplied(Step step, List<Node> moving)
     {
-        if (moving is [var squares, { Exponent: -1, Operands: [var divisor, _] }] && step.Wanted == Convex && rules.Holds(squares, RootConvex)
+        if (moving is [var squares, { Exponent: -1, Operands: [var divisor, _] }]
+            && step.Wanted == Convex
+            && rules.Holds(squares, RootConvex)
             && rules.Holds(divisor, Concave) && !rules.Holds(divisor, Nonnegative))
             return UnknownSign(step, divisor, Nonnegative);
         if (IsCurved(step.Node))
             return WrongCurvature(step);
-        var (first, second) = (Source(moving[0]), Source(moving[1]));
+        var first = Source(moving[0]);
+        var second = Source(moving[1]);
         var cure = first == second
             ? $"two of its factors depend on {first}, and are not the same expression; "
                 + $"write a square as Square(…), or split {first} into variables of different blocks"
@@ -129,20 +141,30 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
     private Finding? Applied(Step step)
     {
         var atom = step.Node;
-        var candidates = atom.Rules.Where(rule => rule.Gives == step.Wanted && !rule.Needs.Any(need => need is RootConvex or LogConvex)).ToList();
+        var candidates = atom.Rules.Where(
+            rule => rule.Gives == step.Wanted && !rule.Needs.Any(need => need is RootConvex or LogConvex)).ToList();
         if (candidates.Count == 0 || IsCurved(atom))
             return WrongCurvature(step);
         if (candidates.Find(rule => Claims.Holds(rules.Signs.Conditions(atom, rule))) is not { } rule)
         {
             var isSignKnown = rules.Holds(atom.Operands[0], Nonnegative) || rules.Holds(atom.Operands[0], Nonpositive);
-            return candidates[0].Given is var (given, sign) && (given > 0 || !isSignKnown) ? UnknownSign(step, atom.Operands[given], sign) : WrongCurvature(step);
+            return candidates[0].Given is var (given, sign) && (given > 0 || !isSignKnown)
+                ? UnknownSign(step, atom.Operands[given], sign)
+                : WrongCurvature(step);
         }
         var index = Enumerable.Range(0, rule.Needs.Length).First(i => !rules.Holds(atom.Operands[i], rule.Needs[i]));
         var argument = atom.Operands[index];
         var need = rule.Needs[index];
         if (!IsCurved(argument))
         {
-            Descend(step with { Node = argument, Wanted = need == ConvexInSize ? Affine : need, Why = $"it is inside {atom.Origin.Text}", Within = step });
+            Descend(
+                step with
+                {
+                    Node = argument,
+                    Wanted = need == ConvexInSize ? Affine : need,
+                    Why = $"it is inside {atom.Origin.Text}",
+                    Within = step,
+                });
             return null;
         }
         var has = rules.Holds(argument, Convex) ? Convex : Concave;
@@ -153,7 +175,9 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
 
     private Finding BadArgument(Step step, string actual, Property need)
     {
-        var needed = need == ConvexInSize ? "affine, or convex and never negative, or concave and never positive" : Wording.Of(need);
+        var needed = need == ConvexInSize
+            ? "affine, or convex and never negative, or concave and never positive"
+            : Wording.Of(need);
         var part = step.Node.Exponent == -1 ? "divisor" : "argument";
         var message = $"{Fails(step)}, because its {part} {actual} and must be {needed}; {Cure(step)}";
         return new(Catalogue.WrongCurvature.Id, step.Node.Origin, message);
@@ -162,9 +186,12 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
     private Finding WrongCurvature(Step step)
     {
         if (step.Within is { } outer && IsCurved(step.Node))
-            return BadArgument(outer, "has both convex and concave terms", step.Wanted == Affine ? ConvexInSize : Needed(outer));
+            return BadArgument(
+                outer, "has both convex and concave terms", step.Wanted == Affine ? ConvexInSize : Needed(outer));
         var origin = step.Node.Origin;
-        var actual = rules.Holds(step.Node, Convex) ? "convex" : rules.Holds(step.Node, Concave) ? "concave" : "of no known curvature";
+        var actual = rules.Holds(step.Node, Convex) ? "convex"
+            : rules.Holds(step.Node, Concave) ? "concave"
+            : "of no known curvature";
         var isEquality = step.Wanted == Affine && step.Obligation.Property == Affine;
         var cure = isEquality && step.Obligation.Row!.Relation == Relation.Equal
             ? "relax the equality to an inequality, or multiply by a copy of the variable that is in another block"

@@ -38,14 +38,22 @@ internal sealed class Notation(Model model, Member member)
     }
 
     private static IEnumerable<(Statement, Statement[])> Placed(IEnumerable<Statement> body, Statement[] within) =>
-        body.SelectMany(statement => Placed(Tree.Children(statement), [.. within, statement]).Prepend((statement, within)));
+        body.SelectMany(
+            statement => Placed(Tree.Children(statement), [.. within, statement]).Prepend((statement, within)));
 
-    private static string Counters(IEnumerable<Statement> within) => string.Join(",", within.Where(statement => statement is CountedLoop or Loop).SelectMany(Tree.Writes));
+    private static string Counters(IEnumerable<Statement> within) =>
+        string.Join(",", within.Where(statement => statement is CountedLoop or Loop).SelectMany(Tree.Writes));
 
     private void Write(Constrain row, string counters)
     {
         Write(row.Left, Binding.Sum);
-        _text.Append(row.Relation switch { Relation.AtMost => " ≤ ", Relation.AtLeast => " ≥ ", Relation.Equal => " = ", _ => " ⪰ " });
+        _text.Append(
+            row.Relation switch {
+                Relation.AtMost => " ≤ ",
+                Relation.AtLeast => " ≥ ",
+                Relation.Equal => " = ",
+                _ => " ⪰ ",
+            });
         Write(row.Right, Binding.Sum);
         _text.Append(counters.Length > 0 ? $" for each {counters}" : "");
     }
@@ -63,10 +71,14 @@ internal sealed class Notation(Model model, Member member)
                 Group(context > Binding.Sum, () => Around("−", negation.Operand, Binding.Product));
                 break;
             case Product or MatrixProduct:
-                Group(context > Binding.Product, () => Each(Tree.Operands(expr), "·", factor => Write(factor, Binding.Product)));
+                Group(
+                    context > Binding.Product,
+                    () => Each(Tree.Operands(expr), "·", factor => Write(factor, Binding.Product)));
                 break;
             case Quotient:
-                Group(context > Binding.Product, () => Each(Tree.Operands(expr), "/", operand => Write(operand, Binding.Tight)));
+                Group(
+                    context > Binding.Product,
+                    () => Each(Tree.Operands(expr), "/", operand => Write(operand, Binding.Tight)));
                 break;
             case Slice { Kind: SliceKind.Transpose } transpose:
                 Around("", transpose.Source, Binding.Tight, "ᵀ");
@@ -81,7 +93,9 @@ internal sealed class Notation(Model model, Member member)
                 _text.Append(expr switch
                 {
                     VariableRef variable => model.Variables[variable.Index].Name,
-                    Constant constant when !constant.Origin.Text.All(char.IsLetter) || constant.Origin.Text.Length == 0 => Wording.Number(constant.Value),
+                    Constant constant
+                        when !constant.Origin.Text.All(char.IsLetter) || constant.Origin.Text.Length == 0 =>
+                            Wording.Number(constant.Value),
                     _ => context == Binding.Sum ? expr.Origin.Text : Wording.Grouped(expr.Origin.Text),
                 });
                 break;
@@ -107,7 +121,13 @@ internal sealed class Notation(Model model, Member member)
         }
         _open.Add(local);
         if (local.IsCells && terms is not [(LocalRef { Local.IsCells: true }, "")])
-            Group(true, () => Each(terms, ", ", entry => Around("", entry.Term, Binding.Sum, entry.Counters.Length > 0 ? $" for each {entry.Counters}" : "")));
+            Group(
+                true,
+                () => Each(
+                    terms,
+                    ", ",
+                    entry => Around(
+                        "", entry.Term, Binding.Sum, entry.Counters.Length > 0 ? $" for each {entry.Counters}" : "")));
         else if (terms is [(var only, "")])
             Write(only, context);
         else
@@ -121,12 +141,15 @@ internal sealed class Notation(Model model, Member member)
     /// </summary>
     private List<(Expr Term, string Counters)>? TermsOf(Local local)
     {
-        var writes = _statements.FindAll(placed => placed.Statement is not (Declare or NewCells) && Tree.Target(placed.Statement) == local);
-        var declared = _statements.Find(placed => placed.Statement is Declare declare && declare.Local == local).Within?.Length ?? 0;
+        var writes = _statements.FindAll(
+            placed => placed.Statement is not (Declare or NewCells) && Tree.Target(placed.Statement) == local);
+        var declared = _statements.Find(placed =>
+            placed.Statement is Declare declare && declare.Local == local).Within?.Length ?? 0;
         List<(Expr, string)> terms = [];
         foreach (var (write, within) in writes)
         {
-            var counters = Counters(within.Skip(declared)) + (within.Skip(declared).Any(outer => outer is Branch) ? "…" : "");
+            var counters = Counters(within.Skip(declared))
+                + (within.Skip(declared).Any(outer => outer is Branch) ? "…" : "");
             if (write is Append append)
                 terms.Add((append.Value, counters));
             else if (write is Assign { Value: Addition { Terms: [LocalRef first, ..] } sum } && first.Local == local)
@@ -146,7 +169,10 @@ internal sealed class Notation(Model model, Member member)
             var (term, counters) = terms[i];
             var sign = term is Negation ? (i == 0 ? "−" : " − ") : i == 0 ? "" : " + ";
             var isBare = term is not Negation && counters.Length == 0;
-            Around(sign + (counters.Length > 0 ? $"Σ[{counters}] " : ""), term is Negation negation ? negation.Operand : term, isBare ? Binding.Sum : Binding.Product);
+            Around(
+                sign + (counters.Length > 0 ? $"Σ[{counters}] " : ""),
+                term is Negation negation ? negation.Operand : term,
+                isBare ? Binding.Sum : Binding.Product);
         }
     }
 

@@ -23,10 +23,13 @@ internal sealed class SignAdvice(Model model, SignRules signs)
             return ($"{problem}; rewrite it, or give its variables bounds that fix its sign", []);
         var variable = model.Variables[node.Id].Name;
         var bound = needed == Property.Nonnegative ? "Lower" : "Upper";
-        return ($"{problem}; declare {bound} = 0 on {variable}", [new("Model", model.Host.Name), new("Variable", variable), new("Bound", bound)]);
+        return (
+            $"{problem}; declare {bound} = 0 on {variable}",
+            [new("Model", model.Host.Name), new("Variable", variable), new("Bound", bound)]);
     }
 
-    private static Property Other(Property sign) => sign == Property.Nonnegative ? Property.Nonpositive : Property.Nonnegative;
+    private static Property Other(Property sign) =>
+        sign == Property.Nonnegative ? Property.Nonpositive : Property.Nonnegative;
 
     private bool Has(Node node, Property sign) => Claims.Holds(signs.Of(node, sign));
 
@@ -48,9 +51,11 @@ internal sealed class SignAdvice(Model model, SignRules signs)
         var signed = node.Operands.Except(unsigned).ToList();
         if (node.Kind is NodeKind.Sum or NodeKind.Choice && !signed.TrueForAll(term => Has(term, sign)))
             return null;
-        if (node.Kind == NodeKind.Negation || (node.Kind == NodeKind.Product && !Claims.Holds(signs.OfProduct(signed, isWeight: false).Nonnegative)))
+        if (node.Kind == NodeKind.Negation
+            || (node.Kind == NodeKind.Product && !Claims.Holds(signs.OfProduct(signed, isWeight: false).Nonnegative)))
             sign = Other(sign);
-        var culprits = unsigned.Where(operand => !seen.Contains(operand)).Select(operand => Culprit(operand, sign, seen)).ToList();
+        var culprits =
+            unsigned.Where(operand => !seen.Contains(operand)).Select(operand => Culprit(operand, sign, seen)).ToList();
         return culprits.Contains(null) ? null : culprits.FirstOrDefault();
     }
 }

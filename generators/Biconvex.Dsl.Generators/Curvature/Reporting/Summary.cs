@@ -17,7 +17,8 @@ internal sealed class Summary(Model model)
             return;
         if (!_isAffine.TryGetValue(obligation.Member.Name, out var blocks))
             _isAffine[obligation.Member.Name] = blocks = [];
-        blocks[block] = (!blocks.TryGetValue(block, out var soFar) || soFar) && rules.Holds(obligation.Node, Property.Affine);
+        blocks[block] = (!blocks.TryGetValue(block, out var soFar) || soFar)
+            && rules.Holds(obligation.Node, Property.Affine);
     }
 
     public EquatableArray<string> Lines()
@@ -36,13 +37,14 @@ internal sealed class Summary(Model model)
         return shown;
     }
 
-    private static string Bounded(Variable variable) => (double.IsInfinity(variable.Lower), double.IsInfinity(variable.Upper)) switch
-    {
-        (true, true) => variable.Name,
-        (false, true) => $"{variable.Name} ≥ {Wording.Number(variable.Lower)}",
-        (true, false) => $"{variable.Name} ≤ {Wording.Number(variable.Upper)}",
-        _ => $"{Wording.Number(variable.Lower)} ≤ {variable.Name} ≤ {Wording.Number(variable.Upper)}",
-    };
+    private static string Bounded(Variable variable) =>
+        (double.IsInfinity(variable.Lower), double.IsInfinity(variable.Upper)) switch
+        {
+            (true, true) => variable.Name,
+            (false, true) => $"{variable.Name} ≥ {Wording.Number(variable.Lower)}",
+            (true, false) => $"{variable.Name} ≤ {Wording.Number(variable.Upper)}",
+            _ => $"{Wording.Number(variable.Lower)} ≤ {variable.Name} ≤ {Wording.Number(variable.Upper)}",
+        };
 
     private string Line(Member member)
     {

@@ -28,7 +28,9 @@ internal sealed class Assumptions
             var (claim, purpose) = pending.Pop();
             if (claim.Cost == Cost.Nothing || !_seen.Add(claim))
                 continue;
-            if (claim.Subject is (var term, Property.Convex or Property.Concave) && IsTerm(term) && term.Origin != purpose.Subject?.Node.Origin)
+            if (claim.Subject is (var term, Property.Convex or Property.Concave)
+                && IsTerm(term)
+                && term.Origin != purpose.Subject?.Node.Origin)
                 purpose = claim;
             if (claim.DomainRow is { } row)
                 _domain.Add(row);
@@ -46,10 +48,14 @@ internal sealed class Assumptions
     /// origin, but may have the opposite curvature, so only the outermost is named.
     /// </summary>
     private static bool IsTerm(Node node) =>
-        node.Kind is NodeKind.Product or NodeKind.Atom || node.Operands.Exists(part => node.Kind != NodeKind.Choice && part.Origin == node.Origin);
+        node.Kind is NodeKind.Product or NodeKind.Atom
+        || node.Operands.Exists(part => node.Kind != NodeKind.Choice && part.Origin == node.Origin);
 
     private IEnumerable<Statement> Annotate(Statement statement) =>
-        [.. _checks.TryGetValue(statement, out var checks) ? checks : [], _domain.Contains(statement) ? (Constrain)statement with { IsDomain = true } : statement];
+        [
+            .. _checks.TryGetValue(statement, out var checks) ? checks : [],
+            _domain.Contains(statement) ? (Constrain)statement with { IsDomain = true } : statement,
+        ];
 
     private void Place(DataCheck check, string reason)
     {

@@ -37,7 +37,8 @@ internal sealed class BlockRules
         : True;
 
     /// <summary>The signs of the frozen factors of a product, taken together.</summary>
-    public (Claim Nonnegative, Claim Nonpositive) Weight(Node product) => Signs.OfProduct(product.Operands.Where(factor => !Moves(factor)), isWeight: true);
+    public (Claim Nonnegative, Claim Nonpositive) Weight(Node product) =>
+        Signs.OfProduct(product.Operands.Where(factor => !Moves(factor)), isWeight: true);
 
     private Claim Rule(Node node, Property property) => node.Kind switch
     {
@@ -47,21 +48,28 @@ internal sealed class BlockRules
         NodeKind.Product => OfProduct(node, node.Operands.FindAll(Moves), property),
         _ when property == ConvexInSize => BySign(node),
         NodeKind.Sum => Each(node, property),
-        _ => Any(node.Rules.Where(rule => rule.Gives == property).Select(rule => All([Signs.Conditions(node, rule), .. rule.Needs.Select((need, i) => Of(node.Operands[i], need))]))),
+        _ => Any(node.Rules.Where(rule => rule.Gives == property)
+            .Select(rule =>
+                All([Signs.Conditions(node, rule), .. rule.Needs.Select((need, i) => Of(node.Operands[i], need))]))),
     };
 
     private Claim Each(Node node, Property property) => All(node.Operands.Select(operand => Of(operand, property)));
 
-    private Claim BySign(Node node) => Any(Of(node, Affine), All(Of(node, Convex), Of(node, Nonnegative)), All(Of(node, Concave), Of(node, Nonpositive)));
+    private Claim BySign(Node node) => Any(
+        Of(node, Affine), All(Of(node, Convex), Of(node, Nonnegative)), All(Of(node, Concave), Of(node, Nonpositive)));
 
     private Claim OfProduct(Node product, List<Node> moving, Property property)
     {
-        Claim Unweighted() => Signs.OfProduct(product.Operands.Where(factor => !Moves(factor)), isWeight: false).Nonnegative;
+        Claim Unweighted() =>
+            Signs.OfProduct(product.Operands.Where(factor => !Moves(factor)), isWeight: false).Nonnegative;
         switch (property)
         {
             case Convex or Concave:
                 var weight = Weight(product);
-                return Any(Of(product, Affine), All(weight.Nonnegative, Curved(moving, property)), All(weight.Nonpositive, Curved(moving, Opposite(property))));
+                return Any(
+                    Of(product, Affine),
+                    All(weight.Nonnegative, Curved(moving, property)),
+                    All(weight.Nonpositive, Curved(moving, Opposite(property))));
             case LogConvex:
                 return All([Unweighted(), .. moving.Select(factor => Of(factor, LogConvex))]);
             case RootConvex:
@@ -74,9 +82,15 @@ internal sealed class BlockRules
     /// <summary>The curvature of the product of the moving factors.</summary>
     private Claim Curved(List<Node> moving, Property curvature) => moving is [var only]
         ? Of(only, curvature)
-        : Any(curvature == Convex ? All(moving.Select(factor => Of(factor, LogConvex))) : False, SquaresOverLinear(moving, curvature));
+        : Any(
+            curvature == Convex ? All(moving.Select(factor => Of(factor, LogConvex))) : False,
+            SquaresOverLinear(moving, curvature));
 
-    private Claim SquaresOverLinear(List<Node> moving, Property curvature) => moving is [var squares, { Exponent: -1, Operands: [var divisor, _] }]
-        ? All(Of(squares, RootConvex), Of(divisor, Opposite(curvature)), Of(divisor, curvature == Convex ? Nonnegative : Nonpositive))
-        : False;
+    private Claim SquaresOverLinear(List<Node> moving, Property curvature) =>
+        moving is [var squares, { Exponent: -1, Operands: [var divisor, _] }]
+            ? All(
+                Of(squares, RootConvex),
+                Of(divisor, Opposite(curvature)),
+                Of(divisor, curvature == Convex ? Nonnegative : Nonpositive))
+            : False;
 }

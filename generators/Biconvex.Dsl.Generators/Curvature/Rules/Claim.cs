@@ -54,7 +54,8 @@ internal sealed class Claim(bool needsAll, params List<Claim> premises)
 
     public static Claim Any(params IEnumerable<Claim> premises) => new(needsAll: false, [.. premises]);
 
-    public static Claim Assume(DataCheck check, bool isUsual) => new(needsAll: true) { Check = check, Cost = isUsual ? Cost.UsualData : Cost.UnusualData };
+    public static Claim Assume(DataCheck check, bool isUsual) =>
+        new(needsAll: true) { Check = check, Cost = isUsual ? Cost.UsualData : Cost.UnusualData };
 
     public static Claim InDomain(Statement row) => new(needsAll: true) { DomainRow = row, Cost = Cost.Domain };
 }

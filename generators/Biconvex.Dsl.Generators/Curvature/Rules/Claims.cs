@@ -26,7 +26,9 @@ internal sealed class Claims(Func<Node, Property, Claim> rule)
         if (goal.IsSettled)
             return goal;
         var users = Unfold(goal);
-        var risen = new Stack<Claim>(users.Keys.Where(claim => Raise(claim, claim.NeedsAll ? claim.Premises.Select(premise => premise.Cost).DefaultIfEmpty().Max() : Cheapest(claim))));
+        var risen = new Stack<Claim>(users.Keys.Where(claim => Raise(
+            claim,
+            claim.NeedsAll ? claim.Premises.Select(premise => premise.Cost).DefaultIfEmpty().Max() : Cheapest(claim))));
         while (risen.Count > 0)
         {
             var claim = risen.Pop();
@@ -63,7 +65,8 @@ internal sealed class Claims(Func<Node, Property, Claim> rule)
         return users;
     }
 
-    private static Cost Cheapest(Claim claim) => claim.Premises.Select(premise => premise.Cost).DefaultIfEmpty(Cost.Unprovable).Min();
+    private static Cost Cheapest(Claim claim) =>
+        claim.Premises.Select(premise => premise.Cost).DefaultIfEmpty(Cost.Unprovable).Min();
 
     private static bool Raise(Claim claim, Cost cost)
     {

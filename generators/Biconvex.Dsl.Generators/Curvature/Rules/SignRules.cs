@@ -17,7 +17,9 @@ internal sealed class SignRules
     public SignRules(Model model, Graph graph)
     {
         Interval Declared(Node node) => new(model.Variables[node.Id].Lower, model.Variables[node.Id].Upper);
-        Interval Constrained(Node node) => new(Limits(node, isLower: true).Append(Declared(node).Lower).Max(), Limits(node, isLower: false).Append(Declared(node).Upper).Min());
+        Interval Constrained(Node node) => new(
+            Limits(node, isLower: true).Append(Declared(node).Lower).Max(),
+            Limits(node, isLower: false).Append(Declared(node).Upper).Min());
         _claims = new(Rule);
         _bounds = graph.Bounds.ToLookup(bound => (bound.Variable, bound.IsLower));
         _declared = new(graph, Declared);
@@ -34,13 +36,16 @@ internal sealed class SignRules
     /// </param>
     public (Claim Nonnegative, Claim Nonpositive) OfProduct(IEnumerable<Node> factors, bool isWeight)
     {
-        var (positive, negative) = (True, False);
+        var positive = True;
+        var negative = False;
         foreach (var factor in factors)
         {
-            var (up, down) = (Of(factor, Property.Nonnegative), Of(factor, Property.Nonpositive));
+            var up = Of(factor, Property.Nonnegative);
+            var down = Of(factor, Property.Nonpositive);
             if (isWeight && (factor.Exponent == -1 ? factor.Operands[0] : factor) is { Kind: NodeKind.Data } data)
                 down = Any(down, Assume(new(data.Site!, data.Leaf!, Condition.Nonpositive), isUsual: false));
-            (positive, negative) = (Any(All(positive, up), All(negative, down)), Any(All(positive, down), All(negative, up)));
+            (positive, negative) =
+                (Any(All(positive, up), All(negative, down)), Any(All(positive, down), All(negative, up)));
         }
         return (positive, negative);
     }
@@ -61,11 +66,15 @@ internal sealed class SignRules
             var code = data.Code with { Text = $"({tested($"({data.Code.Text})")})" };
             value = new Data(code, data.Shape, data.Origin with { Text = tested(Wording.Grouped(data.Origin.Text)) });
         }
-        return Assume(new(parameter.Site!, value, wanted.Condition), isUsual: wanted.Condition != Condition.NegativeSemidefinite);
+        return Assume(
+            new(parameter.Site!, value, wanted.Condition), isUsual: wanted.Condition != Condition.NegativeSemidefinite);
     }
 
     private IEnumerable<double> Limits(Node variable, bool isLower) =>
-        _bounds[(variable, isLower)].Select(bound => bound.Limit.Leaf).OfType<Constant>().Select(limit => limit.Value).Where(limit => !double.IsNaN(limit));
+        _bounds[(variable, isLower)].Select(bound => bound.Limit.Leaf)
+            .OfType<Constant>()
+            .Select(limit => limit.Value)
+            .Where(limit => !double.IsNaN(limit));
 
     private Claim Rule(Node node, Property property)
     {
@@ -89,21 +98,25 @@ internal sealed class SignRules
         NodeKind.Variable => Any(_bounds[(node, isLower)]
             .Where(bound => bound.Limit.Leaf is Constant limit && limit.Value == Limit(node, isLower))
             .Select(bound => InDomain(bound.Row))),
-        NodeKind.Sum when node.Factored is { } product && Limit(product, isLower) == Limit(node, isLower) => Of(product, EndOf(isLower)),
+        NodeKind.Sum when node.Factored is { } product && Limit(product, isLower) == Limit(node, isLower) =>
+            Of(product, EndOf(isLower)),
         NodeKind.Sum or NodeKind.Choice => All(node.Operands.Select(operand => Of(operand, EndOf(isLower)))),
         NodeKind.Negation => Of(node.Operands[0], EndOf(!isLower)),
-        _ => All(node.Operands.SelectMany(operand => new[] { Of(operand, Property.AboveFloor), Of(operand, Property.BelowCeiling) })),
+        _ => All(node.Operands.SelectMany(
+            operand => new[] { Of(operand, Property.AboveFloor), Of(operand, Property.BelowCeiling) })),
     };
 
     private Claim Structurally(Node node, Property sign, bool isLower) => node.Kind switch
     {
         NodeKind.Constant => False,
         NodeKind.Data => OfData(node, isLower),
-        NodeKind.Variable => Any(_bounds[(node, isLower)].Select(bound => All(InDomain(bound.Row), Of(bound.Limit, sign)))),
+        NodeKind.Variable =>
+            Any(_bounds[(node, isLower)].Select(bound => All(InDomain(bound.Row), Of(bound.Limit, sign)))),
         NodeKind.Choice => All(node.Operands.Select(operand => Of(operand, sign))),
         NodeKind.Sum => Any(OfOffset(node, isLower), All(node.Operands.Select(operand => Of(operand, sign)))),
         NodeKind.Negation => Of(node.Operands[0], isLower ? Property.Nonpositive : Property.Nonnegative),
-        NodeKind.Product => OfProduct(node.Operands, isWeight: false) is var signs && isLower ? signs.Nonnegative : signs.Nonpositive,
+        NodeKind.Product =>
+            OfProduct(node.Operands, isWeight: false) is var signs && isLower ? signs.Nonnegative : signs.Nonpositive,
         _ => OfAtom(node, sign),
     };
 
@@ -126,25 +139,39 @@ internal sealed class SignRules
             return False;
         var rest = sum.Operands.FindAll(term => term != offset);
         var minimum = rest.Sum(term => isLower ? _constrained[term].Lower : -_constrained[term].Upper);
-        if (minimum == 0 || double.IsInfinity(minimum) || double.IsNaN(minimum) || !rest.TrueForAll(term => IsArithmetic(term, depth: 3)))
+        if (minimum == 0
+            || double.IsInfinity(minimum)
+            || double.IsNaN(minimum)
+            || !rest.TrueForAll(term => IsArithmetic(term, depth: 3)))
             return False;
         var site = Added(offset)!.Site!;
         var data = (Data)Added(offset)!.Leaf!;
         var shift = (minimum < 0 ? " - " : " + ") + Wording.Number(Math.Abs(minimum));
-        var value = new Data(data.Code with { Text = $"(({data.Code.Text}){shift}d)" }, Shape.Scalar, data.Origin with { Text = data.Origin.Text + shift });
-        return All([Assume(new(site, value, Condition.Nonnegative), isUsual: true), .. rest.Select(term => Of(term, EndOf(isLower)))]);
+        var value = new Data(
+            data.Code with { Text = $"(({data.Code.Text}){shift}d)" },
+            Shape.Scalar,
+            data.Origin with { Text = data.Origin.Text + shift });
+        return All(
+            [
+                Assume(new(site, value, Condition.Nonnegative), isUsual: true),
+                .. rest.Select(term => Of(term, EndOf(isLower))),
+            ]);
     }
 
     private static bool IsArithmetic(Node node, int depth) =>
-        node.Kind != NodeKind.Atom && node.Operands.TrueForAll(operand => depth > 0 && IsArithmetic(operand, depth - 1));
+        node.Kind != NodeKind.Atom
+        && node.Operands.TrueForAll(operand => depth > 0 && IsArithmetic(operand, depth - 1));
 
     /// <summary>An atom has a sign if its range has once an argument has one, or by a rule of its own.</summary>
     private Claim OfAtom(Node atom, Property sign)
     {
         Claim From(Node argument, Property assumed, Interval range)
         {
-            var result = atom.Atom!.Range([.. atom.Operands.Select(operand => operand == argument ? range : _declared[operand])]);
-            return (sign == Property.Nonnegative ? result.Lower >= 0 : result.Upper <= 0) ? Of(argument, assumed) : False;
+            var result = atom.Atom!.Range(
+                [.. atom.Operands.Select(operand => operand == argument ? range : _declared[operand])]);
+            return (sign == Property.Nonnegative ? result.Lower >= 0 : result.Upper <= 0)
+                ? Of(argument, assumed)
+                : False;
         }
         return Any([
             .. atom.Operands.Select(argument => From(argument, Property.Nonnegative, Interval.Nonnegative)),

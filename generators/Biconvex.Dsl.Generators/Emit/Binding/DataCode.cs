@@ -17,7 +17,9 @@ internal static class DataCode
     };
 
     public static string Finite(Expr scalar) =>
-        scalar is Constant { Value: > double.NegativeInfinity and < double.PositiveInfinity } ? Of(scalar) : $"Bcx::Binder.Number({Of(scalar)}, {Name(scalar)})";
+        scalar is Constant { Value: > double.NegativeInfinity and < double.PositiveInfinity }
+            ? Of(scalar)
+            : $"Bcx::Binder.Number({Of(scalar)}, {Name(scalar)})";
 
     public static string Name(Expr expr) => Spelling.Quoted(expr.Origin.Text);
 

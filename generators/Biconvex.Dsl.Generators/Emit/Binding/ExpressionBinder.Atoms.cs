@@ -6,14 +6,15 @@ namespace Biconvex.Dsl.Generators.Emit;
 // Each kind of atom. Nothing here knows any one atom.
 internal sealed partial class ExpressionBinder
 {
-    private Formula Applied(Apply call) => call.Atom.Expand(call, Share) is { } expansion ? Formula(expansion) : call.Atom switch
-    {
-        SmoothAtom atom => Smooth(atom, call),
-        NonsmoothAtom atom => Nonsmooth(atom, call),
-        SummingAtom atom => new Leaf(Summed(atom, call)),
-        KernelAtom atom => new Leaf(Kernel(atom, call)),
-        _ => throw new ArgumentException($"{call.Atom} is of no known kind.", nameof(call)),
-    };
+    private Formula Applied(Apply call) =>
+        call.Atom.Expand(call, Share) is { } expansion ? Formula(expansion) : call.Atom switch
+        {
+            SmoothAtom atom => Smooth(atom, call),
+            NonsmoothAtom atom => Nonsmooth(atom, call),
+            SummingAtom atom => new Leaf(Summed(atom, call)),
+            KernelAtom atom => new Leaf(Kernel(atom, call)),
+            _ => throw new ArgumentException($"{call.Atom} is of no known kind.", nameof(call)),
+        };
 
     /// <summary>Computes a vector or matrix once, as a local.</summary>
     private LocalRef Share(Expr tensor)
@@ -33,7 +34,8 @@ internal sealed partial class ExpressionBinder
         foreach (var (index, condition) in domain.Where(constraint => arguments[constraint.Argument].Blocks != 0))
         {
             var slots = regions.Settle(InSlots(arguments[index], call.Arguments[index].Origin, atom.Name + "Argument"));
-            regions.Code.Line($"{(condition is null ? "" : $"if ({condition}) ")}bcx.KeepNonnegative({slots.Binding});");
+            regions.Code.Line(
+                $"{(condition is null ? "" : $"if ({condition}) ")}bcx.KeepNonnegative({slots.Binding});");
             arguments[index] = new Leaf(slots);
         }
         return new(atom, hasDomain: domain.Length > 0, arguments);
@@ -48,7 +50,8 @@ internal sealed partial class ExpressionBinder
         {
             arguments = OfOneSize(call);
             if (isConcave)
-                arguments = [.. arguments.Select(argument => steps.Compute(new Minus(new Leaf(argument)), call.Origin))];
+                arguments =
+                    [.. arguments.Select(argument => steps.Compute(new Minus(new Leaf(argument)), call.Origin))];
         }
         else
         {
@@ -75,7 +78,8 @@ internal sealed partial class ExpressionBinder
     /// <summary>The slots of one argument, or of two brought to one size.</summary>
     private Operand[] OfOneSize(Apply call)
     {
-        Operand[] arguments = [.. call.Arguments.Select(argument => regions.Settle(Slots(argument, call.Atom.Name + "Argument")))];
+        Operand[] arguments =
+            [.. call.Arguments.Select(argument => regions.Settle(Slots(argument, call.Atom.Name + "Argument")))];
         if (arguments.Length == 1)
             return arguments;
         var shaped = arguments.FirstOrDefault(argument => argument.Kind == OperandKind.View);

@@ -9,7 +9,11 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// Breaks expressions into steps. Arithmetic and smooth atoms are fused into formulas, as far as these stay small.
 /// </summary>
 internal sealed partial class ExpressionBinder(
-    Model model, Dictionary<string, OpenTerm> terms, Dependencies dependencies, RegionBuilder regions, StepBuilder steps)
+    Model model,
+    Dictionary<string, OpenTerm> terms,
+    Dependencies dependencies,
+    RegionBuilder regions,
+    StepBuilder steps)
 {
     /// <summary>The nodes of a formula, past which part of it gets a slot of its own.</summary>
     private const int MaxFormulaSize = 24;
@@ -29,7 +33,8 @@ internal sealed partial class ExpressionBinder(
 
     public Formula Formula(Expr expr) => expr switch
     {
-        Constant { Value: > double.NegativeInfinity and < double.PositiveInfinity } constant => new Literal(constant.Value),
+        Constant { Value: > double.NegativeInfinity and < double.PositiveInfinity } constant =>
+            new Literal(constant.Value),
         Addition sum => Sum(sum),
         Negation negation => new Minus(Small(negation.Operand)),
         Product product => product.Factors.Skip(1).Aggregate(
@@ -71,7 +76,9 @@ internal sealed partial class ExpressionBinder(
             case LocalRef { Local.IsCells: true } cells:
                 return steps.Gather(cells, dependencies.Of(cells));
             case LocalRef { Local.Name: var local }:
-                return _shared.TryGetValue(local, out var shared) ? shared : Named(local, local) with { Source = local };
+                return _shared.TryGetValue(local, out var shared)
+                    ? shared
+                    : Named(local, local) with { Source = local };
             case Entry { Source: LocalRef { Local: { IsCells: true, Name: var array } } } entry:
                 return Named(array, array + DataCode.At(entry));
             case Entry entry:
@@ -79,7 +86,10 @@ internal sealed partial class ExpressionBinder(
                 return Named(entries.Name, entries.Binding + DataCode.At(entry));
             case Slice slice:
                 var whole = View(slice.Source);
-                return Named(whole.Name, whole.Binding + DataCode.Sliced(slice)) with { Source = Mathematics.Of(slice) };
+                return Named(whole.Name, whole.Binding + DataCode.Sliced(slice)) with
+                {
+                    Source = Mathematics.Of(slice),
+                };
             case MatrixProduct product:
                 return MatrixProduct(product);
             default:
@@ -96,7 +106,8 @@ internal sealed partial class ExpressionBinder(
             return steps.MultiplyData(left, View(right), isDataOnLeft: true, product.Origin);
         return Tree.IsData(right)
             ? steps.MultiplyData(right, View(left), isDataOnLeft: false, product.Origin)
-            : steps.Kernel(new MatrixProductKernel(), [View(left), View(right)], OperandKind.View, "Product", product.Origin);
+            : steps.Kernel(
+                new MatrixProductKernel(), [View(left), View(right)], OperandKind.View, "Product", product.Origin);
     }
 
     /// <summary>A long sum goes on from a slot that holds its start, so it adds in the user's order.</summary>

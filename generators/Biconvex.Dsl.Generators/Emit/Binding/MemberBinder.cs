@@ -198,7 +198,8 @@ internal sealed class MemberBinder
             if (body.Count == 0)
                 return;
             var suffix = names.Count == 0 ? "Loop" : "Per" + Spelling.NameAfter(names[0]);
-            Code.Block("try", () => _regions.Nested(suffix, $"{source} in {_member.Name}", isLoop: true, () => Bind(body)));
+            Code.Block(
+                "try", () => _regions.Nested(suffix, $"{source} in {_member.Name}", isLoop: true, () => Bind(body)));
 
             // The filter catches nothing: it adds the counter to the message about bad data.
             var fault = _regions.Temporary("Fault");
@@ -216,7 +217,11 @@ internal sealed class MemberBinder
     {
         var before = SlotOf(sum);
         Formula start = _zeros.Contains(sum) ? 0 : new Leaf(before with { Name = before.Name + "Before" });
-        Set("", sum, _steps.Compute(start, new(-1, $"{sum.Name}, which {loop} adds to"), before.Name, alsoBlocks: before.Blocks));
+        Set(
+            "",
+            sum,
+            _steps.Compute(
+                start, new(-1, $"{sum.Name}, which {loop} adds to"), before.Name, alsoBlocks: before.Blocks));
     }
 
     /// <summary>A loop's first line, what counts its passes, and what a message calls that count.</summary>
@@ -225,7 +230,10 @@ internal sealed class MemberBinder
         if (statement is CountedLoop { Counter: var i } loop)
         {
             var end = _regions.Temporary("End");
-            return ($"for (int {i} = {loop.Start.Text}, {end} = {loop.End.Text}; {i} < {end}; {i}++)", i, $"{i.TrimStart('@')} =");
+            return (
+                $"for (int {i} = {loop.Start.Text}, {end} = {loop.End.Text}; {i} < {end}; {i}++)",
+                i,
+                $"{i.TrimStart('@')} =");
         }
         if (statement is Loop { Counter: { } counter } stepped)
             return (stepped.Header.Text, counter, $"{counter.TrimStart('@')} =");

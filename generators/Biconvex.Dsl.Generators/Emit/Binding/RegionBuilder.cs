@@ -106,10 +106,12 @@ internal sealed class RegionBuilder
     /// </summary>
     public string Hold(Operand operand)
     {
-        if (_stored.TryGetValue(operand.Binding, out var stored) && (stored.Region is not { Repeats: true } || stored.Region == Current))
+        if (_stored.TryGetValue(operand.Binding, out var stored)
+            && (stored.Region is not { Repeats: true } || stored.Region == Current))
             return stored.InPass;
         if (!_copied.TryGetValue(operand.Binding, out var copy))
-            _copied[operand.Binding] = copy = Field(TypeOf(operand.Kind), operand.Name, operand.Source, operand.Binding).InPass;
+            _copied[operand.Binding] =
+                copy = Field(TypeOf(operand.Kind), operand.Name, operand.Source, operand.Binding).InPass;
         return copy;
     }
 
@@ -141,9 +143,10 @@ internal sealed class RegionBuilder
     }
 
     /// <summary>Evaluates an operand's code now, so that it may be mentioned any number of times.</summary>
-    public Operand Settle(Operand operand) => _stored.ContainsKey(operand.Binding) || Spelling.IsIdentifier(operand.Binding)
-        ? operand
-        : operand with { Binding = InLocal(operand) };
+    public Operand Settle(Operand operand) =>
+        _stored.ContainsKey(operand.Binding) || Spelling.IsIdentifier(operand.Binding)
+            ? operand
+            : operand with { Binding = InLocal(operand) };
 
     /// <summary>Declares a local of the binding code that holds an operand, and returns its name.</summary>
     public string InLocal(Operand operand)

@@ -19,7 +19,8 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
         Result result => End(result),
         Constrain row => Rows(row),
         Require require => Check(require),
-        OpenTerm open => $"var {open.Term} = bcx.Open<Bcx::{open.TermType}>(); // {Spelling.OneLine(open.Notation.Value)}",
+        OpenTerm open =>
+            $"var {open.Term} = bcx.Open<Bcx::{open.TermType}>(); // {Spelling.OneLine(open.Notation.Value)}",
         ExtendTerm extend => Extend(extend),
         _ => throw new ArgumentException($"{statement.GetType().Name} cannot be bound.", nameof(statement)),
     };
@@ -54,7 +55,8 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
     private string Rows(Constrain row)
     {
         var isPositive = row.Relation != Relation.AtLeast;
-        var (value, limit) = (row.Left, row.Right);
+        var value = row.Left;
+        var limit = row.Right;
         if (row.Relation == Relation.Semidefinite)
         {
             value = new Apply(new MaxEigenvalueAtom(), [new Negation(value, value.Origin)], Shape.Scalar, row.Origin);
@@ -70,7 +72,8 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
             limit = new Constant(0, row.Origin);
         }
         var sides = $"{Slots(value, "Constrained")}, sign: {Spelling.Sign(isPositive)}, {DataCode.Of(limit)}";
-        var kind = $"isEquality: {Spelling.Bool(row.Relation == Relation.Equal)}, isDomain: {Spelling.Bool(row.IsDomain)}";
+        var kind =
+            $"isEquality: {Spelling.Bool(row.Relation == Relation.Equal)}, isDomain: {Spelling.Bool(row.IsDomain)}";
         return $"bcx.Row({sides}, {kind}, {DataCode.Name(limit)});";
     }
 

@@ -48,14 +48,16 @@ internal sealed class StepBuilder(RegionBuilder regions)
         string[] held = [.. arguments.Select(regions.Hold)];
         string[] symbols = [.. arguments.Select(argument => Mathematics.Of(argument.Source))];
         var blocks = arguments.Aggregate(0UL, (all, argument) => all | argument.Blocks);
-        var slots = kernel.Allocation([.. arguments.Select(argument => argument.Binding)], Spelling.Quoted(origin.Text));
+        var slots =
+            kernel.Allocation([.. arguments.Select(argument => argument.Binding)], Spelling.Quoted(origin.Text));
         var (result, target) = Result(kind, name, origin, "bcx." + slots, blocks);
         var gradient = arguments.SelectMany((argument, i) => (GradientLine[])
         [
             Explanation(argument.Blocks, symbols[i], kernel.GradientNotation(i, symbols)),
             new(argument.Blocks, kernel.Pullback(i, target, held)),
         ]);
-        regions.Add(new CallStep(origin.Text, blocks, $"{kernel.Name}({target}, {string.Join(", ", held)})", [.. gradient]));
+        regions.Add(
+            new CallStep(origin.Text, blocks, $"{kernel.Name}({target}, {string.Join(", ", held)})", [.. gradient]));
         return result;
     }
 
@@ -72,7 +74,8 @@ internal sealed class StepBuilder(RegionBuilder regions)
             origin.Text,
             other.Blocks,
             $"Multiply({product})",
-            Explanation(other.Blocks, Mathematics.Of(other.Source), isDataOnLeft ? $"{transposed}·G" : $"G·{transposed}"),
+            Explanation(
+                other.Blocks, Mathematics.Of(other.Source), isDataOnLeft ? $"{transposed}·G" : $"G·{transposed}"),
             new(other.Blocks, $"PullRight({product})")));
 
         // With the data on the right, the runtime computes the transpose of the product.
@@ -97,7 +100,8 @@ internal sealed class StepBuilder(RegionBuilder regions)
             (Reads.EachEntry, _) => (OperandKind.Slot, $"Nonsmooth({start}, {second}, {mask}"),
             _ => (OperandKind.Slot, $"NonsmoothOfAll({start}, {mask}, {Spelling.Quoted(origin.Text)}"),
         };
-        regions.Add(new CallStep(origin.Text, blocks, $"Nonsmooth({atoms})", new GradientLine(blocks, $"PullNonsmooth({atoms})")));
+        regions.Add(new CallStep(
+            origin.Text, blocks, $"Nonsmooth({atoms})", new GradientLine(blocks, $"PullNonsmooth({atoms})")));
         return Result(kind, atom.Name, origin, $"bcx.{call}, out {bound})", blocks).Result;
     }
 
@@ -108,7 +112,8 @@ internal sealed class StepBuilder(RegionBuilder regions)
         var local = cells.Local.Name;
         var name = Spelling.NameAfter(cells.Local.Name);
         var sources = regions.Field("Bcx::Extent", name + "Sources", source: "");
-        var (result, view) = Result(OperandKind.View, name, cells.Origin, $"bcx.Gather({local}, out {sources.InBinding})", blocks);
+        var (result, view) =
+            Result(OperandKind.View, name, cells.Origin, $"bcx.Gather({local}, out {sources.InBinding})", blocks);
         var call = $"Gather({view}, {sources.InPass})";
         regions.Add(new CallStep($"the entries of {local}", blocks, call, new GradientLine(blocks, "Pull" + call)));
         return result;
@@ -123,7 +128,8 @@ internal sealed class StepBuilder(RegionBuilder regions)
         var blocks = blocksOf(new TermValue(term.Term, origin));
         var (bound, index) = regions.Field("int", term.TermType, source: "");
         var gradient = term.Notation.Gradients.Select(part =>
-            new GradientLine(blocksOf(part.Operand), $"∂/∂{Mathematics.Of(part.Operand)} = {part.Formula}", IsComment: true));
+            new GradientLine(
+                blocksOf(part.Operand), $"∂/∂{Mathematics.Of(part.Operand)} = {part.Formula}", IsComment: true));
         regions.Add(new TermStep(term.Notation.Value, blocks, index, [.. gradient]));
         var slot = $"bcx.Close({term.Term}, {Spelling.Mask(blocks)}, out {bound})";
         return Result(OperandKind.Slot, term.TermType + "Value", origin, slot, blocks).Result;
@@ -133,7 +139,8 @@ internal sealed class StepBuilder(RegionBuilder regions)
         new(blocks, $"∂/∂{operand} = {gradient}, where G is the gradient in the result", IsComment: true);
 
     /// <summary>Stores the slots of a step's result. Returns them as an operand, and as a pass reads them.</summary>
-    private (Operand Result, string InPass) Result(OperandKind kind, string name, Origin origin, string slots, ulong blocks)
+    private (Operand Result, string InPass) Result(
+        OperandKind kind, string name, Origin origin, string slots, ulong blocks)
     {
         var access = regions.Field(RegionBuilder.TypeOf(kind), name, origin.Text, slots);
         return (new(kind, access.InBinding, blocks, name, origin.Text), access.InPass);
@@ -151,7 +158,8 @@ internal sealed class StepBuilder(RegionBuilder regions)
             if (operand.Kind == OperandKind.View && firstView is null)
                 firstView = (stored = regions.Settle(operand)).Binding;
             else if (operand.Kind == OperandKind.View)
-                stored = operand with { Binding = $"{operand.Binding}.Like({firstView}, {Spelling.Quoted(origin.Text)})" };
+                stored =
+                    operand with { Binding = $"{operand.Binding}.Like({firstView}, {Spelling.Quoted(origin.Text)})" };
             held[operand] = regions.Hold(stored);
         }
         return (held, firstView);

@@ -10,7 +10,8 @@ internal sealed record GradientLine(ulong Blocks, string Text, bool IsComment = 
 /// <param name="Blocks">The blocks that it depends on.</param>
 /// <param name="Call">The call that evaluates it on the workspace, and that gives its partials on theirs.</param>
 /// <param name="Gradient">The calls on the workspace that differentiate it, and what they compute.</param>
-internal record CallStep(string Source, ulong Blocks, string Call, params GradientLine[] Gradient) : Step(Source, Blocks)
+internal record CallStep(string Source, ulong Blocks, string Call, params GradientLine[] Gradient)
+    : Step(Source, Blocks)
 {
     public override void Evaluate(SourceWriter code, Pass pass) => code.Line($"workspace.{Call};");
 

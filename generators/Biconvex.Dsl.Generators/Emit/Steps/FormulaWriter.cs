@@ -20,7 +20,11 @@ internal sealed class FormulaWriter
     /// <param name="read">Gives the code for an operand's value.</param>
     /// <param name="isOnLanes">Whether a view is read several entries at a time.</param>
     public FormulaWriter(
-        SourceWriter code, NameScope names, IEnumerable<Formula> formulas, Func<Operand, string> read, bool isOnLanes = false)
+        SourceWriter code,
+        NameScope names,
+        IEnumerable<Formula> formulas,
+        Func<Operand, string> read,
+        bool isOnLanes = false)
     {
         _code = code;
         _names = names;
@@ -79,7 +83,8 @@ internal sealed class FormulaWriter
             Minus => ("-" + Write(x[0], Precedence.Primary), Precedence.Negation),
             Times => ($"{Write(x[0], Precedence.Product)} * {Write(x[1], Precedence.Negation)}", Precedence.Product),
             Over => ($"{Write(x[0], Precedence.Product)} / {Write(x[1], Precedence.Negation)}", Precedence.Product),
-            Indicator => ($"{Write(x[0], Precedence.Sum)} <= {Write(x[1], Precedence.Sum)} ? 1.0 : 0.0", Precedence.Conditional),
+            Indicator =>
+                ($"{Write(x[0], Precedence.Sum)} <= {Write(x[1], Precedence.Sum)} ? 1.0 : 0.0", Precedence.Conditional),
             _ => (Call((Invocation)formula), Precedence.Primary),
         };
     }

@@ -11,7 +11,8 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// <param name="names">The scope of their locals.</param>
 /// <param name="heldAs">Gives the code for an operand's view, slot or number.</param>
 /// <param name="isTail">Whether these are the last entries of a column, which do not fill the register.</param>
-internal sealed class LanesCode(SourceWriter code, Pass pass, NameScope names, Func<Operand, string> heldAs, bool isTail)
+internal sealed class LanesCode(
+    SourceWriter code, Pass pass, NameScope names, Func<Operand, string> heldAs, bool isTail)
 {
     public SourceWriter Code => code;
 

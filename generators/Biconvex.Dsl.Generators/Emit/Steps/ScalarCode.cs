@@ -36,7 +36,8 @@ internal sealed class ScalarCode(SourceWriter code, Pass pass, NameScope names, 
     public void GivePartials(Formula formula, string result)
     {
         var (firsts, seconds) = Differentiation.Partials(formula);
-        var writer = Writer([.. firsts.Select(first => first.Derivative), .. seconds.Select(second => second.Derivative)]);
+        var writer =
+            Writer([.. firsts.Select(first => first.Derivative), .. seconds.Select(second => second.Derivative)]);
         foreach (var (operand, derivative) in firsts)
             code.Line($"partials.First({result}, {slotOf(operand)}, {writer.Write(derivative)});");
         foreach (var ((left, right), derivative) in seconds)

@@ -12,22 +12,35 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Reads entries, sizes and the building of arrays, lists, vectors and matrices.</summary>
 internal sealed class ArrayReader(MemberReader member) : Reader(member)
 {
-    public Value Element(IOperation element) => Operands.Operate(element, Assignments.Place(element), values => ElementOf(values, element));
+    public Value Element(IOperation element) =>
+        Operands.Operate(element, Assignments.Place(element), values => ElementOf(values, element));
 
     public Value ElementOf(Value[] place, IOperation element)
     {
         if (place[0] is Sequence sliced && place[1] is DataValue bounds && bounds.Type.Is("System", "Range"))
-            return sliced.StoredVector is null || TypeOf(element).IsSpan() ? throw Unsupported(element) : Range(Collect(sliced, element.Syntax), bounds, element);
+            return sliced.StoredVector is null || TypeOf(element).IsSpan()
+                ? throw Unsupported(element)
+                : Range(Collect(sliced, element.Syntax), bounds, element);
         if (place[0] is Sequence { VectorList: { } list } items)
             return VectorLists.ItemOf(list, VectorListReader.Position(items, place[1], element), OriginOf(element));
         if (place[0] is Sequence { StoredVector: { } vector } entries)
-            return VectorListReader.PoolEntry(vector, VectorListReader.PlaceIn(vector, VectorListReader.Position(entries, place[1], element)), OriginOf(element));
+            return VectorListReader.PoolEntry(
+                vector,
+                VectorListReader.PlaceIn(vector, VectorListReader.Position(entries, place[1], element)),
+                OriginOf(element));
         if (place[0] is Sequence { Index: { } index })
-            return index.At((DataValue)Locals.Pin(Builder.Integer(Offset(OperandReader.Steering(place[1], element), () => index.Count)) with { IsStable = false }, "index"));
+            return index.At(
+                (DataValue)Locals.Pin(
+                    Builder.Integer(Offset(OperandReader.Steering(place[1], element), () => index.Count)) with
+                    {
+                        IsStable = false,
+                    },
+                    "index"));
         if (place[0] is DataValue && place.Skip(1).Any(value => value is not DataValue))
             throw Steers(Assignments.Place(element)[Array.FindIndex(place, value => value is not DataValue)]);
         var container = Effects.Container(element)!;
-        var source = place[0] as Real ?? (place[0] is DataValue ? new Real(Operands.AsExpr(place[0], container)) : throw Unsupported(element));
+        var source = place[0] as Real
+            ?? (place[0] is DataValue ? new Real(Operands.AsExpr(place[0], container)) : throw Unsupported(element));
         if (place[1] is DataValue range && range.Type.Is("System", "Range"))
             return Range(source, range, element);
         var (row, column) = Indices(source, place, element);
@@ -36,32 +49,54 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
 
     public (Code Row, Code? Column) Indices(Real source, Value[] place, IOperation element) => (
         Offset(OperandReader.Steering(place[1], Assignments.Place(element)[1]), () => Size(source, 0)),
-        place.Length > 2 ? Offset(OperandReader.Steering(place[2], Assignments.Place(element)[2]), () => Size(source, 1)) : null);
+        place.Length > 2
+            ? Offset(OperandReader.Steering(place[2], Assignments.Place(element)[2]), () => Size(source, 1))
+            : null);
 
     /// <summary>An index as an <c>int</c> from the start.</summary>
     public static Code Offset(DataValue index, Func<Code> count) =>
         index.Type.IsInt() ? index.Code
-        : index.Type.Is("System", "Index") && count() is var length ? Codes.Of($"{index.Code.Operand()}.GetOffset({length.Text})", index.Code, length)
+        : index.Type.Is("System", "Index") && count() is var length
+            ? Codes.Of($"{index.Code.Operand()}.GetOffset({length.Text})", index.Code, length)
         : Codes.Of($"checked((int){index.Code.Operand()})", index.Code);
 
     private Real Range(Real source, DataValue range, IOperation element)
     {
         if (TypeOf(element).IsSpan() && source.Cells is not null)
-            throw Refusal.Of(Catalogue.Aliasing, element, "is a span of an array whose entries are assigned; index the array itself");
+            throw Refusal.Of(
+                Catalogue.Aliasing,
+                element,
+                "is a span of an array whose entries are assigned; index the array itself");
         var pinned = (Real)Locals.Pin(source, "source");
         var count = Size(pinned, 0);
-        var run = ((DataValue)Locals.Pin(new DataValue(Codes.Of($"{range.Code.Operand()}.GetOffsetAndLength({count.Text})", range.Code, count), null, Origin.None), "run")).Code;
-        var slice = new Slice(SliceKind.SubVector, pinned.Expr, [Codes.Member(run, "Offset"), Codes.Member(run, "Length")], Shape.Vector, OriginOf(element));
+        var run = ((DataValue)Locals.Pin(
+            new DataValue(
+                Codes.Of($"{range.Code.Operand()}.GetOffsetAndLength({count.Text})", range.Code, count),
+                null,
+                Origin.None),
+            "run")).Code;
+        var slice = new Slice(
+            SliceKind.SubVector,
+            pinned.Expr,
+            [Codes.Member(run, "Offset"), Codes.Member(run, "Length")],
+            Shape.Vector,
+            OriginOf(element));
         return new(slice) { IsFresh = !TypeOf(element).IsSpan() };
     }
 
     public DataValue Measure(Value value, IOperation size)
     {
         if (value is not Real real)
-            return Builder.Integer((value as Sequence)?.Index?.Count ?? throw Unsupported(size)) with { IsStable = false };
+            return Builder.Integer((value as Sequence)?.Index?.Count ?? throw Unsupported(size)) with
+            {
+                IsStable = false,
+            };
         var code = size switch
         {
-            IInvocationOperation { TargetMethod.Name: "GetLength", Arguments: [{ Value.ConstantValue.Value: int dimension }] } => Size(real, dimension),
+            IInvocationOperation
+            {
+                TargetMethod.Name: "GetLength", Arguments: [{ Value.ConstantValue.Value: int dimension }],
+            } => Size(real, dimension),
             IPropertyReferenceOperation { Property.Name: "ColumnCount" } => Size(real, 1),
             IPropertyReferenceOperation { Property.Name: "Length" } when real.Expr.Shape == Shape.Matrix => Count(real),
             IPropertyReferenceOperation { Property.Name: not "LongLength" } => Size(real, 0),
@@ -70,23 +105,32 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
         return new(code, Builder.Int, OriginOf(size));
     }
 
-    public Code Count(Real value) => value.Expr.Shape == Shape.Matrix ? Codes.Join(Size(value, 0), "*", Size(value, 1)) : Size(value, 0);
+    public Code Count(Real value) =>
+        value.Expr.Shape == Shape.Matrix ? Codes.Join(Size(value, 0), "*", Size(value, 1)) : Size(value, 0);
 
-    /// <summary>The number of rows, or with dimension 1 of columns. The value is computed only if its size cannot be told otherwise.</summary>
-    public Code Size(Real value, int dimension) => Size(value.Expr, dimension) ?? Size(Builder.Keep(value.Expr, "sized"), dimension)!;
+    /// <summary>
+    /// The number of rows, or with dimension 1 of columns. The value is computed only if its size cannot be told
+    /// otherwise.
+    /// </summary>
+    public Code Size(Real value, int dimension) =>
+        Size(value.Expr, dimension) ?? Size(Builder.Keep(value.Expr, "sized"), dimension)!;
 
     public Code? Size(Expr expr, int dimension) => expr switch
     {
-        VariableRef reference when Scope.Variables[reference.Index] is var variable => Codes.Literal($"this.{variable.Identifier}." + variable.Type switch
-        {
-            VariableType.Array => "Length",
-            VariableType.Array2D => $"GetLength({dimension})",
-            VariableType.Vector => "Count",
-            _ => dimension == 0 ? "RowCount" : "ColumnCount",
-        }),
+        VariableRef reference when Scope.Variables[reference.Index] is var variable =>
+            Codes.Literal($"this.{variable.Identifier}." + variable.Type switch
+            {
+                VariableType.Array => "Length",
+                VariableType.Array2D => $"GetLength({dimension})",
+                VariableType.Vector => "Count",
+                _ => dimension == 0 ? "RowCount" : "ColumnCount",
+            }),
         LocalRef local => Codes.Member(Codes.Name(local.Local.Name), dimension == 0 ? "Rows" : "Columns"),
         Addition or Negation or Product or Quotient =>
-            Tree.Operands(expr).Where(operand => operand.Shape != Shape.Scalar).Select(operand => Size(operand, dimension)).FirstOrDefault(size => size is not null),
+            Tree.Operands(expr)
+                .Where(operand => operand.Shape != Shape.Scalar)
+                .Select(operand => Size(operand, dimension))
+                .FirstOrDefault(size => size is not null),
         MatrixProduct { Left.Shape: Shape.Matrix } product when dimension == 0 => Size(product.Left, 0),
         MatrixProduct product => Size(product.Right, 1),
         Slice { Kind: SliceKind.Transpose or SliceKind.Row } slice => Size(slice.Source, 1 - dimension),
@@ -95,7 +139,10 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
         _ => null,
     };
 
-    /// <summary>The value given to a local. If that holds cells, what builds an array is read even if it is data, which keeps its zeros known.</summary>
+    /// <summary>
+    /// The value given to a local. If that holds cells, what builds an array is read even if it is data, which keeps
+    /// its zeros known.
+    /// </summary>
     public Value Initial(Memo memo, IOperation operation)
     {
         var built = operation is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : operation;
@@ -104,19 +151,33 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
         var isList = built is IInvocationOperation { TargetMethod.Name: "ToArray" or "ToList" };
         if (isList && TypeOf(built).IsVectorList() && TraitsOf(built).HasAny(Traits.HasEffect) && Touches(built))
             memo.Level = Level.Mutated;
-        if (memo.Level == Level.Mutated && TypeOf(built).IsVectorList() && Builder.Nested(built, () => VectorLists.NewVectorList(built)) is { } list)
+        if (memo.Level == Level.Mutated
+            && TypeOf(built).IsVectorList()
+            && Builder.Nested(built, () => VectorLists.NewVectorList(built)) is { } list)
             return list;
-        var isBuilder = built is IArrayCreationOperation or ICollectionExpressionOperation or IObjectCreationOperation { Arguments.Length: 0 }
+        var isBuilder = built is IArrayCreationOperation or ICollectionExpressionOperation
+            or IObjectCreationOperation { Arguments.Length: 0 }
             || built is IInvocationOperation call && IsZeros(call.TargetMethod);
-        if (memo.Level < Level.Cells || !isBuilder || TypeOf(built).Shape() is null || built is IObjectCreationOperation && !built.Type.IsList())
+        if (memo.Level < Level.Cells
+            || !isBuilder
+            || TypeOf(built).Shape() is null
+            || built is IObjectCreationOperation && !built.Type.IsList())
             return Expressions.Pending(operation);
         return Builder.Nested(built, () => built is IInvocationOperation zeros
-            ? Zeros([.. Operands.Read([.. zeros.Arguments.OrderBy(size => size.Parameter?.Ordinal).Select(size => size.Value)]).Select(size => OperandReader.Steering(size, zeros).Code)], built.Syntax)
+            ? Zeros(
+                [
+                    .. Operands.Read(
+                        [.. zeros.Arguments.OrderBy(size => size.Parameter?.Ordinal).Select(size => size.Value)])
+                        .Select(size => OperandReader.Steering(size, zeros).Code),
+                ],
+                built.Syntax)
             : Creation(built, asCells: true));
     }
 
     private static bool IsZeros(IMethodSymbol method) =>
-        method is { Name: "Dense", Parameters.Length: > 0 } && method.IsMathNet() && method.Parameters.All(parameter => parameter.Type.IsInt());
+        method is { Name: "Dense", Parameters.Length: > 0 }
+        && method.IsMathNet()
+        && method.Parameters.All(parameter => parameter.Type.IsInt());
 
     private Real Zeros(IArrayCreationOperation array)
     {
@@ -138,10 +199,17 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
         if (items is null)
             return creation is IArrayCreationOperation sized && asCells ? Zeros(sized) : Construction(creation);
         if (type.Shape() == Shape.Matrix)
-            return Table([.. items.Select(row => (row as IArrayInitializerOperation)?.ElementValues ?? throw new BrokenCodeException())], creation);
+            return Table(
+                [
+                    .. items.Select(
+                        row => (row as IArrayInitializerOperation)?.ElementValues ?? throw new BrokenCodeException()),
+                ],
+                creation);
         if (type is IArrayTypeSymbol { Rank: > 1 })
             return DataCode.Around(creation);
-        var values = Operands.Read(items, item => item is ISpreadOperation spread ? Expressions.Evaluate(spread.Operand) : Expressions.Pending(item));
+        var values = Operands.Read(
+            items,
+            item => item is ISpreadOperation spread ? Expressions.Evaluate(spread.Operand) : Expressions.Pending(item));
         if (!asCells && values.All(value => value is DataValue { IsModel: false }))
             return Listed(creation, items, values);
         if (!type.Element().IsDouble())
@@ -154,14 +222,28 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
 
     /// <summary>Constructors that only copy or wrap entries. Any other takes data.</summary>
     private Value Construction(IOperation creation) =>
-        creation is IObjectCreationOperation { Arguments: [{ Value: var source }], Initializer: null } && TypeOf(creation).Shape() == Shape.Vector && source.Type.Element().IsDouble()
+        creation is IObjectCreationOperation { Arguments: [{ Value: var source }], Initializer: null }
+            && TypeOf(creation).Shape() == Shape.Vector
+            && source.Type.Element().IsDouble()
             && (creation.Type.IsList() || creation.Type.IsMathNet())
-            ? Operands.Operate(creation, [source], values => creation.Type.IsList() ? Arithmetic.Copy(Operands.AsExpr(values[0], source)) : values[0])
+            ? Operands.Operate(
+                creation,
+                [source],
+                values => creation.Type.IsList() ? Arithmetic.Copy(Operands.AsExpr(values[0], source)) : values[0])
             : DataCode.Around(creation);
 
     private DataValue Listed(IOperation creation, IReadOnlyList<IOperation> items, Value[] values)
     {
-        Code[] codes = [.. items.Zip(values, (item, value) => ((DataValue)value).Code with { Text = (item is ISpreadOperation ? ".. " : "") + ((DataValue)value).Code.Text })];
+        Code[] codes =
+        [
+            .. items.Zip(
+                values,
+                (item, value) =>
+                    ((DataValue)value).Code with
+                    {
+                        Text = (item is ISpreadOperation ? ".. " : "") + ((DataValue)value).Code.Text,
+                    }),
+        ];
         var list = Codes.Of($"[{string.Join(", ", codes.Select(code => code.Text))}]", codes);
         var typed = Codes.Cast(Builder.Qualifier.Type(creation.Type!, creation.Syntax), list);
         var listed = new DataValue(typed, TypeOf(creation), OriginOf(creation)) { IsFresh = true };
@@ -178,15 +260,23 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
         for (var i = 0; i < rows.Count; i++)
         {
             for (var j = 0; j < rows[i].Count; j++)
-                Builder.Emit(new Store(table.Cells!, Number(i), Number(j), Operands.AsExpr(Expressions.Evaluate(rows[i][j]), rows[i][j]), OriginOf(rows[i][j])));
+                Builder.Emit(new Store(
+                    table.Cells!,
+                    Number(i),
+                    Number(j),
+                    Operands.AsExpr(Expressions.Evaluate(rows[i][j]), rows[i][j]),
+                    OriginOf(rows[i][j])));
         }
         return table;
     }
 
     public void Extend(Local cells, Value value, IOperation at)
     {
-        if (value is Sequence || value is Real { Expr.Shape: Shape.Matrix } || value is DataValue data && data.Type.Element() is { } element && !element.IsDouble())
-            Sequences.SequenceOf(value, at.Syntax).Each("entry", item => Builder.Emit(new Append(cells, Operands.AsExpr(item, at))));
+        if (value is Sequence
+            || value is Real { Expr.Shape: Shape.Matrix }
+            || value is DataValue data && data.Type.Element() is { } element && !element.IsDouble())
+            Sequences.SequenceOf(value, at.Syntax)
+                .Each("entry", item => Builder.Emit(new Append(cells, Operands.AsExpr(item, at))));
         else
             Builder.Emit(new Append(cells, Operands.AsExpr(value, at)));
     }
@@ -194,7 +284,11 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
     public Real Collect(Sequence sequence, SyntaxNode at)
     {
         var cells = Zeros([Codes.Zero], at);
-        sequence.Each("entry", item => Builder.Emit(new Append(cells.Cells!, Operands.AsExpr(item, at) is { Shape: Shape.Scalar } entry ? entry : throw Unsupported(at))));
+        sequence.Each(
+            "entry",
+            item => Builder.Emit(new Append(
+                cells.Cells!,
+                Operands.AsExpr(item, at) is { Shape: Shape.Scalar } entry ? entry : throw Unsupported(at))));
         return cells;
     }
 }

@@ -16,7 +16,8 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             return Deconstruction(deconstruction);
         var (target, source) = assignment switch
         {
-            ISimpleAssignmentOperation { IsRef: false } or ICompoundAssignmentOperation => (((IAssignmentOperation)assignment).Target, ((IAssignmentOperation)assignment).Value),
+            ISimpleAssignmentOperation { IsRef: false } or ICompoundAssignmentOperation =>
+                (((IAssignmentOperation)assignment).Target, ((IAssignmentOperation)assignment).Value),
             IIncrementOrDecrementOperation step => (step.Target, null),
             _ => throw Unsupported(assignment),
         };
@@ -26,15 +27,28 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             throw Changes(target);
         if (SlotOf(target) is { } slot)
             return AssignLocal(assignment, slot, target, source);
-        if (!Touches(target) && TypeOf(target).Shape() is null && TypeOf(target).Parts() is null && !target.Type.IsBool())
+        if (!Touches(target)
+            && TypeOf(target).Shape() is null
+            && TypeOf(target).Parts() is null
+            && !target.Type.IsBool())
             return DataCode.Around(assignment);
         var place = Place(target);
-        var values = Operands.Read(source is null ? place : [.. place, source], operand => operand == source ? Expressions.Pending(operand) : Expressions.Evaluate(operand));
+        var values = Operands.Read(
+            source is null ? place : [.. place, source],
+            operand => operand == source ? Expressions.Pending(operand) : Expressions.Evaluate(operand));
         var given = source is null ? null : values[place.Count];
         if (values.All(value => value is DataValue))
-            return DataCode.Finish(assignment, place.Append(source).Zip(values, (operand, value) => (operand?.Syntax, ((DataValue)value).Code)).ToDictionary(hole => hole.Syntax!, hole => hole.Code));
+            return DataCode.Finish(
+                assignment,
+                place.Append(source)
+                    .Zip(values, (operand, value) => (operand?.Syntax, ((DataValue)value).Code))
+                    .ToDictionary(hole => hole.Syntax!, hole => hole.Code));
         Value[] entry = [.. values.Take(place.Count)];
-        return Write(assignment, assignment is ISimpleAssignmentOperation ? null : Arrays.ElementOf(entry, target), given, value => Store(entry, target, value));
+        return Write(
+            assignment,
+            assignment is ISimpleAssignmentOperation ? null : Arrays.ElementOf(entry, target),
+            given,
+            value => Store(entry, target, value));
     }
 
     private Value AssignLocal(IOperation assignment, Slot slot, IOperation target, IOperation? source)
@@ -42,13 +56,23 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
         var isSimple = assignment is ISimpleAssignmentOperation;
         var values = Operands.Read(
             isSimple ? [source!] : source is null ? [target] : [target, source],
-            operand => operand == target ? Locals.Read(slot, target) : isSimple ? Arrays.Initial(slot.Memo, operand) : Expressions.Pending(operand));
+            operand =>
+                operand == target ? Locals.Read(slot, target)
+                    : isSimple ? Arrays.Initial(slot.Memo, operand)
+                    : Expressions.Pending(operand));
         if (!isSimple && values.All(value => value is DataValue))
             return UpdateData(assignment, slot, values);
-        return Write(assignment, isSimple ? null : values[0], source is null ? null : values[values.Length - 1], value => Locals.Assign(slot, value, assignment.Syntax));
+        return Write(
+            assignment,
+            isSimple ? null : values[0],
+            source is null ? null : values[values.Length - 1],
+            value => Locals.Assign(slot, value, assignment.Syntax));
     }
 
-    /// <summary>Reads an entry, a local or nothing, changes it and writes it back, and gives the value that the expression has in C#.</summary>
+    /// <summary>
+    /// Reads an entry, a local or nothing, changes it and writes it back, and gives the value that the expression has
+    /// in C#.
+    /// </summary>
     private Value Write(IOperation assignment, Value? before, Value? given, Action<Value> write)
     {
         var isUsed = assignment.Parent is not IExpressionStatementOperation;
@@ -56,18 +80,30 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             before = Locals.Pin(before, "before");
         var after = assignment switch
         {
-            ICompoundAssignmentOperation { OperatorMethod: { } method } when Calls.HasBody(method) => Calls.ValueOf(Calls.CalleeOf(method, null, [before!, given!], assignment.Syntax)),
+            ICompoundAssignmentOperation { OperatorMethod: { } method } when Calls.HasBody(method) =>
+                Calls.ValueOf(Calls.CalleeOf(method, null, [before!, given!], assignment.Syntax)),
             ICompoundAssignmentOperation when given is Claim => given,
             ICompoundAssignmentOperation compound when Arithmetic.IsArithmetic(compound.OperatorMethod, compound) =>
-                New(Arithmetic.Combine(compound.OperatorKind, Operands.AsExpr(before!, compound.Target), Operands.AsExpr(given!, compound.Value), compound)),
+                New(Arithmetic.Combine(
+                    compound.OperatorKind,
+                    Operands.AsExpr(before!, compound.Target),
+                    Operands.AsExpr(given!, compound.Value),
+                    compound)),
             IIncrementOrDecrementOperation step =>
-                New(Sum(OriginOf(step), Operands.AsExpr(before!, step.Target), new Constant(step.Kind == OperationKind.Increment ? 1 : -1, OriginOf(step)))),
+                New(Sum(
+                    OriginOf(step),
+                    Operands.AsExpr(before!, step.Target),
+                    new Constant(step.Kind == OperationKind.Increment ? 1 : -1, OriginOf(step)))),
             ISimpleAssignmentOperation => given!,
             _ => throw Unsupported(assignment),
         };
         if (isUsed)
-            after = assignment.Type.IsDouble() || after is DataValue { Type.IsValueType: true } ? Locals.Pin(after, "assigned") : throw Refusal.Of(
-                Catalogue.Aliasing, assignment, "assigns a vector or a matrix inside another expression; make the assignment a statement of its own");
+            after = assignment.Type.IsDouble() || after is DataValue { Type.IsValueType: true }
+                ? Locals.Pin(after, "assigned")
+                : throw Refusal.Of(
+                Catalogue.Aliasing,
+                assignment,
+                "assigns a vector or a matrix inside another expression; make the assignment a statement of its own");
         write(after);
         return assignment is IIncrementOrDecrementOperation { IsPostfix: true } ? before! : after;
     }
@@ -75,10 +111,13 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
     /// <summary>Data that needed reading only for a size, as in <c>count += residual.Count</c>.</summary>
     private DataValue UpdateData(IOperation assignment, Slot slot, Value[] values)
     {
-        var (target, source) = assignment is ICompoundAssignmentOperation compound ? (compound.Target, compound.Value) : throw Unsupported(assignment);
+        var (target, source) = assignment is ICompoundAssignmentOperation compound
+            ? (compound.Target, compound.Value)
+            : throw Unsupported(assignment);
         var code = ((DataValue)slot.Value).Code;
         Order.Wrote(code, []);
-        return DataCode.Finish(assignment, new() { [target.Syntax] = code, [source.Syntax] = ((DataValue)values[1]).Code });
+        return DataCode.Finish(
+            assignment, new() { [target.Syntax] = code, [source.Syntax] = ((DataValue)values[1]).Code });
     }
 
     /// <summary>The slot of a local, or of a part of a tuple that depends on a variable.</summary>
@@ -86,7 +125,8 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
     {
         if (Effects.SymbolOf(target) is { } symbol)
             return Frame.Find(symbol) ?? throw Unsupported(target);
-        if (target is not IFieldReferenceOperation { Instance: { Type.IsTupleType: true } tuple } part || SlotOf(tuple) is not { } whole)
+        if (target is not IFieldReferenceOperation { Instance: { Type.IsTupleType: true } tuple } part
+            || SlotOf(tuple) is not { } whole)
             return null;
         if (whole.Parts is null)
             Locals.Promote(whole, Level.Real, target.Syntax);
@@ -99,7 +139,11 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
         IArrayElementReferenceOperation array => [array.ArrayReference, .. array.Indices],
         IImplicitIndexerReferenceOperation indexer => [indexer.Instance, indexer.Argument],
         IPropertyReferenceOperation { Property.IsIndexer: true, Instance: { } instance } indexer =>
-            [instance, .. indexer.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)],
+            [
+                instance,
+                .. indexer.Arguments.OrderBy(argument => argument.Parameter?.Ordinal)
+                    .Select(argument => argument.Value),
+            ],
         _ => throw CannotHold(element.Syntax, Effects.Container(element) is { } container ? TypeOf(container) : null),
     };
 
@@ -118,12 +162,19 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
     /// <summary>The cells that a write through this value changes.</summary>
     public Local Mutable(Value value, IOperation at)
     {
-        if (value is Real { IsVariable: true } || Effects.SymbolOf(at) is null && at is IMemberReferenceOperation { Instance: null or IInstanceReferenceOperation } && value.Owner is null)
+        if (value is Real { IsVariable: true }
+            || Effects.SymbolOf(at) is null
+                && at is IMemberReferenceOperation { Instance: null or IInstanceReferenceOperation }
+                && value.Owner is null)
             throw Changes(at);
         if (TypeOf(at).Shape() is null)
             throw CannotHold(at.Syntax, TypeOf(at));
         if (value.Owner is not { } owner || value is not (Real or DataValue))
-            throw Refusal.Of(Catalogue.Aliasing, at, "has entries assigned, but is not a local array, list, vector or matrix; keep a copy in a local, and assign to that");
+            throw Refusal.Of(
+                Catalogue.Aliasing,
+                at,
+                "has entries assigned, but is not a local array, list, vector or matrix; keep a copy in a local, "
+                + "and assign to that");
         if (value is Real { Cells: { } cells } && owner.Memo.Level == Level.Mutated)
             return cells;
         Locals.Promote(owner, Level.Mutated, at.Syntax);
@@ -139,7 +190,10 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
         return Nothing;
     }
 
-    /// <summary>Evaluates the targets of a deconstruction or a <c>foreach</c>, which C# does first, and returns what gives them a value.</summary>
+    /// <summary>
+    /// Evaluates the targets of a deconstruction or a <c>foreach</c>, which C# does first, and returns what gives them
+    /// a value.
+    /// </summary>
     public Action<Value> Receiver(IOperation target)
     {
         switch (target)
@@ -148,7 +202,9 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
                 return Receiver(declaration.Expression);
             case ITupleOperation tuple:
                 List<Action<Value>> parts = [.. tuple.Elements.Select(Receiver)];
-                return value => parts.Zip(Locals.Split(value, parts.Count, tuple.Syntax), (bind, part) => (bind, part)).ToList().ForEach(pair => pair.bind(pair.part));
+                return value => parts.Zip(Locals.Split(value, parts.Count, tuple.Syntax), (bind, part) => (bind, part))
+                    .ToList()
+                    .ForEach(pair => pair.bind(pair.part));
             case IDiscardOperation:
                 return _ => { };
             case IVariableDeclaratorOperation declarator:

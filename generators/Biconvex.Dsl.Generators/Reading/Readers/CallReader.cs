@@ -17,20 +17,27 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
     {
         var method = call.TargetMethod;
         if (method.MethodKind == MethodKind.DelegateInvoke)
-            return Operands.Operate(call, [call.Instance!, .. call.Arguments.Select(argument => argument.Value)], values => Decided(Invoke(values[0], ByPosition(call.Arguments, values, 1), call.Syntax)));
+            return Operands.Operate(
+                call,
+                [call.Instance!, .. call.Arguments.Select(argument => argument.Value)],
+                values => Decided(Invoke(values[0], ByPosition(call.Arguments, values, 1), call.Syntax)));
         if (method.IsLinq() && Queries.Linq(call) is { } query)
             return query;
         if (Activity.Measured(call) is { } measured && !Touches(call.Arguments[0]))
             return Operands.Operate(call, [measured], values => Arrays.Measure(values[0], call));
         if (IsLibrary(method))
             return Libraries.LibraryCall(call);
-        return method.DeclaringSyntaxReferences.IsEmpty && !Scope.Activity.Calls(call) ? DataCode.Around(call) : Helper(call, method, call.Instance, call.Arguments);
+        return method.DeclaringSyntaxReferences.IsEmpty && !Scope.Activity.Calls(call)
+            ? DataCode.Around(call)
+            : Helper(call, method, call.Instance, call.Arguments);
     }
 
-    public Value Helper(IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments) =>
+    public Value Helper(
+        IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments) =>
         ValueOf(Prepare(call, method, instance, arguments));
 
-    private Callee Prepare(IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
+    private Callee Prepare(
+        IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
     {
         if (Structs.ChangedReceiver(call, Scope.Sources) is not null)
             throw Displaced(call.Syntax);
@@ -39,15 +46,24 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
             [.. receiver, .. arguments.Select(argument => argument.Value)],
             operand => IsByReference(operand) ? ByReference(operand) : Expressions.Pending(operand));
         var isBase = instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
-        return CalleeOf(method, receiver.Length == 0 ? null : values[0], ByPosition(arguments, values, receiver.Length), call.Syntax, isVirtual: !isBase);
+        return CalleeOf(
+            method,
+            receiver.Length == 0 ? null : values[0],
+            ByPosition(arguments, values, receiver.Length),
+            call.Syntax,
+            isVirtual: !isBase);
     }
 
     /// <summary>The call of a helper with source that an operation is, if it is one.</summary>
     public Callee? AsHelper(IOperation operation) => operation switch
     {
-        IInvocationOperation call when !call.TargetMethod.DeclaringSyntaxReferences.IsEmpty && call.TargetMethod.MethodKind != MethodKind.DelegateInvoke && !IsLibrary(call.TargetMethod) =>
+        IInvocationOperation call
+            when !call.TargetMethod.DeclaringSyntaxReferences.IsEmpty
+                && call.TargetMethod.MethodKind != MethodKind.DelegateInvoke
+                && !IsLibrary(call.TargetMethod) =>
             Prepare(call, call.TargetMethod, call.Instance, call.Arguments),
-        IPropertyReferenceOperation { Property.GetMethod: { } getter } property when HasBody(getter) || Scope.Activity.Calls(property) =>
+        IPropertyReferenceOperation { Property.GetMethod: { } getter } property
+            when HasBody(getter) || Scope.Activity.Calls(property) =>
             Prepare(property, getter, property.Instance, property.Arguments),
         _ => null,
     };
@@ -68,26 +84,42 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
     {
         if (argument is IDiscardOperation)
             return new(Locals.NewResult("unused", TypeOf(argument), Frame.Memo[argument], argument.Syntax));
-        if (argument is IDeclarationExpressionOperation { Expression: ILocalReferenceOperation { Local: var local } declared })
+        if (argument
+            is IDeclarationExpressionOperation { Expression: ILocalReferenceOperation { Local: var local } declared })
         {
             Locals.Declare(local, local.Type, null, declared);
             argument = declared;
         }
         return new(Assignments.SlotOf(argument) ?? throw (argument is IFieldReferenceOperation
             ? Changes(argument)
-            : Refusal.Of(Catalogue.Aliasing, argument, "is passed by reference to a helper that touches a variable; pass a local, or return the value")));
+            : Refusal.Of(
+                Catalogue.Aliasing,
+                argument,
+                "is passed by reference to a helper that touches a variable; pass a local, or return the value")));
     }
 
-    public Callee CalleeOf(IMethodSymbol method, Value? receiver, IReadOnlyList<Value> arguments, SyntaxNode at, bool isVirtual = true)
+    public Callee CalleeOf(
+        IMethodSymbol method, Value? receiver, IReadOnlyList<Value> arguments, SyntaxNode at, bool isVirtual = true)
     {
         var type = (receiver as DataValue)?.Type;
         if (isVirtual && (method.IsVirtual || method.IsAbstract || method.IsOverride))
         {
             method = ModelScope.Dispatch(method, type);
-            if (!method.IsSealed && (method.IsVirtual || method.IsAbstract || method.IsOverride) && type is not { IsSealed: true })
-                throw Refusal.Of(Catalogue.Overridable, at, "touches a variable and could be replaced by an override, which the generated code would not follow; seal it or its class, or drop virtual");
+            if (!method.IsSealed
+                && (method.IsVirtual || method.IsAbstract || method.IsOverride)
+                && type is not { IsSealed: true })
+                throw Refusal.Of(
+                    Catalogue.Overridable,
+                    at,
+                    "touches a variable and could be replaced by an override, "
+                    + "which the generated code would not follow; seal it or its class, or drop virtual");
         }
-        var body = Scope.Sources.BodyOf(method) ?? throw (Scope.Sources.SyntaxOf(method).Any() && arguments.Count == 0 && !method.IsExtern && !method.IsPartialDefinition && method.AssociatedSymbol is null
+        var body = Scope.Sources.BodyOf(method)
+            ?? throw (Scope.Sources.SyntaxOf(method).Any()
+                && arguments.Count == 0
+                && !method.IsExtern
+                && !method.IsPartialDefinition
+                && method.AssociatedSymbol is null
             ? new BrokenCodeException()
             : Opaque(at, (method.AssociatedSymbol ?? method).Name));
         if (Scope.Sources.IsBroken(body))
@@ -97,7 +129,11 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         for (var frame = Frame; frame is not null; frame = frame.Caller)
         {
             if (Types.Same(frame.Method, Sources.Definition(method)))
-                throw Refusal.Of(Catalogue.Recursion, at, $"calls {(method.AssociatedSymbol ?? method).Name} from within itself, and recursion that touches a variable cannot be expanded; write it as a loop");
+                throw Refusal.Of(
+                    Catalogue.Recursion,
+                    at,
+                    $"calls {(method.AssociatedSymbol ?? method).Name} from within itself, "
+                    + "and recursion that touches a variable cannot be expanded; write it as a loop");
         }
         return new(method, body, receiver, arguments, Frame, at);
     }
@@ -106,7 +142,12 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
     {
         IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda } => new Function(lambda, Frame),
         IDelegateCreationOperation { Target: IMethodReferenceOperation group } =>
-            new Function(group, Frame, group is { Instance: { } instance, Method.MethodKind: not MethodKind.LocalFunction } ? Locals.Pin(Expressions.Evaluate(instance), "target") : null),
+            new Function(
+                group,
+                Frame,
+                group is { Instance: { } instance, Method.MethodKind: not MethodKind.LocalFunction }
+                    ? Locals.Pin(Expressions.Evaluate(instance), "target")
+                    : null),
         IDelegateCreationOperation => throw Unsupported(operation),
         _ => Locals.Pin(Expressions.Evaluate(operation), "function"),
     };
@@ -122,29 +163,49 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
             var call = Codes.Of(Codes.Call(opaque.Code.Operand(), codes).Text, [opaque.Code, .. codes]);
             return DataCode.RunNow(new(call, result, Scope.Origins.Of(at)), opaque, "result");
         }
-        var function = callable as Function ?? (callable as DataValue)?.Function ?? throw Opaque(at, (callable as DataValue)?.Origin.Text ?? "a delegate");
-        if (function.Target is IMethodReferenceOperation { Parent: { } creation } && isData && !Scope.Activity.Touches(creation, function.Frame))
+        var function = callable as Function
+            ?? (callable as DataValue)?.Function
+            ?? throw Opaque(at, (callable as DataValue)?.Origin.Text ?? "a delegate");
+        if (function.Target is IMethodReferenceOperation { Parent: { } creation }
+            && isData
+            && !Scope.Activity.Touches(creation, function.Frame))
             return Invoke(Builder.In(function.Frame, () => DataCode.Plain(creation)), arguments, at);
         if (function.Target is IMethodReferenceOperation { Method: var library } && IsLibrary(library))
             return Libraries.Library(new(library, function.Receiver, arguments, function.Target));
         var callee = function.Target switch
         {
-            IAnonymousFunctionOperation lambda => new(lambda.Symbol, lambda.Body, null, arguments, function.Frame, lambda.Syntax),
+            IAnonymousFunctionOperation lambda =>
+                new(lambda.Symbol, lambda.Body, null, arguments, function.Frame, lambda.Syntax),
             IMethodReferenceOperation { Method: { IsExtensionMethod: true } method, Instance: not null } group =>
-                Builder.In(function.Frame, () => CalleeOf(method.GetConstructedReducedFrom() ?? method, null, [function.Receiver!, .. arguments], group.Syntax)),
-            var group => Builder.In(function.Frame, () => CalleeOf(((IMethodReferenceOperation)group).Method, function.Receiver, arguments, group.Syntax)),
+                Builder.In(
+                    function.Frame,
+                    () => CalleeOf(
+                        method.GetConstructedReducedFrom() ?? method,
+                        null,
+                        [function.Receiver!, .. arguments],
+                        group.Syntax)),
+            var group =>
+                Builder.In(
+                    function.Frame,
+                    () => CalleeOf(
+                        ((IMethodReferenceOperation)group).Method, function.Receiver, arguments, group.Syntax)),
         };
         if (!callee.Method.ReturnType.IsBool())
             return ValueOf(callee);
         callee = Pinned(callee);
-        return Postponement.Later(Postponement.Postpone(callee), new Claim(() => Constraints.State(callee), () => ValueOf(callee)));
+        return Postponement.Later(
+            Postponement.Postpone(callee), new Claim(() => Constraints.State(callee), () => ValueOf(callee)));
     }
 
     /// <summary>Fixes the arguments of a call whose body runs later.</summary>
     private Callee Pinned(Callee callee) => callee with
     {
         Receiver = callee.Receiver is null ? null : Locals.Pin(callee.Receiver, "target"),
-        Arguments = [.. callee.Arguments.Zip(callee.Method.Parameters, (argument, parameter) => Locals.Pin(argument, parameter.Name))],
+        Arguments =
+        [
+            .. callee.Arguments.Zip(
+                callee.Method.Parameters, (argument, parameter) => Locals.Pin(argument, parameter.Name)),
+        ],
     };
 
     public Value ValueOf(Callee callee)
@@ -158,7 +219,9 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         {
             Value value = Nothing;
             Run(callee, returned => value = Expressions.Evaluate(returned));
-            return value is Real { Expr: LocalRef local } real ? real with { Expr = local with { Origin = Scope.Origins.Of(callee.At) } } : value;
+            return value is Real { Expr: LocalRef local } real
+                ? real with { Expr = local with { Origin = Scope.Origins.Of(callee.At) } }
+                : value;
         }
         var result = Locals.NewResult(Names.After(callee.Method), type, callee.Caller.Memo[callee.At], callee.At);
         Run(callee, returned => Locals.Assign(result, Arrays.Initial(result.Memo, returned), returned.Syntax));
@@ -177,14 +240,20 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         }, statesResult));
 
         // C# too runs an iterator only as its items are asked for, but any other method at once.
-        return Sources.Definition(callee.Method).IsIterator ? items : Postponement.Later(Postponement.Postpone(pinned), items);
+        return Sources.Definition(callee.Method).IsIterator
+            ? items
+            : Postponement.Later(Postponement.Postpone(pinned), items);
     }
 
     /// <summary>Reads the body, and hands on each expression that it returns or yields.</summary>
     public void Run(Callee callee, Action<IOperation> give, bool statesResult = false)
     {
         if (++Builder.Expansions > Limits.Expansions)
-            throw Refusal.Of(Catalogue.TooLarge, callee.At, $"takes its member past {Limits.Expansions} expansions of helpers; keep a result that is used twice in a local, or use a loop");
+            throw Refusal.Of(
+                Catalogue.TooLarge,
+                callee.At,
+                $"takes its member past {Limits.Expansions} expansions of helpers; "
+                + "keep a result that is used twice in a local, or use a loop");
         Scope.Origins.NoteCall(callee.Body.Syntax, callee.At);
         var method = Sources.Definition(callee.Method);
         var isExtension = method.ContainingType.IsExtension && !callee.IsNested;
@@ -205,7 +274,8 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         {
             if (isExtension && callee.Receiver is { } receiver)
                 Pass(method.ContainingType.ExtensionParameter!, receiver, callee.Body);
-            foreach (var (parameter, argument) in method.Parameters.Zip(callee.Arguments, (parameter, argument) => (parameter, argument)))
+            foreach (var (parameter, argument) in method.Parameters.Zip(
+                callee.Arguments, (parameter, argument) => (parameter, argument)))
                 Pass(parameter, argument, callee.Body);
             Statements.Block(callee.Body.Operations);
         }));
@@ -223,9 +293,12 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
 
     private Dictionary<ISymbol, ITypeSymbol> TypeArguments(Callee callee)
     {
-        var known = callee.IsNested ? new Dictionary<ISymbol, ITypeSymbol>(callee.Caller.TypeArguments, SymbolEqualityComparer.Default) : new(SymbolEqualityComparer.Default);
+        var known = callee.IsNested
+            ? new Dictionary<ISymbol, ITypeSymbol>(callee.Caller.TypeArguments, SymbolEqualityComparer.Default)
+            : new(SymbolEqualityComparer.Default);
         var types = callee.IsNested ? [] : callee.Method.ContainingType.Nesting().ToList();
-        var parameters = Sources.Definition(callee.Method).TypeParameters.Concat(types.SelectMany(type => type.OriginalDefinition.TypeParameters));
+        var parameters = Sources.Definition(callee.Method).TypeParameters
+            .Concat(types.SelectMany(type => type.OriginalDefinition.TypeParameters));
         var arguments = callee.Method.TypeArguments.Concat(types.SelectMany(type => type.TypeArguments));
         foreach (var (parameter, argument) in parameters.Zip(arguments, (parameter, argument) => (parameter, argument)))
             known[parameter] = callee.Caller.Resolve(argument, Scope.Compilation)!;
@@ -242,7 +315,13 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
 /// <param name="Arguments">By position. A <see cref="Reference"/> stands for a <c>ref</c> or an <c>out</c>.</param>
 /// <param name="Caller">The frame of the call; for a lambda, the frame that it captured.</param>
 /// <param name="At">The call.</param>
-internal sealed record Callee(IMethodSymbol Method, IBlockOperation Body, Value? Receiver, IReadOnlyList<Value> Arguments, Frame Caller, SyntaxNode At)
+internal sealed record Callee(
+    IMethodSymbol Method,
+    IBlockOperation Body,
+    Value? Receiver,
+    IReadOnlyList<Value> Arguments,
+    Frame Caller,
+    SyntaxNode At)
 {
     public bool IsNested => Method.MethodKind is MethodKind.LocalFunction or MethodKind.AnonymousFunction;
 }

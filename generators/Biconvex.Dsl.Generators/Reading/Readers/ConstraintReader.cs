@@ -21,7 +21,9 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
 
     public void State(Callee callee) => Calls.Run(callee, State, statesResult: true);
 
-    /// <summary>A row that is refused hides neither the errors of the rows beside it nor the signs that they give to the proof.</summary>
+    /// <summary>
+    /// A row that is refused hides neither the errors of the rows beside it nor the signs that they give to the proof.
+    /// </summary>
     public void State(IOperation condition)
     {
         try
@@ -42,13 +44,20 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
             Holds(DataCode.Plain(condition), OriginOf(condition));
         else if (Effects.SymbolOf(condition) is { } symbol && Frame.Find(symbol) is { } slot)
             State(slot.Value, condition.Syntax);
-        else if (condition is IBinaryOperation binary && (binary.OperatorMethod is not { } method || !Calls.HasBody(method) || method.IsIn(Types.Library)))
+        else if (condition is IBinaryOperation binary
+            && (binary.OperatorMethod is not { } method || !Calls.HasBody(method) || method.IsIn(Types.Library)))
             Rows(binary);
         else if (condition is IConditionalOperation or ISwitchExpressionOperation)
             Expressions.Branches(condition, State);
         else if (condition is IIsPatternOperation match && TypeOf(match.Value).IsDouble())
-            Rows(Operands.AsExpr(Locals.Pin(Expressions.Evaluate(match.Value), "subject"), match.Value), match.Pattern, OriginOf(match));
-        else if (condition is IInvocationOperation call && (IsAtom(call.TargetMethod) || call.TargetMethod.IsLinq() || call.TargetMethod.MethodKind == MethodKind.DelegateInvoke))
+            Rows(
+                Operands.AsExpr(Locals.Pin(Expressions.Evaluate(match.Value), "subject"), match.Value),
+                match.Pattern,
+                OriginOf(match));
+        else if (condition is IInvocationOperation call
+            && (IsAtom(call.TargetMethod)
+                || call.TargetMethod.IsLinq()
+                || call.TargetMethod.MethodKind == MethodKind.DelegateInvoke))
             Rows(call);
         else if (Calls.AsHelper(condition) is { } helper)
             State(helper);
@@ -70,11 +79,17 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
     }
 
     private static RefusalException NotAConstraint(IOperation condition) => Refusal.Of(
-        Catalogue.NotAConstraint, condition, "is not a constraint, because the points that satisfy it need not form a convex set; use <=, >= and ==, joined by &&");
+        Catalogue.NotAConstraint,
+        condition,
+        "is not a constraint, because the points that satisfy it need not form a convex set; use <=, >= and ==, "
+        + "joined by &&");
 
     /// <summary>A condition on data alone is a constant row, which is violated by 1 if the condition fails.</summary>
     private void Holds(DataValue condition, Origin origin) => Builder.Emit(new Constrain(
-        new Data(Codes.Of($"({condition.Code.Operand()} ? 0.0 : 1.0)", condition.Code), Shape.Scalar, origin), Relation.AtMost, new Constant(0, origin), origin));
+        new Data(Codes.Of($"({condition.Code.Operand()} ? 0.0 : 1.0)", condition.Code), Shape.Scalar, origin),
+        Relation.AtMost,
+        new Constant(0, origin),
+        origin));
 
     private void Rows(IBinaryOperation binary)
     {
@@ -84,12 +99,15 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
                 Conjunction(binary);
                 break;
             case BinaryOperatorKind.ConditionalOr:
-                var (data, rows) = Touches(binary.RightOperand) ? (binary.LeftOperand, binary.RightOperand) : (binary.RightOperand, binary.LeftOperand);
+                var (data, rows) = Touches(binary.RightOperand)
+                    ? (binary.LeftOperand, binary.RightOperand)
+                    : (binary.RightOperand, binary.LeftOperand);
                 if (data == binary.RightOperand && TraitsOf(data).HasAny(Traits.HasEffect))
                     throw Displaced(data.Syntax);
                 Builder.If(Codes.Not(Exemption(data, binary)), () => State(rows));
                 break;
-            case BinaryOperatorKind.LessThanOrEqual or BinaryOperatorKind.GreaterThanOrEqual or BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan or BinaryOperatorKind.Equals
+            case BinaryOperatorKind.LessThanOrEqual or BinaryOperatorKind.GreaterThanOrEqual
+                or BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan or BinaryOperatorKind.Equals
                 when !binary.LeftOperand.Type.IsBool():
                 State(Compared(binary), binary.Syntax);
                 break;
@@ -112,7 +130,10 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
         }
     }
 
-    /// <summary>As in C#, what follows data that fails is not evaluated, so that <c>i &lt; n &amp;&amp; X[i] &lt;= 1</c> is safe.</summary>
+    /// <summary>
+    /// As in C#, what follows data that fails is not evaluated, so that <c>i &lt; n &amp;&amp; X[i] &lt;= 1</c> is
+    /// safe.
+    /// </summary>
     private void Conjunction(IBinaryOperation last)
     {
         Stack<IOperation> parts = new([last]);
@@ -128,7 +149,10 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
             while (parts.Count > 0)
             {
                 var part = parts.Pop();
-                if (parts.Count == 0 || last.OperatorKind == BinaryOperatorKind.And || part.ConstantValue.Value is true || Touches(part))
+                if (parts.Count == 0
+                    || last.OperatorKind == BinaryOperatorKind.And
+                    || part.ConstantValue.Value is true
+                    || Touches(part))
                 {
                     State(part);
                     continue;
@@ -150,19 +174,28 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
     /// <summary>Evaluates both sides here. The row is added where the claim is stated.</summary>
     public Value Compared(IBinaryOperation comparison)
     {
-        var (left, right) = (comparison.LeftOperand, comparison.RightOperand);
+        var left = comparison.LeftOperand;
+        var right = comparison.RightOperand;
         var isEquality = comparison.OperatorKind == BinaryOperatorKind.Equals;
-        if (isEquality && TypeOf(Unconverted(left)).Shape() > Shape.Scalar && TypeOf(Unconverted(right)).Shape() > Shape.Scalar)
+        if (isEquality
+            && TypeOf(Unconverted(left)).Shape() > Shape.Scalar
+            && TypeOf(Unconverted(right)).Shape() > Shape.Scalar)
         {
             throw Refusal.Of(
-                Catalogue.ReferenceEquality, comparison, $"compares references, not entries; write Equal({Origins.TextOf(left.Syntax)}, {Origins.TextOf(right.Syntax)})");
+                Catalogue.ReferenceEquality,
+                comparison,
+                $"compares references, not entries; write Equal({Origins.TextOf(left.Syntax)}, "
+                + $"{Origins.TextOf(right.Syntax)})");
         }
         return Operands.Operate(comparison, [left, right], sides =>
         {
             if (comparison.OperatorKind is BinaryOperatorKind.LessThan or BinaryOperatorKind.GreaterThan)
                 throw Strict(comparison, comparison.OperatorKind == BinaryOperatorKind.LessThan);
-            var relation = isEquality ? Relation.Equal : comparison.OperatorKind == BinaryOperatorKind.LessThanOrEqual ? Relation.AtMost : Relation.AtLeast;
-            var row = new Constrain(Operands.AsExpr(sides[0], left), relation, Operands.AsExpr(sides[1], right), OriginOf(comparison));
+            var relation = isEquality ? Relation.Equal
+                : comparison.OperatorKind == BinaryOperatorKind.LessThanOrEqual ? Relation.AtMost
+                : Relation.AtLeast;
+            var row = new Constrain(
+                Operands.AsExpr(sides[0], left), relation, Operands.AsExpr(sides[1], right), OriginOf(comparison));
             HashSet<string> reads = [.. NamesIn(new Real(row.Left)), .. NamesIn(new Real(row.Right))];
             var resume = Postponement.Postpone(reads, hasEffect: false, comparison.Syntax);
             return Postponement.Later(resume, new Claim(() => Builder.Emit(row), () => throw Steers(comparison)));
@@ -170,7 +203,10 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
     }
 
     private static RefusalException Strict(IOperation comparison, bool isLess) => Refusal.Of(
-        Catalogue.StrictInequality, comparison, $"is strict, so an optimum on its edge could never be reached; write {(isLess ? "<=" : ">=")}, with a margin if one is needed");
+        Catalogue.StrictInequality,
+        comparison,
+        $"is strict, so an optimum on its edge could never be reached; write {(isLess ? "<=" : ">=")}, "
+        + "with a margin if one is needed");
 
     /// <summary>A pattern such as <c>X is &gt;= 0 and &lt;= 1</c>.</summary>
     private void Rows(Expr subject, IPatternOperation pattern, Origin origin)
@@ -184,8 +220,10 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
         var (relation, limit) = pattern switch
         {
             IConstantPatternOperation constant => (Relation.Equal, constant.Value),
-            IRelationalPatternOperation { OperatorKind: BinaryOperatorKind.LessThanOrEqual } bound => (Relation.AtMost, bound.Value),
-            IRelationalPatternOperation { OperatorKind: BinaryOperatorKind.GreaterThanOrEqual } bound => (Relation.AtLeast, bound.Value),
+            IRelationalPatternOperation { OperatorKind: BinaryOperatorKind.LessThanOrEqual } bound =>
+                (Relation.AtMost, bound.Value),
+            IRelationalPatternOperation { OperatorKind: BinaryOperatorKind.GreaterThanOrEqual } bound =>
+                (Relation.AtLeast, bound.Value),
             IRelationalPatternOperation bound => throw Strict(bound, bound.OperatorKind == BinaryOperatorKind.LessThan),
             _ => throw NotAConstraint(pattern),
         };
@@ -194,7 +232,8 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
 
     private void Rows(IInvocationOperation call)
     {
-        IOperation[] arguments = [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
+        IOperation[] arguments =
+            [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
         if (call.TargetMethod.MethodKind == MethodKind.DelegateInvoke)
         {
             var values = Operands.Read([call.Instance!, .. arguments], Expressions.Pending);
@@ -203,7 +242,10 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
         else if (IsAtom(call.TargetMethod))
         {
             Expr[] sides = [.. Operands.Read(arguments).Zip(arguments, Operands.AsExpr)];
-            Builder.Emit(sides.Length == 2 ? new Constrain(sides[0], Relation.Equal, sides[1], OriginOf(call)) : new(sides[0], Relation.Semidefinite, new Constant(0, OriginOf(call)), OriginOf(call)));
+            Builder.Emit(
+                sides.Length == 2
+                    ? new Constrain(sides[0], Relation.Equal, sides[1], OriginOf(call))
+                    : new(sides[0], Relation.Semidefinite, new Constant(0, OriginOf(call)), OriginOf(call)));
         }
         else if (call.TargetMethod.Name == "All")
         {

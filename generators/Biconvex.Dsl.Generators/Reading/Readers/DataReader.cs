@@ -13,23 +13,34 @@ namespace Biconvex.Dsl.Generators.Reading;
 internal sealed class DataReader(MemberReader member) : Reader(member)
 {
     /// <summary>Whether data is an object that nothing else refers to.</summary>
-    private bool IsNew(IOperation operation, int depth = 0) => operation.Type is { IsValueType: false } && depth < 8 && operation switch
-    {
-        _ when Wrapper(operation) is { } storage => IsNew(storage, depth + 1),
-        IArrayCreationOperation or IObjectCreationOperation or ICollectionExpressionOperation => true,
-        IArrayElementReferenceOperation { Indices: [var index] } => index.Type.Is("System", "Range"),
-        IConversionOperation conversion => IsNew(conversion.Operand, depth + 1),
-        IConditionalOperation { WhenFalse: { } other } choice => IsNew(choice.WhenTrue, depth + 1) && IsNew(other, depth + 1),
-        IBinaryOperation binary => binary.OperatorMethod.IsMathNet(),
-        IUnaryOperation unary => unary.OperatorMethod.IsMathNet(),
-        IInvocationOperation { TargetMethod: var method } when Scope.Sources.BodyOf(method) is { } body => ReturnsNew(body, depth + 1),
-        IInvocationOperation { TargetMethod: var method } => method.IsMathNet() || IsAtom(method) || method.Name is "ToArray" or "ToList" or "Clone" && method.ContainingNamespace.ToDisplayString().StartsWith("System", StringComparison.Ordinal),
-        _ => false,
-    };
+    private bool IsNew(IOperation operation, int depth = 0) =>
+        operation.Type is { IsValueType: false } && depth < 8 && operation switch
+        {
+            _ when Wrapper(operation) is { } storage => IsNew(storage, depth + 1),
+            IArrayCreationOperation or IObjectCreationOperation or ICollectionExpressionOperation => true,
+            IArrayElementReferenceOperation { Indices: [var index] } => index.Type.Is("System", "Range"),
+            IConversionOperation conversion => IsNew(conversion.Operand, depth + 1),
+            IConditionalOperation { WhenFalse: { } other } choice =>
+                IsNew(choice.WhenTrue, depth + 1) && IsNew(other, depth + 1),
+            IBinaryOperation binary => binary.OperatorMethod.IsMathNet(),
+            IUnaryOperation unary => unary.OperatorMethod.IsMathNet(),
+            IInvocationOperation { TargetMethod: var method } when Scope.Sources.BodyOf(method) is { } body =>
+                ReturnsNew(body, depth + 1),
+            IInvocationOperation { TargetMethod: var method } =>
+                method.IsMathNet()
+                    || IsAtom(method)
+                    || method.Name is "ToArray" or "ToList" or "Clone"
+                        && method.ContainingNamespace.ToDisplayString().StartsWith("System", StringComparison.Ordinal),
+            _ => false,
+        };
 
-    private bool ReturnsNew(IBlockOperation body, int depth) => Returns(body).All(exit => exit.ReturnedValue is { } value && (value is ILocalReferenceOperation { Local: var local }
+    private bool ReturnsNew(IBlockOperation body, int depth) => Returns(body)
+        .All(exit => exit.ReturnedValue is { } value && (value is ILocalReferenceOperation { Local: var local }
         ? !Scope.EffectsOf(body).Assigned.Contains(local)
-            && body.Descendants().OfType<IVariableDeclaratorOperation>().FirstOrDefault(declarator => Types.Same(declarator.Symbol, local))?.GetVariableInitializer() is { } first
+            && body.Descendants()
+                .OfType<IVariableDeclaratorOperation>()
+                .FirstOrDefault(declarator => Types.Same(declarator.Symbol, local))?.GetVariableInitializer()
+                is { } first
             && IsNew(first.Value, depth)
         : IsNew(value, depth)));
 
@@ -54,13 +65,16 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
         };
         if (writes.Count > 0 || Scope.EffectsOf(operation).Declared.Count > 0)
             return Hoist(value, operation, writes);
-        var inner = operation is IConversionOperation { Conversion.IsUserDefined: false } conversion && Effects.SymbolOf(conversion.Operand) is { } source
+        var inner = operation is IConversionOperation { Conversion.IsUserDefined: false } conversion
+            && Effects.SymbolOf(conversion.Operand) is { } source
             ? Frame.Find(source)?.Value as DataValue
             : null;
         return value with
         {
             Known = operation.ConstantValue.Value is double or int or long or float or short or byte or uint
-                ? new Constant(Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture), value.Origin)
+                ? new Constant(
+                    Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture),
+                    value.Origin)
                 : type.IsDouble() ? inner?.Known : holes is null ? MathNet.SliceOfData(operation) : null,
             Owner = type is { IsReferenceType: true } || type.IsSpan() ? inner?.Owner ?? Wrapped(operation) : null,
         };
@@ -73,15 +87,19 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
 
     /// <summary>The local array that <c>Build.Dense(array)</c> wraps without copying.</summary>
     private Slot? Wrapped(IOperation operation) =>
-        Wrapper(operation) is { } array && Effects.SymbolOf(array) is { } symbol ? Frame.Find(symbol)?.Value.Owner : null;
+        Wrapper(operation) is { } array && Effects.SymbolOf(array) is { } symbol
+            ? Frame.Find(symbol)?.Value.Owner
+            : null;
 
     /// <summary>A field or a parameter of the primary constructor, which a model does not change.</summary>
-    private static bool IsStored(IOperation operation) => operation.Type is { IsReferenceType: true } or { SpecialType: not SpecialType.None }
-        && (operation is IFieldReferenceOperation { Instance: null or IInstanceReferenceOperation }
-            || Effects.SymbolOf(operation) is { } symbol && Effects.IsPrimaryParameter(symbol));
+    private static bool IsStored(IOperation operation) =>
+        operation.Type is { IsReferenceType: true } or { SpecialType: not SpecialType.None }
+            && (operation is IFieldReferenceOperation { Instance: null or IInstanceReferenceOperation }
+                || Effects.SymbolOf(operation) is { } symbol && Effects.IsPrimaryParameter(symbol));
 
     /// <summary>The code of an expression or a statement, and the names that it changes.</summary>
-    public (Code Code, List<string> Writes) Paste(IOperation operation, Dictionary<SyntaxNode, Code>? holes = null, SyntaxNode? syntax = null)
+    public (Code Code, List<string> Writes) Paste(
+        IOperation operation, Dictionary<SyntaxNode, Code>? holes = null, SyntaxNode? syntax = null)
     {
         var effects = Scope.EffectsOf(operation);
         if (effects.StateWrite is { } write)
@@ -98,14 +116,21 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
                 && !KnownCalls.IsImmutable(type);
             if (effects.Stored.Contains(symbol) && data.Code.Reads.Count == 0)
                 throw Changes(operation);
-            if ((effects.Stored.Contains(symbol) || mayBeChanged) && data.Owner is { } owner && Locals.Copied.Contains(owner))
-                throw Refusal.Of(Catalogue.Aliasing, operation, $"changes {symbol.Name} after a local that depends on a variable became another name for it; give that local a copy");
+            if ((effects.Stored.Contains(symbol) || mayBeChanged)
+                && data.Owner is { } owner
+                && Locals.Copied.Contains(owner))
+                throw Refusal.Of(
+                    Catalogue.Aliasing,
+                    operation,
+                    $"changes {symbol.Name} after a local that depends on a variable became another name for it; "
+                    + "give that local a copy");
             if (effects.Assigned.Contains(symbol) || mayBeChanged)
                 Order.Wrote(data.Code, writes);
         }
         writes.AddRange(Order.MemoryWrites(traits));
         Hidden.NoteRoads(operation);
-        var code = Codes.Of(new CodePrinter(Scope, Frame, Builder.Names, holes).Print(syntax ?? operation.Syntax), reads);
+        var code =
+            Codes.Of(new CodePrinter(Scope, Frame, Builder.Names, holes).Print(syntax ?? operation.Syntax), reads);
         return (traits.HasAny(Traits.ReadsMemory) ? Order.ReadingMemory(code) : code, writes);
     }
 
@@ -116,8 +141,10 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
     /// <summary>Spells out the conversion that the context of the expression implied.</summary>
     private string Typed(IOperation operation, string text) => operation switch
     {
-        IArrayCreationOperation { IsImplicit: true } => $"new {Builder.Qualifier.Type(operation.Type!, operation.Syntax)} {text}",
-        IConversionOperation { IsImplicit: true } or IDelegateCreationOperation { IsImplicit: true } when TypeOf(operation).IsNameable() =>
+        IArrayCreationOperation { IsImplicit: true } =>
+            $"new {Builder.Qualifier.Type(operation.Type!, operation.Syntax)} {text}",
+        IConversionOperation { IsImplicit: true }
+            or IDelegateCreationOperation { IsImplicit: true } when TypeOf(operation).IsNameable() =>
             $"({Builder.Qualifier.Type(operation.Type!, operation.Syntax)})({text})",
         _ => text,
     };
@@ -136,13 +163,19 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
         return keyword is null ? text : isStatement ? $"{keyword} {{ {text} }}" : $"{keyword}({text})";
     }
 
-    /// <summary>Runs an expression with effects once. The compiler can then no longer tell when its pattern variables are assigned, so it is told.</summary>
+    /// <summary>
+    /// Runs an expression with effects once. The compiler can then no longer tell when its pattern variables are
+    /// assigned, so it is told.
+    /// </summary>
     public DataValue Hoist(DataValue value, IOperation operation, List<string> writes)
     {
         var name = Builder.Names.Claim(value.Type.IsBool() ? "holds" : "result");
         var declared = DeclaredNames(Scope.EffectsOf(operation));
-        var assured = string.Concat(declared.Select(local => $" global::System.Runtime.CompilerServices.Unsafe.SkipInit(out {local});"));
-        Builder.Emit(new DataStatement(value.Code with { Text = $"{Builder.TypeName(value.Type)} {name} = {value.Code.Text};{assured}" }, [name, .. declared, .. writes]));
+        var assured = string.Concat(
+            declared.Select(local => $" global::System.Runtime.CompilerServices.Unsafe.SkipInit(out {local});"));
+        Builder.Emit(new DataStatement(
+            value.Code with { Text = $"{Builder.TypeName(value.Type)} {name} = {value.Code.Text};{assured}" },
+            [name, .. declared, .. writes]));
         var result = value with { Code = Codes.Name(name), IsStable = true };
         if (declared.Count == 0)
             Order.CheckRepeatable(result, value.Code, TraitsOf(operation));
@@ -150,7 +183,11 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
     }
 
     private List<string> DeclaredNames(Effects effects) =>
-        [.. effects.Declared.Select(local => Frame.Find(local)?.Value).OfType<DataValue>().Select(data => data.Code.Text)];
+        [
+            .. effects.Declared.Select(local => Frame.Find(local)?.Value)
+                .OfType<DataValue>()
+                .Select(data => data.Code.Text),
+        ];
 
     /// <summary>Pastes a statement, or an expression that stands as one.</summary>
     public void PasteStatement(IOperation operation, Dictionary<SyntaxNode, Code>? holes = null)
@@ -162,16 +199,25 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
             : DeclaredNames(Scope.EffectsOf(operation));
         var text = isExpression ? code.Text + ";" : code.Text;
         Builder.Emit(new DataStatement(
-            code with { Text = operation is IVariableDeclarationGroupOperation or ILocalFunctionOperation ? text : Checked(text, operation, isStatement: true) },
+            code with
+            {
+                Text = operation is IVariableDeclarationGroupOperation or ILocalFunctionOperation
+                    ? text
+                    : Checked(text, operation, isStatement: true),
+            },
             [.. writes.Concat(declared).Distinct()]));
     }
 
-    /// <summary>Data of which some parts need reading, as <c>residual.Count - 1</c> does. A part that depends on a variable is an error.</summary>
+    /// <summary>
+    /// Data of which some parts need reading, as <c>residual.Count - 1</c> does. A part that depends on a variable is
+    /// an error.
+    /// </summary>
     public DataValue Around(IOperation operation)
     {
         Dictionary<SyntaxNode, Code> holes = [];
         var passed = Traits.None;
-        Stack<(IOperation Part, bool IsDeferred)> pending = new(operation.ChildOperations.Reverse().Select(child => (child, false)));
+        Stack<(IOperation Part, bool IsDeferred)> pending =
+            new(operation.ChildOperations.Reverse().Select(child => (child, false)));
         while (pending.Count > 0)
         {
             var (part, isDeferred) = pending.Pop();
@@ -199,7 +245,11 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
                 pending.Push((child, isDeferred || part is IAnonymousFunctionOperation));
         }
         if (holes.Count == 0 && Touches(operation) || Scope.Activity.Calls(operation))
-            throw Refusal.Of(Catalogue.HiddenVariable, operation, "reads a variable in code that cannot be expanded here; compute it in a method of the model that returns a number, a vector or a matrix");
+            throw Refusal.Of(
+                Catalogue.HiddenVariable,
+                operation,
+                "reads a variable in code that cannot be expanded here; "
+                + "compute it in a method of the model that returns a number, a vector or a matrix");
         return HasSource(operation) ? Finish(operation, holes) : throw Unsupported(operation);
     }
 
@@ -221,7 +271,8 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
         var statements = Builder.Body.Count;
         while (part is IConversionOperation { IsImplicit: true } conversion)
             part = conversion.Operand;
-        if (Expressions.Evaluate(part) is not DataValue { IsModel: false } data || isDeferred && Builder.Body.Count > statements)
+        if (Expressions.Evaluate(part) is not DataValue { IsModel: false } data
+            || isDeferred && Builder.Body.Count > statements)
             throw isDeferred ? Hides(whole, part) : Expressions.Misuse(whole, part);
         return data.Code;
     }
@@ -234,10 +285,19 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
         return Nothing;
     }
 
-    /// <summary>Converts data that the compiler would have converted unseen, as in <c>foreach (double x in counts)</c>.</summary>
-    public Value ConvertTo(ITypeSymbol? type, Value value) => value is DataValue data && !data.IsModel && !Types.Same(data.Type, type) && Builder.Qualifier.CanName(type)
-        ? data with { Code = Codes.Cast(type!.Qualified(), data.Code), Type = type, IsStable = false, Known = type.Shape() is null ? null : data.Known }
-        : value;
+    /// <summary>
+    /// Converts data that the compiler would have converted unseen, as in <c>foreach (double x in counts)</c>.
+    /// </summary>
+    public Value ConvertTo(ITypeSymbol? type, Value value) =>
+        value is DataValue data && !data.IsModel && !Types.Same(data.Type, type) && Builder.Qualifier.CanName(type)
+            ? data with
+            {
+                Code = Codes.Cast(type!.Qualified(), data.Code),
+                Type = type,
+                IsStable = false,
+                Known = type.Shape() is null ? null : data.Known,
+            }
+            : value;
 
     /// <summary>Evaluates code here, once, that calls or enumerates the source.</summary>
     public DataValue RunNow(DataValue value, DataValue source, string hint)

@@ -58,7 +58,8 @@ internal sealed class EffectOrder(MemberReader member) : Reader(member)
             : traits;
 
     /// <summary>Marks code as reading memory, which matters only in a member that may write it.</summary>
-    public Code ReadingMemory(Code code) => Builder.Memo.WritesMemory ? Codes.Of(code.Text, code, Codes.Name(Memory)) : code;
+    public Code ReadingMemory(Code code) =>
+        Builder.Memo.WritesMemory ? Codes.Of(code.Text, code, Codes.Name(Memory)) : code;
 
     public void Record(Mutation write)
     {

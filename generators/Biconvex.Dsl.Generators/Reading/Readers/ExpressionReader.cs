@@ -24,7 +24,8 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
     {
         if (!operation.Type.IsBool() || !Touches(operation))
             return Evaluate(operation);
-        if (Constraints.IsPlainComparison(operation) && TraitsOf(operation).HasAny(Traits.HasEffect | Traits.RunsUnknownCode))
+        if (Constraints.IsPlainComparison(operation)
+            && TraitsOf(operation).HasAny(Traits.HasEffect | Traits.RunsUnknownCode))
             return Constraints.Compared((IBinaryOperation)operation);
         var frame = Frame;
         var claim = new Claim(
@@ -36,8 +37,10 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
     private Value Lower(IOperation operation) => operation switch
     {
         { ConstantValue.HasValue: true } or IDefaultValueOperation => DefaultArgument(operation),
-        ILocalReferenceOperation or IParameterReferenceOperation => Locals.Read(Frame.Find(Effects.SymbolOf(operation)!) ?? throw Unsupported(operation), operation),
-        IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } => Frame.This ?? throw new BrokenCodeException(),
+        ILocalReferenceOperation or IParameterReferenceOperation =>
+            Locals.Read(Frame.Find(Effects.SymbolOf(operation)!) ?? throw Unsupported(operation), operation),
+        IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } =>
+            Frame.This ?? throw new BrokenCodeException(),
         IFieldReferenceOperation or IPropertyReferenceOperation => ReadMember((IMemberReferenceOperation)operation),
         IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => Arrays.Element(operation),
         IConversionOperation conversion => Conversion(conversion),
@@ -48,8 +51,10 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         IAssignmentOperation or IIncrementOrDecrementOperation => Assignments.Assignment(operation),
         ITupleOperation tuple => new Group(Operands.Read(tuple.Elements)),
         IAnonymousObjectCreationOperation creation =>
-            new Group(Operands.Read([.. creation.Initializers.Select(member => (member as IAssignmentOperation)?.Value ?? member)])),
-        IArrayCreationOperation or ICollectionExpressionOperation or IObjectCreationOperation => Arrays.Creation(operation),
+            new Group(Operands.Read(
+                [.. creation.Initializers.Select(member => (member as IAssignmentOperation)?.Value ?? member)])),
+        IArrayCreationOperation or ICollectionExpressionOperation or IObjectCreationOperation =>
+            Arrays.Creation(operation),
         IDelegateCreationOperation creation => Calls.FunctionOf(creation),
         ITranslatedQueryOperation query => Evaluate(query.Operation),
         _ => DataCode.Around(operation),
@@ -62,26 +67,41 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         var (text, known) = operation.ConstantValue.Value switch
         {
             null => ("default", default(double?)),
-            double or float or int when Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture) is var number => (Spelling.Number(number), number),
-            var other => (Microsoft.CodeAnalysis.CSharp.SymbolDisplay.FormatPrimitive(other, quoteStrings: true, useHexadecimalNumbers: false) + (other is decimal ? "m" : ""), null),
+            double or float or int
+                when Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture)
+                    is var number => (Spelling.Number(number), number),
+            var other =>
+                (
+                    Microsoft.CodeAnalysis.CSharp.SymbolDisplay.FormatPrimitive(
+                        other, quoteStrings: true, useHexadecimalNumbers: false) + (other is decimal ? "m" : ""),
+                    null),
         };
-        var code = type is null ? Codes.Literal("null") : Codes.Cast(Builder.Qualifier.Type(type, operation.Syntax), Codes.Literal(text));
-        return new(code, type, OriginOf(operation)) { Known = known is null ? null : new Constant(known.Value, OriginOf(operation)) };
+        var code = type is null
+            ? Codes.Literal("null")
+            : Codes.Cast(Builder.Qualifier.Type(type, operation.Syntax), Codes.Literal(text));
+        return new(code, type, OriginOf(operation))
+        {
+            Known = known is null ? null : new Constant(known.Value, OriginOf(operation)),
+        };
     }
 
     private Value ReadMember(IMemberReferenceOperation reference)
     {
         if (Scope.VariableOf(reference.Member) is { } index)
             return Variable(reference, index);
-        if (reference is IPropertyReferenceOperation { Property.GetMethod: { } getter } property && (Calls.HasBody(getter) || Scope.Activity.Calls(reference)))
+        if (reference is IPropertyReferenceOperation { Property.GetMethod: { } getter } property
+            && (Calls.HasBody(getter) || Scope.Activity.Calls(reference)))
             return Calls.Helper(reference, getter, reference.Instance, property.Arguments);
         if (reference is IPropertyReferenceOperation { Property.IsIndexer: true })
             return Arrays.Element(reference);
-        if (reference.Instance is not { } instance || Scope.Activity.Calls(reference) || instance is IInstanceReferenceOperation)
+        if (reference.Instance is not { } instance
+            || Scope.Activity.Calls(reference)
+            || instance is IInstanceReferenceOperation)
             return DataCode.Around(reference);
         return Operands.Operate(reference, [instance], values => values[0] switch
         {
-            Group or DataValue when PartIndex(reference) is { } part => Locals.Split(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
+            Group or DataValue when PartIndex(reference) is { } part =>
+                Locals.Split(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
             Real or Sequence when Activity.Measured(reference) is not null => Arrays.Measure(values[0], reference),
             _ => throw Misuse(reference, instance),
         });
@@ -90,7 +110,9 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
     public int? PartIndex(IMemberReferenceOperation reference)
     {
         var index = reference.Instance?.Type is INamedTypeSymbol { IsTupleType: true } tuple
-            ? tuple.TupleElements.Select(element => element.CorrespondingTupleField?.Name).ToList().IndexOf((reference.Member as IFieldSymbol)?.CorrespondingTupleField?.Name ?? "")
+            ? tuple.TupleElements.Select(element => element.CorrespondingTupleField?.Name)
+                .ToList()
+                .IndexOf((reference.Member as IFieldSymbol)?.CorrespondingTupleField?.Name ?? "")
             : TypeOf(reference.Instance!).Parts()?.FindIndex(part => part.Name == reference.Member.Name) ?? -1;
         return index < 0 ? null : index;
     }
@@ -102,9 +124,14 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             throw Refusal.Of(
                 Catalogue.HiddenVariable,
                 reference,
-                "reads a variable through a reference that may or may not be this model; pass the variable as an argument, or copy another model's value into a field before solving");
+                "reads a variable through a reference that may or may not be this model; "
+                + "pass the variable as an argument, or copy another model's value into a field before solving");
         }
-        return new(new VariableRef(index, Scope.Variables[index].Shape, OriginOf(reference))) { IsVariable = true, IsStable = true };
+        return new(new VariableRef(index, Scope.Variables[index].Shape, OriginOf(reference)))
+        {
+            IsVariable = true,
+            IsStable = true,
+        };
     }
 
     private Value Conversion(IConversionOperation conversion)
@@ -115,19 +142,34 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         var value = Evaluate(conversion.Operand);
         return value switch
         {
-            DataValue { IsModel: true } model when Scope.IsA(type) && type!.SpecialType != SpecialType.System_Object => model,
-            DataValue { IsModel: true } => throw Hides(conversion.Parent is IArgumentOperation { Parent: { } call } ? call : conversion, conversion.Operand),
+            DataValue { IsModel: true } model when Scope.IsA(type) && type!.SpecialType != SpecialType.System_Object =>
+                model,
+            DataValue { IsModel: true } =>
+                throw Hides(
+                    conversion.Parent is IArgumentOperation { Parent: { } call } ? call : conversion,
+                    conversion.Operand),
             DataValue data when conversion.IsImplicit => DataCode.ConvertTo(type, data),
             DataValue data => DataCode.Plain(conversion, new() { [conversion.Operand.Syntax] = data.Code }),
-            Real real when type.Shape() == real.Expr.Shape || type.IsSequence() && real.Expr.Shape != Shape.Scalar => real,
-            Real when conversion.Parent is IArgumentOperation { Parent: IInvocationOperation call } && conversion.IsImplicit && !Calls.HasBody(call.TargetMethod) =>
+            Real real when type.Shape() == real.Expr.Shape || type.IsSequence() && real.Expr.Shape != Shape.Scalar =>
+                real,
+            Real
+                when conversion.Parent is IArgumentOperation { Parent: IInvocationOperation call }
+                    && conversion.IsImplicit
+                    && !Calls.HasBody(call.TargetMethod) =>
                 throw Misapplied(call.TargetMethod, call.Syntax),
             Real => throw Refusal.Of(
-                Catalogue.Untranslatable, conversion, $"converts what depends on a variable to {type.Short()}; variables are real numbers, so keep it a double, a vector or a matrix"),
-            Group group when type.Parts() is { } parts => new Group([.. group.Parts.Zip(parts, (part, to) => DataCode.ConvertTo(to.Type, part))]),
+                Catalogue.Untranslatable,
+                conversion,
+                $"converts what depends on a variable to {type.Short()}; variables are real numbers, "
+                + "so keep it a double, a vector or a matrix"),
+            Group group when type.Parts() is { } parts =>
+                new Group([.. group.Parts.Zip(parts, (part, to) => DataCode.ConvertTo(to.Type, part))]),
             Sequence when type.Element() is not null || type.IsSequence() => value,
             Function when type?.TypeKind == TypeKind.Delegate => value,
-            _ => throw Misuse(conversion.Parent is IArgumentOperation { Parent: { } call } ? call : conversion, conversion.Operand),
+            _ =>
+                throw Misuse(
+                    conversion.Parent is IArgumentOperation { Parent: { } call } ? call : conversion,
+                    conversion.Operand),
         };
     }
 
@@ -138,8 +180,12 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             var frame = Frame;
             return Locals.IsSettled(choice)
                 ? Postponement.Later(Postponement.Postpone(choice, choice.Syntax), new Sequence((hint, consume) =>
-                    Builder.In(frame.Inner(), () => Branches(choice, arm => Sequences.SequenceOf(arm).Each(hint, consume)))))
-                : throw Refusal.Of(Catalogue.Untranslatable, choice, "chooses a sequence of variables by locals that change; use if and foreach");
+                    Builder.In(
+                        frame.Inner(), () => Branches(choice, arm => Sequences.SequenceOf(arm).Each(hint, consume)))))
+                : throw Refusal.Of(
+                    Catalogue.Untranslatable,
+                    choice,
+                    "chooses a sequence of variables by locals that change; use if and foreach");
         }
         var result = Locals.NewResult("choice", TypeOf(choice), Frame.Memo[choice], choice.Syntax);
         Branches(choice, arm => Locals.Assign(result, Arrays.Initial(result.Memo, arm), arm.Syntax));
@@ -149,12 +195,15 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
     /// <summary>The value of a result, which nothing assigns any more.</summary>
     public Value Final(Slot result, SyntaxNode at) => Current(result) switch
     {
-        Real { Expr: LocalRef local } real => real with { Expr = local with { Origin = Scope.Origins.Of(at) }, IsStable = true },
+        Real { Expr: LocalRef local } real =>
+            real with { Expr = local with { Origin = Scope.Origins.Of(at) }, IsStable = true },
         DataValue data => data with { Origin = Scope.Origins.Of(at), IsStable = true },
         var parts => parts,
     };
 
-    /// <summary>Writes a <c>?:</c> or a <c>switch</c> expression as branches, and hands on the expression that ends each.</summary>
+    /// <summary>
+    /// Writes a <c>?:</c> or a <c>switch</c> expression as branches, and hands on the expression that ends each.
+    /// </summary>
     public void Branches(IOperation choice, Action<IOperation> end)
     {
         void Arm(IOperation arm)
@@ -167,14 +216,21 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
 
         if (choice is IConditionalOperation conditional)
         {
-            Builder.If(Operands.Steering(conditional.Condition).Code, () => Arm(conditional.WhenTrue), () => Arm(conditional.WhenFalse ?? throw new BrokenCodeException()));
+            Builder.If(
+                Operands.Steering(conditional.Condition).Code,
+                () => Arm(conditional.WhenTrue),
+                () => Arm(conditional.WhenFalse ?? throw new BrokenCodeException()));
             return;
         }
         var selection = (ISwitchExpressionOperation)choice;
         var subject = (DataValue)Locals.Pin(Operands.Steering(selection.Value), "subject");
         FirstOf(
-            [.. selection.Arms.Select(arm => new Case(arm, () => Matches(subject, arm.Pattern, arm.Guard), () => Arm(arm.Value)))],
-            () => Builder.Emit(new DataStatement(Codes.Literal("throw new global::System.Runtime.CompilerServices.SwitchExpressionException();"), [])));
+            [
+                .. selection.Arms.Select(
+                    arm => new Case(arm, () => Matches(subject, arm.Pattern, arm.Guard), () => Arm(arm.Value))),
+            ],
+            () => Builder.Emit(new DataStatement(
+                Codes.Literal("throw new global::System.Runtime.CompilerServices.SwitchExpressionException();"), [])));
     }
 
     public void Throw(IThrowOperation thrown)
@@ -188,7 +244,8 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         if (first == cases.Count)
             otherwise();
         else if (cases[first].Test() is { } test)
-            Builder.Nested(cases[first].At, () => Builder.If(test, cases[first].Body, () => FirstOf(cases, otherwise, first + 1)));
+            Builder.Nested(
+                cases[first].At, () => Builder.If(test, cases[first].Body, () => FirstOf(cases, otherwise, first + 1)));
         else
             cases[first].Body();
     }
@@ -202,7 +259,8 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             if (TraitsOf(pattern).HasAny(Traits.HasEffect))
                 throw Displaced(pattern.Syntax);
             var (code, writes) = DataCode.Paste(pattern);
-            var match = new DataValue(Codes.Of($"{subject.Code.Text} is {code.Text}", subject.Code, code), Builder.Bool, Origin.None);
+            var match = new DataValue(
+                Codes.Of($"{subject.Code.Text} is {code.Text}", subject.Code, code), Builder.Bool, Origin.None);
             var isStatement = Scope.EffectsOf(pattern).Declared.Count > 0 || writes.Count > 0;
             test = (isStatement ? DataCode.Hoist(match, pattern, writes) : match).Code;
         }
@@ -210,7 +268,10 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             return guard is null ? test : Operands.Steering(guard).Code;
         return Scope.EffectsOf(guard) is { Declared.Count: 0, Assigned.Count: 0 }
             ? Operands.ShortCircuit(test, "&&", () => Operands.Steering(guard).Code)
-            : throw Refusal.Of(Catalogue.Untranslatable, guard, "declares or assigns a local in the guard of a switch that involves a variable; use if and else");
+            : throw Refusal.Of(
+                Catalogue.Untranslatable,
+                guard,
+                "declares or assigns a local in the guard of a switch that involves a variable; use if and else");
     }
 
     /// <summary>An operation that only data may undergo was applied to a part that is not data.</summary>

@@ -6,7 +6,10 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Follows the ways by which pasted code might reach a variable unseen.</summary>
 internal sealed class HiddenVariables(MemberReader member) : Reader(member)
 {
-    /// <summary>The arrays, vectors and matrices of the model that pasted code reads, and that might be a variable under another name.</summary>
+    /// <summary>
+    /// The arrays, vectors and matrices of the model that pasted code reads, and that might be a variable under another
+    /// name.
+    /// </summary>
     private readonly SortedDictionary<string, string> _tensors = new(StringComparer.Ordinal);
 
     /// <summary>

@@ -32,7 +32,10 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
     }
 
     public Value Library(Call call) =>
-        (IsMath(call.Method) ? MathCall(call) : IsAtom(call.Method) ? AtomCall(call) : call.Method.IsMathNet() ? MathNet.MathNetCall(call) : CollectionCall(call))
+        (IsMath(call.Method) ? MathCall(call)
+            : IsAtom(call.Method) ? AtomCall(call)
+            : call.Method.IsMathNet() ? MathNet.MathNetCall(call)
+            : CollectionCall(call))
         ?? throw Misapplied(call.Method, call.At.Syntax);
 
     public Expr Operand(Call call, int index) => Operands.AsExpr(call[index], call.SourceOf(index));
@@ -40,32 +43,39 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
     public static Code Index(Call call, int index) => OperandReader.Steering(call[index], call.SourceOf(index)).Code;
 
     /// <summary>The atom applied to all the operands of the call.</summary>
-    public Real Applied(Atom atom, Call call) => Applied(atom, call, [.. Enumerable.Range(0, call.Count).Select(index => Operand(call, index))]);
+    public Real Applied(Atom atom, Call call) =>
+        Applied(atom, call, [.. Enumerable.Range(0, call.Count).Select(index => Operand(call, index))]);
 
-    public Real Applied(Atom atom, Call call, params Expr[] operands) => New(new Apply(atom, [.. operands], call.Method.ReturnType.Shape()!.Value, OriginOf(call.At)));
+    public Real Applied(Atom atom, Call call, params Expr[] operands) =>
+        New(new Apply(atom, [.. operands], call.Method.ReturnType.Shape()!.Value, OriginOf(call.At)));
 
-    private Real? MathCall(Call call) => !call.Method.ReturnType.IsDouble() ? null : (call.Method.Name, call.Count) switch
-    {
-        ("Abs", 1) => Applied(Atom.Abs, call),
-        ("Exp", 1) => Applied(Atom.Exp, call),
-        ("Log", 1) => Applied(Atom.Log, call),
-        ("Sqrt", 1) => Applied(Atom.Sqrt, call),
-        ("Max", 2) => Applied(Atom.Max, call),
-        ("Min", 2) => Applied(Atom.Min, call),
-        ("Pow", 2) => Power(call),
-        ("Log10", 1) => Logarithm(call, new Constant(Math.Log(10), OriginOf(call.At))),
-        ("Log2", 1) => Logarithm(call, new Constant(Math.Log(2), OriginOf(call.At))),
-        ("Log", 2) when call[1] is DataValue radix => Logarithm(call, LogOf(radix)),
-        _ => null,
-    };
+    private Real? MathCall(Call call) =>
+        !call.Method.ReturnType.IsDouble() ? null : (call.Method.Name, call.Count) switch
+        {
+            ("Abs", 1) => Applied(Atom.Abs, call),
+            ("Exp", 1) => Applied(Atom.Exp, call),
+            ("Log", 1) => Applied(Atom.Log, call),
+            ("Sqrt", 1) => Applied(Atom.Sqrt, call),
+            ("Max", 2) => Applied(Atom.Max, call),
+            ("Min", 2) => Applied(Atom.Min, call),
+            ("Pow", 2) => Power(call),
+            ("Log10", 1) => Logarithm(call, new Constant(Math.Log(10), OriginOf(call.At))),
+            ("Log2", 1) => Logarithm(call, new Constant(Math.Log(2), OriginOf(call.At))),
+            ("Log", 2) when call[1] is DataValue radix => Logarithm(call, LogOf(radix)),
+            _ => null,
+        };
 
-    private Real Logarithm(Call call, Expr ofRadix) => New(new Quotient(Applied(Atom.Log, call, Operand(call, 0)).Expr, ofRadix, Shape.Scalar, OriginOf(call.At)));
+    private Real Logarithm(Call call, Expr ofRadix) =>
+        New(new Quotient(Applied(Atom.Log, call, Operand(call, 0)).Expr, ofRadix, Shape.Scalar, OriginOf(call.At)));
 
     private static Expr LogOf(DataValue data)
     {
         if (data.Known is Constant { Value: > 0 } constant)
             return new Constant(Math.Log(constant.Value), constant.Origin);
-        return new Data(Codes.Call("global::System.Math.Log", data.Code), Shape.Scalar, data.Origin with { Text = $"Math.Log({data.Origin.Text})" });
+        return new Data(
+            Codes.Call("global::System.Math.Log", data.Code),
+            Shape.Scalar,
+            data.Origin with { Text = $"Math.Log({data.Origin.Text})" });
     }
 
     public Real Power(Call call) => (call[0], call[1]) switch
@@ -73,8 +83,11 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
         (_, DataValue { Known: Constant { Value: 2 } }) => Applied(Atom.Square, call, Operand(call, 0)),
         (_, DataValue { Known: Constant { Value: 1 } }) => Arithmetic.Copy(Operand(call, 0)),
         (_, DataValue exponent) when exponent.Type.IsDouble() => Applied(Atom.Pow, call),
-        (DataValue radix, _) when radix.Type.IsDouble() => Applied(Atom.Exp, call, Entrywise(OriginOf(call.At), Operand(call, 1), LogOf(radix))),
-        _ => throw Refusal.Of(Catalogue.Untranslatable, call.At, "needs its exponent or its base to be one number of data"),
+        (DataValue radix, _) when radix.Type.IsDouble() =>
+            Applied(Atom.Exp, call, Entrywise(OriginOf(call.At), Operand(call, 1), LogOf(radix))),
+        _ =>
+            throw Refusal.Of(
+                Catalogue.Untranslatable, call.At, "needs its exponent or its base to be one number of data"),
     };
 
     private Real? AtomCall(Call call)
@@ -83,7 +96,10 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             throw Steers(call.At);
         var atom = Atom.Named(call.Method.Name);
         if (atom?.Parameter is { } parameter && call[1] is not DataValue)
-            throw Refusal.Of(Catalogue.Untranslatable, call.SourceOf(1), $"depends on a variable, and the {parameter} of {atom.Name} must be data");
+            throw Refusal.Of(
+                Catalogue.Untranslatable,
+                call.SourceOf(1),
+                $"depends on a variable, and the {parameter} of {atom.Name} must be data");
         return atom is null ? null : Applied(atom, call);
     }
 
@@ -94,7 +110,8 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             return call[0] switch
             {
                 Real or Sequence { StoredVector: not null } => Arithmetic.Copy(Operand(call, 0)),
-                Sequence { VectorList: { } list } => VectorLists.AsSequence(list with { Table = VectorLists.NewTable(list.Table) }, call.At),
+                Sequence { VectorList: { } list } =>
+                    VectorLists.AsSequence(list with { Table = VectorLists.NewTable(list.Table) }, call.At),
                 var other => other as Sequence,
             };
         }
@@ -120,5 +137,6 @@ internal sealed record Call(IMethodSymbol Method, Value? Receiver, IReadOnlyList
 
     public IOperation SourceOf(int index) => At is not IInvocationOperation call ? At
         : index == 0 && Receiver is not null ? call.Instance!
-        : call.Arguments.FirstOrDefault(argument => argument.Parameter?.Ordinal == index - (Receiver is null ? 0 : 1))?.Value ?? At;
+        : call.Arguments.FirstOrDefault(
+            argument => argument.Parameter?.Ordinal == index - (Receiver is null ? 0 : 1))?.Value ?? At;
 }

@@ -14,35 +14,58 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     /// <summary>Null for a method that is not translated, which may still be data.</summary>
     public Value? Linq(IInvocationOperation call)
     {
-        IOperation[] arguments = [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
+        IOperation[] arguments =
+            [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
         return Operator(call, arguments) ?? Reduction(call, arguments) ?? Pick(call, arguments);
     }
 
-    private Code Amount(IOperation operation) => Operands.Steering(operation) is var amount && amount.Known is Constant && amount.Code.IsSimple()
-        ? amount.Code
-        : ((DataValue)Locals.Pin(amount, "count")).Code;
+    private Code Amount(IOperation operation) =>
+        Operands.Steering(operation) is var amount && amount.Known is Constant && amount.Code.IsSimple()
+            ? amount.Code
+            : ((DataValue)Locals.Pin(amount, "count")).Code;
 
-    private static bool TakesPosition(IOperation function) => (function.Type as INamedTypeSymbol)?.DelegateInvokeMethod?.Parameters.Length == 2;
+    private static bool TakesPosition(IOperation function) =>
+        (function.Type as INamedTypeSymbol)?.DelegateInvokeMethod?.Parameters.Length == 2;
 
-    private Value? Operator(IInvocationOperation call, IOperation[] arguments) => (call.TargetMethod.Name, arguments.Length) switch
-    {
-        ("Range", 2) => Range(Amount(arguments[0]), Amount(arguments[1])),
-        ("Select", 2) => Selected(call, arguments),
-        ("Where", 2) => Filtered(Sequences.SequenceOf(arguments[0]), Calls.FunctionOf(arguments[1]), arguments[1]),
-        ("SelectMany", 2 or 3) => Flattened(Sequences.SequenceOf(arguments[0]), arguments[1], arguments.Length == 3 ? Calls.FunctionOf(arguments[2]) : null),
-        ("Zip", 2 or 3) => Zip(call, arguments),
-        ("Concat", 2) => Concatenated([Sequences.SequenceOf(arguments[0]), Sequences.SequenceOf(arguments[1])]),
-        ("Append", 2) => Concatenated([Sequences.SequenceOf(arguments[0]), One(Locals.Pin(Expressions.Pending(arguments[1]), "last"))]),
-        ("Prepend", 2) when Sequences.SequenceOf(arguments[0]) is var rest => Concatenated([One(Locals.Pin(Expressions.Pending(arguments[1]), "first")), rest]),
-        ("Skip", 2) => Sequences.Skipped(Sequences.Unordered(arguments[0]), Amount(arguments[1])),
-        ("SkipLast", 2) => Sequences.Shortened(Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
-        ("Take", 2) when arguments[1].Type.IsInt() => Sequences.Taken(Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
-        ("Reverse", 1) when IndexOf(arguments[0]) is var index => Sequences.Counted(index with { At = i => index.At(Builder.Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))) }),
-        ("Index", 1) => Sequences.Mapped(Sequences.SequenceOf(arguments[0]), "item", (item, position) => new Group([position!, item]), needsPosition: true),
-        ("AsEnumerable" or "Cast", 1) when Types.Same(TypeOf(call).Element(), TypeOf(Unconverted(arguments[0])).Element()) => Sequences.SequenceOf(arguments[0]),
-        ("ToArray" or "ToList", 1) => Materialised(call, arguments[0]),
-        _ => null,
-    };
+    private Value? Operator(IInvocationOperation call, IOperation[] arguments) =>
+        (call.TargetMethod.Name, arguments.Length) switch
+        {
+            ("Range", 2) => Range(Amount(arguments[0]), Amount(arguments[1])),
+            ("Select", 2) => Selected(call, arguments),
+            ("Where", 2) => Filtered(Sequences.SequenceOf(arguments[0]), Calls.FunctionOf(arguments[1]), arguments[1]),
+            ("SelectMany", 2 or 3) => Flattened(
+                Sequences.SequenceOf(arguments[0]),
+                arguments[1],
+                arguments.Length == 3 ? Calls.FunctionOf(arguments[2]) : null),
+            ("Zip", 2 or 3) => Zip(call, arguments),
+            ("Concat", 2) => Concatenated([Sequences.SequenceOf(arguments[0]), Sequences.SequenceOf(arguments[1])]),
+            ("Append", 2) => Concatenated(
+                [Sequences.SequenceOf(arguments[0]), One(Locals.Pin(Expressions.Pending(arguments[1]), "last"))]),
+            ("Prepend", 2) when Sequences.SequenceOf(arguments[0]) is var rest =>
+                Concatenated([One(Locals.Pin(Expressions.Pending(arguments[1]), "first")), rest]),
+            ("Skip", 2) => Sequences.Skipped(Sequences.Unordered(arguments[0]), Amount(arguments[1])),
+            ("SkipLast", 2) => Sequences.Shortened(Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
+            ("Take", 2) when arguments[1].Type.IsInt() =>
+                Sequences.Taken(Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
+            ("Reverse", 1) when IndexOf(arguments[0]) is var index =>
+                Sequences.Counted(
+                    index with
+                    {
+                        At = i =>
+                            index.At(Builder.Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))),
+                    }),
+            ("Index", 1) =>
+                Sequences.Mapped(
+                    Sequences.SequenceOf(arguments[0]),
+                    "item",
+                    (item, position) => new Group([position!, item]),
+                    needsPosition: true),
+            ("AsEnumerable" or "Cast", 1)
+                when Types.Same(TypeOf(call).Element(), TypeOf(Unconverted(arguments[0])).Element()) =>
+                    Sequences.SequenceOf(arguments[0]),
+            ("ToArray" or "ToList", 1) => Materialised(call, arguments[0]),
+            _ => null,
+        };
 
     private Sequence Range(Code start, Code count) => new(
         (hint, consume) => Builder.Repeat(hint, start, Codes.Plus(start, count), consume),
@@ -53,39 +76,70 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
         var source = Sequences.SequenceOf(arguments[0]);
         if (arguments.Length == 1)
             return source;
-        var (function, needsPosition) = (Calls.FunctionOf(arguments[1]), TakesPosition(arguments[1]));
-        return Sequences.Mapped(source, Names.Item(function, "item"), (item, position) => Calls.Invoke(function, needsPosition ? [item, position!] : [item], call.Syntax), needsPosition);
+        var function = Calls.FunctionOf(arguments[1]);
+        var needsPosition = TakesPosition(arguments[1]);
+        return Sequences.Mapped(
+            source,
+            Names.Item(function, "item"),
+            (item, position) => Calls.Invoke(function, needsPosition ? [item, position!] : [item], call.Syntax),
+            needsPosition);
     }
 
-    /// <summary>For each item, the group of arguments that the function takes. The item is kept, since it is used again after the call.</summary>
+    /// <summary>
+    /// For each item, the group of arguments that the function takes. The item is kept, since it is used again after
+    /// the call.
+    /// </summary>
     private Sequence ArgumentsFor(Value function, Sequence source, bool needsPosition) =>
-        Sequences.Mapped(source, Names.Item(function, "item"), (item, position) => new Group(needsPosition ? [Locals.Pin(item, "item"), position!] : [Locals.Pin(item, "item")]), needsPosition);
+        Sequences.Mapped(
+            source,
+            Names.Item(function, "item"),
+            (item, position) =>
+                new Group(needsPosition ? [Locals.Pin(item, "item"), position!] : [Locals.Pin(item, "item")]),
+            needsPosition);
 
     private Sequence Filtered(Sequence source, Value test, IOperation at)
     {
         var needsPosition = TakesPosition(at);
         var pairs = ArgumentsFor(test, source, needsPosition);
         return new((hint, consume) => pairs.Each(hint, pair =>
-            Builder.If(OperandReader.Steering(Calls.Invoke(test, ((Group)pair).Parts, at.Syntax), at).Code, () => consume(((Group)pair).Parts[0]))));
+            Builder.If(
+                OperandReader.Steering(Calls.Invoke(test, ((Group)pair).Parts, at.Syntax), at).Code,
+                () => consume(((Group)pair).Parts[0]))));
     }
 
     private Sequence Flattened(Sequence source, IOperation selector, Value? pair)
     {
-        var (select, needsPosition) = (Calls.FunctionOf(selector), TakesPosition(selector));
+        var select = Calls.FunctionOf(selector);
+        var needsPosition = TakesPosition(selector);
         var pairs = ArgumentsFor(select, source, needsPosition);
-        return new((hint, consume) => pairs.Each(hint, outer => Sequences.SequenceOf(Calls.Invoke(select, ((Group)outer).Parts, selector.Syntax), selector.Syntax)
-            .Each(hint, inner => consume(pair is null ? inner : Calls.Invoke(pair, [((Group)outer).Parts[0], inner], selector.Syntax)))));
+        return new((hint, consume) => pairs.Each(
+            hint,
+            outer => Sequences.SequenceOf(Calls.Invoke(select, ((Group)outer).Parts, selector.Syntax), selector.Syntax)
+                .Each(
+                    hint,
+                    inner => consume(
+                        pair is null
+                            ? inner
+                            : Calls.Invoke(pair, [((Group)outer).Parts[0], inner], selector.Syntax)))));
     }
 
     private Sequence Zip(IInvocationOperation call, IOperation[] arguments)
     {
-        var (first, second) = (ZipSide(arguments[0]), ZipSide(arguments[1]));
-        if (arguments.Length == 3 && arguments[2].Type?.TypeKind == TypeKind.Delegate && Calls.FunctionOf(arguments[2]) is var pair)
-            return Sequences.Zipped(first, second, (left, right) => Calls.Invoke(pair, [left, right], call.Syntax), call);
+        var first = ZipSide(arguments[0]);
+        var second = ZipSide(arguments[1]);
+        if (arguments.Length == 3
+            && arguments[2].Type?.TypeKind == TypeKind.Delegate
+            && Calls.FunctionOf(arguments[2]) is var pair)
+            return Sequences.Zipped(
+                first, second, (left, right) => Calls.Invoke(pair, [left, right], call.Syntax), call);
         var pairs = Sequences.Zipped(first, second, (left, right) => new Group([left, right]), call);
         return arguments.Length == 2
             ? pairs
-            : Sequences.Zipped(pairs, Sequences.Unordered(arguments[2]), (left, right) => new Group([.. ((Group)left).Parts, right]), call);
+            : Sequences.Zipped(
+                pairs,
+                Sequences.Unordered(arguments[2]),
+                (left, right) => new Group([.. ((Group)left).Parts, right]),
+                call);
     }
 
     /// <summary>
@@ -95,17 +149,22 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
 
     private Indexed IndexOf(IOperation operation) =>
         Sequences.Unordered(operation) is var sequence && sequence.Index is { } index ? index
-        : TypeOf(operation).Element().IsDouble() ? Sequences.Entries(Arrays.Collect(sequence, operation.Syntax), byColumn: false).Index!
+        : TypeOf(operation).Element().IsDouble()
+            ? Sequences.Entries(Arrays.Collect(sequence, operation.Syntax), byColumn: false).Index!
         : throw Unsupported(operation);
 
-    /// <summary>Only numbers can be kept in cells. Other items are computed anew when they are read, which is the same as long as nothing changes.</summary>
+    /// <summary>
+    /// Only numbers can be kept in cells. Other items are computed anew when they are read, which is the same as long
+    /// as nothing changes.
+    /// </summary>
     private Value? Materialised(IInvocationOperation call, IOperation source)
     {
         if (TypeOf(call).Element().IsDouble())
             return Arithmetic.Copy(Operands.AsExpr(Expressions.Evaluate(source), source));
         if (TypeOf(call).Element() is { SpecialType: not (SpecialType.None or SpecialType.System_Boolean) })
             return null;
-        if (!Locals.IsSettled(call) && call.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
+        if (!Locals.IsSettled(call)
+            && call.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
             throw CannotHold(call.Syntax, TypeOf(call));
         static Value Kept(Value item, DataValue? position) => item with { Owner = null, IsFresh = false };
 
@@ -118,14 +177,29 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
         var name = call.TargetMethod.Name;
         if (name == "Aggregate" && arguments.Length is 2 or 3)
             return Aggregate(call, arguments);
-        if (name is not ("Sum" or "Average" or "Max" or "Min") || !TypeOf(call).IsDouble() || arguments.Length == 2 && arguments[1].Type?.TypeKind != TypeKind.Delegate)
+        if (name is not ("Sum" or "Average" or "Max" or "Min")
+            || !TypeOf(call).IsDouble()
+            || arguments.Length == 2 && arguments[1].Type?.TypeKind != TypeKind.Delegate)
             return null;
         var origin = OriginOf(call);
         var items = arguments.Length == 1 ? Expressions.Evaluate(arguments[0]) : Selected(call, arguments);
         if (name is "Max" or "Min")
-            return New(new Apply(name == "Max" ? Atom.MaxEntry : Atom.MinEntry, [Operands.AsExpr(items, call)], Shape.Scalar, origin));
-        var (sum, count) = items is Real whole ? (new Apply(Atom.Sum, [whole.Expr], Shape.Scalar, origin), name == "Sum" ? null : Arrays.Count(whole)) : Total(Sequences.SequenceOf(items, call.Syntax), call, name == "Average");
-        return New(count is null ? sum : new Quotient(sum, new Data(Codes.Cast("double", count), Shape.Scalar, origin with { Text = $"the count of {origin.Text}" }), Shape.Scalar, origin));
+            return New(new Apply(
+                name == "Max" ? Atom.MaxEntry : Atom.MinEntry, [Operands.AsExpr(items, call)], Shape.Scalar, origin));
+        var (sum, count) = items is Real whole
+            ? (new Apply(Atom.Sum, [whole.Expr], Shape.Scalar, origin), name == "Sum" ? null : Arrays.Count(whole))
+            : Total(Sequences.SequenceOf(items, call.Syntax), call, name == "Average");
+        return New(
+            count is null
+                ? sum
+                : new Quotient(
+                    sum,
+                    new Data(
+                        Codes.Cast("double", count),
+                        Shape.Scalar,
+                        origin with { Text = $"the count of {origin.Text}" }),
+                    Shape.Scalar,
+                    origin));
     }
 
     private (Expr Sum, Code? Count) Total(Sequence items, IOperation at, bool isCounted)
@@ -148,7 +222,8 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
         if (arguments.Length == 3)
             Locals.Assign(result, Expressions.Evaluate(arguments[1]), call.Syntax);
         var fold = Calls.FunctionOf(arguments[arguments.Length - 1]);
-        void Fold(Value item) => Locals.Assign(result, Calls.Invoke(fold, [Current(result), item], call.Syntax), call.Syntax);
+        void Fold(Value item) =>
+            Locals.Assign(result, Calls.Invoke(fold, [Current(result), item], call.Syntax), call.Syntax);
 
         if (arguments.Length == 3)
         {
@@ -159,19 +234,35 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
         source.Each("item", item =>
         {
             var pinned = Locals.Pin(item, "item");
-            Builder.If(Codes.Join(count, "==", Codes.Zero), () => Locals.Assign(result, pinned, call.Syntax), () => Fold(pinned));
+            Builder.If(
+                Codes.Join(count, "==", Codes.Zero),
+                () => Locals.Assign(result, pinned, call.Syntax),
+                () => Fold(pinned));
             Builder.Step(count);
         });
-        Builder.Emit(new DataStatement(count with { Text = $"if ({count.Text} == 0) throw new global::System.InvalidOperationException(\"Sequence contains no elements\");" }, []));
+        Builder.Emit(new DataStatement(
+            count with
+            {
+                Text = $"if ({count.Text} == 0) throw new global::System.InvalidOperationException(\"Sequence "
+                    + "contains no elements\");",
+            },
+            []));
         return Expressions.Final(result, call.Syntax);
     }
 
-    private Value? Pick(IInvocationOperation call, IOperation[] arguments) => (call.TargetMethod.Name, arguments.Length) switch
-    {
-        ("First", 1) => IndexOf(arguments[0]).At(Builder.Integer(Codes.Zero)),
-        ("Last", 1) when IndexOf(arguments[0]) is var index => index.At(Builder.Integer(Codes.Join(index.Count, "-", Number(1)))),
-        ("ElementAt", 2) when IndexOf(arguments[0]) is var index => index.At(Builder.Integer(ArrayReader.Offset(Operands.Steering(arguments[1]), () => index.Count)) with { IsStable = false }),
-        ("Count", 1) => Builder.Integer(IndexOf(arguments[0]).Count) with { IsStable = false },
-        _ => null,
-    };
+    private Value? Pick(IInvocationOperation call, IOperation[] arguments) =>
+        (call.TargetMethod.Name, arguments.Length) switch
+        {
+            ("First", 1) => IndexOf(arguments[0]).At(Builder.Integer(Codes.Zero)),
+            ("Last", 1) when IndexOf(arguments[0]) is var index =>
+                index.At(Builder.Integer(Codes.Join(index.Count, "-", Number(1)))),
+            ("ElementAt", 2) when IndexOf(arguments[0]) is var index =>
+                index.At(
+                    Builder.Integer(ArrayReader.Offset(Operands.Steering(arguments[1]), () => index.Count)) with
+                    {
+                        IsStable = false,
+                    }),
+            ("Count", 1) => Builder.Integer(IndexOf(arguments[0]).Count) with { IsStable = false },
+            _ => null,
+        };
 }

@@ -52,7 +52,11 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
     /// <summary>A slice of data that meets a variable is read in place, where Math.NET would copy it.</summary>
     public Expr? SliceOfData(IOperation operation)
     {
-        if (operation is not IInvocationOperation { Instance: { } instance, TargetMethod: { Name: "Transpose" or "Row" or "Column" or "Diagonal" or "SubVector" or "SubMatrix" } method } call
+        if (operation is not IInvocationOperation
+        {
+            Instance: { } instance,
+            TargetMethod: { Name: "Transpose" or "Row" or "Column" or "Diagonal" or "SubVector" or "SubMatrix" } method,
+        } call
             || !method.IsMathNet() || TypeOf(instance).Storage() is null || method.ReturnsVoid)
         {
             return null;
@@ -64,7 +68,12 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
     private Real? Sliced(Call call)
     {
         Slice Take(SliceKind kind, Expr source, params int[] indices) =>
-            new(kind, source, [.. indices.Select(index => LibraryReader.Index(call, index))], call.Method.ReturnType.Shape()!.Value, OriginOf(call.At));
+            new(
+                kind,
+                source,
+                [.. indices.Select(index => LibraryReader.Index(call, index))],
+                call.Method.ReturnType.Shape()!.Value,
+                OriginOf(call.At));
 
         var slice = (call.Method.Name, call.Count) switch
         {
@@ -86,8 +95,11 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
     private Real? Computed(Call call)
     {
         var origin = OriginOf(call.At);
-        Expr Transposed(int index) => new Slice(SliceKind.Transpose, Libraries.Operand(call, index), [], Shape.Matrix, OriginOf(call.SourceOf(index)));
-        Expr Both(BinaryOperatorKind kind, int left = 0) => Arithmetic.Combine(kind, Libraries.Operand(call, left), Libraries.Operand(call, 1 - left), call.At);
+        Expr Transposed(int index) =>
+            new Slice(
+                SliceKind.Transpose, Libraries.Operand(call, index), [], Shape.Matrix, OriginOf(call.SourceOf(index)));
+        Expr Both(BinaryOperatorKind kind, int left = 0) =>
+            Arithmetic.Combine(kind, Libraries.Operand(call, left), Libraries.Operand(call, 1 - left), call.At);
 
         var expr = (call.Method.Name, call.Count) switch
         {
@@ -103,7 +115,12 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
             ("PointwisePower", 2) => Libraries.Power(call).Expr,
             ("TransposeThisAndMultiply", 2) => Times(Transposed(0), Libraries.Operand(call, 1), origin),
             ("TransposeAndMultiply", 2) => Times(Libraries.Operand(call, 0), Transposed(1), origin),
-            ("At", 2 or 3) => new Entry(Libraries.Operand(call, 0), LibraryReader.Index(call, 1), call.Count == 3 ? LibraryReader.Index(call, 2) : null, origin),
+            ("At", 2 or 3) =>
+                new Entry(
+                    Libraries.Operand(call, 0),
+                    LibraryReader.Index(call, 1),
+                    call.Count == 3 ? LibraryReader.Index(call, 2) : null,
+                    origin),
             _ => null,
         };
         return expr is null ? null : New(expr);
@@ -125,41 +142,65 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
         if (operand.Shape == Shape.Vector)
             return Libraries.Applied(order == 1 ? Atom.SumAbs : order == 2 ? Atom.Norm2 : Atom.MaxAbs, call, operand);
         if (order == 2)
-            throw Refusal.Of(Catalogue.Untranslatable, call.At, "is the largest singular value, which is not an atom; for the root of the sum of squares, use FrobeniusNorm()");
+            throw Refusal.Of(
+                Catalogue.Untranslatable,
+                call.At,
+                "is the largest singular value, which is not an atom; for the root of the sum of squares, "
+                + "use FrobeniusNorm()");
         var sizes = new Apply(Atom.Abs, [operand], Shape.Matrix, operand.Origin);
-        return Libraries.Applied(Atom.MaxEntry, call, new Apply(order == 1 ? Atom.ColumnSums : Atom.RowSums, [sizes], Shape.Vector, operand.Origin));
+        return Libraries.Applied(
+            Atom.MaxEntry,
+            call,
+            new Apply(order == 1 ? Atom.ColumnSums : Atom.RowSums, [sizes], Shape.Vector, operand.Origin));
     }
 
     private Value? Converted(Call call)
     {
         if (call.Receiver is null || call.Method.Name == "Map" && call.Method.ReturnType.Storage() is null)
             return null;
-        Real Source() => (Real)Locals.Pin(VectorLists.Detached(call[0], call.At.Syntax) as Real ?? new Real(Libraries.Operand(call, 0)), "source");
+        Real Source() =>
+            (Real)Locals.Pin(
+                VectorLists.Detached(call[0], call.At.Syntax) as Real ?? new Real(Libraries.Operand(call, 0)),
+                "source");
 
         return (call.Method.Name, call.Count) switch
         {
             ("Clone" or "ToArray", 1) => Arithmetic.Copy(Libraries.Operand(call, 0)),
             ("Enumerate", 1) => Sequences.Entries(Source(), byColumn: true),
-            ("ToColumnMajorArray" or "ToRowMajorArray", 1) => Arrays.Collect(Sequences.Entries(Source(), byColumn: call.Method.Name == "ToColumnMajorArray"), call.At.Syntax),
-            ("EnumerateRows" or "EnumerateColumns", 1) => Lines(Source(), call.Method.Name == "EnumerateRows" ? SliceKind.Row : SliceKind.Column, OriginOf(call.At)),
+            ("ToColumnMajorArray" or "ToRowMajorArray", 1) =>
+                Arrays.Collect(
+                    Sequences.Entries(Source(), byColumn: call.Method.Name == "ToColumnMajorArray"), call.At.Syntax),
+            ("EnumerateRows" or "EnumerateColumns", 1) => Lines(
+                Source(), call.Method.Name == "EnumerateRows" ? SliceKind.Row : SliceKind.Column, OriginOf(call.At)),
             ("Map" or "MapIndexed", 3) when call[0] is not DataValue => Mapped(Source(), call),
             _ => null,
         };
     }
 
     private Sequence Lines(Real matrix, SliceKind kind, Origin origin) =>
-        Sequences.Counted(new(Arrays.Size(matrix, kind == SliceKind.Row ? 0 : 1), index => New(new Slice(kind, matrix.Expr, [index.Code], Shape.Vector, origin))));
+        Sequences.Counted(new(
+            Arrays.Size(matrix, kind == SliceKind.Row ? 0 : 1),
+            index => New(new Slice(kind, matrix.Expr, [index.Code], Shape.Vector, origin))));
 
     private Real Mapped(Real source, Call call) => Filled(
         source.Expr.Shape == Shape.Vector ? [Arrays.Size(source, 0)] : [Arrays.Size(source, 0), Arrays.Size(source, 1)],
-        at => Calls.Invoke(call[1], [.. call.Method.Name == "Map" ? [] : at, EntryOf(source, at[0].Code, at.Length > 1 ? at[1].Code : null)], call.At.Syntax),
+        at => Calls.Invoke(
+            call[1],
+            [.. call.Method.Name == "Map" ? [] : at, EntryOf(source, at[0].Code, at.Length > 1 ? at[1].Code : null)],
+            call.At.Syntax),
         call.At);
 
     /// <summary>New cells, each set to a function of its indices.</summary>
     private Real Filled(Code[] sizes, Func<DataValue[], Value> entry, IOperation at)
     {
         var filled = Arrays.Zeros(sizes, at.Syntax);
-        void Set(params DataValue[] indices) => Builder.Emit(new Store(filled.Cells!, indices[0].Code, indices.Length > 1 ? indices[1].Code : null, Operands.AsExpr(entry(indices), at), OriginOf(at)));
+        void Set(params DataValue[] indices) =>
+            Builder.Emit(new Store(
+                filled.Cells!,
+                indices[0].Code,
+                indices.Length > 1 ? indices[1].Code : null,
+                Operands.AsExpr(entry(indices), at),
+                OriginOf(at)));
 
         // Math.NET fills a matrix column by column, which a function with an effect can tell.
         if (sizes.Length == 1)
@@ -177,16 +218,32 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
         {
             case "Dense" when call.Arguments.Count == 1 && last is Real:
                 return last;
-            case "Dense" when call.Arguments.Count == rank + 1 && call.Method.Parameters[rank].Type is not IArrayTypeSymbol:
-                Code[] sizes = [.. Enumerable.Range(1, rank).Select(index => ((DataValue)Locals.Pin(OperandReader.Steering(call[index], call.SourceOf(index)), "size")).Code)];
+            case "Dense"
+                when call.Arguments.Count == rank + 1 && call.Method.Parameters[rank].Type is not IArrayTypeSymbol:
+                Code[] sizes =
+                [
+                    .. Enumerable.Range(1, rank)
+                        .Select(index =>
+                            ((DataValue)Locals.Pin(
+                                OperandReader.Steering(call[index], call.SourceOf(index)), "size")).Code),
+                ];
                 var fill = Locals.Pin(last, "fill");
-                return Filled(sizes, at => call.Method.Parameters[rank].Type.IsDouble() ? fill : Calls.Invoke(fill, at, call.At.Syntax), call.At);
+                return Filled(
+                    sizes,
+                    at => call.Method.Parameters[rank].Type.IsDouble() ? fill : Calls.Invoke(fill, at, call.At.Syntax),
+                    call.At);
             case "DenseOfArray" or "DenseOfVector" or "DenseOfMatrix" or "DenseOfEnumerable":
                 return Arithmetic.Copy(Libraries.Operand(call, 1));
-            case "DenseOfDiagonalVector" or "DenseOfDiagonalArray" or "DiagonalOfDiagonalVector" or "DiagonalOfDiagonalArray" when call.Arguments.Count == 1:
+            case "DenseOfDiagonalVector" or "DenseOfDiagonalArray" or "DiagonalOfDiagonalVector"
+                or "DiagonalOfDiagonalArray" when call.Arguments.Count == 1:
                 var diagonal = (Real)Locals.Pin(last as Real ?? new Real(Libraries.Operand(call, 1)), "diagonal");
                 var matrix = Arrays.Zeros([Arrays.Size(diagonal, 0), Arrays.Size(diagonal, 0)], call.At.Syntax);
-                Builder.Repeat("i", Codes.Zero, Arrays.Size(diagonal, 0), i => Builder.Emit(new Store(matrix.Cells!, i.Code, i.Code, EntryOf(diagonal, i.Code).Expr, OriginOf(call.At))));
+                Builder.Repeat(
+                    "i",
+                    Codes.Zero,
+                    Arrays.Size(diagonal, 0),
+                    i => Builder.Emit(
+                        new Store(matrix.Cells!, i.Code, i.Code, EntryOf(diagonal, i.Code).Expr, OriginOf(call.At))));
                 return matrix;
             default:
                 return null;
@@ -197,14 +254,17 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
     {
         if (call is not { Method.Name: "SetRow" or "SetColumn", Count: 3 })
             return null;
-        var (cells, isRow) = (Assignments.Mutable(call[0], call.SourceOf(0)), call.Method.Name == "SetRow");
+        var cells = Assignments.Mutable(call[0], call.SourceOf(0));
+        var isRow = call.Method.Name == "SetRow";
         var line = ((DataValue)Locals.Pin(OperandReader.Steering(call[1], call.SourceOf(1)), "line")).Code;
         var source = new Real(Builder.Keep(Libraries.Operand(call, 2), "line"));
-        var (given, wanted) = (Arrays.Size(source, 0), Arrays.Size(new LocalRef(cells, Origin.None), isRow ? 1 : 0)!);
+        var given = Arrays.Size(source, 0);
+        var wanted = Arrays.Size(new LocalRef(cells, Origin.None), isRow ? 1 : 0)!;
 
         // Running to the longer length lets the check of indices report sizes that do not fit.
         Builder.Repeat("k", Codes.Zero, Codes.Call("global::System.Math.Max", given, wanted), k =>
-            Order.Change(new Store(cells, isRow ? line : k.Code, isRow ? k.Code : line, EntryOf(source, k.Code).Expr, OriginOf(call.At))));
+            Order.Change(new Store(
+                cells, isRow ? line : k.Code, isRow ? k.Code : line, EntryOf(source, k.Code).Expr, OriginOf(call.At))));
         return Nothing;
     }
 }

@@ -13,7 +13,9 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
     /// <summary>Parts of a product that are not read, because they repeat an earlier factor.</summary>
     public Dictionary<IOperation, Value> Repeats { get; } = [];
 
-    /// <summary>Applies an operation to operands of which some may depend on a variable. If none does after all, it stays data.</summary>
+    /// <summary>
+    /// Applies an operation to operands of which some may depend on a variable. If none does after all, it stays data.
+    /// </summary>
     public Value Operate(IOperation operation, List<IOperation> operands, Func<Value[], Value> apply) =>
         Operate(operation, operands, Read(operands), apply);
 
@@ -70,7 +72,8 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
     private Code Enumerated(DataValue items)
     {
         var array = Codes.Call("global::System.Linq.Enumerable.ToArray", items.Code);
-        return Order.ReadingMemory(items.Type.IsLazy() ? DataCode.RunNow(new(array, null, items.Origin), items, "items").Code : array);
+        return Order.ReadingMemory(
+            items.Type.IsLazy() ? DataCode.RunNow(new(array, null, items.Origin), items, "items").Code : array);
     }
 
     public Expr AsExpr(Value value, IOperation at) => AsExpr(value, at.Syntax);
@@ -94,7 +97,8 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
             for (var write = marks[i].Writes; write < marks[i + 1].Writes; write++)
                 written.Add(Order.Writes[write].Name);
             if (written.Count > 0 && (written.Contains(EffectOrder.AllCells) || written.Overlaps(NamesIn(values[i]))))
-                Builder.Body.InsertRange(marks[i].Statements, Builder.Capture(() => values[i] = Locals.Pin(values[i], "operand")));
+                Builder.Body.InsertRange(
+                    marks[i].Statements, Builder.Capture(() => values[i] = Locals.Pin(values[i], "operand")));
         }
         return values;
     }
@@ -141,7 +145,8 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
             return ReadOnce(factor, same);
         var earlier = Order.Writes.Count;
         var value = Expressions.Evaluate(factor);
-        List<string> written = [.. Order.Writes.Skip(earlier).Where(write => write.IsCertain).Select(write => write.Name)];
+        List<string> written =
+            [.. Order.Writes.Skip(earlier).Where(write => write.IsCertain).Select(write => write.Name)];
         if (written.Count > 0)
             Forget(twins.SelectMany(alike => alike).Where(twin => Postponement.NamesRead(twin).Overlaps(written)));
         return value;

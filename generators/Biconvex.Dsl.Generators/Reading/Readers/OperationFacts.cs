@@ -14,23 +14,34 @@ internal static class OperationFacts
         IArrayCreationOperation array => array.Initializer?.ElementValues,
         ICollectionExpressionOperation collection => collection.Elements,
         IObjectCreationOperation list when list.Type.IsList() && list.Arguments.All(IsCapacity) =>
-            [.. list.Initializer?.Initializers.Select(add => add is IInvocationOperation { Arguments: [var item] } ? item.Value : throw Unsupported(add)) ?? []],
+            [
+                .. list.Initializer?.Initializers.Select(add =>
+                    add is IInvocationOperation { Arguments: [var item] } ? item.Value : throw Unsupported(add)) ?? [],
+            ],
         _ => null,
     };
 
     public static bool IsCapacity(IArgumentOperation argument) =>
-        argument.Value.Type.IsInt() && !argument.Descendants().Any(part => part is IAssignmentOperation or IIncrementOrDecrementOperation or IInvocationOperation);
+        argument.Value.Type.IsInt()
+        && !argument.Descendants()
+            .Any(part => part is IAssignmentOperation or IIncrementOrDecrementOperation or IInvocationOperation);
 
     /// <summary>The array that a Math.NET vector takes as its storage.</summary>
     public static IOperation? Wrapper(IOperation operation) => operation switch
     {
-        IInvocationOperation { TargetMethod.Name: "Dense" or "AsArray" or "AsColumnMajorArray" } call when call.TargetMethod.IsMathNet() =>
-            call.TargetMethod.Name == "Dense" ? call.Arguments.FirstOrDefault(argument => argument.Value.Type is IArrayTypeSymbol)?.Value : call.Instance,
-        IObjectCreationOperation creation when creation.Type.IsMathNet() => creation.Arguments.FirstOrDefault(argument => argument.Value.Type is IArrayTypeSymbol)?.Value,
+        IInvocationOperation { TargetMethod.Name: "Dense" or "AsArray" or "AsColumnMajorArray" } call
+            when call.TargetMethod.IsMathNet() =>
+            call.TargetMethod.Name == "Dense"
+                ? call.Arguments.FirstOrDefault(argument => argument.Value.Type is IArrayTypeSymbol)?.Value
+                : call.Instance,
+        IObjectCreationOperation creation when creation.Type.IsMathNet() =>
+            creation.Arguments.FirstOrDefault(argument => argument.Value.Type is IArrayTypeSymbol)?.Value,
         _ => null,
     };
 
-    /// <summary>The <c>return</c> and <c>yield</c> statements of a body, without those of its lambdas and local functions.</summary>
+    /// <summary>
+    /// The <c>return</c> and <c>yield</c> statements of a body, without those of its lambdas and local functions.
+    /// </summary>
     public static List<IReturnOperation> Returns(IOperation body) => [.. StatementsIn(body).OfType<IReturnOperation>()];
 
     public static IEnumerable<IOperation> StatementsIn(IOperation body)
@@ -58,15 +69,20 @@ internal static class OperationFacts
         _ => !operation.IsImplicit,
     };
 
-    public static bool IsMath(IMethodSymbol method) => method.ContainingType.Is("System", "Math") || method.ContainingType.IsDouble();
+    public static bool IsMath(IMethodSymbol method) =>
+        method.ContainingType.Is("System", "Math") || method.ContainingType.IsDouble();
 
     public static bool IsAtom(IMethodSymbol method) => method.ContainingType.Is(Types.Library, "Atoms");
 
     public static bool IsLibrary(IMethodSymbol method) =>
-        IsMath(method) || IsAtom(method) || method.IsMathNet() || method.ContainingType.IsList() && method.Name is "Add" or "AddRange" or "ToArray"
+        IsMath(method)
+        || IsAtom(method)
+        || method.IsMathNet()
+        || method.ContainingType.IsList() && method.Name is "Add" or "AddRange" or "ToArray"
         || method is { ContainingType.SpecialType: SpecialType.System_Array, Name: "Clone" };
 
-    public static IOperation Unconverted(IOperation operation) => operation is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : operation;
+    public static IOperation Unconverted(IOperation operation) =>
+        operation is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : operation;
 
     public static bool IsOnlyUnknown(Traits traits) =>
         traits.HasAny(Traits.RunsUnknownCode) && !traits.HasAny(Traits.HasEffect);

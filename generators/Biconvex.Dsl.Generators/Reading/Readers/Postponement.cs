@@ -5,7 +5,10 @@ using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-/// <summary>Comparisons and lists of vectors cannot be kept in the IR, so their code is read where they are used. That is refused if what it reads changes meanwhile, or if it has an effect and is not used just once, at once.</summary>
+/// <summary>
+/// Comparisons and lists of vectors cannot be kept in the IR, so their code is read where they are used. That is
+/// refused if what it reads changes meanwhile, or if it has an effect and is not used just once, at once.
+/// </summary>
 internal sealed class Postponement(MemberReader member) : Reader(member)
 {
     /// <summary>The code that has been postponed since the last statement, in order.</summary>

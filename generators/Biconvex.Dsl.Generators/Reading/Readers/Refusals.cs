@@ -8,10 +8,16 @@ namespace Biconvex.Dsl.Generators.Reading;
 internal static class Refusals
 {
     public static RefusalException TooDeep(SyntaxNode at) =>
-        Refusal.Of(Catalogue.TooLarge, at, $"is nested more than {Limits.Nesting} deep, counting helpers; keep its parts in locals, or use a loop");
+        Refusal.Of(
+            Catalogue.TooLarge,
+            at,
+            $"is nested more than {Limits.Nesting} deep, counting helpers; keep its parts in locals, or use a loop");
 
     public static RefusalException Changes(IOperation target) => Refusal.Of(
-        Catalogue.SideEffect, target, "writes to the model or its data, which an objective or a constraint must not change; work on a local copy instead");
+        Catalogue.SideEffect,
+        target,
+        "writes to the model or its data, which an objective or a constraint must not change; "
+        + "work on a local copy instead");
 
     public static RefusalException Displaced(SyntaxNode code) => Refusal.Of(
         Catalogue.Order,
@@ -28,37 +34,50 @@ internal static class Refusals
     public static RefusalException Unsupported(IOperation at) => Unsupported(at.Syntax);
 
     public static RefusalException Unsupported(SyntaxNode at) => Refusal.Of(
-        Catalogue.Untranslatable, at, "cannot be translated, because it involves a variable; write it with arithmetic, loops over data, helper methods and the atoms");
+        Catalogue.Untranslatable,
+        at,
+        "cannot be translated, because it involves a variable; write it with arithmetic, loops over data, "
+        + "helper methods and the atoms");
 
     public static RefusalException Steers(IOperation at) => Refusal.Of(
         Catalogue.SteeredByVariable,
         at,
-        "depends on a variable, and only data may decide a branch, a loop, an index or a size; use Math.Max, Math.Min, Math.Abs or Pos, "
+        "depends on a variable, and only data may decide a branch, a loop, an index or a size; use Math.Max, "
+        + "Math.Min, Math.Abs or Pos, "
         + "or state a comparison as a constraint with return or yield return");
 
     public static RefusalException Hides(IOperation whole, IOperation part) => Refusal.Of(
         Catalogue.HiddenVariable,
         part,
-        $"brings a variable into {Origins.TextOf(whole.Syntax)}, which cannot be expanded and would be taken for data; use a loop, or a helper method whose source is in this project");
+        $"brings a variable into {Origins.TextOf(whole.Syntax)}, which cannot be expanded and would be taken for "
+        + "data; use a loop, or a helper method whose source is in this project");
 
     public static RefusalException Opaque(SyntaxNode call, string name) => Refusal.Of(
-        Catalogue.HiddenVariable, call, $"passes a variable to {name}, whose source cannot be read; write it as a method in this project, or with the atoms");
+        Catalogue.HiddenVariable,
+        call,
+        $"passes a variable to {name}, whose source cannot be read; write it as a method in this project, "
+        + "or with the atoms");
 
     public static RefusalException CannotHold(SyntaxNode at, ITypeSymbol? type) => Refusal.Of(
         Catalogue.Untranslatable,
         at,
         type.Element().IsBool()
             ? $"keeps a comparison of variables in a {type.Short()}; give each row with yield return instead"
-            : $"keeps what depends on a variable in a {type.Short()}; use a double, double[], double[,], List<double>, Vector<double> or Matrix<double>, or a tuple of them");
+            : $"keeps what depends on a variable in a {type.Short()}; use a double, double[], double[,], "
+                + "List<double>, Vector<double> or Matrix<double>, or a tuple of them");
 
     public static RefusalException Misapplied(IMethodSymbol method, SyntaxNode call) =>
         method.IsMathNet() || method.IsLinq() || IsMath(method)
             ? Refusal.Of(
                 Catalogue.Untranslatable,
                 call,
-                $"applies {method.Name} to what depends on a variable, and this form of it has no known curvature or derivative; build it from arithmetic, Abs, Max, Min, Exp, Log, Sqrt, Pow and the atoms")
+                $"applies {method.Name} to what depends on a variable, and this form of it has no known curvature or "
+                + "derivative; build it from arithmetic, Abs, Max, Min, Exp, Log, Sqrt, Pow and the atoms")
             : Opaque(call, method.Name);
 
     public static RefusalException NotOwnVectorList(SyntaxNode at) => Refusal.Of(
-        Catalogue.Aliasing, at, "has vectors assigned into it, so it must be a local that is given a new array or list where it is declared, and never another");
+        Catalogue.Aliasing,
+        at,
+        "has vectors assigned into it, so it must be a local that is given a new array or list where it is declared, "
+        + "and never another");
 }

@@ -16,18 +16,35 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
             ? throw Displaced(source.Syntax)
             : SequenceOf(source);
 
-    /// <summary>Ranges and simple filters become loops even where they are data, since that allocates nothing.</summary>
+    /// <summary>
+    /// Ranges and simple filters become loops even where they are data, since that allocates nothing.
+    /// </summary>
     public Sequence SequenceOf(IOperation operation)
     {
-        while (operation is IConversionOperation { IsImplicit: true, Conversion.IsUserDefined: false, Operand: { Type: not null } and not ICollectionExpressionOperation } conversion)
+        while (operation is IConversionOperation
+        {
+            IsImplicit: true,
+            Conversion.IsUserDefined: false,
+            Operand: { Type: not null } and not ICollectionExpressionOperation,
+        } conversion)
             operation = conversion.Operand;
-        var value = operation is IInvocationOperation call && IsOverRange(call) ? Builder.Nested(call, () => Queries.Linq(call)) : null;
+        var value = operation is IInvocationOperation call && IsOverRange(call)
+            ? Builder.Nested(call, () => Queries.Linq(call))
+            : null;
         return SequenceOf(value ?? Expressions.Evaluate(operation), operation.Syntax);
     }
 
     private static bool IsOverRange(IInvocationOperation call)
     {
-        while (call.TargetMethod.IsLinq() && call is { TargetMethod.Name: "Where", Arguments: [{ Value: IInvocationOperation source }, { Value: IDelegateCreationOperation { Target: IAnonymousFunctionOperation { Body.IsImplicit: true } } }] })
+        while (call.TargetMethod.IsLinq()
+            && call is
+            {
+                TargetMethod.Name: "Where",
+                Arguments: [{ Value: IInvocationOperation source },
+                {
+                    Value: IDelegateCreationOperation { Target: IAnonymousFunctionOperation { Body.IsImplicit: true } },
+                }],
+            })
             call = source;
         return call.TargetMethod.IsLinq() && call.TargetMethod.Name == "Range";
     }
@@ -42,8 +59,11 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
 
     private Sequence Pasted(DataValue items)
     {
-        var (type, element) = (items.Type, items.Type.Element());
-        var count = type is IArrayTypeSymbol { Rank: 1 } || type.IsSpan() ? "Length" : type.IsList() || type.Storage() == VariableType.Vector ? "Count" : null;
+        var type = items.Type;
+        var element = items.Type.Element();
+        var count = type is IArrayTypeSymbol { Rank: 1 } || type.IsSpan() ? "Length"
+            : type.IsList() || type.Storage() == VariableType.Vector ? "Count"
+            : null;
         var index = count is null ? null : new Indexed(
             type.IsList() ? Order.ReadingMemory(Codes.Member(items.Code, count)) : Codes.Member(items.Code, count),
             i => new DataValue(Order.ReadingMemory(Codes.Item(items.Code, i.Code)), element, items.Origin));
@@ -54,44 +74,75 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
     {
         var name = Builder.Names.Claim(hint);
         var item = new DataValue(Codes.Name(name), items.Type.Element(), Origin.None) { IsStable = true };
-        Builder.Emit(new Loop(items.Code with { Text = $"foreach (var {name} in {items.Code.Text})" }, [name], Builder.Capture(() =>
-        {
-            Order.Fence(Order.TraitsOfRunning(items));
-            consume(item);
-        })));
+        Builder.Emit(new Loop(
+            items.Code with { Text = $"foreach (var {name} in {items.Code.Text})" },
+            [name],
+            Builder.Capture(() =>
+            {
+                Order.Fence(Order.TraitsOfRunning(items));
+                consume(item);
+            })));
         Order.Fence(Order.TraitsOfRunning(items));
     }
 
-    public Sequence Counted(Indexed index) => new((_, consume) => Builder.Repeat("i", Codes.Zero, index.Count, i => consume(index.At(i))), index);
+    public Sequence Counted(Indexed index) =>
+        new((_, consume) => Builder.Repeat("i", Codes.Zero, index.Count, i => consume(index.At(i))), index);
 
     public Sequence Entries(Real source, bool byColumn)
     {
         if (source.Expr.Shape == Shape.Vector)
             return Counted(new(Arrays.Size(source, 0), i => EntryOf(source, i.Code)));
-        var (outer, inner) = (Arrays.Size(source, byColumn ? 1 : 0), Arrays.Size(source, byColumn ? 0 : 1));
+        var outer = Arrays.Size(source, byColumn ? 1 : 0);
+        var inner = Arrays.Size(source, byColumn ? 0 : 1);
         Real At(Code line, Code place) => byColumn ? EntryOf(source, place, line) : EntryOf(source, line, place);
 
         return new(
-            (_, consume) => Builder.Repeat(byColumn ? "j" : "i", Codes.Zero, outer, line => Builder.Repeat(byColumn ? "i" : "j", Codes.Zero, inner, place => consume(At(line.Code, place.Code)))),
-            new(Codes.Join(outer, "*", inner), k => At(Codes.Join(k.Code, "/", inner), Codes.Join(k.Code, "%", inner))));
+            (_, consume) => Builder.Repeat(
+                byColumn ? "j" : "i",
+                Codes.Zero,
+                outer,
+                line => Builder.Repeat(
+                    byColumn ? "i" : "j", Codes.Zero, inner, place => consume(At(line.Code, place.Code)))),
+            new(
+                Codes.Join(outer, "*", inner),
+                k => At(Codes.Join(k.Code, "/", inner), Codes.Join(k.Code, "%", inner))));
     }
 
-    /// <summary>An array written out in the source whose items are not numbers, such as <c>new[] { U, V }</c>. Its consumer is written once for each.</summary>
+    /// <summary>
+    /// An array written out in the source whose items are not numbers, such as <c>new[] { U, V }</c>. Its consumer is
+    /// written once for each.
+    /// </summary>
     public Sequence Items(IOperation creation, IReadOnlyList<IOperation> items, Value[] values)
     {
-        if (values.Any(value => value is Claim) && !Locals.IsSettled(creation) && creation.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
+        if (values.Any(value => value is Claim)
+            && !Locals.IsSettled(creation)
+            && creation.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
             throw CannotHold(creation.Syntax, TypeOf(creation));
-        List<Sequence> parts = [.. items.Zip(values, (item, value) => item is ISpreadOperation ? SequenceOf(value, item.Syntax) : One(Shared(Locals.Pin(value, "item"))))];
+        List<Sequence> parts =
+        [
+            .. items.Zip(
+                values,
+                (item, value) =>
+                    item is ISpreadOperation ? SequenceOf(value, item.Syntax) : One(Shared(Locals.Pin(value, "item")))),
+        ];
         var whole = Concatenated(parts);
         if (items.Any(item => item is ISpreadOperation))
             return whole;
-        var (memo, type) = (Frame.Memo[creation], TypeOf(creation).Element());
+        var memo = Frame.Memo[creation];
+        var type = TypeOf(creation).Element();
         Value At(DataValue index)
         {
             var result = Locals.NewResult("item", type, memo, creation.Syntax);
             Expressions.FirstOf(
-                [.. parts.Select((part, i) => new Case(creation, () => Codes.Join(index.Code, "==", Number(i)), () => part.Each("item", item => Locals.Assign(result, item, creation.Syntax))))],
-                () => Builder.Emit(new DataStatement(Codes.Literal("throw new global::System.IndexOutOfRangeException();"), [])));
+                [
+                    .. parts.Select((part, i) =>
+                        new Case(
+                            creation,
+                            () => Codes.Join(index.Code, "==", Number(i)),
+                            () => part.Each("item", item => Locals.Assign(result, item, creation.Syntax)))),
+                ],
+                () => Builder.Emit(
+                    new DataStatement(Codes.Literal("throw new global::System.IndexOutOfRangeException();"), [])));
             return Expressions.Final(result, creation.Syntax);
         }
 
@@ -128,11 +179,13 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
     public Sequence Zipped(Sequence first, Sequence second, Func<Value, Value, Value> pair, IOperation at)
     {
         if (first.Index is { } left && second.Index is { } right)
-            return Counted(new(Codes.Call("global::System.Math.Min", left.Count, right.Count), i => pair(left.At(i), right.At(i))));
+            return Counted(new(
+                Codes.Call("global::System.Math.Min", left.Count, right.Count), i => pair(left.At(i), right.At(i))));
         if (second is { Index: null, Source: null })
         {
             return first is { Index: null, Source: null }
-                ? new((hint, consume) => Zipped(first, Entries(Arrays.Collect(second, at.Syntax), byColumn: false), pair, at).Each(hint, consume))
+                ? new((hint, consume) => Zipped(
+                    first, Entries(Arrays.Collect(second, at.Syntax), byColumn: false), pair, at).Each(hint, consume))
                 : Zipped(second, first, (other, item) => pair(item, other), at);
         }
         return new((hint, consume) =>
@@ -145,18 +198,29 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
                     ? Codes.Join(position.Code, ">=", second.Index!.Count)
                     : Codes.Not(Advance(cursor, second.Source!));
                 Builder.If(isOver, () => Builder.Leave(end));
-                consume(pair(item, cursor is null ? second.Index!.At(position) : new DataValue(Codes.Member(cursor, "Current"), second.Source!.Type.Element(), second.Source.Origin)));
+                consume(pair(
+                    item,
+                    cursor is null
+                        ? second.Index!.At(position)
+                        : new DataValue(
+                            Codes.Member(cursor, "Current"), second.Source!.Type.Element(), second.Source.Origin)));
             }));
         });
     }
 
     private Code Cursor(DataValue items) =>
-        ((DataValue)Locals.Pin(new DataValue(Codes.Member(Codes.Call("global::System.Linq.Enumerable.AsEnumerable", items.Code), "GetEnumerator()"), null, Origin.None), "cursor")).Code;
+        ((DataValue)Locals.Pin(
+            new DataValue(
+                Codes.Member(Codes.Call("global::System.Linq.Enumerable.AsEnumerable", items.Code), "GetEnumerator()"),
+                null,
+                Origin.None),
+            "cursor")).Code;
 
     private Code Advance(Code cursor, DataValue source)
     {
         var name = Builder.Names.Claim("hasNext");
-        Builder.Emit(new DataStatement(cursor with { Text = $"bool {name} = {cursor.Text}.MoveNext();" }, [name, .. cursor.Reads]));
+        Builder.Emit(new DataStatement(
+            cursor with { Text = $"bool {name} = {cursor.Text}.MoveNext();" }, [name, .. cursor.Reads]));
         Order.Wrote(cursor, []);
         Order.Fence(Order.TraitsOfRunning(source));
         return Codes.Name(name);
@@ -165,14 +229,25 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
     public Sequence Skipped(Sequence source, Code count)
     {
         if (source.Index is not { } index)
-            return new((hint, consume) => EachIndexed(source, hint, (item, position) => Builder.If(Codes.Join(position.Code, ">=", count), () => consume(item))));
+            return new((hint, consume) => EachIndexed(
+                source,
+                hint,
+                (item, position) => Builder.If(Codes.Join(position.Code, ">=", count), () => consume(item))));
         var skipped = Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count);
-        return Counted(new(Codes.Join(index.Count, "-", skipped), i => index.At(Builder.Integer(Codes.Plus(i.Code, skipped)))));
+        return Counted(
+            new(Codes.Join(index.Count, "-", skipped), i => index.At(Builder.Integer(Codes.Plus(i.Code, skipped)))));
     }
 
     public Sequence Shortened(Sequence source, Code count, IOperation at) => source.Index is { } index
-        ? Counted(index with { Count = Codes.Join(index.Count, "-", Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count)) })
-        : TypeOf(at).Element().IsDouble() ? new((hint, consume) => Shortened(Entries(Arrays.Collect(source, at.Syntax), byColumn: false), count, at).Each(hint, consume))
+        ? Counted(
+            index with
+            {
+                Count = Codes.Join(
+                    index.Count, "-", Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count)),
+            })
+        : TypeOf(at).Element().IsDouble()
+            ? new((hint, consume) =>
+                Shortened(Entries(Arrays.Collect(source, at.Syntax), byColumn: false), count, at).Each(hint, consume))
         : throw Unsupported(at);
 
     public Sequence Taken(Sequence source, Code count, IOperation at) => source.Index is { } index

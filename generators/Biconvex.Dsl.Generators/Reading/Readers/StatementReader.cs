@@ -19,11 +19,15 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
             Read(statement);
 
         // A lazy result may name a function after its block has been read.
-        var isLazy = Frame.Method?.ReturnType is { } result && (result.IsSequence() || result.TypeKind == TypeKind.Delegate);
-        while (functions.Find(function => (isLazy || Frame.Find(function.Symbol)!.IsNamed) && !Touches(function)) is { } needed)
+        var isLazy = Frame.Method?.ReturnType is { } result
+            && (result.IsSequence() || result.TypeKind == TypeKind.Delegate);
+        while (functions.Find(function => (isLazy || Frame.Find(function.Symbol)!.IsNamed) && !Touches(function))
+            is { } needed)
         {
             functions.Remove(needed);
-            Builder.Body.InsertRange(Builder.Body.Count - (Builder.Body.LastOrDefault() is Exit ? 1 : 0), Builder.Capture(() => DataCode.PasteStatement(needed)));
+            Builder.Body.InsertRange(
+                Builder.Body.Count - (Builder.Body.LastOrDefault() is Exit ? 1 : 0),
+                Builder.Capture(() => DataCode.PasteStatement(needed)));
         }
     }
 
@@ -31,7 +35,9 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
     {
         var outer = Builder.Statement;
         Builder.Statement = statement;
-        if (statement is IVariableDeclarationGroupOperation group && group.GetDeclaredVariables().All(local => local is { IsConst: false, RefKind: RefKind.None, IsUsing: false }))
+        if (statement is IVariableDeclarationGroupOperation group
+            && group.GetDeclaredVariables()
+                .All(local => local is { IsConst: false, RefKind: RefKind.None, IsUsing: false }))
             Builder.Nested(statement, () => Declarations(group));
         else if (statement is IUsingDeclarationOperation scope && IsDisposedTooLate(scope))
             throw Displaced(statement.Syntax);
@@ -56,7 +62,8 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
     private bool Leaves(IOperation statement) => StatementsIn(statement).Any(inner => inner switch
     {
         IReturnOperation => true,
-        IBranchOperation { BranchKind: BranchKind.GoTo } jump => !jump.Target.Locations.Any(label => statement.Syntax.Span.Contains(label.SourceSpan)),
+        IBranchOperation { BranchKind: BranchKind.GoTo } jump =>
+            !jump.Target.Locations.Any(label => statement.Syntax.Span.Contains(label.SourceSpan)),
         IBranchOperation jump => Frame.Jumps.ContainsKey(jump.Target),
         _ => false,
     });
@@ -79,7 +86,10 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
                     Builder.Leave(Frame.Return!);
                 break;
             case IConditionalOperation choice:
-                Builder.If(Operands.Steering(choice.Condition).Code, () => Read(choice.WhenTrue), choice.WhenFalse is { } other ? () => Read(other) : null);
+                Builder.If(
+                    Operands.Steering(choice.Condition).Code,
+                    () => Read(choice.WhenTrue),
+                    choice.WhenFalse is { } other ? () => Read(other) : null);
                 break;
             case IBranchOperation { BranchKind: not BranchKind.GoTo } jump:
                 Builder.Leave(Frame.Jumps[jump.Target]);
@@ -97,7 +107,9 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
                 throw new RefusalException(
                     Catalogue.Untranslatable,
                     statement.Syntax,
-                    $"This {statement.Syntax.GetFirstToken().Text} statement involves a variable or leaves code that does, and cannot be translated; use if, switch, loops and return, or move it into a helper that handles only data");
+                    $"This {statement.Syntax.GetFirstToken().Text} statement involves a variable or leaves code that "
+                    + "does, and cannot be translated; use if, switch, loops and return, "
+                    + "or move it into a helper that handles only data");
         }
     }
 
@@ -111,7 +123,11 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
             var value = initial is null ? null : Arrays.Initial(Frame.Memo[declarator.Symbol], initial);
             var isKept = value is Claim && Locals.IsSettled(initial!)
                 && !Scope.Lifetime(declarator).Assigned.Contains(declarator.Symbol);
-            Locals.Declare(declarator.Symbol, declarator.Symbol.Type, value is null || isKept ? value : Decided(value), declarator);
+            Locals.Declare(
+                declarator.Symbol,
+                declarator.Symbol.Type,
+                value is null || isKept ? value : Decided(value),
+                declarator);
         }
     }
 
@@ -119,7 +135,8 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
     {
         var subject = (DataValue)Locals.Pin(Operands.Steering(selection.Value), "subject");
         var end = Frame.Jumps[selection.ExitLabel] = new("switched");
-        var fallback = selection.Cases.FirstOrDefault(section => section.Clauses.Any(clause => clause.CaseKind == CaseKind.Default));
+        var fallback = selection.Cases.FirstOrDefault(
+            section => section.Clauses.Any(clause => clause.CaseKind == CaseKind.Default));
         Code Passes(ICaseClauseOperation clause) => clause switch
         {
             IPatternCaseClauseOperation pattern =>
@@ -132,7 +149,10 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
                 Operands.ShortCircuit(earlier, "||", () => Passes(clause)));
 
         Builder.Leavable(end, () => Expressions.FirstOf(
-            [.. selection.Cases.Where(section => section != fallback).Select(section => new Case(section, () => Test(section), () => Block(section.Body)))],
+            [
+                .. selection.Cases.Where(section => section != fallback)
+                    .Select(section => new Case(section, () => Test(section), () => Block(section.Body))),
+            ],
             () => Block(fallback?.Body ?? [])));
     }
 }

@@ -28,11 +28,16 @@ internal static class Values
     public static Real New(Expr expr) => new(expr) { IsFresh = true };
 
     public static Value[] ByPosition(IReadOnlyList<IArgumentOperation> arguments, Value[] values, int first) =>
-        [.. arguments.Select((argument, i) => (argument.Parameter?.Ordinal, Value: values[first + i])).OrderBy(pair => pair.Ordinal).Select(pair => pair.Value)];
+        [
+            .. arguments.Select((argument, i) => (argument.Parameter?.Ordinal, Value: values[first + i]))
+                .OrderBy(pair => pair.Ordinal)
+                .Select(pair => pair.Value),
+        ];
 
     public static Value Decided(Value value) => value is Claim claim ? Decided(claim.Decide()) : value;
 
-    public static Real EntryOf(Real source, Code row, Code? column = null) => new(new Entry(source.Expr, row, column, source.Expr.Origin));
+    public static Real EntryOf(Real source, Code row, Code? column = null) =>
+        new(new Entry(source.Expr, row, column, source.Expr.Origin));
 
     public static IEnumerable<string> NamesIn(Value value) => value switch
     {
@@ -45,14 +50,18 @@ internal static class Values
         _ => [],
     };
 
-    public static Code Number(int number) => Codes.Literal(number.ToString(System.Globalization.CultureInfo.InvariantCulture));
+    public static Code Number(int number) =>
+        Codes.Literal(number.ToString(System.Globalization.CultureInfo.InvariantCulture));
 
     public static Sequence One(Value item) => new((_, consume) => consume(item));
 
-    public static Sequence Concatenated(List<Sequence> parts) => new((hint, consume) => parts.ForEach(part => part.Each(hint, consume)));
+    public static Sequence Concatenated(List<Sequence> parts) =>
+        new((hint, consume) => parts.ForEach(part => part.Each(hint, consume)));
 
     /// <summary>A value that is kept where it can be read again is no longer new.</summary>
-    public static Value Shared(Value value) => value is Group group ? group with { Parts = [.. group.Parts.Select(Shared)] } : value with { IsFresh = false };
+    public static Value Shared(Value value) =>
+        value is Group group ? group with { Parts = [.. group.Parts.Select(Shared)] } : value with { IsFresh = false };
 
-    public static Value Current(Slot slot) => slot.Parts is null ? slot.Value : new Group([.. slot.Parts.Select(Current)]);
+    public static Value Current(Slot slot) =>
+        slot.Parts is null ? slot.Value : new Group([.. slot.Parts.Select(Current)]);
 }

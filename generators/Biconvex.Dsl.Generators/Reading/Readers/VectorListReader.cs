@@ -24,21 +24,28 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
     public Sequence? NewVectorList(IOperation built)
     {
         if (built is IArrayCreationOperation { Initializer: null, DimensionSizes: [var length] })
-            return AsSequence(EmptyVectorList(built, ArrayReader.Offset(Operands.Steering(length), () => Codes.Zero)), built);
-        if (built is IInvocationOperation { TargetMethod: { Name: "ToArray" or "ToList" } method, Arguments: [var source] } && method.IsLinq())
+            return AsSequence(
+                EmptyVectorList(built, ArrayReader.Offset(Operands.Steering(length), () => Codes.Zero)), built);
+        if (built is IInvocationOperation
+        {
+            TargetMethod: { Name: "ToArray" or "ToList" } method, Arguments: [var source],
+        } && method.IsLinq())
         {
             var collected = EmptyVectorList(built, Codes.Zero);
 
             // Even a selector of data is expanded, which shows whether each vector that it gives is new.
-            var selected = Unconverted(source.Value) is IInvocationOperation { TargetMethod.Name: "Select" } select && select.TargetMethod.IsLinq() ? Queries.Linq(select) as Sequence : null;
-            (selected ?? Sequences.SequenceOf(source.Value)).Each("item", item => Put(collected, null, item, built.Syntax));
+            var selected = Unconverted(source.Value) is IInvocationOperation { TargetMethod.Name: "Select" } select
+                && select.TargetMethod.IsLinq() ? Queries.Linq(select) as Sequence : null;
+            (selected ?? Sequences.SequenceOf(source.Value))
+                .Each("item", item => Put(collected, null, item, built.Syntax));
             return AsSequence(collected, built);
         }
         if (ItemsOf(built) is not { } items)
             return null;
         var list = EmptyVectorList(built, Codes.Zero);
         foreach (var item in items)
-            (item is ISpreadOperation spread ? Sequences.SequenceOf(spread.Operand) : One(Expressions.Evaluate(item))).Each("item", vector => Put(list, null, vector, item.Syntax));
+            (item is ISpreadOperation spread ? Sequences.SequenceOf(spread.Operand) : One(Expressions.Evaluate(item)))
+                .Each("item", vector => Put(list, null, vector, item.Syntax));
         return AsSequence(list, built);
     }
 
@@ -49,36 +56,48 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
         return new(pool, NewTable(length with { Text = $"new {ExtentType}[{length.Text}]" }));
     }
 
-    public Code NewTable(Code extents) => ((DataValue)Locals.Pin(new DataValue(Codes.Call($"new {TableType}", extents), null, Origin.None), "extents")).Code;
+    public Code NewTable(Code extents) =>
+        ((DataValue)Locals.Pin(
+            new DataValue(Codes.Call($"new {TableType}", extents), null, Origin.None), "extents")).Code;
 
     public Sequence AsSequence(VectorList list, IOperation at) =>
-        Sequences.Counted(new(Codes.Member(list.Table, "Count"), index => ItemOf(list, index.Code, OriginOf(at)))) with { VectorList = list };
+        Sequences.Counted(new(Codes.Member(list.Table, "Count"), index =>
+            ItemOf(list, index.Code, OriginOf(at)))) with { VectorList = list };
 
     public Sequence ItemOf(VectorList list, Code index, Origin origin) => VectorOf(new(
         list.Pool,
-        Codes.Of($"{list.Table.Text}[{index.Text}] ?? throw new global::System.InvalidOperationException(\"A vector in a local array is read before it is assigned.\")", list.Table, index),
+        Codes.Of(
+            $"{list.Table.Text}[{index.Text}] ?? throw new global::System.InvalidOperationException(\"A vector in a "
+            + "local array is read before it is assigned.\")",
+            list.Table,
+            index),
         origin));
 
     public Sequence VectorOf(StoredVector vector)
     {
-        var (start, count) = (Codes.Member(vector.Extent, "Start"), Codes.Member(vector.Extent, "Count"));
+        var start = Codes.Member(vector.Extent, "Start");
+        var count = Codes.Member(vector.Extent, "Count");
         return new(
-            (_, consume) => Builder.Repeat("k", start, Codes.Plus(start, count), k => consume(PoolEntry(vector, k.Code, vector.Origin))),
+            (_, consume) => Builder.Repeat(
+                "k", start, Codes.Plus(start, count), k => consume(PoolEntry(vector, k.Code, vector.Origin))),
             new(count, index => PoolEntry(vector, PlaceIn(vector, index.Code), vector.Origin)))
         {
             StoredVector = vector,
         };
     }
 
-    public static Real PoolEntry(StoredVector vector, Code place, Origin origin) => new(new Entry(new LocalRef(vector.Pool.Cells, vector.Origin), place, null, origin));
+    public static Real PoolEntry(StoredVector vector, Code place, Origin origin) =>
+        new(new Entry(new LocalRef(vector.Pool.Cells, vector.Origin), place, null, origin));
 
     /// <summary>The index is checked here, since past its vector's end lies another vector.</summary>
     public static Code PlaceIn(StoredVector vector, Code index) => Codes.Of(
-        $"({index.Operand()} >= 0 && {index.Operand()} < {vector.Extent.Operand()}.Count ? {vector.Extent.Operand()}.Start + {index.Operand()} : throw new global::System.IndexOutOfRangeException())",
+        $"({index.Operand()} >= 0 && {index.Operand()} < {vector.Extent.Operand()}.Count ? "
+        + $"{vector.Extent.Operand()}.Start + {index.Operand()} : throw new global::System.IndexOutOfRangeException())",
         index,
         vector.Extent);
 
-    public static Code Position(Sequence items, Value index, IOperation at) => ArrayReader.Offset(OperandReader.Steering(index, at), () => items.Index!.Count);
+    public static Code Position(Sequence items, Value index, IOperation at) =>
+        ArrayReader.Offset(OperandReader.Steering(index, at), () => items.Index!.Count);
 
     /// <summary>Assigns an item of a vector list or an entry of an item, if that is what the target is.</summary>
     public bool TryStoreInList(Value[] place, IOperation target, Value value)
@@ -89,20 +108,35 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
             CheckUnfrozen(vector.Pool);
             vector.Pool.IsAssigned = true;
             CheckSharing(vector.Pool);
-            Order.Change(new Store(vector.Pool.Cells, PlaceIn(vector, Position(entries, place[1], target)), null, Operands.AsExpr(value, target), OriginOf(target)));
+            Order.Change(new Store(
+                vector.Pool.Cells,
+                PlaceIn(vector, Position(entries, place[1], target)),
+                null,
+                Operands.AsExpr(value, target),
+                OriginOf(target)));
             return true;
         }
-        if (Effects.Container(container) is { } outer && TypeOf(outer).IsVectorList() && Effects.SymbolOf(outer) is { } symbol && Frame.Find(symbol) is { } slot)
+        if (Effects.Container(container) is { } outer
+            && TypeOf(outer).IsVectorList()
+            && Effects.SymbolOf(outer) is { } symbol
+            && Frame.Find(symbol) is { } slot)
             throw NotYetVectorList(slot.Value, outer);
         if (!TypeOf(container).IsVectorList())
             return false;
-        Put(VectorListOf(place[0], container), Position((Sequence)place[0], place[1], target), value, target.Parent!.Syntax);
+        Put(
+            VectorListOf(place[0], container),
+            Position((Sequence)place[0], place[1], target),
+            value,
+            target.Parent!.Syntax);
         return true;
     }
 
-    public VectorList VectorListOf(Value value, IOperation at) => (value as Sequence)?.VectorList ?? throw NotYetVectorList(value, at);
+    public VectorList VectorListOf(Value value, IOperation at) =>
+        (value as Sequence)?.VectorList ?? throw NotYetVectorList(value, at);
 
-    /// <summary>Asks the next reading to make the local a vector list. The refusal stands only if that was already tried.</summary>
+    /// <summary>
+    /// Asks the next reading to make the local a vector list. The refusal stands only if that was already tried.
+    /// </summary>
     private RefusalException NotYetVectorList(Value value, IOperation at)
     {
         if ((value.Owner ?? (Effects.SymbolOf(at) is { } symbol ? Frame.Find(symbol) : null)) is { } slot)
@@ -130,7 +164,10 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
         Builder.Emit(new DataStatement(Codes.Of(text, list.Table, start, end, index ?? Codes.Zero), list.Table.Reads));
     }
 
-    /// <summary>A vector of a vector list as a copy that stands for it, and so may not be assigned into. Any other value is left as it is.</summary>
+    /// <summary>
+    /// A vector of a vector list as a copy that stands for it, and so may not be assigned into. Any other value is left
+    /// as it is.
+    /// </summary>
     public Value Detached(Value value, SyntaxNode at)
     {
         if (value is not Sequence { StoredVector: { } vector } entries)
@@ -148,23 +185,37 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
     private static void CheckSharing(Pool pool)
     {
         if (pool is { IsAssigned: true, SharedAt: { } at })
-            throw Refusal.Of(Catalogue.Aliasing, at, "gives a second name to a vector in an array or list whose vectors have entries assigned; use a copy, made with Clone() or ToArray()");
+            throw Refusal.Of(
+                Catalogue.Aliasing,
+                at,
+                "gives a second name to a vector in an array or list whose vectors have entries assigned; "
+                + "use a copy, made with Clone() or ToArray()");
     }
 
-    /// <summary>Code that is read later than it stands may reach any vector list through a sequence, a lambda or a tuple.</summary>
+    /// <summary>
+    /// Code that is read later than it stands may reach any vector list through a sequence, a lambda or a tuple.
+    /// </summary>
     public void FreezeLists(IOperation deferred)
     {
-        if (Scope.EffectsOf(deferred).Read.Any(symbol => Frame.Find(symbol)?.Value is Sequence or Function or Group or Claim))
+        if (Scope.EffectsOf(deferred).Read
+            .Any(symbol => Frame.Find(symbol)?.Value is Sequence or Function or Group or Claim))
             _pools.ForEach(pool => pool.FrozenAt ??= deferred.Syntax);
     }
 
     private static void CheckUnfrozen(Pool pool)
     {
         if (pool.FrozenAt is { } at)
-            throw Refusal.Of(Catalogue.Aliasing, at, "is computed where it is used, and may read an array or list of vectors that is assigned into after it; move it below those assignments");
+            throw Refusal.Of(
+                Catalogue.Aliasing,
+                at,
+                "is computed where it is used, and may read an array or list of vectors that is assigned into after "
+                + "it; move it below those assignments");
     }
 
-    /// <summary>Refuses a vector that may change after it was copied onto a vector list. Data that may is read again as cells, whose changes can be followed.</summary>
+    /// <summary>
+    /// Refuses a vector that may change after it was copied onto a vector list. Data that may is read again as cells,
+    /// whose changes can be followed.
+    /// </summary>
     public void CheckCopies()
     {
         foreach (var (vector, copy, at) in _copies)
@@ -173,7 +224,11 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
             if (isChangingData && vector.Owner is { } owner)
                 Builder.Raise(owner, Level.Mutated);
             if (isChangingData || vector is Real { Cells: { } cells } && MayChangeAfter(copy, cells))
-                throw Refusal.Of(Catalogue.Aliasing, at, "keeps a vector whose entries may be assigned afterwards; keep a copy, made with Clone() or ToArray()");
+                throw Refusal.Of(
+                    Catalogue.Aliasing,
+                    at,
+                    "keeps a vector whose entries may be assigned afterwards; keep a copy, "
+                    + "made with Clone() or ToArray()");
         }
     }
 
@@ -181,12 +236,14 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
     {
         var statements = Tree.Flatten(Builder.Body);
         var aliases = new Aliases(statements);
-        bool IsOfCells(Statement statement) => Tree.Target(statement) is { } target && aliases.Group(target.Name) == aliases.Group(cells.Name);
+        bool IsOfCells(Statement statement) =>
+            Tree.Target(statement) is { } target && aliases.Group(target.Name) == aliases.Group(cells.Name);
         bool IsCopy(Statement statement) => ReferenceEquals(statement, copy);
 
         // A loop that declares every name of the cells has new ones in each turn.
         var names = statements.OfType<Declare>().Where(IsOfCells).ToList();
-        var repeated = statements.Where(statement => statement is CountedLoop or Ir.Loop).Select(loop => Tree.Flatten([loop]))
+        var repeated = statements.Where(statement => statement is CountedLoop or Ir.Loop)
+            .Select(loop => Tree.Flatten([loop]))
             .Where(loop => loop.Exists(IsCopy) && !names.TrueForAll(loop.Contains));
         return statements.SkipWhile(statement => !IsCopy(statement)).Concat(repeated.SelectMany(loop => loop))
             .Any(statement => statement is Ir.Store or Append && IsOfCells(statement));

@@ -7,16 +7,19 @@ internal static class Entries
 {
     public static double[] Of(double[] x) => x ?? throw new ArgumentNullException(nameof(x));
 
-    public static double[] Of(Vector<double> x) => x is null ? throw new ArgumentNullException(nameof(x)) : x.AsArray() ?? x.ToArray();
+    public static double[] Of(Vector<double> x) =>
+        x is null ? throw new ArgumentNullException(nameof(x)) : x.AsArray() ?? x.ToArray();
 
     public static double[] Of(Matrix<double> x) =>
         x is null ? throw new ArgumentNullException(nameof(x)) : x.AsColumnMajorArray() ?? x.ToColumnMajorArray();
 
     public static double[] Map(double[] x, Func<double, double> function) => [.. Of(x).Select(function)];
 
-    public static Vector<double> Map(Vector<double> x, Func<double, double> function) => Vector<double>.Build.Dense(Map(Of(x), function));
+    public static Vector<double> Map(Vector<double> x, Func<double, double> function) =>
+        Vector<double>.Build.Dense(Map(Of(x), function));
 
-    public static Matrix<double> Map(Matrix<double> x, Func<double, double> function) => Like(x, Of(x).Select(function));
+    public static Matrix<double> Map(Matrix<double> x, Func<double, double> function) =>
+        Like(x, Of(x).Select(function));
 
     public static Matrix<double> Like(Matrix<double> like, IEnumerable<double> entries) =>
         Matrix<double>.Build.Dense(like.RowCount, like.ColumnCount, [.. entries]);
@@ -33,9 +36,11 @@ internal static class Entries
 
     public static IEnumerable<(double X, double Y)> Pairs(Matrix<double> x, Matrix<double> y)
     {
-        var (left, right) = (Of(x), Of(y));
+        var left = Of(x);
+        var right = Of(y);
         return x.RowCount == y.RowCount && x.ColumnCount == y.ColumnCount
             ? left.Zip(right)
-            : throw new ArgumentException($"The shapes {x.RowCount}×{x.ColumnCount} and {y.RowCount}×{y.ColumnCount} differ.", nameof(y));
+            : throw new ArgumentException(
+                $"The shapes {x.RowCount}×{x.ColumnCount} and {y.RowCount}×{y.ColumnCount} differ.", nameof(y));
     }
 }

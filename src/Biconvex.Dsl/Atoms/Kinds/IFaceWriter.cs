@@ -8,7 +8,9 @@ internal interface IFaceWriter
 {
     void Add(int argument, double coefficient);
 
-    /// <summary>The atom is at least this form, which has this share of the subgradient. The shares add up to 1.</summary>
+    /// <summary>
+    /// The atom is at least this form, which has this share of the subgradient. The shares add up to 1.
+    /// </summary>
     void EndPiece(double share);
 
     /// <summary>

@@ -9,7 +9,9 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract partial class NonsmoothAtom
 {
-    /// <summary>How far a subgradient on a curved boundary may turn before a quadratic no longer gives the cost.</summary>
+    /// <summary>
+    /// How far a subgradient on a curved boundary may turn before a quadratic no longer gives the cost.
+    /// </summary>
     private protected const double MaxTurn = 0.01;
 
     private protected NonsmoothAtom() { }
@@ -29,9 +31,14 @@ public abstract partial class NonsmoothAtom
     /// <summary>Projects onto its dual set, in place. Block descent smooths it by this.</summary>
     internal abstract void ProjectDual(Span<double> y);
 
-    /// <summary>Describes it near its arguments, given a point of its dual set. The check of a point reads this.</summary>
-    internal abstract void WriteFace(ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face);
+    /// <summary>
+    /// Describes it near its arguments, given a point of its dual set. The check of a point reads this.
+    /// </summary>
+    internal abstract void WriteFace(
+        ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face);
 
-    /// <summary>The conic rows that keep a number above it, for so many arguments. Newton's method lifts it by these.</summary>
+    /// <summary>
+    /// The conic rows that keep a number above it, for so many arguments. Newton's method lifts it by these.
+    /// </summary>
     internal abstract Epigraph Epigraph(int count);
 }

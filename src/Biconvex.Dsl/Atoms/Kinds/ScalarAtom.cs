@@ -21,7 +21,8 @@ internal abstract class ScalarAtom : NonsmoothAtom
 
     internal override void ProjectDual(Span<double> y) => y[0] = Math.Clamp(y[0], MinSubgradient, 1);
 
-    internal override void WriteFace(ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
+    internal override void WriteFace(
+        ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
     {
         var width = 1 - MinSubgradient;
         face.AddPiece(0, 1, (dual[0] - MinSubgradient) / width);

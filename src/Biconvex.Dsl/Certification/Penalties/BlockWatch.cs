@@ -5,10 +5,14 @@ namespace Biconvex.Dsl.Certification;
 
 internal delegate bool PointTest(ReadOnlySpan<double> point);
 
-/// <summary>Watches a method at work on a block's problem with shifted rows, and measures points against those rows.</summary>
+/// <summary>
+/// Watches a method at work on a block's problem with shifted rows, and measures points against those rows.
+/// </summary>
 internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IProgressMonitor
 {
-    /// <summary>An equality is affine in the block, so this share of its tolerance, which is rounding, gains nothing.</summary>
+    /// <summary>
+    /// An equality is affine in the block, so this share of its tolerance, which is rounding, gains nothing.
+    /// </summary>
     private const double Rounding = 1e-6;
 
     private int _sweeps;
@@ -29,10 +33,12 @@ internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IProg
     public bool Satisfies(ReadOnlySpan<double> point) => Within(point, (_, tolerance) => tolerance);
 
     /// <summary>Whether every shifted row holds without the help of its tolerance.</summary>
-    public bool ViolatesNothing(ReadOnlySpan<double> point) => Within(point, (row, tolerance) => inspection.IsEquality(row) ? Rounding * tolerance : 0);
+    public bool ViolatesNothing(ReadOnlySpan<double> point) =>
+        Within(point, (row, tolerance) => inspection.IsEquality(row) ? Rounding * tolerance : 0);
 
     /// <summary>Whether every equality holds, and every inequality by at least half of its negative shift.</summary>
-    public bool IsStrictlyInside(ReadOnlySpan<double> point) => Within(point, (row, tolerance) => inspection.IsEquality(row) ? tolerance : -shifts[row] / 2);
+    public bool IsStrictlyInside(ReadOnlySpan<double> point) =>
+        Within(point, (row, tolerance) => inspection.IsEquality(row) ? tolerance : -shifts[row] / 2);
 
     /// <summary>The Lagrangian less the objective.</summary>
     public double Gap(Iterate iterate)
@@ -46,6 +52,7 @@ internal sealed class BlockWatch(Inspection inspection, double[] shifts) : IProg
     private bool Within(ReadOnlySpan<double> point, Func<int, double, double> allowance)
     {
         var rows = inspection.Check.Rows(point);
-        return Array.TrueForAll(inspection.PenalisedRows, row => Excess(row, rows[row]) <= allowance(row, rows[row].Tolerance));
+        return Array.TrueForAll(
+            inspection.PenalisedRows, row => Excess(row, rows[row]) <= allowance(row, rows[row].Tolerance));
     }
 }

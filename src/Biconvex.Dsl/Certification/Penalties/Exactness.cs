@@ -3,8 +3,8 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Certification;
 
 /// <summary>
-/// Theorems 2 to 5 at one point, for one exponent. For p ≥ 1, H_p is convex in each block, so multipliers decide everything.
-/// For p &lt; 1 they decide only what happens near the point, and the rest is sampled.
+/// Theorems 2 to 5 at one point, for one exponent. For p ≥ 1, H_p is convex in each block, so multipliers decide
+/// everything. For p &lt; 1 they decide only what happens near the point, and the rest is sampled.
 /// </summary>
 internal sealed class Exactness(Inspection inspection, double exponent)
 {
@@ -13,13 +13,18 @@ internal sealed class Exactness(Inspection inspection, double exponent)
 
     /// <summary>The ρ* of Theorem 3.</summary>
     private double? LargestMultiplier =>
-        inspection.IsFeasible && !_multipliers.Value.Contains(null) ? _multipliers.Value.SelectMany(block => block!).Select(Math.Abs).DefaultIfEmpty().Max() : null;
+        inspection.IsFeasible && !_multipliers.Value.Contains(null)
+            ? _multipliers.Value.SelectMany(block => block!).Select(Math.Abs).DefaultIfEmpty().Max()
+            : null;
 
     public double? Threshold(double? objectiveLowerBound) => exponent switch
     {
         1 => LargestMultiplier,
         2 => LargestMultiplier == 0 ? 0 : null,
-        _ => objectiveLowerBound is { } bound and > double.NegativeInfinity && LargestMultiplier is { } largest ? Math.Max(largest, inspection.Objective - bound) : null,
+        _ =>
+            objectiveLowerBound is { } bound and > double.NegativeInfinity && LargestMultiplier is { } largest
+                ? Math.Max(largest, inspection.Objective - bound)
+                : null,
     };
 
     public (bool IsExact, Evidence Evidence) At(double rho)
@@ -29,7 +34,9 @@ internal sealed class Exactness(Inspection inspection, double exponent)
         if (exponent == 2 || (exponent == 1 && !inspection.IsFeasible))
             return (IsStationary(rho), Evidence.Proved);
         if (!inspection.IsFeasible)
-            return inspection.Blocks.Any(block => new GainSampler(inspection, block, exponent).FindsLower(rho)) ? (false, Evidence.Proved) : (true, Evidence.Sampled);
+            return inspection.Blocks.Any(block => new GainSampler(inspection, block, exponent).FindsLower(rho))
+                ? (false, Evidence.Proved)
+                : (true, Evidence.Sampled);
 
         var (stability, witnessed) = Measure();
         var reach = rho * (1 + inspection.Options.OptimalityTolerance);
@@ -38,10 +45,13 @@ internal sealed class Exactness(Inspection inspection, double exponent)
 
     public PenaltyStability Stability() => Measure().Stability;
 
-    /// <summary>Common multipliers serve every block, so they stand in where a block's own search narrowly fails.</summary>
+    /// <summary>
+    /// Common multipliers serve every block, so they stand in where a block's own search narrowly fails.
+    /// </summary>
     private static double[]?[] FindMultipliers(Inspection inspection)
     {
-        double[]? Smallest(int? block) => inspection.IsFeasible ? new MultiplierSearch(inspection, block).FindSmallest() : null;
+        double[]? Smallest(int? block) =>
+            inspection.IsFeasible ? new MultiplierSearch(inspection, block).FindSmallest() : null;
         var common = new Lazy<double[]?>(() => Smallest(block: null));
         return [.. inspection.Blocks.Select(block => Smallest(block) ?? common.Value)];
     }
@@ -56,19 +66,28 @@ internal sealed class Exactness(Inspection inspection, double exponent)
     private (PenaltyStability Stability, double Witnessed) Measure()
     {
         if (LargestMultiplier == 0 || exponent >= 1)
-            return (PenaltyStability.Proved(LargestMultiplier == 0 ? 0 : Threshold(objectiveLowerBound: null) ?? double.PositiveInfinity), 0);
-        if (!inspection.IsFeasible || inspection.Blocks.Any(block => _multipliers.Value[block - 1] is null && Improvement.Find(inspection, block) is { IsProved: true }))
+            return (
+                PenaltyStability.Proved(
+                    LargestMultiplier == 0 ? 0 : Threshold(objectiveLowerBound: null) ?? double.PositiveInfinity),
+                0);
+        if (!inspection.IsFeasible
+            || inspection.Blocks.Any(block =>
+                _multipliers.Value[block - 1] is null && Improvement.Find(inspection, block) is { IsProved: true }))
             return (PenaltyStability.Proved(double.PositiveInfinity), 0);
 
-        var surveys = inspection.Blocks.Select(block => new GainSampler(inspection, block, exponent).Survey(_multipliers.Value[block - 1])).ToList();
-        var (witnessed, isLocallyStable) = (surveys.Max(survey => survey.Ratio), !surveys.Any(survey => survey.GrowsNear));
+        var surveys = inspection.Blocks.Select(
+            block => new GainSampler(inspection, block, exponent).Survey(_multipliers.Value[block - 1])).ToList();
+        var witnessed = surveys.Max(survey => survey.Ratio);
+        var isLocallyStable = !surveys.Any(survey => survey.GrowsNear);
         var hasMultipliers = LargestMultiplier is not null;
         var stability = new PenaltyStability
         {
             Modulus = isLocallyStable && !surveys.Any(survey => survey.GrowsFar) ? witnessed : double.PositiveInfinity,
             IsLocallyStable = isLocallyStable,
             LocalStabilityEvidence = hasMultipliers ? Evidence.Proved : Evidence.Sampled,
-            StabilityEvidence = hasMultipliers && surveys.All(survey => survey.IsBoundedBelow) ? Evidence.Proved : Evidence.Sampled,
+            StabilityEvidence = hasMultipliers && surveys.All(survey => survey.IsBoundedBelow)
+                ? Evidence.Proved
+                : Evidence.Sampled,
             ModulusEvidence = Evidence.Sampled,
         };
         return (stability, witnessed);

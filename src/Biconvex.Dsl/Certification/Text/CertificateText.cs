@@ -32,14 +32,19 @@ internal sealed class CertificateText
         { Standing.IsUnchecked: true } => Findings.Unchecked,
         { Standing.Holds: false } => "Not feasible.",
         { IsKkt: true } => "A KKT point: feasible, and stationary in all blocks together.",
-        { IsPartialKkt: true } => "A partial optimum, but not a KKT point: each block has multipliers, and no one set serves them all.",
-        { IsPartialOptimum: true } => "A partial optimum without multipliers: no one block can gain more than the tolerance.",
+        { IsPartialKkt: true } =>
+            "A partial optimum, but not a KKT point: each block has multipliers, and no one set serves them all.",
+        { IsPartialOptimum: true } =>
+            "A partial optimum without multipliers: no one block can gain more than the tolerance.",
         _ => "Feasible, but not shown to be a partial optimum.",
     };
 
     private void Write()
     {
-        _text.AppendLine(_findings.Standing.Holds && _findings.Improvement is { IsProved: true } ? "Feasible, but not a partial optimum." : Headline(_findings));
+        _text.AppendLine(
+            _findings.Standing.Holds && _findings.Improvement is { IsProved: true }
+                ? "Feasible, but not a partial optimum."
+                : Headline(_findings));
         if (!_findings.Standing.Holds)
             WriteViolations();
         else if (_findings.IsKkt)
@@ -55,28 +60,39 @@ internal sealed class CertificateText
 
     private void WriteViolations()
     {
-        var (violations, outline) = (_findings.Standing.Violations, _findings.Outline);
+        var violations = _findings.Standing.Violations;
+        var outline = _findings.Outline;
         foreach (var (name, row, amount) in violations.Take(MaxListed))
         {
             var isConstraint = Array.Exists(outline.Constraints, constraint => constraint.Name == name);
             if (double.IsInfinity(amount))
-                _text.AppendLine(Culture, $"  {(isConstraint ? outline.NameOf(name, row) : name)} is not defined here: an atom such as Log or Sqrt is outside its domain");
+                _text.AppendLine(
+                    Culture,
+                    $"  {(isConstraint ? outline.NameOf(name, row) : name)} is not defined here: "
+                    + $"an atom such as Log or Sqrt is outside its domain");
             else if (isConstraint)
                 _text.AppendLine(Culture, $"  {outline.NameOf(name, row)} is violated by {amount:G6}");
             else
-                _text.AppendLine(Culture, $"  {name}{(row > 0 ? $", entry {row}," : "")} is outside its bounds by {amount:G6}");
+                _text.AppendLine(
+                    Culture, $"  {name}{(row > 0 ? $", entry {row}," : "")} is outside its bounds by {amount:G6}");
         }
         WriteRest(violations.Count);
-        _text.AppendLine("Next: Solve looks for a feasible point. If it has already ended here, start it elsewhere, or check that the constraints can all hold together.");
+        _text.AppendLine(
+            "Next: Solve looks for a feasible point. If it has already ended here, start it elsewhere, "
+            + "or check that the constraints can all hold together.");
         if (violations.All(violation => violation.Amount <= LargestRounding))
-            _text.AppendLine("Violations this small may be only rounding; to accept them, pass a larger FeasibilityTolerance.");
+            _text.AppendLine(
+                "Violations this small may be only rounding; to accept them, pass a larger FeasibilityTolerance.");
     }
 
     private void WritePartialKkt()
     {
-        WritePrices([.. _findings.Blocks.Select(finding => finding.Prices!)], [.. _findings.Blocks.Select((_, index) => $" in block {index + 1}")]);
+        WritePrices(
+            [.. _findings.Blocks.Select(finding => finding.Prices!)],
+            [.. _findings.Blocks.Select((_, index) => $" in block {index + 1}")]);
         _text.AppendLine(Culture, $"With all blocks moving, {_findings.Common.Reason}.");
-        _text.AppendLine("Next: call Solve with the default Target, which moves the blocks together and may do better.");
+        _text.AppendLine(
+            "Next: call Solve with the default Target, which moves the blocks together and may do better.");
     }
 
     private void WriteWithoutMultipliers()
@@ -86,20 +102,28 @@ internal sealed class CertificateText
         var objective = _findings.Outline.ObjectiveName;
         _text.AppendLine(_findings.Improvement switch
         {
-            null => "Either the point is a little off, and Solve will polish it, or a constraint leaves no room, as x * x <= 0 does.",
-            { IsProved: false } open => $"The problem of block {open.Block} could not be solved well enough to tell what it can gain.",
-            { Gain: double.PositiveInfinity } runaway => $"Block {runaway.Block} alone can improve {objective} without limit.",
-            var gain => string.Create(Culture, $"Block {gain.Block} alone can improve {objective} by at least {gain.Gain:G3}."),
+            null =>
+                "Either the point is a little off, and Solve will polish it, or a constraint leaves no room, "
+                + "as x * x <= 0 does.",
+            { IsProved: false } open =>
+                $"The problem of block {open.Block} could not be solved well enough to tell what it can gain.",
+            { Gain: double.PositiveInfinity } runaway =>
+                $"Block {runaway.Block} alone can improve {objective} without limit.",
+            var gain =>
+                string.Create(Culture, $"Block {gain.Block} alone can improve {objective} by at least {gain.Gain:G3}."),
         });
         _text.AppendLine(_findings.Improvement is null
-            ? "Next: Analyze().HasPartialSlaterPoint() tells which. Restate such a constraint as an equality, or use PenaltyExponent below 1."
-            : "Next: call Solve to go on from here. If the point is as accurate as you need, pass a larger OptimalityTolerance.");
+            ? "Next: Analyze().HasPartialSlaterPoint() tells which. Restate such a constraint as an equality, "
+                + "or use PenaltyExponent below 1."
+            : "Next: call Solve to go on from here. If the point is as accurate as you need, "
+                + "pass a larger OptimalityTolerance.");
     }
 
     /// <summary>Lists the rows that have a price in any of the sets, dearest first.</summary>
     private void WritePrices(Prices[] sets, string[] labels)
     {
-        var (outline, count) = (_findings.Outline, sets[0].Rows.Count);
+        var outline = _findings.Outline;
+        var count = sets[0].Rows.Count;
         double Dearest(int row) => sets.Max(prices => Math.Abs(prices.Rows[row]));
         var binding = Enumerable.Range(0, count).Where(row => Dearest(row) > 0).OrderByDescending(Dearest).ToList();
         if (binding.Count == 0)
@@ -108,7 +132,9 @@ internal sealed class CertificateText
             return;
         }
 
-        _text.AppendLine(Culture, $"Binding, with shadow prices ({binding.Count:N0} of {count:N0} {(count == 1 ? "row" : "rows")}):");
+        _text.AppendLine(
+            Culture,
+            $"Binding, with shadow prices ({binding.Count:N0} of {count:N0} {(count == 1 ? "row" : "rows")}):");
         var width = binding.Take(MaxListed).Max(row => outline.NameOf(row).Length);
         foreach (var row in binding.Take(MaxListed))
         {
@@ -119,10 +145,13 @@ internal sealed class CertificateText
 
         var objective = outline.ObjectiveName ?? "the objective";
         _text.AppendLine(outline.IsMaximised
-            ? $"Relaxing a row by one unit raises {objective} by about its price: {objective} is maximised, so the multipliers are those of minimising its negative."
+            ? $"Relaxing a row by one unit raises {objective} by about its price: {objective} is maximised, "
+                + "so the multipliers are those of minimising its negative."
             : $"Relaxing a row by one unit lowers {objective} by about its price.");
         if (binding.Exists(row => outline.IsEquality[row]))
-            _text.AppendLine("For a == b, that is the effect of adding one unit to b; a negative price means that lowering b gains.");
+            _text.AppendLine(
+                "For a == b, that is the effect of adding one unit to b; "
+                + "a negative price means that lowering b gains.");
     }
 
     private void WriteRest(int count)

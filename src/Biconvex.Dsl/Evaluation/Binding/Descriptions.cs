@@ -9,7 +9,8 @@ namespace Biconvex.Dsl.Evaluation;
 /// <param name="Lower">Its declared lower bound.</param>
 /// <param name="Upper">Its declared upper bound.</param>
 /// <param name="Source">The user's storage; null for a scalar.</param>
-internal readonly record struct VariableInfo(string Name, int Block, View Slots, double Lower, double Upper, DataView? Source)
+internal readonly record struct VariableInfo(
+    string Name, int Block, View Slots, double Lower, double Upper, DataView? Source)
 {
     /// <summary>Its part of a point.</summary>
     public Span<double> In(Span<double> point) => point.Slice(Slots.Offset, Slots.Count);
@@ -37,12 +38,18 @@ internal enum RowKind : byte
     Vacuous,
 }
 
-/// <summary>A constraint row g = Sign × (value of Slot − Limit). A slot below the number of variables makes it a plain bound.</summary>
-/// <param name="Slot">Where the side that depends on variables is computed. For <c>IsPsd(M)</c> it is the atom λmax(−M).</param>
+/// <summary>
+/// A constraint row g = Sign × (value of Slot − Limit). A slot below the number of variables makes it a plain bound.
+/// </summary>
+/// <param name="Slot">
+/// Where the side that depends on variables is computed. For <c>IsPsd(M)</c> it is the atom λmax(−M).
+/// </param>
 /// <param name="Sign">±1.</param>
 /// <param name="Limit">The side that is data, or 0.</param>
 /// <param name="Kind">How g compares with 0.</param>
-/// <param name="IsDomain">The proof relies on this bound, so it is part of the variable's bounds too, and of no penalty.</param>
+/// <param name="IsDomain">
+/// The proof relies on this bound, so it is part of the variable's bounds too, and of no penalty.
+/// </param>
 internal readonly record struct Row(int Slot, double Sign, double Limit, RowKind Kind, bool IsDomain);
 
 /// <summary>A <c>[Constraint]</c> member and its rows.</summary>

@@ -9,5 +9,7 @@ internal sealed class SparseFactor(DataView data)
 
     /// <summary>The entries are compared too, since a model may refill one matrix between uses.</summary>
     public bool Holds(DataView other) =>
-        ReferenceEquals(data.Storage, other.Storage) && data.IsTransposed == other.IsTransposed && other.StoredEntries().SequenceEqual(Entries);
+        ReferenceEquals(data.Storage, other.Storage)
+        && data.IsTransposed == other.IsTransposed
+        && other.StoredEntries().SequenceEqual(Entries);
 }

@@ -19,10 +19,12 @@ public sealed partial class Binder
 
     /// <summary>A coefficient, checked to be finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Number(double value, string source) => double.IsFinite(value) ? value : throw BindFault.NotFinite(source, value);
+    public static double Number(double value, string source) =>
+        double.IsFinite(value) ? value : throw BindFault.NotFinite(source, value);
 
     /// <summary>A number that a variable is divided by, checked not to be zero.</summary>
-    public static double Divisor(double value, string source) => value != 0 ? value : throw new BindFault($"{source} is 0, and the model divides by it");
+    public static double Divisor(double value, string source) =>
+        value != 0 ? value : throw new BindFault($"{source} is 0, and the model divides by it");
 
     /// <summary>A slot that holds a number.</summary>
     public int Constant(double value)
@@ -48,7 +50,10 @@ public sealed partial class Binder
 
         var key = (RuntimeHelpers.GetHashCode(data.Storage), data.Layout.Offset, data.Layout.RowStride);
         var isShared = layout.Count >= WorthSharing;
-        if (isShared && _copies.TryGetValue(key, out var copy) && copy.Slots.Rows == data.Rows && _constants[copy.Values].SequenceEqual(values))
+        if (isShared
+            && _copies.TryGetValue(key, out var copy)
+            && copy.Slots.Rows == data.Rows
+            && _constants[copy.Values].SequenceEqual(values))
             return copy.Slots;
         if (FirstNotFinite(values) is var bad and >= 0)
             throw BindFault.NotFinite(data.Name(source, bad % data.Rows, bad / data.Rows), values[bad]);
@@ -61,7 +66,9 @@ public sealed partial class Binder
         return copy.Slots;
     }
 
-    /// <summary>The slot, or the other if it holds the infinity from which a running maximum or minimum starts.</summary>
+    /// <summary>
+    /// The slot, or the other if it holds the infinity from which a running maximum or minimum starts.
+    /// </summary>
     public int UnlessInfinite(int slot, int other) => _extremes.Count > 0 && _extremes.Contains(slot) ? other : slot;
 
     /// <summary>Checks, without copying it, that data is finite and no variable.</summary>
@@ -90,7 +97,8 @@ public sealed partial class Binder
     internal static int FirstNotFinite(ReadOnlySpan<double> values)
     {
         var i = 0;
-        while (i + Vector<double>.Count <= values.Length && Vector.AllWhereAllBitsSet(Vector.IsFinite(new Vector<double>(values[i..]))))
+        while (i + Vector<double>.Count <= values.Length
+            && Vector.AllWhereAllBitsSet(Vector.IsFinite(new Vector<double>(values[i..]))))
             i += Vector<double>.Count;
         while (i < values.Length && double.IsFinite(values[i]))
             i++;

@@ -4,7 +4,9 @@ namespace Biconvex.Dsl.CompilerServices;
 
 public sealed partial class Binder
 {
-    /// <summary>A limit this large, such as <see cref="double.MaxValue"/>, stands for none: its square overflows.</summary>
+    /// <summary>
+    /// A limit this large, such as <see cref="double.MaxValue"/>, stands for none: its square overflows.
+    /// </summary>
     internal const double NoLimit = 1e150;
 
     private readonly List<Term> _spareTerms = [];
@@ -15,7 +17,9 @@ public sealed partial class Binder
     /// <summary>−1 if the objective is maximised, else 1.</summary>
     internal double ObjectiveSign { get; private set; }
 
-    /// <summary>How much of everything the variables and the objective took; the rest belongs to the constraints.</summary>
+    /// <summary>
+    /// How much of everything the variables and the objective took; the rest belongs to the constraints.
+    /// </summary>
     internal (int Slots, int AtomCalls, int DomainConstraints, int Terms) ObjectiveEnd { get; private set; }
 
     internal string? ObjectiveName { get; private set; }
@@ -40,13 +44,19 @@ public sealed partial class Binder
     /// <summary>Starts an objective or a constraint.</summary>
     public void Begin(string member, bool assumeConvex)
     {
-        (Member, _firstRow) = (member, Rows.Count);
+        Member = member;
+        _firstRow = Rows.Count;
         if (assumeConvex)
             AssumedConvex.Add(member);
     }
 
     /// <summary>Ends the objective, whose value is in this slot.</summary>
-    public void EndObjective(int slot, bool maximize) => (ObjectiveSlot, ObjectiveSign, ObjectiveName) = (slot, maximize ? -1 : 1, Member);
+    public void EndObjective(int slot, bool maximize)
+    {
+        ObjectiveSlot = slot;
+        ObjectiveSign = maximize ? -1 : 1;
+        ObjectiveName = Member;
+    }
 
     /// <summary>Ends a constraint.</summary>
     public void EndConstraint() => Constraints.Add(new(Member, new(_firstRow, Rows.Count - _firstRow)));
@@ -78,16 +88,25 @@ public sealed partial class Binder
     {
         Distinct(limits.Storage, source);
         if (limits.Rows != slots.Rows || limits.Columns != slots.Columns)
-            throw new BindFault($"{source} has the size {limits.Layout.Size}, and is compared with something of size {slots.Size}");
+            throw new BindFault(
+                $"{source} has the size {limits.Layout.Size}, and is compared with something of size {slots.Size}");
         for (var k = 0; k < slots.Count; k++)
         {
             var (i, j) = Math.DivRem(k, slots.Columns);
             var limit = limits[i, j];
-            Row(slots[i, j], sign, limit, isEquality, isDomain, double.IsFinite(limit) ? source : limits.Name(source, i, j));
+            Row(
+                slots[i, j],
+                sign,
+                limit,
+                isEquality,
+                isDomain,
+                double.IsFinite(limit) ? source : limits.Name(source, i, j));
         }
     }
 
-    /// <summary>Adds a nonsmooth atom of one scalar, or with a second slot of two. Returns the slot of its value.</summary>
+    /// <summary>
+    /// Adds a nonsmooth atom of one scalar, or with a second slot of two. Returns the slot of its value.
+    /// </summary>
     public int Nonsmooth(NonsmoothAtom atom, int first, int? second, ulong blocks, out Extent calls)
     {
         calls = new(AtomCalls.Count, 1);
@@ -99,7 +118,10 @@ public sealed partial class Binder
         return result;
     }
 
-    /// <summary>Adds a nonsmooth atom for each entry of a view, or for each pair of entries of two. Returns the slots of their values.</summary>
+    /// <summary>
+    /// Adds a nonsmooth atom for each entry of a view, or for each pair of entries of two. Returns the slots of their
+    /// values.
+    /// </summary>
     public View NonsmoothOfEach(NonsmoothAtom atom, View first, View? second, ulong blocks, out Extent calls)
     {
         calls = new(AtomCalls.Count, first.Count);
@@ -112,12 +134,16 @@ public sealed partial class Binder
         return results;
     }
 
-    /// <summary>Adds one nonsmooth atom of all the entries of a view, column by column. Returns the slot of its value.</summary>
+    /// <summary>
+    /// Adds one nonsmooth atom of all the entries of a view, column by column. Returns the slot of its value.
+    /// </summary>
     public int NonsmoothOfAll(NonsmoothAtom atom, View arguments, ulong blocks, string source, out Extent calls)
     {
         calls = default;
         if (arguments.Count == 0)
-            return atom?.ValueOfNothing is { } value ? Constant(value) : throw new BindFault($"{source} has no entries to choose from");
+            return atom?.ValueOfNothing is { } value
+                ? Constant(value)
+                : throw new BindFault($"{source} has no entries to choose from");
         calls = new(AtomCalls.Count, 1);
         var result = Slot();
         AtomCalls.Add(new(atom, new(AtomArguments.Count, arguments.Count), result, blocks));
@@ -159,7 +185,8 @@ public sealed partial class Binder
 
     private void ClearOutputs()
     {
-        (ObjectiveSign, ObjectiveName) = (1, null);
+        ObjectiveSign = 1;
+        ObjectiveName = null;
 
         // Reversed, so that the next binding takes each from the end and for its old purpose.
         Terms.Reverse();

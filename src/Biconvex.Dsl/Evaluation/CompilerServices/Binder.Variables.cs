@@ -29,13 +29,20 @@ public sealed partial class Binder
         if (Owner(value.Storage) is { } other)
             throw new BindFault($"{name} shares its storage with {other}; give each variable its own");
         if (value.Storage is Matrix<double> { Storage.IsFullyMutable: false })
-            throw new BindFault($"{name} is a diagonal matrix, which cannot hold a solution; make it dense, or a vector");
+            throw new BindFault(
+                $"{name} is a diagonal matrix, which cannot hold a solution; make it dense, or a vector");
 
         var layout = value.Layout;
         var offset = Reserve((long)layout.Rows * layout.Columns);
         var values = Point.Reserve(layout.Count);
         value.CopyTo(values, layout);
-        var variable = new VariableInfo(name, block, new(offset, layout.Rows, layout.Columns, layout.RowStride, layout.ColumnStride), lower, upper, value);
+        var variable = new VariableInfo(
+            name,
+            block,
+            new(offset, layout.Rows, layout.Columns, layout.RowStride, layout.ColumnStride),
+            lower,
+            upper,
+            value);
         if (FirstNotFinite(values) is var bad and >= 0)
             throw NotFinite(variable.NameOf(offset + bad), values[bad]);
         Variables.Add(variable);
@@ -53,10 +60,13 @@ public sealed partial class Binder
             _ => data,
         };
         if (Owner(storage) is { } variable)
-            throw new BindFault($"the data {source} shares its storage with the variable {variable}; give the variable a copy");
+            throw new BindFault(
+                $"the data {source} shares its storage with the variable {variable}; give the variable a copy");
     }
 
-    /// <summary>The block of the variable that holds a slot, as a mask; every block for a slot that is computed.</summary>
+    /// <summary>
+    /// The block of the variable that holds a slot, as a mask; every block for a slot that is computed.
+    /// </summary>
     internal ulong BlocksOf(int slot)
     {
         foreach (ref readonly var variable in Variables.Items)
@@ -70,16 +80,22 @@ public sealed partial class Binder
     /// <summary>The shortest run of slots that holds the variables of these blocks.</summary>
     internal Extent VariablesOf(ulong blocks)
     {
-        var (start, end) = (VariableCount, 0);
+        var start = VariableCount;
+        var end = 0;
         foreach (ref readonly var variable in Variables.Items)
         {
             if ((Blocks.Of(variable.Block) & blocks) != 0)
-                (start, end) = (Math.Min(start, variable.Slots.Offset), variable.Slots.Offset + variable.Slots.Count);
+            {
+                start = Math.Min(start, variable.Slots.Offset);
+                end = variable.Slots.Offset + variable.Slots.Count;
+            }
         }
         return new(start, Math.Max(0, end - start));
     }
 
-    /// <summary>The variable that this storage belongs to. Empty arrays are shared by the framework, and hold nothing.</summary>
+    /// <summary>
+    /// The variable that this storage belongs to. Empty arrays are shared by the framework, and hold nothing.
+    /// </summary>
     private string? Owner(object? storage)
     {
         foreach (ref readonly var variable in Variables.Items)
@@ -90,7 +106,8 @@ public sealed partial class Binder
         return null;
     }
 
-    private static BindFault NotFinite(string name, double value) => new($"{name} is {value}, and a variable must start at a finite value");
+    private static BindFault NotFinite(string name, double value) =>
+        new($"{name} is {value}, and a variable must start at a finite value");
 
     private void ClearVariables()
     {

@@ -33,7 +33,9 @@ public sealed partial class Binder
 
     internal int SlotCount { get; private set; }
 
-    /// <summary>The multiplications of one evaluation, roughly, beyond one for each slot and those of the terms.</summary>
+    /// <summary>
+    /// The multiplications of one evaluation, roughly, beyond one for each slot and those of the terms.
+    /// </summary>
     internal long ExtraWork { get; private set; }
 
     /// <summary>The objective or constraint that is being bound, for messages.</summary>
@@ -44,10 +46,14 @@ public sealed partial class Binder
 
     internal List<SparseFactor> SparseFactors { get; } = [];
 
-    /// <summary>The last solve's large copies of data. They never change, so a term may share one that still matches.</summary>
+    /// <summary>
+    /// The last solve's large copies of data. They never change, so a term may share one that still matches.
+    /// </summary>
     internal DenseTarget[] EarlierCopies { get; init; } = [];
 
-    /// <summary>Adds the counter of a loop to a fault that is leaving it. As an exception filter it catches nothing.</summary>
+    /// <summary>
+    /// Adds the counter of a loop to a fault that is leaving it. As an exception filter it catches nothing.
+    /// </summary>
     public static bool Note(Exception fault, string counter, long value)
     {
         (fault as BindFault)?.Places.Add(FormattableString.Invariant($"{counter} {value}"));
@@ -119,7 +125,9 @@ public sealed partial class Binder
         return cells.Snapshot ??= Slots(cells.Rows, cells.Columns);
     }
 
-    /// <summary>Binds the variables, the objective and, if asked, the constraints, reusing the memory of the last time.</summary>
+    /// <summary>
+    /// Binds the variables, the objective and, if asked, the constraints, reusing the memory of the last time.
+    /// </summary>
     internal void Bind(CompiledModel model, bool constraints)
     {
         Clear();
@@ -166,11 +174,15 @@ public sealed partial class Binder
         return SlotCount - (int)count;
     }
 
-    private static BindFault TooLarge() => new($"the model holds more than {MaxSlots:N0} values at once; write large sparse data as a loop over its entries");
+    private static BindFault TooLarge() => new(
+        $"the model holds more than {MaxSlots:N0} values at once; write large sparse data as a loop over its entries");
 
     private void Clear()
     {
-        (SlotCount, ExtraWork, _cellsInUse, Member) = (0, 0, 0, "the variables");
+        SlotCount = 0;
+        ExtraWork = 0;
+        _cellsInUse = 0;
+        Member = "the variables";
         Gathered.Clear();
         SparseFactors.Clear();
         _latestSparseFactors.Clear();

@@ -36,13 +36,18 @@ public sealed class Cells
     public int At(int row, int column, string source) => _slots[IndexOf(row, column, source)];
 
     /// <summary>Makes an entry refer to a slot, checking the indices.</summary>
-    public void Set(int row, int column, int slot, string source) => (_slots[IndexOf(row, column, source)], Snapshot) = (slot, null);
+    public void Set(int row, int column, int slot, string source)
+    {
+        _slots[IndexOf(row, column, source)] = slot;
+        Snapshot = null;
+    }
 
     /// <summary>Lengthens a vector by one slot.</summary>
     public void Append(int slot)
     {
         _slots.Add(slot);
-        (Rows, Snapshot) = (Rows + 1, null);
+        Rows = Rows + 1;
+        Snapshot = null;
     }
 
     /// <summary>Lengthens a vector by every entry of a view.</summary>
@@ -59,11 +64,14 @@ public sealed class Cells
     {
         if (rows < 0 || columns < 0)
             throw new BindFault($"a local array has the negative size {Math.Min(rows, columns)}");
-        (Rows, Columns, Snapshot) = (rows, columns, null);
+        Rows = rows;
+        Columns = columns;
+        Snapshot = null;
         CollectionsMarshal.SetCount(_slots, checked(rows * columns));
         Slots.Fill(slot);
         return this;
     }
 
-    private int IndexOf(int row, int column, string source) => View.ColumnMajor(0, Rows, Columns).At(row, column, source);
+    private int IndexOf(int row, int column, string source) =>
+        View.ColumnMajor(0, Rows, Columns).At(row, column, source);
 }

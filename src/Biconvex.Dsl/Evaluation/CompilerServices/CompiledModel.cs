@@ -4,7 +4,8 @@ namespace Biconvex.Dsl.CompilerServices;
 
 /// <summary>
 /// What the generator writes for a model. Binding reads the user's data into tables; the other passes read only those
-/// tables and a workspace, so several threads may run them at once. Sets of blocks are bit masks, with block 1 the lowest bit.
+/// tables and a workspace, so several threads may run them at once. Sets of blocks are bit masks, with block 1 the
+/// lowest bit.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class CompiledModel

@@ -3,7 +3,9 @@ using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.CompilerServices;
 
-/// <summary>Checks the conditions on data that a proof relies on. A sign of 1 asks for nonnegative, and −1 for nonpositive.</summary>
+/// <summary>
+/// Checks the conditions on data that a proof relies on. A sign of 1 asks for nonnegative, and −1 for nonpositive.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class DataConditions
 {

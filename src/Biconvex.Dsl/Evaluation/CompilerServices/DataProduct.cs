@@ -6,7 +6,13 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public readonly struct DataProduct
 {
-    internal DataProduct(View result, View dense, int sparse, View right) => (Result, Dense, Sparse, Right) = (result, dense, sparse, right);
+    internal DataProduct(View result, View dense, int sparse, View right)
+    {
+        Result = result;
+        Dense = dense;
+        Sparse = sparse;
+        Right = right;
+    }
 
     /// <summary>The slots of the product.</summary>
     public View Result { get; }

@@ -15,7 +15,12 @@ public readonly struct DataView
     /// <summary>A slice of sparse data with no more entries than this costs less as an array.</summary>
     private const int MaxDenseSlice = 256;
 
-    private DataView(object storage, View layout, bool isTransposed = false) => (Storage, Layout, IsTransposed) = (storage, layout, isTransposed);
+    private DataView(object storage, View layout, bool isTransposed = false)
+    {
+        Storage = storage;
+        Layout = layout;
+        IsTransposed = isTransposed;
+    }
 
     /// <summary>A <c>double[]</c>, a <c>double[,]</c>, or a Math.NET vector or matrix that is not dense.</summary>
     internal object Storage { get; }
@@ -34,13 +39,17 @@ public readonly struct DataView
 
     internal Span<double> Dense => Storage is double[] flat
         ? flat
-        : MemoryMarshal.CreateSpan(ref Unsafe.As<byte, double>(ref MemoryMarshal.GetArrayDataReference((Array)Storage)), ((Array)Storage).Length);
+        : MemoryMarshal.CreateSpan(
+            ref Unsafe.As<byte, double>(ref MemoryMarshal.GetArrayDataReference((Array)Storage)),
+            ((Array)Storage).Length);
 
     /// <summary>All of an array.</summary>
-    public static DataView Of(double[]? data, string source) => new(data ?? throw Null(source), View.ColumnMajor(0, data.Length, 1));
+    public static DataView Of(double[]? data, string source) =>
+        new(data ?? throw Null(source), View.ColumnMajor(0, data.Length, 1));
 
     /// <summary>All of a rectangular array.</summary>
-    public static DataView Of(double[,]? data, string source) => new(data ?? throw Null(source), View.RowMajor(0, data.GetLength(0), data.GetLength(1)));
+    public static DataView Of(double[,]? data, string source) =>
+        new(data ?? throw Null(source), View.RowMajor(0, data.GetLength(0), data.GetLength(1)));
 
     /// <summary>All of a vector.</summary>
     public static DataView Of(Vector<double>? data, string source) =>
@@ -48,7 +57,9 @@ public readonly struct DataView
 
     /// <summary>All of a matrix.</summary>
     public static DataView Of(Matrix<double>? data, string source) =>
-        new((object?)data?.AsColumnMajorArray() ?? data ?? throw Null(source), View.ColumnMajor(0, data!.RowCount, data.ColumnCount));
+        new(
+            (object?)data?.AsColumnMajorArray() ?? data ?? throw Null(source),
+            View.ColumnMajor(0, data!.RowCount, data.ColumnCount));
 
     /// <summary>An entry, checking the indices.</summary>
     public double At(int row, int column, string source)
@@ -67,7 +78,8 @@ public readonly struct DataView
     public DataView Column(int column, string source) => SubMatrix(0, Rows, column, 1, source);
 
     /// <summary>The diagonal, as a vector.</summary>
-    public DataView Diagonal() => Storage is Matrix<double> matrix ? Of(matrix.Diagonal(), "") : new(Storage, Layout.Diagonal());
+    public DataView Diagonal() =>
+        Storage is Matrix<double> matrix ? Of(matrix.Diagonal(), "") : new(Storage, Layout.Diagonal());
 
     /// <summary>A run of a vector's entries.</summary>
     public DataView SubVector(int index, int count, string source) => SubMatrix(index, count, 0, 1, source);
@@ -165,7 +177,8 @@ public readonly struct DataView
     }
 
     /// <summary>Names an entry, as in <c>data[2, 3]</c>.</summary>
-    internal string Name(string source, int row, int column) => Columns == 1 ? $"{source}[{row}]" : $"{source}[{row}, {column}]";
+    internal string Name(string source, int row, int column) =>
+        Columns == 1 ? $"{source}[{row}]" : $"{source}[{row}, {column}]";
 
     /// <summary>Reads only the slice's rows; Math.NET's own would allocate for the whole matrix each time.</summary>
     private static Matrix<double> SparseSlice(Matrix<double> matrix, int row, int rows, int column, int columns)
@@ -190,7 +203,10 @@ public readonly struct DataView
     private static void Copy(ReadOnlySpan<double> from, View source, Span<double> to, View target)
     {
         if (source.RowStride > source.ColumnStride && source.Columns > 1)
-            (source, target) = (source.Transpose(), target.Transpose());
+        {
+            source = source.Transpose();
+            target = target.Transpose();
+        }
         for (var j = 0; j < source.Columns && source.Rows > 0; j++)
         {
             if (source.RowStride == 1 && target.RowStride == 1)

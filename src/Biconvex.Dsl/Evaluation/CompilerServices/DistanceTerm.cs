@@ -5,7 +5,10 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 
-/// <summary>Σ coefficient × share × ‖point − centre‖², as in clustering. The points are data; shares and centres are plain variables.</summary>
+/// <summary>
+/// Σ coefficient × share × ‖point − centre‖², as in clustering. The points are data; shares and centres are plain
+/// variables.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class DistanceTerm : Term
 {
@@ -28,14 +31,21 @@ public sealed class DistanceTerm : Term
 
     internal override long Work => 3L * Pairings.Count * (1 + (Pairings.Count == 0 ? 0 : Pairings.Items[0].Length));
 
-    /// <summary>Adds a pair. A point that is stable lies in storage that binding does not change, so one copy serves all its pairs.</summary>
+    /// <summary>
+    /// Adds a pair. A point that is stable lies in storage that binding does not change, so one copy serves all its
+    /// pairs.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public void Add(Binder binder, string source, bool isStable, double coefficient, int share, DataView point, string pointSource, View centre)
+    public void Add(
+        Binder binder, string source, bool isStable, double coefficient, int share, DataView point, string pointSource,
+        View centre)
     {
         ArgumentNullException.ThrowIfNull(binder);
         centre.Like(point.Layout, source);
         var key = (point.Storage, point.Layout.Offset, point.Layout.RowStride, point.Rows);
-        var isCopied = isStable ? key == _lastPoint || _pointPlaces.TryGetValue(key, out _lastPlace) : key == _lastPoint && IsLastCopy(point);
+        var isCopied = isStable
+            ? key == _lastPoint || _pointPlaces.TryGetValue(key, out _lastPlace)
+            : key == _lastPoint && IsLastCopy(point);
         if (!isCopied)
         {
             _lastPlace = Points.Count;
@@ -59,17 +69,23 @@ public sealed class DistanceTerm : Term
         CentreSlots.Clear();
         _pointPlaces.Clear();
         _centrePlaces.Clear();
-        (_lastPoint, ShareBlocks, CentreBlocks) = (default, 0, 0);
+        _lastPoint = default;
+        ShareBlocks = 0;
+        CentreBlocks = 0;
     }
 
-    internal override double Evaluate(Workspace workspace, ulong changed) => workspace.Scratch<Distances>(this).Evaluate(this, workspace, changed);
+    internal override double Evaluate(Workspace workspace, ulong changed) =>
+        workspace.Scratch<Distances>(this).Evaluate(this, workspace, changed);
 
-    internal override void Pullback(Workspace workspace, double weight, ulong blocks) => workspace.Scratch<Distances>(this).Pullback(this, workspace, weight, blocks);
+    internal override void Pullback(Workspace workspace, double weight, ulong blocks) =>
+        workspace.Scratch<Distances>(this).Pullback(this, workspace, weight, blocks);
 
-    internal override void Linearize(Workspace workspace, Partials partials) => workspace.Scratch<Distances>(this).Linearize(this, workspace, partials);
+    internal override void Linearize(Workspace workspace, Partials partials) =>
+        workspace.Scratch<Distances>(this).Linearize(this, workspace, partials);
 
     private bool IsLastCopy(DataView point) =>
-        point is { IsDense: true, Layout.RowStride: 1 } && point.Dense.Slice(point.Layout.Offset, point.Rows).SequenceEqual(Points.Items[_lastPlace..]);
+        point is { IsDense: true, Layout.RowStride: 1 }
+        && point.Dense.Slice(point.Layout.Offset, point.Rows).SequenceEqual(Points.Items[_lastPlace..]);
 
     [MethodImpl(Simd.Hot)]
     private int PlaceOf(Binder binder, View centre)

@@ -10,7 +10,8 @@ namespace Biconvex.Dsl.CompilerServices;
 
 /// <summary>
 /// Σ weight × (left · right + Σ coefficient × slot − target)² over observed entries, as in a model of ratings.
-/// <see cref="Scale"/>, <see cref="Divide"/>, <see cref="Shift"/> and <see cref="Offset"/> prepare the entry that is added next.
+/// <see cref="Scale"/>, <see cref="Divide"/>, <see cref="Shift"/> and <see cref="Offset"/> prepare the entry that is
+/// added next.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class EntryFitTerm : Term
@@ -28,7 +29,9 @@ public sealed class EntryFitTerm : Term
     /// <summary>The number of observations.</summary>
     internal int Count => _last.First + _last.Count;
 
-    internal override long Work => _batches.Take(_batchCount).Sum(batch => batch.Count * (long)Math.Pow(2 * batch.Shape.Length + batch.Shape.OffsetCount + 1, 2) / 2);
+    internal override long Work =>
+        _batches.Take(_batchCount)
+            .Sum(batch => batch.Count * (long)Math.Pow(2 * batch.Shape.Length + batch.Shape.OffsetCount + 1, 2) / 2);
 
     /// <summary>Multiplies the next entry's weight.</summary>
     [MethodImpl(Simd.Inline)]
@@ -44,7 +47,8 @@ public sealed class EntryFitTerm : Term
 
     /// <summary>Adds or subtracts coefficient × the value of a slot in the next entry's prediction.</summary>
     [MethodImpl(Simd.Inline)]
-    public void Offset(Binder binder, int sign, double coefficient, int slot) => _offsets.Add(new(slot, sign * coefficient));
+    public void Offset(Binder binder, int sign, double coefficient, int slot) =>
+        _offsets.Add(new(slot, sign * coefficient));
 
     /// <summary>Adds an entry. The source is its dot product as written.</summary>
     [MethodImpl(Simd.Inline)]
@@ -55,14 +59,16 @@ public sealed class EntryFitTerm : Term
         if (!_last.Takes(left.Rows, left.RowStride, right.RowStride, _offsets.Count))
             MakeRoom(new(left.Rows, left.RowStride, right.RowStride, _offsets.Count));
         _last.Add(new(left.Offset, right.Offset, -_shift), _weight);
-        (_weight, _shift) = (1, 0);
+        _weight = 1;
+        _shift = 0;
         if (_offsets.Count > 0)
             TakeOffsets();
     }
 
     /// <summary>Adds an entry whose two vectors are single slots.</summary>
     [MethodImpl(Simd.Inline)]
-    public void Add(Binder binder, string source, int left, int right) => Add(binder, source, View.ColumnMajor(left, 1, 1), View.ColumnMajor(right, 1, 1));
+    public void Add(Binder binder, string source, int left, int right) =>
+        Add(binder, source, View.ColumnMajor(left, 1, 1), View.ColumnMajor(right, 1, 1));
 
     /// <summary>Adds each entry of A − L R. The source is that residual as written.</summary>
     [MethodImpl(Simd.Hot)]
@@ -81,9 +87,13 @@ public sealed class EntryFitTerm : Term
         }
     }
 
-    /// <summary>Adds each entry of A − L R whose weight is not zero. The weights are those of the squares, or their roots.</summary>
+    /// <summary>
+    /// Adds each entry of A − L R whose weight is not zero. The weights are those of the squares, or their roots.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public void AddMatrix(Binder binder, string source, bool areRoots, DataView weights, string weightsSource, DataView data, string dataSource, View left, View right)
+    public void AddMatrix(
+        Binder binder, string source, bool areRoots, DataView weights, string weightsSource, DataView data,
+        string dataSource, View left, View right)
     {
         ArgumentNullException.ThrowIfNull(binder);
         MatrixFitTerm.CheckSizes(source, data, left, right);
@@ -106,14 +116,18 @@ public sealed class EntryFitTerm : Term
         {
             if (weight == 0)
                 return;
-            (_weight, _shift) = (areRoots ? weight * weight : weight, -data[i, j]);
+            _weight = areRoots ? weight * weight : weight;
+            _shift = -data[i, j];
             Add(binder, source, left.Row(i, source), right.Column(j, source));
         }
     }
 
     internal override void Clear()
     {
-        (_batchCount, _last, _weight, _shift) = (0, NoBatch, 1, 0);
+        _batchCount = 0;
+        _last = NoBatch;
+        _weight = 1;
+        _shift = 0;
         _offsets.Clear();
     }
 
@@ -124,9 +138,11 @@ public sealed class EntryFitTerm : Term
             binder.Terms[Index] = whole;
     }
 
-    internal override double Evaluate(Workspace workspace, ulong changed) => workspace.Scratch<EntryPass>(this).Evaluate(this, workspace);
+    internal override double Evaluate(Workspace workspace, ulong changed) =>
+        workspace.Scratch<EntryPass>(this).Evaluate(this, workspace);
 
-    internal override void Pullback(Workspace workspace, double weight, ulong blocks) => workspace.Scratch<EntryPass>(this).Pullback(this, workspace, weight, blocks);
+    internal override void Pullback(Workspace workspace, double weight, ulong blocks) =>
+        workspace.Scratch<EntryPass>(this).Pullback(this, workspace, weight, blocks);
 
     internal override void Linearize(Workspace workspace, Partials partials)
     {

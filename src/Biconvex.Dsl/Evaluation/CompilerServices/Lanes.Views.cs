@@ -19,7 +19,8 @@ public readonly partial struct Lanes
 
     /// <summary>Writes a view's entries from (row, column) downwards, where they lie side by side.</summary>
     [MethodImpl(Inline)]
-    public static void Store(double[] slots, View view, int row, int column, Lanes values) => values._values.CopyTo(slots, view[row, column]);
+    public static void Store(double[] slots, View view, int row, int column, Lanes values) =>
+        values._values.CopyTo(slots, view[row, column]);
 
     /// <summary>Adds to a view's entries from (row, column) downwards.</summary>
     [MethodImpl(Inline)]
@@ -77,12 +78,15 @@ public readonly partial struct Lanes
         return sum;
     }
 
-    /// <summary>The usual widths are built in registers; setting lanes one by one goes through memory, and stalls.</summary>
+    /// <summary>
+    /// The usual widths are built in registers; setting lanes one by one goes through memory, and stalls.
+    /// </summary>
     [MethodImpl(Inline)]
     private static Lanes LoadApart(double[] slots, int at, int stride) => Count switch
     {
         2 => new(Vector128.Create(slots[at], slots[at + stride]).AsVector()),
-        4 => new(Vector256.Create(slots[at], slots[at + stride], slots[at + 2 * stride], slots[at + 3 * stride]).AsVector()),
+        4 => new(
+            Vector256.Create(slots[at], slots[at + stride], slots[at + 2 * stride], slots[at + 3 * stride]).AsVector()),
         _ => LoadEach(slots, at, stride),
     };
 

@@ -7,7 +7,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 
-/// <summary>‖A − L R‖² for dense or sparse data A. It is evaluated through Gram matrices, so the residual is never formed.</summary>
+/// <summary>
+/// ‖A − L R‖² for dense or sparse data A. It is evaluated through Gram matrices, so the residual is never formed.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class MatrixFitTerm : Term
 {
@@ -25,7 +27,8 @@ public sealed class MatrixFitTerm : Term
     /// <summary>Counts the bindings, after each of which the data may differ.</summary>
     internal int Version { get; private set; }
 
-    internal override long Work => ((long)_left.Rows * _right.Rows + _left.Rows + _right.Rows) * _left.Columns * _left.Columns;
+    internal override long Work =>
+        ((long)_left.Rows * _right.Rows + _left.Rows + _right.Rows) * _left.Columns * _left.Columns;
 
     /// <summary>Takes the data and the two factors. The source is the residual as written.</summary>
     public void Set(Binder binder, string source, DataView data, string dataSource, View left, View right)
@@ -50,22 +53,32 @@ public sealed class MatrixFitTerm : Term
     /// <summary>Makes it weight × ‖A − X Yᵀ‖².</summary>
     internal void Set(Binder binder, FitTarget target, double weight, View x, View y)
     {
-        (Target, Weight, _left, _right) = (target, weight, x, y);
+        Target = target;
+        Weight = weight;
+        _left = x;
+        _right = y;
         (_leftBlocks, _rightBlocks) = (binder.BlocksOf(x.Offset), binder.BlocksOf(y.Offset));
     }
 
     /// <summary>The slots of X or of Y, each with a column for each component.</summary>
     internal View Factor(Side side) => side == Side.Left ? _left : _right;
 
-    /// <summary>The value, from one side's product with the data and the two factors' Gram matrices in either order.</summary>
+    /// <summary>
+    /// The value, from one side's product with the data and the two factors' Gram matrices in either order.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    internal double Value(Workspace workspace, Side side, in StridedMatrix cross, in StridedMatrix gram, in StridedMatrix otherGram)
+    internal double Value(
+        Workspace workspace, Side side, in StridedMatrix cross, in StridedMatrix gram, in StridedMatrix otherGram)
     {
-        var value = Target.SumSquares - 2 * Entrywise.Dot(Factor(side).In(workspace.Values), cross) + Entrywise.Dot(gram, otherGram);
+        var value = Target.SumSquares - 2 * Entrywise.Dot(Factor(side).In(workspace.Values), cross)
+            + Entrywise.Dot(gram, otherGram);
         var size = Target.SumSquares;
         for (var k = 0; k < gram.Rows; k++)
             size += gram[k, k] * otherGram[k, k];
-        return Weight * (value >= CloseFit * size ? value : Target.Misfit(_left.In(workspace.Values), _right.In(workspace.Values), workspace.Threads));
+        return Weight
+            * (value >= CloseFit * size
+                ? value
+                : Target.Misfit(_left.In(workspace.Values), _right.In(workspace.Values), workspace.Threads));
     }
 
     internal override void Clear() => Version++;
@@ -83,7 +96,8 @@ public sealed class MatrixFitTerm : Term
             products.AddGradient(Side.Right, weight, _right.In(workspace.Adjoints));
     }
 
-    internal override void Linearize(Workspace workspace, Partials partials) => new MatrixFitPartials(this, workspace, partials).Give();
+    internal override void Linearize(Workspace workspace, Partials partials) =>
+        new MatrixFitPartials(this, workspace, partials).Give();
 
     private FitTarget Copy(DataView data, DenseTarget[] earlier)
     {

@@ -19,7 +19,9 @@ public sealed partial class Partials
         SecondDerivative,
     }
 
-    /// <summary>Sizes and curvatures pass through a matrix product as matrix products. Returns false where that does not apply.</summary>
+    /// <summary>
+    /// Sizes and curvatures pass through a matrix product as matrix products. Returns false where that does not apply.
+    /// </summary>
     private bool TryPropagateByKernels(View result, View left, View right)
     {
         if (Mode is not (PartialsMode.ValueSizes or PartialsMode.GradientSizes or PartialsMode.Curvature)

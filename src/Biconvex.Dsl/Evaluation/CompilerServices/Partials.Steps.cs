@@ -6,7 +6,9 @@ namespace Biconvex.Dsl.CompilerServices;
 
 public sealed partial class Partials
 {
-    /// <summary>The partials of atoms. In a Jacobian an atom has none: its value is an input and its arguments are outputs.</summary>
+    /// <summary>
+    /// The partials of atoms. In a Jacobian an atom has none: its value is an input and its arguments are outputs.
+    /// </summary>
     public void Nonsmooth(Extent calls)
     {
         if (Mode == PartialsMode.Observed)
@@ -60,7 +62,12 @@ public sealed partial class Partials
 
             // Only a Hessian needs the pairs, which grow with the square of the length.
             for (var other = 0; other < k && NeedsPairs; other++)
-                Second(result, x.Flat(k), x.Flat(other), -share * Math.Exp(values[x.Flat(other)] - values[result]), Blocks.All);
+                Second(
+                    result,
+                    x.Flat(k),
+                    x.Flat(other),
+                    -share * Math.Exp(values[x.Flat(other)] - values[result]),
+                    Blocks.All);
         }
     }
 
@@ -83,11 +90,16 @@ public sealed partial class Partials
         }
     }
 
-    /// <summary>The partials of data × matrix. Zeros in the data leave none, so a dense matrix of few entries is sparse here.</summary>
+    /// <summary>
+    /// The partials of data × matrix. Zeros in the data leave none, so a dense matrix of few entries is sparse here.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Multiply(in DataProduct product)
     {
-        var (result, left, right, values) = (product.Result, product.Dense, product.Right, _workspace.Values);
+        var result = product.Result;
+        var left = product.Dense;
+        var right = product.Right;
+        var values = _workspace.Values;
         if (product.Sparse < 0 && TryCarryDirectionByKernels(result, left, right, isLeftData: true))
             return;
         for (var j = 0; j < result.Columns && !IsFull; j++)

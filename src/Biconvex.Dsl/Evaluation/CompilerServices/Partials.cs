@@ -17,10 +17,15 @@ internal enum PartialsMode
     /// <summary>Sizes[result] += |first| × <see cref="Partials.SizeOf"/>(operand).</summary>
     ValueSizes,
 
-    /// <summary>Backward[operand] += |first| × Backward[result] + InnerShare × |adjoint of result × second| × SizeOf(other operand).</summary>
+    /// <summary>
+    /// Backward[operand] += |first| × Backward[result] + InnerShare × |adjoint of result × second| × SizeOf(other
+    /// operand).
+    /// </summary>
     GradientSizes,
 
-    /// <summary>Backward[operand] += first² × Backward[result] + adjoint of result × second in that operand alone.</summary>
+    /// <summary>
+    /// Backward[operand] += first² × Backward[result] + adjoint of result × second in that operand alone.
+    /// </summary>
     Curvature,
 
     /// <summary>Adjoints[operand] += first × Adjoints[result], where zero annihilates infinity.</summary>
@@ -55,16 +60,19 @@ public sealed partial class Partials
 
     /// <summary>Whether the steps are wanted from the last to the first.</summary>
     public bool IsReversed =>
-        Mode is PartialsMode.GradientSizes or PartialsMode.Curvature or PartialsMode.Pullback or PartialsMode.HessianProduct
+        Mode is PartialsMode.GradientSizes or PartialsMode.Curvature or PartialsMode.Pullback
+            or PartialsMode.HessianProduct
         || (Mode == PartialsMode.Observed && _observer!.IsReversed);
 
     /// <summary>Whether there are more partials than are worth having, so that the rest may be left out.</summary>
-    public bool IsFull => Mode == PartialsMode.Pattern ? _graph!.IsFull : Mode == PartialsMode.Observed && _observer!.IsFull;
+    public bool IsFull =>
+        Mode == PartialsMode.Pattern ? _graph!.IsFull : Mode == PartialsMode.Observed && _observer!.IsFull;
 
     internal PartialsMode Mode { get; private set; }
 
     /// <summary>Whether only sizes are propagated, so that a partial of 0 may be left out.</summary>
-    internal bool IsMeasuring => Mode is PartialsMode.ValueSizes or PartialsMode.GradientSizes or PartialsMode.Curvature;
+    internal bool IsMeasuring =>
+        Mode is PartialsMode.ValueSizes or PartialsMode.GradientSizes or PartialsMode.Curvature;
 
     internal double[] Sizes { get; private set; } = [];
 
@@ -84,11 +92,16 @@ public sealed partial class Partials
             Propagate(result, operand, value);
     }
 
-    /// <summary>The second derivative in one operand; its value changes only with the blocks in <paramref name="varies"/>.</summary>
+    /// <summary>
+    /// The second derivative in one operand; its value changes only with the blocks in <paramref name="varies"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Second(int result, int operand, double value, ulong varies) => Second(result, operand, operand, value / 2, varies);
+    public void Second(int result, int operand, double value, ulong varies) =>
+        Second(result, operand, operand, value / 2, varies);
 
-    /// <summary>The second derivative across two operands, given once for both orders. If they are one slot, it counts twice.</summary>
+    /// <summary>
+    /// The second derivative across two operands, given once for both orders. If they are one slot, it counts twice.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Second(int result, int left, int right, double value, ulong varies)
     {
@@ -115,18 +128,43 @@ public sealed partial class Partials
     }
 
     /// <summary>Notes that a result adds up squares of values of this degree.</summary>
-    internal void BoundSquare(int result, int degree) => _degrees[result] = Math.Max(_degrees[result], (byte)Math.Min(3, 2 * degree));
+    internal void BoundSquare(int result, int degree) =>
+        _degrees[result] = Math.Max(_degrees[result], (byte)Math.Min(3, 2 * degree));
 
-    internal void StoreValues(double[] firsts, double[] seconds) => (Mode, _firsts, _seconds, _firstCount, _secondCount) = (PartialsMode.Values, firsts, seconds, 0, 0);
+    internal void StoreValues(double[] firsts, double[] seconds)
+    {
+        Mode = PartialsMode.Values;
+        _firsts = firsts;
+        _seconds = seconds;
+        _firstCount = 0;
+        _secondCount = 0;
+    }
 
-    internal void RecordPattern(StepGraph graph) => (Mode, _graph) = (PartialsMode.Pattern, graph);
+    internal void RecordPattern(StepGraph graph)
+    {
+        Mode = PartialsMode.Pattern;
+        _graph = graph;
+    }
 
-    internal void MeasureValues(double[] sizes) => (Mode, Sizes) = (PartialsMode.ValueSizes, sizes);
+    internal void MeasureValues(double[] sizes)
+    {
+        Mode = PartialsMode.ValueSizes;
+        Sizes = sizes;
+    }
 
-    internal void MeasureGradient(double[] sizes, double[] gradientSizes, double innerShare) =>
-        (Mode, Sizes, Backward, InnerShare) = (PartialsMode.GradientSizes, sizes, gradientSizes, innerShare);
+    internal void MeasureGradient(double[] sizes, double[] gradientSizes, double innerShare)
+    {
+        Mode = PartialsMode.GradientSizes;
+        Sizes = sizes;
+        Backward = gradientSizes;
+        InnerShare = innerShare;
+    }
 
-    internal void EstimateCurvature(double[] curvature) => (Mode, Backward) = (PartialsMode.Curvature, curvature);
+    internal void EstimateCurvature(double[] curvature)
+    {
+        Mode = PartialsMode.Curvature;
+        Backward = curvature;
+    }
 
     internal void PushTangents(double[] tangents)
     {
@@ -141,9 +179,18 @@ public sealed partial class Partials
         Backward = product;
     }
 
-    internal void Observe(PartialsObserver observer) => (Mode, _observer) = (PartialsMode.Observed, observer);
+    internal void Observe(PartialsObserver observer)
+    {
+        Mode = PartialsMode.Observed;
+        _observer = observer;
+    }
 
-    internal void FindDegrees(byte[] degrees, ulong blocks) => (Mode, _degrees, _degreeBlocks) = (PartialsMode.Degrees, degrees, blocks);
+    internal void FindDegrees(byte[] degrees, ulong blocks)
+    {
+        Mode = PartialsMode.Degrees;
+        _degrees = degrees;
+        _degreeBlocks = blocks;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Propagate(int result, int operand, double value)

@@ -3,9 +3,9 @@ using System.ComponentModel;
 namespace Biconvex.Dsl.CompilerServices;
 
 /// <summary>
-/// A smooth scalar whose structure the generator recognised, such as a squared matrix residual. It is evaluated by kernels,
-/// and a block method may minimise it directly. It copies its data, so that a certificate can outlive a change of it.
-/// Once closed it is shared between threads, so scratch memory belongs to the workspace.
+/// A smooth scalar whose structure the generator recognised, such as a squared matrix residual. It is evaluated by
+/// kernels, and a block method may minimise it directly. It copies its data, so that a certificate can outlive a change
+/// of it. Once closed it is shared between threads, so scratch memory belongs to the workspace.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class Term

@@ -8,8 +8,14 @@ namespace Biconvex.Dsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public readonly struct View
 {
-    internal View(int offset, int rows, int columns, int rowStride, int columnStride) =>
-        (Offset, Rows, Columns, RowStride, ColumnStride) = (offset, rows, columns, rowStride, columnStride);
+    internal View(int offset, int rows, int columns, int rowStride, int columnStride)
+    {
+        Offset = offset;
+        Rows = rows;
+        Columns = columns;
+        RowStride = rowStride;
+        ColumnStride = columnStride;
+    }
 
     /// <summary>The slot of entry (0, 0).</summary>
     public int Offset { get; }
@@ -38,7 +44,9 @@ public readonly struct View
     /// <summary>The slot of an entry, checking the indices.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int At(int row, int column, string source) =>
-        (uint)row < (uint)Rows && (uint)column < (uint)Columns ? this[row, column] : throw BindFault.Outside(source, row, column, Rows, Columns);
+        (uint)row < (uint)Rows && (uint)column < (uint)Columns
+            ? this[row, column]
+            : throw BindFault.Outside(source, row, column, Rows, Columns);
 
     /// <summary>The transpose.</summary>
     public View Transpose() => new(Offset, Columns, Rows, ColumnStride, RowStride);
@@ -55,22 +63,31 @@ public readonly struct View
     /// <summary>A run of a vector's entries.</summary>
     public View SubVector(int index, int count, string source) => SubMatrix(index, count, 0, 1, source);
 
-    /// <summary>The entries of a row that a loop from start to end visits, as a vector. If it visits none, nothing is checked.</summary>
+    /// <summary>
+    /// The entries of a row that a loop from start to end visits, as a vector. If it visits none, nothing is checked.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public View RowRun(int row, int start, int end, string source) =>
-        start < end ? new(RunStart(row, start, row, end - 1, source), end - start, 1, ColumnStride, 0) : new(0, 0, 1, 1, 0);
+        start < end
+            ? new(RunStart(row, start, row, end - 1, source), end - start, 1, ColumnStride, 0)
+            : new(0, 0, 1, 1, 0);
 
-    /// <summary>The entries of a column that a loop from start to end visits. If it visits none, nothing is checked.</summary>
+    /// <summary>
+    /// The entries of a column that a loop from start to end visits. If it visits none, nothing is checked.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public View ColumnRun(int column, int start, int end, string source) =>
-        start < end ? new(RunStart(start, column, end - 1, column, source), end - start, 1, RowStride, 0) : new(0, 0, 1, 1, 0);
+        start < end
+            ? new(RunStart(start, column, end - 1, column, source), end - start, 1, RowStride, 0)
+            : new(0, 0, 1, 1, 0);
 
     /// <summary>A rectangle of entries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public View SubMatrix(int row, int rows, int column, int columns, string source)
     {
         if ((row | rows | column | columns) < 0 || rows > Rows - row || columns > Columns - column)
-            throw BindFault.Outside(source, row < 0 ? row : row + rows - 1, column < 0 ? column : column + columns - 1, Rows, Columns);
+            throw BindFault.Outside(
+                source, row < 0 ? row : row + rows - 1, column < 0 ? column : column + columns - 1, Rows, Columns);
         return new(this[row, column], rows, columns, RowStride, ColumnStride);
     }
 
@@ -89,7 +106,8 @@ public readonly struct View
         Rows == other.Rows && Columns == other.Columns ? this : throw BindFault.Misfit(source, other, this);
 
     /// <summary>This view, checking that it is square.</summary>
-    public View Square(string source) => Rows == Columns ? this : throw new BindFault($"{source} needs a square matrix, and got {Size}");
+    public View Square(string source) =>
+        Rows == Columns ? this : throw new BindFault($"{source} needs a square matrix, and got {Size}");
 
     internal string Size => Columns == 1 ? $"{Rows}" : $"{Rows}×{Columns}";
 

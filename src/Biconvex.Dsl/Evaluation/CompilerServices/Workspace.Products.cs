@@ -16,15 +16,18 @@ public sealed partial class Workspace
     }
 
     /// <summary>Pulls a matrix product back to its left factor.</summary>
-    public void PullLeft(View result, View left, View right) => DenseProduct.Add(left.In(Adjoints), 1, result.In(Adjoints), right.Transpose().In(Values), Threads);
+    public void PullLeft(View result, View left, View right) =>
+        DenseProduct.Add(left.In(Adjoints), 1, result.In(Adjoints), right.Transpose().In(Values), Threads);
 
     /// <summary>Pulls a matrix product back to its right factor.</summary>
-    public void PullRight(View result, View left, View right) => DenseProduct.Add(right.In(Adjoints), 1, left.Transpose().In(Values), result.In(Adjoints), Threads);
+    public void PullRight(View result, View left, View right) =>
+        DenseProduct.Add(right.In(Adjoints), 1, left.Transpose().In(Values), result.In(Adjoints), Threads);
 
     /// <summary>Evaluates data × matrix.</summary>
     public void Multiply(in DataProduct product)
     {
-        var (result, right) = (product.Result, product.Right);
+        var result = product.Result;
+        var right = product.Right;
         if (product.Sparse < 0)
         {
             Multiply(result, product.Dense, right);
@@ -43,7 +46,8 @@ public sealed partial class Workspace
     /// <summary>Pulls back through data × matrix.</summary>
     public void PullRight(in DataProduct product)
     {
-        var (result, right) = (product.Result, product.Right);
+        var result = product.Result;
+        var right = product.Right;
         if (product.Sparse < 0)
         {
             PullRight(result, product.Dense, right);

@@ -5,7 +5,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 
-/// <summary>The value and the adjoint of every slot, for one thread, and the steps that generated code leaves to the runtime.</summary>
+/// <summary>
+/// The value and the adjoint of every slot, for one thread, and the steps that generated code leaves to the runtime.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed partial class Workspace
 {
@@ -35,7 +37,9 @@ public sealed partial class Workspace
     /// <summary>How many threads a term or a product may use.</summary>
     internal int Threads { get; set; } = 1;
 
-    /// <summary>The blocks of a pullback that is sure to follow each evaluation, so that a term may do both in one pass; else 0.</summary>
+    /// <summary>
+    /// The blocks of a pullback that is sure to follow each evaluation, so that a term may do both in one pass; else 0.
+    /// </summary>
     internal ulong NextPullback { get; set; }
 
     /// <summary>Evaluates nonsmooth atoms.</summary>
@@ -45,7 +49,8 @@ public sealed partial class Workspace
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void PullNonsmooth(Extent calls)
     {
-        var (adjoints, subgradients) = (Adjoints, Subgradients);
+        var adjoints = Adjoints;
+        var subgradients = Subgradients;
         var slots = Binder.AtomArguments.Items;
         foreach (ref readonly var call in Binder.AtomCalls[calls])
         {
@@ -89,7 +94,8 @@ public sealed partial class Workspace
     /// <summary>Evaluates log Σeˣ.</summary>
     public void LogSumExp(int result, View x)
     {
-        var (largest, sum) = (double.NegativeInfinity, 0.0);
+        var largest = double.NegativeInfinity;
+        var sum = 0.0;
         for (var k = 0; k < x.Count; k++)
             largest = Math.Max(largest, Values[x.Flat(k)]);
         for (var k = 0; k < x.Count; k++)
@@ -118,7 +124,8 @@ public sealed partial class Workspace
         if (Values.Length < Binder.SlotCount)
             (Values, Adjoints) = (arrays.Take<double>(Binder.SlotCount), arrays.Take<double>(Binder.SlotCount));
         if (Subgradients.Length < Binder.AtomArguments.Count)
-            (AtomArguments, Subgradients) = (new double[Binder.AtomArguments.Count], new double[Binder.AtomArguments.Count]);
+            (AtomArguments, Subgradients) =
+                (new double[Binder.AtomArguments.Count], new double[Binder.AtomArguments.Count]);
         if (_termScratch.Length < Binder.Terms.Count)
             _termScratch = new object?[Binder.Terms.Count];
         Binder.Point.Items.CopyTo(Values);

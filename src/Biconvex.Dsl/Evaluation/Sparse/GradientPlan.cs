@@ -6,8 +6,9 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>
-/// Chains the partials of the steps into a sparse gradient for each slot that needs one: the outputs, the operands of second
-/// partials, and whatever is read twice. A slot that is read once is folded into its reader, so a long sum stays linear.
+/// Chains the partials of the steps into a sparse gradient for each slot that needs one: the outputs, the operands of
+/// second partials, and whatever is read twice. A slot that is read once is folded into its reader, so a long sum stays
+/// linear.
 /// </summary>
 internal sealed class GradientPlan
 {
@@ -20,8 +21,12 @@ internal sealed class GradientPlan
 
     private GradientPlan(int slotCount, int[] inputSlots, int partialCount)
     {
-        (_gradients, _isReached, _inputCount) = (new Extent[slotCount], new bool[slotCount], inputSlots.Length);
-        (_columns, _folds, _products) = (new(_inputCount + partialCount), new(partialCount), new(partialCount));
+        _gradients = new Extent[slotCount];
+        _isReached = new bool[slotCount];
+        _inputCount = inputSlots.Length;
+        _columns = new(_inputCount + partialCount);
+        _folds = new(partialCount);
+        _products = new(partialCount);
         _columns.AddRange(Enumerable.Range(0, _inputCount));
         for (var input = 0; input < inputSlots.Length; input++)
             _gradients[inputSlots[input]] = new(input, 1);
@@ -72,9 +77,13 @@ internal sealed class GradientPlan
 
     private static bool[] FindKept(StepGraph graph, int slotCount, int[] outputSlots)
     {
-        var (isKept, isRead) = (new bool[slotCount], new bool[slotCount]);
+        var isKept = new bool[slotCount];
+        var isRead = new bool[slotCount];
         foreach (var (_, operand) in graph.Firsts)
-            (isKept[operand], isRead[operand]) = (isRead[operand], true);
+        {
+            isKept[operand] = isRead[operand];
+            isRead[operand] = true;
+        }
         foreach (var (_, left, right) in graph.Seconds)
             isKept[left] = isKept[right] = true;
         foreach (var slot in outputSlots)
@@ -83,9 +92,16 @@ internal sealed class GradientPlan
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Chain(int slot, StepGraph graph, OperandLists operands, bool[] isKept, int[] position, Stack<(int Slot, int Through)> pending)
+    private void Chain(
+        int slot,
+        StepGraph graph,
+        OperandLists operands,
+        bool[] isKept,
+        int[] position,
+        Stack<(int Slot, int Through)> pending)
     {
-        var (firstColumn, firstProduct) = (_columns.Count, _products.Count);
+        var firstColumn = _columns.Count;
+        var firstProduct = _products.Count;
         pending.Push((slot, -1));
         while (pending.TryPop(out var next))
         {
@@ -126,7 +142,8 @@ internal sealed class GradientPlan
         public OperandLists(StepGraph graph, int slotCount)
         {
             var firsts = graph.Firsts;
-            (_starts, _partials) = (new int[slotCount + 2], new int[firsts.Length]);
+            _starts = new int[slotCount + 2];
+            _partials = new int[firsts.Length];
             foreach (var (result, _) in firsts)
                 _starts[result + 2]++;
             for (var slot = 2; slot < _starts.Length; slot++)

@@ -5,18 +5,24 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>Sums adjoint × second partial × the outer product of the operands' gradients into the upper triangle of a Hessian.</summary>
+/// <summary>
+/// Sums adjoint × second partial × the outer product of the operands' gradients into the upper triangle of a Hessian.
+/// </summary>
 internal sealed class HessianPlan
 {
     private readonly List<SecondDerivative> _curvatures;
 
-    /// <summary>The entry that each product of two gradient entries is added to, in the order of <see cref="Run"/>.</summary>
+    /// <summary>
+    /// The entry that each product of two gradient entries is added to, in the order of <see cref="Run"/>.
+    /// </summary>
     private readonly int[] _targets;
 
     private HessianPlan(List<SecondDerivative> bends, int pairs, ReadOnlySpan<int> columns, int order)
     {
-        (_curvatures, _targets) = (bends, new int[pairs]);
-        var (rowOf, firstPair) = (new int[pairs], new int[order + 2]);
+        _curvatures = bends;
+        _targets = new int[pairs];
+        var rowOf = new int[pairs];
+        var firstPair = new int[order + 2];
         var pair = 0;
         foreach (var curvature in bends)
         {
@@ -25,7 +31,8 @@ internal sealed class HessianPlan
                 Deadline.PollItems(curvature.Right.Count);
                 for (var q = curvature.IsSquare ? p : curvature.Right.Start; q < curvature.Right.End; q++, pair++)
                 {
-                    (rowOf[pair], _targets[pair]) = (Math.Min(columns[p], columns[q]), Math.Max(columns[p], columns[q]));
+                    rowOf[pair] = Math.Min(columns[p], columns[q]);
+                    _targets[pair] = Math.Max(columns[p], columns[q]);
                     firstPair[rowOf[pair] + 2]++;
                 }
             }
@@ -51,22 +58,27 @@ internal sealed class HessianPlan
         for (var partial = 0; partial < seconds.Length; partial++)
         {
             var (result, left, right) = seconds[partial];
-            var curvature = new SecondDerivative(partial, result, gradients.Of(left), gradients.Of(right), left == right);
+            var curvature =
+                new SecondDerivative(partial, result, gradients.Of(left), gradients.Of(right), left == right);
             if (!gradients.IsReached(result) || curvature.Left.Count == 0 || curvature.Right.Count == 0)
                 continue;
-            pairs += curvature.IsSquare ? curvature.Left.Count * (curvature.Left.Count + 1L) / 2 : (long)curvature.Left.Count * curvature.Right.Count;
+            pairs += curvature.IsSquare
+                ? curvature.Left.Count * (curvature.Left.Count + 1L) / 2
+                : (long)curvature.Left.Count * curvature.Right.Count;
             bends.Add(curvature);
         }
         return pairs > budget ? null : new(bends, (int)pairs, gradients.Columns, order);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run<TProduct>(double[] partials, double[] adjoints, double[] gradients, ReadOnlySpan<int> columns, double[] hessian)
+    public void Run<TProduct>(
+        double[] partials, double[] adjoints, double[] gradients, ReadOnlySpan<int> columns, double[] hessian)
         where TProduct : struct, IDerivativeProduct
     {
         Deadline.Poll(ProductCount);
         Array.Clear(hessian);
-        var (targets, pair) = (_targets, 0);
+        var targets = _targets;
+        var pair = 0;
         foreach (ref readonly var curvature in CollectionsMarshal.AsSpan(_curvatures))
         {
             var adjoint = adjoints[curvature.Result];
@@ -82,17 +94,21 @@ internal sealed class HessianPlan
                 else
                 {
                     for (var q = curvature.Right.Start; q < curvature.Right.End; q++)
-                        hessian[targets[pair++]] += TProduct.Times((columns[p] == columns[q] ? 2 : 1) * left, gradients[q]);
+                        hessian[targets[pair++]] +=
+                            TProduct.Times((columns[p] == columns[q] ? 2 : 1) * left, gradients[q]);
                 }
             }
         }
     }
 
-    /// <summary>Gives each distinct column of each row an entry, and turns the targets from columns into entries.</summary>
+    /// <summary>
+    /// Gives each distinct column of each row an entry, and turns the targets from columns into entries.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SparsePattern Merge(int[] byRow, int[] firstPair, int order)
     {
-        var (starts, position) = (new int[order + 1], new int[order]);
+        var starts = new int[order + 1];
+        var position = new int[order];
         Array.Fill(position, -1);
         List<int> columns = new(2 * order);
         for (var row = 0; row < order; row++)

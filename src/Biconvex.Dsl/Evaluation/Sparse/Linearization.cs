@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>The values of a Jacobian and a Hessian on a <see cref="Sparsity"/>, for one evaluator. Updating them allocates nothing.</summary>
+/// <summary>
+/// The values of a Jacobian and a Hessian on a <see cref="Sparsity"/>, for one evaluator. Updating them allocates
+/// nothing.
+/// </summary>
 internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
 {
     private readonly double[] _firsts = evaluator.Arrays.Take<double>(sparsity.Graph.Firsts.Length);
@@ -21,7 +24,9 @@ internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
     public SparseGradient GradientOf(int slot)
     {
         var entries = sparsity.GradientPlan.Of(slot);
-        return new(sparsity.GradientPlan.Columns.Slice(entries.Start, entries.Count), _gradients.AsSpan(entries.Start, entries.Count));
+        return new(
+            sparsity.GradientPlan.Columns.Slice(entries.Start, entries.Count),
+            _gradients.AsSpan(entries.Start, entries.Count));
     }
 
     /// <summary>Computes the Jacobian at the point last evaluated.</summary>
@@ -35,11 +40,14 @@ internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
         else
             sparsity.GradientPlan.Run<PlainProduct>(_firsts, _gradients);
 
-        var (starts, rows) = (sparsity.Jacobian.Starts, evaluator.Problem.Rows);
+        var starts = sparsity.Jacobian.Starts;
+        var rows = evaluator.Problem.Rows;
         var slots = sparsity.OutputSlots;
         for (var output = 0; output < slots.Length; output++)
         {
-            var sign = output == 0 ? evaluator.Problem.ObjectiveSign : output < sparsity.FirstArgument ? rows[output - Sparsity.FirstRow].Sign : 1;
+            var sign = output == 0 ? evaluator.Problem.ObjectiveSign
+                : output < sparsity.FirstArgument ? rows[output - Sparsity.FirstRow].Sign
+                : 1;
             var source = sparsity.GradientPlan.Of(slots[output]).Start;
             for (var entry = starts[output]; entry < starts[output + 1]; entry++)
                 Jacobian[entry] = sign * _gradients[source++];
@@ -48,7 +56,8 @@ internal sealed class Linearization(Evaluator evaluator, Sparsity sparsity)
 
     /// <summary>
     /// Computes the Hessian of the sum that the evaluator last pulled back through all blocks, at the point of the last
-    /// <see cref="UpdateJacobian"/>. An atom's arguments are weighted by its subgradients as well as by their own weights.
+    /// <see cref="UpdateJacobian"/>. An atom's arguments are weighted by its subgradients as well as by their own
+    /// weights.
     /// </summary>
     public void UpdateHessian()
     {

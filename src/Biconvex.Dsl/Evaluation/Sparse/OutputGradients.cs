@@ -9,9 +9,10 @@ internal readonly ref struct SparseGradient(ReadOnlySpan<int> inputs, ReadOnlySp
 }
 
 /// <summary>
-/// The gradients of rows, domain constraints and atom arguments at the point that an evaluator holds, for models too large for a
-/// <see cref="Sparsity"/>. The inputs are the variables, then the value of each atom. The objective or the constraints
-/// are traced only when a gradient inside them is asked for, and the objective's own gradient is never formed.
+/// The gradients of rows, domain constraints and atom arguments at the point that an evaluator holds, for models too
+/// large for a <see cref="Sparsity"/>. The inputs are the variables, then the value of each atom. The objective or the
+/// constraints are traced only when a gradient inside them is asked for, and the objective's own gradient is never
+/// formed.
 /// </summary>
 internal sealed class OutputGradients
 {
@@ -48,7 +49,8 @@ internal sealed class OutputGradients
         if (!trace.IsCurrent)
             Update(trace, part);
         var entries = trace.Plan.Of(slot);
-        return new(trace.Plan.Columns.Slice(entries.Start, entries.Count), trace.Entries.AsSpan(entries.Start, entries.Count));
+        return new(
+            trace.Plan.Columns.Slice(entries.Start, entries.Count), trace.Entries.AsSpan(entries.Start, entries.Count));
     }
 
     private Parts PartOf(int slot) =>
@@ -62,7 +64,8 @@ internal sealed class OutputGradients
         var graph = StepGraph.Record(_evaluator, part, long.MaxValue);
         _evaluator.Workspace.SkipsTerms = false;
 
-        int[] outputs = [.. problem.Rows.Select(row => row.Slot), .. problem.AtomArguments, .. problem.DomainConstraints];
+        int[] outputs =
+            [.. problem.Rows.Select(row => row.Slot), .. problem.AtomArguments, .. problem.DomainConstraints];
         var plan = GradientPlan.Create(graph, problem.Binder.SlotCount, _inputSlots, outputs, long.MaxValue)!;
         return skipsTerms && problem.Terms.Any(term => plan.IsReached(term.Result) && PartOf(term.Result) == part)
             ? Record(part, skipsTerms: false)

@@ -20,7 +20,11 @@ internal sealed class DenseTarget : FitTarget
     {
     }
 
-    public DenseTarget(StridedMatrix data) => (_data, SumSquares) = (data, Entrywise.Dot(data, data));
+    public DenseTarget(StridedMatrix data)
+    {
+        _data = data;
+        SumSquares = Entrywise.Dot(data, data);
+    }
 
     public override long Count => _data.Count;
 
@@ -28,14 +32,23 @@ internal sealed class DenseTarget : FitTarget
 
     /// <summary>The large copies that these terms hold.</summary>
     public static DenseTarget[] WorthKeeping(IEnumerable<Term> terms) =>
-        [.. terms.OfType<MatrixFitTerm>().Select(term => term.Target).OfType<DenseTarget>().Where(copy => copy._items.Length > CopyRun)];
+        [
+            .. terms.OfType<MatrixFitTerm>()
+                .Select(term => term.Target)
+                .OfType<DenseTarget>()
+                .Where(copy => copy._items.Length > CopyRun),
+        ];
 
     /// <summary>Whether filling it from this data would change no bit.</summary>
     public bool Holds(DataView data)
     {
         var layout = data.Layout;
-        var isLaidAlike = (layout.Rows, layout.Columns, layout.RowStride, layout.ColumnStride) == (_data.Rows, _data.Columns, _data.RowStride, _data.ColumnStride);
-        return data.IsDense && isLaidAlike && MemoryMarshal.AsBytes(data.Dense.Slice(layout.Offset, layout.Count)).SequenceEqual(MemoryMarshal.AsBytes(_data.Span));
+        var isLaidAlike = (layout.Rows, layout.Columns, layout.RowStride, layout.ColumnStride)
+            == (_data.Rows, _data.Columns, _data.RowStride, _data.ColumnStride);
+        return data.IsDense
+            && isLaidAlike
+            && MemoryMarshal.AsBytes(data.Dense.Slice(layout.Offset, layout.Count))
+                .SequenceEqual(MemoryMarshal.AsBytes(_data.Span));
     }
 
     /// <summary>Copies the user's data in the order in which it lies.</summary>
@@ -50,7 +63,8 @@ internal sealed class DenseTarget : FitTarget
         for (var j = 0; j < data.Columns; j += step)
         {
             var run = copy.ColumnRange(j, Math.Min(step, data.Columns - j));
-            (data.IsDense ? data.SubMatrix(0, data.Rows, j, run.Columns, "") : data).CopyTo(run.Span, View.ColumnMajor(0, run.Rows, run.Columns));
+            (data.IsDense ? data.SubMatrix(0, data.Rows, j, run.Columns, "") : data)
+                .CopyTo(run.Span, View.ColumnMajor(0, run.Rows, run.Columns));
             SumSquares += Entrywise.Dot(run, run);
         }
         _data = isByRows ? copy.Transpose() : copy;
@@ -60,7 +74,9 @@ internal sealed class DenseTarget : FitTarget
     public override StridedMatrix Multiply(Side side, in StridedMatrix other, CrossMemory memory, int threads)
     {
         var data = side == Side.Left ? _data : _data.Transpose();
-        var product = data.RowStride == 1 ? StridedMatrix.In(ref memory.Product, data.Rows, other.Columns) : StridedMatrix.In(ref memory.Product, other.Columns, data.Rows).Transpose();
+        var product = data.RowStride == 1
+            ? StridedMatrix.In(ref memory.Product, data.Rows, other.Columns)
+            : StridedMatrix.In(ref memory.Product, other.Columns, data.Rows).Transpose();
         DenseProduct.Set(product, data, other, threads);
         return product;
     }
@@ -89,15 +105,18 @@ internal sealed class DenseTarget : FitTarget
                 Entrywise.Abs(data, tile);
                 Entrywise.AddScaled(sizes, ofData, tile);
                 DenseProduct.Add(x.Sizes.RowRange(i, tile.Rows), 1, sizes, y.Magnitudes.RowRange(j, tile.Columns));
-                DenseProduct.Add(y.Sizes.RowRange(j, tile.Columns), 1, sizes.Transpose(), x.Magnitudes.RowRange(i, tile.Rows));
+                DenseProduct.Add(
+                    y.Sizes.RowRange(j, tile.Columns), 1, sizes.Transpose(), x.Magnitudes.RowRange(i, tile.Rows));
             }
         }
     }
 
     private static StridedMatrix Tile(in StridedMatrix data, int row, int column) =>
-        data.RowRange(row, Math.Min(TileRows, data.Rows - row)).ColumnRange(column, Math.Min(TileColumns, data.Columns - column));
+        data.RowRange(row, Math.Min(TileRows, data.Rows - row))
+            .ColumnRange(column, Math.Min(TileColumns, data.Columns - column));
 
-    private static StridedMatrix Residual(in StridedMatrix data, in StridedMatrix x, int row, in StridedMatrix y, int column)
+    private static StridedMatrix Residual(
+        in StridedMatrix data, in StridedMatrix x, int row, in StridedMatrix y, int column)
     {
         var residual = Scratchpad<Misfits>.StridedMatrix(data.Rows, data.Columns);
         Entrywise.Copy(data, residual);
@@ -107,7 +126,8 @@ internal sealed class DenseTarget : FitTarget
 
     private struct SizeTile;
 
-    private readonly unsafe struct Misfits(StridedMatrix data, StridedMatrix x, StridedMatrix y, double* sums, int parts) : IKernel
+    private readonly unsafe struct Misfits(
+        StridedMatrix data, StridedMatrix x, StridedMatrix y, double* sums, int parts) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)

@@ -4,10 +4,14 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>A point and a centre of a <see cref="DistanceTerm"/>, by their places in its tables, and the slot of their share.</summary>
+/// <summary>
+/// A point and a centre of a <see cref="DistanceTerm"/>, by their places in its tables, and the slot of their share.
+/// </summary>
 internal readonly record struct Pairing(int Share, int Point, int Centre, int Length, double Coefficient);
 
-/// <summary>The squared distances of a <see cref="DistanceTerm"/> at the point last evaluated, for one workspace.</summary>
+/// <summary>
+/// The squared distances of a <see cref="DistanceTerm"/> at the point last evaluated, for one workspace.
+/// </summary>
 internal sealed unsafe class Distances
 {
     private double[] _squares = [], _centres = [], _pulls = [];
@@ -18,7 +22,8 @@ internal sealed unsafe class Distances
         var pairings = term.Pairings.Items;
         if ((changed & term.CentreBlocks) != 0 || _squares.Length < pairings.Length)
             Measure(term, workspace);
-        var (values, sum) = (workspace.Values, 0.0);
+        var values = workspace.Values;
+        var sum = 0.0;
         for (var e = 0; e < pairings.Length; e++)
             sum += pairings[e].Coefficient * values[pairings[e].Share] * _squares[e];
         return sum;
@@ -60,7 +65,8 @@ internal sealed unsafe class Distances
             partials.First(term.Result, share, coefficient * _squares[e]);
             for (var j = 0; j < length; j++)
             {
-                var (slot, derivative) = (slots[centre + j], 2 * coefficient * (_centres[centre + j] - points[point + j]));
+                var slot = slots[centre + j];
+                var derivative = 2 * coefficient * (_centres[centre + j] - points[point + j]);
                 partials.First(term.Result, slot, value * derivative);
                 partials.Second(term.Result, slot, 2 * coefficient * value, term.ShareBlocks);
                 partials.Second(term.Result, share, slot, derivative, term.CentreBlocks);
@@ -72,12 +78,15 @@ internal sealed unsafe class Distances
     [MethodImpl(Simd.Hot)]
     private void PropagateSizes(DistanceTerm term, Workspace workspace, Partials partials)
     {
-        var (mode, adjoint) = (partials.Mode, workspace.Adjoints[term.Result]);
-        var (outer, inner) = (mode == PartialsMode.ValueSizes ? 0 : partials.Backward[term.Result], partials.InnerShare * Math.Abs(adjoint));
+        var mode = partials.Mode;
+        var adjoint = workspace.Adjoints[term.Result];
+        var outer = mode == PartialsMode.ValueSizes ? 0 : partials.Backward[term.Result];
+        var inner = partials.InnerShare * Math.Abs(adjoint);
         var pairings = term.Pairings.Items;
         var points = term.Points.Items;
         var slots = term.CentreSlots.Items;
-        var (centres, backward) = (_centres, partials.Backward);
+        var centres = _centres;
+        var backward = partials.Backward;
         for (var e = 0; e < pairings.Length; e++)
         {
             var (share, point, centre, length, coefficient) = pairings[e];
@@ -155,10 +164,13 @@ internal sealed unsafe class Distances
                 foreach (ref readonly var pairing in term.Pairings.Items)
                 {
                     var weight = pairing.Coefficient * values[pairing.Share];
-                    double* point = points + pairing.Point, centre = centres + pairing.Centre, pull = pulls + pairing.Centre;
+                    double* point = points + pairing.Point;
+                    double* centre = centres + pairing.Centre;
+                    double* pull = pulls + pairing.Centre;
                     nint j = 0, length = weight == 0 ? 0 : pairing.Length;
                     for (; j + T.Count <= length; j += T.Count)
-                        T.MultiplyAdd(T.All(weight), T.Load(centre + j) - T.Load(point + j), T.Load(pull + j)).Store(pull + j);
+                        T.MultiplyAdd(T.All(weight), T.Load(centre + j) - T.Load(point + j), T.Load(pull + j))
+                            .Store(pull + j);
                     for (; j < length; j++)
                         pull[j] += weight * (centre[j] - point[j]);
                 }

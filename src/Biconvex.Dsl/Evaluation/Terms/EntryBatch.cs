@@ -4,7 +4,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>One observation: a weight × (left · right + its offsets − Target)², where the two vectors start at these slots.</summary>
+/// <summary>
+/// One observation: a weight × (left · right + its offsets − Target)², where the two vectors start at these slots.
+/// </summary>
 internal readonly struct Observation(int left, int right, double target)
 {
     public readonly int Left = left, Right = right;
@@ -22,10 +24,15 @@ internal readonly record struct EntryShape(int Length, int LeftStride, int Right
     public int Stride(Side side) => side == Side.Left ? LeftStride : RightStride;
 }
 
-/// <summary>Observations of one shape. Batches are bounded, so that millions of observations are never copied to grow an array.</summary>
+/// <summary>
+/// Observations of one shape. Batches are bounded, so that millions of observations are never copied to grow an array.
+/// </summary>
 internal sealed class EntryBatch
 {
-    /// <summary>It keeps a batch off the large object heap, where those of earlier solves can lie uncollected for a gigabyte or more.</summary>
+    /// <summary>
+    /// It keeps a batch off the large object heap, where those of earlier solves can lie uncollected for a gigabyte or
+    /// more.
+    /// </summary>
     public const int Capacity = 1 << 12;
 
     private Observation[] _observations = [];
@@ -49,7 +56,11 @@ internal sealed class EntryBatch
 
     public void Reset(EntryShape shape, int first, int expected, double firstWeight)
     {
-        (Shape, First, Count, IsEven, _firstWeight) = (shape, first, 0, true, firstWeight);
+        Shape = shape;
+        First = first;
+        Count = 0;
+        IsEven = true;
+        _firstWeight = firstWeight;
         Offsets.Clear();
         if (_observations.Length < expected)
             _observations = GC.AllocateUninitializedArray<Observation>(expected);
@@ -58,7 +69,11 @@ internal sealed class EntryBatch
     /// <summary>Whether there is room, without growing, for one more of this shape.</summary>
     [MethodImpl(Simd.Inline)]
     public bool Takes(int length, int leftStride, int rightStride, int offsetCount) =>
-        Count < _observations.Length && length == Shape.Length && leftStride == Shape.LeftStride && rightStride == Shape.RightStride && offsetCount == Shape.OffsetCount;
+        Count < _observations.Length
+        && length == Shape.Length
+        && leftStride == Shape.LeftStride
+        && rightStride == Shape.RightStride
+        && offsetCount == Shape.OffsetCount;
 
     public bool TryGrow()
     {
@@ -80,10 +95,12 @@ internal sealed class EntryBatch
     public double WeightOf(int index) => IsEven ? _firstWeight : _weights[index];
 
     /// <summary>The slots of one of an observation's vectors.</summary>
-    public View Vector(in Observation observation, Side side) => new(observation.Start(side), Shape.Length, 1, Shape.Stride(side), 0);
+    public View Vector(in Observation observation, Side side) =>
+        new(observation.Start(side), Shape.Length, 1, Shape.Stride(side), 0);
 
     [MethodImpl(Simd.Inline)]
-    public ReadOnlySpan<Offset> OffsetsOf(int index) => Offsets.Items.Slice(index * Shape.OffsetCount, Shape.OffsetCount);
+    public ReadOnlySpan<Offset> OffsetsOf(int index) =>
+        Offsets.Items.Slice(index * Shape.OffsetCount, Shape.OffsetCount);
 
     /// <summary>What an observation's offsets add to its prediction.</summary>
     [MethodImpl(Simd.Inline)]
@@ -102,6 +119,7 @@ internal sealed class EntryBatch
             Array.Resize(ref _weights, _observations.Length);
         if (IsEven)
             _weights.AsSpan(0, Count).Fill(_firstWeight);
-        (_weights[Count], IsEven) = (weight, false);
+        _weights[Count] = weight;
+        IsEven = false;
     }
 }

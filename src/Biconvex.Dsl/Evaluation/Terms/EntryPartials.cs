@@ -23,8 +23,11 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
         where T : struct, ISimd<T>
     {
         var (length, leftStride, rightStride, _) = batch.Shape;
-        var (isValue, isCurvature) = (partials.Mode == PartialsMode.ValueSizes, partials.Mode == PartialsMode.Curvature);
-        var (adjoint, outer, sum) = (workspace.Adjoints[result], isValue ? 0 : partials.Backward[result], 0.0);
+        var isValue = partials.Mode == PartialsMode.ValueSizes;
+        var isCurvature = partials.Mode == PartialsMode.Curvature;
+        var adjoint = workspace.Adjoints[result];
+        var outer = isValue ? 0 : partials.Backward[result];
+        var sum = 0.0;
         var observations = batch.Observations;
         fixed (double* values = workspace.Values, backward = partials.Backward)
         {
@@ -32,14 +35,19 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
             {
                 ref readonly var seen = ref observations[e];
                 double* left = values + seen.Left, right = values + seen.Right;
-                var (derivative, second) = (Math.Abs(2 * batch.WeightOf(e) * Residual<T>(values, e)), 2 * batch.WeightOf(e) * adjoint);
-                var terms = isCurvature ? 0 : Math.Abs(seen.Target) + 2 * AbsDot<T>(left, leftStride, right, rightStride, length);
+                var derivative = Math.Abs(2 * batch.WeightOf(e) * Residual<T>(values, e));
+                var second = 2 * batch.WeightOf(e) * adjoint;
+                var terms = isCurvature
+                    ? 0
+                    : Math.Abs(seen.Target) + 2 * AbsDot<T>(left, leftStride, right, rightStride, length);
                 foreach (var (slot, coefficient) in batch.OffsetsOf(e))
                     terms += Math.Abs(coefficient * values[slot]);
                 sum += derivative * terms;
                 if (isValue)
                     continue;
-                var size = isCurvature ? second + outer * derivative * derivative : outer * derivative + partials.InnerShare * Math.Abs(second) * terms;
+                var size = isCurvature
+                    ? second + outer * derivative * derivative
+                    : outer * derivative + partials.InnerShare * Math.Abs(second) * terms;
                 AddPowers<T>(backward + seen.Left, leftStride, size, right, rightStride, length, isCurvature);
                 AddPowers<T>(backward + seen.Right, rightStride, size, left, leftStride, length, isCurvature);
                 foreach (var (slot, coefficient) in batch.OffsetsOf(e))
@@ -66,12 +74,14 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
 
     /// <summary>y += scale × x², or scale × |x|.</summary>
     [MethodImpl(Simd.Inline)]
-    private static unsafe void AddPowers<T>(double* y, nint yStride, double scale, double* x, nint xStride, nint count, bool squares)
+    private static unsafe void AddPowers<T>(
+        double* y, nint yStride, double scale, double* x, nint xStride, nint count, bool squares)
         where T : struct, ISimd<T>
     {
         nint i = 0;
         for (; xStride == 1 && yStride == 1 && i + T.Count <= count; i += T.Count)
-            T.MultiplyAdd(T.All(scale), squares ? T.Load(x + i) * T.Load(x + i) : T.Abs(T.Load(x + i)), T.Load(y + i)).Store(y + i);
+            T.MultiplyAdd(T.All(scale), squares ? T.Load(x + i) * T.Load(x + i) : T.Abs(T.Load(x + i)), T.Load(y + i))
+                .Store(y + i);
         for (; i < count; i++)
             y[i * yStride] += scale * (squares ? x[i * xStride] * x[i * xStride] : Math.Abs(x[i * xStride]));
     }
@@ -80,8 +90,11 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
     private unsafe double Residual<T>(double* values, int index)
         where T : struct, ISimd<T>
     {
-        var (seen, shape) = (batch.Observations[index], batch.Shape);
-        return VectorKernels.Dot<T>(values + seen.Left, shape.LeftStride, values + seen.Right, shape.RightStride, shape.Length) - seen.Target + batch.OffsetSum(values, index);
+        var seen = batch.Observations[index];
+        var shape = batch.Shape;
+        return VectorKernels.Dot<T>(
+            values + seen.Left, shape.LeftStride, values + seen.Right, shape.RightStride, shape.Length) - seen.Target
+            + batch.OffsetSum(values, index);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -91,7 +104,9 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
         for (var e = 0; e < batch.Count; e++)
         {
             ref readonly var seen = ref batch.Observations[e];
-            degree = Math.Max(degree, partials.DegreeOf(batch.Vector(seen, Side.Left)) + partials.DegreeOf(batch.Vector(seen, Side.Right)));
+            degree = Math.Max(
+                degree,
+                partials.DegreeOf(batch.Vector(seen, Side.Left)) + partials.DegreeOf(batch.Vector(seen, Side.Right)));
             foreach (var offset in batch.OffsetsOf(e))
                 degree = Math.Max(degree, partials.DegreeOf(View.Scalar(offset.Slot)));
         }
@@ -116,13 +131,21 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
                 {
                     var other = Operand(e, q);
                     var areFactors = p == q + length && q < length;
-                    partials.Second(result, slot, other.Slot, twice * (derivative * other.Coefficient + (areFactors ? residual : 0)), Blocks.All);
+                    partials.Second(
+                        result,
+                        slot,
+                        other.Slot,
+                        twice * (derivative * other.Coefficient + (areFactors ? residual : 0)),
+                        Blocks.All);
                 }
             }
         }
     }
 
-    /// <summary>An operand of an observation, counting its left vector, its right and then its offsets, with the prediction's derivative in it.</summary>
+    /// <summary>
+    /// An operand of an observation, counting its left vector, its right and then its offsets, with the prediction's
+    /// derivative in it.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     private Offset Operand(int observation, int index)
     {
@@ -131,7 +154,8 @@ internal readonly struct EntryPartials(EntryBatch batch, int result, Workspace w
             return batch.OffsetsOf(observation)[index - 2 * length];
         ref readonly var seen = ref batch.Observations[observation];
         var k = index < length ? index : index - length;
-        var (left, right) = (seen.Left + k * leftStride, seen.Right + k * rightStride);
+        var left = seen.Left + k * leftStride;
+        var right = seen.Right + k * rightStride;
         return index < length ? new(left, workspace.Values[right]) : new(right, workspace.Values[left]);
     }
 }

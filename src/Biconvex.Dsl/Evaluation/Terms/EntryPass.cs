@@ -15,7 +15,10 @@ internal sealed unsafe class EntryPass
     private double[] _sums = [];
     private bool _hasGradient;
 
-    /// <summary>A copy of every slot, and for each part a gradient. They begin on a cache line, so that short vectors span the fewest.</summary>
+    /// <summary>
+    /// A copy of every slot, and for each part a gradient. They begin on a cache line, so that short vectors span the
+    /// fewest.
+    /// </summary>
     private StridedMatrix _values, _gradients;
 
     public double Evaluate(EntryFitTerm term, Workspace workspace)
@@ -28,7 +31,9 @@ internal sealed unsafe class EntryPass
             return Run(term, workspace, slots, default, 0, 0);
         var parts = Math.Clamp(Math.Min(term.Batches.Length, term.Count / slots.Rows) / 4 * 2, 1, MaxParts);
         if (_values.Rows != slots.Rows || _gradients.Columns != parts)
-            (_values, _gradients) = (StridedMatrix.Aligned(slots.Rows, 1), StridedMatrix.Aligned(Simd.RoundUp(slots.Rows, 8), parts).RowRange(0, slots.Rows));
+            (_values, _gradients) = (
+                StridedMatrix.Aligned(slots.Rows, 1),
+                StridedMatrix.Aligned(Simd.RoundUp(slots.Rows, 8), parts).RowRange(0, slots.Rows));
         Entrywise.Copy(slots, _values);
         Entrywise.Clear(_gradients);
         return Run(term, workspace, _values, _gradients, 1, workspace.NextPullback);
@@ -46,23 +51,40 @@ internal sealed unsafe class EntryPass
             Entrywise.AddScaled(adjoints, weight, _gradients.ColumnRange(part, 1));
     }
 
-    private static StridedMatrix Slots(Workspace workspace, double[] slots) => new(slots, 0, workspace.Binder.SlotCount, 1, 1, 0);
+    private static StridedMatrix Slots(Workspace workspace, double[] slots) =>
+        new(slots, 0, workspace.Binder.SlotCount, 1, 1, 0);
 
-    /// <summary>Returns the value, and adds the gradient if there are adjoints. Observations share variables, so each part needs a column of those.</summary>
-    private double Run(EntryFitTerm term, Workspace workspace, in StridedMatrix values, in StridedMatrix adjoints, double weight, ulong blocks)
+    /// <summary>
+    /// Returns the value, and adds the gradient if there are adjoints. Observations share variables, so each part needs
+    /// a column of those.
+    /// </summary>
+    private double Run(
+        EntryFitTerm term,
+        Workspace workspace,
+        in StridedMatrix values,
+        in StridedMatrix adjoints,
+        double weight,
+        ulong blocks)
     {
         var parts = adjoints.IsEmpty ? WorkerPool.Parts(64L * term.Count, term.Batches.Length) : adjoints.Columns;
         var wanted = (workspace.Binder.VariablesOf(blocks), workspace.Binder.VariableCount);
         fixed (double* sums = StridedMatrix.In(ref _sums, parts, 1), from = values, into = adjoints.Items)
         {
-            WorkerPool.Run(new Batches(term, from, into + adjoints.Offset, adjoints.ColumnStride, 2 * weight, wanted, sums, parts), parts, workspace.Threads);
+            WorkerPool.Run(
+                new Batches(term, from, into + adjoints.Offset, adjoints.ColumnStride, 2 * weight, wanted, sums, parts),
+                parts,
+                workspace.Threads);
             return VectorKernels.Sum(sums, parts);
         }
     }
 
-    /// <summary>Observations are taken a few at a time through several short loops, which keep their values in registers as one long loop would not.</summary>
+    /// <summary>
+    /// Observations are taken a few at a time through several short loops, which keep their values in registers as one
+    /// long loop would not.
+    /// </summary>
     private readonly struct Batches(
-        EntryFitTerm term, double* values, double* gradients, nint gradientStride, double scale, (Extent Variables, int FirstComputed) wanted, double* sums, int parts) : IKernel
+        EntryFitTerm term, double* values, double* gradients, nint gradientStride, double scale,
+        (Extent Variables, int FirstComputed) wanted, double* sums, int parts) : IKernel
     {
         private const int Chunk = 64;
 
@@ -93,8 +115,12 @@ internal sealed unsafe class EntryPass
                     sum += Weigh(batch, start, count, derivatives);
                     if (adjoints is null)
                         continue;
-                    Scatter<T>(adjoints, &observations[start].Left, &observations[start].Right, count, length, leftStride, rightStride, derivatives);
-                    Scatter<T>(adjoints, &observations[start].Right, &observations[start].Left, count, length, rightStride, leftStride, derivatives);
+                    Scatter<T>(
+                        adjoints, &observations[start].Left, &observations[start].Right, count, length, leftStride,
+                        rightStride, derivatives);
+                    Scatter<T>(
+                        adjoints, &observations[start].Right, &observations[start].Left, count, length, rightStride,
+                        leftStride, derivatives);
                     for (var e = 0; offsetCount > 0 && e < count; e++)
                     {
                         foreach (var (slot, coefficient) in batch.OffsetsOf(start + e))
@@ -106,7 +132,8 @@ internal sealed unsafe class EntryPass
         }
 
         [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-        private void Predict<T>(Observation* seen, nint count, nint length, nint leftStride, nint rightStride, double* residuals)
+        private void Predict<T>(
+            Observation* seen, nint count, nint length, nint leftStride, nint rightStride, double* residuals)
             where T : struct, ISimd<T>
         {
             var slots = values;
@@ -120,16 +147,24 @@ internal sealed unsafe class EntryPass
                 residuals[e] = products.Sum() - seen[e].Target;
             }
             for (nint e = 0; whole < length && e < count; e++)
-                residuals[e] += VectorKernels.Dot<T>(slots + seen[e].Left + whole, leftStride, slots + seen[e].Right + whole, rightStride, length - whole);
+                residuals[e] += VectorKernels.Dot<T>(
+                    slots + seen[e].Left + whole,
+                    leftStride,
+                    slots + seen[e].Right + whole,
+                    rightStride,
+                    length - whole);
         }
 
-        /// <summary>Turns residuals without their offsets into the derivatives of their squares, and returns the sum of those.</summary>
+        /// <summary>
+        /// Turns residuals without their offsets into the derivatives of their squares, and returns the sum of those.
+        /// </summary>
         [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
         private double Weigh(EntryBatch batch, int start, int count, double* residuals)
         {
             for (var e = 0; batch.Shape.OffsetCount > 0 && e < count; e++)
                 residuals[e] += batch.OffsetSum(values, start + e);
-            var (sum, factor) = (0.0, scale);
+            var sum = 0.0;
+            var factor = scale;
             for (var e = 0; e < count; e++)
             {
                 var weighted = batch.WeightOf(start + e) * residuals[e];
@@ -139,13 +174,21 @@ internal sealed unsafe class EntryPass
             return sum;
         }
 
-        /// <summary>Adds derivative × the other vector to the adjoints of each own vector that is wanted. Both lists of slots lie within observations.</summary>
+        /// <summary>
+        /// Adds derivative × the other vector to the adjoints of each own vector that is wanted. Both lists of slots
+        /// lie within observations.
+        /// </summary>
         [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-        private void Scatter<T>(double* to, int* own, int* other, nint count, nint length, nint ownStride, nint otherStride, double* derivatives)
+        private void Scatter<T>(
+            double* to, int* own, int* other, nint count, nint length, nint ownStride, nint otherStride,
+            double* derivatives)
             where T : struct, ISimd<T>
         {
             var from = values;
-            var (first, width, computed, step) = (wanted.Variables.Start, (uint)wanted.Variables.Count, wanted.FirstComputed, sizeof(Observation) / sizeof(int));
+            var first = wanted.Variables.Start;
+            var width = (uint)wanted.Variables.Count;
+            var computed = wanted.FirstComputed;
+            var step = sizeof(Observation) / sizeof(int);
             for (var end = derivatives + count; derivatives < end; derivatives++, own += step, other += step)
             {
                 if ((uint)(*own - first) < width || *own >= computed)

@@ -5,8 +5,8 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Evaluation.Terms;
 
 /// <summary>
-/// The Gram matrices of a <see cref="MatrixFitTerm"/>'s factors and their products with the data, for one workspace. Each is kept
-/// for as long as its factor holds the same numbers, so that values and gradients share the work.
+/// The Gram matrices of a <see cref="MatrixFitTerm"/>'s factors and their products with the data, for one workspace.
+/// Each is kept for as long as its factor holds the same numbers, so that values and gradients share the work.
 /// </summary>
 internal sealed class FitProducts
 {
@@ -25,7 +25,8 @@ internal sealed class FitProducts
     {
         var products = workspace.Scratch<FitProducts>(term);
         var isStale = products._owner.Term != term || products._owner.Version != term.Version;
-        (products._owner, products._workspace) = ((term, term.Version), workspace);
+        products._owner = (term, term.Version);
+        products._workspace = workspace;
         products._left.Check(products.Factor(Side.Left), isStale);
         products._right.Check(products.Factor(Side.Right), isStale);
         return products;

@@ -2,7 +2,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>A factor of X Yᵀ. Each has one row for each row, or column, of the product, and one column for each component.</summary>
+/// <summary>
+/// A factor of X Yᵀ. Each has one row for each row, or column, of the product, and one column for each component.
+/// </summary>
 internal enum Side
 {
     Left,
@@ -32,7 +34,10 @@ internal abstract class FitTarget
     /// <summary>‖A − X Yᵀ‖², accurate however close the fit.</summary>
     public abstract double Misfit(in StridedMatrix x, in StridedMatrix y, int threads);
 
-    /// <summary>With S = ofResidual × |A − X Yᵀ| + ofData × |A|, adds S |Y| to the left factor's sizes and Sᵀ |X| to the right's.</summary>
+    /// <summary>
+    /// With S = ofResidual × |A − X Yᵀ| + ofData × |A|, adds S |Y| to the left factor's sizes and Sᵀ |X| to the
+    /// right's.
+    /// </summary>
     public abstract void AddSizes(SizedFactor x, SizedFactor y, double ofResidual, double ofData, int threads);
 }
 

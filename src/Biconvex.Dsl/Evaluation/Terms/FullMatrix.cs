@@ -4,7 +4,10 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>Recognises observations that cover a whole matrix once and with one weight, as a loop over every row and column makes them.</summary>
+/// <summary>
+/// Recognises observations that cover a whole matrix once and with one weight, as a loop over every row and column
+/// makes them.
+/// </summary>
 internal static class FullMatrix
 {
     /// <summary>The same term as a matrix fit; null if it is not one.</summary>
@@ -19,7 +22,10 @@ internal static class FullMatrix
             if (batch.Shape != shape || !batch.IsEven || batch.WeightOf(0) != weight)
                 return null;
         }
-        if (Factor(term, Side.Left, binder) is not { } x || term.Count % x.Rows != 0 || Factor(term, Side.Right, binder) is not { } y || (long)x.Rows * y.Rows != term.Count)
+        if (Factor(term, Side.Left, binder) is not { } x
+            || term.Count % x.Rows != 0
+            || Factor(term, Side.Right, binder) is not { } y
+            || (long)x.Rows * y.Rows != term.Count)
             return null;
 
         var data = new StridedMatrix(GC.AllocateUninitializedArray<double>(term.Count), 0, x.Rows, y.Rows, 1, x.Rows);
@@ -39,12 +45,17 @@ internal static class FullMatrix
         return whole;
     }
 
-    /// <summary>The matrix whose rows are one side's vectors, if there are several, evenly spaced and apart within one block.</summary>
+    /// <summary>
+    /// The matrix whose rows are one side's vectors, if there are several, evenly spaced and apart within one block.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static View? Factor(EntryFitTerm term, Side side, Binder binder)
     {
         var first = term.Batches[0].Observations[0].Start(side);
-        var (lowest, highest, step, previous) = (first, first, 0, first);
+        var lowest = first;
+        var highest = first;
+        var step = 0;
+        var previous = first;
         foreach (var batch in term.Batches)
         {
             foreach (ref readonly var seen in batch.Observations)
@@ -52,13 +63,17 @@ internal static class FullMatrix
                 var start = seen.Start(side);
                 if (start != previous && (step == 0 || (start - previous) % step != 0))
                     step = CommonDivisor(step, Math.Abs(start - previous));
-                (lowest, highest, previous) = (Math.Min(lowest, start), Math.Max(highest, start), start);
+                lowest = Math.Min(lowest, start);
+                highest = Math.Max(highest, start);
+                previous = start;
             }
         }
         var shape = term.Batches[0].Shape;
         var isInOneBlock = highest < binder.VariableCount && binder.BlocksOf(lowest) == binder.BlocksOf(highest);
         var areApart = step > (shape.Length - 1) * shape.Stride(side) || shape.Stride(side) > highest - lowest;
-        return step > 0 && isInOneBlock && areApart ? new View(lowest, (highest - lowest) / step + 1, shape.Length, step, shape.Stride(side)) : null;
+        return step > 0 && isInOneBlock && areApart
+            ? new View(lowest, (highest - lowest) / step + 1, shape.Length, step, shape.Stride(side))
+            : null;
     }
 
     [MethodImpl(Simd.Inline)]

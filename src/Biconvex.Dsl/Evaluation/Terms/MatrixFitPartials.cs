@@ -42,7 +42,8 @@ internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspa
         var size = Math.Sqrt(term.Target.SumSquares);
         for (var k = 0; k < left.Rows; k++)
             size += 2 * Math.Sqrt(left[k, k] * right[k, k]);
-        partials.Sizes[term.Result] += 2 * Math.Sqrt(Math.Abs(term.Weight * workspace.Values[term.Result])) * Math.Sqrt(Math.Abs(term.Weight)) * size;
+        partials.Sizes[term.Result] += 2 * Math.Sqrt(Math.Abs(term.Weight * workspace.Values[term.Result]))
+            * Math.Sqrt(Math.Abs(term.Weight)) * size;
     }
 
     private void MeasureGradient()
@@ -67,8 +68,11 @@ internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspa
     [MethodImpl(Simd.Hot)]
     private void EstimateCurvature(Side side)
     {
-        var (weight, stiffness) = (2 * term.Weight * workspace.Adjoints[term.Result], partials.Backward[term.Result]);
-        StridedMatrix gram = _products.Gram(side), curvature = term.Factor(side).In(partials.Backward), gradient = stiffness == 0 ? default : Gradient(side);
+        var weight = 2 * term.Weight * workspace.Adjoints[term.Result];
+        var stiffness = partials.Backward[term.Result];
+        StridedMatrix gram = _products.Gram(side);
+        StridedMatrix curvature = term.Factor(side).In(partials.Backward);
+        StridedMatrix gradient = stiffness == 0 ? default : Gradient(side);
         for (var k = 0; k < curvature.Columns; k++)
         {
             var second = weight * gram[k, k];
@@ -89,7 +93,9 @@ internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspa
     [MethodImpl(Simd.Hot)]
     private void GiveOwn(Side side)
     {
-        var (factor, gram, gradient) = (term.Factor(side), _products.Gram(side), Gradient(side));
+        var factor = term.Factor(side);
+        var gram = _products.Gram(side);
+        var gradient = Gradient(side);
         for (var i = 0; i < factor.Rows && !partials.IsFull; i++)
         {
             for (var k = 0; k < factor.Columns; k++)
@@ -118,7 +124,12 @@ internal readonly struct MatrixFitPartials(MatrixFitTerm term, Workspace workspa
                 for (var k = 0; k < x.Columns; k++)
                 {
                     for (var l = 0; l < x.Columns; l++)
-                        partials.Second(term.Result, _x[i, k], _y[j, l], 2 * term.Weight * (y[j, k] * x[i, l] + (k == l ? residual : 0)), Blocks.All);
+                        partials.Second(
+                            term.Result,
+                            _x[i, k],
+                            _y[j, l],
+                            2 * term.Weight * (y[j, k] * x[i, l] + (k == l ? residual : 0)),
+                            Blocks.All);
                 }
             }
         }

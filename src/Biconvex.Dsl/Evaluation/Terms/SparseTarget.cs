@@ -16,7 +16,8 @@ internal sealed class SparseTarget : FitTarget
     {
         get
         {
-            var (start, end) = (_rows.Starts[row], _rows.Starts[row + 1]);
+            var start = _rows.Starts[row];
+            var end = _rows.Starts[row + 1];
             var at = _rows.Columns[start..end].BinarySearch(column);
             return at < 0 ? 0 : _rows.Values[start + at];
         }
@@ -26,13 +27,15 @@ internal sealed class SparseTarget : FitTarget
     public static bool Suits(Matrix<double> data)
     {
         var entries = (long)data.RowCount * data.ColumnCount;
-        return entries > 4096 && (data.Storage is not SparseCompressedRowMatrixStorage<double> rows || 12L * rows.ValueCount < entries);
+        return entries > 4096
+            && (data.Storage is not SparseCompressedRowMatrixStorage<double> rows || 12L * rows.ValueCount < entries);
     }
 
     [MethodImpl(Simd.Hot)]
     public void Fill(Matrix<double> data, bool isTransposed)
     {
-        var storage = data.Storage as SparseCompressedRowMatrixStorage<double> ?? SparseCompressedRowMatrixStorage<double>.OfMatrix(data.Storage);
+        var storage = data.Storage as SparseCompressedRowMatrixStorage<double>
+            ?? SparseCompressedRowMatrixStorage<double>.OfMatrix(data.Storage);
         var (given, other) = isTransposed ? (_columns, _rows) : (_rows, _columns);
         given.Fill(data.ColumnCount, storage.RowPointers, storage.ColumnIndices, storage.Values);
         other.FillWithTranspose(given);
@@ -53,7 +56,9 @@ internal sealed class SparseTarget : FitTarget
         return product;
     }
 
-    /// <summary>The zeros are too many to visit, so this is ‖A‖² − 2⟨A, X Yᵀ⟩ + ⟨XᵀX, YᵀY⟩ in twice the precision.</summary>
+    /// <summary>
+    /// The zeros are too many to visit, so this is ‖A‖² − 2⟨A, X Yᵀ⟩ + ⟨XᵀX, YᵀY⟩ in twice the precision.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public override double Misfit(in StridedMatrix x, in StridedMatrix y, int threads)
     {
@@ -62,7 +67,8 @@ internal sealed class SparseTarget : FitTarget
         {
             for (var entry = _rows.Starts[i]; entry < _rows.Starts[i + 1]; entry++)
             {
-                var (j, value) = (_rows.Columns[entry], _rows.Values[entry]);
+                var j = _rows.Columns[entry];
+                var value = _rows.Values[entry];
                 var product = Dot(x.RowRange(i, 1).Transpose(), y.RowRange(j, 1).Transpose());
                 sum = sum.PlusProduct(value, value).PlusProduct(new Compensated(-2 * value, 0), product);
             }
@@ -71,7 +77,8 @@ internal sealed class SparseTarget : FitTarget
         {
             for (var l = 0; l <= k; l++)
             {
-                var (left, right) = (Dot(x.ColumnRange(k, 1), x.ColumnRange(l, 1)), Dot(y.ColumnRange(k, 1), y.ColumnRange(l, 1)));
+                var left = Dot(x.ColumnRange(k, 1), x.ColumnRange(l, 1));
+                var right = Dot(y.ColumnRange(k, 1), y.ColumnRange(l, 1));
                 sum = sum.PlusProduct(l == k ? left : new(2 * left.High, 2 * left.Low), right);
             }
         }
@@ -89,9 +96,15 @@ internal sealed class SparseTarget : FitTarget
         {
             for (var entry = _rows.Starts[i]; entry < _rows.Starts[i + 1]; entry++)
             {
-                var (j, value, product, bound) = (_rows.Columns[entry], _rows.Values[entry], 0.0, 0.0);
+                var j = _rows.Columns[entry];
+                var value = _rows.Values[entry];
+                var product = 0.0;
+                var bound = 0.0;
                 for (var k = 0; k < left.Columns; k++)
-                    (product, bound) = (product + left[i, k] * right[j, k], bound + Math.Abs(left[i, k] * right[j, k]));
+                {
+                    product = product + left[i, k] * right[j, k];
+                    bound = bound + Math.Abs(left[i, k] * right[j, k]);
+                }
                 var size = ofResidual * (Math.Abs(value - product) - bound) + ofData * Math.Abs(value);
                 for (var k = 0; k < left.Columns; k++)
                 {
@@ -126,6 +139,7 @@ internal sealed class SparseTarget : FitTarget
         }
 
         [MethodImpl(Simd.Inline)]
-        public Compensated PlusProduct(Compensated x, Compensated y) => new Compensated(High, Low + (x.High * y.Low + x.Low * y.High)).PlusProduct(x.High, y.High);
+        public Compensated PlusProduct(Compensated x, Compensated y) =>
+            new Compensated(High, Low + (x.High * y.Low + x.Low * y.High)).PlusProduct(x.High, y.High);
     }
 }

@@ -40,7 +40,9 @@ internal static class Jacobi
     {
         var rowP = matrix.Slice(p * order, order);
         var rowQ = matrix.Slice(q * order, order);
-        var (first, second, off) = (rowP[p], rowQ[q], rowP[q]);
+        var first = rowP[p];
+        var second = rowQ[q];
+        var off = rowP[q];
         if (Math.Abs(off) <= Negligible * (Math.Abs(first) + Math.Abs(second)))
             return false;
         var ratio = (second - first) / (2 * off);

@@ -2,8 +2,12 @@ using System.Runtime.CompilerServices;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 
-/// <summary>C = scale × A × B, or C += that, on one thread, in blocks that fit the caches, with registers running down the columns of A and C.</summary>
-internal readonly unsafe struct BlockedProduct(StridedMatrix c, StridedMatrix a, StridedMatrix b, double scale, bool overwrites)
+/// <summary>
+/// C = scale × A × B, or C += that, on one thread, in blocks that fit the caches, with registers running down the
+/// columns of A and C.
+/// </summary>
+internal readonly unsafe struct BlockedProduct(
+    StridedMatrix c, StridedMatrix a, StridedMatrix b, double scale, bool overwrites)
 {
     /// <summary>A block of A, which stays in the second-level cache.</summary>
     private const int BlockRows = 128, BlockDepth = 256;
@@ -11,7 +15,9 @@ internal readonly unsafe struct BlockedProduct(StridedMatrix c, StridedMatrix a,
     /// <summary>With no more columns of B than this, an entry of A is used too seldom to repay a copy.</summary>
     private const int FewColumns = 64;
 
-    /// <summary>How many columns of a tall A are read side by side in place; more would overrun the address cache.</summary>
+    /// <summary>
+    /// How many columns of a tall A are read side by side in place; more would overrun the address cache.
+    /// </summary>
     private const int Streams = 64;
 
     private const int Line = 8;
@@ -44,7 +50,8 @@ internal readonly unsafe struct BlockedProduct(StridedMatrix c, StridedMatrix a,
                     block.RowsInPlace = isInPlace ? block.Rows / height * height : 0;
                     if (block.RowsInPlace < block.Rows)
                         Pack<T>(block);
-                    Multiply<T>(block, bOrigin + (nint)k * b.RowStride, cOrigin + (nint)i * c.RowStride, spare, isStreamed);
+                    Multiply<T>(
+                        block, bOrigin + (nint)k * b.RowStride, cOrigin + (nint)i * c.RowStride, spare, isStreamed);
                 }
             }
         }
@@ -76,8 +83,15 @@ internal readonly unsafe struct BlockedProduct(StridedMatrix c, StridedMatrix a,
     private void Multiply<T>(in Block block, double* right, double* result, double* edge, bool isStreamed)
         where T : struct, ISimd<T>
     {
-        var (height, width) = (2 * T.Count, ProductTile.Width<T>());
-        var tile = new ProductTile { BRowStride = b.RowStride, BColumnStride = b.ColumnStride, Depth = block.Depth, Scale = scale };
+        var height = 2 * T.Count;
+        var width = ProductTile.Width<T>();
+        var tile = new ProductTile
+        {
+            BRowStride = b.RowStride,
+            BColumnStride = b.ColumnStride,
+            Depth = block.Depth,
+            Scale = scale,
+        };
         for (var j = 0; j < b.Columns; j += width)
         {
             tile.B = right + (nint)j * b.ColumnStride;
@@ -89,7 +103,9 @@ internal readonly unsafe struct BlockedProduct(StridedMatrix c, StridedMatrix a,
                 tile.AStride = i < block.RowsInPlace ? a.ColumnStride : height;
 
                 // The next tiles read further down a streamed A, and otherwise the next columns of B.
-                tile.Ahead = isStreamed ? tile.A + 2 * height + (j / width & 1) * Line : tile.B + (nint)width * b.ColumnStride;
+                tile.Ahead = isStreamed
+                    ? tile.A + 2 * height + (j / width & 1) * Line
+                    : tile.B + (nint)width * b.ColumnStride;
                 tile.AheadStride = isStreamed ? tile.AStride : b.RowStride == 1 ? b.ColumnStride : b.RowStride;
                 tile.AheadJump = !isStreamed && b.RowStride == 1 ? Line - (nint)Line * b.ColumnStride : 0;
 

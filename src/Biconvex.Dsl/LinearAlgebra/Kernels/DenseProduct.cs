@@ -19,13 +19,17 @@ internal static unsafe class DenseProduct
     }
 
     /// <summary>C = A × B.</summary>
-    public static void Set(in StridedMatrix c, in StridedMatrix a, in StridedMatrix b, int threads = 1) => Multiply(c, a, b, 1, overwrites: true, threads);
+    public static void Set(in StridedMatrix c, in StridedMatrix a, in StridedMatrix b, int threads = 1) =>
+        Multiply(c, a, b, 1, overwrites: true, threads);
 
     /// <summary>C += scale × A × B.</summary>
-    public static void Add(in StridedMatrix c, double scale, in StridedMatrix a, in StridedMatrix b, int threads = 1) => Multiply(c, a, b, scale, overwrites: false, threads);
+    public static void Add(
+        in StridedMatrix c, double scale, in StridedMatrix a, in StridedMatrix b, int threads = 1) =>
+        Multiply(c, a, b, scale, overwrites: false, threads);
 
     [MethodImpl(Simd.Hot)]
-    private static void Multiply(StridedMatrix c, StridedMatrix a, StridedMatrix b, double scale, bool overwrites, int threads)
+    private static void Multiply(
+        StridedMatrix c, StridedMatrix a, StridedMatrix b, double scale, bool overwrites, int threads)
     {
         if (a.Rows != c.Rows || b.Columns != c.Columns || a.Columns != b.Rows)
             throw new ArgumentException("The sizes of a product do not fit.", nameof(c));
@@ -37,12 +41,21 @@ internal static unsafe class DenseProduct
 
         // A product with a vector waits on memory, so it takes as long as several times the multiplications.
         work *= c.Columns == 1 ? 4 : 1;
-        var split = c.Columns > 1 && a.Columns >= 2 * Math.Max(PartDepth, Math.Max(c.Rows, c.Columns)) ? Split.Depth : c.Rows >= c.Columns ? Split.Rows : Split.Columns;
-        var parts = WorkerPool.Parts(work, split switch { Split.Depth => Math.Min(16, a.Columns / PartDepth), Split.Rows => c.Rows / (c.Rows > 4096 ? 512 : 128), _ => c.Columns / 64 });
+        var split = c.Columns > 1 && a.Columns >= 2 * Math.Max(PartDepth, Math.Max(c.Rows, c.Columns)) ? Split.Depth
+            : c.Rows >= c.Columns ? Split.Rows
+            : Split.Columns;
+        var parts = WorkerPool.Parts(
+            work,
+            split switch {
+                Split.Depth => Math.Min(16, a.Columns / PartDepth),
+                Split.Rows => c.Rows / (c.Rows > 4096 ? 512 : 128),
+                _ => c.Columns / 64,
+            });
         parts -= parts > 1 ? parts % 2 : 0;
         if (split != Split.Depth || parts == 1)
         {
-            WorkerPool.Run(new Parts(c, a, b, scale, overwrites, parts == 1 ? Split.Rows : split, parts), parts, threads);
+            WorkerPool.Run(
+                new Parts(c, a, b, scale, overwrites, parts == 1 ? Split.Rows : split, parts), parts, threads);
             return;
         }
 
@@ -61,16 +74,22 @@ internal static unsafe class DenseProduct
         + (a.RowStride == 1 ? 0 : (double)a.Rows * a.Columns)
         + (c.RowStride == 1 ? 0 : 2.0 * c.Count * (1 + a.Columns / PartDepth));
 
-    private readonly struct Parts(StridedMatrix result, StridedMatrix left, StridedMatrix right, double scale, bool overwrites, Split split, int parts) : IKernel
+    private readonly struct Parts(
+        StridedMatrix result, StridedMatrix left, StridedMatrix right, double scale, bool overwrites, Split split,
+        int parts) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)
             where T : struct, ISimd<T>
         {
-            var (c, a, b) = (result, left, right);
-            var (start, count) = WorkerPool.Share(part, parts, split == Split.Rows ? c.Rows : split == Split.Columns ? c.Columns : a.Columns, 32);
+            var c = result;
+            var a = left;
+            var b = right;
+            var (start, count) = WorkerPool.Share(
+                part, parts, split == Split.Rows ? c.Rows : split == Split.Columns ? c.Columns : a.Columns, 32);
             if (split == Split.Depth)
-                (c, a, b) = (c.ColumnRange(part * b.Columns, b.Columns), a.ColumnRange(start, count), b.RowRange(start, count));
+                (c, a, b) =
+                    (c.ColumnRange(part * b.Columns, b.Columns), a.ColumnRange(start, count), b.RowRange(start, count));
             else if (split == Split.Columns)
                 (c, b) = (c.ColumnRange(start, count), b.ColumnRange(start, count));
             else if (parts > 1)
@@ -99,7 +118,8 @@ internal static unsafe class DenseProduct
                     for (nint k = 0; isByColumns && k < a.Columns; k++)
                         VectorKernels.AddScaled<T>(y, scale * x[k * b.RowStride], matrix + k * a.ColumnStride, a.Rows);
                     for (nint i = 0; !isByColumns && i < a.Rows; i++)
-                        y[i * c.RowStride] += scale * VectorKernels.Dot<T>(matrix + i * a.RowStride, a.ColumnStride, x, b.RowStride, a.Columns);
+                        y[i * c.RowStride] += scale
+                            * VectorKernels.Dot<T>(matrix + i * a.RowStride, a.ColumnStride, x, b.RowStride, a.Columns);
                 }
             }
         }

@@ -37,7 +37,8 @@ internal static unsafe class Entrywise
     public static void Copy(in StridedMatrix from, in StridedMatrix to) => Apply(Operation.Copy, from, to, 0);
 
     /// <summary>y += scale × x.</summary>
-    public static void AddScaled(in StridedMatrix y, double scale, in StridedMatrix x) => Apply(Operation.AddScaled, x, y, scale);
+    public static void AddScaled(in StridedMatrix y, double scale, in StridedMatrix x) =>
+        Apply(Operation.AddScaled, x, y, scale);
 
     /// <summary>to = |from|; they may be one matrix.</summary>
     public static void Abs(in StridedMatrix from, in StridedMatrix to) => Apply(Operation.Abs, from, to, 0);
@@ -49,7 +50,10 @@ internal static unsafe class Entrywise
     public static bool AreSame(StridedMatrix x, StridedMatrix y)
     {
         if (y.RowStride > y.ColumnStride)
-            (x, y) = (x.Transpose(), y.Transpose());
+        {
+            x = x.Transpose();
+            y = y.Transpose();
+        }
         if (x.IsColumnMajor && y.IsColumnMajor && !x.IsEmpty)
             return MemoryMarshal.AsBytes(x.Span).SequenceEqual(MemoryMarshal.AsBytes(y.Span));
         for (var j = 0; j < x.Columns; j++)
@@ -90,7 +94,10 @@ internal static unsafe class Entrywise
     {
         Vector256<double> a = Avx.LoadVector256(from), b = Avx.LoadVector256(from + rowStride);
         Vector256<double> c = Avx.LoadVector256(from + 2 * rowStride), d = Avx.LoadVector256(from + 3 * rowStride);
-        Vector256<double> lowAb = Avx.UnpackLow(a, b), highAb = Avx.UnpackHigh(a, b), lowCd = Avx.UnpackLow(c, d), highCd = Avx.UnpackHigh(c, d);
+        Vector256<double> lowAb = Avx.UnpackLow(a, b);
+        Vector256<double> highAb = Avx.UnpackHigh(a, b);
+        Vector256<double> lowCd = Avx.UnpackLow(c, d);
+        Vector256<double> highCd = Avx.UnpackHigh(c, d);
         Avx.Store(to, Avx.Permute2x128(lowAb, lowCd, 0x20));
         Avx.Store(to + columnStride, Avx.Permute2x128(highAb, highCd, 0x20));
         Avx.Store(to + 2 * columnStride, Avx.Permute2x128(lowAb, lowCd, 0x31));
@@ -103,9 +110,15 @@ internal static unsafe class Entrywise
         if (x.Rows != y.Rows || x.Columns != y.Columns)
             throw new ArgumentException("The grids differ in size.", nameof(y));
         if (y.Rows == 1 || (y.RowStride > y.ColumnStride && y.Columns > 1))
-            (x, y) = (x.Transpose(), y.Transpose());
+        {
+            x = x.Transpose();
+            y = y.Transpose();
+        }
         if (x.IsColumnMajor && y.IsColumnMajor)
-            (x, y) = (new(x.Items, x.Offset, x.Count, 1, 1, 0), new(y.Items, y.Offset, y.Count, 1, 1, 0));
+        {
+            x = new(x.Items, x.Offset, x.Count, 1, 1, 0);
+            y = new(y.Items, y.Offset, y.Count, 1, 1, 0);
+        }
         var kernel = new ByColumns(operation, x, y, scale);
         Simd.Run(ref kernel, 0);
         return kernel.Sum;

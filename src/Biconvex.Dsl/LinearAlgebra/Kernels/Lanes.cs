@@ -69,5 +69,6 @@ public readonly partial struct Lanes
     private Lanes OrOne() => new(Vector.ConditionalSelect(Vector.IsZero(_values), Vector<double>.One, _values));
 
     [MethodImpl(Inline)]
-    private Lanes UndefinedWhereNegative(Lanes x) => new(Vector.ConditionalSelect(Vector.LessThan(x._values, Vector<double>.Zero), new Vector<double>(double.NaN), _values));
+    private Lanes UndefinedWhereNegative(Lanes x) => new(Vector.ConditionalSelect(
+        Vector.LessThan(x._values, Vector<double>.Zero), new Vector<double>(double.NaN), _values));
 }

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Biconvex.Dsl.LinearAlgebra;
 
 /// <summary>
-/// The innermost step of a product: C += scale × A × B for a tile of C that stays in registers, one or two registers tall and
-/// four or eight columns wide. The columns of A and C are unbroken; B has any strides.
+/// The innermost step of a product: C += scale × A × B for a tile of C that stays in registers, one or two registers
+/// tall and four or eight columns wide. The columns of A and C are unbroken; B has any strides.
 /// </summary>
 internal unsafe struct ProductTile
 {
@@ -12,7 +12,9 @@ internal unsafe struct ProductTile
     public nint AStride, BRowStride, BColumnStride, CStride;
     public int Depth;
 
-    /// <summary>How many columns B has. The tile's other columns repeat the last, and are for the caller to ignore.</summary>
+    /// <summary>
+    /// How many columns B has. The tile's other columns repeat the last, and are for the caller to ignore.
+    /// </summary>
     public int Columns;
 
     public double Scale;
@@ -20,7 +22,9 @@ internal unsafe struct ProductTile
     /// <summary>Whether C is set, and not added to.</summary>
     public bool Overwrites;
 
-    /// <summary>Memory to fetch meanwhile, one cache line for each step of the depth. Every eighth step also moves by the jump.</summary>
+    /// <summary>
+    /// Memory to fetch meanwhile, one cache line for each step of the depth. Every eighth step also moves by the jump.
+    /// </summary>
     public double* Ahead;
     public nint AheadStride, AheadJump;
 
@@ -74,9 +78,29 @@ internal unsafe struct ProductTile
         where TTall : struct, IChoice
         where TWide : struct, IChoice
     {
-        T u0 = default, u1 = default, u2 = default, u3 = default, u4 = default, u5 = default, u6 = default, u7 = default;
-        T l0 = default, l1 = default, l2 = default, l3 = default, l4 = default, l5 = default, l6 = default, l7 = default;
-        nint b1 = Column(1), b2 = Column(2), b3 = Column(3), b4 = Column(4), b5 = Column(5), b6 = Column(6), b7 = Column(7);
+        T u0 = default;
+        T u1 = default;
+        T u2 = default;
+        T u3 = default;
+        T u4 = default;
+        T u5 = default;
+        T u6 = default;
+        T u7 = default;
+        T l0 = default;
+        T l1 = default;
+        T l2 = default;
+        T l3 = default;
+        T l4 = default;
+        T l5 = default;
+        T l6 = default;
+        T l7 = default;
+        nint b1 = Column(1);
+        nint b2 = Column(2);
+        nint b3 = Column(3);
+        nint b4 = Column(4);
+        nint b5 = Column(5);
+        nint b6 = Column(6);
+        nint b7 = Column(7);
         double* a = A, b = B, ahead = Ahead;
         for (var k = Depth; k > 0; k--)
         {

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 
-/// <summary>Memory that a thread keeps for one kind of kernel: pinned, aligned to a cache line, and holding anything.</summary>
+/// <summary>
+/// Memory that a thread keeps for one kind of kernel: pinned, aligned to a cache line, and holding anything.
+/// </summary>
 /// <typeparam name="TOwner">The kernel, so that one which calls another does not share with it.</typeparam>
 internal static unsafe class Scratchpad<TOwner>
     where TOwner : struct, allows ref struct
@@ -22,5 +24,6 @@ internal static unsafe class Scratchpad<TOwner>
 
     /// <summary>Valid until this thread asks again.</summary>
     [MethodImpl(Simd.Inline)]
-    public static double* Numbers(int count) => (double*)Unsafe.AsPointer(ref StridedMatrix(count, 1).GetPinnableReference());
+    public static double* Numbers(int count) =>
+        (double*)Unsafe.AsPointer(ref StridedMatrix(count, 1).GetPinnableReference());
 }

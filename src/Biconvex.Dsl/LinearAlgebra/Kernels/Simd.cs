@@ -6,7 +6,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 
-/// <summary>One register of numbers. A kernel is written once against this, and compiled for the widest that the processor has.</summary>
+/// <summary>
+/// One register of numbers. A kernel is written once against this, and compiled for the widest that the processor has.
+/// </summary>
 internal unsafe interface ISimd<T>
     where T : struct, ISimd<T>
 {
@@ -92,13 +94,20 @@ internal readonly unsafe struct Simd512 : ISimd<Simd512>
     public static int Count => 8;
     public static bool IsPlentiful => true;
 
-    [MethodImpl(Simd.Inline)] public static Simd512 operator +(Simd512 left, Simd512 right) => new(left._values + right._values);
-    [MethodImpl(Simd.Inline)] public static Simd512 operator -(Simd512 left, Simd512 right) => new(left._values - right._values);
-    [MethodImpl(Simd.Inline)] public static Simd512 operator *(Simd512 left, Simd512 right) => new(left._values * right._values);
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 operator +(Simd512 left, Simd512 right) => new(left._values + right._values);
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 operator -(Simd512 left, Simd512 right) => new(left._values - right._values);
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 operator *(Simd512 left, Simd512 right) => new(left._values * right._values);
     [MethodImpl(Simd.Inline)] public static Simd512 Load(double* from) => new(Vector512.Load(from));
     [MethodImpl(Simd.Inline)] public static Simd512 All(double value) => new(Vector512.Create(value));
-    [MethodImpl(Simd.Inline)] public static Simd512 MultiplyAdd(Simd512 left, Simd512 right, Simd512 addend) => new(Vector512.MultiplyAddEstimate(left._values, right._values, addend._values));
-    [MethodImpl(Simd.Inline)] public static Simd512 Clamp(Simd512 value, Simd512 least, Simd512 most) => new(Vector512.MinNative(most._values, Vector512.MaxNative(least._values, value._values)));
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 MultiplyAdd(Simd512 left, Simd512 right, Simd512 addend) =>
+        new(Vector512.MultiplyAddEstimate(left._values, right._values, addend._values));
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 Clamp(Simd512 value, Simd512 least, Simd512 most) =>
+        new(Vector512.MinNative(most._values, Vector512.MaxNative(least._values, value._values)));
     [MethodImpl(Simd.Inline)] public static Simd512 Abs(Simd512 value) => new(Vector512.Abs(value._values));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => _values.Store(to);
 
@@ -120,13 +129,20 @@ internal readonly unsafe struct SimdPortable : ISimd<SimdPortable>
     public static int Count => Vector<double>.Count;
     public static bool IsPlentiful => AdvSimd.Arm64.IsSupported;
 
-    [MethodImpl(Simd.Inline)] public static SimdPortable operator +(SimdPortable left, SimdPortable right) => new(left._values + right._values);
-    [MethodImpl(Simd.Inline)] public static SimdPortable operator -(SimdPortable left, SimdPortable right) => new(left._values - right._values);
-    [MethodImpl(Simd.Inline)] public static SimdPortable operator *(SimdPortable left, SimdPortable right) => new(left._values * right._values);
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable operator +(SimdPortable left, SimdPortable right) => new(left._values + right._values);
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable operator -(SimdPortable left, SimdPortable right) => new(left._values - right._values);
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable operator *(SimdPortable left, SimdPortable right) => new(left._values * right._values);
     [MethodImpl(Simd.Inline)] public static SimdPortable Load(double* from) => new(Vector.Load(from));
     [MethodImpl(Simd.Inline)] public static SimdPortable All(double value) => new(Vector.Create(value));
-    [MethodImpl(Simd.Inline)] public static SimdPortable MultiplyAdd(SimdPortable left, SimdPortable right, SimdPortable addend) => new(Vector.MultiplyAddEstimate(left._values, right._values, addend._values));
-    [MethodImpl(Simd.Inline)] public static SimdPortable Clamp(SimdPortable value, SimdPortable least, SimdPortable most) => new(Vector.MinNative(most._values, Vector.MaxNative(least._values, value._values)));
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable MultiplyAdd(SimdPortable left, SimdPortable right, SimdPortable addend) =>
+        new(Vector.MultiplyAddEstimate(left._values, right._values, addend._values));
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable Clamp(SimdPortable value, SimdPortable least, SimdPortable most) =>
+        new(Vector.MinNative(most._values, Vector.MaxNative(least._values, value._values)));
     [MethodImpl(Simd.Inline)] public static SimdPortable Abs(SimdPortable value) => new(Vector.Abs(value._values));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => _values.Store(to);
     [MethodImpl(Simd.Inline)] public double Sum() => Vector.Sum(_values);
@@ -142,13 +158,20 @@ internal readonly unsafe struct SimdScalar : ISimd<SimdScalar>
     public static int Count => 1;
     public static bool IsPlentiful => false;
 
-    [MethodImpl(Simd.Inline)] public static SimdScalar operator +(SimdScalar left, SimdScalar right) => new(left._value + right._value);
-    [MethodImpl(Simd.Inline)] public static SimdScalar operator -(SimdScalar left, SimdScalar right) => new(left._value - right._value);
-    [MethodImpl(Simd.Inline)] public static SimdScalar operator *(SimdScalar left, SimdScalar right) => new(left._value * right._value);
+    [MethodImpl(Simd.Inline)]
+    public static SimdScalar operator +(SimdScalar left, SimdScalar right) => new(left._value + right._value);
+    [MethodImpl(Simd.Inline)]
+    public static SimdScalar operator -(SimdScalar left, SimdScalar right) => new(left._value - right._value);
+    [MethodImpl(Simd.Inline)]
+    public static SimdScalar operator *(SimdScalar left, SimdScalar right) => new(left._value * right._value);
     [MethodImpl(Simd.Inline)] public static SimdScalar Load(double* from) => new(*from);
     [MethodImpl(Simd.Inline)] public static SimdScalar All(double value) => new(value);
-    [MethodImpl(Simd.Inline)] public static SimdScalar MultiplyAdd(SimdScalar left, SimdScalar right, SimdScalar addend) => new(left._value * right._value + addend._value);
-    [MethodImpl(Simd.Inline)] public static SimdScalar Clamp(SimdScalar value, SimdScalar least, SimdScalar most) => new(Math.Min(most._value, Math.Max(least._value, value._value)));
+    [MethodImpl(Simd.Inline)]
+    public static SimdScalar MultiplyAdd(SimdScalar left, SimdScalar right, SimdScalar addend) =>
+        new(left._value * right._value + addend._value);
+    [MethodImpl(Simd.Inline)]
+    public static SimdScalar Clamp(SimdScalar value, SimdScalar least, SimdScalar most) =>
+        new(Math.Min(most._value, Math.Max(least._value, value._value)));
     [MethodImpl(Simd.Inline)] public static SimdScalar Abs(SimdScalar value) => new(Math.Abs(value._value));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => *to = _value;
     [MethodImpl(Simd.Inline)] public double Sum() => _value;

@@ -2,10 +2,14 @@ using System.Runtime.CompilerServices;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 
-/// <summary>L D Lᵀ of a small positive semidefinite matrix, in place, for steps that need not be exact where it is singular.</summary>
+/// <summary>
+/// L D Lᵀ of a small positive semidefinite matrix, in place, for steps that need not be exact where it is singular.
+/// </summary>
 internal readonly unsafe struct SmallCholesky(double* matrix, int order, nint stride)
 {
-    /// <summary>The share by which the diagonal is raised, which keeps rounding from choosing the step along a flat direction.</summary>
+    /// <summary>
+    /// The share by which the diagonal is raised, which keeps rounding from choosing the step along a flat direction.
+    /// </summary>
     private const double Damping = 1e-11;
 
     /// <summary>Reads the lower triangle. Leaves L below the diagonal, and 1 / D on it.</summary>

@@ -55,7 +55,10 @@ internal sealed unsafe class SparseRows
     public void Multiply(in StridedMatrix result, in StridedMatrix factor, int threads)
     {
         var areRowsUnbroken = factor.Columns <= 1 || (result.ColumnStride == 1 && factor.ColumnStride == 1);
-        if (result.Rows != RowCount || factor.Rows != ColumnCount || result.Columns != factor.Columns || !areRowsUnbroken)
+        if (result.Rows != RowCount
+            || factor.Rows != ColumnCount
+            || result.Columns != factor.Columns
+            || !areRowsUnbroken)
             throw new ArgumentException("The sizes or strides of a sparse product do not fit.", nameof(result));
         var parts = WorkerPool.Parts(8L * Count * factor.Columns, RowCount / 16);
         WorkerPool.Run(new Product(this, result, factor, parts), parts, threads);
@@ -63,11 +66,15 @@ internal sealed unsafe class SparseRows
 
     private void Resize(int rows, int columns, int count)
     {
-        (RowCount, ColumnCount) = (rows, columns);
+        RowCount = rows;
+        ColumnCount = columns;
         if (_starts.Length <= rows)
             _starts = new int[rows + 1];
         if (_values.Length < count)
-            (_columns, _values) = (new int[count], new double[count]);
+        {
+            _columns = new int[count];
+            _values = new double[count];
+        }
     }
 
     private readonly struct Product(SparseRows matrix, StridedMatrix result, StridedMatrix factor, int parts) : IKernel
@@ -77,7 +84,9 @@ internal sealed unsafe class SparseRows
             where T : struct, ISimd<T>
         {
             var (start, count) = WorkerPool.Share(part, parts, matrix.RowCount);
-            var (starts, columns, values) = (matrix._starts, matrix._columns, matrix._values);
+            var starts = matrix._starts;
+            var columns = matrix._columns;
+            var values = matrix._values;
             nint width = factor.Columns, stride = factor.RowStride;
             Entrywise.Clear(result.RowRange(start, count));
             fixed (double* from = factor, to = result)
@@ -87,7 +96,8 @@ internal sealed unsafe class SparseRows
                     for (var entry = starts[row]; entry < starts[row + 1]; entry++)
                     {
                         Simd.Prefetch(from + columns[Math.Min(entry + 8, columns.Length - 1)] * stride);
-                        VectorKernels.AddScaled<T>(to + (nint)row * result.RowStride, values[entry], from + columns[entry] * stride, width);
+                        VectorKernels.AddScaled<T>(
+                            to + (nint)row * result.RowStride, values[entry], from + columns[entry] * stride, width);
                     }
                 }
             }

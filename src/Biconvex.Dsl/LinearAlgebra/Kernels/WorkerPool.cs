@@ -6,9 +6,9 @@ using System.Runtime.ExceptionServices;
 namespace Biconvex.Dsl.LinearAlgebra;
 
 /// <summary>
-/// Shares a kernel's parts between the calling thread and any helpers that are free, within a microsecond or so. The caller
-/// never waits for a helper to arrive, only for a part that one has begun, so a busy machine slows it and cannot stop it.
-/// A kernel is split by its size alone, which makes its result the same for any number of threads.
+/// Shares a kernel's parts between the calling thread and any helpers that are free, within a microsecond or so. The
+/// caller never waits for a helper to arrive, only for a part that one has begun, so a busy machine slows it and cannot
+/// stop it. A kernel is split by its size alone, which makes its result the same for any number of threads.
 /// </summary>
 internal static unsafe class WorkerPool
 {
@@ -38,7 +38,13 @@ internal static unsafe class WorkerPool
     {
         if (parts > 1 && threads > 1)
         {
-            var job = new Job { Kernel = Unsafe.AsPointer(ref kernel), Run = &RunPart<TKernel>, Unclaimed = parts, Back = parts };
+            var job = new Job
+            {
+                Kernel = Unsafe.AsPointer(ref kernel),
+                Run = &RunPart<TKernel>,
+                Unclaimed = parts,
+                Back = parts,
+            };
             Lead(&job, Math.Min(parts, threads) - 1);
             return;
         }
@@ -50,7 +56,10 @@ internal static unsafe class WorkerPool
     private static void RunPart<TKernel>(void* kernel, int part)
         where TKernel : struct, IKernel, allows ref struct => Simd.Run(ref Unsafe.AsRef<TKernel>(kernel), part);
 
-    /// <summary>The caller works from the front and helpers from the back, so each tends to meet the memory that it met last time.</summary>
+    /// <summary>
+    /// The caller works from the front and helpers from the back, so each tends to meet the memory that it met last
+    /// time.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static void Lead(Job* job, int wanted)
     {
@@ -61,7 +70,10 @@ internal static unsafe class WorkerPool
             for (var i = 0; i < Helpers.Length && wanted > 0; i++)
             {
                 if ((Helpers[i] ?? Recruit(i)).TryHire(job))
-                    (hired, wanted) = (hired | 1U << i, wanted - 1);
+                {
+                    hired = hired | 1U << i;
+                    wanted = wanted - 1;
+                }
             }
             for (var part = 0; Interlocked.Decrement(ref job->Unclaimed) >= 0; part++)
                 job->Run(job->Kernel, part);
@@ -95,7 +107,10 @@ internal static unsafe class WorkerPool
         public int Back;
     }
 
-    /// <summary>A background thread of our own, so that a starved thread pool does not matter. It spins briefly between jobs, then sleeps.</summary>
+    /// <summary>
+    /// A background thread of our own, so that a starved thread pool does not matter. It spins briefly between jobs,
+    /// then sleeps.
+    /// </summary>
     [SuppressMessage("Design", "CA1001", Justification = "It lives as long as the process.")]
     private sealed class Helper
     {

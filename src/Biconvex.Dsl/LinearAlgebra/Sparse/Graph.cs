@@ -12,7 +12,8 @@ internal sealed class Graph
     public Graph(int count, ReadOnlySpan<Edge> edges, WorkArrays arrays)
     {
         Deadline.PollItems(edges.Length);
-        var (ends, neighbours) = (arrays.Take<int>(count + 2), arrays.Take<int>(2 * edges.Length));
+        var ends = arrays.Take<int>(count + 2);
+        var neighbours = arrays.Take<int>(2 * edges.Length);
         foreach (var (from, to) in edges)
         {
             ends[from + 2]++;
@@ -21,17 +22,24 @@ internal sealed class Graph
         for (var node = 2; node < ends.Length; node++)
             ends[node] += ends[node - 1];
         foreach (var (from, to) in edges)
-            (neighbours[ends[from + 1]++], neighbours[ends[to + 1]++]) = (to, from);
+        {
+            neighbours[ends[from + 1]++] = to;
+            neighbours[ends[to + 1]++] = from;
+        }
 
         Starts = arrays.Take<int>(count + 1);
-        var (seenBy, kept) = (arrays.Take<int>(count), 0);
+        var seenBy = arrays.Take<int>(count);
+        var kept = 0;
         for (var node = 0; node < count; node++)
         {
             Deadline.PollItems(ends[node + 1] - ends[node]);
             foreach (var neighbour in neighbours.AsSpan(ends[node]..ends[node + 1]))
             {
                 if (seenBy[neighbour] != node + 1)
-                    (seenBy[neighbour], neighbours[kept++]) = (node + 1, neighbour);
+                {
+                    seenBy[neighbour] = node + 1;
+                    neighbours[kept++] = neighbour;
+                }
             }
             Starts[node + 1] = kept;
         }

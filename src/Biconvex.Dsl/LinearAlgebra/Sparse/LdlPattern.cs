@@ -13,8 +13,12 @@ internal sealed class LdlPattern
 
     private LdlPattern(Edge[] edges, int[] order)
     {
-        (Edges, Order) = (edges, order);
-        (ColumnStarts, RowStarts, RunStarts, EdgePlaces) = (new int[Count + 1], new int[Count + 1], new int[Count], new int[edges.Length]);
+        Edges = edges;
+        Order = order;
+        ColumnStarts = new int[Count + 1];
+        RowStarts = new int[Count + 1];
+        RunStarts = new int[Count];
+        EdgePlaces = new int[edges.Length];
     }
 
     public int Count => Order.Length;
@@ -49,13 +53,17 @@ internal sealed class LdlPattern
 
     /// <summary>Null if a factorisation would take more operations than the budget.</summary>
     /// <inheritdoc cref="MinimumDegree.Order"/>
-    public static LdlPattern? Analyze(int count, Edge[] edges, ReadOnlySpan<int> waits, long budget, WorkArrays? arrays = null)
+    public static LdlPattern? Analyze(
+        int count, Edge[] edges, ReadOnlySpan<int> waits, long budget, WorkArrays? arrays = null)
     {
         arrays ??= WorkArrays.Fresh;
         var graph = new Graph(count, edges, arrays);
         if (MinimumDegree.Order(graph, waits, budget, arrays) is not { } order)
             return null;
-        var (pattern, steps, parents, counts) = (new LdlPattern(edges, order), arrays.Take<int>(count), arrays.Take<int>(count), arrays.Take<int>(count));
+        var pattern = new LdlPattern(edges, order);
+        var steps = arrays.Take<int>(count);
+        var parents = arrays.Take<int>(count);
+        var counts = arrays.Take<int>(count);
         for (var step = 0; step < count; step++)
             steps[order[step]] = step;
         if (!pattern.TryCount(graph, steps, parents, counts, budget))
@@ -66,14 +74,18 @@ internal sealed class LdlPattern
         return pattern;
     }
 
-    /// <summary>Finds the elimination tree and the length of each column: a row's entries are the paths up from its neighbours.</summary>
+    /// <summary>
+    /// Finds the elimination tree and the length of each column: a row's entries are the paths up from its neighbours.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryCount(Graph graph, int[] steps, int[] parents, int[] counts, long budget)
     {
-        var (seenBy, cost) = (new int[Count], 0L);
+        var seenBy = new int[Count];
+        var cost = 0L;
         for (var row = 0; row < Count && cost <= budget; row++)
         {
-            (parents[row], seenBy[row]) = (-1, row);
+            parents[row] = -1;
+            seenBy[row] = row;
             var entries = 0;
             foreach (var neighbour in graph.Of(Order[row]))
             {
@@ -99,23 +111,31 @@ internal sealed class LdlPattern
         while (Tail > 0 && counts[Tail - 1] >= TailDensity * (Count - Tail))
             Tail--;
         for (var column = 0; column < Count; column++)
-            ColumnStarts[column + 1] = checked(ColumnStarts[column] + (column < Tail ? counts[column] : Count - 1 - column));
-        (Rows, RowEntries) = (new int[ColumnStarts[Count]], new (int, int)[ColumnStarts[Tail]]);
+            ColumnStarts[column + 1] =
+                checked(ColumnStarts[column] + (column < Tail ? counts[column] : Count - 1 - column));
+        Rows = new int[ColumnStarts[Count]];
+        RowEntries = new (int, int)[ColumnStarts[Tail]];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Fill(Graph graph, int[] steps, int[] parents)
     {
-        var (seenBy, ends, filled) = (new int[Count], ColumnStarts[..Count], 0);
+        var seenBy = new int[Count];
+        var ends = ColumnStarts[..Count];
+        var filled = 0;
         ends.CopyTo(RunStarts, 0);
         for (var row = 0; row < Count; row++)
         {
             foreach (var neighbour in graph.Of(Order[row]))
             {
-                for (var column = steps[neighbour]; column < Math.Min(row, Tail) && seenBy[column] != row; column = parents[column])
+                for (var column = steps[neighbour];
+                    column < Math.Min(row, Tail) && seenBy[column] != row;
+                    column = parents[column])
                 {
                     var entry = ends[column]++;
-                    (seenBy[column], Rows[entry], RowEntries[filled++]) = (row, row, (column, entry));
+                    seenBy[column] = row;
+                    Rows[entry] = row;
+                    RowEntries[filled++] = (column, entry);
                     if (entry > ColumnStarts[column] && Rows[entry - 1] != row - 1)
                         RunStarts[column] = entry;
                 }
@@ -133,9 +153,12 @@ internal sealed class LdlPattern
         for (var edge = 0; edge < Edges.Length; edge++)
         {
             Deadline.PollItems(1);
-            var (from, to) = (steps[Edges[edge].From], steps[Edges[edge].To]);
-            var (column, row) = (Math.Min(from, to), Math.Max(from, to));
-            var (low, high) = (ColumnStarts[column], ColumnStarts[column + 1] - 1);
+            var from = steps[Edges[edge].From];
+            var to = steps[Edges[edge].To];
+            var column = Math.Min(from, to);
+            var row = Math.Max(from, to);
+            var low = ColumnStarts[column];
+            var high = ColumnStarts[column + 1] - 1;
             while (low < high)
             {
                 var middle = (low + high) >>> 1;

@@ -10,7 +10,9 @@ internal sealed class MinimumDegree
 {
     private readonly Graph _graph;
 
-    /// <summary>Each node's elements, and then its neighbours, in the place that its neighbours have in the graph.</summary>
+    /// <summary>
+    /// Each node's elements, and then its neighbours, in the place that its neighbours have in the graph.
+    /// </summary>
     private readonly int[] _lists, _elementCount, _listLength;
     private readonly int[] _firstMember, _memberCount, _outside, _seenAt;
     private readonly int[] _head, _next, _previous, _degree, _waits, _order;
@@ -23,11 +25,23 @@ internal sealed class MinimumDegree
         var n = graph.Count;
         Deadline.PollItems(n + graph.Neighbours.Length);
         int[] EachNode() => arrays.Take<int>(n);
-        (_graph, _lists, _members) = (graph, arrays.Take<int>(graph.Neighbours.Length), arrays.Take<int>(graph.Neighbours.Length + n));
+        _graph = graph;
+        _lists = arrays.Take<int>(graph.Neighbours.Length);
+        _members = arrays.Take<int>(graph.Neighbours.Length + n);
         graph.Neighbours.CopyTo(_lists, 0);
-        (_elementCount, _listLength, _firstMember, _memberCount) = (EachNode(), EachNode(), EachNode(), EachNode());
-        (_outside, _seenAt, _order, _states) = (EachNode(), EachNode(), new int[n], new State[n]);
-        (_head, _next, _previous, _degree, _waits) = (new int[n + 1], EachNode(), EachNode(), EachNode(), EachNode());
+        _elementCount = EachNode();
+        _listLength = EachNode();
+        _firstMember = EachNode();
+        _memberCount = EachNode();
+        _outside = EachNode();
+        _seenAt = EachNode();
+        _order = new int[n];
+        _states = new State[n];
+        _head = new int[n + 1];
+        _next = EachNode();
+        _previous = EachNode();
+        _degree = EachNode();
+        _waits = EachNode();
         waits.CopyTo(_waits);
         Array.Fill(_head, -1);
         Array.Fill(_seenAt, -1);
@@ -42,12 +56,18 @@ internal sealed class MinimumDegree
         Absorbed,
     }
 
-    /// <summary>The nodes in their order of elimination, or null if a factorisation would clearly take more operations than the budget.</summary>
+    /// <summary>
+    /// The nodes in their order of elimination, or null if a factorisation would clearly take more operations than the
+    /// budget.
+    /// </summary>
     /// <param name="graph">The pattern of a symmetric matrix.</param>
-    /// <param name="waits">For each node, how many of its neighbours must go before it so that its pivot is not zero; may be empty.</param>
+    /// <param name="waits">
+    /// For each node, how many of its neighbours must go before it so that its pivot is not zero; may be empty.
+    /// </param>
     /// <param name="budget">In floating-point operations.</param>
     /// <param name="arrays">Memory for the search; the result keeps none of it.</param>
-    public static int[]? Order(Graph graph, ReadOnlySpan<int> waits, long budget, WorkArrays arrays) => new MinimumDegree(graph, waits, arrays).Run(budget);
+    public static int[]? Order(Graph graph, ReadOnlySpan<int> waits, long budget, WorkArrays arrays) =>
+        new MinimumDegree(graph, waits, arrays).Run(budget);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int[]? Run(long budget)
@@ -141,17 +161,24 @@ internal sealed class MinimumDegree
         foreach (var node in nodes)
         {
             if (_states[node] <= State.Queued && _seenAt[node] != pivot)
-                (_seenAt[node], _members[_membersEnd++]) = (pivot, node);
+            {
+                _seenAt[node] = pivot;
+                _members[_membersEnd++] = node;
+            }
         }
     }
 
-    /// <summary>Drops what the new element covers from a node's list, and adds that element. Returns a bound on its degree outside it.</summary>
+    /// <summary>
+    /// Drops what the new element covers from a node's list, and adds that element. Returns a bound on its degree
+    /// outside it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Prune(int node, int pivot)
     {
         var list = _lists.AsSpan(_graph.Starts[node], _listLength[node]);
         Deadline.PollItems(list.Length);
-        var (length, degree) = (0, 0L);
+        var length = 0;
+        var degree = 0L;
         foreach (var element in list[.._elementCount[node]])
         {
             if (_states[element] != State.Element || _outside[element] == 0)
@@ -169,14 +196,16 @@ internal sealed class MinimumDegree
         // There is room, since the pivot or one of its elements has just left the list.
         list[length] = list[elements];
         list[elements] = pivot;
-        (_elementCount[node], _listLength[node]) = (elements + 1, length + 1);
+        _elementCount[node] = elements + 1;
+        _listLength[node] = length + 1;
         return (int)Math.Min(degree + length - elements, _graph.Count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Retire(int node, State state)
     {
-        (_states[node], _order[_ordered++]) = (state, node);
+        _states[node] = state;
+        _order[_ordered++] = node;
         foreach (var neighbour in _graph.Of(node))
             _waits[neighbour]--;
     }
@@ -189,7 +218,8 @@ internal sealed class MinimumDegree
         (_states[node], _degree[node], _next[node], _previous[node]) = (State.Queued, degree, _head[degree], -1);
         if (_head[degree] >= 0)
             _previous[_head[degree]] = node;
-        (_head[degree], _least) = (node, Math.Min(_least, degree));
+        _head[degree] = node;
+        _least = Math.Min(_least, degree);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

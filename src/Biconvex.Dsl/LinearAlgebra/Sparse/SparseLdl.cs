@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace Biconvex.Dsl.LinearAlgebra;
 
 /// <summary>
-/// Factorises symmetric matrices of one pattern as LDLᵀ with a diagonal D and no pivoting, which is stable for a quasi-definite one.
-/// Nothing here allocates.
+/// Factorises symmetric matrices of one pattern as LDLᵀ with a diagonal D and no pivoting, which is stable for a
+/// quasi-definite one. Nothing here allocates.
 /// </summary>
 internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
 {
@@ -25,7 +25,9 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
     {
         Deadline.PollItems(pattern.Count);
         Array.Clear(_entries);
-        var (places, order, negatives) = (pattern.EdgePlaces, pattern.Order, 0);
+        var places = pattern.EdgePlaces;
+        var order = pattern.Order;
+        var negatives = 0;
         for (var edge = 0; edge < places.Length; edge++)
             _entries[places[edge]] += edges[edge];
 
@@ -34,7 +36,8 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
         {
             for (var column = 0; column < order.Length; column++)
             {
-                var (start, end) = (starts[column], starts[column + 1]);
+                var start = starts[column];
+                var end = starts[column + 1];
                 PollFor(column, end - start);
                 work[column] = diagonal[order[column]];
                 for (var entry = start; entry < end; entry++)
@@ -68,13 +71,15 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
                 work[step] = vector[order[step]];
             for (var column = 0; column < order.Length; column++)
             {
-                var (value, end) = (work[column], starts[column + 1]);
+                var value = work[column];
+                var end = starts[column + 1];
                 for (var entry = starts[column]; entry < end; entry++)
                     work[rows[entry]] -= value * entries[entry];
             }
             for (var column = order.Length - 1; column >= 0; column--)
             {
-                var (value, end) = (work[column] / pivots[column], starts[column + 1]);
+                var value = work[column] / pivots[column];
+                var end = starts[column + 1];
                 for (var entry = starts[column]; entry < end; entry++)
                     value -= work[rows[entry]] * entries[entry];
                 vector[order[column]] = work[column] = value;
@@ -95,11 +100,14 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SubtractSparseColumns(int row, double* entries, double* work, double* pivots, int* rows, int* starts)
     {
-        var (rowEntries, runStarts, last) = (pattern.RowEntries, pattern.RunStarts, pattern.RowStarts[row + 1]);
+        var rowEntries = pattern.RowEntries;
+        var runStarts = pattern.RunStarts;
+        var last = pattern.RowStarts[row + 1];
         for (var k = pattern.RowStarts[row]; k < last; k++)
         {
             var (column, entry) = rowEntries[k];
-            var (factor, end) = (entries[entry] * pivots[column], starts[column + 1]);
+            var factor = entries[entry] * pivots[column];
+            var end = starts[column + 1];
             var run = Math.Max(entry, runStarts[column]);
             if (end - run < 2 * Vector<double>.Count)
                 run = end;
@@ -114,17 +122,22 @@ internal sealed unsafe class SparseLdl(LdlPattern pattern, WorkArrays arrays)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SubtractTailColumns(int row, double* entries, double* work, double* pivots, int* starts)
     {
-        var (column, length) = (pattern.Tail, pattern.Count - row);
+        var column = pattern.Tail;
+        var length = pattern.Count - row;
         var target = work + row;
         for (; column + 4 <= row; column += 4)
         {
             double* a = entries + starts[column + 1] - length, b = entries + starts[column + 2] - length;
             double* c = entries + starts[column + 3] - length, d = entries + starts[column + 4] - length;
-            double fa = *a * pivots[column], fb = *b * pivots[column + 1], fc = *c * pivots[column + 2], fd = *d * pivots[column + 3];
+            double fa = *a * pivots[column];
+            double fb = *b * pivots[column + 1];
+            double fc = *c * pivots[column + 2];
+            double fd = *d * pivots[column + 3];
             var i = 0;
             for (; i <= length - Vector<double>.Count; i += Vector<double>.Count)
             {
-                var sum = fa * Vector.Load(a + i) + fb * Vector.Load(b + i) + (fc * Vector.Load(c + i) + fd * Vector.Load(d + i));
+                var sum = fa * Vector.Load(a + i) + fb * Vector.Load(b + i)
+                    + (fc * Vector.Load(c + i) + fd * Vector.Load(d + i));
                 (Vector.Load(target + i) - sum).Store(target + i);
             }
             for (; i < length; i++)

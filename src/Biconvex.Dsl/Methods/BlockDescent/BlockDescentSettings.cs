@@ -14,7 +14,9 @@ internal sealed record BlockDescentSettings
     /// <summary>Exact sweeps are cheap and uneven, so whether they have slowed down is judged over this many.</summary>
     public int SlowdownWindow { get; init; } = 25;
 
-    /// <summary>The same where there are bounds or sets, whose active part joint steps would have to find too.</summary>
+    /// <summary>
+    /// The same where there are bounds or sets, whose active part joint steps would have to find too.
+    /// </summary>
     public int SlowdownWindowWithBounds { get; init; } = 150;
 
     /// <summary>After this many sweeps the point is checked, in case the method's own measure is too strict.</summary>

@@ -7,7 +7,9 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// <summary>Solves subproblems by one plan: sweeps while they are fast, then joint steps.</summary>
 internal sealed class Engine
 {
-    /// <summary>The share of its distance from a bound that a variable keeps when a projection must stay off it.</summary>
+    /// <summary>
+    /// The share of its distance from a bound that a variable keeps when a projection must stay off it.
+    /// </summary>
     private const double KeptDistance = 1e-9;
 
     private readonly BlockDescentSettings _settings;
@@ -22,16 +24,21 @@ internal sealed class Engine
     public Engine(Evaluator evaluator, SweepPlan plan, BlockDescentSettings settings)
     {
         _settings = settings;
-        (_merit, _prox, _whole) = (new(evaluator, plan.Structure), new(plan.Structure), new(plan.Structure.Blocks));
+        _merit = new(evaluator, plan.Structure);
+        _prox = new(plan.Structure);
+        _whole = new(plan.Structure.Blocks);
         _descent = new(() => new(_merit), isThreadSafe: false);
         _proximable = new(() => new(evaluator.Problem, plan.Structure), isThreadSafe: false);
-        (_sweeper, _rounds) = (new(_merit, plan, _descent, settings), new(_merit, _descent));
+        _sweeper = new(_merit, plan, _descent, settings);
+        _rounds = new(_merit, _descent);
     }
 
     /// <summary>Null if the proximable rows cannot be kept: at their penalties, or within the model's domain.</summary>
     public Ending? Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor, int maxJointSteps)
     {
-        var scope = subproblem.Block is { } only ? new(Array.FindAll(_whole.Blocks, block => block.Number == only)) : _whole;
+        var scope = subproblem.Block is { } only
+            ? new(Array.FindAll(_whole.Blocks, block => block.Number == only))
+            : _whole;
         _merit.Begin(subproblem, iterate);
         if (_descent.IsValueCreated)
             _descent.Value.Reset();
@@ -50,12 +57,15 @@ internal sealed class Engine
     /// <summary>Moves the point into the proximable sets. Returns whether the model is defined there.</summary>
     private bool Enter(Scope scope, Iterate iterate)
     {
-        var (point, structure) = (_merit.Point, _merit.Structure);
+        var point = _merit.Point;
+        var structure = _merit.Structure;
         for (var j = scope.Range.Start; structure.RowBounds.Count > 0 && j < scope.Range.End; j++)
             point[j] = Math.Clamp(point[j], structure.Lower[j], structure.Upper[j]);
         foreach (var group in scope.Groups)
             _prox.Project(group, point);
-        if (_sweeper.UsesOnlyTerms || point.Over(scope.Range).SequenceEqual(iterate.Point.Over(scope.Range)) || IsDefined())
+        if (_sweeper.UsesOnlyTerms
+            || point.Over(scope.Range).SequenceEqual(iterate.Point.Over(scope.Range))
+            || IsDefined())
             return true;
 
         // A projection lands on bounds, where a logarithm may fail; one that keeps off them may do.
@@ -75,7 +85,8 @@ internal sealed class Engine
     private bool IsDefined()
     {
         _merit.EvaluateExactly();
-        return double.IsFinite(_merit.Evaluator.Objective) && _merit.Structure.PenalisedRows.TrueForAll(row => double.IsFinite(_merit.Evaluator.Row(row)));
+        return double.IsFinite(_merit.Evaluator.Objective)
+            && _merit.Structure.PenalisedRows.TrueForAll(row => double.IsFinite(_merit.Evaluator.Row(row)));
     }
 
     /// <summary>Null once sweeps have slowed down.</summary>
@@ -90,7 +101,8 @@ internal sealed class Engine
             _sweeper.Sweep(run.Scope, isPlain, run.Monitor);
             if (run.Report(_sweeper.KnowsObjective ? (_sweeper.Value, 0) : _merit.Standing(run.Scope)) is { } ending)
                 return ending;
-            var wantsCheck = isPlain || (_merit.Structure.IsComplete && (run.IsPromising(_sweeper.Change) || run.IsCheckOverdue));
+            var wantsCheck = isPlain
+                || (_merit.Structure.IsComplete && (run.IsPromising(_sweeper.Change) || run.IsCheckOverdue));
             if (wantsCheck && _sweeper.WasPlain && run.Check(_sweeper.Change))
                 return Ending.Stationary;
             isPlain = wantsCheck && !_sweeper.WasPlain;

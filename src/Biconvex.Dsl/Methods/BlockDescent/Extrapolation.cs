@@ -7,8 +7,9 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// Carries each block on past its latest minimiser, in the direction in which it came. The share by which it does so grows while
-/// sweeps gain and is cut when one loses, after Ang and Gillis, "Accelerating nonnegative matrix factorization algorithms using extrapolation".
+/// Carries each block on past its latest minimiser, in the direction in which it came. The share by which it does so
+/// grows while sweeps gain and is cut when one loses, after Ang and Gillis, "Accelerating nonnegative matrix
+/// factorization algorithms using extrapolation".
 /// </summary>
 internal sealed class Extrapolation(ProximableStructure structure, double[] point)
 {
@@ -16,7 +17,8 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
 
     private readonly double[] _minimisers = new double[structure.Lower.Length];
     private readonly GroupProx _prox = new(structure);
-    private readonly bool?[] _hasEvenBounds = new bool?[structure.Blocks.Length == 0 ? 0 : structure.Blocks[^1].Number + 1];
+    private readonly bool?[] _hasEvenBounds =
+        new bool?[structure.Blocks.Length == 0 ? 0 : structure.Blocks[^1].Number + 1];
     private double _ceiling, _lastShare;
 
     public double Share { get; private set; }
@@ -24,7 +26,9 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
     public void Begin()
     {
         point.AsSpan(0, _minimisers.Length).CopyTo(_minimisers);
-        (Share, _lastShare, _ceiling) = (FirstShare, FirstShare, 1);
+        Share = FirstShare;
+        _lastShare = FirstShare;
+        _ceiling = 1;
     }
 
     /// <summary>Adapts the share to how a sweep went.</summary>
@@ -33,38 +37,55 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
         : (Share / Cut, Share, _lastShare);
 
     /// <summary>
-    /// Records a block's minimiser and moves the block on by a share of its last move, within its sets, and keeping its zeros.
-    /// Returns the square of that move's length relative to the block's.
+    /// Records a block's minimiser and moves the block on by a share of its last move, within its sets, and keeping its
+    /// zeros. Returns the square of that move's length relative to the block's.
     /// </summary>
     public double Advance(ProximableBlock block, double share)
     {
-        var change = Advance(block.Range, share, _hasEvenBounds[block.Number] ??= IsEven(structure.Lower.Over(block.Range)) && IsEven(structure.Upper.Over(block.Range)));
+        var change = Advance(
+            block.Range,
+            share,
+            _hasEvenBounds[block.Number] ??= IsEven(structure.Lower.Over(block.Range))
+                && IsEven(structure.Upper.Over(block.Range)));
         for (var g = 0; share > 0 && g < block.Groups.Length; g++)
             _prox.Project(block.Groups[g], point);
         return change;
     }
 
-    private static bool IsEven(Span<double> bounds) => MemoryMarshal.Cast<double, long>(bounds) is var bits && !bits.ContainsAnyExcept(bits[0]);
+    private static bool IsEven(Span<double> bounds) =>
+        MemoryMarshal.Cast<double, long>(bounds) is var bits && !bits.ContainsAnyExcept(bits[0]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Advance(Extent range, double share, bool hasEvenBounds)
     {
         Span<Vector<double>> xs = point.Over(range).Registers(), olds = _minimisers.Over(range).Registers();
-        Span<Vector<double>> lowers = structure.Lower.Over(range).Registers(), uppers = structure.Upper.Over(range).Registers();
+        Span<Vector<double>> lowers = structure.Lower.Over(range).Registers();
+        Span<Vector<double>> uppers = structure.Upper.Over(range).Registers();
 
         // Even bounds are read from their first vector alone, which halves the memory traffic.
-        var (moves, sizes, spread) = (Vector<double>.Zero, Vector<double>.Zero, hasEvenBounds ? 0 : -1);
+        var moves = Vector<double>.Zero;
+        var sizes = Vector<double>.Zero;
+        var spread = hasEvenBounds ? 0 : -1;
         for (var i = 0; i < xs.Length; i++)
         {
-            var (x, move) = (xs[i], xs[i] - olds[i]);
-            (olds[i], moves, sizes) = (x, moves + move * move, sizes + x * x);
-            xs[i] = Vector.AndNot(Vector.ClampNative(x + share * move, lowers[i & spread], uppers[i & spread]), Vector.Equals<double>(x, Vector<double>.Zero));
+            var x = xs[i];
+            var move = xs[i] - olds[i];
+            olds[i] = x;
+            moves = moves + move * move;
+            sizes = sizes + x * x;
+            xs[i] = Vector.AndNot(
+                Vector.ClampNative(x + share * move, lowers[i & spread], uppers[i & spread]),
+                Vector.Equals<double>(x, Vector<double>.Zero));
         }
-        var (moved, size) = (Vector.Sum(moves), Vector.Sum(sizes));
+        var moved = Vector.Sum(moves);
+        var size = Vector.Sum(sizes);
         for (var j = range.Start + xs.Length * Vector<double>.Count; j < range.End; j++)
         {
-            var (x, move) = (point[j], point[j] - _minimisers[j]);
-            (_minimisers[j], moved, size) = (x, moved + move * move, size + x * x);
+            var x = point[j];
+            var move = point[j] - _minimisers[j];
+            _minimisers[j] = x;
+            moved = moved + move * move;
+            size = size + x * x;
             point[j] = x == 0 ? 0 : Math.Clamp(x + share * move, structure.Lower[j], structure.Upper[j]);
         }
         return moved == 0 ? 0 : moved / Math.Max(size, moved);

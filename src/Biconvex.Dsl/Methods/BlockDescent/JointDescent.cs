@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Quasi-Newton steps in all the moving blocks together, within rounds of the multipliers if there are any.</summary>
+/// <summary>
+/// Quasi-Newton steps in all the moving blocks together, within rounds of the multipliers if there are any.
+/// </summary>
 internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, MultiplierRounds rounds, Run run)
 {
     /// <summary>A report is idle unless the error falls below this share, or the value moves by that share.</summary>
@@ -22,7 +24,9 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
         Stuck,
     }
 
-    private double Error => Math.Sqrt((descent.Residual + (rounds.IsExact ? 0 : descent.Gap)) / descent.Metric.Energy) / rounds.Understatement;
+    private double Error =>
+        Math.Sqrt((descent.Residual + (rounds.IsExact ? 0 : descent.Gap)) / descent.Metric.Energy)
+        / rounds.Understatement;
 
     public Ending Minimize(int maxSteps)
     {
@@ -36,7 +40,8 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
                 return Ending.Diverged;
             if (pause == Pause.Stuck || IsIdle())
                 break;
-            if ((pause == Pause.ExactRoundOver || (rounds.IsExact && run.IsPromising(Error)) || run.IsCheckOverdue) && run.Check(Error))
+            if ((pause == Pause.ExactRoundOver || (rounds.IsExact && run.IsPromising(Error)) || run.IsCheckOverdue)
+                && run.Check(Error))
                 return Ending.Stationary;
             if (pause == Pause.ExactRoundOver && !rounds.Advance(run))
                 break;
@@ -46,7 +51,9 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
 
     private Pause Steps()
     {
-        for (var step = 0; step < StepsPerReport && !run.Monitor.IsInterrupted && !run.HasRunAway(descent.Value); step++)
+        for (var step = 0;
+            step < StepsPerReport && !run.Monitor.IsInterrupted && !run.HasRunAway(descent.Value);
+            step++)
         {
             var hasMoved = descent.Step(run.Monitor);
             if (!rounds.IsRoundOver(run, hasMoved))
@@ -66,11 +73,16 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
         return Pause.Report;
     }
 
-    /// <summary>Whether neither the error nor the value has moved for long, where a run that has been long earns more patience.</summary>
+    /// <summary>
+    /// Whether neither the error nor the value has moved for long, where a run that has been long earns more patience.
+    /// </summary>
     private bool IsIdle()
     {
-        var hasMoved = Error < IdleErrorShare * _leastError || Math.Abs(descent.Value - _lastValue) > MinChange * Math.Abs(descent.Value);
-        (_idleReports, _leastError, _lastValue) = (hasMoved ? 0 : _idleReports + 1, Math.Min(_leastError, Error), descent.Value);
+        var hasMoved = Error < IdleErrorShare * _leastError
+            || Math.Abs(descent.Value - _lastValue) > MinChange * Math.Abs(descent.Value);
+        _idleReports = hasMoved ? 0 : _idleReports + 1;
+        _leastError = Math.Min(_leastError, Error);
+        _lastValue = descent.Value;
         return _idleReports > MinPatience + ++_reports / 2;
     }
 }

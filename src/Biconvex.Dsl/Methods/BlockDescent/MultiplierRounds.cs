@@ -3,8 +3,9 @@ using Biconvex.Dsl.Evaluation;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// The iteration of the multipliers of penalised rows and the centres of envelopes. Rounds are short, and stiffness rises only when they
-/// stagnate, since it slows the steps within them. Once rows and atoms are within tolerance the multipliers are held for one exact round.
+/// The iteration of the multipliers of penalised rows and the centres of envelopes. Rounds are short, and stiffness
+/// rises only when they stagnate, since it slows the steps within them. Once rows and atoms are within tolerance the
+/// multipliers are held for one exact round.
 /// </summary>
 internal sealed class MultiplierRounds(MeritFunction merit, Lazy<QuasiNewton> descent)
 {
@@ -14,7 +15,9 @@ internal sealed class MultiplierRounds(MeritFunction merit, Lazy<QuasiNewton> de
     private const double FirstWidth = 0.1, WorkingWidth = 2e-3, MinWidth = 1e-9;
     private const int FewSteps = 5, MaxSteps = 300, MaxExactSteps = 2000, StepsPerLook = 50;
 
-    /// <summary>How long a miss may go without halving, in rounds and in idle rounds, before it counts as stagnant.</summary>
+    /// <summary>
+    /// How long a miss may go without halving, in rounds and in idle rounds, before it counts as stagnant.
+    /// </summary>
     private const int PatientRounds = 50, PatientIdleRounds = 4;
 
     private double _width, _leastMiss;
@@ -26,11 +29,19 @@ internal sealed class MultiplierRounds(MeritFunction merit, Lazy<QuasiNewton> de
     /// <summary>By how much envelopes make the metric understate the gradient.</summary>
     public double Understatement => merit.Envelopes.IsEmpty ? 1 : Math.Min(30 * _width, 1);
 
-    /// <summary>Scales the envelopes and the penalties to the starting point. It comes before any evaluation of the merit function.</summary>
+    /// <summary>
+    /// Scales the envelopes and the penalties to the starting point. It comes before any evaluation of the merit
+    /// function.
+    /// </summary>
     public void Begin(Scope scope, bool isWarm)
     {
-        (_width, _leastMiss) = (isWarm ? WorkingWidth : FirstWidth, double.PositiveInfinity);
-        (_rounds, _steps, _stagnantRounds, _idleRounds, IsExact) = (0, 0, 0, 0, merit.Structure.IsComplete);
+        _width = isWarm ? WorkingWidth : FirstWidth;
+        _leastMiss = double.PositiveInfinity;
+        _rounds = 0;
+        _steps = 0;
+        _stagnantRounds = 0;
+        _idleRounds = 0;
+        IsExact = merit.Structure.IsComplete;
         if (!IsExact)
             Rescale(scope);
     }
@@ -40,10 +51,14 @@ internal sealed class MultiplierRounds(MeritFunction merit, Lazy<QuasiNewton> de
     {
         if (merit.Structure.IsComplete)
             return false;
-        var (residual, gap) = (descent.Value.Residual, descent.Value.Gap);
+        var residual = descent.Value.Residual;
+        var gap = descent.Value.Gap;
         _steps++;
         if (!IsExact)
-            return !hasMoved || residual < RoundShare * gap || _steps >= MaxSteps || (_steps % FewSteps == 0 && gap == 0);
+            return !hasMoved
+                || residual < RoundShare * gap
+                || _steps >= MaxSteps
+                || (_steps % FewSteps == 0 && gap == 0);
         return (!hasMoved && gap > 0) || residual < ExactShare * gap || _steps >= MaxExactSteps
             || (_steps % StepsPerLook == 0 && Miss(run.Scope) > 2 * run.Monitor.Tolerances.Feasibility);
     }
@@ -51,10 +66,15 @@ internal sealed class MultiplierRounds(MeritFunction merit, Lazy<QuasiNewton> de
     /// <summary>Starts the next round. Returns false if the merit function has no gradient then.</summary>
     public bool Advance(Run run)
     {
-        var (miss, steps) = (Miss(run.Scope), _steps);
+        var miss = Miss(run.Scope);
+        var steps = _steps;
         var isSettled = miss < run.Monitor.Tolerances.Feasibility / 2;
-        var hasRaised = merit.Rows.IsSaturated && merit.Subproblem.MayRaisePenalty && (isSettled || _rounds > 2) && merit.Subproblem.Penalty.TryRaise();
-        (IsExact, _steps) = (!IsExact && isSettled && !hasRaised, 0);
+        var hasRaised = merit.Rows.IsSaturated
+            && merit.Subproblem.MayRaisePenalty
+            && (isSettled || _rounds > 2)
+            && merit.Subproblem.Penalty.TryRaise();
+        IsExact = !IsExact && isSettled && !hasRaised;
+        _steps = 0;
         if (IsExact)
             return true;
         var stiffens = IsStagnant(miss, steps) || (steps < FewSteps && _width > WorkingWidth);
@@ -72,10 +92,16 @@ internal sealed class MultiplierRounds(MeritFunction merit, Lazy<QuasiNewton> de
     /// <summary>A round of one step is idle: the point has settled, and only a multiplier is on its way.</summary>
     private bool IsStagnant(double miss, int steps)
     {
-        (_stagnantRounds, _idleRounds) = (_stagnantRounds + 1, steps > 1 ? 0 : _idleRounds + 1);
-        var isStagnant = miss > _leastMiss / 2 && (_stagnantRounds >= PatientRounds || _idleRounds >= PatientIdleRounds);
+        _stagnantRounds = _stagnantRounds + 1;
+        _idleRounds = steps > 1 ? 0 : _idleRounds + 1;
+        var isStagnant = miss > _leastMiss / 2
+            && (_stagnantRounds >= PatientRounds || _idleRounds >= PatientIdleRounds);
         if (isStagnant || miss <= _leastMiss / 2)
-            (_leastMiss, _stagnantRounds, _idleRounds) = (miss, 0, 0);
+        {
+            _leastMiss = miss;
+            _stagnantRounds = 0;
+            _idleRounds = 0;
+        }
         return isStagnant;
     }
 

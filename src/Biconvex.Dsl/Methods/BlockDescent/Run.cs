@@ -3,13 +3,23 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>One call's dealings with its monitor and its iterate: reports, divergence, and when a check is worth its cost.</summary>
-internal sealed class Run(MeritFunction merit, Scope scope, Lazy<ProximableMultipliers> proximable, Iterate iterate, IMonitor monitor, BlockDescentSettings settings)
+/// <summary>
+/// One call's dealings with its monitor and its iterate: reports, divergence, and when a check is worth its cost.
+/// </summary>
+internal sealed class Run(
+    MeritFunction merit,
+    Scope scope,
+    Lazy<ProximableMultipliers> proximable,
+    Iterate iterate,
+    IMonitor monitor,
+    BlockDescentSettings settings)
 {
     /// <summary>A point has diverged at this many times its first length.</summary>
     private const double DivergenceGrowth = 1e13;
 
-    /// <summary>After a failed check the error must fall by a little more than it missed by, within these limits.</summary>
+    /// <summary>
+    /// After a failed check the error must fall by a little more than it missed by, within these limits.
+    /// </summary>
     private const double TighteningMargin = 1.2, MinTightening = 1.5, MaxTightening = 100;
 
     private readonly double _startSize = Math.Max(Vectors.Norm(iterate.Point), 1);
@@ -23,7 +33,10 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<ProximableMulti
     /// <summary>Whether a row was kept at a price above its penalty, which the subproblem does not allow.</summary>
     public bool HasOverpaid { get; private set; }
 
-    /// <summary>Whether a check is to be made regardless, as happens ever more rarely, in case the method's own measure is too strict.</summary>
+    /// <summary>
+    /// Whether a check is to be made regardless, as happens ever more rarely, in case the method's own measure is too
+    /// strict.
+    /// </summary>
     public bool IsCheckOverdue => _reports >= _nextCheck;
 
     /// <summary>Whether a relative error by the method's own measure calls for a check.</summary>
@@ -45,13 +58,17 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<ProximableMulti
         return value < -Tolerance.Huge || (value < 0 && Vectors.Norm(point) > DivergenceGrowth * _startSize);
     }
 
-    /// <summary>Writes the iterate and asks the monitor. Returns whether the run is over; if not, the next check waits for a smaller error.</summary>
+    /// <summary>
+    /// Writes the iterate and asks the monitor. Returns whether the run is over; if not, the next check waits for a
+    /// smaller error.
+    /// </summary>
     public bool Check(double error)
     {
         Write(withMultipliers: true);
         if (HasOverpaid || monitor.Accepts(merit.Subproblem, iterate))
             return true;
-        (_threshold, _nextCheck) = (error / Math.Clamp(TighteningMargin * monitor.Shortfall, MinTightening, MaxTightening), Math.Max(_nextCheck, _reports + _reports / 2));
+        _threshold = error / Math.Clamp(TighteningMargin * monitor.Shortfall, MinTightening, MaxTightening);
+        _nextCheck = Math.Max(_nextCheck, _reports + _reports / 2);
         return false;
     }
 
@@ -69,7 +86,8 @@ internal sealed class Run(MeritFunction merit, Scope scope, Lazy<ProximableMulti
         merit.Envelopes.WriteSubgradients(iterate.Subgradients);
         Array.Clear(iterate.Multipliers);
         proximable.Value.Recover(iterate, merit.Evaluator.Gradient, scope);
-        var (subproblem, overpaid) = (merit.Subproblem, false);
+        var subproblem = merit.Subproblem;
+        var overpaid = false;
         for (var row = 0; row < problem.Rows.Length && !subproblem.MayEnforceRows; row++)
             overpaid |= Math.Abs(iterate.Multipliers[row]) > subproblem.Penalty.Of(row);
         HasOverpaid = overpaid;

@@ -28,7 +28,9 @@ internal sealed class Slowdown(Sweeper sweeper, BlockDescentSettings settings)
         var isSlow = sweeper.IsFinite ? gain <= 0
             : sweeper.IsSpecialised ? _leastChange > _lastLeastChange / 2 && gain <= MinGain * Math.Abs(sweeper.Value)
             : gain > _lastGain / 2 || gain <= 0 || _sweeps >= MaxInexactSweeps;
-        (_lastValue, _lastGain, _lastLeastChange) = (sweeper.Value, gain, _leastChange);
+        _lastValue = sweeper.Value;
+        _lastGain = gain;
+        _lastLeastChange = _leastChange;
         return isSlow;
     }
 }

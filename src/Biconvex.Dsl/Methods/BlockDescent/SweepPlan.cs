@@ -17,7 +17,8 @@ internal enum BlockMethod
 /// <param name="Method">Its method.</param>
 /// <param name="Terms">The plan for <see cref="BlockMethod.Terms"/>.</param>
 /// <param name="Obstacle">What kept it from a faster method than <see cref="BlockMethod.QuasiNewton"/>.</param>
-internal sealed record BlockChoice(ProximableBlock Block, BlockMethod Method, IBlockPlan? Terms = null, string? Obstacle = null)
+internal sealed record BlockChoice(
+    ProximableBlock Block, BlockMethod Method, IBlockPlan? Terms = null, string? Obstacle = null)
 {
     public override string ToString() => Method switch
     {
@@ -38,8 +39,10 @@ internal sealed class SweepPlan
     private SweepPlan(Problem problem, bool enforcesRows, bool hasObjective)
     {
         var origin = ProximableAnalysis.Origin(problem);
-        (_problem, Structure) = (problem, ProximableAnalysis.Find(origin, enforcesRows, hasObjective));
-        Choices = Array.ConvertAll(Structure.Blocks, block => hasObjective ? PlanBlock(origin, block) : new(block, BlockMethod.QuasiNewton));
+        _problem = problem;
+        Structure = ProximableAnalysis.Find(origin, enforcesRows, hasObjective);
+        Choices = Array.ConvertAll(
+            Structure.Blocks, block => hasObjective ? PlanBlock(origin, block) : new(block, BlockMethod.QuasiNewton));
         origin.Workspace.SkipsTerms = false;
         _spare = enforcesRows && hasObjective ? origin : null;
     }
@@ -49,7 +52,9 @@ internal sealed class SweepPlan
     /// <summary>One for each block that has variables.</summary>
     public BlockChoice[] Choices { get; }
 
-    /// <summary>Whether every row and atom is projected or shrunk onto, so that no multiplier has to be iterated.</summary>
+    /// <summary>
+    /// Whether every row and atom is projected or shrunk onto, so that no multiplier has to be iterated.
+    /// </summary>
     public bool IsProximable => Structure.IsComplete;
 
     /// <summary>Whether every block has a closed form or a solver for its terms.</summary>
@@ -57,7 +62,10 @@ internal sealed class SweepPlan
 
     public static SweepPlan Create(Problem problem) => new(problem, enforcesRows: true, hasObjective: true);
 
-    /// <summary>An evaluator for one thread. The first is the one that the analysis used, as its memory is a good part of a short solve.</summary>
+    /// <summary>
+    /// An evaluator for one thread. The first is the one that the analysis used, as its memory is a good part of a
+    /// short solve.
+    /// </summary>
     public Evaluator TakeEvaluator() => Interlocked.Exchange(ref _spare, null) ?? new(_problem);
 
     /// <summary>The plan for subproblems that penalise every row, or that have no objective.</summary>
@@ -66,7 +74,8 @@ internal sealed class SweepPlan
         if (enforcesRows && hasObjective)
             return this;
         lock (_variants)
-            return _variants[(enforcesRows ? 1 : 0) + (hasObjective ? 2 : 0)] ??= new(_problem, enforcesRows, hasObjective);
+            return _variants[(enforcesRows ? 1 : 0) + (hasObjective ? 2 : 0)] ??=
+                new(_problem, enforcesRows, hasObjective);
     }
 
     /// <summary>One line for each block, and one for the multiplier iteration if there is any.</summary>
@@ -74,12 +83,15 @@ internal sealed class SweepPlan
     {
         foreach (var choice in Choices)
         {
-            var names = _problem.Variables.Where(variable => variable.Block == choice.Block.Number).Select(variable => variable.Name);
+            var names = _problem.Variables.Where(variable => variable.Block == choice.Block.Number)
+                .Select(variable => variable.Name);
             var proximable = string.Join(", ", Structure.PartsOf(choice.Block));
-            yield return $"Block {choice.Block.Number} ({string.Join(", ", names)}): {choice}{(proximable.Length > 0 ? $"; kept exact: {proximable}" : "")}.";
+            yield return $"Block {choice.Block.Number} ({string.Join(", ", names)}): "
+                + $"{choice}{(proximable.Length > 0 ? $"; kept exact: {proximable}" : "")}.";
         }
         if (!IsProximable)
-            yield return $"Multipliers are iterated for {Structure.PenalisedRows.Count} rows and {Structure.AtomRoles.Count(role => role == AtomRole.Enveloped)} calls.";
+            yield return $"Multipliers are iterated for {Structure.PenalisedRows.Count} rows and "
+                + $"{Structure.AtomRoles.Count(role => role == AtomRole.Enveloped)} calls.";
     }
 
     private BlockChoice PlanBlock(Evaluator origin, ProximableBlock block)
@@ -87,14 +99,17 @@ internal sealed class SweepPlan
         var obstacle = block.Obstacle;
         var held = _problem.Terms.Where(term => (term.Blocks & block.Mask) != 0).ToList();
 
-        // A sum of distances is linear in its shares and separable in its centres, which the closed forms below can use.
-        if (!held.TrueForAll(term => term is DistanceTerm distances && (distances.ShareBlocks & distances.CentreBlocks) == 0))
+        // A sum of distances is linear in its shares and separable in its centres, which the closed forms below can
+        // use.
+        if (!held.TrueForAll(
+            term => term is DistanceTerm distances && (distances.ShareBlocks & distances.CentreBlocks) == 0))
         {
             var terms = obstacle is null ? LeastSquaresPlan.TryCreate(_problem, Structure, block, out obstacle) : null;
             return new(block, terms is null ? BlockMethod.QuasiNewton : BlockMethod.Terms, terms, obstacle);
         }
         if (!IsProximable || SourceTracer.OfBlock(origin, block.Number) is not { IsSeparableQuadratic: true } sources)
-            return new(block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "another block has kinks that are not direct");
+            return new(
+                block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "another block has kinks that are not direct");
         var isCurved = sources.IsCurved || held.Exists(term => (((DistanceTerm)term).CentreBlocks & block.Mask) != 0);
         return new(block, !isCurved && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);
     }

@@ -24,10 +24,17 @@ internal sealed class Sweeper
     public Sweeper(MeritFunction merit, SweepPlan plan, Lazy<QuasiNewton> descent, BlockDescentSettings settings)
     {
         _settings = settings;
-        (_merit, _descent, _extrapolation) = (merit, descent, new(plan.Structure, merit.Point));
+        _merit = merit;
+        _descent = descent;
+        _extrapolation = new(plan.Structure, merit.Point);
 
-        // A linear block's minimiser does not depend on where it starts, so going first it wastes no start of the user's.
-        _all = [.. plan.Choices.OrderBy(choice => choice.Method != BlockMethod.Linear).Select(choice => new Stop(merit, choice))];
+        // A linear block's minimiser does not depend on where it starts, so going first it wastes no start of the
+        // user's.
+        _all =
+        [
+            .. plan.Choices.OrderBy(choice => choice.Method != BlockMethod.Linear)
+                .Select(choice => new Stop(merit, choice)),
+        ];
     }
 
     /// <summary>After a sweep, the merit function.</summary>
@@ -42,11 +49,18 @@ internal sealed class Sweeper
     /// <summary>Whether every block that moves has a closed form or a solver for its terms.</summary>
     public bool IsSpecialised { get; private set; }
 
-    /// <summary>Whether every block has a solver for its terms, so that the model is a polynomial and needs no generic pass.</summary>
+    /// <summary>
+    /// Whether every block has a solver for its terms, so that the model is a polynomial and needs no generic pass.
+    /// </summary>
     public bool UsesOnlyTerms => Array.TrueForAll(_all, stop => stop.Terms is not null);
 
-    /// <summary>Whether sweeps go from vertex to vertex, as in Lloyd's algorithm, and so end after finitely many.</summary>
-    public bool IsFinite => _route is [var first, var second] && MethodOf(first) == BlockMethod.Linear && MethodOf(second) != BlockMethod.QuasiNewton;
+    /// <summary>
+    /// Whether sweeps go from vertex to vertex, as in Lloyd's algorithm, and so end after finitely many.
+    /// </summary>
+    public bool IsFinite =>
+        _route is [var first, var second]
+        && MethodOf(first) == BlockMethod.Linear
+        && MethodOf(second) != BlockMethod.QuasiNewton;
 
     /// <summary>Whether there are bounds, sets or proximable atoms.</summary>
     public bool HasFaces => Array.Exists(_route, stop => _merit.Structure.PartsOf(stop.Block).Any());
@@ -59,9 +73,16 @@ internal sealed class Sweeper
         var subproblem = _merit.Subproblem;
         _route = subproblem.Block is { } only ? Array.FindAll(_all, stop => stop.Block.Number == only) : _all;
         IsSpecialised = Array.TrueForAll(_route, stop => MethodOf(stop) != BlockMethod.QuasiNewton);
-        KnowsObjective = _route == _all && subproblem is { Proximal: null, ObjectiveWeight: not 0 } && _merit.Structure.IsComplete;
-        _extrapolates = _settings.Extrapolates && _route.Length > 1 && Array.TrueForAll(_route, stop => MethodOf(stop) is BlockMethod.Terms or BlockMethod.Separable);
-        (Value, _hasLost, _revivals, _lastChange) = (double.PositiveInfinity, false, 0, _extrapolates ? 1 : 0);
+        KnowsObjective = _route == _all
+            && subproblem is { Proximal: null, ObjectiveWeight: not 0 }
+            && _merit.Structure.IsComplete;
+        _extrapolates = _settings.Extrapolates
+            && _route.Length > 1
+            && Array.TrueForAll(_route, stop => MethodOf(stop) is BlockMethod.Terms or BlockMethod.Separable);
+        Value = double.PositiveInfinity;
+        _hasLost = false;
+        _revivals = 0;
+        _lastChange = _extrapolates ? 1 : 0;
         _extrapolation.Begin();
     }
 
@@ -69,7 +90,9 @@ internal sealed class Sweeper
     public void Sweep(Scope scope, bool isPlain, IMonitor monitor)
     {
         var share = _extrapolates && !isPlain && !_hasLost && double.IsFinite(Value) ? _extrapolation.Share : 0;
-        var (last, change, terms) = (_route[^1], 0.0, double.NaN);
+        var last = _route[^1];
+        var change = 0.0;
+        var terms = double.NaN;
 
         // The last block waited for this, so that the sweep could end on a point whose objective is known.
         if (_extrapolates && double.IsFinite(Value))
@@ -128,16 +151,22 @@ internal sealed class Sweeper
         var descent = _descent.Value;
         if (monitor.IsInterrupted || !descent.Begin(scope))
             return;
-        var (goal, steps) = (descent.Residual / 100, 0);
+        var goal = descent.Residual / 100;
+        var steps = 0;
         while (steps < StepsPerVisit && descent.Residual > goal && descent.Step(monitor))
             steps++;
     }
 
-    /// <summary>The smooth part of an objective of terms and proximable terms, given the value of the terms that one block appears in.</summary>
+    /// <summary>
+    /// The smooth part of an objective of terms and proximable terms, given the value of the terms that one block
+    /// appears in.
+    /// </summary>
     private double ValueOfTerms(ProximableBlock block, double known)
     {
-        var (structure, terms) = (_merit.Structure, _merit.Problem.Terms);
-        var sum = structure.Constant + known + structure.SmoothValue(_merit.Point, new Extent(0, _merit.Problem.VariableCount));
+        var structure = _merit.Structure;
+        var terms = _merit.Problem.Terms;
+        var sum = structure.Constant + known
+            + structure.SmoothValue(_merit.Point, new Extent(0, _merit.Problem.VariableCount));
         for (var t = 0; t < terms.Count; t++)
         {
             if ((terms[t].Blocks & block.Mask) == 0 && structure.TermWeights[t] != 0)
@@ -148,7 +177,9 @@ internal sealed class Sweeper
 
     /// <summary>Gives the variables that a linear block has left idle a use, as when a cluster is empty.</summary>
     private bool Revive() =>
-        _route is [var first, .., var last] && MethodOf(first) == BlockMethod.Linear && MethodOf(last) == BlockMethod.Separable
+        _route is [var first, .., var last]
+        && MethodOf(first) == BlockMethod.Linear
+        && MethodOf(last) == BlockMethod.Separable
         && last.Separable.HasIdleVariables && _revivals++ < MaxRevivals
         && first.Linear.CostliestGroup() is { } group && last.Separable.Revive(group, first.Block.Mask);
 

@@ -4,8 +4,9 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>
-/// Semismooth Newton steps on the optimality conditions of a lifted problem, written with projections. It has no barrier and no line
-/// search: from near a solution it converges in a few steps and meets bounds and atoms exactly, and from further away it may not converge.
+/// Semismooth Newton steps on the optimality conditions of a lifted problem, written with projections. It has no
+/// barrier and no line search: from near a solution it converges in a few steps and meets bounds and atoms exactly, and
+/// from further away it may not converge.
 /// </summary>
 internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
 {
@@ -34,9 +35,13 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     /// <summary>The bound that each column is held at in the next step, or NaN.</summary>
     private readonly double[] _held = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
-    /// <summary>The columns in which the model's derivative is infinite at a bound. They may come as near to it as they like, but not reach it.</summary>
+    /// <summary>
+    /// The columns in which the model's derivative is infinite at a bound. They may come as near to it as they like,
+    /// but not reach it.
+    /// </summary>
     private readonly bool[] _isSteep = new bool[lifted.Layout.ColumnCount];
-    private readonly double[] _projected = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length), _rows = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
+    private readonly double[] _projected = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
+    private readonly double[] _rows = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
     private readonly double[] _previous = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
     public double[] Point { get; } = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
@@ -51,7 +56,9 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     public double[] AdmissibleMultipliers()
     {
         for (var row = 0; row < _rows.Length; row++)
-            _rows[row] = row < _layout.ScalarCount ? Math.Clamp(Multipliers[row], lifted.MinMultipliers[row], lifted.MaxMultipliers[row]) : _projected[row];
+            _rows[row] = row < _layout.ScalarCount
+                ? Math.Clamp(Multipliers[row], lifted.MinMultipliers[row], lifted.MaxMultipliers[row])
+                : _projected[row];
         return _rows;
     }
 
@@ -73,7 +80,8 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     {
         system.Load(Multipliers);
 
-        // Damping in proportion to the error keeps steps short where the solution or its multipliers are not unique, and costs no speed.
+        // Damping in proportion to the error keeps steps short where the solution or its multipliers are not unique,
+        // and costs no speed.
         var damping = DampingShare * Math.Min(Error, MaxDampedError);
         AssembleColumns(damping);
         AssembleRows(damping);
@@ -88,7 +96,9 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         return true;
     }
 
-    /// <summary>Writes the point with each variable that is at zero or at a bound but for rounding put exactly there.</summary>
+    /// <summary>
+    /// Writes the point with each variable that is at zero or at a bound but for rounding put exactly there.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Snap(double[] snapped)
     {
@@ -109,10 +119,13 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     private void Classify()
     {
         lifted.UpdateLagrangianGradient(Multipliers);
-        var (sizes, error) = (lifted.Sizes, 0.0);
+        var sizes = lifted.Sizes;
+        var error = 0.0;
         for (var column = 0; column < Point.Length; column++)
         {
-            var (lower, upper, size) = (lifted.Lower[column], lifted.Upper[column], sizes.Columns[column]);
+            var lower = lifted.Lower[column];
+            var upper = lifted.Upper[column];
+            var size = sizes.Columns[column];
             var wanted = Point[column] - size * lifted.LagrangianGradient[column] / lifted.GradientSizes[column];
             error = Math.Max(error, Math.Abs(Math.Clamp(wanted, lower, upper) - Point[column]) / size);
             if (double.IsNaN(_held[column]) && !_isSteep[column])
@@ -137,28 +150,38 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         Error = error;
     }
 
-    /// <summary>Whether only held columns can move a row, as when a factor of a product is at zero. The bounds then carry its multiplier.</summary>
+    /// <summary>
+    /// Whether only held columns can move a row, as when a factor of a product is at zero. The bounds then carry its
+    /// multiplier.
+    /// </summary>
     private bool IsDecidedByBounds(int row)
     {
-        var (free, held) = (0.0, 0.0);
+        var free = 0.0;
+        var held = 0.0;
         for (var entry = _layout.Starts[row]; entry < _layout.Starts[row + 1]; entry++)
         {
             var column = _layout.Entries[entry].Column;
-            (double.IsNaN(_held[column]) ? ref free : ref held) += Math.Abs(lifted.Jacobian[entry]) * lifted.Sizes.Columns[column];
+            (double.IsNaN(_held[column]) ? ref free : ref held) += Math.Abs(lifted.Jacobian[entry])
+                * lifted.Sizes.Columns[column];
         }
         return free < NegligibleShare * held;
     }
 
-    /// <summary>What an active row is to remove. A domain constraint stops just short of its edge, so that rounding does not cross it.</summary>
+    /// <summary>
+    /// What an active row is to remove. A domain constraint stops just short of its edge, so that rounding does not
+    /// cross it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Mismatch(int row) =>
-        lifted.Values[row] - lifted.DualRegularisation[row] * Multipliers[row] + (IsDomainConstraint(row) ? Margin * lifted.Sizes.Rows[row] : 0);
+        lifted.Values[row] - lifted.DualRegularisation[row] * Multipliers[row]
+        + (IsDomainConstraint(row) ? Margin * lifted.Sizes.Rows[row] : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsDomainConstraint(int row) => row >= _layout.PenalisedCount && row < _layout.FirstAtomRow;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsActive(int row) => _projected[row] > lifted.MinMultipliers[row] && _projected[row] < lifted.MaxMultipliers[row];
+    private bool IsActive(int row) =>
+        _projected[row] > lifted.MinMultipliers[row] && _projected[row] < lifted.MaxMultipliers[row];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AssembleColumns(double damping)
@@ -166,8 +189,12 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         for (var column = 0; column < Point.Length; column++)
         {
             var isHeld = !double.IsNaN(_held[column]);
-            system.Diagonal[column] = isHeld ? KktSystem.Huge * system.Units[column] : system.Diagonal[column] + damping * system.Units[column];
-            system.Right[column] = isHeld ? system.Diagonal[column] * (_held[column] - Point[column]) : -lifted.LagrangianGradient[column];
+            system.Diagonal[column] = isHeld
+                ? KktSystem.Huge * system.Units[column]
+                : system.Diagonal[column] + damping * system.Units[column];
+            system.Right[column] = isHeld
+                ? system.Diagonal[column] * (_held[column] - Point[column])
+                : -lifted.LagrangianGradient[column];
         }
     }
 
@@ -178,12 +205,17 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         {
             // Full damping would let a domain constraint overshoot its edge.
             var node = _layout.ColumnCount + row;
-            system.Diagonal[node] -= (!IsActive(row) ? KktSystem.Huge : IsDomainConstraint(row) ? DomainDampingShare * damping : damping) * system.Units[node];
-            system.Right[node] = IsActive(row) ? -Mismatch(row) : system.Diagonal[node] * (_projected[row] - Multipliers[row]);
+            system.Diagonal[node] -= (!IsActive(row) ? KktSystem.Huge
+                : IsDomainConstraint(row) ? DomainDampingShare * damping
+                : damping) * system.Units[node];
+            system.Right[node] = IsActive(row)
+                ? -Mismatch(row)
+                : system.Diagonal[node] * (_projected[row] - Multipliers[row]);
         }
         foreach (var cone in lifted.Cones)
         {
-            var (unit, first) = (lifted.Sizes.RowUnit(cone.Place.Rows.Start), cone.Place.Nodes.Start);
+            var unit = lifted.Sizes.RowUnit(cone.Place.Rows.Start);
+            var first = cone.Place.Nodes.Start;
             Vectors.Add(cone.Of(Multipliers), -1, cone.Of(_projected), cone.Of(_rows));
             cone.ToNodes(cone.Of(_rows), cone.NodesOf(system.Right));
             for (var k = 0; k < cone.Scaling.Length - (cone.Place.IsNorm ? 1 : 0); k++)
@@ -198,7 +230,9 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
     private void MoveMultipliers()
     {
         for (var row = 0; row < _layout.ScalarCount; row++)
-            Multipliers[row] = IsActive(row) ? Multipliers[row] + system.Solution[_layout.ColumnCount + row] : _projected[row];
+            Multipliers[row] = IsActive(row)
+                ? Multipliers[row] + system.Solution[_layout.ColumnCount + row]
+                : _projected[row];
         foreach (var cone in lifted.Cones)
         {
             cone.ToRows(cone.NodesOf(system.Solution), cone.Of(_rows));
@@ -206,19 +240,25 @@ internal sealed class ActiveSetNewton(LiftedProblem lifted, KktSystem system)
         }
     }
 
-    /// <summary>Moves the point. If the derivative is infinite there, the columns to blame are marked steep, so a second try may succeed.</summary>
+    /// <summary>
+    /// Moves the point. If the derivative is infinite there, the columns to blame are marked steep, so a second try may
+    /// succeed.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryMovePoint()
     {
         for (var column = 0; column < Point.Length; column++)
         {
-            var (from, move, lower) = (_previous[column], system.Solution[column], lifted.Lower[column]);
+            var from = _previous[column];
+            var move = system.Solution[column];
+            var lower = lifted.Lower[column];
             var wasHeld = !double.IsNaN(_held[column]);
             var wanted = wasHeld ? _held[column] : from + move;
 
             // For an entropy, this is Newton's step in the logarithm, which is exact.
             if (_isSteep[column] && move < 0 && double.IsFinite(lower))
-                wanted = Math.Max(lower + (from - lower) * Math.Exp(Math.Max(move / (from - lower), -30)), Math.BitIncrement(lower));
+                wanted = Math.Max(
+                    lower + (from - lower) * Math.Exp(Math.Max(move / (from - lower), -30)), Math.BitIncrement(lower));
             Point[column] = Math.Clamp(wanted, lower, lifted.Upper[column]);
 
             // A column that was stopped by a bound is held there in the next step, whatever the gradients say.

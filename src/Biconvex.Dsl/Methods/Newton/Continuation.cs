@@ -9,7 +9,9 @@ namespace Biconvex.Dsl.Methods.Newton;
 /// </summary>
 internal sealed class Continuation
 {
-    /// <summary>How many active-set steps may fail to halve the error: from a warm iterate, and from the path.</summary>
+    /// <summary>
+    /// How many active-set steps may fail to halve the error: from a warm iterate, and from the path.
+    /// </summary>
     private const int WarmPatience = 3, PathPatience = 1;
 
     /// <summary>A row is paying its penalty at this share of it, and this relative violation.</summary>
@@ -55,7 +57,8 @@ internal sealed class Continuation
             _map.ReadMultipliers(iterate, _multipliers);
         Measure(_point, _multipliers);
         _lifted.Sizes.Columns.CopyTo(_firstSizes, 0);
-        if ((isWarm || _point.Length == 0) && _finisher.Finish(_point, _multipliers, iterate, WarmPatience) is { } finished)
+        if ((isWarm || _point.Length == 0)
+            && _finisher.Finish(_point, _multipliers, iterate, WarmPatience) is { } finished)
             return finished;
 
         if (_model.Subproblem.MayRaisePenalty && Layout.Cones.Length == 0 && _model.IsQuadraticProgram)
@@ -199,7 +202,9 @@ internal sealed class Continuation
         return false;
     }
 
-    /// <summary>Raises ρ, if that is allowed and some violated row has a multiplier near the limit that ρ sets.</summary>
+    /// <summary>
+    /// Raises ρ, if that is allowed and some violated row has a multiplier near the limit that ρ sets.
+    /// </summary>
     private bool TryRaisePenalty()
     {
         if (!_model.Subproblem.MayRaisePenalty || !IsPayingPenalty() || !_model.Subproblem.Penalty.TryRaise())

@@ -6,13 +6,20 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>
-/// The pattern of the Newton system [H Jᵀ; J −D] of a <see cref="Newton.Layout"/>. Its nodes are the columns, the scalar rows and those of
-/// each cone; its edges are the Hessian's, the scalar rows' and those of each cone. Threads share it.
+/// The pattern of the Newton system [H Jᵀ; J −D] of a <see cref="Newton.Layout"/>. Its nodes are the columns, the
+/// scalar rows and those of each cone; its edges are the Hessian's, the scalar rows' and those of each cone. Threads
+/// share it.
 /// </summary>
 internal sealed class KktPattern
 {
-    private KktPattern(Layout layout, LdlPattern factor, int[] edgeSources, int[] diagonalSources, ConePlace[] cones) =>
-        (Layout, Factor, EdgeSources, DiagonalSources, Cones) = (layout, factor, edgeSources, diagonalSources, cones);
+    private KktPattern(Layout layout, LdlPattern factor, int[] edgeSources, int[] diagonalSources, ConePlace[] cones)
+    {
+        Layout = layout;
+        Factor = factor;
+        EdgeSources = edgeSources;
+        DiagonalSources = diagonalSources;
+        Cones = cones;
+    }
 
     public Layout Layout { get; }
 
@@ -38,7 +45,8 @@ internal sealed class KktPattern
                 edges.Add(new(layout.ColumnCount + row, layout.Entries[entry].Column));
         }
 
-        var (cones, nodeCount) = (new ConePlace[layout.Cones.Length], layout.ColumnCount + layout.ScalarCount);
+        var cones = new ConePlace[layout.Cones.Length];
+        var nodeCount = layout.ColumnCount + layout.ScalarCount;
         for (var k = 0; k < cones.Length; k++)
         {
             var cone = cones[k] = layout.PlaceOf(layout.Cones[k], nodeCount, edges.Count);
@@ -53,14 +61,17 @@ internal sealed class KktPattern
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int[] EdgeSources, int[] DiagonalSources) AddHessian(Layout layout, SparsePattern hessian, List<Edge> edges)
+    private static (int[] EdgeSources, int[] DiagonalSources) AddHessian(
+        Layout layout, SparsePattern hessian, List<Edge> edges)
     {
         List<int> edgeSources = new(hessian.Columns.Length);
         var diagonalSources = new int[layout.ColumnCount];
         for (var column = 0; column < layout.ColumnCount; column++)
         {
             diagonalSources[column] = -1;
-            for (var entry = hessian.Starts[layout.Inputs[column]]; entry < hessian.Starts[layout.Inputs[column] + 1]; entry++)
+            for (var entry = hessian.Starts[layout.Inputs[column]];
+                entry < hessian.Starts[layout.Inputs[column] + 1];
+                entry++)
             {
                 var other = layout.ColumnOf[hessian.Columns[entry]];
                 if (other == column)
@@ -75,7 +86,9 @@ internal sealed class KktPattern
         return ([.. edgeSources], diagonalSources);
     }
 
-    /// <summary>An atom's column has no curvature of its own, so it waits for its rows. So does the last node of a norm.</summary>
+    /// <summary>
+    /// An atom's column has no curvature of its own, so it waits for its rows. So does the last node of a norm.
+    /// </summary>
     private static int[] Waits(Layout layout, ConePlace[] cones, int nodeCount)
     {
         var waits = new int[nodeCount];

@@ -5,8 +5,8 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>
-/// The Newton system [H + shift, Jᵀ; J, −D] of a lifted problem. It stays in the model's units: a factorisation with no pivoting does not
-/// care about scale, so only regularisation and norms use the <see cref="Units"/>.
+/// The Newton system [H + shift, Jᵀ; J, −D] of a lifted problem. It stays in the model's units: a factorisation with no
+/// pivoting does not care about scale, so only regularisation and norms use the <see cref="Units"/>.
 /// </summary>
 internal sealed class KktSystem
 {
@@ -29,7 +29,9 @@ internal sealed class KktSystem
     private readonly SparseLdl _factor;
     private readonly double[] _edges, _regularised, _unrefined, _residual, _weights, _spreads;
 
-    /// <summary>The sign that each node's regularisation has; 0 for the last node of a norm, which needs none.</summary>
+    /// <summary>
+    /// The sign that each node's regularisation has; 0 for the last node of a norm, which needs none.
+    /// </summary>
     private readonly sbyte[] _signs;
     private readonly int _negatives;
     private double _lastShift;
@@ -37,11 +39,21 @@ internal sealed class KktSystem
     public KktSystem(LiftedProblem lifted, KktPattern pattern)
     {
         var count = pattern.Factor.Count;
-        (_lifted, _pattern, _factor, _edges) = (lifted, pattern, new(pattern.Factor, lifted.Arrays), lifted.Arrays.Take<double>(pattern.Factor.Edges.Length));
+        _lifted = lifted;
+        _pattern = pattern;
+        _factor = new(pattern.Factor, lifted.Arrays);
+        _edges = lifted.Arrays.Take<double>(pattern.Factor.Edges.Length);
         double[] EachNode() => lifted.Arrays.Take<double>(count);
-        (_regularised, _residual, _weights, _signs) = (EachNode(), EachNode(), EachNode(), new sbyte[count]);
-        (Diagonal, Units, Right, Solution) = (EachNode(), EachNode(), EachNode(), EachNode());
-        (_spreads, _unrefined) = (EachNode(), EachNode());
+        _regularised = EachNode();
+        _residual = EachNode();
+        _weights = EachNode();
+        _signs = new sbyte[count];
+        Diagonal = EachNode();
+        Units = EachNode();
+        Right = EachNode();
+        Solution = EachNode();
+        _spreads = EachNode();
+        _unrefined = EachNode();
         _signs.AsSpan().Fill(-1);
         _signs.AsSpan(0, pattern.Layout.ColumnCount).Fill(1);
         foreach (var cone in pattern.Cones)
@@ -59,53 +71,75 @@ internal sealed class KktSystem
 
     public double[] Solution { get; }
 
-    /// <summary>How many units the last factorisation added to the Hessian to make it convex along the constraints.</summary>
+    /// <summary>
+    /// How many units the last factorisation added to the Hessian to make it convex along the constraints.
+    /// </summary>
     public double Shift { get; private set; }
 
     /// <summary>Forgets the shifts that earlier points needed.</summary>
-    public void Reset() => (Shift, _lastShift) = (0, 0);
+    public void Reset()
+    {
+        Shift = 0;
+        _lastShift = 0;
+    }
 
-    /// <summary>Takes the Hessian for these multipliers, the Jacobian, and the cones' frames. The caller adds the rest of the diagonal.</summary>
+    /// <summary>
+    /// Takes the Hessian for these multipliers, the Jacobian, and the cones' frames. The caller adds the rest of the
+    /// diagonal.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(double[] multipliers, bool withHessian = true)
     {
-        var (layout, sizes, hessian) = (_pattern.Layout, _lifted.Sizes, _lifted.Hessian(multipliers));
-        var (edgeSources, diagonalSources) = (_pattern.EdgeSources, _pattern.DiagonalSources);
+        var layout = _pattern.Layout;
+        var sizes = _lifted.Sizes;
+        var hessian = _lifted.Hessian(multipliers);
+        var edgeSources = _pattern.EdgeSources;
+        var diagonalSources = _pattern.DiagonalSources;
         for (var edge = 0; edge < edgeSources.Length; edge++)
             _edges[edge] = withHessian ? LiftedProblem.Finite(hessian[edgeSources[edge]]) : 0;
         _lifted.Jacobian.AsSpan(0, layout.Starts[layout.ScalarCount]).CopyTo(_edges.AsSpan(edgeSources.Length));
         for (var column = 0; column < diagonalSources.Length; column++)
         {
-            Diagonal[column] = _lifted.Proximal(column) + (diagonalSources[column] < 0 ? 0 : LiftedProblem.Finite(hessian[diagonalSources[column]]));
+            Diagonal[column] = _lifted.Proximal(column)
+                + (diagonalSources[column] < 0 ? 0 : LiftedProblem.Finite(hessian[diagonalSources[column]]));
             Units[column] = sizes.ColumnUnit(column);
         }
         for (var row = 0; row < layout.ScalarCount; row++)
-            (Diagonal[layout.ColumnCount + row], Units[layout.ColumnCount + row]) = (-_lifted.DualRegularisation[row], sizes.RowUnit(row));
+            (Diagonal[layout.ColumnCount + row], Units[layout.ColumnCount + row]) =
+                (-_lifted.DualRegularisation[row], sizes.RowUnit(row));
         foreach (var cone in _lifted.Cones)
         {
             var unit = sizes.RowUnit(cone.Place.Rows.Start);
             cone.WriteEdges(_lifted.Jacobian, _edges.AsSpan(cone.Place.FirstEdge));
             for (var node = cone.Place.Nodes.Start; node < cone.Place.Nodes.End; node++)
-                (Diagonal[node], Units[node]) = (-cone.Scaling[node - cone.Place.Nodes.Start], _signs[node] == 0 ? 1 / unit : unit);
+                (Diagonal[node], Units[node]) =
+                    (-cone.Scaling[node - cone.Place.Nodes.Start], _signs[node] == 0 ? 1 / unit : unit);
         }
     }
 
-    /// <summary>Factorises with about the least shift that gives the inertia of a minimum. Fails only on numbers that are not finite.</summary>
+    /// <summary>
+    /// Factorises with about the least shift that gives the inertia of a minimum. Fails only on numbers that are not
+    /// finite.
+    /// </summary>
     /// <param name="firstShift">The shift to try first if one is needed and none was before.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryFactor(double firstShift)
     {
         MeasureSpreads();
-        var (shift, rowRegularisation) = (0.0, Regularisation);
+        var shift = 0.0;
+        var rowRegularisation = Regularisation;
         while (Factor(shift, rowRegularisation) is var negatives && negatives != _negatives)
         {
             if (negatives < _negatives)
                 rowRegularisation *= RegularisationGrowth;
-            shift = shift > 0 ? shift * (_lastShift > 0 ? ShiftGrowth : FirstShiftGrowth) : _lastShift > 0 ? Math.Max(_lastShift / ShiftDecay, Regularisation) : firstShift;
+            shift = shift > 0 ? shift * (_lastShift > 0 ? ShiftGrowth : FirstShiftGrowth)
+                : _lastShift > 0 ? Math.Max(_lastShift / ShiftDecay, Regularisation)
+                : firstShift;
             if (shift > MaxShift || _lifted.IsInterrupted)
                 return false;
         }
-        (Shift, _lastShift) = (shift, shift > 0 ? shift : _lastShift);
+        Shift = shift;
+        _lastShift = shift > 0 ? shift : _lastShift;
         for (var node = 0; node < _weights.Length; node++)
         {
             Diagonal[node] += _signs[node] > 0 ? shift * Units[node] : 0;
@@ -115,13 +149,16 @@ internal sealed class KktSystem
         return true;
     }
 
-    /// <summary>Finds the <see cref="Solution"/>, and refines it until the relative residual is this small or stops falling.</summary>
+    /// <summary>
+    /// Finds the <see cref="Solution"/>, and refines it until the relative residual is this small or stops falling.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(double tolerance)
     {
         Right.CopyTo(Solution, 0);
         _factor.Solve(Solution);
-        var (goal, error) = (tolerance * Norm(Right), MeasureResidual());
+        var goal = tolerance * Norm(Right);
+        var error = MeasureResidual();
         for (var pass = 0; pass < MaxRefinements && error > goal; pass++)
         {
             Solution.CopyTo(_unrefined, 0);
@@ -136,11 +173,16 @@ internal sealed class KktSystem
         }
     }
 
-    /// <summary>Finds about what the columns add to each row's pivot, so that a row whose gradient vanishes is not swamped by its regularisation.</summary>
+    /// <summary>
+    /// Finds about what the columns add to each row's pivot, so that a row whose gradient vanishes is not swamped by
+    /// its regularisation.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeasureSpreads()
     {
-        var (edges, spreads, columns) = (_pattern.Factor.Edges, _spreads, _pattern.Layout.ColumnCount);
+        var edges = _pattern.Factor.Edges;
+        var spreads = _spreads;
+        var columns = _pattern.Layout.ColumnCount;
         for (var node = 0; node < spreads.Length; node++)
             spreads[node] = node < columns ? 1 / (Units[node] + Math.Abs(Diagonal[node])) : Units[node] / Huge;
         for (var edge = _pattern.EdgeSources.Length; edge < edges.Length; edge++)
@@ -154,14 +196,20 @@ internal sealed class KktSystem
     private int Factor(double shift, double rowRegularisation)
     {
         for (var node = 0; node < _regularised.Length; node++)
-            _regularised[node] = Diagonal[node] + (_signs[node] > 0 ? (Regularisation + shift) * Units[node] : _signs[node] * rowRegularisation * _spreads[node]);
+            _regularised[node] = Diagonal[node]
+                + (_signs[node] > 0
+                    ? (Regularisation + shift) * Units[node]
+                    : _signs[node] * rowRegularisation * _spreads[node]);
         return _factor.Factor(_regularised, _edges);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double MeasureResidual()
     {
-        var (solution, residual, edges, values) = (Solution, _residual, _pattern.Factor.Edges, _edges);
+        var solution = Solution;
+        var residual = _residual;
+        var edges = _pattern.Factor.Edges;
+        var values = _edges;
         for (var node = 0; node < residual.Length; node++)
             residual[node] = Right[node] - Diagonal[node] * solution[node];
         for (var edge = 0; edge < edges.Length; edge++)

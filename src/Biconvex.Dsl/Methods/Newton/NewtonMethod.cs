@@ -5,8 +5,11 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
 
-/// <summary>Minimises any subproblem by sparse Newton steps on exact derivatives, with its atoms lifted to cones.</summary>
-internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays arrays, NewtonSettings settings) : IMethod
+/// <summary>
+/// Minimises any subproblem by sparse Newton steps on exact derivatives, with its atoms lifted to cones.
+/// </summary>
+internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays arrays, NewtonSettings settings)
+    : IMethod
 {
     private const int MaxLayouts = 16;
 
@@ -14,7 +17,11 @@ internal sealed class NewtonMethod(Problem problem, NewtonPlan plan, WorkArrays 
     private readonly List<Continuation> _continuations = [];
 
     public IReadOnlyList<string> Plan =>
-        [FormattableString.Invariant($"all blocks: sparse Newton steps, interior and then on the active set, of about {plan.CostPerStep:N0} operations each")];
+        [
+            FormattableString.Invariant(
+                $"all blocks: sparse Newton steps, interior and then on the active set, ")
+                    + FormattableString.Invariant($"of about {plan.CostPerStep:N0} operations each"),
+        ];
 
     public Ending Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor)
     {

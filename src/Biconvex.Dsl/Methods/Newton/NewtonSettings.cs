@@ -34,7 +34,9 @@ internal sealed record NewtonSettings
     /// <summary>No point with a larger relative error is central, whatever μ is.</summary>
     public const double MaxCentralError = 0.3;
 
-    /// <summary>The slowest fall of μ: κ_μ of Wächter and Biegler. At its fastest it goes as μ^1.5, their θ_μ.</summary>
+    /// <summary>
+    /// The slowest fall of μ: κ_μ of Wächter and Biegler. At its fastest it goes as μ^1.5, their θ_μ.
+    /// </summary>
     public const double MuDecrease = 0.2;
 
     /// <summary>μ falls by no more than this times the square of the steps that its last value took.</summary>

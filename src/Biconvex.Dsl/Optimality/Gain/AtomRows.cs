@@ -64,14 +64,24 @@ internal sealed class AtomRows(Feasibility feasibility, LocalProgram program, Gr
         var slack = Math.Max(_value - _form, 0);
         _gap -= share * slack;
         program.AddEntry(_column, -1);
-        End(new() { Value = -Tolerance.Significant(slack, _size), Multiplier = _weight * share, Upper = double.PositiveInfinity });
+        End(new()
+        {
+            Value = -Tolerance.Significant(slack, _size),
+            Multiplier = _weight * share,
+            Upper = double.PositiveInfinity,
+        });
     }
 
     public void EndTurn(double curvature, double range, double axis = 0)
     {
         if (_problem.AtomCalls[_column - _problem.VariableCount].Atom.HasAxis)
             program.AddEntry(_axisColumn, -axis);
-        End(new() { DualRegularisation = _weight > 0 ? curvature / _weight : 0, Lower = -_weight * range, Upper = _weight * range });
+        End(new()
+        {
+            DualRegularisation = _weight > 0 ? curvature / _weight : 0,
+            Lower = -_weight * range,
+            Upper = _weight * range,
+        });
     }
 
     private void End(LocalRow row)

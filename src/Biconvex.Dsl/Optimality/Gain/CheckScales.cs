@@ -7,10 +7,14 @@ namespace Biconvex.Dsl.Optimality;
 /// <summary>Measures what gain counts as none at a point, and how exactly each derivative is known there.</summary>
 internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, double tolerance)
 {
-    /// <summary>Keeps the allowance positive where every term vanishes, and leaves room to square its reciprocal.</summary>
+    /// <summary>
+    /// Keeps the allowance positive where every term vanishes, and leaves room to square its reciprocal.
+    /// </summary>
     private const double MinAllowance = 1e-100;
 
-    /// <summary>Multipliers whose terms outweigh the objective's by more than this lose its gradient in rounding.</summary>
+    /// <summary>
+    /// Multipliers whose terms outweigh the objective's by more than this lose its gradient in rounding.
+    /// </summary>
     private const double MaxCancellation = 1e9;
 
     private readonly Problem _problem = evaluator.Problem;
@@ -47,7 +51,8 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         SetAllowance(Math.Abs(value));
         AddFloors();
 
-        var own = Math.Abs(value) + ObjectiveSize + WeightedSum(_reaches.AsSpan(0, _objectiveTerms.Length), _objectiveTerms);
+        var own = Math.Abs(value) + ObjectiveSize
+            + WeightedSum(_reaches.AsSpan(0, _objectiveTerms.Length), _objectiveTerms);
         IsSwamped = own > 0 && TermsOf(program.Rows[..multipliers.Length]) > MaxCancellation * own;
     }
 
@@ -92,7 +97,8 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
                 if (values[k] == 0)
                     continue;
                 terms[columns[k]] += Math.Max(Math.Abs(row.Multiplier), row.MultiplierSize) * Math.Abs(values[k]);
-                _reaches[columns[k]] = double.MaxNative(_reaches[columns[k]], Math.Max(row.Size, row.MinSize) / Math.Abs(values[k]));
+                _reaches[columns[k]] =
+                    double.MaxNative(_reaches[columns[k]], Math.Max(row.Size, row.MinSize) / Math.Abs(values[k]));
             }
         }
         for (var j = 0; j < sizes.Length; j++)
@@ -118,7 +124,9 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         program.Scale = program.Allowance / tolerance;
     }
 
-    /// <summary>A derivative whose terms vanish still has the scale of its curvature, and of the rows that it is in.</summary>
+    /// <summary>
+    /// A derivative whose terms vanish still has the scale of its curvature, and of the rows that it is in.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddFloors()
     {

@@ -6,13 +6,17 @@ namespace Biconvex.Dsl.Optimality;
 /// <summary>Finds how much the quadratic model of a problem at one point can gain.</summary>
 internal sealed class GainCheck
 {
-    /// <summary>Without a factor: the conjugate gradients that any model gets, and the most that a convex one does.</summary>
+    /// <summary>
+    /// Without a factor: the conjugate gradients that any model gets, and the most that a convex one does.
+    /// </summary>
     private const int MinSteps = 20, MaxSteps = 500;
 
     /// <summary>The multiplications that the steps of a convex model may take beyond those.</summary>
     private const long StepBudget = 2_000_000_000;
 
-    /// <summary>A turn of a subgradient by δ leaves a curved dual set by δ² / 2. This much is lost in the tolerance.</summary>
+    /// <summary>
+    /// A turn of a subgradient by δ leaves a curved dual set by δ² / 2. This much is lost in the tolerance.
+    /// </summary>
     private const double MaxOvershoot = 1e-8;
 
     private const int MaxExpansions = 4;
@@ -44,7 +48,9 @@ internal sealed class GainCheck
         Program.Hessian.DifferencesTerms = plan is null;
     }
 
-    /// <summary>Whether the gain is bounded by a factorisation, and not estimated by a few conjugate gradients.</summary>
+    /// <summary>
+    /// Whether the gain is bounded by a factorisation, and not estimated by a few conjugate gradients.
+    /// </summary>
     public bool HasFactor => _plan is not null;
 
     /// <summary>That of the last call.</summary>
@@ -121,7 +127,8 @@ internal sealed class GainCheck
         if (_scales.IsSwamped || HasInfiniteDescent())
             return verdict;
 
-        var (gain, isSettled) = _search.Run(_linearization is null ? null : FormHessian, _plan, Steps(block), wantsStep);
+        var (gain, isSettled) =
+            _search.Run(_linearization is null ? null : FormHessian, _plan, Steps(block), wantsStep);
         var descent = Descend();
         overshoot = _lagrangian.Read(_search.Set.Multipliers, _search.Step.Derivatives, duals, subproblem?.Shifts);
         var passes = isSettled && gain <= Program.Allowance;
@@ -192,7 +199,9 @@ internal sealed class GainCheck
 /// <param name="WantsStep">Whether the caller means to take the step, and so wants it complete.</param>
 internal readonly record struct Question(int? Block, Subproblem? Subproblem, bool WantsStep = false)
 {
-    /// <summary>Whether a feasible point that passes, and pays no penalty, is a KKT point of the model in all blocks.</summary>
+    /// <summary>
+    /// Whether a feasible point that passes, and pays no penalty, is a KKT point of the model in all blocks.
+    /// </summary>
     public bool IsOfModel => Block is null
         && Subproblem is null or { ObjectiveWeight: 1, Proximal: null, Shifts: null, Penalty.IsSquared: false };
 }

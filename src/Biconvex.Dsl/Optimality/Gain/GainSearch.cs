@@ -29,10 +29,14 @@ internal sealed class GainSearch
     /// <summary>A step is complete once what it has yet to gain is this share of what it has.</summary>
     private const double Completeness = 0.01;
 
-    /// <summary>A step is taken again from its own multipliers if its rows gave way by this share of its gain.</summary>
+    /// <summary>
+    /// A step is taken again from its own multipliers if its rows gave way by this share of its gain.
+    /// </summary>
     private const double MaxStretch = 1e-3;
 
-    /// <summary>Where a factor is cheap, a gap above this share of the allowance is worth the step that closes it.</summary>
+    /// <summary>
+    /// Where a factor is cheap, a gap above this share of the allowance is worth the step that closes it.
+    /// </summary>
     private const double Negligible = 1e-6;
 
     private readonly LocalProgram _program;
@@ -53,9 +57,13 @@ internal sealed class GainSearch
     public NewtonStep Step { get; }
 
     /// <summary>Searches, and leaves the best multipliers in the <see cref="Set"/>.</summary>
-    /// <param name="hessian">Forms the Hessian's entries when they are first needed; null if that costs too much.</param>
+    /// <param name="hessian">
+    /// Forms the Hessian's entries when they are first needed; null if that costs too much.
+    /// </param>
     /// <param name="plan">Given with it.</param>
-    /// <param name="stepsWithoutFactor">How many conjugate gradients then give a lower estimate in place of a bound.</param>
+    /// <param name="stepsWithoutFactor">
+    /// How many conjugate gradients then give a lower estimate in place of a bound.
+    /// </param>
     /// <param name="wantsStep">Whether to complete the step even once it is known to gain too much.</param>
     public GainEstimate Run(Func<Linearization>? hessian, CheckPlan? plan, int stepsWithoutFactor, bool wantsStep)
     {
@@ -63,7 +71,9 @@ internal sealed class GainSearch
         Set.Begin();
         Step.Regularise();
         Step.Reset();
-        if (UpperBound() is var (plain, doubt) && plain + doubt <= allowance && (hessian is null || plain <= Negligible * allowance))
+        if (UpperBound() is var (plain, doubt)
+            && plain + doubt <= allowance
+            && (hessian is null || plain <= Negligible * allowance))
             return new(plain, IsSettled: true);
 
         var linearization = hessian?.Invoke();
@@ -75,7 +85,8 @@ internal sealed class GainSearch
             _preconditioner.Factor(Step.Regularisation, linearization, plan);
             Step.Release();
             var isScouting = linearization is not null && round <= ScoutingSets;
-            var (gain, end) = Descend(isScouting ? ScoutingSteps : steps, stopsEarly: linearization is null && !wantsStep);
+            var (gain, end) =
+                Descend(isScouting ? ScoutingSteps : steps, stopsEarly: linearization is null && !wantsStep);
             var passes = end == End.Bounded || (end == End.OutOfSteps && linearization is null && gain <= allowance);
             var isBent = round < MaxWorkingSets && Step.Stretch() > MaxStretch * Math.Max(gain, allowance);
 
@@ -166,7 +177,9 @@ internal sealed class GainSearch
         return gain;
     }
 
-    /// <summary>Moves the step's multipliers into their ranges, and adds the effect of that to the derivatives.</summary>
+    /// <summary>
+    /// Moves the step's multipliers into their ranges, and adds the effect of that to the derivatives.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double RowGaps(double[] derivatives)
     {

@@ -3,7 +3,9 @@ using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Optimality;
 
-/// <summary>Zero is a saddle of every product: neither factor has a derivative there, and together they can gain.</summary>
+/// <summary>
+/// Zero is a saddle of every product: neither factor has a derivative there, and together they can gain.
+/// </summary>
 internal static class IdleProducts
 {
     /// <summary>Whether the Hessian joins two blocks along variables that are zero and have no derivative.</summary>

@@ -40,7 +40,8 @@ internal sealed class Lagrangian
     public Treatment Bounds { get; }
 
     /// <summary>The program's rows that are domain constraints.</summary>
-    public Span<LocalRow> DomainConstraints => Program.Rows.Slice(_problem.Rows.Length, _problem.DomainConstraints.Length);
+    public Span<LocalRow> DomainConstraints =>
+        Program.Rows.Slice(_problem.Rows.Length, _problem.DomainConstraints.Length);
 
     /// <summary>Expands about the point last visited, and leaves the evaluator pulled back.</summary>
     /// <param name="duals">Candidates. Each is moved into the range that its row or its atom allows.</param>
@@ -86,7 +87,9 @@ internal sealed class Lagrangian
     public double Read(double[] multipliers, double[] pressures, Iterate duals, double[]? shifts)
     {
         for (var i = 0; i < _problem.Rows.Length; i++)
-            duals.Multipliers[i] = Bounds.Roles[i] == RowRole.Bound ? TakePressure(i, pressures, shifts?[i] ?? 0) : multipliers[i];
+            duals.Multipliers[i] = Bounds.Roles[i] == RowRole.Bound
+                ? TakePressure(i, pressures, shifts?[i] ?? 0)
+                : multipliers[i];
         multipliers.AsSpan(_problem.Rows.Length, _domainWeights.Length).CopyTo(duals.DomainMultipliers);
         return _subgradients.Update(_problem.Rows.Length + _domainWeights.Length, multipliers, duals.Subgradients);
     }
@@ -97,7 +100,8 @@ internal sealed class Lagrangian
         var row = _problem.Rows[index];
         var (lower, upper) = Treatment.Range(row, shift);
         var pressure = pressures[row.Slot];
-        if (!double.IsFinite(pressure) || (pressure > 0 ? lower != Bounds.Lower[row.Slot] : upper != Bounds.Upper[row.Slot]))
+        if (!double.IsFinite(pressure)
+            || (pressure > 0 ? lower != Bounds.Lower[row.Slot] : upper != Bounds.Upper[row.Slot]))
             return 0;
         pressures[row.Slot] = 0;
         return -row.Sign * pressure;
@@ -111,7 +115,8 @@ internal sealed class Lagrangian
             var row = default(LocalRow);
             if (Bounds.Roles[i] >= RowRole.Penalised)
             {
-                // Without a gradient, a row's multiplier could only stand in, by its curvature, for one that does not exist.
+                // Without a gradient, a row's multiplier could only stand in, by its curvature, for one that does not
+                // exist.
                 var gradient = _gradientOf(_problem.Rows[i].Slot);
                 var candidate = gradient.Derivatives.ContainsAnyExcept(0.0, -0.0) ? multipliers[i] : 0;
                 row = RowMultipliers.Admit(_feasibility, i, candidate, subproblem);
@@ -159,8 +164,12 @@ internal sealed class Lagrangian
             program.Proximal[j] = weight;
             program.Gradient[j] = gradient[j] + (weight == 0 ? 0 : weight * (point[j] - subproblem!.Centre![j]));
             program.Curvature[j] = weight + (curvature[j] is > 0 and < double.PositiveInfinity ? curvature[j] : 0);
-            program.Below[j] = moves ? Tolerance.Significant(Math.Abs(point[j] - Bounds.Lower[j]), Math.Abs(point[j])) : 0;
-            program.Above[j] = moves ? Tolerance.Significant(Math.Abs(Bounds.Upper[j] - point[j]), Math.Abs(point[j])) : 0;
+            program.Below[j] = moves
+                ? Tolerance.Significant(Math.Abs(point[j] - Bounds.Lower[j]), Math.Abs(point[j]))
+                : 0;
+            program.Above[j] = moves
+                ? Tolerance.Significant(Math.Abs(Bounds.Upper[j] - point[j]), Math.Abs(point[j]))
+                : 0;
         }
     }
 }

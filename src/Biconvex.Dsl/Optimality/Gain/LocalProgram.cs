@@ -52,7 +52,9 @@ internal sealed class LocalProgram
     /// <summary>How far each column can rise before it meets a bound.</summary>
     public double[] Above { get; }
 
-    /// <summary>The size of the terms of each entry of the gradient. Its rounding error is a few ε times this.</summary>
+    /// <summary>
+    /// The size of the terms of each entry of the gradient. Its rounding error is a few ε times this.
+    /// </summary>
     public double[] Terms { get; }
 
     /// <summary>The part of the duality gap that no row accounts for.</summary>
@@ -84,7 +86,9 @@ internal sealed class LocalProgram
         FixedGap = 0;
     }
 
-    /// <summary>Adds to the gradient of the next row. An infinite derivative, at a domain's edge, counts as none.</summary>
+    /// <summary>
+    /// Adds to the gradient of the next row. An infinite derivative, at a domain's edge, counts as none.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddEntry(int column, double value)
     {

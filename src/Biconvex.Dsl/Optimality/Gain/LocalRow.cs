@@ -24,7 +24,9 @@ internal struct LocalRow
     /// <summary>The candidate, which the program's gradient includes.</summary>
     public double Multiplier;
 
-    /// <summary>What the multiplier's rounding error is relative to, if that is more than itself: an atom's whole weight.</summary>
+    /// <summary>
+    /// What the multiplier's rounding error is relative to, if that is more than itself: an atom's whole weight.
+    /// </summary>
     public double MultiplierSize;
 
     public double Lower, Upper;
@@ -32,7 +34,9 @@ internal struct LocalRow
     /// <summary>The multiplier that leaves no gap.</summary>
     public double Rest;
 
-    /// <summary>For a curved row, which has no value: a change δ of its multiplier adds DualRegularisation × δ² / 2.</summary>
+    /// <summary>
+    /// For a curved row, which has no value: a change δ of its multiplier adds DualRegularisation × δ² / 2.
+    /// </summary>
     public double DualRegularisation;
 
     /// <summary>The duality gap that a multiplier leaves.</summary>

@@ -101,7 +101,9 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
     public double Pressure(int column) =>
         set.IsHeld(column) ? Derivatives[column] : set.Preloads[column] - set.Stiffnesses[column] * _move[column];
 
-    /// <summary>The work done on rows that have no room. It bends the step, and vanishes as their multipliers settle.</summary>
+    /// <summary>
+    /// The work done on rows that have no room. It bends the step, and vanishes as their multipliers settle.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Stretch()
     {
@@ -164,7 +166,9 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
     public bool TryFindNegativeCurvature()
     {
         for (var column = 0; column < _residual.Length; column++)
-            _residual[column] = set.IsHeld(column) ? 0 : Vectors.Arbitrary(column) * Math.Sqrt(preconditioner.Magnitudes[column]);
+            _residual[column] = set.IsHeld(column)
+                ? 0
+                : Vectors.Arbitrary(column) * Math.Sqrt(preconditioner.Magnitudes[column]);
         for (var step = 0; step < CurvatureSearchSteps; step++)
         {
             var direction = NextDirection();
@@ -176,7 +180,11 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
                 Vectors.Add(Descent, Math.CopySign(length, downhill), direction.Vector, Descent);
                 return double.IsFinite(length);
             }
-            Vectors.Add(_residual, -Vectors.Dot(_residual, direction.Vector) / direction.Curvature, direction.Product, _residual);
+            Vectors.Add(
+                _residual,
+                -Vectors.Dot(_residual, direction.Vector) / direction.Curvature,
+                direction.Product,
+                _residual);
             for (var column = 0; column < _residual.Length; column++)
                 _residual[column] = set.IsHeld(column) ? 0 : _residual[column];
         }
@@ -220,7 +228,8 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
         for (var column = 0; column < along.Length; column++)
         {
             var isFinite = double.IsFinite(_product[column]);
-            _product[column] = (isFinite ? _product[column] : 0) + (program.Proximal[column] + Regularisation[column]) * along[column];
+            _product[column] = (isFinite ? _product[column] : 0)
+                + (program.Proximal[column] + Regularisation[column]) * along[column];
             whole[column] = _product[column] + (set.IsHeld(column) ? 0 : set.Stiffnesses[column] * along[column]);
         }
 

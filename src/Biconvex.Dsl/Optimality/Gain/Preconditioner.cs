@@ -10,7 +10,9 @@ internal sealed class CheckPlan(Sparsity sparsity)
 {
     public Sparsity Sparsity => sparsity;
 
-    /// <summary>The pattern last analysed. It changes only with the rank of a dual matrix or the rows that are bounds.</summary>
+    /// <summary>
+    /// The pattern last analysed. It changes only with the rank of a dual matrix or the rows that are bounds.
+    /// </summary>
     public LdlPattern? Pattern { get; set; }
 }
 
@@ -20,13 +22,17 @@ internal sealed class CheckPlan(Sparsity sparsity)
 /// </summary>
 internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
 {
-    /// <summary>A row is at most this many times as stiff as its columns, or its elimination would wipe them out.</summary>
+    /// <summary>
+    /// A row is at most this many times as stiff as its columns, or its elimination would wipe them out.
+    /// </summary>
     private const double MaxStiffness = 1e8;
 
     /// <summary>The curvature of a flat column in a row, relative to its natural one.</summary>
     private const double FlatCurvature = 1e-6;
 
-    /// <summary>The first relative shift of the diagonal, which covers the rounding of a semidefinite Hessian.</summary>
+    /// <summary>
+    /// The first relative shift of the diagonal, which covers the rounding of a semidefinite Hessian.
+    /// </summary>
     private const double MinShift = 1e-13;
 
     /// <summary>A larger relative shift shows negative curvature.</summary>
@@ -120,20 +126,27 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
         var rows = program.Rows;
         for (var i = 0; i < rows.Length; i++)
         {
-            for (var k = rows[i].Entries.Start; k < rows[i].Entries.End && double.IsFinite(set.DualRegularisations[i]); k++)
+            for (var k = rows[i].Entries.Start;
+                k < rows[i].Entries.End && double.IsFinite(set.DualRegularisations[i]);
+                k++)
             {
                 var terms = program.Terms[columns[k]];
-                _pivots[columns[k]] = double.MaxNative(_pivots[columns[k]], FlatCurvature * terms * terms / program.Scale);
+                _pivots[columns[k]] =
+                    double.MaxNative(_pivots[columns[k]], FlatCurvature * terms * terms / program.Scale);
             }
         }
         for (var column = 0; column < _pivots.Length; column++)
         {
-            _pivots[column] = set.IsHeld(column) ? 1 : _pivots[column] + regularisation[column] + set.Stiffnesses[column];
+            _pivots[column] = set.IsHeld(column)
+                ? 1
+                : _pivots[column] + regularisation[column] + set.Stiffnesses[column];
             _magnitudes[column] += _pivots[column];
         }
     }
 
-    /// <param name="keepsPattern">Whether what is left out stays as zeros, so that one analysis serves every working set.</param>
+    /// <param name="keepsPattern">
+    /// Whether what is left out stays as zeros, so that one analysis serves every working set.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddRows(bool keepsPattern)
     {
@@ -178,7 +191,8 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
         return true;
 
         bool Fits(LdlPattern? known) => known?.Count == count
-            && MemoryMarshal.AsBytes(known.Edges.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(_edges)));
+            && MemoryMarshal.AsBytes(known.Edges.AsSpan())
+                .SequenceEqual(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(_edges)));
     }
 
     /// <summary>Factorises with about the least shift that makes the matrix definite along the rows.</summary>
@@ -187,7 +201,9 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
     {
         var rowCount = program.Rows.Length;
         for (var i = 0; i < rowCount; i++)
-            _diagonal[_pivots.Length + i] = double.IsFinite(set.DualRegularisations[i]) ? -set.DualRegularisations[i] : -1;
+            _diagonal[_pivots.Length + i] = double.IsFinite(set.DualRegularisations[i])
+                ? -set.DualRegularisations[i]
+                : -1;
         for (var shift = MinShift; shift < MaxShift; shift *= ShiftGrowth)
         {
             for (var column = 0; column < _pivots.Length; column++)

@@ -3,10 +3,14 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
-/// <summary>Says what multipliers a constraint row allows at a point, under a penalty or as a row that must hold.</summary>
+/// <summary>
+/// Says what multipliers a constraint row allows at a point, under a penalty or as a row that must hold.
+/// </summary>
 internal static class RowMultipliers
 {
-    /// <summary>A multiplier this near to its penalty, relatively, says that the row is violated, however slightly.</summary>
+    /// <summary>
+    /// A multiplier this near to its penalty, relatively, says that the row is violated, however slightly.
+    /// </summary>
     private const double AtPenalty = 1e-6;
 
     /// <summary>The row with its candidate moved into its range. It has no entries yet.</summary>
@@ -26,7 +30,8 @@ internal static class RowMultipliers
         var excess = side * evaluator.Row(index) - shift;
         var isViolated = subproblem is not null && excess > feasibility.RowTolerance(index);
         candidate = double.IsFinite(candidate) ? side * candidate : 0;
-        var paysPenalty = isViolated || (excess > 0 && Math.Abs(candidate / subproblem?.Penalty.Of(index) - 1 ?? 1) < AtPenalty);
+        var paysPenalty = isViolated
+            || (excess > 0 && Math.Abs(candidate / subproblem?.Penalty.Of(index) - 1 ?? 1) < AtPenalty);
         var isEnforced = subproblem is null || (subproblem.MayEnforceRows && !paysPenalty);
         var price = isEnforced ? double.PositiveInfinity : subproblem!.Penalty.Of(index);
         var row = !isEnforced && subproblem!.Penalty.IsSquared
@@ -44,7 +49,14 @@ internal static class RowMultipliers
     {
         var lower = isTwoSided ? -price : 0;
         var multiplier = paysPenalty && candidate == 0 ? price : Math.Clamp(candidate, lower, price);
-        return new() { Value = excess, Multiplier = multiplier, Lower = lower, Upper = price, Rest = paysPenalty ? price : 0 };
+        return new()
+        {
+            Value = excess,
+            Multiplier = multiplier,
+            Lower = lower,
+            Upper = price,
+            Rest = paysPenalty ? price : 0,
+        };
     }
 
     /// <summary>A squared penalty is smooth, so its multiplier is its derivative.</summary>
@@ -58,5 +70,12 @@ internal static class RowMultipliers
     };
 
     private static LocalRow Mirrored(LocalRow row) =>
-        row with { Value = -row.Value, Multiplier = -row.Multiplier, Lower = -row.Upper, Upper = -row.Lower, Rest = -row.Rest };
+        row with
+        {
+            Value = -row.Value,
+            Multiplier = -row.Multiplier,
+            Lower = -row.Upper,
+            Upper = -row.Lower,
+            Rest = -row.Rest,
+        };
 }

@@ -19,7 +19,9 @@ internal sealed class SteepEdges(Problem problem, GainCheck check, double tolera
     {
         if (!problem.Binder.HasSteepAtom)
             return null;
-        var steep = verdict.Passes ? FindLeaving(point) : [.. Enumerable.Range(0, point.Length).Where(check.HasInfiniteDescent)];
+        var steep = verdict.Passes
+            ? FindLeaving(point)
+            : [.. Enumerable.Range(0, point.Length).Where(check.HasInfiniteDescent)];
         if (steep.Count == 0)
             return null;
 

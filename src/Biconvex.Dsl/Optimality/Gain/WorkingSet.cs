@@ -12,7 +12,9 @@ internal sealed class WorkingSet(LocalProgram program)
     /// <summary>The share of the allowance that may go to gaps which are left as they are.</summary>
     private const double GapShare = 0.25;
 
-    /// <summary>A bound is left out at first if its column's own Newton step would go less than this share of the way.</summary>
+    /// <summary>
+    /// A bound is left out at first if its column's own Newton step would go less than this share of the way.
+    /// </summary>
     private const double NearShare = 1e-3;
 
     /// <summary>Whether the step ran into each column's lower bound (1) or upper bound (−1).</summary>
@@ -32,7 +34,9 @@ internal sealed class WorkingSet(LocalProgram program)
     /// <summary>The multiplier of each column's bounds: positive on the lower, and negative on the upper.</summary>
     public double[] Pressures { get; } = new double[program.ColumnCount];
 
-    /// <summary>What each column's bound carries before the step: its pressure, or 0 if the step is to reach it.</summary>
+    /// <summary>
+    /// What each column's bound carries before the step: its pressure, or 0 if the step is to reach it.
+    /// </summary>
     public double[] Preloads { get; } = new double[program.ColumnCount];
 
     /// <summary>Of each column's bound. It is infinite for a column that is held still.</summary>
@@ -81,7 +85,8 @@ internal sealed class WorkingSet(LocalProgram program)
             var slack = Math.Abs(row.Value);
             Targets[i] = pull * slack > smallGap ? row.Value : 0;
             var isInside = Multipliers[i] > row.Lower && Multipliers[i] < row.Upper;
-            DualRegularisations[i] = row.Lower == row.Upper || !(isInside || _isBlocked[i] || Targets[i] != 0) ? double.PositiveInfinity
+            DualRegularisations[i] = row.Lower == row.Upper || !(isInside || _isBlocked[i] || Targets[i] != 0)
+                ? double.PositiveInfinity
                 : row.DualRegularisation + (row.IsOpen ? 1 / Stiffness(pull, slack, _isBlocked[i]) : 0);
         }
         for (var column = 0; column < Pressures.Length; column++)
@@ -168,11 +173,15 @@ internal sealed class WorkingSet(LocalProgram program)
         return hasShrunk;
     }
 
-    /// <summary>One that has blocked a step is stiff enough that crossing its slack costs the whole allowance.</summary>
+    /// <summary>
+    /// One that has blocked a step is stiff enough that crossing its slack costs the whole allowance.
+    /// </summary>
     private double Stiffness(double multiplier, double slack, bool isBlocked) =>
         Math.Max(multiplier, isBlocked ? program.Allowance / slack : 0) / slack;
 
-    /// <summary>Infinite if the row has no side on which its multiplier rests, or the step leads further into it.</summary>
+    /// <summary>
+    /// Infinite if the row has no side on which its multiplier rests, or the step leads further into it.
+    /// </summary>
     private double LengthToMeet(int index, ReadOnlySpan<double> step)
     {
         ref readonly var row = ref program.Rows[index];

@@ -37,16 +37,20 @@ public sealed class Differentiator
     public double Read(int slot) => _workspace.Adjoints[slot];
 
     /// <summary>Copies the derivatives in a variable to storage of its size, or to new storage for null.</summary>
-    public double[] Read(View slots, double[]? into, string name) => Copy(slots, into ??= new double[slots.Rows], DataView.Of(into, name), name);
+    public double[] Read(View slots, double[]? into, string name) =>
+        Copy(slots, into ??= new double[slots.Rows], DataView.Of(into, name), name);
 
     /// <summary>Copies the derivatives in a variable to storage of its size, or to new storage for null.</summary>
-    public double[,] Read(View slots, double[,]? into, string name) => Copy(slots, into ??= new double[slots.Rows, slots.Columns], DataView.Of(into, name), name);
+    public double[,] Read(View slots, double[,]? into, string name) =>
+        Copy(slots, into ??= new double[slots.Rows, slots.Columns], DataView.Of(into, name), name);
 
     /// <summary>Copies the derivatives in a variable to storage of its size, or to new storage for null.</summary>
-    public Vector<double> Read(View slots, Vector<double>? into, string name) => Copy(slots, into ??= Vector<double>.Build.Dense(slots.Rows), DataView.Of(into, name), name);
+    public Vector<double> Read(View slots, Vector<double>? into, string name) =>
+        Copy(slots, into ??= Vector<double>.Build.Dense(slots.Rows), DataView.Of(into, name), name);
 
     /// <summary>Copies the derivatives in a variable to storage of its size, or to new storage for null.</summary>
-    public Matrix<double> Read(View slots, Matrix<double>? into, string name) => Copy(slots, into ??= Matrix<double>.Build.Dense(slots.Rows, slots.Columns), DataView.Of(into, name), name);
+    public Matrix<double> Read(View slots, Matrix<double>? into, string name) =>
+        Copy(slots, into ??= Matrix<double>.Build.Dense(slots.Rows, slots.Columns), DataView.Of(into, name), name);
 
     private void SeedAdjoints()
     {
@@ -57,7 +61,10 @@ public sealed class Differentiator
     private T Copy<T>(View slots, T storage, DataView into, string name)
     {
         if (into.Rows != slots.Rows || into.Columns != slots.Columns)
-            throw new ArgumentException($"{name} has the size {slots.Size}, and its gradient has room for {into.Layout.Size}. Call Gradient() for a new one.", nameof(into));
+            throw new ArgumentException(
+                $"{name} has the size {slots.Size}, and its gradient has room for {into.Layout.Size}. "
+                + "Call Gradient() for a new one.",
+                nameof(into));
         into.CopyFrom(_workspace.Adjoints, slots);
         return storage;
     }

@@ -8,7 +8,8 @@ namespace Biconvex.Dsl.CompilerServices;
 public static class ModelHost
 {
     /// <summary>Solves a model, and writes the answer to its variables.</summary>
-    public static SolveResult Solve(object model, CompiledModel compiled, SolveOptions? options, CancellationToken cancellationToken) =>
+    public static SolveResult Solve(
+        object model, CompiledModel compiled, SolveOptions? options, CancellationToken cancellationToken) =>
         Solver.Solve(model, Contract.Checked(compiled), Validated(options), SolverSettings.Default, cancellationToken);
 
     /// <summary>Certifies a model's current values.</summary>

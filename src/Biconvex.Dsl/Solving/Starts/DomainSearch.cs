@@ -11,7 +11,10 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     /// <summary>A point that overflows is divided by this factor, at most that often.</summary>
     private const int ShrinkFactor = 10, MaxShrinks = 12;
 
-    /// <summary>How far inside a step aims, relative to the size of a domain constraint's terms, and how that falls with each step.</summary>
+    /// <summary>
+    /// How far inside a step aims, relative to the size of a domain constraint's terms, and how that falls with each
+    /// step.
+    /// </summary>
     private const double FirstMargin = 0.5, MarginDecay = 0.9;
 
     /// <summary>Keeps these draws apart from those of the restarts.</summary>
@@ -22,7 +25,9 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
 
     private readonly Problem _problem = evaluator.Problem;
 
-    /// <summary>Moves the point. Returns what the model comes to there, which is undefined if the search failed.</summary>
+    /// <summary>
+    /// Moves the point. Returns what the model comes to there, which is undefined if the search failed.
+    /// </summary>
     public PointValue Enter(int start, double[] point)
     {
         var value = Evaluate(point);
@@ -75,10 +80,14 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
         return false;
     }
 
-    /// <summary>Polyak steps on the domain constraints that fail. Each aims inside the edge, by a margin that shrinks in case the domain is thin.</summary>
+    /// <summary>
+    /// Polyak steps on the domain constraints that fail. Each aims inside the edge, by a margin that shrinks in case
+    /// the domain is thin.
+    /// </summary>
     private bool TryMeetDomainConstraints(double[] point)
     {
-        var (trial, deficits) = (point.ToArray(), new double[_problem.DomainConstraints.Length]);
+        var trial = point.ToArray();
+        var deficits = new double[_problem.DomainConstraints.Length];
         for (var step = 0; step < MaxSteps && deficits.Length > 0; step++)
         {
             var squares = FindDeficits(trial, margin: FirstMargin * Math.Pow(MarginDecay, step), deficits);
@@ -98,7 +107,8 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     {
         evaluator.EvaluateAt(point);
 
-        // What lies beyond a failed domain constraint has no weight, but its NaN would still spread through the derivatives.
+        // What lies beyond a failed domain constraint has no weight, but its NaN would still spread through the
+        // derivatives.
         foreach (ref var value in evaluator.Workspace.Values.AsSpan())
             value = double.IsFinite(value) ? value : 1;
         foreach (ref var subgradient in evaluator.Subgradients)
@@ -107,9 +117,12 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
         var squares = 0.0;
         for (var g = 0; g < deficits.Length; g++)
         {
-            var size = sizes[_problem.DomainConstraints[g]] is > 0 and < double.PositiveInfinity and var measured ? measured : 1;
+            var size = sizes[_problem.DomainConstraints[g]] is > 0 and < double.PositiveInfinity and var measured
+                ? measured
+                : 1;
             var deficit = evaluator.DomainValue(g) > 0 ? 0 : margin - evaluator.DomainValue(g) / size;
-            (deficits[g], squares) = (deficit / size, squares + deficit * deficit);
+            deficits[g] = deficit / size;
+            squares = squares + deficit * deficit;
         }
         return squares;
     }

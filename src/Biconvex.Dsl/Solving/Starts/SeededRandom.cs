@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Solving;
 
-/// <summary>SplitMix64. Its draws depend on the seed, the start and the stream alone, on any machine and any version of .NET.</summary>
+/// <summary>
+/// SplitMix64. Its draws depend on the seed, the start and the stream alone, on any machine and any version of .NET.
+/// </summary>
 internal sealed class SeededRandom(int seed, int start, int stream)
 {
     private ulong _state = Mix(Mix(((ulong)(uint)seed << 32) | (uint)start) + (uint)stream);

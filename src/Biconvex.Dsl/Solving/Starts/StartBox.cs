@@ -13,7 +13,9 @@ internal sealed class StartBox
 
     public StartBox(Problem problem)
     {
-        (_lower, _upper) = problem.Rows.Length == 0 ? (problem.Lower, problem.Upper) : (problem.Lower.ToArray(), problem.Upper.ToArray());
+        (_lower, _upper) = problem.Rows.Length == 0
+            ? (problem.Lower, problem.Upper)
+            : (problem.Lower.ToArray(), problem.Upper.ToArray());
         foreach (var row in problem.Rows)
         {
             if (row.Slot >= problem.VariableCount || row.Kind == RowKind.Vacuous)
@@ -37,13 +39,17 @@ internal sealed class StartBox
         return false;
     }
 
-    /// <summary>Turns draws from [0, 1] into values of a variable: across the box, or where that is open, of about this size.</summary>
+    /// <summary>
+    /// Turns draws from [0, 1] into values of a variable: across the box, or where that is open, of about this size.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Place(VariableInfo variable, double scale, ReadOnlySpan<double> draws, Span<double> point)
     {
         for (var j = variable.Slots.Offset; j < variable.Slots.Offset + variable.Slots.Count; j++)
         {
-            var (lower, upper, draw) = (_lower[j], _upper[j], draws[j]);
+            var lower = _lower[j];
+            var upper = _upper[j];
+            var draw = draws[j];
             var signed = 2 * scale * (2 * draw - 1);
             point[j] = upper - lower < Huge ? Math.Min(lower + (upper - lower) * draw, upper)
                 : lower >= 0 ? Math.Min(lower + 2 * scale * draw, upper)
@@ -53,5 +59,8 @@ internal sealed class StartBox
     }
 
     /// <summary>A length by which to move an entry: its box's width, or else the given one.</summary>
-    public double Extent(int index, double otherwise) => _upper[index] - _lower[index] is > 0 and < Huge and var width ? Math.Min(width, Math.Max(otherwise, width / 100)) : otherwise;
+    public double Extent(int index, double otherwise) =>
+        _upper[index] - _lower[index] is > 0 and < Huge and var width
+            ? Math.Min(width, Math.Max(otherwise, width / 100))
+            : otherwise;
 }

@@ -4,8 +4,8 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Solving;
 
 /// <summary>
-/// Finds the data's scale for each variable that has no box: the size at which its effect on the objective and the rows matches
-/// what they hold without it. For a factorisation that is where the product is as large as the data.
+/// Finds the data's scale for each variable that has no box: the size at which its effect on the objective and the rows
+/// matches what they hold without it. For a factorisation that is where the product is as large as the data.
 /// </summary>
 internal sealed class StartScales
 {
@@ -24,16 +24,22 @@ internal sealed class StartScales
 
     private StartScales(Evaluator evaluator, StartBox box, double[] draws)
     {
-        (_evaluator, _box, _draws) = (evaluator, box, draws);
+        _evaluator = evaluator;
+        _box = box;
+        _draws = draws;
         _scales = new double[evaluator.Problem.Variables.Length];
-        (_without, _constants) = (new double[evaluator.Problem.Rows.Length + 1], new double[evaluator.Problem.Rows.Length + 1]);
+        _without = new double[evaluator.Problem.Rows.Length + 1];
+        _constants = new double[evaluator.Problem.Rows.Length + 1];
         Array.Fill(_scales, 1);
     }
 
-    /// <summary>One scale for each variable of the model. Those that are not drawn keep the values that the evaluator holds.</summary>
+    /// <summary>
+    /// One scale for each variable of the model. Those that are not drawn keep the values that the evaluator holds.
+    /// </summary>
     public static double[] Find(Evaluator evaluator, StartBox box, IReadOnlyList<int> drawn, double[] draws)
     {
-        var (search, problem) = (new StartScales(evaluator, box, draws), evaluator.Problem);
+        var search = new StartScales(evaluator, box, draws);
+        var problem = evaluator.Problem;
         search.Place(drawn, 1);
         int[] open = [.. drawn.Where(variable => box.IsOpen(problem.Variables[variable]))];
         if (open.Length == 0)
@@ -67,7 +73,9 @@ internal sealed class StartScales
 
     /// <summary>Scales the variables together until they balance. Returns whether they changed.</summary>
     /// <param name="variables">Those to scale.</param>
-    /// <param name="shares">Among how many variables an output may be shared; 0 for all together, against the constants.</param>
+    /// <param name="shares">
+    /// Among how many variables an output may be shared; 0 for all together, against the constants.
+    /// </param>
     private bool Balance(int[] variables, int shares)
     {
         EvaluateAt(variables, 0);
@@ -84,11 +92,18 @@ internal sealed class StartScales
         return logarithm != 0;
     }
 
-    /// <summary>Secant steps, kept within a bracket, on a function that mostly rises. Null from it means that it cannot tell.</summary>
+    /// <summary>
+    /// Secant steps, kept within a bracket, on a function that mostly rises. Null from it means that it cannot tell.
+    /// </summary>
     private static double FindRoot(Func<double, double?> function)
     {
-        var (low, high, at, derivative) = (-10 * LongestStep, 10 * LongestStep, 0.0, 2.0);
-        var (best, least, last) = (0.0, double.PositiveInfinity, (At: 0.0, Value: double.NaN));
+        var low = -10 * LongestStep;
+        var high = 10 * LongestStep;
+        var at = 0.0;
+        var derivative = 2.0;
+        var best = 0.0;
+        var least = double.PositiveInfinity;
+        var last = (At: 0.0, Value: double.NaN);
         for (var step = 0; step < MaxSteps; step++)
         {
             // An effect can be lost in the rounding of a far larger constant, so look further out before giving up.
@@ -97,7 +112,10 @@ internal sealed class StartScales
                 break;
             var value = found ?? -2 * LongestStep;
             if (found is not null && Math.Abs(value) < least)
-                (best, least) = (at, Math.Abs(value));
+            {
+                best = at;
+                least = Math.Abs(value);
+            }
             if (least <= NearEnough || high - low < NearEnough)
                 break;
             (low, high) = value < 0 ? (at, high) : (low, at);
@@ -132,10 +150,13 @@ internal sealed class StartScales
 
     private double? Imbalance(int output, int shares)
     {
-        var ratio = Math.Abs(Output(output) - _without[output]) / Math.Max(Math.Abs(_without[output]), _constants[output]);
+        var ratio = Math.Abs(Output(output) - _without[output])
+            / Math.Max(Math.Abs(_without[output]), _constants[output]);
         if (!(ratio > 0) || !double.IsFinite(_without[output]) || (_without[output] == 0 && _constants[output] == 0))
             return null;
-        return shares == 0 || ratio > 3 ? Math.Log(Math.Min(ratio, Tolerance.Huge)) : ratio * shares < 1.0 / 3 ? Math.Log(ratio * shares) : 0;
+        return shares == 0 || ratio > 3 ? Math.Log(Math.Min(ratio, Tolerance.Huge))
+            : ratio * shares < 1.0 / 3 ? Math.Log(ratio * shares)
+            : 0;
     }
 
     /// <summary>Where the draws already explain some of the data, a balance overshoots their best fit.</summary>
@@ -143,9 +164,15 @@ internal sealed class StartScales
     {
         if (_ratios.Count > 0 || _constants[0] == 0)
             return;
-        var (factor, least) = (1.0, Math.Min(_without[0], EvaluateAt(variables, 1)));
-        for (var step = 0; step < 3 && EvaluateAt(variables, factor * Math.Sqrt(0.5)) is var objective && objective < least; step++)
-            (factor, least) = (factor * Math.Sqrt(0.5), objective);
+        var factor = 1.0;
+        var least = Math.Min(_without[0], EvaluateAt(variables, 1));
+        for (var step = 0;
+            step < 3 && EvaluateAt(variables, factor * Math.Sqrt(0.5)) is var objective && objective < least;
+            step++)
+        {
+            factor = factor * Math.Sqrt(0.5);
+            least = objective;
+        }
         foreach (var variable in variables)
             _scales[variable] *= factor;
         Place(variables, 1);

@@ -6,7 +6,9 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>The points that a solve starts and restarts from, each within the bounds. Threads share it.</summary>
 internal sealed class StartingPoints
 {
-    /// <summary>A draw near a vertex puts this share of entries at the top, and keeps all within that of an end.</summary>
+    /// <summary>
+    /// A draw near a vertex puts this share of entries at the top, and keeps all within that of an end.
+    /// </summary>
     private const double TopShare = 0.4, VertexMargin = 0.02;
 
     /// <summary>Where in its range a scalar is first drawn.</summary>
@@ -23,16 +25,22 @@ internal sealed class StartingPoints
     /// <param name="seedsZeros">Whether the first start draws the variables that were left all zero.</param>
     public StartingPoints(Problem problem, int seed, bool seedsZeros)
     {
-        (_problem, _seed) = (problem, seed);
+        _problem = problem;
+        _seed = seed;
         int[] all = [.. Enumerable.Range(0, problem.Variables.Length)];
         _seeded = seedsZeros ? Array.FindAll(all, variable => !CurrentOf(variable).ContainsAnyExcept(0.0)) : [];
         _box = new(() => new(problem));
         _scales = new(() => StartScales.Find(new(problem), _box.Value, all, FirstDraws()));
     }
 
-    /// <summary>Whether the user gave some variable one value throughout, so that symmetry may hold a method on a saddle.</summary>
+    /// <summary>
+    /// Whether the user gave some variable one value throughout, so that symmetry may hold a method on a saddle.
+    /// </summary>
     public bool IsFirstSymmetric => Enumerable.Range(0, _problem.Variables.Length)
-        .Any(variable => !_seeded.Contains(variable) && CurrentOf(variable) is { Length: > 0 } values && !values.ContainsAnyExcept(values[0]));
+        .Any(variable =>
+            !_seeded.Contains(variable)
+            && CurrentOf(variable) is { Length: > 0 } values
+            && !values.ContainsAnyExcept(values[0]));
 
     /// <summary>The first start. It may move the evaluator.</summary>
     public void First(Evaluator evaluator, double[] point)
@@ -48,10 +56,13 @@ internal sealed class StartingPoints
             _box.Value.Place(_problem.Variables[variable], scales[variable], draws, point);
     }
 
-    /// <summary>A point that depends on the seed, the data, the start and the attempt alone. The kinds of draw take turns.</summary>
+    /// <summary>
+    /// A point that depends on the seed, the data, the start and the attempt alone. The kinds of draw take turns.
+    /// </summary>
     public void Draw(int start, int attempt, double[] point)
     {
-        var (random, kind) = (new SeededRandom(_seed, start, attempt), (start + attempt) % 4);
+        var random = new SeededRandom(_seed, start, attempt);
+        var kind = (start + attempt) % 4;
         var draws = new double[point.Length];
         for (var j = 0; j < draws.Length; j++)
         {
@@ -66,9 +77,13 @@ internal sealed class StartingPoints
         for (var variable = 0; variable < _problem.Variables.Length; variable++)
         {
             var info = _problem.Variables[variable];
-            if (kind is 0 or 2 && info.Slots.Count > 0 && _problem.Lower[info.Slots.Offset] < 0 && _box.Value.IsOpen(info))
+            if (kind is 0 or 2
+                && info.Slots.Count > 0
+                && _problem.Lower[info.Slots.Offset] < 0
+                && _box.Value.IsOpen(info))
                 SpreadAboutZero(draws.AsSpan(info.Slots.Offset, info.Slots.Count), random);
-            _box.Value.Place(info, _scales.Value[variable] * (kind == 3 ? Math.Pow(3, random.NextSigned()) : 1), draws, point);
+            _box.Value.Place(
+                info, _scales.Value[variable] * (kind == 3 ? Math.Pow(3, random.NextSigned()) : 1), draws, point);
         }
     }
 
@@ -81,7 +96,8 @@ internal sealed class StartingPoints
             var slots = _problem.Variables[variable].Slots;
             for (var j = slots.Offset; j < slots.Offset + slots.Count; j++)
             {
-                var step = share * random.NextSigned() * _box.Value.Extent(j, Math.Abs(point[j]) + _scales.Value[variable]);
+                var step = share * random.NextSigned()
+                    * _box.Value.Extent(j, Math.Abs(point[j]) + _scales.Value[variable]);
                 point[j] += point[j] + step < _problem.Lower[j] || point[j] + step > _problem.Upper[j] ? -step : step;
             }
         }
@@ -103,12 +119,16 @@ internal sealed class StartingPoints
             draw = 0.5 + (random.Next() < 0.5 ? draw : -draw) / 2;
     }
 
-    private ReadOnlySpan<double> CurrentOf(int variable) => _problem.Current.AsSpan(_problem.Variables[variable].Slots.Offset, _problem.Variables[variable].Slots.Count);
+    private ReadOnlySpan<double> CurrentOf(int variable) =>
+        _problem.Current.AsSpan(_problem.Variables[variable].Slots.Offset, _problem.Variables[variable].Slots.Count);
 
-    /// <summary>A scalar is drawn positive and away from its bounds, since one unlucky number would be the whole of it.</summary>
+    /// <summary>
+    /// A scalar is drawn positive and away from its bounds, since one unlucky number would be the whole of it.
+    /// </summary>
     private double[] FirstDraws()
     {
-        var (random, draws) = (new SeededRandom(_seed, 0, 0), new double[_problem.VariableCount]);
+        var random = new SeededRandom(_seed, 0, 0);
+        var draws = new double[_problem.VariableCount];
         foreach (var variable in _problem.Variables)
         {
             foreach (ref var draw in draws.AsSpan(variable.Slots.Offset, variable.Slots.Count))

@@ -12,9 +12,12 @@ public partial class BlockSolverTests
     {
         [Variable(Block = 1)] public Matrix<double> W { get; } = Draw.Zeros(first.RowCount, 3);
         [Variable(Block = 2)] public Matrix<double> H { get; } = Draw.Zeros(3, first.ColumnCount);
-        [Variable(Block = 2, Lower = -0.2, Upper = 0.3)] public Matrix<double> G { get; } = Draw.Zeros(3, second.ColumnCount);
+        [Variable(Block = 2, Lower = -0.2, Upper = 0.3)]
+        public Matrix<double> G { get; } = Draw.Zeros(3, second.ColumnCount);
 
-        [Minimize] public double Loss() => SumSquares(first - W * H) + 3 * SumSquares(second - W * G) + Dot(ridge, Square(W)) + SumSquares(H);
+        [Minimize]
+        public double Loss() =>
+            SumSquares(first - W * H) + 3 * SumSquares(second - W * G) + Dot(ridge, Square(W)) + SumSquares(H);
     }
 
     [BiconvexModel]
@@ -24,14 +27,16 @@ public partial class BlockSolverTests
         [Variable(Block = 2)] public Matrix<double> Atoms { get; } = Draw.Zeros(5, signals.ColumnCount);
 
         [Minimize] public double Loss() => SumSquares(signals - Codes * Atoms) / 2 + 0.2 * SumAbs(Codes);
-        [Constraint] public IEnumerable<bool> Lengths() => Enumerable.Range(0, 5).Select(k => SumSquares(Atoms.Row(k)) <= 1);
+        [Constraint]
+        public IEnumerable<bool> Lengths() => Enumerable.Range(0, 5).Select(k => SumSquares(Atoms.Row(k)) <= 1);
     }
 
     [BiconvexModel]
     public partial class Mixtures(Matrix<double> samples)
     {
         [Variable(Block = 1, Lower = 0)] public Matrix<double> Shares { get; } = Draw.Zeros(samples.RowCount, 3);
-        [Variable(Block = 2, Lower = 0, Upper = 1)] public Matrix<double> Sources { get; } = Draw.Zeros(3, samples.ColumnCount);
+        [Variable(Block = 2, Lower = 0, Upper = 1)]
+        public Matrix<double> Sources { get; } = Draw.Zeros(3, samples.ColumnCount);
 
         [Minimize] public double Loss() => SumSquares(samples - Shares * Sources);
         [Constraint] public bool Whole() => Equal(Shares.RowSums(), 1);
@@ -75,7 +80,9 @@ public partial class BlockSolverTests
         Solve(model.Solve, model.Loss, "one component at a time");
         Assert.All(model.Atoms.RowNorms(2), length => Assert.Equal(1, length, 1e-9));
         var pull = (Data - 0.5 - model.Codes * model.Atoms) * model.Atoms.Transpose();
-        Assert.All(model.Codes.EnumerateIndexed(), code => Assert.Equal(code.Item3 == 0, Math.Abs(pull[code.Item1, code.Item2]) < 0.2 - 1e-5));
+        Assert.All(
+            model.Codes.EnumerateIndexed(),
+            code => Assert.Equal(code.Item3 == 0, Math.Abs(pull[code.Item1, code.Item2]) < 0.2 - 1e-5));
     }
 
     [Fact]
@@ -93,7 +100,15 @@ public partial class BlockSolverTests
         var model = new BiasedRatings(Data);
         Solve(model.Solve, model.Loss, "for each row");
         var gradient = model.Gradient();
-        Assert.All([gradient.Mean, .. gradient.Leniency, .. gradient.Appeal, .. gradient.Taste.Cast<double>(), .. gradient.Trait.Cast<double>()], (double slope) => Assert.Equal(0, slope, 1e-4));
+        Assert.All(
+            [
+                gradient.Mean,
+                .. gradient.Leniency,
+                .. gradient.Appeal,
+                .. gradient.Taste.Cast<double>(),
+                .. gradient.Trait.Cast<double>(),
+            ],
+            (double slope) => Assert.Equal(0, slope, 1e-4));
     }
 
     [Fact]
@@ -112,14 +127,19 @@ public partial class BlockSolverTests
         var weights = Matrix<double>.Build.DiagonalOfDiagonalVector(1 + model.Mask.Column(0)) * model.Shares;
         Assert.True((weights.NormalizeColumns(1).Transpose() * Data - model.Centres).InfinityNorm() < 1e-9);
         Assert.All(Data.EnumerateRowsIndexed(), point =>
-            Assert.Equal(1, model.Shares[point.Item1, Enumerable.Range(0, Factors.Rank).MinBy(k => Norm2(point.Item2 - model.Centres.Row(k)))], 1e-12));
+            Assert.Equal(
+                1,
+                model.Shares[point.Item1, Enumerable.Range(0, Factors.Rank)
+                    .MinBy(k => Norm2(point.Item2 - model.Centres.Row(k)))],
+                1e-12));
     }
 
     [Fact]
     public void ASecondSolveSeesOneChangedEntryOfLargeData()
     {
         var data = Draw.Matrix(400, 50, seed: 6);
-        var (model, options) = (new PlainFit(data), new SolveOptions { MaxSweeps = 2 });
+        var model = new PlainFit(data);
+        var options = new SolveOptions { MaxSweeps = 2 };
         model.Solve(options);
         Assert.Equal(model.Solve(options).Objective, model.Loss(), 1e-8);
         data[399, 49] += 7;
@@ -133,12 +153,16 @@ public partial class BlockSolverTests
         double[] Objectives(int threads)
         {
             var options = new SolveOptions { MaxSweeps = 3, MaxThreads = threads };
-            return [new PlainFit(data, rank: 12).Solve(options).Objective, new MaskedFit(data).Solve(options).Objective];
+            return
+            [
+                new PlainFit(data, rank: 12).Solve(options).Objective, new MaskedFit(data).Solve(options).Objective,
+            ];
         }
         Assert.Equal(Objectives(1), Objectives(3));
     }
 
-    private static SolveResult Solve(Func<SolveOptions?, CancellationToken, SolveResult> solve, Func<double> loss, string method)
+    private static SolveResult Solve(
+        Func<SolveOptions?, CancellationToken, SolveResult> solve, Func<double> loss, string method)
     {
         using var log = new StringWriter();
         var result = solve(new() { Log = log }, CancellationToken.None);

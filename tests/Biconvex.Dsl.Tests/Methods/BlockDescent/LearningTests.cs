@@ -111,7 +111,8 @@ public partial class LearningTests
     {
         [Variable(Block = 1)] public double[] Centres { get; } = [.. centres];
 
-        [Variable(Block = 2, Lower = 0)] public Matrix<double> Member { get; } = Draw.Zeros(points.Length, centres.Length);
+        [Variable(Block = 2, Lower = 0)]
+        public Matrix<double> Member { get; } = Draw.Zeros(points.Length, centres.Length);
 
         [Minimize]
         public double Spread()
@@ -165,7 +166,8 @@ public partial class LearningTests
             {
                 var miss = 0.0;
                 for (var r = 0; r < 2; r++)
-                    miss += A[entry / 36, r] * B[entry / 6 % 6, r] * C[entry % 6, r] - a[entry / 36, r] * b[entry / 6 % 6, r] * c[entry % 6, r];
+                    miss += A[entry / 36, r] * B[entry / 6 % 6, r] * C[entry % 6, r]
+                        - a[entry / 36, r] * b[entry / 6 % 6, r] * c[entry % 6, r];
                 error += miss * miss;
             }
             return error;

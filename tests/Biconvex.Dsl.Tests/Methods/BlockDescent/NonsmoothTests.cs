@@ -43,7 +43,10 @@ public partial class NonsmoothTests
         model.Share[2] = 1;
 
         Assert.Equal(Ending.Stationary, new SweepRun(model).Minimize());
-        Assert.Equal(costs.Select(cost => Math.Exp(-cost) / costs.Sum(other => Math.Exp(-other))), model.Share, (x, y) => Math.Abs(x - y) < 1e-6);
+        Assert.Equal(
+            costs.Select(cost => Math.Exp(-cost) / costs.Sum(other => Math.Exp(-other))),
+            model.Share,
+            (x, y) => Math.Abs(x - y) < 1e-6);
     }
 
     [BiconvexModel]
@@ -52,7 +55,8 @@ public partial class NonsmoothTests
         private readonly Vector<double> _data = Vector<double>.Build.Dense([1, 2, 10]);
         private readonly Matrix<double> _swap = Matrix<double>.Build.DenseOfArray(new double[,] { { 0, 1 }, { 1, 0 } });
         private readonly Matrix<double> _flip = Matrix<double>.Build.DenseOfDiagonalArray([1, -1]);
-        private readonly Matrix<double> _start = Matrix<double>.Build.DenseOfArray(new double[,] { { 5, 3 }, { 3, -1 } });
+        private readonly Matrix<double> _start =
+            Matrix<double>.Build.DenseOfArray(new double[,] { { 5, 3 }, { 3, -1 } });
         private readonly Vector<double> _corner = Vector<double>.Build.Dense([3, 4]);
 
         [Variable(Block = 1)] public Vector<double> X { get; } = Draw.Zeros(2);
@@ -73,7 +77,8 @@ public partial class NonsmoothTests
                 return 2 * Norm2(X - _corner) + Norm2(_swap * X);
             if (loss == Loss.Eigenvalue)
                 return MaxEigenvalue(_start + X[0] * _flip + X[1] * _swap);
-            return Math.Pow(Math.Abs(misses[1]), 1.5) + Math.Pow(Math.Abs(misses[2]), 1.5) + Math.Pow(Math.Abs(X[0]), 1.5);
+            return Math.Pow(Math.Abs(misses[1]), 1.5) + Math.Pow(Math.Abs(misses[2]), 1.5)
+                + Math.Pow(Math.Abs(X[0]), 1.5);
         }
     }
 

@@ -136,7 +136,8 @@ public partial class ProximableStructureTests
         public double Cost() =>
             Square(X[0] - 0.5) + Square(X[1] - 2.5) + Square(X[2] - 0.5) + Square(X[3] - 3)
             + 2 * Math.Abs(X[0]) + Math.Abs(4 - 2 * X[1]) + 2 * Pos(X[2]) + 2 * Pos(X[3])
-            + Square(Small[0] - 0.3) + Square(Small[1] + 0.4) + Square(Large[0] - 3) + Square(Large[1] - 4) + 2 * (Norm2(Small) + Norm2(Large));
+            + Square(Small[0] - 0.3) + Square(Small[1] + 0.4) + Square(Large[0] - 3) + Square(Large[1] - 4)
+            + 2 * (Norm2(Small) + Norm2(Large));
     }
 
     [BiconvexModel]

@@ -3,7 +3,10 @@ using Biconvex.Dsl.Methods.BlockDescent;
 
 namespace Biconvex.Dsl.Tests.Methods.BlockDescent;
 
-/// <summary>Convex fits within a random set, box and ℓ₁ term together. The check of the point, which shares no code with the method, is the judge.</summary>
+/// <summary>
+/// Convex fits within a random set, box and ℓ₁ term together. The check of the point, which shares no code with the
+/// method, is the judge.
+/// </summary>
 public partial class RandomSetTests
 {
     private const int Length = 9;
@@ -20,7 +23,8 @@ public partial class RandomSetTests
         for (var seed = 0; seed < 60; seed++)
         {
             var isSeparable = seed % 2 == 0;
-            var scales = Matrix<double>.Build.DenseOfDiagonalVector(Draw.Vector(Length, seed, -1.5, 1.5).Map(power => Math.Pow(10, power)));
+            var scales = Matrix<double>.Build.DenseOfDiagonalVector(
+                Draw.Vector(Length, seed, -1.5, 1.5).Map(power => Math.Pow(10, power)));
             var design = isSeparable ? scales : Draw.Matrix(Length, Length, seed + 100, -1, 1) * scales;
             var run = new SweepRun(new Fit(design, set, seed), seed: seed);
 
@@ -34,7 +38,8 @@ public partial class RandomSetTests
     [BiconvexModel]
     public partial class Fit(Matrix<double> design, int set, int seed)
     {
-        private readonly Vector<double> _target = Draw.Vector(Length, seed + 200, -3, 3), _weights = Draw.Vector(Length, seed + 300, 0.2, 2);
+        private readonly Vector<double> _target = Draw.Vector(Length, seed + 200, -3, 3);
+        private readonly Vector<double> _weights = Draw.Vector(Length, seed + 300, 0.2, 2);
         private readonly Vector<double> _signed = Draw.Vector(Length, seed + 400, -1, 1);
         private readonly double _shrink = seed % 3, _limit = 0.1 + seed % 5;
 

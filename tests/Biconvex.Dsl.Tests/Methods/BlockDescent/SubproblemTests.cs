@@ -41,7 +41,8 @@ public partial class SubproblemTests
     {
         var run = new SweepRun(new Coupled { X = 5, Y = 3 });
 
-        Assert.Equal(Ending.Stationary, run.Minimize(run.Penalised(1) with { Block = 2, Proximal = [2, 2], Centre = [5, 3] }));
+        Assert.Equal(
+            Ending.Stationary, run.Minimize(run.Penalised(1) with { Block = 2, Proximal = [2, 2], Centre = [5, 3] }));
         Assert.Equal([5, 1.75], run.Iterate.Point, Near);
     }
 
@@ -58,7 +59,8 @@ public partial class SubproblemTests
     [Fact]
     public void RaisesAPenaltyThatIsTooSmallWhenAllowed()
     {
-        var (run, penalty) = (new SweepRun(new Coupled()), new Penalty(0.03, [1], maxRounds: 10));
+        var run = new SweepRun(new Coupled());
+        var penalty = new Penalty(0.03, [1], maxRounds: 10);
 
         Assert.Equal(Ending.Stationary, run.Minimize(new(penalty) { MayRaisePenalty = true }));
         Assert.Equal([1, 0], run.Iterate.Point, Near);
@@ -78,7 +80,8 @@ public partial class SubproblemTests
     }
 
     [Fact]
-    public void AnUnboundedModelDiverges() => Assert.Equal(Ending.Diverged, new SweepRun(new Saddle { X = 1, Y = 1 }).Minimize());
+    public void AnUnboundedModelDiverges() =>
+        Assert.Equal(Ending.Diverged, new SweepRun(new Saddle { X = 1, Y = 1 }).Minimize());
 
     private static bool Near(double x, double y) => Math.Abs(x - y) < 2e-5;
 

@@ -14,7 +14,9 @@ internal sealed class SweepRun : IMonitor
     public SweepRun(object model, double size = 1, int seed = 1)
     {
         Problem = Models.Bind(model);
-        (Plan, Iterate, _check) = (SweepPlan.Create(Problem), new(Problem), new(new(Problem), new()));
+        Plan = SweepPlan.Create(Problem);
+        Iterate = new(Problem);
+        _check = new(new(Problem), new());
         Method = new(Problem, Plan, BlockDescentSettings.Default);
         var random = new Random(seed);
         foreach (var variable in Problem.Variables)

@@ -7,7 +7,10 @@ public class NewtonNonsmoothTests
     {
         var target = Draw.Vector(30, seed: 1, low: -2, high: 2);
         var model = NewtonRun.Solve(new Shrinkage(target, weight: 1));
-        Assert.All(target.Zip(model.X), pair => Assert.Equal(pair.First - Math.Clamp(pair.First, -1, 1), pair.Second, Math.Abs(pair.First) < 1 ? 0 : 1e-9));
+        Assert.All(
+            target.Zip(model.X),
+            pair => Assert.Equal(
+                pair.First - Math.Clamp(pair.First, -1, 1), pair.Second, Math.Abs(pair.First) < 1 ? 0 : 1e-9));
     }
 
     [Fact]
@@ -46,7 +49,8 @@ public class NewtonNonsmoothTests
     }
 
     [Fact]
-    public void MinimisesAMultipleEigenvalue() => Assert.Equal(Math.Sqrt(5), NewtonRun.Solve(new Lovasz(5)).Number(), 1e-8);
+    public void MinimisesAMultipleEigenvalue() =>
+        Assert.Equal(Math.Sqrt(5), NewtonRun.Solve(new Lovasz(5)).Number(), 1e-8);
 
     [Fact]
     public void FitsInTheUniformNorm() => Assert.Equal(0.125, NewtonRun.Solve(new Chebyshev()).Miss(), 1e-9);

@@ -17,7 +17,9 @@ internal sealed class NewtonRun : IProgressMonitor
         _problem = Models.Bind(model);
         var evaluator = new Evaluator(_problem);
         var plan = NewtonPlan.TryCreate(evaluator, budget: 1_000_000_000)!;
-        (_check, _method, Iterate) = (new(evaluator, new(), () => plan.Check), new(_problem, plan, evaluator.Arrays, NewtonSettings.Default), new(_problem));
+        _check = new(evaluator, new(), () => plan.Check);
+        _method = new(_problem, plan, evaluator.Arrays, NewtonSettings.Default);
+        Iterate = new(_problem);
         for (var j = 0; j < _problem.VariableCount; j++)
             Iterate.Point[j] = Math.Clamp(_problem.Current[j], _problem.Lower[j], _problem.Upper[j]);
         if (warm is not null)
@@ -27,7 +29,8 @@ internal sealed class NewtonRun : IProgressMonitor
         }
         evaluator.EvaluateAt(Iterate.Point);
         var weights = Scaling.At(evaluator, new(evaluator, plan.Sparsity)).Weights();
-        Automatic = new(new(Scaling.InitialPenalty, weights, maxRounds: 12)) { MayEnforceRows = true, MayRaisePenalty = true };
+        Automatic =
+            new(new(Scaling.InitialPenalty, weights, maxRounds: 12)) { MayEnforceRows = true, MayRaisePenalty = true };
     }
 
     public Iterate Iterate { get; }
@@ -59,7 +62,8 @@ internal sealed class NewtonRun : IProgressMonitor
     }
 
     /// <summary>A fixed penalty in the model's own units.</summary>
-    public Subproblem With(double rho, bool isSquared = false) => new(new(rho, [.. _problem.Rows.Select(_ => 1.0)]) { IsSquared = isSquared });
+    public Subproblem With(double rho, bool isSquared = false) =>
+        new(new(rho, [.. _problem.Rows.Select(_ => 1.0)]) { IsSquared = isSquared });
 
     public Ending Minimize(Subproblem subproblem)
     {

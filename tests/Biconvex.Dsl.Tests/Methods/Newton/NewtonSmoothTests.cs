@@ -6,7 +6,17 @@ namespace Biconvex.Dsl.Tests.Methods.Newton;
 public class NewtonSmoothTests
 {
     public static TheoryData<double, double, double> Units =>
-        new() { { 1, 1, 1 }, { 1e6, 1, 1 }, { 1e-6, 1, 1 }, { 1, 1e6, 1 }, { 1, 1e-6, 1 }, { 1, 1, 1e6 }, { 1, 1, 1e-6 }, { 1e-6, 1e6, 1e-6 } };
+        new()
+        {
+            { 1, 1, 1 },
+            { 1e6, 1, 1 },
+            { 1e-6, 1, 1 },
+            { 1, 1e6, 1 },
+            { 1, 1e-6, 1 },
+            { 1, 1, 1e6 },
+            { 1, 1, 1e-6 },
+            { 1e-6, 1e6, 1e-6 },
+        };
 
     [Fact]
     public void SolvesHs71() => Assert.Equal(17.0140173, NewtonRun.Solve(new Hs71()).Value(), 1e-6);
@@ -39,7 +49,8 @@ public class NewtonSmoothTests
     [Fact]
     public void SolvesAProblemWithNoInterior()
     {
-        Vector<double> a = Vector<double>.Build.Dense([1, -1, 2, -3]), b = Vector<double>.Build.Dense([-1, 2, -0.5, -1]);
+        Vector<double> a = Vector<double>.Build.Dense([1, -1, 2, -3]);
+        Vector<double> b = Vector<double>.Build.Dense([-1, 2, -0.5, -1]);
         var model = NewtonRun.Solve(new Complementary(a, b));
         Assert.Equal(12.25, model.Distance(), 1e-8);
         Assert.Equal(0, Dot(model.X, model.Y));
@@ -52,7 +63,8 @@ public class NewtonSmoothTests
     {
         var costs = Draw.Vector(8, seed: 1, high: spread);
         var expected = (-costs).PointwiseExp().Normalize(1);
-        Assert.All(expected.Zip(NewtonRun.Solve(new Entropy(costs)).P), pair => Assert.Equal(pair.First, pair.Second, 1e-9));
+        Assert.All(
+            expected.Zip(NewtonRun.Solve(new Entropy(costs)).P), pair => Assert.Equal(pair.First, pair.Second, 1e-9));
     }
 
     [Fact]
@@ -70,7 +82,8 @@ public class NewtonSmoothTests
 
     [Fact]
     public void StepsDoNotGrowWithTheHorizon() =>
-        Assert.InRange(new NewtonRun(new Tracking(1000)).Solve().Steps, 1, new NewtonRun(new Tracking(50)).Solve().Steps + 10);
+        Assert.InRange(
+            new NewtonRun(new Tracking(1000)).Solve().Steps, 1, new NewtonRun(new Tracking(50)).Solve().Steps + 10);
 
     [Fact]
     public void AWarmStartTakesAFewSteps()
@@ -84,7 +97,8 @@ public class NewtonSmoothTests
     [Fact]
     public void APlanIsKeptForAsLongAsItFits()
     {
-        static NewtonPlan? Plan(Tracking model, NewtonPlan? previous) => NewtonPlan.TryCreate(new Evaluator(Models.Bind(model)), 1_000_000, previous);
+        static NewtonPlan? Plan(Tracking model, NewtonPlan? previous) =>
+            NewtonPlan.TryCreate(new Evaluator(Models.Bind(model)), 1_000_000, previous);
         var plan = Plan(new(20), null);
         Assert.Same(plan, Plan(new(20) { First = 3 }, plan));
         Assert.NotSame(plan, Plan(new(21), plan));

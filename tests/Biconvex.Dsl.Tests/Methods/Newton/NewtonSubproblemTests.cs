@@ -48,7 +48,9 @@ public partial class NewtonSubproblemTests
     public void WithNoObjectiveAProximalTermProjects()
     {
         var (model, run) = Start();
-        Assert.Equal(Ending.Stationary, run.Minimize(run.With(rho: 100) with { ObjectiveWeight = 0, Proximal = [1, 1], Centre = [-2, 1] }));
+        Assert.Equal(
+            Ending.Stationary,
+            run.Minimize(run.With(rho: 100) with { ObjectiveWeight = 0, Proximal = [1, 1], Centre = [-2, 1] }));
         Assert.Equal(-1, model.X, 1e-9);
     }
 

@@ -15,7 +15,9 @@ internal sealed partial class GroupShrinkage(Matrix<double> target)
 {
     [Variable(Block = 1)] public Matrix<double> X { get; } = Draw.Zeros(target.RowCount, target.ColumnCount);
 
-    [Minimize] public double Value() => 0.5 * SumSquares(X - target) + Enumerable.Range(0, target.RowCount).Sum(i => Norm2(X.Row(i)));
+    [Minimize]
+    public double Value() =>
+        0.5 * SumSquares(X - target) + Enumerable.Range(0, target.RowCount).Sum(i => Norm2(X.Row(i)));
 }
 
 /// <summary>Every local optimum is the largest singular value.</summary>
@@ -56,39 +58,51 @@ internal sealed partial class Lovasz(int nodes)
         return MaxEigenvalue(matrix);
     }
 
-    private Matrix<double> Link(int i) => Matrix<double>.Build.Dense(nodes, nodes, (row, column) => row == i && column == (i + 1) % nodes ? 1 : 0);
+    private Matrix<double> Link(int i) =>
+        Matrix<double>.Build.Dense(nodes, nodes, (row, column) => row == i && column == (i + 1) % nodes ? 1 : 0);
 }
 
-/// <summary>The best uniform cubic for x⁴ misses by ⅛, on any grid that holds the extrema of Chebyshev's polynomial.</summary>
+/// <summary>
+/// The best uniform cubic for x⁴ misses by ⅛, on any grid that holds the extrema of Chebyshev's polynomial.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Chebyshev
 {
-    private static readonly Vector<double> StridedMatrix = Vector<double>.Build.Dense(41, i => Math.Cos(Math.PI * i / 40));
-    private static readonly Matrix<double> Powers = Matrix<double>.Build.Dense(41, 4, (i, k) => Math.Pow(StridedMatrix[i], k));
+    private static readonly Vector<double> StridedMatrix =
+        Vector<double>.Build.Dense(41, i => Math.Cos(Math.PI * i / 40));
+    private static readonly Matrix<double> Powers =
+        Matrix<double>.Build.Dense(41, 4, (i, k) => Math.Pow(StridedMatrix[i], k));
 
     [Variable(Block = 1)] public Vector<double> Coefficients { get; } = Draw.Zeros(4);
 
     [Minimize] public double Miss() => MaxAbs(Powers * Coefficients - StridedMatrix.PointwisePower(4));
 }
 
-/// <summary>Charalambous and Conn's minimax problem CB3. The optimum is 2 at (1, 1), where all three pieces meet.</summary>
+/// <summary>
+/// Charalambous and Conn's minimax problem CB3. The optimum is 2 at (1, 1), where all three pieces meet.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Minimax
 {
     [Variable(Block = 1)] public double X = 2;
     [Variable(Block = 2)] public double Y = 2;
 
-    [Minimize] public double Worst() => Math.Max(Math.Pow(X, 4) + Y * Y, Math.Max(Square(2 - X) + Square(2 - Y), 2 * Math.Exp(Y - X)));
+    [Minimize]
+    public double Worst() =>
+        Math.Max(Math.Pow(X, 4) + Y * Y, Math.Max(Square(2 - X) + Square(2 - Y), 2 * Math.Exp(Y - X)));
 }
 
-/// <summary>Atoms inside atoms, and one that is weighted by another block. The optimum is 2.375 at x = 0.75, y = 0.25, w = 1.</summary>
+/// <summary>
+/// Atoms inside atoms, and one that is weighted by another block. The optimum is 2.375 at x = 0.75, y = 0.25, w = 1.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Nested
 {
     [Variable(Block = 1)] public double X = -4, Y = 7;
     [Variable(Block = 2, Lower = 1, Upper = 3)] public double W = 2;
 
-    [Minimize] public double Value() => 5 * Pos(Math.Abs(X) + Math.Abs(Y) - 1) + W * Math.Abs(X - 3) + 2 * Square(Y - 0.5);
+    [Minimize]
+    public double Value() => 5 * Pos(Math.Abs(X) + Math.Abs(Y) - 1) + W * Math.Abs(X - 3) + 2 * Square(Y - 0.5);
 }
 
 /// <summary>The point with the least sum of distances to the given ones.</summary>

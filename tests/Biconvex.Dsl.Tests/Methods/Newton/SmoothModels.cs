@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Tests.Methods.Newton;
 
-/// <summary>Hock and Schittkowski's problem 71, with its sphere as a ball, which is active. The optimum is 17.0140173.</summary>
+/// <summary>
+/// Hock and Schittkowski's problem 71, with its sphere as a ball, which is active. The optimum is 17.0140173.
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Hs71
 {
@@ -29,11 +31,15 @@ internal sealed partial class Hs83
 
     [Minimize] public double Value() => 5.3578547 * X3 * X3 + 0.8356891 * X1 * X5 + 37.293239 * X1 - 40792.141;
     [Constraint] public bool First() => U >= 0 && U <= 92;
-    [Constraint] public bool Second() => 80.51249 + 0.0071317 * X2 * X5 + 0.0029955 * X1 * X2 + 0.0021813 * X3 * X3 <= 110;
+    [Constraint]
+    public bool Second() => 80.51249 + 0.0071317 * X2 * X5 + 0.0029955 * X1 * X2 + 0.0021813 * X3 * X3 <= 110;
     [Constraint] public bool Third() => W >= 20 && W <= 25;
 }
 
-/// <summary>Hock and Schittkowski's problem 37, the largest parcel, with each quantity in units of its own. The optimum is 3456 at (24, 12, 12).</summary>
+/// <summary>
+/// Hock and Schittkowski's problem 37, the largest parcel, with each quantity in units of its own. The optimum is 3456
+/// at (24, 12, 12).
+/// </summary>
 [BiconvexModel]
 internal sealed partial class Parcel(double lengthUnit = 1, double rowUnit = 1, double volumeUnit = 1)
 {
@@ -86,7 +92,9 @@ internal sealed partial class Tracking(int steps)
     [Variable(Block = 1, Lower = -0.3, Upper = 0.3)] public double[] Gain { get; } = new double[steps];
     [Variable(Block = 2)] public double[] State { get; } = new double[steps + 1];
 
-    [Minimize] public double Cost() => Enumerable.Range(0, steps).Sum(t => Square(State[t + 1] - 2 - Math.Sin(t / 2.0)) + Square(Gain[t]));
+    [Minimize]
+    public double Cost() =>
+        Enumerable.Range(0, steps).Sum(t => Square(State[t + 1] - 2 - Math.Sin(t / 2.0)) + Square(Gain[t]));
 
     [Constraint]
     public IEnumerable<bool> Motion()

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Minimises over a block in which the objective is linear, and whose sets are boxes and simplices, by going to the best vertex.</summary>
+/// <summary>
+/// Minimises over a block in which the objective is linear, and whose sets are boxes and simplices, by going to the
+/// best vertex.
+/// </summary>
 internal sealed class LinearBlock(MeritFunction merit, Scope scope)
 {
     private readonly bool[] _isGrouped = Grouped(merit.Problem.VariableCount, scope.Groups);
@@ -10,18 +13,23 @@ internal sealed class LinearBlock(MeritFunction merit, Scope scope)
     /// <summary>Whether a linear function has a least value over the block's sets that this class can find.</summary>
     public static bool Fits(ProximableStructure structure, ProximableBlock block)
     {
-        if (!block.Groups.All(group => group.Kind is GroupKind.Sum or GroupKind.CappedSum && Array.TrueForAll(group.Coefficients, a => a > 0)))
+        if (!block.Groups.All(group =>
+            group.Kind is GroupKind.Sum or GroupKind.CappedSum && Array.TrueForAll(group.Coefficients, a => a > 0)))
             return false;
         var isGrouped = Grouped(structure.Lower.Length, block.Groups);
         return Enumerable.Range(block.Range.Start, block.Range.Count).All(j =>
-            double.IsFinite(structure.Lower[j]) && (isGrouped[j] || double.IsFinite(structure.Upper[j])) && (structure.L1Weights?[j] ?? 0) == 0);
+            double.IsFinite(structure.Lower[j])
+            && (isGrouped[j] || double.IsFinite(structure.Upper[j]))
+            && (structure.L1Weights?[j] ?? 0) == 0);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Visit()
     {
         merit.Differentiate(scope);
-        var (point, gradient, structure) = (merit.Point, merit.Gradient, merit.Structure);
+        var point = merit.Point;
+        var gradient = merit.Gradient;
+        var structure = merit.Structure;
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
         {
             if (_isGrouped[j] || gradient[j] > 0)
@@ -34,18 +42,24 @@ internal sealed class LinearBlock(MeritFunction merit, Scope scope)
         merit.Touch(scope.Mask);
     }
 
-    /// <summary>The group that costs most, such as the point furthest from its centre; null if none costs anything.</summary>
+    /// <summary>
+    /// The group that costs most, such as the point furthest from its centre; null if none costs anything.
+    /// </summary>
     public ProximableGroup? CostliestGroup()
     {
         merit.Differentiate(scope);
-        var (costliest, most) = (default(ProximableGroup), 0.0);
+        var costliest = default(ProximableGroup);
+        var most = 0.0;
         foreach (var group in scope.Groups)
         {
             var cost = 0.0;
             foreach (var j in group.Indices)
                 cost += merit.Gradient[j] * merit.Point[j];
             if (cost > most)
-                (costliest, most) = (group, cost);
+            {
+                costliest = group;
+                most = cost;
+            }
         }
         return costliest;
     }
@@ -70,15 +84,20 @@ internal sealed class LinearBlock(MeritFunction merit, Scope scope)
             left -= coefficients[k] * point[indices[k]];
         while (left > 0)
         {
-            var (best, least) = (-1, kind == GroupKind.Sum ? double.PositiveInfinity : 0);
+            var best = -1;
+            var least = kind == GroupKind.Sum ? double.PositiveInfinity : 0;
             for (var k = 0; k < indices.Length; k++)
             {
                 if (gradient[indices[k]] < least * coefficients[k] && point[indices[k]] < upper[indices[k]])
-                    (best, least) = (k, gradient[indices[k]] / coefficients[k]);
+                {
+                    best = k;
+                    least = gradient[indices[k]] / coefficients[k];
+                }
             }
             if (best < 0)
                 return;
-            var (j, a) = (indices[best], coefficients[best]);
+            var j = indices[best];
+            var a = coefficients[best];
             (point[j], left) = (Math.Min(point[j] + left / a, upper[j]), left - a * (upper[j] - point[j]));
         }
     }

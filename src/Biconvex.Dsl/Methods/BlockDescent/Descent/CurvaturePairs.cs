@@ -4,7 +4,10 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>The memory of L-BFGS: the latest steps and the changes of the gradient over them, confined to the variables that are still free.</summary>
+/// <summary>
+/// The memory of L-BFGS: the latest steps and the changes of the gradient over them, confined to the variables that are
+/// still free.
+/// </summary>
 internal sealed class CurvaturePairs(int length)
 {
     /// <summary>The share of its curvature that a pair must keep on a smaller face.</summary>
@@ -27,23 +30,31 @@ internal sealed class CurvaturePairs(int length)
 
     public void Clear() => Count = 0;
 
-    /// <summary>Keeps <see cref="Next"/> if it shows positive curvature. Returns that curvature relative to the face's metric, or 0.</summary>
+    /// <summary>
+    /// Keeps <see cref="Next"/> if it shows positive curvature. Returns that curvature relative to the face's metric,
+    /// or 0.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Push(Extent range, Face face, double[] scratch)
     {
-        var (pair, mobility) = (At(-1), face.Mobility);
-        var (step, change) = (pair.Step, pair.Change);
+        var pair = At(-1);
+        var mobility = face.Mobility;
+        var step = pair.Step;
+        var change = pair.Change;
         for (var j = range.Start; j < range.End; j++)
         {
             var free = mobility[j] != 0 ? 1.0 : 0.0;
             (step[j], change[j], scratch[j]) = (free * step[j], free * change[j], mobility[j] * change[j]);
         }
         face.KeepTangent(scratch);
-        var (product, squares) = (Vectors.Dot(step.Over(range), change.Over(range)), Vectors.WeightedSquares(face.Metric.Over(range), scratch.Over(range)));
-        if (!(product > MinCosine * Math.Sqrt(squares * Vectors.WeightedSquares(face.Metric.Over(range), step.Over(range)))))
+        var product = Vectors.Dot(step.Over(range), change.Over(range));
+        var squares = Vectors.WeightedSquares(face.Metric.Over(range), scratch.Over(range));
+        if (!(product
+            > MinCosine * Math.Sqrt(squares * Vectors.WeightedSquares(face.Metric.Over(range), step.Over(range)))))
             return 0;
         pair.Product = pair.FirstProduct = product;
-        (_newest, Count) = ((_newest + 1) % _pairs.Length, Math.Min(Count + 1, _pairs.Length - 1));
+        _newest = (_newest + 1) % _pairs.Length;
+        Count = Math.Min(Count + 1, _pairs.Length - 1);
         return squares / product;
     }
 
@@ -73,7 +84,10 @@ internal sealed class CurvaturePairs(int length)
         for (var age = 0; age < Count; age++)
         {
             if (At(age) is { IsUsable: true } pair)
-                Vectors.AddScaled(entries, -(pair.Share = Vectors.Dot(pair.Step.Over(range), entries) / pair.Product), pair.Change.Over(range));
+                Vectors.AddScaled(
+                    entries,
+                    -(pair.Share = Vectors.Dot(pair.Step.Over(range), entries) / pair.Product),
+                    pair.Change.Over(range));
         }
         var mobility = face.Mobility;
         for (var j = range.Start; j < range.End; j++)
@@ -82,7 +96,10 @@ internal sealed class CurvaturePairs(int length)
         for (var age = Count - 1; age >= 0; age--)
         {
             if (At(age) is { IsUsable: true } pair)
-                Vectors.AddScaled(entries, pair.Share - Vectors.Dot(pair.Change.Over(range), entries) / pair.Product, pair.Step.Over(range));
+                Vectors.AddScaled(
+                    entries,
+                    pair.Share - Vectors.Dot(pair.Change.Over(range), entries) / pair.Product,
+                    pair.Step.Over(range));
         }
     }
 

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// The smooth piece of the proximable structure on which a proximal gradient step lands: which variables are free there,
-/// with what signs, and which sets hold them. A quasi-Newton step is taken along it.
+/// The smooth piece of the proximable structure on which a proximal gradient step lands: which variables are free
+/// there, with what signs, and which sets hold them. A quasi-Newton step is taken along it.
 /// </summary>
 internal sealed class Face
 {
@@ -13,7 +13,10 @@ internal sealed class Face
     private readonly GroupProx _prox, _retraction;
     private readonly List<ProximableGroup> _holding = [];
 
-    /// <summary>For the members of groups: the set's normal, the curvature that a ball or norm adds, and whether it puts an atom at zero.</summary>
+    /// <summary>
+    /// For the members of groups: the set's normal, the curvature that a ball or norm adds, and whether it puts an atom
+    /// at zero.
+    /// </summary>
     private readonly double[] _normals, _curvatures;
     private readonly bool[] _isGroupNonsmooth;
 
@@ -23,10 +26,17 @@ internal sealed class Face
     {
         var length = structure.Lower.Length;
         var grouped = Array.Exists(structure.Blocks, block => block.Groups.Length > 0) ? length : 0;
-        (_structure, _stepBounds, _prox) = (structure, stepBounds, new(structure));
+        _structure = structure;
+        _stepBounds = stepBounds;
+        _prox = new(structure);
         _retraction = new(structure) { Lower = new double[grouped], Upper = new double[grouped] };
-        (_normals, _curvatures, _isGroupNonsmooth) = (new double[grouped], new double[grouped], new bool[grouped]);
-        (Target, Derivative, Metric, Mobility) = (new double[length], new double[length], new double[length], new double[length]);
+        _normals = new double[grouped];
+        _curvatures = new double[grouped];
+        _isGroupNonsmooth = new bool[grouped];
+        Target = new double[length];
+        Derivative = new double[length];
+        Metric = new double[length];
+        Mobility = new double[length];
     }
 
     /// <summary>Where the proximal gradient step lands.</summary>
@@ -48,11 +58,16 @@ internal sealed class Face
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Find(Scope scope, double[] point, double[] gradient, double[] diagonal, double stiffness)
     {
-        var (lower, upper, shrinks, pivots) = (_prox.Lower = _stepBounds.Lower, _prox.Upper = _stepBounds.Upper, _structure.L1Weights, _structure.L1Centres);
+        var lower = _prox.Lower = _stepBounds.Lower;
+        var upper = _prox.Upper = _stepBounds.Upper;
+        var shrinks = _structure.L1Weights;
+        var pivots = _structure.L1Centres;
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
         {
             var metric = Metric[j] = stiffness * diagonal[j];
-            var free = shrinks is null ? point[j] - gradient[j] / metric : GroupProx.SoftThreshold(metric, metric * point[j] - gradient[j], shrinks[j], pivots?[j] ?? 0);
+            var free = shrinks is null
+                ? point[j] - gradient[j] / metric
+                : GroupProx.SoftThreshold(metric, metric * point[j] - gradient[j], shrinks[j], pivots?[j] ?? 0);
             Target[j] = double.ClampNative(free, lower[j], upper[j]);
             Derivative[j] = metric * (point[j] - Target[j]);
         }
@@ -64,7 +79,8 @@ internal sealed class Face
         var residual = 0.0;
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
         {
-            var (target, mobility) = (Target[j], 1 / Metric[j]);
+            var target = Target[j];
+            var mobility = 1 / Metric[j];
             var isHeld = target == lower[j] | target == upper[j] | (target == (pivots?[j] ?? 0) && IsNonsmooth(j));
             Mobility[j] = isHeld ? 0 : mobility;
             residual += Derivative[j] * mobility * Derivative[j];
@@ -78,9 +94,13 @@ internal sealed class Face
     {
         foreach (var group in _holding)
         {
-            var (along, norm) = (0.0, 0.0);
+            var along = 0.0;
+            var norm = 0.0;
             foreach (var j in group.Indices)
-                (along, norm) = (along + _normals[j] * move[j], norm + _normals[j] * _normals[j] * Mobility[j]);
+            {
+                along = along + _normals[j] * move[j];
+                norm = norm + _normals[j] * _normals[j] * Mobility[j];
+            }
             if (norm == 0)
                 continue;
             foreach (var j in group.Indices)
@@ -89,22 +109,30 @@ internal sealed class Face
     }
 
     /// <summary>
-    /// Sets trial to point + length × direction, for a length up to 1, brought back within the step bounds and the sets without leaving
-    /// the face: held variables go their share of the way to the target, and free ones stop at atoms.
+    /// Sets trial to point + length × direction, for a length up to 1, brought back within the step bounds and the sets
+    /// without leaving the face: held variables go their share of the way to the target, and free ones stop at atoms.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Move(Scope scope, double[] point, double length, double[] direction, double[] trial)
     {
-        var (lower, upper, pivots, hasGroups) = (_stepBounds.Lower, _stepBounds.Upper, _structure.L1Centres, scope.Groups.Length > 0);
+        var lower = _stepBounds.Lower;
+        var upper = _stepBounds.Upper;
+        var pivots = _structure.L1Centres;
+        var hasGroups = scope.Groups.Length > 0;
 
         // A step bounds that has closed in since the face was found may leave it no point of a set.
         var keepsFace = _stepBounds.Drawings == _drawing;
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
         {
-            var (low, high, isHeld) = (lower[j], upper[j], Mobility[j] == 0);
+            var low = lower[j];
+            var high = upper[j];
+            var isHeld = Mobility[j] == 0;
             if (!isHeld && keepsFace && IsNonsmooth(j) && (pivots?[j] ?? 0) is var pivot)
-                (low, high) = Target[j] > pivot ? (double.MaxNative(low, double.MinNative(pivot, point[j])), high) : (low, double.MinNative(high, double.MaxNative(pivot, point[j])));
-            var x = trial[j] = double.ClampNative(isHeld && length == 1 ? Target[j] : point[j] + length * direction[j], low, high);
+                (low, high) = Target[j] > pivot
+                    ? (double.MaxNative(low, double.MinNative(pivot, point[j])), high)
+                    : (low, double.MinNative(high, double.MaxNative(pivot, point[j])));
+            var x = trial[j] =
+                double.ClampNative(isHeld && length == 1 ? Target[j] : point[j] + length * direction[j], low, high);
             if (hasGroups)
                 (_retraction.Lower[j], _retraction.Upper[j]) = isHeld && keepsFace ? (x, x) : (low, high);
         }
@@ -122,21 +150,27 @@ internal sealed class Face
                 continue;
 
             // A norm is straight along the ray through the point.
-            var (along, norm) = (0.0, double.Epsilon);
+            var along = 0.0;
+            var norm = double.Epsilon;
             foreach (var j in group.Kind == GroupKind.Norm ? group.Indices : [])
-                (along, norm) = (along + _curvatures[j] * Target[j] * step[j], norm + _curvatures[j] * Target[j] * Target[j]);
+            {
+                along = along + _curvatures[j] * Target[j] * step[j];
+                norm = norm + _curvatures[j] * Target[j] * Target[j];
+            }
             foreach (var j in group.Indices)
                 change[j] += _curvatures[j] * (step[j] - along / norm * Target[j]);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsNonsmooth(int j) => _structure.L1Weights?[j] > 0 || (_isGroupNonsmooth.Length > 0 && _isGroupNonsmooth[j]);
+    private bool IsNonsmooth(int j) =>
+        _structure.L1Weights?[j] > 0 || (_isGroupNonsmooth.Length > 0 && _isGroupNonsmooth[j]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Settle(ProximableGroup group, double multiplier, double[] point, double stiffness)
     {
-        var (kind, isZero) = (group.Kind, double.IsPositiveInfinity(multiplier));
+        var kind = group.Kind;
+        var isZero = double.IsPositiveInfinity(multiplier);
         if (kind == GroupKind.Sum || (multiplier > 0 && kind != GroupKind.Norm))
             _holding.Add(group);
 
@@ -145,10 +179,14 @@ internal sealed class Face
         var here = kind == GroupKind.Norm && !isZero ? group.Limit / group.NormAt(point) : there;
         for (var k = 0; k < group.Indices.Length; k++)
         {
-            var (j, a) = (group.Indices[k], group.Coefficients[k]);
-            Derivative[j] = Metric[j] * (point[j] - Target[j]) + (double.IsFinite(here) ? a * (here * point[j] - there * Target[j]) : 0);
+            var j = group.Indices[k];
+            var a = group.Coefficients[k];
+            Derivative[j] = Metric[j] * (point[j] - Target[j])
+                + (double.IsFinite(here) ? a * (here * point[j] - there * Target[j]) : 0);
             Metric[j] += stiffness * (_curvatures[j] = there * a);
-            _normals[j] = kind == GroupKind.Ball ? a * (Target[j] - (group.Centres?[k] ?? 0)) : kind == GroupKind.AbsBall ? a * Math.Sign(Target[j]) : a;
+            _normals[j] = kind == GroupKind.Ball ? a * (Target[j] - (group.Centres?[k] ?? 0))
+                : kind == GroupKind.AbsBall ? a * Math.Sign(Target[j])
+                : a;
             _isGroupNonsmooth[j] = isZero || (kind == GroupKind.AbsBall && multiplier > 0);
         }
     }

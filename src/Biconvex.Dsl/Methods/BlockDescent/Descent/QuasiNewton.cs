@@ -3,7 +3,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Lowers the merit function in some blocks by L-BFGS steps along the face that a proximal gradient step picks out.</summary>
+/// <summary>
+/// Lowers the merit function in some blocks by L-BFGS steps along the face that a proximal gradient step picks out.
+/// </summary>
 internal sealed class QuasiNewton
 {
     /// <summary>How far a point moves off a bound where the gradient is not finite, relative to its size.</summary>
@@ -15,10 +17,14 @@ internal sealed class QuasiNewton
     /// <summary>A backtrack keeps a share within these limits, or the last where the model is undefined.</summary>
     private const double MinCut = 0.1, MaxCut = 0.5, BlindCut = 0.3;
 
-    /// <summary>Where rounding hides the value, a step may turn the derivative by this factor (Hager and Zhang, 2005).</summary>
+    /// <summary>
+    /// Where rounding hides the value, a step may turn the derivative by this factor (Hager and Zhang, 2005).
+    /// </summary>
     private const double ApproximateArmijo = 1.9;
 
-    /// <summary>The metric's factor stays within this of 1, and falls by that after a full step without curvature.</summary>
+    /// <summary>
+    /// The metric's factor stays within this of 1, and falls by that after a full step without curvature.
+    /// </summary>
     private const double MaxStiffness = 1e8, Softening = 0.25;
 
     private const int MaxTrials = 40, StepsPerMetric = 20;
@@ -36,9 +42,14 @@ internal sealed class QuasiNewton
     public QuasiNewton(MeritFunction merit)
     {
         var length = merit.Problem.VariableCount;
-        (_merit, Metric, _stepBounds, _pairs) = (merit, new(merit), new(merit.Structure), new(length));
+        _merit = merit;
+        Metric = new(merit);
+        _stepBounds = new(merit.Structure);
+        _pairs = new(length);
         _face = new(merit.Structure, _stepBounds);
-        (_point, _gradient, _direction) = (new double[length], new double[length], new double[length]);
+        _point = new double[length];
+        _gradient = new double[length];
+        _direction = new double[length];
     }
 
     public DiagonalMetric Metric { get; }
@@ -49,16 +60,21 @@ internal sealed class QuasiNewton
     /// <summary>About twice what a gradient step could gain. It is 0 only at a stationary point.</summary>
     public double Residual => _face.Residual * _stiffness;
 
-    /// <summary>How far the multipliers would move if they were advanced now, in the units of <see cref="Residual"/>.</summary>
+    /// <summary>
+    /// How far the multipliers would move if they were advanced now, in the units of <see cref="Residual"/>.
+    /// </summary>
     public double Gap { get; private set; }
 
     /// <summary>Forgets what it learnt from another start.</summary>
     public void Reset() => _stepBounds.Reset();
 
-    /// <summary>Starts from the merit function's point. Returns false if there is no finite gradient there or nearby.</summary>
+    /// <summary>
+    /// Starts from the merit function's point. Returns false if there is no finite gradient there or nearby.
+    /// </summary>
     public bool Begin(Scope scope)
     {
-        (_scope, _stiffness) = (scope, 1);
+        _scope = scope;
+        _stiffness = 1;
         _pairs.Clear();
         return Resume(measures: true);
     }
@@ -117,7 +133,8 @@ internal sealed class QuasiNewton
     /// <summary>Moves the variables that lie on an infinitely steep edge a little way inside.</summary>
     private bool StepOffEdges()
     {
-        var (point, structure) = (_merit.Point, _merit.Structure);
+        var point = _merit.Point;
+        var structure = _merit.Structure;
         if (!_stepBounds.MarkSteep(_scope.Range, point, _merit.Gradient))
             return false;
         var inset = Inset * DiagonalMetric.TypicalSize(_merit, _scope.Range);
@@ -125,7 +142,10 @@ internal sealed class QuasiNewton
         {
             var room = Math.Min(inset, (structure.Upper[j] - structure.Lower[j]) / 2);
             if (!double.IsFinite(_merit.Gradient[j]))
-                point[j] = Math.Clamp(point[j], structure.Lower[j] + room, Math.Max(structure.Lower[j] + room, structure.Upper[j] - room));
+                point[j] = Math.Clamp(
+                    point[j],
+                    structure.Lower[j] + room,
+                    Math.Max(structure.Lower[j] + room, structure.Upper[j] - room));
         }
         _stepBounds.Draw(_scope.Range, point, isCautious: false);
         var prox = new GroupProx(structure) { Lower = _stepBounds.Lower, Upper = _stepBounds.Upper };
@@ -139,7 +159,11 @@ internal sealed class QuasiNewton
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindDirection()
     {
-        var (range, target, derivative, mobility, direction) = (_scope.Range, _face.Target, _face.Derivative, _face.Mobility, _direction);
+        var range = _scope.Range;
+        var target = _face.Target;
+        var derivative = _face.Derivative;
+        var mobility = _face.Mobility;
+        var direction = _direction;
         for (var j = range.Start; j < range.End; j++)
             direction[j] = mobility[j] != 0 ? -derivative[j] : 0;
         _pairs.Apply(range, _face, direction);
@@ -152,7 +176,8 @@ internal sealed class QuasiNewton
 
     private bool Search(IMonitor monitor)
     {
-        var (length, isCautious) = (1.0, false);
+        var length = 1.0;
+        var isCautious = false;
         var noise = Rounding * (Math.Abs(Value) + Math.Sqrt(Math.Abs(Value) * Metric.Energy));
 
         // A quasi-Newton step that must be cut this far is a bad one, and a gradient step does better.
@@ -169,7 +194,8 @@ internal sealed class QuasiNewton
                 continue;
             }
             _merit.Touch(_scope.Mask);
-            var (smooth, nonsmooth) = (_merit.SmoothValue(), _merit.NonsmoothValue(_scope));
+            var smooth = _merit.SmoothValue();
+            var nonsmooth = _merit.NonsmoothValue(_scope);
             var rise = smooth - _smooth + (nonsmooth - _nonsmooth);
             if (!double.IsFinite(rise) && !isCautious)
             {
@@ -177,7 +203,9 @@ internal sealed class QuasiNewton
             }
             else if (!(rise <= SufficientDecrease * derivative || (rise <= noise && -derivative <= noise * 100)))
             {
-                length *= double.IsFinite(rise) ? Math.Clamp(-derivative / (2 * (rise - derivative)), MinCut, MaxCut) : BlindCut;
+                length *= double.IsFinite(rise)
+                    ? Math.Clamp(-derivative / (2 * (rise - derivative)), MinCut, MaxCut)
+                    : BlindCut;
             }
             else if (!Differentiate())
             {
@@ -191,7 +219,8 @@ internal sealed class QuasiNewton
             }
             else
             {
-                (_smooth, _nonsmooth) = (smooth, nonsmooth);
+                _smooth = smooth;
+                _nonsmooth = nonsmooth;
                 Accept(length);
                 return true;
             }
@@ -199,7 +228,9 @@ internal sealed class QuasiNewton
         return false;
     }
 
-    /// <summary>Writes the step to the trial point as the next pair's, and returns the first-order change along it.</summary>
+    /// <summary>
+    /// Writes the step to the trial point as the next pair's, and returns the first-order change along it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double RecordStep()
     {
@@ -209,11 +240,14 @@ internal sealed class QuasiNewton
         return Vectors.Dot(step, _face.Derivative.Over(_scope.Range));
     }
 
-    /// <summary>Writes the change of the gradient as the next pair's, and returns the curvature along the step.</summary>
+    /// <summary>
+    /// Writes the change of the gradient as the next pair's, and returns the curvature along the step.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double RecordChange()
     {
-        var ((step, change), range) = (_pairs.Next, _scope.Range);
+        var (step, change) = _pairs.Next;
+        var range = _scope.Range;
         _merit.Gradient.Over(range).CopyTo(change.Over(range));
         Vectors.AddScaled(change.Over(range), -1, _gradient.Over(range));
         _face.AddSecondDerivative(_scope, step, change);
@@ -223,7 +257,10 @@ internal sealed class QuasiNewton
     private void Accept(double length)
     {
         var curvature = _pairs.Push(_scope.Range, _face, _direction);
-        _stiffness = Math.Clamp(_stiffness * (curvature > 0 ? curvature : length < 1 ? 1 / length : Softening), 1 / MaxStiffness, MaxStiffness);
+        _stiffness = Math.Clamp(
+            _stiffness * (curvature > 0 ? curvature : length < 1 ? 1 / length : Softening),
+            1 / MaxStiffness,
+            MaxStiffness);
         Settle(measures: ++_metricAge >= StepsPerMetric || _stepBounds.HasSteepEdges);
     }
 }

@@ -3,7 +3,10 @@ using Biconvex.Dsl.CompilerServices;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>The bounds for one step. They are drawn in for variables that must not land on a bound, as x log x is infinitely steep at 0.</summary>
+/// <summary>
+/// The bounds for one step. They are drawn in for variables that must not land on a bound, as x log x is infinitely
+/// steep at 0.
+/// </summary>
 internal sealed class StepBounds(ProximableStructure structure)
 {
     /// <summary>The share of its distance from a bound that such a variable keeps, and the least distance.</summary>
@@ -20,15 +23,25 @@ internal sealed class StepBounds(ProximableStructure structure)
     /// <summary>Changes whenever the bounds may have.</summary>
     public int Drawings { get; private set; }
 
-    public void Reset() => (Lower, Upper, _isSteep, HasSteepEdges) = (structure.Lower, structure.Upper, null, false);
+    public void Reset()
+    {
+        Lower = structure.Lower;
+        Upper = structure.Upper;
+        _isSteep = null;
+        HasSteepEdges = false;
+    }
 
-    /// <summary>Notes the variables that are on a bound with no finite gradient. Returns whether there are any.</summary>
+    /// <summary>
+    /// Notes the variables that are on a bound with no finite gradient. Returns whether there are any.
+    /// </summary>
     public bool MarkSteep(Extent range, double[] point, double[] gradient)
     {
         var found = false;
         for (var j = range.Start; j < range.End; j++)
         {
-            if (!double.IsFinite(gradient[j]) && structure.Lower[j] < structure.Upper[j] && (point[j] == structure.Lower[j] || point[j] == structure.Upper[j]))
+            if (!double.IsFinite(gradient[j])
+                && structure.Lower[j] < structure.Upper[j]
+                && (point[j] == structure.Lower[j] || point[j] == structure.Upper[j]))
                 found = HasSteepEdges = Own()[j] = true;
         }
         return found;
@@ -44,10 +57,16 @@ internal sealed class StepBounds(ProximableStructure structure)
         Drawings++;
         for (var j = range.Start; j < range.End; j++)
         {
-            var (lower, upper, x) = (structure.Lower[j], structure.Upper[j], point[j]);
+            var lower = structure.Lower[j];
+            var upper = structure.Upper[j];
+            var x = point[j];
             var keepsOff = isCautious || isSteep[j];
-            Lower[j] = keepsOff && double.IsFinite(lower) ? Math.Min(x, Math.Max(lower + Math.Max(kept * (x - lower), MinGap), Math.BitIncrement(lower))) : lower;
-            Upper[j] = keepsOff && double.IsFinite(upper) ? Math.Max(x, Math.Min(upper - Math.Max(kept * (upper - x), MinGap), Math.BitDecrement(upper))) : upper;
+            Lower[j] = keepsOff && double.IsFinite(lower)
+                ? Math.Min(x, Math.Max(lower + Math.Max(kept * (x - lower), MinGap), Math.BitIncrement(lower)))
+                : lower;
+            Upper[j] = keepsOff && double.IsFinite(upper)
+                ? Math.Max(x, Math.Min(upper - Math.Max(kept * (upper - x), MinGap), Math.BitDecrement(upper)))
+                : upper;
         }
     }
 

@@ -6,7 +6,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Shares a block's variables and groups out among the parts of its plan, and keeps the first reason why that fails.</summary>
+/// <summary>
+/// Shares a block's variables and groups out among the parts of its plan, and keeps the first reason why that fails.
+/// </summary>
 internal sealed class BlockSurvey(Problem problem, ProximableStructure structure, ProximableBlock block)
 {
     private readonly Extent _range = block.Range;
@@ -26,15 +28,23 @@ internal sealed class BlockSurvey(Problem problem, ProximableStructure structure
 
     /// <summary>Sweeps evaluate nothing between visits, so a solver can read only variables.</summary>
     [MethodImpl(Simd.Inline)]
-    public bool IsVariable(int slot) => slot < problem.VariableCount || Fail("an operand of its least-squares term is computed, and not a plain variable");
+    public bool IsVariable(int slot) =>
+        slot < problem.VariableCount
+        || Fail("an operand of its least-squares term is computed, and not a plain variable");
 
     [MethodImpl(Simd.Inline)]
-    public bool IsConvex(double weight) => (weight >= 0 && double.IsFinite(weight)) || Fail("its least-squares term has a weight that is negative or not fixed");
+    public bool IsConvex(double weight) =>
+        (weight >= 0 && double.IsFinite(weight))
+        || Fail("its least-squares term has a weight that is negative or not fixed");
 
-    /// <summary>Which of two factors, given by their first slots, the block holds; null unless it holds just one.</summary>
+    /// <summary>
+    /// Which of two factors, given by their first slots, the block holds; null unless it holds just one.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public Side? OwnSide(int left, int right) =>
-        IsVariable(left) && IsVariable(right) && (Holds(left) != Holds(right) || Fail("it does not hold exactly one factor of its least-squares term"))
+        IsVariable(left)
+            && IsVariable(right)
+            && (Holds(left) != Holds(right) || Fail("it does not hold exactly one factor of its least-squares term"))
             ? Holds(left) ? Side.Left : Side.Right
             : null;
 
@@ -70,7 +80,9 @@ internal sealed class BlockSurvey(Problem problem, ProximableStructure structure
     {
         if (_groupsTaken < block.Groups.Length)
             Fail("a set or a norm ties variables that are not one factor of a matrix product");
-        return _claims.AsSpan().Contains(0) ? [.. Enumerable.Range(_range.Start, _range.Count).Where(slot => _claims[slot - _range.Start] == 0)] : [];
+        return _claims.AsSpan().Contains(0)
+            ? [.. Enumerable.Range(_range.Start, _range.Count).Where(slot => _claims[slot - _range.Start] == 0)]
+            : [];
     }
 
     /// <summary>Notes an obstacle, and returns false.</summary>

@@ -3,14 +3,18 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Minimises over one component at a time. The terms are separable within a component, so its sets and norms are met exactly.</summary>
+/// <summary>
+/// Minimises over one component at a time. The terms are separable within a component, so its sets and norms are met
+/// exactly.
+/// </summary>
 internal sealed class ComponentPasses(ProximableStructure structure, FactorGroups groups) : IGramMethod
 {
     /// <summary>These passes are not vectorised, so fewer repay their cost.</summary>
     private const int MaxPasses = 2;
 
     private readonly SeparableStep _step = new(structure, groups);
-    private readonly double[] _curvatures = new double[groups.Factor.Columns], _descent = new double[groups.Factor.Rows];
+    private readonly double[] _curvatures = new double[groups.Factor.Columns];
+    private readonly double[] _descent = new double[groups.Factor.Rows];
 
     [MethodImpl(Simd.Hot)]
     public void Improve(in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads)

@@ -3,10 +3,15 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>What the objective and the bounds ask of one variable apart from the terms: Ridge x² + Linear x + Shrink |x|.</summary>
+/// <summary>
+/// What the objective and the bounds ask of one variable apart from the terms: Ridge x² + Linear x + Shrink |x|.
+/// </summary>
 internal readonly record struct Coordinate(double Ridge, double Linear, double L1Weights, double Lower, double Upper)
 {
-    /// <summary>Stands in for a curvature of zero, so that a variable with no derivative stays and one with any goes far. A power of two.</summary>
+    /// <summary>
+    /// Stands in for a curvature of zero, so that a variable with no derivative stays and one with any goes far. A
+    /// power of two.
+    /// </summary>
     private const double Flat = 1.0 / (1L << 62) / (1L << 62) / (1L << 62) / (1L << 62);
 
     /// <summary>Whether a quadratic in the variable stays one.</summary>
@@ -14,14 +19,19 @@ internal readonly record struct Coordinate(double Ridge, double Linear, double L
 
     [MethodImpl(Simd.Inline)]
     public static Coordinate Of(ProximableStructure structure, int slot) => new(
-        structure.Ridge?[slot] ?? 0, structure.Linear?[slot] ?? 0, structure.L1Weights?[slot] ?? 0, structure.Lower[slot], structure.Upper[slot]);
+        structure.Ridge?[slot] ?? 0,
+        structure.Linear?[slot] ?? 0,
+        structure.L1Weights?[slot] ?? 0,
+        structure.Lower[slot],
+        structure.Upper[slot]);
 
     /// <summary>The best value from x, where the terms change by curvature × δ² − 2 × descent × δ.</summary>
     [MethodImpl(Simd.Inline)]
     public double Minimize(double x, double curvature, double descent)
     {
         curvature = curvature + Ridge > 0 ? curvature : Flat;
-        var (pull, shrink) = (curvature * x + descent - Linear / 2, L1Weights / 2);
+        var pull = curvature * x + descent - Linear / 2;
+        var shrink = L1Weights / 2;
         var free = (pull > shrink ? pull - shrink : pull < -shrink ? pull + shrink : 0) / (curvature + Ridge);
         return free < Lower ? Lower : free > Upper ? Upper : free;
     }

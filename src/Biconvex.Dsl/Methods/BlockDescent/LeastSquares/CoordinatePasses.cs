@@ -4,18 +4,21 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// Exact coordinate steps with bounds and ℓ₁ terms. The rows share their Hessian, so a tile of rows, four registers tall, takes
-/// each step together, and stays in the first-level cache for all its passes.
+/// Exact coordinate steps with bounds and ℓ₁ terms. The rows share their Hessian, so a tile of rows, four registers
+/// tall, takes each step together, and stays in the first-level cache for all its passes.
 /// </summary>
 internal sealed unsafe class CoordinatePasses(Coordinate[] components) : IGramMethod
 {
     /// <summary>A tile's passes end once one gains less than this share of what its first did.</summary>
     private const double WorthAnother = 0.01;
 
-    /// <summary>Components are taken in pairs, which halves the loads; an odd one is paired with one that stays at zero.</summary>
+    /// <summary>
+    /// Components are taken in pairs, which halves the loads; an odd one is paired with one that stays at zero.
+    /// </summary>
     private readonly int _rank = Simd.RoundUp(components.Length, 2);
     private readonly Rule[] _rules = new Rule[Simd.RoundUp(components.Length, 2)];
-    private readonly double[] _couplings = new double[Simd.RoundUp(components.Length, 2) * Simd.RoundUp(components.Length, 2)];
+    private readonly double[] _couplings =
+        new double[Simd.RoundUp(components.Length, 2) * Simd.RoundUp(components.Length, 2)];
 
     [MethodImpl(Simd.Hot)]
     public void Improve(in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads)
@@ -36,10 +39,15 @@ internal sealed unsafe class CoordinatePasses(Coordinate[] components) : IGramMe
             WorkerPool.Run(new Tiles(x, cross, couplings, rules, _rank, passes, parts), parts, threads);
     }
 
-    /// <summary>A component's step: x = clamp(shrink(pull − Linear) × Inverse), where pull = p + Σ coupling × x.</summary>
-    private readonly record struct Rule(double Curvature, double Inverse, double Linear, double L1Weights, double Lower, double Upper);
+    /// <summary>
+    /// A component's step: x = clamp(shrink(pull − Linear) × Inverse), where pull = p + Σ coupling × x.
+    /// </summary>
+    private readonly record struct Rule(
+        double Curvature, double Inverse, double Linear, double L1Weights, double Lower, double Upper);
 
-    private readonly struct Tiles(StridedMatrix factor, StridedMatrix cross, double* couplings, Rule* rules, int rank, int passes, int parts) : IKernel
+    private readonly struct Tiles(
+        StridedMatrix factor, StridedMatrix cross, double* couplings, Rule* rules, int rank, int passes, int parts)
+            : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)
@@ -92,7 +100,10 @@ internal sealed unsafe class CoordinatePasses(Coordinate[] components) : IGramMe
             {
                 double* first = couplings + k * count, second = first + count, at = p + k * height;
                 T a0 = T.Load(at), a1 = T.Load(at + one), a2 = T.Load(at + 2 * one), a3 = T.Load(at + 3 * one);
-                T b0 = T.Load(at + 4 * one), b1 = T.Load(at + 5 * one), b2 = T.Load(at + 6 * one), b3 = T.Load(at + 7 * one);
+                T b0 = T.Load(at + 4 * one);
+                T b1 = T.Load(at + 5 * one);
+                T b2 = T.Load(at + 6 * one);
+                T b3 = T.Load(at + 7 * one);
                 at = x;
                 for (nint l = 0; l < count; l++, at += height)
                 {

@@ -16,11 +16,14 @@ internal sealed class FactorGroups
     [MethodImpl(Simd.Hot)]
     public FactorGroups(View factor, ProximableGroup[] groups)
     {
-        (Factor, All, _offset) = (factor, groups, factor.Offset);
+        Factor = factor;
+        All = groups;
+        _offset = factor.Offset;
         ByComponent = new List<ProximableGroup>?[factor.Columns];
         if (groups.Length == 0)
             return;
-        (_entries, _isTied) = (new int[factor[factor.Rows - 1, factor.Columns - 1] + 1 - _offset], new bool[factor.Count]);
+        _entries = new int[factor[factor.Rows - 1, factor.Columns - 1] + 1 - _offset];
+        _isTied = new bool[factor.Count];
         for (var entry = 0; entry < factor.Count; entry++)
             _entries[factor.Flat(entry) - _offset] = entry;
         foreach (var group in groups)
@@ -41,7 +44,9 @@ internal sealed class FactorGroups
 
     public ProximableGroup[] All { get; }
 
-    /// <summary>The groups within each component, as the unit ball of a dictionary's word is; null if one ties two components.</summary>
+    /// <summary>
+    /// The groups within each component, as the unit ball of a dictionary's word is; null if one ties two components.
+    /// </summary>
     public List<ProximableGroup>?[]? ByComponent { get; }
 
     public int LargestGroup { get; }
@@ -53,25 +58,35 @@ internal sealed class FactorGroups
     public (int Component, int Row) Place(int slot) => Math.DivRem(_entries[slot - _offset], Factor.Rows);
 }
 
-/// <summary>Minimises a model of the terms that is separable, with one curvature for each component, over a factor's sets.</summary>
+/// <summary>
+/// Minimises a model of the terms that is separable, with one curvature for each component, over a factor's sets.
+/// </summary>
 internal sealed class SeparableStep(ProximableStructure structure, FactorGroups groups)
 {
     private readonly GroupProx _prox = new(structure);
-    private readonly double[] _curvature = new double[groups.LargestGroup], _pull = new double[groups.LargestGroup], _x = new double[groups.LargestGroup];
+    private readonly double[] _curvature = new double[groups.LargestGroup];
+    private readonly double[] _pull = new double[groups.LargestGroup];
+    private readonly double[] _x = new double[groups.LargestGroup];
 
-    /// <summary>Moves one component's variables that are in no group, from where the model was made. Descent is minus half its gradient.</summary>
+    /// <summary>
+    /// Moves one component's variables that are in no group, from where the model was made. Descent is minus half its
+    /// gradient.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public void MoveUntied(int component, in StridedMatrix x, in StridedMatrix from, in StridedMatrix descent, double curvature)
+    public void MoveUntied(
+        int component, in StridedMatrix x, in StridedMatrix from, in StridedMatrix descent, double curvature)
     {
         for (var i = 0; i < x.Rows; i++)
         {
             if (!groups.IsTied(i, component))
-                x[i, component] = Coordinate.Of(structure, groups.Factor[i, component]).Minimize(from[i, component], curvature, descent[i, component]);
+                x[i, component] = Coordinate.Of(structure, groups.Factor[i, component])
+                    .Minimize(from[i, component], curvature, descent[i, component]);
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Move(ProximableGroup group, in StridedMatrix x, in StridedMatrix from, in StridedMatrix descent, double[] curvatures)
+    public void Move(
+        ProximableGroup group, in StridedMatrix x, in StridedMatrix from, in StridedMatrix descent, double[] curvatures)
     {
         var slots = group.Indices;
         for (var at = 0; at < slots.Length; at++)
@@ -80,7 +95,8 @@ internal sealed class SeparableStep(ProximableStructure structure, FactorGroups 
             _curvature[at] = 2 * (curvatures[k] + (structure.Ridge?[slots[at]] ?? 0));
             _pull[at] = 2 * (curvatures[k] * from[i, k] + descent[i, k]) - (structure.Linear?[slots[at]] ?? 0);
         }
-        _prox.Solve(group, _curvature.AsSpan(0, slots.Length), _pull.AsSpan(0, slots.Length), _x.AsSpan(0, slots.Length));
+        _prox.Solve(
+            group, _curvature.AsSpan(0, slots.Length), _pull.AsSpan(0, slots.Length), _x.AsSpan(0, slots.Length));
         for (var at = 0; at < slots.Length; at++)
             x.Items[slots[at]] = _x[at];
     }

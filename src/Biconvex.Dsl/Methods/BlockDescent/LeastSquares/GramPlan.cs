@@ -14,7 +14,9 @@ internal sealed record FitUse(MatrixFitTerm Term, Side Side, double Weight)
     public View Other => Term.Factor(Side == Side.Left ? Side.Right : Side.Left);
 }
 
-/// <summary>Lowers Σ over the rows x of X of (x G xᵀ − 2 x pᵀ), with the proximable terms and within the proximable sets.</summary>
+/// <summary>
+/// Lowers Σ over the rows x of X of (x G xᵀ − 2 x pᵀ), with the proximable terms and within the proximable sets.
+/// </summary>
 internal interface IGramMethod
 {
     /// <param name="x">The factor X, in the point.</param>
@@ -25,7 +27,10 @@ internal interface IGramMethod
     void Improve(in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads);
 }
 
-/// <summary>One factor of one or more matrix fits. A visit forms the Gram matrix and the product with the data once, and then works on those.</summary>
+/// <summary>
+/// One factor of one or more matrix fits. A visit forms the Gram matrix and the product with the data once, and then
+/// works on those.
+/// </summary>
 internal sealed class GramPlan : IBlockPlan
 {
     /// <summary>A flat column counts as having this share of the largest curvature.</summary>
@@ -41,11 +46,17 @@ internal sealed class GramPlan : IBlockPlan
 
     public GramPlan(BlockSurvey survey, FitUse[] uses)
     {
-        (_structure, _uses, _factor) = (survey.Structure, uses, uses[0].Factor);
+        _structure = survey.Structure;
+        _uses = uses;
+        _factor = uses[0].Factor;
         _groups = new(_factor, survey.TakeGroups(survey.Claim(_factor)));
-        double[]?[] coefficients = [_structure.Ridge, _structure.Linear, _structure.L1Weights, _structure.Lower, _structure.Upper];
-        if (_groups.All.Length == 0 && _factor.Count > 0 && Array.TrueForAll(coefficients, values => values is null || HasEvenColumns(values.AsSpan(), _factor)))
-            _components = [.. Enumerable.Range(0, _factor.Columns).Select(k => Coordinate.Of(_structure, _factor[0, k]))];
+        double[]?[] coefficients =
+            [_structure.Ridge, _structure.Linear, _structure.L1Weights, _structure.Lower, _structure.Upper];
+        if (_groups.All.Length == 0
+            && _factor.Count > 0
+            && Array.TrueForAll(coefficients, values => values is null || HasEvenColumns(values.AsSpan(), _factor)))
+            _components =
+                [.. Enumerable.Range(0, _factor.Columns).Select(k => Coordinate.Of(_structure, _factor[0, k]))];
     }
 
     public string Method => _components switch
@@ -56,7 +67,9 @@ internal sealed class GramPlan : IBlockPlan
         _ => "vectorised coordinate passes on a Gram matrix",
     };
 
-    private bool IsSmooth => Array.TrueForAll(_components!, component => component.IsSmooth && (component.Linear == 0 || component.Ridge > 0));
+    private bool IsSmooth =>
+        Array.TrueForAll(
+            _components!, component => component.IsSmooth && (component.Linear == 0 || component.Ridge > 0));
 
     /// <summary>Stands in for a curvature of zero, as that of a component whose partner has vanished.</summary>
     public static double Flat(in StridedMatrix gram)
@@ -78,7 +91,8 @@ internal sealed class GramPlan : IBlockPlan
     [MethodImpl(Simd.Hot)]
     private static bool HasEvenColumns(ReadOnlySpan<double> values, View factor)
     {
-        var bits = MemoryMarshal.Cast<double, long>(values[factor.Offset..(factor[factor.Rows - 1, factor.Columns - 1] + 1)]);
+        var bits =
+            MemoryMarshal.Cast<double, long>(values[factor.Offset..(factor[factor.Rows - 1, factor.Columns - 1] + 1)]);
         if (!bits.ContainsAnyExcept(bits[0]))
             return true;
         for (var k = 0; k < factor.Columns; k++)

@@ -6,15 +6,22 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Visits one factor: forms each fit's Gram matrix and product with the data, and hands their weighted sums to a method.</summary>
+/// <summary>
+/// Visits one factor: forms each fit's Gram matrix and product with the data, and hands their weighted sums to a
+/// method.
+/// </summary>
 internal sealed class GramSolver(FitUse[] uses, Workspace workspace, IGramMethod method) : IBlockSolver
 {
     private const int FewestPasses = 4, MaxPasses = 10;
 
     private readonly Fit[] _fits = Array.ConvertAll(uses, use => new Fit(use));
 
-    /// <summary>A pass costs what the product would if the data were the factor's size, so a small factor of large data gets many.</summary>
-    private readonly int _passes = (int)Math.Min(FewestPasses + uses.Sum(use => use.Term.Target.Count) / (4 * Math.Max(1L, uses[0].Factor.Count)), MaxPasses);
+    /// <summary>
+    /// A pass costs what the product would if the data were the factor's size, so a small factor of large data gets
+    /// many.
+    /// </summary>
+    private readonly int _passes = (int)Math.Min(
+        FewestPasses + uses.Sum(use => use.Term.Target.Count) / (4 * Math.Max(1L, uses[0].Factor.Count)), MaxPasses);
     private double[] _gram = [], _cross = [];
 
     [MethodImpl(Simd.Hot)]
@@ -30,7 +37,8 @@ internal sealed class GramSolver(FitUse[] uses, Workspace workspace, IGramMethod
         }
         if (!wantsValue)
             return 0;
-        var (ownGram, value) = (FitProducts.GramOf(x, ref _gram, workspace.Threads), 0.0);
+        var ownGram = FitProducts.GramOf(x, ref _gram, workspace.Threads);
+        var value = 0.0;
         foreach (var fit in _fits)
             value += fit.Use.Weight * fit.Use.Term.Value(workspace, fit.Use.Side, fit.Cross, fit.Gram, ownGram);
         return value;
@@ -39,7 +47,8 @@ internal sealed class GramSolver(FitUse[] uses, Workspace workspace, IGramMethod
     [MethodImpl(Simd.Hot)]
     private (StridedMatrix Gram, StridedMatrix Cross) WeightedSums()
     {
-        StridedMatrix gram = StridedMatrix.Like(ref _gram, _fits[0].Gram), cross = StridedMatrix.Like(ref _cross, _fits[0].Cross);
+        StridedMatrix gram = StridedMatrix.Like(ref _gram, _fits[0].Gram);
+        StridedMatrix cross = StridedMatrix.Like(ref _cross, _fits[0].Cross);
         Entrywise.Clear(gram);
         Entrywise.Clear(cross);
         foreach (var fit in _fits)

@@ -6,7 +6,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Solves a block that appears only in least-squares terms and proximable structure, as independent parts.</summary>
+/// <summary>
+/// Solves a block that appears only in least-squares terms and proximable structure, as independent parts.
+/// </summary>
 internal sealed class LeastSquaresPlan : IBlockPlan
 {
     private readonly ProximableStructure _structure;
@@ -15,12 +17,18 @@ internal sealed class LeastSquaresPlan : IBlockPlan
     /// <summary>The block's variables that no term holds.</summary>
     private readonly int[] _loose;
 
-    private LeastSquaresPlan(ProximableStructure structure, List<IBlockPlan> parts, int[] loose) => (_structure, _parts, _loose) = (structure, parts, loose);
+    private LeastSquaresPlan(ProximableStructure structure, List<IBlockPlan> parts, int[] loose)
+    {
+        _structure = structure;
+        _parts = parts;
+        _loose = loose;
+    }
 
     public string Method => string.Join(", and ", _parts.Select(part => part.Method).Distinct());
 
     /// <summary>Null, with the reason, if the block's terms are not of a form that is solved here.</summary>
-    public static IBlockPlan? TryCreate(Problem problem, ProximableStructure structure, ProximableBlock block, out string? obstacle)
+    public static IBlockPlan? TryCreate(
+        Problem problem, ProximableStructure structure, ProximableBlock block, out string? obstacle)
     {
         var survey = new BlockSurvey(problem, structure, block);
         List<IBlockPlan> parts = [];
@@ -54,7 +62,8 @@ internal sealed class LeastSquaresPlan : IBlockPlan
         return obstacle is null ? new LeastSquaresPlan(structure, parts, loose) : null;
     }
 
-    public IBlockSolver CreateSolver(Workspace workspace) => new Solver(this, workspace, [.. _parts.Select(part => part.CreateSolver(workspace))]);
+    public IBlockSolver CreateSolver(Workspace workspace) =>
+        new Solver(this, workspace, [.. _parts.Select(part => part.CreateSolver(workspace))]);
 
     private static FitUse? UseOf(MatrixFitTerm term, BlockSurvey survey)
     {
@@ -68,7 +77,8 @@ internal sealed class LeastSquaresPlan : IBlockPlan
         [MethodImpl(Simd.Hot)]
         public double Visit(bool wantsValue, IMonitor monitor)
         {
-            var (point, value) = (workspace.Values, 0.0);
+            var point = workspace.Values;
+            var value = 0.0;
             foreach (var slot in plan._loose)
                 point[slot] = Coordinate.Of(plan._structure, slot).Minimize(point[slot], 0, 0);
             foreach (var part in parts)

@@ -8,12 +8,17 @@ internal sealed class NormalEquations(Coordinate[] components) : IGramMethod
 {
     private double[] _hessian = [], _inverse = [], _descent = [];
 
-    /// <summary>It solves for the step, not the point, so that a singular Gram matrix leaves the flat directions alone.</summary>
+    /// <summary>
+    /// It solves for the step, not the point, so that a singular Gram matrix leaves the flat directions alone.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public unsafe void Improve(in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads)
+    public unsafe void Improve(
+        in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads)
     {
         var rank = x.Columns;
-        StridedMatrix hessian = StridedMatrix.In(ref _hessian, rank, rank), inverse = StridedMatrix.In(ref _inverse, rank, rank), descent = StridedMatrix.Like(ref _descent, cross);
+        StridedMatrix hessian = StridedMatrix.In(ref _hessian, rank, rank);
+        StridedMatrix inverse = StridedMatrix.In(ref _inverse, rank, rank);
+        StridedMatrix descent = StridedMatrix.Like(ref _descent, cross);
         Entrywise.Copy(gram, hessian);
         Entrywise.Copy(cross, descent);
         Entrywise.Clear(inverse);

@@ -20,7 +20,9 @@ internal sealed class ProximalPasses(ProximableStructure structure, FactorGroups
     public void Improve(in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads)
     {
         Majorise(gram);
-        StridedMatrix from = StridedMatrix.Like(ref _from, x), previous = StridedMatrix.Like(ref _previous, x), descent = StridedMatrix.Like(ref _descent, x);
+        StridedMatrix from = StridedMatrix.Like(ref _from, x);
+        StridedMatrix previous = StridedMatrix.Like(ref _previous, x);
+        StridedMatrix descent = StridedMatrix.Like(ref _descent, x);
         Entrywise.Copy(x, from);
         for (var step = 0; step < StepsPerPass * passes; step++)
         {

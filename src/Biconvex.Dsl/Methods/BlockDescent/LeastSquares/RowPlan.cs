@@ -19,14 +19,21 @@ internal enum OffsetRole
     Shared,
 }
 
-/// <summary>Observations sorted by the block's vector that they hold. Each such row is a small least-squares problem of its own.</summary>
+/// <summary>
+/// Observations sorted by the block's vector that they hold. Each such row is a small least-squares problem of its own.
+/// </summary>
 internal sealed class RowPlan : IBlockPlan
 {
     private readonly BlockSurvey _survey;
     private readonly EntryShape _shape;
     private readonly Side _side;
 
-    private RowPlan(BlockSurvey survey, EntryShape shape, Side side) => (_survey, _shape, _side) = (survey, shape, side);
+    private RowPlan(BlockSurvey survey, EntryShape shape, Side side)
+    {
+        _survey = survey;
+        _shape = shape;
+        _side = side;
+    }
 
     public string Method => "a small least-squares solve for each row";
 
@@ -74,7 +81,8 @@ internal sealed class RowPlan : IBlockPlan
             foreach (var batch in term.Batches)
                 batches.Add((batch, survey.Structure.TermWeights[term.Index]));
         }
-        if (batches is not [var (first, _), ..] || survey.OwnSide(first.Observations[0].Left, first.Observations[0].Right) is not { } side)
+        if (batches is not [var (first, _), ..]
+            || survey.OwnSide(first.Observations[0].Left, first.Observations[0].Right) is not { } side)
             return null;
         if (first.Shape.Length == 0 || batches.Exists(each => each.Batch.Shape != first.Shape))
             survey.Fail("the observations of its least-squares terms differ in shape");
@@ -88,14 +96,20 @@ internal sealed class RowPlan : IBlockPlan
     [MethodImpl(Simd.Hot)]
     private bool TrySort(List<(EntryBatch Batch, double Weight)> batches)
     {
-        // By first slot: the count of a row's observations and later where its next goes, or the number of another block's vector.
+        // By first slot: the count of a row's observations and later where its next goes, or the number of another
+        // block's vector.
         var places = new int[Structure.Lower.Length];
         if (!TryCount(batches, places, out var isEven))
             return false;
         var count = Number(places);
-        var (samples, weights) = (GC.AllocateUninitializedArray<Sample>(count), isEven ? null : new double[count]);
-        var (side, otherSide, offsetCount) = (_side, OtherSide, _shape.OffsetCount);
-        (Samples, Weights, Offsets) = (samples, weights, new Offset[checked(count * offsetCount)]);
+        var samples = GC.AllocateUninitializedArray<Sample>(count);
+        var weights = isEven ? null : new double[count];
+        var side = _side;
+        var otherSide = OtherSide;
+        var offsetCount = _shape.OffsetCount;
+        Samples = samples;
+        Weights = weights;
+        Offsets = new Offset[checked(count * offsetCount)];
         foreach (var (batch, weight) in batches)
         {
             var observations = batch.Observations;
@@ -131,7 +145,9 @@ internal sealed class RowPlan : IBlockPlan
         return true;
     }
 
-    /// <summary>Lists the rows and the other vectors, turning counts into places. Returns the number of observations.</summary>
+    /// <summary>
+    /// Lists the rows and the other vectors, turning counts into places. Returns the number of observations.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private int Number(int[] places)
     {
@@ -151,17 +167,22 @@ internal sealed class RowPlan : IBlockPlan
             starts.Add(starts[^1] + places[slot]);
             places[slot] = starts[^2];
         }
-        (Rows, Starts, Others) = ([.. rows], [.. starts], [.. others]);
+        Rows = [.. rows];
+        Starts = [.. starts];
+        Others = [.. others];
         return starts[^1];
     }
 
     private bool TryAssignRoles()
     {
-        (Roles, SharedSlots) = (new OffsetRole[_shape.OffsetCount], new int[_shape.OffsetCount][]);
+        Roles = new OffsetRole[_shape.OffsetCount];
+        SharedSlots = new int[_shape.OffsetCount][];
         for (var o = 0; o < Roles.Length; o++)
         {
             var slots = OwnSlots(o, out var isOnePerRow);
-            Roles[o] = slots.Length == 0 ? OffsetRole.Frozen : isOnePerRow && slots.Length == Rows.Length ? OffsetRole.Private : OffsetRole.Shared;
+            Roles[o] = slots.Length == 0 ? OffsetRole.Frozen
+                : isOnePerRow && slots.Length == Rows.Length ? OffsetRole.Private
+                : OffsetRole.Shared;
             SharedSlots[o] = Roles[o] == OffsetRole.Shared ? slots : [];
             foreach (var slot in slots)
                 _survey.Claim(View.Scalar(slot));
@@ -169,7 +190,9 @@ internal sealed class RowPlan : IBlockPlan
         return _survey.Obstacle is null;
     }
 
-    /// <summary>The block's variables that serve as one of the offsets, and whether each row uses one such throughout.</summary>
+    /// <summary>
+    /// The block's variables that serve as one of the offsets, and whether each row uses one such throughout.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private int[] OwnSlots(int offset, out bool isOnePerRow)
     {

@@ -3,7 +3,10 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>The least-squares problem of one row at a time, in a thread's scratch memory. Its unknowns are the row and its private offsets.</summary>
+/// <summary>
+/// The least-squares problem of one row at a time, in a thread's scratch memory. Its unknowns are the row and its
+/// private offsets.
+/// </summary>
 internal unsafe ref struct RowProblem
 {
     /// <summary>So many observations are gathered before they are added to the Gram matrix.</summary>
@@ -28,7 +31,9 @@ internal unsafe ref struct RowProblem
     /// <param name="slots">Room for the slot of each unknown.</param>
     public RowProblem(RowPlan plan, double[] point, double* others, int width, Span<int> slots)
     {
-        (_plan, _point, _width) = (plan, point, width);
+        _plan = plan;
+        _point = point;
+        _width = width;
         _slots = slots;
         _others = others;
         _x = Scratchpad<RowProblem>.Numbers(width * (2 + width + 2 * Chunk));
@@ -42,8 +47,10 @@ internal unsafe ref struct RowProblem
     [MethodImpl(Simd.Hot)]
     public void Load(int row)
     {
-        (_start, _end) = (_plan.Starts[row], _plan.Starts[row + 1]);
-        var (k, roles) = (0, _plan.Roles);
+        _start = _plan.Starts[row];
+        _end = _plan.Starts[row + 1];
+        var k = 0;
+        var roles = _plan.Roles;
         for (; k < _plan.Length; k++)
             _slots[k] = _plan.Rows[row] + k * _plan.OwnStride;
         for (var o = 0; o < roles.Length; o++)
@@ -85,7 +92,9 @@ internal unsafe ref struct RowProblem
     public readonly double Value<T>(double[] residuals)
         where T : struct, ISimd<T>
     {
-        var (samples, weights, value) = (_plan.Samples, _plan.Weights, 0.0);
+        var samples = _plan.Samples;
+        var weights = _plan.Weights;
+        var value = 0.0;
         for (var e = _start; e < _end; e++)
         {
             var residual = VectorKernels.Dot<T>(_x, _others + samples[e].Other * _width, _width) - samples[e].Target;
@@ -103,12 +112,15 @@ internal unsafe ref struct RowProblem
     private readonly void Accumulate<T>(int start, int count)
         where T : struct, ISimd<T>
     {
-        var (samples, weights, hasOffsets) = (_plan.Samples, _plan.Weights, _plan.Roles.Length > 0);
+        var samples = _plan.Samples;
+        var weights = _plan.Weights;
+        var hasOffsets = _plan.Roles.Length > 0;
         var width = _width;
         var targets = stackalloc double[Chunk];
         for (var e = 0; e < count; e++)
         {
-            double* ahead = _others + samples[Math.Min(start + e + Lookahead, samples.Length - 1)].Other * width, from = _others + samples[start + e].Other * width;
+            double* ahead = _others + samples[Math.Min(start + e + Lookahead, samples.Length - 1)].Other * width;
+            double* from = _others + samples[start + e].Other * width;
             for (nint k = 0; k < width; k += T.Count)
             {
                 Simd.Prefetch(ahead + k);
@@ -136,7 +148,16 @@ internal unsafe ref struct RowProblem
     private readonly void AddGram<T>(int count)
         where T : struct, ISimd<T>
     {
-        var tile = new ProductTile { AStride = _width, BRowStride = _width, BColumnStride = 1, CStride = _width, Depth = count, Scale = 1, Ahead = _x };
+        var tile = new ProductTile
+        {
+            AStride = _width,
+            BRowStride = _width,
+            BColumnStride = 1,
+            CStride = _width,
+            Depth = count,
+            Scale = 1,
+            Ahead = _x,
+        };
         for (var j = 0; j < _slots.Length; j += ProductTile.Width<T>())
         {
             tile.Columns = Math.Min(ProductTile.Width<T>(), _slots.Length - j);
@@ -150,11 +171,15 @@ internal unsafe ref struct RowProblem
         }
     }
 
-    /// <summary>Makes features of an observation's private offsets, and returns what its other offsets add up to.</summary>
+    /// <summary>
+    /// Makes features of an observation's private offsets, and returns what its other offsets add up to.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     private readonly double PlaceOffsets(int observation, double* features)
     {
-        var (roles, k, sum) = (_plan.Roles, _plan.Length, 0.0);
+        var roles = _plan.Roles;
+        var k = _plan.Length;
+        var sum = 0.0;
         for (var o = 0; o < roles.Length; o++)
         {
             var (slot, coefficient) = _plan.Offsets[observation * roles.Length + o];

@@ -7,8 +7,9 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// Replaces each atom that is not proximable by the largest s·a − ‖s − centre‖² / 2μ over its subgradients s, which is smooth in its arguments a.
-/// Once the centre is the best s, this is the atom itself, with a true subgradient. Proximable atoms leave only their linear part.
+/// Replaces each atom that is not proximable by the largest s·a − ‖s − centre‖² / 2μ over its subgradients s, which is
+/// smooth in its arguments a. Once the centre is the best s, this is the atom itself, with a true subgradient.
+/// Proximable atoms leave only their linear part.
 /// </summary>
 internal sealed class Envelopes : AtomRule
 {
@@ -24,14 +25,24 @@ internal sealed class Envelopes : AtomRule
     public Envelopes(Evaluator evaluator, ProximableStructure structure)
     {
         var problem = evaluator.Problem;
-        (_evaluator, _roles) = (evaluator, structure.AtomRoles);
+        _evaluator = evaluator;
+        _roles = structure.AtomRoles;
         var (calls, arguments) = structure.HasEnvelopes ? (_roles.Length, problem.AtomArguments.Length) : (0, 0);
-        (_centres, _argumentStiffness, _mustBeNonnegative) = (new double[arguments], new double[arguments], new bool[calls]);
-        (_stiffness, _sizes, _widths, _gaps) = (new double[calls], new double[calls], new double[calls], new double[calls]);
+        _centres = new double[arguments];
+        _argumentStiffness = new double[arguments];
+        _mustBeNonnegative = new bool[calls];
+        _stiffness = new double[calls];
+        _sizes = new double[calls];
+        _widths = new double[calls];
+        _gaps = new double[calls];
         HashSet<int> constraints = calls > 0 ? [.. problem.DomainConstraints] : [];
         for (var k = 0; k < calls && constraints.Count > 0; k++)
             _mustBeNonnegative[k] = constraints.Contains(problem.AtomCalls[k].Result);
-        _enveloped = [.. Enumerable.Range(0, calls).Where(k => _roles[k] == AtomRole.Enveloped && !IsSmooth(k, problem.AtomCalls[k].Atom))];
+        _enveloped =
+        [
+            .. Enumerable.Range(0, calls)
+                .Where(k => _roles[k] == AtomRole.Enveloped && !IsSmooth(k, problem.AtomCalls[k].Atom)),
+        ];
     }
 
     public bool IsEmpty => _enveloped.Length == 0;
@@ -39,7 +50,9 @@ internal sealed class Envelopes : AtomRule
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void EvaluateAll(Workspace workspace, Extent calls)
     {
-        var (values, arguments, subgradients) = (workspace.Values, workspace.AtomArguments, workspace.Subgradients);
+        var values = workspace.Values;
+        var arguments = workspace.AtomArguments;
+        var subgradients = workspace.Subgradients;
         var all = workspace.Binder.AtomCalls.Items;
         var slots = workspace.Binder.AtomArguments.Items;
         if (calls.Count == 0 || all[calls.Start].Atom is not ScalarAtom { MinSubgradient: var least })
@@ -60,13 +73,16 @@ internal sealed class Envelopes : AtomRule
                 values[all[k].Result] = base.Evaluate(k, all[k], arguments.AsSpan(i, 1), subgradients.AsSpan(i, 1));
                 continue;
             }
-            var subgradient = subgradients[i] = double.MinNative(double.MaxNative(_centres[i] + _stiffness[k] * argument, least), 1);
-            values[all[k].Result] = Envelope(k, subgradient * argument, (subgradient - _centres[i]) * (subgradient - _centres[i]));
+            var subgradient =
+                subgradients[i] = double.MinNative(double.MaxNative(_centres[i] + _stiffness[k] * argument, least), 1);
+            values[all[k].Result] =
+                Envelope(k, subgradient * argument, (subgradient - _centres[i]) * (subgradient - _centres[i]));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override double Evaluate(int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> subgradients)
+    public override double Evaluate(
+        int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> subgradients)
     {
         if (_roles[index] != AtomRole.Enveloped)
         {
@@ -75,7 +91,9 @@ internal sealed class Envelopes : AtomRule
         }
         if (IsSmooth(index, call.Atom))
             return base.Evaluate(index, call, arguments, subgradients);
-        var (first, value, moved) = (call.Arguments.Start, 0.0, 0.0);
+        var first = call.Arguments.Start;
+        var value = 0.0;
+        var moved = 0.0;
         for (var i = 0; i < subgradients.Length; i++)
             subgradients[i] = _centres[first + i] + _stiffness[index] * arguments[i];
         call.Atom.ProjectDual(subgradients);
@@ -94,7 +112,9 @@ internal sealed class Envelopes : AtomRule
             iterate.Subgradients.CopyTo(_centres, 0);
     }
 
-    /// <summary>Measures each atom's arguments at the point last evaluated, against those of the atoms that are like it.</summary>
+    /// <summary>
+    /// Measures each atom's arguments at the point last evaluated, against those of the atoms that are like it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure()
     {
@@ -105,17 +125,21 @@ internal sealed class Envelopes : AtomRule
         Dictionary<(ulong Blocks, NonsmoothAtom Atom, bool IsInObjective), (double Sum, int Count)> families = [];
         foreach (var k in _enveloped)
         {
-            var (call, squares) = (problem.AtomCalls[k], 0.0);
+            var call = problem.AtomCalls[k];
+            var squares = 0.0;
             foreach (var slot in problem.AtomArguments.Slice(call.Arguments.Start, call.Arguments.Count))
                 squares += sizes[slot] * sizes[slot];
-            _sizes[k] = double.IsFinite(squares) ? Math.Sqrt(call.Atom is Norm2Atom ? squares : squares / call.Arguments.Count) : 0;
+            _sizes[k] = double.IsFinite(squares)
+                ? Math.Sqrt(call.Atom is Norm2Atom ? squares : squares / call.Arguments.Count)
+                : 0;
             ref var family = ref CollectionsMarshal.GetValueRefOrAddDefault(families, FamilyOf(k), out _);
             family = (family.Sum + _sizes[k], family.Count + 1);
         }
         foreach (var k in _enveloped)
             _sizes[k] = families[FamilyOf(k)] is ( > 0 and var sum, var count) ? (_sizes[k] + sum / count) / 2 : 1;
 
-        (ulong, NonsmoothAtom, bool) FamilyOf(int k) => (problem.AtomCalls[k].Blocks, problem.AtomCalls[k].Atom, k < problem.Binder.ObjectiveEnd.AtomCalls);
+        (ulong, NonsmoothAtom, bool) FamilyOf(int k) =>
+            (problem.AtomCalls[k].Blocks, problem.AtomCalls[k].Atom, k < problem.Binder.ObjectiveEnd.AtomCalls);
     }
 
     /// <summary>Sets over how wide a range each envelope is curved, relative to the size of its arguments.</summary>
@@ -125,22 +149,29 @@ internal sealed class Envelopes : AtomRule
             _stiffness[k] = 1 / (_widths[k] = width * _sizes[k]);
     }
 
-    /// <summary>After a pullback, how far the subgradients are from the centres: Σ weight × ‖s − centre‖² / μ.</summary>
+    /// <summary>
+    /// After a pullback, how far the subgradients are from the centres: Σ weight × ‖s − centre‖² / μ.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Gap()
     {
-        var (gap, weights) = (0.0, _evaluator.Workspace.Adjoints);
+        var gap = 0.0;
+        var weights = _evaluator.Workspace.Adjoints;
         var calls = _evaluator.Problem.AtomCalls;
         foreach (var k in _enveloped)
             gap += Math.Abs(weights[calls[k].Result]) * _gaps[k];
         return gap;
     }
 
-    /// <summary>After a pullback, how far any arguments are from where their subgradients are a subgradient: relative to their size, but at most absolute.</summary>
+    /// <summary>
+    /// After a pullback, how far any arguments are from where their subgradients are a subgradient: relative to their
+    /// size, but at most absolute.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Miss()
     {
-        var (worst, weights) = (0.0, _evaluator.Workspace.Adjoints);
+        var worst = 0.0;
+        var weights = _evaluator.Workspace.Adjoints;
         var calls = _evaluator.Problem.AtomCalls;
         foreach (var k in _enveloped)
         {
@@ -154,7 +185,10 @@ internal sealed class Envelopes : AtomRule
     /// <summary>Moves the centres to the subgradients of the last evaluation.</summary>
     public void Advance() => _evaluator.Subgradients[.._centres.Length].CopyTo(_centres);
 
-    /// <summary>After a pullback, the curvature to expect in each argument: μ where the envelope is curved, and a share of the secant further out.</summary>
+    /// <summary>
+    /// After a pullback, the curvature to expect in each argument: μ where the envelope is curved, and a share of the
+    /// secant further out.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<double> Stiffness()
     {
@@ -163,7 +197,8 @@ internal sealed class Envelopes : AtomRule
         var calls = _evaluator.Problem.AtomCalls;
         foreach (var k in _enveloped)
         {
-            var (range, beyond) = (calls[k].Arguments, 0.0);
+            var range = calls[k].Arguments;
+            var beyond = 0.0;
             for (var i = range.Start; i < range.End; i++)
             {
                 var cut = Math.Abs(_centres[i] + _stiffness[k] * arguments[i] - subgradients[i]);
@@ -172,7 +207,8 @@ internal sealed class Envelopes : AtomRule
             }
             var isPolyhedral = calls[k].Atom is MaxAtom or MaxAbsAtom;
             for (var i = range.Start; i < range.End; i++)
-                _argumentStiffness[i] = Math.Abs(_evaluator.AtomWeight(k)) * _stiffness[k] * (isPolyhedral ? _argumentStiffness[i] : 1 / (1 + beyond));
+                _argumentStiffness[i] = Math.Abs(_evaluator.AtomWeight(k)) * _stiffness[k]
+                    * (isPolyhedral ? _argumentStiffness[i] : 1 / (1 + beyond));
         }
         return _argumentStiffness;
     }
@@ -184,11 +220,15 @@ internal sealed class Envelopes : AtomRule
         foreach (var k in _enveloped)
         {
             if (_evaluator.AtomWeight(k) != 0)
-                _evaluator.Subgradients.Slice(calls[k].Arguments.Start, calls[k].Arguments.Count).CopyTo(subgradients[calls[k].Arguments.Start..]);
+                _evaluator.Subgradients.Slice(calls[k].Arguments.Start, calls[k].Arguments.Count)
+                    .CopyTo(subgradients[calls[k].Arguments.Start..]);
         }
     }
 
-    /// <summary>A magnitude under a power, as in |a|^1.5, lacks a derivative only where the power is flat, and needs no envelope.</summary>
+    /// <summary>
+    /// A magnitude under a power, as in |a|^1.5, lacks a derivative only where the power is flat, and needs no
+    /// envelope.
+    /// </summary>
     private bool IsSmooth(int call, NonsmoothAtom atom) => _mustBeNonnegative[call] && atom.IsSmoothAwayFromZero;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -16,8 +16,10 @@ internal sealed class MeritFunction
 
     public MeritFunction(Evaluator evaluator, ProximableStructure structure)
     {
-        (_evaluator, Structure) = (evaluator, structure);
-        (Envelopes, Rows) = (new(evaluator, structure), new(evaluator, structure));
+        _evaluator = evaluator;
+        Structure = structure;
+        Envelopes = new(evaluator, structure);
+        Rows = new(evaluator, structure);
     }
 
     public Evaluator Evaluator => _evaluator;
@@ -40,7 +42,9 @@ internal sealed class MeritFunction
 
     public void Begin(Subproblem subproblem, Iterate iterate)
     {
-        (Subproblem, _stale, _evaluator.AtomRule) = (subproblem, Blocks.All, Envelopes);
+        Subproblem = subproblem;
+        _stale = Blocks.All;
+        _evaluator.AtomRule = Envelopes;
         iterate.Point.CopyTo(Point, 0);
         Envelopes.Begin(iterate);
         Rows.Begin(subproblem, iterate);
@@ -56,7 +60,8 @@ internal sealed class MeritFunction
             return _smoothValue;
         _evaluator.Evaluate(_stale, Rows.IsEmpty ? Parts.Objective : Parts.All);
         var objective = _evaluator.Objective;
-        (_stale, _differentiated, _smoothValue) = (0, 0, Subproblem.ObjectiveWeight * objective + Rows.Evaluate() + ProximalValue());
+        (_stale, _differentiated, _smoothValue) =
+            (0, 0, Subproblem.ObjectiveWeight * objective + Rows.Evaluate() + ProximalValue());
         return _smoothValue;
     }
 
@@ -91,15 +96,20 @@ internal sealed class MeritFunction
         _differentiated = 0;
     }
 
-    /// <summary>Evaluates the model as written. The evaluator holds the result until the merit function is next asked for.</summary>
+    /// <summary>
+    /// Evaluates the model as written. The evaluator holds the result until the merit function is next asked for.
+    /// </summary>
     public void EvaluateExactly()
     {
         _evaluator.AtomRule = AtomRule.Exact;
         _evaluator.Evaluate();
-        (_evaluator.AtomRule, _stale) = (Envelopes, Blocks.All);
+        _evaluator.AtomRule = Envelopes;
+        _stale = Blocks.All;
     }
 
-    /// <summary>The true objective and the largest violation, given that the blocks in scope are within their sets.</summary>
+    /// <summary>
+    /// The true objective and the largest violation, given that the blocks in scope are within their sets.
+    /// </summary>
     public (double Objective, double Violation) Standing(Scope scope)
     {
         var isWhole = scope.Blocks.Length == Structure.Blocks.Length;

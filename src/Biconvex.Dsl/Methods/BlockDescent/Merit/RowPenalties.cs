@@ -5,15 +5,20 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>The penalties of the rows that are not proximable, smoothed about multipliers λ, so that each has the derivative y = clip(λ + μg).</summary>
+/// <summary>
+/// The penalties of the rows that are not proximable, smoothed about multipliers λ, so that each has the derivative y =
+/// clip(λ + μg).
+/// </summary>
 internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure structure)
 {
     private const double FirstBoost = 3, BoostGrowth = 3, MaxBoost = 1e12;
 
     private readonly int[] _rows = [.. structure.PenalisedRows];
     private readonly State[] _states = new State[structure.PenalisedRows.Count];
-    private readonly double[] _derivatives = new double[structure.PenalisedRows.Count > 0 ? evaluator.Problem.Rows.Length : 0];
-    private readonly double[] _stiffness = new double[structure.PenalisedRows.Count > 0 ? evaluator.Problem.Rows.Length : 0];
+    private readonly double[] _derivatives =
+        new double[structure.PenalisedRows.Count > 0 ? evaluator.Problem.Rows.Length : 0];
+    private readonly double[] _stiffness =
+        new double[structure.PenalisedRows.Count > 0 ? evaluator.Problem.Rows.Length : 0];
     private Subproblem _subproblem = null!;
     private Sensitivity? _sensitivity;
 
@@ -22,10 +27,14 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
     /// <summary>y for every row as of the last <see cref="Evaluate"/>, or nothing if no row is penalised.</summary>
     public ReadOnlySpan<double> Derivatives => _derivatives;
 
-    /// <summary>As of the last <see cref="Evaluate"/>, how far the derivatives are from the multipliers: Σ (y − λ)² / μ.</summary>
+    /// <summary>
+    /// As of the last <see cref="Evaluate"/>, how far the derivatives are from the multipliers: Σ (y − λ)² / μ.
+    /// </summary>
     public double Gap { get; private set; }
 
-    /// <summary>As of the last <see cref="Evaluate"/>, whether a violated row's derivative has reached its penalty.</summary>
+    /// <summary>
+    /// As of the last <see cref="Evaluate"/>, whether a violated row's derivative has reached its penalty.
+    /// </summary>
     public bool IsSaturated { get; private set; }
 
     public void Begin(Subproblem subproblem, Iterate iterate)
@@ -36,7 +45,10 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
             _states[k] = new() { Multiplier = iterate.Multipliers[_rows[k]], Boost = FirstBoost, Size = 1, Unit = 1 };
     }
 
-    /// <summary>Sets each μ so that a row is about as stiff as the objective, which has this curvature and holds about this much energy.</summary>
+    /// <summary>
+    /// Sets each μ so that a row is about as stiff as the objective, which has this curvature and holds about this much
+    /// energy.
+    /// </summary>
     public void Measure(ReadOnlySpan<double> curvature, Extent moving, double energy)
     {
         var sensitivity = (_sensitivity ??= new(evaluator)).Measure(curvature, moving);
@@ -45,7 +57,10 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
             var miss = evaluator.Row(_rows[k]);
             var unit = 1 / (sensitivity[evaluator.Problem.Rows[_rows[k]].Slot] + miss * miss / energy);
             if (double.IsNormal(unit))
-                (_states[k].Unit, _states[k].Size) = (unit, Math.Sqrt(energy / (moving.Count * unit)));
+            {
+                _states[k].Unit = unit;
+                _states[k].Size = Math.Sqrt(energy / (moving.Count * unit));
+            }
         }
     }
 
@@ -53,12 +68,18 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Evaluate()
     {
-        var (sum, penalty) = (0.0, _subproblem.Penalty);
-        (Gap, IsSaturated) = (0, false);
+        var sum = 0.0;
+        var penalty = _subproblem.Penalty;
+        Gap = 0;
+        IsSaturated = false;
         for (var k = 0; k < _rows.Length; k++)
         {
-            var (row, lambda, mu) = (_rows[k], _states[k].Multiplier, _states[k].Stiffness);
-            var (g, shift, price) = (evaluator.Row(row), _subproblem.Shifts?[row] ?? 0, penalty.Of(row));
+            var row = _rows[k];
+            var lambda = _states[k].Multiplier;
+            var mu = _states[k].Stiffness;
+            var g = evaluator.Row(row);
+            var shift = _subproblem.Shifts?[row] ?? 0;
+            var price = penalty.Of(row);
             var trial = lambda + mu * g;
             var side = trial < 0 && evaluator.Problem.Rows[row].Kind == RowKind.Equality ? -1 : 1;
             var size = Math.Max(side * trial - mu * shift, 0);
@@ -69,7 +90,8 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
             }
             else if (size >= price)
             {
-                (size, IsSaturated) = (price, IsSaturated || side * g > shift);
+                size = price;
+                IsSaturated = IsSaturated || side * g > shift;
             }
             var y = _derivatives[row] = side * size;
             sum += y * g - size * shift - (y - lambda) * (y - lambda) / (2 * mu);
@@ -83,14 +105,21 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
     {
         for (var k = 0; k < _rows.Length; k++)
         {
-            var (row, mu, price) = (_rows[k], _states[k].Stiffness, _subproblem.Penalty.Of(_rows[k]));
+            var row = _rows[k];
+            var mu = _states[k].Stiffness;
+            var price = _subproblem.Penalty.Of(_rows[k]);
             var isIdle = _derivatives[row] == 0 && evaluator.Problem.Rows[row].Kind != RowKind.Equality;
-            _stiffness[row] = isIdle ? 0 : _subproblem.Penalty.IsSquared ? mu * 2 * price / (2 * price + mu) : Math.Min(mu, price / Math.Abs(evaluator.Row(row)));
+            _stiffness[row] = isIdle ? 0
+                : _subproblem.Penalty.IsSquared ? mu * 2 * price / (2 * price + mu)
+                : Math.Min(mu, price / Math.Abs(evaluator.Row(row)));
         }
         return _stiffness;
     }
 
-    /// <summary>As of the last <see cref="Evaluate"/>, the most by which a row is off where its derivative says it is: relative to its size, but at most absolute.</summary>
+    /// <summary>
+    /// As of the last <see cref="Evaluate"/>, the most by which a row is off where its derivative says it is: relative
+    /// to its size, but at most absolute.
+    /// </summary>
     public double Miss()
     {
         var worst = 0.0;
@@ -111,14 +140,18 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
         }
     }
 
-    private double MissOf(int k) => Math.Abs(_derivatives[_rows[k]] - _states[k].Multiplier) / (_states[k].Stiffness * Math.Min(_states[k].Size, 1));
+    private double MissOf(int k) =>
+        Math.Abs(_derivatives[_rows[k]] - _states[k].Multiplier)
+        / (_states[k].Stiffness * Math.Min(_states[k].Size, 1));
 
     private record struct State(double Multiplier, double Unit, double Boost, double Size)
     {
         public readonly double Stiffness => Unit * Boost;
     }
 
-    /// <summary>Estimates Σ (∂slot/∂xⱼ)² / curvatureⱼ for the constraints' slots, leaving out what two paths add together.</summary>
+    /// <summary>
+    /// Estimates Σ (∂slot/∂xⱼ)² / curvatureⱼ for the constraints' slots, leaving out what two paths add together.
+    /// </summary>
     private sealed class Sensitivity(Evaluator evaluator) : PartialsObserver
     {
         private readonly double[] _sums = new double[evaluator.Problem.Binder.SlotCount];
@@ -132,7 +165,8 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
             return _sums;
         }
 
-        public override void First(int result, int operand, double value) => _sums[result] += value * value * _sums[operand];
+        public override void First(int result, int operand, double value) =>
+            _sums[result] += value * value * _sums[operand];
 
         public override void Second(int result, int left, int right, double value, ulong varies)
         {

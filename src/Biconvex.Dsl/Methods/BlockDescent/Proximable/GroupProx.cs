@@ -29,30 +29,37 @@ internal sealed class GroupProx(ProximableStructure structure)
     }
 
     /// <summary>
-    /// Minimises Σ (½ curvatureⱼ xⱼ² − pullⱼ xⱼ + wⱼ |xⱼ|) and the group's norm, over its set and the bounds. The spans are in the
-    /// group's order, and curvatures are positive. Ridge and linear terms are the caller's to add. Returns the set's multiplier,
-    /// or for a norm b / √(Σ aⱼxⱼ²), which is infinite at zero.
+    /// Minimises Σ (½ curvatureⱼ xⱼ² − pullⱼ xⱼ + wⱼ |xⱼ|) and the group's norm, over its set and the bounds. The spans
+    /// are in the group's order, and curvatures are positive. Ridge and linear terms are the caller's to add. Returns
+    /// the set's multiplier, or for a norm b / √(Σ aⱼxⱼ²), which is infinite at zero.
     /// </summary>
-    public double Solve(ProximableGroup group, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull, Span<double> x)
+    public double Solve(
+        ProximableGroup group, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull, Span<double> x)
     {
         _shrink = structure.L1Weights;
         return Search(group, curvature, pull, x);
     }
 
-    /// <summary>The step from a point along a gradient, in a diagonal metric. All are indexed as a point is, and the result may be the point.</summary>
+    /// <summary>
+    /// The step from a point along a gradient, in a diagonal metric. All are indexed as a point is, and the result may
+    /// be the point.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Step(ProximableGroup group, double[] point, double[] gradient, double[] metric, double[] result)
     {
         var indices = Reserve(group);
         for (var k = 0; k < indices.Length; k++)
-            (_curvature[k], _pull[k]) = (metric[indices[k]], metric[indices[k]] * point[indices[k]] - gradient[indices[k]]);
+            (_curvature[k], _pull[k]) =
+                (metric[indices[k]], metric[indices[k]] * point[indices[k]] - gradient[indices[k]]);
         var multiplier = Solve(group, _curvature, _pull, _x);
         for (var k = 0; k < indices.Length; k++)
             result[indices[k]] = _x[k];
         return multiplier;
     }
 
-    /// <summary>Moves a point to the nearest in the group's set, in a diagonal metric or, for null, the plain one.</summary>
+    /// <summary>
+    /// Moves a point to the nearest in the group's set, in a diagonal metric or, for null, the plain one.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Project(ProximableGroup group, double[] point, double[]? metric = null)
     {
@@ -78,13 +85,18 @@ internal sealed class GroupProx(ProximableStructure structure)
     private int[] Reserve(ProximableGroup group)
     {
         if (_x.Length < group.Indices.Length)
-            (_curvature, _pull, _x) = (new double[group.Indices.Length], new double[group.Indices.Length], new double[group.Indices.Length]);
+        {
+            _curvature = new double[group.Indices.Length];
+            _pull = new double[group.Indices.Length];
+            _x = new double[group.Indices.Length];
+        }
         return group.Indices;
     }
 
     /// <summary>Newton's method within a bracket.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Search(ProximableGroup group, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull, Span<double> x)
+    private double Search(
+        ProximableGroup group, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull, Span<double> x)
     {
         var y = group.Kind == GroupKind.Norm ? FirstNormMultiplier(group, curvature, pull) : 0;
         if (double.IsPositiveInfinity(y))
@@ -92,7 +104,9 @@ internal sealed class GroupProx(ProximableStructure structure)
             x[..group.Indices.Length].Clear();
             return y;
         }
-        var (low, high, stride) = (group.Kind == GroupKind.Sum ? double.NegativeInfinity : 0, double.PositiveInfinity, 0.0);
+        var low = group.Kind == GroupKind.Sum ? double.NegativeInfinity : 0;
+        var high = double.PositiveInfinity;
+        var stride = 0.0;
         for (var iteration = 0; ; iteration++)
         {
             var (excess, fall, size) = Try(group, y, curvature, pull, x);
@@ -101,7 +115,9 @@ internal sealed class GroupProx(ProximableStructure structure)
             (low, high) = excess > 0 ? (y, high) : (low, y);
             var next = y + excess / fall;
             if (next != y && !(next > low && next < high))
-                next = double.IsFinite(high - low) ? (low + high) / 2 : y + Math.CopySign(stride = Math.Max(4 * stride, FreeingStep(group, curvature, pull, x)), excess);
+                next = double.IsFinite(high - low)
+                    ? (low + high) / 2
+                    : y + Math.CopySign(stride = Math.Max(4 * stride, FreeingStep(group, curvature, pull, x)), excess);
             if (next == y || next == low || next == high || iteration == MaxIterations)
             {
                 if (group.Kind is GroupKind.Sum or GroupKind.CappedSum && fall > 0)
@@ -112,16 +128,26 @@ internal sealed class GroupProx(ProximableStructure structure)
         }
     }
 
-    /// <summary>Sets x for a multiplier. Returns what should be 0, how fast it falls, and its size before cancelling.</summary>
+    /// <summary>
+    /// Sets x for a multiplier. Returns what should be 0, how fast it falls, and its size before cancelling.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (double Excess, double Fall, double Size) Try(ProximableGroup group, double y, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull, Span<double> x)
+    private (double Excess, double Fall, double Size) Try(
+        ProximableGroup group, double y, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull, Span<double> x)
     {
         var (kind, indices, coefficients, limit) = group;
-        var (sum, fall, size) = (0.0, 0.0, Math.Abs(limit));
+        var sum = 0.0;
+        var fall = 0.0;
+        var size = Math.Abs(limit);
         for (var k = 0; k < indices.Length; k++)
         {
-            var (j, a, centre) = (indices[k], coefficients[k], group.Centres?[k] ?? 0);
-            var (c, p, shrink, pivot) = (curvature[k], pull[k], _shrink?[j] ?? 0, structure.L1Centres?[j] ?? 0);
+            var j = indices[k];
+            var a = coefficients[k];
+            var centre = group.Centres?[k] ?? 0;
+            var c = curvature[k];
+            var p = pull[k];
+            var shrink = _shrink?[j] ?? 0;
+            var pivot = structure.L1Centres?[j] ?? 0;
             if (kind == GroupKind.Ball)
                 (c, p) = (c + 2 * y * a, p + 2 * y * a * centre);
             else if (kind == GroupKind.Norm)
@@ -132,7 +158,9 @@ internal sealed class GroupProx(ProximableStructure structure)
                 p -= y * a;
             var free = shrink == 0 ? p / c : SoftThreshold(c, p, shrink, pivot);
             var value = x[k] = free < Lower[j] ? Lower[j] : free > Upper[j] ? Upper[j] : free;
-            var normal = kind is GroupKind.Ball or GroupKind.Norm ? a * (value - centre) : kind == GroupKind.AbsBall ? Math.CopySign(a, value) : a;
+            var normal = kind is GroupKind.Ball or GroupKind.Norm ? a * (value - centre)
+                : kind == GroupKind.AbsBall ? Math.CopySign(a, value)
+                : a;
             sum += normal * (value - centre);
             size += Math.Abs(normal * value);
             if (value == free && (shrink == 0 || value != pivot))
@@ -148,10 +176,14 @@ internal sealed class GroupProx(ProximableStructure structure)
         };
     }
 
-    /// <summary>A bound on a norm's multiplier, exact if the curvatures are in proportion to the coefficients; infinite if the group goes to zero.</summary>
+    /// <summary>
+    /// A bound on a norm's multiplier, exact if the curvatures are in proportion to the coefficients; infinite if the
+    /// group goes to zero.
+    /// </summary>
     private double FirstNormMultiplier(ProximableGroup group, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull)
     {
-        var (squares, stiffest) = (0.0, 0.0);
+        var squares = 0.0;
+        var stiffest = 0.0;
         for (var k = 0; k < group.Indices.Length; k++)
         {
             var j = group.Indices[k];
@@ -160,28 +192,37 @@ internal sealed class GroupProx(ProximableStructure structure)
                 squares += left * left / group.Coefficients[k];
             stiffest = Math.Max(stiffest, curvature[k] / group.Coefficients[k]);
         }
-        return Math.Sqrt(squares) > group.Limit ? stiffest * group.Limit / (Math.Sqrt(squares) - group.Limit) : double.PositiveInfinity;
+        return Math.Sqrt(squares) > group.Limit
+            ? stiffest * group.Limit / (Math.Sqrt(squares) - group.Limit)
+            : double.PositiveInfinity;
     }
 
     /// <summary>A change of the multiplier that is likely to free a variable, when none is free.</summary>
-    private double FreeingStep(ProximableGroup group, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull, ReadOnlySpan<double> x)
+    private double FreeingStep(
+        ProximableGroup group, ReadOnlySpan<double> curvature, ReadOnlySpan<double> pull, ReadOnlySpan<double> x)
     {
         var stride = double.Epsilon;
         for (var k = 0; k < group.Indices.Length; k++)
         {
-            var size = group.Kind is GroupKind.Ball or GroupKind.Norm ? curvature[k] : Math.Abs(pull[k] - curvature[k] * x[k]) + (_shrink?[group.Indices[k]] ?? 0);
+            var size = group.Kind is GroupKind.Ball or GroupKind.Norm
+                ? curvature[k]
+                : Math.Abs(pull[k] - curvature[k] * x[k]) + (_shrink?[group.Indices[k]] ?? 0);
             stride = Math.Max(stride, size / Math.Abs(group.Coefficients[k]));
         }
         return stride;
     }
 
-    /// <summary>Takes a last step that is too small for the multiplier to hold, so that a sum comes out right.</summary>
+    /// <summary>
+    /// Takes a last step that is too small for the multiplier to hold, so that a sum comes out right.
+    /// </summary>
     private void Spread(ProximableGroup group, double step, ReadOnlySpan<double> curvature, Span<double> x)
     {
         for (var k = 0; k < group.Indices.Length; k++)
         {
             var j = group.Indices[k];
-            if (x[k] > Lower[j] && x[k] < Upper[j] && ((_shrink?[j] ?? 0) == 0 || x[k] != (structure.L1Centres?[j] ?? 0)))
+            if (x[k] > Lower[j]
+                && x[k] < Upper[j]
+                && ((_shrink?[j] ?? 0) == 0 || x[k] != (structure.L1Centres?[j] ?? 0)))
                 x[k] = Math.Clamp(x[k] - step * group.Coefficients[k] / curvature[k], Lower[j], Upper[j]);
         }
     }

@@ -11,11 +11,14 @@ internal sealed class GroupRegister(Problem problem, ProximableStructure structu
     /// <summary>Adds the group if it lies in one block, shares no variable, and has room within the bounds.</summary>
     public bool TryAdd(ProximableGroup group)
     {
-        var (indices, isTaken) = (group.Indices, _isTaken ??= new bool[problem.VariableCount]);
+        var indices = group.Indices;
+        var isTaken = _isTaken ??= new bool[problem.VariableCount];
         var needsZeroPivots = group.Kind is GroupKind.AbsBall or GroupKind.Norm && structure.L1Centres is not null;
         for (var k = 0; k < indices.Length; k++)
         {
-            if (isTaken[indices[k]] || (k > 0 && indices[k] == indices[k - 1]) || (needsZeroPivots && structure.L1Centres![indices[k]] != 0))
+            if (isTaken[indices[k]]
+                || (k > 0 && indices[k] == indices[k - 1])
+                || (needsZeroPivots && structure.L1Centres![indices[k]] != 0))
                 return false;
         }
         if (BlockOf(indices[0]) != BlockOf(indices[^1]) || !HasRoom(group))
@@ -38,10 +41,13 @@ internal sealed class GroupRegister(Problem problem, ProximableStructure structu
 
     private bool HasRoom(ProximableGroup group)
     {
-        var (least, most) = (0.0, 0.0);
+        var least = 0.0;
+        var most = 0.0;
         for (var k = 0; k < group.Indices.Length; k++)
         {
-            var (a, lower, upper) = (group.Coefficients[k], structure.Lower[group.Indices[k]], structure.Upper[group.Indices[k]]);
+            var a = group.Coefficients[k];
+            var lower = structure.Lower[group.Indices[k]];
+            var upper = structure.Upper[group.Indices[k]];
             var centre = group.Centres?[k] ?? 0;
             var gap = Math.Abs(Math.Clamp(centre, lower, upper) - centre);
             least += group.Kind switch
@@ -52,6 +58,8 @@ internal sealed class GroupRegister(Problem problem, ProximableStructure structu
             };
             most += Math.Max(a * lower, a * upper);
         }
-        return group.Kind == GroupKind.Norm ? least == 0 : least < group.Limit && (group.Kind != GroupKind.Sum || most > group.Limit);
+        return group.Kind == GroupKind.Norm
+            ? least == 0
+            : least < group.Limit && (group.Kind != GroupKind.Sum || most > group.Limit);
     }
 }

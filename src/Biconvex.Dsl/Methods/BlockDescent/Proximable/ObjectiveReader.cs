@@ -5,7 +5,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Finds the objective's proximable terms, given an evaluation at the origin with every atom and term worth 0.</summary>
+/// <summary>
+/// Finds the objective's proximable terms, given an evaluation at the origin with every atom and term worth 0.
+/// </summary>
 internal sealed class ObjectiveReader
 {
     private readonly Problem _problem;
@@ -17,10 +19,16 @@ internal sealed class ObjectiveReader
     public ObjectiveReader(Evaluator origin, ProximableStructure structure)
     {
         var arguments = origin.Problem.AtomArguments[..origin.Problem.ObjectiveArgumentCount];
-        _sources = arguments.ContainsAnyInRange(origin.Problem.VariableCount, int.MaxValue) ? SourceTracer.OfAll(origin) : null;
+        _sources = arguments.ContainsAnyInRange(origin.Problem.VariableCount, int.MaxValue)
+            ? SourceTracer.OfAll(origin)
+            : null;
         var weights = new ObjectiveWeights(origin, _sources);
-        (_problem, _structure, _values, _weights) = (origin.Problem, structure, origin.Workspace.Values, weights.Weights);
-        (structure.Ridge, structure.Constant) = (weights.Ridge, origin.Objective);
+        _problem = origin.Problem;
+        _structure = structure;
+        _values = origin.Workspace.Values;
+        _weights = weights.Weights;
+        structure.Ridge = weights.Ridge;
+        structure.Constant = origin.Objective;
         for (var t = 0; t < _problem.Terms.Count; t++)
             structure.TermWeights[t] = _weights[_problem.Terms[t].Result] is var weight and >= 0 ? weight : double.NaN;
     }
@@ -51,19 +59,29 @@ internal sealed class ObjectiveReader
         foreach (var index in _norms)
         {
             var call = _problem.AtomCalls[index];
-            var (indices, coefficients, signed) = (new int[call.Arguments.Count], new double[call.Arguments.Count], new int[call.Arguments.Count]);
+            var indices = new int[call.Arguments.Count];
+            var coefficients = new double[call.Arguments.Count];
+            var signed = new int[call.Arguments.Count];
             var k = 0;
-            for (; k < indices.Length && IsAffineInOne(call.Arguments.Start + k, out indices[k], out var coefficient, out var pivot) && pivot == 0; k++)
+            for (;
+                k < indices.Length
+                    && IsAffineInOne(call.Arguments.Start + k, out indices[k], out var coefficient, out var pivot)
+                    && pivot == 0;
+                k++)
                 (coefficients[k], signed[k]) = (coefficient * coefficient, Math.Sign(coefficient) * (indices[k] + 1));
             Array.Sort(indices, coefficients);
-            if (k < indices.Length || !groups.TryAdd(new(GroupKind.Norm, indices, coefficients, _weights[call.Result]) { AtomCall = index }))
+            if (k < indices.Length
+                || !groups.TryAdd(
+                    new(GroupKind.Norm, indices, coefficients, _weights[call.Result]) { AtomCall = index }))
                 continue;
             _structure.AtomRoles[index] = AtomRole.Shrunk;
             signed.CopyTo(_structure.ArgumentVariables, call.Arguments.Start);
         }
     }
 
-    /// <summary>What of the objective, besides terms of fixed weight and proximable terms, a block appears in; null if nothing.</summary>
+    /// <summary>
+    /// What of the objective, besides terms of fixed weight and proximable terms, a block appears in; null if nothing.
+    /// </summary>
     public string? ObstacleIn(int block)
     {
         var range = _problem.Block(block);
@@ -75,9 +93,12 @@ internal sealed class ObjectiveReader
         if (double.IsNaN(Vectors.Dot(_weights.Over(range), _weights.Over(range))))
         {
             var variable = _problem.VariableAt(Array.FindIndex(_weights, range.Start, double.IsNaN));
-            return $"{variable.Name} appears in a part of {_problem.ObjectiveName} that is not a recognised sum of squares";
+            return $"{variable.Name} appears in a part of {_problem.ObjectiveName} that is not a recognised sum of "
+                + "squares";
         }
-        return _structure.L1Centres?.Over(range).ContainsAnyExcept(0) == true ? "an absolute value is not centred on zero" : null;
+        return _structure.L1Centres?.Over(range).ContainsAnyExcept(0) == true
+            ? "an absolute value is not centred on zero"
+            : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -103,7 +124,9 @@ internal sealed class ObjectiveReader
     private bool IsAffineInOne(int argument, out int variable, out double coefficient, out double pivot)
     {
         var slot = _problem.AtomArguments[argument];
-        (variable, coefficient, pivot) = (slot, 1, 0);
+        variable = slot;
+        coefficient = 1;
+        pivot = 0;
         if (slot < _problem.VariableCount)
             return true;
         if (!_sources!.IsAffineInOne(slot, out variable, out coefficient))

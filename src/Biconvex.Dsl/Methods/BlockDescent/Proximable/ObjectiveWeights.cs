@@ -4,8 +4,9 @@ using Biconvex.Dsl.Evaluation;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// Finds, from the partials at the origin, the fixed weight that each slot has in the objective. The weight is NaN where there is none,
-/// because the slot is read by something curved. A bare variable may be squared and an atom may read it without that happening.
+/// Finds, from the partials at the origin, the fixed weight that each slot has in the objective. The weight is NaN
+/// where there is none, because the slot is read by something curved. A bare variable may be squared and an atom may
+/// read it without that happening.
 /// </summary>
 internal sealed class ObjectiveWeights : PartialsObserver
 {
@@ -13,11 +14,15 @@ internal sealed class ObjectiveWeights : PartialsObserver
     private readonly SourceTracer? _sources;
     private readonly int _variableCount;
 
-    /// <summary>Takes over the evaluator's adjoints. The sources may be null if atoms read only bare variables.</summary>
+    /// <summary>
+    /// Takes over the evaluator's adjoints. The sources may be null if atoms read only bare variables.
+    /// </summary>
     public ObjectiveWeights(Evaluator evaluator, SourceTracer? sources)
     {
         _sources = sources;
-        (_problem, _variableCount, Weights) = (evaluator.Problem, evaluator.Problem.VariableCount, evaluator.Workspace.Adjoints);
+        _problem = evaluator.Problem;
+        _variableCount = evaluator.Problem.VariableCount;
+        Weights = evaluator.Workspace.Adjoints;
         Weights[_problem.Binder.ObjectiveSlot] = _problem.ObjectiveSign;
         evaluator.Observe(this, Parts.Objective);
     }

@@ -3,10 +3,15 @@ using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Finds a problem's proximable structure from its generated partials, so the wording of the model does not matter.</summary>
+/// <summary>
+/// Finds a problem's proximable structure from its generated partials, so the wording of the model does not matter.
+/// </summary>
 internal static class ProximableAnalysis
 {
-    /// <summary>An evaluation at the origin with every atom and term worth 0. It may hold NaNs, but not where the structure is proximable.</summary>
+    /// <summary>
+    /// An evaluation at the origin with every atom and term worth 0. It may hold NaNs, but not where the structure is
+    /// proximable.
+    /// </summary>
     public static Evaluator Origin(Problem problem)
     {
         var origin = new Evaluator(problem) { AtomRule = new Zeros() };
@@ -31,11 +36,18 @@ internal static class ProximableAnalysis
         if (enforcesRows)
             new RowReader(origin, structure).Read(groups);
         else
-            structure.PenalisedRows.AddRange(Enumerable.Range(0, problem.Rows.Length).Where(row => problem.Rows[row] is { IsDomain: false, Kind: not RowKind.Vacuous }));
+            structure.PenalisedRows.AddRange(Enumerable.Range(0, problem.Rows.Length)
+                .Where(row => problem.Rows[row] is { IsDomain: false, Kind: not RowKind.Vacuous }));
         objective?.ReadNorms(groups);
 
-        structure.Blocks = [.. Enumerable.Range(1, problem.BlockCount).Where(block => problem.Block(block).Count > 0).Select(block =>
-            new ProximableBlock(block, problem.Block(block), groups.In(block), IteratedPart(problem, structure, block) ?? objective?.ObstacleIn(block)))];
+        structure.Blocks = [.. Enumerable.Range(1, problem.BlockCount)
+            .Where(block => problem.Block(block).Count > 0)
+            .Select(block =>
+            new ProximableBlock(
+                block,
+                problem.Block(block),
+                groups.In(block),
+                IteratedPart(problem, structure, block) ?? objective?.ObstacleIn(block)))];
         return structure;
     }
 
@@ -43,10 +55,13 @@ internal static class ProximableAnalysis
     {
         if (structure.PenalisedRows.Count > 0)
             return $"{problem.ConstraintAt(structure.PenalisedRows[0]).Name} is not a set that can be projected onto";
-        for (var k = structure.AtomRoles.AsSpan().IndexOf(AtomRole.Enveloped); k >= 0 && k < problem.AtomCalls.Length; k++)
+        for (var k = structure.AtomRoles.AsSpan().IndexOf(AtomRole.Enveloped);
+            k >= 0 && k < problem.AtomCalls.Length;
+            k++)
         {
             if (structure.AtomRoles[k] == AtomRole.Enveloped && (problem.AtomCalls[k].Blocks & Blocks.Of(block)) != 0)
-                return $"{problem.ObjectiveName} has a nonsmooth atom ({problem.AtomCalls[k].Atom.GetType().Name[..^"Atom".Length]}) that is not proximable";
+                return $"{problem.ObjectiveName} has a nonsmooth atom "
+                    + $"({problem.AtomCalls[k].Atom.GetType().Name[..^"Atom".Length]}) that is not proximable";
         }
         return null;
     }

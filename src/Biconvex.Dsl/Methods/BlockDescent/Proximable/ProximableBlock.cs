@@ -7,7 +7,9 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// <param name="Number">From 1.</param>
 /// <param name="Range">Its part of a point.</param>
 /// <param name="Groups">Its sets and norms, beyond bounds.</param>
-/// <param name="Obstacle">Null if the block appears only in terms of fixed weight and in proximable structure; else where else, for the log.</param>
+/// <param name="Obstacle">
+/// Null if the block appears only in terms of fixed weight and in proximable structure; else where else, for the log.
+/// </param>
 internal sealed record ProximableBlock(int Number, Extent Range, ProximableGroup[] Groups, string? Obstacle)
 {
     public ulong Mask => Blocks.Of(Number);

@@ -7,17 +7,25 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Finds the multipliers of the proximable rows and the subgradients of the proximable atoms that best balance a gradient.</summary>
+/// <summary>
+/// Finds the multipliers of the proximable rows and the subgradients of the proximable atoms that best balance a
+/// gradient.
+/// </summary>
 internal sealed class ProximableMultipliers(Problem problem, ProximableStructure structure)
 {
-    /// <summary>A step this short, relative to the point, leaves the face as it is and still shows the multiplier to ten digits.</summary>
+    /// <summary>
+    /// A step this short, relative to the point, leaves the face as it is and still shows the multiplier to ten digits.
+    /// </summary>
     private const double ProbeLength = 1e-6;
 
     private readonly GroupProx _prox = new(structure);
     private readonly double[] _left = new double[problem.VariableCount], _signs = new double[problem.VariableCount];
     private readonly double[] _metric = new double[problem.VariableCount], _probe = new double[problem.VariableCount];
 
-    /// <summary>Takes an iterate with exact subgradients and zero multipliers for the proximable parts, and the gradient of all the rest there.</summary>
+    /// <summary>
+    /// Takes an iterate with exact subgradients and zero multipliers for the proximable parts, and the gradient of all
+    /// the rest there.
+    /// </summary>
     public void Recover(Iterate iterate, ReadOnlySpan<double> gradient, Scope scope)
     {
         gradient.CopyTo(_left);
@@ -37,7 +45,8 @@ internal sealed class ProximableMultipliers(Problem problem, ProximableStructure
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RecoverGroup(ProximableGroup group, Iterate iterate)
     {
-        var (point, y) = (iterate.Point, Multiplier(group, iterate.Point));
+        var point = iterate.Point;
+        var y = Multiplier(group, iterate.Point);
         if (group.Row >= 0)
             iterate.Multipliers[group.Row] = y * group.RowScale;
         if (double.IsPositiveInfinity(y))
@@ -47,7 +56,8 @@ internal sealed class ProximableMultipliers(Problem problem, ProximableStructure
         }
         for (var k = 0; k < group.Indices.Length; k++)
         {
-            var (j, pull) = (group.Indices[k], y * group.Coefficients[k]);
+            var j = group.Indices[k];
+            var pull = y * group.Coefficients[k];
             if (group.Kind == GroupKind.AbsBall)
             {
                 // The ball and the ℓ₁ term take one subgradient, which the pass over all ℓ₁ terms then finds again.
@@ -69,10 +79,13 @@ internal sealed class ProximableMultipliers(Problem problem, ProximableStructure
     {
         if (group.Kind == GroupKind.Norm)
             return group.Limit / group.NormAt(point);
-        var (pull, size) = (0.0, 0.0);
+        var pull = 0.0;
+        var size = 0.0;
         foreach (var j in group.Indices)
         {
-            pull = Math.Max(pull, Math.Abs(_left[j]) is var push && double.IsFinite(push) ? push + (structure.L1Weights?[j] ?? 0) : 0);
+            pull = Math.Max(
+                pull,
+                Math.Abs(_left[j]) is var push && double.IsFinite(push) ? push + (structure.L1Weights?[j] ?? 0) : 0);
             size = Math.Max(size, Math.Abs(point[j]));
         }
         if (pull == 0)
@@ -80,24 +93,42 @@ internal sealed class ProximableMultipliers(Problem problem, ProximableStructure
         foreach (var j in group.Indices)
             _metric[j] = pull / (ProbeLength * (size > 0 ? size : 1));
         var y = _prox.Step(group, point, _left, _metric, _probe);
-        return group.Kind == GroupKind.Sum ? Sharpen(group, point, y) : group.Kind == GroupKind.CappedSum && y > 0 ? Math.Max(Sharpen(group, point, y), 0) : y;
+        return group.Kind == GroupKind.Sum ? Sharpen(group, point, y)
+            : group.Kind == GroupKind.CappedSum && y > 0 ? Math.Max(Sharpen(group, point, y), 0)
+            : y;
     }
 
-    /// <summary>The probe's digits are those of the group's largest derivative, and the members that decide a sum's multiplier may feel far less.</summary>
+    /// <summary>
+    /// The probe's digits are those of the group's largest derivative, and the members that decide a sum's multiplier
+    /// may feel far less.
+    /// </summary>
     private double Sharpen(ProximableGroup group, double[] point, double y)
     {
-        var (low, high, balance, squares) = (double.NegativeInfinity, double.PositiveInfinity, 0.0, 0.0);
+        var low = double.NegativeInfinity;
+        var high = double.PositiveInfinity;
+        var balance = 0.0;
+        var squares = 0.0;
         for (var k = 0; k < group.Indices.Length; k++)
         {
-            var (j, a) = (group.Indices[k], group.Coefficients[k]);
-            var (shrink, offset) = (structure.L1Weights?[j] ?? 0, point[j] - (structure.L1Centres?[j] ?? 0));
+            var j = group.Indices[k];
+            var a = group.Coefficients[k];
+            var shrink = structure.L1Weights?[j] ?? 0;
+            var offset = point[j] - (structure.L1Centres?[j] ?? 0);
 
             // The gradients y × a with which the member stays where it is.
-            var least = point[j] == structure.Upper[j] || _probe[j] == structure.Upper[j] ? double.NegativeInfinity : -_left[j] - (offset >= 0 ? shrink : -shrink);
-            var most = point[j] == structure.Lower[j] || _probe[j] == structure.Lower[j] ? double.PositiveInfinity : -_left[j] - (offset > 0 ? shrink : -shrink);
+            var least = point[j] == structure.Upper[j] || _probe[j] == structure.Upper[j]
+                ? double.NegativeInfinity
+                : -_left[j] - (offset >= 0 ? shrink : -shrink);
+            var most = point[j] == structure.Lower[j] || _probe[j] == structure.Lower[j]
+                ? double.PositiveInfinity
+                : -_left[j] - (offset > 0 ? shrink : -shrink);
             if (least == most)
-                (balance, squares) = (balance + least * a, squares + a * a);
-            (low, high) = (Math.Max(low, (a > 0 ? least : most) / a), Math.Min(high, (a > 0 ? most : least) / a));
+            {
+                balance = balance + least * a;
+                squares = squares + a * a;
+            }
+            low = Math.Max(low, (a > 0 ? least : most) / a);
+            high = Math.Min(high, (a > 0 ? most : least) / a);
         }
         return squares > 0 ? balance / squares : low <= high ? Math.Clamp(y, low, high) : y;
     }
@@ -112,7 +143,8 @@ internal sealed class ProximableMultipliers(Problem problem, ProximableStructure
             if (pull > 0 ? structure.Upper[j] == 0 : structure.Lower[j] == 0)
                 pull = 0;
             _left[j] += pull;
-            iterate.Subgradients[i] = Math.Sign(structure.ArgumentVariables[i]) * pull / (group.Limit * Math.Sqrt(group.Coefficients[Array.BinarySearch(group.Indices, j)]));
+            iterate.Subgradients[i] = Math.Sign(structure.ArgumentVariables[i]) * pull
+                / (group.Limit * Math.Sqrt(group.Coefficients[Array.BinarySearch(group.Indices, j)]));
         }
         Projections.OntoBall(iterate.Subgradients.Over(arguments));
     }
@@ -141,13 +173,17 @@ internal sealed class ProximableMultipliers(Problem problem, ProximableStructure
         }
     }
 
-    /// <summary>Gives what presses on each bound to the first row that set it. The subgradients of a bounded maximum share its multiplier out.</summary>
+    /// <summary>
+    /// Gives what presses on each bound to the first row that set it. The subgradients of a bounded maximum share its
+    /// multiplier out.
+    /// </summary>
     private void RecoverBounds(Iterate iterate, Extent moving)
     {
         var bounds = structure.RowBounds;
         for (var (first, next) = (0, 0); first < bounds.Count; first = next)
         {
-            var (row, total) = (bounds[first].Row, 0.0);
+            var row = bounds[first].Row;
+            var total = 0.0;
             for (; next < bounds.Count && bounds[next].Row == row; next++)
                 total += Share(bounds[next], iterate.Point, moving);
             iterate.Multipliers[row] = total;
@@ -170,6 +206,9 @@ internal sealed class ProximableMultipliers(Problem problem, ProximableStructure
     {
         var share = -_left[bound.Variable] / bound.Derivative;
         var mayPress = share > 0 || problem.Rows[bound.Row].Kind == RowKind.Equality;
-        return mayPress && double.IsFinite(share) && point[bound.Variable] == bound.Value && Holds(moving, bound.Variable) ? share : 0;
+        return mayPress
+            && double.IsFinite(share)
+            && point[bound.Variable] == bound.Value
+            && Holds(moving, bound.Variable) ? share : 0;
     }
 }

@@ -22,15 +22,19 @@ internal enum AtomRole : byte
 /// <param name="Variable">Its place in a point.</param>
 /// <param name="Value">The bound.</param>
 /// <param name="Row">The row.</param>
-/// <param name="Derivative">The row's derivative in the variable at the bound: positive for an upper bound of an inequality.</param>
+/// <param name="Derivative">
+/// The row's derivative in the variable at the bound: positive for an upper bound of an inequality.
+/// </param>
 /// <param name="Argument">The argument of the maximum that the row bounds, or −1.</param>
 /// <param name="ArgumentSign">The sign of that argument's derivative at the bound.</param>
-internal readonly record struct RowBound(int Variable, double Value, int Row, double Derivative, int Argument = -1, int ArgumentSign = 1);
+internal readonly record struct RowBound(
+    int Variable, double Value, int Row, double Derivative, int Argument = -1, int ArgumentSign = 1);
 
 /// <summary>
-/// The parts of a problem that can be projected or shrunk onto exactly. In a block with no obstacle, the objective as minimised is
-/// Σ TermWeights[t] × term t + Σ (Ridge[j] xⱼ² + Linear[j] xⱼ + L1Weights[j] |xⱼ|) + the groups' norms + what the block does not change,
-/// and the constraints are the bounds and the groups' sets. The arrays are indexed as a point is, and are null where all would be zero.
+/// The parts of a problem that can be projected or shrunk onto exactly. In a block with no obstacle, the objective as
+/// minimised is Σ TermWeights[t] × term t + Σ (Ridge[j] xⱼ² + Linear[j] xⱼ + L1Weights[j] |xⱼ|) + the groups' norms +
+/// what the block does not change, and the constraints are the bounds and the groups' sets. The arrays are indexed as a
+/// point is, and are null where all would be zero.
 /// </summary>
 internal sealed class ProximableStructure(Problem problem)
 {
@@ -65,7 +69,10 @@ internal sealed class ProximableStructure(Problem problem)
 
     public AtomRole[] AtomRoles { get; } = new AtomRole[problem.AtomCalls.Length];
 
-    /// <summary>For an argument of a proximable absolute value or norm, 1 + its variable, negated if it falls as that rises; else 0.</summary>
+    /// <summary>
+    /// For an argument of a proximable absolute value or norm, 1 + its variable, negated if it falls as that rises;
+    /// else 0.
+    /// </summary>
     public int[] ArgumentVariables { get; } = new int[problem.AtomArguments.Length];
 
     public bool HasEnvelopes => AtomRoles.AsSpan().Contains(AtomRole.Enveloped);
@@ -76,7 +83,8 @@ internal sealed class ProximableStructure(Problem problem)
     /// <summary>Names the kinds of set and atom that a block has.</summary>
     public IEnumerable<string> PartsOf(ProximableBlock block)
     {
-        if (Lower.Over(block.Range).ContainsAnyExcept(double.NegativeInfinity) || Upper.Over(block.Range).ContainsAnyExcept(double.PositiveInfinity))
+        if (Lower.Over(block.Range).ContainsAnyExcept(double.NegativeInfinity)
+            || Upper.Over(block.Range).ContainsAnyExcept(double.PositiveInfinity))
             yield return "bounds";
         if (L1Weights?.Over(block.Range).ContainsAnyExcept(0) == true)
             yield return "ℓ₁ terms";
@@ -97,7 +105,8 @@ internal sealed class ProximableStructure(Problem problem)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double NonsmoothValue(double[] point, ProximableBlock block)
     {
-        var (range, sum) = (block.Range, 0.0);
+        var range = block.Range;
+        var sum = 0.0;
         if (L1Weights is not null && L1Centres is null)
             sum = Vectors.WeightedMagnitudes(L1Weights.Over(range), point.Over(range));
         for (var j = range.Start; L1Centres is not null && j < range.End; j++)

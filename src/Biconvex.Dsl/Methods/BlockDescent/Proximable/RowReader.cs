@@ -3,7 +3,10 @@ using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Turns the rows that can be projected onto into bounds and groups, given an evaluation at the origin with every atom worth 0.</summary>
+/// <summary>
+/// Turns the rows that can be projected onto into bounds and groups, given an evaluation at the origin with every atom
+/// worth 0.
+/// </summary>
 internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
 {
     private readonly Problem _problem = origin.Problem;
@@ -36,12 +39,14 @@ internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
     private bool TryRead(int index)
     {
         var row = _problem.Rows[index];
-        var (constant, isEquality) = (origin.Row(index), row.Kind == RowKind.Equality);
+        var constant = origin.Row(index);
+        var isEquality = row.Kind == RowKind.Equality;
         var form = row.Slot < _problem.VariableCount ? [new(row.Slot, row.Sign, 0)] : Tape.Expand(row.Slot, row.Sign);
         if (form.IsEmpty || !double.IsFinite(constant))
             return false;
         if (form[0].Slot >= _problem.VariableCount)
-            return !isEquality && (form.Length == 1 ? TryReadAtom(index, form[0], constant) : TryReadAbsBall(index, form, constant));
+            return !isEquality
+                && (form.Length == 1 ? TryReadAtom(index, form[0], constant) : TryReadAbsBall(index, form, constant));
         if (form[^1].Slot >= _problem.VariableCount)
             return false;
         if (form is [{ Quadratic: 0 } only])
@@ -56,13 +61,17 @@ internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
     private bool TryReadSumOrBall(int row, ReadOnlySpan<Monomials> form, double constant, bool isEquality)
     {
         var isBall = form[0].Quadratic != 0;
-        var (indices, coefficients, centres, limit) = (new int[form.Length], new double[form.Length], default(double[]), -constant);
+        var indices = new int[form.Length];
+        var coefficients = new double[form.Length];
+        var centres = default(double[]);
+        var limit = -constant;
         for (var k = 0; k < form.Length; k++)
         {
             var (slot, linear, quadratic) = form[k];
             if (isBall ? quadratic <= 0 || isEquality : quadratic != 0)
                 return false;
-            (indices[k], coefficients[k]) = (slot, isBall ? quadratic : linear);
+            indices[k] = slot;
+            coefficients[k] = isBall ? quadratic : linear;
             if (isBall && linear != 0)
             {
                 (centres ??= new double[form.Length])[k] = -linear / (2 * quadratic);
@@ -77,7 +86,8 @@ internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
     /// <summary>Reads a row that rises with one atom, and so puts a limit on it.</summary>
     private bool TryReadAtom(int row, Monomials form, double constant)
     {
-        var (index, (_, linear, quadratic)) = (CallAt(form.Slot), form);
+        var index = CallAt(form.Slot);
+        var (_, linear, quadratic) = form;
         var call = _problem.AtomCalls[index];
         if (linear < 0 || quadratic < 0 || (quadratic > 0 && call.Atom is MaxAtom))
             return false;
@@ -95,8 +105,10 @@ internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
 
     private bool TryReadNormBall(int row, int call, double radius, double rise)
     {
-        var slots = _problem.AtomArguments[_problem.AtomCalls[call].Arguments.Start.._problem.AtomCalls[call].Arguments.End];
-        var (indices, members) = (new int[slots.Length], new (double Coefficient, double Centre)[slots.Length]);
+        var slots =
+            _problem.AtomArguments[_problem.AtomCalls[call].Arguments.Start.._problem.AtomCalls[call].Arguments.End];
+        var indices = new int[slots.Length];
+        var members = new (double Coefficient, double Centre)[slots.Length];
         for (var k = 0; k < slots.Length; k++)
         {
             if (!Tape.IsAffineInOne(slots[k], out indices[k], out var coefficient))
@@ -104,9 +116,12 @@ internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
             members[k] = (coefficient * coefficient, 0 - origin.Workspace.Values[slots[k]] / coefficient);
         }
         Array.Sort(indices, members);
-        var ball = new ProximableGroup(GroupKind.Ball, indices, Array.ConvertAll(members, member => member.Coefficient), radius * radius)
+        var ball = new ProximableGroup(
+            GroupKind.Ball, indices, Array.ConvertAll(members, member => member.Coefficient), radius * radius)
         {
-            Centres = Array.Exists(members, member => member.Centre != 0) ? Array.ConvertAll(members, member => member.Centre) : null,
+            Centres = Array.Exists(members, member => member.Centre != 0)
+                ? Array.ConvertAll(members, member => member.Centre)
+                : null,
             Row = row,
             RowScale = 2 * radius / rise,
             AtomCall = call,
@@ -137,12 +152,16 @@ internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
 
     private bool TryReadAbsBall(int row, ReadOnlySpan<Monomials> form, double constant)
     {
-        var (indices, coefficients, calls) = (new int[form.Length], new double[form.Length], new int[form.Length]);
+        var indices = new int[form.Length];
+        var coefficients = new double[form.Length];
+        var calls = new int[form.Length];
         for (var k = 0; k < form.Length; k++)
         {
             var call = _problem.AtomCalls[calls[k] = CallAt(form[k].Slot)];
             var slot = _problem.AtomArguments[call.Arguments.Start];
-            if (call.Atom is not AbsAtom || form[k] is not { Linear: > 0, Quadratic: 0 } || origin.Workspace.Values[slot] != 0
+            if (call.Atom is not AbsAtom
+                || form[k] is not { Linear: > 0, Quadratic: 0 }
+                || origin.Workspace.Values[slot] != 0
                 || !Tape.IsAffineInOne(slot, out indices[k], out var coefficient))
             {
                 return false;
@@ -158,11 +177,16 @@ internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
     private bool TryNarrow(bool isEquality)
     {
         if (structure.Lower == _problem.Lower)
-            (structure.Lower, structure.Upper) = ([.. _problem.Lower], [.. _problem.Upper]);
-        var (lower, upper) = (structure.Lower, structure.Upper);
+        {
+            structure.Lower = [.. _problem.Lower];
+            structure.Upper = [.. _problem.Upper];
+        }
+        var lower = structure.Lower;
+        var upper = structure.Upper;
         foreach (var (j, value, _, coefficient, _, _) in _bounds)
         {
-            if (((isEquality || coefficient > 0) && value < lower[j]) || ((isEquality || coefficient < 0) && value > upper[j]))
+            if (((isEquality || coefficient > 0) && value < lower[j])
+                || ((isEquality || coefficient < 0) && value > upper[j]))
                 return false;
         }
         foreach (var bound in _bounds)

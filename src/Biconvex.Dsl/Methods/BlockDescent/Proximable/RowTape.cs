@@ -7,7 +7,10 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// <summary>linear × u + quadratic × u², where u is the value of a slot that holds a variable or an atom.</summary>
 internal record struct Monomials(int Slot, double Linear, double Quadratic);
 
-/// <summary>Records the constraints' partials at the origin, and expands a slot into a sum of functions of one variable or atom each.</summary>
+/// <summary>
+/// Records the constraints' partials at the origin, and expands a slot into a sum of functions of one variable or atom
+/// each.
+/// </summary>
 internal sealed class RowTape : PartialsObserver
 {
     private const int Tangled = -1;
@@ -22,7 +25,8 @@ internal sealed class RowTape : PartialsObserver
     public RowTape(Evaluator evaluator)
     {
         var problem = evaluator.Problem;
-        (_variableCount, _firstSlot) = (problem.VariableCount, problem.Binder.ObjectiveEnd.Slots);
+        _variableCount = problem.VariableCount;
+        _firstSlot = problem.Binder.ObjectiveEnd.Slots;
         _maxEdges = (int)Math.Min(int.MaxValue / 2, (1 << 21) + 8L * _variableCount);
         _nodes = new Node[problem.Binder.SlotCount - _firstSlot];
         foreach (var term in problem.Terms.Skip(problem.Binder.ObjectiveEnd.Terms))
@@ -58,8 +62,8 @@ internal sealed class RowTape : PartialsObserver
     }
 
     /// <summary>
-    /// The slot less its value at the origin, by ascending slots, valid until the next call. It is empty if the slot is no such sum,
-    /// or holds an atom that something else reads too.
+    /// The slot less its value at the origin, by ascending slots, valid until the next call. It is empty if the slot is
+    /// no such sum, or holds an atom that something else reads too.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<Monomials> Expand(int slot, double weight)
@@ -78,7 +82,8 @@ internal sealed class RowTape : PartialsObserver
     }
 
     /// <summary>Whether the slot is coefficient × variable + a constant.</summary>
-    public bool IsAffineInOne(int slot, out int variable, out double coefficient) => IsChain(slot, out variable, out coefficient) && variable < _variableCount;
+    public bool IsAffineInOne(int slot, out int variable, out double coefficient) =>
+        IsChain(slot, out variable, out coefficient) && variable < _variableCount;
 
     private void CountRead(int slot)
     {
@@ -115,7 +120,9 @@ internal sealed class RowTape : PartialsObserver
                 return false;
             if (edge.Right < 0)
                 _pending.Push((edge.Left, weight * edge.Value, isShared));
-            else if (IsChain(edge.Left, out var left, out var leftDerivative) && IsChain(edge.Right, out var right, out var rightDerivative) && left == right)
+            else if (IsChain(edge.Left, out var left, out var leftDerivative)
+                && IsChain(edge.Right, out var right, out var rightDerivative)
+                && left == right)
                 _found.Add(new(left, 0, weight * edge.Value * leftDerivative * rightDerivative));
             else
                 return false;
@@ -123,12 +130,16 @@ internal sealed class RowTape : PartialsObserver
         return node.LastEdge != Tangled;
     }
 
-    /// <summary>Whether the slot is an affine function of one variable or atom, through steps that read nothing else but constants.</summary>
+    /// <summary>
+    /// Whether the slot is an affine function of one variable or atom, through steps that read nothing else but
+    /// constants.
+    /// </summary>
     private bool IsChain(int slot, out int source, out double coefficient)
     {
         for ((source, coefficient) = (slot, 1); source >= _firstSlot && !_nodes[source - _firstSlot].IsAtomCall;)
         {
-            var (index, only) = (_nodes[source - _firstSlot].LastEdge, 0);
+            var index = _nodes[source - _firstSlot].LastEdge;
+            var only = 0;
             for (; index > 0; index = _edges[index].Previous)
             {
                 if (_edges[index].Right < 0 && IsConstant(_edges[index].Left))
@@ -139,12 +150,15 @@ internal sealed class RowTape : PartialsObserver
             }
             if (only == 0)
                 return false;
-            (source, coefficient) = (_edges[only].Left, coefficient * _edges[only].Value);
+            source = _edges[only].Left;
+            coefficient = coefficient * _edges[only].Value;
         }
         return !IsConstant(source) && double.IsNormal(coefficient);
     }
 
-    private bool IsConstant(int slot) => slot >= _variableCount && (slot < _firstSlot || _nodes[slot - _firstSlot] is { LastEdge: 0, IsAtomCall: false });
+    private bool IsConstant(int slot) =>
+        slot >= _variableCount
+        && (slot < _firstSlot || _nodes[slot - _firstSlot] is { LastEdge: 0, IsAtomCall: false });
 
     private ReadOnlySpan<Monomials> Merge()
     {

@@ -4,7 +4,10 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Follows a range of variables through the objective, the others being frozen, to see which slots depend on just one of them.</summary>
+/// <summary>
+/// Follows a range of variables through the objective, the others being frozen, to see which slots depend on just one
+/// of them.
+/// </summary>
 internal sealed class SourceTracer : PartialsObserver
 {
     private const int None = 0, Many = -1;
@@ -17,9 +20,13 @@ internal sealed class SourceTracer : PartialsObserver
 
     private SourceTracer(Evaluator evaluator, int? block)
     {
-        (_problem, _blocks) = (evaluator.Problem, Blocks.Of(block));
-        var (range, slots) = (_problem.Block(block), _problem.Binder.SlotCount);
-        (_sources, _isCurved, _coefficients) = (new int[slots], new bool[slots], block is null ? new double[slots] : null);
+        _problem = evaluator.Problem;
+        _blocks = Blocks.Of(block);
+        var range = _problem.Block(block);
+        var slots = _problem.Binder.SlotCount;
+        _sources = new int[slots];
+        _isCurved = new bool[slots];
+        _coefficients = block is null ? new double[slots] : null;
         for (var j = range.Start; j < range.End; j++)
             _sources[j] = j + 1;
         _coefficients?.Over(range).Fill(1);
@@ -31,17 +38,23 @@ internal sealed class SourceTracer : PartialsObserver
     /// <summary>Whether any second partial joins variables of the range.</summary>
     public bool IsCurved { get; private set; }
 
-    /// <summary>Whether all curvature is that of squares of single variables. Atoms and terms are not looked into.</summary>
+    /// <summary>
+    /// Whether all curvature is that of squares of single variables. Atoms and terms are not looked into.
+    /// </summary>
     public bool IsSeparableQuadratic { get; private set; } = true;
 
     public static SourceTracer OfAll(Evaluator evaluator) => new(evaluator, null);
 
     public static SourceTracer OfBlock(Evaluator evaluator, int block) => new(evaluator, block);
 
-    /// <summary>After <see cref="OfAll"/>: whether a slot is coefficient × variable + a constant, with a coefficient other than 0.</summary>
+    /// <summary>
+    /// After <see cref="OfAll"/>: whether a slot is coefficient × variable + a constant, with a coefficient other than
+    /// 0.
+    /// </summary>
     public bool IsAffineInOne(int slot, out int variable, out double coefficient)
     {
-        (variable, coefficient) = (_sources[slot] - 1, _coefficients![slot]);
+        variable = _sources[slot] - 1;
+        coefficient = _coefficients![slot];
         return variable >= 0 && !_isCurved[slot] && double.IsNormal(coefficient);
     }
 
@@ -61,8 +74,15 @@ internal sealed class SourceTracer : PartialsObserver
     {
         if (_sources[left] == None || _sources[right] == None)
             return;
-        if (_sources[left] == Many || _sources[left] != _sources[right] || _isCurved[left] || _isCurved[right] || (varies & _blocks) != 0)
-            (IsSeparableQuadratic, IsFull) = (false, _coefficients is null);
+        if (_sources[left] == Many
+            || _sources[left] != _sources[right]
+            || _isCurved[left]
+            || _isCurved[right]
+            || (varies & _blocks) != 0)
+        {
+            IsSeparableQuadratic = false;
+            IsFull = _coefficients is null;
+        }
         IsCurved = _isCurved[result] = true;
     }
 

@@ -7,20 +7,27 @@ namespace Biconvex.Dsl.Methods.Newton;
 internal readonly record struct Merit(double Value, double Infeasibility);
 
 /// <summary>
-/// The barrier problem of a lifted problem. Each row is an equation, value + slack − violation = 0, that the violation can always meet,
-/// so the problem has an interior whether the model has one or not.
+/// The barrier problem of a lifted problem. Each row is an equation, value + slack − violation = 0, that the violation
+/// can always meet, so the problem has an interior whether the model has one or not.
 /// </summary>
 internal sealed class Barrier(LiftedProblem lifted)
 {
-    /// <summary>The barrier pushes a column outwards for ever if nothing else holds it. A pull home of this many μ per size does.</summary>
+    /// <summary>
+    /// The barrier pushes a column outwards for ever if nothing else holds it. A pull home of this many μ per size
+    /// does.
+    /// </summary>
     private const double ProximalWeight = 0.1;
 
     private readonly Layout _layout = lifted.Layout;
     private readonly Pair[] _pairs = lifted.Arrays.Take<Pair>(Pair.MaxCount(lifted.Layout));
-    private readonly double[] _centre = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount), _inverseSizes = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
+    private readonly double[] _centre = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
+    private readonly double[] _inverseSizes = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
     private readonly double[] _dualResiduals = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
 
-    /// <summary>The objective's size when the proximal term was placed. The proximal term does not grow with it, or it would pull a diverging point home.</summary>
+    /// <summary>
+    /// The objective's size when the proximal term was placed. The proximal term does not grow with it, or it would
+    /// pull a diverging point home.
+    /// </summary>
     private double _centreLevel;
 
     public double Mu { get; set; }
@@ -55,10 +62,14 @@ internal sealed class Barrier(LiftedProblem lifted)
         point.CopyTo(_centre, 0);
         _centreLevel = lifted.Sizes.Level;
         for (var column = 0; column < _centre.Length; column++)
-            _inverseSizes[column] = double.IsFinite(lifted.Upper[column] - lifted.Lower[column]) ? 0 : 1 / lifted.Sizes.Columns[column];
+            _inverseSizes[column] = double.IsFinite(lifted.Upper[column] - lifted.Lower[column])
+                ? 0
+                : 1 / lifted.Sizes.Columns[column];
     }
 
-    /// <summary>The proximal term on a column, Tether × μ × √(1 + (distance / size)²), with its first two derivatives.</summary>
+    /// <summary>
+    /// The proximal term on a column, Tether × μ × √(1 + (distance / size)²), with its first two derivatives.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Value, double Derivative, double Curvature) Proximal(int column, double value)
     {
@@ -68,18 +79,26 @@ internal sealed class Barrier(LiftedProblem lifted)
         var weight = ProximalWeight * Mu * double.MinNative(1, _centreLevel / lifted.Sizes.Level);
         var distance = inverseSize * (value - _centre[column]);
         var length = Math.Sqrt(1 + distance * distance);
-        return (weight * length, weight * inverseSize * distance / length, weight * inverseSize * inverseSize / (length * length * length));
+        return (
+            weight * length,
+            weight * inverseSize * distance / length,
+            weight * inverseSize * inverseSize / (length * length * length));
     }
 
     /// <summary>Evaluates the model and the <see cref="Residuals"/>. Returns whether the model is defined.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Evaluate(BarrierState state)
     {
-        var (point, gaps, residuals) = (state.Point, state.Gaps, Residuals);
+        var point = state.Point;
+        var gaps = state.Gaps;
+        var residuals = Residuals;
         foreach (var (column, sign, limit) in Pairs[..FirstRowPair])
         {
             if (sign * (point[column] - limit) <= 0)
-                point[column] = Math.Clamp(sign > 0 ? Math.BitIncrement(limit) : Math.BitDecrement(limit), lifted.Lower[column], lifted.Upper[column]);
+                point[column] = Math.Clamp(
+                    sign > 0 ? Math.BitIncrement(limit) : Math.BitDecrement(limit),
+                    lifted.Lower[column],
+                    lifted.Upper[column]);
         }
         if (!lifted.Evaluate(point))
             return false;
@@ -92,7 +111,10 @@ internal sealed class Barrier(LiftedProblem lifted)
         {
             var (row, _, limit) = _pairs[k];
             if (limit == 0 && residuals[row] < gaps[k] / 2)
-                (gaps[k], residuals[row]) = (gaps[k] - residuals[row], 0);
+            {
+                gaps[k] = gaps[k] - residuals[row];
+                residuals[row] = 0;
+            }
         }
         return true;
     }
@@ -101,7 +123,10 @@ internal sealed class Barrier(LiftedProblem lifted)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Merit Judge(BarrierState state)
     {
-        var (value, infeasibility, logarithms, product) = (lifted.Objective, 0.0, 0.0, 1.0);
+        var value = lifted.Objective;
+        var infeasibility = 0.0;
+        var logarithms = 0.0;
+        var product = 1.0;
         for (var column = 0; column < _centre.Length; column++)
             value += Proximal(column, state.Point[column]).Value;
         for (var k = 0; k < PairCount; k++)
@@ -109,7 +134,10 @@ internal sealed class Barrier(LiftedProblem lifted)
             value -= k < FirstRowPair ? 0 : _pairs[k].Sign * _pairs[k].Limit * state.Gaps[k];
             product *= state.Gaps[k];
             if (product is < Tolerance.Tiny or > Tolerance.Huge)
-                (logarithms, product) = (logarithms + Math.Log(product), 1);
+            {
+                logarithms = logarithms + Math.Log(product);
+                product = 1;
+            }
         }
         for (var row = 0; row < Residuals.Length; row++)
         {
@@ -122,13 +150,17 @@ internal sealed class Barrier(LiftedProblem lifted)
         return new(value - Mu * (logarithms + Math.Log(product)), infeasibility);
     }
 
-    /// <summary>The largest relative error in the conditions of the central path, after the gradients have been balanced.</summary>
+    /// <summary>
+    /// The largest relative error in the conditions of the central path, after the gradients have been balanced.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Error(BarrierState state)
     {
-        var (error, products) = (0.0, 0.0);
+        var error = 0.0;
+        var products = 0.0;
         for (var column = 0; column < _dualResiduals.Length; column++)
-            _dualResiduals[column] = lifted.LagrangianGradient[column] + Proximal(column, state.Point[column]).Derivative;
+            _dualResiduals[column] = lifted.LagrangianGradient[column]
+                + Proximal(column, state.Point[column]).Derivative;
         for (var k = 0; k < PairCount; k++)
         {
             products = double.MaxNative(products, Math.Abs(state.Gaps[k] * state.Duals[k] - Mu));
@@ -136,12 +168,15 @@ internal sealed class Barrier(LiftedProblem lifted)
                 _dualResiduals[_pairs[k].Index] -= _pairs[k].Sign * state.Duals[k];
         }
         foreach (var cone in lifted.Cones)
-            products = Math.Max(products, Math.Abs(Vectors.Dot(cone.Of(state.Slacks), cone.Of(state.Multipliers)) / cone.Degree - Mu));
+            products = Math.Max(
+                products, Math.Abs(Vectors.Dot(cone.Of(state.Slacks), cone.Of(state.Multipliers)) / cone.Degree - Mu));
         for (var column = 0; column < _dualResiduals.Length; column++)
             error = double.MaxNative(error, Math.Abs(_dualResiduals[column]) / lifted.GradientSizes[column]);
         for (var row = 0; row < Residuals.Length; row++)
         {
-            var mismatch = lifted.DualRegularisation[row] > 0 ? state.Slacks[row] + lifted.DualRegularisation[row] * state.Multipliers[row] : 0;
+            var mismatch = lifted.DualRegularisation[row] > 0
+                ? state.Slacks[row] + lifted.DualRegularisation[row] * state.Multipliers[row]
+                : 0;
             error = double.MaxNative(error, (Math.Abs(Residuals[row]) + Math.Abs(mismatch)) / lifted.Sizes.Rows[row]);
         }
         return Math.Max(error, products / lifted.Sizes.Level);

@@ -46,12 +46,16 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(BarrierState state, double[] residuals, BarrierState direction, double[]? targets = null)
     {
-        var (right, columns, mu) = (system.Right, _layout.ColumnCount, barrier.Mu);
+        var right = system.Right;
+        var columns = _layout.ColumnCount;
+        var mu = barrier.Mu;
         var pairs = barrier.Pairs;
         for (var column = 0; column < columns; column++)
-            right[column] = -lifted.LagrangianGradient[column] - barrier.Proximal(column, state.Point[column]).Derivative;
+            right[column] = -lifted.LagrangianGradient[column]
+                - barrier.Proximal(column, state.Point[column]).Derivative;
         for (var row = 0; row < _layout.ScalarCount; row++)
-            right[columns + row] = state.Slacks[row] + lifted.DualRegularisation[row] * state.Multipliers[row] - residuals[row];
+            right[columns + row] = state.Slacks[row] + lifted.DualRegularisation[row] * state.Multipliers[row]
+                - residuals[row];
         for (var k = 0; k < barrier.FirstRowPair; k++)
             right[pairs[k].Index] += pairs[k].Sign * (targets?[k] ?? mu) / state.Gaps[k];
         for (var k = barrier.FirstRowPair; k < pairs.Length; k++)
@@ -68,12 +72,16 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
     }
 
     /// <summary>
-    /// Looks for a direction along the rows in which the barrier function curves down, by inverse iteration on the shifted system.
-    /// Returns the curvature, which is negative if there is one. Its largest move is one size of a column.
+    /// Looks for a direction along the rows in which the barrier function curves down, by inverse iteration on the
+    /// shifted system. Returns the curvature, which is negative if there is one. Its largest move is one size of a
+    /// column.
     /// </summary>
     public double FindDownwardCurve(BarrierState state, BarrierState direction)
     {
-        var (columns, solution, right, sizes) = (_layout.ColumnCount, system.Solution, system.Right, lifted.Sizes);
+        var columns = _layout.ColumnCount;
+        var solution = system.Solution;
+        var right = system.Right;
+        var sizes = lifted.Sizes;
         Array.Clear(right);
         for (var column = 0; column < columns; column++)
             solution[column] = Vectors.Arbitrary(column) * sizes.Columns[column];
@@ -84,7 +92,8 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
                 right[column] = system.Units[column] * solution[column] / largest;
             system.Solve(Accuracy);
         }
-        var (curvature, scale) = (0.0, 1 / LargestMove());
+        var curvature = 0.0;
+        var scale = 1 / LargestMove();
         for (var column = 0; column < columns; column++)
             curvature += solution[column] * (right[column] - system.Shift * system.Units[column] * solution[column]);
         foreach (ref var value in solution.AsSpan())
@@ -93,11 +102,15 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         return curvature * scale * scale;
     }
 
-    /// <summary>The longest steps, up to 1, that keep this share of the way to the boundary, in the primal and in the dual unknowns.</summary>
+    /// <summary>
+    /// The longest steps, up to 1, that keep this share of the way to the boundary, in the primal and in the dual
+    /// unknowns.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Primal, double Dual) Limits(BarrierState state, BarrierState direction, double share)
     {
-        var (primal, dual) = (share, share);
+        var primal = share;
+        var dual = share;
         for (var k = 0; k < barrier.PairCount; k++)
         {
             if (-direction.Gaps[k] > primal * state.Gaps[k])
@@ -110,7 +123,8 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
             // A cone's boundary is curved, so a step that comes very near it leaves no room to slide along it.
             var caution = share / Math.Min(share, MaxFractionInCone);
             primal = Math.Max(primal, caution * cone.InverseMaxStep(cone.Of(state.Slacks), cone.Of(direction.Slacks)));
-            dual = Math.Max(dual, caution * cone.InverseMaxStep(cone.Of(state.Multipliers), cone.Of(direction.Multipliers)));
+            dual = Math.Max(
+                dual, caution * cone.InverseMaxStep(cone.Of(state.Multipliers), cone.Of(direction.Multipliers)));
         }
         return (share / primal, share / dual);
     }
@@ -122,11 +136,15 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         var derivative = 0.0;
         var pairs = barrier.Pairs;
         for (var column = 0; column < _layout.ColumnCount; column++)
-            derivative += (lifted.Gradient[column] + barrier.Proximal(column, state.Point[column]).Derivative) * direction.Point[column];
+            derivative += (lifted.Gradient[column] + barrier.Proximal(column, state.Point[column]).Derivative)
+                * direction.Point[column];
         for (var k = 0; k < pairs.Length; k++)
-            derivative -= (barrier.Mu / state.Gaps[k] + (k < barrier.FirstRowPair ? 0 : pairs[k].Sign * pairs[k].Limit)) * direction.Gaps[k];
+            derivative -= (barrier.Mu / state.Gaps[k] + (k < barrier.FirstRowPair ? 0 : pairs[k].Sign * pairs[k].Limit))
+                * direction.Gaps[k];
         for (var row = 0; row < _layout.PenalisedCount; row++)
-            derivative += lifted.DualRegularisation[row] > 0 ? state.Slacks[row] * direction.Slacks[row] / lifted.DualRegularisation[row] : 0;
+            derivative += lifted.DualRegularisation[row] > 0
+                ? state.Slacks[row] * direction.Slacks[row] / lifted.DualRegularisation[row]
+                : 0;
         foreach (var cone in lifted.Cones)
         {
             cone.Invert(cone.Of(state.Slacks), cone.Of(_rows));
@@ -143,17 +161,23 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         return largest;
     }
 
-    /// <summary>Recovers the unknowns that the system eliminated. With no residuals, the direction is a tangent that corrects nothing.</summary>
+    /// <summary>
+    /// Recovers the unknowns that the system eliminated. With no residuals, the direction is a tangent that corrects
+    /// nothing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Expand(BarrierState state, BarrierState direction, double[]? residuals, double[]? targets = null)
     {
-        var (solution, columns, correction) = (system.Solution, _layout.ColumnCount, residuals is null ? 0 : 1);
+        var solution = system.Solution;
+        var columns = _layout.ColumnCount;
+        var correction = residuals is null ? 0 : 1;
         var pairs = barrier.Pairs;
         solution.AsSpan(0, columns).CopyTo(direction.Point);
         solution.AsSpan(columns, _layout.ScalarCount).CopyTo(direction.Multipliers);
         for (var k = 0; k < pairs.Length; k++)
         {
-            var (gap, dual) = (state.Gaps[k], state.Duals[k]);
+            var gap = state.Gaps[k];
+            var dual = state.Duals[k];
             var lack = correction * ((targets?[k] ?? barrier.Mu) - gap * dual);
             if (k < barrier.FirstRowPair)
             {
@@ -169,7 +193,8 @@ internal sealed class BarrierNewton(LiftedProblem lifted, Barrier barrier, KktSy
         for (var row = 0; row < _layout.PenalisedCount; row++)
         {
             var regularisation = lifted.DualRegularisation[row];
-            direction.Slacks[row] = -regularisation * direction.Multipliers[row] - correction * (state.Slacks[row] + regularisation * state.Multipliers[row]);
+            direction.Slacks[row] = -regularisation * direction.Multipliers[row]
+                - correction * (state.Slacks[row] + regularisation * state.Multipliers[row]);
         }
         foreach (var cone in lifted.Cones)
             cone.ToRows(cone.NodesOf(solution), cone.Of(direction.Multipliers));

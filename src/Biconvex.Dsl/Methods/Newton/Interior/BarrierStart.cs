@@ -6,7 +6,9 @@ namespace Biconvex.Dsl.Methods.Newton;
 /// <summary>Turns a point, and whatever is known of its multipliers, into a state near the central path.</summary>
 internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
 {
-    /// <summary>The push into the interior, as a share of √μ, and how it shrinks where the model is undefined.</summary>
+    /// <summary>
+    /// The push into the interior, as a share of √μ, and how it shrinks where the model is undefined.
+    /// </summary>
     private const double PushShare = 0.3, PushDecay = 0.1;
 
     /// <summary>A multiplier starts within this share of its penalty.</summary>
@@ -18,14 +20,22 @@ internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
     private const int MaxAttempts = 12;
 
     private readonly Layout _layout = lifted.Layout;
-    private readonly double[] _given = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount), _inverse = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
+    private readonly double[] _given = lifted.Arrays.Take<double>(lifted.Layout.ColumnCount);
+    private readonly double[] _inverse = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
 
     /// <summary>The largest share of its size by which anything is moved into the interior.</summary>
     private double Push => PushShare * Math.Sqrt(barrier.Mu / lifted.Sizes.Level);
 
-    /// <summary>Completes a state that holds a point and multipliers, and evaluates it. Fails if the model is defined nowhere near.</summary>
-    /// <param name="state">The lifted problem's gradients are those of its point and multipliers, or zero if nothing is known.</param>
-    /// <param name="meetsRows">Whether violations take up the rows' values at once, and are not left to Newton's steps.</param>
+    /// <summary>
+    /// Completes a state that holds a point and multipliers, and evaluates it. Fails if the model is defined nowhere
+    /// near.
+    /// </summary>
+    /// <param name="state">
+    /// The lifted problem's gradients are those of its point and multipliers, or zero if nothing is known.
+    /// </param>
+    /// <param name="meetsRows">
+    /// Whether violations take up the rows' values at once, and are not left to Newton's steps.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryComplete(BarrierState state, bool meetsRows)
     {
@@ -33,7 +43,9 @@ internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
             return false;
         Array.Clear(state.Slacks);
         for (var row = 0; row < _layout.ScalarCount; row++)
-            state.Multipliers[row] = meetsRows && double.IsFinite(lifted.MaxMultipliers[row]) ? CentralMultiplier(row) : StartingMultiplier(row, state.Multipliers[row]);
+            state.Multipliers[row] = meetsRows && double.IsFinite(lifted.MaxMultipliers[row])
+                ? CentralMultiplier(row)
+                : StartingMultiplier(row, state.Multipliers[row]);
         var pairs = barrier.Pairs;
         for (var k = 0; k < pairs.Length; k++)
         {
@@ -66,8 +78,11 @@ internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
             var share = Math.Pow(PushDecay, attempt);
             for (var column = 0; column < _layout.VariableCount; column++)
             {
-                var (lower, upper, pull) = (lifted.Lower[column], lifted.Upper[column], lifted.LagrangianGradient[column]);
-                var (size, max) = (lifted.Sizes.Columns[column], (upper - lower) / 3);
+                var lower = lifted.Lower[column];
+                var upper = lifted.Upper[column];
+                var pull = lifted.LagrangianGradient[column];
+                var size = lifted.Sizes.Columns[column];
+                var max = (upper - lower) / 3;
                 lower += share * Math.Min(Distance(pull, size), max);
                 upper -= share * Math.Min(Distance(-pull, size), max);
                 point[column] = Math.Clamp(_given[column], lower, Math.Max(lower, upper));
@@ -90,17 +105,24 @@ internal sealed class BarrierStart(LiftedProblem lifted, Barrier barrier)
 
     private double StartingMultiplier(int row, double known)
     {
-        var (min, max, value) = (lifted.MinMultipliers[row], lifted.MaxMultipliers[row], lifted.Values[row]);
+        var min = lifted.MinMultipliers[row];
+        var max = lifted.MaxMultipliers[row];
+        var value = lifted.Values[row];
         if (min < 0)
             return Math.Clamp(known, PenaltyShare * min, PenaltyShare * max);
-        var slack = row >= _layout.PenalisedCount && value < 0 ? -value : Math.Max(-value, Distance(known, lifted.Sizes.Rows[row]));
+        var slack = row >= _layout.PenalisedCount && value < 0
+            ? -value
+            : Math.Max(-value, Distance(known, lifted.Sizes.Rows[row]));
         return Math.Min(barrier.Mu / slack, PenaltyShare * max);
     }
 
-    /// <summary>The multiplier at which the row's slack and violation, each μ over its dual, cancel its value.</summary>
+    /// <summary>
+    /// The multiplier at which the row's slack and violation, each μ over its dual, cancel its value.
+    /// </summary>
     private double CentralMultiplier(int row)
     {
-        var (width, value) = (lifted.MaxMultipliers[row] - lifted.MinMultipliers[row], lifted.Values[row]);
+        var width = lifted.MaxMultipliers[row] - lifted.MinMultipliers[row];
+        var value = lifted.Values[row];
         var ratio = Math.Abs(value) * width / (2 * barrier.Mu);
         var nearer = width / (1 + ratio + Math.Sqrt(1 + ratio * ratio));
         return value < 0 ? lifted.MinMultipliers[row] + nearer : lifted.MaxMultipliers[row] - nearer;

@@ -19,7 +19,9 @@ internal sealed class BarrierState(Layout layout, WorkArrays arrays)
     /// <summary>One for each <see cref="Pair"/>.</summary>
     public double[] Duals { get; } = arrays.Take<double>(Pair.MaxCount(layout));
 
-    /// <summary>Takes another state moved along a direction, by one length in the primal unknowns and another in the dual ones.</summary>
+    /// <summary>
+    /// Takes another state moved along a direction, by one length in the primal unknowns and another in the dual ones.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Move(BarrierState from, BarrierState direction, double primal, double dual, int pairCount)
     {
@@ -32,9 +34,10 @@ internal sealed class BarrierState(Layout layout, WorkArrays arrays)
 }
 
 /// <summary>
-/// A gap and a dual, both positive, whose product the barrier holds at μ. For a bound on a column, the gap is Sign × (value − Limit).
-/// For a limit on a row's multiplier, the dual is Sign × (multiplier − Limit), and the gap is the row's slack or its violation.
-/// Both are kept as numbers of their own, because those differences would lose their digits.
+/// A gap and a dual, both positive, whose product the barrier holds at μ. For a bound on a column, the gap is Sign ×
+/// (value − Limit). For a limit on a row's multiplier, the dual is Sign × (multiplier − Limit), and the gap is the
+/// row's slack or its violation. Both are kept as numbers of their own, because those differences would lose their
+/// digits.
 /// </summary>
 /// <param name="Index">The column or the row.</param>
 /// <param name="Sign">1 for a lower limit, and −1 for an upper one.</param>

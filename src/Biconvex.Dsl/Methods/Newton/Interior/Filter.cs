@@ -50,7 +50,8 @@ internal sealed class Filter
         if (requiresArmijo && (meetsArmijo || current.Infeasibility <= NearlyFeasible))
             return meetsArmijo;
 
-        var bar = new Merit(current.Value - Margin * _objectiveScale * current.Infeasibility, (1 - Margin) * current.Infeasibility);
+        var bar = new Merit(
+            current.Value - Margin * _objectiveScale * current.Infeasibility, (1 - Margin) * current.Infeasibility);
         if (value > bar.Value && trial.Infeasibility >= bar.Infeasibility)
             return false;
         _corners.Add(bar);

@@ -12,7 +12,9 @@ internal sealed class InteriorPoint
 {
     private const int MaxBacktracks = 14;
 
-    /// <summary>How many times its first value the infeasibility may become at one μ, or that of this much in each row.</summary>
+    /// <summary>
+    /// How many times its first value the infeasibility may become at one μ, or that of this much in each row.
+    /// </summary>
     private const double InfeasibilityAllowance = 100, UsualResidual = 0.01;
 
     /// <summary>A step that has settled is at least this long, and was shifted by at most that many μ.</summary>
@@ -21,7 +23,9 @@ internal sealed class InteriorPoint
     /// <summary>The relative curvature that marks a saddle.</summary>
     private const double SaddleCurvature = 1e-6;
 
-    /// <summary>A step off a saddle goes this share of the way to the boundary, and must gain that share of its promise.</summary>
+    /// <summary>
+    /// A step off a saddle goes this share of the way to the boundary, and must gain that share of its promise.
+    /// </summary>
     private const double EscapeFraction = 0.9, EscapeDecrease = 0.1;
 
     private readonly NewtonSettings _settings;
@@ -39,10 +43,16 @@ internal sealed class InteriorPoint
     public InteriorPoint(LiftedProblem lifted, KktSystem system, NewtonSettings settings)
     {
         _settings = settings;
-        (_lifted, _system, _barrier) = (lifted, system, new(lifted));
-        (_start, _newton) = (new(lifted, _barrier), new(lifted, _barrier, system));
+        _lifted = lifted;
+        _system = system;
+        _barrier = new(lifted);
+        _start = new(lifted, _barrier);
+        _newton = new(lifted, _barrier, system);
         BarrierState Blank() => new(lifted.Layout, lifted.Arrays);
-        (State, _trial, _direction, _corrected) = (Blank(), Blank(), Blank(), Blank());
+        State = Blank();
+        _trial = Blank();
+        _direction = Blank();
+        _corrected = Blank();
         _residuals = lifted.Arrays.Take<double>(lifted.Layout.Rows.Length);
     }
 
@@ -58,8 +68,8 @@ internal sealed class InteriorPoint
     public double Length { get; private set; }
 
     /// <summary>
-    /// Whether the last step was long, promised less than the duality gap, and was hardly shifted. Short of that, a small error may only mean
-    /// that the state is creeping along a curved boundary, where a smaller μ would trap it.
+    /// Whether the last step was long, promised less than the duality gap, and was hardly shifted. Short of that, a
+    /// small error may only mean that the state is creeping along a curved boundary, where a smaller μ would trap it.
     /// </summary>
     public bool HasSettled { get; private set; }
 
@@ -101,7 +111,9 @@ internal sealed class InteriorPoint
     {
         _barrier.Mu = mu * _lifted.Sizes.Level;
         _merit = _barrier.Judge(State);
-        _filter.Reset(_lifted.Sizes.Level, InfeasibilityAllowance * Math.Max(1 + UsualResidual * _residuals.Length, _merit.Infeasibility));
+        _filter.Reset(
+            _lifted.Sizes.Level,
+            InfeasibilityAllowance * Math.Max(1 + UsualResidual * _residuals.Length, _merit.Infeasibility));
     }
 
     /// <summary>Comes back to the state after the lifted problem has been evaluated elsewhere.</summary>
@@ -140,10 +152,13 @@ internal sealed class InteriorPoint
         for (var backtrack = 0; backtrack < MaxBacktracks && double.IsFinite(derivative); backtrack++, length /= 2)
         {
             var merit = Try(_direction, length, dual);
-            if (_filter.TryAccept(_merit, merit, derivative, length) || (backtrack == 0 && TryCorrect(ref merit, derivative, length)))
+            if (_filter.TryAccept(_merit, merit, derivative, length)
+                || (backtrack == 0 && TryCorrect(ref merit, derivative, length)))
             {
                 (State, _trial, _merit, Length) = (_trial, State, merit, length);
-                HasSettled = length >= SettledLength && Math.Abs(derivative) <= _barrier.Mu * _barrier.Degree && _system.Shift <= SettledShift * Mu;
+                HasSettled = length >= SettledLength
+                    && Math.Abs(derivative) <= _barrier.Mu * _barrier.Degree
+                    && _system.Shift <= SettledShift * Mu;
                 Arrive();
                 return true;
             }
@@ -162,7 +177,8 @@ internal sealed class InteriorPoint
             return false;
         if (_newton.Derivative(State, _direction) > 0)
             _direction.Move(_direction, _direction, -2, -2, _barrier.PairCount);
-        var (lagrangian, length) = (Lagrangian(_merit), _newton.Limits(State, _direction, EscapeFraction).Primal);
+        var lagrangian = Lagrangian(_merit);
+        var length = _newton.Limits(State, _direction, EscapeFraction).Primal;
         for (var backtrack = 0; backtrack < MaxBacktracks / 2; backtrack++, length /= 2)
         {
             if (Lagrangian(Try(_direction, length, 0)) < lagrangian + EscapeDecrease * curvature * length * length)
@@ -191,7 +207,9 @@ internal sealed class InteriorPoint
     private bool TryCorrect(ref Merit merit, double derivative, double length)
     {
         var taken = length;
-        for (var correction = 0; correction < _settings.MaxCorrections && merit.Infeasibility > _merit.Infeasibility; correction++)
+        for (var correction = 0;
+            correction < _settings.MaxCorrections && merit.Infeasibility > _merit.Infeasibility;
+            correction++)
         {
             Vectors.Add(_barrier.Residuals, taken, _residuals, _residuals);
             _newton.Solve(State, _residuals, _corrected);

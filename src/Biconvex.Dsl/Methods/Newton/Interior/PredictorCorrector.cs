@@ -89,7 +89,8 @@ internal sealed class PredictorCorrector
         {
             _barrier.Mu = mu * Math.Pow(Math.Min(Complementarity(primal, dual) / (count * mu), 1), 3);
             for (var k = 0; k < count; k++)
-                _targets[k] = _barrier.Mu - Math.Min(1, primal * dual / TrustedLengths) * _direction.Gaps[k] * _direction.Duals[k];
+                _targets[k] = _barrier.Mu
+                    - Math.Min(1, primal * dual / TrustedLengths) * _direction.Gaps[k] * _direction.Duals[k];
             _newton.Solve(State, _barrier.Residuals, _direction, _targets);
             (primal, dual) = Recentre();
         }
@@ -111,7 +112,8 @@ internal sealed class PredictorCorrector
             for (var k = 0; k < _barrier.PairCount; k++)
             {
                 var product = Product(k, Math.Min(primal + Ambition, 1), Math.Min(dual + Ambition, 1));
-                _targets[k] += Math.Max(Math.Clamp(product, mu / Neighbourhood, mu * Neighbourhood) - product, -mu * Neighbourhood);
+                _targets[k] += Math.Max(
+                    Math.Clamp(product, mu / Neighbourhood, mu * Neighbourhood) - product, -mu * Neighbourhood);
             }
             _newton.Solve(State, _barrier.Residuals, _corrected, _targets);
             var longer = _newton.Limits(State, _corrected, FractionToBoundary);
@@ -123,7 +125,9 @@ internal sealed class PredictorCorrector
         return (primal, dual);
     }
 
-    /// <summary>The objective's size is that of its terms here, since a cost that is never paid says nothing of it.</summary>
+    /// <summary>
+    /// The objective's size is that of its terms here, since a cost that is never paid says nothing of it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FollowObjective()
     {

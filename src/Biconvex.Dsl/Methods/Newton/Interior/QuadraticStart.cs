@@ -22,7 +22,9 @@ internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktS
     private readonly double[] _logSums = new double[lifted.Layout.ColumnCount];
     private readonly int[] _rowCounts = new int[lifted.Layout.ColumnCount];
 
-    /// <summary>The lifted problem's sizes have been measured at the point. Fails on numbers that are not finite.</summary>
+    /// <summary>
+    /// The lifted problem's sizes have been measured at the point. Fails on numbers that are not finite.
+    /// </summary>
     public bool TryFill(double[] point, BarrierState state)
     {
         point.CopyTo(state.Point, 0);
@@ -44,7 +46,9 @@ internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktS
         return true;
     }
 
-    /// <summary>Makes the geometric mean of the entries of each row and each column 1, which no choice of units changes.</summary>
+    /// <summary>
+    /// Makes the geometric mean of the entries of each row and each column 1, which no choice of units changes.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Equilibrate()
     {
@@ -78,7 +82,9 @@ internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktS
             _sizes.Columns[column] = Math.Exp(columns[column]);
     }
 
-    /// <summary>Moves to the least point, in the scaled norm, that meets the equalities and nearly the other rows.</summary>
+    /// <summary>
+    /// Moves to the least point, in the scaled norm, that meets the equalities and nearly the other rows.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryMeetRows(BarrierState state)
     {
@@ -110,7 +116,9 @@ internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktS
         return lifted.Evaluate(point);
     }
 
-    /// <summary>Scales all sizes alike, to those of the point, or where it is zero, of the room that the rows leave.</summary>
+    /// <summary>
+    /// Scales all sizes alike, to those of the point, or where it is zero, of the room that the rows leave.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FitSizes(double[] point)
     {
@@ -132,7 +140,8 @@ internal sealed class QuadraticStart(LiftedProblem lifted, Barrier barrier, KktS
                 rooms.Add(-lifted.Values[row] / _sizes.Rows[row]);
         }
         rooms.Sort();
-        var factor = Scaling.Or(Math.Max(Margin * Math.Sqrt(squares / count), rooms.Count > 0 ? rooms[rooms.Count / 2] : 0), 1);
+        var factor =
+            Scaling.Or(Math.Max(Margin * Math.Sqrt(squares / count), rooms.Count > 0 ? rooms[rooms.Count / 2] : 0), 1);
         for (var column = 0; column < point.Length; column++)
             _sizes.Columns[column] *= _rowCounts[column] > 0 ? factor : 1;
         for (var row = 0; row < _layout.ScalarCount; row++)

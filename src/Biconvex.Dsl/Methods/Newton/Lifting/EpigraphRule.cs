@@ -24,7 +24,8 @@ internal sealed class EpigraphRule(Problem problem) : AtomRule
 
     public double[] Columns { get; set; } = [];
 
-    public override double Evaluate(int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> subgradients)
+    public override double Evaluate(
+        int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> subgradients)
     {
         var column = Mode == AtomMode.Exact ? -1 : ColumnOf[problem.VariableCount + index];
         if (column < 0)

@@ -4,7 +4,9 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
-/// <summary>Carries a point and its multipliers between an <see cref="Iterate"/> and the columns and rows of a lifted problem.</summary>
+/// <summary>
+/// Carries a point and its multipliers between an <see cref="Iterate"/> and the columns and rows of a lifted problem.
+/// </summary>
 internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
 {
     /// <summary>Relative to its size, an atom's weight below this gives it no subgradients worth having.</summary>
@@ -16,7 +18,10 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
     private readonly Layout _layout = lifted.Layout;
     private readonly double[] _domainWeights = new double[model.Problem.DomainConstraints.Length];
 
-    /// <summary>Takes the iterate's point, moved within the bounds that are enforced. Returns whether the model is defined there.</summary>
+    /// <summary>
+    /// Takes the iterate's point, moved within the bounds that are enforced. Returns whether the model is defined
+    /// there.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool ReadPoint(Iterate iterate, double[] point)
     {
@@ -35,8 +40,11 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
         for (var row = 0; row < _layout.FirstAtomRow; row++)
         {
             var (output, factor, _, _) = _layout.Rows[row];
-            var given = row < _layout.PenalisedCount ? factor * iterate.Multipliers[output - Sparsity.FirstRow] : iterate.DomainMultipliers[output - model.Sparsity.FirstDomainConstraint];
-            multipliers[row] = Math.Clamp(LiftedProblem.Finite(given), lifted.MinMultipliers[row], lifted.MaxMultipliers[row]);
+            var given = row < _layout.PenalisedCount
+                ? factor * iterate.Multipliers[output - Sparsity.FirstRow]
+                : iterate.DomainMultipliers[output - model.Sparsity.FirstDomainConstraint];
+            multipliers[row] =
+                Math.Clamp(LiftedProblem.Finite(given), lifted.MinMultipliers[row], lifted.MaxMultipliers[row]);
         }
         if (_layout.AtomCalls.Length == 0)
             return;
@@ -51,11 +59,14 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
         lifted.Evaluate(point, AtomMode.Exact);
         model.Evaluator.Point.CopyTo(iterate.Point);
         model.Evaluator.Subgradients[..iterate.Subgradients.Length].CopyTo(iterate.Subgradients);
-        var (weights, roles) = (lifted.WeighOutputs(multipliers), model.Treatment.Roles);
+        var weights = lifted.WeighOutputs(multipliers);
+        var roles = model.Treatment.Roles;
         for (var i = 0; i < roles.Length; i++)
         {
             var output = Sparsity.FirstRow + i;
-            iterate.Multipliers[i] = roles[i] < RowRole.Penalised ? 0 : _layout.IsLive(output) ? weights[output] : ConstantRowMultiplier(i);
+            iterate.Multipliers[i] = roles[i] < RowRole.Penalised ? 0
+                : _layout.IsLive(output) ? weights[output]
+                : ConstantRowMultiplier(i);
         }
         for (var g = 0; g < _domainWeights.Length; g++)
             iterate.DomainMultipliers[g] = -weights[model.Sparsity.FirstDomainConstraint + g];
@@ -76,14 +87,16 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
     /// <summary>Shares an atom's weight among its rows so that they add up to its subgradients.</summary>
     private void ReadSubgradient(LiftedAtom call, double[] subgradients, double[] multipliers)
     {
-        var (weight, left) = (Math.Max(LiftedProblem.Finite(model.Evaluator.AtomWeight(call.Index)), 0), 1.0);
+        var weight = Math.Max(LiftedProblem.Finite(model.Evaluator.AtomWeight(call.Index)), 0);
+        var left = 1.0;
         var isConic = call.Rows.Start >= _layout.ScalarCount;
         for (var row = call.Rows.Start; row < call.Rows.End; row++)
         {
             var (output, factor, _, mirror) = _layout.Rows[row];
             var subgradient = factor * (SubgradientAt(output) + SubgradientAt(mirror));
             var share = isConic ? subgradient : Math.Max(subgradient, 0);
-            (multipliers[row], left) = (weight * share, left - share);
+            multipliers[row] = weight * share;
+            left = left - share;
         }
 
         // What is left goes to the row that holds no argument, or else to all, whose forms then cancel.
@@ -112,18 +125,22 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
     /// <summary>The subgradient of the penalty on a row that no column can change.</summary>
     private double ConstantRowMultiplier(int index)
     {
-        var (value, penalty) = (model.Evaluator.Row(index), model.Subproblem.Penalty);
+        var value = model.Evaluator.Row(index);
+        var penalty = model.Subproblem.Penalty;
         var sign = model.Problem.Rows[index].Kind == RowKind.Equality && value < 0 ? -1 : 1;
         var violation = Math.Max(sign * value - (model.Subproblem.Shifts?[index] ?? 0), 0);
         return sign * penalty.Of(index) * (penalty.IsSquared ? 2 * violation : violation > 0 ? 1 : 0);
     }
 
-    /// <summary>Gives the derivative on a variable to the first enforced row that holds it against that derivative.</summary>
+    /// <summary>
+    /// Gives the derivative on a variable to the first enforced row that holds it against that derivative.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WriteBoundMultipliers(Iterate iterate)
     {
         Pullback(iterate);
-        var (subproblem, rows) = (model.Subproblem, model.Problem.Rows);
+        var subproblem = model.Subproblem;
+        var rows = model.Problem.Rows;
         var gradient = model.Evaluator.Gradient;
         for (var j = 0; j < gradient.Length && subproblem.Proximal is { } proximal; j++)
             gradient[j] += proximal[j] * (iterate.Point[j] - subproblem.Centre![j]);
@@ -131,10 +148,15 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
         {
             if (model.Treatment.Roles[i] != RowRole.Bound)
                 continue;
-            var (j, (lower, upper)) = (rows[i].Slot, Treatment.Range(rows[i], subproblem.Shifts?[i] ?? 0));
+            var j = rows[i].Slot;
+            var (lower, upper) = Treatment.Range(rows[i], subproblem.Shifts?[i] ?? 0);
             var gap = gradient[j] > 0 ? iterate.Point[j] - lower : upper - iterate.Point[j];
-            if (gradient[j] != 0 && gap <= (_layout.ColumnOf[j] < 0 ? 0 : Nearness * lifted.Sizes.Columns[_layout.ColumnOf[j]]))
-                (iterate.Multipliers[i], gradient[j]) = (-LiftedProblem.Finite(gradient[j]) * rows[i].Sign, 0);
+            if (gradient[j] != 0
+                && gap <= (_layout.ColumnOf[j] < 0 ? 0 : Nearness * lifted.Sizes.Columns[_layout.ColumnOf[j]]))
+            {
+                iterate.Multipliers[i] = -LiftedProblem.Finite(gradient[j]) * rows[i].Sign;
+                gradient[j] = 0;
+            }
         }
     }
 }

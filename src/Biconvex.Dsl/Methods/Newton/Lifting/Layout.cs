@@ -7,19 +7,24 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
-/// <summary>Factor × (Output + Mirror) − the value of the Epigraph column. Each of the three is absent where it is −1.</summary>
+/// <summary>
+/// Factor × (Output + Mirror) − the value of the Epigraph column. Each of the three is absent where it is −1.
+/// </summary>
 internal readonly record struct LiftedRow(int Output, double Factor, int Epigraph = -1, int Mirror = -1);
 
 /// <summary>An atom that has a column for its value, and rows that keep that column above it.</summary>
 internal readonly record struct LiftedAtom(int Index, ConeKind Cone, int Column, Extent Rows);
 
-/// <summary>An entry of the lifted Jacobian: Factor × the Source entry of the model's Jacobian, or Factor alone for a Source of −1.</summary>
+/// <summary>
+/// An entry of the lifted Jacobian: Factor × the Source entry of the model's Jacobian, or Factor alone for a Source of
+/// −1.
+/// </summary>
 internal readonly record struct LiftedEntry(int Column, int Source, double Factor);
 
 /// <summary>
-/// The shape of the smooth conic problem that a subproblem is lifted to. Its columns are the free variables, and then the values of the
-/// atoms that depend on them. Its rows are the penalised ones, the domain constraints, the faces of polyhedral atoms, and last the cones.
-/// It depends on no number in the data, and threads share it.
+/// The shape of the smooth conic problem that a subproblem is lifted to. Its columns are the free variables, and then
+/// the values of the atoms that depend on them. Its rows are the penalised ones, the domain constraints, the faces of
+/// polyhedral atoms, and last the cones. It depends on no number in the data, and threads share it.
 /// </summary>
 internal sealed class Layout
 {
@@ -30,7 +35,9 @@ internal sealed class Layout
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Layout(Problem problem, Sparsity sparsity, Treatment treatment)
     {
-        (_sparsity, _isFree, _roles) = (sparsity, [.. treatment.IsFree], [.. treatment.Roles]);
+        _sparsity = sparsity;
+        _isFree = [.. treatment.IsFree];
+        _roles = [.. treatment.Roles];
         ColumnOf = new int[sparsity.InputSlots.Length];
         List<int> inputs = new(ColumnOf.Length);
         for (var input = 0; input < ColumnOf.Length; input++)
@@ -40,7 +47,8 @@ internal sealed class Layout
             if (isLive)
                 inputs.Add(input);
         }
-        (Inputs, VariableCount) = ([.. inputs], _isFree.AsSpan().Count(true));
+        Inputs = [.. inputs];
+        VariableCount = _isFree.AsSpan().Count(true);
 
         List<LiftedRow> rows = new(sparsity.OutputSlots.Length);
         AddPenalised(rows);
@@ -54,7 +62,8 @@ internal sealed class Layout
         var polyhedral = AddEpigraphs(problem, rows, conic: false);
         ScalarCount = rows.Count;
         Cones = [.. AddEpigraphs(problem, rows, conic: true)];
-        (AtomCalls, Rows) = ([.. polyhedral, .. Cones], [.. rows]);
+        AtomCalls = [.. polyhedral, .. Cones];
+        Rows = [.. rows];
         Starts = new int[Rows.Length + 1];
         Entries = ListEntries();
     }
@@ -98,7 +107,8 @@ internal sealed class Layout
         return new(cone.Cone, cone.Rows, starts, columns, firstNode, firstEdge);
     }
 
-    public bool Serves(Treatment treatment) => _isFree.AsSpan().SequenceEqual(treatment.IsFree) && _roles.AsSpan().SequenceEqual(treatment.Roles);
+    public bool Serves(Treatment treatment) =>
+        _isFree.AsSpan().SequenceEqual(treatment.IsFree) && _roles.AsSpan().SequenceEqual(treatment.Roles);
 
     /// <summary>Whether an output depends on any column.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -7,8 +7,9 @@ using Biconvex.Dsl.Optimality;
 namespace Biconvex.Dsl.Methods.Newton;
 
 /// <summary>
-/// A subproblem with its atoms lifted: minimise a smooth f(v) + Σ max over yᵢ in [MinMultipliers, MaxMultipliers] of (yᵢ cᵢ(v) − DualRegularisation yᵢ² / 2) within
-/// bounds on v, with minus the other rows in their cones. That one form covers ℓ₁ and squared penalties, and rows that must hold.
+/// A subproblem with its atoms lifted: minimise a smooth f(v) + Σ max over yᵢ in [MinMultipliers, MaxMultipliers] of
+/// (yᵢ cᵢ(v) − DualRegularisation yᵢ² / 2) within bounds on v, with minus the other rows in their cones. That one form
+/// covers ℓ₁ and squared penalties, and rows that must hold.
 /// </summary>
 internal sealed class LiftedProblem
 {
@@ -19,10 +20,20 @@ internal sealed class LiftedProblem
     {
         double[] EachColumn() => Arrays.Take<double>(pattern.Layout.ColumnCount);
         double[] EachRow() => Arrays.Take<double>(pattern.Layout.Rows.Length);
-        (_model, Layout, Sizes, Cones) = (model, pattern.Layout, new(pattern.Layout), Array.ConvertAll(pattern.Cones, Cone.Create));
-        (Lower, Upper, Gradient, LagrangianGradient, GradientSizes) = (EachColumn(), EachColumn(), EachColumn(), EachColumn(), EachColumn());
-        (MinMultipliers, MaxMultipliers, DualRegularisation, Values, _offsets) = (EachRow(), EachRow(), EachRow(), EachRow(), EachRow());
-        (Jacobian, _outputWeights) = (Arrays.Take<double>(Layout.Entries.Length), Arrays.Take<double>(model.Sparsity.OutputSlots.Length));
+        (_model, Layout, Sizes, Cones) =
+            (model, pattern.Layout, new(pattern.Layout), Array.ConvertAll(pattern.Cones, Cone.Create));
+        Lower = EachColumn();
+        Upper = EachColumn();
+        Gradient = EachColumn();
+        LagrangianGradient = EachColumn();
+        GradientSizes = EachColumn();
+        MinMultipliers = EachRow();
+        MaxMultipliers = EachRow();
+        DualRegularisation = EachRow();
+        Values = EachRow();
+        _offsets = EachRow();
+        Jacobian = Arrays.Take<double>(Layout.Entries.Length);
+        _outputWeights = Arrays.Take<double>(model.Sparsity.OutputSlots.Length);
         Lower.AsSpan().Fill(double.NegativeInfinity);
         Upper.AsSpan().Fill(double.PositiveInfinity);
         MaxMultipliers.AsSpan().Fill(double.PositiveInfinity);
@@ -70,27 +81,36 @@ internal sealed class LiftedProblem
 
     private Subproblem Subproblem => _model.Subproblem;
 
-    /// <summary>A derivative that is infinite, at the edge of an atom's domain, says nothing useful of a step.</summary>
+    /// <summary>
+    /// A derivative that is infinite, at the edge of an atom's domain, says nothing useful of a step.
+    /// </summary>
     public static double Finite(double derivative) => double.IsFinite(derivative) ? derivative : 0;
 
-    public double Proximal(int column) => column < Layout.VariableCount && Subproblem.Proximal is { } weights ? weights[Layout.Inputs[column]] : 0;
+    public double Proximal(int column) =>
+        column < Layout.VariableCount && Subproblem.Proximal is { } weights ? weights[Layout.Inputs[column]] : 0;
 
     /// <summary>Reads the subproblem's bounds, shifts and penalty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(bool rowsMustHold = false)
     {
-        var (treatment, penalty) = (_model.Treatment, Subproblem.Penalty);
+        var treatment = _model.Treatment;
+        var penalty = Subproblem.Penalty;
         RowsMustHold = rowsMustHold;
         _model.Rule.ColumnOf = Layout.ColumnOf;
         for (var column = 0; column < Layout.VariableCount; column++)
-            (Lower[column], Upper[column]) = (treatment.Lower[Layout.Inputs[column]], treatment.Upper[Layout.Inputs[column]]);
+            (Lower[column], Upper[column]) =
+                (treatment.Lower[Layout.Inputs[column]], treatment.Upper[Layout.Inputs[column]]);
         for (var row = 0; row < Layout.PenalisedCount; row++)
         {
             var index = Layout.Rows[row].Output - Sparsity.FirstRow;
-            var isEquality = _model.Problem.Rows[index].Kind == RowKind.Equality && treatment.Roles[index] != RowRole.Band;
+            var isEquality = _model.Problem.Rows[index].Kind == RowKind.Equality
+                && treatment.Roles[index] != RowRole.Band;
             var cost = rowsMustHold ? double.PositiveInfinity : Math.Max(penalty.Of(index), Tolerance.Tiny);
-            (MaxMultipliers[row], DualRegularisation[row]) = penalty.IsSquared ? (double.PositiveInfinity, 0.5 / cost) : (cost, 0);
-            (MinMultipliers[row], _offsets[row]) = (isEquality ? -MaxMultipliers[row] : 0, Subproblem.Shifts?[index] ?? 0);
+            (MaxMultipliers[row], DualRegularisation[row]) = penalty.IsSquared
+                ? (double.PositiveInfinity, 0.5 / cost)
+                : (cost, 0);
+            MinMultipliers[row] = isEquality ? -MaxMultipliers[row] : 0;
+            _offsets[row] = Subproblem.Shifts?[index] ?? 0;
         }
     }
 
@@ -106,7 +126,9 @@ internal sealed class LiftedProblem
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Evaluate(double[] point, AtomMode mode = AtomMode.Lifted)
     {
-        var (evaluator, rows, inputs) = (_model.Evaluator, Layout.Rows, Layout.Inputs);
+        var evaluator = _model.Evaluator;
+        var rows = Layout.Rows;
+        var inputs = Layout.Inputs;
         var variables = evaluator.Point;
         var objective = 0.0;
         for (var column = 0; column < Layout.VariableCount; column++)
@@ -115,7 +137,8 @@ internal sealed class LiftedProblem
             if (Proximal(column) is > 0 and var weight)
                 objective += weight / 2 * Math.Pow(point[column] - Subproblem.Centre![inputs[column]], 2);
         }
-        (_model.Rule.Mode, _model.Rule.Columns) = (mode, point);
+        _model.Rule.Mode = mode;
+        _model.Rule.Columns = point;
         evaluator.Evaluate();
 
         // The product is NaN for an objective that is not finite, even at weight 0.
@@ -129,18 +152,24 @@ internal sealed class LiftedProblem
         return double.IsFinite(sum);
     }
 
-    /// <summary>Finds the gradient and the Jacobian at the point last evaluated. Returns whether they are finite.</summary>
+    /// <summary>
+    /// Finds the gradient and the Jacobian at the point last evaluated. Returns whether they are finite.
+    /// </summary>
     /// <param name="isSteep">If given, each column with a derivative that is not finite is marked in it.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Differentiate(bool[]? isSteep = null)
     {
         _model.Linearization.UpdateJacobian();
-        var (source, entries, isFinite) = (_model.Linearization.Jacobian, Layout.Entries, true);
+        var source = _model.Linearization.Jacobian;
+        var entries = Layout.Entries;
+        var isFinite = true;
         var (starts, inputs) = _model.Sparsity.Jacobian;
         for (var column = 0; column < Gradient.Length; column++)
         {
             var input = Layout.Inputs[column];
-            Gradient[column] = Proximal(column) is > 0 and var weight ? weight * (_model.Evaluator.Point[input] - Subproblem.Centre![input]) : 0;
+            Gradient[column] = Proximal(column) is > 0 and var weight
+                ? weight * (_model.Evaluator.Point[input] - Subproblem.Centre![input])
+                : 0;
         }
         for (var entry = 0; entry < starts[1] && Subproblem.ObjectiveWeight > 0; entry++)
         {
@@ -161,15 +190,21 @@ internal sealed class LiftedProblem
     {
         // Terms far above the usual size cancel only to their own precision.
         const double TermShare = 0.01;
-        var (starts, entries, jacobian, gradient, gradientSizes) = (Layout.Starts, Layout.Entries, Jacobian, LagrangianGradient, GradientSizes);
+        var starts = Layout.Starts;
+        var entries = Layout.Entries;
+        var jacobian = Jacobian;
+        var gradient = LagrangianGradient;
+        var gradientSizes = GradientSizes;
         for (var column = 0; column < gradient.Length; column++)
-            (gradient[column], gradientSizes[column]) = (Gradient[column], Sizes.Level / Sizes.Columns[column] + TermShare * Math.Abs(Gradient[column]));
+            (gradient[column], gradientSizes[column]) =
+                (Gradient[column], Sizes.Level / Sizes.Columns[column] + TermShare * Math.Abs(Gradient[column]));
         for (var row = 0; row < multipliers.Length; row++)
         {
             var multiplier = multipliers[row];
             for (var entry = starts[row]; entry < starts[row + 1]; entry++)
             {
-                var (column, term) = (entries[entry].Column, multiplier * jacobian[entry]);
+                var column = entries[entry].Column;
+                var term = multiplier * jacobian[entry];
                 gradient[column] += term;
                 gradientSizes[column] += TermShare * Math.Abs(term);
             }
@@ -189,10 +224,12 @@ internal sealed class LiftedProblem
     /// <summary>The model's Hessian of the Lagrangian, at the point last differentiated.</summary>
     public double[] Hessian(double[] multipliers)
     {
-        var (weights, sparsity) = (WeighOutputs(multipliers), _model.Sparsity);
+        var weights = WeighOutputs(multipliers);
+        var sparsity = _model.Sparsity;
         _model.Evaluator.Pullback(
             Subproblem.ObjectiveWeight, weights.AsSpan(Sparsity.FirstRow..sparsity.FirstArgument), Blocks.All,
-            weights.AsSpan(sparsity.FirstArgument..sparsity.FirstDomainConstraint), weights.AsSpan(sparsity.FirstDomainConstraint));
+            weights.AsSpan(sparsity.FirstArgument..sparsity.FirstDomainConstraint),
+            weights.AsSpan(sparsity.FirstDomainConstraint));
         _model.Linearization.UpdateHessian();
         return _model.Linearization.Hessian;
     }
@@ -201,7 +238,9 @@ internal sealed class LiftedProblem
     public ReadOnlySpan<double> PenalisedMultipliers(double[] multipliers) =>
         WeighOutputs(multipliers).AsSpan(Sparsity.FirstRow.._model.Sparsity.FirstArgument);
 
-    /// <summary>The weight that the multipliers give each of the model's outputs. It is valid until the next call.</summary>
+    /// <summary>
+    /// The weight that the multipliers give each of the model's outputs. It is valid until the next call.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] WeighOutputs(double[] multipliers)
     {

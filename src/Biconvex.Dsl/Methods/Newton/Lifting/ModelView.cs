@@ -5,7 +5,9 @@ using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
-/// <summary>One thread's evaluator and derivatives of a model, with the subproblem in hand. All layouts of the model share it.</summary>
+/// <summary>
+/// One thread's evaluator and derivatives of a model, with the subproblem in hand. All layouts of the model share it.
+/// </summary>
 internal sealed class ModelView
 {
     private Evaluator? _exact;
@@ -13,7 +15,10 @@ internal sealed class ModelView
 
     public ModelView(Problem problem, Sparsity sparsity, WorkArrays arrays)
     {
-        (Problem, Sparsity, Treatment, Rule) = (problem, sparsity, new(problem), new(problem));
+        Problem = problem;
+        Sparsity = sparsity;
+        Treatment = new(problem);
+        Rule = new(problem);
         Evaluator = new(problem, arrays) { AtomRule = Rule };
         Linearization = new(Evaluator, sparsity);
     }
@@ -41,16 +46,23 @@ internal sealed class ModelView
 
     public void Begin(Subproblem subproblem, IMonitor monitor)
     {
-        (Subproblem, Monitor) = (subproblem, monitor);
+        Subproblem = subproblem;
+        Monitor = monitor;
         Treatment.Read(subproblem.Block, subproblem.MayEnforceRows, subproblem.Shifts);
     }
 
-    /// <summary>The value of a row, of an atom's argument or of a domain constraint, at the point last evaluated.</summary>
+    /// <summary>
+    /// The value of a row, of an atom's argument or of a domain constraint, at the point last evaluated.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Output(int output) =>
-        output < Sparsity.FirstArgument ? Evaluator.Row(output - Sparsity.FirstRow) : Evaluator.Workspace.Values[Sparsity.OutputSlots[output]];
+        output < Sparsity.FirstArgument
+            ? Evaluator.Row(output - Sparsity.FirstRow)
+            : Evaluator.Workspace.Values[Sparsity.OutputSlots[output]];
 
-    /// <summary>Reports the point last evaluated to the monitor, with its atoms at their true values. Returns whether to go on.</summary>
+    /// <summary>
+    /// Reports the point last evaluated to the monitor, with its atoms at their true values. Returns whether to go on.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool EndSweep()
     {
@@ -75,7 +87,9 @@ internal sealed class ModelView
         return degrees[outputs[0]] <= 2 && !JoinsBlocks();
     }
 
-    /// <summary>Whether the Hessian has an entry between two blocks. Without one, convexity in each is convexity.</summary>
+    /// <summary>
+    /// Whether the Hessian has an entry between two blocks. Without one, convexity in each is convexity.
+    /// </summary>
     private bool JoinsBlocks()
     {
         var (starts, columns) = Sparsity.Hessian;
