@@ -190,15 +190,15 @@ public class StateTests
     public static TheoryData<string, string> Refused => new()
     {
         {
-            "[Minimize] double F() { var c = 0; return X.Select(x => x * ++c).Skip(1).Sum(); }"
-            "X.Select(x => x * ++c)",
+            "[Minimize] double F() { var c = 0; return X.Select(x => x * ++c).Skip(1).Sum(); }",
+            "X.Select(x => x * ++c)"
         },
         { "[Minimize] double F() { var c = 0; var all = X.Select(x => x * ++c); return all.Last(); }", "all" },
         { "[Constraint] bool F() { var r = new Random(1); return X[0] <= 1 || r.Next(2) == 0; }", "r.Next(2) == 0" },
         {
             "bool Both(bool a, bool b) => b && a; [Constraint] bool F() { var k = 0; return Both(X[k] <= 1, "
-            + "X[++k] <= 2); }"
-            "X[k] <= 1",
+            + "X[++k] <= 2); }",
+            "X[k] <= 1"
         },
         {
             "double[] w = [1]; void Bump() => w[0]++; [Minimize] double F() { var all = X.Select(x => w[0] * "
