@@ -32,7 +32,7 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
         {
             var origins = new Origins();
             var reading = ModelReader.Read(type, context.Compilation, origins, context.CancellationToken);
-            foreach (var finding in Stages.Prove(reading, context.CancellationToken).Findings)
+            foreach (var finding in Stages.Diagnose(reading, context.CancellationToken))
                 context.ReportDiagnostic(Report(finding, type, origins));
         }
         else if (type is not { IsAbstract: true, TypeKind: TypeKind.Class }

@@ -1,6 +1,7 @@
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Emit;
+using Biconvex.Dsl.Generators.Ir;
 using Biconvex.Dsl.Generators.Reading;
 using Biconvex.Dsl.Generators.Structure;
 using Biconvex.Dsl.Generators.Text;
@@ -47,6 +48,23 @@ internal static class Stages
         };
     }
 
+    /// <summary>All that the analyzer reports.</summary>
+    public static EquatableArray<Finding> Diagnose(ModelReading reading, CancellationToken cancellationToken)
+    {
+        var proof = Prove(reading, cancellationToken);
+        if (reading.HasBrokenCode || reading.StandIn is not null || proof.Findings.Any(finding => finding.IsError))
+            return proof.Findings;
+        try
+        {
+            return StructureFinder.Rewrite(proof, reading.Model, cancellationToken).Findings;
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            // The generator meets the same fault, and reports it.
+            return proof.Findings;
+        }
+    }
+
     public static Output Generate(ModelReading reading, CancellationToken cancellationToken)
     {
         var host = reading.Model.Host;
@@ -58,11 +76,10 @@ internal static class Stages
             return new(host.HintName, canStandIn ? StandInEmitter.Emit(host, error!) : null);
         try
         {
-            return new(
-                host.HintName,
-                error is null
-                    ? ModelEmitter.Emit(StructureFinder.Rewrite(proof.Model), proof.Summary)
-                    : ModelEmitter.EmitRefusal(host, variables, error));
+            if (error is not null)
+                return new(host.HintName, ModelEmitter.EmitRefusal(host, variables, error));
+            var structured = StructureFinder.Rewrite(proof, reading.Model, cancellationToken);
+            return new(host.HintName, ModelEmitter.Emit(structured.Model, structured.Summary));
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {

@@ -27,4 +27,9 @@ internal sealed record HuberAtom : SmoothAtom
     public override Formula[] Gradient(AtomCall f) => [Routine.OfSmooth("HuberDerivative").Of(f.X, f.Y)];
 
     public override Formula[] Hessian(AtomCall f) => [new Indicator(Routine.OfMath("Abs").Of(f.X), f.Y)];
+
+    /// <summary>Beyond ±δ there is no curvature to go by, so a step is that of reweighted least squares.</summary>
+    public override Formula[] StepHessian(AtomCall f) => [Routine.OfSmooth("HuberWeight").Of(f.X, f.Y)];
+
+    public override Formula AtZero(AtomCall f) => 0;
 }

@@ -22,4 +22,6 @@ internal sealed record KlDivergenceAtom : SmoothAtom
     public override Formula[] Gradient(AtomCall f) => [Log.Of(f.X / f.Y), 1 - Ratio.Of(f.X, f.Y)];
 
     public override Formula[] Hessian(AtomCall f) => [1 / f.X, -1 / f.Y, Ratio.Of(f.X, f.Y * f.Y)];
+
+    public override Formula AtZero(AtomCall f) => f.Y;
 }

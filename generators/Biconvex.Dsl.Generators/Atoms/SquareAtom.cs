@@ -25,4 +25,6 @@ internal sealed record SquareAtom : SmoothAtom
     public override Formula[] Gradient(AtomCall f) => [2 * f.X];
 
     public override Formula[] Hessian(AtomCall f) => [2];
+
+    public override Formula AtZero(AtomCall f) => 0;
 }

@@ -21,6 +21,8 @@ internal sealed class Differentiation
         _annihilates = annihilates;
     }
 
+    private bool IsForStep { get; init; }
+
     /// <summary>
     /// The weight times the derivative in each operand that depends on these blocks. It multiplies plainly, for speed:
     /// where that leaves NaN, the runtime turns to <see cref="Partials"/>.
@@ -38,6 +40,16 @@ internal sealed class Differentiation
     {
         var differentiation = new Differentiation(ulong.MaxValue, annihilates: true);
         return (differentiation.First(formula, 1), differentiation.Second(formula));
+    }
+
+    /// <summary>Both derivatives of a formula in its one operand that depends on a variable.</summary>
+    /// <param name="loss">The formula.</param>
+    /// <param name="isForStep">Whether the second is to be the curvature of a Newton step.</param>
+    public static (Formula First, Formula Second) OfLoss(Formula loss, bool isForStep)
+    {
+        var differentiation = new Differentiation(ulong.MaxValue, annihilates: false) { IsForStep = isForStep };
+        var second = differentiation.Second(loss);
+        return (differentiation.First(loss, 1)[0].Derivative, second.Count == 0 ? 0 : second[0].Item2);
     }
 
     private List<(Operand Operand, Formula Derivative)> First(Formula formula, Formula weight) => SumOverPaths(
@@ -96,7 +108,7 @@ internal sealed class Differentiation
     {
         Times => [(0, 1, 1)],
         Over { Children: [_, var y] } => [(0, 1, -(1 / y) / y), (1, 1, 2 * node / y / y)],
-        AtomCall call => call.Atom.Hessian(call).Select((entry, k) => (k / 2, (k + 1) / 2, OfAtom(call, entry))),
+        AtomCall call => (IsForStep ? call.Atom.StepHessian(call) : call.Atom.Hessian(call)).Select((entry, k) => (k / 2, (k + 1) / 2, OfAtom(call, entry))),
         _ => [],
     };
 

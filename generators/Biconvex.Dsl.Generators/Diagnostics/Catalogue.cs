@@ -141,6 +141,9 @@ internal static class Catalogue
     public static readonly DiagnosticDescriptor UnusedVariable =
         new("BCX035", "Nothing uses the variable", Message, Category, Warning, true, helpLinkUri: Help("BCX035"));
 
+    public static readonly DiagnosticDescriptor SlowPath =
+        new("BCX040", "A large sum has no kernel", Message, Category, Info, true, helpLinkUri: Help("BCX040"));
+
     /// <summary>It must stay below the descriptors, which are initialised in order.</summary>
     public static ImmutableArray<DiagnosticDescriptor> All { get; } =
         [

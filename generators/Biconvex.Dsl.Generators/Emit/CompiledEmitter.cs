@@ -49,6 +49,13 @@ internal sealed class CompiledEmitter
             code.Line($"private double BcxOwnObjective() => {objective.Call};");
             code.Line();
         }
+        foreach (var term in Tree.Flatten(emitter._objective?.Body ?? []).OfType<OpenTerm>())
+        {
+            if (term.Loss is not { } loss)
+                continue;
+            LossEmitter.Write(code, loss, emitter._objective!.Name);
+            code.Line();
+        }
         code.Comment("Each value has a slot: value[slot] holds it, and gradient[slot] the derivative in it.");
         code.Comment("In a mask of blocks, the lowest bit is block 1.");
         code.Block(
@@ -89,7 +96,7 @@ internal sealed class CompiledEmitter
 
     private void WriteBinding(string method, BoundMember bound)
     {
-        if (bound.Regions.Exists(region => region.Repeats))
+        if (Tree.Flatten(bound.Member.Body).Exists(statement => statement is CountedLoop or Loop))
             _code.Line(Spelling.Optimized);
         _code.Block($"{method}({BindingParameters})", () =>
         {

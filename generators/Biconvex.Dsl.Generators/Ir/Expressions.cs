@@ -47,7 +47,11 @@ internal sealed record Constant(double Value, Origin Origin) : Expr(Shape.Scalar
 /// Data of type <c>double</c>, <c>double[]</c>, <c>double[,]</c>, <c>Vector&lt;double&gt;</c> or
 /// <c>Matrix&lt;double&gt;</c>.
 /// </summary>
-internal sealed record Data(Code Code, Shape Shape, Origin Origin) : Expr(Shape, Origin);
+internal sealed record Data(Code Code, Shape Shape, Origin Origin) : Expr(Shape, Origin)
+{
+    /// <summary>The same number as an entry of an array, a vector or a matrix of data, if it is one.</summary>
+    public Entry? Element { get; init; }
+}
 
 /// <summary>The whole of <see cref="Model.Variables"/>[<paramref name="Index"/>].</summary>
 internal sealed record VariableRef(int Index, Shape Shape, Origin Origin) : Expr(Shape, Origin);
@@ -79,12 +83,15 @@ internal enum SliceKind
     AsColumn,
 
     /// <summary>
-    /// Takes row, start, end: what a loop visits, which may be nothing. Made after the proof, and never of data.
+    /// Takes row, start, end: what a loop visits, which may be nothing. Made after the proof.
     /// </summary>
     RowRun,
 
     /// <summary>Takes column, start, end, and is otherwise as <see cref="RowRun"/>.</summary>
     ColumnRun,
+
+    /// <summary>Takes start, end: the columns that a loop visits, made as <see cref="RowRun"/> is.</summary>
+    ColumnsIn,
 
     /// <summary>Takes a count: a vector as each of so many columns. Made by an atom's expansion, of a local.</summary>
     Repeat,

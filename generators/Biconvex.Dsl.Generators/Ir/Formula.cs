@@ -127,9 +127,7 @@ internal sealed class Invocation(Routine routine, params Formula[] arguments) : 
 /// <summary>A static method that generated code calls.</summary>
 /// <param name="Name">Its name.</param>
 /// <param name="ScalarClass">The class that has it for <c>double</c>.</param>
-/// <param name="VectorClass">
-/// The class that has it for <c>Lanes</c>; second derivatives are never taken on those.
-/// </param>
+/// <param name="VectorClass">The class that has it for <c>Lanes</c>.</param>
 internal sealed record Routine(string Name, string ScalarClass, string VectorClass = "Bcx::Lanes")
 {
     public static Routine OfMath(string name) => new(name, "Sys::Math");

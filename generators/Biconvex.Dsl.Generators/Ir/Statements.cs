@@ -59,7 +59,7 @@ internal sealed record Labeled(string Label, EquatableArray<Statement> Body) : S
 internal sealed record Exit(string Label) : Statement;
 
 /// <summary>
-/// Gives the objective's value. It is the last statement of an objective's body, and stands nowhere else.
+/// Gives the objective's value. It is the last statement on each path through an objective, and stands nowhere else.
 /// </summary>
 internal sealed record Result(Expr Value) : Statement;
 
@@ -104,10 +104,27 @@ internal sealed record Require(Expr Value, Condition Condition, string Reason) :
 /// <param name="Term">Its name, an identifier that is unique in the member.</param>
 /// <param name="TermType">A class in the runtime's compiler services that derives from <c>Term</c>.</param>
 /// <param name="Notation">What it computes, for comments.</param>
-internal sealed record OpenTerm(string Term, string TermType, TermNotation Notation) : Statement;
+internal sealed record OpenTerm(string Term, string TermType, TermNotation Notation) : Statement
+{
+    /// <summary>The loss that is generated for it, if the runtime has none of its own.</summary>
+    public LossCode? Loss { get; init; }
+}
+
+/// <summary>What one cell of a term costs.</summary>
+/// <param name="Name">That of the generated struct.</param>
+/// <param name="Formula">The loss. Its one operand that depends on a block is the prediction.</param>
+/// <param name="Data">Its other operands, in the order in which a cell gives them.</param>
+/// <param name="HasDomain">Whether it is undefined for some predictions.</param>
+/// <param name="AffineAtZeroOf">The datum at whose zeros it is one affine function of the prediction, or −1.</param>
+internal sealed record LossCode(
+    string Name, Formula Formula, EquatableArray<Operand> Data, bool HasDomain, int AffineAtZeroOf);
 
 /// <summary>A term as mathematics: its value, and its gradient in each operand that depends on a variable.</summary>
-internal sealed record TermNotation(string Value, EquatableArray<(Expr Operand, string Formula)> Gradients);
+internal sealed record TermNotation(string Value, EquatableArray<(Expr Operand, string Formula)> Gradients)
+{
+    /// <summary>What the user wrote and how it is computed, for the hover.</summary>
+    public string Kernel { get; init; } = "";
+}
 
 /// <summary>
 /// Calls <c>term.Method(binder, indices…, operands…)</c> while binding. Indices and data operands are passed as they
@@ -115,4 +132,11 @@ internal sealed record TermNotation(string Value, EquatableArray<(Expr Operand, 
 /// <c>View</c>.
 /// </summary>
 internal sealed record ExtendTerm(
-    string Term, string Method, EquatableArray<Code> Indices, EquatableArray<Expr> Operands) : Statement;
+    string Term, string Method, EquatableArray<Code> Indices, EquatableArray<Expr> Operands) : Statement
+{
+    /// <summary>What the method is called on: the term, or a piece of it.</summary>
+    public string Receiver { get; init; } = Term;
+
+    /// <summary>Whether the operands, which are then numbers, are passed as one list.</summary>
+    public bool ListsOperands { get; init; }
+}

@@ -51,6 +51,7 @@ internal static partial class Tree
             Loop loop => loop.Header.Reads,
             Branch branch => branch.Condition.Reads,
             Require require => Reads([require.Value]),
+            ExtendTerm extend => Reads([.. extend.Indices]),
             _ => [],
         });
 

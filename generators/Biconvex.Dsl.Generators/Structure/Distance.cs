@@ -1,6 +1,8 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
+using Biconvex.Dsl.Generators.Derivatives;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
@@ -11,44 +13,60 @@ namespace Biconvex.Dsl.Generators.Structure;
 internal static class Distance
 {
     /// <summary>Null if the addend is of another form.</summary>
-    public static Contribution? Match(Expr addend, string term, Definitions definitions)
+    public static Contribution? Match(Expr addend, string term, Definitions definitions, Model model)
     {
         var monomial = new Monomial(addend, definitions);
-        var coefficients = monomial.Factors.FindAll(factor => Tree.IsData(factor) && factor is not Constant);
-        if (monomial.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var first, var second]
-            || coefficients.Count > 1
-            || !monomial.Divisors.TrueForAll(divisor => divisor is Constant))
+        var gaps = monomial.Factors.ConvertAll(factor => Gap(factor, definitions));
+        if (gaps.FindAll(gap => gap is not null) is not [var (point, centre, origin)]
+            || !monomial.Divisors.TrueForAll(Tree.IsData))
             return null;
-        var (share, square) = Addends.IsPlain(first, definitions) ? (first, second) : (second, first);
-        if (!Addends.IsPlain(share, definitions)
-            || MatrixFit.Smoothed(definitions.Open(square), definitions)
-                is not Apply { Atom: SumSquaresAtom, Arguments: [var gap] }
-            || Addends.Of(gap, definitions) is not [{ Value.Shape: Shape.Vector } one,
-            {
-                Value.Shape: Shape.Vector,
-            } other] || one.IsNegated == other.IsNegated)
-        {
+        monomial.Factors.RemoveAt(gaps.FindIndex(gap => gap is not null));
+        var shares = monomial.Factors.FindAll(factor => !Tree.IsData(factor)).ConvertAll(definitions.Open);
+        var leaves = Tree.Flatten(shares);
+        if (shares.Count == 0 || leaves.Exists(leaf => leaf is LocalRef or TermValue))
             return null;
-        }
-        var (point, centre) = Tree.IsData(one.Value) ? (one.Value, other.Value) : (other.Value, one.Value);
-        if (!Tree.IsData(point) || !Addends.IsPlain(centre, definitions))
-            return null;
+
+        // Literals stay outside with the sign, so that the weights inside are not negative.
+        var coefficient = new Monomial(new TermValue(term, addend.Origin));
+        coefficient.Factors.Clear();
+        coefficient.Factors.AddRange(monomial.Factors.Where(factor => Tree.IsData(factor) && factor is not Constant));
+        coefficient.Divisors.AddRange(monomial.Divisors.Where(divisor => divisor is not Constant));
+        monomial.Factors.RemoveAll(factor => factor is not Constant);
+        monomial.Divisors.RemoveAll(divisor => divisor is not Constant);
+        monomial.Factors.Add(new TermValue(term, addend.Origin));
+
+        var share = Monomial.Multiply(shares, shares[0].Origin);
+        var blocks = leaves.OfType<VariableRef>()
+            .Aggregate(0UL, (all, variable) => all | Dependencies.OfBlock(model.Variables[variable.Index].Block!.Value));
         var isStable = Tree.Whole(point) is Data { Code.Reads.Count: 0 };
         var call = new ExtendTerm(
             term,
             "Add",
-            [TermCode.Source(gap.Origin), TermCode.Flag(isStable)],
-            [Monomial.Multiply(coefficients, addend.Origin), share, point, centre]);
-        return new(
-            TermCode.Distance,
-            Notation(coefficients, share, point, centre),
-            [call],
-            Contribution.ValueOf(term, monomial));
+            [TermCode.Source(origin), TermCode.Flag(isStable), new(Spelling.Mask(blocks), [])],
+            [coefficient.ToExpr(), share, point, centre]);
+        var notation = Notation(coefficient.ToExpr(), share, point, centre) with
+        {
+            Kernel = $"{addend.Origin.Text}: squared distances, by one matrix product",
+        };
+        return new(new(term, TermCode.Distance, notation), [call], monomial.ToExpr());
     }
 
-    private static TermNotation Notation(List<Expr> coefficients, Expr share, Expr point, Expr centre)
+    /// <summary>The two ends of ‖point − centre‖².</summary>
+    private static (Expr Point, Expr Centre, Origin Origin)? Gap(Expr square, Definitions definitions)
     {
-        var coefficient = string.Concat(coefficients.Select(factor => Mathematics.Of(factor) + "·"));
+        if (Addends.Of(square, definitions) is not [{ IsNegated: false, Value: var value }]
+            || LossReader.Smoothed(value, definitions) is not Apply { Atom: SumSquaresAtom, Arguments: [var gap] }
+            || Addends.Of(gap, definitions) is not [{ Value.Shape: Shape.Vector } one, var other]
+            || other.Value.Shape != Shape.Vector
+            || one.IsNegated == other.IsNegated)
+            return null;
+        var (point, centre) = Tree.IsData(one.Value) ? (one.Value, other.Value) : (other.Value, one.Value);
+        return Tree.IsData(point) && Addends.IsPlain(centre, definitions) ? (point, centre, gap.Origin) : null;
+    }
+
+    private static TermNotation Notation(Expr factor, Expr share, Expr point, Expr centre)
+    {
+        var coefficient = factor is Constant ? "" : Mathematics.Of(factor) + "·";
         var weight = coefficient + Mathematics.Of(share);
         var gap = $"{Mathematics.Of(centre)} − {Mathematics.Of(point)}";
         return new($"Σ {weight}·‖{gap}‖²", [(share, $"{coefficient}‖{gap}‖²"), (centre, $"Σ 2·{weight}·({gap})")]);

@@ -33,13 +33,15 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
     /// The formula for all passes at once; null if it is not a polynomial or an absolute value of entries that the
     /// counters index.
     /// </summary>
-    public Expr? Lift(Expr formula)
+    public Expr? Lift(Expr formula, bool liftsData = false)
     {
         if (IsFixed(formula))
         {
             NeedsEmptinessTest |= formula is not Constant;
             return formula;
         }
+        if (formula is Data { Element: { } element })
+            return liftsData && !_isNest && IsFixed(element.Source) ? Run(element) : null;
         if (formula is Entry entry)
             return Tree.Whole(entry) is VariableRef or LocalRef { Local.IsCells: false } && IsFixed(entry.Source)
                 ? _isNest ? Rectangle(entry) : Run(entry)
@@ -50,7 +52,7 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         var isLifted = true;
         var lifted = Tree.WithOperands(formula, operand =>
         {
-            var slices = Lift(operand);
+            var slices = Lift(operand, liftsData);
             isLifted &= slices is not null;
             return slices ?? operand;
         });
@@ -80,10 +82,6 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         if (!IsFixed(other) || !(isDown || IsCounter(entry.Column, inner)))
             return null;
         NeedsEmptinessTest |= entry.Source is Slice;
-
-        // An index that is looked up or computed may throw, so it is left alone if the loop has no passes.
-        if (other.Text.Any(letter => letter is '[' or '(' or '/' or '%'))
-            other = Join($"({Runs(inner).Text} ? {other.Text} : 0)", Runs(inner), other);
         return new(
             isDown ? SliceKind.ColumnRun : SliceKind.RowRun,
             entry.Source,

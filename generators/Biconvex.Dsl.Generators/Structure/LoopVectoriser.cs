@@ -90,7 +90,10 @@ internal sealed class LoopVectoriser
         var monomial = new Monomial(formula);
         var varying = monomial.Factors.FindAll(factor => !_slices.IsFixed(factor));
         monomial.Factors.RemoveAll(factor => !_slices.IsFixed(factor));
-        var entries = varying.ConvertAll(_slices.Lift);
+
+        // Data is read in place only for a squared distance, and only if no code in the loop could change it.
+        var liftsData = varying is [Apply { Atom: SquareAtom }] && !_inner.Body.Any(statement => statement is DataStatement);
+        var entries = varying.ConvertAll(factor => _slices.Lift(factor, liftsData));
         if (entries.Count == 0
             || entries.Contains(null)
             || !monomial.Factors.Concat(monomial.Divisors)

@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
@@ -15,7 +16,12 @@ internal static class Mathematics
         Slice { Kind: SliceKind.Row or SliceKind.RowRun } slice => $"{Of(slice.Source)}[{slice.Arguments[0].Text}, :]",
         Slice { Kind: SliceKind.Column or SliceKind.ColumnRun } slice =>
             $"{Of(slice.Source)}[:, {slice.Arguments[0].Text}]",
+        Slice { Kind: SliceKind.ColumnsIn } slice => Of(slice.Source),
         Entry { Column: { } column } entry => $"{Of(entry.Source)}[{entry.Row.Text}, {column.Text}]",
+        Addition sum when DataCode.IsKnown(sum) => $"({string.Join(" + ", sum.Terms.Select(Of)).Replace("+ −", "− ")})",
+        Negation negation when DataCode.IsKnown(negation) => "−" + Of(negation.Operand),
+        Product product when DataCode.IsKnown(product) => string.Join("·", product.Factors.Select(Of)),
+        Quotient ratio when DataCode.IsKnown(ratio) => $"{Of(ratio.Numerator)}/({Of(ratio.Denominator)})",
         _ => Of(expr.Origin.Text),
     };
 

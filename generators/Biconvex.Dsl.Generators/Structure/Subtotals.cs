@@ -36,12 +36,29 @@ internal sealed class Subtotals
         return assign with { Target = to, Value = value };
     }
 
+    /// <summary>Two additions in a row to one sum, as one, in which a loss of two parts is seen whole.</summary>
+    private static Assign? Joined(Statement first, Statement second) =>
+        first is Assign { Value: Addition { Terms.Count: <= MaxDistance } sum } earlier
+        && second is Assign later
+        && later.Target == earlier.Target
+        && Accumulators.Increment(earlier) is not null
+        && Accumulators.Increment(later) is { } increment and not LocalRef
+        && !Tree.Reads([increment]).Contains(later.Target.Name)
+        && Tree.Reads([increment]).Intersect(Tree.Reads([sum])).Any(name => IsReal(name, increment))
+            ? earlier with { Value = sum with { Terms = [.. sum.Terms, increment] } }
+            : null;
+
+    private static bool IsReal(string name, Expr within) =>
+        Tree.Flatten([within]).Exists(expr => expr is LocalRef local && local.Local.Name == name);
+
     private EquatableArray<Statement> Rewrite(EquatableArray<Statement> body)
     {
         List<Statement> done = [];
         foreach (var statement in body)
         {
-            if (statement is not Assign use
+            if (done.Count > 0 && Joined(done[done.Count - 1], statement) is { } joined)
+                done[done.Count - 1] = joined;
+            else if (statement is not Assign use
                 || Accumulators.Increment(use) is not LocalRef { Local: var subtotal }
                 || !TryMerge(done, subtotal, use.Target))
                 done.Add(Tree.WithBodies(statement, Rewrite));

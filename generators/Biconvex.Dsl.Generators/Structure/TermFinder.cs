@@ -5,19 +5,15 @@ using Biconvex.Dsl.Generators.Ir;
 namespace Biconvex.Dsl.Generators.Structure;
 
 /// <summary>
-/// Turns a member's least-squares structure into terms. What only fed that structure is left behind, unread.
+/// Turns a member's sums of losses into terms. What only fed that structure is left behind, unread.
 /// </summary>
-internal sealed class TermFinder
+internal sealed class TermFinder(Definitions definitions, TermMatcher matcher)
 {
-    private readonly Definitions _definitions = new();
-
     /// <summary>For each sum, the outermost statement around this point that only adds to it.</summary>
     private readonly Dictionary<Local, Owner> _owners = [];
-    private int _termCount, _loopDepth;
 
-    private string NextTerm => $"bcxTerm{_termCount + 1}";
-
-    public static EquatableArray<Statement> Rewrite(EquatableArray<Statement> body) => new TermFinder().Body(body);
+    /// <summary>Those around this point, from the outermost.</summary>
+    private readonly List<Statement> _loops = [];
 
     /// <summary>
     /// Whether control can leave some statements, given with all those inside them, other than at their end.
@@ -28,15 +24,15 @@ internal sealed class TermFinder
         return inside.OfType<Exit>().Any(exit => !labels.Contains(exit.Label));
     }
 
-    private EquatableArray<Statement> Body(EquatableArray<Statement> body) =>
-        _definitions.Within<EquatableArray<Statement>>(() => [.. body.SelectMany(Rewrite)]);
+    public EquatableArray<Statement> Body(EquatableArray<Statement> body) =>
+        definitions.Within<EquatableArray<Statement>>(() => [.. body.SelectMany(Rewrite)]);
 
     private List<Statement> Rewrite(Statement statement)
     {
         if (statement is CountedLoop or Loop or Labeled)
             return Enclosing(statement);
         List<Statement> statements = [];
-        var rest = statement is Assign assign ? WithoutObservations(assign, statements) : statement;
+        var rest = statement is Assign assign ? WithoutCells(assign, statements) : statement;
         if (rest is not null)
         {
             rest = Tree.WithBodies(Tree.WithExpressions(rest, expr => WithTerms(expr, statements)), Body);
@@ -56,76 +52,83 @@ internal sealed class TermFinder
             {
                 Value = Tree.WithOperands(
                     sum,
-                    term => term is LocalRef own && own.Local == assign.Target ? _definitions.Resolve(term) : term),
+                    term => term is LocalRef own && own.Local == assign.Target ? definitions.Resolve(term) : term),
             };
         if (Tree.Flatten(Tree.Expressions(statement)).Exists(expr => expr is TermValue))
-            _definitions.Forget(statement);
+            definitions.Forget(statement);
         else
-            _definitions.Run(statement);
+            definitions.Run(statement);
     }
 
     /// <summary>
-    /// Terms for the observations inside a statement are opened before it, and added to their sums after it.
+    /// Terms for the cells inside a statement are opened before it, and added to their sums after it.
     /// </summary>
     private List<Statement> Enclosing(Statement statement)
     {
         var inside = Tree.Flatten([statement]);
         var isLoop = statement is not Labeled;
-        var owner = new Owner(_loopDepth);
+        var owner = new Owner(_loops.Count);
         var sums = Escapes(inside) ? [] : Accumulators.Of([statement]).FindAll(sum => !_owners.ContainsKey(sum));
         sums.ForEach(sum => _owners[sum] = owner);
         if (isLoop)
-            inside.ForEach(_definitions.Forget);
-        _loopDepth += isLoop ? 1 : 0;
+        {
+            inside.ForEach(definitions.Forget);
+            _loops.Add(statement);
+        }
         statement = Tree.WithBodies(statement, Body);
-        _loopDepth -= isLoop ? 1 : 0;
+        _loops.RemoveRange(owner.LoopDepth, _loops.Count - owner.LoopDepth);
         sums.ForEach(sum => _owners.Remove(sum));
         return [.. owner.Before, statement, .. owner.After];
     }
 
     /// <summary>
-    /// Moves the observations that a loop adds to a sum into terms. Returns what is left of the assignment, if
+    /// Moves the cells that a loop adds to a sum into terms. Returns what is left of the assignment, if
     /// anything.
     /// </summary>
-    private Assign? WithoutObservations(Assign assign, List<Statement> before)
+    private Assign? WithoutCells(Assign assign, List<Statement> before)
     {
-        if (!_owners.TryGetValue(assign.Target, out var owner) || owner.LoopDepth == _loopDepth)
+        if (!_owners.TryGetValue(assign.Target, out var owner) || owner.LoopDepth == _loops.Count)
             return assign;
         var increment = Accumulators.Increment(assign)!;
         var origin = assign.Value.Origin;
         Assign Adding(IEnumerable<Expr> terms) =>
             assign with { Value = new Addition([new LocalRef(assign.Target, origin), .. terms], Shape.Scalar, origin) };
-        List<Expr> rest = [];
-        var count = _termCount;
-        foreach (var addend in _definitions.Open(increment) is Addition sum ? sum.Terms : [increment])
+        List<Expr> rest = definitions.Open(increment) is Addition sum ? [.. sum.Terms] : [increment];
+        var terms = Take(rest, new(_loops.GetRange(owner.LoopDepth, _loops.Count - owner.LoopDepth)));
+        foreach (var (open, calls, value) in terms)
         {
-            if ((new Observation(NextTerm, _definitions).Match(addend)
-                ?? Distance.Match(addend, NextTerm, _definitions)) is not var (type, notation, calls, value))
-            {
-                rest.Add(addend);
-                continue;
-            }
-            owner.Before.Add(Open(type, notation));
+            owner.Before.Add(open);
             before.AddRange(calls.Select(call => call with { Location = assign.Location }));
             owner.After.Add(Adding([value]));
         }
-        return count == _termCount ? assign : rest.Count > 0 ? Adding(rest) : null;
+        return terms.Count == 0 ? assign : rest.Count > 0 ? Adding(rest) : null;
     }
 
+    /// <summary>Replaces the sums over whole matrices in an expression.</summary>
     private Expr WithTerms(Expr expr, List<Statement> before)
     {
-        if (MatrixFit.Match(expr, _definitions) is not { Residual.Data.Shape: Shape.Matrix } fit)
-            return Tree.WithOperands(MatrixFit.Smoothed(expr, _definitions), operand => WithTerms(operand, before));
-        var open = Open(fit.Weights is null ? TermCode.MatrixFit : TermCode.EntryFit, fit.Notation());
-        before.AddRange([open, fit.Weights is null ? fit.Set(open.Term) : fit.AddTo(open.Term)]);
-        return new TermValue(open.Term, expr.Origin);
+        List<Expr> rest = expr is Addition sum ? [.. sum.Terms] : [expr];
+        var terms = expr.Shape == Shape.Scalar && expr is not LocalRef ? Take(rest, loops: null) : [];
+        if (terms.Count == 0)
+            return Tree.WithOperands(LossReader.Smoothed(expr, definitions), operand => WithTerms(operand, before));
+        before.AddRange(terms.SelectMany(term => term.Calls.Prepend(term.Open)));
+        rest = [.. terms.Select(term => term.Value), .. rest.Select(addend => WithTerms(addend, before))];
+        return rest is [var only] ? only : new Addition([.. rest], Shape.Scalar, expr.Origin);
     }
 
-    private OpenTerm Open(string type, TermNotation notation)
+    /// <summary>Takes all the terms that can be made out of a list of addends.</summary>
+    private List<Contribution> Take(List<Expr> addends, LoopNest? loops)
     {
-        var open = new OpenTerm(NextTerm, type, notation);
-        _termCount++;
-        return open;
+        List<Contribution> terms = [];
+        for (var at = 0; at < addends.Count; at++)
+        {
+            var count = addends.Count;
+            if (matcher.Take(addends, at, loops) is not { } term)
+                continue;
+            terms.Add(term);
+            at = Math.Max(-1, at - (count - addends.Count));
+        }
+        return terms;
     }
 
     /// <param name="LoopDepth">How many loops stand around the statement.</param>

@@ -11,6 +11,8 @@ internal static class Spelling
 
     private const string Services = "Sys::Runtime.CompilerServices";
 
+    public const string Inlined = $"[{Services}.MethodImpl({Services}.MethodImplOptions.AggressiveInlining)]";
+
     public static string Number(double value)
     {
         if (double.IsInfinity(value) || double.IsNaN(value))

@@ -37,15 +37,28 @@ namespace Biconvex.Dsl.CompilerServices
     {
         /// <inheritdoc cref="Smooth.HuberDerivative"/>
         [MethodImpl(Inline)]
-        public static Lanes HuberDerivative(Lanes x, double delta) =>
-            new(Vector.CopySign(Register.One, x._values) * Vector.Min(Vector.Abs(x._values), new(delta)));
+        public static Lanes HuberDerivative(Lanes x, double delta) => HuberDerivative(x, (Lanes)delta);
+
+        /// <inheritdoc cref="Smooth.HuberDerivative"/>
+        [MethodImpl(Inline)]
+        public static Lanes HuberDerivative(Lanes x, Lanes delta) =>
+            new(Vector.CopySign(Register.One, x._values) * Vector.MinNative(delta._values, Vector.Abs(x._values)));
 
         /// <inheritdoc cref="Atoms.Huber(double, double)"/>
         [MethodImpl(Inline)]
-        public static Lanes Huber(Lanes x, double delta)
+        public static Lanes Huber(Lanes x, double delta) => Huber(x, (Lanes)delta);
+
+        /// <inheritdoc cref="Atoms.Huber(double, double)"/>
+        [MethodImpl(Inline)]
+        public static Lanes Huber(Lanes x, Lanes delta)
         {
             var derivative = HuberDerivative(x, delta);
             return derivative * (x - derivative * 0.5);
         }
+
+        /// <summary>The curvature of the least parabola that touches the loss at x and never falls below it.</summary>
+        [MethodImpl(Inline)]
+        public static Lanes HuberWeight(Lanes x, Lanes delta) =>
+            Ratio(delta, new(Vector.MaxNative(delta._values, Vector.Abs(x._values))));
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl
@@ -40,9 +41,11 @@ namespace Biconvex.Dsl.CompilerServices
     public readonly partial struct Lanes
     {
         /// <inheritdoc cref="Smooth.RelativeEntropy"/>
+        [MethodImpl(Inline)]
         public static Lanes RelativeEntropy(Lanes x, Lanes y) => x * Log(Ratio(x, y).OrOne());
 
         /// <inheritdoc cref="Atoms.KlDivergence(double, double)"/>
+        [MethodImpl(Inline)]
         public static Lanes KlDivergence(Lanes x, Lanes y) => (RelativeEntropy(x, y) - x + y).UndefinedWhereNegative(y);
     }
 }

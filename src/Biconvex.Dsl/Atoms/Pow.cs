@@ -14,14 +14,23 @@ public static partial class Smooth
 public readonly partial struct Lanes
 {
     /// <inheritdoc cref="Math.Pow"/>
-    public static Lanes Pow(Lanes x, double p)
+    public static Lanes Pow(Lanes x, double p) => Pow(x, (Lanes)p);
+
+    /// <inheritdoc cref="Math.Pow"/>
+    public static Lanes Pow(Lanes x, Lanes p)
     {
         var powers = x._values;
         for (var lane = 0; lane < Count; lane++)
-            powers = powers.WithElement(lane, Math.Pow(powers[lane], p));
+            powers = powers.WithElement(lane, Math.Pow(powers[lane], p._values[lane]));
         return new(powers);
     }
 
     /// <inheritdoc cref="Smooth.PowDerivative"/>
-    public static Lanes PowDerivative(Lanes x, double p) => p == 0 ? 0 : p * Pow(x, p - 1);
+    public static Lanes PowDerivative(Lanes x, double p) => PowDerivative(x, (Lanes)p);
+
+    /// <inheritdoc cref="Smooth.PowDerivative"/>
+    public static Lanes PowDerivative(Lanes x, Lanes p) => p.Select(p * Pow(x, p - 1));
+
+    /// <inheritdoc cref="Smooth.PowSecondDerivative"/>
+    public static Lanes PowSecondDerivative(Lanes x, Lanes p) => (p * (p - 1)).Select(p * (p - 1) * Pow(x, p - 2));
 }

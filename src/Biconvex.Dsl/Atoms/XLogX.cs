@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Biconvex.Dsl
@@ -23,6 +24,7 @@ namespace Biconvex.Dsl.CompilerServices
     public readonly partial struct Lanes
     {
         /// <inheritdoc cref="Atoms.XLogX(double)"/>
+        [MethodImpl(Inline)]
         public static Lanes XLogX(Lanes x) => x.Select(x * Log(x.OrOne()));
     }
 }

@@ -31,6 +31,9 @@ internal sealed class Prices
         if (Array.Exists(problem.Rows, row => row.IsDomain))
             PriceDomain(evaluator, iterate, block, tolerance);
 
+        var slope = problem.AsWritten.Slope(evaluator.Objective);
+        _rows = Array.ConvertAll(_rows, price => slope * price);
+
         Dictionary<int, Extent> eigenvalues = [];
         foreach (var call in problem.AtomCalls)
         {

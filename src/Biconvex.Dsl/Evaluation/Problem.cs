@@ -95,8 +95,11 @@ internal sealed class Problem
 
     public IReadOnlyList<Term> Terms => Binder.Terms;
 
-    /// <summary>The objective as written is this, ±1, times the one that is minimised.</summary>
+    /// <summary>The objective's slot holds this, ±1, times the objective that is minimised.</summary>
     public double ObjectiveSign => Binder.ObjectiveSign;
+
+    /// <summary>Turns the objective that is minimised into the one that the user wrote.</summary>
+    public ObjectiveMap AsWritten => new(ObjectiveSign, Binder.RootScale);
 
     /// <summary>Null for a feasibility problem.</summary>
     public string? ObjectiveName => Binder.ObjectiveName;
@@ -111,13 +114,8 @@ internal sealed class Problem
     public long Work => WorkOutsideTerms + Terms.Sum(term => term.Work);
 
     /// <summary>Reads the model's present data and variables.</summary>
-    /// <param name="model">The model.</param>
-    /// <param name="earlier">
-    /// Copies of data from the last solve, which spare new ones where the data is unchanged.
-    /// </param>
     /// <exception cref="ModelException">The data or the variables are bad.</exception>
-    public static Problem Bind(CompiledModel model, DenseTarget[]? earlier = null) =>
-        Bind(model, new Binder { EarlierCopies = earlier ?? [] });
+    public static Problem Bind(CompiledModel model) => Bind(model, new Binder());
 
     /// <summary>Reads the model into a new binder, which can then tell the member at which a failure arose.</summary>
     public static Problem Bind(CompiledModel model, Binder binder)

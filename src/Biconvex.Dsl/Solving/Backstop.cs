@@ -67,11 +67,11 @@ internal static class Backstop
     private static void Compare(Problem problem, Outcome outcome)
     {
         var own = problem.Model.OwnObjective();
-        var solver = problem.ObjectiveSign * outcome.Objective;
-        var difference = Math.Abs(own - solver);
-        if (difference <= Agreement * Math.Abs(solver)
+        var solver = problem.AsWritten.Of(outcome.Objective);
+        var difference = Math.Abs(problem.AsWritten.Minimised(own) - outcome.Objective);
+        if (difference <= Agreement * Math.Abs(outcome.Objective)
             || difference <= Agreement * SizeOfTerms(problem, outcome.Iterate.Point)
-            || (double.IsNaN(own) && problem.DomainConstraints.Length > 0))
+            || (double.IsNaN(own) && problem.Binder.HasSteepAtom))
             return;
         throw new ModelException(FormattableString.Invariant(
             $"{problem.ObjectiveName} gives {own:G10} at the solution, where the solver found {solver:G10}. ")

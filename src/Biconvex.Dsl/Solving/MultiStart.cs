@@ -61,7 +61,7 @@ internal sealed class MultiStart(Session session)
         {
             if (objective - tolerance > groupEnd)
             {
-                optima.Add(new() { Objective = session.Problem.ObjectiveSign * objective + 0.0, FirstStart = start });
+                optima.Add(new() { Objective = session.Problem.AsWritten.Of(objective), FirstStart = start });
                 groupEnd = objective + tolerance;
             }
             optima[^1] =
@@ -98,7 +98,7 @@ internal sealed class MultiStart(Session session)
     private void Record(Outcome outcome)
     {
         var isAtTarget = outcome.IsFeasible
-            && outcome.Objective <= session.Options.StopAtObjective * session.Problem.ObjectiveSign;
+            && outcome.Objective <= session.Problem.AsWritten.Minimised(session.Options.StopAtObjective);
         if (isAtTarget)
             session.AbandonAfter(outcome.Start);
         lock (_lock)
@@ -118,7 +118,7 @@ internal sealed class MultiStart(Session session)
             _best = Better(_best, outcome, prefersSolved: true);
             _lowest = Better(_lowest, outcome, prefersSolved: false);
         }
-        session.Reporter.EndStart(outcome, session.Problem.ObjectiveSign);
+        session.Reporter.EndStart(outcome, session.Problem.AsWritten.Of(outcome.Objective));
     }
 
     private Outcome Choose()

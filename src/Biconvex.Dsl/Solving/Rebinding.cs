@@ -71,7 +71,11 @@ internal sealed class Rebinding
     private Change? ChangeAt(double[] point)
     {
         _problem.Store(point);
-        var binder = new CompilerServices.Binder { EarlierCopies = DenseTarget.WorthKeeping(_problem.Terms) };
+        var binder = new CompilerServices.Binder 
+        {
+            EarlierCopies = DenseColumn.WorthKeeping(_problem.Terms),
+            MayDropRoot = _problem.Binder.MayDropRoot,
+        };
         Problem again;
         try
         {

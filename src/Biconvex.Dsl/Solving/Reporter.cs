@@ -67,11 +67,11 @@ internal sealed class Reporter(SolveOptions options)
             Write("  " + text);
     }
 
-    public void EndStart(Outcome outcome, double objectiveSign)
+    public void EndStart(Outcome outcome, double objective)
     {
         if (options.Log is not null && !LogsSweeps)
             Write(Invariant(
-                $"{outcome.Start,6} {outcome.History.Count,7} {objectiveSign * outcome.Objective,16:G10} ")
+                $"{outcome.Start,6} {outcome.History.Count,7} {objective,16:G10} ")
                     + Invariant($"{outcome.MaxViolation,10:G3}  {outcome.Status}"));
     }
 

@@ -25,7 +25,15 @@ internal static class Solver
             try
             {
                 using var deadline = Deadline.Enforce(limits.IsInterrupted);
-                session = new(Problem.Bind(compiled, warm.DataCopies), options, warm, arrays, limits, settings);
+                var binder = new Binder
+                {
+                    EarlierCopies = warm.DataCopies,
+                    Threads = options.MaxThreads,
+
+                    // A penalty that the user chose is relative to the objective as written.
+                    MayDropRoot = options is { InitialPenalty: null, PenaltyExponent: 1 },
+                };
+                session = new(Problem.Bind(compiled, binder), options, warm, arrays, limits, settings);
                 starts = new(session);
                 outcome = starts.Run();
             }
@@ -70,8 +78,7 @@ internal static class Solver
         {
             Status = outcome.Status,
 
-            // Adding zero turns the −0 of a maximised objective into 0.
-            Objective = problem.ObjectiveSign * outcome.Objective + 0.0,
+            Objective = problem.AsWritten.Of(outcome.Objective),
             MaxViolation = outcome.MaxViolation,
             Penalty = outcome.Penalty is { } penalty
                 ? penalty.Rho * PenaltyLevel.LargestWeight(problem, penalty.Weights)

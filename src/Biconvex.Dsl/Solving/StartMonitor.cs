@@ -9,8 +9,7 @@ namespace Biconvex.Dsl.Solving;
 internal sealed class StartMonitor(Session session, PointCheck check, int threads) : IProgressMonitor
 {
     private readonly SolveOptions _options = session.Options;
-    private readonly double _target = session.Options.StopAtObjective * session.Problem.ObjectiveSign
-        ?? double.NegativeInfinity;
+    private readonly double _target = session.Problem.AsWritten.Minimised(session.Options.StopAtObjective);
     private double[] _best = [];
     private Penalty? _penalty;
     private double _largestWeight;
@@ -68,7 +67,7 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
             Start = Start,
             PenaltyRound = _penalty?.Round ?? 1,
             Sweep = History.Count + 1,
-            Objective = session.Problem.ObjectiveSign * objective + 0.0,
+            Objective = session.Problem.AsWritten.Of(objective),
             MaxViolation = violation,
             Penalty = _penalty?.Rho * _largestWeight ?? 0,
             Elapsed = session.Elapsed,

@@ -29,7 +29,7 @@ internal sealed class WarmState
     /// <summary>
     /// Fresh memory for a large matrix costs as much as several sweeps, so its copy is kept for the next solve.
     /// </summary>
-    public DenseTarget[] DataCopies { get; private set; } = [];
+    public DenseColumn[] DataCopies { get; private set; } = [];
 
     /// <exception cref="InvalidOperationException">The instance is being solved already.</exception>
     public static WarmState Acquire(object model)
@@ -45,7 +45,7 @@ internal sealed class WarmState
     public void Remember(Problem problem, Outcome outcome, NewtonPlan? plan)
     {
         (HasSolved, NewtonPlan, _shape) = (true, plan, ShapeOf(problem));
-        DataCopies = problem.Terms.Count == 0 ? [] : DenseTarget.WorthKeeping(problem.Terms);
+        DataCopies = problem.Terms.Count == 0 ? [] : DenseColumn.WorthKeeping(problem.Terms);
 
         // A start that the deadline cut off has no penalty, and no multipliers either.
         var wasStoppedInOrder = outcome is { WasStopped: true, Penalty: not null };

@@ -28,6 +28,12 @@ internal abstract record SmoothAtom : Atom
 
     /// <summary>Its second derivatives: in the first argument, then across the two, then in the second.</summary>
     public abstract Formula[] Hessian(AtomCall f);
+
+    /// <summary>What a Newton step in a row takes for those, where they would mislead it.</summary>
+    public virtual Formula[] StepHessian(AtomCall f) => Hessian(f);
+
+    /// <summary>Its value where its first argument is 0, if that is simpler; this finds the cells to skip.</summary>
+    public virtual Formula? AtZero(AtomCall f) => null;
 }
 
 /// <summary>A smooth atom within a formula: f(X) or f(X, Y).</summary>

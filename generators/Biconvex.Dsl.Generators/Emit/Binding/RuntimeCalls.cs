@@ -80,10 +80,12 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
     private string Extend(ExtendTerm extend)
     {
         var operands = extend.Operands.Select(operand =>
-            !Tree.IsData(operand) ? Slots(operand)
+            !DataCode.IsKnown(operand) ? Slots(operand)
             : operand.Shape == Shape.Scalar ? DataCode.Finite(operand)
             : $"{DataCode.Of(operand)}, {DataCode.Name(operand)}");
+        if (extend.ListsOperands)
+            operands = [$"[{string.Join(", ", operands)}]"];
         string[] arguments = ["bcx", .. extend.Indices.Select(index => index.Text), .. operands];
-        return $"{extend.Term}.{extend.Method}({string.Join(", ", arguments)});";
+        return $"{extend.Receiver}.{extend.Method}({string.Join(", ", arguments)});";
     }
 }

@@ -83,6 +83,7 @@ internal sealed class FormulaWriter
             Minus => ("-" + Write(x[0], Precedence.Primary), Precedence.Negation),
             Times => ($"{Write(x[0], Precedence.Product)} * {Write(x[1], Precedence.Negation)}", Precedence.Product),
             Over => ($"{Write(x[0], Precedence.Product)} / {Write(x[1], Precedence.Negation)}", Precedence.Product),
+            Indicator when _isOnLanes => ($"Bcx::Lanes.AtMost({Write(x[0])}, {Write(x[1])})", Precedence.Primary),
             Indicator =>
                 ($"{Write(x[0], Precedence.Sum)} <= {Write(x[1], Precedence.Sum)} ? 1.0 : 0.0", Precedence.Conditional),
             _ => (Call((Invocation)formula), Precedence.Primary),

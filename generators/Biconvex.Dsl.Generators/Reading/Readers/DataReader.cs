@@ -76,8 +76,31 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
                     Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture),
                     value.Origin)
                 : type.IsDouble() ? inner?.Known : holes is null ? MathNet.SliceOfData(operation) : null,
+            Element = type.IsDouble() && holes is null && ElementOf(operation) is { } entry ? (code, entry) : null,
             Owner = type is { IsReferenceType: true } || type.IsSpan() ? inner?.Owner ?? Wrapped(operation) : null,
         };
+    }
+
+    /// <summary>An entry of an array, a vector or a matrix of data, which a loop can then read as a slice.</summary>
+    private Entry? ElementOf(IOperation operation)
+    {
+        IOperation[] parts = operation switch
+        {
+            IArrayElementReferenceOperation element => [element.ArrayReference, .. element.Indices],
+            IPropertyReferenceOperation { Instance: { } instance, Property.IsIndexer: true } indexer
+                when indexer.Arguments.Select((argument, k) => argument.Parameter?.Ordinal == k).All(isInOrder => isInOrder) =>
+                [instance, .. indexer.Arguments.Select(argument => argument.Value)],
+            _ => [],
+        };
+        if (parts.Length < 2
+            || TypeOf(parts[0]).Storage() is null
+            || parts.Skip(1).Any(index => index.Type?.SpecialType != SpecialType.System_Int32))
+            return null;
+        Value[] values = [];
+        return Builder.Capture(() => values = Operands.Read(parts)).Count == 0
+            && values.OfType<DataValue>().ToList() is var data && data.Count == parts.Length
+            ? new(Operands.AsExpr(data[0], parts[0]), data[1].Code, data.ElementAtOrDefault(2)?.Code, OriginOf(operation))
+            : null;
     }
 
     private Function? SourceOfDelegate(IOperation operation) =>

@@ -49,7 +49,10 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
             case DataValue data:
                 var origin = data.Origin == Origin.None ? Scope.Origins.Of(at) : data.Origin;
                 var shape = data.Type.Shape() ?? (data.Type.Element() is null ? Shape.Scalar : Shape.Vector);
-                return new Data(AsNumbers(data, at), shape, origin);
+                return new Data(AsNumbers(data, at), shape, origin)
+                {
+                    Element = data.Element is var (code, entry) && code == data.Code ? entry : null,
+                };
             case Sequence sequence:
                 return Arrays.Collect(sequence, at).Expr;
             default:

@@ -17,6 +17,12 @@ public sealed partial class Binder
     /// <summary>−1 if the objective is maximised, else 1.</summary>
     internal double ObjectiveSign { get; private set; }
 
+    /// <summary>Whether an objective c √S may be bound as S, which has the same minima.</summary>
+    internal bool MayDropRoot { get; init; }
+
+    /// <summary>If it was, the c.</summary>
+    internal double? RootScale { get; private set; }
+
     /// <summary>
     /// How much of everything the variables and the objective took; the rest belongs to the constraints.
     /// </summary>
@@ -37,7 +43,10 @@ public sealed partial class Binder
     internal Table<View> DomainConstraints { get; } = new();
 
     /// <summary>Whether some atom has a domain, at whose edge a derivative may be infinite.</summary>
-    internal bool HasSteepAtom => DomainConstraints.Count > 0;
+    internal bool HasSteepAtom => DomainConstraints.Count > 0 || HasSteepTerm;
+
+    /// <summary>Whether a term's loss has a domain. The bounds of its factors stand in for its constraints.</summary>
+    internal bool HasSteepTerm { get; set; }
 
     internal List<Term> Terms { get; } = [];
 
@@ -48,6 +57,13 @@ public sealed partial class Binder
         _firstRow = Rows.Count;
         if (assumeConvex)
             AssumedConvex.Add(member);
+    }
+
+    /// <summary>Whether to bind S in place of the objective scale × √S.</summary>
+    public bool DropsRoot(double scale)
+    {
+        RootScale = MayDropRoot && scale > 0 ? scale : null;
+        return RootScale is not null;
     }
 
     /// <summary>Ends the objective, whose value is in this slot.</summary>
@@ -174,7 +190,7 @@ public sealed partial class Binder
     public T Open<T>()
         where T : Term, new()
     {
-        var index = _spareTerms.FindLastIndex(static term => term is T);
+        var index = _spareTerms.FindLastIndex(static term => term.GetType() == typeof(T));
         if (index < 0)
             return new();
         var term = (T)_spareTerms[index];
@@ -186,6 +202,7 @@ public sealed partial class Binder
     private void ClearOutputs()
     {
         ObjectiveSign = 1;
+        RootScale = null;
         ObjectiveName = null;
 
         // Reversed, so that the next binding takes each from the end and for its old purpose.
@@ -198,5 +215,6 @@ public sealed partial class Binder
         AtomCalls.Clear();
         AtomArguments.Clear();
         DomainConstraints.Clear();
+        HasSteepTerm = false;
     }
 }

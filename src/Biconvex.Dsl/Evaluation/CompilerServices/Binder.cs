@@ -31,6 +31,9 @@ public sealed partial class Binder
     /// <summary>Whether the conditions that the proof puts on data matter; to a mere gradient they do not.</summary>
     public bool ChecksProof { get; private set; }
 
+    /// <summary>How many threads may copy large data.</summary>
+    internal int Threads { get; init; } = 1;
+
     internal int SlotCount { get; private set; }
 
     /// <summary>
@@ -49,7 +52,7 @@ public sealed partial class Binder
     /// <summary>
     /// The last solve's large copies of data. They never change, so a term may share one that still matches.
     /// </summary>
-    internal DenseTarget[] EarlierCopies { get; init; } = [];
+    internal DenseColumn[] EarlierCopies { get; init; } = [];
 
     /// <summary>
     /// Adds the counter of a loop to a fault that is leaving it. As an exception filter it catches nothing.

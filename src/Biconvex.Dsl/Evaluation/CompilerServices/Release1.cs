@@ -88,9 +88,9 @@ public static partial class Smooth
 
 public readonly partial struct Lanes
 {
-    /// <inheritdoc cref="HuberDerivative"/>
+    /// <inheritdoc cref="Smooth.HuberDerivative"/>
     public static Lanes HuberSlope(Lanes x, double delta) => HuberDerivative(x, delta);
 
-    /// <inheritdoc cref="PowDerivative"/>
+    /// <inheritdoc cref="Smooth.PowDerivative"/>
     public static Lanes PowSlope(Lanes x, double p) => PowDerivative(x, p);
 }

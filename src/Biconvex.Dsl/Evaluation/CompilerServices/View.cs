@@ -81,6 +81,10 @@ public readonly struct View
             ? new(RunStart(start, column, end - 1, column, source), end - start, 1, RowStride, 0)
             : new(0, 0, 1, 1, 0);
 
+    /// <summary>The columns that a loop from start to end visits. If it visits none, nothing is checked.</summary>
+    public View ColumnsIn(int start, int end, string source) =>
+        start < end ? SubMatrix(0, Rows, start, end - start, source) : new(0, Rows, 0, 1, 0);
+
     /// <summary>A rectangle of entries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public View SubMatrix(int row, int rows, int column, int columns, string source)
@@ -108,6 +112,10 @@ public readonly struct View
     /// <summary>This view, checking that it is square.</summary>
     public View Square(string source) =>
         Rows == Columns ? this : throw new BindFault($"{source} needs a square matrix, and got {Size}");
+
+    internal bool IsSameAs(View other) =>
+        (Offset, Rows, Columns, RowStride, ColumnStride)
+        == (other.Offset, other.Rows, other.Columns, other.RowStride, other.ColumnStride);
 
     internal string Size => Columns == 1 ? $"{Rows}" : $"{Rows}×{Columns}";
 

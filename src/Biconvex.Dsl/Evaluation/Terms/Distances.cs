@@ -4,175 +4,240 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>
-/// A point and a centre of a <see cref="DistanceTerm"/>, by their places in its tables, and the slot of their share.
-/// </summary>
-internal readonly record struct Pairing(int Share, int Point, int Centre, int Length, double Coefficient);
+/// <summary>A point and a centre of a <see cref="DistanceTerm"/>, by their places, and the slot of their share.</summary>
+internal readonly record struct Pairing(int Share, int Point, int Centre, double Coefficient);
 
 /// <summary>
-/// The squared distances of a <see cref="DistanceTerm"/> at the point last evaluated, for one workspace.
+/// Computes a <see cref="DistanceTerm"/> for one workspace, by ‖p − c‖² = ‖p‖² − 2 p·c + ‖c‖². The distances follow
+/// from the centres alone, and each centre's weighted sum of points from the shares alone. Each takes one pass over the
+/// points, and is kept for as long as what it follows from.
 /// </summary>
 internal sealed unsafe class Distances
 {
-    private double[] _squares = [], _centres = [], _pulls = [];
+    /// <summary>Below this share of its terms' size, an expanded square has lost too many digits.</summary>
+    private const double CloseFit = 1e-4;
 
-    [MethodImpl(Simd.Hot)]
-    public double Evaluate(DistanceTerm term, Workspace workspace, ulong changed)
+    /// <summary>Shorter points cost less to subtract than a product does to store.</summary>
+    private const int ShortestForProduct = 16;
+
+    private const int MaxPartsWithSums = 4;
+
+    private double[] _squares = [], _weights = [], _centreItems = [], _centreNorms = [], _products = [], _sumItems = [];
+    private double[] _masses = [];
+    private StridedMatrix _sums;
+    private double _weightedNorms;
+    private DistanceTerm _term = null!;
+    private Workspace _workspace = null!;
+    private int _version;
+    private bool _hasSquares, _hasSums;
+
+    /// <summary>The centres, as the columns of a matrix.</summary>
+    public StridedMatrix Centres { get; private set; }
+
+    /// <summary>The squared distance of each pair.</summary>
+    public double[] Squares => _hasSquares ? _squares : Measure();
+
+    public static Distances Of(DistanceTerm term, Workspace workspace)
     {
-        var pairings = term.Pairings.Items;
-        if ((changed & term.CentreBlocks) != 0 || _squares.Length < pairings.Length)
-            Measure(term, workspace);
-        var values = workspace.Values;
-        var sum = 0.0;
-        for (var e = 0; e < pairings.Length; e++)
-            sum += pairings[e].Coefficient * values[pairings[e].Share] * _squares[e];
-        return sum;
+        var distances = workspace.Scratch<Distances>(term);
+        var isStale = distances._term != term || distances._version != term.Version;
+        distances._term = term;
+        distances._version = term.Version;
+        distances._workspace = workspace;
+        distances.ReadCentres(isStale);
+        distances._hasSums &= !isStale;
+        return distances;
+    }
+
+    /// <summary>
+    /// From the sums where each point has about one centre, since they then cost less than the distances. The choice
+    /// follows from the point alone, so that the value does not depend on what was computed before.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public double Value()
+    {
+        if (ReadShares() <= _term.Points.Matrix.Columns)
+        {
+            Accumulate();
+            var size = _weightedNorms;
+            for (var k = 0; k < Centres.Columns; k++)
+                size += _masses[k] * _centreNorms[k];
+            var value = size - 2 * Entrywise.Dot(Centres, _sums);
+            if (value >= CloseFit * Math.Abs(size))
+                return value;
+        }
+        var count = _term.Pairings.Count;
+        return Vectors.Dot(_weights.AsSpan(0, count), Squares.AsSpan(0, count));
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Pullback(DistanceTerm term, Workspace workspace, double weight, ulong blocks)
+    public void Pullback(double weight, ulong blocks)
     {
-        var pairings = term.Pairings.Items;
-        var adjoints = workspace.Adjoints;
-        for (var e = 0; (blocks & term.ShareBlocks) != 0 && e < pairings.Length; e++)
-            adjoints[pairings[e].Share] += weight * pairings[e].Coefficient * _squares[e];
-        if ((blocks & term.CentreBlocks) == 0)
+        var adjoints = _workspace.Adjoints;
+        if ((blocks & _term.ShareBlocks) != 0)
+        {
+            var pairings = _term.Pairings.Items;
+            var squares = Squares;
+            for (var e = 0; e < pairings.Length; e++)
+                adjoints[pairings[e].Share] += weight * pairings[e].Coefficient * squares[e];
+        }
+        if ((blocks & _term.CentreBlocks) == 0)
             return;
-        var slots = term.CentreSlots.Items;
-        Entrywise.Clear(StridedMatrix.In(ref _pulls, slots.Length, 1));
-        WorkerPool.Run(new Pulls(this, term, workspace.Values), 1, 1);
-        for (var j = 0; j < slots.Length; j++)
-            adjoints[slots[j]] += 2 * weight * _pulls[j];
+        ReadShares();
+        Accumulate();
+        for (var k = 0; k < Centres.Columns; k++)
+        {
+            var slots = _term.Centres[k];
+            for (var j = 0; j < slots.Rows; j++)
+                adjoints[slots[j, 0]] += 2 * weight * (_masses[k] * Centres[j, k] - _sums[j, k]);
+        }
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Linearize(DistanceTerm term, Workspace workspace, Partials partials)
+    private void ReadCentres(bool isStale)
     {
-        if (_squares.Length < term.Pairings.Count)
-            Measure(term, workspace);
-        if (partials.IsMeasuring)
+        var centres = Centres = StridedMatrix.In(ref _centreItems, _term.Points.Length, _term.Centres.Count);
+        var values = _workspace.Values;
+        StridedMatrix.In(ref _centreNorms, centres.Columns, 1);
+        for (var k = 0; k < centres.Columns; k++)
         {
-            PropagateSizes(term, workspace, partials);
-            return;
-        }
-        var pairings = term.Pairings.Items;
-        var points = term.Points.Items;
-        var slots = term.CentreSlots.Items;
-        for (var e = 0; e < pairings.Length && !partials.IsFull; e++)
-        {
-            var (share, point, centre, length, coefficient) = pairings[e];
-            var value = workspace.Values[share];
-            partials.First(term.Result, share, coefficient * _squares[e]);
-            for (var j = 0; j < length; j++)
+            var slots = _term.Centres[k];
+            var centre = centres.ColumnRange(k, 1).Span;
+            for (var j = 0; j < centre.Length; j++)
             {
-                var slot = slots[centre + j];
-                var derivative = 2 * coefficient * (_centres[centre + j] - points[point + j]);
-                partials.First(term.Result, slot, value * derivative);
-                partials.Second(term.Result, slot, 2 * coefficient * value, term.ShareBlocks);
-                partials.Second(term.Result, share, slot, derivative, term.CentreBlocks);
+                var value = j < slots.Rows ? values[slots[j, 0]] : 0;
+                isStale |= centre[j] != value;
+                centre[j] = value;
             }
+            _centreNorms[k] = Vectors.Dot(centre, centre);
         }
+        _hasSquares &= !isStale;
     }
 
-    /// <summary>Most shares are 0, and such a pair adds nothing to the sizes of its centre's terms.</summary>
+    /// <summary>Reads each pair's weight. Returns how many are not 0.</summary>
     [MethodImpl(Simd.Hot)]
-    private void PropagateSizes(DistanceTerm term, Workspace workspace, Partials partials)
+    private int ReadShares()
     {
-        var mode = partials.Mode;
-        var adjoint = workspace.Adjoints[term.Result];
-        var outer = mode == PartialsMode.ValueSizes ? 0 : partials.Backward[term.Result];
-        var inner = partials.InnerShare * Math.Abs(adjoint);
-        var pairings = term.Pairings.Items;
-        var points = term.Points.Items;
-        var slots = term.CentreSlots.Items;
-        var centres = _centres;
-        var backward = partials.Backward;
+        var pairings = _term.Pairings.Items;
+        var weights = StridedMatrix.In(ref _weights, pairings.Length, 1).Span;
+        var values = _workspace.Values;
+        var count = 0;
+        var isSame = true;
         for (var e = 0; e < pairings.Length; e++)
         {
-            var (share, point, centre, length, coefficient) = pairings[e];
-            var twice = 2 * coefficient * workspace.Values[share];
-            partials.First(term.Result, share, coefficient * _squares[e]);
-            if (twice == 0)
-                continue;
-            if (mode == PartialsMode.ValueSizes)
-            {
-                var vector = new StridedMatrix(centres, centre, length, 1, 1, 0);
-                partials.Sizes[term.Result] += Math.Abs(twice) * Math.Sqrt(_squares[e] * Entrywise.Dot(vector, vector));
-                continue;
-            }
-            for (var j = 0; j < length; j++)
-            {
-                var derivative = Math.Abs(twice * (centres[centre + j] - points[point + j]));
-                backward[slots[centre + j]] += mode == PartialsMode.Curvature
-                    ? twice * adjoint + outer * derivative * derivative
-                    : (outer + inner) * derivative + inner * Math.Abs(twice * centres[centre + j]);
-            }
+            var weight = pairings[e].Coefficient * values[pairings[e].Share];
+            isSame &= weights[e] == weight;
+            count += weight == 0 ? 0 : 1;
+            weights[e] = weight;
         }
+        _hasSums &= isSame;
+        return count;
+    }
+
+    private double[] Measure()
+    {
+        var points = _term.Points.Matrix;
+        var count = _term.Pairings.Count;
+        var products = default(StridedMatrix);
+        StridedMatrix.In(ref _squares, count, 1);
+        if (points.Rows >= ShortestForProduct && 2L * count >= (long)points.Columns * Centres.Columns)
+        {
+            products = StridedMatrix.In(ref _products, Centres.Columns, points.Columns);
+            DenseProduct.Set(products, Centres.Transpose(), points, _workspace.Threads);
+        }
+        var parts = WorkerPool.Parts((long)count * (products.IsEmpty ? points.Rows + ShortestForProduct : ShortestForProduct), count);
+        WorkerPool.Run(new Measurer(this, products, parts), parts, _workspace.Threads);
+        _hasSquares = true;
+        return _squares;
     }
 
     [MethodImpl(Simd.Hot)]
-    private void Measure(DistanceTerm term, Workspace workspace)
+    private void Accumulate()
     {
-        var slots = term.CentreSlots.Items;
-        StridedMatrix.In(ref _centres, slots.Length, 1);
-        StridedMatrix.In(ref _squares, term.Pairings.Count, 1);
-        for (var j = 0; j < slots.Length; j++)
-            _centres[j] = workspace.Values[slots[j]];
-        var parts = WorkerPool.Parts(term.Work, term.Pairings.Count);
-        WorkerPool.Run(new Squares(this, term, parts), parts, workspace.Threads);
+        if (_hasSums)
+            return;
+        var pairings = _term.Pairings.Items;
+        var norms = _term.Points.Norms;
+        var masses = StridedMatrix.In(ref _masses, Centres.Columns, 1).Span;
+        var weightedNorms = 0.0;
+        masses.Clear();
+        for (var e = 0; e < pairings.Length; e++)
+        {
+            masses[pairings[e].Centre] += _weights[e];
+            weightedNorms += _weights[e] * norms[pairings[e].Point];
+        }
+        _weightedNorms = weightedNorms;
+
+        var parts = WorkerPool.Parts(4L * _term.Points.Matrix.Count, MaxPartsWithSums);
+        var sums = StridedMatrix.In(ref _sumItems, Centres.Rows, parts * Centres.Columns);
+        WorkerPool.Run(new Adder(this, sums, parts), parts, _workspace.Threads);
+        _sums = sums.ColumnRange(0, Centres.Columns);
+        for (var part = 1; part < parts; part++)
+            Entrywise.AddScaled(_sums, 1, sums.ColumnRange(part * Centres.Columns, Centres.Columns));
+        _hasSums = true;
     }
 
-    private readonly struct Squares(Distances distances, DistanceTerm term, int parts) : IKernel
+    private readonly struct Measurer(Distances distances, StridedMatrix products, int parts) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)
             where T : struct, ISimd<T>
         {
-            var pairings = term.Pairings.Items;
+            var pairings = distances._term.Pairings.Items;
             var (start, count) = WorkerPool.Share(part, parts, pairings.Length);
-            var squares = distances._squares;
-            fixed (double* points = term.Points.Items, centres = distances._centres)
+            var norms = distances._term.Points.Norms;
+            nint length = distances.Centres.Rows;
+            fixed (double* points = distances._term.Points.Matrix, centres = distances.Centres)
             {
                 for (var e = start; e < start + count; e++)
                 {
-                    double* point = points + pairings[e].Point, centre = centres + pairings[e].Centre;
-                    nint j = 0, length = pairings[e].Length;
-                    var sums = default(T);
-                    for (; j + T.Count <= length; j += T.Count)
-                    {
-                        var gap = T.Load(centre + j) - T.Load(point + j);
-                        sums = T.MultiplyAdd(gap, gap, sums);
-                    }
-                    var sum = j == 0 ? 0 : sums.Sum();
-                    for (; j < length; j++)
-                        sum += (centre[j] - point[j]) * (centre[j] - point[j]);
-                    squares[e] = sum;
+                    var (_, point, centre, _) = pairings[e];
+                    var size = norms[point] + distances._centreNorms[centre];
+                    var square = products.IsEmpty ? double.NaN : size - 2 * products[centre, point];
+                    distances._squares[e] = square >= CloseFit * size
+                        ? square
+                        : Subtract<T>(points + point * length, centres + centre * length, length);
                 }
             }
         }
+
+        [MethodImpl(Simd.Inline)]
+        private static double Subtract<T>(double* point, double* centre, nint length)
+            where T : struct, ISimd<T>
+        {
+            nint j = 0;
+            var sums = default(T);
+            for (; j + T.Count <= length; j += T.Count)
+            {
+                var gap = T.Load(centre + j) - T.Load(point + j);
+                sums = T.MultiplyAdd(gap, gap, sums);
+            }
+            var sum = j == 0 ? 0 : sums.Sum();
+            for (; j < length; j++)
+                sum += (centre[j] - point[j]) * (centre[j] - point[j]);
+            return sum;
+        }
     }
 
-    /// <summary>Half the gradient in the centres.</summary>
-    private readonly struct Pulls(Distances distances, DistanceTerm term, double[] values) : IKernel
+    private readonly struct Adder(Distances distances, StridedMatrix sums, int parts) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)
             where T : struct, ISimd<T>
         {
-            fixed (double* points = term.Points.Items, centres = distances._centres, pulls = distances._pulls)
+            var pairings = distances._term.Pairings.Items;
+            var (start, count) = WorkerPool.Share(part, parts, pairings.Length);
+            var own = sums.ColumnRange(part * distances.Centres.Columns, distances.Centres.Columns);
+            var weights = distances._weights;
+            nint length = own.Rows;
+            Entrywise.Clear(own);
+            Deadline.Poll(count * length / T.Count);
+            fixed (double* points = distances._term.Points.Matrix, into = own)
             {
-                foreach (ref readonly var pairing in term.Pairings.Items)
+                for (var e = start; e < start + count; e++)
                 {
-                    var weight = pairing.Coefficient * values[pairing.Share];
-                    double* point = points + pairing.Point;
-                    double* centre = centres + pairing.Centre;
-                    double* pull = pulls + pairing.Centre;
-                    nint j = 0, length = weight == 0 ? 0 : pairing.Length;
-                    for (; j + T.Count <= length; j += T.Count)
-                        T.MultiplyAdd(T.All(weight), T.Load(centre + j) - T.Load(point + j), T.Load(pull + j))
-                            .Store(pull + j);
-                    for (; j < length; j++)
-                        pull[j] += weight * (centre[j] - point[j]);
+                    if (weights[e] != 0)
+                        VectorKernels.AddScaled<T>(into + pairings[e].Centre * length, weights[e], points + pairings[e].Point * length, length);
                 }
             }
         }

@@ -1,125 +1,109 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>
-/// One observation: a weight × (left · right + its offsets − Target)², where the two vectors start at these slots.
-/// </summary>
-internal readonly struct Observation(int left, int right, double target)
+/// <summary>Numbers that take no memory for as long as they are all the same, as weights often are.</summary>
+internal sealed class Numbers
 {
-    public readonly int Left = left, Right = right;
-    public readonly double Target = target;
+    private double[] _items = [];
+    private int _capacity;
 
-    public int Start(Side side) => side == Side.Left ? Left : Right;
+    public bool IsEven { get; private set; }
+
+    /// <summary>The number that was set first.</summary>
+    public double First { get; private set; }
+
+    /// <summary>Valid unless they are even.</summary>
+    public double[] Items => _items;
+
+    public double this[int index] => IsEven ? First : _items[index];
+
+    public void Reset(int capacity)
+    {
+        _capacity = capacity;
+        IsEven = true;
+        First = double.NaN;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public void Set(int index, double value)
+    {
+        if (!IsEven)
+            _items[index] = value;
+        else if (value != First)
+            SetAnother(index, value);
+    }
+
+    private void SetAnother(int index, double value)
+    {
+        if (double.IsNaN(First))
+        {
+            First = value;
+            return;
+        }
+        if (_items.Length < _capacity)
+            _items = GC.AllocateUninitializedArray<double>(_capacity);
+        _items.AsSpan(0, _capacity).Fill(First);
+        _items[index] = value;
+        IsEven = false;
+    }
 }
 
-/// <summary>Coefficient × the value of a slot, as added to a prediction.</summary>
-internal readonly record struct Offset(int Slot, double Coefficient);
-
-/// <summary>What observations must have in common to share a batch.</summary>
-internal readonly record struct EntryShape(int Length, int LeftStride, int RightStride, int OffsetCount)
-{
-    public int Stride(Side side) => side == Side.Left ? LeftStride : RightStride;
-}
-
 /// <summary>
-/// Observations of one shape. Batches are bounded, so that millions of observations are never copied to grow an array.
+/// Some cells of an <see cref="EntryList"/>. Each has an index for each axis, and then the slot of each offset; and its
+/// data, and then the coefficient of each offset.
 /// </summary>
-internal sealed class EntryBatch
+internal sealed class EntryBatch(int capacity, int indexCount, int numberCount)
 {
-    /// <summary>
-    /// It keeps a batch off the large object heap, where those of earlier solves can lie uncollected for a gigabyte or
-    /// more.
-    /// </summary>
-    public const int Capacity = 1 << 12;
-
-    private Observation[] _observations = [];
-    private double[] _weights = [];
-    private double _firstWeight;
-
-    public EntryShape Shape { get; private set; }
-
-    /// <summary>The place of its first observation among the term's.</summary>
-    public int First { get; private set; }
+    public int Capacity => capacity;
 
     public int Count { get; private set; }
 
-    /// <summary>Whether all have one weight, which is then stored once.</summary>
-    public bool IsEven { get; private set; }
+    /// <summary>Those of each cell in turn.</summary>
+    public int[] Indices { get; } = GC.AllocateUninitializedArray<int>(capacity * indexCount);
 
-    public ReadOnlySpan<Observation> Observations => _observations.AsSpan(0, Count);
+    public int IndexCount => indexCount;
 
-    /// <summary>Those of each observation in turn.</summary>
-    public Table<Offset> Offsets { get; } = new();
+    /// <summary>Each cell's first datum.</summary>
+    public double[] Targets { get; } = GC.AllocateUninitializedArray<double>(capacity);
 
-    public void Reset(EntryShape shape, int first, int expected, double firstWeight)
+    /// <summary>The numbers after that.</summary>
+    public Numbers[] Others { get; } = Array.ConvertAll(new Numbers?[numberCount - 1], _ => new Numbers());
+
+    public void Clear()
     {
-        Shape = shape;
-        First = first;
         Count = 0;
-        IsEven = true;
-        _firstWeight = firstWeight;
-        Offsets.Clear();
-        if (_observations.Length < expected)
-            _observations = GC.AllocateUninitializedArray<Observation>(expected);
+        foreach (var numbers in Others)
+            numbers.Reset(capacity);
     }
 
-    /// <summary>Whether there is room, without growing, for one more of this shape.</summary>
+    /// <summary>The first few are spelled out, so that a caller's fixed lengths leave no loop.</summary>
     [MethodImpl(Simd.Inline)]
-    public bool Takes(int length, int leftStride, int rightStride, int offsetCount) =>
-        Count < _observations.Length
-        && length == Shape.Length
-        && leftStride == Shape.LeftStride
-        && rightStride == Shape.RightStride
-        && offsetCount == Shape.OffsetCount;
-
-    public bool TryGrow()
+    public void Add(ReadOnlySpan<int> indices, ReadOnlySpan<double> numbers)
     {
-        if (Count >= Capacity)
-            return false;
-        Array.Resize(ref _observations, Math.Min(Capacity, 4 * Count));
-        return true;
+        var at = Count++;
+        var cell = Indices.AsSpan(at * indices.Length, indices.Length);
+        cell[0] = indices[0];
+        cell[1] = indices[1];
+        for (var k = 2; k < indices.Length; k++)
+            cell[k] = indices[k];
+        Targets[at] = numbers[0];
+        if (numbers.Length > 1)
+            Others[0].Set(at, numbers[1]);
+        for (var k = 2; k < numbers.Length; k++)
+            Others[k - 1].Set(at, numbers[k]);
     }
 
+    public double Number(int cell, int column) => column == 0 ? Targets[cell] : Others[column - 1][cell];
+
+    /// <summary>Copies one number of each cell from the given one on.</summary>
     [MethodImpl(Simd.Inline)]
-    public void Add(Observation observation, double weight)
+    public void Load(int column, int first, Span<double> into)
     {
-        if (!IsEven || weight != _firstWeight)
-            AddWeight(weight);
-        _observations[Count++] = observation;
-    }
-
-    [MethodImpl(Simd.Inline)]
-    public double WeightOf(int index) => IsEven ? _firstWeight : _weights[index];
-
-    /// <summary>The slots of one of an observation's vectors.</summary>
-    public View Vector(in Observation observation, Side side) =>
-        new(observation.Start(side), Shape.Length, 1, Shape.Stride(side), 0);
-
-    [MethodImpl(Simd.Inline)]
-    public ReadOnlySpan<Offset> OffsetsOf(int index) =>
-        Offsets.Items.Slice(index * Shape.OffsetCount, Shape.OffsetCount);
-
-    /// <summary>What an observation's offsets add to its prediction.</summary>
-    [MethodImpl(Simd.Inline)]
-    public unsafe double OffsetSum(double* values, int index)
-    {
-        var sum = 0.0;
-        foreach (var (slot, coefficient) in OffsetsOf(index))
-            sum += coefficient * values[slot];
-        return sum;
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private void AddWeight(double weight)
-    {
-        if (_weights.Length <= Count)
-            Array.Resize(ref _weights, _observations.Length);
-        if (IsEven)
-            _weights.AsSpan(0, Count).Fill(_firstWeight);
-        _weights[Count] = weight;
-        IsEven = false;
+        if (column > 0 && Others[column - 1].IsEven)
+            into.Fill(Others[column - 1].First);
+        else
+            (column == 0 ? Targets : Others[column - 1].Items).AsSpan(first, into.Length).CopyTo(into);
     }
 }

@@ -5,194 +5,135 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Evaluation.Terms;
 
 /// <summary>
-/// The value and the gradient of an <see cref="EntryFitTerm"/>, for one workspace. Residuals cost less to compute again
-/// than to store, and a gradient that is sure to be wanted is taken with the value.
+/// The sparse driver. Listed cells are taken a few at a time through several short loops, which keep their values in
+/// registers as one long loop would not.
 /// </summary>
-internal sealed unsafe class EntryPass
+internal readonly unsafe struct EntryPass(TermPass pass, double* totals, int parts) : IKernel
 {
-    private const int MaxParts = 4;
+    private const int Chunk = 128;
 
-    private double[] _sums = [];
-    private bool _hasGradient;
-
-    /// <summary>
-    /// A copy of every slot, and for each part a gradient. They begin on a cache line, so that short vectors span the
-    /// fewest.
-    /// </summary>
-    private StridedMatrix _values, _gradients;
-
-    public double Evaluate(EntryFitTerm term, Workspace workspace)
+    [MethodImpl(Simd.Hot)]
+    public void Run<T>(int part)
+        where T : struct, ISimd<T>
     {
-        var slots = Slots(workspace, workspace.Values);
-
-        // Only a large term repays the copy, and only a larger one a second gradient.
-        _hasGradient = workspace.NextPullback != 0 && term.Count >= slots.Rows;
-        if (!_hasGradient)
-            return Run(term, workspace, slots, default, 0, 0);
-        var parts = Math.Clamp(Math.Min(term.Batches.Length, term.Count / slots.Rows) / 4 * 2, 1, MaxParts);
-        if (_values.Rows != slots.Rows || _gradients.Columns != parts)
-            (_values, _gradients) = (
-                StridedMatrix.Aligned(slots.Rows, 1),
-                StridedMatrix.Aligned(Simd.RoundUp(slots.Rows, 8), parts).RowRange(0, slots.Rows));
-        Entrywise.Copy(slots, _values);
-        Entrywise.Clear(_gradients);
-        return Run(term, workspace, _values, _gradients, 1, workspace.NextPullback);
-    }
-
-    public void Pullback(EntryFitTerm term, Workspace workspace, double weight, ulong blocks)
-    {
-        var adjoints = Slots(workspace, workspace.Adjoints);
-        if (!_hasGradient || blocks != workspace.NextPullback)
+        var batches = pass.Term.Entries.Batches;
+        var (first, count) = WorkerPool.Share(part, parts, batches.Length);
+        var planes = Chunk * (Tile.WorkPlanes + pass.Term.Loss.DataCount);
+        var memory = Scratchpad<EntryPass>.Numbers(planes + pass.Values.Width);
+        var total = 0.0;
+        foreach (var batch in batches.Slice(first, count))
         {
-            Run(term, workspace, Slots(workspace, workspace.Values), adjoints, weight, blocks);
-            return;
-        }
-        for (var part = 0; part < _gradients.Columns; part++)
-            Entrywise.AddScaled(adjoints, weight, _gradients.ColumnRange(part, 1));
-    }
-
-    private static StridedMatrix Slots(Workspace workspace, double[] slots) =>
-        new(slots, 0, workspace.Binder.SlotCount, 1, 1, 0);
-
-    /// <summary>
-    /// Returns the value, and adds the gradient if there are adjoints. Observations share variables, so each part needs
-    /// a column of those.
-    /// </summary>
-    private double Run(
-        EntryFitTerm term,
-        Workspace workspace,
-        in StridedMatrix values,
-        in StridedMatrix adjoints,
-        double weight,
-        ulong blocks)
-    {
-        var parts = adjoints.IsEmpty ? WorkerPool.Parts(64L * term.Count, term.Batches.Length) : adjoints.Columns;
-        var wanted = (workspace.Binder.VariablesOf(blocks), workspace.Binder.VariableCount);
-        fixed (double* sums = StridedMatrix.In(ref _sums, parts, 1), from = values, into = adjoints.Items)
-        {
-            WorkerPool.Run(
-                new Batches(term, from, into + adjoints.Offset, adjoints.ColumnStride, 2 * weight, wanted, sums, parts),
-                parts,
-                workspace.Threads);
-            return VectorKernels.Sum(sums, parts);
-        }
-    }
-
-    /// <summary>
-    /// Observations are taken a few at a time through several short loops, which keep their values in registers as one
-    /// long loop would not.
-    /// </summary>
-    private readonly struct Batches(
-        EntryFitTerm term, double* values, double* gradients, nint gradientStride, double scale,
-        (Extent Variables, int FirstComputed) wanted, double* sums, int parts) : IKernel
-    {
-        private const int Chunk = 64;
-
-        [MethodImpl(Simd.Hot)]
-        public void Run<T>(int part)
-            where T : struct, ISimd<T>
-        {
-            var (first, count) = WorkerPool.Share(part, parts, term.Batches.Length);
-            var sum = 0.0;
-            foreach (var batch in term.Batches.Slice(first, count))
-                sum += Run<T>(batch, gradients + part * gradientStride);
-            sums[part] = sum;
-        }
-
-        [MethodImpl(Simd.Hot)]
-        private double Run<T>(EntryBatch batch, double* adjoints)
-            where T : struct, ISimd<T>
-        {
-            var (length, leftStride, rightStride, offsetCount) = batch.Shape;
-            var derivatives = stackalloc double[Chunk];
-            var sum = 0.0;
-            fixed (Observation* observations = batch.Observations)
+            Deadline.Poll((long)batch.Count * pass.Values.Width);
+            for (var start = 0; start < batch.Count; start += Chunk)
             {
-                for (var start = 0; start < batch.Count; start += Chunk)
+                var cells = new Extent(start, Math.Min(Chunk, batch.Count - start));
+                total += Visit<T>(batch, cells, new(memory, Chunk), memory + planes, part);
+            }
+        }
+        totals[part] += total;
+    }
+
+    [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
+    private static void Predict<T>(FactorTables tables, int* cell, nint step, int count, double* z, double* product)
+        where T : struct, ISimd<T>
+    {
+        nint width = tables.Width;
+        var left = tables.Row(0, 0);
+        var right = tables.Row(1, 0);
+        var isPair = tables.Axes == 2;
+        for (var end = z + count; z < end; z++, cell += step)
+        {
+            var x = left + cell[0] * width;
+            var y = isPair ? right + cell[1] * width : product;
+            if (!isPair)
+                tables.ProductOfRows<T>(product, cell, skippedAxes: 1);
+            var sums = T.Load(x) * T.Load(y);
+            for (nint k = T.Count; k < width; k += T.Count)
+                sums = T.MultiplyAdd(T.Load(x + k), T.Load(y + k), sums);
+            *z = sums.Sum();
+        }
+    }
+
+    [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
+    private static void AddToRows<T>(
+        FactorTables sums, int axis, FactorTables tables, int* cell, nint step, int count, double* weights,
+        double* product)
+        where T : struct, ISimd<T>
+    {
+        nint width = tables.Width;
+        var isPair = tables.Axes == 2;
+        nint other = axis == 0 ? 1 : 0;
+        var into = sums.Row(axis, 0);
+        var others = tables.Row((int)other, 0);
+        for (var end = weights + count; weights < end; weights++, cell += step)
+        {
+            var to = into + cell[axis] * width;
+            var from = isPair ? others + cell[other] * width : product;
+            if (!isPair)
+                tables.ProductOfRows<T>(product, cell, 1 << axis);
+            var weight = T.All(*weights);
+            for (nint k = 0; k < width; k += T.Count)
+                T.MultiplyAdd(weight, T.Load(from + k), T.Load(to + k)).Store(to + k);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private double Visit<T>(EntryBatch batch, Extent cells, Tile tile, double* product, int part)
+        where T : struct, ISimd<T>
+    {
+        var count = cells.Count;
+        tile.Height = Simd.RoundUp(count, Simd.Count);
+        tile.Width = 1;
+        for (var column = 0; column < pass.Term.Loss.DataCount; column++)
+            batch.Load(column, cells.Start, new(tile.Data(column), count));
+        tile.Pad(count);
+        fixed (int* indices = &batch.Indices[cells.Start * batch.IndexCount])
+        {
+            Predict<T>(pass.Values, indices, batch.IndexCount, count, tile.Z, product);
+            if (pass.NeedsSizes)
+                Predict<T>(pass.Mapped, indices, batch.IndexCount, count, tile.Sizes, product);
+            if (pass.Term.OffsetCount > 0)
+                AddOffsets(batch, cells, tile);
+            pass.Weigh(tile);
+            for (var axis = 0; pass.WantedAxes >> axis != 0; axis++)
+            {
+                if ((pass.WantedAxes >> axis & 1) != 0)
+                    AddToRows<T>(pass.SumsOf(part), axis, pass.Mapped, indices, batch.IndexCount, count, tile.Z, product);
+            }
+        }
+        if (pass.Term.OffsetCount > 0 && pass.Quantity is not (Quantity.Value or Quantity.ValueSizes))
+            AddToOffsets(batch, cells, tile.Z, pass.OffsetSumsOf(part));
+        return VectorKernels.Sum<T>(pass.Quantity == Quantity.ValueSizes ? tile.Z : tile.Sums, count);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddOffsets(EntryBatch batch, Extent cells, in Tile tile)
+    {
+        for (var o = 0; o < pass.Term.OffsetCount; o++)
+        {
+            for (var e = 0; e < cells.Count; e++)
+            {
+                var (slot, coefficient) = pass.Term.OffsetOf(batch, cells.Start + e, o);
+                tile.Z[e] += coefficient * pass.Slots[slot];
+                tile.Sizes[e] += Math.Abs(coefficient * pass.Slots[slot]);
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddToOffsets(EntryBatch batch, Extent cells, double* weights, Span<double> sums)
+    {
+        for (var o = 0; o < pass.Term.OffsetCount; o++)
+        {
+            for (var e = 0; e < cells.Count; e++)
+            {
+                var (slot, coefficient) = pass.Term.OffsetOf(batch, cells.Start + e, o);
+                sums[slot] += weights[e] * pass.Quantity switch
                 {
-                    var count = Math.Min(Chunk, batch.Count - start);
-                    Predict<T>(observations + start, count, length, leftStride, rightStride, derivatives);
-                    sum += Weigh(batch, start, count, derivatives);
-                    if (adjoints is null)
-                        continue;
-                    Scatter<T>(
-                        adjoints, &observations[start].Left, &observations[start].Right, count, length, leftStride,
-                        rightStride, derivatives);
-                    Scatter<T>(
-                        adjoints, &observations[start].Right, &observations[start].Left, count, length, rightStride,
-                        leftStride, derivatives);
-                    for (var e = 0; offsetCount > 0 && e < count; e++)
-                    {
-                        foreach (var (slot, coefficient) in batch.OffsetsOf(start + e))
-                            adjoints[slot] += derivatives[e] * coefficient;
-                    }
-                }
-            }
-            return sum;
-        }
-
-        [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-        private void Predict<T>(
-            Observation* seen, nint count, nint length, nint leftStride, nint rightStride, double* residuals)
-            where T : struct, ISimd<T>
-        {
-            var slots = values;
-            var whole = leftStride == 1 && rightStride == 1 ? length & -T.Count : 0;
-            for (nint e = 0; e < count; e++)
-            {
-                double* left = slots + seen[e].Left, right = slots + seen[e].Right;
-                var products = default(T);
-                for (nint k = 0; k < whole; k += T.Count)
-                    products = T.MultiplyAdd(T.Load(left + k), T.Load(right + k), products);
-                residuals[e] = products.Sum() - seen[e].Target;
-            }
-            for (nint e = 0; whole < length && e < count; e++)
-                residuals[e] += VectorKernels.Dot<T>(
-                    slots + seen[e].Left + whole,
-                    leftStride,
-                    slots + seen[e].Right + whole,
-                    rightStride,
-                    length - whole);
-        }
-
-        /// <summary>
-        /// Turns residuals without their offsets into the derivatives of their squares, and returns the sum of those.
-        /// </summary>
-        [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-        private double Weigh(EntryBatch batch, int start, int count, double* residuals)
-        {
-            for (var e = 0; batch.Shape.OffsetCount > 0 && e < count; e++)
-                residuals[e] += batch.OffsetSum(values, start + e);
-            var sum = 0.0;
-            var factor = scale;
-            for (var e = 0; e < count; e++)
-            {
-                var weighted = batch.WeightOf(start + e) * residuals[e];
-                sum += weighted * residuals[e];
-                residuals[e] = factor * weighted;
-            }
-            return sum;
-        }
-
-        /// <summary>
-        /// Adds derivative × the other vector to the adjoints of each own vector that is wanted. Both lists of slots
-        /// lie within observations.
-        /// </summary>
-        [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-        private void Scatter<T>(
-            double* to, int* own, int* other, nint count, nint length, nint ownStride, nint otherStride,
-            double* derivatives)
-            where T : struct, ISimd<T>
-        {
-            var from = values;
-            var first = wanted.Variables.Start;
-            var width = (uint)wanted.Variables.Count;
-            var computed = wanted.FirstComputed;
-            var step = sizeof(Observation) / sizeof(int);
-            for (var end = derivatives + count; derivatives < end; derivatives++, own += step, other += step)
-            {
-                if ((uint)(*own - first) < width || *own >= computed)
-                    VectorKernels.AddScaled<T>(to + *own, ownStride, *derivatives, from + *other, otherStride, length);
+                    Quantity.Gradient => coefficient,
+                    Quantity.GradientSizes => Math.Abs(coefficient),
+                    _ => coefficient * coefficient,
+                };
             }
         }
     }

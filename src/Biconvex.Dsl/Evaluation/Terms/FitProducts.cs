@@ -4,36 +4,45 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
+/// <summary>Weight × ‖Target − prediction‖² over every cell, where each factor is a matrix.</summary>
+/// <param name="Target">The data.</param>
+/// <param name="Weight">That of every cell.</param>
+/// <param name="Split">The axes before this one count the target's rows, and the others its columns.</param>
+internal readonly record struct PlainFit(StoredColumn Target, double Weight, int Split);
+
 /// <summary>
-/// The Gram matrices of a <see cref="MatrixFitTerm"/>'s factors and their products with the data, for one workspace.
-/// Each is kept for as long as its factor holds the same numbers, so that values and gradients share the work.
+/// Computes a <see cref="PlainFit"/> from the Gram matrices of its factors and their products with the data, so that no
+/// residual is formed. The data is contracted with one half of the axes by one matrix product, which then serves every
+/// axis of the other half. Each product is kept for as long as its factors hold the same numbers.
 /// </summary>
 internal sealed class FitProducts
 {
-    private readonly Memo _left = new(), _right = new();
-    private (MatrixFitTerm Term, int Version) _owner;
+    /// <summary>Below this share of its terms' size, the Gram form of the value has lost too many digits.</summary>
+    private const double CloseFit = 1e-4;
+
+    private readonly Half _front = new(), _back = new();
+    private Memo[] _memos = [];
+    private double[] _weighted = [];
+    private LossTerm _term = null!;
+    private int _version;
     private Workspace _workspace = null!;
 
     /// <summary>Memory for the derivatives.</summary>
     public double[] LeftSpare = [], RightSpare = [];
 
-    private MatrixFitTerm Term => _owner.Term;
+    private PlainFit Fit => _term.Fit!.Value;
 
-    /// <summary>Those of a term, which forget whatever its factors have changed.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static FitProducts Of(MatrixFitTerm term, Workspace workspace)
+    private int Axes => _memos.Length;
+
+    /// <summary>Those of a term in a workspace, which forget whatever its factors have changed.</summary>
+    public static FitProducts Of(LossTerm term, Workspace workspace)
     {
-        var products = workspace.Scratch<FitProducts>(term);
-        var isStale = products._owner.Term != term || products._owner.Version != term.Version;
-        products._owner = (term, term.Version);
-        products._workspace = workspace;
-        products._left.Check(products.Factor(Side.Left), isStale);
-        products._right.Check(products.Factor(Side.Right), isStale);
+        var products = workspace.Scratch<TermPass>(term).Products;
+        products.Refresh(term, workspace);
         return products;
     }
 
     /// <summary>FᵀF, in a buffer.</summary>
-    [MethodImpl(Simd.Hot)]
     public static StridedMatrix GramOf(in StridedMatrix factor, ref double[] buffer, int threads)
     {
         var gram = StridedMatrix.In(ref buffer, factor.Columns, factor.Columns);
@@ -41,64 +50,176 @@ internal sealed class FitProducts
         return gram;
     }
 
-    public StridedMatrix Factor(Side side) => Term.Factor(side).In(_workspace.Values);
+    public StridedMatrix Factor(int axis) => _term.Form[axis].Matrix!.Value.In(_workspace.Values);
 
-    /// <summary>YᵀY for the left side, and XᵀX for the right: half the Hessian of one row of that side.</summary>
-    [MethodImpl(Simd.Hot)]
-    public StridedMatrix Gram(Side side)
+    /// <summary>
+    /// The product, entry by entry, of the other factors' Gram matrices: half the Hessian of one row of this factor.
+    /// </summary>
+    public StridedMatrix Gram(int axis)
     {
-        var memo = Other(side);
+        if (Axes == 2)
+            return OwnGram(1 - axis);
+        var gram = StridedMatrix.In(ref _memos[axis].OthersGram, _term.Form.Rank, _term.Form.Rank);
+        gram.Span.Fill(1);
+        for (var other = 0; other < Axes; other++)
+        {
+            if (other != axis)
+                Entrywise.Multiply(gram, OwnGram(other));
+        }
+        return gram;
+    }
+
+    /// <summary>The data contracted with every factor but this one: A Y or Aᵀ X, for a matrix.</summary>
+    public StridedMatrix Cross(int axis)
+    {
+        var isFront = axis < Fit.Split;
+        var half = isFront ? _front : _back;
+        var front = new Extent(0, Fit.Split);
+        var back = new Extent(Fit.Split, Axes - Fit.Split);
+        if (!half.IsKnown)
+        {
+            var others = KhatriRao(isFront ? back : front, skipped: -1, ref half.Others);
+            half.Product = Fit.Target.Multiply(!isFront, others, half.Memory, _workspace.Threads);
+            half.IsKnown = true;
+        }
+        return (isFront ? front : back) is { Count: > 1 } axes ? Contract(half.Product, axes, axis) : half.Product;
+    }
+
+    /// <summary>The term's value, from the cross product of this axis.</summary>
+    public double Value(int axis)
+    {
+        var own = OwnGram(axis);
+        var others = Gram(axis);
+        var size = Fit.Target.SumSquares;
+        var value = size - 2 * Entrywise.Dot(Factor(axis), Cross(axis)) + Entrywise.Dot(own, others);
+        for (var k = 0; k < own.Rows; k++)
+            size += own[k, k] * others[k, k];
+        if (value >= CloseFit * size)
+            return Fit.Weight * value;
+        return Fit.Target is SparseColumn sparse
+            ? Fit.Weight * sparse.Misfit(Factor(0), Factor(1))
+            : _workspace.Scratch<TermPass>(_term).Value(_term, _workspace);
+    }
+
+    /// <summary>The term's value, from a product with the data that is known, or else that is likely to last.</summary>
+    public double Value(ulong changed) =>
+        Value(_front.IsKnown || (!_back.IsKnown && (changed & _term.BlocksOf(Axes - 1)) == 0) ? 0 : Axes - 1);
+
+    /// <summary>Adds scale × the term's gradient in one factor.</summary>
+    public void AddGradient(int axis, double scale, in StridedMatrix into)
+    {
+        DenseProduct.Add(into, 2 * scale * Fit.Weight, Factor(axis), Gram(axis), _workspace.Threads);
+        Entrywise.AddScaled(into, -2 * scale * Fit.Weight, Cross(axis));
+    }
+
+    private void Refresh(LossTerm term, Workspace workspace)
+    {
+        var isStale = _term != term || _version != term.Version;
+        _term = term;
+        _version = term.Version;
+        _workspace = workspace;
+        if (Axes != term.Form.Axes)
+            _memos = new Memo[term.Form.Axes];
+        for (var axis = 0; axis < Axes; axis++)
+        {
+            var memo = _memos[axis] ??= new();
+            if (!isStale && (!memo.IsCopied || Entrywise.AreSame(Factor(axis), memo.Copy)))
+                continue;
+            memo.IsCopied = memo.HasGram = false;
+            (axis < Fit.Split ? _back : _front).IsKnown = false;
+        }
+    }
+
+    /// <summary>A factor from which something is about to be computed and kept.</summary>
+    private StridedMatrix Remembered(int axis)
+    {
+        var memo = _memos[axis];
+        if (!memo.IsCopied)
+            Entrywise.Copy(Factor(axis), memo.Copy = StridedMatrix.Like(ref memo.CopyItems, Factor(axis)));
+        memo.IsCopied = true;
+        return memo.Copy;
+    }
+
+    private StridedMatrix OwnGram(int axis)
+    {
+        var memo = _memos[axis];
         if (!memo.HasGram)
-            memo.Gram = GramOf(memo.Copy, ref memo.GramItems, _workspace.Threads);
+            memo.Gram = GramOf(Remembered(axis), ref memo.GramItems, _workspace.Threads);
         memo.HasGram = true;
         return memo.Gram;
     }
 
-    /// <summary>A Y for the left side, and Aᵀ X for the right.</summary>
-    [MethodImpl(Simd.Hot)]
-    public StridedMatrix Cross(Side side)
+    /// <summary>
+    /// For each combination of rows of some factors, the last counting fastest, the product of those rows entry by
+    /// entry. A skipped factor counts as ones.
+    /// </summary>
+    private StridedMatrix KhatriRao(Extent axes, int skipped, ref double[] buffer)
     {
-        var memo = Other(side);
-        if (!memo.HasCross)
-            memo.Cross = Term.Target.Multiply(side, memo.Copy, memo.CrossMemory, _workspace.Threads);
-        memo.HasCross = true;
-        return memo.Cross;
+        if (axes.Count == 1)
+            return Remembered(axes.Start);
+        var rank = _term.Form.Rank;
+        var rows = _term.Grid!.CellsOf(axes);
+        var product = StridedMatrix.In(ref buffer, rank, rows);
+        product.Span.Fill(1);
+        for (var axis = axes.Start; axis < axes.End; axis++)
+        {
+            if (axis != skipped)
+                Repeat(Remembered(axis), _term.Grid.CellsOf(new(axis + 1, axes.End - axis - 1)), product, adds: false);
+        }
+        return product.Transpose();
     }
 
-    /// <summary>The term's value, from the cross product of this side.</summary>
-    public double Value(Side side) => Term.Value(_workspace, side, Cross(side), Gram(Side.Left), Gram(Side.Right));
-
-    /// <summary>Adds scale × the term's gradient in one side.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void AddGradient(Side side, double scale, in StridedMatrix into)
+    /// <summary>Contracts a half's product with the other factors of that half.</summary>
+    private StridedMatrix Contract(in StridedMatrix product, Extent axes, int axis)
     {
-        DenseProduct.Add(into, 2 * scale * Term.Weight, Factor(side), Gram(side), _workspace.Threads);
-        Entrywise.AddScaled(into, -2 * scale * Term.Weight, Cross(side));
+        var memo = _memos[axis];
+        var weighted = KhatriRao(axes, axis, ref _weighted);
+        var cross = StridedMatrix.In(ref memo.CrossItems, product.Columns, _term.Form[axis].Rows).Transpose();
+        Entrywise.Multiply(weighted, product);
+        Entrywise.Clear(cross);
+        Repeat(cross, _term.Grid!.CellsOf(new(axis + 1, axes.End - axis - 1)), weighted.Transpose(), adds: true);
+        return cross;
     }
 
+    /// <summary>
+    /// Pairs each row of a factor, in turn and over and over, with a run of columns of a table. It multiplies the
+    /// columns by the row, or adds them to it.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    private Memo Other(Side side)
+    private static void Repeat(in StridedMatrix factor, int run, in StridedMatrix table, bool adds)
     {
-        var (memo, factor) = side == Side.Left ? (_right, Factor(Side.Right)) : (_left, Factor(Side.Left));
-        if (!memo.HasGram && !memo.HasCross)
-            Entrywise.Copy(factor, memo.Copy = StridedMatrix.Like(ref memo.CopyItems, factor));
-        return memo;
+        var items = table.Span;
+        var rank = table.Rows;
+        Deadline.Poll(items.Length);
+        for (int at = 0, i = 0; at < items.Length; i = i + 1 == factor.Rows ? 0 : i + 1)
+        {
+            var row = factor.Items.AsSpan(factor.Offset + i * factor.RowStride);
+            for (var end = at + run * rank; at < end; at += rank)
+            {
+                var column = items.Slice(at, rank);
+                for (var k = 0; adds && k < column.Length; k++)
+                    row[k * factor.ColumnStride] += column[k];
+                for (var k = 0; !adds && k < column.Length; k++)
+                    column[k] *= row[k * factor.ColumnStride];
+            }
+        }
     }
 
-    /// <summary>A copy of one factor, and what has been computed from it.</summary>
+    /// <summary>A copy of one factor, and what has been computed from it or for it.</summary>
     private sealed class Memo
     {
-        public double[] CopyItems = [], GramItems = [];
-        public StridedMatrix Copy, Gram, Cross;
-        public bool HasGram, HasCross;
+        public double[] CopyItems = [], GramItems = [], OthersGram = [], CrossItems = [];
+        public StridedMatrix Copy, Gram;
+        public bool IsCopied, HasGram;
+    }
 
-        public CrossMemory CrossMemory { get; } = new();
+    /// <summary>The data contracted with the factors of the other half of the axes.</summary>
+    private sealed class Half
+    {
+        public double[] Others = [];
+        public StridedMatrix Product;
+        public bool IsKnown;
 
-        [MethodImpl(Simd.Inline)]
-        public void Check(in StridedMatrix factor, bool isStale)
-        {
-            if ((HasGram || HasCross) && (isStale || !Entrywise.AreSame(factor, Copy)))
-                HasGram = HasCross = false;
-        }
+        public ProductMemory Memory { get; } = new();
     }
 }

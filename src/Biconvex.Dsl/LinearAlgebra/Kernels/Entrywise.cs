@@ -14,6 +14,7 @@ internal static unsafe class Entrywise
         AddScaled,
         Dot,
         Abs,
+        Multiply,
     }
 
     [MethodImpl(Simd.Hot)]
@@ -42,6 +43,9 @@ internal static unsafe class Entrywise
 
     /// <summary>to = |from|; they may be one matrix.</summary>
     public static void Abs(in StridedMatrix from, in StridedMatrix to) => Apply(Operation.Abs, from, to, 0);
+
+    /// <summary>y ×= x; they may be one matrix.</summary>
+    public static void Multiply(in StridedMatrix y, in StridedMatrix x) => Apply(Operation.Multiply, x, y, 0);
 
     public static double Dot(in StridedMatrix x, in StridedMatrix y) => Apply(Operation.Dot, x, y, 0);
 
@@ -147,6 +151,8 @@ internal static unsafe class Entrywise
                         Sum += VectorKernels.Dot<T>(x, xStride, y, yStride, rows);
                     else if (operation == Operation.AddScaled)
                         VectorKernels.AddScaled<T>(y, yStride, scale, x, xStride, rows);
+                    else if (operation == Operation.Multiply)
+                        VectorKernels.Multiply<T>(y, yStride, x, xStride, rows);
                     else
                         Assign<T>(x, xStride, y, yStride, rows, operation == Operation.Abs);
                 }

@@ -51,18 +51,40 @@ public readonly partial struct Lanes
     [MethodImpl(Inline)]
     public Lanes Select(Lanes values) => new(Vector.AndNot(values._values, Vector.IsZero(_values)));
 
-    /// <inheritdoc cref="Math.Exp"/>
-    public static Lanes Exp(Lanes x) => new(Vector.Exp(x._values));
-
-    /// <inheritdoc cref="Math.Log(double)"/>
-    public static Lanes Log(Lanes x) => new(Vector.Log(x._values));
-
     /// <inheritdoc cref="Math.Sqrt"/>
+    [MethodImpl(Inline)]
     public static Lanes Sqrt(Lanes x) => new(Vector.SquareRoot(x._values));
 
     /// <summary>x / y, and 0 at x = 0 whatever y is.</summary>
     [MethodImpl(Inline)]
     public static Lanes Ratio(Lanes x, Lanes y) => x.Select(x / y);
+
+    /// <inheritdoc cref="Math.Abs(double)"/>
+    [MethodImpl(Inline)]
+    public static Lanes Abs(Lanes x) => new(Vector.Abs(x._values));
+
+    /// <summary>1 where the left is at most the right, and 0 elsewhere.</summary>
+    [MethodImpl(Inline)]
+    public static Lanes AtMost(Lanes left, Lanes right) =>
+        new(Vector<double>.One & Vector.LessThanOrEqual<double>(left._values, right._values));
+
+    [MethodImpl(Inline)]
+    internal static unsafe Lanes Load(double* from) => new(Vector.Load(from));
+
+    [MethodImpl(Inline)]
+    internal static Lanes Choose(Lanes mask, Lanes inside, Lanes outside) =>
+        new(Vector.ConditionalSelect(mask._values, inside._values, outside._values));
+
+    [MethodImpl(Inline)]
+    internal unsafe void Store(double* to) => _values.Store(to);
+
+    /// <summary>A mask of the lanes that are not NaN.</summary>
+    [MethodImpl(Inline)]
+    internal Lanes WhereNumber() => new(Vector.Equals<double>(_values, _values));
+
+    /// <summary>Zero outside a mask.</summary>
+    [MethodImpl(Inline)]
+    internal Lanes Within(Lanes mask) => new(_values & mask._values);
 
     /// <summary>Keeps zeros from the logarithm, whose special cases are slow.</summary>
     [MethodImpl(Inline)]

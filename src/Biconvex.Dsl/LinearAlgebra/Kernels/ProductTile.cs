@@ -28,11 +28,6 @@ internal unsafe struct ProductTile
     public double* Ahead;
     public nint AheadStride, AheadJump;
 
-    private interface IChoice
-    {
-        static abstract bool IsOn { get; }
-    }
-
     [MethodImpl(Simd.Inline)]
     public static int Width<T>()
         where T : struct, ISimd<T> => T.IsPlentiful ? 8 : 4;
@@ -42,13 +37,13 @@ internal unsafe struct ProductTile
         where T : struct, ISimd<T>
     {
         if (!isTall && T.IsPlentiful)
-            Run<T, Off, On>();
+            Run<T, No, Yes>();
         else if (!isTall)
-            Run<T, Off, Off>();
+            Run<T, No, No>();
         else if (T.IsPlentiful && Columns > 4)
-            Run<T, On, On>();
+            Run<T, Yes, Yes>();
         else
-            Run<T, On, Off>();
+            Run<T, Yes, No>();
     }
 
     [MethodImpl(Simd.Inline)]
@@ -143,14 +138,4 @@ internal unsafe struct ProductTile
 
     [MethodImpl(Simd.Inline)]
     private readonly nint Column(int column) => Math.Min(column, Columns - 1) * BColumnStride;
-
-    private readonly struct On : IChoice
-    {
-        public static bool IsOn => true;
-    }
-
-    private readonly struct Off : IChoice
-    {
-        public static bool IsOn => false;
-    }
 }

@@ -34,6 +34,9 @@ internal unsafe interface ISimd<T>
 
     static abstract T Abs(T value);
 
+    /// <summary>1 / value where that is above the least, and 0 elsewhere.</summary>
+    static abstract T InverseAbove(T value, T least);
+
     void Store(double* to);
 
     double Sum();
@@ -53,11 +56,11 @@ internal static unsafe class Simd
 
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    /// <summary>How many numbers the widest register holds.</summary>
+    /// <summary>How many numbers the widest register holds. Without any, generated code still takes two.</summary>
     public static int Count
     {
         [MethodImpl(Inline)]
-        get => Vector512.IsHardwareAccelerated ? Simd512.Count : Vector.IsHardwareAccelerated ? SimdPortable.Count : 1;
+        get => Vector512.IsHardwareAccelerated ? Simd512.Count : SimdPortable.Count;
     }
 
     /// <summary>Runs one part at the widest width.</summary>
@@ -108,6 +111,9 @@ internal readonly unsafe struct Simd512 : ISimd<Simd512>
     [MethodImpl(Simd.Inline)]
     public static Simd512 Clamp(Simd512 value, Simd512 least, Simd512 most) =>
         new(Vector512.MinNative(most._values, Vector512.MaxNative(least._values, value._values)));
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 InverseAbove(Simd512 value, Simd512 least) =>
+        new((Vector512<double>.One / value._values) & Vector512.GreaterThan(value._values, least._values));
     [MethodImpl(Simd.Inline)] public static Simd512 Abs(Simd512 value) => new(Vector512.Abs(value._values));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => _values.Store(to);
 
@@ -143,6 +149,9 @@ internal readonly unsafe struct SimdPortable : ISimd<SimdPortable>
     [MethodImpl(Simd.Inline)]
     public static SimdPortable Clamp(SimdPortable value, SimdPortable least, SimdPortable most) =>
         new(Vector.MinNative(most._values, Vector.MaxNative(least._values, value._values)));
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable InverseAbove(SimdPortable value, SimdPortable least) =>
+        new((Vector<double>.One / value._values) & Vector.GreaterThan<double>(value._values, least._values));
     [MethodImpl(Simd.Inline)] public static SimdPortable Abs(SimdPortable value) => new(Vector.Abs(value._values));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => _values.Store(to);
     [MethodImpl(Simd.Inline)] public double Sum() => Vector.Sum(_values);
@@ -172,6 +181,9 @@ internal readonly unsafe struct SimdScalar : ISimd<SimdScalar>
     [MethodImpl(Simd.Inline)]
     public static SimdScalar Clamp(SimdScalar value, SimdScalar least, SimdScalar most) =>
         new(Math.Min(most._value, Math.Max(least._value, value._value)));
+    [MethodImpl(Simd.Inline)]
+    public static SimdScalar InverseAbove(SimdScalar value, SimdScalar least) =>
+        new(value._value > least._value ? 1 / value._value : 0);
     [MethodImpl(Simd.Inline)] public static SimdScalar Abs(SimdScalar value) => new(Math.Abs(value._value));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => *to = _value;
     [MethodImpl(Simd.Inline)] public double Sum() => _value;

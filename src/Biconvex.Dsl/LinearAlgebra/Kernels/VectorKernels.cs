@@ -48,6 +48,29 @@ internal static unsafe class VectorKernels
         return sum;
     }
 
+    [MethodImpl(Simd.Inline)]
+    public static double Sum<T>(double* x, int count)
+        where T : struct, ISimd<T>
+    {
+        var sums = default(T);
+        var i = 0;
+        for (; i + T.Count <= count; i += T.Count)
+            sums += T.Load(x + i);
+        return sums.Sum() + Sum(x + i, count - i);
+    }
+
+    /// <summary>y ×= x.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static void Multiply<T>(double* y, nint yStride, double* x, nint xStride, nint count)
+        where T : struct, ISimd<T>
+    {
+        nint i = 0;
+        for (; xStride == 1 && yStride == 1 && i + T.Count <= count; i += T.Count)
+            (T.Load(y + i) * T.Load(x + i)).Store(y + i);
+        for (; i < count; i++)
+            y[i * yStride] *= x[i * xStride];
+    }
+
     /// <summary>y += scale × x.</summary>
     [MethodImpl(Simd.Inline)]
     public static void AddScaled<T>(double* y, double scale, double* x, nint count)

@@ -63,7 +63,7 @@ internal sealed class Engine
             point[j] = Math.Clamp(point[j], structure.Lower[j], structure.Upper[j]);
         foreach (var group in scope.Groups)
             _prox.Project(group, point);
-        if (_sweeper.UsesOnlyTerms
+        if ((_sweeper.UsesOnlyTerms && !_merit.Problem.Binder.HasSteepAtom)
             || point.Over(scope.Range).SequenceEqual(iterate.Point.Over(scope.Range))
             || IsDefined())
             return true;

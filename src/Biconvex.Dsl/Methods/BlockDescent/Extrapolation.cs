@@ -11,8 +11,14 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// grows while sweeps gain and is cut when one loses, after Ang and Gillis, "Accelerating nonnegative matrix
 /// factorization algorithms using extrapolation".
 /// </summary>
-internal sealed class Extrapolation(ProximableStructure structure, double[] point)
+/// <param name="structure">The bounds and sets.</param>
+/// <param name="point">What is moved.</param>
+/// <param name="keepsOffZero">Whether a loss may be undefined where a product of factors vanishes.</param>
+internal sealed class Extrapolation(ProximableStructure structure, double[] point, bool keepsOffZero)
 {
+    /// <summary>What a positive variable then keeps of its value.</summary>
+    private const double KeptShare = 0.1;
+
     private const double FirstShare = 0.3, Growth = 1.3, CeilingGrowth = 1.05, Cut = 1.5;
 
     private readonly double[] _minimisers = new double[structure.Lower.Length];
@@ -47,6 +53,8 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
             share,
             _hasEvenBounds[block.Number] ??= IsEven(structure.Lower.Over(block.Range))
                 && IsEven(structure.Upper.Over(block.Range)));
+        for (var j = block.Range.Start; keepsOffZero && j < block.Range.End; j++)
+            point[j] = _minimisers[j] > 0 ? double.MaxNative(point[j], KeptShare * _minimisers[j]) : point[j];
         for (var g = 0; share > 0 && g < block.Groups.Length; g++)
             _prox.Project(block.Groups[g], point);
         return change;

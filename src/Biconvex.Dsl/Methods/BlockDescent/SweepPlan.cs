@@ -104,12 +104,12 @@ internal sealed class SweepPlan
         if (!held.TrueForAll(
             term => term is DistanceTerm distances && (distances.ShareBlocks & distances.CentreBlocks) == 0))
         {
-            var terms = obstacle is null ? LeastSquaresPlan.TryCreate(_problem, Structure, block, out obstacle) : null;
+            var terms = obstacle is null ? TermPlan.TryCreate(_problem, Structure, block, out obstacle) : null;
             return new(block, terms is null ? BlockMethod.QuasiNewton : BlockMethod.Terms, terms, obstacle);
         }
         if (!IsProximable || SourceTracer.OfBlock(origin, block.Number) is not { IsSeparableQuadratic: true } sources)
             return new(
-                block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "another block has kinks that are not direct");
+                block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "another block has nonsmooth atoms that are not proximable");
         var isCurved = sources.IsCurved || held.Exists(term => (((DistanceTerm)term).CentreBlocks & block.Mask) != 0);
         return new(block, !isCurved && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);
     }

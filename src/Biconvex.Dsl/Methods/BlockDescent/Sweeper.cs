@@ -26,7 +26,7 @@ internal sealed class Sweeper
         _settings = settings;
         _merit = merit;
         _descent = descent;
-        _extrapolation = new(plan.Structure, merit.Point);
+        _extrapolation = new(plan.Structure, merit.Point, keepsOffZero: merit.Problem.Binder.HasSteepTerm);
 
         // A linear block's minimiser does not depend on where it starts, so going first it wastes no start of the
         // user's.
@@ -50,7 +50,7 @@ internal sealed class Sweeper
     public bool IsSpecialised { get; private set; }
 
     /// <summary>
-    /// Whether every block has a solver for its terms, so that the model is a polynomial and needs no generic pass.
+    /// Whether every block has a solver for its terms, so that the model needs no generic pass.
     /// </summary>
     public bool UsesOnlyTerms => Array.TrueForAll(_all, stop => stop.Terms is not null);
 

@@ -1,18 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
-
-/// <summary>A matrix fit of which a block holds one factor, and its weight in the objective.</summary>
-internal sealed record FitUse(MatrixFitTerm Term, Side Side, double Weight)
-{
-    public View Factor => Term.Factor(Side);
-
-    public View Other => Term.Factor(Side == Side.Left ? Side.Right : Side.Left);
-}
 
 /// <summary>
 /// Lowers Σ over the rows x of X of (x G xᵀ − 2 x pᵀ), with the proximable terms and within the proximable sets.
@@ -28,7 +19,7 @@ internal interface IGramMethod
 }
 
 /// <summary>
-/// One factor of one or more matrix fits. A visit forms the Gram matrix and the product with the data once, and then
+/// One factor of one or more terms of plain least squares. A visit forms the Gram matrix and the product with the data once, and then
 /// works on those.
 /// </summary>
 internal sealed class GramPlan : IBlockPlan
@@ -37,24 +28,22 @@ internal sealed class GramPlan : IBlockPlan
     private const double FlatShare = 1e-12;
 
     private readonly ProximableStructure _structure;
-    private readonly FitUse[] _uses;
+    private readonly FactorUse[] _uses;
     private readonly View _factor;
     private readonly FactorGroups _groups;
 
     /// <summary>For each component, what all its entries are asked; null if they differ or are in groups.</summary>
     private readonly Coordinate[]? _components;
 
-    public GramPlan(BlockSurvey survey, FitUse[] uses)
+    public GramPlan(BlockSurvey survey, FactorUse[] uses)
     {
         _structure = survey.Structure;
         _uses = uses;
-        _factor = uses[0].Factor;
+        _factor = MatrixOf(uses[0]);
         _groups = new(_factor, survey.TakeGroups(survey.Claim(_factor)));
-        double[]?[] coefficients =
-            [_structure.Ridge, _structure.Linear, _structure.L1Weights, _structure.Lower, _structure.Upper];
         if (_groups.All.Length == 0
             && _factor.Count > 0
-            && Array.TrueForAll(coefficients, values => values is null || HasEvenColumns(values.AsSpan(), _factor)))
+            && Array.TrueForAll(_structure.Coefficients, values => values is null || HasEvenColumns(values.AsSpan(), _factor)))
             _components =
                 [.. Enumerable.Range(0, _factor.Columns).Select(k => Coordinate.Of(_structure, _factor[0, k]))];
     }
@@ -67,9 +56,11 @@ internal sealed class GramPlan : IBlockPlan
         _ => "vectorised coordinate passes on a Gram matrix",
     };
 
-    private bool IsSmooth =>
-        Array.TrueForAll(
-            _components!, component => component.IsSmooth && (component.Linear == 0 || component.Ridge > 0));
+    private bool IsSmooth => Array.TrueForAll(_components!, component => component.HasClosedForm);
+
+    /// <summary>Whether the uses are plain least squares, all in one matrix.</summary>
+    public static bool Serves(List<FactorUse> uses) => uses.TrueForAll(use =>
+        use.Term.Fit is { } fit && use.Weight * fit.Weight >= 0 && MatrixOf(use).IsSameAs(MatrixOf(uses[0])));
 
     /// <summary>Stands in for a curvature of zero, as that of a component whose partner has vanished.</summary>
     public static double Flat(in StridedMatrix gram)
@@ -80,13 +71,15 @@ internal sealed class GramPlan : IBlockPlan
         return FlatShare * largest;
     }
 
-    public IBlockSolver CreateSolver(Workspace workspace) => new GramSolver(_uses, workspace, _components switch
+    public IBlockSolver CreateSolver(Workspace workspace) => new GramSolver(_uses, _factor, workspace, _components switch
     {
         null when _groups.ByComponent is null => new ProximalPasses(_structure, _groups),
         null => new ComponentPasses(_structure, _groups),
         _ when IsSmooth => new NormalEquations(_components),
         _ => new CoordinatePasses(_components),
     });
+
+    private static View MatrixOf(FactorUse use) => use.Term.Form[use.Index].Matrix!.Value;
 
     [MethodImpl(Simd.Hot)]
     private static bool HasEvenColumns(ReadOnlySpan<double> values, View factor)

@@ -30,7 +30,7 @@ internal sealed class ObjectiveReader
         structure.Ridge = weights.Ridge;
         structure.Constant = origin.Objective;
         for (var t = 0; t < _problem.Terms.Count; t++)
-            structure.TermWeights[t] = _weights[_problem.Terms[t].Result] is var weight and >= 0 ? weight : double.NaN;
+            structure.TermWeights[t] = _weights[_problem.Terms[t].Result];
     }
 
     /// <summary>Reads the absolute values and positive parts of single variables, and the linear terms.</summary>
@@ -87,8 +87,8 @@ internal sealed class ObjectiveReader
         var range = _problem.Block(block);
         for (var t = 0; t < _problem.Terms.Count; t++)
         {
-            if ((_problem.Terms[t].Blocks & Blocks.Of(block)) != 0 && double.IsNaN(_structure.TermWeights[t]))
-                return $"{_problem.ObjectiveName} is not linear in its sum of squares";
+            if ((_problem.Terms[t].Blocks & Blocks.Of(block)) != 0 && !double.IsFinite(_structure.TermWeights[t]))
+                return $"{_problem.ObjectiveName} is not linear in its loss";
         }
         if (double.IsNaN(Vectors.Dot(_weights.Over(range), _weights.Over(range))))
         {

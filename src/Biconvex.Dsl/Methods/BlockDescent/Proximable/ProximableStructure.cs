@@ -53,10 +53,13 @@ internal sealed class ProximableStructure(Problem problem)
 
     public double[]? Linear { get; set; }
 
+    /// <summary>All that is asked of single variables.</summary>
+    public double[]?[] Coefficients => [Ridge, Linear, L1Weights, Lower, Upper];
+
     /// <summary>If no block has an obstacle, what the objective holds besides its terms and proximable terms.</summary>
     public double Constant { get; set; }
 
-    /// <summary>One for each term: not negative, or NaN where the objective is not linear in it.</summary>
+    /// <summary>One for each term; NaN where the objective is not linear in it.</summary>
     public double[] TermWeights { get; } = new double[problem.Terms.Count];
 
     /// <summary>The blocks that have variables.</summary>

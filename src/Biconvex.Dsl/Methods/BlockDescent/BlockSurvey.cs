@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
@@ -11,6 +10,8 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// </summary>
 internal sealed class BlockSurvey(Problem problem, ProximableStructure structure, ProximableBlock block)
 {
+    public const string DifferentArrangements = "its terms share variables in different arrangements";
+
     private readonly Extent _range = block.Range;
 
     /// <summary>For each variable of the block, the number of the claim that took it, or 0.</summary>
@@ -23,30 +24,34 @@ internal sealed class BlockSurvey(Problem problem, ProximableStructure structure
 
     public string? Obstacle { get; private set; }
 
-    [MethodImpl(Simd.Inline)]
-    public bool Holds(int slot) => slot >= _range.Start && slot < _range.End;
-
-    /// <summary>Sweeps evaluate nothing between visits, so a solver can read only variables.</summary>
-    [MethodImpl(Simd.Inline)]
-    public bool IsVariable(int slot) =>
-        slot < problem.VariableCount
-        || Fail("an operand of its least-squares term is computed, and not a plain variable");
-
-    [MethodImpl(Simd.Inline)]
-    public bool IsConvex(double weight) =>
-        (weight >= 0 && double.IsFinite(weight))
-        || Fail("its least-squares term has a weight that is negative or not fixed");
-
     /// <summary>
-    /// Which of two factors, given by their first slots, the block holds; null unless it holds just one.
+    /// Whether the block holds some slots that are evenly spaced in a list. It must hold all or none, and all must be
+    /// variables, since sweeps evaluate nothing between visits.
     /// </summary>
-    [MethodImpl(Simd.Inline)]
-    public Side? OwnSide(int left, int right) =>
-        IsVariable(left)
-            && IsVariable(right)
-            && (Holds(left) != Holds(right) || Fail("it does not hold exactly one factor of its least-squares term"))
-            ? Holds(left) ? Side.Left : Side.Right
-            : null;
+    [MethodImpl(Simd.Hot)]
+    public bool HoldsAll(ReadOnlySpan<int> slots, int first, int step, int count)
+    {
+        var held = 0;
+        var highest = 0;
+        for (var k = 0; k < count; k++)
+        {
+            var slot = slots[first + k * step];
+            held += slot >= _range.Start && slot < _range.End ? 1 : 0;
+            highest = Math.Max(highest, slot);
+        }
+        if (highest >= problem.VariableCount)
+            Fail("a factor in its loss is computed, and not a plain variable");
+        return held > 0 && (held == count || Fail(DifferentArrangements));
+    }
+
+    /// <summary>Takes variables of the block that nothing else may have.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Claim(ReadOnlySpan<int> slots)
+    {
+        _claimCount++;
+        foreach (var slot in slots)
+            Claim(slot);
+    }
 
     /// <summary>Takes variables of the block that nothing else may have. Returns the claim's number.</summary>
     [MethodImpl(Simd.Hot)]
@@ -57,12 +62,7 @@ internal sealed class BlockSurvey(Problem problem, ProximableStructure structure
         for (var j = 0; j < slots.Columns; j++)
         {
             for (var i = 0; i < slots.Rows; i++)
-            {
-                ref var owner = ref _claims[slots[i, j] - _range.Start];
-                if (owner != 0)
-                    Fail("its least-squares terms share variables in different arrangements");
-                owner = claim;
-            }
+                Claim(slots[i, j]);
         }
         return claim;
     }
@@ -79,7 +79,7 @@ internal sealed class BlockSurvey(Problem problem, ProximableStructure structure
     public int[] Finish()
     {
         if (_groupsTaken < block.Groups.Length)
-            Fail("a set or a norm ties variables that are not one factor of a matrix product");
+            Fail("a set or a norm ties variables that are not one factor of plain least squares");
         return _claims.AsSpan().Contains(0)
             ? [.. Enumerable.Range(_range.Start, _range.Count).Where(slot => _claims[slot - _range.Start] == 0)]
             : [];
@@ -90,6 +90,15 @@ internal sealed class BlockSurvey(Problem problem, ProximableStructure structure
     {
         Obstacle ??= reason;
         return false;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private void Claim(int slot)
+    {
+        ref var owner = ref _claims[slot - _range.Start];
+        if (owner != 0)
+            Fail(DifferentArrangements);
+        owner = _claimCount;
     }
 
     [MethodImpl(Simd.Hot)]

@@ -12,10 +12,29 @@ internal readonly record struct Coordinate(double Ridge, double Linear, double L
     /// Stands in for a curvature of zero, so that a variable with no derivative stays and one with any goes far. A
     /// power of two.
     /// </summary>
-    private const double Flat = 1.0 / (1L << 62) / (1L << 62) / (1L << 62) / (1L << 62);
+    public const double Flat = 1.0 / (1L << 62) / (1L << 62) / (1L << 62) / (1L << 62);
 
-    /// <summary>Whether a quadratic in the variable stays one.</summary>
-    public bool IsSmooth => L1Weights == 0 && double.IsNegativeInfinity(Lower) && double.IsPositiveInfinity(Upper);
+    /// <summary>Whether a convex quadratic in the variable stays one, with a least value.</summary>
+    public bool HasClosedForm =>
+        L1Weights == 0
+        && double.IsNegativeInfinity(Lower)
+        && double.IsPositiveInfinity(Upper)
+        && (Linear == 0 || Ridge > 0);
+
+    /// <summary>Whether each row of variables is asked the same as the first.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static bool AreRowsAlike(ProximableStructure structure, ReadOnlySpan<int> slots, int length)
+    {
+        foreach (var values in structure.Coefficients)
+        {
+            for (var at = length; values is not null && at < slots.Length; at++)
+            {
+                if (values[slots[at]] != values[slots[at - length]])
+                    return false;
+            }
+        }
+        return true;
+    }
 
     [MethodImpl(Simd.Inline)]
     public static Coordinate Of(ProximableStructure structure, int slot) => new(

@@ -6,7 +6,7 @@ using MathNet.Numerics.LinearAlgebra.Storage;
 namespace Biconvex.Dsl.Evaluation.Terms;
 
 /// <summary>Sparse data, kept by rows and by columns. No work here grows with its number of zeros.</summary>
-internal sealed class SparseTarget : FitTarget
+internal sealed class SparseColumn : StoredColumn
 {
     private readonly SparseRows _rows = new(), _columns = new();
 
@@ -45,9 +45,24 @@ internal sealed class SparseTarget : FitTarget
         SumSquares = sum.Value;
     }
 
-    public override StridedMatrix Multiply(Side side, in StridedMatrix other, CrossMemory memory, int threads)
+    [MethodImpl(Simd.Hot)]
+    public override void Load(bool isTransposed, int row, int column, in StridedMatrix tile)
     {
-        var data = side == Side.Left ? _rows : _columns;
+        var data = isTransposed ? _rows : _columns;
+        Entrywise.Clear(tile);
+        for (var j = 0; j < tile.Columns; j++)
+        {
+            var start = data.Starts[column + j];
+            var places = data.Columns[start..data.Starts[column + j + 1]];
+            var found = places.BinarySearch(row);
+            for (var at = found < 0 ? ~found : found; at < places.Length && places[at] < row + tile.Rows; at++)
+                tile[places[at] - row, j] = data.Values[start + at];
+        }
+    }
+
+    public override StridedMatrix Multiply(bool isTransposed, in StridedMatrix other, ProductMemory memory, int threads)
+    {
+        var data = isTransposed ? _columns : _rows;
         var product = StridedMatrix.In(ref memory.Product, other.Columns, data.RowCount).Transpose();
         var byRows = other;
         if (other.ColumnStride != 1)
@@ -57,10 +72,11 @@ internal sealed class SparseTarget : FitTarget
     }
 
     /// <summary>
-    /// The zeros are too many to visit, so this is ‖A‖² − 2⟨A, X Yᵀ⟩ + ⟨XᵀX, YᵀY⟩ in twice the precision.
+    /// ‖A − X Yᵀ‖², however close the fit. The zeros are too many to visit, so this is
+    /// ‖A‖² − 2⟨A, X Yᵀ⟩ + ⟨XᵀX, YᵀY⟩ in twice the precision.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public override double Misfit(in StridedMatrix x, in StridedMatrix y, int threads)
+    public double Misfit(in StridedMatrix x, in StridedMatrix y)
     {
         var sum = default(Compensated);
         for (var i = 0; i < x.Rows; i++)
@@ -85,9 +101,12 @@ internal sealed class SparseTarget : FitTarget
         return Math.Max(0, sum.Value);
     }
 
-    /// <summary>At a zero of A the residual is bounded by |X| |Y|ᵀ, which it equals for factors of one sign.</summary>
+    /// <summary>
+    /// With S = ofResidual × |A − X Yᵀ| + ofData × |A|, adds S |Y| to the left factor's sizes and Sᵀ |X| to the
+    /// right's. At a zero of A the residual is bounded by |X| |Y|ᵀ, which it equals for factors of one sign.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public override void AddSizes(SizedFactor x, SizedFactor y, double ofResidual, double ofData, int threads)
+    public void AddSizes(SizedFactor x, SizedFactor y, double ofResidual, double ofData, int threads)
     {
         x.AddProductSizes(ofResidual, y, threads);
         y.AddProductSizes(ofResidual, x, threads);
@@ -141,5 +160,16 @@ internal sealed class SparseTarget : FitTarget
         [MethodImpl(Simd.Inline)]
         public Compensated PlusProduct(Compensated x, Compensated y) =>
             new Compensated(High, Low + (x.High * y.Low + x.Low * y.High)).PlusProduct(x.High, y.High);
+    }
+}
+
+/// <summary>A factor, its absolute values, and the sizes of its gradient's terms that are being added up.</summary>
+internal sealed record SizedFactor(StridedMatrix Values, StridedMatrix Magnitudes, StridedMatrix Sizes)
+{
+    /// <summary>Adds scale × |X| |Y|ᵀ|Y|, where this is X.</summary>
+    public void AddProductSizes(double scale, SizedFactor other, int threads)
+    {
+        double[] items = [];
+        DenseProduct.Add(Sizes, scale, Magnitudes, FitProducts.GramOf(other.Magnitudes, ref items, threads), threads);
     }
 }

@@ -1,0 +1,134 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.LinearAlgebra;
+
+namespace Biconvex.Dsl.Evaluation.Terms;
+
+/// <summary>
+/// Numbers for each row of each factor of a form, as kernels want them: a row's side by side, aligned, and padded with
+/// zeros to whole registers.
+/// </summary>
+internal sealed unsafe class FactorTables
+{
+    private readonly int[] _starts = new int[MultilinearForm.MaxAxes + 1];
+    private StridedMatrix _memory;
+    private double* _origin;
+    private MultilinearForm _form = null!;
+
+    public int Axes { get; private set; }
+
+    /// <summary>The length of a row with its padding.</summary>
+    public int Width { get; private set; }
+
+    /// <summary>All the rows of all the factors, each as a column.</summary>
+    public StridedMatrix All => new(_memory.Items, _memory.Offset, Width, _starts[Axes], 1, Width);
+
+    /// <summary>Makes room, whose numbers may be anything.</summary>
+    /// <param name="form">The factors.</param>
+    /// <param name="length">How many numbers a row has.</param>
+    /// <param name="skipped">An axis that gets no rows, or −1.</param>
+    public void Resize(MultilinearForm form, int length, int skipped = -1)
+    {
+        _form = form;
+        Axes = form.Axes;
+        Width = Simd.RoundUp(Math.Max(length, 1), Simd.Count);
+        for (var axis = 0; axis < Axes; axis++)
+            _starts[axis + 1] = _starts[axis] + (axis == skipped ? 0 : form[axis].Rows);
+        if (_memory.Rows <= checked(Width * _starts[Axes]))
+            _memory = StridedMatrix.Aligned(Width * _starts[Axes] + 1, 1);
+        _origin = (double*)Unsafe.AsPointer(ref _memory.GetPinnableReference());
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public double* Row(int axis, int row)
+    {
+        Debug.Assert(row >= 0 && _starts[axis] + row <= _starts[axis + 1], "The row is outside the factor.");
+        return _origin + (nint)(_starts[axis] + row) * Width;
+    }
+
+    /// <summary>Some rows of a factor, each as a column without its padding.</summary>
+    public StridedMatrix Rows(int axis, int first, int count, int length) =>
+        new(_memory.Items, _memory.Offset + (_starts[axis] + first) * Width, length, count, 1, Width);
+
+    /// <summary>Reads the factors.</summary>
+    /// <param name="values">The value of each slot.</param>
+    /// <param name="order">The component for each place in a row, or −1 for a zero; empty for all in turn.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Gather(double[] values, ReadOnlySpan<int> order = default)
+    {
+        var rank = _form.Rank;
+        var length = order.IsEmpty ? rank : order.Length;
+        for (var axis = 0; axis < Axes; axis++)
+        {
+            var rows = _starts[axis + 1] - _starts[axis];
+            var to = Row(axis, 0);
+            Deadline.Poll((long)rows * Width);
+            for (var i = 0; i < rows; i++, to += Width)
+            {
+                var slots = _form[axis].Slots.AsSpan(i * rank, rank);
+                for (var k = 0; k < length; k++)
+                {
+                    var component = order.IsEmpty ? k : order[k];
+                    to[k] = component < 0 ? 0 : Factor.ValueOf(slots[component], values);
+                }
+                for (var k = length; k < Width; k++)
+                    to[k] = 0;
+            }
+        }
+    }
+
+    /// <summary>Adds scale × one factor's numbers to those of their slots.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Scatter(int axis, double scale, double[] into)
+    {
+        var rank = _form.Rank;
+        var slots = _form[axis].Slots;
+        var from = Row(axis, 0);
+        for (int i = 0, at = 0, rows = _form[axis].Rows; i < rows; i++, from += Width)
+        {
+            for (var k = 0; k < rank; k++, at++)
+            {
+                if (slots[at] >= 0)
+                    into[slots[at]] += scale * from[k];
+            }
+        }
+    }
+
+    /// <summary>Multiplies a row, entry by entry, by a cell's row of each factor that is not in the mask.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void MultiplyByRows<T>(double* product, int* cell, int skippedAxes)
+        where T : struct, ISimd<T>
+    {
+        for (var axis = 0; axis < Axes; axis++)
+        {
+            if ((skippedAxes >> axis & 1) != 0)
+                continue;
+            var row = Row(axis, cell[axis]);
+            for (nint k = 0; k < Width; k += T.Count)
+                (T.Load(product + k) * T.Load(row + k)).Store(product + k);
+        }
+    }
+
+    /// <summary>The product, entry by entry, of a cell's row of each factor that is not in the mask.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void ProductOfRows<T>(double* product, int* cell, int skippedAxes)
+        where T : struct, ISimd<T>
+    {
+        for (nint k = 0; k < Width; k += T.Count)
+            T.All(1).Store(product + k);
+        MultiplyByRows<T>(product, cell, skippedAxes);
+    }
+
+    /// <summary>Adds up one factor's rows.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void SumRows(int axis, Span<double> sums)
+    {
+        sums.Clear();
+        for (var i = 0; i < _form[axis].Rows; i++)
+        {
+            var row = Row(axis, i);
+            for (var k = 0; k < sums.Length; k++)
+                sums[k] += row[k];
+        }
+    }
+}

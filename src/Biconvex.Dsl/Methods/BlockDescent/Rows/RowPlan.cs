@@ -1,0 +1,112 @@
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation.Terms;
+using Biconvex.Dsl.LinearAlgebra;
+
+namespace Biconvex.Dsl.Methods.BlockDescent;
+
+/// <summary>
+/// Variables that fall apart by rows: each cell of each term holds one row of them. A row is then a small problem of its
+/// own, whose model the terms add up.
+/// </summary>
+internal sealed class RowPlan : IBlockPlan
+{
+    /// <summary>
+    /// A cell's share of a Hessian grows with the square of the unknowns. For a grid past this many, the gradients that
+    /// quasi-Newton steps need cost less.
+    /// </summary>
+    private const int MaxUnknownsOnGrid = 64;
+
+    /// <summary>The rows of a panel on a grid, and the fewest panels that are worth having for threads.</summary>
+    private const int TallestPanel = 64, ShortestPanel = 16, FewestPanels = 8;
+
+    /// <summary>The rows of a panel of listed cells, which need only fill the widest register.</summary>
+    private const int PanelOfEntries = 8;
+
+    private readonly List<(FactorUse Use, int[] Components, SortedEntries? Entries)> _uses = [];
+
+    public RowPlan(BlockSurvey survey, List<FactorUse> uses)
+    {
+        Structure = survey.Structure;
+        Rows = uses[0].Rows;
+        List<int> firstSlots = [.. uses.SelectMany(use => use.Components.Select((_, c) => use.SlotAt(0, c))).Distinct()];
+        Unknowns = firstSlots.Count;
+        Slots = new int[Rows * Unknowns];
+        Slots.AsSpan().Fill(-1);
+        foreach (var use in uses)
+        {
+            // For each unknown, the term's component that it is, if the term has it.
+            var components = new int[Unknowns];
+            components.AsSpan().Fill(RowPart.Absent);
+            for (var c = 0; c < use.Components.Length; c++)
+            {
+                var unknown = firstSlots.IndexOf(use.SlotAt(0, c));
+                if (use.Rows != Rows || components[unknown] != RowPart.Absent || !TryList(use, c, unknown))
+                    survey.Fail(BlockSurvey.DifferentArrangements);
+                components[unknown] = use.Components[c];
+            }
+            _uses.Add((use, components, use.Term.Entries.Count > 0 || use.Term.Background is not null ? new(use) : null));
+        }
+        if (survey.Obstacle is null)
+            survey.Claim(Slots);
+
+        var hasGrid = uses.Exists(use => use.Term is { Grid: not null, Fit: null });
+        if (hasGrid && Unknowns > MaxUnknownsOnGrid)
+            survey.Fail($"its rows have more than {MaxUnknownsOnGrid} unknowns, under a loss that has no Gram matrix");
+        PanelHeight = !hasGrid
+            ? PanelOfEntries
+            : Math.Clamp(Rows / FewestPanels / ShortestPanel * ShortestPanel, ShortestPanel, TallestPanel);
+        IsQuadratic = uses.TrueForAll(use => use.Term.Loss == Loss.Squares);
+        var cells = uses.Sum(use => use.Term.Entries.Count + (use.Term is { Grid: not null, Fit: null } ? use.Term.Form.Cells : 0));
+        Work = (long)(4 * cells + (double)Rows * Unknowns) * Unknowns * Math.Max(Unknowns, Simd.Count);
+    }
+
+    public string Method => IsQuadratic ? "a small least-squares solve for each row" : "a Newton step for each row";
+
+    public ProximableStructure Structure { get; }
+
+    public int Rows { get; }
+
+    /// <summary>Those of one row.</summary>
+    public int Unknowns { get; }
+
+    /// <summary>The slot of each unknown, row by row.</summary>
+    public int[] Slots { get; }
+
+    /// <summary>How many rows are solved side by side.</summary>
+    public int PanelHeight { get; }
+
+    /// <summary>Whether a row's model is its objective, so that no step needs to be tried.</summary>
+    public bool IsQuadratic { get; }
+
+    /// <summary>About the multiplications of one visit.</summary>
+    public long Work { get; }
+
+    public IBlockSolver CreateSolver(Workspace workspace)
+    {
+        List<RowPart> parts = [];
+        foreach (var (use, components, entries) in _uses)
+        {
+            if (use.Term.Grid is not null)
+                parts.Add(use.Term.Fit is null ? new GridRows(use, components) : new GramRows(use, components));
+            if (entries is not null)
+                parts.Add(new EntryRows(use, components, entries));
+        }
+        return new RowSolver(this, workspace, [.. parts]);
+    }
+
+    /// <summary>Lists an unknown's slots. Returns whether they are those that other terms have given.</summary>
+    [MethodImpl(Simd.Hot)]
+    private bool TryList(FactorUse use, int own, int unknown)
+    {
+        for (var row = 0; row < Rows; row++)
+        {
+            ref var slot = ref Slots[row * Unknowns + unknown];
+            var given = use.SlotAt(row, own);
+            if (slot >= 0 && slot != given)
+                return false;
+            slot = given;
+        }
+        return true;
+    }
+}
