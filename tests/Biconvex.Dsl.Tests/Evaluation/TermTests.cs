@@ -9,16 +9,16 @@ public class TermTests
 
     public static TheoryData<Type, Type> Wordings => new()
     {
-        { typeof(PlainFit), typeof(MatrixFitTerm) },
-        { typeof(NormFit), typeof(MatrixFitTerm) },
-        { typeof(OuterFit), typeof(MatrixFitTerm) },
-        { typeof(ThreeFactorFit), typeof(MatrixFitTerm) },
-        { typeof(IndexedFit), typeof(MatrixFitTerm) },
-        { typeof(ColumnwiseFit), typeof(MatrixFitTerm) },
-        { typeof(MaskedFit), typeof(EntryFitTerm) },
-        { typeof(SkippingFit), typeof(EntryFitTerm) },
-        { typeof(BiasedRatings), typeof(EntryFitTerm) },
-        { typeof(RaggedFit), typeof(EntryFitTerm) },
+        { typeof(PlainFit), typeof(LossTerm) },
+        { typeof(NormFit), typeof(LossTerm) },
+        { typeof(OuterFit), typeof(LossTerm) },
+        { typeof(ThreeFactorFit), typeof(LossTerm) },
+        { typeof(IndexedFit), typeof(LossTerm) },
+        { typeof(ColumnwiseFit), typeof(LossTerm) },
+        { typeof(MaskedFit), typeof(LossTerm) },
+        { typeof(SkippingFit), typeof(LossTerm) },
+        { typeof(BiasedRatings), typeof(LossTerm) },
+        { typeof(RaggedFit), typeof(LossTerm) },
         { typeof(WeightedClusters), typeof(DistanceTerm) },
     };
 
