@@ -1,6 +1,7 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
@@ -14,6 +15,9 @@ internal sealed record Factor(Expr Matrix, Code? Index)
 
     /// <summary>The columns that the loop visits.</summary>
     public Expr Visited => Run.Count == 0 ? Matrix : new Slice(SliceKind.ColumnsIn, Matrix, Run, Shape.Matrix, Matrix.Origin);
+
+    /// <summary>The index. One that is looked up may throw, so it is left alone if the loop has no passes.</summary>
+    public Code? SafeIndex => Run is [var start, var end] ? DataCode.IfRuns(Index!, start, end) : Index;
 
     public string Notation => Index is null || Matrix is Slice { Kind: SliceKind.Transpose }
         ? Index is null ? Mathematics.Of(Matrix) : $"{Mathematics.Of(Addends.Transposed(Matrix))}[:, {Index.Text}]"

@@ -140,7 +140,16 @@ internal sealed class LossTerms
         foreach (var offset in _prediction.Offsets.Where(offset => offset.Bias is not null))
             setUp.Add(Call("Bias", [Number(offset.Bias!.Value.Axis), TermCode.Sign(offset.IsNegated)], offset.Bias.Value.Vector));
 
-        var indices = _prediction.Indices;
+
+        // A bias reads its index whatever the product does.
+        List<Code> indices =
+        [
+            .. _prediction.Products[0]
+                .Select((factor, axis) => _prediction.Products.Count > 1 || _prediction.Offsets.Exists(offset => offset.Bias?.Axis == axis)
+                    ? factor.Index
+                    : factor.SafeIndex)
+                .OfType<Code>(),
+        ];
         List<Statement> calls = indices.Count == 0 ? setUp : [new Branch(new($"{receiver}.IsBlank", []), [.. setUp], [])];
         if (runs.Count > 0)
         {

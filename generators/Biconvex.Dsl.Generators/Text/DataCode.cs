@@ -44,13 +44,15 @@ internal static class DataCode
         SliceKind.WithoutFirst => ".Trim(first: true)",
         SliceKind.WithoutLast => ".Trim(first: false)",
         SliceKind.Square => $".Square({Name(slice)})",
-
-        // An index that is looked up or computed may throw, so it is left alone if the loop has no passes.
-        SliceKind.RowRun or SliceKind.ColumnRun
-            when slice.Arguments is [var index, var start, var end] && index.Text.IndexOfAny(['[', '(', '/', '%']) >= 0 =>
-            $".{slice.Kind}(({start.Text}) < ({end.Text}) ? {index.Text} : 0, {start.Text}, {end.Text}, {Name(slice)})",
+        SliceKind.RowRun or SliceKind.ColumnRun when slice.Arguments is [var index, var start, var end] =>
+            $".{slice.Kind}({IfRuns(index, start, end).Text}, {start.Text}, {end.Text}, {Name(slice)})",
         _ => $".{slice.Kind}({string.Join(", ", slice.Arguments.Select(argument => argument.Text))}, {Name(slice)})",
     };
+
+    /// <summary>An index that is looked up or computed may throw, so it is left alone if its loop has no passes.</summary>
+    public static Code IfRuns(Code index, Code start, Code end) => index.Text.IndexOfAny(['[', '(', '/', '%']) < 0
+        ? index
+        : new($"(({start.Text}) < ({end.Text}) ? {index.Text} : 0)", [.. index.Reads, .. start.Reads, .. end.Reads]);
 
     private static string Divided(Expr divisor) => $" / Bcx::Binder.Divisor({Finite(divisor)}, {Name(divisor)})";
 }

@@ -1,3 +1,5 @@
+using Biconvex.Dsl.CompilerServices;
+
 namespace Biconvex.Dsl.Evaluation;
 
 /// <summary>
@@ -18,6 +20,9 @@ internal abstract class PartialsObserver
     /// <paramref name="varies"/>.
     /// </summary>
     public abstract void Second(int result, int left, int right, double value, ulong varies);
+
+    /// <summary>Offers a large product of two factors. Returns false to be shown its partials one by one.</summary>
+    public virtual bool TakesWhole(View result, View left, View right) => false;
 
     public abstract void AtomCalls(ReadOnlySpan<AtomCall> calls);
 }

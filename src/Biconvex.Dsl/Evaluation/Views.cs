@@ -11,4 +11,7 @@ internal static class Views
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static StridedMatrix In(this View view, double[] slots) =>
         new(slots, view.Offset, view.Rows, view.Columns, view.RowStride, view.ColumnStride);
+
+    /// <summary>Its slots, column by column.</summary>
+    public static IEnumerable<int> Slots(this View view) => Enumerable.Range(0, view.Count).Select(view.Flat);
 }

@@ -12,6 +12,8 @@ internal sealed record Improvement(int Block, double Gain, bool IsProved)
         var problem = new BlockProblem(inspection, block);
         var optimum = problem.Improve();
         var gain = inspection.Objective - optimum.Value;
-        return optimum.IsSettled && gain <= problem.Tolerance ? null : new(block, gain, optimum.IsSettled);
+        return optimum.IsSettled && gain <= problem.Tolerance
+            ? null
+            : new(block, inspection.Problem.AsWritten.Gain(inspection.Objective, gain), optimum.IsSettled);
     }
 }

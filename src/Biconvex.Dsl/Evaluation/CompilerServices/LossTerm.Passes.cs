@@ -52,6 +52,10 @@ public partial class LossTerm
     /// <summary>The blocks that a factor may depend on.</summary>
     internal ulong BlocksOf(int axis) => _blocks[axis];
 
+    /// <summary>A slot of each bias, and of each offset of the first listed cell.</summary>
+    internal IEnumerable<int> SlotsBesideProduct() => Form.Biases.Select(bias => bias.Offset)
+        .Concat(Enumerable.Range(0, OffsetCount).Select(offset => OffsetOf(Entries.Batches[0], 0, offset).Slot));
+
     /// <summary>One of the offsets of a listed cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal (int Slot, double Coefficient) OffsetOf(EntryBatch batch, int cell, int offset) =>

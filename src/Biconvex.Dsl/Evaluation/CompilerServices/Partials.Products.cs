@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -20,17 +19,26 @@ public sealed partial class Partials
     }
 
     /// <summary>
-    /// Sizes and curvatures pass through a matrix product as matrix products. Returns false where that does not apply.
+    /// Gives the partials of a large product by a few products of the same kind. Returns false where they are wanted
+    /// one by one.
     /// </summary>
-    private bool TryPropagateByKernels(View result, View left, View right)
+    private bool TryGiveWhole(in Bilinear product)
     {
-        if (Mode is not (PartialsMode.ValueSizes or PartialsMode.GradientSizes or PartialsMode.Curvature)
-            || (long)left.Count * right.Columns < MinKernelWork || !AreApart(left, right))
-        {
+        if (product.Work < MinKernelWork || !AreApart(product.Left, product.Right))
             return false;
-        }
+        if (Mode is PartialsMode.Tangents or PartialsMode.HessianProduct)
+            return TryCarryDirection(product);
+        if (product.IsLeftData)
+            return false;
+        if (Mode != PartialsMode.Observed)
+            return IsMeasuring && TryMeasure(product);
+        return _observer!.TakesWhole(product.Result, product.Left, product.Right);
+    }
 
+    private bool TryMeasure(in Bilinear product)
+    {
         // The kernels do not let zero beat infinity.
+        var (result, left, right, _, _) = product;
         var adjoints = _workspace.Adjoints;
         if (!IsFinite(left, _workspace.Values) || !IsFinite(right, _workspace.Values)
             || (Mode != PartialsMode.Curvature && !(IsFinite(left, Sizes) && IsFinite(right, Sizes)))
@@ -42,47 +50,38 @@ public sealed partial class Partials
             _mapped = new double[adjoints.Length];
         if (Mode == PartialsMode.ValueSizes)
         {
-            AddProduct(Sizes, result, Mapped(left, Map.Size), left, Mapped(right, Map.Magnitude), right);
-            AddProduct(Sizes, result, Mapped(left, Map.Magnitude), left, Mapped(right, Map.Size), right);
+            product.Add(Sizes, Mapped(left, Map.Size), Mapped(right, Map.Magnitude), _workspace);
+            product.Add(Sizes, Mapped(left, Map.Magnitude), Mapped(right, Map.Size), _workspace);
             return true;
         }
-        PullMapped(result, Backward, left, right, Mode == PartialsMode.Curvature ? Map.Square : Map.Magnitude);
+        PullMapped(product, Backward, Mode == PartialsMode.Curvature ? Map.Square : Map.Magnitude);
         if (Mode == PartialsMode.GradientSizes && InnerShare != 0)
-            PullMapped(result, Mapped(result, Map.SecondDerivative), left, right, Map.Size);
+            PullMapped(product, Mapped(result, Map.SecondDerivative), Map.Size);
         return true;
     }
 
-    /// <summary>So do the two passes of a product with the Hessian. Returns false where that does not apply.</summary>
-    private bool TryCarryDirectionByKernels(View result, View left, View right, bool isLeftData)
+    /// <summary>The two passes of a product with the Hessian.</summary>
+    private bool TryCarryDirection(in Bilinear product)
     {
-        if (Mode is not (PartialsMode.Tangents or PartialsMode.HessianProduct)
-            || (long)left.Count * right.Columns < MinKernelWork || !AreApart(left, right))
-        {
-            return false;
-        }
         var values = _workspace.Values;
         var adjoints = _workspace.Adjoints;
         if (Mode == PartialsMode.Tangents)
         {
-            AddProduct(Tangents, result, values, left, Tangents, right);
-            if (!isLeftData)
-                AddProduct(Tangents, result, Tangents, left, values, right);
+            product.Add(Tangents, values, Tangents, _workspace);
+            if (!product.IsLeftData)
+                product.Add(Tangents, Tangents, values, _workspace);
             return true;
         }
-        if (!IsFinite(result, Backward) || !IsFinite(result, adjoints))
+        if (!IsFinite(product.Result, Backward) || !IsFinite(product.Result, adjoints))
             return false;
-        AddProduct(Backward, right, values, left.Transpose(), Backward, result);
-        if (isLeftData)
+        product.PullRight(Backward, Backward, values, _workspace);
+        if (product.IsLeftData)
             return true;
-        AddProduct(Backward, right, Tangents, left.Transpose(), adjoints, result);
-        AddProduct(Backward, left, Backward, result, values, right.Transpose());
-        AddProduct(Backward, left, adjoints, result, Tangents, right.Transpose());
+        product.PullRight(Backward, adjoints, Tangents, _workspace);
+        product.PullLeft(Backward, Backward, values, _workspace);
+        product.PullLeft(Backward, adjoints, Tangents, _workspace);
         return true;
     }
-
-    /// <summary>C += A × B, each in its own array of slots.</summary>
-    private void AddProduct(double[] c, View result, double[] a, View left, double[] b, View right) =>
-        DenseProduct.Add(result.In(c), 1, left.In(a), right.In(b), _workspace.Threads);
 
     private static bool AreApart(View left, View right) =>
         left[left.Rows - 1, left.Columns - 1] < right.Offset || right[right.Rows - 1, right.Columns - 1] < left.Offset;
@@ -99,10 +98,10 @@ public sealed partial class Partials
         return isFinite;
     }
 
-    private void PullMapped(View result, double[] weights, View left, View right, Map map)
+    private void PullMapped(in Bilinear product, double[] weights, Map map)
     {
-        AddProduct(Backward, left, weights, result, Mapped(right, map), right.Transpose());
-        AddProduct(Backward, right, Mapped(left, map), left.Transpose(), weights, result);
+        product.PullLeft(Backward, weights, Mapped(product.Right, map), _workspace);
+        product.PullRight(Backward, weights, Mapped(product.Left, map), _workspace);
     }
 
     /// <summary>Writes a function of each of a view's slots to the same slot of a scratch array.</summary>

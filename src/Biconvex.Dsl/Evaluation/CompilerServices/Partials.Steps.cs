@@ -75,9 +75,7 @@ public sealed partial class Partials
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Multiply(View result, View left, View right)
     {
-        if (TryPropagateByKernels(result, left, right)
-            || TryPullByKernels(result, left, right)
-            || TryCarryDirectionByKernels(result, left, right, isLeftData: false))
+        if (TryGiveWhole(new(result, left, right)) || TryPullByKernels(result, left, right))
             return;
         for (var j = 0; j < result.Columns && !IsFull; j++)
         {
@@ -100,7 +98,7 @@ public sealed partial class Partials
         var left = product.Dense;
         var right = product.Right;
         var values = _workspace.Values;
-        if (product.Sparse < 0 && TryCarryDirectionByKernels(result, left, right, isLeftData: true))
+        if (product.Sparse < 0 && TryGiveWhole(new(result, left, right, IsLeftData: true)))
             return;
         for (var j = 0; j < result.Columns && !IsFull; j++)
         {
@@ -126,6 +124,8 @@ public sealed partial class Partials
     /// <summary>The partials of a convolution.</summary>
     public void Convolve(View result, View left, View right)
     {
+        if (TryGiveWhole(new(result, left, right, IsConvolution: true)))
+            return;
         for (var i = 0; i < left.Rows && !IsFull; i++)
         {
             Deadline.PollItems(3L * right.Rows);

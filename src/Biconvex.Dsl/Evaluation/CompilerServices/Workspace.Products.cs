@@ -66,24 +66,10 @@ public sealed partial class Workspace
     public void Convolve(View result, View left, View right)
     {
         Clear(result);
-        if (left.Rows > right.Rows)
-            (left, right) = (right, left);
-        for (var i = 0; i < left.Rows; i++)
-        {
-            Deadline.Poll(right.Rows);
-            Entrywise.AddScaled(Window(result, i, right.Rows).In(Values), Values[left[i, 0]], right.In(Values));
-        }
+        Convolution.Add(result.In(Values), left.In(Values), right.In(Values), keepsSigns: Binder.HasSteepAtom);
     }
 
     /// <summary>Pulls a convolution back to one of its two arguments.</summary>
-    public void PullConvolve(View result, View argument, View other)
-    {
-        for (var i = 0; i < argument.Rows; i++)
-        {
-            Deadline.Poll(other.Rows);
-            Adjoints[argument[i, 0]] += Entrywise.Dot(Window(result, i, other.Rows).In(Adjoints), other.In(Values));
-        }
-    }
-
-    private static View Window(View vector, int start, int count) => View.ColumnMajor(vector.Offset + start, count, 1);
+    public void PullConvolve(View result, View argument, View other) => Convolution.AddCorrelation(
+        argument.In(Adjoints), result.In(Adjoints), other.In(Values), keepsSigns: Binder.HasSteepAtom);
 }

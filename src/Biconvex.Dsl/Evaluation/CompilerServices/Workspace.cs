@@ -42,6 +42,12 @@ public sealed partial class Workspace
     /// </summary>
     internal ulong NextPullback { get; set; }
 
+    /// <summary>
+    /// Counts the runs of a method, within each of which a term may update what it last computed. At 0, and between
+    /// runs, none does, so that no start's rounding depends on which start the thread ran before.
+    /// </summary>
+    internal int Run { get; set; }
+
     /// <summary>Evaluates nonsmooth atoms.</summary>
     public void Nonsmooth(Extent calls) => AtomRule.EvaluateAll(this, calls);
 

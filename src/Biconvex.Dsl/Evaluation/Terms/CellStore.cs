@@ -16,6 +16,9 @@ internal sealed class CellStore(MultilinearForm form)
     /// </summary>
     public const double DenseShare = 0.25;
 
+    /// <summary>A loop that has skipped no cell in this share of the grid is taken to go on so.</summary>
+    private const double ShareInOrder = 1.0 / 32;
+
     private double[] _targets = [];
     private Numbers[] _others = [];
     private bool _isDense;
@@ -59,15 +62,15 @@ internal sealed class CellStore(MultilinearForm form)
             Entries.Grow(indices.Length, numbers.Length);
         Entries.Last.Add(indices, numbers);
         if (!Entries.HasRoom)
-            MoveToGridIfDense();
+            MoveToGridIfDense(isInOrder: cell == Entries.Count - 1);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public void MoveToGridIfDense()
+    public void MoveToGridIfDense(bool isInOrder = false)
     {
         var cells = form.Cells;
-        if (!MayBeDense || _isDense || Entries.Count == 0 || Entries.Count < DenseShare * cells
-            || cells > Array.MaxLength)
+        var enough = (isInOrder && Entries.Count >= EntryList.LargestBatch ? ShareInOrder : DenseShare) * cells;
+        if (!MayBeDense || _isDense || Entries.Count == 0 || Entries.Count < enough || cells > Array.MaxLength)
             return;
         if (_targets.Length < cells)
             _targets = GC.AllocateUninitializedArray<double>((int)cells);

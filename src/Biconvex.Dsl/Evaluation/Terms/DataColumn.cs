@@ -44,5 +44,6 @@ internal abstract class StoredColumn : DataColumn
 /// <summary>What one caller of <see cref="StoredColumn.Multiply"/> keeps between calls.</summary>
 internal sealed class ProductMemory
 {
-    public double[] Product = [], Factor = [];
+    public double[] Product = [];
+    public StridedMatrix Rows;
 }

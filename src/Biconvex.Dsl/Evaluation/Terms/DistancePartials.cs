@@ -27,9 +27,7 @@ internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace
                 continue;
             Deadline.PollItems(slots.Rows);
             if (partials.Mode == PartialsMode.ValueSizes)
-                partials.Sizes[term.Result] += Math.Abs(twice) * Math.Sqrt(squares[e] * Vectors.Dot(centre, centre));
-            else if (partials.IsMeasuring)
-                Measure(slots, point, centre, twice);
+                partials.Sizes[term.Result] += Math.Abs(twice) * Math.Sqrt(squares[e] * distances.CentreNorms[centrePlace]);
             for (var j = 0; !partials.IsMeasuring && j < slots.Rows; j++)
             {
                 partials.First(term.Result, slots[j, 0], twice * (centre[j] - point[j]));
@@ -37,22 +35,55 @@ internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace
                 partials.Second(term.Result, share, slots[j, 0], 2 * coefficient * (centre[j] - point[j]), term.CentreBlocks);
             }
         }
+        if (partials.Mode is not (PartialsMode.GradientSizes or PartialsMode.Curvature))
+            return;
+        var sums = Scratchpad<DistancePartials>.StridedMatrix(distances.Centres.Rows, distances.Centres.Columns);
+        var kernel = new CentreSizes(term, workspace, partials, distances.Centres, sums);
+        Entrywise.Clear(sums);
+        Simd.Run(ref kernel, 0);
+        foreach (var (k, slots) in term.Centres.Index())
+            Entrywise.AddScaled(slots.In(partials.Backward), 1, sums.ColumnRange(k, 1).RowRange(0, slots.Rows));
     }
 
-    [MethodImpl(Simd.Hot)]
-    private void Measure(View slots, ReadOnlySpan<double> point, ReadOnlySpan<double> centre, double twice)
+    /// <summary>Adds up what each pair gives to the sizes, or the curvatures, of its centre.</summary>
+    private readonly unsafe struct CentreSizes(
+        DistanceTerm term, Workspace workspace, Partials partials, StridedMatrix centres, StridedMatrix sums) : IKernel
     {
-        var adjoint = workspace.Adjoints[term.Result];
-        var backward = partials.Backward;
-        var outer = backward[term.Result];
-        var inner = partials.InnerShare * Math.Abs(adjoint);
-        var isCurvature = partials.Mode == PartialsMode.Curvature;
-        for (var j = 0; j < slots.Rows; j++)
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>(int part)
+            where T : struct, ISimd<T>
         {
-            var derivative = Math.Abs(twice * (centre[j] - point[j]));
-            backward[slots[j, 0]] += isCurvature
-                ? twice * adjoint + outer * derivative * derivative
-                : (outer + inner) * derivative + inner * Math.Abs(twice * centre[j]);
+            nint length = centres.Rows;
+            var whole = length & -T.Count;
+            fixed (double* points = term.Points.Matrix, from = centres, into = sums)
+            {
+                foreach (var (share, point, centre, coefficient) in term.Pairings.Items)
+                {
+                    var twice = 2 * coefficient * workspace.Values[share];
+                    if (twice == 0)
+                        continue;
+                    Add<T>(points + point * length, from + centre * length, into + centre * length, twice, 0, whole);
+                    Add<SimdScalar>(points + point * length, from + centre * length, into + centre * length, twice, whole, length);
+                }
+            }
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private void Add<T>(double* point, double* centre, double* into, double twice, nint start, nint end)
+            where T : struct, ISimd<T>
+        {
+            var adjoint = workspace.Adjoints[term.Result];
+            var outer = T.All(partials.Backward[term.Result]);
+            var inner = T.All(partials.InnerShare * Math.Abs(adjoint));
+            var isCurvature = partials.Mode == PartialsMode.Curvature;
+            for (var j = start; j < end; j += T.Count)
+            {
+                var derivative = T.Abs(T.All(twice) * (T.Load(centre + j) - T.Load(point + j)));
+                var size = isCurvature
+                    ? T.All(twice * adjoint) + outer * derivative * derivative
+                    : (outer + inner) * derivative + inner * T.Abs(T.All(twice) * T.Load(centre + j));
+                (T.Load(into + j) + size).Store(into + j);
+            }
         }
     }
 }

@@ -22,17 +22,23 @@ internal sealed unsafe class Distances
 
     private const int MaxPartsWithSums = 4;
 
+    /// <summary>Sums that are updated gather rounding errors, so they are made afresh this often.</summary>
+    private const int UpdatesPerRefresh = 32;
+
     private double[] _squares = [], _weights = [], _centreItems = [], _centreNorms = [], _products = [], _sumItems = [];
-    private double[] _masses = [];
+    private double[] _masses = [], _summedWeights = [];
     private StridedMatrix _sums;
     private double _weightedNorms;
     private DistanceTerm _term = null!;
     private Workspace _workspace = null!;
-    private int _version;
+    private int _version, _run, _updates;
     private bool _hasSquares, _hasSums;
 
     /// <summary>The centres, as the columns of a matrix.</summary>
     public StridedMatrix Centres { get; private set; }
+
+    /// <summary>The square of each centre's length.</summary>
+    public double[] CentreNorms => _centreNorms;
 
     /// <summary>The squared distance of each pair.</summary>
     public double[] Squares => _hasSquares ? _squares : Measure();
@@ -45,13 +51,16 @@ internal sealed unsafe class Distances
         distances._version = term.Version;
         distances._workspace = workspace;
         distances.ReadCentres(isStale);
-        distances._hasSums &= !isStale;
+        if (isStale || distances._run != workspace.Run)
+        {
+            distances._hasSums = false;
+            distances._run = 0;
+        }
         return distances;
     }
 
     /// <summary>
-    /// From the sums where each point has about one centre, since they then cost less than the distances. The choice
-    /// follows from the point alone, so that the value does not depend on what was computed before.
+    /// From the sums where each point has about one centre, since they then cost less than the distances.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public double Value()
@@ -151,6 +160,7 @@ internal sealed unsafe class Distances
         return _squares;
     }
 
+    /// <summary>Within one run of a method only the changes are added, as few points change their centre.</summary>
     [MethodImpl(Simd.Hot)]
     private void Accumulate()
     {
@@ -169,11 +179,21 @@ internal sealed unsafe class Distances
         _weightedNorms = weightedNorms;
 
         var parts = WorkerPool.Parts(4L * _term.Points.Matrix.Count, MaxPartsWithSums);
-        var sums = StridedMatrix.In(ref _sumItems, Centres.Rows, parts * Centres.Columns);
-        WorkerPool.Run(new Adder(this, sums, parts), parts, _workspace.Threads);
+        var sums = StridedMatrix.In(ref _sumItems, Centres.Rows, (1 + parts) * Centres.Columns);
+        var summed = StridedMatrix.In(ref _summedWeights, pairings.Length, 1).Span;
         _sums = sums.ColumnRange(0, Centres.Columns);
-        for (var part = 1; part < parts; part++)
+        if (_run == 0 || ++_updates % UpdatesPerRefresh == 0 || masses.Contains(0))
+        {
+            Entrywise.Clear(_sums);
+            summed.Clear();
+            _updates = 0;
+        }
+        _run = 0;
+        WorkerPool.Run(new Adder(this, sums, parts), parts, _workspace.Threads);
+        for (var part = 1; part <= parts; part++)
             Entrywise.AddScaled(_sums, 1, sums.ColumnRange(part * Centres.Columns, Centres.Columns));
+        _weights.AsSpan(0, pairings.Length).CopyTo(summed);
+        _run = _workspace.Run;
         _hasSums = true;
     }
 
@@ -227,8 +247,9 @@ internal sealed unsafe class Distances
         {
             var pairings = distances._term.Pairings.Items;
             var (start, count) = WorkerPool.Share(part, parts, pairings.Length);
-            var own = sums.ColumnRange(part * distances.Centres.Columns, distances.Centres.Columns);
+            var own = sums.ColumnRange((1 + part) * distances.Centres.Columns, distances.Centres.Columns);
             var weights = distances._weights;
+            var summed = distances._summedWeights;
             nint length = own.Rows;
             Entrywise.Clear(own);
             Deadline.Poll(count * length / T.Count);
@@ -236,8 +257,8 @@ internal sealed unsafe class Distances
             {
                 for (var e = start; e < start + count; e++)
                 {
-                    if (weights[e] != 0)
-                        VectorKernels.AddScaled<T>(into + pairings[e].Centre * length, weights[e], points + pairings[e].Point * length, length);
+                    if (weights[e] - summed[e] is not 0 and var change)
+                        VectorKernels.AddScaled<T>(into + pairings[e].Centre * length, change, points + pairings[e].Point * length, length);
                 }
             }
         }

@@ -95,6 +95,7 @@ internal sealed class EntryBatch(int capacity, int indexCount, int numberCount)
             Others[k - 1].Set(at, numbers[k]);
     }
 
+    [MethodImpl(Simd.Inline)]
     public double Number(int cell, int column) => column == 0 ? Targets[cell] : Others[column - 1][cell];
 
     /// <summary>Copies one number of each cell from the given one on.</summary>

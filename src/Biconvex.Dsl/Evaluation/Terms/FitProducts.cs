@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
 
@@ -22,7 +21,7 @@ internal sealed class FitProducts
 
     private readonly Half _front = new(), _back = new();
     private Memo[] _memos = [];
-    private double[] _weighted = [];
+    private double[] _others = [];
     private LossTerm _term = null!;
     private int _version;
     private Workspace _workspace = null!;
@@ -78,7 +77,7 @@ internal sealed class FitProducts
         var back = new Extent(Fit.Split, Axes - Fit.Split);
         if (!half.IsKnown)
         {
-            var others = KhatriRao(isFront ? back : front, skipped: -1, ref half.Others);
+            var others = KhatriRao(isFront ? back : front, ref _others);
             half.Product = Fit.Target.Multiply(!isFront, others, half.Memory, _workspace.Threads);
             half.IsKnown = true;
         }
@@ -135,7 +134,14 @@ internal sealed class FitProducts
     {
         var memo = _memos[axis];
         if (!memo.IsCopied)
-            Entrywise.Copy(Factor(axis), memo.Copy = StridedMatrix.Like(ref memo.CopyItems, Factor(axis)));
+        {
+            // Rows of several factors are multiplied together, so they must then be unbroken.
+            var factor = Factor(axis);
+            memo.Copy = Axes == 2
+                ? StridedMatrix.Like(ref memo.CopyItems, factor)
+                : StridedMatrix.In(ref memo.CopyItems, factor.Columns, factor.Rows).Transpose();
+            Entrywise.Copy(factor, memo.Copy);
+        }
         memo.IsCopied = true;
         return memo.Copy;
     }
@@ -151,64 +157,42 @@ internal sealed class FitProducts
 
     /// <summary>
     /// For each combination of rows of some factors, the last counting fastest, the product of those rows entry by
-    /// entry. A skipped factor counts as ones.
+    /// entry.
     /// </summary>
-    private StridedMatrix KhatriRao(Extent axes, int skipped, ref double[] buffer)
+    private StridedMatrix KhatriRao(Extent axes, ref double[] buffer)
     {
         if (axes.Count == 1)
             return Remembered(axes.Start);
-        var rank = _term.Form.Rank;
-        var rows = _term.Grid!.CellsOf(axes);
-        var product = StridedMatrix.In(ref buffer, rank, rows);
-        product.Span.Fill(1);
-        for (var axis = axes.Start; axis < axes.End; axis++)
-        {
-            if (axis != skipped)
-                Repeat(Remembered(axis), _term.Grid.CellsOf(new(axis + 1, axes.End - axis - 1)), product, adds: false);
-        }
-        return product.Transpose();
+        var earlier = KhatriRao(new(axes.Start, axes.Count - 1), ref _memos[axes.End - 2].PrefixItems);
+        var last = Remembered(axes.End - 1);
+        var product = StridedMatrix.In(ref buffer, last.Columns, earlier.Rows * last.Rows).Transpose();
+        RowPairs.Multiply(earlier, last, product);
+        return product;
     }
 
-    /// <summary>Contracts a half's product with the other factors of that half.</summary>
-    private StridedMatrix Contract(in StridedMatrix product, Extent axes, int axis)
+    /// <summary>Contracts a half's product with the other factors of that half, those after the axis first.</summary>
+    private StridedMatrix Contract(StridedMatrix product, Extent axes, int axis)
     {
         var memo = _memos[axis];
-        var weighted = KhatriRao(axes, axis, ref _weighted);
-        var cross = StridedMatrix.In(ref memo.CrossItems, product.Columns, _term.Form[axis].Rows).Transpose();
-        Entrywise.Multiply(weighted, product);
-        Entrywise.Clear(cross);
-        Repeat(cross, _term.Grid!.CellsOf(new(axis + 1, axes.End - axis - 1)), weighted.Transpose(), adds: true);
-        return cross;
-    }
-
-    /// <summary>
-    /// Pairs each row of a factor, in turn and over and over, with a run of columns of a table. It multiplies the
-    /// columns by the row, or adds them to it.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    private static void Repeat(in StridedMatrix factor, int run, in StridedMatrix table, bool adds)
-    {
-        var items = table.Span;
-        var rank = table.Rows;
-        Deadline.Poll(items.Length);
-        for (int at = 0, i = 0; at < items.Length; i = i + 1 == factor.Rows ? 0 : i + 1)
+        if (axis + 1 < axes.End)
         {
-            var row = factor.Items.AsSpan(factor.Offset + i * factor.RowStride);
-            for (var end = at + run * rank; at < end; at += rank)
-            {
-                var column = items.Slice(at, rank);
-                for (var k = 0; adds && k < column.Length; k++)
-                    row[k * factor.ColumnStride] += column[k];
-                for (var k = 0; !adds && k < column.Length; k++)
-                    column[k] *= row[k * factor.ColumnStride];
-            }
+            var later = KhatriRao(new(axis + 1, axes.End - axis - 1), ref _others);
+            var sums = StridedMatrix.In(ref memo.PartialItems, product.Columns, product.Rows / later.Rows).Transpose();
+            RowPairs.SumOverInner(sums, later, product);
+            product = sums;
         }
+        if (axis == axes.Start)
+            return product;
+        var cross = StridedMatrix.In(ref memo.CrossItems, product.Columns, _term.Form[axis].Rows).Transpose();
+        RowPairs.SumOverOuter(KhatriRao(new(axes.Start, axis - axes.Start), ref _others), cross, product);
+        return cross;
     }
 
     /// <summary>A copy of one factor, and what has been computed from it or for it.</summary>
     private sealed class Memo
     {
         public double[] CopyItems = [], GramItems = [], OthersGram = [], CrossItems = [];
+        public double[] PrefixItems = [], PartialItems = [];
         public StridedMatrix Copy, Gram;
         public bool IsCopied, HasGram;
     }
@@ -216,7 +200,6 @@ internal sealed class FitProducts
     /// <summary>The data contracted with the factors of the other half of the axes.</summary>
     private sealed class Half
     {
-        public double[] Others = [];
         public StridedMatrix Product;
         public bool IsKnown;
 

@@ -43,11 +43,19 @@ internal sealed class MultilinearForm
         }
     }
 
+    /// <summary>The factors of its product, if all its other components are biases; else null.</summary>
+    public View[]? OnlyProduct => this[0].First is { Columns: > 0 } first && first.Columns + Biases.Count == Rank
+        ? [.. Enumerable.Range(0, Axes).Select(axis => this[axis].First!.Value)]
+        : null;
+
+    public List<View> Biases { get; } = [];
+
     public Factor this[int axis] => _factors[axis]!;
 
     public void Reset(int axes)
     {
         Axes = axes;
+        Biases.Clear();
         for (var axis = 0; axis < axes; axis++)
             (_factors[axis] ??= new()).Clear();
     }
@@ -55,6 +63,7 @@ internal sealed class MultilinearForm
     /// <summary>Adds sign × a vector's entry along one axis.</summary>
     public void AddBias(int axis, int sign, View vector)
     {
+        Biases.Add(vector);
         var signed = axis == 0 ? 1 : 0;
         for (var other = 0; other < Axes; other++)
         {
@@ -84,6 +93,9 @@ internal sealed class Factor
     /// <summary>Its slots, if they are one matrix.</summary>
     public View? Matrix { get; private set; }
 
+    /// <summary>The matrix that it begins with.</summary>
+    public View? First { get; private set; }
+
     /// <summary>Row by row. Only plain least squares does without this list, so it is made when asked for.</summary>
     public int[] Slots => Volatile.Read(ref _hasSlots) ? _slots : ListSlots([]);
 
@@ -98,12 +110,14 @@ internal sealed class Factor
         _hasSlots = false;
         Rows = int.MaxValue;
         Rank = 0;
+        First = null;
         Matrix = null;
     }
 
     /// <summary>Adds a component for each column.</summary>
     public void Append(View matrix)
     {
+        First ??= matrix;
         Matrix = Rank == 0 && matrix.Columns > 0 ? matrix : null;
         for (var k = 0; k < matrix.Columns; k++)
             _components.Add((matrix[0, k], matrix.RowStride));

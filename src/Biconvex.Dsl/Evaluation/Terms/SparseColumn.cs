@@ -63,12 +63,15 @@ internal sealed class SparseColumn : StoredColumn
     public override StridedMatrix Multiply(bool isTransposed, in StridedMatrix other, ProductMemory memory, int threads)
     {
         var data = isTransposed ? _columns : _rows;
-        var product = StridedMatrix.In(ref memory.Product, other.Columns, data.RowCount).Transpose();
-        var byRows = other;
-        if (other.ColumnStride != 1)
-            Entrywise.Copy(other, byRows = StridedMatrix.In(ref memory.Factor, other.Columns, other.Rows).Transpose());
-        data.Multiply(product, byRows, threads);
-        return product;
+
+        // Rows that are aligned and padded to whole registers span the fewest cache lines.
+        var width = Simd.RoundUp(other.Columns, Simd.Count);
+        if (memory.Rows.Rows != width || memory.Rows.Columns != other.Rows)
+            memory.Rows = StridedMatrix.Aligned(width, other.Rows);
+        var product = StridedMatrix.In(ref memory.Product, width, data.RowCount).Transpose();
+        Entrywise.Copy(other, memory.Rows.Transpose().ColumnRange(0, other.Columns));
+        data.Multiply(product, memory.Rows.Transpose(), threads);
+        return product.ColumnRange(0, other.Columns);
     }
 
     /// <summary>

@@ -84,23 +84,44 @@ internal sealed unsafe class SparseRows
             where T : struct, ISimd<T>
         {
             var (start, count) = WorkerPool.Share(part, parts, matrix.RowCount);
-            var starts = matrix._starts;
-            var columns = matrix._columns;
-            var values = matrix._values;
-            nint width = factor.Columns, stride = factor.RowStride;
-            Entrywise.Clear(result.RowRange(start, count));
+            var width = factor.Columns;
             fixed (double* from = factor, to = result)
             {
                 for (var row = start; row < start + count; row++)
                 {
-                    for (var entry = starts[row]; entry < starts[row + 1]; entry++)
-                    {
-                        Simd.Prefetch(from + columns[Math.Min(entry + 8, columns.Length - 1)] * stride);
-                        VectorKernels.AddScaled<T>(
-                            to + (nint)row * result.RowStride, values[entry], from + columns[entry] * stride, width);
-                    }
+                    var into = to + (nint)row * result.RowStride;
+                    var k = 0;
+                    for (; k + 2 * T.Count <= width; k += 2 * T.Count)
+                        Add<T, Yes>(row, from + k, into + k);
+                    for (; k + T.Count <= width; k += T.Count)
+                        Add<T, No>(row, from + k, into + k);
+                    for (; k < width; k++)
+                        Add<SimdScalar, No>(row, from + k, into + k);
                 }
             }
+        }
+
+        /// <summary>One or two registers of a row of the result, which stay in registers.</summary>
+        [MethodImpl(Simd.Inline)]
+        private void Add<T, TBoth>(int row, double* from, double* into)
+            where T : struct, ISimd<T>
+            where TBoth : struct, IChoice
+        {
+            var columns = matrix._columns.AsSpan(matrix._starts[row]..matrix._starts[row + 1]);
+            var values = matrix._values.AsSpan(matrix._starts[row], columns.Length);
+            nint stride = factor.RowStride;
+            var first = default(T);
+            var second = default(T);
+            for (var entry = 0; entry < columns.Length; entry++)
+            {
+                var value = T.All(values[entry]);
+                first = T.MultiplyAdd(value, T.Load(from + columns[entry] * stride), first);
+                if (TBoth.IsOn)
+                    second = T.MultiplyAdd(value, T.Load(from + columns[entry] * stride + T.Count), second);
+            }
+            first.Store(into);
+            if (TBoth.IsOn)
+                second.Store(into + T.Count);
         }
     }
 }

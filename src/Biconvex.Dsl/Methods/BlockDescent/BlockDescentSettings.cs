@@ -11,6 +11,9 @@ internal sealed record BlockDescentSettings
     /// <summary>Whether blocks are carried on past their minimisers; see <see cref="Extrapolation"/>.</summary>
     public bool Extrapolates { get; init; } = true;
 
+    /// <summary>Whether scale is moved between factors after each sweep; see <see cref="Balance"/>.</summary>
+    public bool Balances { get; init; } = true;
+
     /// <summary>Exact sweeps are cheap and uneven, so whether they have slowed down is judged over this many.</summary>
     public int SlowdownWindow { get; init; } = 25;
 

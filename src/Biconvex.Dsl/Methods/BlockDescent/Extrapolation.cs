@@ -29,6 +29,9 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
 
     public double Share { get; private set; }
 
+    /// <summary>Each block's latest.</summary>
+    public double[] Minimisers => _minimisers;
+
     public void Begin()
     {
         point.AsSpan(0, _minimisers.Length).CopyTo(_minimisers);

@@ -16,6 +16,7 @@ internal sealed class Sweeper
     private readonly Lazy<QuasiNewton> _descent;
     private readonly Stop[] _all;
     private readonly Extrapolation _extrapolation;
+    private readonly Balance? _balance;
     private Stop[] _route = [];
     private bool _extrapolates, _hasLost;
     private double _lastChange;
@@ -35,6 +36,7 @@ internal sealed class Sweeper
             .. plan.Choices.OrderBy(choice => choice.Method != BlockMethod.Linear)
                 .Select(choice => new Stop(merit, choice)),
         ];
+        _balance = settings.Balances && UsesOnlyTerms ? Balance.TryCreate(merit.Problem, plan.Structure) : null;
     }
 
     /// <summary>After a sweep, the merit function.</summary>
@@ -103,6 +105,8 @@ internal sealed class Sweeper
             if (stop != last || !_extrapolates)
                 change = Math.Max(change, Advance(stop, share));
         }
+        if (KnowsObjective)
+            _balance?.Apply(_merit.Point, _extrapolation.Minimisers, _merit.Evaluator.Workspace.Threads);
         var value = KnowsObjective && UsesOnlyTerms ? ValueOfTerms(last.Block, terms) : _merit.SmoothValue();
         value += _merit.NonsmoothValue(scope);
         _hasLost = share > 0 && !(value <= Value + Rounding * Math.Abs(Value));

@@ -43,6 +43,7 @@ internal sealed class MeritFunction
     public void Begin(Subproblem subproblem, Iterate iterate)
     {
         Subproblem = subproblem;
+        _evaluator.Workspace.Run++;
         _stale = Blocks.All;
         _evaluator.AtomRule = Envelopes;
         iterate.Point.CopyTo(Point, 0);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
@@ -50,6 +51,16 @@ internal sealed class ObjectiveWeights : PartialsObserver
             (Ridge ??= new double[_variableCount])[left] += weight * value;
         else
             Weights[left] = Weights[right] = double.NaN;
+    }
+
+    /// <summary>If no entry of a product has a fixed weight, no entry of a factor has one.</summary>
+    public override bool TakesWhole(View result, View left, View right)
+    {
+        if (!result.Slots().All(slot => double.IsNaN(Weights[slot])))
+            return false;
+        foreach (var slot in left.Slots().Concat(right.Slots()))
+            Weights[slot] = double.NaN;
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 
@@ -84,6 +85,18 @@ internal sealed class SourceTracer : PartialsObserver
             IsFull = _coefficients is null;
         }
         IsCurved = _isCurved[result] = true;
+    }
+
+    /// <summary>Each entry of a large product counts as depending on all of its factors.</summary>
+    public override bool TakesWhole(View result, View left, View right)
+    {
+        bool Moves(View factor) => factor.Slots().Any(slot => _sources[slot] != None);
+        var movingFactors = (Moves(left) ? 1 : 0) + (Moves(right) ? 1 : 0);
+        if (movingFactors == 2)
+            Second(result.Offset, left.Slots().First(slot => _sources[slot] != None), right.Slots().First(slot => _sources[slot] != None), 1, Blocks.All);
+        foreach (var slot in movingFactors > 0 ? result.Slots() : [])
+            _sources[slot] = Many;
+        return true;
     }
 
     public override void AtomCalls(ReadOnlySpan<AtomCall> calls)

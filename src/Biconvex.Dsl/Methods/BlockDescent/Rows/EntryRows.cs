@@ -113,7 +113,10 @@ internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEn
             for (var column = 0; column < entries.Numbers.Length - term.OffsetCount; column++)
             {
                 if (entries.Numbers[column] is { } numbers)
-                    numbers.AsSpan(start, count).CopyTo(new(tile.Data(column), count));
+                {
+                    fixed (double* from = numbers.AsSpan(start, count))
+                        VectorKernels.Copy<T>(from, 1, tile.Data(column), 1, count);
+                }
                 for (var e = 0; entries.Numbers[column] is null && e < count; e += T.Count)
                     T.All(entries.EvenNumbers[column]).Store(tile.Data(column) + e);
             }

@@ -24,10 +24,17 @@ internal unsafe struct Panel
     {
         Height = height;
         Unknowns = unknowns;
+        Pairs = unknowns * (unknowns + 1) / 2;
         Stride = height > Skew ? height + Skew : height;
         _lines = Scratchpad<Panel>.StridedMatrix((int)Stride, LinesPerUnknown * unknowns + Pairs + LinesOfValues);
-        Entrywise.Clear(_lines);
         X = (double*)Unsafe.AsPointer(ref _lines.GetPinnableReference());
+        Gradient = X + unknowns * Stride;
+        Hessian = Gradient + unknowns * Stride;
+        Values = Hessian + Pairs * Stride;
+        StartValues = Values + Stride;
+        StartPenalties = StartValues + Stride;
+        Start = StartPenalties + Stride;
+        Spare = Start + unknowns * Stride;
     }
 
     /// <summary>The rows that it holds now. The lanes after them are ignored.</summary>
@@ -40,26 +47,26 @@ internal unsafe struct Panel
     /// <summary>From one line to the next.</summary>
     public nint Stride { get; }
 
-    public readonly int Pairs => Unknowns * (Unknowns + 1) / 2;
+    public int Pairs { get; }
 
     public double* X { get; }
 
-    public readonly double* Gradient => X + Unknowns * Stride;
+    public double* Gradient { get; }
 
     /// <summary>Its upper triangle, column by column.</summary>
-    public readonly double* Hessian => Gradient + Unknowns * Stride;
+    public double* Hessian { get; }
 
     /// <summary>What the terms cost each row.</summary>
-    public readonly double* Values => Hessian + Pairs * Stride;
+    public double* Values { get; }
 
-    public readonly double* StartValues => Values + Stride;
+    public double* StartValues { get; }
 
     /// <summary>What the proximable terms cost each row at its start.</summary>
-    public readonly double* StartPenalties => StartValues + Stride;
+    public double* StartPenalties { get; }
 
-    public readonly double* Start => StartPenalties + Stride;
+    public double* Start { get; }
 
-    public readonly double* Spare => Start + Unknowns * Stride;
+    public double* Spare { get; }
 
     /// <summary>The place of Hessian[k, l] among its lines, for k ≤ l.</summary>
     [MethodImpl(Simd.Inline)]
@@ -77,13 +84,15 @@ internal unsafe struct Panel
         new(_lines.Items, _lines.Offset + (int)(first - X), Height, count, 1, (int)Stride);
 
     [MethodImpl(Simd.Inline)]
-    public readonly void SetRule(int row, int unknown, in Coordinate coordinate)
+    public readonly void SetRule(Extent rows, int unknown, in Coordinate coordinate)
     {
-        var rule = Rule(unknown) + row;
-        rule[0] = coordinate.Ridge;
-        rule[Stride] = coordinate.Linear;
-        rule[2 * Stride] = coordinate.L1Weights;
-        rule[3 * Stride] = coordinate.Lower;
-        rule[4 * Stride] = coordinate.Upper;
+        for (double* rule = Rule(unknown) + rows.Start, end = rule + rows.Count; rule < end; rule++)
+        {
+            rule[0] = coordinate.Ridge;
+            rule[Stride] = coordinate.Linear;
+            rule[2 * Stride] = coordinate.L1Weights;
+            rule[3 * Stride] = coordinate.Lower;
+            rule[4 * Stride] = coordinate.Upper;
+        }
     }
 }

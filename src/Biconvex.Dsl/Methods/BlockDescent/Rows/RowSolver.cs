@@ -43,7 +43,7 @@ internal sealed unsafe class RowSolver : IBlockSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    private void Load(in Panel panel, bool withRules)
+    private void Load(in Panel panel, bool isFirst)
     {
         var point = _workspace.Values;
         var slots = _plan.Slots.AsSpan(panel.Rows.Start * panel.Unknowns);
@@ -53,9 +53,11 @@ internal sealed unsafe class RowSolver : IBlockSolver
             var row = slots.Slice(Math.Min(i, panel.Rows.Count - 1) * panel.Unknowns, panel.Unknowns);
             for (var k = 0; k < row.Length; k++)
                 panel.X[k * panel.Stride + i] = point[row[k]];
-            for (var k = 0; withRules && k < row.Length; k++)
-                panel.SetRule(i, k, Coordinate.Of(_plan.Structure, row[k]));
+            for (var k = 0; !_areRowsAlike && k < row.Length; k++)
+                panel.SetRule(new(i, 1), k, Coordinate.Of(_plan.Structure, row[k]));
         }
+        for (var k = 0; isFirst && _areRowsAlike && k < panel.Unknowns; k++)
+            panel.SetRule(new(0, panel.Height), k, Coordinate.Of(_plan.Structure, slots[k]));
     }
 
     [MethodImpl(Simd.Hot)]
@@ -134,7 +136,7 @@ internal sealed unsafe class RowSolver : IBlockSolver
             for (var row = first; row < first + count; row += panel.Height)
             {
                 panel.Rows = new(row, Math.Min(panel.Height, plan.Rows - row));
-                solver.Load(panel, withRules: row == first || !solver._areRowsAlike);
+                solver.Load(panel, isFirst: row == first);
                 solver.Improve<T>(panel);
                 solver.Store(panel);
                 value += VectorKernels.Sum(panel.Values, panel.Rows.Count);
