@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
-using Register = System.Numerics.Vector<double>;
-using Vector = System.Numerics.Vector;
 
 namespace Biconvex.Dsl
 {
@@ -42,7 +40,7 @@ namespace Biconvex.Dsl.CompilerServices
         /// <inheritdoc cref="Smooth.HuberDerivative"/>
         [MethodImpl(Inline)]
         public static Lanes HuberDerivative(Lanes x, Lanes delta) =>
-            new(Vector.CopySign(Register.One, x._values) * Vector.MinNative(delta._values, Vector.Abs(x._values)));
+            Max(-delta, Min(delta, x));
 
         /// <inheritdoc cref="Atoms.Huber(double, double)"/>
         [MethodImpl(Inline)]
@@ -59,6 +57,6 @@ namespace Biconvex.Dsl.CompilerServices
         /// <summary>The curvature of the least parabola that touches the loss at x and never falls below it.</summary>
         [MethodImpl(Inline)]
         public static Lanes HuberWeight(Lanes x, Lanes delta) =>
-            Ratio(delta, new(Vector.MaxNative(delta._values, Vector.Abs(x._values))));
+            Ratio(delta, Max(delta, Abs(x)));
     }
 }

@@ -19,10 +19,9 @@ public readonly partial struct Lanes
     /// <inheritdoc cref="Math.Pow"/>
     public static Lanes Pow(Lanes x, Lanes p)
     {
-        var powers = x._values;
         for (var lane = 0; lane < Count; lane++)
-            powers = powers.WithElement(lane, Math.Pow(powers[lane], p._values[lane]));
-        return new(powers);
+            x = x.With(lane, Math.Pow(x.At(lane), p.At(lane)));
+        return x;
     }
 
     /// <inheritdoc cref="Smooth.PowDerivative"/>

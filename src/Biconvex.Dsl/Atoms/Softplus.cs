@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
-using Register = System.Numerics.Vector<double>;
-using Vector = System.Numerics.Vector;
 
 namespace Biconvex.Dsl
 {
@@ -52,7 +50,7 @@ namespace Biconvex.Dsl.CompilerServices
         /// <inheritdoc cref="Smooth.Odds"/>
         [MethodImpl(Inline)]
         public static Lanes Odds(Lanes x, Lanes decay) =>
-            new(Vector.ConditionalSelect(Vector.LessThan(x._values, Register.Zero), decay._values, Register.One));
+            Choose(IsLess(x, 0), decay, 1);
 
         /// <inheritdoc cref="Atoms.Softplus(double)"/>
         public static Lanes Softplus(Lanes x) => Softplus(x, Decay(x));
@@ -63,7 +61,7 @@ namespace Biconvex.Dsl.CompilerServices
         {
             // The last term restores what rounding 1 + decay lost, which matters only where that sum is about 1.
             var rounded = 1 + decay;
-            return new Lanes(Vector.MaxNative(Register.Zero, x._values)) + Log(rounded) + (decay - (rounded - 1));
+            return Max(0, x) + Log(rounded) + (decay - (rounded - 1));
         }
     }
 }

@@ -14,7 +14,10 @@ internal sealed class CheckedMethod(IMethod method, PointCheck check) : ISubprob
     public Minimum Minimize(Subproblem subproblem, Iterate iterate, IProgressMonitor monitor)
     {
         var minimum = Descend(subproblem, iterate, monitor);
-        for (var saddle = 0; saddle < MaxSaddles && minimum.Ending == Ending.Stationary; saddle++)
+
+        // A minimum that is followed as its data changes stays one, short of products that vanish.
+        var most = iterate.IsLastAnswer && minimum.Verdict is { HasIdleProduct: false } ? 0 : MaxSaddles;
+        for (var saddle = 0; saddle < most && minimum.Ending == Ending.Stationary; saddle++)
         {
             if (LeaveSaddle(subproblem, minimum.Verdict!, monitor) is not { } lower)
                 break;

@@ -26,6 +26,9 @@ internal sealed class Iterate(Problem problem)
     /// </summary>
     public bool IsWarm { get; set; }
 
+    /// <summary>Whether it is the last solve's answer, which was no saddle. A copy is not.</summary>
+    public bool IsLastAnswer { get; set; }
+
     public Iterate Clone(Problem shape)
     {
         var clone = new Iterate(shape);

@@ -52,6 +52,7 @@ internal sealed class LocalSearch(Worker worker, int start)
     {
         var iterate = previous?.Iterate.Clone(_problem) ?? new(_problem);
         iterate.IsWarm = previous is not null || (_session.Settings.HoldsEvenStartsClose && start % 2 == 0);
+        iterate.IsLastAnswer = previous is { IsSolved: true };
         if (start == 1)
             _session.Starts.First(worker.Evaluator, iterate.Point);
         else

@@ -84,8 +84,9 @@ public class StructureTests
     [MemberData(nameof(Names))]
     public void OnlyWhatHasTheStructureIsRewritten(string name)
     {
-        var proved = Prover.Prove(Harness.Read(Source(name)).Model, CancellationToken.None).Model;
-        var statements = Tree.Flatten(StructureFinder.Rewrite(proved).Members[0].Body);
+        var written = Harness.Read(Source(name)).Model;
+        var structured = StructureFinder.Rewrite(Prover.Prove(written, default), written, default).Model;
+        var statements = Tree.Flatten(structured.Members[0].Body);
         Assert.Equal(
             (Cases[name].Loops, Cases[name].Terms),
             (statements.Count(statement => statement is CountedLoop or Loop), statements.OfType<OpenTerm>().Count()));

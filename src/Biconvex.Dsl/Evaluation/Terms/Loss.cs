@@ -127,7 +127,7 @@ internal sealed unsafe class Loss<TLoss> : Loss
             {
                 // An absent cell gets a harmless datum, since exponentials and logarithms are slow on NaN.
                 var cells = z + (Tile.WorkPlanes - 1) * plane;
-                var isPresent = Lanes.Load(cells).WhereNumber();
+                var isPresent = Lanes.AreEqual(Lanes.Load(cells), Lanes.Load(cells));
                 var data = new LossData(Lanes.Choose(isPresent, Lanes.Load(cells), 1), cells, plane);
                 var value = TIsExact.IsOn
                     ? TLoss.Expand(Lanes.Load(z), data, out var first, out var second)

@@ -12,6 +12,9 @@ internal static unsafe class Convolution
     /// </summary>
     private const int ShortestPerLane = 64;
 
+    /// <summary>How much slower a multiplication is where its sum is in memory, and not in a register.</summary>
+    private const int CostOfSpike = 3;
+
     /// <summary>The registers of results that are added up together.</summary>
     private const int Registers = 4;
 
@@ -23,16 +26,27 @@ internal static unsafe class Convolution
     public static void Add(in StridedMatrix result, in StridedMatrix left, in StridedMatrix right, bool keepsSigns)
     {
         var (longer, shorter) = left.Rows >= right.Rows ? (left, right) : (right, left);
-        if (!shorter.IsEmpty)
+        if (IsSparse(longer, shorter.Rows))
+            Simd.Run(new Spikes(result, longer, shorter, isCorrelation: false));
+        else if (!shorter.IsEmpty)
             Correlate(result, longer, padding: shorter.Rows - 1, shorter, isReversed: true, keepsSigns);
     }
 
     /// <summary>result[i] += Σⱼ signal[i + j] × taps[j], which pulls a convolution back to one of its vectors.</summary>
     public static void AddCorrelation(in StridedMatrix result, in StridedMatrix signal, in StridedMatrix taps, bool keepsSigns)
     {
-        if (!result.IsEmpty && !taps.IsEmpty)
+        if (IsSparse(taps, result.Rows))
+            Simd.Run(new Spikes(result, taps, signal, isCorrelation: true));
+        else if (!result.IsEmpty && !taps.IsEmpty)
             Correlate(result, signal, padding: 0, taps, isReversed: false, keepsSigns);
     }
+
+    /// <summary>Whether visiting only a vector's nonzeros, with so many multiplications for each, is quickest.</summary>
+    private static bool IsSparse(in StridedMatrix vector, int length) =>
+        vector is { RowStride: 1, IsEmpty: false }
+        && length > 0
+        && (long)CostOfSpike * (vector.Rows - vector.Span.Count(0.0)) * length
+            < (long)vector.Rows * Math.Min(length, ShortestPerLane * Simd.Count);
 
     private static void Correlate(
         in StridedMatrix result, in StridedMatrix signal, int padding, in StridedMatrix taps, bool isReversed, bool keepsSigns)
@@ -56,9 +70,32 @@ internal static unsafe class Convolution
                 Entrywise.AddScaled(result, scale, memory.ColumnRange(1, 1).RowRange(taps.Rows - 1, count));
                 return;
             }
-            var kernel = new Direct(first + 2 * memory.Rows, count, first, first + memory.Rows, taps.Rows);
-            Simd.Run(ref kernel, 0);
+            Simd.Run(new Direct(first + 2 * memory.Rows, count, first, first + memory.Rows, taps.Rows));
             Entrywise.AddScaled(result, 1, memory.ColumnRange(2, 1).RowRange(0, count));
+        }
+    }
+
+    /// <summary>Each nonzero adds a multiple of the other vector, which is shifted in the result or in itself.</summary>
+    private readonly struct Spikes(StridedMatrix result, StridedMatrix spikes, StridedMatrix other, bool isCorrelation) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>(int part)
+            where T : struct, ISimd<T>
+        {
+            var length = isCorrelation ? result.Rows : other.Rows;
+            var heights = spikes.Span;
+            fixed (double* into = result, from = other)
+            {
+                for (var i = 0; i < heights.Length; i++)
+                {
+                    if (heights[i] == 0)
+                        continue;
+                    Deadline.Poll(length);
+                    var to = isCorrelation ? into : into + (nint)i * result.RowStride;
+                    var shifted = isCorrelation ? from + (nint)i * other.RowStride : from;
+                    VectorKernels.AddScaled<T>(to, result.RowStride, heights[i], shifted, other.RowStride, length);
+                }
+            }
         }
     }
 

@@ -23,8 +23,7 @@ internal readonly unsafe struct Fourier(double* real, double* imaginary, int len
         var turns = Turns(length);
         fixed (double* table = turns)
         {
-            var kernel = new Fourier(x, y, length, table, table + turns.Length / 2);
-            Simd.Run(ref kernel, 0);
+            Simd.Run(new Fourier(x, y, length, table, table + turns.Length / 2));
         }
         return sizes.Item1 * sizes.Item2 / (2.0 * length);
     }

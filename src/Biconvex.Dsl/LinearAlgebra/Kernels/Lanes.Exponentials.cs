@@ -1,10 +1,12 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 
-// Vector.Exp and Vector.Log are calls, around which a loop must save its registers. These are inlined for ordinary
-// arguments, are good to about one unit in the last place, and leave the rest to those.
+// The library's Exp and Log are calls, around which a loop must save its registers. Ordinary arguments are computed
+// inline, to about one unit in the last place, and the rest are left to those.
 public readonly partial struct Lanes
 {
     /// <summary>log 2, as a part whose multiples by an exponent are exact, and the rest.</summary>
@@ -20,63 +22,65 @@ public readonly partial struct Lanes
 
     private const double SmallestNormal = 2.2250738585072014e-308;
 
-    /// <summary>The bits of √½.</summary>
-    private const long RootOfHalf = 0x3FE6A09E667F3BCD;
+    private const double RootOfHalf = 0.70710678118654752;
 
     /// <inheritdoc cref="Math.Exp"/>
     [MethodImpl(Inline)]
-    public static Lanes Exp(Lanes x)
-    {
-        if (!Vector.LessThanAll(Vector.Abs(x._values), new(LargestExponent)))
-            return new(Vector.Exp(x._values));
-
-        // eˣ = 2ⁿ eʳ, where |r| ≤ ½ log 2 makes Taylor's series exact after the 13th power.
-        var shifted = Fused(x._values, new(1 / (LogTwoHigh + LogTwoLow)), new(Rounder));
-        var n = shifted - new Vector<double>(Rounder);
-        var r = Fused(n, new(-LogTwoLow), Fused(n, new(-LogTwoHigh), x._values));
-        var square = r * r;
-        var sum = Line(r, 1.0 / 479001600, 1.0 / 6227020800);
-        sum = Fused(sum, square, Line(r, 1.0 / 3628800, 1.0 / 39916800));
-        sum = Fused(sum, square, Line(r, 1.0 / 40320, 1.0 / 362880));
-        sum = Fused(sum, square, Line(r, 1.0 / 720, 1.0 / 5040));
-        sum = Fused(sum, square, Line(r, 1.0 / 24, 1.0 / 120));
-        sum = Fused(sum, square, Line(r, 1.0 / 2, 1.0 / 6));
-        sum = Fused(sum, square, r) + Vector<double>.One;
-        return new(Vector.AsVectorDouble(Vector.AsVectorInt64(sum) + (Vector.AsVectorInt64(shifted) << FractionBits)));
-    }
+    public static Lanes Exp(Lanes x) => Vector512.IsHardwareAccelerated
+        ? new(Vector512.LessThanAll(Vector512.Abs(x._wide), Vector512.Create(LargestExponent))
+            ? Exp(new Simd512(x._wide)).Values
+            : Vector512.Exp(x._wide))
+        : new(Vector.LessThanAll(Vector.Abs(x._narrow), new(LargestExponent))
+            ? Exp(new SimdPortable(x._narrow)).Values
+            : Vector.Exp(x._narrow));
 
     /// <inheritdoc cref="Math.Log(double)"/>
     [MethodImpl(Inline)]
-    public static Lanes Log(Lanes x)
-    {
-        if (!Vector.GreaterThanOrEqualAll(x._values, new(SmallestNormal))
-            || !Vector.LessThanOrEqualAll(x._values, new(double.MaxValue)))
-            return new(Vector.Log(x._values));
+    public static Lanes Log(Lanes x) => Vector512.IsHardwareAccelerated
+        ? new(x._wide == Simd512.Clamp(new(x._wide), Simd512.All(SmallestNormal), Simd512.All(double.MaxValue)).Values
+            ? Log(new Simd512(x._wide)).Values
+            : Vector512.Log(x._wide))
+        : new(x._narrow == Vector.ClampNative(x._narrow, new(SmallestNormal), new(double.MaxValue))
+            ? Log(new SimdPortable(x._narrow)).Values
+            : Vector.Log(x._narrow));
 
-        // x = 2ⁿ (1 + f) with √½ ≤ 1 + f < √2, and log(1 + f) = 2 artanh s for s = f / (2 + f).
-        var exponent = (Vector.AsVectorInt64(x._values) - new Vector<long>(RootOfHalf)) >> FractionBits;
-        var f = Vector.AsVectorDouble(Vector.AsVectorInt64(x._values) - (exponent << FractionBits)) - Vector<double>.One;
-        var rounder = new Vector<double>(Rounder);
-        var n = Vector.AsVectorDouble(Vector.AsVectorInt64(rounder) + exponent) - rounder;
-        var s = f / (f + new Vector<double>(2));
+    /// <summary>eˣ = 2ⁿ eʳ, where |r| ≤ ½ log 2 makes Taylor's series exact after the 13th power.</summary>
+    [MethodImpl(Inline)]
+    private static T Exp<T>(T x)
+        where T : struct, IFloatingBits<T>
+    {
+        var shifted = Line(x, Rounder, 1 / (LogTwoHigh + LogTwoLow));
+        var n = shifted - T.All(Rounder);
+        var r = T.MultiplyAdd(n, T.All(-LogTwoLow), T.MultiplyAdd(n, T.All(-LogTwoHigh), x));
+        var square = r * r;
+        var fourth = square * square;
+        var low = T.MultiplyAdd(Line(r, 1.0 / 24, 1.0 / 120), square, Line(r, 1.0 / 2, 1.0 / 6));
+        var middle = T.MultiplyAdd(Line(r, 1.0 / 40320, 1.0 / 362880), square, Line(r, 1.0 / 720, 1.0 / 5040));
+        var high = T.MultiplyAdd(Line(r, 1.0 / 479001600, 1.0 / 6227020800), square, Line(r, 1.0 / 3628800, 1.0 / 39916800));
+        var series = T.MultiplyAdd(T.MultiplyAdd(high, fourth, middle), fourth, low);
+        return T.AddBits(T.MultiplyAdd(series, square, r) + T.All(1), T.ShiftBitsLeft(shifted, FractionBits));
+    }
+
+    /// <summary>x = 2ⁿ (1 + f) with √½ ≤ 1 + f &lt; √2, and log(1 + f) = 2 artanh s for s = f / (2 + f).</summary>
+    [MethodImpl(Inline)]
+    private static T Log<T>(T x)
+        where T : struct, IFloatingBits<T>
+    {
+        var exponent = T.ShiftBitsRight(T.SubtractBits(x, T.All(RootOfHalf)), FractionBits);
+        var f = T.SubtractBits(x, T.ShiftBitsLeft(exponent, FractionBits)) - T.All(1);
+        var n = T.AddBits(T.All(Rounder), exponent) - T.All(Rounder);
+        var s = f / (f + T.All(2));
         var square = s * s;
         var fourth = square * square;
-        var sum = Line(square, 2.0 / 19, 2.0 / 21);
-        sum = Fused(sum, fourth, Line(square, 2.0 / 15, 2.0 / 17));
-        sum = Fused(sum, fourth, Line(square, 2.0 / 11, 2.0 / 13));
-        sum = Fused(sum, fourth, Line(square, 2.0 / 7, 2.0 / 9));
-        sum = Fused(sum, fourth, Line(square, 2.0 / 3, 2.0 / 5));
+        var low = T.MultiplyAdd(Line(square, 2.0 / 7, 2.0 / 9), fourth, Line(square, 2.0 / 3, 2.0 / 5));
+        var high = T.MultiplyAdd(Line(square, 2.0 / 19, 2.0 / 21), fourth, Line(square, 2.0 / 15, 2.0 / 17));
+        var series = T.MultiplyAdd(T.MultiplyAdd(high, fourth, Line(square, 2.0 / 11, 2.0 / 13)), fourth * fourth, low);
 
         // 2s = f − sf, and f is exact.
-        var rest = Fused(s, Fused(sum, square, -f), n * LogTwoLow);
-        return new(Fused(n, new(LogTwoHigh), f + rest));
+        return T.MultiplyAdd(n, T.All(LogTwoHigh), f + T.MultiplyAdd(s, series * square - f, n * T.All(LogTwoLow)));
     }
 
     [MethodImpl(Inline)]
-    private static Vector<double> Fused(Vector<double> x, Vector<double> y, Vector<double> addend) =>
-        Vector.MultiplyAddEstimate(x, y, addend);
-
-    [MethodImpl(Inline)]
-    private static Vector<double> Line(Vector<double> x, double constant, double slope) =>
-        Vector.MultiplyAddEstimate(x, new(slope), new(constant));
+    private static T Line<T>(T x, double constant, double slope)
+        where T : struct, ISimd<T> => T.MultiplyAdd(x, T.All(slope), T.All(constant));
 }

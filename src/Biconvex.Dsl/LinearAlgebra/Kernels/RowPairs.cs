@@ -47,8 +47,7 @@ internal readonly unsafe struct RowPairs(StridedMatrix outer, StridedMatrix inne
         if (written == Written.Inner)
             Entrywise.Clear(result);
         Deadline.Poll(table.Count);
-        var kernel = new RowPairs(outer, inner, table, written);
-        Simd.Run(ref kernel, 0);
+        Simd.Run(new RowPairs(outer, inner, table, written));
     }
 
     /// <summary>Does one register of columns.</summary>

@@ -42,6 +42,22 @@ internal unsafe interface ISimd<T>
     double Sum();
 }
 
+/// <summary>A register whose numbers can also be read as the integers that their bits are.</summary>
+internal interface IFloatingBits<T> : ISimd<T>
+    where T : struct, IFloatingBits<T>
+{
+    static abstract T operator /(T left, T right);
+
+    static abstract T AddBits(T left, T right);
+
+    static abstract T SubtractBits(T left, T right);
+
+    static abstract T ShiftBitsLeft(T value, int count);
+
+    /// <summary>It keeps the sign.</summary>
+    static abstract T ShiftBitsRight(T value, int count);
+}
+
 /// <summary>Work in independent parts, each of which may run on any thread and at any width.</summary>
 internal interface IKernel
 {
@@ -62,6 +78,11 @@ internal static unsafe class Simd
         [MethodImpl(Inline)]
         get => Vector512.IsHardwareAccelerated ? Simd512.Count : SimdPortable.Count;
     }
+
+    /// <summary>Runs a kernel of one part at the widest width.</summary>
+    [MethodImpl(Inline)]
+    public static void Run<TKernel>(TKernel kernel)
+        where TKernel : struct, IKernel, allows ref struct => Run(ref kernel, 0);
 
     /// <summary>Runs one part at the widest width.</summary>
     [MethodImpl(Inline)]
@@ -88,11 +109,13 @@ internal static unsafe class Simd
     public static int RoundUp(int count, int step) => (count + step - 1) / step * step;
 }
 
-internal readonly unsafe struct Simd512 : ISimd<Simd512>
+internal readonly unsafe struct Simd512 : IFloatingBits<Simd512>
 {
     private readonly Vector512<double> _values;
 
-    [MethodImpl(Simd.Inline)] private Simd512(Vector512<double> values) => _values = values;
+    [MethodImpl(Simd.Inline)] public Simd512(Vector512<double> values) => _values = values;
+
+    public Vector512<double> Values => _values;
 
     public static int Count => 8;
     public static bool IsPlentiful => true;
@@ -103,6 +126,20 @@ internal readonly unsafe struct Simd512 : ISimd<Simd512>
     public static Simd512 operator -(Simd512 left, Simd512 right) => new(left._values - right._values);
     [MethodImpl(Simd.Inline)]
     public static Simd512 operator *(Simd512 left, Simd512 right) => new(left._values * right._values);
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 operator /(Simd512 left, Simd512 right) => new(left._values / right._values);
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 AddBits(Simd512 left, Simd512 right) =>
+        new((left._values.AsInt64() + right._values.AsInt64()).AsDouble());
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 SubtractBits(Simd512 left, Simd512 right) =>
+        new((left._values.AsInt64() - right._values.AsInt64()).AsDouble());
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 ShiftBitsLeft(Simd512 value, int count) =>
+        new((value._values.AsInt64() << count).AsDouble());
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 ShiftBitsRight(Simd512 value, int count) =>
+        new((value._values.AsInt64() >> count).AsDouble());
     [MethodImpl(Simd.Inline)] public static Simd512 Load(double* from) => new(Vector512.Load(from));
     [MethodImpl(Simd.Inline)] public static Simd512 All(double value) => new(Vector512.Create(value));
     [MethodImpl(Simd.Inline)]
@@ -126,11 +163,13 @@ internal readonly unsafe struct Simd512 : ISimd<Simd512>
     }
 }
 
-internal readonly unsafe struct SimdPortable : ISimd<SimdPortable>
+internal readonly unsafe struct SimdPortable : IFloatingBits<SimdPortable>
 {
     private readonly Vector<double> _values;
 
-    [MethodImpl(Simd.Inline)] private SimdPortable(Vector<double> values) => _values = values;
+    [MethodImpl(Simd.Inline)] public SimdPortable(Vector<double> values) => _values = values;
+
+    public Vector<double> Values => _values;
 
     public static int Count => Vector<double>.Count;
     public static bool IsPlentiful => AdvSimd.Arm64.IsSupported;
@@ -141,6 +180,20 @@ internal readonly unsafe struct SimdPortable : ISimd<SimdPortable>
     public static SimdPortable operator -(SimdPortable left, SimdPortable right) => new(left._values - right._values);
     [MethodImpl(Simd.Inline)]
     public static SimdPortable operator *(SimdPortable left, SimdPortable right) => new(left._values * right._values);
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable operator /(SimdPortable left, SimdPortable right) => new(left._values / right._values);
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable AddBits(SimdPortable left, SimdPortable right) =>
+        new((left._values.As<double, long>() + right._values.As<double, long>()).As<long, double>());
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable SubtractBits(SimdPortable left, SimdPortable right) =>
+        new((left._values.As<double, long>() - right._values.As<double, long>()).As<long, double>());
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable ShiftBitsLeft(SimdPortable value, int count) =>
+        new((value._values.As<double, long>() << count).As<long, double>());
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable ShiftBitsRight(SimdPortable value, int count) =>
+        new((value._values.As<double, long>() >> count).As<long, double>());
     [MethodImpl(Simd.Inline)] public static SimdPortable Load(double* from) => new(Vector.Load(from));
     [MethodImpl(Simd.Inline)] public static SimdPortable All(double value) => new(Vector.Create(value));
     [MethodImpl(Simd.Inline)]

@@ -10,7 +10,7 @@ internal sealed class Finisher(ModelView model, LiftedProblem lifted, KktSystem 
     /// <summary>
     /// The relative error at which a point is offered: at once, and when the steps have stopped gaining.
     /// </summary>
-    private const double Converged = 1e-10, NearlyConverged = 1e-8;
+    private const double Converged = 1e-12, NearlyConverged = 1e-8;
 
     /// <summary>The steps are diverging once their error is this many times the first, and above that floor.</summary>
     private const double MaxErrorGrowth = 1e3, HarmlessError = 1e-3;

@@ -136,7 +136,8 @@ public partial class LearningTests
 
         [Variable(Block = 2, Lower = 0)] public Matrix<double> H { get; } = Draw.Zeros(rank, data.ColumnCount);
 
-        [Minimize] public double Loss() => Sum(KlDivergence(data, W * H));
+        // A computed factor keeps it from the kernels, and so on quasi-Newton steps.
+        [Minimize] public double Loss() => Sum(KlDivergence(data, W * (1.0 * H)));
     }
 
     [BiconvexModel]

@@ -39,11 +39,7 @@ internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEn
         return Use.Weight * background.Constant * term.Form.Cells;
     }
 
-    public override void Add(in Panel panel, Expansion expansion)
-    {
-        var kernel = new Row(this, panel, expansion);
-        Simd.Run(ref kernel, 0);
-    }
+    public override void Add(in Panel panel, Expansion expansion) => Simd.Run(new Row(this, panel, expansion));
 
     private readonly struct Row : IKernel
     {

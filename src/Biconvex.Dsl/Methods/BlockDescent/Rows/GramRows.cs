@@ -31,8 +31,7 @@ internal sealed unsafe class GramRows(FactorUse use, int[] components) : RowPart
     public override void Add(in Panel panel, Expansion expansion)
     {
         DenseProduct.Set(panel.Lines(panel.Spare, panel.Unknowns), panel.Lines(panel.X, panel.Unknowns), _hessian);
-        var kernel = new Adder(this, panel, expansion);
-        Simd.Run(ref kernel, 0);
+        Simd.Run(new Adder(this, panel, expansion));
     }
 
     private readonly struct Adder(GramRows rows, Panel panel, Expansion expansion) : IKernel

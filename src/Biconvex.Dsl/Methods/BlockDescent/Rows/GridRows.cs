@@ -10,11 +10,7 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// </summary>
 internal sealed unsafe class GridRows(FactorUse use, int[] components) : RowPart(use, components)
 {
-    public override void Add(in Panel panel, Expansion expansion)
-    {
-        var kernel = new Tiles(this, panel, expansion);
-        Simd.Run(ref kernel, 0);
-    }
+    public override void Add(in Panel panel, Expansion expansion) => Simd.Run(new Tiles(this, panel, expansion));
 
     /// <summary>Each column gets a feature's products in pairs, and may be overrun by less than a register.</summary>
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
