@@ -27,10 +27,10 @@ internal static class Distance
             return null;
 
         // Literals stay outside with the sign, so that the weights inside are not negative.
-        var coefficient = new Monomial(new TermValue(term, addend.Origin));
-        coefficient.Factors.Clear();
-        coefficient.Factors.AddRange(monomial.Factors.Where(factor => Tree.IsData(factor) && factor is not Constant));
-        coefficient.Divisors.AddRange(monomial.Divisors.Where(divisor => divisor is not Constant));
+        var coefficient = Monomial.OfData(
+            monomial.Factors.FindAll(factor => Tree.IsData(factor) && factor is not Constant),
+            monomial.Divisors.FindAll(divisor => divisor is not Constant),
+            addend.Origin);
         monomial.Factors.RemoveAll(factor => factor is not Constant);
         monomial.Divisors.RemoveAll(divisor => divisor is not Constant);
         monomial.Factors.Add(new TermValue(term, addend.Origin));
@@ -43,8 +43,8 @@ internal static class Distance
             term,
             "Add",
             [TermCode.Source(origin), TermCode.Flag(isStable), new(Spelling.Mask(blocks), [])],
-            [coefficient.ToExpr(), share, point, centre]);
-        var notation = Notation(coefficient.ToExpr(), share, point, centre) with
+            [coefficient, share, point, centre]);
+        var notation = Notation(coefficient, share, point, centre) with
         {
             Kernel = $"{addend.Origin.Text}: squared distances, by one matrix product",
         };

@@ -1,7 +1,6 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
-using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Structure;
 

@@ -81,12 +81,11 @@ internal sealed class LossTerms
             return false;
 
         // Literals stay outside with the sign, so that the weights inside are not negative.
-        var inside = new Monomial(new Constant(1, _origin));
-        inside.Factors.Clear();
+        (List<Expr> Factors, List<Expr> Divisors) inside = ([], []);
         foreach (var (value, divides, isInside) in square.Weights.Except(matrices))
         {
-            var monomial = value is Literal || isWhole ? _outside : inside;
-            (divides ? monomial.Divisors : monomial.Factors).AddRange(Enumerable.Repeat(ValueOf(value), isInside ? 2 : 1));
+            var (factors, divisors) = value is Literal || isWhole ? (_outside.Factors, _outside.Divisors) : inside;
+            (divides ? divisors : factors).AddRange(Enumerable.Repeat(ValueOf(value), isInside ? 2 : 1));
         }
         _outside.IsNegated = square.IsNegated;
         _data.Add((target switch
@@ -96,7 +95,7 @@ internal sealed class LossTerms
             _ => new Addition(
                 [.. target.Select(part => part.IsNegated ? new Negation(part.Value, _origin) : part.Value)], Shape.Scalar, _origin),
         }, false));
-        _data.Add(matrices is [var matrix] ? (ValueOf(matrix.Value), matrix.IsInside) : (inside.ToExpr(), false));
+        _data.Add(matrices is [var matrix] ? (ValueOf(matrix.Value), matrix.IsInside) : (Monomial.OfData(inside.Factors, inside.Divisors, _origin), false));
         return true;
     }
 
@@ -175,13 +174,14 @@ internal sealed class LossTerms
             var (value, isRoot) => Mathematics.Of(value) + (isRoot ? "²" : "") + (value.Shape == Shape.Scalar ? "·" : "∘"),
         };
         var residual = $"(z − {Mathematics.Of(_data[0].Value)})";
-        var cell = loss is null ? $"{weight}{residual}²" : $"{loss.Name}(z)";
-        var derivative = loss is null ? $"2·{weight}{residual}" : $"{loss.Name}′(z)";
+        var cell = loss is null ? $"{weight}{residual}²" : "ℓ(z)";
+        var derivative = loss is null ? $"2·{weight}{residual}" : "ℓ′(z)";
         var cells = IsOneCell ? "listed while they are few and tiled when they are many" : "tiled, or listed where its data is mostly zero";
         var kernel = loss is not null ? $"its own vector code, over cells that are {cells}"
             : weight.Length == 0 && !IsOneCell ? "least squares by Gram matrices"
             : $"least squares by Gram matrices if all cells count alike, and else over cells that are {cells}";
-        return new($"Σ {cell}, where z = {_prediction.Notation}", [.. _prediction.Gradients(derivative)])
+        var named = loss is null ? "" : $" and ℓ is {loss.Name}";
+        return new($"Σ {cell}, where z = {_prediction.Notation}{named}", [.. _prediction.Gradients(derivative)])
         {
             Kernel = $"{_origin.Text}: {_prediction.Axes} factors; {kernel}",
         };

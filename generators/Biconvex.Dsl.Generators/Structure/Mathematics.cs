@@ -1,6 +1,5 @@
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
-using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Structure;
 

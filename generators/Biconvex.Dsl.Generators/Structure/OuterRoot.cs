@@ -1,7 +1,6 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Curvature;
 using Biconvex.Dsl.Generators.Ir;
-using Biconvex.Dsl.Generators.Text;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
@@ -43,7 +42,7 @@ internal static class OuterRoot
         bool IsConstraint(Member member) => member.Role == Role.Constraint;
         return !proof.Findings.Any(finding => finding.IsError)
             && proof.Model.Members.Where(IsConstraint).SequenceEqual(proved.Members.Where(IsConstraint))
-            ? (proof.Model.Members.First(member => !IsConstraint(member)), scale.ToExpr())
+            ? (proof.Model.Members.First(member => !IsConstraint(member)), Monomial.OfData(scale.Factors, scale.Divisors, scale.Origin))
             : null;
     }
 

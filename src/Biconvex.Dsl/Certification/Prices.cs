@@ -31,6 +31,8 @@ internal sealed class Prices
         if (Array.Exists(problem.Rows, row => row.IsDomain))
             PriceDomain(evaluator, iterate, block, tolerance);
 
+        if (problem.AsWritten.RootScale is not null)
+            evaluator.EvaluateAt(iterate.Point);
         var slope = problem.AsWritten.Slope(evaluator.Objective);
         _rows = Array.ConvertAll(_rows, price => slope * price);
 

@@ -1,4 +1,4 @@
-"""Times scikit-learn and OpenBLAS for the benchmarks.
+"""Times scikit-learn, SciPy, NumPy and OpenBLAS for the benchmarks.
 
 Standard input holds a line of JSON, with a function's name, its numbers and the shapes of its matrices, and then
 those matrices as doubles, row by row. The answer is JSON on standard output.
@@ -15,13 +15,16 @@ for setting in [name for name in os.environ if name.startswith("OPENBLAS_")]:
     del os.environ[setting]
 
 import numpy as np
+import scipy.fft
+import scipy.optimize
+import scipy.special
 import sklearn
 from sklearn.cluster import KMeans
 from sklearn.decomposition import dict_learning, non_negative_factorization
 from threadpoolctl import threadpool_info, threadpool_limits
 
 
-def race(run, objectives, slack):
+def race(run, objectives, slack, peer=f"scikit-learn {sklearn.__version__}"):
     """The objective within `slack` of a long run's best, and the least time for just the iterations that reach it."""
     target = (1 + slack) * min(objectives)
     iterations = 1 + int(np.argmax(np.array(objectives) <= target))
@@ -29,7 +32,7 @@ def race(run, objectives, slack):
     for threads in {1, os.cpu_count()}:
         with threadpool_limits(threads):
             seconds += timeit.repeat(lambda: run(iterations), number=1, repeat=6)[1:]
-    return {"target": target, "seconds": min(seconds), "peer": f"scikit-learn {sklearn.__version__}"}
+    return {"target": target, "seconds": min(seconds), "peer": peer}
 
 
 def nmf(slack, long_run, data, w, h):
@@ -57,7 +60,108 @@ def kmeans(slack, long_run, points, centres):
     def run(iterations):
         return KMeans(len(centres), init=centres, n_init=1, tol=0, max_iter=iterations).fit(points).inertia_
 
-    return race(run, [run(iterations) for iterations in range(1, int(long_run))], slack)
+    objectives, start = [], centres
+    for _ in range(int(long_run)):
+        step = KMeans(len(start), init=start, n_init=1, tol=0, max_iter=1).fit(points)
+        objectives.append(step.inertia_)
+        start = step.cluster_centers_
+    return race(run, objectives, slack)
+
+
+def kl_nmf(slack, long_run, data, w, h):
+    def run(iterations, start=(w, h)):
+        factors = [factor.copy() for factor in start]
+        return non_negative_factorization(data, *factors, len(h), init="custom", solver="mu",
+                                          beta_loss="kullback-leibler", tol=0, max_iter=iterations)[:2]
+
+    objectives, factors = [], (w, h)
+    for _ in range(int(long_run)):
+        factors = run(1, factors)
+        objectives.append(scipy.special.kl_div(data, factors[0] @ factors[1]).sum())
+    return race(run, objectives, slack)
+
+
+def quasi_newton(slack, long_run, value_and_gradients, left, right, bounds=None):
+    """SciPy's L-BFGS-B in two arrays at once."""
+    latest, objectives = [0], []
+
+    def evaluate(x):
+        latest[0], *gradients = value_and_gradients(x[:left.size].reshape(left.shape), x[left.size:].reshape(right.shape))
+        return latest[0], np.concatenate([gradient.ravel() for gradient in gradients])
+
+    def run(iterations, callback=None):
+        scipy.optimize.minimize(evaluate, np.concatenate([left.ravel(), right.ravel()]), jac=True, method="L-BFGS-B",
+                                bounds=bounds, callback=callback, options={"maxiter": iterations, "ftol": 0, "gtol": 0})
+
+    run(int(long_run), lambda _: objectives.append(latest[0]))
+    return race(run, objectives, slack, f"SciPy {scipy.__version__}, L-BFGS-B")
+
+
+def with_ridge(loss):
+    """A loss of a product, which gives its value and its derivatives, as one of the two factors."""
+    def value_and_gradients(u, v):
+        value, derivatives = loss(u @ v)
+        return value + np.vdot(u, u) + np.vdot(v, v), derivatives @ v.T + 2 * u, u.T @ derivatives + 2 * v
+
+    return value_and_gradients
+
+
+def logistic(slack, long_run, ayes, u, v):
+    def loss(z):
+        growth = np.exp(z.clip(max=700))
+        return np.log1p(growth).sum() - np.vdot(ayes, z), growth / (1 + growth) - ayes
+
+    return quasi_newton(slack, long_run, with_ridge(loss), u, v)
+
+
+def huber(slack, long_run, delta, data, u, v):
+    def loss(z):
+        z -= data
+        clipped = z.clip(-delta, delta)
+        return np.vdot(clipped, z) - np.vdot(clipped, clipped) / 2, clipped
+
+    return quasi_newton(slack, long_run, with_ridge(loss), u, v)
+
+
+def deconvolve(slack, long_run, heard, source, echo):
+    length = scipy.fft.next_fast_len(heard.size, real=True)
+    padded = np.pad(heard[0], (0, length - heard.size))
+
+    def value_and_gradients(x, h):
+        xs, hs = scipy.fft.rfft(x, length), scipy.fft.rfft(h, length)
+        residual = scipy.fft.irfft(xs * hs, length) - padded
+        twice = 2 * scipy.fft.rfft(residual)
+        return (residual @ residual + x.sum() + h @ h,
+                scipy.fft.irfft(twice * hs.conj(), length)[:x.size] + 1,
+                scipy.fft.irfft(twice * xs.conj(), length)[:h.size] + 2 * h)
+
+    count = source.size + echo.size
+    positive = scipy.optimize.Bounds(np.zeros(count), np.full(count, np.inf))
+    return quasi_newton(slack, long_run, value_and_gradients, source[0], echo[0], positive)
+
+
+def three_way(slack, long_run, unfolded, *start):
+    """Alternating least squares, in which one product with the array serves both of the last two factors."""
+    def pairs(b, c):
+        return (b[:, None] * c).reshape(-1, b.shape[1])
+
+    def solve(cross, first, second):
+        return np.linalg.solve((first.T @ first) * (second.T @ second), cross.T).T
+
+    def run(iterations, factors=start):
+        a, b, c = factors
+        for _ in range(iterations):
+            a = solve(unfolded @ pairs(b, c), b, c)
+            partial = (a.T @ unfolded).reshape(-1, len(b), len(c))
+            b = solve(np.einsum("rjk,kr->jr", partial, c), a, c)
+            c = solve(np.einsum("rjk,jr->kr", partial, b), a, b)
+        return a, b, c
+
+    objectives, factors = [], start
+    for _ in range(int(long_run)):
+        factors = run(1, factors)
+        objectives.append(np.sum((unfolded - factors[0] @ pairs(*factors[1:]).T) ** 2))
+    return race(run, objectives, slack, f"NumPy {np.__version__}, alternating least squares")
 
 
 def products(rows, columns, rank):
@@ -78,7 +182,8 @@ def main():
     warnings.simplefilter("ignore")
     call = json.loads(sys.stdin.buffer.readline())
     matrices = [np.frombuffer(sys.stdin.buffer.read(8 * m * n)).reshape(m, n).copy() for m, n in call["shapes"]]
-    function = {each.__name__: each for each in (nmf, dictionary, kmeans, products)}[call["function"]]
+    functions = (nmf, dictionary, kmeans, kl_nmf, logistic, huber, deconvolve, three_way, products)
+    function = {each.__name__: each for each in functions}[call["function"]]
     json.dump(function(*call["numbers"], *matrices), sys.stdout)
 
 

@@ -1,5 +1,3 @@
-using System.Text.Json;
-
 namespace Biconvex.Dsl.Benchmarks;
 
 /// <summary>
@@ -37,11 +35,11 @@ internal static class Learning
     {
         const double Sparsity = 0.1;
         var signals = Datasets.Digits() / 16;
-        Median("Dictionary learning on the digits, 32 words", starts: 3, random =>
+        Duel.Median("Dictionary learning on the digits, 32 words", starts: 3, random =>
         {
             var words = Datasets.Uniform(32, signals.ColumnCount, random).NormalizeRows(2);
             var peer = Processes.Python("dictionary", [0.01, 60, Sparsity], signals, words);
-            return Race(
+            return Duel.Race(
                 peer,
                 () => new SparseDictionary(signals, words, Sparsity),
                 (model, options) => model.Solve(options),
@@ -51,13 +49,18 @@ internal static class Learning
 
     public static void KMeans()
     {
-        var points = Datasets.Digits();
-        Median("k-means on the digits, 10 clusters", starts: 5, random =>
+        Cluster("k-means on the digits, 10 clusters", Datasets.Digits(), starts: 5);
+        Cluster("k-means on Fashion-MNIST, 10 clusters", Datasets.Fashion(), starts: 3);
+    }
+
+    private static void Cluster(string work, Matrix<double> points, int starts)
+    {
+        Duel.Median(work, starts, random =>
         {
             var centres = Matrix<double>.Build.DenseOfRowVectors(
                 Enumerable.Range(0, 10).Select(_ => points.Row(random.Next(points.RowCount))));
             var peer = Processes.Python("kmeans", [0.001, 40], points, centres);
-            return Race(
+            return Duel.Race(
                 peer,
                 () => new Clustering(points, centres),
                 (model, options) => model.Solve(options),
@@ -75,54 +78,13 @@ internal static class Learning
     }
 
     private static void Factorise(string work, Matrix<double> data, int rank, int starts, double slack, int longRun) =>
-        Median(work, starts, random =>
+        Duel.Median(work, starts, random =>
         {
             var (w, h) = Start(data, rank, random);
-            return Race(
+            return Duel.Race(
                 Processes.Python("nmf", [slack, longRun], data, w, h),
                 () => new Nmf(data, w, h),
                 (model, options) => model.Solve(options),
                 model => model.Error());
         });
-
-    /// <summary>
-    /// The model's own method says whether the target was reached. A start that misses it takes for ever.
-    /// </summary>
-    private static Lap Race<T>(
-        JsonElement peer, Func<T> create, Func<T, SolveOptions, SolveResult> solve, Func<T, double> objective)
-    {
-        var target = peer.GetProperty("target").GetDouble();
-        var theirs = peer.GetProperty("seconds").GetDouble();
-        var options = new SolveOptions
-        {
-            Start = StartFrom.Current,
-            StopAtObjective = target,
-            TimeLimit = TimeSpan.FromSeconds(1 + 3 * theirs),
-        };
-        var last = create();
-        var sweeps = 0;
-        var ours = Measure.Best(() => last = create(), model => sweeps = solve(model, options).Sweeps, runs: 5);
-        return new(
-            objective(last) <= target * (1 + 1e-9) ? ours : double.PositiveInfinity,
-            theirs,
-            sweeps,
-            peer.GetProperty("peer").GetString()!);
-    }
-
-    private static void Median(string work, int starts, Func<Random, Lap> race)
-    {
-        var laps = Enumerable.Range(0, starts).Select(seed => race(new(seed))).OrderBy(lap => lap.Ratio).ToList();
-        var median = laps[starts / 2];
-        Measure.Report(
-            work,
-            median.Ours,
-            median.Peer,
-            median.Theirs,
-            $"{median.Sweeps} sweeps; ratios by start {string.Join(", ", laps.Select(lap => $"{lap.Ratio:G3}"))}");
-    }
-
-    private sealed record Lap(double Ours, double Theirs, int Sweeps, string Peer)
-    {
-        public double Ratio => Theirs / Ours;
-    }
 }

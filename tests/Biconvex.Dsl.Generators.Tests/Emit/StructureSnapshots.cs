@@ -91,4 +91,36 @@ public class StructureSnapshots
         [Variable(Lower = 4)] public double Y;
         [Minimize] public double Distance() => Math.Sqrt(X * X + Y * Y);
         """);
+
+    /// <summary>One cell is won once in two votes, so its score is 0 and each vote costs log 2.</summary>
+    [Fact]
+    public Task LogisticLossInTwoSums() => Snapshot.Of(2 * Math.Log(2), """
+        Matrix<double> wins = Matrix<double>.Build.Dense(1, 1, 1);
+        [Variable(Block = 1)] public Matrix<double> U = Matrix<double>.Build.Dense(1, 1);
+        [Variable(Block = 2)] public Matrix<double> V = Matrix<double>.Build.Dense(1, 1);
+        [Minimize] public double Loss() => 2 * Sum(Softplus(U * V)) - Dot(wins, U * V);
+        """, isWhole: true);
+
+    /// <summary>The cube is one product, so the fit is exact.</summary>
+    [Fact]
+    public Task ThreeFactorsUnderAHuberLoss() => Snapshot.Of(0, """
+        double[,,] cube = { { { 1, 2 }, { 3, 6 } } };
+        [Variable(Block = 1)] public double[,] A = new double[1, 1];
+        [Variable(Block = 2)] public double[,] B = new double[2, 1];
+        [Variable(Block = 3)] public double[,] C = new double[2, 1];
+        [Minimize]
+        public double Loss() => (
+            from j in Enumerable.Range(0, 2)
+            from k in Enumerable.Range(0, 2)
+            select Huber(Enumerable.Range(0, 1).Sum(r => A[0, r] * B[j, r] * C[k, r]) - cube[0, j, k], 1)).Sum();
+        """);
+
+    /// <summary>The best rank-one fit leaves the smaller singular value, 1.</summary>
+    [Fact]
+    public Task FrobeniusNorm() => Snapshot.Of(1, """
+        Matrix<double> data = Matrix<double>.Build.DenseOfRowArrays([2, 1], [1, 2]);
+        [Variable(Block = 1)] public Matrix<double> W = Matrix<double>.Build.Dense(2, 1);
+        [Variable(Block = 2)] public Matrix<double> H = Matrix<double>.Build.Dense(1, 2);
+        [Minimize] public double Error() => (data - W * H).FrobeniusNorm();
+        """);
 }

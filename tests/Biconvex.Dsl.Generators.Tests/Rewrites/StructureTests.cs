@@ -42,12 +42,21 @@ public class StructureTests
             ("var i = 0; while (i < n) { var r = Dot(P.Row(i), V.Row(0)) - A[i, 0]; i++; s += r * r; }", 1, 0),
         ["RidgeForEachEntry"] =
             ("for (var i = 0; i < n; i++) s += w * Square(Miss(i, 2)) + 0.1 * SumSquares(V.Row(i));", 1, 1),
-        ["RankOne"] = ("for (var i = 0; i < n; i++) s += Square(U[i, 0] * V[i, 1] + w * V[i, 2] - A[i, 0]);", 1, 1),
+        ["RankOne"] = ("for (var i = 0; i < n; i++) s += Square(U[i, 0] * V[i, 1] + w * V[i, 2] - A[i, 0]);", 0, 0),
         ["SlidingWindow"] = (
             "for (var i = 0; i < 2; i++) for (var j = 0; j < 2; j++) s += Square(V.Column(0).SubVector(i, "
             + "2) * P.Row(j).SubVector(0, 2) - A[i, j]);",
             2,
+            0),
+        ["OffsetOfAnotherRow"] = (
+            "for (var i = 0; i < n; i++) for (var j = 0; j < n; j++) s += Square(U[i, 0] * V[j, 1] + w * V[i, 2] - A[i, j]);",
+            2,
             1),
+        ["AnyLoss"] = ("for (var i = 0; i < n; i++) s += Math.Exp(Miss(i, 1)) + w * Math.Pow(Miss(i, 1), 4);", 1, 1),
+        ["TwoSumsOfOneProduct"] = ("s += w * Sum(Softplus(P * V)) - Dot(A, P * V);", 0, 1),
+        ["TwoProducts"] = ("s += Sum(Huber(P * V + P.Transpose() * V - A, w));", 0, 1),
+        ["NotSmooth"] = ("s += SumAbs(P * V - A);", 0, 0),
+        ["LinearInTheProduct"] = ("s += Dot(A, P * V);", 0, 0),
         ["RefilledData"] =
             ("var b = A.Clone(); for (var i = 0; i < n; i++) { b[i, 0] = i; s += SumSquares(b - P * V); }", 1, 1),
         ["SlicedFactors"] = (

@@ -51,6 +51,16 @@ public class HeuristicTests
             () => new RandomFactors(Draw.Matrix(60, 40, seed: 30), 8, floor: 0),
             Sweeps(new() { Extrapolates = false }));
 
+    [Fact]
+    public void BalancingEvensOutALopsidedStart() => AssertSavesSweeps(
+        () =>
+        {
+            var model = new Evaluation.HuberWithGaps(60, 40);
+            model.V.Multiply(100, model.V);
+            return model;
+        },
+        Sweeps(new() { Balances = false }));
+
     private static SolverSettings Newton(NewtonSettings newton) => Usual with { Methods = new() { Newton = newton } };
 
     private static SolverSettings Sweeps(BlockDescentSettings sweeps) =>

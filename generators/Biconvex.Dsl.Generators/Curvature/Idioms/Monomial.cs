@@ -34,6 +34,12 @@ internal sealed class Monomial
         _ => new Product([.. factors], Tree.Widest(factors), origin),
     };
 
+    /// <summary>A product of data. A lone factor keeps its own name, for messages.</summary>
+    public static Expr OfData(IReadOnlyList<Expr> factors, IReadOnlyList<Expr> divisors, Origin origin) =>
+        divisors.Count == 0
+            ? Multiply(factors, origin)
+            : new Quotient(Multiply(factors, origin), Multiply(divisors, origin), Shape.Scalar, origin);
+
     public Expr ToExpr()
     {
         var value = Multiply(Factors, Origin);

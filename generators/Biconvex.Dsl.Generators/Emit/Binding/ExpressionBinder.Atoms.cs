@@ -1,6 +1,6 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
-using Biconvex.Dsl.Generators.Text;
+using Biconvex.Dsl.Generators.Structure;
 
 namespace Biconvex.Dsl.Generators.Emit;
 

@@ -13,7 +13,7 @@ internal static unsafe class Convolution
     private const int ShortestPerLane = 64;
 
     /// <summary>How much slower a multiplication is where its sum is in memory, and not in a register.</summary>
-    private const int CostOfSpike = 3;
+    private const int CostOfSpike = 6;
 
     /// <summary>The registers of results that are added up together.</summary>
     private const int Registers = 4;
@@ -84,13 +84,13 @@ internal static unsafe class Convolution
         {
             var length = isCorrelation ? result.Rows : other.Rows;
             var heights = spikes.Span;
+            Deadline.Poll((long)heights.Length * length / T.Count);
             fixed (double* into = result, from = other)
             {
                 for (var i = 0; i < heights.Length; i++)
                 {
                     if (heights[i] == 0)
                         continue;
-                    Deadline.Poll(length);
                     var to = isCorrelation ? into : into + (nint)i * result.RowStride;
                     var shifted = isCorrelation ? from + (nint)i * other.RowStride : from;
                     VectorKernels.AddScaled<T>(to, result.RowStride, heights[i], shifted, other.RowStride, length);

@@ -41,11 +41,10 @@ internal sealed class CurvaturePairs(int length)
         var mobility = face.Mobility;
         var step = pair.Step;
         var change = pair.Change;
+        face.KeepFree(range, 1, step, step);
+        face.KeepFree(range, 1, change, change);
         for (var j = range.Start; j < range.End; j++)
-        {
-            var free = mobility[j] != 0 ? 1.0 : 0.0;
-            (step[j], change[j], scratch[j]) = (free * step[j], free * change[j], mobility[j] * change[j]);
-        }
+            scratch[j] = mobility[j] * change[j];
         face.KeepTangent(scratch);
         var product = Vectors.Dot(step.Over(range), change.Over(range));
         var squares = Vectors.WeightedSquares(face.Metric.Over(range), scratch.Over(range));

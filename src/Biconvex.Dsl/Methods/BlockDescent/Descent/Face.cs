@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
@@ -58,35 +60,27 @@ internal sealed class Face
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Find(Scope scope, double[] point, double[] gradient, double[] diagonal, double stiffness)
     {
-        var lower = _prox.Lower = _stepBounds.Lower;
-        var upper = _prox.Upper = _stepBounds.Upper;
-        var shrinks = _structure.L1Weights;
-        var pivots = _structure.L1Centres;
-        for (var j = scope.Range.Start; j < scope.Range.End; j++)
-        {
-            var metric = Metric[j] = stiffness * diagonal[j];
-            var free = shrinks is null
-                ? point[j] - gradient[j] / metric
-                : GroupProx.SoftThreshold(metric, metric * point[j] - gradient[j], shrinks[j], pivots?[j] ?? 0);
-            Target[j] = double.ClampNative(free, lower[j], upper[j]);
-            Derivative[j] = metric * (point[j] - Target[j]);
-        }
+        _prox.Lower = _stepBounds.Lower;
+        _prox.Upper = _stepBounds.Upper;
+        EachEntry.Run(scope.Range, new ProximalStep(this, point, gradient, diagonal, stiffness));
         _drawing = _stepBounds.Drawings;
         _holding.Clear();
         foreach (var group in scope.Groups)
             Settle(group, _prox.Step(group, point, gradient, Metric, Target), point, stiffness);
 
-        var residual = 0.0;
-        for (var j = scope.Range.Start; j < scope.Range.End; j++)
+        EachEntry.Run(scope.Range, new Inversion(Metric, Mobility));
+        Residual = Vectors.WeightedSquares(Mobility.Over(scope.Range), Derivative.Over(scope.Range));
+        EachEntry.Run(scope.Range, new Holding(this));
+        foreach (var group in scope.Groups)
         {
-            var target = Target[j];
-            var mobility = 1 / Metric[j];
-            var isHeld = target == lower[j] | target == upper[j] | (target == (pivots?[j] ?? 0) && IsNonsmooth(j));
-            Mobility[j] = isHeld ? 0 : mobility;
-            residual += Derivative[j] * mobility * Derivative[j];
+            foreach (var j in group.Indices)
+                Mobility[j] = _isGroupNonsmooth[j] && Target[j] == (_structure.L1Centres?[j] ?? 0) ? 0 : Mobility[j];
         }
-        Residual = residual;
     }
+
+    /// <summary>into = scale × from for the free variables, and 0 for those that are held.</summary>
+    public void KeepFree(Extent range, double scale, double[] from, double[] into) =>
+        EachEntry.Run(range, new Freeing(Mobility, scale, from, into));
 
     /// <summary>Removes from a move of the free variables what would leave the sets that hold them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -188,6 +182,62 @@ internal sealed class Face
                 : kind == GroupKind.AbsBall ? a * Math.Sign(Target[j])
                 : a;
             _isGroupNonsmooth[j] = isZero || (kind == GroupKind.AbsBall && multiplier > 0);
+        }
+    }
+
+    private readonly struct ProximalStep(Face face, double[] point, double[] gradient, double[] diagonal, double stiffness)
+        : IEntryStep
+    {
+        [MethodImpl(Simd.Inline)]
+        public void Run<T>(int at)
+            where T : struct, ISimd<T>
+        {
+            var x = point.Read<T>(at);
+            var metric = T.All(stiffness) * diagonal.Read<T>(at);
+            var free = x - gradient.Read<T>(at) / metric;
+            if (face._structure.L1Weights is { } weights)
+            {
+                var reach = weights.Read<T>(at) / metric;
+                free = T.Clamp(face._structure.L1Centres?.Read<T>(at) ?? default, free - reach, free + reach);
+            }
+            var target = T.Clamp(free, face._stepBounds.Lower.Read<T>(at), face._stepBounds.Upper.Read<T>(at));
+            face.Metric.Write(at, metric);
+            face.Target.Write(at, target);
+            face.Derivative.Write(at, metric * (x - target));
+        }
+    }
+
+    private readonly struct Freeing(double[] mobility, double scale, double[] from, double[] into) : IEntryStep
+    {
+        [MethodImpl(Simd.Inline)]
+        public void Run<T>(int at)
+            where T : struct, ISimd<T> =>
+            into.Write(at, T.UnlessEqual(T.All(scale) * from.Read<T>(at), mobility.Read<T>(at), default));
+    }
+
+    private readonly struct Inversion(double[] values, double[] inverses) : IEntryStep
+    {
+        [MethodImpl(Simd.Inline)]
+        public void Run<T>(int at)
+            where T : struct, ISimd<T> => inverses.Write(at, T.All(1) / values.Read<T>(at));
+    }
+
+    /// <summary>Holds the variables that land on a bound, or on the corner of an absolute value.</summary>
+    private readonly struct Holding(Face face) : IEntryStep
+    {
+        [MethodImpl(Simd.Inline)]
+        public void Run<T>(int at)
+            where T : struct, ISimd<T>
+        {
+            var target = face.Target.Read<T>(at);
+            var mobility = T.UnlessEqual(face.Mobility.Read<T>(at), target, face._stepBounds.Lower.Read<T>(at));
+            mobility = T.UnlessEqual(mobility, target, face._stepBounds.Upper.Read<T>(at));
+            if (face._structure.L1Weights is { } weights)
+            {
+                var offCorner = T.UnlessEqual(mobility, target, face._structure.L1Centres?.Read<T>(at) ?? default);
+                mobility -= T.UnlessEqual(mobility - offCorner, weights.Read<T>(at), default);
+            }
+            face.Mobility.Write(at, mobility);
         }
     }
 }

@@ -160,18 +160,16 @@ internal sealed class QuasiNewton
     private void FindDirection()
     {
         var range = _scope.Range;
-        var target = _face.Target;
-        var derivative = _face.Derivative;
-        var mobility = _face.Mobility;
-        var direction = _direction;
-        for (var j = range.Start; j < range.End; j++)
-            direction[j] = mobility[j] != 0 ? -derivative[j] : 0;
-        _pairs.Apply(range, _face, direction);
-        for (var j = range.Start; j < range.End; j++)
-            direction[j] -= mobility[j] != 0 ? target[j] - _point[j] : 0;
-        _face.KeepTangent(direction);
-        for (var j = range.Start; j < range.End; j++)
-            direction[j] += target[j] - _point[j];
+        _face.KeepFree(range, -1, _face.Derivative, _direction);
+        _pairs.Apply(range, _face, _direction);
+
+        // The next pair is not yet in use.
+        var (toTarget, alongFace) = _pairs.Next;
+        Vectors.Add(_face.Target.Over(range), -1, _point.Over(range), toTarget.Over(range));
+        _face.KeepFree(range, 1, toTarget, alongFace);
+        Vectors.AddScaled(_direction.Over(range), -1, alongFace.Over(range));
+        _face.KeepTangent(_direction);
+        Vectors.AddScaled(_direction.Over(range), 1, toTarget.Over(range));
     }
 
     private bool Search(IMonitor monitor)

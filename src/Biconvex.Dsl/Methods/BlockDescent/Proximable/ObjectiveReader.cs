@@ -93,8 +93,7 @@ internal sealed class ObjectiveReader
         if (double.IsNaN(Vectors.Dot(_weights.Over(range), _weights.Over(range))))
         {
             var variable = _problem.VariableAt(Array.FindIndex(_weights, range.Start, double.IsNaN));
-            return $"{variable.Name} appears in a part of {_problem.ObjectiveName} that is not a recognised sum of "
-                + "squares";
+            return $"{variable.Name} appears in a part of {_problem.ObjectiveName} that has no kernel";
         }
         return _structure.L1Centres?.Over(range).ContainsAnyExcept(0) == true
             ? "an absolute value is not centred on zero"

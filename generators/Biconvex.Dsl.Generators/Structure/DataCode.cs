@@ -1,6 +1,7 @@
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 
-namespace Biconvex.Dsl.Generators.Text;
+namespace Biconvex.Dsl.Generators.Structure;
 
 /// <summary>The code that reaches data, and slices and entries of anything, while binding.</summary>
 internal static class DataCode
