@@ -27,9 +27,12 @@ internal static class Datasets
     public static Matrix<double> Uniform(int rows, int columns, Random random, double low = 0, double high = 1) =>
         Map(Matrix<double>.Build.Dense(rows, columns), _ => low + (high - low) * random.NextDouble());
 
-    /// <summary>In order and on one thread, unlike Math.NET's own, so that the function may draw random numbers.</summary>
+    /// <summary>
+    /// In order and on one thread, unlike Math.NET's own, so that the function may draw random numbers.
+    /// </summary>
     public static Matrix<double> Map(Matrix<double> matrix, Func<double, double> function) =>
-        Matrix<double>.Build.Dense(matrix.RowCount, matrix.ColumnCount, [.. matrix.ToColumnMajorArray().Select(function)]);
+        Matrix<double>.Build.Dense(
+            matrix.RowCount, matrix.ColumnCount, [.. matrix.ToColumnMajorArray().Select(function)]);
 
     /// <summary>Entries of a random matrix of low rank, at random places.</summary>
     public static Rating[] Ratings(int users, int items, int rank, int count)

@@ -108,7 +108,9 @@ internal sealed class Differentiation
     {
         Times => [(0, 1, 1)],
         Over { Children: [_, var y] } => [(0, 1, -(1 / y) / y), (1, 1, 2 * node / y / y)],
-        AtomCall call => (IsForStep ? call.Atom.StepHessian(call) : call.Atom.Hessian(call)).Select((entry, k) => (k / 2, (k + 1) / 2, OfAtom(call, entry))),
+        AtomCall call =>
+            (IsForStep ? call.Atom.StepHessian(call) : call.Atom.Hessian(call))
+                .Select((entry, k) => (k / 2, (k + 1) / 2, OfAtom(call, entry))),
         _ => [],
     };
 

@@ -7,7 +7,8 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// <summary>Writes a term's loss and its two derivatives as a struct of straight-line vector code.</summary>
 internal static class LossEmitter
 {
-    private const string Parameters = "Bcx::Lanes prediction, Bcx::LossData data, out Bcx::Lanes first, out Bcx::Lanes second";
+    private const string Parameters =
+        "Bcx::Lanes prediction, Bcx::LossData data, out Bcx::Lanes first, out Bcx::Lanes second";
 
     public static void Write(SourceWriter code, LossCode loss, string source)
     {

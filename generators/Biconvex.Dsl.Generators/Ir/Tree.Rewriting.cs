@@ -29,13 +29,13 @@ internal static partial class Tree
 
     public static Statement WithBodies(
         Statement statement, Func<EquatableArray<Statement>, EquatableArray<Statement>> map) => statement switch
-    {
-        CountedLoop loop => loop with { Body = map(loop.Body) },
-        Loop loop => loop with { Body = map(loop.Body) },
-        Branch branch => branch with { Then = map(branch.Then), Else = map(branch.Else) },
-        Labeled labeled => labeled with { Body = map(labeled.Body) },
-        _ => statement,
-    };
+        {
+            CountedLoop loop => loop with { Body = map(loop.Body) },
+            Loop loop => loop with { Body = map(loop.Body) },
+            Branch branch => branch with { Then = map(branch.Then), Else = map(branch.Else) },
+            Labeled labeled => labeled with { Body = map(labeled.Body) },
+            _ => statement,
+        };
 
     /// <summary>Replaces each statement, at any depth, by any number of statements.</summary>
     public static EquatableArray<Statement> Replace(

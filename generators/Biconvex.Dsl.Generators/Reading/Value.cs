@@ -24,7 +24,9 @@ internal sealed record DataValue(Code Code, ITypeSymbol? Type, Origin Origin) : 
     /// <summary>The same value in a form that says more: a constant, or a slice that copies nothing.</summary>
     public Expr? Known { get; init; }
 
-    /// <summary>The same number as an entry of data. It holds only while the code is that which it is paired with.</summary>
+    /// <summary>
+    /// The same number as an entry of data. It holds only while the code is that which it is paired with.
+    /// </summary>
     public (Code Code, Entry Entry)? Element { get; init; }
 
     /// <summary>The source of a delegate, for calls of it that involve a variable.</summary>

@@ -23,8 +23,7 @@ internal static class DataCode
         Addition sum => $"({string.Join(" + ", sum.Terms.Select(Finite))})",
         Negation negation => $"-({Finite(negation.Operand)})",
         Product product => $"({string.Join(" * ", product.Factors.Select(Finite))})",
-        Quotient { Denominator: var divisor } quotient =>
-            $"({Finite(quotient.Numerator)}{string.Concat((divisor is Product all ? all.Factors : [divisor]).Select(Divided))})",
+        Quotient quotient => $"({Finite(quotient.Numerator)}{Divided(quotient.Denominator)})",
         _ => $"Bcx::Binder.Number({Of(scalar)}, {Name(scalar)})",
     };
 
@@ -50,10 +49,14 @@ internal static class DataCode
         _ => $".{slice.Kind}({string.Join(", ", slice.Arguments.Select(argument => argument.Text))}, {Name(slice)})",
     };
 
-    /// <summary>An index that is looked up or computed may throw, so it is left alone if its loop has no passes.</summary>
+    /// <summary>
+    /// An index that is looked up or computed may throw, so it is left alone if its loop has no passes.
+    /// </summary>
     public static Code IfRuns(Code index, Code start, Code end) => index.Text.IndexOfAny(['[', '(', '/', '%']) < 0
         ? index
         : new($"(({start.Text}) < ({end.Text}) ? {index.Text} : 0)", [.. index.Reads, .. start.Reads, .. end.Reads]);
 
-    private static string Divided(Expr divisor) => $" / Bcx::Binder.Divisor({Finite(divisor)}, {Name(divisor)})";
+    private static string Divided(Expr divisor) => divisor is Product product
+        ? string.Concat(product.Factors.Select(Divided))
+        : $" / Bcx::Binder.Divisor({Finite(divisor)}, {Name(divisor)})";
 }

@@ -37,7 +37,8 @@ internal static class Distance
 
         var share = Monomial.Multiply(shares, shares[0].Origin);
         var blocks = leaves.OfType<VariableRef>()
-            .Aggregate(0UL, (all, variable) => all | Dependencies.OfBlock(model.Variables[variable.Index].Block!.Value));
+            .Aggregate(
+                0UL, (all, variable) => all | Dependencies.OfBlock(model.Variables[variable.Index].Block!.Value));
         var isStable = Tree.Whole(point) is Data { Code.Reads.Count: 0 };
         var call = new ExtendTerm(
             term,

@@ -13,7 +13,8 @@ internal sealed record Factor(Expr Matrix, Code? Index)
     public EquatableArray<Code> Run { get; init; }
 
     /// <summary>The columns that the loop visits.</summary>
-    public Expr Visited => Run.Count == 0 ? Matrix : new Slice(SliceKind.ColumnsIn, Matrix, Run, Shape.Matrix, Matrix.Origin);
+    public Expr Visited =>
+        Run.Count == 0 ? Matrix : new Slice(SliceKind.ColumnsIn, Matrix, Run, Shape.Matrix, Matrix.Origin);
 
     /// <summary>The index. One that is looked up may throw, so it is left alone if the loop has no passes.</summary>
     public Code? SafeIndex => Run is [var start, var end] ? DataCode.IfRuns(Index!, start, end) : Index;
@@ -35,7 +36,8 @@ internal sealed class Factors(Definitions definitions, Func<Code, bool> isFixed)
     public static bool IsContraction(Expr value) => value switch
     {
         Slice { Kind: SliceKind.Transpose } or Entry => IsContraction(Tree.Operands(value).Single()),
-        MatrixProduct or Apply { Atom: OuterProductAtom } or Apply { Atom: DotAtom, Arguments: [{ Shape: Shape.Vector }, _] } =>
+        MatrixProduct or Apply { Atom: OuterProductAtom }
+            or Apply { Atom: DotAtom, Arguments: [{ Shape: Shape.Vector }, _] } =>
             !Tree.Operands(value).Any(Tree.IsData),
         Apply { Atom: SumAtom, Arguments: [Product { Shape: Shape.Vector } product] } =>
             product.Factors.Count(factor => !Tree.IsData(factor)) > 1,
@@ -49,7 +51,8 @@ internal sealed class Factors(Definitions definitions, Func<Code, bool> isFixed)
         _ when !IsContraction(value) => null,
         Apply { Atom: DotAtom } dot => All(dot.Arguments, OfVector),
         Apply { Atom: SumAtom, Arguments: [Product product] } => All(product.Factors, OfVector),
-        Entry { Column: { } column } entry when Matrices(entry.Source) is var (left, right) && IsFixed(left) && IsFixed(right) =>
+        Entry { Column: { } column } entry
+            when Matrices(entry.Source) is var (left, right) && IsFixed(left) && IsFixed(right) =>
             [new(left, entry.Row), new(right, column)],
         { Shape: Shape.Vector } when Matrices(value) is var (left, right) && IsFixed(left)
             && OfVector(Addends.Transposed(right)) is { Run: [] } line => [line, new(left, null)],
@@ -70,7 +73,7 @@ internal sealed class Factors(Definitions definitions, Func<Code, bool> isFixed)
     private static Slice Line(SliceKind kind, Expr matrix, Code index) =>
         new(kind, matrix, [index], Shape.Vector, matrix.Origin);
 
-    private static List<Factor>? All(IReadOnlyList<Expr> operands, Func<Expr, Factor?> read) =>
+    private static List<Factor>? All(EquatableArray<Expr> operands, Func<Expr, Factor?> read) =>
         operands.Count is > 1 and <= MaxAxes && operands.Select(read).OfType<Factor>().ToList() is var factors
         && factors.Count == operands.Count
             ? factors
@@ -79,7 +82,8 @@ internal sealed class Factors(Definitions definitions, Func<Code, bool> isFixed)
     /// <summary>X and Y of a product X Yᵀ. A vector that it yields counts as a matrix of one column.</summary>
     private static (Expr Left, Expr Right)? Matrices(Expr product) => product switch
     {
-        Slice { Kind: SliceKind.Transpose } transpose => Matrices(transpose.Source) is var (left, right) ? (right, left) : null,
+        Slice { Kind: SliceKind.Transpose } transpose =>
+            Matrices(transpose.Source) is var (left, right) ? (right, left) : null,
         MatrixProduct { Left.Shape: Shape.Vector } row => (Addends.Transposed(row.Right), Addends.Transposed(row.Left)),
         MatrixProduct matrices => (matrices.Left, Addends.Transposed(matrices.Right)),
         Apply { Atom: OuterProductAtom, Arguments: [var u, var v] } => (u, v),

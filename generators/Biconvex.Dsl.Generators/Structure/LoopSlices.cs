@@ -90,21 +90,23 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
             entry.Origin);
     }
 
-    private Slice? Rectangle(Entry entry)
+    private Expr? Rectangle(Entry entry)
     {
         var (rows, columns) = IsCounter(entry.Row, outer) ? (outer, inner) : (inner, outer);
         if (!IsCounter(entry.Row, rows) || !IsCounter(entry.Column, columns))
             return null;
-        NeedsEmptinessTest = true;
         _down ??= entry.Source is VariableRef variable && model.Variables[variable.Index].Type == VariableType.Array2D
             ? columns
             : rows;
-        var slice = new Slice(
+        var isWhole = entry.Source is LocalRef { Local.Name: var name }
+            && (rows.Start.Text, rows.End.Text, columns.Start.Text, columns.End.Text) == ("0", $"{name}.Rows", "0", $"{name}.Columns");
+        NeedsEmptinessTest |= !isWhole;
+        var slice = isWhole ? entry.Source : new Slice(
             SliceKind.SubMatrix,
             entry.Source,
             [rows.Start, Passes(rows), columns.Start, Passes(columns)],
             Shape.Matrix,
             entry.Origin);
-        return ReferenceEquals(_down, rows) ? slice : new(SliceKind.Transpose, slice, [], Shape.Matrix, entry.Origin);
+        return ReferenceEquals(_down, rows) ? slice : new Slice(SliceKind.Transpose, slice, [], Shape.Matrix, entry.Origin);
     }
 }

@@ -13,7 +13,9 @@ internal static class LossFacts
     public static List<AtomCall> Bounded(Formula loss) =>
         [.. loss.Nodes.OfType<AtomCall>().Where(call => call.HasDomain && call.Blocks != 0)];
 
-    /// <summary>Whether the loss is one and the same affine function of the prediction wherever a matrix is 0.</summary>
+    /// <summary>
+    /// Whether the loss is one and the same affine function of the prediction wherever a matrix is 0.
+    /// </summary>
     public static bool IsAffineAtZeroOf(Formula loss, Operand matrix, Func<Operand, bool> isMatrix)
     {
         return Degree(loss) <= Affine;

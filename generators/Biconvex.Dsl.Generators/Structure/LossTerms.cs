@@ -39,7 +39,12 @@ internal sealed class LossTerms
     /// <param name="context">The model and the member.</param>
     /// <param name="origin">What the user wrote.</param>
     public static Contribution? Write(
-        string term, Formula loss, LossReader reader, LoopNest loops, (Model Model, Member Member) context, Origin origin)
+        string term,
+        Formula loss,
+        LossReader reader,
+        LoopNest loops,
+        (Model Model, Member Member) context,
+        Origin origin)
     {
         if (reader is not { Obstacle: null, Prediction: not null })
             return null;
@@ -91,11 +96,17 @@ internal sealed class LossTerms
         _data.Add((target switch
         {
             [] => new Constant(0, _origin),
-            [var (value, isNegated)] when !isNegated || value.Shape != Shape.Scalar => isNegated ? Negated(value) : value,
+            [var (value, isNegated)] when !isNegated || value.Shape != Shape.Scalar =>
+                isNegated ? Negated(value) : value,
             _ => new Addition(
-                [.. target.Select(part => part.IsNegated ? new Negation(part.Value, _origin) : part.Value)], Shape.Scalar, _origin),
+                [.. target.Select(part => part.IsNegated ? new Negation(part.Value, _origin) : part.Value)],
+                Shape.Scalar,
+                _origin),
         }, false));
-        _data.Add(matrices is [var matrix] ? (ValueOf(matrix.Value), matrix.IsInside) : (Monomial.OfData(inside.Factors, inside.Divisors, _origin), false));
+        _data.Add(
+            matrices is [var matrix]
+                ? (ValueOf(matrix.Value), matrix.IsInside)
+                : (Monomial.OfData(inside.Factors, inside.Divisors, _origin), false));
         return true;
     }
 
@@ -108,7 +119,8 @@ internal sealed class LossTerms
             && Tree.Flatten(_prediction.Operands).TrueForAll(operand => operand is Slice or Entry
                 || (operand is VariableRef variable && model.Variables[variable.Index].Lower >= 0));
         if (bounded.Find(call => !isNonnegative || call.Nodes.Any(node => node is Minus)) is { } call)
-            _reader.Fail($"only factors with Lower = 0, and no subtraction, are known to keep {call.Name} in its domain");
+            _reader.Fail(
+                $"only factors with Lower = 0, and no subtraction, are known to keep {call.Name} in its domain");
 
         // The first number of a cell is always stored, so it should be one that differs between cells.
         bool IsMatrix(Operand operand) => _reader.Data[operand].Shape != Shape.Scalar;
@@ -117,15 +129,18 @@ internal sealed class LossTerms
             .. loss.Operands.Where(_reader.Data.ContainsKey)
                 .OrderBy(operand => !IsMatrix(operand) && _loops.IsFixed(_reader.Data[operand])),
         ];
-        _data.AddRange(operands.Select(operand => (_reader.Data[operand], false)).DefaultIfEmpty((new Constant(0, _origin), false)));
-        var zeros = operands.FindIndex(operand => IsMatrix(operand) && LossFacts.IsAffineAtZeroOf(loss, operand, IsMatrix));
+        _data.AddRange(operands.Select(operand => (_reader.Data[operand], false))
+            .DefaultIfEmpty((new Constant(0, _origin), false)));
+        var zeros =
+            operands.FindIndex(operand => IsMatrix(operand) && LossFacts.IsAffineAtZeroOf(loss, operand, IsMatrix));
         return new(Spelling.NameAfter(_term) + "Loss", loss, [.. operands], bounded.Count > 0, zeros);
     }
 
     private List<Statement> Calls(LossCode? loss)
     {
         var source = TermCode.Source(_prediction.Origin);
-        var runs = _prediction.Products.Select(product => product[0].Run).Where(run => !run.All(_loops.IsFixed)).ToList();
+        var runs =
+            _prediction.Products.Select(product => product[0].Run).Where(run => !run.All(_loops.IsFixed)).ToList();
         if (runs.Count > 1)
             _reader.Fail("more than one of its products changes its length");
 
@@ -133,23 +148,28 @@ internal sealed class LossTerms
         var receiver = runs.Count == 0 ? _term : _term + "Piece";
         ExtendTerm Call(string method, EquatableArray<Code> arguments, params Expr[] operands) =>
             new(_term, method, arguments, [.. operands]) { Receiver = receiver };
-        List<Statement> setUp = [Call(loss is null ? "BeginSquares" : $"Begin<{loss.Name}>", [Number(_prediction.Axes)])];
+        List<Statement> setUp =
+            [Call(loss is null ? "BeginSquares" : $"Begin<{loss.Name}>", [Number(_prediction.Axes)])];
         foreach (var product in _prediction.Products)
             setUp.AddRange(product.Select((factor, axis) => Call("Factor", [source, Number(axis)], factor.Visited)));
         foreach (var offset in _prediction.Offsets.Where(offset => offset.Bias is not null))
-            setUp.Add(Call("Bias", [Number(offset.Bias!.Value.Axis), TermCode.Sign(offset.IsNegated)], offset.Bias.Value.Vector));
+            setUp.Add(Call(
+                "Bias", [Number(offset.Bias!.Value.Axis), TermCode.Sign(offset.IsNegated)], offset.Bias.Value.Vector));
 
 
         // A bias reads its index whatever the product does.
         List<Code> indices =
         [
             .. _prediction.Products[0]
-                .Select((factor, axis) => _prediction.Products.Count > 1 || _prediction.Offsets.Exists(offset => offset.Bias?.Axis == axis)
-                    ? factor.Index
-                    : factor.SafeIndex)
+                .Select((factor, axis) =>
+                    _prediction.Products.Count > 1 || _prediction.Offsets.Exists(offset => offset.Bias?.Axis == axis)
+                        ? factor.Index
+                        : factor.SafeIndex)
                 .OfType<Code>(),
         ];
-        List<Statement> calls = indices.Count == 0 ? setUp : [new Branch(new($"{receiver}.IsBlank", []), [.. setUp], [])];
+        List<Statement> calls = indices.Count == 0
+            ? setUp
+            : [new Branch(new($"{receiver}.IsBlank", []), [.. setUp], [])];
         if (runs.Count > 0)
         {
             var text = $"var {receiver} = {_term}.Piece({runs[0][0].Text}, {runs[0][1].Text});";
@@ -161,8 +181,16 @@ internal sealed class LossTerms
             calls.Add(Call("Offset", [], isNegated ? new Negation(factor, _origin) : factor, value));
         }
         if (IsOneCell)
-            return [.. calls, Call("Add", [source, List(indices)], [.. _data.Select(datum => datum.Value)]) with { ListsOperands = true }];
-        calls.AddRange(_data.Select((datum, column) => Call(datum.IsRoot ? "Roots" : "Data", [Number(column)], datum.Value)));
+            return
+            [
+                .. calls,
+                Call("Add", [source, List(indices)], [.. _data.Select(datum => datum.Value)]) with
+                {
+                    ListsOperands = true,
+                },
+            ];
+        calls.AddRange(
+            _data.Select((datum, column) => Call(datum.IsRoot ? "Roots" : "Data", [Number(column)], datum.Value)));
         return [.. calls, Call(indices.Count == 0 ? "AddAll" : "AddEach", [TermCode.Source(_origin), .. indices])];
     }
 
@@ -171,12 +199,15 @@ internal sealed class LossTerms
         var weight = _data[_data.Count - 1] switch
         {
             (Constant { Value: 1 }, _) => "",
-            var (value, isRoot) => Mathematics.Of(value) + (isRoot ? "²" : "") + (value.Shape == Shape.Scalar ? "·" : "∘"),
+            var (value, isRoot) =>
+                Mathematics.Of(value) + (isRoot ? "²" : "") + (value.Shape == Shape.Scalar ? "·" : "∘"),
         };
         var residual = $"(z − {Mathematics.Of(_data[0].Value)})";
         var cell = loss is null ? $"{weight}{residual}²" : "ℓ(z)";
         var derivative = loss is null ? $"2·{weight}{residual}" : "ℓ′(z)";
-        var cells = IsOneCell ? "listed while they are few and tiled when they are many" : "tiled, or listed where its data is mostly zero";
+        var cells = IsOneCell
+            ? "listed while they are few and tiled when they are many"
+            : "tiled, or listed where its data is mostly zero";
         var kernel = loss is not null ? $"its own vector code, over cells that are {cells}"
             : weight.Length == 0 && !IsOneCell ? "least squares by Gram matrices"
             : $"least squares by Gram matrices if all cells count alike, and else over cells that are {cells}";

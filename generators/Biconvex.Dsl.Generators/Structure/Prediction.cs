@@ -15,7 +15,9 @@ internal sealed record Offset(Expr Value, Expr? Coefficient, bool IsNegated)
     public string Factor => Coefficient is null ? "" : Mathematics.Of(Coefficient) + "·";
 }
 
-/// <summary>What a loss is applied to: a sum of products of factors over the same axes, and of single variables.</summary>
+/// <summary>
+/// What a loss is applied to: a sum of products of factors over the same axes, and of single variables.
+/// </summary>
 internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offsets, Origin Origin)
 {
     public int Axes => Products[0].Count;
@@ -24,11 +26,14 @@ internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offs
     public List<Code> Indices => [.. Products[0].Select(factor => factor.Index).OfType<Code>()];
 
     public IEnumerable<Expr> Operands =>
-        Products.SelectMany(product => product).Select(factor => factor.Matrix).Concat(Offsets.Select(offset => offset.Value));
+        Products.SelectMany(product => product)
+            .Select(factor => factor.Matrix)
+            .Concat(Offsets.Select(offset => offset.Value));
 
     public string Notation =>
         string.Join(" + ", Products.Select(Spell))
-        + string.Concat(Offsets.Select(offset => $" {(offset.IsNegated ? '−' : '+')} {offset.Factor}{Mathematics.Of(offset.Value)}"));
+        + string.Concat(Offsets.Select(
+            offset => $" {(offset.IsNegated ? '−' : '+')} {offset.Factor}{Mathematics.Of(offset.Value)}"));
 
     /// <summary>Reads the parts of a sum that depend on variables. Null if they are of another form.</summary>
     /// <param name="parts">The parts.</param>
@@ -47,7 +52,8 @@ internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offs
         var prediction = new Prediction([], [], parts[first].Value.Origin);
         for (var k = 0; k < parts.Count; k++)
         {
-            if (products[k]?.OrderBy(factor => factor.Index is { } index ? depthOf(index) : int.MaxValue).ToList() is not { } product)
+            if (products[k]?.OrderBy(factor => factor.Index is { } index ? depthOf(index) : int.MaxValue).ToList()
+                is not { } product)
                 continue;
             if (parts[k].IsNegated != isNegated || (k > first && !prediction.HasAxesOf(product)))
                 return null;
@@ -67,7 +73,7 @@ internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offs
     [
         .. Products.SelectMany(product => product.Select((factor, axis) => (factor.Matrix, Indices.Count == 0
             ? $"{derivative}{(axis == 0 ? "" : "ᵀ")}·{product[1 - axis].Notation}"
-            : $"Σ {derivative}·{string.Join("∘", product.Where((_, other) => other != axis).Select(other => other.Notation))}"))),
+            : $"Σ {derivative}·{Entrywise(product.Where((_, other) => other != axis))}"))),
         .. Offsets.Select(offset => (offset.Value, $"{(offset.IsNegated ? "−" : "")}Σ {offset.Factor}{derivative}")),
     ];
 
@@ -76,8 +82,11 @@ internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offs
         [{ Index: null } left, var right] => $"{left.Notation}·{Mathematics.Transposed(right.Notation)}",
         [var line, { Index: null } matrix] => $"{matrix.Notation}·{line.Notation}",
         [var left, var right] => $"{left.Notation}·{right.Notation}",
-        _ => $"Σ {string.Join("∘", product.Select(factor => factor.Notation))}",
+        _ => $"Σ {Entrywise(product)}",
     };
+
+    private static string Entrywise(IEnumerable<Factor> factors) =>
+        string.Join("∘", factors.Select(factor => factor.Notation));
 
     private bool HasAxesOf(List<Factor> product) =>
         product.Select(factor => factor.Index?.Text).SequenceEqual(Products[0].Select(factor => factor.Index?.Text));

@@ -28,7 +28,8 @@ internal static class StructureFinder
             }
             members.Add(member with { Body = body });
         }
-        var kernels = members.SelectMany(member => Terms(member.Body)).Select(term => "kernel of " + term.Notation.Kernel);
+        var kernels =
+            members.SelectMany(member => Terms(member.Body)).Select(term => "kernel of " + term.Notation.Kernel);
         return new(
             model with { Members = [.. members] },
             [.. proof.Findings, .. findings.GroupBy(finding => finding.Origin.Id, (_, same) => same.First())],
@@ -41,6 +42,7 @@ internal static class StructureFinder
     {
         var definitions = new Definitions();
         var finder = new TermFinder(definitions, new(model, member, definitions, firstTerm, findings));
-        return DeadLocals.Remove(finder.Body(LoopVectoriser.Rewrite(model, Subtotals.Merge(member.Body))));
+        var vectorised = LoopVectoriser.Rewrite(model, Subtotals.Merge(member.Body));
+        return DeadLocals.Remove(finder.Body(NamedSums.Inline(vectorised)));
     }
 }

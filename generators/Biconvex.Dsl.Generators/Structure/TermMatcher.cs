@@ -5,7 +5,8 @@ using Biconvex.Dsl.Generators.Ir;
 namespace Biconvex.Dsl.Generators.Structure;
 
 /// <summary>Finds which addends of a sum make a term, and says why a large one makes none.</summary>
-internal sealed class TermMatcher(Model model, Member member, Definitions definitions, int firstTerm, List<Finding> findings)
+internal sealed class TermMatcher(
+    Model model, Member member, Definitions definitions, int firstTerm, List<Finding> findings)
 {
     /// <summary>A longer sum is not searched for addends that belong together, which keeps the work linear.</summary>
     private const int MaxPartners = 8;
@@ -20,19 +21,23 @@ internal sealed class TermMatcher(Model model, Member member, Definitions defini
     /// </summary>
     /// <param name="addends">The addends of a sum.</param>
     /// <param name="at">The place of the one that is tried.</param>
-    /// <param name="loops">The loops around the sum, for a term that spans them; null for a term of whole matrices.</param>
+    /// <param name="loops">
+    /// The loops around the sum, for a term that spans them; null for a term of whole matrices.
+    /// </param>
     public Contribution? Take(List<Expr> addends, int at, LoopNest? loops)
     {
         var origin = addends[at].Origin;
         if (loops is not null && Distance.Match(addends[at], NextTerm, definitions, model) is { } distance)
             return Taken(distance, addends, [at]);
-        if (Read([addends[at]], loops) is not var (reader, loss) || !LossReader.IsCurved(loss) && reader.Obstacle is null)
+        if (Read([addends[at]], loops) is not var (reader, loss)
+            || !LossReader.IsCurved(loss) && reader.Obstacle is null)
             return null;
         List<int> places = [at];
         for (var other = 0; other < addends.Count && addends.Count <= MaxPartners && reader.Obstacle is null; other++)
         {
             if (other != at && WeightedSquare.Match(loss) is null
-                && Read([.. places.Append(other).Select(place => addends[place])], loops) is ({ Obstacle: null }, _) both
+                && Read([.. places.Append(other).Select(place => addends[place])], loops)
+                    is ({ Obstacle: null }, _) both
                 && Read([addends[other]], loops) is ({ Prediction: not null }, _))
             {
                 (reader, loss) = both;

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace Biconvex.Dsl.CompilerServices;
 
 public static partial class Smooth

@@ -6,7 +6,8 @@ namespace Biconvex.Dsl
     public static partial class Atoms
     {
         /// <summary>The value log(1 + eˣ), computed without overflow.</summary>
-        public static double Softplus(double x) => CompilerServices.Smooth.Softplus(x, CompilerServices.Smooth.Decay(x));
+        public static double Softplus(double x) =>
+            CompilerServices.Smooth.Softplus(x, CompilerServices.Smooth.Decay(x));
 
         /// <summary><see cref="Softplus(double)"/> of each entry.</summary>
         public static Vector<double> Softplus(Vector<double> x) => Entries.Map(x, Softplus);

@@ -3,7 +3,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation;
 
-/// <summary>A matrix product or a convolution, whose three parts may each be read from its own array of slots.</summary>
+/// <summary>
+/// A matrix product or a convolution, whose three parts may each be read from its own array of slots.
+/// </summary>
 internal readonly record struct Bilinear(
     View Result, View Left, View Right, bool IsConvolution = false, bool IsLeftData = false)
 {
@@ -21,7 +23,8 @@ internal readonly record struct Bilinear(
     public void PullLeft(double[] left, double[] result, double[] right, Workspace workspace)
     {
         if (IsConvolution)
-            Convolution.AddCorrelation(Left.In(left), Result.In(result), Right.In(right), workspace.Binder.HasSteepAtom);
+            Convolution.AddCorrelation(
+                Left.In(left), Result.In(result), Right.In(right), workspace.Binder.HasSteepAtom);
         else
             DenseProduct.Add(Left.In(left), 1, Result.In(result), Right.Transpose().In(right), workspace.Threads);
     }
@@ -29,7 +32,8 @@ internal readonly record struct Bilinear(
     public void PullRight(double[] right, double[] result, double[] left, Workspace workspace)
     {
         if (IsConvolution)
-            Convolution.AddCorrelation(Right.In(right), Result.In(result), Left.In(left), workspace.Binder.HasSteepAtom);
+            Convolution.AddCorrelation(
+                Right.In(right), Result.In(result), Left.In(left), workspace.Binder.HasSteepAtom);
         else
             DenseProduct.Add(Right.In(right), 1, Left.Transpose().In(left), Result.In(result), workspace.Threads);
     }

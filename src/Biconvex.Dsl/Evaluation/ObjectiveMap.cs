@@ -22,5 +22,6 @@ internal readonly record struct ObjectiveMap(double Sign, double? RootScale)
         RootScale is not { } scale ? 1 : minimised > 0 ? scale / (2 * Math.Sqrt(minimised)) : 0;
 
     /// <summary>What a gain in f is to the user.</summary>
-    public double Gain(double minimised, double gain) => RootScale is null ? gain : Of(minimised) - Of(minimised - gain);
+    public double Gain(double minimised, double gain) =>
+        RootScale is null ? gain : Of(minimised) - Of(minimised - gain);
 }

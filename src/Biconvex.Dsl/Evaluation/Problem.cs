@@ -1,5 +1,4 @@
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Evaluation.Terms;
 
 namespace Biconvex.Dsl.Evaluation;
 

@@ -71,7 +71,7 @@ internal sealed class Rebinding
     private Change? ChangeAt(double[] point)
     {
         _problem.Store(point);
-        var binder = new CompilerServices.Binder 
+        var binder = new CompilerServices.Binder
         {
             EarlierCopies = DenseColumn.WorthKeeping(_problem.Terms),
             MayDropRoot = _problem.Binder.MayDropRoot,

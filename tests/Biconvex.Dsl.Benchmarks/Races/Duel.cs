@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Biconvex.Dsl.Benchmarks;
 
-/// <summary>Times a solve against a peer: from the same start, to within a slack of the best that the peer reaches.</summary>
+/// <summary>
+/// Times a solve against a peer: from the same start, to within a slack of the best that the peer reaches.
+/// </summary>
 internal static class Duel
 {
     /// <summary>

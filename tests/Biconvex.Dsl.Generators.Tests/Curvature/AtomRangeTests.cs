@@ -50,8 +50,8 @@ public sealed class AtomRangeTests
     public void ARangeHoldsEveryValueThatTheAtomTakes()
     {
         var intervals = (from lower in Points.Append(double.NegativeInfinity)
-            from upper in Points.Append(double.PositiveInfinity)
-            select new Interval(lower, upper)).ToList();
+                         from upper in Points.Append(double.PositiveInfinity)
+                         select new Interval(lower, upper)).ToList();
         var escapes =
             from atom in Entrywise
             from interval in intervals

@@ -49,11 +49,16 @@ public class StructureTests
             2,
             0),
         ["OffsetOfAnotherRow"] = (
-            "for (var i = 0; i < n; i++) for (var j = 0; j < n; j++) s += Square(U[i, 0] * V[j, 1] + w * V[i, 2] - A[i, j]);",
+            "for (var i = 0; i < n; i++) for (var j = 0; j < n; j++) s += Square(U[i, 0] * V[j, 1] + w * V[i, "
+            + "2] - A[i, j]);",
             2,
             1),
         ["AnyLoss"] = ("for (var i = 0; i < n; i++) s += Math.Exp(Miss(i, 1)) + w * Math.Pow(Miss(i, 1), 4);", 1, 1),
         ["TwoSumsOfOneProduct"] = ("s += w * Sum(Softplus(P * V)) - Dot(A, P * V);", 0, 1),
+        ["EnumeratedSums"] = (
+            "var z = P * V; var gain = A.PointwiseMultiply(z).Enumerate().Sum(); s += z.PointwiseExp().Enumerate().Sum() - gain;",
+            0,
+            1),
         ["TwoProducts"] = ("s += Sum(Huber(P * V + P.Transpose() * V - A, w));", 0, 1),
         ["NotSmooth"] = ("s += SumAbs(P * V - A);", 0, 0),
         ["LinearInTheProduct"] = ("s += Dot(A, P * V);", 0, 0),

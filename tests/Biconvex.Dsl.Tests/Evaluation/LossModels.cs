@@ -14,7 +14,8 @@ public abstract class LowRank(int rows, int columns, double lowest)
 
     /// <summary>One entry in fifteen is not zero, and so is one of each row and column.</summary>
     public Matrix<double> Sparse { get; } = Matrix<double>.Build.SparseOfMatrix(
-        Draw.Matrix(rows, columns, seed: 4).MapIndexed((i, j, x) => x < 0.05 || j == i % columns || i == j % rows ? 1 + x : 0));
+        Draw.Matrix(rows, columns, seed: 4)
+            .MapIndexed((i, j, x) => x < 0.05 || j == i % columns || i == j % rows ? 1 + x : 0));
 
     protected Matrix<double> FirstU { get; } = Draw.Matrix(rows, Rank, seed: 1, lowest);
 
@@ -137,7 +138,8 @@ public partial class Confidences(int rows, int columns) : FreeFactors(rows, colu
 
     [Minimize]
     public double Loss() =>
-        SumSquares(Sparse - U * V) + Seen.Sum(at => at.Value * Square(U.Row(at.Row) * V.Column(at.Column) - 1)) + Penalty();
+        SumSquares(Sparse - U * V) + Seen.Sum(at => at.Value * Square(U.Row(at.Row) * V.Column(at.Column) - 1))
+        + Penalty();
 }
 
 [BiconvexModel]
@@ -156,7 +158,8 @@ public partial class SparseCounts(int rows, int columns) : PositiveFactors(rows,
 public partial class WeightedByRoots(int rows, int columns) : PositiveFactors(rows, columns)
 {
     [Minimize]
-    public double Loss() => SumSquares(Dense.PointwiseMultiply(U * V - Dense) / 3) + Ridge * (SumSquares(U) + SumSquares(V));
+    public double Loss() =>
+        SumSquares(Dense.PointwiseMultiply(U * V - Dense) / 3) + Ridge * (SumSquares(U) + SumSquares(V));
 }
 
 /// <summary>Four factors, the last two of which are short.</summary>
@@ -168,7 +171,8 @@ public abstract class FourFactors(int rows, int columns) : FreeFactors(rows, col
     public double Miss(int i, int j, int k, int l) =>
         Enumerable.Range(0, Rank).Sum(r => U[i, r] * V[r, j] * C[k, r] * D[l, r]) - Dense[i, j] * (1 + k) / (2 + l);
 
-    public double Penalties() => Penalty() + Ridge * (C.Cast<double>().Sum(x => x * x) + D.Cast<double>().Sum(x => x * x));
+    public double Penalties() =>
+        Penalty() + Ridge * (C.Cast<double>().Sum(x => x * x) + D.Cast<double>().Sum(x => x * x));
 }
 
 [BiconvexModel]

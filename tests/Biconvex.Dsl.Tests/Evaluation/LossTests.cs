@@ -39,10 +39,12 @@ public class LossTests
         for (var block = 1; block <= problem.BlockCount; block++)
         {
             var range = problem.Block(block);
-            var direction = problem.Current.Select((_, j) => j >= range.Start && j < range.End ? Math.Sin(j * j) : 0).ToArray();
+            var direction =
+                problem.Current.Select((_, j) => j >= range.Start && j < range.End ? Math.Sin(j * j) : 0).ToArray();
             evaluator.Pullback(1, [], Blocks.Of(block));
             var slope = Enumerable.Range(range.Start, range.Count).Sum(j => evaluator.Gradient[j] * direction[j]);
-            var difference = Own(problem, Moved(problem.Current, direction, 1e-6)) - Own(problem, Moved(problem.Current, direction, -1e-6));
+            var difference = Own(problem, Moved(problem.Current, direction, 1e-6))
+                - Own(problem, Moved(problem.Current, direction, -1e-6));
             Assert.Equal(difference / 2e-6, slope, 1e-8 * Math.Abs(evaluator.Objective));
         }
     }
@@ -64,16 +66,22 @@ public class LossTests
             var unit = new double[problem.VariableCount + problem.AtomCalls.Length];
             unit[j] = 1;
             var above = GradientAt(Moved(problem.Current, unit, 1e-6));
-            var column = GradientAt(Moved(problem.Current, unit, -1e-6)).Zip(above, (low, high) => (high - low) / 2e-6).ToArray();
+            var column = GradientAt(Moved(problem.Current, unit, -1e-6))
+                .Zip(above, (low, high) => (high - low) / 2e-6)
+                .ToArray();
             GradientAt(problem.Current);
             var product = new double[unit.Length];
             new HessianProduct(evaluator).Multiply(unit, product);
-            Assert.All(column.Index(), entry => Assert.Equal(entry.Item, product[entry.Index], 1e-5 * (1 + Math.Abs(entry.Item))));
+            Assert.All(
+                column.Index(),
+                entry => Assert.Equal(entry.Item, product[entry.Index], 1e-5 * (1 + Math.Abs(entry.Item))));
             Assert.Equal(column[j], evaluator.EstimateCurvature()[j], 1e-5 * (1 + Math.Abs(column[j])));
         }
     }
 
-    /// <summary>No single variable can gain by the model's own method, and every sweep reported that method's value.</summary>
+    /// <summary>
+    /// No single variable can gain by the model's own method, and every sweep reported that method's value.
+    /// </summary>
     [Theory, MemberData(nameof(Kinds))]
     public void EveryBlockGetsASolverOfItsOwnAndEndsAtAMinimum(Type kind)
     {
@@ -112,7 +120,13 @@ public class LossTests
 
     private static string StorageOf(Term term) => term is not LossTerm loss ? "distances" : string.Join(
         ' ',
-        new[] { (loss.Grid is not null, "grid"), (loss.Entries.Count > 0, "list"), (loss.Background is not null, "background"), (loss.Fit is not null, "Gram") }
+        new[]
+        {
+            (loss.Grid is not null, "grid"),
+            (loss.Entries.Count > 0, "list"),
+            (loss.Background is not null, "background"),
+            (loss.Fit is not null, "Gram"),
+        }
             .Where(part => part.Item1)
             .Select(part => part.Item2));
 

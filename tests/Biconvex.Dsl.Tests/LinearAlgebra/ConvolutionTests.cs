@@ -16,7 +16,9 @@ public class ConvolutionTests
         var x = Draw.Vector(length, seed: 1, -1).MapIndexed((i, value) => i % spacing == 0 ? 1e6 * value : 0).ToArray();
         var h = Draw.Vector(taps, seed: 2, -1).ToArray();
         var g = Draw.Vector(length + taps - 1, seed: 3, -1).ToArray();
-        var (y, pullX, pullH) = (new double[g.Length], new double[length], new double[taps]);
+        var y = new double[g.Length];
+        var pullX = new double[length];
+        var pullH = new double[taps];
         Convolution.Add(Of(y), Of(x), Of(h), keepsSigns: false);
         Convolution.AddCorrelation(Of(pullX), Of(g), Of(h), keepsSigns: false);
         Convolution.AddCorrelation(Of(pullH), Of(g), Of(x), keepsSigns: false);

@@ -75,8 +75,11 @@ public partial class HostingTests
         var model = new Frame();
         List<Exception?> errors = [];
         Assert.True(
-            model.Solve(new() { Progress =
-                new Listener(_ => errors.Add(Record.Exception(() => model.Solve()))) }).IsSolved);
+            model.Solve(new()
+            {
+                Progress =
+                new Listener(_ => errors.Add(Record.Exception(() => model.Solve())))
+            }).IsSolved);
         Assert.NotEmpty(errors);
         Assert.All(
             errors,

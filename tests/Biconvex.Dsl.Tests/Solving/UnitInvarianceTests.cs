@@ -8,10 +8,10 @@ public class UnitInvarianceTests
     public void TheUnitsOfVariablesObjectiveAndRowDoNotChangeTheAnswer()
     {
         foreach (var (width, height, cost, row) in from w in Units
-            from h in Units
-            from c in Units
-            from r in Units
-            select (w, h, c, r))
+                                                   from h in Units
+                                                   from c in Units
+                                                   from r in Units
+                                                   select (w, h, c, r))
         {
             var model = new Frame(width, height, cost, row);
             var result = model.Solve();

@@ -48,7 +48,8 @@ internal sealed class Notation(Model model, Member member)
     {
         Write(row.Left, Binding.Sum);
         _text.Append(
-            row.Relation switch {
+            row.Relation switch
+            {
                 Relation.AtMost => " ≤ ",
                 Relation.AtLeast => " ≥ ",
                 Relation.Equal => " = ",

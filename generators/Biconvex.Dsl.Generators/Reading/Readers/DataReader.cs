@@ -88,7 +88,8 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
         {
             IArrayElementReferenceOperation element => [element.ArrayReference, .. element.Indices],
             IPropertyReferenceOperation { Instance: { } instance, Property.IsIndexer: true } indexer
-                when indexer.Arguments.Select((argument, k) => argument.Parameter?.Ordinal == k).All(isInOrder => isInOrder) =>
+                when indexer.Arguments.Select((argument, k) => argument.Parameter?.Ordinal == k)
+                    .All(isInOrder => isInOrder) =>
                 [instance, .. indexer.Arguments.Select(argument => argument.Value)],
             _ => [],
         };
@@ -99,7 +100,8 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
         Value[] values = [];
         return Builder.Capture(() => values = Operands.Read(parts)).Count == 0
             && values.OfType<DataValue>().ToList() is var data && data.Count == parts.Length
-            ? new(Operands.AsExpr(data[0], parts[0]), data[1].Code, data.ElementAtOrDefault(2)?.Code, OriginOf(operation))
+            ? new(
+                Operands.AsExpr(data[0], parts[0]), data[1].Code, data.ElementAtOrDefault(2)?.Code, OriginOf(operation))
             : null;
     }
 

@@ -38,7 +38,8 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
                     vector with
                     {
                         Extent = ((DataValue)Pin(new DataValue(vector.Extent, null, Origin.None), hint)).Code,
-                    }) with { IsStable = true };
+                    }) with
+                { IsStable = true };
             default:
                 return value;
         }

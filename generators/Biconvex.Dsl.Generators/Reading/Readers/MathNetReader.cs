@@ -53,10 +53,10 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
     public Expr? SliceOfData(IOperation operation)
     {
         if (operation is not IInvocationOperation
-        {
-            Instance: { } instance,
-            TargetMethod: { Name: "Transpose" or "Row" or "Column" or "Diagonal" or "SubVector" or "SubMatrix" } method,
-        } call
+            {
+                Instance: { } instance,
+                TargetMethod: { Name: "Transpose" or "Row" or "Column" or "Diagonal" or "SubVector" or "SubMatrix" } method,
+            } call
             || !method.IsMathNet() || TypeOf(instance).Storage() is null || method.ReturnsVoid)
         {
             return null;

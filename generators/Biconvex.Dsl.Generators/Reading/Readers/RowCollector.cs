@@ -104,9 +104,9 @@ internal sealed class RowCollector(MemberReader member) : Reader(member)
     private static IEnumerable<IOperation> Conjuncts(IOperation condition)
     {
         while (condition is IBinaryOperation
-        {
-            OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.And, OperatorMethod: null,
-        } link)
+            {
+                OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.And, OperatorMethod: null,
+            } link)
         {
             yield return link.RightOperand;
             condition = link.LeftOperand;

@@ -22,11 +22,11 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
     public Sequence SequenceOf(IOperation operation)
     {
         while (operation is IConversionOperation
-        {
-            IsImplicit: true,
-            Conversion.IsUserDefined: false,
-            Operand: { Type: not null } and not ICollectionExpressionOperation,
-        } conversion)
+            {
+                IsImplicit: true,
+                Conversion.IsUserDefined: false,
+                Operand: { Type: not null } and not ICollectionExpressionOperation,
+            } conversion)
             operation = conversion.Operand;
         var value = operation is IInvocationOperation call && IsOverRange(call)
             ? Builder.Nested(call, () => Queries.Linq(call))

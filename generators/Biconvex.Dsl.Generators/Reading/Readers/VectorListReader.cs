@@ -27,9 +27,9 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
             return AsSequence(
                 EmptyVectorList(built, ArrayReader.Offset(Operands.Steering(length), () => Codes.Zero)), built);
         if (built is IInvocationOperation
-        {
-            TargetMethod: { Name: "ToArray" or "ToList" } method, Arguments: [var source],
-        } && method.IsLinq())
+            {
+                TargetMethod: { Name: "ToArray" or "ToList" } method, Arguments: [var source],
+            } && method.IsLinq())
         {
             var collected = EmptyVectorList(built, Codes.Zero);
 
@@ -62,7 +62,8 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
 
     public Sequence AsSequence(VectorList list, IOperation at) =>
         Sequences.Counted(new(Codes.Member(list.Table, "Count"), index =>
-            ItemOf(list, index.Code, OriginOf(at)))) with { VectorList = list };
+            ItemOf(list, index.Code, OriginOf(at)))) with
+        { VectorList = list };
 
     public Sequence ItemOf(VectorList list, Code index, Origin origin) => VectorOf(new(
         list.Pool,

@@ -85,9 +85,12 @@ public readonly struct DataView
     public DataView SubVector(int index, int count, string source) => SubMatrix(index, count, 0, 1, source);
 
     /// <summary>The entries of a row that a loop from start to end visits, as a vector.</summary>
-    public DataView RowRun(int row, int start, int end, string source) => Transpose().ColumnRun(row, start, end, source);
+    public DataView RowRun(int row, int start, int end, string source) =>
+        Transpose().ColumnRun(row, start, end, source);
 
-    /// <summary>The entries of a column that a loop from start to end visits. If it visits none, nothing is checked.</summary>
+    /// <summary>
+    /// The entries of a column that a loop from start to end visits. If it visits none, nothing is checked.
+    /// </summary>
     public DataView ColumnRun(int column, int start, int end, string source) =>
         start < end ? SubMatrix(start, end - start, column, 1, source) : Of(Array.Empty<double>(), source);
 

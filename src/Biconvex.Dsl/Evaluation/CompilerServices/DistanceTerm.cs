@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.LinearAlgebra;
 
@@ -50,7 +49,8 @@ public sealed class DistanceTerm : Term
         ArgumentNullException.ThrowIfNull(binder);
         centre.Like(point.Layout, source);
         ShareBlocks |= shareBlocks;
-        Pairings.Add(new(share, Points.PlaceOf(binder, point, pointSource, isStable), PlaceOf(binder, centre), coefficient));
+        Pairings.Add(
+            new(share, Points.PlaceOf(binder, point, pointSource, isStable), PlaceOf(binder, centre), coefficient));
     }
 
     internal override void Clear()

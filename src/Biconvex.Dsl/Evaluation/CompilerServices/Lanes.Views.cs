@@ -71,8 +71,8 @@ public readonly partial struct Lanes
         Vector512.IsHardwareAccelerated ? new(Vector512.Create(slots, at)) : new(new Vector<double>(slots, at));
 
     /// <summary>
-    /// Reads entries a stride apart, and repeats the last. The usual widths are built in registers; setting lanes one by
-    /// one goes through memory, and stalls.
+    /// Reads entries a stride apart, and repeats the last. The usual widths are built in registers; setting lanes one
+    /// by one goes through memory, and stalls.
     /// </summary>
     [MethodImpl(Inline)]
     private static Lanes LoadApart(double[] slots, int at, int stride, int last)

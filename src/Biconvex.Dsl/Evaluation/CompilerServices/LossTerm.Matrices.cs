@@ -24,7 +24,9 @@ public partial class LossTerm
     public void Roots(Binder binder, int column, DataView data, string dataSource) =>
         DatumAt(column) = new(data, 0, dataSource, IsRoot: true);
 
-    /// <summary>Adds every cell of a product of two matrices. The source is what holds the product, as written.</summary>
+    /// <summary>
+    /// Adds every cell of a product of two matrices. The source is what holds the product, as written.
+    /// </summary>
     public void AddAll(Binder binder, string source)
     {
         ArgumentNullException.ThrowIfNull(binder);

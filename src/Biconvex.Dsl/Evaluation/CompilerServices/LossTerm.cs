@@ -9,8 +9,8 @@ namespace Biconvex.Dsl.CompilerServices;
 
 /// <summary>
 /// Σ over cells of loss(data, prediction), where the prediction is a multilinear form in factors: the generalised
-/// low-rank model of Udell, Horn, Zadeh and Boyd (2016). Generated code names the loss, gives the factors, and then adds
-/// cells, one by one or a matrix at once. How they are stored and computed follows from how many there are.
+/// low-rank model of Udell, Horn, Zadeh and Boyd (2016). Generated code names the loss, gives the factors, and then
+/// adds cells, one by one or a matrix at once. How they are stored and computed follows from how many there are.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public partial class LossTerm : Term
@@ -35,8 +35,8 @@ public partial class LossTerm : Term
     public bool IsBlank { get; private set; } = true;
 
     /// <summary>
-    /// The piece of the term for the cells whose products run over these components. Mostly all cells have the same, and
-    /// that piece is the term itself.
+    /// The piece of the term for the cells whose products run over these components. Mostly all cells have the same,
+    /// and that piece is the term itself.
     /// </summary>
     [MethodImpl(Simd.Inline)]
     public LossTerm Piece(int start, int end)

@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.Evaluation.Terms;
 
 namespace Biconvex.Dsl.CompilerServices;
 

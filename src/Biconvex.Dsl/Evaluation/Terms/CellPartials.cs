@@ -107,7 +107,8 @@ internal readonly unsafe ref struct CellPartials(LossTerm term, Workspace worksp
                     continue;
                 var value = ChainRule.Times(curved, operands[q].Derivative);
                 if (q >= component)
-                    value += ChainRule.Times(first, Product(operands.Slice(component, axes), p - component, q - component));
+                    value +=
+                        ChainRule.Times(first, Product(operands.Slice(component, axes), p - component, q - component));
                 partials.Second(term.Result, slot, operands[q].Slot, value, Blocks.All);
             }
         }
@@ -138,7 +139,9 @@ internal readonly unsafe ref struct CellPartials(LossTerm term, Workspace worksp
     {
         var product = 1.0;
         for (var axis = 0; axis < entries.Length; axis++)
-            product *= axis == skipped || axis == alsoSkipped ? 1 : Factor.ValueOf(entries[axis].Slot, workspace.Values);
+            product *= axis == skipped || axis == alsoSkipped
+                ? 1
+                : Factor.ValueOf(entries[axis].Slot, workspace.Values);
         return product;
     }
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;

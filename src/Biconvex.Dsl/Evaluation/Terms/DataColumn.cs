@@ -38,7 +38,8 @@ internal abstract class StoredColumn : DataColumn
     public abstract long Count { get; }
 
     /// <summary>A × other, or Aᵀ × other, laid out as is quickest.</summary>
-    public abstract StridedMatrix Multiply(bool isTransposed, in StridedMatrix other, ProductMemory memory, int threads);
+    public abstract StridedMatrix Multiply(
+        bool isTransposed, in StridedMatrix other, ProductMemory memory, int threads);
 }
 
 /// <summary>What one caller of <see cref="StoredColumn.Multiply"/> keeps between calls.</summary>

@@ -27,12 +27,14 @@ internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace
                 continue;
             Deadline.PollItems(slots.Rows);
             if (partials.Mode == PartialsMode.ValueSizes)
-                partials.Sizes[term.Result] += Math.Abs(twice) * Math.Sqrt(squares[e] * distances.CentreNorms[centrePlace]);
+                partials.Sizes[term.Result] += Math.Abs(twice)
+                    * Math.Sqrt(squares[e] * distances.CentreNorms[centrePlace]);
             for (var j = 0; !partials.IsMeasuring && j < slots.Rows; j++)
             {
                 partials.First(term.Result, slots[j, 0], twice * (centre[j] - point[j]));
                 partials.Second(term.Result, slots[j, 0], twice, term.ShareBlocks);
-                partials.Second(term.Result, share, slots[j, 0], 2 * coefficient * (centre[j] - point[j]), term.CentreBlocks);
+                partials.Second(
+                    term.Result, share, slots[j, 0], 2 * coefficient * (centre[j] - point[j]), term.CentreBlocks);
             }
         }
         if (partials.Mode is not (PartialsMode.GradientSizes or PartialsMode.Curvature))
@@ -63,7 +65,8 @@ internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace
                     if (twice == 0)
                         continue;
                     Add<T>(points + point * length, from + centre * length, into + centre * length, twice, 0, whole);
-                    Add<SimdScalar>(points + point * length, from + centre * length, into + centre * length, twice, whole, length);
+                    Add<SimdScalar>(
+                        points + point * length, from + centre * length, into + centre * length, twice, whole, length);
                 }
             }
         }

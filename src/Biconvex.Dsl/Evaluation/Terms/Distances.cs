@@ -4,7 +4,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>A point and a centre of a <see cref="DistanceTerm"/>, by their places, and the slot of their share.</summary>
+/// <summary>
+/// A point and a centre of a <see cref="DistanceTerm"/>, by their places, and the slot of their share.
+/// </summary>
 internal readonly record struct Pairing(int Share, int Point, int Centre, double Coefficient);
 
 /// <summary>
@@ -154,7 +156,8 @@ internal sealed unsafe class Distances
             products = StridedMatrix.In(ref _products, Centres.Columns, points.Columns);
             DenseProduct.Set(products, Centres.Transpose(), points, _workspace.Threads);
         }
-        var parts = WorkerPool.Parts((long)count * (products.IsEmpty ? points.Rows + ShortestForProduct : ShortestForProduct), count);
+        var parts = WorkerPool.Parts(
+            (long)count * (products.IsEmpty ? points.Rows + ShortestForProduct : ShortestForProduct), count);
         WorkerPool.Run(new Measurer(this, products, parts), parts, _workspace.Threads);
         _hasSquares = true;
         return _squares;
@@ -258,7 +261,8 @@ internal sealed unsafe class Distances
                 for (var e = start; e < start + count; e++)
                 {
                     if (weights[e] - summed[e] is not 0 and var change)
-                        VectorKernels.AddScaled<T>(into + pairings[e].Centre * length, change, points + pairings[e].Point * length, length);
+                        VectorKernels.AddScaled<T>(
+                            into + pairings[e].Centre * length, change, points + pairings[e].Point * length, length);
                 }
             }
         }

@@ -4,7 +4,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation.Terms;
 
-/// <summary>Cells that are listed one by one. They come in batches, so that millions are never copied to grow.</summary>
+/// <summary>
+/// Cells that are listed one by one. They come in batches, so that millions are never copied to grow.
+/// </summary>
 internal sealed class EntryList
 {
     /// <summary>
@@ -49,7 +51,8 @@ internal sealed class EntryList
         Deadline.PollItems(LargestBatch);
         _countBeforeLast = checked(_countBeforeLast + Last.Count);
         if (_batchCount < _batches.Count
-            && (_batches[_batchCount].IndexCount != indexCount || _batches[_batchCount].Others.Length != numberCount - 1))
+            && (_batches[_batchCount].IndexCount != indexCount
+                || _batches[_batchCount].Others.Length != numberCount - 1))
             _batches.RemoveRange(_batchCount, _batches.Count - _batchCount);
         if (_batchCount == _batches.Count)
             _batches.Add(new(Math.Clamp(_countBeforeLast, SmallestBatch, LargestBatch), indexCount, numberCount));
@@ -71,7 +74,9 @@ internal sealed class EntryList
         return value;
     }
 
-    /// <summary>Numbers the distinct values of one index from 0, in the order in which they occur. Returns them.</summary>
+    /// <summary>
+    /// Numbers the distinct values of one index from 0, in the order in which they occur. Returns them.
+    /// </summary>
     public int[] Renumber(int index)
     {
         Dictionary<int, int> numbers = [];

@@ -98,7 +98,8 @@ internal readonly unsafe struct EntryPass(TermPass pass, double* totals, int par
             for (var axis = 0; pass.WantedAxes >> axis != 0; axis++)
             {
                 if ((pass.WantedAxes >> axis & 1) != 0)
-                    AddToRows<T>(pass.SumsOf(part), axis, pass.Mapped, indices, batch.IndexCount, count, tile.Z, product);
+                    AddToRows<T>(
+                        pass.SumsOf(part), axis, pass.Mapped, indices, batch.IndexCount, count, tile.Z, product);
             }
         }
         if (pass.Term.OffsetCount > 0 && pass.Quantity is not (Quantity.Value or Quantity.ValueSizes))

@@ -30,7 +30,9 @@ internal sealed unsafe class Grid(MultilinearForm form)
         set => _columns[column] = value;
     }
 
-    /// <summary>Splits the axes where the two halves are most alike in size, which makes their products smallest.</summary>
+    /// <summary>
+    /// Splits the axes where the two halves are most alike in size, which makes their products smallest.
+    /// </summary>
     public void Reset(int columnCount)
     {
         if (_columns.Length != columnCount)

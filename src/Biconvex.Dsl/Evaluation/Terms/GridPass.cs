@@ -61,7 +61,8 @@ internal readonly unsafe struct GridPass(TermPass pass, double* totals, int part
         pass.Weigh(tile);
 
         if ((pass.WantedAxes >> axis & 1) != 0)
-            DenseProduct.Add(pass.SumsOf(part).Rows(axis, rows.Start, rows.Count, rank), 1, features, cells.Transpose());
+            DenseProduct.Add(
+                pass.SumsOf(part).Rows(axis, rows.Start, rows.Count, rank), 1, features, cells.Transpose());
         if ((pass.WantedAxes & ~(1 << axis)) != 0)
             AddToOthers<T>(own, cells, axis, other, pass.SumsOf(part));
         return pass.Quantity == Quantity.ValueSizes

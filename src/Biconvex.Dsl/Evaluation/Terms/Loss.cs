@@ -50,7 +50,9 @@ internal unsafe struct Tile(double* memory, int plane)
     public readonly StridedMatrix Matrix(in StridedMatrix planes, double* one, int rows) =>
         new(planes.Items, planes.Offset + (int)(one - memory), rows, Width, 1, Height);
 
-    /// <summary>Readies a tile of one column that has so many cells: clears its sums, and makes the rest absent.</summary>
+    /// <summary>
+    /// Readies a tile of one column that has so many cells: clears its sums, and makes the rest absent.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public readonly void Pad(int count)
     {

@@ -88,7 +88,8 @@ internal sealed unsafe class PointSet
         var count = 1;
         while (first + count < end && count < Band && _points[first + count].Point is var next
             && next.Storage == point.Storage
-            && (next.Layout.Offset - count, next.Layout.RowStride, next.Rows) == (point.Layout.Offset, point.Layout.RowStride, point.Rows))
+            && (next.Layout.Offset - count, next.Layout.RowStride, next.Rows)
+                == (point.Layout.Offset, point.Layout.RowStride, point.Rows))
             count++;
         return count;
     }
@@ -112,7 +113,8 @@ internal sealed unsafe class PointSet
                 fixed (double* from = point.Dense, to = copies)
                 {
                     if (count > 1)
-                        Entrywise.Transpose(from + point.Layout.Offset, point.Layout.RowStride, to, length, point.Rows, count);
+                        Entrywise.Transpose(
+                            from + point.Layout.Offset, point.Layout.RowStride, to, length, point.Rows, count);
                     else
                         VectorKernels.Copy<T>(from + point.Layout.Offset, point.Layout.RowStride, to, 1, point.Rows);
                     for (var k = 0; k < count; k++)

@@ -190,7 +190,9 @@ internal sealed unsafe class TermPass
             var other = sums.ColumnRange(1 - axis, 1);
             var rows = form[axis].Rows;
             Entrywise.AddScaled(
-                SumsOf(0).Rows(axis, 0, rows, form.Rank), weight, new(other.Items, other.Offset, form.Rank, rows, 1, 0));
+                SumsOf(0).Rows(axis, 0, rows, form.Rank),
+                weight,
+                new(other.Items, other.Offset, form.Rank, rows, 1, 0));
         }
         var product = background.Slope * Entrywise.Dot(sums.ColumnRange(0, 1), sums.ColumnRange(1, 1));
         return Quantity == Quantity.ValueSizes ? 2 * Math.Abs(product) : product + background.Constant * form.Cells;

@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.LinearAlgebra;
 
-/// <summary>A switch that is a type argument, so that a kernel is compiled once for each setting, with no test.</summary>
+/// <summary>
+/// A switch that is a type argument, so that a kernel is compiled once for each setting, with no test.
+/// </summary>
 internal interface IChoice
 {
     static abstract bool IsOn { get; }

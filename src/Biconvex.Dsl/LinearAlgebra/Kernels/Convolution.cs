@@ -3,12 +3,14 @@ using System.Runtime.CompilerServices;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 
-/// <summary>Convolutions and correlations of vectors at any stride: directly, or by transforms where both are long.</summary>
+/// <summary>
+/// Convolutions and correlations of vectors at any stride: directly, or by transforms where both are long.
+/// </summary>
 internal static unsafe class Convolution
 {
     /// <summary>
-    /// From this length of the shorter vector, transforms are quicker. Measured for 20,000 samples with eight numbers to a
-    /// register; narrower registers break even sooner.
+    /// From this length of the shorter vector, transforms are quicker. Measured for 20,000 samples with eight numbers
+    /// to a register; narrower registers break even sooner.
     /// </summary>
     private const int ShortestPerLane = 64;
 
@@ -22,7 +24,9 @@ internal static unsafe class Convolution
     /// <param name="result">As long as the two together, less one.</param>
     /// <param name="left">One vector.</param>
     /// <param name="right">The other.</param>
-    /// <param name="keepsSigns">Whether rounding must not turn a sum of positive terms negative, as transforms may.</param>
+    /// <param name="keepsSigns">
+    /// Whether rounding must not turn a sum of positive terms negative, as transforms may.
+    /// </param>
     public static void Add(in StridedMatrix result, in StridedMatrix left, in StridedMatrix right, bool keepsSigns)
     {
         var (longer, shorter) = left.Rows >= right.Rows ? (left, right) : (right, left);
@@ -32,8 +36,11 @@ internal static unsafe class Convolution
             Correlate(result, longer, padding: shorter.Rows - 1, shorter, isReversed: true, keepsSigns);
     }
 
-    /// <summary>result[i] += Σⱼ signal[i + j] × taps[j], which pulls a convolution back to one of its vectors.</summary>
-    public static void AddCorrelation(in StridedMatrix result, in StridedMatrix signal, in StridedMatrix taps, bool keepsSigns)
+    /// <summary>
+    /// result[i] += Σⱼ signal[i + j] × taps[j], which pulls a convolution back to one of its vectors.
+    /// </summary>
+    public static void AddCorrelation(
+        in StridedMatrix result, in StridedMatrix signal, in StridedMatrix taps, bool keepsSigns)
     {
         if (IsSparse(taps, result.Rows))
             Simd.Run(new Spikes(result, taps, signal, isCorrelation: true));
@@ -41,7 +48,9 @@ internal static unsafe class Convolution
             Correlate(result, signal, padding: 0, taps, isReversed: false, keepsSigns);
     }
 
-    /// <summary>Whether visiting only a vector's nonzeros, with so many multiplications for each, is quickest.</summary>
+    /// <summary>
+    /// Whether visiting only a vector's nonzeros, with so many multiplications for each, is quickest.
+    /// </summary>
     private static bool IsSparse(in StridedMatrix vector, int length) =>
         vector is { RowStride: 1, IsEmpty: false }
         && length > 0
@@ -49,7 +58,12 @@ internal static unsafe class Convolution
             < (long)vector.Rows * Math.Min(length, ShortestPerLane * Simd.Count);
 
     private static void Correlate(
-        in StridedMatrix result, in StridedMatrix signal, int padding, in StridedMatrix taps, bool isReversed, bool keepsSigns)
+        in StridedMatrix result,
+        in StridedMatrix signal,
+        int padding,
+        in StridedMatrix taps,
+        bool isReversed,
+        bool keepsSigns)
     {
         var count = result.Rows;
         var isDirect = keepsSigns || Math.Min(count, taps.Rows) < ShortestPerLane * Simd.Count;
@@ -75,8 +89,11 @@ internal static unsafe class Convolution
         }
     }
 
-    /// <summary>Each nonzero adds a multiple of the other vector, which is shifted in the result or in itself.</summary>
-    private readonly struct Spikes(StridedMatrix result, StridedMatrix spikes, StridedMatrix other, bool isCorrelation) : IKernel
+    /// <summary>
+    /// Each nonzero adds a multiple of the other vector, which is shifted in the result or in itself.
+    /// </summary>
+    private readonly struct Spikes(
+        StridedMatrix result, StridedMatrix spikes, StridedMatrix other, bool isCorrelation) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)

@@ -46,7 +46,8 @@ internal static unsafe class DenseProduct
             : Split.Columns;
         var parts = WorkerPool.Parts(
             work,
-            split switch {
+            split switch
+            {
                 Split.Depth => Math.Min(16, a.Columns / PartDepth),
                 Split.Rows => c.Rows / (c.Rows > 4096 ? 512 : 128),
                 _ => c.Columns / 64,

@@ -6,14 +6,15 @@ namespace Biconvex.Dsl.LinearAlgebra;
 /// Circular convolution by the fast Fourier transform. The forward transform leaves its results in the order of their
 /// reversed bits, and the inverse takes them so, which spares sorting them.
 /// </summary>
-internal readonly unsafe struct Fourier(double* real, double* imaginary, int length, double* cosines, double* sines) : IKernel
+internal readonly unsafe struct Fourier(double* real, double* imaginary, int length, double* cosines, double* sines)
+    : IKernel
 {
     /// <summary>Cosines and then sines. Those of the butterflies that span h begin at h.</summary>
     private static double[] _turns = [];
 
     /// <summary>
-    /// Convolves two vectors whose length is a power of two. The square of x + i y has 2 x ∗ y as its imaginary part, so
-    /// one transform each way serves. That overwrites the first, and leaves the result in the second.
+    /// Convolves two vectors whose length is a power of two. The square of x + i y has 2 x ∗ y as its imaginary part,
+    /// so one transform each way serves. That overwrites the first, and leaves the result in the second.
     /// </summary>
     /// <returns>What the result is still to be multiplied by.</returns>
     public static double Convolve(double* x, double* y, int length)

@@ -56,7 +56,8 @@ public readonly partial struct Lanes
         var fourth = square * square;
         var low = T.MultiplyAdd(Line(r, 1.0 / 24, 1.0 / 120), square, Line(r, 1.0 / 2, 1.0 / 6));
         var middle = T.MultiplyAdd(Line(r, 1.0 / 40320, 1.0 / 362880), square, Line(r, 1.0 / 720, 1.0 / 5040));
-        var high = T.MultiplyAdd(Line(r, 1.0 / 479001600, 1.0 / 6227020800), square, Line(r, 1.0 / 3628800, 1.0 / 39916800));
+        var high =
+            T.MultiplyAdd(Line(r, 1.0 / 479001600, 1.0 / 6227020800), square, Line(r, 1.0 / 3628800, 1.0 / 39916800));
         var series = T.MultiplyAdd(T.MultiplyAdd(high, fourth, middle), fourth, low);
         return T.AddBits(T.MultiplyAdd(series, square, r) + T.All(1), T.ShiftBitsLeft(shifted, FractionBits));
     }

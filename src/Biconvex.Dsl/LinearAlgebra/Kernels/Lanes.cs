@@ -31,23 +31,28 @@ public readonly partial struct Lanes
 
     /// <summary>The same number in every lane.</summary>
     [MethodImpl(Inline)]
-    public static implicit operator Lanes(double value) => Vector512.IsHardwareAccelerated ? new(Vector512.Create(value)) : new(Vector.Create(value));
+    public static implicit operator Lanes(double value) =>
+        Vector512.IsHardwareAccelerated ? new(Vector512.Create(value)) : new(Vector.Create(value));
 
     /// <summary>Adds lane by lane.</summary>
     [MethodImpl(Inline)]
-    public static Lanes operator +(Lanes left, Lanes right) => Vector512.IsHardwareAccelerated ? new(left._wide + right._wide) : new(left._narrow + right._narrow);
+    public static Lanes operator +(Lanes left, Lanes right) =>
+        Vector512.IsHardwareAccelerated ? new(left._wide + right._wide) : new(left._narrow + right._narrow);
 
     /// <summary>Subtracts lane by lane.</summary>
     [MethodImpl(Inline)]
-    public static Lanes operator -(Lanes left, Lanes right) => Vector512.IsHardwareAccelerated ? new(left._wide - right._wide) : new(left._narrow - right._narrow);
+    public static Lanes operator -(Lanes left, Lanes right) =>
+        Vector512.IsHardwareAccelerated ? new(left._wide - right._wide) : new(left._narrow - right._narrow);
 
     /// <summary>Multiplies lane by lane.</summary>
     [MethodImpl(Inline)]
-    public static Lanes operator *(Lanes left, Lanes right) => Vector512.IsHardwareAccelerated ? new(left._wide * right._wide) : new(left._narrow * right._narrow);
+    public static Lanes operator *(Lanes left, Lanes right) =>
+        Vector512.IsHardwareAccelerated ? new(left._wide * right._wide) : new(left._narrow * right._narrow);
 
     /// <summary>Divides lane by lane.</summary>
     [MethodImpl(Inline)]
-    public static Lanes operator /(Lanes left, Lanes right) => Vector512.IsHardwareAccelerated ? new(left._wide / right._wide) : new(left._narrow / right._narrow);
+    public static Lanes operator /(Lanes left, Lanes right) =>
+        Vector512.IsHardwareAccelerated ? new(left._wide / right._wide) : new(left._narrow / right._narrow);
 
     /// <summary>Negates each lane.</summary>
     [MethodImpl(Inline)]
@@ -63,11 +68,13 @@ public readonly partial struct Lanes
 
     /// <inheritdoc cref="Math.Sqrt"/>
     [MethodImpl(Inline)]
-    public static Lanes Sqrt(Lanes x) => Vector512.IsHardwareAccelerated ? new(Vector512.Sqrt(x._wide)) : new(Vector.SquareRoot(x._narrow));
+    public static Lanes Sqrt(Lanes x) =>
+        Vector512.IsHardwareAccelerated ? new(Vector512.Sqrt(x._wide)) : new(Vector.SquareRoot(x._narrow));
 
     /// <inheritdoc cref="Math.Abs(double)"/>
     [MethodImpl(Inline)]
-    public static Lanes Abs(Lanes x) => Vector512.IsHardwareAccelerated ? new(Vector512.Abs(x._wide)) : new(Vector.Abs(x._narrow));
+    public static Lanes Abs(Lanes x) =>
+        Vector512.IsHardwareAccelerated ? new(Vector512.Abs(x._wide)) : new(Vector.Abs(x._narrow));
 
     /// <summary>x / y, and 0 at x = 0 whatever y is.</summary>
     [MethodImpl(Inline)]
@@ -78,14 +85,21 @@ public readonly partial struct Lanes
     public static Lanes AtMost(Lanes left, Lanes right) => Choose(IsLess(right, left), 0, 1);
 
     [MethodImpl(Inline)]
-    internal static unsafe Lanes Load(double* from) => Vector512.IsHardwareAccelerated ? new(Vector512.Load(from)) : new(Vector.Load(from));
+    internal static unsafe Lanes Load(double* from) =>
+        Vector512.IsHardwareAccelerated ? new(Vector512.Load(from)) : new(Vector.Load(from));
 
     [MethodImpl(Inline)]
-    internal static Lanes Choose(Lanes mask, Lanes inside, Lanes outside) => Vector512.IsHardwareAccelerated ? new(Vector512.ConditionalSelect(mask._wide, inside._wide, outside._wide)) : new(Vector.ConditionalSelect(mask._narrow, inside._narrow, outside._narrow));
+    internal static Lanes Choose(Lanes mask, Lanes inside, Lanes outside) =>
+        Vector512.IsHardwareAccelerated
+            ? new(Vector512.ConditionalSelect(mask._wide, inside._wide, outside._wide))
+            : new(Vector.ConditionalSelect(mask._narrow, inside._narrow, outside._narrow));
 
     /// <summary>A mask. It leaves out NaN, which equals nothing.</summary>
     [MethodImpl(Inline)]
-    internal static Lanes AreEqual(Lanes x, Lanes y) => Vector512.IsHardwareAccelerated ? new(Vector512.Equals<double>(x._wide, y._wide)) : new(Vector.Equals<double>(x._narrow, y._narrow));
+    internal static Lanes AreEqual(Lanes x, Lanes y) =>
+        Vector512.IsHardwareAccelerated
+            ? new(Vector512.Equals<double>(x._wide, y._wide))
+            : new(Vector.Equals<double>(x._narrow, y._narrow));
 
     [MethodImpl(Inline)]
     internal unsafe void Store(double* to)
@@ -98,19 +112,29 @@ public readonly partial struct Lanes
 
     /// <summary>Zero outside a mask.</summary>
     [MethodImpl(Inline)]
-    internal Lanes Within(Lanes mask) => Vector512.IsHardwareAccelerated ? new(_wide & mask._wide) : new(_narrow & mask._narrow);
+    internal Lanes Within(Lanes mask) =>
+        Vector512.IsHardwareAccelerated ? new(_wide & mask._wide) : new(_narrow & mask._narrow);
 
     /// <summary>A mask.</summary>
     [MethodImpl(Inline)]
-    private static Lanes IsLess(Lanes x, Lanes y) => Vector512.IsHardwareAccelerated ? new(Vector512.LessThan<double>(x._wide, y._wide)) : new(Vector.LessThan<double>(x._narrow, y._narrow));
+    private static Lanes IsLess(Lanes x, Lanes y) =>
+        Vector512.IsHardwareAccelerated
+            ? new(Vector512.LessThan<double>(x._wide, y._wide))
+            : new(Vector.LessThan<double>(x._narrow, y._narrow));
 
     /// <summary>The second, if either is NaN.</summary>
     [MethodImpl(Inline)]
-    private static Lanes Max(Lanes x, Lanes y) => Vector512.IsHardwareAccelerated ? new(Vector512.MaxNative(x._wide, y._wide)) : new(Vector.MaxNative(x._narrow, y._narrow));
+    private static Lanes Max(Lanes x, Lanes y) =>
+        Vector512.IsHardwareAccelerated
+            ? new(Vector512.MaxNative(x._wide, y._wide))
+            : new(Vector.MaxNative(x._narrow, y._narrow));
 
     /// <summary>The second, if either is NaN.</summary>
     [MethodImpl(Inline)]
-    private static Lanes Min(Lanes x, Lanes y) => Vector512.IsHardwareAccelerated ? new(Vector512.MinNative(x._wide, y._wide)) : new(Vector.MinNative(x._narrow, y._narrow));
+    private static Lanes Min(Lanes x, Lanes y) =>
+        Vector512.IsHardwareAccelerated
+            ? new(Vector512.MinNative(x._wide, y._wide))
+            : new(Vector.MinNative(x._narrow, y._narrow));
 
     /// <summary>Keeps zeros from the logarithm, whose special cases are slow.</summary>
     [MethodImpl(Inline)]

@@ -6,7 +6,8 @@ namespace Biconvex.Dsl.LinearAlgebra;
 /// Work on a table with a row for each pair of a row of an outer matrix and a row of an inner one, the inner counting
 /// fastest. Rows are multiplied entry by entry.
 /// </summary>
-internal readonly unsafe struct RowPairs(StridedMatrix outer, StridedMatrix inner, StridedMatrix table, RowPairs.Written written)
+internal readonly unsafe struct RowPairs(
+    StridedMatrix outer, StridedMatrix inner, StridedMatrix table, RowPairs.Written written)
     : IKernel
 {
     internal enum Written
@@ -40,7 +41,11 @@ internal readonly unsafe struct RowPairs(StridedMatrix outer, StridedMatrix inne
     }
 
     private static void Run(
-        in StridedMatrix outer, in StridedMatrix inner, in StridedMatrix table, Written written, in StridedMatrix result)
+        in StridedMatrix outer,
+        in StridedMatrix inner,
+        in StridedMatrix table,
+        Written written,
+        in StridedMatrix result)
     {
         if ((long)outer.Rows * inner.Rows != table.Rows || outer.ColumnStride != 1 || inner.ColumnStride != 1)
             throw new ArgumentException("The sizes or strides of a table of pairs do not fit.", nameof(table));

@@ -16,7 +16,9 @@ internal sealed class Balance
     /// <summary>A move that gains less than this share of the penalties is not made.</summary>
     private const double LeastGain = 1e-13;
 
-    /// <summary>This share of the trace is added to a Gram matrix, so that a vanished component is left alone.</summary>
+    /// <summary>
+    /// This share of the trace is added to a Gram matrix, so that a vanished component is left alone.
+    /// </summary>
     private const double Floor = 1e-9;
 
     private const int ScaleIterations = 20;
@@ -35,7 +37,9 @@ internal sealed class Balance
             && Array.TrueForAll(structure.Coefficients, values => values is null || IsEven(values, factor)));
     }
 
-    /// <summary>Null unless all terms hold one and the same product, whose factors are penalised and may be scaled.</summary>
+    /// <summary>
+    /// Null unless all terms hold one and the same product, whose factors are penalised and may be scaled.
+    /// </summary>
     public static Balance? TryCreate(Problem problem, ProximableStructure structure)
     {
         if ((structure.Ridge ?? structure.L1Weights ?? structure.Linear) is null
@@ -44,13 +48,16 @@ internal sealed class Balance
             || first.Form.OnlyProduct is not { } factors)
             return null;
         var variables = Array.ConvertAll(factors, factor => problem.VariableAt(factor.Offset).Slots);
-        bool IsInFactor(int slot) => Array.Exists(variables, variable => slot >= variable.Offset && slot < variable.Offset + variable.Count);
+        bool IsInFactor(int slot) =>
+            Array.Exists(variables, variable => slot >= variable.Offset && slot < variable.Offset + variable.Count);
         var isInvariant = problem.Terms.All(term => term is LossTerm { Pieces.Count: 1 } loss
             && loss.Form.OnlyProduct is { } own
             && own.Length == factors.Length
             && Array.TrueForAll(own, factor => Array.Exists(factors, factor.IsSameAs))
             && !loss.SlotsBesideProduct().Any(IsInFactor));
-        return isInvariant && Array.TrueForAll(variables, variable => IsCone(structure, variable)) ? new(structure, factors) : null;
+        return isInvariant && Array.TrueForAll(variables, variable => IsCone(structure, variable))
+            ? new(structure, factors)
+            : null;
     }
 
     /// <summary>Moves a point, and another in the same way.</summary>
@@ -141,8 +148,10 @@ internal sealed class Balance
 
     private StridedMatrix PenaltyMatrix(View factor, double[] point, int threads)
     {
-        var matrix = new StridedMatrix(new double[factor.Columns * factor.Columns], 0, factor.Columns, factor.Columns, 1, factor.Columns);
-        Entrywise.AddScaled(matrix, _structure.Ridge![factor.Offset], FitProducts.GramOf(factor.In(point), ref _gram, threads));
+        var matrix = new StridedMatrix(
+            new double[factor.Columns * factor.Columns], 0, factor.Columns, factor.Columns, 1, factor.Columns);
+        Entrywise.AddScaled(
+            matrix, _structure.Ridge![factor.Offset], FitProducts.GramOf(factor.In(point), ref _gram, threads));
         return matrix;
     }
 
@@ -170,7 +179,8 @@ internal sealed class Balance
             mu /= excess;
             var product = 1.0;
             foreach (ref var axis in axes)
-                product *= axis.Scale = 2 * mu / (axis.Linear + Math.Sqrt(axis.Linear * axis.Linear + 8 * axis.Square * mu));
+                product *=
+                    axis.Scale = 2 * mu / (axis.Linear + Math.Sqrt(axis.Linear * axis.Linear + 8 * axis.Square * mu));
             excess = Math.Pow(product, 1.0 / axes.Length);
         }
         var after = 0.0;

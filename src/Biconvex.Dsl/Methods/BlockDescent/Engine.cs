@@ -102,7 +102,7 @@ internal sealed class Engine
             if (run.Report(_sweeper.KnowsObjective ? (_sweeper.Value, 0) : _merit.Standing(run.Scope)) is { } ending)
                 return ending;
             var wantsCheck = isPlain
-                || (_merit.Structure.IsComplete && (run.IsPromising(_sweeper.Change) || run.IsCheckOverdue));
+                || (_sweeper.IsComplete && (run.IsPromising(_sweeper.Change) || run.IsCheckOverdue));
             if (wantsCheck && _sweeper.WasPlain && run.Check(_sweeper.Change))
                 return Ending.Stationary;
             isPlain = wantsCheck && !_sweeper.WasPlain;

@@ -8,6 +8,7 @@ internal enum BlockMethod
 {
     QuasiNewton,
     Linear,
+    Transport,
     Separable,
     Terms,
 }
@@ -23,6 +24,7 @@ internal sealed record BlockChoice(
     public override string ToString() => Method switch
     {
         BlockMethod.Linear => "linear, so the best vertex in closed form",
+        BlockMethod.Transport => "linear over a transport polytope, by shortest paths",
         BlockMethod.Separable => "a separable quadratic, in closed form",
         BlockMethod.Terms => Terms!.Method,
         _ => $"proximal L-BFGS, because {Obstacle}",
@@ -41,8 +43,17 @@ internal sealed class SweepPlan
         var origin = ProximableAnalysis.Origin(problem);
         _problem = problem;
         Structure = ProximableAnalysis.Find(origin, enforcesRows, hasObjective);
+
+        // A model of one block is a linear program, which Newton's method solves with a firmer check.
+        var transport = hasObjective && !problem.HasOneBlock
+            ? Structure.Blocks.Select(block => (block, Polytope: TransportPolytope.TryFind(Structure, block)))
+                .FirstOrDefault(found => found.Polytope is not null && IsLinear(origin, found.block))
+            : default;
+        Transport = transport.Polytope;
         Choices = Array.ConvertAll(
-            Structure.Blocks, block => hasObjective ? PlanBlock(origin, block) : new(block, BlockMethod.QuasiNewton));
+            Structure.Blocks, block => !hasObjective ? new(block, BlockMethod.QuasiNewton)
+                : block == transport.block ? new(block, BlockMethod.Transport)
+                : PlanBlock(origin, block));
         origin.Workspace.SkipsTerms = false;
         _spare = enforcesRows && hasObjective ? origin : null;
     }
@@ -52,10 +63,11 @@ internal sealed class SweepPlan
     /// <summary>One for each block that has variables.</summary>
     public BlockChoice[] Choices { get; }
 
-    /// <summary>
-    /// Whether every row and atom is projected or shrunk onto, so that no multiplier has to be iterated.
-    /// </summary>
-    public bool IsProximable => Structure.IsComplete;
+    /// <summary>The set of a linear block, which accounts for every row that is not proximable; else null.</summary>
+    public TransportPolytope? Transport { get; }
+
+    /// <summary>Whether sweeps keep every row and atom exactly, so that no multiplier has to be iterated.</summary>
+    public bool IsProximable => Structure.IsComplete || Transport is not null;
 
     /// <summary>Whether every block has a closed form or a solver for its terms.</summary>
     public bool IsSpecialised => Array.TrueForAll(Choices, choice => choice.Method != BlockMethod.QuasiNewton);
@@ -94,6 +106,11 @@ internal sealed class SweepPlan
                 + $"{Structure.AtomRoles.Count(role => role == AtomRole.Enveloped)} calls.";
     }
 
+    private bool IsLinear(Evaluator origin, ProximableBlock block) =>
+        _problem.Terms.All(term => (term.Blocks & block.Mask) == 0
+            || (term is DistanceTerm distances && (distances.CentreBlocks & block.Mask) == 0))
+        && SourceTracer.OfBlock(origin, block.Number) is { IsCurved: false };
+
     private BlockChoice PlanBlock(Evaluator origin, ProximableBlock block)
     {
         var obstacle = block.Obstacle;
@@ -109,8 +126,10 @@ internal sealed class SweepPlan
         }
         if (!IsProximable || SourceTracer.OfBlock(origin, block.Number) is not { IsSeparableQuadratic: true } sources)
             return new(
-                block, BlockMethod.QuasiNewton, Obstacle: obstacle ?? "another block has nonsmooth atoms that are not proximable");
-        var isCurved = sources.IsCurved || held.Exists(term => (((DistanceTerm)term).CentreBlocks & block.Mask) != 0);
-        return new(block, !isCurved && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);
+                block,
+                BlockMethod.QuasiNewton,
+                Obstacle: obstacle ?? "another block has nonsmooth atoms that are not proximable");
+        var isLinear = !sources.IsCurved && held.TrueForAll(term => (((DistanceTerm)term).CentreBlocks & block.Mask) == 0);
+        return new(block, isLinear && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);
     }
 }

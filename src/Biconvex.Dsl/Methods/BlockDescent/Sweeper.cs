@@ -33,8 +33,8 @@ internal sealed class Sweeper
         // user's.
         _all =
         [
-            .. plan.Choices.OrderBy(choice => choice.Method != BlockMethod.Linear)
-                .Select(choice => new Stop(merit, choice)),
+            .. plan.Choices.OrderBy(choice => choice.Method is not (BlockMethod.Linear or BlockMethod.Transport))
+                .Select(choice => new Stop(merit, plan, choice)),
         ];
         _balance = settings.Balances && UsesOnlyTerms ? Balance.TryCreate(merit.Problem, plan.Structure) : null;
     }
@@ -61,8 +61,12 @@ internal sealed class Sweeper
     /// </summary>
     public bool IsFinite =>
         _route is [var first, var second]
-        && MethodOf(first) == BlockMethod.Linear
+        && MethodOf(first) is BlockMethod.Linear or BlockMethod.Transport
         && MethodOf(second) != BlockMethod.QuasiNewton;
+
+    /// <summary>Whether a sweep leaves every row and atom exact, with its multiplier.</summary>
+    public bool IsComplete =>
+        _merit.Structure.IsComplete || Array.Exists(_route, stop => MethodOf(stop) == BlockMethod.Transport);
 
     /// <summary>Whether there are bounds, sets or proximable atoms.</summary>
     public bool HasFaces => Array.Exists(_route, stop => _merit.Structure.PartsOf(stop.Block).Any());
@@ -118,6 +122,8 @@ internal sealed class Sweeper
     private BlockMethod MethodOf(Stop stop) => (stop.Method, _merit.Subproblem.Proximal) switch
     {
         (BlockMethod.Linear, not null) => BlockMethod.Separable,
+        (BlockMethod.Transport, _) when _merit.Subproblem is not { Proximal: null, MayRaisePenalty: true } =>
+            BlockMethod.QuasiNewton,
         (BlockMethod.Terms, not null) => BlockMethod.QuasiNewton,
         _ => stop.Method,
     };
@@ -139,6 +145,9 @@ internal sealed class Sweeper
                 return stop.Terms!.Visit(wantsValue, monitor);
             case BlockMethod.Linear:
                 stop.Linear.Visit();
+                break;
+            case BlockMethod.Transport:
+                stop.Transport.Visit();
                 break;
             case BlockMethod.Separable:
                 stop.Separable.Visit();
@@ -188,7 +197,7 @@ internal sealed class Sweeper
         && first.Linear.CostliestGroup() is { } group && last.Separable.Revive(group, first.Block.Mask);
 
     /// <summary>A block with its solvers, which are made when first used.</summary>
-    private sealed class Stop(MeritFunction merit, BlockChoice choice)
+    private sealed class Stop(MeritFunction merit, SweepPlan plan, BlockChoice choice)
     {
         public ProximableBlock Block => choice.Block;
 
@@ -199,6 +208,8 @@ internal sealed class Sweeper
         public IBlockSolver? Terms { get; } = choice.Terms?.CreateSolver(merit.Evaluator.Workspace);
 
         public LinearBlock Linear => field ??= new(merit, Scope);
+
+        public TransportBlock Transport => field ??= new(merit, Scope, plan.Transport!);
 
         public SeparableBlock Separable => field ??= new(merit, Scope);
     }

@@ -66,7 +66,8 @@ internal sealed class TermPlan : IBlockPlan
             foreach (var part in parts)
                 value += part.Visit(wantsValue && _areValuesWhole, monitor);
             return wantsValue && !_areValuesWhole
-                ? plan._pieces.Sum(piece => plan._structure.TermWeights[piece.Index] * piece.EvaluateOwn(workspace, Blocks.All))
+                ? plan._pieces.Sum(
+                    piece => plan._structure.TermWeights[piece.Index] * piece.EvaluateOwn(workspace, Blocks.All))
                 : value;
         }
     }

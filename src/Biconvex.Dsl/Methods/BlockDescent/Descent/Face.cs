@@ -185,7 +185,8 @@ internal sealed class Face
         }
     }
 
-    private readonly struct ProximalStep(Face face, double[] point, double[] gradient, double[] diagonal, double stiffness)
+    private readonly struct ProximalStep(
+        Face face, double[] point, double[] gradient, double[] diagonal, double stiffness)
         : IEntryStep
     {
         [MethodImpl(Simd.Inline)]

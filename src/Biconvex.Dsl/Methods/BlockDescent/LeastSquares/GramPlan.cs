@@ -19,8 +19,8 @@ internal interface IGramMethod
 }
 
 /// <summary>
-/// One factor of one or more terms of plain least squares. A visit forms the Gram matrix and the product with the data once, and then
-/// works on those.
+/// One factor of one or more terms of plain least squares. A visit forms the Gram matrix and the product with the data
+/// once, and then works on those.
 /// </summary>
 internal sealed class GramPlan : IBlockPlan
 {
@@ -31,6 +31,7 @@ internal sealed class GramPlan : IBlockPlan
     private readonly FactorUse[] _uses;
     private readonly View _factor;
     private readonly FactorGroups _groups;
+    private readonly bool _hasSimplexRows;
 
     /// <summary>For each component, what all its entries are asked; null if they differ or are in groups.</summary>
     private readonly Coordinate[]? _components;
@@ -41,15 +42,18 @@ internal sealed class GramPlan : IBlockPlan
         _uses = uses;
         _factor = MatrixOf(uses[0]);
         _groups = new(_factor, survey.TakeGroups(survey.Claim(_factor)));
+        _hasSimplexRows = _groups.ByComponent is null && SimplexRows.Fits(_structure, _groups);
         if (_groups.All.Length == 0
             && _factor.Count > 0
-            && Array.TrueForAll(_structure.Coefficients, values => values is null || HasEvenColumns(values.AsSpan(), _factor)))
+            && Array.TrueForAll(
+                _structure.Coefficients, values => values is null || HasEvenColumns(values.AsSpan(), _factor)))
             _components =
                 [.. Enumerable.Range(0, _factor.Columns).Select(k => Coordinate.Of(_structure, _factor[0, k]))];
     }
 
     public string Method => _components switch
     {
+        null when _hasSimplexRows => "an exact solve over the simplex of each row, with a Gram matrix",
         null when _groups.ByComponent is null => "accelerated proximal steps on a Gram matrix",
         null => "exact steps in one component at a time, on a Gram matrix",
         _ when IsSmooth => "a Cholesky solve with a Gram matrix",
@@ -71,13 +75,15 @@ internal sealed class GramPlan : IBlockPlan
         return FlatShare * largest;
     }
 
-    public IBlockSolver CreateSolver(Workspace workspace) => new GramSolver(_uses, _factor, workspace, _components switch
-    {
+    public IBlockSolver CreateSolver(Workspace workspace) =>
+        new GramSolver(_uses, _factor, workspace, _components switch
+        {
+            null when _hasSimplexRows => new SimplexRows(_structure, _groups),
         null when _groups.ByComponent is null => new ProximalPasses(_structure, _groups),
-        null => new ComponentPasses(_structure, _groups),
-        _ when IsSmooth => new NormalEquations(_components),
-        _ => new CoordinatePasses(_components),
-    });
+            null => new ComponentPasses(_structure, _groups),
+            _ when IsSmooth => new NormalEquations(_components),
+            _ => new CoordinatePasses(_components),
+        });
 
     private static View MatrixOf(FactorUse use) => use.Term.Form[use.Index].Matrix!.Value;
 

@@ -4,7 +4,7 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// Accelerated proximal gradient steps, for sets that tie components together, such as a simplex on each row.
+/// Accelerated proximal gradient steps, for sets that tie components together, such as a ball on each row.
 /// However few are taken, they end no higher than they began.
 /// </summary>
 internal sealed class ProximalPasses(ProximableStructure structure, FactorGroups groups) : IGramMethod

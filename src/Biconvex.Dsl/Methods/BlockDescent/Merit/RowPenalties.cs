@@ -64,6 +64,13 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
         }
     }
 
+    /// <summary>Takes multipliers that a block's own solve has found.</summary>
+    public void SetMultipliers(double[] multipliers)
+    {
+        for (var k = 0; k < _rows.Length; k++)
+            _states[k].Multiplier = multipliers[_rows[k]];
+    }
+
     /// <summary>The sum of the smoothed penalties at the point last evaluated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Evaluate()

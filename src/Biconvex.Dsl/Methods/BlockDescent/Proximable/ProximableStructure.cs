@@ -70,6 +70,9 @@ internal sealed class ProximableStructure(Problem problem)
     /// <summary>The rows that are left to the multiplier iteration.</summary>
     public List<int> PenalisedRows { get; } = [];
 
+    /// <summary>Those of them that would be groups, if their variables were in no other.</summary>
+    public List<ProximableGroup> OverlappingSums { get; } = [];
+
     public AtomRole[] AtomRoles { get; } = new AtomRole[problem.AtomCalls.Length];
 
     /// <summary>

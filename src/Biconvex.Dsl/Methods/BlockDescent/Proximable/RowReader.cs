@@ -29,6 +29,7 @@ internal sealed class RowReader(Evaluator origin, ProximableStructure structure)
             if (!groups.TryAdd(group))
             {
                 structure.PenalisedRows.Add(group.Row);
+                structure.OverlappingSums.Add(group);
                 continue;
             }
             foreach (var call in calls)

@@ -93,7 +93,12 @@ internal sealed class SourceTracer : PartialsObserver
         bool Moves(View factor) => factor.Slots().Any(slot => _sources[slot] != None);
         var movingFactors = (Moves(left) ? 1 : 0) + (Moves(right) ? 1 : 0);
         if (movingFactors == 2)
-            Second(result.Offset, left.Slots().First(slot => _sources[slot] != None), right.Slots().First(slot => _sources[slot] != None), 1, Blocks.All);
+            Second(
+                result.Offset,
+                left.Slots().First(slot => _sources[slot] != None),
+                right.Slots().First(slot => _sources[slot] != None),
+                1,
+                Blocks.All);
         foreach (var slot in movingFactors > 0 ? result.Slots() : [])
             _sources[slot] = Many;
         return true;

@@ -6,10 +6,11 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// Listed cells, one row at a time. The features of a few cells are gathered into the first-level cache, where they give
-/// the predictions, the gradient and the Hessian.
+/// Listed cells, one row at a time. The features of a few cells are gathered into the first-level cache, where they
+/// give the predictions, the gradient and the Hessian.
 /// </summary>
-internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEntries entries) : RowPart(use, components)
+internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEntries entries)
+    : RowPart(use, components)
 {
     private const int Chunk = 64;
 
@@ -121,7 +122,11 @@ internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEn
             if (_expansion != Expansion.Value)
             {
                 _gram.AddCombination<T>(_gradient, _features, tile.Z, 1, count);
-                _gram.Add<T>(_features, _rows._evenCurvature is null ? Weighted<T>(tile.Second, count) : _features, count, isFirst);
+                _gram.Add<T>(
+                    _features,
+                    _rows._evenCurvature is null ? Weighted<T>(tile.Second, count) : _features,
+                    count,
+                    isFirst);
             }
             return VectorKernels.Sum<T>(tile.Sums, count);
         }

@@ -5,8 +5,8 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// The cells of a grid, a tile at a time. A panel's rows share their features, so their gradients are one matrix product
-/// and their Hessians another, with the products of the features in pairs.
+/// The cells of a grid, a tile at a time. A panel's rows share their features, so their gradients are one matrix
+/// product and their Hessians another, with the products of the features in pairs.
 /// </summary>
 internal sealed unsafe class GridRows(FactorUse use, int[] components) : RowPart(use, components)
 {
@@ -45,7 +45,8 @@ internal sealed unsafe class GridRows(FactorUse use, int[] components) : RowPart
             var height = panel.Height;
             var length = rows.Order.Length;
             var own = Scratchpad<Tiles>.StridedMatrix(height, length);
-            var planes = Scratchpad<GridPass>.StridedMatrix(height * Grid.TileWidth, Tile.WorkPlanes + term.Loss.DataCount);
+            var planes =
+                Scratchpad<GridPass>.StridedMatrix(height * Grid.TileWidth, Tile.WorkPlanes + term.Loss.DataCount);
             fixed (double* memory = planes, x = own)
             {
                 for (var i = 0; i < height; i++)

@@ -13,7 +13,9 @@ internal unsafe struct Panel
     /// <summary>Lines that are a power of two apart would fight for a few places in the cache.</summary>
     private const int Skew = 8;
 
-    /// <summary>Lines for each unknown: its value, its start, a spare, its gradient, and its <see cref="Coordinate"/>.</summary>
+    /// <summary>
+    /// Lines for each unknown: its value, its start, a spare, its gradient, and its <see cref="Coordinate"/>.
+    /// </summary>
     private const int LinesPerUnknown = 4 + RuleLines, RuleLines = 5;
 
     private const int LinesOfValues = 3;

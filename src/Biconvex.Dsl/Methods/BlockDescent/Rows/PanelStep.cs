@@ -56,7 +56,8 @@ internal static unsafe class PanelStep
             var inverse = T.InverseAbove(pivot, T.All(Tolerance.MinPivot));
             inverse.Store(column + l * stride);
 
-            var gradient = T.MultiplyAdd(ridge, T.Load(x + l * stride), T.Load(step + l * stride) + T.Load(rule + stride));
+            var gradient =
+                T.MultiplyAdd(ridge, T.Load(x + l * stride), T.Load(step + l * stride) + T.Load(rule + stride));
             gradient -= Dot<T>(column, step, stride, l);
             gradient.Store(step + l * stride);
             change -= T.All(0.5) * gradient * gradient * inverse;

@@ -6,8 +6,8 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// Variables that fall apart by rows: each cell of each term holds one row of them. A row is then a small problem of its
-/// own, whose model the terms add up.
+/// Variables that fall apart by rows: each cell of each term holds one row of them. A row is then a small problem of
+/// its own, whose model the terms add up.
 /// </summary>
 internal sealed class RowPlan : IBlockPlan
 {
@@ -29,7 +29,8 @@ internal sealed class RowPlan : IBlockPlan
     {
         Structure = survey.Structure;
         Rows = uses[0].Rows;
-        List<int> firstSlots = [.. uses.SelectMany(use => use.Components.Select((_, c) => use.SlotAt(0, c))).Distinct()];
+        List<int> firstSlots =
+            [.. uses.SelectMany(use => use.Components.Select((_, c) => use.SlotAt(0, c))).Distinct()];
         Unknowns = firstSlots.Count;
         Slots = new int[Rows * Unknowns];
         Slots.AsSpan().Fill(-1);
@@ -45,7 +46,8 @@ internal sealed class RowPlan : IBlockPlan
                     survey.Fail(BlockSurvey.DifferentArrangements);
                 components[unknown] = use.Components[c];
             }
-            _uses.Add((use, components, use.Term.Entries.Count > 0 || use.Term.Background is not null ? new(use) : null));
+            _uses.Add(
+                (use, components, use.Term.Entries.Count > 0 || use.Term.Background is not null ? new(use) : null));
         }
         if (survey.Obstacle is null)
             survey.Claim(Slots);
@@ -57,7 +59,8 @@ internal sealed class RowPlan : IBlockPlan
             ? PanelOfEntries
             : Math.Clamp(Rows / FewestPanels / ShortestPanel * ShortestPanel, ShortestPanel, TallestPanel);
         IsQuadratic = uses.TrueForAll(use => use.Term.Loss == Loss.Squares);
-        var cells = uses.Sum(use => use.Term.Entries.Count + (use.Term is { Grid: not null, Fit: null } ? use.Term.Form.Cells : 0));
+        var cells = uses.Sum(
+            use => use.Term.Entries.Count + (use.Term is { Grid: not null, Fit: null } ? use.Term.Form.Cells : 0));
         Work = (long)(4 * cells + (double)Rows * Unknowns) * Unknowns * Math.Max(Unknowns, Simd.Count);
     }
 

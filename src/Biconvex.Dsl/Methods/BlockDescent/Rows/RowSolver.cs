@@ -5,7 +5,9 @@ using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
-/// <summary>Takes one proximal Newton step in each row of a <see cref="RowPlan"/>, by panels and across threads.</summary>
+/// <summary>
+/// Takes one proximal Newton step in each row of a <see cref="RowPlan"/>, by panels and across threads.
+/// </summary>
 internal sealed unsafe class RowSolver : IBlockSolver
 {
     /// <summary>A step is halved until it gains, but no more often than this.</summary>
@@ -99,7 +101,9 @@ internal sealed unsafe class RowSolver : IBlockSolver
             halvings++;
     }
 
-    /// <summary>Evaluates the rows, and halves the step of each that has lost. Returns whether all are settled.</summary>
+    /// <summary>
+    /// Evaluates the rows, and halves the step of each that has lost. Returns whether all are settled.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private bool TryAccept<T>(in Panel panel, bool givesUp)
         where T : struct, ISimd<T>
@@ -113,7 +117,8 @@ internal sealed unsafe class RowSolver : IBlockSolver
         for (var i = 0; i < panel.Rows.Count; i++)
         {
             var start = panel.StartValues[i] + panel.StartPenalties[i];
-            if (panel.Values[i] + panel.Spare[i] <= start + Rounding * Math.Abs(start) && double.IsFinite(panel.Values[i]))
+            if (panel.Values[i] + panel.Spare[i] <= start + Rounding * Math.Abs(start)
+                && double.IsFinite(panel.Values[i]))
                 continue;
             for (var at = (nint)i; at < panel.Unknowns * panel.Stride; at += panel.Stride)
                 panel.X[at] = givesUp ? panel.Start[at] : (panel.X[at] + panel.Start[at]) / 2;
