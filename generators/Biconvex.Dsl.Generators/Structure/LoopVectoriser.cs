@@ -92,7 +92,8 @@ internal sealed class LoopVectoriser
         monomial.Factors.RemoveAll(factor => !_slices.IsFixed(factor));
 
         // Data is read in place only for a squared distance, and only if no code in the loop could change it.
-        var liftsData = varying is [Apply { Atom: SquareAtom }]
+        var liftsData = varying is [Apply { Atom: SquareAtom } gap]
+            && Tree.Flatten(gap.Arguments).Count(part => part is Entry) == 1
             && !_inner.Body.Any(statement => statement is DataStatement);
         var entries = varying.ConvertAll(factor => _slices.Lift(factor, liftsData));
         if (entries.Count == 0

@@ -42,7 +42,7 @@ public class StructureTests
             ("var i = 0; while (i < n) { var r = Dot(P.Row(i), V.Row(0)) - A[i, 0]; i++; s += r * r; }", 1, 0),
         ["RidgeForEachEntry"] =
             ("for (var i = 0; i < n; i++) s += w * Square(Miss(i, 2)) + 0.1 * SumSquares(V.Row(i));", 1, 1),
-        ["RankOne"] = ("for (var i = 0; i < n; i++) s += Square(U[i, 0] * V[i, 1] + w * V[i, 2] - A[i, 0]);", 0, 0),
+        ["RankOne"] = ("for (var i = 0; i < n; i++) s += Square(U[i, 0] * V[i, 1] + w * V[i, 2] - A[i, 0]);", 1, 1),
         ["SlidingWindow"] = (
             "for (var i = 0; i < 2; i++) for (var j = 0; j < 2; j++) s += Square(V.Column(0).SubVector(i, "
             + "2) * P.Row(j).SubVector(0, 2) - A[i, j]);",
@@ -53,7 +53,7 @@ public class StructureTests
             + "2] - A[i, j]);",
             2,
             1),
-        ["AnyLoss"] = ("for (var i = 0; i < n; i++) s += Math.Exp(Miss(i, 1)) + w * Math.Pow(Miss(i, 1), 4);", 1, 1),
+        ["AnyLoss"] = ("for (var i = 0; i < n; i++) s += Math.Exp(Miss(i, i)) + w * Math.Pow(Miss(i, i), 4);", 1, 1),
         ["TwoSumsOfOneProduct"] = ("s += w * Sum(Softplus(P * V)) - Dot(A, P * V);", 0, 1),
         ["EnumeratedSums"] = (
             "var z = P * V; var gain = A.PointwiseMultiply(z).Enumerate().Sum(); s += z.PointwiseExp().Enumerate().Sum() - gain;",

@@ -90,7 +90,7 @@ public partial class BlockSolverTests
     {
         var samples = Draw.Matrix(40, 3, seed: 1).NormalizeRows(1) * Draw.Matrix(3, 12, seed: 2);
         var model = new Mixtures(samples);
-        Assert.True(Solve(model.Solve, model.Loss, "accelerated proximal").Objective < 1e-8);
+        Assert.True(Solve(model.Solve, model.Loss, "simplex of each row").Objective < 1e-8);
         Assert.All(model.Shares.RowSums(), sum => Assert.Equal(1, sum, 1e-9));
     }
 

@@ -54,6 +54,29 @@ public partial class PolytopeTests
         }
     }
 
+    /// <summary>A ball on each row is no simplex, and is left to proximal steps, which here scale the row.</summary>
+    [Fact]
+    public void OneVisitProjectsEachRowOntoItsBall()
+    {
+        var data = Draw.Matrix(40, 6, seed: 2, -0.5, 0.9);
+        var model = new Directions(data);
+        Assert.Contains("accelerated proximal", string.Concat(SweepPlan.Create(Models.Bind(model)).Describe()));
+        model.Solve(new() { MaxSweeps = 1, Start = StartFrom.Current });
+        foreach (var (i, row) in data.EnumerateRowsIndexed())
+            Assert.InRange((model.Codes.Row(i) - row / Math.Max(row.L2Norm(), 1)).InfinityNorm(), 0, 1e-8);
+    }
+
+    [BiconvexModel]
+    public partial class Directions(Matrix<double> data)
+    {
+        [Variable(Block = 1)] public Matrix<double> Codes { get; } = Draw.Zeros(data.RowCount, 6);
+        [Variable(Block = 2)] public Matrix<double> Basis { get; } = Matrix<double>.Build.DenseIdentity(6);
+
+        [Minimize] public double Error() => SumSquares(data - Codes * Basis);
+
+        [Constraint] public bool Lengths() => Codes.EnumerateRows().All(row => row.L2Norm() <= 1);
+    }
+
     [BiconvexModel]
     public partial class Depots(Matrix<double> points, double least, double most)
     {
@@ -64,9 +87,9 @@ public partial class PolytopeTests
         public double Travel() => Enumerable.Range(0, points.RowCount)
             .Sum(i => Enumerable.Range(0, 3).Sum(k => Served[i, k] * SumSquares(points.Row(i) - Centres.Row(k))));
 
-        [Constraint] public bool Room() => AtMost(Served.ColumnSums(), most);
+        [Constraint] public bool Room() => Served.ColumnSums().All(sum => sum <= most);
         [Constraint] public bool Everyone() => Equal(2 * Served.RowSums(), 2);
-        [Constraint] public bool Work() => AtLeast(Served.ColumnSums(), least);
+        [Constraint] public bool Work() => Served.ColumnSums().All(sum => sum >= least);
     }
 
     [BiconvexModel]
@@ -77,6 +100,6 @@ public partial class PolytopeTests
 
         [Minimize] public double Error() => SumSquares(data - Shares * Pure);
 
-        [Constraint] public bool Whole() => isCapped ? AtMost(Shares.RowSums(), 1) : Equal(Shares.RowSums(), 1);
+        [Constraint] public bool Whole() => isCapped ? Shares.RowSums().All(sum => sum <= 1) : Equal(Shares.RowSums(), 1);
     }
 }
