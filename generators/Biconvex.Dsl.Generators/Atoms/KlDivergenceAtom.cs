@@ -24,4 +24,6 @@ internal sealed record KlDivergenceAtom : SmoothAtom
     public override Formula[] Hessian(AtomCall f) => [1 / f.X, -1 / f.Y, Ratio.Of(f.X, f.Y * f.Y)];
 
     public override Formula AtZero(AtomCall f) => f.Y;
+
+    public override bool IsBarrier(AtomCall f) => f.X.Blocks == 0;
 }

@@ -25,4 +25,6 @@ internal sealed record LogAtom : SmoothAtom
     public override Formula[] Gradient(AtomCall f) => [1 / f.X];
 
     public override Formula[] Hessian(AtomCall f) => [-1 / (f.X * f.X)];
+
+    public override bool IsBarrier(AtomCall f) => true;
 }

@@ -37,6 +37,8 @@ internal sealed record PowAtom : SmoothAtom
 
     public override Formula[] Hessian(AtomCall f) => [Routine.OfSmooth("PowSecondDerivative").Of(f.X, f.Y)];
 
+    public override bool IsBarrier(AtomCall f) => f.Y is Minus { Children: [Literal] };
+
     private static CompositionRule[] RulesOf(double p) => (p, Parity: Math.Abs(p % 2)) switch
     {
         (0 or 1, _) => Affine(Increasing),

@@ -31,4 +31,6 @@ internal sealed record RelativeEntropyAtom : SmoothAtom
     public override Formula[] Hessian(AtomCall f) => [1 / f.X, -1 / f.Y, Ratio.Of(f.X, f.Y * f.Y)];
 
     public override Formula AtZero(AtomCall f) => 0;
+
+    public override bool IsBarrier(AtomCall f) => f.X.Blocks == 0;
 }

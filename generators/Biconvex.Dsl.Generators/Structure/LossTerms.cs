@@ -115,6 +115,8 @@ internal sealed class LossTerms
         if (member.Role == Role.Constraint)
             _reader.Fail("in a constraint, only squares have a kernel");
         var bounded = LossFacts.Bounded(loss);
+        if (bounded.Find(call => !call.Atom.IsBarrier(call)) is { } steep)
+            _reader.Fail($"{steep.Name} may be infinitely steep at the edge of its domain");
         var isNonnegative = _prediction.Offsets.TrueForAll(offset => offset is { IsNegated: false, Coefficient: null })
             && Tree.Flatten(_prediction.Operands).TrueForAll(operand => operand is Slice or Entry
                 || (operand is VariableRef variable && model.Variables[variable.Index].Lower >= 0));

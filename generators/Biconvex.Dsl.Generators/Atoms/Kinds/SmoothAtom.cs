@@ -32,6 +32,12 @@ internal abstract record SmoothAtom : Atom
     /// <summary>What a Newton step in a row takes for those, where they would mislead it.</summary>
     public virtual Formula[] StepHessian(AtomCall f) => Hessian(f);
 
+    /// <summary>
+    /// Whether, as what varies nears the edge of its domain, it either grows without limit or stays smooth. No minimum
+    /// then has an infinite derivative, which only slots for each cell can serve.
+    /// </summary>
+    public virtual bool IsBarrier(AtomCall f) => false;
+
     /// <summary>Its value where its first argument is 0, if that is simpler; this finds the cells to skip.</summary>
     public virtual Formula? AtZero(AtomCall f) => null;
 }

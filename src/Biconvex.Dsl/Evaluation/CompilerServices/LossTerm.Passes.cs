@@ -8,6 +8,7 @@ namespace Biconvex.Dsl.CompilerServices;
 public partial class LossTerm
 {
     private readonly ulong[] _blocks = new ulong[MultilinearForm.MaxAxes];
+    private int _pieceNumber;
 
     internal MultilinearForm Form { get; } = new();
 
@@ -49,6 +50,15 @@ public partial class LossTerm
         }
     }
 
+    /// <summary>The memory of this piece in a workspace.</summary>
+    internal TermPass PassIn(Workspace workspace)
+    {
+        var passes = workspace.Scratch<List<TermPass>>(this);
+        while (passes.Count <= _pieceNumber)
+            passes.Add(new());
+        return passes[_pieceNumber];
+    }
+
     /// <summary>The blocks that a factor may depend on.</summary>
     internal ulong BlocksOf(int axis) => _blocks[axis];
 
@@ -83,14 +93,14 @@ public partial class LossTerm
 
     /// <summary>The value of this piece alone.</summary>
     internal double EvaluateOwn(Workspace workspace, ulong changed) => Fit is null
-        ? workspace.Scratch<TermPass>(this).Evaluate(this, workspace)
+        ? PassIn(workspace).Evaluate(this, workspace)
         : FitProducts.Of(this, workspace).Value(changed);
 
     private void PullOwn(Workspace workspace, double weight, ulong blocks)
     {
         if (Fit is null)
         {
-            workspace.Scratch<TermPass>(this).Pullback(this, workspace, weight, blocks);
+            PassIn(workspace).Pullback(this, workspace, weight, blocks);
             return;
         }
         var products = FitProducts.Of(this, workspace);
@@ -108,7 +118,7 @@ public partial class LossTerm
         else if (MatrixFitPartials.Serves(this, partials.Mode))
             new MatrixFitPartials(this, workspace, partials).Give();
         else if (partials.IsMeasuring)
-            workspace.Scratch<TermPass>(this).Measure(this, workspace, partials);
+            PassIn(workspace).Measure(this, workspace, partials);
         else
             new CellPartials(this, workspace, partials).Give();
     }

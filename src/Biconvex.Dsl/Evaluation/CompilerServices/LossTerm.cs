@@ -158,7 +158,7 @@ public partial class LossTerm : Term
     private LossTerm OtherPiece(int start, int end)
     {
         if (!(_otherPieces ??= []).TryGetValue((start, end), out var piece))
-            Pieces.Add(_otherPieces[(start, end)] = piece = new());
+            Pieces.Add(_otherPieces[(start, end)] = piece = new() { _pieceNumber = Pieces.Count });
         return piece;
     }
 

@@ -173,19 +173,22 @@ internal sealed unsafe class Distances
         var norms = _term.Points.Norms;
         var masses = StridedMatrix.In(ref _masses, Centres.Columns, 1).Span;
         var weightedNorms = 0.0;
+        var summed = StridedMatrix.In(ref _summedWeights, pairings.Length, 1).Span;
+        var saving = 0;
         masses.Clear();
         for (var e = 0; e < pairings.Length; e++)
         {
             masses[pairings[e].Centre] += _weights[e];
             weightedNorms += _weights[e] * norms[pairings[e].Point];
+            saving += (_weights[e] == 0 ? 0 : 1) - (_weights[e] == summed[e] ? 0 : 1);
         }
+        var mayUpdate = _run != 0 && saving > 0 && double.IsFinite(_weightedNorms) && !masses.Contains(0);
         _weightedNorms = weightedNorms;
 
         var parts = WorkerPool.Parts(4L * _term.Points.Matrix.Count, MaxPartsWithSums);
         var sums = StridedMatrix.In(ref _sumItems, Centres.Rows, (1 + parts) * Centres.Columns);
-        var summed = StridedMatrix.In(ref _summedWeights, pairings.Length, 1).Span;
         _sums = sums.ColumnRange(0, Centres.Columns);
-        if (_run == 0 || ++_updates % UpdatesPerRefresh == 0 || masses.Contains(0))
+        if (!mayUpdate || ++_updates == UpdatesPerRefresh)
         {
             Entrywise.Clear(_sums);
             summed.Clear();

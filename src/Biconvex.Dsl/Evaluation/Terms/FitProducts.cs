@@ -36,7 +36,7 @@ internal sealed class FitProducts
     /// <summary>Those of a term in a workspace, which forget whatever its factors have changed.</summary>
     public static FitProducts Of(LossTerm term, Workspace workspace)
     {
-        var products = workspace.Scratch<TermPass>(term).Products;
+        var products = term.PassIn(workspace).Products;
         products.Refresh(term, workspace);
         return products;
     }
@@ -97,7 +97,7 @@ internal sealed class FitProducts
             return Fit.Weight * value;
         return Fit.Target is SparseColumn sparse
             ? Fit.Weight * sparse.Misfit(Factor(0), Factor(1))
-            : _workspace.Scratch<TermPass>(_term).Value(_term, _workspace);
+            : _term.PassIn(_workspace).Value(_term, _workspace);
     }
 
     /// <summary>The term's value, from a product with the data that is known, or else that is likely to last.</summary>

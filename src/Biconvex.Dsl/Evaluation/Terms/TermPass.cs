@@ -72,7 +72,7 @@ internal sealed unsafe class TermPass
 
     public void Pullback(LossTerm term, Workspace workspace, double weight, ulong blocks)
     {
-        if (!_hasGradient || term != Term || blocks != workspace.NextPullback)
+        if (!_hasGradient || blocks != workspace.NextPullback)
             Run(term, workspace, Quantity.Gradient, blocks);
         Scatter(weight, workspace.Adjoints);
     }
