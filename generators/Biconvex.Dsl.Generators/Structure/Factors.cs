@@ -32,7 +32,7 @@ internal sealed class Factors(Definitions definitions, Func<Code, bool> isFixed)
     /// <summary>The runtime's limit.</summary>
     private const int MaxAxes = 8;
 
-    /// <summary>The operands of a product that sums over components, if two or more depend on variables.</summary>
+    /// <summary>Whether it is a product that sums over components, two or more of which vary.</summary>
     public static bool IsContraction(Expr value) => value switch
     {
         Slice { Kind: SliceKind.Transpose } or Entry => IsContraction(Tree.Operands(value).Single()),

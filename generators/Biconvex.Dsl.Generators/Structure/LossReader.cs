@@ -108,7 +108,8 @@ internal sealed class LossReader(Definitions definitions, LoopNest loops)
         Formula[] terms =
         [
             isNegated ? -Z : Z,
-            .. parts.Except(varying).Select(part => part.IsNegated ? -Read(part.Value) : Read(part.Value)),
+            .. parts.Where(part => Tree.IsData(part.Value))
+                .Select(part => part.IsNegated ? -Read(part.Value) : Read(part.Value)),
         ];
         return terms is [var only] ? only : new Plus(terms);
     }

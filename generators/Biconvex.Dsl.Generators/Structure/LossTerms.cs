@@ -87,7 +87,7 @@ internal sealed class LossTerms
 
         // Literals stay outside with the sign, so that the weights inside are not negative.
         (List<Expr> Factors, List<Expr> Divisors) inside = ([], []);
-        foreach (var (value, divides, isInside) in square.Weights.Except(matrices))
+        foreach (var (value, divides, isInside) in square.Weights.Where(weight => !matrices.Contains(weight)))
         {
             var (factors, divisors) = value is Literal || isWhole ? (_outside.Factors, _outside.Divisors) : inside;
             (divides ? divisors : factors).AddRange(Enumerable.Repeat(ValueOf(value), isInside ? 2 : 1));
@@ -158,17 +158,7 @@ internal sealed class LossTerms
             setUp.Add(Call(
                 "Bias", [Number(offset.Bias!.Value.Axis), TermCode.Sign(offset.IsNegated)], offset.Bias.Value.Vector));
 
-
-        // A bias reads its index whatever the product does.
-        List<Code> indices =
-        [
-            .. _prediction.Products[0]
-                .Select((factor, axis) =>
-                    _prediction.Products.Count > 1 || _prediction.Offsets.Exists(offset => offset.Bias?.Axis == axis)
-                        ? factor.Index
-                        : factor.SafeIndex)
-                .OfType<Code>(),
-        ];
+        var indices = Indices();
         List<Statement> calls = indices.Count == 0
             ? setUp
             : [new Branch(new($"{receiver}.IsBlank", []), [.. setUp], [])];
@@ -195,6 +185,17 @@ internal sealed class LossTerms
             _data.Select((datum, column) => Call(datum.IsRoot ? "Roots" : "Data", [Number(column)], datum.Value)));
         return [.. calls, Call(indices.Count == 0 ? "AddAll" : "AddEach", [TermCode.Source(_origin), .. indices])];
     }
+
+    /// <summary>A bias reads its index whatever the product does.</summary>
+    private List<Code> Indices() =>
+    [
+        .. _prediction.Products[0]
+            .Select((factor, axis) =>
+                _prediction.Products.Count > 1 || _prediction.Offsets.Exists(offset => offset.Bias?.Axis == axis)
+                    ? factor.Index
+                    : factor.SafeIndex)
+            .OfType<Code>(),
+    ];
 
     private TermNotation Notation(LossCode? loss)
     {

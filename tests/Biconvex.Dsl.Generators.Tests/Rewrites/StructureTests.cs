@@ -56,7 +56,8 @@ public class StructureTests
         ["AnyLoss"] = ("for (var i = 0; i < n; i++) s += Math.Exp(Miss(i, i)) + w * Math.Pow(Miss(i, i), 4);", 1, 1),
         ["TwoSumsOfOneProduct"] = ("s += w * Sum(Softplus(P * V)) - Dot(A, P * V);", 0, 1),
         ["EnumeratedSums"] = (
-            "var z = P * V; var gain = A.PointwiseMultiply(z).Enumerate().Sum(); s += z.PointwiseExp().Enumerate().Sum() - gain;",
+            "var z = P * V; var gain = A.PointwiseMultiply(z).Enumerate().Sum(); "
+            + "s += z.PointwiseExp().Enumerate().Sum() - gain;",
             0,
             1),
         ["TwoProducts"] = ("s += Sum(Huber(P * V + P.Transpose() * V - A, w));", 0, 1),
@@ -68,6 +69,11 @@ public class StructureTests
             "s += SumSquares(A.SubMatrix(0, 2, 1, 2).Transpose() - P.SubMatrix(1, 2, 0, 3) * V.SubMatrix(0, 3, 1, 2));",
             0,
             1),
+        ["RepeatedWeight"] = ("s += Sum(w * (w * Square(P * V - A)));", 0, 1),
+        ["RepeatedWeightOfACell"] =
+            ("for (var i = 0; i < n; i++) s += A[i, 0] * A[i, 0] * Square(w * (w * Miss(i, 1))) / w / w;", 1, 1),
+        ["RepeatedTarget"] =
+            ("for (var i = 0; i < n; i++) { var d = A[i, 1]; s += Square(Miss(i, 0) - d - d - 1 - 1); }", 1, 1),
         ["WeightedSquares"] = ("s += Dot(A, Square(P * V - A));", 0, 1),
     };
 
