@@ -45,7 +45,8 @@ internal sealed class Balance
         if ((structure.Ridge ?? structure.L1Weights ?? structure.Linear) is null
             || problem.Terms is not [LossTerm first, ..]
             || Array.Exists(structure.Blocks, block => block.Groups.Length > 0)
-            || first.Form.OnlyProduct is not { } factors)
+            || first.Form.OnlyProduct is not { } factors
+            || Array.Exists(factors, factor => factor.Count == 0))
             return null;
         var variables = Array.ConvertAll(factors, factor => problem.VariableAt(factor.Offset).Slots);
         bool IsInFactor(int slot) =>
