@@ -99,7 +99,8 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
             ? columns
             : rows;
         var isWhole = entry.Source is LocalRef { Local.Name: var name }
-            && (rows.Start.Text, rows.End.Text, columns.Start.Text, columns.End.Text) == ("0", $"{name}.Rows", "0", $"{name}.Columns");
+            && (rows.Start.Text, rows.End.Text, columns.Start.Text, columns.End.Text)
+                == ("0", $"{name}.Rows", "0", $"{name}.Columns");
         NeedsEmptinessTest |= !isWhole;
         var slice = isWhole ? entry.Source : new Slice(
             SliceKind.SubMatrix,
@@ -107,6 +108,8 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
             [rows.Start, Passes(rows), columns.Start, Passes(columns)],
             Shape.Matrix,
             entry.Origin);
-        return ReferenceEquals(_down, rows) ? slice : new Slice(SliceKind.Transpose, slice, [], Shape.Matrix, entry.Origin);
+        return ReferenceEquals(_down, rows)
+            ? slice
+            : new Slice(SliceKind.Transpose, slice, [], Shape.Matrix, entry.Origin);
     }
 }

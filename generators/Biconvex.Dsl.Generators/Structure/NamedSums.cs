@@ -27,7 +27,9 @@ internal sealed class NamedSums
 
     private Expr Inlined(Expr expr)
     {
-        if (expr is LocalRef { Shape: Shape.Scalar } && _definitions.Resolve(expr) is var value && HoldsProduct(value, MaxDepth))
+        if (expr is LocalRef { Shape: Shape.Scalar }
+            && _definitions.Resolve(expr) is var value
+            && HoldsProduct(value, MaxDepth))
             return value;
         expr = expr is Addition or Negation or Product or Quotient ? Tree.WithOperands(expr, Inlined) : expr;
         if (expr is not Addition { Shape: Shape.Scalar } sum || !HoldsProduct(sum, MaxDepth))
@@ -39,6 +41,9 @@ internal sealed class NamedSums
     }
 
     private bool HoldsProduct(Expr expr, int depth) => Tree.Flatten([expr]).Exists(part => part is LocalRef
-        ? depth > 0 && part.Shape == Shape.Matrix && _definitions.Resolve(part) is not LocalRef and var value && HoldsProduct(value, depth - 1)
+        ? depth > 0
+            && part.Shape == Shape.Matrix
+            && _definitions.Resolve(part) is not LocalRef and var value
+            && HoldsProduct(value, depth - 1)
         : part.Shape == Shape.Matrix && Factors.IsContraction(part));
 }

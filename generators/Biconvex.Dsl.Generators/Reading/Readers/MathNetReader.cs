@@ -55,7 +55,10 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
         if (operation is not IInvocationOperation
             {
                 Instance: { } instance,
-                TargetMethod: { Name: "Transpose" or "Row" or "Column" or "Diagonal" or "SubVector" or "SubMatrix" } method,
+                TargetMethod:
+                {
+                    Name: "Transpose" or "Row" or "Column" or "Diagonal" or "SubVector" or "SubMatrix",
+                } method,
             } call
             || !method.IsMathNet() || TypeOf(instance).Storage() is null || method.ReturnsVoid)
         {

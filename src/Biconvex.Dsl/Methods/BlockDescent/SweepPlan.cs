@@ -129,7 +129,8 @@ internal sealed class SweepPlan
                 block,
                 BlockMethod.QuasiNewton,
                 Obstacle: obstacle ?? "another block has nonsmooth atoms that are not proximable");
-        var isLinear = !sources.IsCurved && held.TrueForAll(term => (((DistanceTerm)term).CentreBlocks & block.Mask) == 0);
+        var isLinear = !sources.IsCurved
+            && held.TrueForAll(term => (((DistanceTerm)term).CentreBlocks & block.Mask) == 0);
         return new(block, isLinear && LinearBlock.Fits(Structure, block) ? BlockMethod.Linear : BlockMethod.Separable);
     }
 }

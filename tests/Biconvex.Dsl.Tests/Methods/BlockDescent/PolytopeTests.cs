@@ -100,6 +100,7 @@ public partial class PolytopeTests
 
         [Minimize] public double Error() => SumSquares(data - Shares * Pure);
 
-        [Constraint] public bool Whole() => isCapped ? Shares.RowSums().All(sum => sum <= 1) : Equal(Shares.RowSums(), 1);
+        [Constraint]
+        public bool Whole() => isCapped ? Shares.RowSums().All(sum => sum <= 1) : Equal(Shares.RowSums(), 1);
     }
 }

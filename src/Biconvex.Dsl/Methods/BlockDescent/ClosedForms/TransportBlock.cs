@@ -1,4 +1,3 @@
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 
@@ -20,7 +19,10 @@ internal sealed class TransportBlock(MeritFunction merit, Scope scope, Transport
 
     /// <summary>For each pair of sinks, the sources that use the first, by what a move to the second costs.</summary>
     private readonly PriorityQueue<int, double>[] _moves =
-        [.. Enumerable.Range(0, polytope.Sinks.Length * polytope.Sinks.Length).Select(_ => new PriorityQueue<int, double>())];
+        [
+            .. Enumerable.Range(0, polytope.Sinks.Length * polytope.Sinks.Length)
+                .Select(_ => new PriorityQueue<int, double>()),
+        ];
 
     /// <summary>The sinks, and then the node that takes from each what its limits allow.</summary>
     private readonly Node[] _nodes = new Node[polytope.Sinks.Length + 1];
@@ -124,7 +126,8 @@ internal sealed class TransportBlock(MeritFunction merit, Scope scope, Transport
                 var (room, cost, source) = Arc(at, next);
                 var distance = _nodes[at].Distance + Math.Max(cost + _nodes[next].Price - _nodes[at].Price, 0);
                 if (room > 0 && distance < _nodes[next].Distance)
-                    _nodes[next] = _nodes[next] with { Distance = distance, Previous = at, Source = source, Room = room };
+                    _nodes[next] =
+                        _nodes[next] with { Distance = distance, Previous = at, Source = source, Room = room };
                 if (nearest < 0 || _nodes[next].Distance < _nodes[nearest].Distance)
                     nearest = next;
             }
@@ -177,5 +180,6 @@ internal sealed class TransportBlock(MeritFunction merit, Scope scope, Transport
     /// What a node has too much of, what its limits take, and its price; and how the last search reached it.
     /// </summary>
     private record struct Node(
-        double Excess, double Taken, double Price, double Distance, bool IsSettled, int Previous, int Source, double Room);
+        double Excess, double Taken, double Price, double Distance, bool IsSettled, int Previous, int Source,
+        double Room);
 }

@@ -35,13 +35,18 @@ internal sealed class TransportPolytope
             return null;
 
         // Sums of one kind share no variable, so those that meet the first are of the other.
-        var totals = sums.GroupBy(sum => (sum.Indices[0], sum.Indices[^1], sum.Indices.Length)).Select(same => new Total([.. same])).ToList();
+        var totals = sums.GroupBy(sum => (sum.Indices[0], sum.Indices[^1], sum.Indices.Length))
+            .Select(same => new Total([.. same]))
+            .ToList();
         HashSet<int> first = [.. totals[0].Indices];
         var isCrossing = totals.ToLookup(total => total != totals[0] && total.Indices.Any(first.Contains));
         Total[][] kinds = [[.. isCrossing[false]], [.. isCrossing[true]]];
-        var sources = kinds.Where(kind => Array.TrueForAll(kind, total => total.Least == total.Most)).MaxBy(kind => kind.Length);
+        var sources =
+            kinds.Where(kind => Array.TrueForAll(kind, total => total.Least == total.Most)).MaxBy(kind => kind.Length);
         var sinks = sources == kinds[0] ? kinds[1] : kinds[0];
-        return sources is not null && (long)sources.Length * sinks.Length == range.Count && totals.TrueForAll(total => total.IsOneSet)
+        return sources is not null
+            && (long)sources.Length * sinks.Length == range.Count
+            && totals.TrueForAll(total => total.IsOneSet)
             && Arrange(structure, sources, sinks) is { } slots
             ? new(sources, sinks, slots)
             : null;

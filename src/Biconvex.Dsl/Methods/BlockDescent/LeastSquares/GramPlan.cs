@@ -79,7 +79,7 @@ internal sealed class GramPlan : IBlockPlan
         new GramSolver(_uses, _factor, workspace, _components switch
         {
             null when _hasSimplexRows => new SimplexRows(_structure, _groups),
-        null when _groups.ByComponent is null => new ProximalPasses(_structure, _groups),
+            null when _groups.ByComponent is null => new ProximalPasses(_structure, _groups),
             null => new ComponentPasses(_structure, _groups),
             _ when IsSmooth => new NormalEquations(_components),
             _ => new CoordinatePasses(_components),

@@ -9,7 +9,9 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// </summary>
 internal sealed unsafe class SimplexRows(ProximableStructure structure, FactorGroups groups) : IGramMethod
 {
-    /// <summary>A step adds this share of the largest curvature to each, which keeps a singular face solvable.</summary>
+    /// <summary>
+    /// A step adds this share of the largest curvature to each, which keeps a singular face solvable.
+    /// </summary>
     private const double Damping = 1e-9;
 
     /// <summary>A multiplier of the wrong sign counts from this share of the gradient's terms.</summary>
@@ -27,7 +29,8 @@ internal sealed unsafe class SimplexRows(ProximableStructure structure, FactorGr
             && group.Indices.Length == groups.Factor.Columns
             && group.Coefficients.Min() > 0
             && Array.TrueForAll(group.Indices, slot =>
-                groups.Place(slot).Row == groups.Place(group.Indices[0]).Row && (structure.L1Weights?[slot] ?? 0) == 0));
+                groups.Place(slot).Row == groups.Place(group.Indices[0]).Row
+                && (structure.L1Weights?[slot] ?? 0) == 0));
 
     public void Improve(in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads)
     {
@@ -40,7 +43,12 @@ internal sealed unsafe class SimplexRows(ProximableStructure structure, FactorGr
     }
 
     private readonly struct Rows(
-        ProximableStructure structure, FactorGroups groups, double[] point, StridedMatrix gram, StridedMatrix cross, int parts)
+        ProximableStructure structure,
+        FactorGroups groups,
+        double[] point,
+        StridedMatrix gram,
+        StridedMatrix cross,
+        int parts)
         : IKernel
     {
         [MethodImpl(Simd.Hot)]
@@ -81,7 +89,8 @@ internal sealed unsafe class SimplexRows(ProximableStructure structure, FactorGr
         public bool IsFree;
     }
 
-    private ref struct Row(Span<Member> members, Span<int> free, StridedMatrix gram, ProximableGroup group, double* memory)
+    private ref struct Row(
+        Span<Member> members, Span<int> free, StridedMatrix gram, ProximableGroup group, double* memory)
     {
         private readonly Span<Member> _members = members;
         private readonly Span<int> _free = free;
