@@ -68,6 +68,9 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
         code.Line("/// <param name=\"options\">The tolerances to answer at.</param>");
         Member($"Dsl::PenaltyAnalysis Analyze({Options})", "Bcx::ModelHost.Analyze(new BcxCompiled(this), options)");
 
+        code.Line($"Bcx::CompiledModel Dsl::IBiconvexModel.Compile() => {body("new BcxCompiled(this)")};");
+        code.Line();
+
         Summary($"One value for each variable of <c>{Spelling.Xml(host.Name)}</c>, of the same name, type and size.");
         code.Block(
             $"{Public(hides: true)} sealed class VariableValues",

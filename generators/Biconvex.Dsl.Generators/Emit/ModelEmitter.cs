@@ -38,9 +38,10 @@ internal static class ModelEmitter
             code.Line($"namespace {host.Namespace};");
             code.Line();
         }
-        host.Declarations.Reverse()
-            .Aggregate<string, Action>(
-                () => members(code), (inner, declaration) => () => code.Block(declaration, inner))();
+        var declarations = host.Declarations.Reverse().ToList();
+        declarations[0] += " : Dsl::IBiconvexModel";
+        declarations.Aggregate<string, Action>(
+            () => members(code), (inner, declaration) => () => code.Block(declaration, inner))();
         return code.ToSource();
     }
 }
