@@ -35,7 +35,8 @@ public abstract class Fix(string id) : CodeFixProvider
             var node = root.FindNode(cause.SourceSpan, getInnermostNodeForTie: true);
             if (Plan(new(document, cancellation), diagnostic, node, semantics) is { } edit)
                 context.RegisterCodeFix(
-                    CodeAction.Create(edit.Title, token => ApplyAsync(edit, token), equivalenceKey: id), diagnostic);
+                    CodeAction.Create(edit.Title, token => ApplyAsync(edit, token), equivalenceKey: GetType().Name),
+                    diagnostic);
         }
     }
 

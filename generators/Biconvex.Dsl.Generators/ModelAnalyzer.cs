@@ -32,12 +32,17 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
         {
             var origins = new Origins();
             var reading = ModelReader.Read(type, context.Compilation, origins, context.CancellationToken);
+            var isPart = new Lazy<bool>(() => PartClasses.IsPartAnywhere(type));
             foreach (var finding in Stages.Diagnose(reading, context.CancellationToken))
-                context.ReportDiagnostic(Report(finding, type, origins));
+            {
+                // Its owner may use what a part does not.
+                if (finding.Id != Catalogue.UnusedVariable.Id || !isPart.Value)
+                    context.ReportDiagnostic(Report(finding, type, origins));
+            }
         }
         else if (type is not { IsAbstract: true, TypeKind: TypeKind.Class }
             && type.GetMembers().FirstOrDefault(ModelReader.IsMarked) is { } member
-            && !IsBaseOfModel(type, context.Compilation.Assembly.GlobalNamespace))
+            && !type.ContainingAssembly.GlobalNamespace.AllTypes().Any(other => other.IsModel() && other.IsA(type)))
         {
             context.ReportDiagnostic(Diagnostic.Create(
                 Catalogue.OutsideModel,
@@ -60,10 +65,4 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
         var message = $"In {Path.GetFileName(line.Path)}, line {line.StartLinePosition.Line + 1}: {finding.Message}";
         return Diagnostic.Create(descriptor, shown, [cause], properties, message);
     }
-
-    private static bool IsBaseOfModel(INamedTypeSymbol type, INamespaceOrTypeSymbol within) =>
-        within is INamedTypeSymbol other
-            && other.IsModel()
-            && other.Lineage().Any(level => Types.Same(level.OriginalDefinition, type))
-        || within.GetMembers().OfType<INamespaceOrTypeSymbol>().Any(inner => IsBaseOfModel(type, inner));
 }

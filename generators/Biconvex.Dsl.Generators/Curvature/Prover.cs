@@ -52,7 +52,9 @@ internal static class Prover
                 .OfType<VariableRef>()
                 .Select(variable => variable.Index),
         ];
-        return model.Variables.Where((_, index) => !used.Contains(index)).Select(variable => new Finding(
+        var unused = model.Variables.Where(
+            (variable, index) => !used.Contains(index) && variable.Family is not { IsOfParts: true });
+        return unused.Select(variable => new Finding(
             Catalogue.UnusedVariable.Id,
             variable.Origin,
             $"No objective or constraint uses {variable.Name}, so solving does not determine it; "

@@ -113,6 +113,9 @@ internal static class Catalogue
         new("BCX023", "Code with state cannot be run in its order", Message, Category, Error, true,
             helpLinkUri: Help("BCX023"));
 
+    public static readonly DiagnosticDescriptor NotAPart =
+        new("BCX024", "The member cannot be a part", Message, Category, Error, true, helpLinkUri: Help("BCX024"));
+
     public static readonly DiagnosticDescriptor WrongCurvature =
         new(
             "BCX030", "The expression has the wrong curvature in a block", Message, Category, Error, true,
@@ -140,6 +143,15 @@ internal static class Catalogue
 
     public static readonly DiagnosticDescriptor UnusedVariable =
         new("BCX035", "Nothing uses the variable", Message, Category, Warning, true, helpLinkUri: Help("BCX035"));
+
+    public static readonly DiagnosticDescriptor UnmarkedPart = new(
+        "BCX036",
+        "Another model's variables are read as data",
+        Message,
+        Category,
+        Warning,
+        true,
+        helpLinkUri: Help("BCX036"));
 
     public static readonly DiagnosticDescriptor SlowPath =
         new("BCX040", "A large sum has no kernel", Message, Category, Info, true, helpLinkUri: Help("BCX040"));

@@ -38,7 +38,7 @@ internal sealed class CompiledEmitter
     }
 
     /// <summary>The field of the generated class that holds a variable's slots.</summary>
-    public static string SlotsOf(Variable variable) => variable.Name + "At";
+    public static string SlotsOf(Variable variable) => variable.Family?.Field ?? variable.Name + "At";
 
     public static void Write(SourceWriter code, Model model)
     {
@@ -102,11 +102,7 @@ internal sealed class CompiledEmitter
         {
             foreach (var region in Stored(bound))
                 _code.Line($"bcxModel.{region.Storage}{(region.Repeats ? ".Clear()" : " = default")};");
-            var name = Spelling.Quoted(bound.Member.Name);
-            _code.Line($"bcx.Begin({name}, assumeConvex: {Spelling.Bool(bound.Member.AssumeConvex)});");
             _code.Append(bound.Code);
-            if (bound.Member.Role == Role.Constraint)
-                _code.Line("bcx.EndConstraint();");
         });
     }
 
@@ -117,7 +113,7 @@ internal sealed class CompiledEmitter
     {
         _code.Line($"internal readonly {_model.Host.TypeName} Model = model;");
         foreach (var variable in _model.Variables)
-            _code.Line($"internal {(variable.Shape == Shape.Scalar ? "int" : "Bcx::View")} {SlotsOf(variable)};");
+            _code.Line($"internal {Declarations.TypeOfSlots(variable)} {SlotsOf(variable)};");
         foreach (var region in _members.SelectMany(Stored))
         {
             _code.Line(region.Repeats
@@ -136,13 +132,15 @@ internal sealed class CompiledEmitter
         if (Part(constraints: true).Count > 0)
             _code.Line(
                 "public override void BindConstraints(Bcx::Binder binder) => Model.BcxBindConstraints(binder, this);");
-        Override(
-            "public override void BindVariables(Bcx::Binder binder)",
-            _model.Variables.OrderBy(variable => variable.Block),
-            Declare);
+        if (_model.Variables.Count > 0 || _model.Host.PartHolders.Count > 0)
+        {
+            _code.Line();
+            _code.Method(
+                "public override void BindVariables(Bcx::Binder binder)", code => Declarations.Write(code, _model));
+        }
         Override(
             "public override void StoreScalars(Sys::ReadOnlySpan<double> point)",
-            _model.Variables.Where(variable => variable.Shape == Shape.Scalar),
+            _model.Variables.Where(variable => variable is { Shape: Shape.Scalar, Family: null }),
             (code, variable) => code.Line($"Model.{variable.Identifier} = point[{SlotsOf(variable)}];"));
         WritePasses("Objective", Part(constraints: false));
         WritePasses("Constraints", Part(constraints: true));
@@ -150,16 +148,6 @@ internal sealed class CompiledEmitter
         var methods = _passes.Methods();
         foreach (var region in _members.SelectMany(bound => bound.Regions))
             WriteRegion(region, methods[region]);
-    }
-
-    private static void Declare(SourceWriter code, Variable variable)
-    {
-        var name = Spelling.Quoted(variable.Name);
-        var bounds = $"{Spelling.Number(variable.Lower)}, {Spelling.Number(variable.Upper)}";
-        var value = $"Model.{variable.Identifier}";
-        if (variable.Shape != Shape.Scalar)
-            value = $"Bcx::DataView.Of({value}, {name})";
-        code.Line($"{SlotsOf(variable)} = binder.Variable({name}, block: {variable.Block}, {bounds}, {value});");
     }
 
     private void WritePasses(string part, List<BoundMember> members)

@@ -21,6 +21,8 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
     public void WriteRefusal(string error) =>
         WriteMembers([error], _ => $"throw new Dsl::ModelException({Spelling.Quoted(error)})");
 
+    private IEnumerable<Variable> Mirrored => variables.Where(variable => variable.Family is not { Mirror: null });
+
     private string Public(bool hides) => hides && host.HidesBaseModel ? "public new" : "public";
 
     private void WriteMembers(EquatableArray<string> summary, Func<string, string> body)
@@ -90,12 +92,19 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
             "internal (Bcx::Differentiator Differentiator, Bcx::CompiledModel? Compiled) BcxMemory = (new(), null);");
         code.Line();
         code.Line($"internal VariableValues({host.TypeName} model) => {construct};");
-        foreach (var variable in variables)
+        foreach (var variable in Mirrored)
         {
             code.Line();
             code.Line($"/// <summary>The value for <c>{Spelling.Xml(variable.Name)}</c>.</summary>");
-            code.Line($"public {TypeOf(variable)} {variable.Identifier} {{ get; set; }}");
+            var property = variable.Family?.Mirror?.Property ?? "public " + TypeOf(variable);
+            code.Line($"{property} {variable.Identifier} {{ get; set; }}");
         }
+        if (host.PartHolders.Count == 0)
+            return;
+        code.Line();
+        Summary("The entries for the variables of parts that a path names, as in <c>Tanks[2].Level</c>.");
+        code.Line("[Sys::Runtime.CompilerServices.IndexerName(\"BcxItem\")]");
+        code.Line("public double[] this[string path] => BcxMemory.Differentiator.ReadPath(path);");
     }
 
     private void WriteGradient()
@@ -105,12 +114,13 @@ internal sealed class MembersEmitter(SourceWriter code, Host host, EquatableArra
         code.Line("into.BcxMemory.Compiled = compiled;");
         var blockCount = variables.Select(variable => variable.Block).DefaultIfEmpty(0).Max();
         code.Line($"double objective = differentiator.Run(compiled, block, blockCount: {blockCount});");
-        foreach (var variable in variables)
+        foreach (var variable in Mirrored)
         {
             var into = $"into.{variable.Identifier}";
             var storage = variable.Shape == Shape.Scalar ? "" : $", {into}, {Spelling.Quoted(variable.Name)}";
-            var read = $"{into} = differentiator.Read(compiled.{CompiledEmitter.SlotsOf(variable)}{storage});";
-            code.Under($"if (block is null or {variable.Block})", body => body.Line(read));
+            var read = variable.Family?.Mirror?.Gradient
+                ?? $"differentiator.Read(compiled.{CompiledEmitter.SlotsOf(variable)}{storage})";
+            code.Under($"if (block is null or {variable.Block})", body => body.Line($"{into} = {read};"));
         }
         code.Line("return objective;");
     }

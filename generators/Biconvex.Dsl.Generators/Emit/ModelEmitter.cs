@@ -12,6 +12,11 @@ internal static class ModelEmitter
         code.Line();
         code.Line("#nullable disable");
         CompiledEmitter.Write(code, model);
+        if (model.Host.Accessors.Count == 0)
+            return;
+        code.Line();
+        code.Comment("Helpers of other classes are expanded in this one, and read their private data through these.");
+        code.Block("private static class BcxPrivate", () => model.Host.Accessors.ToList().ForEach(code.Line));
     });
 
     /// <summary>

@@ -53,8 +53,18 @@ internal sealed record Data(Code Code, Shape Shape, Origin Origin) : Expr(Shape,
     public Entry? Element { get; init; }
 }
 
-/// <summary>The whole of <see cref="Model.Variables"/>[<paramref name="Index"/>].</summary>
-internal sealed record VariableRef(int Index, Shape Shape, Origin Origin) : Expr(Shape, Origin);
+/// <summary><see cref="Model.Variables"/>[<paramref name="Index"/>], or one of its members.</summary>
+internal sealed record VariableRef(int Index, Shape Shape, Origin Origin) : Expr(Shape, Origin)
+{
+    /// <summary>If the variable is a <see cref="Family"/>, the code that finds the slots of one member.</summary>
+    public Code? Locator { get; init; }
+
+    /// <summary>
+    /// The C# for that member, if what a constraint says of it holds of the whole family: each owner has just the one,
+    /// and has this constraint.
+    /// </summary>
+    public string? Sole { get; init; }
+}
 
 /// <summary>
 /// What a local holds now. Of cells, it is a snapshot, unless it is indexed or assigned to other cells.

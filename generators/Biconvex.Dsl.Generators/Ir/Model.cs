@@ -19,7 +19,17 @@ internal sealed record Model(Host Host, EquatableArray<Variable> Variables, Equa
 /// <param name="Imports">Classes whose extension operators and query methods data code needs in scope.</param>
 internal sealed record Host(
     string? Namespace, EquatableArray<string> Declarations, string TypeName, string Name, string HintName,
-    bool HidesBaseModel, EquatableArray<string> Imports = default);
+    bool HidesBaseModel, EquatableArray<string> Imports = default)
+{
+    /// <summary>Methods through which generated code reaches the private members of other classes.</summary>
+    public EquatableArray<string> Accessors { get; init; }
+
+    /// <summary>The classes that a part may be of.</summary>
+    public EquatableArray<string> PartClasses { get; init; }
+
+    /// <summary>For each member that holds parts, a statement that hands those of <c>owner</c> to the binder.</summary>
+    public EquatableArray<string> PartHolders { get; init; }
+}
 
 internal enum VariableType
 {
@@ -32,7 +42,7 @@ internal enum VariableType
 
 /// <param name="Name">The member's name, for messages.</param>
 /// <param name="Identifier">The name as C# writes it, with <c>@</c> before a keyword.</param>
-/// <param name="Type">Its declared type.</param>
+/// <param name="Type">Its declared type, or the real one that each of its members is laid out as.</param>
 /// <param name="Block">From 1. Null until the proof infers it.</param>
 /// <param name="Lower">−∞ for none.</param>
 /// <param name="Upper">+∞ for none.</param>
@@ -40,12 +50,32 @@ internal enum VariableType
 internal sealed record Variable(
     string Name, string Identifier, VariableType Type, int? Block, double Lower, double Upper, Origin Origin)
 {
+    /// <summary>Null for a plain variable of a model without parts.</summary>
+    public Family? Family { get; init; }
+
     public Shape Shape => Type switch
     {
         VariableType.Double => Shape.Scalar,
         VariableType.Array or VariableType.Vector => Shape.Vector,
         _ => Shape.Matrix,
     };
+}
+
+/// <summary>
+/// A variable whose members are found while binding: a collection, a complex one, or any in a model that has parts.
+/// The proof takes all members together, as it does the entries of an array.
+/// </summary>
+/// <param name="Field">What holds it in the generated class.</param>
+/// <param name="Declaration">The statement that adds its members.</param>
+internal sealed record Family(string Field, string Declaration)
+{
+    /// <summary>Whether only parts have it.</summary>
+    public bool IsOfParts { get; init; }
+
+    public bool IsCollection { get; init; }
+
+    /// <summary>Its property in <c>VariableValues</c> up to the name, and the gradient; null if it has none.</summary>
+    public (string Property, string Gradient)? Mirror { get; init; }
 }
 
 internal enum Role
@@ -62,4 +92,13 @@ internal enum Role
 /// <param name="Body">What it computes.</param>
 /// <param name="Origin">Its name in the declaration.</param>
 internal sealed record Member(
-    string Name, string Call, Role Role, bool AssumeConvex, EquatableArray<Statement> Body, Origin Origin);
+    string Name, string Call, Role Role, bool AssumeConvex, EquatableArray<Statement> Body, Origin Origin)
+{
+    /// <summary>Set for a constraint of parts, whose body runs once for each.</summary>
+    public PartLoop? Parts { get; init; }
+}
+
+/// <param name="Class">The parts are those of exactly this class.</param>
+/// <param name="Self">What the body calls the part.</param>
+/// <param name="Member">The constraint's own name, which follows a part's path.</param>
+internal sealed record PartLoop(string Class, string Self, string Member);

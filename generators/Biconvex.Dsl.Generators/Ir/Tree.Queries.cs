@@ -35,6 +35,7 @@ internal static partial class Tree
         {
             LocalRef local => [local.Local.Name],
             Data data => data.Code.Reads,
+            VariableRef variable => Reads(variable.Locator),
             Entry entry => Reads(entry.Row, entry.Column),
             Slice slice => Reads([.. slice.Arguments]),
             _ => [],

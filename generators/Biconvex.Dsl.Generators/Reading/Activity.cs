@@ -89,8 +89,21 @@ internal sealed class Activity(ModelScope model)
         _ => null,
     };
 
+    /// <summary>The dictionary whose keys alone the operation reads.</summary>
+    public static IOperation? Keyed(IOperation operation) => operation switch
+    {
+        IPropertyReferenceOperation { Property.Name: "Keys", Instance: { } keyed } when keyed.Type.IsDictionary() => keyed,
+        IInvocationOperation { TargetMethod.Name: "ContainsKey", Instance: { } keyed } when keyed.Type.IsDictionary() =>
+            keyed,
+        _ => null,
+    };
+
     private bool Scan(ISymbol symbol, Dictionary<ISymbol, ISymbol?> users, Queue<ISymbol> symbols)
     {
+        // An interface or a base class may lead to a part's variable.
+        if (symbol is IMethodSymbol { AssociatedSymbol: { } property } && model.VariableOf(property) is not null
+            && model.Parts.Of(property.ContainingType).Count > 0)
+            return true;
         Stack<IOperation> pending = new(
             symbol is IMethodSymbol method ? model.Sources.CodeOf(method) is { } code ? [code] : [] : Closures(symbol));
         while (pending.Count > 0)
@@ -114,14 +127,18 @@ internal sealed class Activity(ModelScope model)
     }
 
     /// <summary>
-    /// Constants and the sizes of variables are data. Of a size, only the arguments are left to look at.
+    /// Constants are data, and so are the sizes and keys of variables. Of those, only the arguments are left to look at.
     /// </summary>
     private bool IsInert(IOperation operation, Frame? frame, Stack<IOperation> pending)
     {
-        if (Measured(operation) is not IMemberReferenceOperation member || model.VariableOf(member.Member) is null)
+        var whole = Measured(operation) ?? Keyed(operation);
+        List<IOperation> indices = whole is not null && operation is IInvocationOperation call ? [.. call.Arguments] : [];
+        for (; whole is IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation
+            or IPropertyReferenceOperation { Property.IsIndexer: true }; whole = Effects.Container(whole))
+            indices.AddRange(whole.ChildOperations.Skip(1));
+        if (whole is not IMemberReferenceOperation member || model.VariableOf(member.Member) is null)
             return operation.ConstantValue.HasValue;
-        if (operation is IInvocationOperation call)
-            pending.Push(call.Arguments[0]);
+        indices.ForEach(pending.Push);
         if (member.Instance is { } instance && !IsModel(instance, frame))
             pending.Push(instance);
         return true;
@@ -142,7 +159,7 @@ internal sealed class Activity(ModelScope model)
 
     private bool IsModel(IOperation operation, Frame? frame) =>
         operation is IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance }
-            ? frame is null ? model.IsA(operation.Type) : frame.This is { IsModel: true }
+            ? frame is null ? model.IsA(operation.Type) && !model.Parts.IncludeModel : frame.This is { IsModel: true }
             : Effects.SymbolOf(operation) is { } symbol && frame?.Find(symbol)?.Value is DataValue { IsModel: true };
 
     private static bool IsReceiver(IOperation operation) =>
@@ -181,6 +198,11 @@ internal sealed class Activity(ModelScope model)
                 || operation is IInvocationOperation { Instance: IInstanceReferenceOperation }))
         {
             yield return ModelScope.Dispatch(method, model.Type);
+        }
+        if (method is not null && ModelScope.IsOpen(method) && method.ContainingType.SpecialType == SpecialType.None)
+        {
+            foreach (var part in model.Parts.Of(method.ContainingType))
+                yield return ModelScope.Dispatch(method, part);
         }
         if (operation is IFieldReferenceOperation or IPropertyReferenceOperation
             && IsDeferred(operation.Type)

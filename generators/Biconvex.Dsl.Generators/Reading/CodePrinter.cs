@@ -77,6 +77,7 @@ internal sealed class CodePrinter(
         MemberAccessExpressionSyntax access
             when SymbolOf(access.Expression) is ITypeParameterSymbol
                 && _qualifier.GenericConstant(access, _semantics) is { } constant => [constant],
+        MemberAccessExpressionSyntax access when IsOutOfReach(access) => Hidden(access, SymbolOf(access)!, []),
         ThisExpressionSyntax => [frame.This!.Code.Operand()],
         BaseExpressionSyntax => [_qualifier.Base(node)],
         FieldExpressionSyntax => throw Qualifier.Unreachable(node),
@@ -126,6 +127,8 @@ internal sealed class CodePrinter(
         if (call.Expression is IdentifierNameSyntax { Identifier.Text: "nameof" }
             && _semantics.GetConstantValue(call).Value is string name)
             return [SymbolDisplay.FormatLiteral(name, quote: true)];
+        if (SymbolOf(call.Expression) is IMethodSymbol hidden && IsOutOfReach(call.Expression))
+            return Hidden(call.Expression, hidden, call.ArgumentList.Arguments);
         if (call.Expression is not MemberAccessExpressionSyntax access
             || SymbolOf(call) is not IMethodSymbol { ReducedFrom: { } method }
             || IsConditional(access))
@@ -140,6 +143,30 @@ internal sealed class CodePrinter(
             method.Parameters[0].RefKind == RefKind.Ref ? "(ref " : "(",
             access.Expression,
             .. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }),
+            ")",
+        ];
+    }
+
+    private bool IsOutOfReach(ExpressionSyntax member) => member switch
+    {
+        MemberAccessExpressionSyntax access => !IsConditional(access)
+            && _qualifier.IsOutOfReach(SymbolOf(access), _qualifier.Through(access.Expression, _semantics)),
+        _ => member is SimpleNameSyntax && _qualifier.IsOutOfReach(SymbolOf(member), frame.This?.Type),
+    };
+
+    /// <summary>Reads or calls a member that the model's class may not name.</summary>
+    private object[] Hidden(ExpressionSyntax name, ISymbol member, IEnumerable<ArgumentSyntax> arguments)
+    {
+        var written = (name as MemberAccessExpressionSyntax)?.Expression;
+        if (member is IFieldSymbol { HasConstantValue: true })
+            return [model.Accessors.ReadHidden(member, "") ?? throw Qualifier.Unreachable(name)];
+        if (written is BaseExpressionSyntax || member is IMethodSymbol && name.Parent is not InvocationExpressionSyntax)
+            throw Qualifier.Unreachable(name);
+        return
+        [
+            model.Accessors.Start(member) ?? throw Qualifier.Unreachable(name),
+            member.IsStatic ? "" : (object?)written ?? frame.This!.Code.Text,
+            .. arguments.SelectMany(argument => new object[] { ", ", argument }),
             ")",
         ];
     }

@@ -12,7 +12,10 @@ internal static class HostReader
 {
     private static readonly string[] Public = ["Solve", "Gradient", "Certify", "Analyze", "VariableValues"];
     private static readonly string[] Private =
-        ["BcxBindObjective", "BcxBindConstraints", "BcxCompiled", "BcxGradient", "BcxOwnObjective", "BcxMemory"];
+    [
+        "BcxBindObjective", "BcxBindConstraints", "BcxCompiled", "BcxGradient", "BcxOwnObjective", "BcxMemory",
+        "BcxPrivate",
+    ];
 
     public static Host Read(INamedTypeSymbol type) => new(
         type.ContainingNamespace.IsGlobalNamespace

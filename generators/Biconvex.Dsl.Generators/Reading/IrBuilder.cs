@@ -6,7 +6,7 @@ using static Biconvex.Dsl.Generators.Reading.Refusals;
 namespace Biconvex.Dsl.Generators.Reading;
 
 /// <summary>Writes one member's IR. It owns the body being written, the frame in scope and the names.</summary>
-internal sealed class IrBuilder(ModelScope scope, Memo memo)
+internal sealed class IrBuilder(ModelScope scope, Memo memo, INamedTypeSymbol? part)
 {
     private int _operations;
 
@@ -23,8 +23,15 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo)
 
     public List<Statement> Body { get; private set; } = [];
 
-    public Frame Frame { get; private set; } =
-        new(memo, new(Codes.Literal("this"), scope.Type, Origin.None) { IsModel = true, IsStable = true });
+    /// <summary>The class of the parts whose constraint is being read; null for a member of the model.</summary>
+    public INamedTypeSymbol? Part => part;
+
+    /// <summary>The object whose member is being read.</summary>
+    public DataValue Self => field ??= part is null
+        ? new(Codes.Literal("this"), scope.Type, Origin.None) { IsModel = !scope.Parts.IncludeModel, IsStable = true }
+        : new(Codes.Name(Names.Claim(Names.After(part))), part, Origin.None) { IsStable = true };
+
+    public Frame Frame { get => field ??= new(memo, Self); private set; }
 
     /// <summary>The innermost of the user's statements that is being read.</summary>
     public IOperation? Statement { get; set; }

@@ -12,10 +12,10 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// </summary>
 internal sealed class MemberReader
 {
-    private MemberReader(ModelScope model, Memo memo, bool isProved)
+    private MemberReader(ModelScope model, Memo memo, INamedTypeSymbol? part, bool isProved)
     {
         IsProved = isProved;
-        Builder = new(model, memo);
+        Builder = new(model, memo, part);
         Order = new(this);
         Statements = new(this);
         Loops = new(this);
@@ -35,6 +35,10 @@ internal sealed class MemberReader
         Queries = new(this);
         Libraries = new(this);
         MathNet = new(this);
+        Collections = new(this);
+        Overrides = new(this);
+        Complex = new(this);
+        ComplexCalls = new(this);
         Postponement = new(this);
         Builder.BodyClosed += Postponement.ForgetClosedBodies;
     }
@@ -84,24 +88,33 @@ internal sealed class MemberReader
 
     public MathNetReader MathNet { get; }
 
+    public CollectionReader Collections { get; }
+
+    public OverrideReader Overrides { get; }
+
+    public ComplexReader Complex { get; }
+
+    public ComplexCallReader ComplexCalls { get; }
+
     public Postponement Postponement { get; }
 
     /// <summary>
     /// The body is null if nothing of it could be read. That of a constraint lacks only the rows that were refused.
     /// </summary>
-    public static (EquatableArray<Statement>? Body, List<RefusalException> Refusals) Read(
-        ModelScope model, IMethodSymbol method, Role role, bool isProved, SyntaxNode at)
+    public static (EquatableArray<Statement>? Body, string Self, List<RefusalException> Refusals) Read(
+        ModelScope model, IMethodSymbol method, INamedTypeSymbol? part, Role role, bool isProved, SyntaxNode at)
     {
         var memo = new Memo();
         for (var pass = 0; pass < Limits.Passes; pass++)
         {
-            var reader = new MemberReader(model, memo, isProved);
+            var reader = new MemberReader(model, memo, part, isProved);
             var body = reader.ReadMember(method, role, at);
             if (!reader.Builder.MustReadAgain)
-                return (body, reader.Refused);
+                return (body, reader.Builder.Self.Code.Text, reader.Refused);
         }
         return (
             null,
+            "",
             [
                 new(
                     Catalogue.TooLarge,
@@ -115,7 +128,9 @@ internal sealed class MemberReader
     {
         try
         {
-            var callee = Calls.CalleeOf(method, Builder.Frame.This, [], at);
+            var callee = Builder.Part is { } part
+                ? Calls.CalleeOf(ModelScope.Dispatch(method, part), Builder.Self, [], at, isVirtual: false)
+                : Calls.CalleeOf(method, Builder.Self, [], at);
             Order.HasStatefulClosure = Builder.Scope.Purity.Of(callee.Body).HasAny(Traits.MakesStatefulClosure);
             if (role != Role.Constraint)
                 Builder.Emit(new Result(Operands.AsExpr(Calls.ValueOf(callee), at)));

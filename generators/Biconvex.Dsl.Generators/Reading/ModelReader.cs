@@ -34,6 +34,7 @@ internal sealed class ModelReader
 
     public static bool IsMarked(ISymbol member) =>
         member.Attribute("VariableAttribute") is not null
+        || PartClasses.IsHolder(member)
         || Roles.Any(role => member.Attribute($"{role}Attribute") is not null);
 
     private ModelReading Read()
@@ -42,22 +43,40 @@ internal sealed class ModelReader
         _findings.AddRange(HostReader.Obstacles(_model, host));
         bool? standIn = _findings.Count == 0 ? null : HostReader.CanStandIn(_model.Type, _model.Compilation);
 
-        List<ISymbol> marked =
-            [.. _model.Type.Lineage().Reverse().SelectMany(level => level.GetMembers()).Where(IsMarked)];
-        marked.RemoveAll(member => marked.Any(other => Overrides(other, member)));
+        Guarded(_model.Type, () => _model.Parts.Find(_findings));
         var variables = new VariableReader(_model, _findings);
-        foreach (var member in marked)
+        foreach (var owner in _model.Parts.All.Prepend(_model.Type))
         {
-            if (member.Attribute("VariableAttribute") is { } attribute)
-                Guarded(member, () => variables.Read(member, attribute));
+            foreach (var member in Marked(owner))
+            {
+                if (member.Attribute("VariableAttribute") is { } attribute)
+                    Guarded(member, () => variables.Read(member, attribute, owner));
+            }
         }
-        foreach (var member in marked)
+        foreach (var member in Marked(_model.Type))
         {
             foreach (var role in Roles.Where(role => member.Attribute($"{role}Attribute") is not null))
-                Guarded(member, () => Read(member, role));
+                Guarded(member, () => Read(member, role, part: null));
         }
-        var model = new Model(host with { Imports = [.. _model.Imports] }, [.. _model.Variables], [.. _members]);
-        return new(model, [.. _findings.Distinct()], _hasBrokenCode, standIn);
+        foreach (var part in _model.Parts.All)
+        {
+            foreach (var member in Marked(part).Where(member => member.Attribute("ConstraintAttribute") is not null))
+                Guarded(member, () => Read(member, Role.Constraint, part));
+        }
+        host = host with
+        {
+            Imports = [.. _model.Imports],
+            Accessors = [.. _model.Accessors.Declarations],
+            PartClasses = [.. _model.Parts.All.Select(Types.Qualified)],
+            PartHolders = [.. _model.Parts.Holders],
+        };
+        return new(new(host, [.. _model.Variables], [.. _members]), [.. _findings.Distinct()], _hasBrokenCode, standIn);
+    }
+
+    private static List<ISymbol> Marked(INamedTypeSymbol type)
+    {
+        List<ISymbol> marked = [.. type.Lineage().Reverse().SelectMany(level => level.GetMembers()).Where(IsMarked)];
+        return marked.FindAll(member => !marked.Exists(other => Overrides(other, member)));
     }
 
     private static bool Overrides(ISymbol? member, ISymbol other)
@@ -85,14 +104,14 @@ internal sealed class ModelReader
         }
     }
 
-    private void Read(ISymbol member, Role role)
+    private void Read(ISymbol member, Role role, INamedTypeSymbol? part)
     {
         var origin = _model.Origins.Of(member, _model.Type);
         var method = member as IMethodSymbol ?? (member as IPropertySymbol)?.GetMethod;
         if (method?.ReturnType
             is { TypeKind: TypeKind.Error } or INamedTypeSymbol { TypeArguments: [{ TypeKind: TypeKind.Error }] })
             throw new BrokenCodeException();
-        if (Fault(member, method, role) is var (descriptor, fault))
+        if (Fault(member, method, role, part ?? _model.Type) is var (descriptor, fault))
         {
             _findings.Add(new(descriptor.Id, origin, $"{origin.Text} {fault}"));
             return;
@@ -102,17 +121,24 @@ internal sealed class ModelReader
             _objective = name;
         var at = _model.Sources.SyntaxOf(member).First();
         var assumeConvex = member.Attribute($"{role}Attribute")!.Setting("AssumeConvex") is true;
-        var (body, refusals) = MemberReader.Read(_model, method, role, isProved: !assumeConvex, at);
+        var (body, self, refusals) = MemberReader.Read(_model, method, part, role, isProved: !assumeConvex, at);
         _findings.AddRange(refusals.Select(refusal => refusal.Syntax == at
             ? new(refusal.Descriptor.Id, origin, refusal.Message.Replace(Origins.TextOf(at), name))
             : _model.Origins.Finding(refusal)));
         var call = (member.IsStatic ? member.ContainingType.Qualified() : "this") + "." + Types.Escape(name)
             + (method.AssociatedSymbol is null ? "()" : "");
-        if (body is { } statements)
-            _members.Add(new(name, call, role, assumeConvex, statements, origin));
+        if (body is not { } statements)
+            return;
+        _members.Add(new(part is null ? name : $"{part.Name}.{name}", call, role, assumeConvex, statements, origin)
+        {
+            Parts = part is null ? null : new(part.Qualified(), self, name),
+        });
+        if (part is null && _model.Sources.BodyOf(method) is { } code)
+            _findings.AddRange(UnmarkedParts.Find(_model, member, code));
     }
 
-    private (DiagnosticDescriptor, string)? Fault(ISymbol member, IMethodSymbol? method, Role role)
+    private (DiagnosticDescriptor, string)? Fault(
+        ISymbol member, IMethodSymbol? method, Role role, INamedTypeSymbol owner)
     {
         var fits = role == Role.Constraint
             ? method?.ReturnType.IsBool() == true || method?.ReturnType.Element().IsBool() == true
@@ -133,15 +159,15 @@ internal sealed class ModelReader
             return (
                 Catalogue.HiddenVariable,
                 $"is inherited from {member.ContainingType.Name}, whose source is not in this project; "
-                + $"move the base class here, or the member into {_model.Type.Name}");
-        var isHidden = _model.Type.Lineage()
+                + $"move the base class here, or the member into {owner.Name}");
+        var isHidden = owner.Lineage()
             .TakeWhile(level => !Types.Same(level, member.ContainingType))
             .SelectMany(level => level.GetMembers(member.Name))
             .Any(other => !other.IsOverride && other is not IMethodSymbol { Parameters.Length: > 0 });
         if (isHidden)
             return (
                 Catalogue.NameClash,
-                $"is hidden by a member of the same name in {_model.Type.Name}; rename one of them");
+                $"is hidden by a member of the same name in {owner.Name}; rename one of them");
         return role == Role.Constraint || _model.CanReach(method)
             ? null
             : (

@@ -21,6 +21,8 @@ internal sealed class ModelScope
         Sources = new(compilation, cancellationToken);
         Activity = new(this);
         Purity = new(this);
+        Accessors = new(this);
+        Parts = new(this);
     }
 
     public INamedTypeSymbol Type { get; }
@@ -36,6 +38,10 @@ internal sealed class ModelScope
     public Activity Activity { get; }
 
     public Purity Purity { get; }
+
+    public Accessors Accessors { get; }
+
+    public PartClasses Parts { get; }
 
     public List<Variable> Variables { get; } = [];
 
@@ -91,13 +97,16 @@ internal sealed class ModelScope
     }
 
     /// <summary>Whether the model is of this class or interface, whatever its type arguments.</summary>
-    public bool IsA(ITypeSymbol? type) =>
-        Type.Lineage()
-            .Concat(Type.AllInterfaces)
-            .Any(level => Types.Same(level.OriginalDefinition, type?.OriginalDefinition));
+    public bool IsA(ITypeSymbol? type) => Type.IsA(type);
+
+    public bool CanName(ITypeSymbol? type) => type.IsNameable() && CanReach(type!) && !IsFileLocal(type!);
 
     public bool CanReach(ISymbol symbol, ITypeSymbol? through = null) =>
         Compilation.IsSymbolAccessibleWithin(symbol, Type, through);
+
+    /// <summary>Whether an override could replace the method.</summary>
+    public static bool IsOpen(IMethodSymbol method) =>
+        (method.IsVirtual || method.IsAbstract || method.IsOverride) && !method.IsSealed && !method.IsStatic;
 
     /// <summary>The method that a virtual call runs on an object of this type.</summary>
     public static IMethodSymbol Dispatch(IMethodSymbol method, ITypeSymbol? receiver)
@@ -131,4 +140,13 @@ internal sealed class ModelScope
             method = method.OverriddenMethod;
         return method is not null;
     }
+
+    private static bool IsFileLocal(ITypeSymbol type) => type switch
+    {
+        IArrayTypeSymbol array => IsFileLocal(array.ElementType),
+        INamedTypeSymbol named =>
+            named.Nesting()
+                .Any(level => level.IsFileLocal || !level.IsUnboundGenericType && level.TypeArguments.Any(IsFileLocal)),
+        _ => false,
+    };
 }

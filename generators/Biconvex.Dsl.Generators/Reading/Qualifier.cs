@@ -20,15 +20,13 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
         return CanName(resolved) ? resolved.Qualified() : throw Unreachable(at);
     }
 
-    public bool CanName(ITypeSymbol? type) => type.IsNameable() && model.CanReach(type!) && !IsFileLocal(type!);
+    public bool CanName(ITypeSymbol? type) => model.CanName(type);
 
     /// <summary>A name that stands by itself.</summary>
     public string Free(ISymbol symbol, SimpleNameSyntax name)
     {
         if (Effects.IsPrimaryParameter(symbol))
-            return frame.This is { IsModel: true } && Types.Same(symbol.ContainingType, model.Type)
-                ? Types.Escape(symbol.Name)
-                : throw Unreachable(name);
+            return IsInModel(symbol.ContainingType) ? Types.Escape(symbol.Name) : Hidden(symbol, name);
         if (symbol is ILocalSymbol or IParameterSymbol or IRangeVariableSymbol or ILabelSymbol
             or IMethodSymbol { MethodKind: MethodKind.LocalFunction })
             return Local(symbol is IMethodSymbol ? symbol.OriginalDefinition : symbol);
@@ -36,11 +34,23 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             return name.Identifier.Text;
         if (symbol is INamespaceSymbol)
             return symbol.Qualified();
-        var receiver = symbol.IsStatic ? Type(symbol.ContainingType, name) : Receiver(symbol, name);
-        return model.CanReach(symbol, symbol.IsStatic ? null : frame.This!.Type)
-            ? $"{receiver}.{name.Identifier.Text}"
-            : throw Unreachable(name);
+        if (IsOutOfReach(symbol, frame.This?.Type))
+            return Hidden(symbol, name);
+        return $"{(symbol.IsStatic ? Type(symbol.ContainingType, name) : Receiver(symbol, name))}.{name.Identifier.Text}";
     }
+
+    /// <summary>Whether only an accessor can reach a field, a property or a method.</summary>
+    public bool IsOutOfReach(ISymbol? member, ITypeSymbol? through) =>
+        member is IFieldSymbol or IPropertySymbol or IMethodSymbol { MethodKind: MethodKind.Ordinary }
+        && !model.Accessors.IsInReach(member, through);
+
+    /// <summary>The type of what stands before the dot, for the rule on protected members.</summary>
+    public ITypeSymbol? Through(ExpressionSyntax? receiver, SemanticModel semantics) => receiver switch
+    {
+        null or BaseExpressionSyntax => null,
+        ThisExpressionSyntax => frame.This!.Type,
+        _ => semantics.GetTypeInfo(receiver).Type,
+    };
 
     /// <summary>A name after a dot, or of an argument or a member that is being set.</summary>
     public string Member(ISymbol symbol, SimpleNameSyntax name, SemanticModel semantics)
@@ -48,12 +58,9 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
         if (symbol is IParameterSymbol { ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.LocalFunction } })
             return Local(symbol.OriginalDefinition);
         Import(symbol);
-        var through = (name.Parent as MemberAccessExpressionSyntax)?.Expression switch
-        {
-            null or BaseExpressionSyntax => null,
-            ThisExpressionSyntax => frame.This!.Type,
-            var receiver => symbol.IsStatic ? null : semantics.GetTypeInfo(receiver).Type,
-        };
+        var through = symbol.IsStatic
+            ? null
+            : Through((name.Parent as MemberAccessExpressionSyntax)?.Expression, semantics);
         return symbol is IParameterSymbol or INamespaceSymbol || model.CanReach(symbol, through)
             ? name.Identifier.Text
             : throw Unreachable(name);
@@ -80,9 +87,7 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
     }
 
     public string Base(SyntaxNode at) =>
-        frame.This is { IsModel: true } && Types.Same(frame.Method?.ContainingType, model.Type)
-            ? "base"
-            : throw Unreachable(at.Parent!);
+        IsInModel(frame.Method?.ContainingType) ? "base" : throw Unreachable(at.Parent!);
 
     /// <summary>
     /// Numbers implement <c>T.Zero</c> and its kin explicitly, so that <c>double.Zero</c> would not compile.
@@ -107,6 +112,12 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             model.Imports.Add(holder.Qualified());
     }
 
+    /// <summary>Whether code of this class runs on the model itself, and so means the same where it is pasted.</summary>
+    private bool IsInModel(ITypeSymbol? type) => frame.This?.Code.Text == "this" && Types.Same(type, model.Type);
+
+    private string Hidden(ISymbol symbol, SyntaxNode name) =>
+        model.Accessors.ReadHidden(symbol, frame.This?.Code.Text ?? "") ?? throw Unreachable(name);
+
     /// <summary>A helper in a base class means that class's member, even if the model hides it with its own.</summary>
     private string Receiver(ISymbol member, SimpleNameSyntax name)
     {
@@ -120,13 +131,4 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             ? $"(({Type(member.ContainingType, name)}){self.Code.Operand()})"
             : throw Unreachable(name);
     }
-
-    private static bool IsFileLocal(ITypeSymbol type) => type switch
-    {
-        IArrayTypeSymbol array => IsFileLocal(array.ElementType),
-        INamedTypeSymbol named =>
-            named.Nesting()
-                .Any(level => level.IsFileLocal || !level.IsUnboundGenericType && level.TypeArguments.Any(IsFileLocal)),
-        _ => false,
-    };
 }

@@ -28,10 +28,21 @@ internal static class Types
 
     public static bool IsList(this ITypeSymbol? type) => type.Is("System.Collections.Generic", "List");
 
-    /// <summary>Whether it is an array or a list whose items are vectors or arrays of numbers.</summary>
+    /// <summary>Whether it is an array or a list whose items are vectors, matrices or arrays of numbers.</summary>
     public static bool IsVectorList(this ITypeSymbol? type) =>
         (type is IArrayTypeSymbol { Rank: 1 } || type.IsList())
-        && type.Element().Storage() is VariableType.Array or VariableType.Vector;
+        && type.Element().Storage() > VariableType.Double;
+
+    public static bool IsDictionary(this ITypeSymbol? type) => type.Is("System.Collections.Generic", "Dictionary");
+
+    public static bool IsPair(this ITypeSymbol? type) => type.Is("System.Collections.Generic", "KeyValuePair");
+
+    /// <summary>Whether it is an array or a list, whose items are reached by their position.</summary>
+    public static bool IsIndexed(this ITypeSymbol? type) =>
+        type is IArrayTypeSymbol { Rank: 1 }
+        || type.IsList()
+        || type?.OriginalDefinition.SpecialType is SpecialType.System_Collections_Generic_IList_T
+            or SpecialType.System_Collections_Generic_IReadOnlyList_T;
 
     public static bool IsSpan(this ITypeSymbol? type) => type.Is("System", "Span") || type.Is("System", "ReadOnlySpan");
 
@@ -50,6 +61,22 @@ internal static class Types
         for (var level = type; level is not null; level = level.ContainingType)
             yield return level;
     }
+
+    /// <summary>Whether a value of this type is also of the other, whatever their type arguments.</summary>
+    public static bool IsA(this INamedTypeSymbol type, ITypeSymbol? other) =>
+        type.Lineage()
+            .Concat(type.AllInterfaces)
+            .Any(level => Same(level.OriginalDefinition, other?.OriginalDefinition));
+
+    /// <summary>The types that are declared in it, at any depth.</summary>
+    public static IEnumerable<INamedTypeSymbol> AllTypes(this INamespaceOrTypeSymbol within) =>
+        within.GetMembers()
+            .OfType<INamespaceOrTypeSymbol>()
+            .SelectMany(inner => inner is INamedTypeSymbol type ? inner.AllTypes().Prepend(type) : inner.AllTypes());
+
+    /// <summary>The type of a field, a property or a parameter.</summary>
+    public static ITypeSymbol? ValueType(this ISymbol symbol) =>
+        (symbol as IFieldSymbol)?.Type ?? (symbol as IPropertySymbol)?.Type ?? (symbol as IParameterSymbol)?.Type;
 
     public static AttributeData? Attribute(this ISymbol symbol, string name) =>
         symbol.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass.Is(Library, name));
@@ -108,11 +135,12 @@ internal static class Types
                 == SpecialType.System_Collections_Generic_IEnumerable_T)?.TypeArguments[0],
     };
 
-    /// <summary>The types and names of the parts of a tuple or an anonymous object; null for any other type.</summary>
+    /// <summary>The types and names of the parts of a tuple, a pair or an anonymous object; else null.</summary>
     public static List<(ITypeSymbol Type, string Name)>? Parts(this ITypeSymbol? type) => type switch
     {
         INamedTypeSymbol { IsTupleType: true } tuple =>
             [.. tuple.TupleElements.Select(element => (element.Type, element.Name))],
+        INamedTypeSymbol { TypeArguments: [var key, var value] } when type.IsPair() => [(key, "Key"), (value, "Value")],
         { IsAnonymousType: true } =>
             [.. type.GetMembers().OfType<IPropertySymbol>().Select(property => (property.Type, property.Name))],
         _ => null,

@@ -11,31 +11,43 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// </summary>
 internal sealed class VariableReader(ModelScope model, List<Finding> findings)
 {
-    public void Read(ISymbol member, AttributeData attribute)
+    private readonly FamilyReader _families = new(model);
+
+    /// <param name="member">The field or property.</param>
+    /// <param name="attribute">Its mark.</param>
+    /// <param name="owner">The model, or a class of its parts.</param>
+    public void Read(ISymbol member, AttributeData attribute, INamedTypeSymbol owner)
     {
+        if (model.VariableIndices.ContainsKey(member.OriginalDefinition))
+            return;
         var origin = model.Origins.Of(member, model.Type);
         void Report(DiagnosticDescriptor descriptor, string rest) =>
             findings.Add(new(descriptor.Id, origin, $"{member.Name} {rest}"));
 
-        var declared = (member as IFieldSymbol)?.Type ?? (member as IPropertySymbol)?.Type;
+        var declared = member.ValueType();
         if (declared is null or { TypeKind: TypeKind.Error })
             throw new BrokenCodeException();
-        if (declared.Storage() is not { } type || type >= VariableType.Vector && !declared.IsIn(Types.LinearAlgebra))
+        if (declared.Layout() is not { } type)
         {
             Report(
                 Catalogue.VariableType,
-                $"is of type {declared.Short()}, and variables are real; declare it double, double[], double[,], "
-                + "Vector<double> or Matrix<double>");
+                $"is of type {declared.Short()}, and variables are real or complex; declare it double, Complex, "
+                + "an array, a Vector or a Matrix of those, or an array, a List or a Dictionary of such arrays");
             return;
         }
-        if (StorageFault(member, type) is { } fault)
+        var isOwn = Types.Same(owner, model.Type);
+        var fault = StorageFault(member, declared, isOwn);
+        if (fault is not null)
             Report(Catalogue.VariableStorage, fault);
-        if (member.Name is "VariableValues" || model.Variables.Any(other => other.Name == member.Name))
+        if (member.Name is "VariableValues")
+            return;
+        if (model.VariableIndices.Keys.Any(other => other.Name == member.Name && owner.IsA(other.ContainingType)
+            && !Types.Same(other.ContainingType, member.ContainingType.OriginalDefinition) && IsVariable(other)))
         {
-            if (member.Name is not "VariableValues")
-                Report(Catalogue.NameClash, "hides a variable of a base class; rename one of them");
+            Report(Catalogue.NameClash, "hides a variable of a base class; rename one of them");
             return;
         }
+
         var block = attribute.Setting("Block") as int?;
         var lower = attribute.Setting("Lower") as double? ?? double.NegativeInfinity;
         var upper = attribute.Setting("Upper") as double? ?? double.PositiveInfinity;
@@ -55,14 +67,23 @@ internal sealed class VariableReader(ModelScope model, List<Finding> findings)
                     upper));
             lower = upper = double.IsNaN(lower) || double.IsInfinity(lower) ? 0 : lower;
         }
+        if (declared.HoldsComplex() && (!double.IsInfinity(lower) || !double.IsInfinity(upper)))
+            Report(
+                Catalogue.VariableSettings,
+                "is complex, and complex numbers have no order; constrain its Real, Imaginary or Magnitude instead");
         if (member.IsStatic || member is IPropertySymbol { IsIndexer: true } || !member.CanBeReferencedByName)
             return;
         model.VariableIndices[member.OriginalDefinition] = model.Variables.Count;
         if (Getter(member) is { } getter && Storage.FieldBehind(getter) is { } field)
             model.VariableIndices[field.OriginalDefinition] = model.Variables.Count;
-        model.Variables.Add(
-            new(member.Name, Types.Escape(member.Name), type, block < 1 ? null : block, lower, upper, origin));
+        var name = isOwn ? member.Name : $"{member.ContainingType.Name}.{member.Name}";
+        model.Variables.Add(new(name, Types.Escape(member.Name), type, block < 1 ? null : block, lower, upper, origin)
+        {
+            Family = declared.Storage() is null || model.Parts.All.Count > 0 ? _families.Read(member, isOwn) : null,
+        });
     }
+
+    private static bool IsVariable(ISymbol member) => member.Attribute("VariableAttribute") is not null;
 
     private Microsoft.CodeAnalysis.Operations.IBlockOperation? Getter(ISymbol member) =>
         (member as IPropertySymbol)?.GetMethod is { } getter ? model.Sources.BodyOf(getter) : null;
@@ -70,20 +91,23 @@ internal sealed class VariableReader(ModelScope model, List<Finding> findings)
     /// <summary>
     /// A number is assigned when a solve ends. The entries of anything else are overwritten where they are.
     /// </summary>
-    private string? StorageFault(ISymbol member, VariableType type) => member switch
+    private string? StorageFault(ISymbol member, ITypeSymbol type, bool isOwn) => member switch
     {
         { IsStatic: true } => "is static, and a variable belongs to one model; make it an instance field or property",
         IPropertySymbol { IsIndexer: true } or IPropertySymbol { GetMethod: null }
             or { CanBeReferencedByName: false } =>
                 "cannot be read by its name; make it a field, or a property with a getter",
-        _ when !model.CanReach((member as IPropertySymbol)?.GetMethod ?? member) =>
+        _ when !isOwn && model.Accessors.Read(member, "", member.ContainingType) is null =>
+            $"is private to a generic part, so {model.Type.Name} cannot reach it; make it internal",
+        _ when isOwn && !model.CanReach((member as IPropertySymbol)?.GetMethod ?? member) =>
             $"is private to a base class, so {model.Type.Name} cannot reach it; make it protected",
         _ when Getter(member) is { } getter && Storage.FieldBehind(getter) is null && !model.Sources.IsBroken(getter) =>
             "is computed by its getter, so it has no storage of its own; make it a field, an automatic property, "
             + "or a property that returns a field",
-        _ when type != VariableType.Double => null,
+        _ when !type.IsValueType => null,
         IFieldSymbol { IsReadOnly: true } => "is readonly, so the solution cannot be written to it; remove readonly",
-        IPropertySymbol { SetMethod: var setter } when setter is null || setter.IsInitOnly || !model.CanReach(setter) =>
+        _ when model.Accessors.Write(member, "", isOwn ? null : member.ContainingType, "") is null
+            || isOwn && member is IPropertySymbol { SetMethod: { } setter } && !model.CanReach(setter) =>
             "has no setter that the model can use, so the solution cannot be written to it; give it a set accessor, "
             + "which may be private",
         _ => null,

@@ -3,10 +3,11 @@ using Microsoft.CodeAnalysis;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
-/// <summary>An array or a list of vectors that is assigned into.</summary>
+/// <summary>An array or a list of vectors or matrices that is assigned into.</summary>
 /// <param name="Pool">Holds the entries of every vector that was ever stored.</param>
-/// <param name="Table">A list of data: for each item its start and count in the pool, or null.</param>
-internal sealed record VectorList(Pool Pool, Code Table);
+/// <param name="Table">A list of data: for each item its start and count in the pool and its rows, or null.</param>
+/// <param name="HoldsMatrices">Whether its items are matrices, which are stored column by column.</param>
+internal sealed record VectorList(Pool Pool, Code Table, bool HoldsMatrices);
 
 /// <summary>One vector of a vector list. It is a reference, as in C#, and sees later changes of its entries.</summary>
 /// <param name="Pool">Holds its entries.</param>

@@ -93,7 +93,7 @@ internal sealed class Factors(Definitions definitions, Func<Code, bool> isFixed)
     /// <summary>Whether it is a variable, or the same part of one for every cell.</summary>
     private bool IsFixed(Expr matrix) => definitions.Open(matrix) switch
     {
-        VariableRef => true,
+        VariableRef variable => variable.Locator is not { } locator || isFixed(locator),
         Slice slice => slice.Arguments.All(isFixed) && IsFixed(slice.Source),
         _ => false,
     };

@@ -81,7 +81,7 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         var other = (isDown ? entry.Column : entry.Row) ?? new("0", []);
         if (!IsFixed(other) || !(isDown || IsCounter(entry.Column, inner)))
             return null;
-        NeedsEmptinessTest |= entry.Source is Slice;
+        NeedsEmptinessTest |= entry.Source is Slice or VariableRef { Locator: not null };
         return new(
             isDown ? SliceKind.ColumnRun : SliceKind.RowRun,
             entry.Source,

@@ -104,7 +104,7 @@ public sealed class Certificate
     /// <summary>The certificate of the point that a model holds now.</summary>
     internal static Certificate Of(CompiledModel model, SolveOptions options)
     {
-        var problem = Problem.Bind(model);
+        var problem = Problem.Bind(model.Holding(options.Hold));
         return new(Findings.Deferred(problem, problem.Current, options, hint: null, blockHints: null));
     }
 

@@ -19,7 +19,7 @@ public sealed class PenaltyAnalysis
 
     internal PenaltyAnalysis(CompiledModel model, SolveOptions options)
     {
-        var problem = Problem.Bind(model);
+        var problem = Problem.Bind(model.Holding(options.Hold));
         _model = model;
         _options = options;
         _point = problem.Current;

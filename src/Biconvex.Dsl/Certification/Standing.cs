@@ -25,7 +25,7 @@ internal sealed record Standing(bool Holds, double MaxViolation, IReadOnlyList<V
             for (var row = rows.Start; row < rows.End; row++)
                 Note(name, row - rows.Start, inspection.Violation(row), inspection.RowTolerance(row));
         }
-        foreach (var (name, _, slots, lower, upper, _) in problem.Variables)
+        foreach (var (name, _, slots, lower, upper, _) in problem.Binder.Variables.Items)
         {
             for (var entry = 0; entry < slots.Count; entry++)
             {

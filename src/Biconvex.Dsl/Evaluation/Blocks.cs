@@ -7,6 +7,8 @@ internal static class Blocks
 {
     public const ulong All = ulong.MaxValue;
 
+    public const ulong Data = 1UL << 63;
+
     public static ulong Of(int block) => 1UL << Math.Min(block - 1, 62);
 
     /// <summary>One block, or all for null.</summary>

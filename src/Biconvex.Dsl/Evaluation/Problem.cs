@@ -14,7 +14,7 @@ internal sealed class Problem
     {
         Model = model;
         Binder = binder;
-        Variables = binder.Variables.Items.ToArray();
+        Variables = VariableInfo.Joined(binder.Variables.Items);
         Current = binder.Point.Items.ToArray();
         Rows = binder.Rows.Items.ToArray();
         Constraints = binder.Constraints.Items.ToArray();
@@ -43,7 +43,7 @@ internal sealed class Problem
 
     public Binder Binder { get; }
 
-    /// <summary>Ordered by block, as a point is.</summary>
+    /// <summary>Ordered by block, as a point is. The members of a family are one; the binder has each.</summary>
     public VariableInfo[] Variables { get; }
 
     /// <summary>The length of a point.</summary>
@@ -119,7 +119,7 @@ internal sealed class Problem
     /// <summary>Reads the model into a new binder, which can then tell the member at which a failure arose.</summary>
     public static Problem Bind(CompiledModel model, Binder binder)
     {
-        var fresh = model.Fresh();
+        var fresh = model.Fresh().Holding(model.Held);
         binder.Bind(fresh, constraints: true);
         return new(fresh, binder);
     }
@@ -127,17 +127,16 @@ internal sealed class Problem
     /// <summary>The part of a point that a block, counted from 1, takes; all of it for null.</summary>
     public Extent Block(int? block) => block is { } one ? _blocks[one - 1] : new(0, VariableCount);
 
-    public VariableInfo VariableAt(int index) =>
-        Variables.First(variable => index < variable.Slots.Offset + variable.Slots.Count);
+    public VariableInfo VariableAt(int index) => VariableInfo.At(Variables, index);
 
     public ConstraintInfo ConstraintAt(int row) => Constraints.First(constraint => row < constraint.Rows.End);
 
     /// <summary>Writes a point to the user's variables.</summary>
     public void Store(ReadOnlySpan<double> point)
     {
-        foreach (var variable in Variables)
-            variable.Source?.CopyFrom(point, variable.Slots);
-        Model.StoreScalars(point);
+        foreach (ref readonly var variable in Binder.Variables.Items)
+            variable.Store(point);
+        Model.StoreScalars(Binder.HeldValues.Count == 0 ? point : [.. point, .. Binder.HeldValues.Items]);
     }
 
     /// <summary>

@@ -7,8 +7,8 @@ namespace Biconvex.Dsl;
 public sealed class BiconvexModelAttribute : Attribute;
 
 /// <summary>
-/// Marks a field or property that the solver chooses: a <see cref="double"/>, an array of them of rank one or two,
-/// or a Math.NET vector or matrix. Its size is whatever it has when the model is solved.
+/// Marks a field or property that the solver chooses: a real or complex number, an array, a Math.NET vector or matrix,
+/// or an array, list or dictionary of those. Its size is whatever it has when the model is solved.
 /// </summary>
 [AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
 public sealed class VariableAttribute : Attribute
@@ -60,4 +60,15 @@ public sealed class ConstraintAttribute : Attribute
     /// Skips the proof that it is convex in each block. The result then says that convexity was assumed.
     /// </summary>
     public bool AssumeConvex { get; set; }
+}
+
+/// <summary>
+/// Marks a field or property that holds another model, or an array, list or dictionary of them. Their variables and
+/// constraints join this model's. Their objectives count only where this model's code calls them.
+/// </summary>
+[AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
+public sealed class PartAttribute : Attribute
+{
+    /// <summary>Says that it is meant as data: its variables keep their values, and its constraints are left out.</summary>
+    public bool Hold { get; set; }
 }

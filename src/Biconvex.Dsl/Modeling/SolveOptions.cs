@@ -76,6 +76,12 @@ public sealed record SolveOptions
     /// </summary>
     public int Starts { get; init; } = 1;
 
+    /// <summary>
+    /// The variables that keep their current values, and then cost what data costs. A variable of a part goes by its
+    /// path: <c>"Tanks[2].Level"</c>, or <c>"Tanks.Level"</c> for that of every tank.
+    /// </summary>
+    public IReadOnlyList<string> Hold { get; init => field = new NameList(value ?? []); } = new NameList([]);
+
     /// <summary>Fixes everything that is drawn at random.</summary>
     public int Seed { get; init; }
 

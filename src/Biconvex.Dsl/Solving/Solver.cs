@@ -33,7 +33,8 @@ internal static class Solver
                     // A penalty that the user chose is relative to the objective as written.
                     MayDropRoot = options is { InitialPenalty: null, PenaltyExponent: 1 },
                 };
-                session = new(Problem.Bind(compiled, binder), options, warm, arrays, limits, settings);
+                var problem = Problem.Bind(compiled.Holding(options.Hold), binder);
+                session = new(problem, options, warm, arrays, limits, settings);
                 starts = new(session);
                 outcome = starts.Run();
             }

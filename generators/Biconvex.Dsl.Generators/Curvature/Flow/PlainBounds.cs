@@ -51,7 +51,7 @@ internal sealed class PlainBounds
 
     private bool IsBound(Expr side, Expr limit, List<CountedLoop> loops) => Tree.IsData(limit) && (side, loops) switch
     {
-        (VariableRef, []) => side.Shape >= limit.Shape,
+        (VariableRef variable, []) => side.Shape >= limit.Shape && CodeOf(variable) is not null,
         (Entry { Source: VariableRef vector, Column: null } entry, [var loop]) =>
             Covers(loop, entry.Row, vector, "Length", "Count"),
         (Entry { Source: VariableRef matrix, Column: { } column } entry, [var outer, var inner]) =>
@@ -66,7 +66,12 @@ internal sealed class PlainBounds
     /// <summary>Whether the index is the counter of a loop that ends at the variable's own size.</summary>
     private bool Covers(CountedLoop loop, Code index, VariableRef variable, params string[] sizes) =>
         index.Text == loop.Counter
-        && sizes.Any(size => HasValue(loop.End.Text, $"this.{_model.Variables[variable.Index].Identifier}.{size}"));
+        && CodeOf(variable) is { } whole
+        && sizes.Any(size => HasValue(loop.End.Text, $"{whole}.{size}"));
+
+    /// <summary>Null for one member of several.</summary>
+    private string? CodeOf(VariableRef variable) =>
+        variable.Locator is null ? $"this.{_model.Variables[variable.Index].Identifier}" : variable.Sole;
 
     /// <summary>Whether code is this value, or a local that is set to it and never changed.</summary>
     private bool HasValue(string code, string value) =>

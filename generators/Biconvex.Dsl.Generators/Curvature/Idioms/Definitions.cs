@@ -98,7 +98,7 @@ internal sealed class Definitions
         {
             Constant constant => "#" + BitConverter.DoubleToInt64Bits(constant.Value).ToString("X", null),
             Data data => Quoted(data.Code),
-            VariableRef variable => "v" + variable.Index.ToString("X", null),
+            VariableRef variable => "v" + variable.Index.ToString("X", null) + Quoted(variable.Locator),
             Entry entry => $"at{Quoted(entry.Row)}{Quoted(entry.Column)}",
             Slice slice => slice.Kind + string.Concat(slice.Arguments.Select(Quoted)),
             Apply apply => apply.Atom.Name,

@@ -46,7 +46,19 @@ internal sealed class IdiomReader
 
     private Expr Read(Expr expr)
     {
-        expr = Tree.WithOperands(expr, Read);
+        expr = Idiom(Tree.WithOperands(expr, Read));
+        return expr is Apply { Atom: SquareAtom, Arguments: [var length] }
+            && _definitions.Open(length) is Apply { Atom: SqrtAtom, Arguments: [var radicand] } && IsSquares(radicand)
+            ? radicand
+            : expr;
+    }
+
+    /// <summary>The square of its root, as of a complex magnitude, is then itself, and smooth.</summary>
+    private static bool IsSquares(Expr expr) =>
+        expr is Apply { Atom: SquareAtom or SumSquaresAtom } || expr is Addition sum && sum.Terms.All(IsSquares);
+
+    private Expr Idiom(Expr expr)
+    {
         return expr switch
         {
             Product or Quotient => _products.Read(expr) ?? _products.Inline(expr),

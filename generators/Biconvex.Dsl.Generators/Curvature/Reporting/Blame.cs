@@ -117,7 +117,12 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
             return WrongCurvature(step);
         var first = Source(moving[0]);
         var second = Source(moving[1]);
-        var cure = first == second
+        var hasMembers = model.Variables.Any(variable =>
+            variable.Name == first && variable.Family is { IsCollection: true } or { IsOfParts: true });
+        var cure = first == second && hasMembers
+            ? $"members of {first} multiply each other, and all the members of one variable are in one block; "
+                + "write a square as Square(…), or declare the factors as variables of different blocks"
+            : first == second
             ? $"two of its factors depend on {first}, and are not the same expression; "
                 + $"write a square as Square(…), or split {first} into variables of different blocks"
             : $"its factors depend on {first} and on {second}, which are both in that block; "

@@ -93,6 +93,7 @@ internal sealed class Notation(Model model, Member member)
             default:
                 _text.Append(expr switch
                 {
+                    VariableRef { Locator: not null } => expr.Origin.Text,
                     VariableRef variable => model.Variables[variable.Index].Name,
                     Constant constant
                         when !constant.Origin.Text.All(char.IsLetter) || constant.Origin.Text.Length == 0 =>

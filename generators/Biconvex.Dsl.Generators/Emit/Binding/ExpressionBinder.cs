@@ -70,6 +70,8 @@ internal sealed partial class ExpressionBinder(
                 return Named(expr.Origin.Text, DataCode.Finite(expr)) with { Kind = OperandKind.Number };
             case var _ when Tree.IsData(expr):
                 return Named(Tree.Whole(expr).Origin.Text, $"bcx.Constant({DataCode.Of(expr)}, {DataCode.Name(expr)})");
+            case VariableRef { Locator: { } locator } member:
+                return Named(model.Variables[member.Index].Identifier, locator.Text);
             case VariableRef reference:
                 var variable = model.Variables[reference.Index];
                 return Named(variable.Name, regions.SlotsOf(variable));

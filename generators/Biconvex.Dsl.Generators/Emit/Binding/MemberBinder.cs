@@ -48,9 +48,26 @@ internal sealed class MemberBinder
 
     public static BoundMember Bind(Model model, Member member, NameScope classNames)
     {
+        member = member with { Body = Framed(member) };
         var binder = new MemberBinder(model, member, classNames);
         var root = binder._regions.Root(member.Name, () => binder.Bind(member.Body));
         return new(member, binder.Code, root, binder._regions.Regions);
+    }
+
+    /// <summary>The body between the calls that begin and end it, for each part if it is a constraint of parts.</summary>
+    private static EquatableArray<Statement> Framed(Member member)
+    {
+        static DataStatement Call(string text) => new(new(text, []), []);
+        var name = member.Parts is null
+            ? Spelling.Quoted(member.Name)
+            : "bcxPath + " + Spelling.Quoted(member.Parts.Member);
+        List<Statement> body =
+            [Call($"bcx.Begin({name}, assumeConvex: {Spelling.Bool(member.AssumeConvex)});"), .. member.Body];
+        if (member.Role == Role.Constraint)
+            body.Add(Call("bcx.EndConstraint();"));
+        return member.Parts is var (type, self, _)
+            ? [new Loop(new($"foreach (var ({self}, bcxPath) in bcx.PartsOf<{type}>())", []), [self], [.. body])]
+            : [.. body];
     }
 
     private static string TypeOf(Local local) =>

@@ -32,7 +32,7 @@ internal sealed class RegionBuilder
     public RegionBuilder(NameScope classNames, IEnumerable<string> taken)
     {
         _classNames = classNames;
-        _bindingNames = new(["bcx", "bcxModel", .. taken]);
+        _bindingNames = new(["bcx", "bcxModel", "bcxPath", .. taken]);
     }
 
     public SourceWriter Code { get; } = new(isUserCode: true);

@@ -58,6 +58,7 @@ internal static class Contents
     /// </summary>
     private static IEnumerable<ITypeSymbol>? Ingredients(ITypeSymbol type, ModelScope model) => type switch
     {
+        _ when type.HoldsNumbers() && model.Variables.Exists(variable => variable.Family is not null) => null,
         IArrayTypeSymbol array => array.Storage() is null ? [array.ElementType] : null,
         INamedTypeSymbol named when KnownCalls.IsImmutable(named) => named.TypeArguments,
         INamedTypeSymbol named when Copying.Contains(named.Name) && KnownCalls.IsFramework(named) =>

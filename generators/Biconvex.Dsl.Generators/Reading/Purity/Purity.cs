@@ -19,6 +19,9 @@ internal sealed class Purity(ModelScope model)
     public IEnumerable<List<ISymbol>> Tensors(IOperation root) =>
         Follow(root).SelectMany(link => Scan(link.Code).Tensors);
 
+    /// <inheritdoc cref="TraitScan.Fetched"/>
+    public IEnumerable<ISymbol> Fetched(IOperation root) => Follow(root).SelectMany(link => Scan(link.Code).Fetched);
+
     private TraitScan Scan(IOperation code) =>
         _scans.TryGetValue(code, out var scan) ? scan : _scans[code] = new(code, model);
 

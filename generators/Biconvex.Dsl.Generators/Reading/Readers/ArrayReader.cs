@@ -17,6 +17,11 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
 
     public Value ElementOf(Value[] place, IOperation element)
     {
+        if (place[0] is Sequence { Collection: { } collection })
+            return Collections.Element(
+                collection, [.. place.Skip(1).Select(index => OperandReader.Steering(index, element))], element);
+        if (place[0] is Group complex)
+            return new Group([.. complex.Parts.Select(part => ElementOf([Complex.AsReal(part, element), .. place.Skip(1)], element))]);
         if (place[0] is Sequence sliced && place[1] is DataValue bounds && bounds.Type.Is("System", "Range"))
             return sliced.StoredVector is null || TypeOf(element).IsSpan()
                 ? throw Unsupported(element)
@@ -86,6 +91,10 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
 
     public DataValue Measure(Value value, IOperation size)
     {
+        if (value is Sequence { Collection: { } collection })
+            return Collections.AsData(collection, size);
+        if (value is Group complex)
+            value = Complex.AsReal(complex.Parts[0], size);
         if (value is not Real real)
             return Builder.Integer((value as Sequence)?.Index?.Count ?? throw Unsupported(size)) with
             {
@@ -117,6 +126,7 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
 
     public Code? Size(Expr expr, int dimension) => expr switch
     {
+        VariableRef { Locator: { } slots } => Codes.Member(slots, dimension == 0 ? "Rows" : "Columns"),
         VariableRef reference when Scope.Variables[reference.Index] is var variable =>
             Codes.Literal($"this.{variable.Identifier}." + variable.Type switch
             {

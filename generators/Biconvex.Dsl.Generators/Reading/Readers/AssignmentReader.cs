@@ -30,6 +30,7 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
         if (!Touches(target)
             && TypeOf(target).Shape() is null
             && TypeOf(target).Parts() is null
+            && !TypeOf(target).IsComplexNumber()
             && !target.Type.IsBool())
             return DataCode.Around(assignment);
         var place = Place(target);
@@ -83,6 +84,8 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             ICompoundAssignmentOperation { OperatorMethod: { } method } when Calls.HasBody(method) =>
                 Calls.ValueOf(Calls.CalleeOf(method, null, [before!, given!], assignment.Syntax)),
             ICompoundAssignmentOperation when given is Claim => given,
+            ICompoundAssignmentOperation compound when Complex.IsArithmetic(compound.OperatorMethod, compound) =>
+                Complex.Combine(compound.OperatorKind, before!, given!, compound),
             ICompoundAssignmentOperation compound when Arithmetic.IsArithmetic(compound.OperatorMethod, compound) =>
                 New(Arithmetic.Combine(
                     compound.OperatorKind,
@@ -149,12 +152,29 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
 
     private void Store(Value[] place, IOperation target, Value value)
     {
+        if (place[0] is Sequence { Collection: not null })
+            throw Changes(target);
         if (VectorLists.TryStoreInList(place, target, value))
             return;
         var container = Effects.Container(target)!;
+        if (TypeOf(target).IsComplexNumber() && SlotOf(container) is { } whole)
+        {
+            if (whole.Parts is null)
+                Locals.Promote(whole, Level.Real, target.Syntax);
+            var parts = Locals.Split(Locals.Pin(value, "entry"), 2, target.Syntax);
+            foreach (var (part, entry) in whole.Parts!.Zip(parts, (part, entry) => (part, entry)))
+                Store(part.Value, place, target, entry);
+            return;
+        }
         if (!TypeOf(target).IsDouble())
             throw CannotHold(target.Syntax, TypeOf(container));
-        var cells = Mutable(place[0], container);
+        Store(place[0], place, target, value);
+    }
+
+    private void Store(Value array, Value[] place, IOperation target, Value value)
+    {
+        var container = Effects.Container(target)!;
+        var cells = Mutable(array, container);
         var (row, column) = Arrays.Indices(new Real(new LocalRef(cells, OriginOf(container))), place, target);
         Order.Change(new Store(cells, row, column, Operands.AsExpr(value, target), OriginOf(target)));
     }
@@ -167,7 +187,7 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
                 && at is IMemberReferenceOperation { Instance: null or IInstanceReferenceOperation }
                 && value.Owner is null)
             throw Changes(at);
-        if (TypeOf(at).Shape() is null)
+        if ((TypeOf(at).Shape() ?? TypeOf(at).ComplexShape()) is null)
             throw CannotHold(at.Syntax, TypeOf(at));
         if (value.Owner is not { } owner || value is not (Real or DataValue))
             throw Refusal.Of(

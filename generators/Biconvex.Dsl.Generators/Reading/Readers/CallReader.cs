@@ -23,6 +23,8 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
                 values => Decided(Invoke(values[0], ByPosition(call.Arguments, values, 1), call.Syntax)));
         if (method.IsLinq() && Queries.Linq(call) is { } query)
             return query;
+        if (Collections.Lookup(call) is { } found)
+            return found;
         if (Activity.Measured(call) is { } measured && !Touches(call.Arguments[0]))
             return Operands.Operate(call, [measured], values => Arrays.Measure(values[0], call));
         if (IsLibrary(method))
@@ -34,9 +36,11 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
 
     public Value Helper(
         IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments) =>
-        ValueOf(Prepare(call, method, instance, arguments));
+        Overrides.Apply(method, instance) ? Overrides.ValueOf(call, method, Operate(call, method, instance, arguments))
+        : ValueOf(Prepare(call, method, instance, arguments));
 
-    private Callee Prepare(
+    /// <summary>Evaluates the receiver, if there is one, and the arguments.</summary>
+    public (Value? Receiver, Value[] Arguments) Operate(
         IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
     {
         if (Structs.ChangedReceiver(call, Scope.Sources) is not null)
@@ -44,14 +48,16 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         IOperation[] receiver = instance is null || method.MethodKind == MethodKind.LocalFunction ? [] : [instance];
         var values = Operands.Read(
             [.. receiver, .. arguments.Select(argument => argument.Value)],
-            operand => IsByReference(operand) ? ByReference(operand) : Expressions.Pending(operand));
+            operand => IsByReference(operand) ? new Reference(SlotByReference(operand)) : Expressions.Pending(operand));
+        return (receiver.Length == 0 ? null : values[0], ByPosition(arguments, values, receiver.Length));
+    }
+
+    private Callee Prepare(
+        IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
+    {
+        var (receiver, values) = Operate(call, method, instance, arguments);
         var isBase = instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
-        return CalleeOf(
-            method,
-            receiver.Length == 0 ? null : values[0],
-            ByPosition(arguments, values, receiver.Length),
-            call.Syntax,
-            isVirtual: !isBase);
+        return CalleeOf(method, receiver, values, call.Syntax, isVirtual: !isBase);
     }
 
     /// <summary>The call of a helper with source that an operation is, if it is one.</summary>
@@ -80,22 +86,22 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         _ => false,
     };
 
-    private Reference ByReference(IOperation argument)
+    public Slot SlotByReference(IOperation argument)
     {
         if (argument is IDiscardOperation)
-            return new(Locals.NewResult("unused", TypeOf(argument), Frame.Memo[argument], argument.Syntax));
+            return Locals.NewResult("unused", TypeOf(argument), Frame.Memo[argument], argument.Syntax);
         if (argument
             is IDeclarationExpressionOperation { Expression: ILocalReferenceOperation { Local: var local } declared })
         {
             Locals.Declare(local, local.Type, null, declared);
             argument = declared;
         }
-        return new(Assignments.SlotOf(argument) ?? throw (argument is IFieldReferenceOperation
+        return Assignments.SlotOf(argument) ?? throw (argument is IFieldReferenceOperation
             ? Changes(argument)
             : Refusal.Of(
                 Catalogue.Aliasing,
                 argument,
-                "is passed by reference to a helper that touches a variable; pass a local, or return the value")));
+                "is passed by reference to a helper that touches a variable; pass a local, or return the value"));
     }
 
     public Callee CalleeOf(

@@ -59,6 +59,8 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
                 || call.TargetMethod.IsLinq()
                 || call.TargetMethod.MethodKind == MethodKind.DelegateInvoke))
             Rows(call);
+        else if (Overrides.TryState(condition))
+            return;
         else if (Calls.AsHelper(condition) is { } helper)
             State(helper);
         else
@@ -177,9 +179,9 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
         var left = comparison.LeftOperand;
         var right = comparison.RightOperand;
         var isEquality = comparison.OperatorKind == BinaryOperatorKind.Equals;
-        if (isEquality
-            && TypeOf(Unconverted(left)).Shape() > Shape.Scalar
-            && TypeOf(Unconverted(right)).Shape() > Shape.Scalar)
+        bool IsObject(IOperation side) => TypeOf(Unconverted(side)) is var type
+            && (type.Shape() ?? type.ComplexShape()) > Shape.Scalar;
+        if (isEquality && IsObject(left) && IsObject(right))
         {
             throw Refusal.Of(
                 Catalogue.ReferenceEquality,
@@ -194,11 +196,12 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
             var relation = isEquality ? Relation.Equal
                 : comparison.OperatorKind == BinaryOperatorKind.LessThanOrEqual ? Relation.AtMost
                 : Relation.AtLeast;
-            var row = new Constrain(
-                Operands.AsExpr(sides[0], left), relation, Operands.AsExpr(sides[1], right), OriginOf(comparison));
-            HashSet<string> reads = [.. NamesIn(new Real(row.Left)), .. NamesIn(new Real(row.Right))];
+            Constrain[] rows = TypeOf(left).IsComplexNumber() || TypeOf(right).IsComplexNumber()
+                ? Complex.Equalities(sides[0], sides[1], comparison)
+                : [new(Operands.AsExpr(sides[0], left), relation, Operands.AsExpr(sides[1], right), OriginOf(comparison))];
+            HashSet<string> reads = [.. rows.SelectMany(Tree.Expressions).SelectMany(side => NamesIn(new Real(side)))];
             var resume = Postponement.Postpone(reads, hasEffect: false, comparison.Syntax);
-            return Postponement.Later(resume, new Claim(() => Builder.Emit(row), () => throw Steers(comparison)));
+            return Postponement.Later(resume, new Claim(() => Array.ForEach(rows, Builder.Emit), () => throw Steers(comparison)));
         });
     }
 
@@ -238,6 +241,11 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
         {
             var values = Operands.Read([call.Instance!, .. arguments], Expressions.Pending);
             State(Calls.Invoke(values[0], [.. values.Skip(1)], call.Syntax), call.Syntax);
+        }
+        else if (IsAtom(call.TargetMethod) && ComplexCallReader.Reads(call.TargetMethod))
+        {
+            var sides = Operands.Read(arguments);
+            Array.ForEach(Complex.Equalities(sides[0], sides[1], call), Builder.Emit);
         }
         else if (IsAtom(call.TargetMethod))
         {

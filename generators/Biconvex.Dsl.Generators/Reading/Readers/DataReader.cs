@@ -154,8 +154,10 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
         }
         writes.AddRange(Order.MemoryWrites(traits));
         Hidden.NoteRoads(operation);
-        var code =
-            Codes.Of(new CodePrinter(Scope, Frame, Builder.Names, holes).Print(syntax ?? operation.Syntax), reads);
+        var text = new CodePrinter(Scope, Frame, Builder.Names, holes).Print(syntax ?? operation.Syntax);
+        if (Frame.This is { } self && text.Contains(self.Code.Text))
+            reads.Add(self.Code);
+        var code = Codes.Of(text, reads);
         return (traits.HasAny(Traits.ReadsMemory) ? Order.ReadingMemory(code) : code, writes);
     }
 

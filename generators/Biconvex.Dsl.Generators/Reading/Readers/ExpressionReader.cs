@@ -17,7 +17,7 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         : Builder.Nested(operation, () =>
             HasSource(operation) && operation is not IInstanceReferenceOperation && !Touches(operation)
                 ? DataCode.Plain(operation)
-                : Lower(operation));
+                : Complex.Read(operation) ?? Lower(operation));
 
     /// <summary>As <see cref="Evaluate"/>, where a comparison of variables may yet become a constraint.</summary>
     public Value Pending(IOperation operation)
@@ -102,7 +102,8 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         {
             Group or DataValue when PartIndex(reference) is { } part =>
                 Locals.Split(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
-            Real or Sequence when Activity.Measured(reference) is not null => Arrays.Measure(values[0], reference),
+            Sequence { Collection: not null } items => Collections.Property(items, reference),
+            Real or Sequence or Group when Activity.Measured(reference) is not null => Arrays.Measure(values[0], reference),
             _ => throw Misuse(reference, instance),
         });
     }
@@ -117,9 +118,10 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         return index < 0 ? null : index;
     }
 
-    private Real Variable(IMemberReferenceOperation reference, int index)
+    private Value Variable(IMemberReferenceOperation reference, int index)
     {
-        if (reference.Instance is not { } instance || Evaluate(instance) is not DataValue { IsModel: true })
+        var owner = reference.Instance is { } instance ? Evaluate(instance) as DataValue : null;
+        if (owner is null || !owner.IsModel && Scope.Parts.All.Count == 0)
         {
             throw Refusal.Of(
                 Catalogue.HiddenVariable,
@@ -127,7 +129,9 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
                 "reads a variable through a reference that may or may not be this model; "
                 + "pass the variable as an argument, or copy another model's value into a field before solving");
         }
-        return new(new VariableRef(index, Scope.Variables[index].Shape, OriginOf(reference)))
+        if (Scope.Variables[index].Family is not null)
+            return Collections.Variable(index, reference.Member, owner, reference);
+        return new Real(new VariableRef(index, Scope.Variables[index].Shape, OriginOf(reference)))
         {
             IsVariable = true,
             IsStable = true,
@@ -164,6 +168,7 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
                 + "so keep it a double, a vector or a matrix"),
             Group group when type.Parts() is { } parts =>
                 new Group([.. group.Parts.Zip(parts, (part, to) => DataCode.ConvertTo(to.Type, part))]),
+            Group when type.ComplexShape() is not null || type.IsSequence() => value,
             Sequence when type.Element() is not null || type.IsSequence() => value,
             Function when type?.TypeKind == TypeKind.Delegate => value,
             _ =>

@@ -17,7 +17,7 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
         if (call.Arguments.Any(argument => argument.Parameter?.RefKind != RefKind.None))
             return DataCode.Around(call);
         IOperation[] receiver = call.Instance is null ? [] : [call.Instance];
-        List<IOperation> operands = [.. receiver, .. call.Arguments.Select(argument => argument.Value)];
+        List<IOperation> operands = [.. receiver, .. call.Arguments.Select(argument => Complex.Narrowed(argument.Value))];
         var method = call.TargetMethod;
         var isProduct = method.Name is "Dot" or "DotProduct" or "PointwiseMultiply"
             && TraitsOf(call).HasAny(Traits.RunsUnknownCode);
@@ -32,7 +32,8 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
     }
 
     public Value Library(Call call) =>
-        (IsMath(call.Method) ? MathCall(call)
+        (ComplexCallReader.Reads(call.Method) ? ComplexCalls.Read(call)
+            : IsMath(call.Method) ? MathCall(call)
             : IsAtom(call.Method) ? AtomCall(call)
             : call.Method.IsMathNet() ? MathNet.MathNetCall(call)
             : CollectionCall(call))

@@ -33,6 +33,8 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
                 };
             case Group group:
                 return new Group([.. group.Parts.Select(part => Pin(part, hint))]) { IsStable = true };
+            case Sequence { Collection: { } collection }:
+                return Collections.Pinned(collection, hint);
             case Sequence { StoredVector: { } vector }:
                 return VectorLists.VectorOf(
                     vector with
@@ -135,7 +137,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
                 [name]));
             slot.Value = new DataValue(Codes.Name(name), slot.Type, Origin.None) { Owner = slot };
         }
-        else if (slot.Type.Parts() is { } parts)
+        else if ((slot.Type.Parts() ?? Complex.PartsOf(slot.Type)) is { } parts)
         {
             slot.Parts = [.. parts.Select((part, i) => NewResult(slot.Name, part.Type, slot.Memo[part.Name], at))];
             slot.Value = new Group([]);
@@ -163,6 +165,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
         DataValue { IsModel: false } => Level.Data,
         Real { Cells: not null } => Level.Cells,
         Real or Group when slot.Type.Shape() is not null || slot.Type.Parts() is not null => Level.Real,
+        Group when slot.Type.ComplexShape() is not null => Level.Real,
         Claim => throw Refusal.Of(
             Catalogue.SteeredByVariable,
             at,
@@ -262,6 +265,8 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
             return group.Parts.Count == count ? group.Parts : throw new BrokenCodeException();
         if (value is not DataValue { IsModel: false } data)
             throw Unsupported(at);
+        if (data.Type.ComplexShape() is not null)
+            return Complex.Split(data);
         if (data.Type.Parts() is { } parts)
         {
             var whole = (DataValue)Pin(data, "parts");

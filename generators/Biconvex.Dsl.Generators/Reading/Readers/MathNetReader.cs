@@ -194,7 +194,7 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
         call.At);
 
     /// <summary>New cells, each set to a function of its indices.</summary>
-    private Real Filled(Code[] sizes, Func<DataValue[], Value> entry, IOperation at)
+    public Real Filled(Code[] sizes, Func<DataValue[], Value> entry, IOperation at)
     {
         var filled = Arrays.Zeros(sizes, at.Syntax);
         void Set(params DataValue[] indices) =>

@@ -78,6 +78,7 @@ internal static class OperationFacts
         IsMath(method)
         || IsAtom(method)
         || method.IsMathNet()
+        || method.ContainingType.IsComplexNumber()
         || method.ContainingType.IsList() && method.Name is "Add" or "AddRange" or "ToArray"
         || method is { ContainingType.SpecialType: SpecialType.System_Array, Name: "Clone" };
 

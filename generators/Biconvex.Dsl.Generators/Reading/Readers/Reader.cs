@@ -32,6 +32,10 @@ internal abstract class Reader(MemberReader member)
     protected LinqReader Queries => member.Queries;
     protected LibraryReader Libraries => member.Libraries;
     protected MathNetReader MathNet => member.MathNet;
+    protected CollectionReader Collections => member.Collections;
+    protected OverrideReader Overrides => member.Overrides;
+    protected ComplexReader Complex => member.Complex;
+    protected ComplexCallReader ComplexCalls => member.ComplexCalls;
     protected Postponement Postponement => member.Postponement;
 
     protected bool Touches(IOperation operation) => Scope.Activity.Touches(operation, Frame);

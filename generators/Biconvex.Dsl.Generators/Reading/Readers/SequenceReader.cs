@@ -53,11 +53,12 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
     {
         Sequence => (Sequence)Locals.Pin(value, "source"),
         Real { Expr.Shape: not Shape.Scalar } => Entries((Real)Locals.Pin(value, "source"), byColumn: false),
+        Group => Complex.Entries((Group)Locals.Pin(value, "source"), at),
         DataValue { IsModel: false } => Pasted((DataValue)Locals.Pin(value, "items")),
         _ => throw Unsupported(at),
     };
 
-    private Sequence Pasted(DataValue items)
+    public Sequence Pasted(DataValue items)
     {
         var type = items.Type;
         var element = items.Type.Element();

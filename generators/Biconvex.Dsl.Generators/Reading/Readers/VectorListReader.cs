@@ -11,7 +11,7 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Reads arrays and lists of vectors that are assigned into, jagged arrays among them.</summary>
 internal sealed class VectorListReader(MemberReader member) : Reader(member)
 {
-    private const string ExtentType = "(int Start, int Count)?";
+    private const string ExtentType = "(int Start, int Count, int Rows, int Columns)?";
 
     private const string TableType = $"global::System.Collections.Generic.List<{ExtentType}>";
 
@@ -53,7 +53,8 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
     {
         var pool = new Pool(Arrays.Zeros([Codes.Zero], at.Syntax).Cells!);
         _pools.Add(pool);
-        return new(pool, NewTable(length with { Text = $"new {ExtentType}[{length.Text}]" }));
+        var table = NewTable(length with { Text = $"new {ExtentType}[{length.Text}]" });
+        return new(pool, table, HoldsMatrices: TypeOf(at).Element().Shape() == Shape.Matrix);
     }
 
     public Code NewTable(Code extents) =>
@@ -65,14 +66,16 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
             ItemOf(list, index.Code, OriginOf(at)))) with
         { VectorList = list };
 
-    public Sequence ItemOf(VectorList list, Code index, Origin origin) => VectorOf(new(
-        list.Pool,
-        Codes.Of(
-            $"{list.Table.Text}[{index.Text}] ?? throw new global::System.InvalidOperationException(\"A vector in a "
-            + "local array is read before it is assigned.\")",
+    public Value ItemOf(VectorList list, Code index, Origin origin)
+    {
+        const string Unassigned = "An item of a local array is read before it is assigned.";
+        var extent = Codes.Of(
+            $"{list.Table.Text}[{index.Text}] ?? throw new global::System.InvalidOperationException(\"{Unassigned}\")",
             list.Table,
-            index),
-        origin));
+            index);
+        var stored = new StoredVector(list.Pool, extent, origin);
+        return list.HoldsMatrices ? MatrixOf(stored) : VectorOf(stored);
+    }
 
     public Sequence VectorOf(StoredVector vector)
     {
@@ -89,6 +92,21 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
 
     public static Real PoolEntry(StoredVector vector, Code place, Origin origin) =>
         new(new Entry(new LocalRef(vector.Pool.Cells, vector.Origin), place, null, origin));
+
+    /// <summary>A copy, which stands for the matrix since the entries of a stored matrix are never assigned.</summary>
+    private Real MatrixOf(StoredVector stored)
+    {
+        var extent = ((DataValue)Locals.Pin(new DataValue(stored.Extent, null, Origin.None), "extent")).Code;
+        var (rows, columns) = (Codes.Member(extent, "Rows"), Codes.Member(extent, "Columns"));
+        var matrix = Builder.NewLocal("entries", Shape.Matrix, isCells: true);
+        Builder.Emit(new NewCells(matrix, rows, columns));
+        Builder.Repeat("j", Codes.Zero, columns, j => Builder.Repeat("i", Codes.Zero, rows, i =>
+        {
+            var place = Codes.Plus(Codes.Member(extent, "Start"), Codes.Plus(Codes.Join(j.Code, "*", rows), i.Code));
+            Builder.Emit(new Store(matrix, i.Code, j.Code, PoolEntry(stored, place, stored.Origin).Expr, stored.Origin));
+        }));
+        return new(Builder.Keep(new LocalRef(matrix, stored.Origin), "matrix")) { IsStable = true };
+    }
 
     /// <summary>The index is checked here, since past its vector's end lies another vector.</summary>
     public static Code PlaceIn(StoredVector vector, Code index) => Codes.Of(
@@ -117,6 +135,12 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
                 OriginOf(target)));
             return true;
         }
+        if (TypeOf(container).Shape() == Shape.Matrix && Effects.Container(container) is { } array
+            && TypeOf(array).IsVectorList() && place[0] is not Real { IsVariable: true })
+            throw Refusal.Of(
+                Catalogue.Aliasing,
+                target,
+                "assigns an entry of a matrix in an array or a list; fill the matrix in a local, and then store it");
         if (Effects.Container(container) is { } outer
             && TypeOf(outer).IsVectorList()
             && Effects.SymbolOf(outer) is { } symbol
@@ -151,7 +175,9 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
         var cells = list.Pool.Cells;
         CheckUnfrozen(list.Pool);
         vector = Detached(vector, at);
-        var copy = Builder.Located(new Append(cells, Operands.AsExpr(vector, at)));
+        var entries = Operands.AsExpr(vector, at);
+        var matrix = list.HoldsMatrices ? Builder.Keep(entries, "matrix") : null;
+        var copy = Builder.Located(new Append(cells, matrix ?? entries));
         if (!vector.IsFresh)
         {
             Share(list.Pool, at);
@@ -160,9 +186,12 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
         var end = Arrays.Size(new LocalRef(cells, Origin.None), 0)!;
         var start = ((DataValue)Locals.Pin(new DataValue(end, Builder.Int, Origin.None), "start")).Code;
         Order.Change(copy);
-        var extent = $"({start.Text}, {end.Text} - {start.Text})";
+        var size = matrix is null
+            ? Codes.Literal("0, 0")
+            : Codes.Of($"{matrix.Local.Name}.Rows, {matrix.Local.Name}.Columns", Codes.Name(matrix.Local.Name));
+        var extent = $"({start.Text}, {end.Text} - {start.Text}, {size.Text})";
         var text = index is null ? $"{list.Table.Text}.Add({extent});" : $"{list.Table.Text}[{index.Text}] = {extent};";
-        Builder.Emit(new DataStatement(Codes.Of(text, list.Table, start, end, index ?? Codes.Zero), list.Table.Reads));
+        Builder.Emit(new DataStatement(Codes.Of(text, list.Table, start, end, size, index ?? Codes.Zero), list.Table.Reads));
     }
 
     /// <summary>

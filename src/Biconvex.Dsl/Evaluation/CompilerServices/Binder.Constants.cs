@@ -86,6 +86,13 @@ public sealed partial class Binder
             _constants[run].CopyTo(values[slot..]);
     }
 
+    private int NewConstants(ReadOnlySpan<double> values)
+    {
+        _constantRuns.Add((SlotCount, new(_constants.Count, values.Length)));
+        values.CopyTo(_constants.Reserve(values.Length));
+        return Reserve(values.Length);
+    }
+
     private int NewConstant(double value)
     {
         _constantRuns.Add((SlotCount, new(_constants.Count, 1)));

@@ -80,6 +80,8 @@ public sealed partial class Binder
     /// <summary>Adds the row sign × (slot − limit), which is to be 0, or at most 0.</summary>
     public void Row(int slot, int sign, double limit, bool isEquality, bool isDomain, string source)
     {
+        // Nothing can move a held variable into its domain, so its row stays a row.
+        isDomain &= slot < VariableCount;
         if (!isEquality && sign * limit >= NoLimit)
             Rows.Add(new(_zero, 1, 1, RowKind.Vacuous, IsDomain: false));
         else if (double.IsFinite(limit))

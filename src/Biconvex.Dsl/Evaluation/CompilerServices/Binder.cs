@@ -137,8 +137,7 @@ public sealed partial class Binder
         ChecksProof = constraints;
         try
         {
-            model.BindVariables(this);
-            VariableCount = SlotCount;
+            BindVariables(model);
             ObjectiveSlot = _zero = NewConstant(0);
             model.BindObjective(this);
             ObjectiveEnd = new(SlotCount, AtomCalls.Count, DomainConstraints.Count, Terms.Count);
@@ -191,6 +190,7 @@ public sealed partial class Binder
         _latestSparseFactors.Clear();
         ClearVariables();
         ClearConstants();
+        _splits?.Clear();
         ClearOutputs();
     }
 }

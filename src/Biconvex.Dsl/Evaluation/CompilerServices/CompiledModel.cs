@@ -15,6 +15,9 @@ public abstract class CompiledModel
     /// </summary>
     public virtual int ContractVersion => 1;
 
+    /// <summary>The paths of the variables that are bound as constants.</summary>
+    internal IReadOnlyList<string> Held { get; private set; } = [];
+
     /// <summary>Another one for the same model object, with tables of its own.</summary>
     public abstract CompiledModel Fresh();
 
@@ -41,4 +44,11 @@ public abstract class CompiledModel
 
     /// <summary>Calls the user's own objective; 0 if there is none.</summary>
     public abstract double OwnObjective();
+
+    /// <summary>This one, with these variables held from now on.</summary>
+    internal CompiledModel Holding(IReadOnlyList<string> paths)
+    {
+        Held = paths;
+        return this;
+    }
 }

@@ -116,6 +116,10 @@ public readonly struct DataView
         return Of(copy, source);
     }
 
+    /// <summary>A three-way array as a matrix with a row for each pair of its first two indices.</summary>
+    internal static DataView Flattened(double[,,] data) =>
+        new(data, View.RowMajor(0, data.GetLength(0) * data.GetLength(1), data.GetLength(2)));
+
     internal double this[int row, int column] => Storage switch
     {
         Matrix<double> matrix => IsTransposed ? matrix.At(column, row) : matrix.At(row, column),

@@ -113,6 +113,19 @@ public readonly struct View
     public View Square(string source) =>
         Rows == Columns ? this : throw new BindFault($"{source} needs a square matrix, and got {Size}");
 
+    /// <summary>Of a complex variable, the slots of the real parts or of the imaginary ones.</summary>
+    public View Part(bool imaginary) =>
+        new(this[0, imaginary ? Columns / 2 : 0], Rows, Columns / 2, RowStride, ColumnStride);
+
+    /// <summary>The row that holds a line of a three-way array, checking the indices.</summary>
+    public static int RowOf(double[,,] array, int first, int second, string source)
+    {
+        ArgumentNullException.ThrowIfNull(array);
+        return RowMajor(0, array.GetLength(0), array.GetLength(1)).At(first, second, source);
+    }
+
+    internal View MovedTo(int offset) => new(offset, Rows, Columns, RowStride, ColumnStride);
+
     internal bool IsSameAs(View other) =>
         (Offset, Rows, Columns, RowStride, ColumnStride)
         == (other.Offset, other.Rows, other.Columns, other.RowStride, other.ColumnStride);

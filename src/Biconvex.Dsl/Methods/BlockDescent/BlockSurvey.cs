@@ -39,7 +39,7 @@ internal sealed class BlockSurvey(Problem problem, ProximableStructure structure
             held += slot >= _range.Start && slot < _range.End ? 1 : 0;
             highest = Math.Max(highest, slot);
         }
-        if (highest >= problem.VariableCount)
+        if (highest >= problem.Binder.HeldEnd)
             Fail("a factor in its loss is computed, and not a plain variable");
         return held > 0 && (held == count || Fail(DifferentArrangements));
     }

@@ -52,6 +52,33 @@ public sealed class Differentiator
     public Matrix<double> Read(View slots, Matrix<double>? into, string name) =>
         Copy(slots, into ??= Matrix<double>.Build.Dense(slots.Rows, slots.Columns), DataView.Of(into, name), name);
 
+    /// <summary>The derivatives in a member of a family, in new storage of its type and size.</summary>
+    public T Mirror<T>(VariableFamily family, T member)
+        where T : class
+    {
+        ArgumentNullException.ThrowIfNull(family);
+        var slots = family.Slots(member);
+        var mirror = VariableStorage.Like(member);
+        var storage = VariableStorage.Of(mirror, "")!;
+        storage.Source?.CopyFrom(_workspace.Adjoints, slots);
+        storage.Write?.Invoke(_workspace.Adjoints.AsSpan(slots.Offset, slots.Count));
+        return (T)mirror;
+    }
+
+    /// <summary>The derivative in the real part of a complex number, plus i times that in its imaginary part.</summary>
+    public System.Numerics.Complex ReadComplex(View slots) => new(Read(slots[0, 0]), Read(slots[0, 1]));
+
+    /// <summary>The derivatives in the variables that a path names, one after the other.</summary>
+    public double[] ReadPath(string path)
+    {
+        var named = _workspace.Binder.Variables.Items.ToArray()
+            .Where(variable => MemberNames.Covers(path, variable.Name))
+            .ToList();
+        return named.Count > 0
+            ? [.. named.SelectMany(variable => variable.In(_workspace.Adjoints).ToArray())]
+            : throw new ArgumentException($"{path} is no variable of the model.", nameof(path));
+    }
+
     private void SeedAdjoints()
     {
         _workspace.Adjoints.AsSpan(0, _workspace.Binder.SlotCount).Clear();

@@ -1,0 +1,37 @@
+namespace Biconvex.Dsl.Evaluation;
+
+/// <summary>The variables that <see cref="SolveOptions.Hold"/> names.</summary>
+internal sealed class HeldNames
+{
+    private const int MaxListed = 40;
+
+    private readonly HashSet<string> _names = [];
+
+    /// <exception cref="ArgumentException">A path names no variable.</exception>
+    public HeldNames(IReadOnlyList<string> paths, ReadOnlySpan<VariableInfo> variables)
+    {
+        var names = variables.ToArray().Select(variable => variable.Name).ToList();
+        HashSet<string> known = [.. names];
+        foreach (var path in paths)
+        {
+            var covered = known.Contains(path) ? [path] : names.FindAll(name => MemberNames.Covers(path, name));
+            if (covered.Count == 0)
+                throw Unknown(path, names);
+            _names.UnionWith(covered);
+        }
+        foreach (ref readonly var variable in variables)
+            FreeEntries += Contains(variable.Name) ? 0 : variable.Slots.Count;
+    }
+
+    /// <summary>The number of entries of all the other variables.</summary>
+    public int FreeEntries { get; }
+
+    public bool Contains(string name) => _names.Contains(name);
+
+    private static ArgumentException Unknown(string path, List<string> names)
+    {
+        var shown = names.Count <= MaxListed ? names : [.. names.Select(MemberNames.WithoutKeys).Distinct()];
+        var list = string.Join(", ", shown.Take(MaxListed)) + (shown.Count > MaxListed ? " and more" : "");
+        return new($"Hold names {path}, which is no variable of the model. Its variables are {list}.");
+    }
+}

@@ -1,0 +1,32 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Biconvex.Dsl.Evaluation;
+using MathNet.Numerics.LinearAlgebra;
+using RealVector = MathNet.Numerics.LinearAlgebra.Vector<double>;
+
+namespace Biconvex.Dsl.CompilerServices;
+
+// Complex data, as its real and its imaginary part.
+public sealed partial class Binder
+{
+    /// <summary>A loop may read the same matrix in each pass, and its parts then share their slots.</summary>
+    private Dictionary<(int Data, bool IsImaginary), Matrix<double>>? _splits;
+
+    /// <summary>One part of each entry of complex data.</summary>
+    public RealVector Split(IEnumerable<Complex> data, bool imaginary, string source)
+    {
+        Distinct(data ?? throw new BindFault($"{source} is null"), source);
+        return RealVector.Build.Dense([.. data.Select(entry => imaginary ? entry.Imaginary : entry.Real)]);
+    }
+
+    /// <summary>One part of each entry of a complex matrix of data. Sparse data stays sparse.</summary>
+    public Matrix<double> Split(Matrix<Complex> data, bool imaginary, string source)
+    {
+        Distinct(data ?? throw new BindFault($"{source} is null"), source);
+        var part = data.Map(entry => imaginary ? entry.Imaginary : entry.Real);
+        var key = (RuntimeHelpers.GetHashCode(data), imaginary);
+        return (_splits ??= []).TryGetValue(key, out var earlier) && earlier.Equals(part)
+            ? earlier
+            : _splits[key] = part;
+    }
+}
