@@ -24,6 +24,19 @@ internal sealed record ComplexValue(Expr Re, Expr? Im)
     public static Expr Negated(Expr expr) =>
         expr is Negation twice ? twice.Operand : new Negation(expr, expr.Origin);
 
+    /// <summary>Whether both are plainly the same variable or local.</summary>
+    public bool IsSameAs(ComplexValue other)
+    {
+        static bool Same(Expr? x, Expr? y) => (x, y) switch
+        {
+            (VariableRef u, VariableRef v) => u.Index == v.Index && u.Locator == v.Locator,
+            (LocalRef u, LocalRef v) => u.Local == v.Local,
+            (Slice u, Slice v) => u.Kind == v.Kind && u.Arguments.Equals(v.Arguments) && Same(u.Source, v.Source),
+            _ => false,
+        };
+        return Same(Re, other.Re) && Same(Im, other.Im);
+    }
+
     public ComplexValue Map(Func<Expr, Expr> linear) => new(linear(Re), Im is null ? null : linear(Im));
 
     /// <summary>A real scalar is added to every real part, and leaves the imaginary ones as they are.</summary>

@@ -48,8 +48,12 @@ internal sealed record Real(Expr Expr) : Value
     public bool IsVariable { get; init; }
 }
 
-/// <summary>A tuple or an anonymous object.</summary>
-internal sealed record Group(IReadOnlyList<Value> Parts) : Value;
+/// <summary>A tuple, an anonymous object, or the two parts of a complex value.</summary>
+internal sealed record Group(IReadOnlyList<Value> Parts) : Value
+{
+    /// <summary>Set if it was just made as the product of a complex matrix of data and a vector.</summary>
+    public (DataValue Matrix, ComplexValue Vector, bool IsMatrixFirst)? Factors { get; init; }
+}
 
 /// <summary>A lambda or a method group, with the frame that it captured.</summary>
 internal sealed record Function(IOperation Target, Frame Frame, Value? Receiver = null) : Value;

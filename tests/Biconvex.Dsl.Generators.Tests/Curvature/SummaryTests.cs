@@ -14,6 +14,12 @@ public sealed class SummaryTests
         "subject to Row: X·Y ≥ 1, X = a (affine in blocks 1, 2)")]
     [InlineData(
         "[Maximize(AssumeConvex = true)] public double Gain() => X * X2;", "maximise Gain: X·X2 (assumed concave)")]
+    [InlineData(
+        "[Variable] public double[][] J = []; [Minimize] public double Cost() => SumSquares(J[2]);",
+        "minimise Cost: ‖J[2]‖² (convex in block 1)")]
+    [InlineData(
+        "[Variable] public System.Numerics.Complex C; [Minimize] public double Cost() => Square(C.Magnitude);",
+        "minimise Cost: Re(C)² + Im(C)² (convex in block 1)")]
     public void ShowsAMemberAsMathematics(string code, string line) => Assert.Equal(line, Lines(code)[0]);
 
     [Fact]

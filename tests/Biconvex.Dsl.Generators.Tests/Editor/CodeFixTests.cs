@@ -45,6 +45,19 @@ public sealed class CodeFixTests
         Assert.Equal(parts[0] + parts[2] + parts[3], await editor.MendAsync());
     }
 
+    [Theory]
+    [InlineData("Solve", "class Fit { «[Part] »public Tank tank = new();")]
+    [InlineData("Keep", "class Fit { «[Part(Hold = true)] »Tank tank { get; } = new();")]
+    [InlineData("Solve", "class Fit(Tank tank) { «[Part] private Tank TankPart => tank; »")]
+    [InlineData("Keep", "record Fit(«[property: Part(Hold = true)] »Tank tank) {")]
+    public async Task MarksAPart(string title, string start)
+    {
+        var parts = $"[BiconvexModel] partial {start}{X} [Minimize] double Cost => X + tank.X; }}".Split('«', '»');
+        using var editor = new EditorSession(
+            parts[0] + parts[2], $"[BiconvexModel] partial class Tank {{ {X} [Minimize] double Cost => X; }}");
+        Assert.Equal(string.Concat(parts), await editor.MendAsync("BCX036", title));
+    }
+
     [Fact]
     public async Task AddsABoundInAnotherFile()
     {

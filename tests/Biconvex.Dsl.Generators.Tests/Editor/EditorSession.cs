@@ -35,14 +35,14 @@ internal sealed class EditorSession : IDisposable
     public Document Document { get; private set; }
 
     /// <summary>The errors of the compiler and of the analyzer.</summary>
-    public async Task<List<Diagnostic>> ErrorsAsync()
+    public async Task<List<Diagnostic>> ErrorsAsync(string? orWarning = null)
     {
         var compilation =
             (await Document.Project.GetCompilationAsync())!.WithAnalyzers(Generator.GetAnalyzers(LanguageNames.CSharp));
         return
         [
             .. (await compilation.GetAllDiagnosticsAsync())
-                .Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error),
+                .Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error || diagnostic.Id == orWarning),
         ];
     }
 
@@ -65,12 +65,13 @@ internal sealed class EditorSession : IDisposable
     /// <summary>
     /// Applies the one fix of the one error, checks that no error is left, and gives the text in view.
     /// </summary>
-    public async Task<string> MendAsync()
+    public async Task<string> MendAsync(string? warning = null, string title = "")
     {
-        var action = Assert.Single(await FixesAsync(Assert.Single(await ErrorsAsync())));
+        var actions = await FixesAsync(Assert.Single(await ErrorsAsync(warning)));
+        var action = Assert.Single(actions, action => action.Title.StartsWith(title, StringComparison.Ordinal));
         var change = Assert.IsType<ApplyChangesOperation>(Assert.Single(await action.GetOperationsAsync(default)));
         Document = change.ChangedSolution.GetDocument(Document.Id)!;
-        Assert.Empty(await ErrorsAsync());
+        Assert.Empty(await ErrorsAsync(warning));
         return (await Document.GetTextAsync()).ToString();
     }
 

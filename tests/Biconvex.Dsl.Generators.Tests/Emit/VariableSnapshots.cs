@@ -30,6 +30,54 @@ public class VariableSnapshots
         [Maximize] public double Volume() => Length * Width * Height;
         """);
 
+    /// <summary>Each of the seven entries rests on its bound of 1.</summary>
+    [Fact]
+    public Task Collections() => Snapshot.Of(7, """
+        [Variable(Lower = 1)] public double[][] Jagged { get; } = [new double[1], new double[2]];
+        [Variable(Lower = 1)] public double[,,] Cube { get; } = new double[1, 2, 1];
+        [Variable(Lower = 1)] public Dictionary<string, double> Named { get; } = new() { ["a"] = 0, ["b"] = 0 };
+
+        [Minimize]
+        public double Total() => Jagged.Sum(row => row.Sum()) + Cube[0, 0, 0] + Cube[0, 1, 0] + Named.Values.Sum();
+        """, isWhole: true);
+
+    /// <summary>Each pump runs at its limit, and 2 × 1 + 2 × 3 is 8.</summary>
+    [Fact]
+    public Task Parts() => Snapshot.Of(8, """
+        [Part] public Pump[] Pumps { get; } = [new(1), new(3)];
+        [Maximize] public double Flow() => Pumps.Sum(pump => 2 * pump.Rate);
+
+        [BiconvexModel]
+        public partial class Pump(double limit)
+        {
+            [Variable] public double Rate;
+            [Constraint] private bool Limit() => Rate <= limit;
+        }
+        """);
+
+    /// <summary>The unit disc is 5 − 1 away from 3 + 4i.</summary>
+    [Fact]
+    public Task ComplexNumbers() => Snapshot.Of(16, """
+        [Variable] public System.Numerics.Complex Z;
+        [Minimize] public double Gap() => Square((Z - new System.Numerics.Complex(3, 4)).Magnitude);
+        [Constraint] public bool Disc() => Z.Magnitude <= 1;
+        """);
+
+    /// <summary>Doubled twice, the entry is 4 at its bound.</summary>
+    [Fact]
+    public Task LocalArrayOfMatrices() => Snapshot.Of(4, """
+        [Variable(Lower = 1)] public Matrix<double> M { get; } = CreateMatrix.Dense<double>(1, 1);
+
+        [Minimize]
+        public double Last()
+        {
+            var x = new List<Matrix<double>> { M.Clone() };
+            for (var t = 0; t < 2; t++)
+                x.Add(2 * x[t]);
+            return x[2].Trace();
+        }
+        """);
+
     /// <summary>Any feasible point will do.</summary>
     [Fact]
     public Task NoObjective() => Snapshot.Of(0, """

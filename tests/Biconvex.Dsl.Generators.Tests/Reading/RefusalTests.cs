@@ -19,7 +19,7 @@ public class RefusalTests
     private static readonly (string Id, string Members)[] Cases =
     [
         ("BCX003", "[Variable] public float[] «F» = [];"),
-        ("BCX003", "[Variable] public List<double> «L» = [];"),
+        ("BCX003", "[Variable] public HashSet<double> «L» = [];"),
         ("BCX004", "[Variable(Block = 0)] public double «Z»;"),
         ("BCX004", "[Variable(Lower = double.NaN)] public double «Z»;"),
         ("BCX005", "[Variable] public double «Z» { get; init; }"),

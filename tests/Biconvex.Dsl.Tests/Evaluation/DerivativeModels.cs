@@ -1,3 +1,5 @@
+using Complex = System.Numerics.Complex;
+
 namespace Biconvex.Dsl.Tests.Evaluation;
 
 /// <summary>
@@ -117,5 +119,20 @@ public static partial class DerivativeModels
                 return state * Gain[t];
             return Square(state - t);
         }
+    }
+
+    [BiconvexModel]
+    public partial class Families : IValued
+    {
+        [Variable(Block = 1)] public double[][] Jagged { get; } = [new double[2], new double[1]];
+        [Variable(Block = 2)] public Dictionary<int, double> Keyed { get; } = new() { [7] = 0, [3] = 0 };
+        [Variable(Block = 1)] public double[,,] Cube { get; } = new double[2, 2, 2];
+        [Variable(Block = 2)] public Vector<Complex> Waves { get; } = Vector<Complex>.Build.Dense(2);
+        [Part] public List<ScalarAtoms> Parts { get; } = [new(1.5), new(2.5)];
+
+        [Minimize(AssumeConvex = true)]
+        public double Value() =>
+            Jagged.Sum(row => SumSquares(row)) * Keyed[3] + Cube[1, 0, 1] * Keyed[7] * Parts[1].X
+            + SumSquares(Waves * new Complex(Jagged[0][1], Parts[0].Y)) + (Waves[0] * Waves[1]).Imaginary;
     }
 }

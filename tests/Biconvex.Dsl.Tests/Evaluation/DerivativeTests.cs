@@ -11,7 +11,7 @@ public class DerivativeTests
     private const double Step = 1e-6;
 
     public static TheoryData<string> Names =>
-        [nameof(ScalarAtoms), nameof(Nonsmooth), nameof(Tensors), nameof(Recurrence)];
+        [nameof(ScalarAtoms), nameof(Nonsmooth), nameof(Tensors), nameof(Recurrence), nameof(Families)];
 
     [Theory, MemberData(nameof(Names))]
     public void TheGradientMatchesTheModelsOwnMethod(string name)
@@ -108,6 +108,7 @@ public class DerivativeTests
             nameof(Tensors) => new Tensors(
                 Draw.Matrix(11, 9, seed: 1).Map(x => x < 0.2 ? 0 : x),
                 Matrix<double>.Build.SparseOfMatrix(Draw.Matrix(11, 9, seed: 2).Map(x => x < 0.7 ? 0 : x))),
+            nameof(Families) => new Families(),
             _ => new Recurrence(8),
         };
         var evaluator = new Evaluator(Models.Bind(model));

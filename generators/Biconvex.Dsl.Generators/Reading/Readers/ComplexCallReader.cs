@@ -27,8 +27,8 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
 
     private static readonly HashSet<string> Bilinear =
     [
-        "Multiply", "LeftMultiply", "PointwiseMultiply", "DotProduct", "OuterProduct", "KroneckerProduct",
-        "TransposeThisAndMultiply", "TransposeAndMultiply",
+        "LeftMultiply", "PointwiseMultiply", "OuterProduct", "KroneckerProduct", "TransposeThisAndMultiply",
+        "TransposeAndMultiply",
     ];
 
     /// <summary>Whether a method of a library takes or gives what is complex.</summary>
@@ -37,7 +37,7 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
             .Any(type => type.ComplexShape() is not null);
 
     /// <summary>Null if it cannot be translated.</summary>
-    public Value? Read(Call call) => Combined(call) ?? Measured(call) ?? (Value?)Enumerated(call) ?? OfParts(call);
+    public Value? Read(Call call) => Combined(call) ?? Measured(call) ?? Built(call) ?? (Value?)Enumerated(call) ?? OfParts(call);
 
     /// <summary>The same method of a real vector, matrix or builder, or one of another name with its parameters.</summary>
     private IMethodSymbol? Twin(IMethodSymbol method, string name)
@@ -61,7 +61,9 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
     {
         ("Add" or "Subtract" or "Divide", 2) when !call.Method.ReturnsVoid => Complex.Combine(
             (BinaryOperatorKind)Enum.Parse(typeof(BinaryOperatorKind), call.Method.Name), call[0], call[1], call.At),
-        ("Multiply", 2) => Complex.Combine(BinaryOperatorKind.Multiply, call[0], call[1], call.At),
+        ("Multiply" or "DotProduct", 2) => Complex.Combine(BinaryOperatorKind.Multiply, call[0], call[1], call.At),
+        ("ConjugateDotProduct", 2) =>
+            Complex.Multiply((Nothing, Operand(call, 0).Conjugate), (call[1], Operand(call, 1)), OriginOf(call.At)),
         ("Negate", 1) => Complex.ValueOf(Operand(call, 0).Map(ComplexValue.Negated)),
         (Conjugate, 1) => Complex.ValueOf(Operand(call, 0).Conjugate),
         ("ToComplex" or "ToArray" or "Clone", 1) when call.Method.ReturnType.ComplexShape() is not null =>
@@ -93,26 +95,58 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
             "Abs" when call.Method.ReturnType.IsDouble() => New(Operand(call, 0).Norm(origin)),
             "Norm2" or "FrobeniusNorm" => New(Operand(call, 0).Norm(origin)),
             "L2Norm" when isVector => New(Operand(call, 0).Norm(origin)),
-            "SumAbs" or "SumMagnitudes" => Libraries.Applied(Atom.Sum, call, Magnitudes(call)),
-            "L1Norm" when isVector => Libraries.Applied(Atom.Sum, call, Magnitudes(call)),
-            "InfinityNorm" when isVector => Libraries.Applied(Atom.MaxEntry, call, Magnitudes(call)),
-            "PointwiseAbs" => Complex.ValueOf(new(Magnitudes(call), null)),
+            "SumAbs" or "SumMagnitudes" => Libraries.Applied(Atom.Sum, call, Magnitudes(call).Re),
+            "L1Norm" when isVector => Libraries.Applied(Atom.Sum, call, Magnitudes(call).Re),
+            "InfinityNorm" when isVector => Libraries.Applied(Atom.MaxEntry, call, Magnitudes(call).Re),
+            "PointwiseAbs" => Complex.ValueOf(Magnitudes(call)),
             _ => null,
         };
     }
 
-    private Expr Magnitudes(Call call)
+    private ComplexValue Magnitudes(Call call) =>
+        Mapped(call, (_, z) => New(Complex.Of(z, call.At).Norm(OriginOf(call.At)))) with { Im = null };
+
+    /// <summary>What a function of the user's makes, entry by entry.</summary>
+    private Value? Built(Call call)
+    {
+        var shape = call.Method.ReturnType.ComplexShape();
+        var function = call[call.Count - 1];
+        if (call is { Method.Name: "Map" or "MapIndexed", Count: 3, Receiver: not null })
+        {
+            var mapped = Mapped(
+                call, (at, z) => Calls.Invoke(call[1], [.. call.Method.Name == "Map" ? [] : at, z], call.At.Syntax));
+            return shape is null ? New(mapped.Re) : Complex.ValueOf(mapped);
+        }
+        if (call.Method.Name != "Dense" || function is not Function || shape is null)
+            return null;
+        Code Size(int index) =>
+            ((DataValue)Locals.Pin(OperandReader.Steering(call[index], call.SourceOf(index)), "size")).Code;
+        return Complex.ValueOf(Filled(
+            [.. Enumerable.Range(1, (int)shape).Select(Size)], at => Calls.Invoke(function, at, call.At.Syntax), call.At));
+    }
+
+    private ComplexValue Mapped(Call call, Func<DataValue[], Value, Value> map)
     {
         var z = Operand(call, 0);
-        var whole = (Real)Locals.Pin(new Real(z.Re), "sized");
-        Code[] sizes = [.. Enumerable.Range(0, (int)z.Re.Shape).Select(dimension => Arrays.Size(whole, dimension))];
-        var imaginary = z.Im is null ? null : (Real)Locals.Pin(new Real(z.Im), "sized");
-        Value Magnitude(DataValue[] at)
+        List<Real> parts = [.. new[] { z.Re, z.Im }.OfType<Expr>().Select(part => (Real)Locals.Pin(new Real(part), "source"))];
+        Value Entry(DataValue[] at) =>
+            parts.ConvertAll(part => EntryOf(part, at[0].Code, at.ElementAtOrDefault(1)?.Code)) is var entries
+            && entries is [var real] ? real : new Group(entries);
+        Code[] sizes = [.. Enumerable.Range(0, (int)z.Re.Shape).Select(dimension => Arrays.Size(parts[0], dimension))];
+        return Filled(sizes, at => map(at, Entry(at)), call.At);
+    }
+
+    private ComplexValue Filled(Code[] sizes, Func<DataValue[], Value> entry, IOperation at)
+    {
+        var imaginary = Arrays.Zeros(sizes, at.Syntax);
+        Real Both(DataValue[] place)
         {
-            Expr Entry(Real part) => EntryOf(part, at[0].Code, at.ElementAtOrDefault(1)?.Code).Expr;
-            return New(new ComplexValue(Entry(whole), imaginary is null ? null : Entry(imaginary)).Norm(OriginOf(call.At)));
+            var z = Complex.Of(entry(place), at);
+            if (z.Im is not null)
+                Builder.Emit(new Store(imaginary.Cells!, place[0].Code, place.ElementAtOrDefault(1)?.Code, z.Im, OriginOf(at)));
+            return new(z.Re);
         }
-        return MathNet.Filled(sizes, Magnitude, call.At).Expr;
+        return new(MathNet.Filled(sizes, Both, at).Expr, imaginary.Expr);
     }
 
     private Sequence? Enumerated(Call call)

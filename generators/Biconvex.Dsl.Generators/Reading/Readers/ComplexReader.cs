@@ -100,11 +100,12 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
         if (kind == BinaryOperatorKind.Divide && right is DataValue { Type: var type } data && type.IsComplexNumber())
             return Combine(BinaryOperatorKind.Multiply, left, data with { Code = Codes.Join(Number(1), "/", data.Code) }, at);
         var (x, y) = (Of(left, at), Of(right, at));
+        if (kind == BinaryOperatorKind.Multiply)
+            return Multiply((left, x), (right, y), origin);
         return ValueOf(kind switch
         {
             BinaryOperatorKind.Add => x.Plus(y, origin),
             BinaryOperatorKind.Subtract => x.Plus(y.Map(ComplexValue.Negated), origin),
-            BinaryOperatorKind.Multiply => x.Times(y, (a, b) => Times(a, b, origin), origin),
             BinaryOperatorKind.Divide when y.Im is null =>
                 x.Map(part => new Quotient(part, y.Re, Widest(part, y.Re), origin)),
             _ => throw Refusal.Of(
@@ -112,6 +113,35 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
                 at,
                 "divides by what is complex and not one number of data; multiply both sides by the divisor instead"),
         });
+    }
+
+    /// <summary>What <c>*</c> means. The real part of wᴴRw becomes one quadratic form, which a proof can see.</summary>
+    public Group Multiply((Value Value, ComplexValue Parts) left, (Value Value, ComplexValue Parts) right, Origin origin)
+    {
+        var product = left.Parts.Times(right.Parts, (a, b) => Times(a, b, origin), origin);
+        if (product.Re.Shape == Shape.Vector)
+            return ValueOf(product) with
+            {
+                Factors = left.Value is DataValue first && first.Type.ComplexShape() == Shape.Matrix ? (first, right.Parts, true)
+                    : right.Value is DataValue last && last.Type.ComplexShape() == Shape.Matrix ? (last, left.Parts, false)
+                    : null,
+            };
+        var (matrix, p, q) = (left.Value, right.Value) switch
+        {
+            (_, Group { Factors: (var r, var w, true) }) => (r, left.Parts, w),
+            (Group { Factors: (var r, var w, false) }, _) => (r, w, right.Parts),
+            _ => default,
+        };
+        if (matrix is null || product.Re.Shape != Shape.Scalar || !p.Conjugate.IsSameAs(q))
+            return ValueOf(product);
+        var stacked = Builder.NewLocal("parts", Shape.Vector, isCells: true);
+        Builder.Emit(new NewCells(stacked, Codes.Zero, null));
+        Builder.Emit(new Append(stacked, q.Re));
+        Builder.Emit(new Append(stacked, q.Imaginary));
+        var real = Order.ReadingMemory(
+            Codes.Call("bcx.AsReal", matrix.Code, Codes.Literal(Spelling.Quoted(matrix.Origin.Text))));
+        Expr[] form = [Builder.Keep(new LocalRef(stacked, q.Re.Origin), "parts"), new Data(real, Shape.Matrix, matrix.Origin)];
+        return ValueOf(product with { Re = new Apply(Atom.QuadForm, [.. form], Shape.Scalar, origin) });
     }
 
     /// <summary>The entries of a complex vector.</summary>

@@ -29,4 +29,11 @@ public sealed partial class Binder
             ? earlier
             : _splits[key] = part;
     }
+
+    /// <summary>The real matrix that does to a vector's stacked parts what a complex one does to the vector.</summary>
+    public Matrix<double> AsReal(Matrix<Complex> data, string source)
+    {
+        var (re, im) = (Split(data, imaginary: false, source), Split(data, imaginary: true, source));
+        return re.Append(-im).Stack(im.Append(re));
+    }
 }
