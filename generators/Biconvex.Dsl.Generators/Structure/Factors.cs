@@ -12,6 +12,12 @@ internal sealed record Factor(Expr Matrix, Code? Index)
     /// <summary>The bounds of the loop over the components, if there was one.</summary>
     public EquatableArray<Code> Run { get; init; }
 
+    /// <summary>If its rows are members of a collection, which run of equally long members this one is in.</summary>
+    public Code? Group { get; init; }
+
+    /// <summary>And that member as written.</summary>
+    public string? Member { get; init; }
+
     /// <summary>The columns that the loop visits.</summary>
     public Expr Visited =>
         Run.Count == 0 ? Matrix : new Slice(SliceKind.ColumnsIn, Matrix, Run, Shape.Matrix, Matrix.Origin);
@@ -19,18 +25,22 @@ internal sealed record Factor(Expr Matrix, Code? Index)
     /// <summary>The index. One that is looked up may throw, so it is left alone if the loop has no passes.</summary>
     public Code? SafeIndex => Run is [var start, var end] ? DataCode.IfRuns(Index!, start, end) : Index;
 
-    public string Notation => Index is null || Matrix is Slice { Kind: SliceKind.Transpose }
-        ? Index is null ? Mathematics.Of(Matrix) : $"{Mathematics.Of(Addends.Transposed(Matrix))}[:, {Index.Text}]"
-        : $"{Mathematics.Of(Matrix)}[{Index.Text}{(Matrix.Shape == Shape.Matrix ? ", :" : "")}]";
+    public string Notation => Member ?? (Index, Matrix) switch
+    {
+        (null, _) => Mathematics.Of(Matrix),
+        (_, Slice { Kind: SliceKind.Transpose }) => $"{Mathematics.Of(Addends.Transposed(Matrix))}[:, {Index.Text}]",
+        _ => $"{Mathematics.Of(Matrix)}[{Index.Text}{(Matrix.Shape == Shape.Matrix ? ", :" : "")}]",
+    };
 }
 
 /// <summary>Reads a product of variables, however it is worded, as Σₖ F₀[i, k] × F₁[j, k] × ⋯.</summary>
+/// <param name="model">What the variables belong to.</param>
 /// <param name="definitions">The locals that are known.</param>
 /// <param name="isFixed">Whether code gives the same value for all the cells of a term.</param>
-internal sealed class Factors(Definitions definitions, Func<Code, bool> isFixed)
+internal sealed class Factors(Model model, Definitions definitions, Func<Code, bool> isFixed)
 {
     /// <summary>The runtime's limit.</summary>
-    private const int MaxAxes = 8;
+    public const int MaxAxes = 8;
 
     /// <summary>Whether it is a product that sums over components, two or more of which vary.</summary>
     public static bool IsContraction(Expr value) => value switch
@@ -108,6 +118,21 @@ internal sealed class Factors(Definitions definitions, Func<Code, bool> isFixed)
         Slice { Kind: SliceKind.ColumnRun, Arguments: [{ Text: "0" }, ..] } run
             when OfVector(run.Source) is { Run: [] } whole => whole with { Run = [.. run.Arguments.Skip(1)] },
         { Shape: Shape.Vector } whole when IsFixed(whole) => new(Addends.Transposed(whole), new("0", [])),
+        VariableRef { Shape: Shape.Vector, Locator: { } slots } member => OfMember(member, slots),
         _ => null,
     };
+
+    /// <summary>Members of one length lie side by side, and so are the rows of a matrix.</summary>
+    private Factor OfMember(VariableRef member, Code slots)
+    {
+        var variable = model.Variables[member.Index];
+        Code Call(string method, Code argument) =>
+            argument with { Text = $"bcxModel.{variable.Family!.Field}.{method}({argument.Text})" };
+        var group = Call("GroupOf", slots);
+        var matrix = new VariableRef(member.Index, Shape.Matrix, member.Origin with { Text = variable.Name })
+        {
+            Locator = Call("Group", group),
+        };
+        return new(matrix, Call("RowOf", slots)) { Group = group, Member = member.Origin.Text };
+    }
 }

@@ -81,10 +81,15 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         var other = (isDown ? entry.Column : entry.Row) ?? new("0", []);
         if (!IsFixed(other) || !(isDown || IsCounter(entry.Column, inner)))
             return null;
-        NeedsEmptinessTest |= entry.Source is Slice or VariableRef { Locator: not null };
+        NeedsEmptinessTest |= entry.Source is Slice;
+
+        // Finding a member may throw, so it is left alone if the loop has no passes.
+        var source = entry.Source is VariableRef { Locator: { } locator } member
+            ? member with { Locator = Join($"({Runs(inner).Text} ? {locator.Text} : default)", Runs(inner), locator) }
+            : entry.Source;
         return new(
             isDown ? SliceKind.ColumnRun : SliceKind.RowRun,
-            entry.Source,
+            source,
             [other, inner.Start, inner.End],
             Shape.Vector,
             entry.Origin);

@@ -9,14 +9,15 @@ namespace Biconvex.Dsl.Generators.Structure;
 /// Reads what one cell costs as a formula of data and one prediction. The cell is a pass through a loop, or an entry of
 /// a matrix.
 /// </summary>
+/// <param name="model">What the variables belong to.</param>
 /// <param name="definitions">The locals that are known.</param>
 /// <param name="loops">Those around the cell.</param>
-internal sealed class LossReader(Definitions definitions, LoopNest loops)
+internal sealed class LossReader(Model model, Definitions definitions, LoopNest loops)
 {
     /// <summary>No loss that is worth a kernel is longer, and the limit keeps the work linear.</summary>
     private const int MaxSteps = 96;
 
-    private readonly Factors _factors = new(definitions, loops.IsFixed);
+    private readonly Factors _factors = new(model, definitions, loops.IsFixed);
     private readonly Dictionary<string, Leaf> _leaves = [];
     private string? _predictionKey;
     private int _steps;

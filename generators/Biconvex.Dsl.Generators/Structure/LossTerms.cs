@@ -141,42 +141,45 @@ internal sealed class LossTerms
     private List<Statement> Calls(LossCode? loss)
     {
         var source = TermCode.Source(_prediction.Origin);
-        var runs =
-            _prediction.Products.Select(product => product[0].Run).Where(run => !run.All(_loops.IsFixed)).ToList();
-        if (runs.Count > 1)
-            _reader.Fail("more than one of its products changes its length");
-
-        // A length that may change gives the term a piece for each length.
-        var receiver = runs.Count == 0 ? _term : _term + "Piece";
+        var piece = Piece();
+        var receiver = piece is null ? _term : _term + "Piece";
         ExtendTerm Call(string method, EquatableArray<Code> arguments, params Expr[] operands) =>
             new(_term, method, arguments, [.. operands]) { Receiver = receiver };
+
+        // The signs of products, if they differ, are an axis before the others.
+        var first = _prediction.IsSubtracted.Contains(true) ? 1 : 0;
         List<Statement> setUp =
-            [Call(loss is null ? "BeginSquares" : $"Begin<{loss.Name}>", [Number(_prediction.Axes)])];
-        foreach (var product in _prediction.Products)
-            setUp.AddRange(product.Select((factor, axis) => Call("Factor", [source, Number(axis)], factor.Visited)));
-        foreach (var offset in _prediction.Offsets.Where(offset => offset.Bias is not null))
-            setUp.Add(Call(
-                "Bias", [Number(offset.Bias!.Value.Axis), TermCode.Sign(offset.IsNegated)], offset.Bias.Value.Vector));
+            [Call(loss is null ? "BeginSquares" : $"Begin<{loss.Name}>", [Number(first + _prediction.Axes)])];
+        foreach (var (product, isSubtracted) in _prediction.Products.Zip(_prediction.IsSubtracted, (p, s) => (p, s)))
+        {
+            if (first > 0)
+                setUp.Add(Call("Sign", [TermCode.Sign(isSubtracted)], product[0].Visited));
+            setUp.AddRange(
+                product.Select((factor, axis) => Call("Factor", [source, Number(first + axis)], factor.Visited)));
+        }
+        foreach (var offset in _prediction.Offsets)
+        {
+            if (offset.Bias is var (axis, vector))
+                setUp.Add(Call("Bias", [Number(first + axis), TermCode.Sign(offset.IsNegated)], vector));
+        }
 
         var indices = Indices();
         List<Statement> calls = indices.Count == 0
             ? setUp
             : [new Branch(new($"{receiver}.IsBlank", []), [.. setUp], [])];
-        if (runs.Count > 0)
-        {
-            var text = $"var {receiver} = {_term}.Piece({runs[0][0].Text}, {runs[0][1].Text});";
-            calls.Insert(0, new DataStatement(new(text, [.. runs[0].SelectMany(bound => bound.Reads)]), []));
-        }
+        if (piece is not null)
+            calls.Insert(0, new DataStatement(piece with { Text = $"var {receiver} = {_term}.{piece.Text};" }, []));
         foreach (var (value, coefficient, isNegated) in _prediction.Offsets.Where(offset => offset.Bias is null))
         {
             var factor = coefficient ?? new Constant(1, _origin);
             calls.Add(Call("Offset", [], isNegated ? new Negation(factor, _origin) : factor, value));
         }
+        var numbers = _data.Select(datum => datum.Value);
         if (IsOneCell)
             return
             [
                 .. calls,
-                Call("Add", [source, List(indices)], [.. _data.Select(datum => datum.Value)]) with
+                Call("Add", [source, List([.. Enumerable.Repeat(Number(0), first), .. indices])], [.. numbers]) with
                 {
                     ListsOperands = true,
                 },
@@ -184,6 +187,17 @@ internal sealed class LossTerms
         calls.AddRange(
             _data.Select((datum, column) => Call(datum.IsRoot ? "Roots" : "Data", [Number(column)], datum.Value)));
         return [.. calls, Call(indices.Count == 0 ? "AddAll" : "AddEach", [TermCode.Source(_origin), .. indices])];
+    }
+
+    /// <summary>The call that chooses a piece of the term, if its factors may differ between cells.</summary>
+    private Code? Piece()
+    {
+        var runs = _prediction.Products.Select(product => product[0].Run).Where(run => !run.All(_loops.IsFixed)).ToList();
+        var groups = _prediction.Products.SelectMany(product => product).Select(factor => factor.Group).OfType<Code>();
+        var key = List([.. runs.SelectMany(run => run), .. groups]);
+        return runs.Count > 1 || groups.Any() ? key with { Text = $"PieceOf({key.Text})" }
+            : runs is [[var start, var end]] ? key with { Text = $"Piece({start.Text}, {end.Text})" }
+            : null;
     }
 
     /// <summary>A bias reads its index whatever the product does.</summary>

@@ -20,6 +20,9 @@ internal sealed record Offset(Expr Value, Expr? Coefficient, bool IsNegated)
 /// </summary>
 internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offsets, Origin Origin)
 {
+    /// <summary>For each product, whether it is subtracted, as one is in a product of complex numbers.</summary>
+    public List<bool> IsSubtracted { get; } = [];
+
     public int Axes => Products[0].Count;
 
     /// <summary>The indices of a cell. A whole matrix has none, and a line of one has the first.</summary>
@@ -31,7 +34,7 @@ internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offs
             .Concat(Offsets.Select(offset => offset.Value));
 
     public string Notation =>
-        string.Join(" + ", Products.Select(Spell))
+        string.Concat(Products.Select((product, k) => (k == 0 ? "" : IsSubtracted[k] ? " − " : " + ") + Spell(product)))
         + string.Concat(Offsets.Select(
             offset => $" {(offset.IsNegated ? '−' : '+')} {offset.Factor}{Mathematics.Of(offset.Value)}"));
 
@@ -55,8 +58,10 @@ internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offs
             if (products[k]?.OrderBy(factor => factor.Index is { } index ? depthOf(index) : int.MaxValue).ToList()
                 is not { } product)
                 continue;
-            if (parts[k].IsNegated != isNegated || (k > first && !prediction.HasAxesOf(product)))
+            var isSubtracted = parts[k].IsNegated != isNegated;
+            if ((isSubtracted && product.Count == Factors.MaxAxes) || (k > first && !prediction.HasAxesOf(product)))
                 return null;
+            prediction.IsSubtracted.Add(isSubtracted);
             prediction.Products.Add(product);
         }
         foreach (var (value, isPartNegated) in parts.Where((_, k) => products[k] is null))
@@ -71,9 +76,11 @@ internal sealed record Prediction(List<List<Factor>> Products, List<Offset> Offs
     /// <summary>The gradient in each operand, given the symbol of the loss's derivative in the prediction.</summary>
     public IEnumerable<(Expr Operand, string Formula)> Gradients(string derivative) =>
     [
-        .. Products.SelectMany(product => product.Select((factor, axis) => (factor.Matrix, Indices.Count == 0
-            ? $"{derivative}{(axis == 0 ? "" : "ᵀ")}·{product[1 - axis].Notation}"
-            : $"Σ {derivative}·{Entrywise(product.Where((_, other) => other != axis))}"))),
+        .. Products.SelectMany((product, k) => product.Select((factor, axis) => (
+            factor.Matrix,
+            (IsSubtracted[k] ? "−" : "") + (Indices.Count == 0
+                ? $"{derivative}{(axis == 0 ? "" : "ᵀ")}·{product[1 - axis].Notation}"
+                : $"Σ {derivative}·{Entrywise(product.Where((_, other) => other != axis))}")))),
         .. Offsets.Select(offset => (offset.Value, $"{(offset.IsNegated ? "−" : "")}Σ {offset.Factor}{derivative}")),
     ];
 

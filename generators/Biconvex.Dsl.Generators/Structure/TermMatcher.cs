@@ -69,7 +69,7 @@ internal sealed class TermMatcher(
         var cells = addends.ConvertAll(addend => Cell(addend, isInLoop: loops is not null));
         if (cells.Exists(cell => cell is null || cell.Shape != cells[0]?.Shape))
             return null;
-        var reader = new LossReader(definitions, loops ?? LoopNest.None);
+        var reader = new LossReader(model, definitions, loops ?? LoopNest.None);
         Formula[] losses = [.. cells.Select(cell => reader.Read(cell!))];
         var isOfAnotherShape = reader.Prediction is { } prediction
             && prediction.Axes - prediction.Indices.Count != (int)cells[0]!.Shape;

@@ -82,6 +82,10 @@ public class FamilyTests
     {
         ["Jagged"] = "=> J.Select((row, t) => row.Sum(x => (t + 1) * x * x) * L[t]).Sum() + J[^1][^2] + J[1..].Last()[0];",
         ["JaggedLoops"] = "{ var s = 0.0; for (var t = 0; t < J.Length; t++) { var row = J[t]; for (var i = 0; i < J[t].Length; i++) s += row[i] * J[t][i] * (i + 1); } return s; }",
+        ["RaggedLoss"] = "{ var s = 0.0; for (var t = 0; t < J.Length; t++) { var p = 0.0; for (var k = 0; k < J[t].Length; k++) p += J[t][k] * L[k]; s += Square(p - t); } return s; }",
+        ["KeyedLoss"] = "=> F.Sum(arc => Softplus(arc.Value * M[0].Row(arc.Key.Item2) - D[\"jam\"]));",
+        ["NoPassesNoMember"] = "{ var s = 0.0; for (var t = 0; t < 5; t++) for (var k = 0; k < 2 - t * 2; k++) s += J[t][k] * J[2 * t + 2][k]; return s; }",
+        ["ComplexLoss"] = "=> SumSquares(A - H * H.ConjugateTranspose()) + Enumerable.Range(0, 2).Sum(i => SumSquares(H * H.Column(i) - b) + Square((V * H.Row(i) - c).Magnitude));",
         ["MovingIndex"] = "{ var t = 0; var first = J[t]; t += 2; var last = J[t]; return first[1] * last[0]; }",
         ["Lists"] = "=> L.Zip(L.Skip(1), (x, y) => x * y).Sum() + SumSquares(L.ToArray()) * L.Count + L[^1];",
         ["Cube"] = "=> C[1, 2, 0] * C[0, 1, 1] + C.Cast<double>().Select((x, k) => k * x).Sum() + Corner(C); static double Corner(double[,,] a) => a[a.GetLength(0) - 1, 1, 0];",

@@ -9,7 +9,7 @@ public partial class FamilyTests
     public void LearnsVectorsByKey()
     {
         var table = Draw.Matrix(6, 5, seed: 1);
-        var result = new Keyed(table, rank: 2).Solve();
+        var result = SolveByRows(new Keyed(table, rank: 2));
         Assert.Equal(SolveStatus.KktPoint, result.Status);
         Assert.Equal(table.Svd().S.Skip(2).Sum(Square), result.Objective, 1e-5);
     }
@@ -18,7 +18,7 @@ public partial class FamilyTests
     public void FactorisesAComplexMatrix()
     {
         var channel = Noise(7, 6, seed: 2);
-        var result = new Channel(channel, rank: 2).Solve();
+        var result = SolveByRows(new Channel(channel, rank: 2));
         Assert.Equal(SolveStatus.KktPoint, result.Status);
         Assert.Equal(channel.Svd().S.Skip(2).Sum(value => Square(value.Magnitude)), result.Objective, 1e-4);
     }
@@ -71,6 +71,14 @@ public partial class FamilyTests
         List<double> shared = [1, 2];
         Assert.Throws<ModelException>(() => new Aliased(shared, shared).Solve());
         Assert.Equal([1, 2], shared);
+    }
+
+    private static SolveResult SolveByRows(IBiconvexModel model)
+    {
+        using var log = new StringWriter();
+        var result = model.Solve(new() { Log = log });
+        Assert.Contains("solve for each row", log.ToString(), StringComparison.Ordinal);
+        return result;
     }
 
     private static Matrix<Complex> Noise(int rows, int columns, int seed) =>

@@ -20,6 +20,8 @@ public sealed partial class Binder
 
     internal int VariableCount { get; private set; }
 
+    internal bool HasBoundVariables { get; private set; }
+
     /// <summary>The values of the variables that are held. Their slots are constants that follow the point.</summary>
     internal Table<double> HeldValues { get; } = new();
 
@@ -155,7 +157,7 @@ public sealed partial class Binder
             (_heldNames, VariableCount, SlotCount) = (held, held.FreeEntries, 0);
             model.BindVariables(this);
         }
-        VariableCount = SlotCount;
+        (VariableCount, HasBoundVariables) = (SlotCount, true);
         NewConstants(HeldValues.Items);
         foreach (ref readonly var variable in Variables.Items)
         {
@@ -167,7 +169,7 @@ public sealed partial class Binder
 
     private void ClearVariables()
     {
-        _heldNames = null;
+        (_heldNames, HasBoundVariables) = (null, false);
         _owners.Clear();
         _blockSlots.Clear();
         _parts = null;

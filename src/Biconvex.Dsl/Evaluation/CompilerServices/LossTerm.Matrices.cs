@@ -13,6 +13,9 @@ public partial class LossTerm
     private Lengths _sizes;
     private int _affineAtZeroOf;
 
+    /// <summary>A product of matrices has two axes, so a third is that of <see cref="Sign"/>.</summary>
+    private bool HasSigns => Form.Axes > 2;
+
     /// <summary>Gives one number of all the cells that are added next.</summary>
     public void Data(Binder binder, int column, double value) => DatumAt(column) = new(null, value, "", false);
 
@@ -30,6 +33,11 @@ public partial class LossTerm
     public void AddAll(Binder binder, string source)
     {
         ArgumentNullException.ThrowIfNull(binder);
+        if (HasSigns)
+        {
+            AddAllWithSigns(binder, source);
+            return;
+        }
         var data = CheckedData(binder, View.ColumnMajor(0, _sizes[0], _sizes[1]), source);
         Form[0].Limit(_sizes[0]);
         Form[1].Limit(_sizes[1]);
@@ -49,13 +57,33 @@ public partial class LossTerm
     public void AddEach(Binder binder, string source, int index)
     {
         ArgumentNullException.ThrowIfNull(binder);
-        var data = CheckedData(binder, View.ColumnMajor(0, _sizes[1], 1), source);
+        var count = _sizes[Form.Axes - 1];
+        var data = CheckedData(binder, View.ColumnMajor(0, count, 1), source);
         Span<double> numbers = stackalloc double[data.Length];
-        for (var i = 0; i < _sizes[1]; i++)
+        Span<int> cell = [0, index, 0];
+        for (; cell[2] < count; cell[2]++)
         {
             for (var column = 0; column < data.Length; column++)
-                numbers[column] = data[column].At(i, 0);
-            Add(binder, source, [index, i], numbers);
+                numbers[column] = data[column].At(cell[2], 0);
+            Add(binder, source, cell[^Form.Axes..], numbers);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddAllWithSigns(Binder binder, string source)
+    {
+        var data = CheckedData(binder, View.ColumnMajor(0, _sizes[1], _sizes[2]), source);
+        Span<double> numbers = stackalloc double[data.Length];
+        Form[1].Limit(_lengths[1] = _sizes[1]);
+        Form[2].Limit(_lengths[2] = _sizes[2]);
+        for (var i = 0; i < _sizes[1]; i++)
+        {
+            for (var j = 0; j < _sizes[2]; j++)
+            {
+                for (var column = 0; column < data.Length; column++)
+                    numbers[column] = data[column].At(i, j);
+                Add(binder, source, [0, i, j], numbers);
+            }
         }
     }
 

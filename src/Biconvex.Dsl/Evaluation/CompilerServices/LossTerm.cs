@@ -18,7 +18,8 @@ public partial class LossTerm : Term
     private readonly Table<(int Slot, double Coefficient)> _offsets = new();
     private readonly CellStore _store;
     private readonly Grid _grid;
-    private Dictionary<(int Start, int End), LossTerm>? _otherPieces;
+    private Dictionary<object, LossTerm>? _otherPieces;
+    private int[] _key = [];
     private (int Start, int End) _run;
     private Lengths _lengths;
 
@@ -43,7 +44,15 @@ public partial class LossTerm : Term
     {
         if (IsBlank)
             _run = (start, end);
-        return _run == (start, end) ? this : OtherPiece(start, end);
+        return _run == (start, end) ? this : OtherPiece((start, end));
+    }
+
+    /// <summary>The piece for the cells that agree in these numbers, which say what their factors are.</summary>
+    public LossTerm PieceOf(ReadOnlySpan<int> key)
+    {
+        if (IsBlank)
+            _key = key.ToArray();
+        return key.SequenceEqual(_key) ? this : OtherPiece(string.Join(',', key.ToArray()));
     }
 
     /// <summary>Takes the loss, and the number of factors in a product.</summary>
@@ -70,6 +79,17 @@ public partial class LossTerm : Term
         Form[axis].Append(factor);
         _lengths[axis] = Form[axis].Rows;
         _sizes[axis] = factor.Rows;
+    }
+
+    /// <summary>
+    /// Begins a product with its sign, in a term that subtracts some. The signs are a first axis that has one row.
+    /// </summary>
+    public void Sign(Binder binder, int sign, View firstFactor)
+    {
+        for (var k = 0; k < firstFactor.Columns; k++)
+            Form[0].AppendConstant(sign < 0 ? Evaluation.Terms.Factor.MinusOne : Evaluation.Terms.Factor.One);
+        Form[0].Limit(1);
+        _lengths[0] = 1;
     }
 
     /// <summary>Adds or subtracts, in every prediction, the entry of a vector that one axis indexes.</summary>
@@ -155,10 +175,10 @@ public partial class LossTerm : Term
         _store.MayBeDense = true;
     }
 
-    private LossTerm OtherPiece(int start, int end)
+    private LossTerm OtherPiece(object key)
     {
-        if (!(_otherPieces ??= []).TryGetValue((start, end), out var piece))
-            Pieces.Add(_otherPieces[(start, end)] = piece = new() { _pieceNumber = Pieces.Count });
+        if (!(_otherPieces ??= []).TryGetValue(key, out var piece))
+            Pieces.Add(_otherPieces[key] = piece = new() { _pieceNumber = Pieces.Count });
         return piece;
     }
 

@@ -21,6 +21,12 @@ public sealed class VariableFamily
     /// <summary>For each dictionary of numbers, its slots in its own order, and once it is read by its keys.</summary>
     private readonly Dictionary<object, object> _dictionaries = new(ReferenceEqualityComparer.Instance);
 
+    /// <summary>The runs of equally long members that lie side by side, in the order of their slots.</summary>
+    private readonly SortedList<int, (int Count, int Length)> _runs = [];
+
+    private bool _isComplex;
+    private int _lastRun = -1;
+
     internal VariableFamily(Binder binder, VariableInfo declared)
     {
         _binder = binder;
@@ -35,7 +41,7 @@ public sealed class VariableFamily
     {
         if (VariableStorage.Of(value, name) is { } storage)
         {
-            _slots[value!] = Add(name, storage, storage.Source?.Storage ?? value);
+            _slots[value!] = InRun(Add(name, storage, storage.Source?.Storage ?? value), storage);
             return;
         }
         List<int> numbers = [];
@@ -87,10 +93,46 @@ public sealed class VariableFamily
         return slots.TryGetValue(key, out var slot) ? slot : throw new BindFault($"{_declared.Name} has no key {key}");
     }
 
+    /// <summary>What names the matrix of which a vector is a row: that of the members in its run.</summary>
+    public int GroupOf(View vector) => vector.Count == 0 ? -1 : vector.Offset - RowOf(vector) * RunAt(vector.Offset).Length;
+
+    /// <summary>Which row of that matrix it is.</summary>
+    public int RowOf(View vector) =>
+        vector.Count > 0 && RunAt(vector.Offset) is var (first, _, length) ? (vector.Offset - first) / length : 0;
+
+    /// <summary>That matrix. Of complex members it holds one of the two parts.</summary>
+    public View Group(int group) => group >= 0 && RunAt(group) is var (_, count, length)
+        ? new(group, count, _isComplex ? length / 2 : length, length, 1)
+        : new(0, 1, 0, 0, 1);
+
     private static void Ignore<T>(T value) { }
 
     private static ReadOnlySpan<double> EntriesOf(VariableStorage storage, string name) =>
         storage.Copy ?? Binder.EntriesOf(storage.Source!.Value, name);
+
+    private (int First, int Count, int Length) RunAt(int slot)
+    {
+        var (low, high) = (0, _runs.Count - 1);
+        while (low < high)
+        {
+            var middle = (low + high + 1) / 2;
+            (low, high) = _runs.GetKeyAtIndex(middle) <= slot ? (middle, high) : (low, middle - 1);
+        }
+        var (count, length) = _runs.GetValueAtIndex(low);
+        return (_runs.GetKeyAtIndex(low), count, length);
+    }
+
+    /// <summary>A run of constants never grows, since a term may have its matrix already.</summary>
+    private View InRun(View slots, VariableStorage storage)
+    {
+        _isComplex = storage.IsComplex;
+        if (storage.Dimensions is not [> 0])
+            return slots;
+        var isNext = _runs.TryGetValue(_lastRun, out var run) && !_binder.HasBoundVariables
+            && run.Length == slots.Count && slots.Offset == _lastRun + run.Count * run.Length;
+        _runs[_lastRun = isNext ? _lastRun : slots.Offset] = (isNext ? run.Count + 1 : 1, slots.Count);
+        return slots;
+    }
 
     private VariableInfo Describe(string name, VariableStorage storage) => _declared with
     {
@@ -112,6 +154,6 @@ public sealed class VariableFamily
             throw new BindFault(
                 $"{name} is read from an object that is no part, whose sign nothing checks; give it a Lower or Upper");
         _binder.Distinct(storage.Source?.Storage ?? key, name);
-        return _slots[key] = _binder.AddConstant(Describe(name, storage), EntriesOf(storage, name));
+        return _slots[key] = InRun(_binder.AddConstant(Describe(name, storage), EntriesOf(storage, name)), storage);
     }
 }
