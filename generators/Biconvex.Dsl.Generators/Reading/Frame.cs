@@ -36,6 +36,9 @@ internal sealed class Memo
     /// <summary>Of a <c>for</c> loop: whether its body may change its end.</summary>
     public bool HasMovingEnd { get; set; }
 
+    /// <summary>Of a method: whether it calls itself on the parts of its object.</summary>
+    public bool IsRecursive { get; set; }
+
     public Memo this[object key] => (_inner ??= []).TryGetValue(key, out var memo) ? memo : _inner[key] = new();
 }
 

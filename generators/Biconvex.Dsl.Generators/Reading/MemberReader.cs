@@ -37,6 +37,7 @@ internal sealed class MemberReader
         MathNet = new(this);
         Collections = new(this);
         Overrides = new(this);
+        Recursions = new(this);
         Complex = new(this);
         ComplexCalls = new(this);
         Postponement = new(this);
@@ -91,6 +92,8 @@ internal sealed class MemberReader
     public CollectionReader Collections { get; }
 
     public OverrideReader Overrides { get; }
+
+    public RecursionReader Recursions { get; }
 
     public ComplexReader Complex { get; }
 

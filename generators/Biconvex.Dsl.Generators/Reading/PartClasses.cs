@@ -63,7 +63,7 @@ internal sealed class PartClasses(ModelScope model)
                 + "or write [Part(Hold = true)] to use its values as data";
         var classes = declared is null ? [] : ClassesOf(declared);
         if (!classes.Exists(type => type.Lineage().Any(Types.IsModel)))
-            return $"is of type {member.ValueType().Short()}, and a part is a class with [BiconvexModel], "
+            return $"is of type {member.ValueType().Short()}, which is no model; a part is a class with [BiconvexModel], "
                 + "or an array, list or dictionary of them";
         if (classes.Find(type => !model.CanName(type)) is { } hidden)
             return $"may hold a {hidden.Name}, which {model.Type.Name} cannot name; make that class internal";

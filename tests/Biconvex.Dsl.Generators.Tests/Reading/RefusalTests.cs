@@ -38,7 +38,7 @@ public class RefusalTests
         ("BCX010", "[Minimize] double F() => Sum(«V.Normalize(2)»);"),
         ("BCX010", "[Minimize] double F() => «X.Order()».First();"),
         ("BCX010", "[Minimize] double F() => «new Boxed(S)».Content;"),
-        ("BCX010", "[Minimize] double F() { var all = new Matrix<double>[2]; «all[0]» = V.ToRowMatrix(); return 0; }"),
+        ("BCX010", "[Minimize] double F() { var all = new double[1, 1, 1]; «all[0, 0, 0]» = S; return 0; }"),
         ("BCX010", "[Minimize] double F() { var at = new Dictionary<int, double>(); «at»[0] = S; return at[0]; }"),
         ("BCX010", "[Minimize] double F() { «try { return S; } finally { }» }"),
         (
@@ -145,11 +145,11 @@ public class RefusalTests
         Assert.DoesNotContain(Reported.Value, diagnostic => diagnostic.Location.GetLineSpan().Path != "Source0.cs");
 
     [Fact]
-    public void AHelperOfABaseClassCannotUseWhatIsPrivateToIt() => Assert.Equal(
+    public void AHelperOfAGenericBaseClassCannotUseWhatIsPrivateToIt() => Assert.Equal(
         ["BCX018 Secret(S)", "BCX018 Weighed(S)"],
         Describe(
-            Shared
-            + "[BiconvexModel] partial class Fit() : Base(1) { [Variable] double S; "
+            Shared.Replace("class Base", "class Base<T>")
+            + "[BiconvexModel] partial class Fit() : Base<int>(1) { [Variable] double S; "
             + "[Constraint] bool F() => Secret(S) <= 1 && Weighed(S) <= 1; }"));
 
     [Fact]

@@ -9,7 +9,7 @@ public partial class FamilyTests
     public void LearnsVectorsByKey()
     {
         var table = Draw.Matrix(6, 5, seed: 1);
-        var result = SolveByRows(new Keyed(table, rank: 2));
+        var result = SolveByKernel(new Keyed(table, rank: 2));
         Assert.Equal(SolveStatus.KktPoint, result.Status);
         Assert.Equal(table.Svd().S.Skip(2).Sum(Square), result.Objective, 1e-5);
     }
@@ -18,7 +18,7 @@ public partial class FamilyTests
     public void FactorisesAComplexMatrix()
     {
         var channel = Noise(7, 6, seed: 2);
-        var result = SolveByRows(new Channel(channel, rank: 2));
+        var result = SolveByKernel(new Channel(channel, rank: 2));
         Assert.Equal(SolveStatus.KktPoint, result.Status);
         Assert.Equal(channel.Svd().S.Skip(2).Sum(value => Square(value.Magnitude)), result.Objective, 1e-4);
     }
@@ -73,11 +73,11 @@ public partial class FamilyTests
         Assert.Equal([1, 2], shared);
     }
 
-    private static SolveResult SolveByRows(IBiconvexModel model)
+    private static SolveResult SolveByKernel(IBiconvexModel model)
     {
         using var log = new StringWriter();
         var result = model.Solve(new() { Log = log });
-        Assert.Contains("solve for each row", log.ToString(), StringComparison.Ordinal);
+        Assert.DoesNotContain("has no kernel", log.ToString(), StringComparison.Ordinal);
         return result;
     }
 

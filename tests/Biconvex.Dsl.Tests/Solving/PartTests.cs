@@ -91,6 +91,25 @@ public partial class PartTests
     }
 
     [Fact]
+    public void AMethodMayRecurseOverParts()
+    {
+        // The weight of a release doubles with each level, so the need of 9 splits into 4, 2, 2 and 1.
+        var river = new Reach(new Reach(new Reach()), new Reach()) { Need = 9 };
+        var result = river.Solve();
+        Assert.Equal(SolveStatus.KktPoint, result.Status);
+        Assert.Equal(16 + 2 * (4 + 4) + 4 * 1, river.Cost(), 1e-5);
+        Assert.Equal(river.Cost(), result.Objective, 1e-9);
+    }
+
+    [Fact]
+    public void AnOverrideMayRecurseOverParts()
+    {
+        // Three equal machines share a demand of 6.
+        var works = new Works(new Bank(new Gas(), new Bank(new Gas(), new Gas())));
+        Assert.Equal(12, works.Solve().Objective, 1e-5);
+    }
+
+    [Fact]
     public void RefusesAPartOfAClassThatWasNotRead()
     {
         var grid = new Grid(new() { ["odd"] = new Generic<int>() });
@@ -153,6 +172,39 @@ public partial class PartTests
 
         [Minimize] public double Total() => Flow;
         [Constraint] public bool Balance() => Flow >= 1 + Feeds.Sum(feed => feed.Flow);
+    }
+
+    [BiconvexModel]
+    public partial class Reach(params Reach[] upstream)
+    {
+        [Part] public Reach[] Upstream => upstream;
+        [Variable] public double Release { get; set; }
+
+        public double Need { get; init; }
+
+        private double Flow => Release + upstream.Sum(reach => reach.Flow);
+
+        [Minimize] public double Cost() => Square(Release) + 2 * upstream.Sum(reach => reach.Cost());
+        [Constraint] public bool Enough() => Flow >= Need;
+    }
+
+    [BiconvexModel]
+    public partial class Bank(params Source[] sources) : Source
+    {
+        [Part] public Source[] Sources => sources;
+
+        public override double Cost() => sources.Sum(source => source.Cost());
+
+        [Constraint] public bool Total() => Power == sources.Sum(source => source.Power);
+    }
+
+    [BiconvexModel]
+    public partial class Works(Source supply)
+    {
+        [Part] public Source Supply => supply;
+
+        [Minimize] public double Cost() => supply.Cost();
+        [Constraint] public bool Demand() => supply.Power >= 6;
     }
 
     [BiconvexModel]

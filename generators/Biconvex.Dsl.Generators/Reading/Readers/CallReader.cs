@@ -35,9 +35,17 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
     }
 
     public Value Helper(
-        IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments) =>
-        Overrides.Apply(method, instance) ? Overrides.ValueOf(call, method, Operate(call, method, instance, arguments))
-        : ValueOf(Prepare(call, method, instance, arguments));
+        IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
+    {
+        var (receiver, values) = Operate(call, method, instance, arguments);
+        Value Expand(Value? self) => Overrides.Apply(method, instance)
+            ? Overrides.ValueOf(call, method, (self, values))
+            : ValueOf(CalleeOf(method, self, values, call.Syntax, isVirtual: !IsBase(instance)));
+        return IsBase(instance) ? Expand(receiver) : Recursions.ValueOf(call, method, receiver, Expand);
+    }
+
+    private static bool IsBase(IOperation? instance) =>
+        instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
 
     /// <summary>Evaluates the receiver, if there is one, and the arguments.</summary>
     public (Value? Receiver, Value[] Arguments) Operate(
@@ -56,8 +64,7 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         IOperation call, IMethodSymbol method, IOperation? instance, IReadOnlyList<IArgumentOperation> arguments)
     {
         var (receiver, values) = Operate(call, method, instance, arguments);
-        var isBase = instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
-        return CalleeOf(method, receiver, values, call.Syntax, isVirtual: !isBase);
+        return CalleeOf(method, receiver, values, call.Syntax, isVirtual: !IsBase(instance));
     }
 
     /// <summary>The call of a helper with source that an operation is, if it is one.</summary>

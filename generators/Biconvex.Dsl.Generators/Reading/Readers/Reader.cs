@@ -34,6 +34,7 @@ internal abstract class Reader(MemberReader member)
     protected MathNetReader MathNet => member.MathNet;
     protected CollectionReader Collections => member.Collections;
     protected OverrideReader Overrides => member.Overrides;
+    protected RecursionReader Recursions => member.Recursions;
     protected ComplexReader Complex => member.Complex;
     protected ComplexCallReader ComplexCalls => member.ComplexCalls;
     protected Postponement Postponement => member.Postponement;

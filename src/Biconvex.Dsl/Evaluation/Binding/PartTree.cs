@@ -8,8 +8,9 @@ internal sealed class PartTree(Type[] classes, Action<object> visit)
     /// <summary>The search recurses, and the length of a path grows with its depth.</summary>
     private const int MaxDepth = 500;
 
-    private readonly HashSet<object> _seen = new(ReferenceEqualityComparer.Instance);
     private readonly HashSet<object> _open = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<object, List<object>> _partsOf = new(ReferenceEqualityComparer.Instance);
+    private List<object> _parts = [];
     private string _path = "";
 
     /// <summary>The model and then its parts. A path is empty or ends in a dot.</summary>
@@ -18,6 +19,22 @@ internal sealed class PartTree(Type[] classes, Action<object> visit)
     public void Search(object model) => Enter(model, "");
 
     public void Add(string member, object? value) => AddAt(_path + member, value);
+
+    /// <summary>An object and all the parts beneath it, each after its own parts.</summary>
+    public List<object> FromTheLeaves(object root)
+    {
+        List<object> order = [];
+        HashSet<object> seen = new(ReferenceEqualityComparer.Instance);
+        void Descend(object owner)
+        {
+            if (!seen.Add(owner))
+                return;
+            _partsOf.GetValueOrDefault(owner)?.ForEach(Descend);
+            order.Add(owner);
+        }
+        Descend(root);
+        return order;
+    }
 
     private void AddAt(string name, object? value)
     {
@@ -30,7 +47,7 @@ internal sealed class PartTree(Type[] classes, Action<object> visit)
             Enter(value, name + ".");
             return;
         }
-        if (value is IBiconvexModel || MemberNames.Of(name, value) is not { } items)
+        if (MemberNames.Of(name, value) is not { } items)
         {
             var type = value.GetType().Name;
             throw new BindFault(
@@ -42,15 +59,17 @@ internal sealed class PartTree(Type[] classes, Action<object> visit)
 
     private void Enter(object owner, string path)
     {
-        if (!_seen.Add(owner))
+        _parts.Add(owner);
+        if (_partsOf.ContainsKey(owner))
             return;
         if (_open.Count > MaxDepth)
             throw new BindFault($"parts are nested more than {MaxDepth} deep; keep a long chain in one list");
-        var outer = _path;
+        var outer = (_path, _parts);
+        _partsOf[owner] = _parts = [];
         Found.Add((owner, _path = path));
         _open.Add(owner);
         visit(owner);
         _open.Remove(owner);
-        _path = outer;
+        (_path, _parts) = outer;
     }
 }

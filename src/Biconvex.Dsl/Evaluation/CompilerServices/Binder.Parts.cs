@@ -25,4 +25,9 @@ public sealed partial class Binder
         _parts!.Found.Skip(1)
             .Where(found => found.Owner.GetType() == typeof(T))
             .Select(found => ((T)found.Owner, found.Path));
+
+    /// <summary>Starts a call of a method that calls itself on the parts of its object.</summary>
+    public PartOrder<T> FromTheLeaves<T>(T root, string source)
+        where T : class =>
+        new(this, [.. _parts!.FromTheLeaves(root ?? throw new BindFault($"{source} is called on null")).OfType<T>()], source);
 }
