@@ -41,8 +41,7 @@ internal sealed class VariableReader(ModelScope model, List<Finding> findings)
             Report(Catalogue.VariableStorage, fault);
         if (member.Name is "VariableValues")
             return;
-        if (model.VariableIndices.Keys.Any(other => other.Name == member.Name && owner.IsA(other.ContainingType)
-            && !Types.Same(other.ContainingType, member.ContainingType.OriginalDefinition) && IsVariable(other)))
+        if (model.VariableIndices.Keys.Any(other => Clash(member, other)))
         {
             Report(Catalogue.NameClash, "hides a variable of a base class; rename one of them");
             return;
@@ -83,7 +82,9 @@ internal sealed class VariableReader(ModelScope model, List<Finding> findings)
         });
     }
 
-    private static bool IsVariable(ISymbol member) => member.Attribute("VariableAttribute") is not null;
+    private static bool Clash(ISymbol member, ISymbol other) =>
+        other.Name == member.Name && other.Attribute("VariableAttribute") is not null
+        && (member.ContainingType.IsA(other.ContainingType) || other.ContainingType.IsA(member.ContainingType));
 
     private Microsoft.CodeAnalysis.Operations.IBlockOperation? Getter(ISymbol member) =>
         (member as IPropertySymbol)?.GetMethod is { } getter ? model.Sources.BodyOf(getter) : null;

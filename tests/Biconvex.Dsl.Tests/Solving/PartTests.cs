@@ -127,6 +127,23 @@ public partial class PartTests
         Assert.Contains("no part", Assert.Throws<ModelException>(() => fit.Solve()).Message, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void AGenericModelReadsThePrivateDataOfItsBase()
+    {
+        var model = new Tagged<string>();
+        Assert.Equal(2, model.Solve(new() { Hold = [nameof(model.Extras)] }).Objective, 1e-9);
+        Assert.Equal(3, model.X, 1e-4);
+    }
+
+    [Fact]
+    public void SolvesThousandsOfParts()
+    {
+        // Equal sources share the demand of 5 equally.
+        const int Count = 5000;
+        var result = new Grid(Enumerable.Range(0, Count).ToDictionary(i => $"s{i}", Source (_) => new Gas())).Solve();
+        Assert.Equal(25.0 / Count, result.Objective, 1e-8);
+    }
+
     private static Grid NewGrid() => new(new() { ["river"] = new Hydro(limit: 2), ["gas"] = new Gas() });
 
     public abstract class Source
@@ -205,6 +222,23 @@ public partial class PartTests
 
         [Minimize] public double Cost() => supply.Cost();
         [Constraint] public bool Demand() => supply.Power >= 6;
+    }
+
+    public abstract class Aim(double target)
+    {
+        private readonly double _floor = 2;
+
+        protected double Miss(double x) => Square(x - target) + _floor;
+    }
+
+    [BiconvexModel]
+    public partial class Tagged<T>() : Aim(3)
+        where T : notnull
+    {
+        [Variable] public double X { get; set; }
+        [Variable] public Dictionary<T, double> Extras { get; } = [];
+
+        [Minimize] public double Cost() => Miss(X) + Extras.Values.Sum();
     }
 
     [BiconvexModel]

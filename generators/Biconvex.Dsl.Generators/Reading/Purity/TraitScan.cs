@@ -41,7 +41,7 @@ internal sealed class TraitScan
     /// <summary>The arrays, vectors and matrices of data that it reads, as paths of fields from the model.</summary>
     public List<List<ISymbol>> Tensors { get; } = [];
 
-    /// <summary>The fields, properties and parameters of primary constructors that it reads.</summary>
+    /// <summary>The fields, properties and parameters of primary constructors of which it reads more than a size.</summary>
     public List<ISymbol> Fetched { get; } = [];
 
     private void Add(Traits traits, bool isShared = true)
@@ -145,7 +145,8 @@ internal sealed class TraitScan
         var isOnlyWritten = reference.Parent is ISimpleAssignmentOperation assignment && assignment.Target == reference;
         if (isOnlyWritten || property.GetMethod is not { } getter || property.ContainingType.IsAnonymousType)
             return;
-        Fetched.Add(property);
+        if (!IsMeasured(reference))
+            Fetched.Add(property);
         if (IsMeasured(reference.Instance) && HasFixedSize(reference.Instance!.Type))
             return;
         var isFixed = property.SetMethod is null or { IsInitOnly: true } || property.ContainingType.IsValueType;
@@ -158,7 +159,8 @@ internal sealed class TraitScan
     /// <summary>Reads a field, or what is as good as one.</summary>
     private void Fetch(ISymbol member, IOperation reference, bool isFixed)
     {
-        Fetched.Add(member);
+        if (!IsMeasured(reference))
+            Fetched.Add(member);
         if (_model.VariableOf(member) is not null)
         {
             Add(IsMeasured(reference) ? Traits.None : Traits.MayVary);

@@ -7,15 +7,18 @@ internal sealed class HeldNames
 
     private readonly HashSet<string> _names = [];
 
+    /// <param name="paths">What is to be held.</param>
+    /// <param name="variables">All of the model's.</param>
+    /// <param name="families">Their names, which are known even if a collection is empty.</param>
     /// <exception cref="ArgumentException">A path names no variable.</exception>
-    public HeldNames(IReadOnlyList<string> paths, ReadOnlySpan<VariableInfo> variables)
+    public HeldNames(IReadOnlyList<string> paths, ReadOnlySpan<VariableInfo> variables, List<string> families)
     {
         var names = variables.ToArray().Select(variable => variable.Name).ToList();
         HashSet<string> known = [.. names];
         foreach (var path in paths)
         {
             var covered = known.Contains(path) ? [path] : names.FindAll(name => MemberNames.Covers(path, name));
-            if (covered.Count == 0)
+            if (covered.Count == 0 && !families.Contains(path))
                 throw Unknown(path, names);
             _names.UnionWith(covered);
         }

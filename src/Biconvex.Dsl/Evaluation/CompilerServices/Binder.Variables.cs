@@ -10,6 +10,7 @@ public sealed partial class Binder
     private readonly Dictionary<object, string> _owners = new(ReferenceEqualityComparer.Instance);
 
     private readonly List<(int Block, Extent Slots)> _blockSlots = [];
+    private readonly List<string> _families = [];
     private HeldNames? _heldNames;
 
     /// <summary>Those that may move, with each member of a collection or a part by itself.</summary>
@@ -37,8 +38,11 @@ public sealed partial class Binder
         Add(new(name, block, value.Layout, lower, upper, value), EntriesOf(value, name), value.Storage);
 
     /// <summary>Declares a variable that has any number of members.</summary>
-    public VariableFamily Family(string name, int block, double lower, double upper) =>
-        new(this, new(name, block, default, lower, upper, null));
+    public VariableFamily Family(string name, int block, double lower, double upper)
+    {
+        _families.Add(name);
+        return new(this, new(name, block, default, lower, upper, null));
+    }
 
     /// <summary>Checks that an array, vector or matrix of data is not a variable under another name.</summary>
     public void Distinct(object? data, string source)
@@ -152,7 +156,7 @@ public sealed partial class Binder
         model.BindVariables(this);
         if (model.Held.Count > 0)
         {
-            var held = new HeldNames(model.Held, Variables.Items);
+            var held = new HeldNames(model.Held, Variables.Items, _families);
             ClearVariables();
             (_heldNames, VariableCount, SlotCount) = (held, held.FreeEntries, 0);
             model.BindVariables(this);
@@ -172,6 +176,7 @@ public sealed partial class Binder
         (_heldNames, HasBoundVariables) = (null, false);
         _owners.Clear();
         _blockSlots.Clear();
+        _families.Clear();
         _parts = null;
         Variables.Clear();
         Point.Clear();
