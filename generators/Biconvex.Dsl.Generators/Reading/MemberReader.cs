@@ -38,6 +38,8 @@ internal sealed class MemberReader
         Collections = new(this);
         Overrides = new(this);
         Recursions = new(this);
+        Regroupings = new(this);
+        LocalDictionaries = new(this);
         Complex = new(this);
         ComplexCalls = new(this);
         Postponement = new(this);
@@ -94,6 +96,10 @@ internal sealed class MemberReader
     public OverrideReader Overrides { get; }
 
     public RecursionReader Recursions { get; }
+
+    public RegroupingReader Regroupings { get; }
+
+    public LocalDictionaryReader LocalDictionaries { get; }
 
     public ComplexReader Complex { get; }
 

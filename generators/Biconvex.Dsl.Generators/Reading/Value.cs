@@ -78,13 +78,20 @@ internal sealed record Sequence(Action<string, Action<Value>> Each, Indexed? Ind
     /// <summary>Set if it is one of the vectors of a vector list.</summary>
     public StoredVector? StoredVector { get; init; }
 
-    /// <summary>Set if it is a variable that is a collection or a three-way array.</summary>
+    /// <summary>Set if it is one group of a <c>GroupBy</c>.</summary>
+    public Value? Key { get; init; }
+
+    /// <summary>Set if it is a variable that is a collection or a three-way array, or a local dictionary.</summary>
     public Collection? Collection { get; init; }
 }
 
 /// <param name="Variable">The index of the variable that it is, or is inside.</param>
 /// <param name="Object">The user's own object, whose keys and sizes are data.</param>
-internal sealed record Collection(int Variable, DataValue Object);
+internal sealed record Collection(int Variable, DataValue Object)
+{
+    /// <summary>Of a local dictionary, its values. The object then gives each key's place among them.</summary>
+    public Local? Cells { get; init; }
+}
 
 internal sealed record Indexed(Code Count, Func<DataValue, Value> At);
 

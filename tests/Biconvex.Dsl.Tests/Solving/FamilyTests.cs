@@ -49,6 +49,25 @@ public partial class FamilyTests
     }
 
     [Fact]
+    public void LimitsPowerByATrace()
+    {
+        // The nearest matrix of unit power is the target, scaled down.
+        var target = Noise(3, 2, seed: 9);
+        Assert.Equal(Square(target.FrobeniusNorm() - 1), new Precoder(target).Solve().Objective, 1e-6);
+    }
+
+    [Fact]
+    public void FitsOneNumberExactlyBesideARowOfHeldValues()
+    {
+        for (var scale = 0.5; scale < 20; scale += 0.5)
+        {
+            var model = new Exposure([0.1 * scale, 0.7 * scale, 0.2 * scale]);
+            Assert.True(model.Solve(new() { Hold = [nameof(model.Profile)] }).IsSolved);
+            Assert.Equal(scale, model.Scale, 1e-4);
+        }
+    }
+
+    [Fact]
     public void NamesTheMemberThatIsBad()
     {
         static string Fault(Action<Keyed> spoil)
@@ -116,6 +135,25 @@ public partial class FamilyTests
 
         [Minimize] public double Power() => Weights.ConjugateDotProduct(covariance * Weights).Real;
         [Constraint] public bool Gain() => steering.ConjugateDotProduct(Weights) == 1;
+    }
+
+    [BiconvexModel]
+    public partial class Precoder(Matrix<Complex> target)
+    {
+        [Variable] public Matrix<Complex> F { get; } = Matrix<Complex>.Build.Dense(3, 2);
+
+        [Minimize] public double Miss() => SumSquares(F - target);
+        [Constraint] public bool Power() => (F * F.ConjugateTranspose()).Trace().Real <= 1;
+    }
+
+    [BiconvexModel]
+    public partial class Exposure(double[] seen)
+    {
+        [Variable(Block = 1, Lower = 0)] public double[] Profile { get; } = [0.1, 0.7, 0.2];
+        [Variable(Block = 2, Lower = 0)] public double Scale { get; set; } = 1;
+
+        [Minimize] public double Miss() => Profile.Zip(seen, (share, y) => Square((Scale * share - y) / y)).Sum();
+        [Constraint] public bool Whole() => Profile.Sum() == 1;
     }
 
     [BiconvexModel]

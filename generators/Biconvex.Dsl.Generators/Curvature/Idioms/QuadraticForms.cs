@@ -22,6 +22,9 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
 
     public Expr? ReadTrace(Expr matrix, Origin origin)
     {
+        if (definitions.Open(matrix) is Addition sum && sum.Terms.All(term => term is MatrixProduct))
+            return sum.Terms.Select(term => ReadTrace(term, origin)).OfType<Expr>().ToList() is var forms
+                && forms.Count == sum.Terms.Count ? new Addition([.. forms], Shape.Scalar, origin) : null;
         if (definitions.Open(matrix) is not MatrixProduct product)
             return null;
         return ReadDot(Transposed(product.Left), product.Right, origin)

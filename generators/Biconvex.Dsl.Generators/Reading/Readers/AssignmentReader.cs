@@ -152,6 +152,11 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
 
     private void Store(Value[] place, IOperation target, Value value)
     {
+        if (LocalDictionaryReader.Reads(TypeOf(Effects.Container(target)!)))
+        {
+            LocalDictionaries.Assign(place[0], place[1], value, isNew: false, target);
+            return;
+        }
         if (place[0] is Sequence { Collection: not null })
             throw Changes(target);
         if (VectorLists.TryStoreInList(place, target, value))

@@ -57,12 +57,23 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
     /// <summary>What the operation gives when it is applied to the user's own object.</summary>
     public DataValue AsData(Collection collection, IOperation operation)
     {
-        var call = operation as IInvocationOperation;
-        var member = call is null
-            ? Codes.Member(collection.Object.Code, ((IMemberReferenceOperation)operation).Member.Name)
-            : Method(collection, call.TargetMethod.Name, Operands.Steering(call.Arguments[0].Value).Code);
-        return new(member, TypeOf(operation), OriginOf(operation));
+        if (operation is IInvocationOperation call)
+        {
+            var argument = Operands.Steering(call.Arguments[0].Value).Code;
+            return new(Method(collection, call.TargetMethod.Name, argument), TypeOf(call), OriginOf(call));
+        }
+        var name = ((IMemberReferenceOperation)operation).Member.Name;
+        var type = name == "Keys" ? KeysOf(collection.Object).Type : TypeOf(operation);
+        return new(Codes.Member(collection.Object.Code, name), type, OriginOf(operation));
     }
+
+    /// <summary>A key, which may be a tuple that was read part by part.</summary>
+    public DataValue KeyOf(Value key, SyntaxNode at) => Decided(key) switch
+    {
+        DataValue data => data,
+        Group tuple => new(Codes.Call("", [.. tuple.Parts.Select(part => KeyOf(part, at).Code)]), null, Origin.None),
+        _ => throw Steers(at),
+    };
 
     /// <summary>Null unless it looks up a key in a dictionary of variables.</summary>
     public Value? Lookup(IInvocationOperation call)
@@ -73,17 +84,23 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
             .. call.Instance is null ? [] : new[] { call.Instance },
             .. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value),
         ];
+        if (name == "Add" && LocalDictionaryReader.Reads(TypeOf(operands[0])))
+            return Operands.Operate(call, [.. operands], values =>
+            {
+                LocalDictionaries.Assign(values[0], values[1], values[2], isNew: true, call);
+                return Nothing;
+            });
         if (name is not ("ContainsKey" or "TryGetValue" or "GetValueOrDefault") || operands.Length < 2
             || !TypeOf(OperationFacts.Unconverted(operands[0])).IsDictionary() || !Touches(operands[0]))
             return null;
         var source = Locals.Pin(Expressions.Evaluate(operands[0]), "members");
         var collection = (source as Sequence)?.Collection ?? throw Unsupported(call);
-        var key = (DataValue)Locals.Pin(Operands.Steering(operands[1]), "key");
+        var key = (DataValue)Locals.Pin(KeyOf(Expressions.Evaluate(operands[1]), operands[1].Syntax), "key");
         var has = new DataValue(Method(collection, "ContainsKey", key.Code), Builder.Bool, OriginOf(call));
         if (name == "ContainsKey")
             return has;
 
-        var type = collection.Object.Type!.MemberType()!;
+        var type = ((INamedTypeSymbol)TypeOf(OperationFacts.Unconverted(operands[0]))!).TypeArguments[1];
         var result = name == "TryGetValue"
             ? Calls.SlotByReference(operands[2])
             : Locals.NewResult("found", type, Frame.Memo[call], call.Syntax);
@@ -101,7 +118,23 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
 
     /// <summary>The same collection, however the indices that led to it change.</summary>
     public Value Pinned(Collection collection, string hint) =>
-        MemberOf(collection.Variable, (DataValue)Locals.Pin(collection.Object, hint)) with { IsStable = true };
+        Items(collection with { Object = (DataValue)Locals.Pin(collection.Object, hint) }) with { IsStable = true };
+
+    /// <summary>The members of a collection, or the pairs of a dictionary.</summary>
+    public Sequence Items(Collection collection)
+    {
+        var (value, type) = (collection.Object, collection.Object.Type);
+        Value At(Code key) => Entry(collection, key, value.Origin with { Text = $"{value.Origin.Text}[{key.Text}]" });
+        Value Pair(Value key, DataValue? _) => new Group([key, At(((DataValue)key).Code)]);
+        var count = Codes.Member(value.Code, type is IArrayTypeSymbol ? "Length" : "Count");
+        var items = type.IsCube() ? Sequences.Entries(Flattened(collection), byColumn: false)
+            : type.IsDictionary() ? Sequences.Mapped(Sequences.Pasted(KeysOf(value)), "key", Pair, needsPosition: false)
+            : Sequences.Counted(new(count, i => At(i.Code)));
+        return items with { Collection = collection, IsStable = value.Code.Reads.Count == 0 };
+    }
+
+    private static DataValue KeysOf(DataValue dictionary) => new(
+        Codes.Member(dictionary.Code, "Keys"), dictionary.Type!.GetMembers("Keys")[0].ValueType(), dictionary.Origin);
 
     private static Code Method(Collection collection, string name, Code argument) =>
         Codes.Of($"{collection.Object.Code.Operand()}.{name}({argument.Text})", collection.Object.Code, argument);
@@ -149,6 +182,8 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
     private Value Entry(Collection collection, Code key, Origin origin)
     {
         var whole = collection.Object;
+        if (collection.Cells is { } cells)
+            return new Real(new Entry(new LocalRef(cells, origin), Codes.Item(whole.Code, key), null, origin));
         var type = whole.Type!.MemberType();
         return type.IsDouble()
             ? Located(collection.Variable, Shape.Scalar, origin, "SlotAt", whole.Code, key)
@@ -160,18 +195,8 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
         var type = value.Type!;
         if (type.ComplexShape() is { } complex)
             return Halves(Located(index, complex, value.Origin, "Slots", value.Code), complex);
-        if (type.Shape() is { } shape)
-            return Located(index, shape, value.Origin, "Slots", value.Code);
-
-        var collection = new Collection(index, value);
-        Value At(Code key) =>
-            Entry(collection, key, value.Origin with { Text = $"{value.Origin.Text}[{key.Text}]" });
-        Value Pair(Value key, DataValue? _) => new Group([key, At(((DataValue)key).Code)]);
-        var keys = new DataValue(Codes.Member(value.Code, "Keys"), type.GetMembers("Keys").FirstOrDefault()?.ValueType(), value.Origin);
-        var count = Codes.Member(value.Code, type is IArrayTypeSymbol ? "Length" : "Count");
-        var items = type.IsCube() ? Sequences.Entries(Flattened(collection), byColumn: false)
-            : type.IsDictionary() ? Sequences.Mapped(Sequences.Pasted(keys), "key", Pair, needsPosition: false)
-            : Sequences.Counted(new(count, i => At(i.Code)));
-        return items with { Collection = collection, IsStable = value.Code.Reads.Count == 0 };
+        return type.Shape() is { } shape
+            ? Located(index, shape, value.Origin, "Slots", value.Code)
+            : Items(new(index, value));
     }
 }

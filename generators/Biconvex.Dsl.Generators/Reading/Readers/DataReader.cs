@@ -29,7 +29,7 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
             IInvocationOperation { TargetMethod: var method } =>
                 method.IsMathNet()
                     || IsAtom(method)
-                    || method.Name is "ToArray" or "ToList" or "Clone"
+                    || method.Name is "ToArray" or "ToList" or "ToDictionary" or "Clone"
                         && method.ContainingNamespace.ToDisplayString().StartsWith("System", StringComparison.Ordinal),
             _ => false,
         };

@@ -16,7 +16,8 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     {
         IOperation[] arguments =
             [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
-        return Operator(call, arguments) ?? Reduction(call, arguments) ?? Pick(call, arguments);
+        return Operator(call, arguments) ?? Reduction(call, arguments) ?? Pick(call, arguments)
+            ?? Regroupings.Read(call, arguments) ?? LocalDictionaries.Collected(call, arguments);
     }
 
     private Code Amount(IOperation operation) =>

@@ -67,13 +67,16 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
             value = value with { IsStable = false };
         var isChanged = lifetime.Assigned.Contains(symbol)
             || slot.Type is { IsValueType: true } && lifetime.Handed.Contains(symbol) && value is DataValue;
+        var isDictionary = slot.Memo.Level == Level.Mutated && LocalDictionaryReader.Reads(slot.Type) && !isChanged;
+        if (isDictionary && value is DataValue entries)
+            value = LocalDictionaries.Adopted(entries, at.Syntax);
         var isVectorList = slot.Memo.Level == Level.Mutated && slot.Type.IsVectorList();
         if (isVectorList && (isChanged || value is not Sequence { VectorList: not null }))
             throw NotOwnVectorList(
                 at is IVariableDeclaratorOperation
                     ? at.Syntax
                     : symbol.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax() ?? at.Syntax);
-        if (value is not null && !isChanged && (slot.Memo.Level == Level.Data || isVectorList))
+        if (value is not null && !isChanged && (slot.Memo.Level == Level.Data || isVectorList || isDictionary))
             slot.Value =
                 Named(slot, Pin(value, symbol.Name), isParameter: symbol is IParameterSymbol, isFresh: value.IsFresh);
         else if (value is DataValue data && slot.Memo.Level == Level.Data)
@@ -307,6 +310,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
                 || slot.Memo.Level < Level.Mutated
                 && slot.Value
                     is not (DataValue { IsStable: false } or Real { IsStable: false } or Group { IsStable: false })
+                && slot.Value is not Sequence { Collection.Cells: not null }
                 && slot.Value is not (Sequence { VectorList: not null } or Sequence { StoredVector: not null })
                 && slot.Value.Owner?.Memo.Level != Level.Mutated);
     }

@@ -35,6 +35,8 @@ internal abstract class Reader(MemberReader member)
     protected CollectionReader Collections => member.Collections;
     protected OverrideReader Overrides => member.Overrides;
     protected RecursionReader Recursions => member.Recursions;
+    protected RegroupingReader Regroupings => member.Regroupings;
+    protected LocalDictionaryReader LocalDictionaries => member.LocalDictionaries;
     protected ComplexReader Complex => member.Complex;
     protected ComplexCallReader ComplexCalls => member.ComplexCalls;
     protected Postponement Postponement => member.Postponement;

@@ -39,7 +39,9 @@ internal static class Refusals
         "cannot be translated, because it involves a variable; write it with arithmetic, loops over data, "
         + "helper methods and the atoms");
 
-    public static RefusalException Steers(IOperation at) => Refusal.Of(
+    public static RefusalException Steers(IOperation at) => Steers(at.Syntax);
+
+    public static RefusalException Steers(SyntaxNode at) => Refusal.Of(
         Catalogue.SteeredByVariable,
         at,
         "depends on a variable, and only data may decide a branch, a loop, an index or a size; use Math.Max, "
@@ -64,7 +66,8 @@ internal static class Refusals
         type.Element().IsBool()
             ? $"keeps a comparison of variables in a {type.Short()}; give each row with yield return instead"
             : $"keeps what depends on a variable in a {type.Short()}; use a double, double[], double[,], "
-                + "List<double>, Vector<double> or Matrix<double>, or a tuple of them");
+                + "List<double>, Vector<double> or Matrix<double>, a tuple or an array of them, "
+                + "or a new Dictionary of numbers");
 
     public static RefusalException Misapplied(IMethodSymbol method, SyntaxNode call) =>
         method.IsMathNet() || method.IsLinq() || IsMath(method)

@@ -47,6 +47,7 @@ internal static class Values
             : Tree.Reads([real.Expr]),
         Group group => group.Parts.SelectMany(NamesIn),
         Sequence { StoredVector: { } vector } => vector.Extent.Reads,
+        Sequence { Collection: { Cells: not null } local } => local.Object.Code.Reads.Append(EffectOrder.AllCells),
         Sequence { Collection: { } collection } => collection.Object.Code.Reads,
         _ => [],
     };

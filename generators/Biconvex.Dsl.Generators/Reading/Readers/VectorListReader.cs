@@ -49,12 +49,12 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
         return AsSequence(list, built);
     }
 
-    private VectorList EmptyVectorList(IOperation at, Code length)
+    public VectorList EmptyVectorList(IOperation at, Code length, Shape? items = null)
     {
         var pool = new Pool(Arrays.Zeros([Codes.Zero], at.Syntax).Cells!);
         _pools.Add(pool);
         var table = NewTable(length with { Text = $"new {ExtentType}[{length.Text}]" });
-        return new(pool, table, HoldsMatrices: TypeOf(at).Element().Shape() == Shape.Matrix);
+        return new(pool, table, HoldsMatrices: (items ?? TypeOf(at).Element().Shape()) == Shape.Matrix);
     }
 
     public Code NewTable(Code extents) =>

@@ -87,7 +87,8 @@ internal sealed class PredictorCorrector
         var (primal, dual) = _newton.Limits(State, _direction, 1);
         if (count > 0)
         {
-            _barrier.Mu = mu * Math.Pow(Math.Min(Complementarity(primal, dual) / (count * mu), 1), 3);
+            // At the boundary, rounding can leave the complementarity below zero.
+            _barrier.Mu = mu * Math.Pow(Math.Clamp(Complementarity(primal, dual) / (count * mu), 0, 1), 3);
             for (var k = 0; k < count; k++)
                 _targets[k] = _barrier.Mu
                     - Math.Min(1, primal * dual / TrustedLengths) * _direction.Gaps[k] * _direction.Duals[k];

@@ -1,0 +1,212 @@
+using Biconvex.Dsl.Generators.Ir;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+using static Biconvex.Dsl.Generators.Reading.OperationFacts;
+using static Biconvex.Dsl.Generators.Reading.Refusals;
+using static Biconvex.Dsl.Generators.Reading.Values;
+
+namespace Biconvex.Dsl.Generators.Reading;
+
+/// <summary>
+/// Reads the methods of LINQ that group, sort and join by keys that are data. The items are stored with their keys,
+/// and LINQ itself then arranges their positions.
+/// </summary>
+internal sealed class RegroupingReader(MemberReader member) : Reader(member)
+{
+    private const string Linq = "global::System.Linq.Enumerable";
+
+    /// <summary>Null for any other method.</summary>
+    public Value? Read(IInvocationOperation call, IOperation[] arguments)
+    {
+        Func<Sequence>? read = (call.TargetMethod.Name, arguments.Length) switch
+        {
+            ("GroupBy", 2) => () => Grouped(call, arguments),
+            ("GroupBy", 3) when call.TargetMethod.Parameters[2].Name == "elementSelector" =>
+                () => Grouped(call, arguments),
+            ("OrderBy" or "OrderByDescending" or "ThenBy" or "ThenByDescending", 2) => () => Sorted(call),
+            ("Join", 5) => () => Joined(call, arguments),
+            _ => null,
+        };
+        return read is null ? null : AsData(call) ?? (Value)read();
+    }
+
+    /// <summary>It may touch a variable only for a size, and is then pasted as any data is.</summary>
+    private DataValue? AsData(IInvocationOperation call)
+    {
+        try
+        {
+            DataValue? data = null;
+            Builder.Body.AddRange(HasSource(call) ? Builder.Capture(() => data = DataCode.Around(call)) : []);
+            return data;
+        }
+        catch (RefusalException)
+        {
+            return null;
+        }
+    }
+
+    private Sequence Grouped(IInvocationOperation call, IOperation[] arguments)
+    {
+        var (source, key) = (Sequences.Unordered(arguments[0]), Calls.FunctionOf(arguments[1]));
+        var select = arguments.Length > 2 ? Calls.FunctionOf(arguments[2]) : null;
+        return new((hint, consume) => Arranged(call, source, [("GroupBy", key)], select, (group, itemAt) =>
+        {
+            var places = Pinned(Codes.Call($"{Linq}.ToArray", group), "places");
+            var items = Sequences.Counted(new(Codes.Member(places, "Length"), i => itemAt(Codes.Item(places, i.Code))));
+            var type = Builder.Resolve(call.TargetMethod.TypeArguments[1]);
+            consume(items with { Key = Unflattened(Codes.Member(group, "Key"), type, OriginOf(call)), IsStable = true });
+        }));
+    }
+
+    private Sequence Sorted(IInvocationOperation last)
+    {
+        List<IInvocationOperation> calls = [last];
+        while (calls[0].TargetMethod.Name.StartsWith("ThenBy", StringComparison.Ordinal))
+            calls.Insert(
+                0,
+                Unconverted(calls[0].Arguments[0].Value) is IInvocationOperation { Arguments.Length: 2 } earlier
+                && earlier.TargetMethod.IsLinq() ? earlier : throw Unsupported(last));
+        var source = Sequences.Unordered(calls[0].Arguments[0].Value);
+        var keys = calls.ConvertAll(call => (call.TargetMethod.Name, Calls.FunctionOf(call.Arguments[1].Value)));
+        return new((_, consume) => Arranged(last, source, keys, null, (place, itemAt) => consume(itemAt(place))));
+    }
+
+    /// <summary>Each outer item looks its key up among those of the stored inner ones.</summary>
+    private Sequence Joined(IInvocationOperation call, IOperation[] arguments)
+    {
+        var (outer, inner) = (Sequences.Unordered(arguments[0]), Sequences.Unordered(arguments[1]));
+        List<Value> functions = [.. arguments.Skip(2).Select(Calls.FunctionOf)];
+        return new((hint, consume) =>
+        {
+            if (Stored(call, inner, [("ToLookup", functions[1])], null) is not var (arranged, itemAt))
+                return;
+            var lookup = Pinned(arranged, "lookup");
+            outer.Each(hint, item =>
+            {
+                item = Locals.Pin(item, "item");
+                var key = ((DataValue)Locals.Pin(KeyOf(call, functions[0], item), "key")).Code;
+
+                // LINQ joins no null key.
+                Builder.If(
+                    key with { Text = $"(object){key.Text} != null" },
+                    () => Each(
+                        Codes.Item(lookup, key),
+                        place => consume(Calls.Invoke(functions[2], [item, itemAt(place)], call.Syntax))));
+            });
+        });
+    }
+
+    private void Arranged(
+        IInvocationOperation call,
+        Sequence source,
+        List<(string Method, Value Function)> keys,
+        Value? select,
+        Action<Code, Func<Code, Value>> consume)
+    {
+        if (Stored(call, source, keys, select) is var (arranged, itemAt))
+            Each(arranged, entry => consume(entry, itemAt));
+    }
+
+    /// <summary>The methods applied to the items' positions, and the item at a position. Null if there are none.</summary>
+    private (Code Arranged, Func<Code, Value> ItemAt)? Stored(
+        IInvocationOperation call, Sequence source, List<(string Method, Value Function)> keys, Value? select)
+    {
+        List<Column>? columns = null;
+        EquatableArray<Statement> setUp = [];
+        var filling = Builder.Capture(() => source.Each("item", item =>
+        {
+            item = Locals.Pin(item, "item");
+            List<Value> row =
+            [
+                .. keys.Select(key => KeyOf(call, key.Function, item)),
+                select is null ? item : Calls.Invoke(select, [item], call.Syntax),
+            ];
+            if (columns is null)
+                setUp = Builder.Capture(() => columns = row.ConvertAll(value => ColumnFor(value, call)));
+            for (var k = 0; k < row.Count; k++)
+                columns![k].Add(row[k]);
+        }));
+        Builder.Body.AddRange([.. setUp, .. filling]);
+        if (columns is null)
+            return null;
+        var arranged = Codes.Call($"{Linq}.Range", Codes.Zero, Codes.Member(columns[0].List!, "Count"));
+        for (var k = 0; k < keys.Count; k++)
+            arranged = Codes.Call(
+                $"{Linq}.{keys[k].Method}",
+                arranged,
+                columns[k].List! with { Text = $"bcxPlace => {columns[k].List!.Text}[bcxPlace]" });
+        return (arranged, columns[keys.Count].At);
+    }
+
+    /// <summary>An anonymous object as a key becomes a tuple, which compares as it does and can be named.</summary>
+    private DataValue KeyOf(IInvocationOperation call, Value function, Value item)
+    {
+        DataValue Flat(Value key) => Decided(key) switch
+        {
+            DataValue data when Scope.CanName(data.Type) => data,
+            Group { Parts.Count: > 1 } group when group.Parts.Select(Flat).ToList() is var parts => new(
+                Codes.Call("", [.. parts.Select(part => part.Code)]),
+                Scope.Compilation.CreateTupleTypeSymbol([.. parts.Select(part => part.Type!)]),
+                OriginOf(call)),
+            DataValue data when data.Type.Parts() is { } parts =>
+                Flat(new Group(Locals.Split(data, parts.Count, call.Syntax))),
+            _ => throw Misapplied(call.TargetMethod, call.Syntax),
+        };
+        return Flat(Calls.Invoke(function, [item], call.Syntax));
+    }
+
+    /// <summary>A key as the user's code knows it.</summary>
+    private static Value Unflattened(Code key, ITypeSymbol? type, Origin origin) => !type.IsNameable() && type.Parts() is { } parts
+        ? new Group([.. parts.Select((part, k) => Unflattened(Codes.Member(key, $"Item{k + 1}"), part.Type, origin))])
+        : new DataValue(type.IsNameable() ? Codes.Cast(type!.Qualified(), key) : key, type, origin);
+
+    /// <summary>Makes a place for values that are like this one.</summary>
+    private Column ColumnFor(Value first, IOperation at)
+    {
+        switch (first)
+        {
+            case DataValue { IsModel: false } data when Scope.CanName(data.Type):
+                var list = Pinned(Codes.Literal($"new global::System.Collections.Generic.List<{data.Type!.Qualified()}>()"), "items");
+                return new(
+                    value => Builder.Emit(new DataStatement(
+                        value is DataValue { Code: var code }
+                            ? Codes.Of($"{list.Text}.Add({code.Text});", list, code)
+                            : throw Unsupported(at),
+                        list.Reads)),
+                    place => new DataValue(Codes.Item(list, place), data.Type, data.Origin),
+                    list);
+            case Real { Expr.Shape: Shape.Scalar }:
+                var cells = Arrays.Zeros([Codes.Zero], at.Syntax);
+                return new(
+                    value => Builder.Emit(new Append(cells.Cells!, Operands.AsExpr(value, at))),
+                    place => EntryOf(cells, place));
+            case Real real:
+                var vectors = VectorLists.EmptyVectorList(at, Codes.Zero, real.Expr.Shape);
+                return new(
+                    value => VectorLists.Put(vectors, null, value, at.Syntax),
+                    place => VectorLists.ItemOf(vectors, place, real.Expr.Origin));
+            default:
+                var samples = (first as Group)?.Parts
+                    ?? (first as DataValue)?.Type.Parts()?.ConvertAll<Value>(part => Nothing with { Type = part.Type })
+                    ?? throw Unsupported(at);
+                List<Column> parts = [.. samples.Select(part => ColumnFor(part, at))];
+                return new(
+                    value => parts.Zip(Locals.Split(value, parts.Count, at.Syntax), (part, entry) => (part, entry))
+                        .ToList()
+                        .ForEach(pair => pair.part.Add(pair.entry)),
+                    place => new Group([.. parts.Select(part => part.At(place))]));
+        }
+    }
+
+    private void Each(Code items, Action<Code> consume) =>
+        Sequences.Pasted(new(items, null, Origin.None) { Latent = Traits.None })
+            .Each("place", item => consume(((DataValue)item).Code));
+
+    private Code Pinned(Code code, string hint) =>
+        ((DataValue)Locals.Pin(new DataValue(code, null, Origin.None), hint)).Code;
+
+    /// <param name="Add">Stores one more value.</param>
+    /// <param name="At">The value at a position.</param>
+    /// <param name="List">The list that holds them, if they are data.</param>
+    private sealed record Column(Action<Value> Add, Func<Code, Value> At, Code? List = null);
+}
