@@ -32,11 +32,14 @@ internal static unsafe class Vectors
     public static void Add(ReadOnlySpan<double> x, double factor, ReadOnlySpan<double> y, Span<double> result)
     {
         Debug.Assert(!result.Overlaps(y, out var shift) || shift == 0, "A shifted overlap would read what it wrote.");
-        var i = 0;
-        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
-            (new Vector<double>(x[i..]) + factor * new Vector<double>(y[i..])).CopyTo(result[i..]);
-        for (; i < x.Length; i++)
-            result[i] = x[i] + factor * y[i];
+        fixed (double* left = x, right = y[..x.Length], to = result[..x.Length])
+        {
+            nint i = 0;
+            for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+                (Vector.Load(left + i) + factor * Vector.Load(right + i)).Store(to + i);
+            for (; i < x.Length; i++)
+                to[i] = left[i] + factor * right[i];
+        }
     }
 
     /// <summary>y += scale × x.</summary>

@@ -80,7 +80,7 @@ internal sealed class CheckedMethod(IMethod method, PointCheck check) : ISubprob
             // A gain is quadratic in a method's own measure of its error.
             Shortfall = Math.Sqrt(Last.Error);
             if (Last.Passes || int.IsPow2(++_failures))
-                Last = new Refinement(check, monitor, subproblem).Run(Last);
+                Last = new Refinement(check, monitor, subproblem) { IsOptional = true }.Run(Last);
             if (Last.Passes)
                 iterate.CopyFrom(Last.Duals);
             return Last.Passes;

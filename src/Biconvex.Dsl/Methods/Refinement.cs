@@ -27,6 +27,11 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
     private readonly double[] _trial = new double[check.Problem.VariableCount];
     private double[] _multipliers = [];
 
+    /// <summary>
+    /// Whether a method is ready to go on. Steps with no factor cost many of its own, so they must then keep closing in.
+    /// </summary>
+    public bool IsOptional { get; init; }
+
     private Treatment Bounds => field ??= Treatment.Of(check.Problem, subproblem);
 
     /// <summary>
@@ -56,7 +61,8 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
             if (verdict.Passes ? !(following.Passes && hasShrunk) : length == 0 && !hasShrunk)
                 break;
             var hasGained = before - after > Math.Max(following.Allowance, MinProgress * following.Gain);
-            idleSteps = hasShrunk || hasGained || length == descent.FirstObstacle ? 0 : idleSteps + 1;
+            var isWorthIt = (hasGained || length == descent.FirstObstacle) && (check.HasFactor || !IsOptional);
+            idleSteps = hasShrunk || isWorthIt ? 0 : idleSteps + 1;
             verdict = following;
             if (!monitor.EndSweep(verdict.Duals.Point, verdict.Value.Objective, verdict.Value.MaxViolation))
                 break;

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace Biconvex.Dsl.LinearAlgebra;
 
@@ -50,8 +51,23 @@ internal readonly unsafe struct Simd512 : IFloatingBits<Simd512>
     [MethodImpl(Simd.Inline)]
     public static Simd512 UnlessEqual(Simd512 value, Simd512 x, Simd512 y) =>
         new(Vector512.AndNot(value._values, Vector512.Equals(x._values, y._values)));
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 IfAbove(Simd512 x, Simd512 y, Simd512 above, Simd512 otherwise) =>
+        new(Vector512.ConditionalSelect(Vector512.GreaterThan(x._values, y._values), above._values, otherwise._values));
     [MethodImpl(Simd.Inline)] public static Simd512 Abs(Simd512 value) => new(Vector512.Abs(value._values));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => _values.Store(to);
+
+    [MethodImpl(Simd.Inline)]
+    public static void StoreSums(Simd512 a, Simd512 b, Simd512 c, Simd512 d, double* to, bool adds)
+    {
+        const byte EvenPairs = 0b10_00_10_00, OddPairs = 0b11_01_11_01, Regrouped = 0b11_01_10_00;
+        var ab = Avx512F.UnpackLow(a._values, b._values) + Avx512F.UnpackHigh(a._values, b._values);
+        var cd = Avx512F.UnpackLow(c._values, d._values) + Avx512F.UnpackHigh(c._values, d._values);
+        var all = Avx512F.Shuffle4x128(ab, cd, EvenPairs) + Avx512F.Shuffle4x128(ab, cd, OddPairs);
+        all = Avx512F.Shuffle4x128(all, all, Regrouped);
+        var sums = all.GetLower() + all.GetUpper();
+        (adds ? sums + Vector256.Load(to) : sums).Store(to);
+    }
 
     /// <summary>Halving takes three additions, where <see cref="Vector512.Sum"/> takes seven.</summary>
     [MethodImpl(Simd.Inline)]
@@ -107,9 +123,29 @@ internal readonly unsafe struct SimdPortable : IFloatingBits<SimdPortable>
     [MethodImpl(Simd.Inline)]
     public static SimdPortable UnlessEqual(SimdPortable value, SimdPortable x, SimdPortable y) =>
         new(Vector.AndNot(value._values, Vector.Equals<double>(x._values, y._values)));
+    [MethodImpl(Simd.Inline)]
+    public static SimdPortable IfAbove(SimdPortable x, SimdPortable y, SimdPortable above, SimdPortable otherwise) =>
+        new(Vector.ConditionalSelect(Vector.GreaterThan(x._values, y._values), above._values, otherwise._values));
     [MethodImpl(Simd.Inline)] public static SimdPortable Abs(SimdPortable value) => new(Vector.Abs(value._values));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => _values.Store(to);
     [MethodImpl(Simd.Inline)] public double Sum() => Vector.Sum(_values);
+
+    [MethodImpl(Simd.Inline)]
+    public static void StoreSums(SimdPortable a, SimdPortable b, SimdPortable c, SimdPortable d, double* to, bool adds)
+    {
+        Vector256<double> sums;
+        if (Avx.IsSupported && Count == Vector256<double>.Count)
+        {
+            var ab = Avx.HorizontalAdd(a._values.AsVector256(), b._values.AsVector256());
+            var cd = Avx.HorizontalAdd(c._values.AsVector256(), d._values.AsVector256());
+            sums = Avx.Permute2x128(ab, cd, 0x20) + Avx.Permute2x128(ab, cd, 0x31);
+        }
+        else
+        {
+            sums = Vector256.Create(a.Sum(), b.Sum(), c.Sum(), d.Sum());
+        }
+        (adds ? sums + Vector256.Load(to) : sums).Store(to);
+    }
 }
 
 /// <summary>For a processor without vector instructions.</summary>
@@ -144,7 +180,14 @@ internal readonly unsafe struct SimdScalar : ISimd<SimdScalar>
     [MethodImpl(Simd.Inline)]
     public static SimdScalar UnlessEqual(SimdScalar value, SimdScalar x, SimdScalar y) =>
         new(x._value == y._value ? 0 : value._value);
+    [MethodImpl(Simd.Inline)]
+    public static SimdScalar IfAbove(SimdScalar x, SimdScalar y, SimdScalar above, SimdScalar otherwise) =>
+        x._value > y._value ? above : otherwise;
     [MethodImpl(Simd.Inline)] public static SimdScalar Abs(SimdScalar value) => new(Math.Abs(value._value));
     [MethodImpl(Simd.Inline)] public void Store(double* to) => *to = _value;
     [MethodImpl(Simd.Inline)] public double Sum() => _value;
+
+    [MethodImpl(Simd.Inline)]
+    public static void StoreSums(SimdScalar a, SimdScalar b, SimdScalar c, SimdScalar d, double* to, bool adds) =>
+        (Vector256.Create(a._value, b._value, c._value, d._value) + (adds ? Vector256.Load(to) : default)).Store(to);
 }

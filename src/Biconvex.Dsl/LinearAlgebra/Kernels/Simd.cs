@@ -38,8 +38,14 @@ internal unsafe interface ISimd<T>
     /// <summary>The value, and 0 where x equals y.</summary>
     static abstract T UnlessEqual(T value, T x, T y);
 
+    /// <summary>One value where x is above y, and another elsewhere, also at NaN.</summary>
+    static abstract T IfAbove(T x, T y, T above, T otherwise);
+
     /// <summary>1 / value where that is above the least, and 0 elsewhere.</summary>
     static abstract T InverseAbove(T value, T least);
+
+    /// <summary>Writes, or adds, the sums of four registers side by side.</summary>
+    static abstract void StoreSums(T a, T b, T c, T d, double* to, bool adds);
 
     void Store(double* to);
 

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -49,7 +51,7 @@ internal sealed class GainSearch
         Set = new(program);
         _preconditioner = new(program, Set);
         Step = new(program, Set, _preconditioner);
-        _left = new double[program.ColumnCount];
+        _left = program.EachColumn();
     }
 
     public WorkingSet Set { get; }
@@ -147,21 +149,10 @@ internal sealed class GainSearch
     {
         Step.Derivatives.CopyTo(_left, 0);
         var known = Step.Gain + RowGaps(_left);
-        var doubt = 0.0;
-        for (var column = 0; column < _left.Length; column++)
-        {
-            var derivative = _left[column];
-            var room = _program.Room(column, derivative);
-            if (derivative == 0 || room == 0 || _program.Terms[column] == 0)
-                continue;
-            var toBound = Math.Abs(derivative) * room;
-            var toRounding = derivative * derivative / (2 * Step.Regularisation[column]);
-            if (toBound < toRounding)
-                known += toBound;
-            else
-                doubt += toRounding;
-        }
-        return (known, doubt);
+        var columns = new Extent(0, _left.Length);
+        return (
+            known + EachEntry.Sum(columns, new Leftover(_program, _left, Step.Regularisation, isDoubt: false)),
+            EachEntry.Sum(columns, new Leftover(_program, _left, Step.Regularisation, isDoubt: true)));
     }
 
     /// <summary>The bound, were the step complete and every multiplier in its range.</summary>
@@ -169,11 +160,8 @@ internal sealed class GainSearch
     private double Estimate()
     {
         var gain = Step.Gain + RowGaps(_left);
-        for (var column = 0; column < _left.Length; column++)
-        {
-            if (Set.SideOf(column) is not 0 and var side && !Set.IsHeld(column))
-                gain += Math.Abs(Step.Pressure(column)) * _program.Room(column, side);
-        }
+        foreach (var column in Set.Leaning)
+            gain += Math.Abs(Step.Pressure(column)) * _program.Room(column, Set.SideOf(column));
         return gain;
     }
 
@@ -193,5 +181,23 @@ internal sealed class GainSearch
             gap += rows[i].Gap(multiplier);
         }
         return gap;
+    }
+
+    /// <summary>What a derivative that is left can gain, if that is of one kind.</summary>
+    private readonly struct Leftover(LocalProgram program, double[] left, double[] regularisation, bool isDoubt)
+        : IEntryTerm
+    {
+        [MethodImpl(Simd.Inline)]
+        public T Run<T>(int at)
+            where T : struct, ISimd<T>
+        {
+            var derivative = left.Read<T>(at);
+            var room = T.IfAbove(derivative, default, program.Below.Read<T>(at), program.Above.Read<T>(at));
+            var toBound = T.Abs(derivative) * room;
+            var toRounding = derivative * derivative / (T.All(2) * regularisation.Read<T>(at));
+            var gain = T.IfAbove(toRounding, toBound, isDoubt ? default : toBound, isDoubt ? toRounding : default);
+            gain = T.UnlessEqual(T.UnlessEqual(gain, derivative, default), room, default);
+            return T.UnlessEqual(gain, program.Terms.Read<T>(at), default);
+        }
     }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -18,11 +19,12 @@ internal sealed class LocalProgram
     /// <summary>Where each column was last entered, so that a row holds it once.</summary>
     private readonly int[] _lastEntry;
 
+    private readonly WorkArrays _arrays;
     private int _firstOpenEntry;
 
     public LocalProgram(Evaluator evaluator, int columnCount)
     {
-        double[] EachColumn() => evaluator.Arrays.Take<double>(columnCount);
+        _arrays = evaluator.Arrays;
         ColumnCount = columnCount;
         Hessian = new(evaluator);
         Gradient = EachColumn();
@@ -71,6 +73,9 @@ internal sealed class LocalProgram
     public ReadOnlySpan<int> EntryColumns => CollectionsMarshal.AsSpan(_entryColumns);
 
     public ReadOnlySpan<double> EntryValues => CollectionsMarshal.AsSpan(_entryValues);
+
+    /// <summary>A new vector of zeros.</summary>
+    public double[] EachColumn() => _arrays.Take<double>(ColumnCount);
 
     /// <summary>How far a column can go against a derivative: downhill, that is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
@@ -7,7 +8,7 @@ namespace Biconvex.Dsl.Optimality;
 /// Minimises a <see cref="LocalProgram"/> on a working set by preconditioned conjugate gradients. Each direction is
 /// kept conjugate to the earlier ones explicitly, so that one step resolves each narrow valley.
 /// </summary>
-internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Preconditioner preconditioner)
+internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, Preconditioner preconditioner)
 {
     /// <summary>The rounding error of a derivative, relative to its terms.</summary>
     private const double DerivativeError = 4 * Tolerance.Epsilon;
@@ -23,10 +24,10 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
     /// <summary>How many allowances a step off a saddle is to promise at first.</summary>
     private const double EscapeGain = 10;
 
-    private readonly double[] _residual = new double[program.ColumnCount];
-    private readonly double[] _product = new double[program.ColumnCount];
-    private readonly double[] _move = new double[program.ColumnCount];
-    private readonly double[] _curvedMove = new double[program.ColumnCount];
+    private readonly double[] _residual = program.EachColumn();
+    private readonly double[] _product = program.EachColumn();
+    private readonly double[] _move = program.EachColumn();
+    private readonly double[] _curvedMove = program.EachColumn();
     private readonly List<Direction> _directions = [];
     private double[] _rowProduct = [];
     private int _directionCount;
@@ -36,22 +37,24 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
     /// The curvature at which a derivative that is only rounding error gains nothing. It is added to the Hessian, so
     /// that a flat direction has a finite gain.
     /// </summary>
-    public double[] Regularisation { get; } = new double[program.ColumnCount];
+    public double[] Regularisation { get; } = program.EachColumn();
 
     /// <summary>The Lagrangian's gradient after the step, without the bounds' part.</summary>
-    public double[] Derivatives { get; } = new double[program.ColumnCount];
+    public double[] Derivatives { get; } = program.EachColumn();
 
     /// <summary>Of each row's multiplier.</summary>
     public double[] Changes { get; private set; } = [];
 
     /// <summary>The step without its rounding errors, and turned downhill where the curvature is negative.</summary>
-    public double[] Descent { get; } = new double[program.ColumnCount];
+    public double[] Descent { get; } = program.EachColumn();
 
     /// <summary>What the step gains from the curvature: half the square of the Newton decrement.</summary>
     public double Gain => Math.Abs(Vectors.Dot(_move, _curvedMove)) / 2 + _concaveGain;
 
     /// <summary>Whether a direction of negative curvature gains more than the allowance.</summary>
     public bool HasFoundSaddle => _concaveGain > program.Allowance;
+
+    private Extent Columns => new(0, _residual.Length);
 
     /// <summary>To be called for each new program.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -118,17 +121,7 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
     }
 
     /// <summary>The most that further steps on this working set could gain.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double UnresolvedGain()
-    {
-        var gain = 0.0;
-        for (var column = 0; column < _residual.Length; column++)
-        {
-            if (_residual[column] != 0)
-                gain += _residual[column] * _residual[column] / (Regularisation[column] + set.Stiffnesses[column]);
-        }
-        return gain / 2;
-    }
+    public double UnresolvedGain() => EachEntry.Sum(Columns, new Unresolved(this, set)) / 2;
 
     /// <summary>Moves along one more direction. Fails if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -197,7 +190,7 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
         var capacity = Math.Max(2, Memory / (2 * _residual.Length));
         var place = _directionCount % capacity;
         if (place == _directions.Count)
-            _directions.Add(new(_residual.Length));
+            _directions.Add(new(program));
         var next = _directions[place].Vector;
         preconditioner.Apply(_residual, next);
         var expected = Vectors.Dot(_residual, next);
@@ -225,13 +218,7 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
         var along = direction.Vector;
         var whole = direction.Product;
         program.Hessian.Multiply(along, _product);
-        for (var column = 0; column < along.Length; column++)
-        {
-            var isFinite = double.IsFinite(_product[column]);
-            _product[column] = (isFinite ? _product[column] : 0)
-                + (program.Proximal[column] + Regularisation[column]) * along[column];
-            whole[column] = _product[column] + (set.IsHeld(column) ? 0 : set.Stiffnesses[column] * along[column]);
-        }
+        EachEntry.Run(Columns, new Stiffening(this, program, set, direction));
 
         // Summed row by row, the springs' part of the curvature suffers no cancellation.
         direction.Curvature = Vectors.Dot(along, whole);
@@ -245,27 +232,16 @@ internal sealed class NewtonStep(LocalProgram program, WorkingSet set, Precondit
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void UpdateResidual()
-    {
-        for (var column = 0; column < _residual.Length; column++)
-            _residual[column] = set.IsHeld(column) ? 0 : Pressure(column) - Derivatives[column];
-    }
+    private void UpdateResidual() => EachEntry.Run(Columns, new Balancing(this, set));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double RoundingAlong(double[] direction)
-    {
-        var sum = 0.0;
-        for (var column = 0; column < direction.Length; column++)
-            sum += Math.Abs(direction[column]) * program.Terms[column];
-        return DerivativeError * sum;
-    }
+    private double RoundingAlong(double[] direction) =>
+        DerivativeError * Vectors.WeightedMagnitudes(program.Terms, direction);
 
-    private sealed class Direction(int count)
+    private sealed class Direction(LocalProgram program)
     {
-        public double[] Vector { get; } = new double[count];
+        public double[] Vector { get; } = program.EachColumn();
 
-        public double[] Product { get; } = new double[count];
+        public double[] Product { get; } = program.EachColumn();
 
         public double Curvature { get; set; }
     }

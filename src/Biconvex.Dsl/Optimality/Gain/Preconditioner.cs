@@ -43,8 +43,8 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
     /// <summary>The operations that a factorisation of the rows may take beside a diagonal Hessian.</summary>
     private const long Budget = 10_000_000_000;
 
-    private readonly double[] _pivots = new double[program.ColumnCount];
-    private readonly double[] _magnitudes = new double[program.ColumnCount];
+    private readonly double[] _pivots = program.EachColumn();
+    private readonly double[] _magnitudes = program.EachColumn();
     private readonly List<Edge> _edges = [];
     private readonly List<double> _edgeValues = [];
     private double[] _diagonal = [], _right = [];
@@ -77,15 +77,14 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Apply(ReadOnlySpan<double> residual, Span<double> result)
+    public void Apply(double[] residual, double[] result)
     {
         if (_factor is null)
         {
-            for (var column = 0; column < residual.Length; column++)
-                result[column] = residual[column] / _pivots[column];
+            EachEntry.Run(new(0, residual.Length), new Division(residual, _pivots, result));
             return;
         }
-        residual.CopyTo(_right);
+        residual.CopyTo(_right, 0);
         _right.AsSpan(residual.Length).Clear();
         _factor.Solve(_right);
         _right.AsSpan(0, residual.Length).CopyTo(result);
@@ -228,5 +227,12 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
             for (var k = rows[i].Entries.Start; k < rows[i].Entries.End; k++)
                 _pivots[columns[k]] += values[k] * values[k] / set.DualRegularisations[i];
         }
+    }
+
+    private readonly struct Division(double[] values, double[] divisors, double[] quotients) : IEntryStep
+    {
+        [MethodImpl(Simd.Inline)]
+        public void Run<T>(int at)
+            where T : struct, ISimd<T> => quotients.Write(at, values.Read<T>(at) / divisors.Read<T>(at));
     }
 }

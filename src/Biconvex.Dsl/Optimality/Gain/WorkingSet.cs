@@ -32,19 +32,24 @@ internal sealed class WorkingSet(LocalProgram program)
     public double[] Targets { get; private set; } = [];
 
     /// <summary>The multiplier of each column's bounds: positive on the lower, and negative on the upper.</summary>
-    public double[] Pressures { get; } = new double[program.ColumnCount];
+    public double[] Pressures { get; } = program.EachColumn();
 
     /// <summary>
     /// What each column's bound carries before the step: its pressure, or 0 if the step is to reach it.
     /// </summary>
-    public double[] Preloads { get; } = new double[program.ColumnCount];
+    public double[] Preloads { get; } = program.EachColumn();
 
     /// <summary>Of each column's bound. It is infinite for a column that is held still.</summary>
-    public double[] Stiffnesses { get; } = new double[program.ColumnCount];
+    public double[] Stiffnesses { get; } = program.EachColumn();
 
+    /// <summary>The columns that lean on a bound and are not held, as of the last setting of the springs.</summary>
+    public List<int> Leaning { get; } = [];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsHeld(int column) => double.IsPositiveInfinity(Stiffnesses[column]);
 
     /// <summary>1 or −1 for a column that leans on its lower or upper bound; else 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int SideOf(int column) => Pressures[column] > 0 ? 1 : Pressures[column] < 0 ? -1 : _blockedSides[column];
 
     /// <summary>Starts from the program's candidates.</summary>
@@ -89,6 +94,7 @@ internal sealed class WorkingSet(LocalProgram program)
                 ? double.PositiveInfinity
                 : row.DualRegularisation + (row.IsOpen ? 1 / Stiffness(pull, slack, _isBlocked[i]) : 0);
         }
+        Leaning.Clear();
         for (var column = 0; column < Pressures.Length; column++)
         {
             var side = SideOf(column);
@@ -99,6 +105,8 @@ internal sealed class WorkingSet(LocalProgram program)
                 : side == 0 ? 0
                 : Stiffness(pressure, room, _blockedSides[column] != 0);
             Preloads[column] = side != 0 && pressure * room <= smallGap ? Pressures[column] : 0;
+            if (side != 0 && !IsHeld(column))
+                Leaning.Add(column);
         }
     }
 
