@@ -1,4 +1,5 @@
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Evaluation;
 
@@ -15,11 +16,11 @@ internal sealed class Problem
         Model = model;
         Binder = binder;
         Variables = binder.Variables.Items.ToArray();
-        Current = binder.Point.Items.ToArray();
+        Current = LargeArrays.Copy(binder.Point.Items);
         Rows = binder.Rows.Items.ToArray();
         Constraints = binder.Constraints.Items.ToArray();
-        Lower = new double[VariableCount];
-        Upper = new double[VariableCount];
+        Lower = LargeArrays.Zeros<double>(VariableCount);
+        Upper = LargeArrays.Zeros<double>(VariableCount);
         _blocks = new Extent[Variables.Length == 0 ? 0 : Variables[^1].Block];
         var end = 0;
         for (var block = 1; block <= _blocks.Length; block++)
@@ -147,7 +148,10 @@ internal sealed class Problem
     {
         const double GoldenRatio = 0.6180339887498949;
         for (var j = 0; j < point.Length; j++)
-            point[j] = 1 + (j + 1) * GoldenRatio % 1 / 4;
+        {
+            var multiple = (j + 1) * GoldenRatio;
+            point[j] = 1 + (multiple - Math.Floor(multiple)) / 4;
+        }
     }
 
     private List<int> CollectDomainConstraints()

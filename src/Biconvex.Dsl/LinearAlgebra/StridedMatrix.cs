@@ -59,7 +59,7 @@ internal readonly struct StridedMatrix
     {
         var count = checked(rows * columns);
         if (buffer.Length < count)
-            buffer = GC.AllocateUninitializedArray<double>(count);
+            buffer = LargeArrays.Blank<double>(count);
         return new(buffer, 0, rows, columns, 1, rows);
     }
 
@@ -74,7 +74,7 @@ internal readonly struct StridedMatrix
     public static unsafe StridedMatrix Aligned(int rows, int columns)
     {
         const int Line = 8;
-        var items = GC.AllocateArray<double>(checked(rows * columns + Line), pinned: true);
+        var items = LargeArrays.Advised(GC.AllocateArray<double>(checked(rows * columns + Line), pinned: true));
         var address = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(items));
         return new(items, (int)(-address / sizeof(double) & (Line - 1)), rows, columns, 1, rows);
     }

@@ -35,10 +35,10 @@ internal sealed class WorkArrays
         where T : unmanaged
     {
         if (_taken is null || (long)length * Unsafe.SizeOf<T>() < MinBytes)
-            return new T[length];
+            return LargeArrays.Zeros<T>(length);
         lock (_taken)
         {
-            var array = TakeSpare<T>(length) ?? new T[length];
+            var array = TakeSpare<T>(length) ?? LargeArrays.Zeros<T>(length);
             _taken.Add(array);
             return array;
         }

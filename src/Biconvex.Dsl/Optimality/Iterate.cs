@@ -1,11 +1,12 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
 /// <summary>A point with its multipliers, all in the model's own units.</summary>
 internal sealed class Iterate(Problem problem)
 {
-    public double[] Point { get; } = new double[problem.VariableCount];
+    public double[] Point { get; } = LargeArrays.Zeros<double>(problem.VariableCount);
 
     /// <summary>
     /// One for each row. Bounds have none, and nor have domain rows: the gradient that presses on them tells.

@@ -29,7 +29,7 @@ public sealed class Table<T>
         if ((_count + 1) % PassesPerPoll == 0)
             Deadline.PollItems(ItemsPerPass * PassesPerPoll);
         if (_count == _items.Length)
-            Array.Resize(ref _items, Math.Max(1, NextCapacity));
+            Grow(1);
         extent = new(_count - extent.Count, extent.Count + 1);
         ref var item = ref _items[_count++];
         item = default;
@@ -43,16 +43,21 @@ public sealed class Table<T>
 
     internal int Count => _count;
 
-    /// <summary>Growing fourfold copies less, while the room that it leaves unused is small.</summary>
-    private int NextCapacity => (_count < 1 << 16 ? 4 : 2) * _count;
-
     internal void Add(T item) => Reserve(1)[0] = item;
 
     internal Span<T> Reserve(int count)
     {
         if (_count + count > _items.Length)
-            Array.Resize(ref _items, Math.Max(_count + count, NextCapacity));
+            Grow(count);
         _count += count;
         return _items.AsSpan(_count - count, count);
+    }
+
+    /// <summary>Growing fourfold copies less, while the room that it leaves unused is small.</summary>
+    private void Grow(int added)
+    {
+        var items = LargeArrays.Advised(new T[Math.Max(_count + added, (_count < 1 << 16 ? 4 : 2) * _count)]);
+        Array.Copy(_items, items, _items.Length);
+        _items = items;
     }
 }

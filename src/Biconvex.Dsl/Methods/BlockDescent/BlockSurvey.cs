@@ -15,7 +15,7 @@ internal sealed class BlockSurvey(Problem problem, ProximableStructure structure
     private readonly Extent _range = block.Range;
 
     /// <summary>For each variable of the block, the number of the claim that took it, or 0.</summary>
-    private readonly int[] _claims = new int[block.Range.Count];
+    private readonly int[] _claims = LargeArrays.Zeros<int>(block.Range.Count);
     private int _claimCount, _groupsTaken;
 
     public ProximableStructure Structure => structure;
