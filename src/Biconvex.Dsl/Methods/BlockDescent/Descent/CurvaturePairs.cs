@@ -21,6 +21,7 @@ internal sealed class CurvaturePairs(int length)
 
     private readonly Pair?[] _pairs = new Pair?[Math.Clamp(MaxEntries / Math.Max(length, 1), 7, 24)];
     private readonly bool[] _wasFree = new bool[length];
+    private readonly int[] _caught = new int[length + 1];
     private int _newest;
 
     public int Count { get; private set; }
@@ -38,13 +39,11 @@ internal sealed class CurvaturePairs(int length)
     public double Push(Extent range, Face face, double[] scratch)
     {
         var pair = At(-1);
-        var mobility = face.Mobility;
         var step = pair.Step;
         var change = pair.Change;
         face.KeepFree(range, 1, step, step);
         face.KeepFree(range, 1, change, change);
-        for (var j = range.Start; j < range.End; j++)
-            scratch[j] = mobility[j] * change[j];
+        EachEntry.Run(range, new Scaling(change, face.Mobility, scratch));
         face.KeepTangent(scratch);
         var product = Vectors.Dot(step.Over(range), change.Over(range));
         var squares = Vectors.WeightedSquares(face.Metric.Over(range), scratch.Over(range));
@@ -62,16 +61,24 @@ internal sealed class CurvaturePairs(int length)
     public void Confine(Extent range, Face face)
     {
         var mobility = face.Mobility;
+        var count = 0;
         for (var j = range.Start; j < range.End; j++)
         {
             var isFree = mobility[j] != 0;
-            for (var age = 0; _wasFree[j] & !isFree && age < Count; age++)
-            {
-                var pair = At(age);
-                pair.Product -= pair.Step[j] * pair.Change[j];
-                pair.Step[j] = pair.Change[j] = 0;
-            }
+            _caught[count] = j;
+            count += _wasFree[j] & !isFree ? 1 : 0;
             _wasFree[j] = isFree;
+        }
+        for (var age = 0; age < Count; age++)
+        {
+            var pair = At(age);
+            var (step, change, product) = (pair.Step, pair.Change, pair.Product);
+            foreach (var j in _caught.AsSpan(0, count))
+            {
+                product -= step[j] * change[j];
+                step[j] = change[j] = 0;
+            }
+            pair.Product = product;
         }
     }
 
@@ -79,36 +86,56 @@ internal sealed class CurvaturePairs(int length)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(Extent range, Face face, double[] vector)
     {
-        var entries = vector.Over(range);
+        // Each pair's update waits for the pass that takes the next pair's dot product.
+        var (factor, pending) = (0.0, vector);
         for (var age = 0; age < Count; age++)
         {
-            if (At(age) is { IsUsable: true } pair)
-                Vectors.AddScaled(
-                    entries,
-                    -(pair.Share = Vectors.Dot(pair.Step.Over(range), entries) / pair.Product),
-                    pair.Change.Over(range));
+            if (At(age) is not { IsUsable: true } pair)
+                continue;
+            pair.Share = EachEntry.Sum(range, new Updating(vector, factor, pending, pair.Step)) / pair.Product;
+            (factor, pending) = (-pair.Share, pair.Change);
         }
-        var mobility = face.Mobility;
-        for (var j = range.Start; j < range.End; j++)
-            vector[j] *= mobility[j];
+        Vectors.AddScaled(vector.Over(range), factor, pending.Over(range));
+        EachEntry.Run(range, new Scaling(vector, face.Mobility, vector));
         face.KeepTangent(vector);
+        factor = 0;
         for (var age = Count - 1; age >= 0; age--)
         {
-            if (At(age) is { IsUsable: true } pair)
-                Vectors.AddScaled(
-                    entries,
-                    pair.Share - Vectors.Dot(pair.Change.Over(range), entries) / pair.Product,
-                    pair.Step.Over(range));
+            if (At(age) is not { IsUsable: true } pair)
+                continue;
+            var share = EachEntry.Sum(range, new Updating(vector, factor, pending, pair.Change)) / pair.Product;
+            (factor, pending) = (pair.Share - share, pair.Step);
         }
+        Vectors.AddScaled(vector.Over(range), factor, pending.Over(range));
     }
 
     private Pair At(int age) => _pairs[(_newest - age + _pairs.Length) % _pairs.Length] ??= new(length);
 
+    private readonly struct Scaling(double[] values, double[] factors, double[] products) : IEntryStep
+    {
+        [MethodImpl(Simd.Inline)]
+        public void Run<T>(int at)
+            where T : struct, ISimd<T> => products.Write(at, values.Read<T>(at) * factors.Read<T>(at));
+    }
+
+    /// <summary>Adds factor × one vector to another, and takes the dot product of the result with a third.</summary>
+    private readonly struct Updating(double[] vector, double factor, double[] added, double[] other) : IEntryTerm
+    {
+        [MethodImpl(Simd.Inline)]
+        public T Run<T>(int at)
+            where T : struct, ISimd<T>
+        {
+            var updated = T.MultiplyAdd(T.All(factor), added.Read<T>(at), vector.Read<T>(at));
+            vector.Write(at, updated);
+            return updated * other.Read<T>(at);
+        }
+    }
+
     private sealed class Pair(int length)
     {
-        public double[] Step { get; } = new double[length];
+        public double[] Step { get; } = LargeArrays.Zeros<double>(length);
 
-        public double[] Change { get; } = new double[length];
+        public double[] Change { get; } = LargeArrays.Zeros<double>(length);
 
         public double Product { get; set; }
 

@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// The smooth piece of the proximable structure on which a proximal gradient step lands: which variables are free
 /// there, with what signs, and which sets hold them. A quasi-Newton step is taken along it.
 /// </summary>
-internal sealed class Face
+internal sealed partial class Face
 {
     private readonly ProximableStructure _structure;
     private readonly StepBounds _stepBounds;
@@ -35,10 +35,10 @@ internal sealed class Face
         _normals = new double[grouped];
         _curvatures = new double[grouped];
         _isGroupNonsmooth = new bool[grouped];
-        Target = new double[length];
-        Derivative = new double[length];
-        Metric = new double[length];
-        Mobility = new double[length];
+        Target = LargeArrays.Zeros<double>(length);
+        Derivative = LargeArrays.Zeros<double>(length);
+        Metric = LargeArrays.Zeros<double>(length);
+        Mobility = LargeArrays.Zeros<double>(length);
     }
 
     /// <summary>Where the proximal gradient step lands.</summary>
@@ -116,6 +116,11 @@ internal sealed class Face
 
         // A step bounds that has closed in since the face was found may leave it no point of a set.
         var keepsFace = _stepBounds.Drawings == _drawing;
+        if (!hasGroups && keepsFace)
+        {
+            EachEntry.Run(scope.Range, new Moving(this, point, length, direction, trial));
+            return;
+        }
         for (var j = scope.Range.Start; j < scope.Range.End; j++)
         {
             var low = lower[j];
@@ -182,63 +187,6 @@ internal sealed class Face
                 : kind == GroupKind.AbsBall ? a * Math.Sign(Target[j])
                 : a;
             _isGroupNonsmooth[j] = isZero || (kind == GroupKind.AbsBall && multiplier > 0);
-        }
-    }
-
-    private readonly struct ProximalStep(
-        Face face, double[] point, double[] gradient, double[] diagonal, double stiffness)
-        : IEntryStep
-    {
-        [MethodImpl(Simd.Inline)]
-        public void Run<T>(int at)
-            where T : struct, ISimd<T>
-        {
-            var x = point.Read<T>(at);
-            var metric = T.All(stiffness) * diagonal.Read<T>(at);
-            var free = x - gradient.Read<T>(at) / metric;
-            if (face._structure.L1Weights is { } weights)
-            {
-                var reach = weights.Read<T>(at) / metric;
-                free = T.Clamp(face._structure.L1Centres?.Read<T>(at) ?? default, free - reach, free + reach);
-            }
-            var target = T.Clamp(free, face._stepBounds.Lower.Read<T>(at), face._stepBounds.Upper.Read<T>(at));
-            face.Metric.Write(at, metric);
-            face.Target.Write(at, target);
-            face.Derivative.Write(at, metric * (x - target));
-        }
-    }
-
-    private readonly struct Freeing(double[] mobility, double scale, double[] from, double[] into) : IEntryStep
-    {
-        [MethodImpl(Simd.Inline)]
-        public void Run<T>(int at)
-            where T : struct, ISimd<T> =>
-            into.Write(at, T.UnlessEqual(T.All(scale) * from.Read<T>(at), mobility.Read<T>(at), default));
-    }
-
-    private readonly struct Inversion(double[] values, double[] inverses) : IEntryStep
-    {
-        [MethodImpl(Simd.Inline)]
-        public void Run<T>(int at)
-            where T : struct, ISimd<T> => inverses.Write(at, T.All(1) / values.Read<T>(at));
-    }
-
-    /// <summary>Holds the variables that land on a bound, or on the corner of an absolute value.</summary>
-    private readonly struct Holding(Face face) : IEntryStep
-    {
-        [MethodImpl(Simd.Inline)]
-        public void Run<T>(int at)
-            where T : struct, ISimd<T>
-        {
-            var target = face.Target.Read<T>(at);
-            var mobility = T.UnlessEqual(face.Mobility.Read<T>(at), target, face._stepBounds.Lower.Read<T>(at));
-            mobility = T.UnlessEqual(mobility, target, face._stepBounds.Upper.Read<T>(at));
-            if (face._structure.L1Weights is { } weights)
-            {
-                var offCorner = T.UnlessEqual(mobility, target, face._structure.L1Centres?.Read<T>(at) ?? default);
-                mobility -= T.UnlessEqual(mobility - offCorner, weights.Read<T>(at), default);
-            }
-            face.Mobility.Write(at, mobility);
         }
     }
 }

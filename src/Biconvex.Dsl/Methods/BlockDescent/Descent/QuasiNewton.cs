@@ -47,9 +47,9 @@ internal sealed class QuasiNewton
         _stepBounds = new(merit.Structure);
         _pairs = new(length);
         _face = new(merit.Structure, _stepBounds);
-        _point = new double[length];
-        _gradient = new double[length];
-        _direction = new double[length];
+        _point = LargeArrays.Zeros<double>(length);
+        _gradient = LargeArrays.Zeros<double>(length);
+        _direction = LargeArrays.Zeros<double>(length);
     }
 
     public DiagonalMetric Metric { get; }
