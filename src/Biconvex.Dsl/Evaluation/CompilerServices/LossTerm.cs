@@ -168,7 +168,7 @@ public partial class LossTerm : Term
             ? cell * _lengths[axis] + index
             : throw BindFault.Outside(source, index, 0, _lengths[axis], 1);
 
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
     private void AddWithOffsets(ReadOnlySpan<int> indices, ReadOnlySpan<double> data)
     {
         OffsetCount = _offsets.Count;

@@ -7,6 +7,8 @@ namespace Biconvex.Dsl.Evaluation.Terms;
 /// <summary>The partials of a <see cref="DistanceTerm"/>, pair by pair.</summary>
 internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace, Partials partials)
 {
+    private const int MaxParts = 4;
+
     [MethodImpl(Simd.Hot)]
     public void Give()
     {
@@ -39,17 +41,22 @@ internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace
         }
         if (partials.Mode is not (PartialsMode.GradientSizes or PartialsMode.Curvature))
             return;
-        var sums = Scratchpad<DistancePartials>.StridedMatrix(distances.Centres.Rows, distances.Centres.Columns);
-        var kernel = new CentreSizes(term, workspace, partials, distances.Centres, sums);
+        var centres = distances.Centres;
+        var parts = WorkerPool.Parts((long)pairings.Length * centres.Rows, MaxParts);
+        var sums = Scratchpad<DistancePartials>.StridedMatrix(centres.Rows, parts * centres.Columns);
         Entrywise.Clear(sums);
-        Simd.Run(ref kernel, 0);
+        WorkerPool.Run(new CentreSizes(term, workspace, partials, centres, sums, parts), parts, workspace.Threads);
+        for (var part = 1; part < parts; part++)
+            Entrywise.AddScaled(
+                sums.ColumnRange(0, centres.Columns), 1, sums.ColumnRange(part * centres.Columns, centres.Columns));
         foreach (var (k, slots) in term.Centres.Index())
             Entrywise.AddScaled(slots.In(partials.Backward), 1, sums.ColumnRange(k, 1).RowRange(0, slots.Rows));
     }
 
     /// <summary>Adds up what each pair gives to the sizes, or the curvatures, of its centre.</summary>
     private readonly unsafe struct CentreSizes(
-        DistanceTerm term, Workspace workspace, Partials partials, StridedMatrix centres, StridedMatrix sums) : IKernel
+        DistanceTerm term, Workspace workspace, Partials partials, StridedMatrix centres, StridedMatrix sums, int parts)
+        : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)
@@ -57,9 +64,11 @@ internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace
         {
             nint length = centres.Rows;
             var whole = length & -T.Count;
-            fixed (double* points = term.Points.Matrix, from = centres, into = sums)
+            var (start, count) = WorkerPool.Share(part, parts, term.Pairings.Count);
+            fixed (double* points = term.Points.Matrix, from = centres,
+                into = sums.ColumnRange(part * centres.Columns, 1))
             {
-                foreach (var (share, point, centre, coefficient) in term.Pairings.Items)
+                foreach (var (share, point, centre, coefficient) in term.Pairings.Items.Slice(start, count))
                 {
                     var twice = 2 * coefficient * workspace.Values[share];
                     if (twice == 0)

@@ -22,6 +22,9 @@ internal sealed unsafe class Distances
     /// <summary>Shorter points cost less to subtract than a product does to store.</summary>
     private const int ShortestForProduct = 16;
 
+    /// <summary>How much slower a point is added to one centre's sum by itself than in a matrix product.</summary>
+    private const int CostOfAdding = 3;
+
     private const int MaxPartsWithSums = 4;
 
     /// <summary>Sums that are updated gather rounding errors, so they are made afresh this often.</summary>
@@ -174,12 +177,13 @@ internal sealed unsafe class Distances
         var masses = StridedMatrix.In(ref _masses, Centres.Columns, 1).Span;
         var weightedNorms = 0.0;
         var summed = StridedMatrix.In(ref _summedWeights, pairings.Length, 1).Span;
-        var saving = 0;
+        int saving = 0, nonzeros = 0;
         masses.Clear();
         for (var e = 0; e < pairings.Length; e++)
         {
             masses[pairings[e].Centre] += _weights[e];
             weightedNorms += _weights[e] * norms[pairings[e].Point];
+            nonzeros += _weights[e] == 0 ? 0 : 1;
             saving += (_weights[e] == 0 ? 0 : 1) - (_weights[e] == summed[e] ? 0 : 1);
         }
         var mayUpdate = _run != 0 && saving > 0 && double.IsFinite(_weightedNorms) && !masses.Contains(0);
@@ -195,12 +199,32 @@ internal sealed unsafe class Distances
             _updates = 0;
         }
         _run = 0;
-        WorkerPool.Run(new Adder(this, sums, parts), parts, _workspace.Threads);
-        for (var part = 1; part <= parts; part++)
-            Entrywise.AddScaled(_sums, 1, sums.ColumnRange(part * Centres.Columns, Centres.Columns));
+        var changes = _updates == 0 ? nonzeros : nonzeros - saving;
+        if ((long)CostOfAdding * changes > (long)_term.Points.Matrix.Columns * Simd.RoundUp(Centres.Columns, 4))
+        {
+            AddByProduct(summed);
+        }
+        else
+        {
+            WorkerPool.Run(new Adder(this, sums, parts), parts, _workspace.Threads);
+            for (var part = 1; part <= parts; part++)
+                Entrywise.AddScaled(_sums, 1, sums.ColumnRange(part * Centres.Columns, Centres.Columns));
+        }
         _weights.AsSpan(0, pairings.Length).CopyTo(summed);
         _run = _workspace.Run;
         _hasSums = true;
+    }
+
+    /// <summary>For shares that are mostly not 0, as in fuzzy clustering.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void AddByProduct(ReadOnlySpan<double> summed)
+    {
+        var pairings = _term.Pairings.Items;
+        var changes = StridedMatrix.In(ref _products, Centres.Columns, _term.Points.Matrix.Columns);
+        changes.Span.Clear();
+        for (var e = 0; e < pairings.Length; e++)
+            changes[pairings[e].Centre, pairings[e].Point] += _weights[e] - summed[e];
+        DenseProduct.Add(_sums, 1, _term.Points.Matrix, changes.Transpose(), _workspace.Threads);
     }
 
     private readonly struct Measurer(Distances distances, StridedMatrix products, int parts) : IKernel

@@ -8,11 +8,13 @@ internal sealed class Numbers
 {
     private double[] _items = [];
     private int _capacity;
+    private bool _isEven;
+    private double _first;
 
-    public bool IsEven { get; private set; }
+    public bool IsEven => _isEven;
 
     /// <summary>The number that was set first.</summary>
-    public double First { get; private set; }
+    public double First => _first;
 
     /// <summary>Valid unless they are even.</summary>
     public double[] Items => _items;
@@ -22,31 +24,32 @@ internal sealed class Numbers
     public void Reset(int capacity)
     {
         _capacity = capacity;
-        IsEven = true;
-        First = double.NaN;
+        _isEven = true;
+        _first = double.NaN;
     }
 
     [MethodImpl(Simd.Inline)]
     public void Set(int index, double value)
     {
-        if (!IsEven)
+        if (!_isEven)
             _items[index] = value;
-        else if (value != First)
+        else if (value != _first)
             SetAnother(index, value);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void SetAnother(int index, double value)
     {
         if (double.IsNaN(First))
         {
-            First = value;
+            _first = value;
             return;
         }
         if (_items.Length < _capacity)
-            _items = GC.AllocateUninitializedArray<double>(_capacity);
+            _items = LargeArrays.Blank<double>(_capacity);
         _items.AsSpan(0, _capacity).Fill(First);
         _items[index] = value;
-        IsEven = false;
+        _isEven = false;
     }
 }
 
@@ -56,43 +59,51 @@ internal sealed class Numbers
 /// </summary>
 internal sealed class EntryBatch(int capacity, int indexCount, int numberCount)
 {
-    public int Capacity => capacity;
+    private readonly int[] _indices = GC.AllocateUninitializedArray<int>(capacity * indexCount);
+    private readonly double[] _targets = GC.AllocateUninitializedArray<double>(capacity);
+    private readonly Numbers[] _others = Array.ConvertAll(new Numbers?[numberCount - 1], _ => new Numbers());
+    private int _count;
 
-    public int Count { get; private set; }
+    public int Count => _count;
 
     /// <summary>Those of each cell in turn.</summary>
-    public int[] Indices { get; } = GC.AllocateUninitializedArray<int>(capacity * indexCount);
+    public int[] Indices => _indices;
 
-    public int IndexCount => indexCount;
+    public int IndexCount { get; } = indexCount;
 
     /// <summary>Each cell's first datum.</summary>
-    public double[] Targets { get; } = GC.AllocateUninitializedArray<double>(capacity);
+    public double[] Targets => _targets;
 
     /// <summary>The numbers after that.</summary>
-    public Numbers[] Others { get; } = Array.ConvertAll(new Numbers?[numberCount - 1], _ => new Numbers());
+    public Numbers[] Others => _others;
 
     public void Clear()
     {
-        Count = 0;
+        _count = 0;
         foreach (var numbers in Others)
-            numbers.Reset(capacity);
+            numbers.Reset(_targets.Length);
     }
 
-    /// <summary>The first few are spelled out, so that a caller's fixed lengths leave no loop.</summary>
+    /// <summary>
+    /// Fails if it is full. The first few are spelled out, so that a caller's fixed lengths leave no loop.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
-    public void Add(ReadOnlySpan<int> indices, ReadOnlySpan<double> numbers)
+    public bool TryAdd(ReadOnlySpan<int> indices, ReadOnlySpan<double> numbers)
     {
-        var at = Count++;
-        var cell = Indices.AsSpan(at * indices.Length, indices.Length);
-        cell[0] = indices[0];
-        cell[1] = indices[1];
+        var at = _count;
+        if ((uint)at >= (uint)_targets.Length)
+            return false;
+        _targets[at] = numbers[0];
+        _count = at + 1;
+        _indices[at * indices.Length] = indices[0];
+        _indices[at * indices.Length + 1] = indices[1];
         for (var k = 2; k < indices.Length; k++)
-            cell[k] = indices[k];
-        Targets[at] = numbers[0];
+            _indices[at * indices.Length + k] = indices[k];
         if (numbers.Length > 1)
-            Others[0].Set(at, numbers[1]);
+            _others[0].Set(at, numbers[1]);
         for (var k = 2; k < numbers.Length; k++)
-            Others[k - 1].Set(at, numbers[k]);
+            _others[k - 1].Set(at, numbers[k]);
+        return true;
     }
 
     [MethodImpl(Simd.Inline)]

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.LinearAlgebra;
 
@@ -23,17 +22,11 @@ internal sealed class EntryList
     private int _batchCount, _countBeforeLast;
 
     /// <summary>The batch that cells are being added to.</summary>
-    public EntryBatch Last { get; private set; } = NoBatch;
+    public EntryBatch Last = NoBatch;
 
     public int Count => _countBeforeLast + Last.Count;
 
     public ReadOnlySpan<EntryBatch> Batches => CollectionsMarshal.AsSpan(_batches)[.._batchCount];
-
-    public bool HasRoom
-    {
-        [MethodImpl(Simd.Inline)]
-        get => Last.Count < Last.Capacity;
-    }
 
     /// <summary>Empties it, and keeps its memory unless told otherwise.</summary>
     public void Clear(bool keepsMemory = true)

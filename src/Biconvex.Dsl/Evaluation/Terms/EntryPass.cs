@@ -10,7 +10,10 @@ namespace Biconvex.Dsl.Evaluation.Terms;
 /// </summary>
 internal readonly unsafe struct EntryPass(TermPass pass, double* totals, int parts) : IKernel
 {
-    private const int Chunk = 128;
+    private const int Chunk = 256;
+
+    /// <summary>How many cells ahead their rows are fetched.</summary>
+    private const int Lookahead = 12;
 
     [MethodImpl(Simd.Hot)]
     public void Run<T>(int part)
@@ -47,9 +50,15 @@ internal readonly unsafe struct EntryPass(TermPass pass, double* totals, int par
             var y = isPair ? right + cell[1] * width : product;
             if (!isPair)
                 tables.ProductOfRows<T>(product, cell, skippedAxes: 1);
-            var sums = T.Load(x) * T.Load(y);
-            for (nint k = T.Count; k < width; k += T.Count)
+            var ahead = z + Lookahead < end ? cell + Lookahead * step : cell;
+            double* nextX = left + ahead[0] * width, nextY = right + ahead[1] * width;
+            var sums = default(T);
+            for (nint k = 0; k < width; k += T.Count)
+            {
+                Simd.Prefetch(nextX + k);
+                Simd.Prefetch(nextY + k);
                 sums = T.MultiplyAdd(T.Load(x + k), T.Load(y + k), sums);
+            }
             *z = sums.Sum();
         }
     }

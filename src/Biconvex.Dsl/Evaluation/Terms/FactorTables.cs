@@ -10,6 +10,9 @@ namespace Biconvex.Dsl.Evaluation.Terms;
 /// </summary>
 internal sealed unsafe class FactorTables
 {
+    /// <summary>Reading a number by its slot takes as long as about this many multiplications.</summary>
+    private const int CostOfGathering = 16;
+
     private readonly int[] _starts = new int[MultilinearForm.MaxAxes + 1];
     private StridedMatrix _memory;
     private double* _origin;
@@ -19,6 +22,9 @@ internal sealed unsafe class FactorTables
 
     /// <summary>The length of a row with its padding.</summary>
     public int Width { get; private set; }
+
+    /// <summary>Whether the last gathering of all components in turn changed a number.</summary>
+    public bool HasChanged { get; private set; }
 
     /// <summary>All the rows of all the factors, each as a column.</summary>
     public StridedMatrix All => new(_memory.Items, _memory.Offset, Width, _starts[Axes], 1, Width);
@@ -52,29 +58,13 @@ internal sealed unsafe class FactorTables
 
     /// <summary>Reads the factors.</summary>
     /// <param name="values">The value of each slot.</param>
-    /// <param name="order">The component for each place in a row, or −1 for a zero; empty for all in turn.</param>
-    [MethodImpl(Simd.Hot)]
-    public void Gather(double[] values, ReadOnlySpan<int> order = default)
+    /// <param name="threads">How many may share the work.</param>
+    /// <param name="order">The component for each place in a row, or −1 for a zero; null for all in turn.</param>
+    public void Gather(double[] values, int threads, int[]? order = null)
     {
-        var rank = _form.Rank;
-        var length = order.IsEmpty ? rank : order.Length;
-        for (var axis = 0; axis < Axes; axis++)
-        {
-            var rows = _starts[axis + 1] - _starts[axis];
-            var to = Row(axis, 0);
-            Deadline.Poll((long)rows * Width);
-            for (var i = 0; i < rows; i++, to += Width)
-            {
-                var slots = _form[axis].Slots.AsSpan(i * rank, rank);
-                for (var k = 0; k < length; k++)
-                {
-                    var component = order.IsEmpty ? k : order[k];
-                    to[k] = component < 0 ? 0 : Factor.ValueOf(slots[component], values);
-                }
-                for (var k = length; k < Width; k++)
-                    to[k] = 0;
-            }
-        }
+        var parts = WorkerPool.Parts((long)CostOfGathering * Width * _starts[Axes], _starts[Axes]);
+        HasChanged = false;
+        WorkerPool.Run(new Gathering(this, values, order, parts), parts, threads);
     }
 
     /// <summary>Adds scale × one factor's numbers to those of their slots.</summary>
@@ -129,6 +119,41 @@ internal sealed unsafe class FactorTables
             var row = Row(axis, i);
             for (var k = 0; k < sums.Length; k++)
                 sums[k] += row[k];
+        }
+    }
+
+    private readonly struct Gathering(FactorTables tables, double[] values, int[]? order, int parts) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>(int part)
+            where T : struct, ISimd<T>
+        {
+            var rank = tables._form.Rank;
+            var width = tables.Width;
+            var (point, components) = (values, order);
+            var changes = 0L;
+            for (var axis = 0; axis < tables.Axes; axis++)
+            {
+                var (first, count) = WorkerPool.Share(part, parts, tables._starts[axis + 1] - tables._starts[axis]);
+                var to = tables.Row(axis, first);
+                Deadline.Poll((long)count * width);
+                for (var i = first; i < first + count; i++, to += width)
+                {
+                    var slots = tables._form[axis].Slots.AsSpan(i * rank, rank);
+                    for (var k = 0; components is null && k < slots.Length; k++)
+                    {
+                        var value = Factor.ValueOf(slots[k], point);
+                        changes |= BitConverter.DoubleToInt64Bits(value) ^ BitConverter.DoubleToInt64Bits(to[k]);
+                        to[k] = value;
+                    }
+                    for (var k = 0; components is not null && k < components.Length; k++)
+                        to[k] = components[k] < 0 ? 0 : Factor.ValueOf(slots[components[k]], point);
+                    for (var k = components?.Length ?? rank; k < width; k++)
+                        to[k] = 0;
+                }
+            }
+            if (changes != 0)
+                tables.HasChanged = true;
         }
     }
 }

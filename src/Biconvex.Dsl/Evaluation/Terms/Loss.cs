@@ -14,6 +14,9 @@ internal enum Expansion
 
     /// <summary>The value, the first derivative, and the curvature of a Newton step.</summary>
     Model,
+
+    /// <summary>The same without the value.</summary>
+    Step,
 }
 
 /// <summary>
@@ -107,25 +110,28 @@ internal sealed unsafe class Loss<TLoss> : Loss
     public override void Apply(in Tile tile, Expansion expansion)
     {
         if (expansion == Expansion.Value)
-            Apply<No, Yes>(tile);
+            Apply<Yes, No, Yes>(tile);
         else if (expansion == Expansion.Exact)
-            Apply<Yes, Yes>(tile);
+            Apply<Yes, Yes, Yes>(tile);
+        else if (expansion == Expansion.Model)
+            Apply<Yes, Yes, No>(tile);
         else
-            Apply<Yes, No>(tile);
+            Apply<No, Yes, No>(tile);
     }
 
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-    private static void Apply<TDifferentiates, TIsExact>(in Tile tile)
+    private static void Apply<TSums, TDifferentiates, TIsExact>(in Tile tile)
+        where TSums : struct, IChoice
         where TDifferentiates : struct, IChoice
         where TIsExact : struct, IChoice
     {
         nint plane = tile.Plane;
-        nint height = tile.Height;
+        nint height = tile.Height, lanes = Lanes.Count;
         var sums = tile.Sums;
         var z = tile.Z;
         for (var j = tile.Width; j > 0; j--)
         {
-            for (nint i = 0; i < height; i += Lanes.Count, z += Lanes.Count)
+            for (nint i = 0; i < height; i += lanes, z += lanes)
             {
                 // An absent cell gets a harmless datum, since exponentials and logarithms are slow on NaN.
                 var cells = z + (Tile.WorkPlanes - 1) * plane;
@@ -134,7 +140,8 @@ internal sealed unsafe class Loss<TLoss> : Loss
                 var value = TIsExact.IsOn
                     ? TLoss.Expand(Lanes.Load(z), data, out var first, out var second)
                     : TLoss.Model(Lanes.Load(z), data, out first, out second);
-                (Lanes.Load(sums + i) + value.Within(isPresent)).Store(sums + i);
+                if (TSums.IsOn)
+                    (Lanes.Load(sums + i) + value.Within(isPresent)).Store(sums + i);
                 if (TDifferentiates.IsOn)
                 {
                     first.Within(isPresent).Store(z);

@@ -102,7 +102,9 @@ internal sealed class Factor
     [MethodImpl(Simd.Inline)]
     public static double ValueOf(int slot, double[] values) => slot >= 0 ? values[slot] : slot - Zero;
 
-    public int SlotAt(int row, int component) => Matrix?[row, component] ?? Slots[row * Rank + component];
+    [MethodImpl(Simd.Inline)]
+    public int SlotAt(int row, int component) =>
+        Matrix.HasValue ? Matrix.GetValueOrDefault()[row, component] : Slots[row * Rank + component];
 
     public void Clear()
     {
@@ -168,7 +170,7 @@ internal sealed class Factor
             if (_hasSlots)
                 return _slots;
             if (_slots.Length < checked(Rows * Rank))
-                _slots = GC.AllocateUninitializedArray<int>(Rows * Rank);
+                _slots = LargeArrays.Blank<int>(Rows * Rank);
             var components = CollectionsMarshal.AsSpan(_components);
             for (int i = 0, at = 0; i < Rows; i++)
             {

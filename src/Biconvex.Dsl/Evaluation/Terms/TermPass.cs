@@ -35,6 +35,9 @@ internal sealed unsafe class TermPass
     private bool _hasGradient;
     private int _parts;
 
+    /// <summary>The last value, and the binding that it was of.</summary>
+    private (double Value, LossTerm? Term, int Version) _known;
+
     public FitProducts Products => field ??= new();
 
     public LossTerm Term { get; private set; } = null!;
@@ -123,7 +126,10 @@ internal sealed unsafe class TermPass
 
     private double Run(LossTerm term, Workspace workspace, Quantity quantity, ulong blocks)
     {
-        Prepare(term, workspace.Values, quantity, blocks);
+        Prepare(term, workspace, quantity, blocks);
+        if (quantity == Quantity.Value && _known.Term == term && _known.Version == term.Version)
+            return _known.Value;
+
         var total = term.Background is { } background ? AddBackground(background) : 0;
         fixed (double* totals = StridedMatrix.In(ref _totals, _parts, 1))
         {
@@ -132,19 +138,26 @@ internal sealed unsafe class TermPass
                 WorkerPool.Run(new GridPass(this, totals, _parts), _parts, workspace.Threads);
             if (term.Entries.Count > 0)
                 WorkerPool.Run(new EntryPass(this, totals, _parts), _parts, workspace.Threads);
-            return total + VectorKernels.Sum(totals, _parts);
+            total += VectorKernels.Sum(totals, _parts);
         }
+        if (quantity == Quantity.Value)
+            _known = (total, term, term.Version);
+        return total;
     }
 
-    private void Prepare(LossTerm term, double[] slots, Quantity quantity, ulong blocks)
+    private void Prepare(LossTerm term, Workspace workspace, Quantity quantity, ulong blocks)
     {
         var form = term.Form;
         Term = term;
-        Slots = slots;
+        Slots = workspace.Values;
         Quantity = quantity;
         _hasGradient = false;
+        var known = _known;
+        _known = default;
         Values.Resize(form, form.Rank);
-        Values.Gather(slots);
+        Values.Gather(Slots, workspace.Threads);
+        if (!Values.HasChanged && term.OffsetCount == 0)
+            _known = known;
         if (quantity > Quantity.Gradient)
         {
             _mapped.Resize(form, form.Rank);

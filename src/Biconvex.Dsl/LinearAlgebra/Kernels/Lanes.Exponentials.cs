@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
@@ -27,11 +28,10 @@ public readonly partial struct Lanes
     /// <inheritdoc cref="Math.Exp"/>
     [MethodImpl(Inline)]
     public static Lanes Exp(Lanes x) => Vector512.IsHardwareAccelerated
-        ? new(Vector512.LessThanAll(Vector512.Abs(x._wide), Vector512.Create(LargestExponent))
-            ? Exp(new Simd512(x._wide)).Values
-            : Vector512.Exp(x._wide))
+        ? new(WideExp(new(x._wide)))
         : new(Vector.LessThanAll(Vector.Abs(x._narrow), new(LargestExponent))
-            ? Exp(new SimdPortable(x._narrow)).Values
+            ? SimdPortable.AddBits(
+                ReducedExp(new SimdPortable(x._narrow), out var n), SimdPortable.ShiftBitsLeft(n, FractionBits)).Values
             : Vector.Exp(x._narrow));
 
     /// <inheritdoc cref="Math.Log(double)"/>
@@ -44,12 +44,28 @@ public readonly partial struct Lanes
             ? Log(new SimdPortable(x._narrow)).Values
             : Vector.Log(x._narrow));
 
-    /// <summary>eˣ = 2ⁿ eʳ, where |r| ≤ ½ log 2 makes Taylor's series exact after the 13th power.</summary>
+    /// <summary>The logarithm of a positive normal number, with no test.</summary>
     [MethodImpl(Inline)]
-    private static T Exp<T>(T x)
-        where T : struct, IFloatingBits<T>
+    private static Lanes LogOfNormal(Lanes x) => Vector512.IsHardwareAccelerated
+        ? new(Log(new Simd512(x._wide)).Values)
+        : new(Log(new SimdPortable(x._narrow)).Values);
+
+    /// <summary>The processor's own scaling underflows and overflows as it should, so this needs no test.</summary>
+    [MethodImpl(Inline)]
+    private static Vector512<double> WideExp(Simd512 x)
     {
-        var shifted = Line(x, Rounder, 1 / (LogTwoHigh + LogTwoLow));
+        var limited = Simd512.Clamp(x, Simd512.All(-2 * LargestExponent), Simd512.All(2 * LargestExponent));
+        return Avx512F.Scale(ReducedExp(limited, out var n).Values, (n - Simd512.All(Rounder)).Values);
+    }
+
+    /// <summary>
+    /// eʳ and <see cref="Rounder"/> + n, for eˣ = 2ⁿ eʳ. As |r| ≤ ½ log 2, Taylor's series is exact after the 13th power.
+    /// </summary>
+    [MethodImpl(Inline)]
+    private static T ReducedExp<T>(T x, out T shifted)
+        where T : struct, ISimd<T>
+    {
+        shifted = Line(x, Rounder, 1 / (LogTwoHigh + LogTwoLow));
         var n = shifted - T.All(Rounder);
         var r = T.MultiplyAdd(n, T.All(-LogTwoLow), T.MultiplyAdd(n, T.All(-LogTwoHigh), x));
         var square = r * r;
@@ -59,7 +75,7 @@ public readonly partial struct Lanes
         var high =
             T.MultiplyAdd(Line(r, 1.0 / 479001600, 1.0 / 6227020800), square, Line(r, 1.0 / 3628800, 1.0 / 39916800));
         var series = T.MultiplyAdd(T.MultiplyAdd(high, fourth, middle), fourth, low);
-        return T.AddBits(T.MultiplyAdd(series, square, r) + T.All(1), T.ShiftBitsLeft(shifted, FractionBits));
+        return T.MultiplyAdd(series, square, r) + T.All(1);
     }
 
     /// <summary>x = 2ⁿ (1 + f) with √½ ≤ 1 + f &lt; √2, and log(1 + f) = 2 artanh s for s = f / (2 + f).</summary>

@@ -27,7 +27,11 @@ public readonly partial struct Lanes
     private Lanes(Vector<double> values) => _narrow = values;
 
     /// <summary>How many numbers it holds.</summary>
-    public static int Count => Vector512.IsHardwareAccelerated ? Vector512<double>.Count : Vector<double>.Count;
+    public static int Count
+    {
+        [MethodImpl(Inline)]
+        get => Vector512.IsHardwareAccelerated ? Vector512<double>.Count : Vector<double>.Count;
+    }
 
     /// <summary>The same number in every lane.</summary>
     [MethodImpl(Inline)]

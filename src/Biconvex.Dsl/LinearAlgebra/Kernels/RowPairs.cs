@@ -34,9 +34,17 @@ internal readonly unsafe struct RowPairs(
         where T : struct, ISimd<T>
     {
         var whole = table.ColumnStride == 1 ? table.Columns & -T.Count : 0;
+
+        // The last register overlaps the one before it, which then writes those columns again.
+        if (whole > 0 && whole < table.Columns)
+        {
+            RunColumns<T>(table.Columns - T.Count);
+            if (written == Written.Inner)
+                Entrywise.Clear(inner.ColumnRange(0, whole));
+        }
         for (var k = 0; k < whole; k += T.Count)
             RunColumns<T>(k);
-        for (var k = whole; k < table.Columns; k++)
+        for (var k = 0; whole == 0 && k < table.Columns; k++)
             RunColumns<SimdScalar>(k);
     }
 

@@ -72,8 +72,8 @@ internal sealed unsafe class SparseRows
             _starts = new int[rows + 1];
         if (_values.Length < count)
         {
-            _columns = new int[count];
-            _values = new double[count];
+            _columns = LargeArrays.Blank<int>(count);
+            _values = LargeArrays.Blank<double>(count);
         }
     }
 
@@ -84,44 +84,27 @@ internal sealed unsafe class SparseRows
             where T : struct, ISimd<T>
         {
             var (start, count) = WorkerPool.Share(part, parts, matrix.RowCount);
-            var width = factor.Columns;
-            fixed (double* from = factor, to = result)
+            var whole = factor.Columns / T.Count * T.Count;
+            fixed (double* from = factor, to = result, values = matrix._values)
+            fixed (int* columns = matrix._columns)
             {
                 for (var row = start; row < start + count; row++)
                 {
                     var into = to + (nint)row * result.RowStride;
-                    var k = 0;
-                    for (; k + 2 * T.Count <= width; k += 2 * T.Count)
-                        Add<T, Yes>(row, from + k, into + k);
-                    for (; k + T.Count <= width; k += T.Count)
-                        Add<T, No>(row, from + k, into + k);
-                    for (; k < width; k++)
-                        Add<SimdScalar, No>(row, from + k, into + k);
+                    var first = matrix._starts[row];
+                    var length = matrix._starts[row + 1] - first;
+                    for (var k = 0; k < whole; k += T.Count)
+                        default(T).Store(into + k);
+                    new ListedRows(from, factor.RowStride, whole, columns + first, length)
+                        .AddCombination<T>(into, 1, values + first);
+                    for (var k = whole; k < factor.Columns; k++)
+                    {
+                        into[k] = 0;
+                        for (var entry = first; entry < first + length; entry++)
+                            into[k] += values[entry] * from[(nint)columns[entry] * factor.RowStride + k];
+                    }
                 }
             }
-        }
-
-        /// <summary>One or two registers of a row of the result, which stay in registers.</summary>
-        [MethodImpl(Simd.Inline)]
-        private void Add<T, TBoth>(int row, double* from, double* into)
-            where T : struct, ISimd<T>
-            where TBoth : struct, IChoice
-        {
-            var columns = matrix._columns.AsSpan(matrix._starts[row]..matrix._starts[row + 1]);
-            var values = matrix._values.AsSpan(matrix._starts[row], columns.Length);
-            nint stride = factor.RowStride;
-            var first = default(T);
-            var second = default(T);
-            for (var entry = 0; entry < columns.Length; entry++)
-            {
-                var value = T.All(values[entry]);
-                first = T.MultiplyAdd(value, T.Load(from + columns[entry] * stride), first);
-                if (TBoth.IsOn)
-                    second = T.MultiplyAdd(value, T.Load(from + columns[entry] * stride + T.Count), second);
-            }
-            first.Store(into);
-            if (TBoth.IsOn)
-                second.Store(into + T.Count);
         }
     }
 }

@@ -7,9 +7,9 @@ using Biconvex.Dsl.LinearAlgebra;
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
 /// <summary>
-/// Carries each block on past its latest minimiser, in the direction in which it came. The share by which it does so
-/// grows while sweeps gain and is cut when one loses, after Ang and Gillis, "Accelerating nonnegative matrix
-/// factorization algorithms using extrapolation".
+/// Successive over-relaxation: carries each block on past its minimiser, by a share of the step that took it there. A
+/// share below 1 cannot raise a quadratic. It follows the best share by Young's theory of two blocks, given the rate at
+/// which sweeps are converging, as in Hageman and Young, "Applied Iterative Methods", chapter 9.
 /// </summary>
 /// <param name="structure">The bounds and sets.</param>
 /// <param name="point">What is moved.</param>
@@ -19,35 +19,57 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
     /// <summary>What a positive variable then keeps of its value.</summary>
     private const double KeptShare = 0.1;
 
-    private const double FirstShare = 0.3, Growth = 1.3, CeilingGrowth = 1.05, Cut = 1.5;
+    private const double FirstShare = 0.3, MaxShare = 0.9;
 
-    private readonly double[] _minimisers = new double[structure.Lower.Length];
+    /// <summary>After a sweep, the share goes this part of the way to its estimate, which is rough.</summary>
+    private const double Trust = 0.3;
+
+    /// <summary>
+    /// Above its best value the share is itself the rate, and nothing tells by how much. So within this factor of the
+    /// rate it is eased by that one.
+    /// </summary>
+    private const double Closeness = 1.1, Easing = 0.9;
+
+    /// <summary>What is left of the share after a sweep that loses.</summary>
+    private const double Cut = 2.0 / 3;
+
+    private readonly double[] _starts = LargeArrays.Blank<double>(structure.Lower.Length);
     private readonly GroupProx _prox = new(structure);
     private readonly bool?[] _hasEvenBounds =
         new bool?[structure.Blocks.Length == 0 ? 0 : structure.Blocks[^1].Number + 1];
-    private double _ceiling, _lastShare;
+    private double _lastGain;
 
     public double Share { get; private set; }
 
-    /// <summary>Each block's latest.</summary>
-    public double[] Minimisers => _minimisers;
+    /// <summary>Where each block's latest visit began, or its next will.</summary>
+    public double[] Starts => _starts;
 
     public void Begin()
     {
-        point.AsSpan(0, _minimisers.Length).CopyTo(_minimisers);
+        point.AsSpan(0, _starts.Length).CopyTo(_starts);
         Share = FirstShare;
-        _lastShare = FirstShare;
-        _ceiling = 1;
+        _lastGain = double.PositiveInfinity;
     }
 
-    /// <summary>Adapts the share to how a sweep went.</summary>
-    public void Judge(bool hasGained) => (Share, _lastShare, _ceiling) = hasGained
-        ? (Math.Min(Share * Growth, _ceiling), Share, Math.Min(_ceiling * CeilingGrowth, 1))
-        : (Share / Cut, Share, _lastShare);
+    /// <summary>Adapts the share to what a sweep gained.</summary>
+    public void Judge(double gain, bool wasPlain, bool hasLost)
+    {
+        // A gain is quadratic in the error.
+        var rate = Math.Sqrt(gain / _lastGain);
+        _lastGain = gain;
+        if (wasPlain)
+            return;
+        if (hasLost)
+            Share *= Cut;
+        else if (rate <= Closeness * Share)
+            Share *= Easing;
+        else if (rate > 0)
+            Share = Math.Min(Share + Trust * (BestShare(rate) - Share), MaxShare);
+    }
 
     /// <summary>
-    /// Records a block's minimiser and moves the block on by a share of its last move, within its sets, and keeping its
-    /// zeros. Returns the square of that move's length relative to the block's.
+    /// Moves a block on from its minimiser by a share of its step, within its sets, and keeping its zeros. Returns the
+    /// square of that step's length relative to the block's.
     /// </summary>
     public double Advance(ProximableBlock block, double share)
     {
@@ -56,20 +78,28 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
             share,
             _hasEvenBounds[block.Number] ??= IsEven(structure.Lower.Over(block.Range))
                 && IsEven(structure.Upper.Over(block.Range)));
-        for (var j = block.Range.Start; keepsOffZero && j < block.Range.End; j++)
-            point[j] = _minimisers[j] > 0 ? double.MaxNative(point[j], KeptShare * _minimisers[j]) : point[j];
-        for (var g = 0; share > 0 && g < block.Groups.Length; g++)
-            _prox.Project(block.Groups[g], point);
+        if (share == 0 || block.Groups.Length == 0)
+            return change;
+        foreach (var group in block.Groups)
+            _prox.Project(group, point);
+        point.Over(block.Range).CopyTo(_starts.Over(block.Range));
         return change;
     }
 
     private static bool IsEven(Span<double> bounds) =>
         MemoryMarshal.Cast<double, long>(bounds) is var bits && !bits.ContainsAnyExcept(bits[0]);
 
+    /// <summary>The rate λ and the factor ω give the rate μ of Jacobi's method, by (λ + ω − 1)² = λ ω² μ².</summary>
+    private double BestShare(double rate)
+    {
+        var jacobi = Math.Min(rate < 1 ? (rate + Share) / ((1 + Share) * Math.Sqrt(rate)) : 1, 1);
+        return 2 / (1 + Math.Sqrt(1 - jacobi * jacobi)) - 1;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Advance(Extent range, double share, bool hasEvenBounds)
     {
-        Span<Vector<double>> xs = point.Over(range).Registers(), olds = _minimisers.Over(range).Registers();
+        Span<Vector<double>> xs = point.Over(range).Registers(), olds = _starts.Over(range).Registers();
         Span<Vector<double>> lowers = structure.Lower.Over(range).Registers();
         Span<Vector<double>> uppers = structure.Upper.Over(range).Registers();
 
@@ -81,24 +111,27 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
         {
             var x = xs[i];
             var move = xs[i] - olds[i];
-            olds[i] = x;
             moves = moves + move * move;
             sizes = sizes + x * x;
-            xs[i] = Vector.AndNot(
-                Vector.ClampNative(x + share * move, lowers[i & spread], uppers[i & spread]),
+            var moved = x + share * move;
+            if (keepsOffZero)
+                moved = Vector.ConditionalSelect(
+                    Vector.GreaterThan(x, Vector<double>.Zero), Vector.MaxNative(moved, KeptShare * x), moved);
+            olds[i] = xs[i] = Vector.AndNot(
+                Vector.ClampNative(moved, lowers[i & spread], uppers[i & spread]),
                 Vector.Equals<double>(x, Vector<double>.Zero));
         }
-        var moved = Vector.Sum(moves);
+        var length = Vector.Sum(moves);
         var size = Vector.Sum(sizes);
         for (var j = range.Start + xs.Length * Vector<double>.Count; j < range.End; j++)
         {
             var x = point[j];
-            var move = point[j] - _minimisers[j];
-            _minimisers[j] = x;
-            moved = moved + move * move;
+            var move = x - _starts[j];
+            length = length + move * move;
             size = size + x * x;
-            point[j] = x == 0 ? 0 : Math.Clamp(x + share * move, structure.Lower[j], structure.Upper[j]);
+            var moved = keepsOffZero && x > 0 ? Math.Max(x + share * move, KeptShare * x) : x + share * move;
+            _starts[j] = point[j] = x == 0 ? 0 : Math.Clamp(moved, structure.Lower[j], structure.Upper[j]);
         }
-        return moved == 0 ? 0 : moved / Math.Max(size, moved);
+        return length == 0 ? 0 : length / Math.Max(size, length);
     }
 }

@@ -17,6 +17,19 @@ internal interface IBlockPlan
     IBlockSolver CreateSolver(Workspace workspace);
 }
 
+/// <summary>What a visit to a block must do.</summary>
+internal enum Aim
+{
+    /// <summary>It need only be likely to lower the objective, since a sweep that loses is followed by a careful one.</summary>
+    Haste,
+
+    /// <summary>It must not raise the objective.</summary>
+    Descent,
+
+    /// <summary>It must also find the new value.</summary>
+    Value,
+}
+
 /// <summary>
 /// Minimises the weighted terms and the proximable terms over one block's proximable sets, without a generic
 /// evaluation.
@@ -29,7 +42,7 @@ internal interface IBlockSolver
     /// if the monitor interrupts.
     /// </summary>
     /// <returns>
-    /// If <paramref name="wantsValue"/>, the weighted sum at the new point of the terms that depend on the block.
+    /// For <see cref="Aim.Value"/>, the weighted sum at the new point of the terms that depend on the block.
     /// </returns>
-    double Visit(bool wantsValue, IMonitor monitor);
+    double Visit(Aim aim, IMonitor monitor);
 }

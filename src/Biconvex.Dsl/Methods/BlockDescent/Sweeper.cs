@@ -105,17 +105,16 @@ internal sealed class Sweeper
             _lastChange = Advance(last, share);
         foreach (var stop in _route)
         {
-            terms = Visit(stop, wantsValue: stop == last, monitor);
+            terms = Visit(stop, stop == last ? Aim.Value : share > 0 ? Aim.Haste : Aim.Descent, monitor);
             if (stop != last || !_extrapolates)
                 change = Math.Max(change, Advance(stop, share));
         }
         if (KnowsObjective)
-            _balance?.Apply(_merit.Point, _extrapolation.Minimisers, _merit.Evaluator.Workspace.Threads);
+            _balance?.Apply(_merit.Point, _extrapolation.Starts, _merit.Evaluator.Workspace.Threads);
         var value = KnowsObjective && UsesOnlyTerms ? ValueOfTerms(last.Block, terms) : _merit.SmoothValue();
         value += _merit.NonsmoothValue(scope);
         _hasLost = share > 0 && !(value <= Value + Rounding * Math.Abs(Value));
-        if (share > 0)
-            _extrapolation.Judge(hasGained: !_hasLost);
+        _extrapolation.Judge(Value - value, wasPlain: share == 0, _hasLost);
         (Value, WasPlain, Change) = (value, share == 0, Revive() ? 1 : Math.Sqrt(Math.Max(change, _lastChange)));
     }
 
@@ -136,13 +135,13 @@ internal sealed class Sweeper
     }
 
     /// <summary>Returns what a solver of terms says they are worth.</summary>
-    private double Visit(Stop stop, bool wantsValue, IMonitor monitor)
+    private double Visit(Stop stop, Aim aim, IMonitor monitor)
     {
         switch (MethodOf(stop))
         {
             case BlockMethod.Terms:
                 _merit.Touch(stop.Block.Mask);
-                return stop.Terms!.Visit(wantsValue, monitor);
+                return stop.Terms!.Visit(aim, monitor);
             case BlockMethod.Linear:
                 stop.Linear.Visit();
                 break;

@@ -57,15 +57,15 @@ internal sealed class TermPlan : IBlockPlan
         private readonly bool _areValuesWhole = plan._uses.Count == plan._pieces.Count
             && plan._pieces.TrueForAll(piece => plan._uses.Exists(use => use.Term == piece));
 
-        public double Visit(bool wantsValue, IMonitor monitor)
+        public double Visit(Aim aim, IMonitor monitor)
         {
             var point = workspace.Values;
             var value = 0.0;
             foreach (var slot in plan._loose)
                 point[slot] = Coordinate.Of(plan._structure, slot).Minimize(point[slot], 0, 0);
             foreach (var part in parts)
-                value += part.Visit(wantsValue && _areValuesWhole, monitor);
-            return wantsValue && !_areValuesWhole
+                value += part.Visit(aim == Aim.Value && !_areValuesWhole ? Aim.Descent : aim, monitor);
+            return aim == Aim.Value && !_areValuesWhole
                 ? plan._pieces.Sum(
                     piece => plan._structure.TermWeights[piece.Index] * piece.EvaluateOwn(workspace, Blocks.All))
                 : value;

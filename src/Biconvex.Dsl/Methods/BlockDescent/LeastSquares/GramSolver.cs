@@ -34,7 +34,7 @@ internal sealed class GramSolver : IBlockSolver
         _passes = (int)Math.Min(FewestPasses + cells / (4 * Math.Max(1L, factor.Count)), MaxPasses);
     }
 
-    public double Visit(bool wantsValue, IMonitor monitor)
+    public double Visit(Aim aim, IMonitor monitor)
     {
         var x = _factor.In(_workspace.Values);
         var gram = default(StridedMatrix);
@@ -48,7 +48,7 @@ internal sealed class GramSolver : IBlockSolver
         }
         _method.Improve(x, gram, cross, _passes, _workspace.Threads);
         var value = 0.0;
-        foreach (var use in wantsValue ? _uses : [])
+        foreach (var use in aim == Aim.Value ? _uses : [])
             value += use.Weight * FitProducts.Of(use.Term, _workspace).Value(use.Index);
         return value;
     }

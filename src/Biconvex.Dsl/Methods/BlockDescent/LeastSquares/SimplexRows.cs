@@ -114,18 +114,26 @@ internal sealed unsafe class SimplexRows(ProximableStructure structure, FactorGr
         [MethodImpl(Simd.Hot)]
         private void Differentiate()
         {
-            _size = 0;
-            _room = group.Limit;
-            for (var k = 0; k < _members.Length; k++)
+            foreach (ref var member in _members)
+                member.HalfGradient = member.Rule.Ridge * member.X;
+
+            // Most of a row is 0.
+            var room = group.Limit;
+            for (var l = 0; l < _members.Length; l++)
             {
-                ref var member = ref _members[k];
-                var sum = member.Rule.Ridge * member.X;
-                for (var l = 0; l < _members.Length; l++)
-                    sum += gram[l, k] * _members[l].X;
-                member.HalfGradient = sum - member.Pull;
-                _size = Math.Max(_size, Math.Abs(sum) + Math.Abs(member.Pull));
-                _room -= member.Weight * member.X;
+                var x = _members[l].X;
+                room -= _members[l].Weight * x;
+                var column = gram.Items.AsSpan(gram.Offset + l * gram.ColumnStride);
+                for (var k = 0; x != 0 && k < _members.Length; k++)
+                    _members[k].HalfGradient += column[k * gram.RowStride] * x;
             }
+            var size = 0.0;
+            foreach (ref var member in _members)
+            {
+                size = double.MaxNative(size, Math.Abs(member.HalfGradient) + Math.Abs(member.Pull));
+                member.HalfGradient -= member.Pull;
+            }
+            (_size, _room) = (size, room);
         }
 
         /// <summary>Moves towards the minimum of the face. Returns whether nothing stood in the way.</summary>

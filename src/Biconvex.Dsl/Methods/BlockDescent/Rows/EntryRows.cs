@@ -25,6 +25,8 @@ internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEn
     /// <summary>The second derivative that every cell has, which spares weighing the features; else null.</summary>
     private double? _evenCurvature;
 
+    public SortedEntries Entries => _entries;
+
     public override double Prepare(Workspace workspace)
     {
         base.Prepare(workspace);
@@ -41,6 +43,50 @@ internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEn
     }
 
     public override void Add(in Panel panel, Expansion expansion) => Simd.Run(new Row(this, panel, expansion));
+
+    /// <summary>Fetches the data of some cells, which need not exist.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void Prefetch(int start, int count)
+    {
+        const int Line = 8;
+        foreach (var numbers in _entries.Numbers)
+        {
+            fixed (double* first = numbers)
+            {
+                for (nint e = start; first is not null && e < start + Math.Min(count, 4 * Chunk); e += Line)
+                    Simd.Prefetch(first + e);
+            }
+        }
+    }
+
+    /// <summary>Completes a tile that holds the products of some cells: adds frozen offsets, and loads data.</summary>
+    [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
+    public void Load<T>(int start, int count, in Tile tile)
+        where T : struct, ISimd<T>
+    {
+        var term = Use.Term;
+        var columns = _entries.Numbers.Length - term.OffsetCount;
+        for (var o = 0; o < term.OffsetCount; o++)
+        {
+            var slots = _entries.Indices[term.Form.Axes + o];
+            for (var e = 0; slots is not null && e < count; e++)
+                tile.Z[e] += _entries.Number(start + e, columns + o) * Slots[slots[start + e]];
+        }
+        for (var column = 0; column < columns; column++)
+        {
+            var into = tile.Data(column);
+            if (_entries.Numbers[column] is { } numbers)
+            {
+                fixed (double* from = numbers.AsSpan(start, tile.Height))
+                    VectorKernels.Copy<T>(from, 1, into, 1, tile.Height);
+                continue;
+            }
+            var even = T.All(_entries.EvenNumbers[column]);
+            for (var e = 0; e < tile.Height; e += T.Count)
+                even.Store(into + e);
+        }
+        tile.Pad(count);
+    }
 
     private readonly struct Row : IKernel
     {
@@ -98,26 +144,13 @@ internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEn
             where T : struct, ISimd<T>
         {
             var term = _rows.Use.Term;
-            var entries = _rows._entries;
             var tile = new Tile(_planes, Chunk) { Height = Simd.RoundUp(count, Simd.Count), Width = 1 };
             Deadline.Poll(count * _width * _width / T.Count);
             if (term.Form.Axes == 2 && _rows.Use.OffsetSlots is null)
                 GatherRows<T>(start, count, tile.Z);
             else
                 GatherProducts<T>(start, count, tile.Z);
-            if (term.OffsetCount > 0)
-                AddFrozenOffsets(start, count, tile.Z);
-            for (var column = 0; column < entries.Numbers.Length - term.OffsetCount; column++)
-            {
-                if (entries.Numbers[column] is { } numbers)
-                {
-                    fixed (double* from = numbers.AsSpan(start, count))
-                        VectorKernels.Copy<T>(from, 1, tile.Data(column), 1, count);
-                }
-                for (var e = 0; entries.Numbers[column] is null && e < count; e += T.Count)
-                    T.All(entries.EvenNumbers[column]).Store(tile.Data(column) + e);
-            }
-            tile.Pad(count);
+            _rows.Load<T>(start, count, tile);
             term.Loss.Apply(tile, _expansion);
             if (_expansion != Expansion.Value)
             {
@@ -176,18 +209,6 @@ internal sealed unsafe class EntryRows(FactorUse use, int[] components, SortedEn
                 if (place >= 0)
                     features[place] = _rows._entries.Number(start + e, use.Term.Loss.DataCount + use.Index - axes);
                 z[e] = VectorKernels.Dot<T>(features, _own, _width);
-            }
-        }
-
-        [MethodImpl(Simd.Hot)]
-        private void AddFrozenOffsets(int start, int count, double* z)
-        {
-            var term = _rows.Use.Term;
-            for (var o = 0; o < term.OffsetCount; o++)
-            {
-                var slots = _rows._entries.Indices[term.Form.Axes + o];
-                for (var e = 0; slots is not null && e < count; e++)
-                    z[e] += _rows._entries.Number(start + e, term.Loss.DataCount + o) * _rows.Slots[slots[start + e]];
             }
         }
 

@@ -8,9 +8,13 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 /// <summary>Plain least squares, which costs every row x G xᵀ − 2 x pᵀ with one Gram matrix G.</summary>
 internal sealed unsafe class GramRows(FactorUse use, int[] components) : RowPart(use, components)
 {
+    private readonly bool _isInOrder = components.SequenceEqual(Enumerable.Range(0, use.Term.Form.Rank));
     private double[] _hessianItems = [];
     private StridedMatrix _hessian, _cross;
     private double _twiceWeight;
+
+    /// <summary>That of every row.</summary>
+    public StridedMatrix Hessian => _hessian;
 
     public override double Prepare(Workspace workspace)
     {
@@ -26,6 +30,19 @@ internal sealed unsafe class GramRows(FactorUse use, int[] components) : RowPart
                 _hessian[k, l] = Order[k] == Absent || Order[l] == Absent ? 0 : _twiceWeight * gram[Order[k], Order[l]];
         }
         return _twiceWeight / 2 * fit.Target.SumSquares;
+    }
+
+    /// <summary>Adds the gradients at 0 of some rows, each as a column.</summary>
+    public void SubtractPulls(Extent rows, in StridedMatrix into)
+    {
+        var pulls = _cross.RowRange(rows.Start, rows.Count).Transpose();
+        if (_isInOrder)
+            Entrywise.AddScaled(into, -_twiceWeight, pulls);
+        for (var k = 0; !_isInOrder && k < Order.Length; k++)
+        {
+            if (Order[k] != Absent)
+                Entrywise.AddScaled(into.RowRange(k, 1), -_twiceWeight, pulls.RowRange(Order[k], 1));
+        }
     }
 
     public override void Add(in Panel panel, Expansion expansion)

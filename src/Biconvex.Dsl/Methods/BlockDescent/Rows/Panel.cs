@@ -18,7 +18,7 @@ internal unsafe struct Panel
     /// </summary>
     private const int LinesPerUnknown = 4 + RuleLines, RuleLines = 5;
 
-    private const int LinesOfValues = 3;
+    private const int LinesOfValues = 4;
 
     private readonly StridedMatrix _lines;
 
@@ -35,7 +35,8 @@ internal unsafe struct Panel
         Values = Hessian + Pairs * Stride;
         StartValues = Values + Stride;
         StartPenalties = StartValues + Stride;
-        Start = StartPenalties + Stride;
+        Promises = StartPenalties + Stride;
+        Start = Promises + Stride;
         Spare = Start + unknowns * Stride;
     }
 
@@ -65,6 +66,9 @@ internal unsafe struct Panel
 
     /// <summary>What the proximable terms cost each row at its start.</summary>
     public double* StartPenalties { get; }
+
+    /// <summary>What each row's model gains by its step.</summary>
+    public double* Promises { get; }
 
     public double* Start { get; }
 

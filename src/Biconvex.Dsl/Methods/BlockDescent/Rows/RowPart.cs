@@ -25,12 +25,12 @@ internal abstract unsafe class RowPart
         Order = [.. components, .. Enumerable.Range(0, use.Term.Form.Rank).Except(components)];
     }
 
-    protected FactorUse Use { get; }
+    public FactorUse Use { get; }
 
     /// <summary>The component at each place of a row.</summary>
     protected int[] Order { get; }
 
-    protected FactorTables Others { get; } = new();
+    public FactorTables Others { get; } = new();
 
     /// <summary>The value of each slot.</summary>
     protected double[] Slots => _slots;
@@ -40,24 +40,31 @@ internal abstract unsafe class RowPart
     {
         _slots = workspace.Values;
         Others.Resize(Use.Term.Form, Order.Length, skipped: Use.Index);
-        Others.Gather(_slots, Order);
+        Others.Gather(_slots, workspace.Threads, Order);
         return 0;
     }
 
     /// <summary>Adds to the rows' values, and for a model also to their gradients and Hessians.</summary>
     public abstract void Add(in Panel panel, Expansion expansion);
 
-    /// <summary>Writes one of a panel's rows, with its frozen components. Those of an offset's row are ones.</summary>
+    /// <summary>Writes the frozen components of a row, after its unknowns. Those of an offset's row are ones.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void ReadFrozen(int row, int unknowns, double* into, nint stride)
+    {
+        for (var k = unknowns; k < Order.Length; k++)
+        {
+            into[k * stride] = Use.OffsetSlots is not null
+                ? 1
+                : Factor.ValueOf(Use.Term.Form[Use.Index].SlotAt(row, Order[k]), _slots);
+        }
+    }
+
+    /// <summary>Writes one of a panel's rows, with its frozen components.</summary>
     [MethodImpl(Simd.Inline)]
     protected void ReadRow(in Panel panel, int row, double* into, nint stride)
     {
         for (var k = 0; k < panel.Unknowns; k++)
             into[k * stride] = panel.X[k * panel.Stride + row];
-        for (var k = panel.Unknowns; k < Order.Length; k++)
-        {
-            into[k * stride] = Use.OffsetSlots is not null
-                ? 1
-                : Factor.ValueOf(Use.Term.Form[Use.Index].SlotAt(panel.Rows.Start + row, Order[k]), _slots);
-        }
+        ReadFrozen(panel.Rows.Start + row, panel.Unknowns, into, stride);
     }
 }

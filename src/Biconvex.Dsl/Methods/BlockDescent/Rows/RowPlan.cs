@@ -23,6 +23,9 @@ internal sealed class RowPlan : IBlockPlan
     /// <summary>The rows of a panel of listed cells, which need only fill the widest register.</summary>
     private const int PanelOfEntries = 8;
 
+    /// <summary>From this many unknowns, conjugate gradients cost a listed cell less than its Hessian does.</summary>
+    private const int FewestToIterate = 9;
+
     private readonly List<(FactorUse Use, int[] Components, SortedEntries? Entries)> _uses = [];
 
     public RowPlan(BlockSurvey survey, List<FactorUse> uses)
@@ -32,7 +35,7 @@ internal sealed class RowPlan : IBlockPlan
         List<int> firstSlots =
             [.. uses.SelectMany(use => use.Components.Select((_, c) => use.SlotAt(0, c))).Distinct()];
         Unknowns = firstSlots.Count;
-        Slots = new int[Rows * Unknowns];
+        Slots = LargeArrays.Blank<int>(Rows * Unknowns);
         Slots.AsSpan().Fill(-1);
         foreach (var use in uses)
         {
@@ -50,7 +53,12 @@ internal sealed class RowPlan : IBlockPlan
                 (use, components, use.Term.Entries.Count > 0 || use.Term.Background is not null ? new(use) : null));
         }
         if (survey.Obstacle is null)
+        {
             survey.Claim(Slots);
+            AreRowsAlike = Coordinate.AreRowsAlike(Structure, Slots, Unknowns);
+            IsSmooth = Slots.Take(AreRowsAlike ? Unknowns : Slots.Length)
+                .All(slot => Coordinate.Of(Structure, slot).HasClosedForm);
+        }
 
         var hasGrid = uses.Exists(use => use.Term is { Grid: not null, Fit: null });
         if (hasGrid && Unknowns > MaxUnknownsOnGrid)
@@ -64,7 +72,9 @@ internal sealed class RowPlan : IBlockPlan
         Work = (long)(4 * cells + (double)Rows * Unknowns) * Unknowns * Math.Max(Unknowns, Simd.Count);
     }
 
-    public string Method => IsQuadratic ? "a small least-squares solve for each row" : "a Newton step for each row";
+    public string Method =>
+        (IsQuadratic ? "a small least-squares solve for each row" : "a Newton step for each row")
+        + (Iterates ? ", by conjugate gradients" : "");
 
     public ProximableStructure Structure { get; }
 
@@ -82,8 +92,20 @@ internal sealed class RowPlan : IBlockPlan
     /// <summary>Whether a row's model is its objective, so that no step needs to be tried.</summary>
     public bool IsQuadratic { get; }
 
+    /// <summary>Whether the bounds and the proximable terms ask the same of every row.</summary>
+    public bool AreRowsAlike { get; }
+
+    /// <summary>Whether no unknown has a bound or an ℓ₁ term.</summary>
+    public bool IsSmooth { get; }
+
     /// <summary>About the multiplications of one visit.</summary>
     public long Work { get; }
+
+    /// <summary>Whether <see cref="IterativeRows"/> can solve it, and would be quicker.</summary>
+    private bool Iterates =>
+        IsSmooth && AreRowsAlike && Unknowns >= FewestToIterate
+        && _uses.FindAll(use => use.Use.Term.Fit is null) is [({ OffsetSlots: null } listed, _, _)]
+        && listed.Term is { Grid: null, Form.Axes: 2, Entries.Count: > 0, Background: null or { Slope: 0 } };
 
     public IBlockSolver CreateSolver(Workspace workspace)
     {
@@ -95,7 +117,7 @@ internal sealed class RowPlan : IBlockPlan
             if (entries is not null)
                 parts.Add(new EntryRows(use, components, entries));
         }
-        return new RowSolver(this, workspace, [.. parts]);
+        return Iterates ? new IterativeRows(this, workspace, [.. parts]) : new RowSolver(this, workspace, [.. parts]);
     }
 
     /// <summary>Lists an unknown's slots. Returns whether they are those that other terms have given.</summary>

@@ -20,12 +20,16 @@ internal sealed class SortedEntries(FactorUse use)
     /// <summary>Each index of each cell; null for the one that says its row.</summary>
     public int[]?[] Indices { get; private set; } = [];
 
-    /// <summary>Each number of each cell; null for one that all cells have alike.</summary>
+    /// <summary>Each number of each cell, and a register to spare; null for one that all cells have alike.</summary>
     public double[]?[] Numbers { get; private set; } = [];
 
     /// <summary>The numbers that all cells have alike.</summary>
     public double[] EvenNumbers { get; private set; } = [];
 
+    /// <summary>The most cells that a row has.</summary>
+    public int Longest { get; private set; }
+
+    [MethodImpl(Simd.Inline)]
     public double Number(int cell, int column) => Numbers[column]?[cell] ?? EvenNumbers[column];
 
     /// <summary>A counting sort, in which each part counts and then places its own share of the cells.</summary>
@@ -41,12 +45,13 @@ internal sealed class SortedEntries(FactorUse use)
             Numbers = new double[]?[term.Loss.DataCount + term.OffsetCount];
             EvenNumbers = new double[Numbers.Length];
             for (var index = 0; index < Indices.Length; index++)
-                Indices[index] = index == use.Index ? null : GC.AllocateUninitializedArray<int>(count);
+                Indices[index] = index == use.Index ? null : LargeArrays.Blank<int>(count);
             for (var column = 0; column < Numbers.Length; column++)
             {
                 var even = term.Entries.EvenValue(column);
                 EvenNumbers[column] = even ?? 0;
-                Numbers[column] = even is null ? GC.AllocateUninitializedArray<double>(count) : null;
+                Numbers[column] = even is null ? LargeArrays.Blank<double>(count + Simd.Count) : null;
+                Numbers[column]?.AsSpan(count).Clear();
             }
 
             // By key: how many cells a part has, and then where its next one goes.
@@ -71,6 +76,7 @@ internal sealed class SortedEntries(FactorUse use)
                 place = next;
                 next += count;
             }
+            Longest = Math.Max(Longest, next - starts[row]);
         }
         return starts;
     }
@@ -109,11 +115,15 @@ internal sealed class SortedEntries(FactorUse use)
                 for (var e = 0; into is not null && e < targets.Length; e++)
                     into[targets[e]] = from[e * step];
             }
+            var numbers = Scratchpad<Pass>.StridedMatrix(targets.Length, 1).Span;
             for (var column = 0; column < sorted.Numbers.Length; column++)
             {
                 var into = sorted.Numbers[column];
-                for (var e = 0; into is not null && e < targets.Length; e++)
-                    into[targets[e]] = batch.Number(e, column);
+                if (into is null)
+                    continue;
+                batch.Load(column, 0, numbers);
+                for (var e = 0; e < targets.Length; e++)
+                    into[targets[e]] = numbers[e];
             }
         }
     }
