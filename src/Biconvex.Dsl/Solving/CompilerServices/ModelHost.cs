@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Solving;
 
 namespace Biconvex.Dsl.CompilerServices;
@@ -9,8 +10,12 @@ public static class ModelHost
 {
     /// <summary>Solves a model, and writes the answer to its variables.</summary>
     public static SolveResult Solve(
-        object model, CompiledModel compiled, SolveOptions? options, CancellationToken cancellationToken) =>
-        Solver.Solve(model, Contract.Checked(compiled), Validated(options), SolverSettings.Default, cancellationToken);
+        object model, CompiledModel compiled, SolveOptions? options, CancellationToken cancellationToken)
+    {
+        Rehearsal.Begin(options?.MaxThreads ?? Environment.ProcessorCount);
+        return Solver.Solve(
+            model, Contract.Checked(compiled), Validated(options), SolverSettings.Default, cancellationToken);
+    }
 
     /// <summary>Certifies a model's current values.</summary>
     public static Certificate Certify(CompiledModel compiled, SolveOptions? options) =>
