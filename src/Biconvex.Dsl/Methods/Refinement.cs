@@ -28,7 +28,7 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
     private double[] _multipliers = [];
 
     /// <summary>
-    /// Whether a method is ready to go on. Steps with no factor cost many of its own, so they must then keep closing in.
+    /// Whether a method is ready to go on. A step with no factor costs many of its own, so must then close in.
     /// </summary>
     public bool IsOptional { get; init; }
 

@@ -71,7 +71,7 @@ public class HeuristicTests
     [Fact]
     public void JointStepsTakeOverFromSlowSweeps() =>
         AssertSavesSweeps(
-            () => new RandomFactors(Draw.Matrix(60, 40, seed: 2), 4, floor: double.NegativeInfinity),
+            () => new RandomFactors(Draw.Matrix(60, 40, seed: 15), 9, floor: double.NegativeInfinity),
             Sweeps(new() { SlowdownWindow = int.MaxValue, SlowdownWindowWithBounds = int.MaxValue }));
 
     [Fact]

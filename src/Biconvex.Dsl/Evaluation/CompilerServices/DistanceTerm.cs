@@ -66,7 +66,8 @@ public sealed class DistanceTerm : Term
 
     internal override void Close(Binder binder) => Points.Copy(binder);
 
-    internal override double Evaluate(Workspace workspace, ulong changed) => Distances.Of(this, workspace).Value();
+    internal override double Evaluate(Workspace workspace, ulong changed) =>
+        Distances.Of(this, workspace).Value(changed);
 
     internal override void Pullback(Workspace workspace, double weight, ulong blocks) =>
         Distances.Of(this, workspace).Pullback(weight, blocks);

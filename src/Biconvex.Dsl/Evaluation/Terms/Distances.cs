@@ -14,7 +14,7 @@ internal readonly record struct Pairing(int Share, int Point, int Centre, double
 /// from the centres alone, and each centre's weighted sum of points from the shares alone. Each takes one pass over the
 /// points, and is kept for as long as what it follows from.
 /// </summary>
-internal sealed unsafe class Distances
+internal sealed unsafe partial class Distances
 {
     /// <summary>Below this share of its terms' size, an expanded square has lost too many digits.</summary>
     private const double CloseFit = 1e-4;
@@ -37,6 +37,12 @@ internal sealed unsafe class Distances
     private DistanceTerm _term = null!;
     private Workspace _workspace = null!;
     private int _version, _run, _updates;
+
+    /// <summary>
+    /// How many pairs had a weight other than 0 when the shares were read; null if they are yet to be.
+    /// </summary>
+    private int? _weighted;
+
     private bool _hasSquares, _hasSums;
 
     /// <summary>The centres, as the columns of a matrix.</summary>
@@ -56,6 +62,7 @@ internal sealed unsafe class Distances
         distances._version = term.Version;
         distances._workspace = workspace;
         distances.ReadCentres(isStale);
+        distances._weighted = isStale ? null : distances._weighted;
         if (isStale || distances._run != workspace.Run)
         {
             distances._hasSums = false;
@@ -68,9 +75,11 @@ internal sealed unsafe class Distances
     /// From the sums where each point has about one centre, since they then cost less than the distances.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public double Value()
+    public double Value(ulong changed)
     {
-        if (ReadShares() <= _term.Points.Matrix.Columns)
+        if ((changed & _term.ShareBlocks) != 0 || changed == Blocks.All)
+            _weighted = null;
+        if ((_weighted ??= ReadShares()) <= _term.Points.Matrix.Columns)
         {
             Accumulate();
             var size = _weightedNorms;
@@ -97,7 +106,7 @@ internal sealed unsafe class Distances
         }
         if ((blocks & _term.CentreBlocks) == 0)
             return;
-        ReadShares();
+        _weighted ??= ReadShares();
         Accumulate();
         for (var k = 0; k < Centres.Columns; k++)
         {
@@ -225,73 +234,5 @@ internal sealed unsafe class Distances
         for (var e = 0; e < pairings.Length; e++)
             changes[pairings[e].Centre, pairings[e].Point] += _weights[e] - summed[e];
         DenseProduct.Add(_sums, 1, _term.Points.Matrix, changes.Transpose(), _workspace.Threads);
-    }
-
-    private readonly struct Measurer(Distances distances, StridedMatrix products, int parts) : IKernel
-    {
-        [MethodImpl(Simd.Hot)]
-        public void Run<T>(int part)
-            where T : struct, ISimd<T>
-        {
-            var pairings = distances._term.Pairings.Items;
-            var (start, count) = WorkerPool.Share(part, parts, pairings.Length);
-            var norms = distances._term.Points.Norms;
-            nint length = distances.Centres.Rows;
-            fixed (double* points = distances._term.Points.Matrix, centres = distances.Centres)
-            {
-                for (var e = start; e < start + count; e++)
-                {
-                    var (_, point, centre, _) = pairings[e];
-                    var size = norms[point] + distances._centreNorms[centre];
-                    var square = products.IsEmpty ? double.NaN : size - 2 * products[centre, point];
-                    distances._squares[e] = square >= CloseFit * size
-                        ? square
-                        : Subtract<T>(points + point * length, centres + centre * length, length);
-                }
-            }
-        }
-
-        [MethodImpl(Simd.Inline)]
-        private static double Subtract<T>(double* point, double* centre, nint length)
-            where T : struct, ISimd<T>
-        {
-            nint j = 0;
-            var sums = default(T);
-            for (; j + T.Count <= length; j += T.Count)
-            {
-                var gap = T.Load(centre + j) - T.Load(point + j);
-                sums = T.MultiplyAdd(gap, gap, sums);
-            }
-            var sum = j == 0 ? 0 : sums.Sum();
-            for (; j < length; j++)
-                sum += (centre[j] - point[j]) * (centre[j] - point[j]);
-            return sum;
-        }
-    }
-
-    private readonly struct Adder(Distances distances, StridedMatrix sums, int parts) : IKernel
-    {
-        [MethodImpl(Simd.Hot)]
-        public void Run<T>(int part)
-            where T : struct, ISimd<T>
-        {
-            var pairings = distances._term.Pairings.Items;
-            var (start, count) = WorkerPool.Share(part, parts, pairings.Length);
-            var own = sums.ColumnRange((1 + part) * distances.Centres.Columns, distances.Centres.Columns);
-            var weights = distances._weights;
-            var summed = distances._summedWeights;
-            nint length = own.Rows;
-            Entrywise.Clear(own);
-            Deadline.Poll(count * length / T.Count);
-            fixed (double* points = distances._term.Points.Matrix, into = own)
-            {
-                for (var e = start; e < start + count; e++)
-                {
-                    if (weights[e] - summed[e] is not 0 and var change)
-                        VectorKernels.AddScaled<T>(
-                            into + pairings[e].Centre * length, change, points + pairings[e].Point * length, length);
-                }
-            }
-        }
     }
 }

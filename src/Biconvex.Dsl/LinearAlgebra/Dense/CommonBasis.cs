@@ -1,10 +1,15 @@
 namespace Biconvex.Dsl.LinearAlgebra;
 
-/// <summary>A basis Q in which two positive semidefinite matrices A and B are both diagonal: Qᵀ A Q and Qᵀ B Q.</summary>
+/// <summary>
+/// A basis Q in which two positive semidefinite matrices A and B are both diagonal: Qᵀ A Q and Qᵀ B Q.
+/// </summary>
 internal sealed class CommonBasis(int order)
 {
     /// <summary>Changing the basis loses about as many digits as the condition number of A + B has.</summary>
     private const double MaxCondition = 1e5;
+
+    /// <summary>A smaller eigenvalue of A is what rounding leaves of 0.</summary>
+    private const double Flat = MaxCondition * Tolerance.Epsilon;
 
     private readonly SymmetricEigen _eigen = new(order);
     private readonly StridedMatrix _whitening = Square(order), _sum = Square(order), _product = Square(order);
@@ -22,7 +27,9 @@ internal sealed class CommonBasis(int order)
 
     public static StridedMatrix Square(int order) => new(new double[order * order], 0, order, order, 1, order);
 
-    /// <summary>Finds the basis that turns A + weight × B into the identity, unless that sum is nearly singular.</summary>
+    /// <summary>
+    /// Finds the basis that turns A + weight × B into the identity, unless that sum is nearly singular.
+    /// </summary>
     public bool TryFind(in StridedMatrix a, in StridedMatrix b, double weight)
     {
         for (var k = 0; k < order; k++)
@@ -54,7 +61,7 @@ internal sealed class CommonBasis(int order)
         DenseProduct.Set(Inverse, rotation.Transpose(), _sum.Transpose());
         for (var k = 0; k < order; k++)
         {
-            First[k] = Math.Clamp(_eigen.Values[k], 0, 1);
+            First[k] = _eigen.Values[k] < Flat ? 0 : Math.Min(_eigen.Values[k], 1);
             Second[k] = (1 - First[k]) / weight;
         }
         return true;

@@ -89,8 +89,8 @@ internal static unsafe class Convolution
                 return;
             }
             var parts = WorkerPool.Parts((long)count * taps.Rows / 2, count / Simd.Count / Registers);
-            WorkerPool.Run(
-                new Direct(first + 2 * memory.Rows, count, first, first + memory.Rows, taps.Rows, parts), parts, threads);
+            var direct = new Direct(first + 2 * memory.Rows, count, first, first + memory.Rows, taps.Rows, parts);
+            WorkerPool.Run(direct, parts, threads);
             Entrywise.AddScaled(result, 1, memory.ColumnRange(2, 1).RowRange(0, count));
         }
     }
@@ -138,7 +138,8 @@ internal static unsafe class Convolution
             for (nint i = start; i < start + share; i += span)
             {
                 Deadline.Poll((long)Registers * tapCount);
-                T a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
+                T a = default, b = default, c = default, d = default;
+                T e = default, f = default, g = default, h = default;
                 for (nint phase = 0; phase < Math.Min(T.Count, tapCount); phase++)
                 {
                     var from = signal + i + phase;

@@ -59,7 +59,8 @@ public readonly partial struct Lanes
     }
 
     /// <summary>
-    /// eʳ and <see cref="Rounder"/> + n, for eˣ = 2ⁿ eʳ. As |r| ≤ ½ log 2, Taylor's series is exact after the 13th power.
+    /// eʳ and <see cref="Rounder"/> + n, for eˣ = 2ⁿ eʳ. As |r| ≤ ½ log 2, Taylor's series is exact after the 13th
+    /// power.
     /// </summary>
     [MethodImpl(Inline)]
     private static T ReducedExp<T>(T x, out T shifted)

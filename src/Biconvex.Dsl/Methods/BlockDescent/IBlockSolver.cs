@@ -20,7 +20,9 @@ internal interface IBlockPlan
 /// <summary>What a visit to a block must do.</summary>
 internal enum Aim
 {
-    /// <summary>It need only be likely to lower the objective, since a sweep that loses is followed by a careful one.</summary>
+    /// <summary>
+    /// It need only be likely to lower the objective, since a sweep that loses is followed by a careful one.
+    /// </summary>
     Haste,
 
     /// <summary>It must not raise the objective.</summary>

@@ -85,7 +85,8 @@ public partial class RowTests
     [Fact]
     public void AListBesidePlainLeastSquaresEndsWithNoGradient()
     {
-        var liked = Matrix<double>.Build.SparseOfIndexed(Users, Items, Seen.Select(cell => (cell.User, cell.Item, 1.0)));
+        var liked =
+            Matrix<double>.Build.SparseOfIndexed(Users, Items, Seen.Select(cell => (cell.User, cell.Item, 1.0)));
         var model = new Plays(liked, Seen);
         AssertSolved(options => model.Solve(options), model.Loss, model.U, model.V);
     }

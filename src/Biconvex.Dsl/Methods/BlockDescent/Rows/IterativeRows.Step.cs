@@ -12,7 +12,9 @@ internal sealed unsafe partial class IterativeRows
     /// </summary>
     private readonly struct RowStep
     {
-        /// <summary>A step is all but exact once the preconditioned square of its residual has fallen to this share.</summary>
+        /// <summary>
+        /// A step is all but exact once the preconditioned square of its residual has fallen to this share.
+        /// </summary>
         private const double Forcing = 1e-3;
 
         private const int VectorCount = 5, OwnPlanes = 4;
@@ -69,7 +71,8 @@ internal sealed unsafe partial class IterativeRows
                 if (!_isQuadratic)
                     VectorKernels.Copy<T>(tile.Z, 1, first, 1, height);
                 _cells.Use.Term.Loss.Apply(tile, Expansion.Model);
-                var before = _cells.Use.Weight * VectorKernels.Sum<T>(tile.Sums, height) + Shared<T>(x, slopes, move, 0);
+                var before = _cells.Use.Weight * VectorKernels.Sum<T>(tile.Sums, height)
+                    + Shared<T>(x, slopes, move, 0);
 
                 for (nint k = 0; k < _width; k += T.Count)
                     T.MultiplyAdd(T.Load(_shared + k), T.Load(x + k), T.Load(slopes + k)).Store(_residual + k);

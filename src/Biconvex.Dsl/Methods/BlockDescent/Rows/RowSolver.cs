@@ -26,7 +26,9 @@ internal sealed unsafe class RowSolver : IBlockSolver
     private readonly Workspace _workspace;
     private readonly RowPart[] _parts;
 
-    /// <summary>For each row, the gain up to which its model has proved right, in this run; 0 if there is none.</summary>
+    /// <summary>
+    /// For each row, the gain up to which its model has proved right, in this run; 0 if there is none.
+    /// </summary>
     private readonly double[] _trust;
     private int _run;
 
@@ -123,7 +125,9 @@ internal sealed unsafe class RowSolver : IBlockSolver
             length /= 2;
     }
 
-    /// <summary>Shortens each step that promises more than its row has earned, and has that row's next step tried.</summary>
+    /// <summary>
+    /// Shortens each step that promises more than its row has earned, and has that row's next step tried.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void KeepWithinTrust(in Panel panel)
     {
@@ -132,7 +136,8 @@ internal sealed unsafe class RowSolver : IBlockSolver
         {
             if (panel.Promises[i] <= Credit * trust[i])
                 continue;
-            Shorten(panel, i, double.IsFinite(panel.Promises[i]) ? Math.Sqrt(Credit * trust[i] / panel.Promises[i]) : 0);
+            var kept = Math.Sqrt(Credit * trust[i] / panel.Promises[i]);
+            Shorten(panel, i, double.IsNaN(kept) ? 0 : kept);
             trust[i] = 0;
         }
     }
