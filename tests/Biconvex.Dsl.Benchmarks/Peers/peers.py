@@ -1,12 +1,15 @@
-"""Times scikit-learn, SciPy, NumPy and OpenBLAS for the benchmarks.
+"""Times scikit-learn, SciPy, NumPy, OpenBLAS and als.cpp for the benchmarks.
 
 Standard input holds a line of JSON, with a function's name, its numbers and the shapes of its matrices, and then
 those matrices as doubles, row by row. The answer is JSON on standard output.
 """
 
+import ctypes
 import json
 import os
+import subprocess
 import sys
+import tempfile
 import timeit
 import warnings
 
@@ -17,6 +20,7 @@ for setting in [name for name in os.environ if name.startswith("OPENBLAS_")]:
 import numpy as np
 import scipy.fft
 import scipy.optimize
+import scipy.sparse
 import scipy.special
 import sklearn
 from sklearn.cluster import KMeans
@@ -40,11 +44,45 @@ def nmf(slack, long_run, data, w, h):
         factors = [factor.copy() for factor in start]
         return non_negative_factorization(data, *factors, len(h), init="custom", tol=0, max_iter=iterations)[:2]
 
-    objectives, (left, right), norm = [], (w, h), np.vdot(data, data)
+    objectives, (left, right), norm = [], (w, h), data.power(2).sum() if scipy.sparse.issparse(data) else np.vdot(data, data)
     for _ in range(int(long_run)):
         left, right = run(1, (left, right))
-        objectives.append(norm + np.vdot(right, left.T @ left @ right - 2 * left.T @ data))
+        objectives.append(norm + np.vdot(right, left.T @ left @ right - 2 * (data.T @ left).T))
     return race(run, objectives, slack)
+
+
+def sparse_nmf(slack, long_run, entries, w, h):
+    data = scipy.sparse.csr_matrix((entries[:, 2], entries[:, :2].T.astype(int)), shape=(len(w), h.shape[1]))
+    return nmf(slack, long_run, data, w, h)
+
+
+def als(slack, long_run, ridge, is_implicit, entries, u, v):
+    """als.cpp, compiled for this processor and this rank."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, built = os.path.join(os.path.dirname(__file__), "als.cpp"), os.path.join(folder, "als.so")
+        subprocess.run(["g++", "-O3", "-march=native", "-mprefer-vector-width=512", "-fassociative-math", "-fno-signed-zeros",
+                        "-fno-trapping-math", "-fopenmp", "-shared", "-fPIC", f"-DRANK={u.shape[1]}", source, "-o", built],
+                       check=True)
+        library = ctypes.CDLL(built)
+
+    def run(iterations, start=(u, v)):
+        factors = [factor.copy() for factor in start]
+        arrays = [part for array in [entries, *factors] for part in (ctypes.c_void_p(array.ctypes.data), len(array))]
+        library.als(int(is_implicit), iterations, ctypes.c_double(ridge), *arrays)
+        return factors
+
+    def objective(left, right):
+        users, items = entries[:, :2].T.astype(int)
+        z, numbers = np.einsum("ek,ek->e", left[users], right[items]), entries[:, 2]
+        loss = (np.vdot(left.T @ left, right.T @ right) + numbers @ (z - 1) ** 2 - z @ z if is_implicit
+                else np.sum((z - numbers) ** 2))
+        return loss + ridge * (np.vdot(left, left) + np.vdot(right, right))
+
+    objectives, factors = [], (u, v)
+    for _ in range(int(long_run)):
+        factors = run(1, factors)
+        objectives.append(objective(*factors))
+    return race(run, objectives, slack, "conjugate-gradient ALS in C++" if is_implicit else "ALS in C++")
 
 
 def dictionary(slack, long_run, sparsity, data, words):
@@ -182,7 +220,7 @@ def main():
     warnings.simplefilter("ignore")
     call = json.loads(sys.stdin.buffer.readline())
     matrices = [np.frombuffer(sys.stdin.buffer.read(8 * m * n)).reshape(m, n).copy() for m, n in call["shapes"]]
-    functions = (nmf, dictionary, kmeans, kl_nmf, logistic, huber, deconvolve, three_way, products)
+    functions = (nmf, sparse_nmf, als, dictionary, kmeans, kl_nmf, logistic, huber, deconvolve, three_way, products)
     function = {each.__name__: each for each in functions}[call["function"]]
     json.dump(function(*call["numbers"], *matrices), sys.stdout)
 
