@@ -27,18 +27,23 @@ internal sealed class Runaways(PointCheck check, Origin origin)
         if (grown.Length == 0 || _problem.ObjectiveName is null)
             return false;
         var rounding = Tolerance.Rounding * Math.Abs(objective);
+        var moved = LargeArrays.Blank<double>(point.Length);
         if (verdict?.Descent is { } descent && descent.Growing(_problem).Intersect(grown).Any())
         {
-            var beyond = new double[point.Length];
-            Vectors.Add(point, MinGrowth, descent.Step, beyond);
-            if (ObjectiveAt(beyond) < objective - rounding)
+            Vectors.Add(point, MinGrowth, descent.Step, moved);
+            if (ObjectiveAt(moved) < objective - rounding)
                 return true;
         }
 
         // A scale that runs off between factors shrinks one as it grows the other.
         var shrunk = Array.FindAll(_problem.Variables, variable => Growth(variable, point) < 1 / MinGrowth);
-        double Change(double outwards, double inwards) =>
-            ObjectiveAt(Scaled(Scaled(point, grown, outwards), shrunk, inwards)) - objective;
+        double Change(double outwards, double inwards)
+        {
+            point.CopyTo(moved, 0);
+            Scale(moved, grown, outwards);
+            Scale(moved, shrunk, inwards);
+            return ObjectiveAt(moved) - objective;
+        }
 
         // Only a nonsmooth atom can be level along a ray and rise before it, so in others that is a fall lost in
         // rounding.
@@ -53,15 +58,13 @@ internal sealed class Runaways(PointCheck check, Origin origin)
                 && Falls(Change(Further, 1 / Further), Change(1 / Further, Further)));
     }
 
-    private static double[] Scaled(double[] point, VariableInfo[] variables, double factor)
+    private static void Scale(double[] point, VariableInfo[] variables, double factor)
     {
-        double[] scaled = [.. point];
         foreach (var variable in variables)
         {
-            foreach (ref var entry in variable.In(scaled))
+            foreach (ref var entry in variable.In(point))
                 entry *= factor;
         }
-        return scaled;
     }
 
     private double Growth(VariableInfo variable, double[] point) =>

@@ -62,7 +62,14 @@ internal static class Scale
         var data = Matrix<double>.Build.SparseOfIndexed(
             Rows, Columns, entries.Select(entry => (entry.User, entry.Item, Math.Abs(entry.Value))));
         var (w, h) = Learning.Start(data, Rank, new(1));
-        var seconds = Measure.Best(() => new Nmf(data, w, h), model => model.Solve(new() { MaxSweeps = 20 }), runs: 2);
+
+        // The peak is to be that of one solve, and not of what earlier ones have left uncollected.
+        Nmf Fresh()
+        {
+            GC.Collect();
+            return new(data, w, h);
+        }
+        var seconds = Measure.Best(Fresh, model => model.Solve(new() { MaxSweeps = 20 }), runs: 2);
         Console.WriteLine(
             $"| 20 sweeps of NMF, 100,000×20,000 with 2 million entries, "
             + $"rank {Rank} | {Measure.Time(seconds)} | | | | peak {Measure.PeakMegabytes} MB |");
