@@ -62,7 +62,7 @@ namespace Biconvex.Dsl.CompilerServices
         {
             // The last term restores what rounding 1 + decay lost, which matters only where that sum is about 1.
             var rounded = 1 + decay;
-            return Max(0, x) + Log(rounded) + (decay - (rounded - 1));
+            return Max(0, x) + LogOfNormal(rounded) + (decay - (rounded - 1));
         }
     }
 }

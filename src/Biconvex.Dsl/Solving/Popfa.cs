@@ -1,3 +1,4 @@
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
 using Biconvex.Dsl.Optimality;
 
@@ -27,7 +28,7 @@ internal sealed class Popfa
     public Popfa(Worker worker, Iterate iterate, PointValue value, SolveTarget target, PenaltyLevel? penalty)
     {
         var options = worker.Session.Options;
-        var origin = new Origin(worker, [.. iterate.Point], value);
+        var origin = new Origin(worker, LargeArrays.Copy<double>(iterate.Point), value);
         _worker = worker;
         _iterate = iterate;
 

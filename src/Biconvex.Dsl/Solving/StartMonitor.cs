@@ -1,3 +1,4 @@
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods;
 using Biconvex.Dsl.Optimality;
 
@@ -114,7 +115,7 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
     private void Keep(ReadOnlySpan<double> point, double objective)
     {
         if (_best.Length != point.Length)
-            _best = GC.AllocateUninitializedArray<double>(point.Length);
+            _best = LargeArrays.Blank<double>(point.Length);
         point.CopyTo(_best);
         BestObjective = objective;
         HasPoint = true;

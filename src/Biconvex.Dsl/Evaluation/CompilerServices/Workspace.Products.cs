@@ -66,10 +66,10 @@ public sealed partial class Workspace
     public void Convolve(View result, View left, View right)
     {
         Clear(result);
-        Convolution.Add(result.In(Values), left.In(Values), right.In(Values), keepsSigns: Binder.HasSteepAtom);
+        Convolution.Add(result.In(Values), left.In(Values), right.In(Values), Binder.HasSteepAtom, Threads);
     }
 
     /// <summary>Pulls a convolution back to one of its two arguments.</summary>
     public void PullConvolve(View result, View argument, View other) => Convolution.AddCorrelation(
-        argument.In(Adjoints), result.In(Adjoints), other.In(Values), keepsSigns: Binder.HasSteepAtom);
+        argument.In(Adjoints), result.In(Adjoints), other.In(Values), Binder.HasSteepAtom, Threads);
 }
