@@ -132,7 +132,17 @@ internal sealed record Product(EquatableArray<Expr> Factors, Shape Shape, Origin
 internal sealed record Quotient(Expr Numerator, Expr Denominator, Shape Shape, Origin Origin) : Expr(Shape, Origin);
 
 /// <summary>Matrix × matrix, matrix × vector or vector × matrix. Vector × vector is the atom <c>Dot</c>.</summary>
-internal sealed record MatrixProduct(Expr Left, Expr Right, Shape Shape, Origin Origin) : Expr(Shape, Origin);
+internal sealed record MatrixProduct(Expr Left, Expr Right, Shape Shape, Origin Origin) : Expr(Shape, Origin)
+{
+    /// <summary>The same value as a Gram matrix, if it is one and its member has a semidefinite row.</summary>
+    public Gram? Gram { get; init; }
+}
+
+/// <summary>The product of some scalars and CᵀRC.</summary>
+/// <param name="Scalars">They may depend on variables.</param>
+/// <param name="Root">C, a matrix or a vector.</param>
+/// <param name="Middle">R, or its transpose, which is data. Null stands for the identity.</param>
+internal sealed record Gram(EquatableArray<Expr> Scalars, Expr Root, Expr? Middle);
 
 internal sealed record Apply(Atom Atom, EquatableArray<Expr> Arguments, Shape Shape, Origin Origin)
     : Expr(Shape, Origin);

@@ -28,7 +28,9 @@ internal sealed record NewCells(Local Target, Code Rows, Code? Columns) : Statem
 
 internal sealed record Store(Local Target, Code Row, Code? Column, Expr Value, Origin Origin) : Statement;
 
-/// <summary>Lengthens a vector of cells by a scalar, or by every entry of a vector or matrix.</summary>
+/// <summary>
+/// Lengthens a vector of cells by a scalar, or by every entry of a vector or matrix. A matrix of cells gains columns.
+/// </summary>
 internal sealed record Append(Local Target, Expr Value) : Statement;
 
 /// <summary>
@@ -94,7 +96,8 @@ internal enum Condition
 
 /// <summary>A condition on data that the proof relies on, checked when solving.</summary>
 /// <param name="Value">
-/// Data of any shape, or an entry or slice of data; its origin's text names it in the message.
+/// Data of any shape, or an entry or slice of data; its origin's text names it in the message. Or an affine
+/// function of the variables, which must have its sign wherever they are within their bounds.
 /// </param>
 /// <param name="Condition">What must hold, of every entry or of the symmetric part.</param>
 /// <param name="Reason">Ends the message, as in "so that Weight * X * X is convex in block 1".</param>

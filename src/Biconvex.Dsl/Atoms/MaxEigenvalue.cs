@@ -9,14 +9,7 @@ namespace Biconvex.Dsl
         /// <summary>The largest eigenvalue of the symmetric part of a square matrix.</summary>
         public static double MaxEigenvalue(Matrix<double> m) => Eigenvalues(m).Max();
 
-        private static double[] Eigenvalues(Matrix<double> m)
-        {
-            ArgumentNullException.ThrowIfNull(m);
-            if (m.RowCount != m.ColumnCount)
-                throw new ArgumentException(
-                    $"The matrix is {m.RowCount}×{m.ColumnCount}, and must be square.", nameof(m));
-            return [.. SymmetricEigen.ValuesOf(Entries.Of(m))];
-        }
+        private static double[] Eigenvalues(Matrix<double> m) => [.. SymmetricEigen.ValuesOf(Entries.OfSquare(m))];
     }
 }
 

@@ -3,12 +3,13 @@ using Biconvex.Dsl.Generators.Ir;
 namespace Biconvex.Dsl.Generators.Atoms;
 
 /// <summary>
-/// A smooth function of whole vectors or matrices that the runtime computes. Generated code calls the methods of this
-/// name on <c>Workspace</c> and on <c>Partials</c>, with the slots of the result and then those of the arguments.
+/// A smooth function of whole vectors or matrices that the runtime computes. Each method writes a call, from the code
+/// for the slots of the result and of the arguments.
 /// </summary>
 internal interface IKernel
 {
-    string Name { get; }
+    /// <summary>The call on <c>Workspace</c> that evaluates it, and on <c>Partials</c> that differentiates it.</summary>
+    string Call(string result, string[] x);
 
     /// <summary>The call on <c>Binder</c> that gives slots for the result.</summary>
     /// <param name="x">The code for the slots of each argument.</param>
@@ -25,6 +26,8 @@ internal interface IKernel
 /// <inheritdoc cref="IKernel"/>
 internal abstract record KernelAtom : Atom, IKernel
 {
+    public virtual string Call(string result, string[] x) => $"{Name}({result}, {string.Join(", ", x)})";
+
     public abstract string Allocation(string[] x, string source);
 
     public abstract string Pullback(int argument, string result, string[] x);

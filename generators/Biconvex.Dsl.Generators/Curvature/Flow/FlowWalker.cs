@@ -13,6 +13,11 @@ internal sealed class FlowWalker
     private readonly Aliases _aliases;
     private readonly CellHistory _cells;
     private readonly PlainBounds _bounds;
+    private readonly Perspectives _perspectives;
+
+    /// <summary>Whether a semidefinite row may hold a Gram matrix, so that matrices need their stand-ins.</summary>
+    private readonly bool _hasGram;
+
     private readonly Dictionary<string, List<State>> _exits = [];
 
     /// <summary>Null after an exit, where nothing runs.</summary>
@@ -28,9 +33,15 @@ internal sealed class FlowWalker
         _aliases = new(statements);
         _bounds = new(model, member);
         _cells = new(graph, _aliases, member.Body);
+        _perspectives = new(graph, _aliases);
+        _hasGram = MatrixOrder.IsNeeded(statements);
     }
 
-    public void Walk() => Walk(_member.Body);
+    public void Walk()
+    {
+        Walk(_member.Body);
+        _perspectives.AddAlternatives();
+    }
 
     private void Walk(EquatableArray<Statement> body)
     {
@@ -39,6 +50,7 @@ internal sealed class FlowWalker
         {
             Walk(statement);
             _cells.NoteWrites(statement);
+            _perspectives.NoteWrites(statement);
         }
         _depth--;
     }
@@ -71,7 +83,7 @@ internal sealed class FlowWalker
                 _state = null;
                 break;
             default:
-                Run(statement, new(_graph, new(statement, _depth == 1), Read));
+                Run(statement, new(_graph, new(statement, _depth == 1), Read, _perspectives));
                 break;
         }
     }
@@ -81,14 +93,18 @@ internal sealed class FlowWalker
         if (statement is Result result)
             Demand(
                 values.Build(result.Value), _member.Role == Role.Maximize ? Property.Concave : Property.Convex, null);
+        else if (_hasGram && statement is Constrain { Relation: Relation.Semidefinite } cone)
+            Demand(values.Build(MatrixOrder.StandIn(cone.Left, isSquare: true)), Property.Concave, cone);
         else if (statement is Constrain row)
             Constrain(row, values.Build(row.Left), values.Build(row.Right));
         else if (Tree.Target(statement) is { } target && Aliases.SourceOf(statement) is null)
         {
             var group = _aliases.Group(target.Name);
             var value = Tree.Expressions(statement).Select(values.Build).SingleOrDefault();
-            _state =
-                _state!.SetItem(group, target.IsCells ? _cells.Write(statement, Held(_state, group), value) : value);
+            var standIns = StandIns(statement).Select(standIn => new KeyValuePair<string, Node?>(
+                standIn.Name, standIn.Value is null ? null : values.Build(standIn.Value)));
+            _state = _state!.SetItems([.. standIns])
+                .SetItem(group, target.IsCells ? _cells.Write(statement, Held(_state, group), value) : value);
         }
     }
 
@@ -102,13 +118,22 @@ internal sealed class FlowWalker
         };
         Demand(left, leftNeeds, row);
         Demand(right, rightNeeds, row);
-        if (_bounds.Contains(row))
+        if (PlainBounds.Isolated(row) is { } plain)
+            _graph.PartialBounds.Add(new(
+                _graph.Variables[((VariableRef)Tree.Whole(plain.Left)).Index],
+                plain.Relation == Relation.AtLeast,
+                row,
+                _bounds.ReachOf(row)));
+        if (_bounds.ReachOf(row) == Reach.All)
         {
             var isOnLeft = left.Kind == NodeKind.Variable;
             _graph.Bounds.Add(new(
                 isOnLeft ? left : right, isOnLeft == (row.Relation == Relation.AtLeast), isOnLeft ? right : left, row));
         }
     }
+
+    private IEnumerable<(string Name, Expr? Value)> StandIns(Statement statement) =>
+        _hasGram ? MatrixOrder.StandIns(statement) : [];
 
     private void Demand(Node node, Property property, Constrain? row)
     {
@@ -132,6 +157,7 @@ internal sealed class FlowWalker
         var start =
             _state = _state!.SetItems(heads.Select(head => new KeyValuePair<string, Node?>(head.Key, head.Value)));
         _cells.Enter(loop, heads);
+        Tree.Flatten([loop]).ForEach(_perspectives.NoteWrites);
         Walk(body);
         foreach (var head in heads)
             Held([_state], head.Key).ForEach(head.Value.Add);
@@ -156,6 +182,7 @@ internal sealed class FlowWalker
             .Select(Tree.Target)
             .OfType<Local>()
             .Select(local => _aliases.Group(local.Name))
+            .Concat((_hasGram ? Tree.Flatten([statement]) : []).SelectMany(StandIns).Select(standIn => standIn.Name))
             .Distinct()
             .Where(before.ContainsKey);
 

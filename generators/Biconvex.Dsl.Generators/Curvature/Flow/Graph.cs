@@ -12,6 +12,13 @@ internal sealed record Obligation(Node Node, Property Property, Member Member, C
 /// <summary>A plain constraint that bounds every entry of a variable by a constant or by data.</summary>
 internal sealed record Bound(Node Variable, bool IsLower, Node Limit, Statement Row);
 
+/// <summary>Any row that bounds entries of a variable, once the data in it has been moved to one side.</summary>
+/// <param name="Variable">What is bounded.</param>
+/// <param name="IsLower">From which side.</param>
+/// <param name="Row">The row as written.</param>
+/// <param name="Reach">Which entries it is known to bound.</param>
+internal sealed record PartialBound(Node Variable, bool IsLower, Constrain Row, Reach Reach);
+
 /// <summary>
 /// The flow of values through a model, with its locals and control flow resolved. Loops make cycles, each through a
 /// choice.
@@ -37,6 +44,8 @@ internal sealed class Graph
 
     public List<Bound> Bounds { get; } = [];
 
+    public List<PartialBound> PartialBounds { get; } = [];
+
     public Node Leaf(Expr leaf, Site? site = null) =>
         Keep(new(Nodes.Count, leaf is Constant ? NodeKind.Constant : NodeKind.Data, leaf.Origin)
         {
@@ -46,6 +55,9 @@ internal sealed class Graph
 
     public Node Join(NodeKind kind, Origin origin, params List<Node> operands) =>
         Keep(new(Nodes.Count, kind, origin), operands);
+
+    public Node Sum(Addition sum, Site site, List<Node> terms) =>
+        Keep(new(Nodes.Count, NodeKind.Sum, sum.Origin) { Written = sum, Site = site }, terms);
 
     public Node Apply(Atom atom, Origin origin, params List<Node> arguments) =>
         Keep(new(Nodes.Count, NodeKind.Atom, origin) { Atom = atom }, arguments);

@@ -52,6 +52,12 @@ internal sealed class Node(int id, NodeKind kind, Origin origin)
 
     public Site? Site { get; init; }
 
+    /// <summary>The expression of a sum that its author wrote, which can be computed again at its site.</summary>
+    public Expr? Written { get; init; }
+
+    /// <summary>Other forms of a product. It is affine, convex or concave if any of them is.</summary>
+    public List<Node> Alternatives { get; } = [];
+
     /// <summary>
     /// The product that a sum was multiplied out from. The terms show the curvature, but often only the factors show
     /// the sign.

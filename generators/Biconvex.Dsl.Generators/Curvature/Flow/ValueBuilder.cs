@@ -7,7 +7,9 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <param name="graph">Where they go.</param>
 /// <param name="site">The statement.</param>
 /// <param name="read">Gives what a local holds, or one entry of it.</param>
-internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?, Node> read)
+/// <param name="perspectives">Is told of each scalar that multiplies or divides.</param>
+internal sealed class ValueBuilder(
+    Graph graph, Site site, Func<LocalRef, Entry?, Node> read, Perspectives perspectives)
 {
     public Node Build(Expr expr) => expr switch
     {
@@ -16,9 +18,13 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
         LocalRef local => read(local, null),
         Entry { Source: LocalRef local } entry => PartOf(read(local, entry), expr),
         Entry or Slice => PartOf(Build(Tree.Operands(expr).Single()), expr),
-        Addition sum => graph.Join(NodeKind.Sum, expr.Origin, Build(sum.Terms)),
+        Addition sum => graph.Sum(sum, site, Build(sum.Terms)),
         Negation negation => graph.Join(NodeKind.Negation, expr.Origin, Build(negation.Operand)),
-        Product or Quotient => Multiply(new(expr)),
+        Product or Quotient => WithAlternative(Multiply(new(expr)), Fractions.Split(new(expr))),
+        Apply { Atom: ArrangingAtom { HasZeros: var hasZeros } } apply => graph.Join(
+            NodeKind.Choice,
+            expr.Origin,
+            Build(hasZeros ? [.. apply.Arguments, new Constant(0, expr.Origin)] : apply.Arguments)),
         Apply { Atom: QuadFormAtom } form => QuadForm(Build(form.Arguments), expr.Origin),
         Apply { Atom.Curvature: not Convexity.Bilinear } apply =>
             graph.Apply(apply.Atom, expr.Origin, Build(apply.Arguments)),
@@ -41,6 +47,13 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
     private Node SumOfProducts(List<Node> factors, Origin origin) =>
         graph.Apply(Atom.Sum, origin, graph.Join(NodeKind.Product, origin, factors));
 
+    private Node WithAlternative(Node product, Expr? same)
+    {
+        if (same is not null)
+            product.Alternatives.Add(Build(same));
+        return product;
+    }
+
     private Node Multiply(Monomial monomial)
     {
         var products = new Products(new());
@@ -56,7 +69,15 @@ internal sealed class ValueBuilder(Graph graph, Site site, Func<LocalRef, Entry?
         ];
         if (monomial.IsNegated)
             factors.Add(graph.Leaf(new Constant(-1, monomial.Origin with { Text = "-1" })));
-        return graph.Join(NodeKind.Product, monomial.Origin, factors);
+        var product = graph.Join(NodeKind.Product, monomial.Origin, factors);
+        for (var i = 0; i < monomial.Factors.Count; i++)
+            perspectives.Note(product, factors[i], monomial.Factors[i], isDivisor: false);
+        for (int i = 0, first = monomial.Factors.Count + sums.Count; i < monomial.Divisors.Count; i++)
+        {
+            if (factors[first + i].Exponent == -1 && monomial.Divisors[i] is not Apply { Atom: PowAtom })
+                perspectives.Note(product, factors[first + i], monomial.Divisors[i], isDivisor: true);
+        }
+        return product;
     }
 
     private Node Reciprocal(Expr divisor, Origin quotient)

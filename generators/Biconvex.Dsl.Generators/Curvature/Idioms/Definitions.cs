@@ -101,7 +101,7 @@ internal sealed class Definitions
             VariableRef variable => "v" + variable.Index.ToString("X", null) + Quoted(variable.Locator),
             Entry entry => $"at{Quoted(entry.Row)}{Quoted(entry.Column)}",
             Slice slice => slice.Kind + string.Concat(slice.Arguments.Select(Quoted)),
-            Apply apply => apply.Atom.Name,
+            Apply apply => apply.Atom.Name + apply.Atom.Notation.Before,
             _ => expr.GetType().Name,
         };
         var operands = Tree.Operands(expr).Select(operand => Key(operand, depth));

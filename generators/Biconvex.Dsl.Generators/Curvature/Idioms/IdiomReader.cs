@@ -11,9 +11,14 @@ internal sealed class IdiomReader
     private readonly Definitions _definitions = new();
     private readonly Products _products;
     private readonly QuadraticForms _forms;
+    private readonly Grams _grams;
+    private readonly bool _hasSemidefiniteRow;
 
-    private IdiomReader()
+    private IdiomReader(Member member)
     {
+        _hasSemidefiniteRow =
+            Tree.Flatten(member.Body).Exists(statement => statement is Constrain { Relation: Relation.Semidefinite });
+        _grams = new(_definitions);
         _products = new(_definitions);
         _forms = new(_definitions, _products);
     }
@@ -24,7 +29,7 @@ internal sealed class IdiomReader
     /// </summary>
     public static Member Read(Member member)
     {
-        var body = new IdiomReader().Read(member.Body);
+        var body = new IdiomReader(member).Read(member.Body);
         return member with { Body = DeadLocals.Remove(member.AssumeConvex ? body : Norms.Read(body)) };
     }
 
@@ -42,7 +47,11 @@ internal sealed class IdiomReader
 
     /// <summary>A bound is a bound also when a local stands for its variable.</summary>
     private Expr Plain(Expr side) =>
-        _definitions.Open(side) is var value && Tree.Whole(value) is VariableRef ? value : side;
+        side is Addition or Negation && Tree.Operands(side).Count(term => !DependsOnNothing(term)) == 1
+            ? Tree.WithOperands(side, Plain)
+            : _definitions.Open(side) is var value && Tree.Whole(value) is VariableRef ? value : side;
+
+    private static bool DependsOnNothing(Expr term) => Tree.IsData((term as Negation)?.Operand ?? term);
 
     private Expr Read(Expr expr)
     {
@@ -69,8 +78,10 @@ internal sealed class IdiomReader
             Apply { Atom: SumAtom, Arguments: [Apply { Atom: SquareAtom } squares] } sum =>
                 sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
             Apply { Atom: LogAtom } logarithm => Logarithm(logarithm),
+            MatrixProduct { Shape: Shape.Matrix } product when _hasSemidefiniteRow =>
+                product with { Gram = _grams.Of(product) },
             _ => null,
-        } ?? expr;
+        } ?? _grams.Read(expr) ?? expr;
     }
 
     /// <summary>These atoms do not overflow where their spelled-out forms do.</summary>

@@ -9,7 +9,7 @@ internal sealed record Expansion(Expr Left, Expr Right, Addition Sum);
 /// <summary>Reads the atoms that a product holds: a power in repeated factors, and an entropy in x log x.</summary>
 internal sealed class Products(Definitions definitions)
 {
-    private const int MaxExpandedTerms = 16;
+    private const int MaxExpandedTerms = 16, MaxTriedFactors = 4;
 
     /// <summary>The product with its atoms made explicit, or null if it holds none.</summary>
     public Expr? Read(Expr product) => Read(new Monomial(product)) ?? Read(new Monomial(product, definitions));
@@ -27,6 +27,7 @@ internal sealed class Products(Definitions definitions)
             var right = Terms(factors[j]);
             if (left.Count * right.Count is <= 1 or > MaxExpandedTerms)
                 continue;
+            (left, right) = Regrouped(left, right, monomial.Origin);
             var origin = monomial.Origin with
             {
                 Text = $"{Wording.Grouped(factors[i].Origin.Text)} * {Wording.Grouped(factors[j].Origin.Text)}",
@@ -50,10 +51,23 @@ internal sealed class Products(Definitions definitions)
     /// </summary>
     public Expr? Inline(Expr product)
     {
+        var count = new Monomial(product).Factors.Count;
+        return Inline(product, _ => true)
+            ?? Enumerable.Range(0, count <= MaxTriedFactors ? count : 0)
+                .Select(only => Inline(product, i => i == only))
+                .FirstOrDefault(inlined => inlined is not null);
+    }
+
+    /// <summary>A nonsmooth atom may not, since the solver would not know that two copies of it are one.</summary>
+    public static bool MayBeCopied(Expr factor) => Definitions.IsShort(factor) && !Tree.Flatten([factor]).Exists(expr =>
+        expr is Apply { Atom: not (LogAtom or SquareAtom or PowAtom or SqrtAtom or SummingAtom or DotAtom) });
+
+    private Expr? Inline(Expr product, Func<int, bool> opens)
+    {
         var monomial = new Monomial(product);
         for (var i = 0; i < monomial.Factors.Count; i++)
         {
-            if (definitions.Open(monomial.Factors[i]) is Addition sum)
+            if (opens(i) && definitions.Open(monomial.Factors[i]) is Addition sum)
                 monomial.Factors[i] = sum;
         }
         var inlined = monomial.ToExpr();
@@ -62,17 +76,47 @@ internal sealed class Products(Definitions definitions)
 
     /// <summary>Only the first few factors are tried, so that the work stays linear.</summary>
     private static IEnumerable<(int, int)> Pairs(int count) =>
-        from j in Enumerable.Range(0, Math.Min(count, 4)) from i in Enumerable.Range(0, j) select (i, j);
+        from j in Enumerable.Range(0, Math.Min(count, MaxTriedFactors))
+        from i in Enumerable.Range(0, j)
+        select (i, j);
+
+    private static List<Expr> Terms(Expr factor) =>
+        !MayBeCopied(factor) ? [] : factor is Addition sum ? [.. sum.Terms] : [factor];
 
     /// <summary>
-    /// None for a factor with a nonsmooth atom, since the solver would not know that two copies of it are one.
+    /// Keeps together the terms that both factors have, so that (a − x − y)(x + y) and (a − b(x + y))(x + y − c) each
+    /// show the square of x + y.
     /// </summary>
-    private static List<Expr> Terms(Expr factor) =>
-        !Definitions.IsShort(factor)
-            || Tree.Flatten([factor])
-                .Exists(expr => expr is Apply { Atom: not (LogAtom or SquareAtom or PowAtom or SqrtAtom) })
-            ? []
-            : factor is Addition sum ? [.. sum.Terms] : [factor];
+    private (List<Expr> Left, List<Expr> Right) Regrouped(List<Expr> left, List<Expr> right, Origin origin)
+    {
+        var shared = right.FindAll(term => !Tree.IsData(Unsigned(term))
+            && left.Exists(other => definitions.Same(Unsigned(term), Unsigned(other))));
+        if (shared.Count > 1
+            && new Addition([.. shared], Tree.Widest(shared), origin) is var both
+            && Collapsed(left, both) is { } collapsed)
+            return (collapsed, Collapsed(right, both)!);
+        List<Expr> Against(List<Expr> terms, List<Expr> others) => others
+            .SelectMany(term => new Monomial(term).Factors.OfType<Addition>())
+            .Select(group => Collapsed(terms, group))
+            .FirstOrDefault(found => found is not null) ?? terms;
+        return (Against(left, right), Against(right, left));
+    }
+
+    /// <summary>The terms, with those of a group, or their opposites, made one. Null unless all are there.</summary>
+    private List<Expr>? Collapsed(List<Expr> terms, Addition group)
+    {
+        foreach (var isOpposite in (bool[])[false, true])
+        {
+            List<Expr> rest = [.. terms];
+            bool Take(Expr member) => rest.Find(term => definitions.Same(Unsigned(term), Unsigned(member))
+                && (term is Negation != member is Negation) == isOpposite) is { } found && rest.Remove(found);
+            if (group.Terms.All(Take))
+                return [.. rest, isOpposite ? new Negation(group, group.Origin) : group];
+        }
+        return null;
+    }
+
+    private static Expr Unsigned(Expr term) => (term as Negation)?.Operand ?? term;
 
     private Expr? Read(Monomial monomial)
     {

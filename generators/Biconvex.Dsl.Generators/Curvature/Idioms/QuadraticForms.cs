@@ -16,8 +16,25 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
         {
             Apply { Atom: SquareAtom } square => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, origin),
             { } entries => new Apply(Atom.Sum, [entries], Shape.Scalar, origin),
-            _ => Form(left, right, origin) ?? Form(right, left, origin),
+            _ => Form(left, right, origin) ?? Form(right, left, origin)
+                ?? new Grams(definitions).ReadDot(left, right, origin)
+                ?? Distributed(left, right, origin) ?? Distributed(right, left, origin),
         };
+    }
+
+    /// <summary>(a − Bv)·v as the sum that it multiplies out to, if that holds a quadratic form.</summary>
+    private Addition? Distributed(Expr first, Expr second, Origin origin)
+    {
+        if (definitions.Open(first) is not Addition sum
+            || definitions.Open(second) is Addition
+            || !Products.MayBeCopied(second)
+            || !Definitions.IsShort(sum))
+            return null;
+        var forms = sum.Terms.Select(term => term.Shape == second.Shape ? ReadDot(term, second, origin) : null).ToList();
+        Apply Plain(Expr term) => new(Atom.Sum, [Monomial.Multiply([term, second], origin)], Shape.Scalar, origin);
+        return forms.Exists(form => form is not null)
+            ? new([.. forms.Zip(sum.Terms, (form, term) => form ?? Plain(term))], Shape.Scalar, origin)
+            : null;
     }
 
     public Expr? ReadTrace(Expr matrix, Origin origin)
@@ -58,7 +75,7 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
             : Monomial.Multiply([.. scalars, new Apply(Atom.QuadForm, arguments, Shape.Scalar, origin)], origin);
     }
 
-    private static Expr WithoutScalars(Expr tensor, List<Expr> scalars)
+    public static Expr WithoutScalars(Expr tensor, List<Expr> scalars)
     {
         var monomial = new Monomial(tensor);
         if (monomial.Factors.FindAll(factor => factor.Shape != Shape.Scalar) is not [var core]

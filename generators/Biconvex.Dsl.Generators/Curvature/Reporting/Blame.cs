@@ -54,6 +54,9 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
                 return node.Operands.FindAll(rules.Moves) is var moving && moving is [var only]
                     ? Weighted(step, only)
                     : Multiplied(step, moving);
+            case NodeKind.Atom when node.Atom is OnlyAffineAtom:
+                Descend(step with { Node = node.Operands[0], Wanted = Affine, Why = "it is in IsPsd" });
+                return null;
             case NodeKind.Atom when !KeepsCurvature(node):
                 return Applied(step);
             default:
@@ -113,13 +116,22 @@ internal sealed class Blame(Model model, BlockRules rules, int block)
             && rules.Holds(squares, RootConvex)
             && rules.Holds(divisor, Concave) && !rules.Holds(divisor, Nonnegative))
             return UnknownSign(step, divisor, Nonnegative);
+        if (step.Node.Alternatives.Find(same => same.Atom is PerspectiveAtom) is { Operands: [var inner, var scale] }
+            && rules.Holds(inner, step.Wanted) && !rules.Holds(scale, Nonnegative))
+            return UnknownSign(step, scale, Nonnegative);
+        if (step.Node.Alternatives.Count > 0 && moving.Find(factor => factor.Exponent == -1)?.Operands[0] is { } below
+            && !rules.Holds(below, Nonnegative))
+            return UnknownSign(step, below, Nonnegative);
         if (IsCurved(step.Node))
             return WrongCurvature(step);
         var first = Source(moving[0]);
         var second = Source(moving[1]);
         var hasMembers = model.Variables.Any(variable =>
             variable.Name == first && variable.Family is { IsCollection: true } or { IsOfParts: true });
-        var cure = first == second && hasMembers
+        var cure = first == second && step.Obligation.Row?.Relation == Relation.Semidefinite
+            ? $"two of its factors depend on {first}, and it is not CᵀC, nor CᵀRC with R as data; "
+                + "take a Schur complement, and write the larger matrix with Blocks"
+            : first == second && hasMembers
             ? $"members of {first} multiply each other, and all the members of one variable are in one block; "
                 + "write a square as Square(…), or declare the factors as variables of different blocks"
             : first == second

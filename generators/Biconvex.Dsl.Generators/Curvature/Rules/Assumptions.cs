@@ -41,7 +41,15 @@ internal sealed class Assumptions
         }
     }
 
-    public Member Annotate(Member member) => member with { Body = Tree.Replace(member.Body, Annotate) };
+    /// <summary>The sign of a whole variable is checked first, since the loop that bounds it may have no turns.</summary>
+    public Member Annotate(Member member) => member with
+    {
+        Body =
+        [
+            .. Tree.Flatten(member.Body).SelectMany(statement => Checks(statement, ofVariables: true)),
+            .. Tree.Replace(member.Body, Annotate),
+        ],
+    };
 
     /// <summary>
     /// Whether a node is a product or an atom as its author wrote it. The parts that an idiom makes of one share its
@@ -53,9 +61,17 @@ internal sealed class Assumptions
 
     private IEnumerable<Statement> Annotate(Statement statement) =>
         [
-            .. _checks.TryGetValue(statement, out var checks) ? checks : [],
-            _domain.Contains(statement) ? (Constrain)statement with { IsDomain = true } : statement,
+            .. Checks(statement, ofVariables: false),
+            _domain.Contains(statement) ? InDomain((Constrain)statement) : statement,
         ];
+
+    private static Constrain InDomain(Constrain row) =>
+        (PlainBounds.IsBare(row) ? row : PlainBounds.Isolated(row)!) with { IsDomain = true };
+
+    private List<Require> Checks(Statement statement, bool ofVariables) =>
+        _checks.TryGetValue(statement, out var checks)
+            ? checks.FindAll(check => check.Value is VariableRef == ofVariables)
+            : [];
 
     private void Place(DataCheck check, string reason)
     {

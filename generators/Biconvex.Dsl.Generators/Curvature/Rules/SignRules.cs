@@ -13,6 +13,7 @@ internal sealed class SignRules
     private readonly ILookup<(Node, bool IsLower), Bound> _bounds;
     private readonly Ranges _declared;
     private readonly Ranges _constrained;
+    private readonly BoundedSigns _withinBounds;
 
     public SignRules(Model model, Graph graph)
     {
@@ -24,6 +25,7 @@ internal sealed class SignRules
         _bounds = graph.Bounds.ToLookup(bound => (bound.Variable, bound.IsLower));
         _declared = new(graph, Declared);
         _constrained = graph.Bounds.Count == 0 ? _declared : new(graph, Constrained);
+        _withinBounds = new(graph, Declared);
     }
 
     public Claim Of(Node node, Property sign) => _claims.Of(node, sign);
@@ -85,7 +87,8 @@ internal sealed class SignRules
         return End(_declared) >= 0 ? True : Any(
             Structurally(node, property, isLower),
             node.Factored is { } product ? Of(product, property) : False,
-            End(_constrained) >= 0 ? Of(node, EndOf(isLower)) : False);
+            End(_constrained) >= 0 ? Of(node, EndOf(isLower)) : False,
+            _withinBounds.Of(node, isLower));
     }
 
     private static Property EndOf(bool isLower) => isLower ? Property.AboveFloor : Property.BelowCeiling;

@@ -14,6 +14,9 @@ internal sealed partial class ExpressionBinder
             NonsmoothAtom atom => Nonsmooth(atom, call),
             SummingAtom atom => new Leaf(Summed(atom, call)),
             KernelAtom atom => new Leaf(Kernel(atom, call)),
+            AppendAtom or BlocksAtom when call.Arguments is [{ Shape: Shape.Matrix } only] => Formula(only),
+            ArrangingAtom atom => new Leaf(steps.Arrange(
+                atom, [.. call.Arguments.Select(part => regions.Settle(View(part)))], call.Origin)),
             _ => throw new ArgumentException($"{call.Atom} is of no known kind.", nameof(call)),
         };
 
@@ -58,9 +61,11 @@ internal sealed partial class ExpressionBinder
         {
             var x = call.Arguments[0];
             var entries = View(isConcave ? new Negation(x, x.Origin) : x);
+            entries = atom.Arguments("", null, "").Length > 0 ? regions.Settle(entries) : entries;
             arguments = [atom.Reads == Reads.SquareMatrix ? Then(entries, $".Square({DataCode.Name(call)})") : entries];
         }
-        var value = new Leaf(steps.Nonsmooth(atom, arguments, call.Origin));
+        var parameter = atom.Parameter is null ? null : DataCode.Of(call.Arguments[1]);
+        var value = new Leaf(steps.Nonsmooth(atom, arguments, parameter, call.Origin));
         return isConcave ? new Minus(value) : value;
     }
 
@@ -72,6 +77,13 @@ internal sealed partial class ExpressionBinder
 
     private Operand Kernel(KernelAtom atom, Apply call)
     {
+        if (atom is ArrayAtom { NeedsCone: true } && call.Arguments is [var vector, var given] && !Tree.IsData(given))
+        {
+            var matrix = Share(given);
+            var least = Slots(new Apply(new MinEigenvalueAtom(), [matrix], Shape.Scalar, call.Origin), "Least");
+            regions.Code.Line($"bcx.KeepNonnegative({least.Binding});");
+            call = call with { Arguments = [vector, matrix] };
+        }
         var kind = call.Shape == Shape.Scalar ? OperandKind.Slot : OperandKind.View;
         return steps.Kernel(atom, [.. call.Arguments.Select(View)], kind, atom.Name, call.Origin);
     }

@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.Generators.Emit;
 /// <summary>The product of two matrices that both depend on variables.</summary>
 internal sealed class MatrixProductKernel : IKernel
 {
-    public string Name => "Multiply";
+    public string Call(string result, string[] x) => $"Multiply({result}, {x[0]}, {x[1]})";
 
     public string Allocation(string[] x, string source) => $"Product({x[0]}, {x[1]}, {source})";
 

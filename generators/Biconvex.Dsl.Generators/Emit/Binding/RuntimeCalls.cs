@@ -16,10 +16,12 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
         Assign copy => $"{copy.Target.Name} = bcx.Cells({Slots(copy.Value, copy.Target.Name)});",
         NewCells cells => $"{cells.Target.Name} = bcx.Cells({cells.Rows.Text}, {cells.Columns?.Text ?? "1"});",
         Store store => Store(store),
+        Append { Target.Shape: Shape.Matrix } wider =>
+            $"{wider.Target.Name}.AppendColumns({Slots(wider.Value)}, {DataCode.Name(wider.Value)});",
         Append append => $"{append.Target.Name}.Append({Slots(append.Value, append.Target.Name)});",
         Result result => End(result),
         Constrain row => Rows(row),
-        Require require => Check(require),
+        Require require => Tree.IsData(require.Value) ? Check(require) : CheckWithinBounds(require),
         OpenTerm open =>
             $"var {open.Term} = bcx.Open<Bcx::{open.TermType}>(); // {Spelling.OneLine(open.Notation.Value)}",
         ExtendTerm extend => Extend(extend),
@@ -32,6 +34,16 @@ internal sealed class RuntimeCalls(Member member, ExpressionBinder expressions)
         var sign = Spelling.Sign(require.Condition is Condition.Nonnegative or Condition.PositiveSemidefinite);
         var arguments = $"{DataCode.Of(require.Value)}, {sign}, {DataCode.Name(require.Value)}";
         return $"if (bcx.ChecksProof) Bcx::DataConditions.{method}({arguments}, {Spelling.Quoted(require.Reason)});";
+    }
+
+    private string CheckWithinBounds(Require require)
+    {
+        var slots = require.Value.Shape == Shape.Scalar
+            ? $"Bcx::View.Scalar({Slots(require.Value)})"
+            : Slots(require.Value);
+        var arguments = $"{slots}, {Spelling.Sign(require.Condition == Condition.Nonnegative)}";
+        var words = $"{DataCode.Name(require.Value)}, {Spelling.Quoted(require.Reason)}";
+        return $"if (bcx.ChecksProof) bcx.RequireSign({arguments}, {words});";
     }
 
     private string Slots(Expr expr, string? name = null) =>

@@ -56,8 +56,7 @@ internal sealed class StepBuilder(RegionBuilder regions)
             Explanation(argument.Blocks, symbols[i], kernel.GradientNotation(i, symbols)),
             new(argument.Blocks, kernel.Pullback(i, target, held)),
         ]);
-        regions.Add(
-            new CallStep(origin.Text, blocks, $"{kernel.Name}({target}, {string.Join(", ", held)})", [.. gradient]));
+        regions.Add(new CallStep(origin.Text, blocks, kernel.Call(target, held), [.. gradient]));
         return result;
     }
 
@@ -86,12 +85,13 @@ internal sealed class StepBuilder(RegionBuilder regions)
     /// <summary>
     /// The runtime's convex atom, of each entry or pair of entries, or of all the entries of one view.
     /// </summary>
-    public Operand Nonsmooth(NonsmoothAtom atom, Operand[] arguments, Origin origin)
+    public Operand Nonsmooth(NonsmoothAtom atom, Operand[] arguments, string? parameter, Origin origin)
     {
         regions.MakeRoom();
         var blocks = arguments.Aggregate(0UL, (all, argument) => all | argument.Blocks);
         var mask = Spelling.Mask(blocks);
-        var start = $"Bcx::NonsmoothAtom.{atom.RuntimeAtom}, {arguments[0].Binding}";
+        var made = atom.Arguments(arguments[0].Binding, parameter, Spelling.Quoted(origin.Text));
+        var start = $"Bcx::NonsmoothAtom.{atom.RuntimeAtom}{made}, {arguments[0].Binding}";
         var second = arguments.Length > 1 ? arguments[1].Binding : "null";
         var (bound, atoms) = regions.Field("Bcx::Extent", atom.Name + "Atoms", source: "");
         var (kind, call) = (atom.Reads, arguments[0].Kind) switch
@@ -106,16 +106,25 @@ internal sealed class StepBuilder(RegionBuilder regions)
     }
 
     /// <summary>A snapshot of a local array, with its entries side by side.</summary>
-    public Operand Gather(LocalRef cells, ulong blocks)
+    public Operand Gather(LocalRef cells, ulong blocks) =>
+        Gather(cells.Local.Name, Spelling.NameAfter(cells.Local.Name), cells.Local.Name, cells.Origin, blocks);
+
+    /// <summary>The entries of some views, copied to where an atom puts them.</summary>
+    public Operand Arrange(ArrangingAtom atom, Operand[] parts, Origin origin)
+    {
+        var layout = atom.Layout([.. parts.Select(part => part.Binding)], Spelling.Quoted(origin.Text));
+        var blocks = parts.Aggregate(0UL, (all, part) => all | part.Blocks);
+        return Gather("bcx." + layout, atom.Name, origin.Text, origin, blocks);
+    }
+
+    private Operand Gather(string cells, string name, string source, Origin origin, ulong blocks)
     {
         regions.MakeRoom();
-        var local = cells.Local.Name;
-        var name = Spelling.NameAfter(cells.Local.Name);
         var sources = regions.Field("Bcx::Extent", name + "Sources", source: "");
         var (result, view) =
-            Result(OperandKind.View, name, cells.Origin, $"bcx.Gather({local}, out {sources.InBinding})", blocks);
+            Result(OperandKind.View, name, origin, $"bcx.Gather({cells}, out {sources.InBinding})", blocks);
         var call = $"Gather({view}, {sources.InPass})";
-        regions.Add(new CallStep($"the entries of {local}", blocks, call, new GradientLine(blocks, "Pull" + call)));
+        regions.Add(new CallStep($"the entries of {source}", blocks, call, new GradientLine(blocks, "Pull" + call)));
         return result;
     }
 

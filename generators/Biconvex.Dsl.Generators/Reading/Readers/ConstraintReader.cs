@@ -59,6 +59,8 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
                 || call.TargetMethod.IsLinq()
                 || call.TargetMethod.MethodKind == MethodKind.DelegateInvoke))
             Rows(call);
+        else if (condition is IInvocationOperation test && EntryTestReader.Reads(test))
+            new EntryTestReader(Member).State(test);
         else if (Overrides.TryState(condition))
             return;
         else if (Calls.AsHelper(condition) is { } helper)

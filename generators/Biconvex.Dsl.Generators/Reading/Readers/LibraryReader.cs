@@ -16,6 +16,8 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
     {
         if (call.Arguments.Any(argument => argument.Parameter?.RefKind != RefKind.None))
             return DataCode.Around(call);
+        if (new BlockMatrixReader(Member).WrittenOut(call) is { } blocks)
+            return blocks;
         IOperation[] receiver = call.Instance is null ? [] : [call.Instance];
         List<IOperation> operands = [.. receiver, .. call.Arguments.Select(argument => Complex.Narrowed(argument.Value))];
         var method = call.TargetMethod;
@@ -57,6 +59,7 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             ("Exp", 1) => Applied(Atom.Exp, call),
             ("Log", 1) => Applied(Atom.Log, call),
             ("Sqrt", 1) => Applied(Atom.Sqrt, call),
+            ("Cbrt", 1) => Applied(new CbrtAtom(), call),
             ("Max", 2) => Applied(Atom.Max, call),
             ("Min", 2) => Applied(Atom.Min, call),
             ("Pow", 2) => Power(call),
@@ -96,6 +99,8 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
         if (call.Method.ReturnType.IsBool())
             throw Steers(call.At);
         var atom = Atom.Named(call.Method.Name);
+        if (atom is BlocksAtom)
+            return new BlockMatrixReader(Member).Blocks(call);
         if (atom?.Parameter is { } parameter && call[1] is not DataValue)
             throw Refusal.Of(
                 Catalogue.Untranslatable,

@@ -1,5 +1,4 @@
 using Biconvex.Dsl.Generators.Atoms;
-using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
@@ -18,6 +17,7 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
         ["ColumnSums"] = Atom.ColumnSums,
         ["DotProduct"] = Atom.Dot,
         ["OuterProduct"] = Atom.OuterProduct,
+        ["KroneckerProduct"] = new KroneckerProductAtom(),
         ["PointwiseExp"] = Atom.Exp,
         ["PointwiseLog"] = Atom.Log,
         ["PointwiseAbs"] = Atom.Abs,
@@ -38,6 +38,8 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
     public Value? MathNetCall(Call call)
     {
         var method = call.Method;
+        if (new BlockMatrixReader(Member).Read(call) is { } arranged)
+            return arranged;
         if (method.ContainingType.Name is "VectorBuilder" or "MatrixBuilder")
             return method.ReturnType.Storage() is null ? null : Built(call);
         if (method.ContainingType.Storage() is null)
@@ -131,6 +133,8 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
 
     private Real? Norm(Call call)
     {
+        if (call.Method.Name is "RowNorms" or "ColumnNorms" or "RowAbsoluteSums" or "ColumnAbsoluteSums")
+            return NormsOfLines(call, call.Method.Name[0] == 'R' ? SliceKind.Row : SliceKind.Column);
         double? order = call.Method.Name switch
         {
             "L1Norm" => 1,
@@ -140,21 +144,34 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
             _ => null,
         };
         if (order is not (1 or 2 or double.PositiveInfinity))
-            return null;
+            return call.Method.Name == "Norm" && call[1] is DataValue ? Libraries.Applied(new NormPAtom(), call) : null;
         var operand = Libraries.Operand(call, 0);
         if (operand.Shape == Shape.Vector)
             return Libraries.Applied(order == 1 ? Atom.SumAbs : order == 2 ? Atom.Norm2 : Atom.MaxAbs, call, operand);
         if (order == 2)
-            throw Refusal.Of(
-                Catalogue.Untranslatable,
-                call.At,
-                "is the largest singular value, which is not an atom; for the root of the sum of squares, "
-                + "use FrobeniusNorm()");
+            return Libraries.Applied(new SpectralNormAtom(), call, operand);
         var sizes = new Apply(Atom.Abs, [operand], Shape.Matrix, operand.Origin);
         return Libraries.Applied(
             Atom.MaxEntry,
             call,
             new Apply(order == 1 ? Atom.ColumnSums : Atom.RowSums, [sizes], Shape.Vector, operand.Origin));
+    }
+
+    private Real NormsOfLines(Call call, SliceKind kind)
+    {
+        var origin = OriginOf(call.At);
+        var matrix = new Real(Builder.Keep(Libraries.Operand(call, 0), "source"));
+        var p = call.Count == 1
+            ? new Constant(1, origin)
+            : Operands.AsExpr(Locals.Pin(OperandReader.Steering(call[1], call.SourceOf(1)), "p"), call.At);
+        return Filled(
+            [Arrays.Size(matrix, kind == SliceKind.Row ? 0 : 1)],
+            at => New(new Apply(
+                new NormPAtom(),
+                [new Slice(kind, matrix.Expr, [at[0].Code], Shape.Vector, origin), p],
+                Shape.Scalar,
+                origin)),
+            call.At);
     }
 
     private Value? Converted(Call call)

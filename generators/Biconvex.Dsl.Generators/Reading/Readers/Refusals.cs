@@ -75,8 +75,25 @@ internal static class Refusals
                 Catalogue.Untranslatable,
                 call,
                 $"applies {method.Name} to what depends on a variable, and this form of it has no known curvature or "
-                + "derivative; build it from arithmetic, Abs, Max, Min, Exp, Log, Sqrt, Pow and the atoms")
+                + $"derivative; {Instead(method.Name)}")
             : Opaque(call, method.Name);
+
+    private static string Instead(string method) => method switch
+    {
+        "Determinant" or "Cholesky" => "for the logarithm of a determinant, write LogDet(M)",
+        "Inverse" or "PseudoInverse" or "Solve" or "LU" or "QR" =>
+            "for vᵀP⁻¹v write MatrixFraction(v, P); or make the solution x a variable, with the constraint "
+            + "Equal(P * x, v)",
+        "Svd" or "Rank" or "ConditionNumber" => "for singular values, write NuclearNorm(M) or SpectralNorm(M)",
+        "Evd" => "for eigenvalues, write MaxEigenvalue(M), MinEigenvalue(M) or IsPsd(M)",
+        "Order" or "OrderBy" or "OrderDescending" or "OrderByDescending" =>
+            "for a sum of sorted entries, write SumLargest(x, k) or SumSmallest(x, k)",
+        "GeometricMean" => "write GeoMean(x)",
+        "HarmonicMean" => "write Atoms.HarmonicMean(x)",
+        "Variance" or "PopulationVariance" or "StandardDeviation" or "PopulationStandardDeviation" =>
+            "write it with SumSquares(x - x.Average()) or Norm2(x - x.Average())",
+        _ => "build it from arithmetic, Abs, Max, Min, Exp, Log, Sqrt, Pow and the atoms",
+    };
 
     public static RefusalException NotOwnVectorList(SyntaxNode at) => Refusal.Of(
         Catalogue.Aliasing,

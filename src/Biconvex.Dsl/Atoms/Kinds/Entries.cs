@@ -13,6 +13,10 @@ internal static class Entries
     public static double[] Of(Matrix<double> x) =>
         x is null ? throw new ArgumentNullException(nameof(x)) : x.AsColumnMajorArray() ?? x.ToColumnMajorArray();
 
+    public static double[] OfSquare(Matrix<double> m) => Of(m) is var entries && m.RowCount == m.ColumnCount
+        ? entries
+        : throw new ArgumentException($"The matrix is {m.RowCount}×{m.ColumnCount}, and must be square.", nameof(m));
+
     public static double[] Map(double[] x, Func<double, double> function) => [.. Of(x).Select(function)];
 
     public static Vector<double> Map(Vector<double> x, Func<double, double> function) =>

@@ -19,6 +19,20 @@ internal interface IFaceWriter
     /// </summary>
     void EndTurn(double curvature, double range, double axis = 0);
 
+    /// <summary>
+    /// The subgradient holds this share of the form, which can slide between 0 and the limit. Each unit gains so much.
+    /// Slides count with the turns along an axis.
+    /// </summary>
+    void EndSlide(double share, double limit, double gain, double axis = 0);
+
+    /// <summary>A piece with a coefficient for each argument.</summary>
+    void AddPiece(ReadOnlySpan<double> coefficients, double share)
+    {
+        for (var i = 0; i < coefficients.Length; i++)
+            Add(i, coefficients[i]);
+        EndPiece(share);
+    }
+
     /// <summary>A piece that is a multiple of one argument.</summary>
     void AddPiece(int argument, double coefficient, double share)
     {

@@ -41,4 +41,18 @@ public abstract partial class NonsmoothAtom
     /// The conic rows that keep a number above it, for so many arguments. Newton's method lifts it by these.
     /// </summary>
     internal abstract Epigraph Epigraph(int count);
+
+    /// <summary>
+    /// Writes auxiliary numbers that meet its epigraph at a height above its value; strictly, if that is positive.
+    /// </summary>
+    internal virtual void FindAuxiliaries(ReadOnlySpan<double> arguments, double height, Span<double> auxiliaries)
+    {
+    }
+
+    /// <summary>The operations that it costs beyond a few for each of so many arguments.</summary>
+    internal virtual long Work(int count) => 0;
+
+    /// <summary>The entries of a symmetric matrix, in the order in which a semidefinite cone packs them.</summary>
+    private protected static IEnumerable<(int Row, int Column)> LowerTriangle(int order) =>
+        Enumerable.Range(0, order).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j)));
 }

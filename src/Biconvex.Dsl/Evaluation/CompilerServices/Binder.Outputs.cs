@@ -164,7 +164,8 @@ public sealed partial class Binder
                 : throw new BindFault($"{source} has no entries to choose from");
         calls = new(AtomCalls.Count, 1);
         var result = Slot();
-        AtomCalls.Add(new(atom, new(AtomArguments.Count, arguments.Count), result, blocks));
+        ExtraWork += atom?.Work(arguments.Count) ?? 0;
+        AtomCalls.Add(new(atom!, new(AtomArguments.Count, arguments.Count), result, blocks));
         var slots = AtomArguments.Reserve(arguments.Count);
         for (var k = 0; k < slots.Length; k++)
             slots[k] = arguments.Flat(k);
@@ -217,6 +218,7 @@ public sealed partial class Binder
         AtomCalls.Clear();
         AtomArguments.Clear();
         DomainConstraints.Clear();
+        ClearDomains();
         HasSteepTerm = false;
     }
 }

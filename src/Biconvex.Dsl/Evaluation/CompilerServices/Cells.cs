@@ -60,6 +60,15 @@ public sealed class Cells
         }
     }
 
+    /// <summary>Widens a matrix by the columns of a view. One without columns takes any number of rows.</summary>
+    public void AppendColumns(View view, string source)
+    {
+        if (Columns > 0 && view.Rows != Rows)
+            throw new BindFault($"{source} has the length {view.Rows}, and what comes before it has {Rows}");
+        Append(view);
+        (Rows, Columns, Snapshot) = (view.Rows, Columns + view.Columns, null);
+    }
+
     internal Cells Reset(int rows, int columns, int slot)
     {
         if (rows < 0 || columns < 0)

@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.CompilerServices;
 
 /// <summary>Lets √(vᵀQv) be solved as the norm ‖Rv‖.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public static class MatrixRoot
+public static partial class MatrixRoot
 {
     /// <summary>An R for which RᵀR is the symmetric part of a positive semidefinite matrix.</summary>
     public static Matrix<double> Of(DataView data, string source) =>

@@ -74,14 +74,33 @@ internal sealed class AtomRows(Feasibility feasibility, LocalProgram program, Gr
 
     public void EndTurn(double curvature, double range, double axis = 0)
     {
-        if (_problem.AtomCalls[_column - _problem.VariableCount].Atom.HasAxis)
-            program.AddEntry(_axisColumn, -axis);
+        AddAxis(axis);
         End(new()
         {
             DualRegularisation = _weight > 0 ? curvature / _weight : 0,
             Lower = -_weight * range,
             Upper = _weight * range,
         });
+    }
+
+    public void EndSlide(double share, double limit, double gain, double axis = 0)
+    {
+        _gap -= gain > 0 ? (limit - share) * gain : -share * gain;
+        AddAxis(axis);
+        var value = Math.CopySign(Tolerance.Significant(Math.Abs(gain), _size), gain);
+        End(new()
+        {
+            Value = value,
+            Multiplier = _weight * share,
+            Upper = _weight * limit,
+            Rest = value > 0 ? _weight * limit : 0,
+        });
+    }
+
+    private void AddAxis(double axis)
+    {
+        if (_problem.AtomCalls[_column - _problem.VariableCount].Atom.HasAxis)
+            program.AddEntry(_axisColumn, -axis);
     }
 
     private void End(LocalRow row)
@@ -138,6 +157,8 @@ internal sealed class AtomSubgradients(Evaluator evaluator, LocalProgram program
     public void EndPiece(double share) => _weight += End();
 
     public void EndTurn(double curvature, double range, double axis = 0) => End();
+
+    public void EndSlide(double share, double limit, double gain, double axis = 0) => End();
 
     private double End()
     {

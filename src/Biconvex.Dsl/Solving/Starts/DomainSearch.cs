@@ -88,10 +88,12 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     {
         var trial = point.ToArray();
         var deficits = new double[_problem.DomainConstraints.Length];
-        for (var step = 0; step < MaxSteps && deficits.Length > 0; step++)
+        for (var step = 0; step < MaxSteps && deficits.Length + _problem.Binder.DefiniteMatrices.Count > 0; step++)
         {
-            var squares = FindDeficits(trial, margin: FirstMargin * Math.Pow(MarginDecay, step), deficits);
+            var margin = FirstMargin * Math.Pow(MarginDecay, step);
+            var squares = FindDeficits(trial, margin, deficits);
             evaluator.Pullback(0, [], domainWeights: deficits);
+            squares += DefiniteDeficits.AddGradient(evaluator, margin);
             if (squares == 0 || !TryStep(trial, squares))
                 return false;
             if (IsDefined(trial))

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.Newton;
 
@@ -10,7 +11,10 @@ internal enum AtomMode
     /// <summary>A lifted atom has the value of its column, and no subgradients.</summary>
     Lifted,
 
-    /// <summary>A lifted atom has its true value plus what its column holds, which the sum then replaces.</summary>
+    /// <summary>
+    /// A lifted atom has its true value plus what its column holds, which the sum then replaces. Its auxiliary columns
+    /// are set to match.
+    /// </summary>
     Raised,
 }
 
@@ -19,19 +23,23 @@ internal sealed class EpigraphRule(Problem problem) : AtomRule
 {
     public AtomMode Mode { get; set; }
 
-    /// <summary>The column of each input, as in <see cref="Layout.ColumnOf"/>.</summary>
-    public int[] ColumnOf { get; set; } = [];
+    /// <summary>It is set before any mode but the exact one is used.</summary>
+    public Layout Layout { get; set; } = null!;
 
     public double[] Columns { get; set; } = [];
 
     public override double Evaluate(
         int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> subgradients)
     {
-        var column = Mode == AtomMode.Exact ? -1 : ColumnOf[problem.VariableCount + index];
+        var column = Mode == AtomMode.Exact ? -1 : Layout.ColumnOf[problem.VariableCount + index];
         if (column < 0)
             return base.Evaluate(index, call, arguments, subgradients);
         if (Mode == AtomMode.Raised)
+        {
+            if (Layout.Epigraphs[column - Layout.VariableCount].Auxiliaries is { Count: > 0 } auxiliaries)
+                call.Atom.FindAuxiliaries(arguments, Columns[column], Columns.Over(auxiliaries));
             Columns[column] += base.Evaluate(index, call, arguments, subgradients);
+        }
         subgradients.Clear();
         return Columns[column];
     }

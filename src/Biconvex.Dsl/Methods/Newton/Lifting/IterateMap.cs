@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Optimality;
 
@@ -49,8 +50,20 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
         if (_layout.AtomCalls.Length == 0)
             return;
         Pullback(iterate);
-        foreach (var call in _layout.AtomCalls)
-            ReadSubgradient(call, iterate.Subgradients, multipliers);
+        foreach (var epigraph in _layout.Epigraphs)
+        {
+            var weight = Math.Max(LiftedProblem.Finite(model.Evaluator.AtomWeight(epigraph.Index)), 0);
+            var (atom, range, _, _) = model.Problem.AtomCalls[epigraph.Index];
+            if (atom is not ParametricAtom parametric)
+            {
+                ReadSubgradient(epigraph.Parts[0], weight, iterate.Subgradients, multipliers);
+                continue;
+            }
+            var shares = parametric.Shares(epigraph.Shape, iterate.Subgradients[range.Start..range.End]);
+            var rows = epigraph.Parts.SelectMany(part => Enumerable.Range(part.Rows.Start, part.Rows.Count));
+            foreach (var (row, share) in rows.Zip(shares))
+                multipliers[row] = weight * share;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -70,8 +83,8 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
         }
         for (var g = 0; g < _domainWeights.Length; g++)
             iterate.DomainMultipliers[g] = -weights[model.Sparsity.FirstDomainConstraint + g];
-        foreach (var call in _layout.AtomCalls)
-            WriteSubgradients(call, multipliers, weights, iterate.Subgradients);
+        foreach (var epigraph in _layout.Epigraphs)
+            WriteSubgradients(epigraph, multipliers, weights, iterate.Subgradients);
         if (roles.AsSpan().Contains(RowRole.Bound))
             WriteBoundMultipliers(iterate);
     }
@@ -85,9 +98,8 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
     }
 
     /// <summary>Shares an atom's weight among its rows so that they add up to its subgradients.</summary>
-    private void ReadSubgradient(LiftedAtom call, double[] subgradients, double[] multipliers)
+    private void ReadSubgradient(LiftedAtom call, double weight, double[] subgradients, double[] multipliers)
     {
-        var weight = Math.Max(LiftedProblem.Finite(model.Evaluator.AtomWeight(call.Index)), 0);
         var left = 1.0;
         var isConic = call.Rows.Start >= _layout.ScalarCount;
         for (var row = call.Rows.Start; row < call.Rows.End; row++)
@@ -110,11 +122,15 @@ internal sealed class IterateMap(ModelView model, LiftedProblem lifted)
         double SubgradientAt(int output) => output < 0 ? 0 : subgradients[output - model.Sparsity.FirstArgument];
     }
 
-    private void WriteSubgradients(LiftedAtom call, double[] multipliers, double[] outputWeights, double[] subgradients)
+    private void WriteSubgradients(
+        LiftedEpigraph call, double[] multipliers, double[] outputWeights, double[] subgradients)
     {
         var weight = 0.0;
-        for (var row = call.Rows.Start; row < call.Rows.End; row++)
-            weight += _layout.Rows[row].Epigraph < 0 ? 0 : multipliers[row];
+        foreach (var part in call.Parts)
+        {
+            for (var row = part.Rows.Start; row < part.Rows.End; row++)
+                weight += _layout.Rows[row].Epigraph < 0 ? 0 : multipliers[row];
+        }
         if (weight * lifted.Sizes.Columns[call.Column] <= MinWeight * lifted.Sizes.Level)
             return;
         var arguments = model.Problem.AtomCalls[call.Index].Arguments;

@@ -96,7 +96,7 @@ internal sealed class LiftedProblem
         var treatment = _model.Treatment;
         var penalty = Subproblem.Penalty;
         RowsMustHold = rowsMustHold;
-        _model.Rule.ColumnOf = Layout.ColumnOf;
+        _model.Rule.Layout = Layout;
         for (var column = 0; column < Layout.VariableCount; column++)
             (Lower[column], Upper[column]) =
                 (treatment.Lower[Layout.Inputs[column]], treatment.Upper[Layout.Inputs[column]]);
@@ -149,6 +149,8 @@ internal sealed class LiftedProblem
             var value = (output < 0 ? 0 : _model.Output(output)) + (mirror < 0 ? 0 : _model.Output(mirror));
             sum += Values[r] = factor * value - _offsets[r] - (epigraph < 0 ? 0 : point[epigraph]);
         }
+        foreach (var (row, column, factor) in Layout.AuxiliaryEntries)
+            sum += Values[row] += factor * point[column];
         return double.IsFinite(sum);
     }
 
@@ -166,8 +168,7 @@ internal sealed class LiftedProblem
         var (starts, inputs) = _model.Sparsity.Jacobian;
         for (var column = 0; column < Gradient.Length; column++)
         {
-            var input = Layout.Inputs[column];
-            Gradient[column] = Proximal(column) is > 0 and var weight
+            Gradient[column] = Proximal(column) is > 0 and var weight && Layout.Inputs[column] is var input
                 ? weight * (_model.Evaluator.Point[input] - Subproblem.Centre![input])
                 : 0;
         }

@@ -28,8 +28,10 @@ internal sealed class Sizes(Layout layout)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(Scaling scaling, Subproblem subproblem, bool hasObjective)
     {
-        for (var column = 0; column < Columns.Length; column++)
+        for (var column = 0; column < layout.Inputs.Length; column++)
             Columns[column] = scaling.Inputs[layout.Inputs[column]];
+        foreach (var epigraph in layout.Epigraphs)
+            Columns.AsSpan(epigraph.Auxiliaries.Start, epigraph.Auxiliaries.Count).Fill(Columns[epigraph.Column]);
         var penalties = 0.0;
         for (var row = 0; row < layout.FirstAtomRow; row++)
         {
