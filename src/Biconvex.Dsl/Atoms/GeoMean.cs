@@ -27,6 +27,8 @@ namespace Biconvex.Dsl.CompilerServices
     /// <summary>The geometric mean.</summary>
     internal sealed class GeoMeanAtom : ArrayAtom
     {
+        internal override bool HasApex => true;
+
         internal override long Bind(Binder binder, View first, View second, string source) =>
             binder.BindMean(first, source);
 

@@ -27,18 +27,23 @@ namespace Biconvex.Dsl.CompilerServices
     /// <summary>The harmonic mean.</summary>
     internal sealed class HarmonicMeanAtom : ArrayAtom
     {
+        internal override bool HasApex => true;
+
         internal override long Bind(Binder binder, View first, View second, string source) =>
             binder.BindMean(first, source);
 
         internal override double Evaluate(double[] x) =>
             x.Min() < 0 ? double.NaN : 1 / x.Average(entry => 1 / Math.Abs(entry));
 
-        /// <summary>A slope is n times the square of the entry's share of Σ(1/x). Zeros share it evenly.</summary>
+        /// <summary>
+        /// A slope is n times the square of the entry's share of Σ(1/x). Several zeros can gain only together, so each
+        /// is given an infinite slope.
+        /// </summary>
         internal override Derivatives Differentiate(double[] x)
         {
             var mean = Evaluate(x);
-            var zeros = x.Count(entry => entry == 0);
-            var shares = x.Select(entry => entry == 0 ? 1.0 / zeros : mean / entry / x.Length);
+            var ofZero = x.Count(entry => entry == 0) > 1 ? double.PositiveInfinity : 1;
+            var shares = x.Select(entry => entry == 0 ? ofZero : mean / entry / x.Length);
             return Derivatives.OfMean(
                 [.. shares.Select(share => x.Length * share * share)],
                 2 / mean,

@@ -157,10 +157,7 @@ namespace Biconvex.Dsl.CompilerServices
             Evaluate(arguments, exact);
             face.AddPiece(exact, 1);
             for (var i = 0; i < dual.Length; i++)
-            {
-                face.Add(i, 1);
-                face.EndSlide(1 + dual[i], limit: 2, gain: arguments[i]);
-            }
+                face.AddSlide(i, 1 + dual[i], limit: 2, gain: arguments[i]);
         }
 
         internal override Epigraph Epigraph(int count) => new(count, new EpigraphPart(

@@ -94,7 +94,7 @@ namespace Biconvex.Dsl.CompilerServices
             for (var i = 0; i < frame.Rank; i++)
             {
                 frame.Add(i, i, -1);
-                frame.Face.EndSlide(spare[i], limit: 2, gain: -values[i]);
+                frame.Face.EndSlide(spare[i], limit: 2, slack: values[i]);
                 frame.TurnOutwards(i, values[i], MaxTurn + Math.Sqrt(spare[i] * (2 - spare[i])));
                 for (var j = 0; j < i; j++)
                 {

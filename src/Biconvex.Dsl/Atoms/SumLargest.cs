@@ -97,10 +97,7 @@ namespace Biconvex.Dsl.CompilerServices
             face.AddPiece(exact, 1);
             var threshold = Threshold(arguments);
             for (var i = 0; i < dual.Length; i++)
-            {
-                face.Add(i, 1);
-                face.EndSlide(dual[i], limit: 1, gain: arguments[i] - threshold, axis: 1);
-            }
+                face.AddSlide(i, dual[i], limit: 1, gain: arguments[i] - threshold, axis: 1);
         }
 
         /// <summary>

@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// The rows join the domain, and <c>Solve</c> checks the value's range over the bounds. So this decides only whether
 /// such a check is worth making.
 /// </summary>
-internal sealed class BoundedSigns(Graph graph, Func<Node, Interval> declared)
+internal sealed class BoundedSigns(Model model, Graph graph)
 {
     private const int MaxNodes = 64;
 
@@ -30,12 +30,16 @@ internal sealed class BoundedSigns(Graph graph, Func<Node, Interval> declared)
     private static bool IsData(Node node) =>
         node.Kind is NodeKind.Data or NodeKind.Constant || (node.Exponent == -1 && IsData(node.Operands[0]));
 
-    private Claim OfVariable(Node variable, bool isLower) =>
-        _bounds[(variable, isLower)].Where(bound => bound.Reach == Reach.UpToData
-            && (ConstantOf(bound) is not { Value: var limit } || (isLower ? limit >= 0 : limit <= 0))).ToList()
-            is [var first, ..] bounds
-            ? Checked(new(first.Row, isUnconditional: true), variable.Leaf! with { Origin = variable.Origin }, isLower, bounds)
+    /// <summary>All its entries are checked, so the rows should be meant for all.</summary>
+    private Claim OfVariable(Node variable, bool isLower)
+    {
+        var bounds = _bounds[(variable, isLower)].Where(bound => bound.Reach == Reach.UpToData
+            && (ConstantOf(bound) is not { Value: var limit } || (isLower ? limit >= 0 : limit <= 0))).ToList();
+        var whole = variable.Leaf! with { Origin = variable.Origin };
+        return bounds.Count > 0 && model.Variables[variable.Id].Family is null
+            ? Checked(new(bounds[0].Row, isUnconditional: true), whole, isLower, bounds)
             : Claim.False;
+    }
 
     /// <summary>Where all numbers are constants and all bounds plain, the ranges have decided already.</summary>
     private Claim OfSum(Node node, Expr sum, bool isLower)
@@ -46,7 +50,7 @@ internal sealed class BoundedSigns(Graph graph, Func<Node, Interval> declared)
         var variables = ends.Where(end => end.Node.Kind == NodeKind.Variable).OrderBy(end => end.Node.Id).ToList();
         var bounds = variables.SelectMany(end => _bounds[end]).ToList();
         var isBounded = variables.TrueForAll(end => _bounds.Contains(end)
-            || !double.IsInfinity(end.IsLower ? declared(end.Node).Lower : declared(end.Node).Upper));
+            || !double.IsInfinity(end.IsLower ? model.Variables[end.Node.Id].Lower : model.Variables[end.Node.Id].Upper));
         var hangsOnData = ends.Any(end => end.Node.Kind == NodeKind.Data)
             || bounds.Exists(bound => bound.Reach != Reach.All || ConstantOf(bound) is null);
         return isBounded && hangsOnData && bounds.Count > 0 ? Checked(node.Site!, sum, isLower, bounds) : Claim.False;

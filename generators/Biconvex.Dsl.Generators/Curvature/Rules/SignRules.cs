@@ -25,7 +25,7 @@ internal sealed class SignRules
         _bounds = graph.Bounds.ToLookup(bound => (bound.Variable, bound.IsLower));
         _declared = new(graph, Declared);
         _constrained = graph.Bounds.Count == 0 ? _declared : new(graph, Constrained);
-        _withinBounds = new(graph, Declared);
+        _withinBounds = new(model, graph);
     }
 
     public Claim Of(Node node, Property sign) => _claims.Of(node, sign);

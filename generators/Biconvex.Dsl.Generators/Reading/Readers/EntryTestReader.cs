@@ -11,7 +11,7 @@ internal sealed class EntryTestReader(MemberReader member) : Reader(member)
     public static bool Reads(IInvocationOperation call) => call.TargetMethod switch
     {
         { Name: "Equals", IsStatic: false, Parameters: [var other], ContainingType: var type } =>
-            (type.IsMathNet() || type.IsDouble()) && other.Type.Storage() is not null,
+            (type.IsMathNet() || type.IsDouble()) && (other.Type.Shape() ?? other.Type.ComplexShape()) is not null,
         { Name: "ForAll" } method => method.IsMathNet() && call.Arguments.Length == 2
             && call.Arguments[1].ArgumentKind == ArgumentKind.DefaultValue,
         { Name: "TrueForAll", ContainingType: var type } => type.IsList() || type.SpecialType == SpecialType.System_Array,
@@ -27,7 +27,10 @@ internal sealed class EntryTestReader(MemberReader member) : Reader(member)
             Queries.Selected(call, operands).Each("item", row => Constraints.State(row, call.Syntax));
             return;
         }
-        Expr[] sides = [.. Operands.Read(operands).Zip(operands, Operands.AsExpr)];
-        Builder.Emit(new Constrain(sides[0], Relation.Equal, sides[1], OriginOf(call)));
+        var sides = Operands.Read(operands);
+        Constrain[] rows = ComplexCallReader.Reads(call.TargetMethod)
+            ? Complex.Equalities(sides[0], sides[1], call)
+            : [new(Operands.AsExpr(sides[0], call), Relation.Equal, Operands.AsExpr(sides[1], call), OriginOf(call))];
+        Array.ForEach(rows, Builder.Emit);
     }
 }

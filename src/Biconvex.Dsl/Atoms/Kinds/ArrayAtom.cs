@@ -11,6 +11,9 @@ public abstract partial class ArrayAtom
 {
     private protected ArrayAtom() { }
 
+    /// <summary>Whether it grows in proportion along each ray from 0, where it has a corner.</summary>
+    internal virtual bool HasApex => false;
+
     /// <summary>Checks the sizes of its arguments, and notes its domain. Returns the work of one evaluation.</summary>
     internal abstract long Bind(Binder binder, View first, View second, string source);
 

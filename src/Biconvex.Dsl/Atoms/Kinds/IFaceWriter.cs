@@ -20,10 +20,18 @@ internal interface IFaceWriter
     void EndTurn(double curvature, double range, double axis = 0);
 
     /// <summary>
-    /// The subgradient holds this share of the form, which can slide between 0 and the limit. Each unit gains so much.
+    /// The subgradient holds this share of the form, which can slide between 0 and the limit. Each unit costs the slack.
     /// Slides count with the turns along an axis.
     /// </summary>
-    void EndSlide(double share, double limit, double gain, double axis = 0);
+    void EndSlide(double share, double limit, double slack, double axis = 0);
+
+    /// <summary>A slide of one argument, where each unit gains so much. It is measured from its better end.</summary>
+    void AddSlide(int argument, double share, double limit, double gain, double axis = 0)
+    {
+        var sign = gain > 0 ? -1 : 1;
+        Add(argument, sign);
+        EndSlide(gain > 0 ? limit - share : share, limit, Math.Abs(gain), sign * axis);
+    }
 
     /// <summary>A piece with a coefficient for each argument.</summary>
     void AddPiece(ReadOnlySpan<double> coefficients, double share)

@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.CompilerServices;
 internal abstract class SingularValueAtom(int rows) : ParametricAtom(rows)
 {
     /// <summary>A face has about as many forms as the matrix has entries, and each is as long.</summary>
-    private const int MaxEntriesOfFace = 900;
+    private const int MaxEntriesOfFace = 400;
 
     /// <summary>The operations for each entry and singular value, and for each entry of the epigraph's cone.</summary>
     private const int CostOfDecomposing = 10, CostOfLifting = 30;
@@ -16,6 +16,8 @@ internal abstract class SingularValueAtom(int rows) : ParametricAtom(rows)
     internal sealed override bool IsSmoothAwayFromZero => false;
 
     internal sealed override double? ValueOfNothing => 0;
+
+    internal sealed override bool HasAxis => true;
 
     internal sealed override long Work(int count)
     {
@@ -31,15 +33,21 @@ internal abstract class SingularValueAtom(int rows) : ParametricAtom(rows)
     }
 
     /// <summary>
-    /// Of a large matrix, only the subgradient is written. The check can then improve on it no further, which makes it
-    /// stricter.
+    /// A large matrix gets a rougher face: its subgradient can turn in any direction across the arguments. That leaves
+    /// the gap as it is, and the check sees to it that the turn stays in the dual set.
     /// </summary>
     internal sealed override void WriteFace(
         ReadOnlySpan<double> arguments, double value, ReadOnlySpan<double> dual, IFaceWriter face)
     {
         if (dual.Length > MaxEntriesOfFace)
         {
+            var length = Vectors.Norm(arguments);
             face.AddPiece(dual, 1);
+            for (var i = 0; i < dual.Length; i++)
+            {
+                face.Add(i, 1);
+                face.EndTurn(length, MaxTurn / Math.Sqrt(dual.Length), length > 0 ? arguments[i] / length : 0);
+            }
             return;
         }
 

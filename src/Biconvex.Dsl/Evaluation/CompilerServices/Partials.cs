@@ -68,7 +68,12 @@ public sealed partial class Partials
     public bool IsFull =>
         Mode == PartialsMode.Pattern ? _graph!.IsFull : Mode == PartialsMode.Observed && _observer!.IsFull;
 
-    internal PartialsMode Mode { get; private set; }
+    /// <summary>Setting it begins a pass.</summary>
+    internal PartialsMode Mode
+    {
+        get;
+        private set => (field, _largestValue) = (value, null);
+    }
 
     /// <summary>Whether only sizes are propagated, so that a partial of 0 may be left out.</summary>
     internal bool IsMeasuring =>

@@ -83,18 +83,11 @@ internal sealed class AtomRows(Feasibility feasibility, LocalProgram program, Gr
         });
     }
 
-    public void EndSlide(double share, double limit, double gain, double axis = 0)
+    public void EndSlide(double share, double limit, double slack, double axis = 0)
     {
-        _gap -= gain > 0 ? (limit - share) * gain : -share * gain;
+        _gap -= share * slack;
         AddAxis(axis);
-        var value = Math.CopySign(Tolerance.Significant(Math.Abs(gain), _size), gain);
-        End(new()
-        {
-            Value = value,
-            Multiplier = _weight * share,
-            Upper = _weight * limit,
-            Rest = value > 0 ? _weight * limit : 0,
-        });
+        End(new() { Value = -Tolerance.Significant(slack, _size), Multiplier = _weight * share, Upper = _weight * limit });
     }
 
     private void AddAxis(double axis)
@@ -158,7 +151,7 @@ internal sealed class AtomSubgradients(Evaluator evaluator, LocalProgram program
 
     public void EndTurn(double curvature, double range, double axis = 0) => End();
 
-    public void EndSlide(double share, double limit, double gain, double axis = 0) => End();
+    public void EndSlide(double share, double limit, double slack, double axis = 0) => End();
 
     private double End()
     {

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Solving;
@@ -8,6 +9,11 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
 {
     private const int MaxDraws = 12, MaxSteps = 200;
 
+    /// <summary>
+    /// The set on which a matrix is definite is often a thin one, so the search for it goes this many times slower.
+    /// </summary>
+    private const int MatrixPatience = 10;
+
     /// <summary>A point that overflows is divided by this factor, at most that often.</summary>
     private const int ShrinkFactor = 10, MaxShrinks = 12;
 
@@ -16,6 +22,9 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     /// step.
     /// </summary>
     private const double FirstMargin = 0.5, MarginDecay = 0.9;
+
+    /// <summary>Limits a step where two aims contradict each other, and almost nothing of the gradient is kept.</summary>
+    private const double MinKeptShare = 1e-2;
 
     /// <summary>Keeps these draws apart from those of the restarts.</summary>
     private const int FirstStream = 1000;
@@ -88,13 +97,16 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     {
         var trial = point.ToArray();
         var deficits = new double[_problem.DomainConstraints.Length];
-        for (var step = 0; step < MaxSteps && deficits.Length + _problem.Binder.DefiniteMatrices.Count > 0; step++)
+        var hasMatrices = _problem.Binder.DefiniteMatrices.Count > 0;
+        var patience = hasMatrices ? MatrixPatience : 1;
+        var lastMove = hasMatrices ? new double[point.Length] : null;
+        for (var step = 0; step < patience * MaxSteps && (deficits.Length > 0 || hasMatrices); step++)
         {
-            var margin = FirstMargin * Math.Pow(MarginDecay, step);
+            var margin = FirstMargin * Math.Pow(MarginDecay, (double)step / patience);
             var squares = FindDeficits(trial, margin, deficits);
             evaluator.Pullback(0, [], domainWeights: deficits);
             squares += DefiniteDeficits.AddGradient(evaluator, margin);
-            if (squares == 0 || !TryStep(trial, squares))
+            if (squares == 0 || !TryStep(trial, squares, lastMove))
                 return false;
             if (IsDefined(trial))
             {
@@ -129,7 +141,8 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
         return squares;
     }
 
-    private bool TryStep(double[] point, double squares)
+    /// <summary>Given the last move, it undoes none of that, as conjugate gradients do not.</summary>
+    private bool TryStep(double[] point, double squares, double[]? lastMove)
     {
         var gradient = evaluator.Gradient;
         var length = 0.0;
@@ -139,10 +152,19 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
                 gradient[j] = 0;
             length += gradient[j] * gradient[j];
         }
+        if (lastMove is not null && Vectors.Dot(gradient, lastMove) is < 0 and var undone)
+        {
+            Vectors.AddScaled(gradient, -undone / Vectors.Dot(lastMove, lastMove), lastMove);
+            length = Math.Max(Vectors.Dot(gradient, gradient), MinKeptShare * length);
+        }
         if (!double.IsFinite(squares / length))
             return false;
         for (var j = 0; j < point.Length; j++)
-            point[j] = Math.Clamp(point[j] + squares / length * gradient[j], _problem.Lower[j], _problem.Upper[j]);
+        {
+            var moved = Math.Clamp(point[j] + squares / length * gradient[j], _problem.Lower[j], _problem.Upper[j]);
+            lastMove?[j] = moved - point[j];
+            point[j] = moved;
+        }
         return true;
     }
 }
