@@ -59,6 +59,17 @@ public sealed class AcceptedModelTests
         + "i++) r[i] *= r[i]; return r.Sum();",
         "var state = X; for (var i = 0; i < 3; i++) state = a * state + Z[i] * T[i]; return state * state;",
         "var s = 0.0; foreach (var t in T) s += t * t; return s * X * X;",
+        "NuclearNorm(M) + a * SpectralNorm(Q * M) + NormP(V, p) + SumLargest(Square(Z), 2) - SumSmallest(T, 1)",
+        "MatrixFraction(V, Q) + MatrixFraction(w, Up * Q) - LogDet(Q + Y * Q) + 1 / GeoMean(U) - HarmonicMean(U)",
+        "P * Huber((X - a) / P, b) + Up * Math.Exp(X / Up) - P * Math.Log2(1 + a * P2 / (b * P)) - Math.Cbrt(P)",
+        "var scaled = (V - w) / P; return P * (1 + scaled.Sum(r => Softplus(r)));",
+        "var s = 0.0; for (var i = 0; i < 3; i++) s += U[i] * Square(Z[i] / U[i] - 1); return s;",
+        "var spare = 1 - Unit; return Unit / spare - b * P / (a + P);",
+        "Sum(M * M.Transpose()) + Dot(Q, M.Transpose() * M) + (Q * M * M.Transpose()).Trace() + (M.Transpose() * M)[1, 1]",
+        "var gram = M.Transpose() * Q * M; return w * gram * w + QuadForm(w, gram) + 2 * Sum(gram);",
+        "Dot(w, (M * M.Transpose()).Diagonal()) + V * (Q.Transpose() * (Q * V)) - (w - Q * V) * V",
+        "-(a - X - X2) * (X + X2) - (a - b * (X + X2)) * (X + X2 - 1) - (a - Z.Sum() - Y) * Z.Sum()",
+        "var total = X + X2; var price = a - b * total; return -price * total;",
         "var unread = Math.Sqrt(X2) * X2; return X * X;",
     ];
 
@@ -112,5 +123,8 @@ public sealed class AcceptedModelTests
         "[Constraint] public bool Row() => Math.Sqrt(P) >= X * X && X * Y == a * Y && IsPsd(Y * M - Q) && Square(V) "
         + "<= w;")]
     [InlineData("[Constraint(AssumeConvex = true)] public bool Row() => X * X + X * X2 + X2 * X2 <= 1;")]
+    [InlineData("[Constraint] public bool Row() => IsPsd(Y * Q - M.Transpose() * Q * M - V.OuterProduct(V) / P);")]
+    [InlineData(
+        "[Constraint] public bool Row() { var top = M + M * M.Transpose(); return IsPsd(-Blocks([[top, M], [Q, Q]])); }")]
     public void OtherRolesAreProved(string code) => Assert.Empty(Playground.Errors(code));
 }

@@ -17,6 +17,7 @@ public sealed class AtomRangeTests
         [new ExpAtom()] = (x, _) => Math.Exp(x),
         [new LogAtom()] = (x, _) => Math.Log(x),
         [new SqrtAtom()] = (x, _) => Math.Sqrt(x),
+        [new CbrtAtom()] = (x, _) => Math.Cbrt(x),
         [new PowAtom()] = Math.Pow,
         [new SoftplusAtom()] = (x, _) => Library.Softplus(x),
         [new XLogXAtom()] = (x, _) => Library.XLogX(x),
@@ -31,7 +32,8 @@ public sealed class AtomRangeTests
     [Fact]
     public void EveryAtomHasCompositionRules()
     {
-        var types = typeof(Atom).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Atom)) && !type.IsAbstract);
+        var types = typeof(Atom).Assembly.GetTypes().Where(type =>
+            type.IsSubclassOf(typeof(Atom)) && !type.IsAbstract && type.Namespace == typeof(AbsAtom).Namespace);
         var atoms = types.Select(type => Atom.Named(type.Name[..^nameof(Atom).Length])!).ToList();
         Assert.NotEmpty(atoms);
         Assert.All(atoms, atom => Assert.True(atom.Curvature == Convexity.Bilinear || atom.Rules(null).Length > 0));

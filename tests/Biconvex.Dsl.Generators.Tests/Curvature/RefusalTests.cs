@@ -56,6 +56,14 @@ public sealed class RefusalTests
     [InlineData("BCX033", "[Constraint] public bool Row() => Y + «X * X» == 1;")]
     [InlineData("BCX033", "[Constraint] public bool Row() => a * «Math.Abs(X)» == 1;")]
     [InlineData("BCX033", "[Constraint] public bool Row() => IsPsd(Q - «Square(M)»);")]
+    [InlineData("BCX030", "[Constraint] public bool Row() => IsPsd(Q + «M.Transpose() * M»);")]
+    [InlineData("BCX031", "[Constraint] public bool Row() => IsPsd(Q - «M * M» - M * M.Transpose());")]
+    [InlineData("BCX031", "[Constraint] public bool Row() => IsPsd(Blocks([[Q, -(«M * M.Transpose()»)], [Q, Q]]));")]
+    [InlineData("BCX031", "1 + («M * M.Transpose()»)[0, 1]")]
+    [InlineData("BCX031", "var i = 0; var loss = Math.Exp(a / U[i]); i++; return «U[i] * loss»;")]
+    [InlineData("BCX032", "1 + «X2 * Huber(X / X2, 1)»")]
+    [InlineData("BCX032", "1 - «Math.Cbrt(X)»")]
+    [InlineData("BCX030", "1 + «NuclearNorm(Square(M))»")]
     [InlineData("BCX034", "«a» * (X * X - Y * Y)")]
     [InlineData("BCX034", "a * X * X - «a» * Y * Y")]
     public void PointsAtTheCause(string id, string marked)
@@ -72,6 +80,13 @@ public sealed class RefusalTests
     [InlineData("1 / X", "because X may be negative; declare Lower = 0 on X")]
     [InlineData("X * X2", "its factors depend on X and on X2, which are both in that block")]
     [InlineData("Math.Log(P)", "Math.Log(P) is concave in block 1, but must be convex because it is minimised")]
+    [InlineData("[Constraint] public bool Row() => IsPsd(Q - M * M);", "take a Schur complement")]
+    [InlineData("1 / (a - X)", "in rows such as X[i] <= limit[i] - margin")]
+    [InlineData("-Math.Log(M.Determinant())", "write LogDet(M)")]
+    [InlineData("w * M.Inverse() * w", "write MatrixFraction(v, P)")]
+    [InlineData("M.Svd().S.Sum()", "write NuclearNorm(M)")]
+    [InlineData("Z.OrderDescending().Take(2).Sum()", "write SumLargest(x, k)")]
+    [InlineData("NormP(V, Y)", "the p of NormP must be data")]
     public void SaysWhyAndWhatToDo(string code, string words) =>
         Assert.Contains(words, Playground.Errors(code)[0].GetMessage(null));
 

@@ -20,6 +20,19 @@ public sealed class SummaryTests
     [InlineData(
         "[Variable] public System.Numerics.Complex C; [Minimize] public double Cost() => Square(C.Magnitude);",
         "minimise Cost: Re(C)² + Im(C)² (convex in block 1)")]
+    [InlineData(
+        "NuclearNorm(M) + SpectralNorm(M) - LogDet(M) + MatrixFraction(V, M) - Math.Cbrt(P)",
+        "minimise Cost: ‖M‖* + σmax(M) − log det(M) + MatrixFraction(V, M) − ∛(P) (convex in block 1)")]
+    [InlineData(
+        "NormP(V, 3) + SumLargest(V, 2) - SumSmallest(V, 2) - GeoMean(V) - HarmonicMean(V)",
+        "minimise Cost: NormP(V, 3) + SumLargest(V, 2) − SumSmallest(V, 2) − GeoMean(V) − HarmonicMean(V) "
+        + "(convex in block 1)")]
+    [InlineData(
+        "[Constraint] public bool Row() => IsPsd(Blocks([[M.LowerTriangle(), Q], [Q, M]]) + M.DiagonalStack(Q));",
+        "subject to Row: [[LowerTriangle(M), Q], [Q, M]] + diag(M, Q) ⪰ 0 (affine in block 1)")]
+    [InlineData(
+        "[Constraint] public bool Row() => IsPsd(Q - M.Transpose() * M);", "subject to Row: Q − Mᵀ·M ⪰ 0 (convex in block 1)")]
+    [InlineData("Sum(M * M.Transpose())", "minimise Cost: ‖RowSums(Mᵀ)‖² (convex in block 1)")]
     public void ShowsAMemberAsMathematics(string code, string line) => Assert.Equal(line, Lines(code)[0]);
 
     [Fact]

@@ -76,6 +76,58 @@ internal sealed class RandomExpressions(Random random)
         ],
     };
 
+    /// <summary>
+    /// Forms that each need a rule of their own, and their near misses. They are drawn whole, and not only by chance.
+    /// </summary>
+    private static readonly Dictionary<Aim, string[]> Forms = new()
+    {
+        [Aim.Convex] =
+        [
+            "NuclearNorm({N})", "SpectralNorm({N})", "{N}.L2Norm()", "NormP({U}, 3)", "NormP({V}, 1 + p * p)",
+            "SumLargest({U}, 2)", "Square(SumLargest({U}, 1.5))", "MatrixFraction({V}, {N} + 9 * I)",
+            "MatrixFraction({V}, Q + I)", "(1 / GeoMean({V}))", "{N}.RowNorms(2).Sum()",
+            "({P} * Huber({A} / {P}, 1))", "({P} * Math.Exp({A} / {P}))", "({P} * LogSumExp({V} / {P}))",
+            "({W} * {P} * (1 + Math.Abs({A} / {P} - a)))", "({P} * Square({C} / {P}))", "({P} * Square({A} / {P} + X))",
+            "({P} * Z.Sum(z => Softplus(z / {P})))", "({P} * Math.Sqrt({A} / {P}))", "(Z[0] * Square({A} / Z[1]))",
+            "Enumerable.Range(0, 3).Sum(k => Z[k] * Huber(V[k] / Z[k], 1))",
+            "Enumerable.Range(0, 3).Aggregate(0.0, (sum, k) => sum / 4 + Z[k] * (sum + Square(V[k] / Z[k])))",
+            "({P} / (5 - {P}))", "({W} * {P} / (9 - b * {P}))", "({P} / (a + {P}))",
+            "(1 / ({P} - least))", "(a / ({P} - b))", "(({P} - a) * {C})", "(1 / (1 - least / 2 + {P} / b))",
+            "Sum({G})", "{G}.Trace()", "Dot(Q, {G})", "(Q * {G}).Trace()", "{G}[1, 1]", "{G}[0, 1]", "(w * {G} * w)",
+            "QuadForm(w, {G})", "Dot(w, {G}.Diagonal())", "({T} * (Q * {T} - w))", "({T} * (Q.Transpose() * (Q * {T})))",
+            "((X + Z[0] - a) * (X + Z[0]))", "((b * (X + Z[0]) - a) * (Z[0] + X - 1))", "((X + Z[0]) * (X - Z[0]))",
+            "((Sum(Z) - a) * Sum(Z))",
+        ],
+        [Aim.Concave] =
+        [
+            "LogDet({N} + 9 * I)", "GeoMean({V})", "HarmonicMean({V})", "GeoMean({V}.PointwiseSqrt())",
+            "SumSmallest(-{U}, 2)", "Math.Cbrt({K})", "({W} * GeoMean(Z))", "({P} * Math.Log(1 + {A} / {P}))",
+            "({P} * Math.Sqrt({A} / {P}))", "({P} * Math.Exp({A} / {P}))", "({P} / (a + {P}))",
+            "({T} * (w - Q * {T}))", "((a - X - Z[0]) * (X + Z[0]))", "((a - X + Z[0]) * (X + Z[0]))",
+        ],
+    };
+
+    /// <summary>N is an affine matrix, H one matrix each time that it occurs, and G meant to be a Gram matrix.</summary>
+    private static readonly string[] AffineMatrices =
+    [
+        "M", "M", "(Q * M)", "(M - Q)", "({W} * M)", "M.Transpose()", "({A} * Q)", "M.LowerTriangle()",
+        "{V}.OuterProduct(w)", "M.KroneckerProduct(Q).SubMatrix(2, 3, 1, 3)", "M.Append(Q).SubMatrix(0, 3, 1, 3)",
+    ];
+
+    private static readonly string[] Grams =
+    [
+        "({H}.Transpose() * {H})", "({H} * {H}.Transpose())", "({H}.Transpose() * Q * {H})", "({H} * {H})",
+        "({W} * {H}.TransposeThisAndMultiply({H}))", "(Q.Transpose() * {H}.Transpose() * {H} * Q)",
+        "({H}.Transpose() * Q * Q * {H})", "({H}.Transpose() * {H} * Q)", "{T}.OuterProduct({T})",
+    ];
+
+    /// <summary>L is a matrix that is meant to be concave in the semidefinite order.</summary>
+    private static readonly string[] ConcaveMatrices =
+    [
+        "({N} - {G})", "({N} - {G})", "(-{G} / {P})", "({L} + {L})", "({W} * {L})", "{L}.Transpose()", "({K} * Q - {G})",
+        "({K} * {G})", "({L} / {P})", "{L}.LowerTriangle()", "{L}.PointwiseMultiply(Q)", "({N} - {G} - {G}[0, 1])",
+    ];
+
     private static readonly string[] AffineVectors =
     [
         "V", "V", "(V - w)", "(Q * {V})", "({V} * Q)", "(M * {V})", "M.Row(1)", "M.Diagonal()", "M.ColumnSums()",
@@ -115,14 +167,21 @@ internal sealed class RandomExpressions(Random random)
             : Fill(aim != Aim.Squares && random.Next(3) == 0 ? Pick(Linear) : Pick(Scalars[aim]), aim, depth - 1);
     }
 
+    public string Form(Aim aim) => Fill(Pick(Forms[aim]), aim, 0);
+
+    public string ConcaveMatrix(int depth) =>
+        Fill(depth < 0 ? ConcaveMatrices[0] : Pick(ConcaveMatrices), Aim.Concave, depth - 1);
+
     private string Vector(bool isConvex, int depth) =>
         depth < 0 ? "V" : Fill(Pick(isConvex ? ConvexVectors : AffineVectors), Aim.Affine, depth - 1);
 
-    /// <summary>R is one scalar, and T one vector, each time that it occurs.</summary>
+    /// <summary>R is one scalar, P one that may well be positive, and T one vector, each time that it occurs.</summary>
     private string Fill(string template, Aim aim, int depth)
     {
         var scalar = new Lazy<string>(() => Scalar(Aim.Affine, depth));
         var vector = new Lazy<string>(() => Vector(isConvex: false, depth));
+        var scale = new Lazy<string>(() => Pick("X", "Y", "Z[0]", "V[1]", "(Y + 2)"));
+        var matrix = new Lazy<string>(() => Fill(Pick(AffineMatrices), Aim.Affine, -1));
         return string.Concat(template.Split('{', '}').Select((piece, i) => i % 2 == 0 ? piece : piece switch
         {
             "A" => Scalar(Aim.Affine, depth),
@@ -134,6 +193,11 @@ internal sealed class RandomExpressions(Random random)
             "W" => Weight(),
             "R" => scalar.Value,
             "T" => vector.Value,
+            "P" => scale.Value,
+            "H" => matrix.Value,
+            "N" => Fill(Pick(AffineMatrices), Aim.Affine, -1),
+            "G" => Fill(Pick(Grams), Aim.Affine, -1),
+            "L" => ConcaveMatrix(depth),
             _ => Vector(piece == "U", depth),
         }));
     }

@@ -19,10 +19,13 @@ public sealed class RandomModelTests(ITestOutputHelper output)
     public static TheoryData<int> Batches =>
         [.. Enumerable.Range(Setting("BICONVEX_FIRST_BATCH", 0), Setting("BICONVEX_BATCHES", 1))];
 
-    [Theory, MemberData(nameof(Batches))]
-    public void WhatIsAcceptedIsConvexInEachBlock(int batch)
+    public static IEnumerable<object[]> ThemedBatches =>
+        from batch in (IEnumerable<int>)Batches from theme in Enum.GetValues<Theme>() select new object[] { batch, theme };
+
+    [Theory, MemberData(nameof(ThemedBatches))]
+    public void WhatIsAcceptedIsConvexInEachBlock(int batch, Theme theme)
     {
-        var accepted = Draw(batch, BatchSize).FindAll(IsAccepted);
+        var accepted = Draw(batch, BatchSize, theme).FindAll(IsAccepted);
         var specimens = Compile(accepted, assumeConvex: false).FindAll(specimen => specimen.PassesChecks());
         var chords = specimens.Sum(CheckChords);
         var points = specimens.Where(specimen => specimen.Model.IsObjective).Sum(CheckValueAndGradient);
@@ -42,8 +45,8 @@ public sealed class RandomModelTests(ITestOutputHelper output)
     private static int Setting(string name, int usual) =>
         Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : usual;
 
-    private static List<RandomModel> Draw(int batch, int count) =>
-        [.. Enumerable.Range(batch * 1000, count).Select(seed => new RandomModel(seed))];
+    private static List<RandomModel> Draw(int batch, int count, Theme theme = Theme.Statements) =>
+        [.. Enumerable.Range(batch * 1000, count).Select(seed => new RandomModel(seed, theme))];
 
     /// <summary>The models use only what the language has, so only the proof may refuse them.</summary>
     private static bool IsAccepted(RandomModel model)

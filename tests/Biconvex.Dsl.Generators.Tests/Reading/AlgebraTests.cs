@@ -3,6 +3,10 @@ namespace Biconvex.Dsl.Generators.Tests.Reading;
 /// <summary>Math, Math.NET and the atoms.</summary>
 public class AlgebraTests
 {
+    /// <summary>Gives each place in a matrix a weight of its own.</summary>
+    private const string Weigh = "static double Weigh(Matrix<double> m) => "
+        + "Dot(m, Matrix<double>.Build.Dense(m.RowCount, m.ColumnCount, (i, j) => Math.Sin(1 + i + 7 * j * j)));";
+
     private static readonly Dictionary<string, string> Objectives = new()
     {
         ["Functions"] = "=> Math.Exp(T) + double.Log(S) + Math.Sqrt(S) + Math.Abs(T) + double.Max(S, "
@@ -30,6 +34,24 @@ public class AlgebraTests
             + "A) + QuadOverLin(T, S) + MaxEigenvalue(M);",
         ["EntryByEntry"] = "=> Sum(Square(X)) + Sum(Pos(M)) + Softplus(T) + Sum(XLogX(V)) + Sum(Huber(X, "
             + "1)) + KlDivergence(S, 2) + SumSquares(Diff(X)) + Sum(Convolve(V, X));",
+        ["WholeArrays"] = "=> NuclearNorm(M) + SpectralNorm(M.SubMatrix(0, 2, 0, 3)) + M.L2Norm() + NormP(X, n) + V.Norm(1.5) "
+            + "+ NormP(M, 1) + SumLargest(X, 2) + SumSmallest(M, 2.5) + GeoMean(V) + HarmonicMean(V) + Math.Cbrt(T) "
+            + "+ M.RowNorms(n) * b + M.ColumnNorms(2) * V + M.RowAbsoluteSums()[1];",
+        ["Definite"] = "{ var p = M + 9 * Matrix<double>.Build.DenseIdentity(3); "
+            + "return LogDet(p) + MatrixFraction(V, p) + MatrixFraction(V, A * A.Transpose() + p0); } "
+            + "Matrix<double> p0 = Matrix<double>.Build.DenseIdentity(3);",
+        ["Arranged"] = "=> Weigh(M.Append(A)) + Weigh(A.Stack(M).Stack(V.ToRowMatrix())) + Weigh(M.DiagonalStack(S * A)) "
+            + "+ Weigh(M.KroneckerProduct(V.ToRowMatrix())) + Weigh(A.KroneckerProduct(M)) + Weigh(M.LowerTriangle()) "
+            + "+ Weigh(M.UpperTriangle()) + Weigh(M.StrictlyLowerTriangle()) + Weigh(M.StrictlyUpperTriangle());" + Weigh,
+        ["BlockMatrices"] = "=> Weigh(Blocks([[M, V.ToColumnMatrix()], [b.ToColumnMatrix(), T * A]])) "
+            + "+ Weigh(Blocks(new[] { new[] { A }, new[] { M } })) "
+            + "+ Weigh(Matrix<double>.Build.DenseOfMatrixArray(new[,] { { M, A }, { S * A, M.Transpose() } })) "
+            + "+ Weigh(Blocks(Enumerable.Range(0, n).Select(i => new[] { X[i] * A, M }).ToArray())) "
+            + "+ Weigh(Matrix<double>.Build.DenseOfColumnVectors(V, b)) "
+            + "+ Weigh(Matrix<double>.Build.DenseOfRowVectors(X.Select(x => x * V)));" + Weigh,
+        ["PlacedParts"] = "{ var m = Matrix<double>.Build.Dense(5, 4); var v = b.Clone(); m.SetSubMatrix(1, 0, M); "
+            + "m.SetSubMatrix(0, 1, 2, 2, S * A); m.SetSubMatrix(3, 1, 2, 2, 1, 1, M); v.SetSubVector(1, 2, V); "
+            + "return Weigh(m) + v * V; }" + Weigh,
         ["RepeatedFactor"] =
             "=> Miss(1) * weights[0] * Miss(1); double Miss(int i) { var m = X[i]; m -= T; return m; }",
     };

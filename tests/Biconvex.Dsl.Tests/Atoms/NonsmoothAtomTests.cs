@@ -4,17 +4,28 @@ using Biconvex.Dsl.Cones;
 
 namespace Biconvex.Dsl.Tests.Modeling;
 
-/// <summary>Every nonsmooth atom is found by reflection, and its facts are checked against its own value.</summary>
+/// <summary>The facts of every nonsmooth atom are checked against its own value.</summary>
 public class NonsmoothAtomTests
 {
     private const int Trials = 50;
     private const double Tolerance = 1e-9;
 
-    public static TheoryData<string> Names =>
-        [
-            .. typeof(NonsmoothAtom).GetProperties(BindingFlags.Public | BindingFlags.Static)
-                .Select(property => property.Name),
-        ];
+    private static readonly Dictionary<string, NonsmoothAtom> All = new(
+    [
+        .. typeof(NonsmoothAtom).GetProperties(BindingFlags.Public | BindingFlags.Static)
+            .Select(property => KeyValuePair.Create(property.Name, (NonsmoothAtom)property.GetValue(null)!)),
+        .. new[] { 1, 1.01, 1.5, 3, Math.PI, 40 }.Select(p => Named($"NormP {p}", NonsmoothAtom.NormP(p, ""))),
+        .. new[] { 0, 1, 2.5, 4, 9 }.Select(k => Named($"SumLargest {k}", NonsmoothAtom.SumLargest(k, 9, ""))),
+        .. Enumerable.Range(2, 4).Select(rows => Named($"NuclearNorm {rows}", NonsmoothAtom.NuclearNorm(rows))),
+        .. Enumerable.Range(2, 4).Select(rows => Named($"SpectralNorm {rows}", NonsmoothAtom.SpectralNorm(rows))),
+    ]);
+
+    public static TheoryData<string> Names => [.. All.Keys];
+
+    [Fact]
+    public void EveryFamilyIsTried() => Assert.All(
+        typeof(NonsmoothAtom).GetMethods(BindingFlags.Public | BindingFlags.Static).Where(method => !method.IsSpecialName),
+        method => Assert.Contains(All.Keys, name => name.StartsWith(method.Name, StringComparison.Ordinal)));
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -48,8 +59,13 @@ public class NonsmoothAtomTests
         const double Margin = 1e-6;
         foreach (var (atom, a, _) in Draws(name))
         {
-            Assert.True(Holds(atom.Epigraph(a.Count), a, Value(atom, a) + Margin));
-            Assert.False(Holds(atom.Epigraph(a.Count), a, Value(atom, a) - Margin));
+            var epigraph = atom.Epigraph(a.Count);
+            var auxiliaries = new double[epigraph.AuxiliaryCount];
+            bool HoldsAt(double t) => epigraph.Parts.All(part => Holds(part, a, auxiliaries, t));
+            if (auxiliaries.Length > 0)
+                atom.FindAuxiliaries(a.AsArray(), Margin, auxiliaries);
+            Assert.True(HoldsAt(Value(atom, a) + Margin));
+            Assert.False(HoldsAt(Value(atom, a) - Margin));
         }
     }
 
@@ -61,19 +77,27 @@ public class NonsmoothAtomTests
         {
             var dual = Projected(atom, v);
             var face = new Face(v.Count);
-            atom.WriteFace((v - dual).AsArray(), Value(atom, v - dual), dual.AsArray(), face);
+            var a = (v - dual).Map(entry => Math.Abs(entry) < Tolerance ? 0 : entry);
+            atom.WriteFace(a.AsArray(), Value(atom, a), dual.AsArray(), face);
             Assert.Equal(1, face.Pieces.Sum(piece => piece.Share), Tolerance);
-            Assert.Equal(dual * b, face.Pieces.Sum(piece => piece.Share * (piece.Form * b)), Tolerance);
+            Assert.Equal(
+                Value(atom, a) - dual * a,
+                face.Pieces.Sum(piece => piece.Share * (Value(atom, a) - piece.Form * a)) + face.SlidGap,
+                Tolerance);
+            if (!face.HasSlides)
+                Assert.Equal(dual * b, face.Pieces.Sum(piece => piece.Share * (piece.Form * b)), Tolerance);
             Assert.All(
                 face.Pieces, piece => Assert.True(piece.Share >= 0 && piece.Form * b <= Value(atom, b) + Tolerance));
         }
     }
 
-    /// <summary>Nine arguments serve as a vector and as a matrix. Small draws lie inside the dual sets.</summary>
+    private static KeyValuePair<string, NonsmoothAtom> Named(string name, NonsmoothAtom atom) => new(name, atom);
+
+    /// <summary>Nine arguments serve as a vector and as a square matrix. Small draws lie inside the dual sets.</summary>
     private static IEnumerable<(NonsmoothAtom Atom, Vector<double> First, Vector<double> Second)> Draws(string name)
     {
-        var atom = (NonsmoothAtom)typeof(NonsmoothAtom).GetProperty(name)!.GetValue(null)!;
-        var count = atom is ScalarAtom ? 1 : 9;
+        var atom = All[name];
+        var count = atom is ScalarAtom ? 1 : atom is SingularValueAtom ? 3 * (name[^1] - '0') : 9;
         for (var seed = 0; seed < Trials; seed++)
             yield return (
                 atom,
@@ -91,11 +115,13 @@ public class NonsmoothAtomTests
         return projected;
     }
 
-    private static bool Holds(Epigraph epigraph, Vector<double> a, double t)
+    private static bool Holds(EpigraphPart epigraph, Vector<double> a, double[] auxiliaries, double t)
     {
         double At(int argument) => argument < 0 ? 0 : a[argument];
         var slacks = Array.ConvertAll(
-            epigraph.Rows, row => (row.SubtractsValue ? t : 0) - row.Factor * (At(row.Argument) + At(row.Mirror)));
+            epigraph.Rows,
+            row => (row.SubtractsValue ? t : 0) - row.Factor * (At(row.Argument) + At(row.Mirror))
+                - (row.Terms ?? []).Sum(term => term.Factor * auxiliaries[term.Index]));
         if (epigraph.Cone != ConeKind.Semidefinite)
             return epigraph.Cone == ConeKind.Orthant ? slacks.Min() >= 0 : slacks[0] >= Norm2(slacks[1..]);
 
@@ -110,6 +136,16 @@ public class NonsmoothAtomTests
         private Vector<double> _form = Draw.Zeros(count);
 
         public List<(Vector<double> Form, double Share)> Pieces { get; } = [];
+
+        public bool HasSlides { get; private set; }
+
+        public double SlidGap { get; private set; }
+
+        public void EndSlide(double share, double limit, double slack, double axis = 0)
+        {
+            Assert.InRange(share, 0, limit);
+            (HasSlides, SlidGap, _form) = (true, SlidGap + share * slack, Draw.Zeros(count));
+        }
 
         public void Add(int argument, double coefficient) => _form[argument] += coefficient;
 

@@ -47,6 +47,41 @@ public static partial class DerivativeModels
     }
 
     [BiconvexModel]
+    public partial class WholeArrays : IValued
+    {
+        private static readonly Matrix<double> Shift = 5 * Matrix<double>.Build.DenseIdentity(3);
+
+        [Variable(Block = 1)] public Vector<double> U { get; } = Draw.Zeros(3);
+        [Variable(Block = 2)] public Matrix<double> M { get; } = Draw.Zeros(3, 3);
+
+        [Minimize(AssumeConvex = true)]
+        public double Value() =>
+            LogDet(U[0] * M + Shift) * U[1] + MatrixFraction(M * U, M + Shift) + MatrixFraction(U, Shift + 1)
+            + GeoMean(M) * HarmonicMean(M * U) + Math.Cbrt(U[2] * M[0, 1]) + U.Select(u => Math.Cbrt(u)).Sum()
+            + NuclearNorm(M - 1) + SpectralNorm(M * U[0]) + NormP(M * U - 3, 1.7) + SumLargest(M, 2.5)
+            + SumSmallest(M * U, 2);
+
+        [Constraint(AssumeConvex = true)] public bool Rows() => GeoMean(U) >= 1 && LogDet(M + Shift) >= U[0];
+    }
+
+    [BiconvexModel]
+    public partial class Arrangements : IValued
+    {
+        private static readonly Matrix<double> Weights = Draw.Matrix(6, 6, seed: 4);
+
+        [Variable(Block = 1)] public Matrix<double> A { get; } = Draw.Zeros(2, 2);
+        [Variable(Block = 2)] public Matrix<double> B { get; } = Draw.Zeros(3, 3);
+
+        [Minimize(AssumeConvex = true)]
+        public double Value() =>
+            SumSquares(Weights * A.KroneckerProduct(B)
+                - Atoms.Blocks([[B, B.LowerTriangle()], [A[0, 1] * B, B * B]]))
+            + Dot(Weights, Square(A.DiagonalStack(A.Append(A).Stack((A * A).Append(A.UpperTriangle())))));
+
+        [Constraint(AssumeConvex = true)] public bool Rows() => IsPsd(B - B.Transpose() * B) && (A * A).Equals(A);
+    }
+
+    [BiconvexModel]
     public partial class Tensors(Matrix<double> dense, Matrix<double> sparse) : IValued
     {
         [Variable(Block = 1)] public Matrix<double> A { get; } = Draw.Zeros(11, 3);

@@ -11,7 +11,10 @@ public class DerivativeTests
     private const double Step = 1e-6;
 
     public static TheoryData<string> Names =>
-        [nameof(ScalarAtoms), nameof(Nonsmooth), nameof(Tensors), nameof(Recurrence), nameof(Families)];
+    [
+        nameof(ScalarAtoms), nameof(Nonsmooth), nameof(Tensors), nameof(Recurrence), nameof(Families),
+        nameof(WholeArrays), nameof(Arrangements),
+    ];
 
     [Theory, MemberData(nameof(Names))]
     public void TheGradientMatchesTheModelsOwnMethod(string name)
@@ -96,6 +99,11 @@ public class DerivativeTests
         AssertNear(Differences(inputs, Weighted), [.. Vector<double>.Build.Dense(weights) * jacobian]);
         for (var i = 0; i < inputs.Length; i += 3)
             AssertNear(Differences(inputs, at => Gradient(at)[i]), [.. hessian.Row(i)]);
+        var direction = Draw.Vector(inputs.Length, seed: 9, -1, 1);
+        var product = new double[inputs.Length];
+        Gradient(inputs);
+        new HessianProduct(evaluator).Multiply(direction.AsArray(), product);
+        AssertNear([.. hessian * direction], product);
         Assert.True(sparsity.Fits(new(Problem.Bind(problem.Model))));
     }
 
@@ -109,6 +117,8 @@ public class DerivativeTests
                 Draw.Matrix(11, 9, seed: 1).Map(x => x < 0.2 ? 0 : x),
                 Matrix<double>.Build.SparseOfMatrix(Draw.Matrix(11, 9, seed: 2).Map(x => x < 0.7 ? 0 : x))),
             nameof(Families) => new Families(),
+            nameof(WholeArrays) => new WholeArrays(),
+            nameof(Arrangements) => new Arrangements(),
             _ => new Recurrence(8),
         };
         var evaluator = new Evaluator(Models.Bind(model));

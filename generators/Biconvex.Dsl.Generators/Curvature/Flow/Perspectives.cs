@@ -37,7 +37,7 @@ internal sealed class Perspectives(Graph graph, Aliases aliases)
         var multiplied = _factors.ToLookup(use => use.Scale);
         foreach (var quotients in _divisors.GroupBy(use => use.Scale).Where(same => multiplied.Contains(same.Key)))
         {
-            var copies = Copy([.. quotients], quotients.Key.Since);
+            var copies = Copy([.. quotients], quotients.Key.Since, multiplied[quotients.Key].Max(use => use.Product.Id));
             foreach (var (product, scale, _) in multiplied[quotients.Key])
             {
                 if (Without(product, scale) is var others && others.Exists(copies.ContainsKey))
@@ -58,17 +58,17 @@ internal sealed class Perspectives(Graph graph, Aliases aliases)
     }
 
     /// <summary>
-    /// Copies the quotients as ratios, and all that is computed from them. A node from before s last changed may carry
-    /// the quotient by an earlier s round a loop, so it is left out.
+    /// Copies the quotients as ratios, and all that is computed from them before the last product by s. A node from
+    /// before s last changed may carry the quotient by an earlier s round a loop, so it is left out.
     /// </summary>
-    private Dictionary<Node, Node> Copy(List<Use> quotients, int since)
+    private Dictionary<Node, Node> Copy(List<Use> quotients, int since, int until)
     {
         var divisors = quotients.ToLookup(use => use.Product, use => use.Operand);
         HashSet<Node> reached = [.. quotients.Select(use => use.Product)];
         var pending = new Stack<Node>(reached);
         while (pending.Count > 0)
         {
-            foreach (var user in pending.Pop().Users.Where(user => user.Id >= since && user.Atom is not PerspectiveAtom))
+            foreach (var user in pending.Pop().Users.Where(user => user.Id >= since && user.Id < until))
             {
                 if (reached.Add(user))
                     pending.Push(user);

@@ -5,6 +5,16 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>Shows the curvature of a queue's length x / (c − x), and of a saturation x / (c + x).</summary>
 internal static class Fractions
 {
+    /// <summary>The quotient with the local that divides it written out, if it can then be split. Else null.</summary>
+    public static Expr? Inline(Expr quotient, Definitions definitions)
+    {
+        if (quotient is not Quotient fraction || definitions.Open(fraction.Denominator) is not Addition sum
+            || fraction.Denominator is not LocalRef || !Products.MayBeCopied(sum))
+            return null;
+        var inlined = fraction with { Denominator = sum };
+        return Split(new(inlined)) is null ? null : inlined;
+    }
+
     /// <summary>
     /// w·x / (c + m·x) as (w / m)(1 − c / (c + m·x)), in which x stands once. Null unless c is data and m a product of
     /// data.

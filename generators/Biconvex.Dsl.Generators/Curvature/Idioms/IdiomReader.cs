@@ -70,7 +70,8 @@ internal sealed class IdiomReader
     {
         return expr switch
         {
-            Product or Quotient => _products.Read(expr) ?? _products.Inline(expr),
+            Product or Quotient =>
+                _products.Read(expr) ?? _products.Inline(expr) ?? Fractions.Inline(expr, _definitions),
             Apply { Atom: PowAtom, Arguments: [var x, Constant exponent] } =>
                 Products.Power(x, exponent.Value, expr.Origin),
             Apply { Atom: DotAtom, Arguments: [var left, var right] } => _forms.ReadDot(left, right, expr.Origin),

@@ -20,13 +20,19 @@ internal sealed class SignAdvice(Model model, SignRules signs)
         var verb = value.Kind == NodeKind.Constant ? "is" : "may be";
         var problem = $"{name} {verb} {(sign == Property.Nonnegative ? "negative" : "positive")}";
         if (Culprit(value, sign, []) is not var (node, needed))
-            return ($"{problem}; rewrite it, or give its variables bounds that fix its sign", []);
+            return ($"{problem}; rewrite it, or give its variables bounds that fix its sign{Form(value)}", []);
         var variable = model.Variables[node.Id].Name;
         var bound = needed == Property.Nonnegative ? "Lower" : "Upper";
         return (
             $"{problem}; declare {bound} = 0 on {variable}",
             [new("Model", model.Host.Name), new("Variable", variable), new("Bound", bound)]);
     }
+
+    /// <summary>A sum with data in it can take its sign from a row, but only from one that is a bound.</summary>
+    private static string Form(Node value) =>
+        value.Written is { } sum && Tree.Flatten([sum]).Exists(part => part is Data)
+            ? ", in rows such as X[i] <= limit[i] - margin, where nothing multiplies or divides the variable"
+            : "";
 
     private static Property Other(Property sign) =>
         sign == Property.Nonnegative ? Property.Nonpositive : Property.Nonnegative;

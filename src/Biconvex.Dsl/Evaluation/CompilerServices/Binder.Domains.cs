@@ -4,16 +4,23 @@ namespace Biconvex.Dsl.CompilerServices;
 
 public sealed partial class Binder
 {
+    /// <summary>The slot of the last atom with an apex, or −1.</summary>
+    private int _lastApex;
+
     /// <summary>The matrices whose symmetric parts must be positive definite for the model to be defined.</summary>
     internal List<View> DefiniteMatrices { get; } = [];
 
     internal List<BoundedSign> BoundedSigns { get; } = [];
+
+    /// <summary>Whether a constraint holds an atom that <see cref="ArrayAtom.HasApex"/>.</summary>
+    internal bool HasApexInConstraint => _lastApex >= ObjectiveEnd.Slots;
 
     /// <summary>A slot for a smooth atom of one or two whole arguments.</summary>
     public int Apply(ArrayAtom atom, string source, View first, View second = default)
     {
         ArgumentNullException.ThrowIfNull(atom);
         ExtraWork += atom.Bind(this, first, second, source);
+        _lastApex = atom.HasApex ? SlotCount : _lastApex;
         return Slot();
     }
 
@@ -41,5 +48,6 @@ public sealed partial class Binder
     {
         DefiniteMatrices.Clear();
         BoundedSigns.Clear();
+        _lastApex = -1;
     }
 }
