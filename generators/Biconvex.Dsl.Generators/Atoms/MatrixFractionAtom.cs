@@ -26,6 +26,7 @@ internal sealed record MatrixFractionAtom : ArrayAtom
         var name = Spelling.Quoted(matrix.Origin.Text);
         var code = $"Bcx::MatrixRoot.OfInverse(Bcx::DataView.Of({matrix.Code.Text}, {name}), {name})";
         var root = matrix with { Code = matrix.Code with { Text = code } };
-        return call with { Atom = new SumSquaresAtom(), Arguments = [new MatrixProduct(root, v, v.Shape, call.Origin)] };
+        var image = new MatrixProduct(root, v, v.Shape, call.Origin);
+        return call with { Atom = new SumSquaresAtom(), Arguments = [image] };
     }
 }

@@ -19,9 +19,6 @@ internal sealed record NormPAtom : NonsmoothAtom
 
     public override Interval Range(Interval[] x) => Interval.Nonnegative;
 
-    public override string Arguments(string entries, string? parameter, string source) =>
-        $"({parameter}, {source})";
-
     /// <summary>A sum of magnitudes has fast paths that one atom of all the entries lacks.</summary>
     public override Expr? Expand(Apply call, Func<Expr, LocalRef> share) => call.Arguments[1] is Constant { Value: 1 }
         ? call with { Atom = new SumAbsAtom(), Arguments = [call.Arguments[0]] }

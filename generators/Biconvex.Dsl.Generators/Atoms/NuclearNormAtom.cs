@@ -13,10 +13,9 @@ internal sealed record NuclearNormAtom : NonsmoothAtom
 
     public override string RuntimeAtom => "NuclearNorm";
 
+    public override bool TakesRowCount => true;
+
     public override Reads Reads => Reads.AllEntries;
 
     public override Interval Range(Interval[] x) => Interval.Nonnegative;
-
-    public override string Arguments(string entries, string? parameter, string source) =>
-        $"({entries}.Rows)";
 }

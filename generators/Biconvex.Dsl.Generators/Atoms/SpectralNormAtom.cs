@@ -13,10 +13,9 @@ internal sealed record SpectralNormAtom : NonsmoothAtom
 
     public override string RuntimeAtom => "SpectralNorm";
 
+    public override bool TakesRowCount => true;
+
     public override Reads Reads => Reads.AllEntries;
 
     public override Interval Range(Interval[] x) => Interval.Nonnegative;
-
-    public override string Arguments(string entries, string? parameter, string source) =>
-        $"({entries}.Rows)";
 }

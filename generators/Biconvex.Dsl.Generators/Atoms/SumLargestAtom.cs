@@ -18,7 +18,4 @@ internal sealed record SumLargestAtom : NonsmoothAtom
     public override Reads Reads => Reads.AllEntries;
 
     public override Interval Range(Interval[] x) => Interval.From(x[0].Total.Lower);
-
-    public override string Arguments(string entries, string? parameter, string source) =>
-        $"({parameter}, {entries}.Count, {source})";
 }

@@ -18,7 +18,4 @@ internal sealed record SumSmallestAtom : NonsmoothAtom
     public override Reads Reads => Reads.AllEntries;
 
     public override Interval Range(Interval[] x) => Interval.UpTo(x[0].Total.Upper);
-
-    public override string Arguments(string entries, string? parameter, string source) =>
-        $"({parameter}, {entries}.Count, {source})";
 }

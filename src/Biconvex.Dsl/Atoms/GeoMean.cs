@@ -27,14 +27,13 @@ namespace Biconvex.Dsl.CompilerServices
     /// <summary>The geometric mean.</summary>
     internal sealed class GeoMeanAtom : ArrayAtom
     {
-        internal override bool HasApex => true;
-
-        internal override long Bind(Binder binder, View first, View second, string source) =>
-            binder.BindMean(first, source);
+        internal override bool IsMean => true;
 
         internal override double Evaluate(double[] x) => Math.Exp(x.Average(Math.Log));
 
-        /// <summary>Several zeros can gain together, though none can alone, so each is given an infinite slope.</summary>
+        /// <summary>
+        /// Several zeros can gain together, though none can alone, so each is given an infinite slope.
+        /// </summary>
         internal override Derivatives Differentiate(double[] x)
         {
             var mean = Evaluate(x);

@@ -27,10 +27,7 @@ namespace Biconvex.Dsl.CompilerServices
     /// <summary>The harmonic mean.</summary>
     internal sealed class HarmonicMeanAtom : ArrayAtom
     {
-        internal override bool HasApex => true;
-
-        internal override long Bind(Binder binder, View first, View second, string source) =>
-            binder.BindMean(first, source);
+        internal override bool IsMean => true;
 
         internal override double Evaluate(double[] x) =>
             x.Min() < 0 ? double.NaN : 1 / x.Average(entry => 1 / Math.Abs(entry));

@@ -22,11 +22,12 @@ namespace Biconvex.Dsl.CompilerServices
         public static ArrayAtom LogDet { get; } = new LogDetAtom();
     }
 
-    /// <summary>log det of the symmetric part. Its gradient is the inverse S, and a move D changes that by −SDS.</summary>
+    /// <summary>
+    /// log det of the symmetric part. Its gradient is the inverse S, and a move D changes that by −SDS.
+    /// </summary>
     internal sealed class LogDetAtom : ArrayAtom
     {
-        internal override long Bind(Binder binder, View first, View second, string source) =>
-            binder.BindDefinite(first, source);
+        internal override bool IsMean => false;
 
         internal override double Evaluate(double[] x) =>
             Cholesky.Of(x)?.LogDeterminant ?? (x.Contains(double.NaN) ? double.NaN : double.NegativeInfinity);
@@ -41,7 +42,8 @@ namespace Biconvex.Dsl.CompilerServices
             return new(
                 inverse,
                 (p, q) => -(S(p / n, q / n) * S(p % n, q % n) + S(p / n, q % n) * S(p % n, q / n)) / 2,
-                move => factor.Solve(Transposed(factor.Solve([.. move.Zip(Transposed(move), (a, b) => -(a + b) / 2)]))));
+                move => factor.Solve(
+                    Transposed(factor.Solve([.. move.Zip(Transposed(move), (a, b) => -(a + b) / 2)]))));
         }
     }
 }

@@ -1,5 +1,4 @@
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -26,37 +25,12 @@ namespace Biconvex.Dsl.CompilerServices
         public static ArrayAtom MatrixFraction { get; } = new MatrixFractionAtom();
     }
 
-    public static partial class MatrixRoot
-    {
-        /// <summary>An R for which RᵀR is the inverse of the symmetric part of a positive definite matrix.</summary>
-        public static Matrix<double> OfInverse(DataView data, string source)
-        {
-            var order = data.Layout.Square(source).Rows;
-            DataConditions.Finite(data, source);
-            var root = Matrix<double>.Build.Dense(order, order);
-            var entries = root.AsColumnMajorArray();
-            data.CopyTo(entries, View.ColumnMajor(0, order, order));
-            var factor = Cholesky.Of(entries)
-                ?? throw new BindFault($"{source} must be positive definite, since MatrixFraction inverts it");
-            Array.Clear(entries);
-            for (var j = 0; j < order; j++)
-            {
-                entries[j * order + j] = 1;
-                factor.SolveLower(entries.AsSpan(j * order, order));
-            }
-            return root;
-        }
-    }
-
     /// <summary>
     /// vᵀP⁻¹v. With z = P⁻¹v, its gradient is 2z and −zzᵀ, and a move of v by d and of P by D changes z by P⁻¹(d − Dz).
     /// </summary>
     internal sealed class MatrixFractionAtom : ArrayAtom
     {
-        internal override long Bind(Binder binder, View first, View second, string source) =>
-            first.Count == second.Rows
-                ? binder.BindDefinite(second, source)
-                : throw BindFault.Misfit(source, first, second);
+        internal override bool IsMean => false;
 
         internal override double Evaluate(double[] x)
         {

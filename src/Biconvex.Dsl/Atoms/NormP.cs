@@ -1,6 +1,5 @@
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Cones;
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -28,21 +27,18 @@ namespace Biconvex.Dsl.CompilerServices
     public abstract partial class NonsmoothAtom
     {
         /// <summary>The p-norm.</summary>
-        public static NonsmoothAtom NormP(double p, string source) => p switch
+        public static NonsmoothAtom NormP(double p) => p switch
         {
             1 => new Norm1Atom(),
             2 => Norm2,
             > 1 / PowerTower.Precision => MaxAbs,
-            > 1 => new NormPAtom(p),
-            _ => throw new BindFault($"{source} has p = {p}, and a norm needs a p of at least 1"),
+            _ => new NormPAtom(p),
         };
     }
 
     /// <summary>The p-norm, for a p above 1. Its dual set is the unit ball of the q-norm, for 1/p + 1/q = 1.</summary>
     internal sealed class NormPAtom(double p) : ParametricAtom(p)
     {
-        private readonly PowerTower _tower = new(1 / p);
-
         internal override bool IsSmoothAwayFromZero => true;
 
         internal override double? ValueOfNothing => 0;
@@ -52,6 +48,11 @@ namespace Biconvex.Dsl.CompilerServices
         private double P => Parameter;
 
         private double Q => P / (P - 1);
+
+        private PowerTower Tower => field ??= new(1 / P);
+
+        internal override FormattableString? Fault(int count) =>
+            P > 1 ? null : (FormattableString)$"has p = {P}, and a norm needs a p of at least 1";
 
         internal override double Evaluate(ReadOnlySpan<double> arguments, Span<double> subgradient)
         {
@@ -93,14 +94,14 @@ namespace Biconvex.Dsl.CompilerServices
         internal override Epigraph Epigraph(int count)
         {
             var entries = Enumerable.Range(0, count);
-            int Top(int i) => count + i * _tower.Height;
+            int Top(int i) => count + i * Tower.Height;
             EpigraphRow[] linear =
             [
                 .. entries.Select(i => EpigraphRow.Below(i, 1, Top(i))),
                 .. entries.Select(i => EpigraphRow.Below(i, -1, Top(i))),
                 EpigraphRow.Total(count),
             ];
-            return new(Top(count), [new(ConeKind.Orthant, linear), .. entries.SelectMany(i => _tower.Cones(i, Top(i)))]);
+            return new(Top(count), [new(ConeKind.Orthant, linear), .. entries.SelectMany(i => Tower.Cones(i, Top(i)))]);
         }
 
         internal override void FindAuxiliaries(ReadOnlySpan<double> arguments, double height, Span<double> auxiliaries)
@@ -112,7 +113,7 @@ namespace Biconvex.Dsl.CompilerServices
             {
                 var size = Math.Abs(arguments[i]);
                 auxiliaries[i] = t * (Math.Pow(size / t, P) + (1 - Math.Pow(norm / t, P)) / (count + 1));
-                _tower.Fill(auxiliaries[i], t, size, auxiliaries.Slice(count + i * _tower.Height, _tower.Height));
+                Tower.Fill(auxiliaries[i], t, size, auxiliaries.Slice(count + i * Tower.Height, Tower.Height));
             }
         }
 

@@ -82,7 +82,9 @@ namespace Biconvex.Dsl.CompilerServices
                 value = Math.Min(value, 1);
         }
 
-        /// <summary>One piece, from which each dual value can slide down, and two turns for each pair of them.</summary>
+        /// <summary>
+        /// One piece, from which each dual value can slide down, and two turns for each pair of them.
+        /// </summary>
         protected override void WriteFace(Frame frame, double value)
         {
             var values = Array.ConvertAll(frame.Diagonal(frame.Arguments), entry => Math.Max(entry, 0));

@@ -42,7 +42,9 @@ namespace Biconvex.Dsl.CompilerServices
                     : EpigraphRow.Zero with { SubtractsValue = at.Row == at.Column }),
             ]);
 
-        /// <summary>The cone's multiplier is [√(YYᵀ) Y; Yᵀ √(YᵀY)] / 2, and what is left of the trace on the diagonal.</summary>
+        /// <summary>
+        /// The cone's multiplier is [√(YYᵀ) Y; Yᵀ √(YᵀY)] / 2, and what is left of the trace on the diagonal.
+        /// </summary>
         internal override double[] Shares(Epigraph epigraph, double[] dual)
         {
             var decomposition = new ThinSvd(dual, Rows);

@@ -1,6 +1,5 @@
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Cones;
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -27,10 +26,8 @@ namespace Biconvex.Dsl.CompilerServices
 {
     public abstract partial class NonsmoothAtom
     {
-        /// <summary>The sum of the k largest of so many arguments.</summary>
-        public static NonsmoothAtom SumLargest(double k, int count, string source) => k >= 0 && k <= count
-            ? new SumLargestAtom(k)
-            : throw new BindFault($"{source} takes {k} of {count} entries");
+        /// <summary>The sum of the k largest arguments.</summary>
+        public static NonsmoothAtom SumLargest(double k) => new SumLargestAtom(k);
     }
 
     /// <summary>The sum of the k largest arguments. Its dual set is the y in [0, 1]ⁿ that add up to k.</summary>
@@ -47,6 +44,9 @@ namespace Biconvex.Dsl.CompilerServices
 
         private double K => Parameter;
 
+        internal override FormattableString? Fault(int count) =>
+            K >= 0 && K <= count ? null : (FormattableString)$"takes {K} of {count} entries";
+
         internal override double Evaluate(ReadOnlySpan<double> arguments, Span<double> subgradient)
         {
             var threshold = Threshold(arguments);
@@ -57,7 +57,7 @@ namespace Biconvex.Dsl.CompilerServices
             for (var i = 0; i < arguments.Length; i++)
             {
                 subgradient[i] = arguments[i] < threshold ? 0 : arguments[i] == threshold ? (K - above) / ties : 1;
-                sum += ChainRule.Times(subgradient[i], arguments[i]);
+                sum += subgradient[i] == 0 ? 0 : subgradient[i] * arguments[i];
             }
             return sum;
         }
@@ -126,7 +126,8 @@ namespace Biconvex.Dsl.CompilerServices
             var count = arguments.Length;
             var threshold = K == count ? 0 : auxiliaries[count] = Threshold(arguments);
             for (var i = 0; i < count; i++)
-                auxiliaries[i] = (K == count ? arguments[i] : Math.Max(arguments[i] - threshold, 0)) + height / (count + 1);
+                auxiliaries[i] =
+                    (K == count ? arguments[i] : Math.Max(arguments[i] - threshold, 0)) + height / (count + 1);
         }
 
         internal override double[] Shares(Epigraph epigraph, double[] dual) =>

@@ -65,7 +65,8 @@ public sealed class AcceptedModelTests
         "var scaled = (V - w) / P; return P * (1 + scaled.Sum(r => Softplus(r)));",
         "var s = 0.0; for (var i = 0; i < 3; i++) s += U[i] * Square(Z[i] / U[i] - 1); return s;",
         "var spare = 1 - Unit; return Unit / spare - b * P / (a + P);",
-        "Sum(M * M.Transpose()) + Dot(Q, M.Transpose() * M) + (Q * M * M.Transpose()).Trace() + (M.Transpose() * M)[1, 1]",
+        "Sum(M * M.Transpose()) + Dot(Q, M.Transpose() * M) + (Q * M * M.Transpose()).Trace()",
+        "(M.Transpose() * M)[1, 1]",
         "var gram = M.Transpose() * Q * M; return w * gram * w + QuadForm(w, gram) + 2 * Sum(gram);",
         "Dot(w, (M * M.Transpose()).Diagonal()) + V * (Q.Transpose() * (Q * V)) - (w - Q * V) * V",
         "-(a - X - X2) * (X + X2) - (a - b * (X + X2)) * (X + X2 - 1) - (a - Z.Sum() - Y) * Z.Sum()",
@@ -125,6 +126,7 @@ public sealed class AcceptedModelTests
     [InlineData("[Constraint(AssumeConvex = true)] public bool Row() => X * X + X * X2 + X2 * X2 <= 1;")]
     [InlineData("[Constraint] public bool Row() => IsPsd(Y * Q - M.Transpose() * Q * M - V.OuterProduct(V) / P);")]
     [InlineData(
-        "[Constraint] public bool Row() { var top = M + M * M.Transpose(); return IsPsd(-Blocks([[top, M], [Q, Q]])); }")]
+        "[Constraint] public bool Row() { var top = M + M * M.Transpose(); "
+        + "return IsPsd(-Blocks([[top, M], [Q, Q]])); }")]
     public void OtherRolesAreProved(string code) => Assert.Empty(Playground.Errors(code));
 }

@@ -81,7 +81,7 @@ public sealed class RefusalTests
     [InlineData("X * X2", "its factors depend on X and on X2, which are both in that block")]
     [InlineData("Math.Log(P)", "Math.Log(P) is concave in block 1, but must be convex because it is minimised")]
     [InlineData("[Constraint] public bool Row() => IsPsd(Q - M * M);", "take a Schur complement")]
-    [InlineData("1 / (a - X)", "in rows such as X[i] <= limit[i] - margin")]
+    [InlineData("1 / (a - P)", "in rows such as X[i] <= limit[i] - margin")]
     [InlineData("-Math.Log(M.Determinant())", "write LogDet(M)")]
     [InlineData("w * M.Inverse() * w", "write MatrixFraction(v, P)")]
     [InlineData("M.Svd().S.Sum()", "write NuclearNorm(M)")]

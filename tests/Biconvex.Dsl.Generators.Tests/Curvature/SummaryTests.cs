@@ -31,7 +31,8 @@ public sealed class SummaryTests
         "[Constraint] public bool Row() => IsPsd(Blocks([[M.LowerTriangle(), Q], [Q, M]]) + M.DiagonalStack(Q));",
         "subject to Row: [[LowerTriangle(M), Q], [Q, M]] + diag(M, Q) ⪰ 0 (affine in block 1)")]
     [InlineData(
-        "[Constraint] public bool Row() => IsPsd(Q - M.Transpose() * M);", "subject to Row: Q − Mᵀ·M ⪰ 0 (convex in block 1)")]
+        "[Constraint] public bool Row() => IsPsd(Q - M.Transpose() * M);",
+        "subject to Row: Q − Mᵀ·M ⪰ 0 (convex in block 1)")]
     [InlineData("Sum(M * M.Transpose())", "minimise Cost: ‖RowSums(Mᵀ)‖² (convex in block 1)")]
     public void ShowsAMemberAsMathematics(string code, string line) => Assert.Equal(line, Lines(code)[0]);
 

@@ -94,7 +94,8 @@ internal sealed class RandomExpressions(Random random)
             "({P} / (5 - {P}))", "({W} * {P} / (9 - b * {P}))", "({P} / (a + {P}))",
             "(1 / ({P} - least))", "(a / ({P} - b))", "(({P} - a) * {C})", "(1 / (1 - least / 2 + {P} / b))",
             "Sum({G})", "{G}.Trace()", "Dot(Q, {G})", "(Q * {G}).Trace()", "{G}[1, 1]", "{G}[0, 1]", "(w * {G} * w)",
-            "QuadForm(w, {G})", "Dot(w, {G}.Diagonal())", "({T} * (Q * {T} - w))", "({T} * (Q.Transpose() * (Q * {T})))",
+            "QuadForm(w, {G})", "Dot(w, {G}.Diagonal())", "({T} * (Q * {T} - w))",
+            "({T} * (Q.Transpose() * (Q * {T})))",
             "((X + Z[0] - a) * (X + Z[0]))", "((b * (X + Z[0]) - a) * (Z[0] + X - 1))", "((X + Z[0]) * (X - Z[0]))",
             "((Sum(Z) - a) * Sum(Z))",
         ],
@@ -107,7 +108,9 @@ internal sealed class RandomExpressions(Random random)
         ],
     };
 
-    /// <summary>N is an affine matrix, H one matrix each time that it occurs, and G meant to be a Gram matrix.</summary>
+    /// <summary>
+    /// N is an affine matrix, H one matrix each time that it occurs, and G meant to be a Gram matrix.
+    /// </summary>
     private static readonly string[] AffineMatrices =
     [
         "M", "M", "(Q * M)", "(M - Q)", "({W} * M)", "M.Transpose()", "({A} * Q)", "M.LowerTriangle()",
@@ -124,7 +127,8 @@ internal sealed class RandomExpressions(Random random)
     /// <summary>L is a matrix that is meant to be concave in the semidefinite order.</summary>
     private static readonly string[] ConcaveMatrices =
     [
-        "({N} - {G})", "({N} - {G})", "(-{G} / {P})", "({L} + {L})", "({W} * {L})", "{L}.Transpose()", "({K} * Q - {G})",
+        "({N} - {G})", "({N} - {G})", "(-{G} / {P})", "({L} + {L})", "({W} * {L})", "{L}.Transpose()",
+        "({K} * Q - {G})",
         "({K} * {G})", "({L} / {P})", "{L}.LowerTriangle()", "{L}.PointwiseMultiply(Q)", "({N} - {G} - {G}[0, 1])",
     ];
 

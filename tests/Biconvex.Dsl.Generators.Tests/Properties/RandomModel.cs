@@ -110,7 +110,8 @@ internal sealed class RandomModel
             "var wide = Blocks([[I, I, I], [I, I, m]]); return wide.Stack(Blocks([[I, I, I]]));",
             "return m.DiagonalStack(m);");
         _members.Add($"private Matrix<double> Cone() {{ var m = {first}; {rest} }}");
-        return "var m = Cone(); var u = Vector<double>.Build.Dense(m.RowCount, i => Math.Sin(9 * a * (i + 1) * (i + b)));"
+        return "var m = Cone();"
+            + "var u = Vector<double>.Build.Dense(m.RowCount, i => Math.Sin(9 * a * (i + 1) * (i + b)));"
             + "return u * m * u;";
     }
 
@@ -133,7 +134,8 @@ internal sealed class RandomModel
         Variables.Add(new(name, block, lower, upper));
         _members.Add($"[Variable(Block = {block}{settings})] public {type} {name} = {start};");
         if (row.Contains("least", StringComparison.Ordinal) && type == "double[]")
-            _members.Add($"[Constraint] public bool Keep{name}() => Enumerable.Range(0, count).All(i => {name}[i] {row});");
+            _members.Add(
+                $"[Constraint] public bool Keep{name}() => Enumerable.Range(0, count).All(i => {name}[i] {row});");
         else if (row.Length > 0 && type == "double[]")
             _members.Add($"[Constraint] public IEnumerable<bool> Keep{name}() => {name}.Select(entry => entry {row});");
         else if (row.Length > 0)

@@ -20,7 +20,9 @@ public sealed class RandomModelTests(ITestOutputHelper output)
         [.. Enumerable.Range(Setting("BICONVEX_FIRST_BATCH", 0), Setting("BICONVEX_BATCHES", 1))];
 
     public static IEnumerable<object[]> ThemedBatches =>
-        from batch in (IEnumerable<int>)Batches from theme in Enum.GetValues<Theme>() select new object[] { batch, theme };
+        from batch in (IEnumerable<int>)Batches
+        from theme in Enum.GetValues<Theme>()
+        select new object[] { batch, theme };
 
     [Theory, MemberData(nameof(ThemedBatches))]
     public void WhatIsAcceptedIsConvexInEachBlock(int batch, Theme theme)

@@ -34,15 +34,17 @@ public class AlgebraTests
             + "A) + QuadOverLin(T, S) + MaxEigenvalue(M);",
         ["EntryByEntry"] = "=> Sum(Square(X)) + Sum(Pos(M)) + Softplus(T) + Sum(XLogX(V)) + Sum(Huber(X, "
             + "1)) + KlDivergence(S, 2) + SumSquares(Diff(X)) + Sum(Convolve(V, X));",
-        ["WholeArrays"] = "=> NuclearNorm(M) + SpectralNorm(M.SubMatrix(0, 2, 0, 3)) + M.L2Norm() + NormP(X, n) + V.Norm(1.5) "
+        ["WholeArrays"] = "=> NuclearNorm(M) + SpectralNorm(M.SubMatrix(0, 2, 0, 3)) + M.L2Norm() "
+            + "+ NormP(X, n) + V.Norm(1.5) "
             + "+ NormP(M, 1) + SumLargest(X, 2) + SumSmallest(M, 2.5) + GeoMean(V) + HarmonicMean(V) + Math.Cbrt(T) "
             + "+ M.RowNorms(n) * b + M.ColumnNorms(2) * V + M.RowAbsoluteSums()[1];",
         ["Definite"] = "{ var p = M + 9 * Matrix<double>.Build.DenseIdentity(3); "
             + "return LogDet(p) + MatrixFraction(V, p) + MatrixFraction(V, A * A.Transpose() + p0); } "
             + "Matrix<double> p0 = Matrix<double>.Build.DenseIdentity(3);",
-        ["Arranged"] = "=> Weigh(M.Append(A)) + Weigh(A.Stack(M).Stack(V.ToRowMatrix())) + Weigh(M.DiagonalStack(S * A)) "
+        ["Arranged"] = "=> Weigh(M.Append(A)) + Weigh(A.Stack(M).Stack(V.ToRowMatrix())) "
+            + "+ Weigh(M.DiagonalStack(S * A)) + Weigh(M.UpperTriangle()) "
             + "+ Weigh(M.KroneckerProduct(V.ToRowMatrix())) + Weigh(A.KroneckerProduct(M)) + Weigh(M.LowerTriangle()) "
-            + "+ Weigh(M.UpperTriangle()) + Weigh(M.StrictlyLowerTriangle()) + Weigh(M.StrictlyUpperTriangle());" + Weigh,
+            + "+ Weigh(M.StrictlyLowerTriangle()) + Weigh(M.StrictlyUpperTriangle());" + Weigh,
         ["BlockMatrices"] = "=> Weigh(Blocks([[M, V.ToColumnMatrix()], [b.ToColumnMatrix(), T * A]])) "
             + "+ Weigh(Blocks(new[] { new[] { A }, new[] { M } })) "
             + "+ Weigh(Matrix<double>.Build.DenseOfMatrixArray(new[,] { { M, A }, { S * A, M.Transpose() } })) "

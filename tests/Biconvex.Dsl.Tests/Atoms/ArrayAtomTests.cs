@@ -82,9 +82,8 @@ public partial class ArrayAtomTests
     public void PlainFunctionsAtTheirEdges()
     {
         double[] x = [3, -4, 1], zero = [2, 0];
-        Assert.Equal(
-            [4, 8, 3.5, -3.5, 0],
-            [NormP(x, double.PositiveInfinity), NormP(x, 1), SumLargest(x, 1.5), SumSmallest(x, 1.5), SumLargest(x, 0)]);
+        Assert.Equal([4, 8], [NormP(x, double.PositiveInfinity), NormP(x, 1)]);
+        Assert.Equal([3.5, -3.5, 0], [SumLargest(x, 1.5), SumSmallest(x, 1.5), SumLargest(x, 0)]);
         Assert.Equal([0, 0, double.NaN, double.NaN], [GeoMean(zero), HarmonicMean(zero), GeoMean(x), HarmonicMean(x)]);
         Assert.Equal(double.NegativeInfinity, LogDet(-Matrix<double>.Build.DenseIdentity(2)));
         Assert.Equal(double.PositiveInfinity, MatrixFraction(zero, Draw.Zeros(2, 2)));

@@ -6,7 +6,8 @@ public static partial class AtomProblems
     /// <summary>The atoms, as norms, as concave means, and as functions of a definite matrix.</summary>
     public enum Kind
     {
-        Nuclear, Spectral, Norm1, NormThreeHalves, Norm3, NormPi, Largest, Geometric, Harmonic, Smallest, LogDet, Fraction,
+        Nuclear, Spectral, Norm1, NormThreeHalves, Norm3, NormPi, Largest,
+        Geometric, Harmonic, Smallest, LogDet, Fraction,
     }
 
     public enum Place { Objective, Constraint, Corner }
@@ -53,12 +54,15 @@ public static partial class AtomProblems
         _ => Vector<double>.Build.DenseOfEnumerable(c.Enumerate()).Norm(1 / (1 - 1 / PowerOf(kind))),
     };
 
-    /// <summary>The least cost of entries whose mean is 1. The smallest are best all equal, or the dearest at 0.</summary>
+    /// <summary>
+    /// The least cost of entries whose mean is 1. The smallest are best all equal, or the dearest at 0.
+    /// </summary>
     private static double UnitCost(Kind kind, Matrix<double> prices) => kind switch
     {
         Kind.Geometric => prices.Enumerate().Count() * Math.Exp(prices.Enumerate().Average(Math.Log)),
         Kind.Harmonic => Square(Sum(prices.PointwiseSqrt())) / prices.Enumerate().Count(),
-        _ => Enumerable.Range(0, 3).Min(zeros => prices.Enumerate().OrderDescending().Skip(zeros).Sum() / (Taken - zeros)),
+        _ => Enumerable.Range(0, 3)
+            .Min(zeros => prices.Enumerate().OrderDescending().Skip(zeros).Sum() / (Taken - zeros)),
     };
 
     /// <summary>
@@ -111,7 +115,8 @@ public static partial class AtomProblems
     }
 
     /// <summary>
-    /// P starts outside the domain. The fraction's P is diagonal, but at the corner, where it is the singular vvᵀ / ‖v‖.
+    /// P starts outside the domain. The fraction's P is diagonal, but at the corner, where it is the singular vvᵀ /
+    /// ‖v‖.
     /// </summary>
     [BiconvexModel]
     public partial class Definite(Kind kind, Place place, Matrix<double> s, Vector<double> v)

@@ -14,8 +14,8 @@ public class NonsmoothAtomTests
     [
         .. typeof(NonsmoothAtom).GetProperties(BindingFlags.Public | BindingFlags.Static)
             .Select(property => KeyValuePair.Create(property.Name, (NonsmoothAtom)property.GetValue(null)!)),
-        .. new[] { 1, 1.01, 1.5, 3, Math.PI, 40 }.Select(p => Named($"NormP {p}", NonsmoothAtom.NormP(p, ""))),
-        .. new[] { 0, 1, 2.5, 4, 9 }.Select(k => Named($"SumLargest {k}", NonsmoothAtom.SumLargest(k, 9, ""))),
+        .. new[] { 1, 1.01, 1.5, 3, Math.PI, 40 }.Select(p => Named($"NormP {p}", NonsmoothAtom.NormP(p))),
+        .. new[] { 0, 1, 2.5, 4, 9 }.Select(k => Named($"SumLargest {k}", NonsmoothAtom.SumLargest(k))),
         .. Enumerable.Range(2, 4).Select(rows => Named($"NuclearNorm {rows}", NonsmoothAtom.NuclearNorm(rows))),
         .. Enumerable.Range(2, 4).Select(rows => Named($"SpectralNorm {rows}", NonsmoothAtom.SpectralNorm(rows))),
     ]);
@@ -24,7 +24,8 @@ public class NonsmoothAtomTests
 
     [Fact]
     public void EveryFamilyIsTried() => Assert.All(
-        typeof(NonsmoothAtom).GetMethods(BindingFlags.Public | BindingFlags.Static).Where(method => !method.IsSpecialName),
+        typeof(NonsmoothAtom).GetMethods(BindingFlags.Public | BindingFlags.Static)
+            .Where(method => !method.IsSpecialName),
         method => Assert.Contains(All.Keys, name => name.StartsWith(method.Name, StringComparison.Ordinal)));
 
     [Theory]
@@ -93,7 +94,9 @@ public class NonsmoothAtomTests
 
     private static KeyValuePair<string, NonsmoothAtom> Named(string name, NonsmoothAtom atom) => new(name, atom);
 
-    /// <summary>Nine arguments serve as a vector and as a square matrix. Small draws lie inside the dual sets.</summary>
+    /// <summary>
+    /// Nine arguments serve as a vector and as a square matrix. Small draws lie inside the dual sets.
+    /// </summary>
     private static IEnumerable<(NonsmoothAtom Atom, Vector<double> First, Vector<double> Second)> Draws(string name)
     {
         var atom = All[name];

@@ -8,7 +8,9 @@ namespace Biconvex.Dsl.Generators.Atoms;
 /// </summary>
 internal interface IKernel
 {
-    /// <summary>The call on <c>Workspace</c> that evaluates it, and on <c>Partials</c> that differentiates it.</summary>
+    /// <summary>
+    /// The call on <c>Workspace</c> that evaluates it, and on <c>Partials</c> that differentiates it.
+    /// </summary>
     string Call(string result, string[] x);
 
     /// <summary>The call on <c>Binder</c> that gives slots for the result.</summary>

@@ -26,9 +26,9 @@ internal abstract record NonsmoothAtom : Atom
 
     public abstract Reads Reads { get; }
 
-    /// <summary>What follows the name of a <see cref="RuntimeAtom"/> that is a method.</summary>
-    /// <param name="entries">The code for the slots of its argument.</param>
-    /// <param name="parameter">The code for its second argument, if that is data.</param>
-    /// <param name="source">A string literal of what the user wrote, for messages.</param>
-    public virtual string Arguments(string entries, string? parameter, string source) => "";
+    /// <summary>
+    /// Whether the <see cref="RuntimeAtom"/> is a method of the number of rows. That of an atom with a parameter is a
+    /// method of that.
+    /// </summary>
+    public virtual bool TakesRowCount => false;
 }

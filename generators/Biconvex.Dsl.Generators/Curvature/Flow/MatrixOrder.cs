@@ -51,7 +51,9 @@ internal static class MatrixOrder
     private static Expr Squares(Gram gram, Origin origin) =>
         Grams.Form(gram with { Root = Affine(gram.Root) }, origin);
 
-    /// <summary>A Gram matrix is semidefinite, so its weight may be curved, as in CᵀC / t. Any other's may not.</summary>
+    /// <summary>
+    /// A Gram matrix is semidefinite, so its weight may be curved, as in CᵀC / t. Any other's may not.
+    /// </summary>
     private static Expr Scaled(Expr product, bool isSquare)
     {
         List<Expr> scalars = [];

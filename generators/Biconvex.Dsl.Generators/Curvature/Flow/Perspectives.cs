@@ -27,7 +27,8 @@ internal sealed class Perspectives(Graph graph, Aliases aliases)
     {
         if (value.Shape != Shape.Scalar || Tree.IsData(value) || !Definitions.IsShort(value))
             return;
-        var since = Tree.Reads([value]).Select(name => _writtenAt.TryGetValue(aliases.Group(name), out var at) ? at : 0);
+        var since = Tree.Reads([value])
+            .Select(name => _writtenAt.TryGetValue(aliases.Group(name), out var at) ? at : 0);
         (isDivisor ? _divisors : _factors).Add(
             new(product, operand, new(new Definitions().Key(value), since.DefaultIfEmpty().Max())));
     }
@@ -37,7 +38,8 @@ internal sealed class Perspectives(Graph graph, Aliases aliases)
         var multiplied = _factors.ToLookup(use => use.Scale);
         foreach (var quotients in _divisors.GroupBy(use => use.Scale).Where(same => multiplied.Contains(same.Key)))
         {
-            var copies = Copy([.. quotients], quotients.Key.Since, multiplied[quotients.Key].Max(use => use.Product.Id));
+            var last = multiplied[quotients.Key].Max(use => use.Product.Id);
+            var copies = Copy([.. quotients], quotients.Key.Since, until: last);
             foreach (var (product, scale, _) in multiplied[quotients.Key])
             {
                 if (Without(product, scale) is var others && others.Exists(copies.ContainsKey))
@@ -86,8 +88,9 @@ internal sealed class Perspectives(Graph graph, Aliases aliases)
                 continue;
             }
             List<Node> early = [.. node.Operands.Where(each => each.Id < node.Id).Select(each => In(copies, each))];
-            var copy = copies[node] =
-                node.Atom is { } atom ? graph.Apply(atom, node.Origin, early) : graph.Join(node.Kind, node.Origin, early);
+            var copy = copies[node] = node.Atom is { } atom
+                ? graph.Apply(atom, node.Origin, early)
+                : graph.Join(node.Kind, node.Origin, early);
             late.AddRange(node.Operands.Where(each => each.Id >= node.Id).Select(each => (copy, each)));
         }
         late.ForEach(edge => edge.Copy.Add(In(copies, edge.Operand)));

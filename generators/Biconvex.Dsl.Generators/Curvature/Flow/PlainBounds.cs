@@ -53,7 +53,7 @@ internal sealed class PlainBounds
         if (!data.TrueForAll(term => term.Value is Data or Constant))
             return null;
         var code = data.Select(term => (term.IsAdded == isAdded ? " - " : " + ")
-            + (term.Value is Data { Code.Text: var text } ? $"({text})" : Spelling.Number(((Constant)term.Value).Value)));
+            + (term.Value is Constant number ? Spelling.Number(number.Value) : $"({((Data)term.Value).Code.Text})"));
         var values = data.ConvertAll(term => term.Value);
         var limit = new Data(
             new($"(0d{string.Concat(code)})", [.. Tree.Reads(values).Distinct()]),

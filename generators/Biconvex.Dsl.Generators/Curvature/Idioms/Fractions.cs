@@ -29,14 +29,16 @@ internal static class Fractions
         if (!Tree.IsData((rest as Negation)?.Operand ?? rest)
             || slope.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var x]
             || !slope.Divisors.TrueForAll(Tree.IsData)
-            || fraction.Factors.Find(factor => Definitions.IsShort(factor) && definitions.Same(factor, x)) is not { } same)
+            || fraction.Factors.Find(factor => Definitions.IsShort(factor) && definitions.Same(factor, x))
+                is not { } same)
             return null;
         var origin = fraction.Origin;
         slope.Factors.Remove(x);
         fraction.Factors.Remove(same);
         fraction.Divisors.Remove(sum);
         var share = new Negation(new Quotient(rest, sum, sum.Shape, origin), origin);
-        fraction.Factors.AddRange([.. slope.Divisors, new Addition([new Constant(1, origin), share], sum.Shape, origin)]);
+        fraction.Factors.AddRange(slope.Divisors);
+        fraction.Factors.Add(new Addition([new Constant(1, origin), share], sum.Shape, origin));
         fraction.Divisors.AddRange(slope.Factors);
         fraction.IsNegated ^= slope.IsNegated;
         return fraction.ToExpr();

@@ -39,8 +39,8 @@ internal sealed class Grams(Definitions definitions)
         Apply { Atom: DotAtom, Arguments: [var left, var right] } => ReadDot(left, right, expr.Origin),
         Apply { Atom: QuadFormAtom, Arguments: [var v, var matrix] } when Tree.IsData(v) =>
             Taken(matrix, root => new MatrixProduct(root, v, v.Shape, expr.Origin), expr.Origin),
-        Entry { Column: { } column } entry when column == entry.Row =>
-            Taken(entry.Source, root => new Slice(SliceKind.Column, root, [column], Shape.Vector, root.Origin), expr.Origin),
+        Entry { Column: { } column } entry when column == entry.Row => Taken(
+            entry.Source, root => new Slice(SliceKind.Column, root, [column], Shape.Vector, root.Origin), expr.Origin),
         Slice { Kind: SliceKind.Diagonal } diagonal when Of(diagonal.Source) is { Middle: null } gram =>
             Monomial.Multiply([.. gram.Scalars, SquaresOfColumns(gram.Root, expr.Origin)], expr.Origin),
         _ => null,
@@ -60,7 +60,9 @@ internal sealed class Grams(Definitions definitions)
     private static Expr Multiplied(Expr left, Expr right, Origin origin) =>
         new MatrixProduct(left, right, right.Shape, origin);
 
-    /// <summary>Data between the two halves of a chain, multiplied out by Math.NET. Null if it is not all data.</summary>
+    /// <summary>
+    /// Data between the two halves of a chain, multiplied out by Math.NET. Null if it is not all data.
+    /// </summary>
     private static Expr? Middle(List<Factor> factors)
     {
         if (factors is [var only])

@@ -30,7 +30,8 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
             || !Products.MayBeCopied(second)
             || !Definitions.IsShort(sum))
             return null;
-        var forms = sum.Terms.Select(term => term.Shape == second.Shape ? ReadDot(term, second, origin) : null).ToList();
+        var forms =
+            sum.Terms.Select(term => term.Shape == second.Shape ? ReadDot(term, second, origin) : null).ToList();
         Apply Plain(Expr term) => new(Atom.Sum, [Monomial.Multiply([term, second], origin)], Shape.Scalar, origin);
         return forms.Exists(form => form is not null)
             ? new([.. forms.Zip(sum.Terms, (form, term) => form ?? Plain(term))], Shape.Scalar, origin)

@@ -41,7 +41,9 @@ internal sealed class Assumptions
         }
     }
 
-    /// <summary>The sign of a whole variable is checked first, since the loop that bounds it may have no turns.</summary>
+    /// <summary>
+    /// The sign of a whole variable is checked first, since the loop that bounds it may have no turns.
+    /// </summary>
     public Member Annotate(Member member) => member with
     {
         Body =

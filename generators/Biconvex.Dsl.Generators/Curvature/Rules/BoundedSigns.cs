@@ -50,7 +50,8 @@ internal sealed class BoundedSigns(Model model, Graph graph)
         var variables = ends.Where(end => end.Node.Kind == NodeKind.Variable).OrderBy(end => end.Node.Id).ToList();
         var bounds = variables.SelectMany(end => _bounds[end]).ToList();
         var isBounded = variables.TrueForAll(end => _bounds.Contains(end)
-            || !double.IsInfinity(end.IsLower ? model.Variables[end.Node.Id].Lower : model.Variables[end.Node.Id].Upper));
+            || model.Variables[end.Node.Id] is var declared
+            && !double.IsInfinity(end.IsLower ? declared.Lower : declared.Upper));
         var hangsOnData = ends.Any(end => end.Node.Kind == NodeKind.Data)
             || bounds.Exists(bound => bound.Reach != Reach.All || ConstantOf(bound) is null);
         return isBounded && hangsOnData && bounds.Count > 0 ? Checked(node.Site!, sum, isLower, bounds) : Claim.False;

@@ -61,7 +61,7 @@ internal sealed partial class ExpressionBinder
         {
             var x = call.Arguments[0];
             var entries = View(isConcave ? new Negation(x, x.Origin) : x);
-            entries = atom.Arguments("", null, "").Length > 0 ? regions.Settle(entries) : entries;
+            entries = atom.TakesRowCount ? regions.Settle(entries) : entries;
             arguments = [atom.Reads == Reads.SquareMatrix ? Then(entries, $".Square({DataCode.Name(call)})") : entries];
         }
         var parameter = atom.Parameter is null ? null : DataCode.Of(call.Arguments[1]);

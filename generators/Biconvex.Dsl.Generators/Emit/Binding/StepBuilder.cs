@@ -90,7 +90,7 @@ internal sealed class StepBuilder(RegionBuilder regions)
         regions.MakeRoom();
         var blocks = arguments.Aggregate(0UL, (all, argument) => all | argument.Blocks);
         var mask = Spelling.Mask(blocks);
-        var made = atom.Arguments(arguments[0].Binding, parameter, Spelling.Quoted(origin.Text));
+        var made = atom.TakesRowCount ? $"({arguments[0].Binding}.Rows)" : parameter is null ? "" : $"({parameter})";
         var start = $"Bcx::NonsmoothAtom.{atom.RuntimeAtom}{made}, {arguments[0].Binding}";
         var second = arguments.Length > 1 ? arguments[1].Binding : "null";
         var (bound, atoms) = regions.Field("Bcx::Extent", atom.Name + "Atoms", source: "");

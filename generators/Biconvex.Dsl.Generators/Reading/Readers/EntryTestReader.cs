@@ -14,13 +14,15 @@ internal sealed class EntryTestReader(MemberReader member) : Reader(member)
             (type.IsMathNet() || type.IsDouble()) && (other.Type.Shape() ?? other.Type.ComplexShape()) is not null,
         { Name: "ForAll" } method => method.IsMathNet() && call.Arguments.Length == 2
             && call.Arguments[1].ArgumentKind == ArgumentKind.DefaultValue,
-        { Name: "TrueForAll", ContainingType: var type } => type.IsList() || type.SpecialType == SpecialType.System_Array,
+        { Name: "TrueForAll", ContainingType: var type } =>
+            type.IsList() || type.SpecialType == SpecialType.System_Array,
         _ => false,
     };
 
     public void State(IInvocationOperation call)
     {
-        var arguments = call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value);
+        var arguments =
+            call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value);
         IOperation[] operands = call.Instance is null ? [.. arguments] : [call.Instance, arguments.First()];
         if (call.TargetMethod.Name != "Equals")
         {

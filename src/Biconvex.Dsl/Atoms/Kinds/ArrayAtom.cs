@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.CompilerServices;
 
@@ -11,11 +12,11 @@ public abstract partial class ArrayAtom
 {
     private protected ArrayAtom() { }
 
-    /// <summary>Whether it grows in proportion along each ray from 0, where it has a corner.</summary>
-    internal virtual bool HasApex => false;
-
-    /// <summary>Checks the sizes of its arguments, and notes its domain. Returns the work of one evaluation.</summary>
-    internal abstract long Bind(Binder binder, View first, View second, string source);
+    /// <summary>
+    /// A mean takes entries that are not negative. It grows in proportion along each ray from its apex at 0. Any other
+    /// takes a positive definite matrix, after a vector if it has two arguments.
+    /// </summary>
+    internal abstract bool IsMean { get; }
 
     /// <summary>Its value, which is not finite outside its domain.</summary>
     internal abstract double Evaluate(double[] x);
@@ -41,9 +42,8 @@ public abstract partial class ArrayAtom
             (i, j) => gradient[i] * (weight * gradient[j] - (i == j ? falls[i] : 0)),
             direction =>
             {
-                var along = weight * gradient.Zip(direction, ChainRule.Times).Sum();
-                return [.. gradient.Select(
-                    (slope, i) => ChainRule.Times(slope, along - ChainRule.Times(falls[i], direction[i])))];
+                var along = weight * Vectors.Dot(gradient, direction);
+                return [.. gradient.Select((slope, i) => slope * (along - falls[i] * direction[i]))];
             });
     }
 }

@@ -20,8 +20,8 @@ internal interface IFaceWriter
     void EndTurn(double curvature, double range, double axis = 0);
 
     /// <summary>
-    /// The subgradient holds this share of the form, which can slide between 0 and the limit. Each unit costs the slack.
-    /// Slides count with the turns along an axis.
+    /// The subgradient holds this share of the form, which can slide between 0 and the limit. Each unit costs the
+    /// slack. Slides count with the turns along an axis.
     /// </summary>
     void EndSlide(double share, double limit, double slack, double axis = 0);
 

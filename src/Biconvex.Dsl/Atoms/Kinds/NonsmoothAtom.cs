@@ -49,6 +49,9 @@ public abstract partial class NonsmoothAtom
     {
     }
 
+    /// <summary>What is wrong with its parameter for so many arguments, if anything. It ends a message.</summary>
+    internal virtual FormattableString? Fault(int count) => null;
+
     /// <summary>The operations that it costs beyond a few for each of so many arguments.</summary>
     internal virtual long Work(int count) => 0;
 

@@ -4,8 +4,8 @@ namespace Biconvex.Dsl.CompilerServices;
 
 /// <summary>
 /// Writes w ≤ r^θ t^(1 − θ) as second-order cones z² ≤ uv. For θ = a / b and 2ᵏ ≥ b, it says that w is at most the
-/// geometric mean of a copies of r, b − a of t and 2ᵏ − b of w itself. Two of the three counts are odd. Their values are
-/// paired into a new z, which makes all counts even, so that they can be halved. That takes k cones.
+/// geometric mean of a copies of r, b − a of t and 2ᵏ − b of w itself. Two of the three counts are odd. Their values
+/// are paired into a new z, which makes all counts even, so that they can be halved. That takes k cones.
 /// </summary>
 internal sealed class PowerTower
 {
@@ -65,7 +65,9 @@ internal sealed class PowerTower
         double Given(int value) => value == R ? r : t;
     }
 
-    /// <summary>The first convergent of the continued fraction that is near enough, and strictly inside (0, 1).</summary>
+    /// <summary>
+    /// The first convergent of the continued fraction that is near enough, and strictly inside (0, 1).
+    /// </summary>
     private static (long Numerator, long Denominator) Fraction(double theta)
     {
         theta = Math.Clamp(theta, Precision, 1 - Precision);

@@ -157,15 +157,18 @@ public sealed partial class Binder
     /// </summary>
     public int NonsmoothOfAll(NonsmoothAtom atom, View arguments, ulong blocks, string source, out Extent calls)
     {
+        ArgumentNullException.ThrowIfNull(atom);
         calls = default;
+        if (atom.Fault(arguments.Count) is { } fault)
+            throw new BindFault($"{source} {fault}");
         if (arguments.Count == 0)
-            return atom?.ValueOfNothing is { } value
+            return atom.ValueOfNothing is { } value
                 ? Constant(value)
                 : throw new BindFault($"{source} has no entries to choose from");
         calls = new(AtomCalls.Count, 1);
         var result = Slot();
-        ExtraWork += atom?.Work(arguments.Count) ?? 0;
-        AtomCalls.Add(new(atom!, new(AtomArguments.Count, arguments.Count), result, blocks));
+        ExtraWork += atom.Work(arguments.Count);
+        AtomCalls.Add(new(atom, new(AtomArguments.Count, arguments.Count), result, blocks));
         var slots = AtomArguments.Reserve(arguments.Count);
         for (var k = 0; k < slots.Length; k++)
             slots[k] = arguments.Flat(k);

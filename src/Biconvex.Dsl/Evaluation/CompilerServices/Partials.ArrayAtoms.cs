@@ -16,7 +16,7 @@ public sealed partial class Partials
         var (gradient, hessian, multiply) = atom.Differentiate(_workspace.ValuesOf(slots));
 
         // Beside its apex a mean's curvature holds for no distance that counts, and would hide what a move can gain.
-        if (atom.HasApex && _workspace.Values[result] < Tolerance.Epsilon * LargestValue())
+        if (atom.IsMean && _workspace.Values[result] < Tolerance.Epsilon * LargestValue())
             (hessian, multiply) = ((_, _) => 0, direction => new double[direction.Length]);
         var product = Mode == PartialsMode.HessianProduct
             ? multiply(Array.ConvertAll(slots, slot => Tangents[slot]))

@@ -87,7 +87,12 @@ internal sealed class AtomRows(Feasibility feasibility, LocalProgram program, Gr
     {
         _gap -= share * slack;
         AddAxis(axis);
-        End(new() { Value = -Tolerance.Significant(slack, _size), Multiplier = _weight * share, Upper = _weight * limit });
+        End(new()
+        {
+            Value = -Tolerance.Significant(slack, _size),
+            Multiplier = _weight * share,
+            Upper = _weight * limit,
+        });
     }
 
     private void AddAxis(double axis)

@@ -34,7 +34,8 @@ internal static class DefiniteDeficits
         var entries = workspace.ValuesOf(slots);
         if (Cholesky.Of(entries) is not null)
             return 0;
-        double Root(int i) => sizes[matrix[i, i]] is > 0 and < double.PositiveInfinity and var size ? Math.Sqrt(size) : 1;
+        double Root(int i) =>
+            sizes[matrix[i, i]] is > 0 and < double.PositiveInfinity and var size ? Math.Sqrt(size) : 1;
         double Unit(int k) => Root(k % matrix.Rows) * Root(k / matrix.Rows);
         for (var k = 0; k < entries.Length; k++)
             entries[k] /= Unit(k);

@@ -23,7 +23,9 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     /// </summary>
     private const double FirstMargin = 0.5, MarginDecay = 0.9;
 
-    /// <summary>Limits a step where two aims contradict each other, and almost nothing of the gradient is kept.</summary>
+    /// <summary>
+    /// Limits a step where two aims contradict each other, and almost nothing of the gradient is kept.
+    /// </summary>
     private const double MinKeptShare = 1e-2;
 
     /// <summary>Keeps these draws apart from those of the restarts.</summary>

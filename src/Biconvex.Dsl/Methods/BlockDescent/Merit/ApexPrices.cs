@@ -20,7 +20,7 @@ internal static class ApexPrices
     public static double[]? LeastStiffness(Evaluator evaluator, Subproblem subproblem)
     {
         var problem = evaluator.Problem;
-        if (!problem.Binder.HasApexInConstraint)
+        if (!problem.Binder.HasMeanInConstraint)
             return null;
         var degrees = evaluator.Degrees(block: null, Parts.Constraints);
         var rates = new double[problem.Binder.SlotCount];

@@ -15,7 +15,9 @@ internal readonly record struct LiftedRow(int Output, double Factor, int Epigrap
 /// <summary>An atom that has a column for its value, and the rows of one part of its epigraph.</summary>
 internal readonly record struct LiftedAtom(int Index, ConeKind Cone, int Column, Extent Rows);
 
-/// <summary>An atom's whole epigraph, with the columns of its auxiliary numbers, and its parts in their order.</summary>
+/// <summary>
+/// An atom's whole epigraph, with the columns of its auxiliary numbers, and its parts in their order.
+/// </summary>
 internal sealed record LiftedEpigraph(int Index, int Column, Epigraph Shape, Extent Auxiliaries, LiftedAtom[] Parts);
 
 /// <summary>
