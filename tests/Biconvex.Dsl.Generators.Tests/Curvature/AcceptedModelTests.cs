@@ -66,7 +66,7 @@ public sealed class AcceptedModelTests
         "var s = 0.0; for (var i = 0; i < 3; i++) s += U[i] * Square(Z[i] / U[i] - 1); return s;",
         "var spare = 1 - Unit; return Unit / spare - b * P / (a + P);",
         "Sum(M * M.Transpose()) + Dot(Q, M.Transpose() * M) + (Q * M * M.Transpose()).Trace()",
-        "(M.Transpose() * M)[1, 1]",
+        "(M.Transpose() * M)[1, 1] - (V - w) * (a - Q * V)",
         "var gram = M.Transpose() * Q * M; return w * gram * w + QuadForm(w, gram) + 2 * Sum(gram);",
         "Dot(w, (M * M.Transpose()).Diagonal()) + V * (Q.Transpose() * (Q * V)) - (w - Q * V) * V",
         "-(a - X - X2) * (X + X2) - (a - b * (X + X2)) * (X + X2 - 1) - (a - Z.Sum() - Y) * Z.Sum()",

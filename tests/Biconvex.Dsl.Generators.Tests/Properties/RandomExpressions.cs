@@ -97,7 +97,7 @@ internal sealed class RandomExpressions(Random random)
             "QuadForm(w, {G})", "Dot(w, {G}.Diagonal())", "({T} * (Q * {T} - w))",
             "({T} * (Q.Transpose() * (Q * {T})))",
             "((X + Z[0] - a) * (X + Z[0]))", "((b * (X + Z[0]) - a) * (Z[0] + X - 1))", "((X + Z[0]) * (X - Z[0]))",
-            "((Sum(Z) - a) * Sum(Z))",
+            "((Sum(Z) - a) * Sum(Z))", "(({T} - w) * (Q * {T} + a))",
         ],
         [Aim.Concave] =
         [

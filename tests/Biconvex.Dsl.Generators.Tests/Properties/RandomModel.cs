@@ -99,7 +99,7 @@ internal sealed class RandomModel
 
     private string QuadraticFormOfCone()
     {
-        var (first, second) = (_draw.ConcaveMatrix(_random.Next(-1, 2)), _draw.ConcaveMatrix(-1));
+        var (first, second) = (_draw.ConcaveMatrix(_random.Next(-2, 2)), _draw.ConcaveMatrix(-1));
         var rest = _draw.Pick(
             "return m;",
             $"if (flag) m = {second}; return m;",

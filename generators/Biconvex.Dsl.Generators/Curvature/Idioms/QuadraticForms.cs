@@ -6,8 +6,11 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>Reads the squares in inner products: v·v, v·(w∘v), v·(Qv), tr(MᵀM) and tr(MᵀQM).</summary>
 internal sealed class QuadraticForms(Definitions definitions, Products products)
 {
+    /// <summary>One sum in each factor is multiplied out. Going deeper could take exponential time.</summary>
+    private const int MaxSums = 2;
+
     /// <summary>The sum of the products of the entries, with its atoms made explicit; null if it holds none.</summary>
-    public Expr? ReadDot(Expr left, Expr right, Origin origin)
+    public Expr? ReadDot(Expr left, Expr right, Origin origin, int sumsLeft = MaxSums)
     {
         if (Tree.IsData(left) || Tree.IsData(right))
             return null;
@@ -18,20 +21,21 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
             { } entries => new Apply(Atom.Sum, [entries], Shape.Scalar, origin),
             _ => Form(left, right, origin) ?? Form(right, left, origin)
                 ?? new Grams(definitions).ReadDot(left, right, origin)
-                ?? Distributed(left, right, origin) ?? Distributed(right, left, origin),
+                ?? Distributed(left, right, origin, sumsLeft) ?? Distributed(right, left, origin, sumsLeft),
         };
     }
 
     /// <summary>(a − Bv)·v as the sum that it multiplies out to, if that holds a quadratic form.</summary>
-    private Addition? Distributed(Expr first, Expr second, Origin origin)
+    private Addition? Distributed(Expr first, Expr second, Origin origin, int sumsLeft)
     {
-        if (definitions.Open(first) is not Addition sum
-            || definitions.Open(second) is Addition
+        if (sumsLeft == 0
+            || definitions.Open(first) is not Addition sum
             || !Products.MayBeCopied(second)
             || !Definitions.IsShort(sum))
             return null;
-        var forms =
-            sum.Terms.Select(term => term.Shape == second.Shape ? ReadDot(term, second, origin) : null).ToList();
+        var forms = sum.Terms
+            .Select(term => term.Shape == second.Shape ? ReadDot(term, second, origin, sumsLeft - 1) : null)
+            .ToList();
         Apply Plain(Expr term) => new(Atom.Sum, [Monomial.Multiply([term, second], origin)], Shape.Scalar, origin);
         return forms.Exists(form => form is not null)
             ? new([.. forms.Zip(sum.Terms, (form, term) => form ?? Plain(term))], Shape.Scalar, origin)
