@@ -10,6 +10,8 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// </summary>
 internal static class MatrixOrder
 {
+    private static readonly bool[] Squareness = [true, false];
+
     public static bool IsNeeded(List<Statement> statements) =>
         statements.Exists(statement => statement is Constrain { Relation: Relation.Semidefinite })
         && Tree.Flatten(statements.SelectMany(Tree.Expressions)).Exists(expr => GramOf(expr) is not null);
@@ -17,7 +19,7 @@ internal static class MatrixOrder
     /// <summary>The stand-ins of the local matrix that a statement declares or assigns, if it does.</summary>
     public static IEnumerable<(string Name, Expr? Value)> StandIns(Statement statement) =>
         Tree.Target(statement) is { Shape: Shape.Matrix, IsCells: false } local
-            ? new[] { true, false }.Select(isSquare =>
+            ? Squareness.Select(isSquare =>
                 (NameOf(local, isSquare), statement is Assign assign ? StandIn(assign.Value, isSquare) : null))
             : [];
 

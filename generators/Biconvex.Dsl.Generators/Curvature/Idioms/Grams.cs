@@ -57,9 +57,6 @@ internal sealed class Grams(Definitions definitions)
     private static List<Factor> Transposed(List<Factor> chain) =>
         [.. Enumerable.Reverse(chain).Select(factor => factor with { IsTransposed = !factor.IsTransposed })];
 
-    private static Expr Multiplied(Expr left, Expr right, Origin origin) =>
-        new MatrixProduct(left, right, right.Shape, origin);
-
     /// <summary>
     /// Data between the two halves of a chain, multiplied out by Math.NET. Null if it is not all data.
     /// </summary>
@@ -105,7 +102,7 @@ internal sealed class Grams(Definitions definitions)
         if (right.TrueForAll(factor => Tree.IsData(factor.Value)) || (between.Count > 0 && middle is null))
             return null;
         var root = Enumerable.Reverse(right).Select(factor => factor.ToExpr())
-            .Aggregate((product, factor) => Multiplied(factor, product, origin));
+            .Aggregate((product, factor) => new MatrixProduct(factor, product, product.Shape, origin));
         return new([.. scalars], root, middle);
     }
 
