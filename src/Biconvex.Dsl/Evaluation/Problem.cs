@@ -37,6 +37,7 @@ internal sealed class Problem
         }
         DomainConstraints = WithoutConstants(CollectDomainConstraints());
         NarrowToDomainRows();
+        BoundedSign.CheckAll(this);
     }
 
     public CompiledModel Model { get; }

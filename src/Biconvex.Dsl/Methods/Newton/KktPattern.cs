@@ -66,9 +66,9 @@ internal sealed class KktPattern
     {
         List<int> edgeSources = new(hessian.Columns.Length);
         var diagonalSources = new int[layout.ColumnCount];
-        for (var column = 0; column < layout.ColumnCount; column++)
+        Array.Fill(diagonalSources, -1);
+        for (var column = 0; column < layout.Inputs.Length; column++)
         {
-            diagonalSources[column] = -1;
             for (var entry = hessian.Starts[layout.Inputs[column]];
                 entry < hessian.Starts[layout.Inputs[column] + 1];
                 entry++)
@@ -94,6 +94,7 @@ internal sealed class KktPattern
         var waits = new int[nodeCount];
         foreach (var call in layout.AtomCalls)
             waits[call.Column] = call.Cone == ConeKind.SecondOrder ? 2 : call.Rows.Count;
+        layout.WriteAuxiliaryWaits(waits);
         foreach (var cone in cones)
         {
             if (cone.IsNorm)

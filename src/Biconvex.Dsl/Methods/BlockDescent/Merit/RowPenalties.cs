@@ -52,10 +52,12 @@ internal sealed class RowPenalties(Evaluator evaluator, ProximableStructure stru
     public void Measure(ReadOnlySpan<double> curvature, Extent moving, double energy)
     {
         var sensitivity = (_sensitivity ??= new(evaluator)).Measure(curvature, moving);
+        var least = ApexPrices.LeastStiffness(evaluator, _subproblem);
         for (var k = 0; k < _rows.Length; k++)
         {
             var miss = evaluator.Row(_rows[k]);
             var unit = 1 / (sensitivity[evaluator.Problem.Rows[_rows[k]].Slot] + miss * miss / energy);
+            unit = Math.Max(unit, (least?[_rows[k]] ?? 0) / FirstBoost);
             if (double.IsNormal(unit))
             {
                 _states[k].Unit = unit;
