@@ -25,4 +25,10 @@ internal abstract record NonsmoothAtom : Atom
     public abstract string RuntimeAtom { get; }
 
     public abstract Reads Reads { get; }
+
+    /// <summary>
+    /// Whether the <see cref="RuntimeAtom"/> is a method of the number of rows. That of an atom with a parameter is a
+    /// method of that.
+    /// </summary>
+    public virtual bool TakesRowCount => false;
 }

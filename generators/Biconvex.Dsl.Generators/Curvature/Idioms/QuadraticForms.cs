@@ -6,8 +6,11 @@ namespace Biconvex.Dsl.Generators.Curvature;
 /// <summary>Reads the squares in inner products: v·v, v·(w∘v), v·(Qv), tr(MᵀM) and tr(MᵀQM).</summary>
 internal sealed class QuadraticForms(Definitions definitions, Products products)
 {
+    /// <summary>One sum in each factor is multiplied out. Going deeper could take exponential time.</summary>
+    private const int MaxSums = 2;
+
     /// <summary>The sum of the products of the entries, with its atoms made explicit; null if it holds none.</summary>
-    public Expr? ReadDot(Expr left, Expr right, Origin origin)
+    public Expr? ReadDot(Expr left, Expr right, Origin origin, int sumsLeft = MaxSums)
     {
         if (Tree.IsData(left) || Tree.IsData(right))
             return null;
@@ -16,8 +19,27 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
         {
             Apply { Atom: SquareAtom } square => new Apply(Atom.SumSquares, square.Arguments, Shape.Scalar, origin),
             { } entries => new Apply(Atom.Sum, [entries], Shape.Scalar, origin),
-            _ => Form(left, right, origin) ?? Form(right, left, origin),
+            _ => Form(left, right, origin) ?? Form(right, left, origin)
+                ?? new Grams(definitions).ReadDot(left, right, origin)
+                ?? Distributed(left, right, origin, sumsLeft) ?? Distributed(right, left, origin, sumsLeft),
         };
+    }
+
+    /// <summary>(a − Bv)·v as the sum that it multiplies out to, if that holds a quadratic form.</summary>
+    private Addition? Distributed(Expr first, Expr second, Origin origin, int sumsLeft)
+    {
+        if (sumsLeft == 0
+            || definitions.Open(first) is not Addition sum
+            || !Products.MayBeCopied(second)
+            || !Definitions.IsShort(sum))
+            return null;
+        var forms = sum.Terms
+            .Select(term => term.Shape == second.Shape ? ReadDot(term, second, origin, sumsLeft - 1) : null)
+            .ToList();
+        Apply Plain(Expr term) => new(Atom.Sum, [Monomial.Multiply([term, second], origin)], Shape.Scalar, origin);
+        return forms.Exists(form => form is not null)
+            ? new([.. forms.Zip(sum.Terms, (form, term) => form ?? Plain(term))], Shape.Scalar, origin)
+            : null;
     }
 
     public Expr? ReadTrace(Expr matrix, Origin origin)
@@ -58,7 +80,7 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
             : Monomial.Multiply([.. scalars, new Apply(Atom.QuadForm, arguments, Shape.Scalar, origin)], origin);
     }
 
-    private static Expr WithoutScalars(Expr tensor, List<Expr> scalars)
+    public static Expr WithoutScalars(Expr tensor, List<Expr> scalars)
     {
         var monomial = new Monomial(tensor);
         if (monomial.Factors.FindAll(factor => factor.Shape != Shape.Scalar) is not [var core]

@@ -19,6 +19,28 @@ internal interface IFaceWriter
     /// </summary>
     void EndTurn(double curvature, double range, double axis = 0);
 
+    /// <summary>
+    /// The subgradient holds this share of the form, which can slide between 0 and the limit. Each unit costs the
+    /// slack. Slides count with the turns along an axis.
+    /// </summary>
+    void EndSlide(double share, double limit, double slack, double axis = 0);
+
+    /// <summary>A slide of one argument, where each unit gains so much. It is measured from its better end.</summary>
+    void AddSlide(int argument, double share, double limit, double gain, double axis = 0)
+    {
+        var sign = gain > 0 ? -1 : 1;
+        Add(argument, sign);
+        EndSlide(gain > 0 ? limit - share : share, limit, Math.Abs(gain), sign * axis);
+    }
+
+    /// <summary>A piece with a coefficient for each argument.</summary>
+    void AddPiece(ReadOnlySpan<double> coefficients, double share)
+    {
+        for (var i = 0; i < coefficients.Length; i++)
+            Add(i, coefficients[i]);
+        EndPiece(share);
+    }
+
     /// <summary>A piece that is a multiple of one argument.</summary>
     void AddPiece(int argument, double coefficient, double share)
     {

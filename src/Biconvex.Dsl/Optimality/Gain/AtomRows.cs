@@ -74,14 +74,31 @@ internal sealed class AtomRows(Feasibility feasibility, LocalProgram program, Gr
 
     public void EndTurn(double curvature, double range, double axis = 0)
     {
-        if (_problem.AtomCalls[_column - _problem.VariableCount].Atom.HasAxis)
-            program.AddEntry(_axisColumn, -axis);
+        AddAxis(axis);
         End(new()
         {
             DualRegularisation = _weight > 0 ? curvature / _weight : 0,
             Lower = -_weight * range,
             Upper = _weight * range,
         });
+    }
+
+    public void EndSlide(double share, double limit, double slack, double axis = 0)
+    {
+        _gap -= share * slack;
+        AddAxis(axis);
+        End(new()
+        {
+            Value = -Tolerance.Significant(slack, _size),
+            Multiplier = _weight * share,
+            Upper = _weight * limit,
+        });
+    }
+
+    private void AddAxis(double axis)
+    {
+        if (_problem.AtomCalls[_column - _problem.VariableCount].Atom.HasAxis)
+            program.AddEntry(_axisColumn, -axis);
     }
 
     private void End(LocalRow row)
@@ -138,6 +155,8 @@ internal sealed class AtomSubgradients(Evaluator evaluator, LocalProgram program
     public void EndPiece(double share) => _weight += End();
 
     public void EndTurn(double curvature, double range, double axis = 0) => End();
+
+    public void EndSlide(double share, double limit, double slack, double axis = 0) => End();
 
     private double End()
     {
