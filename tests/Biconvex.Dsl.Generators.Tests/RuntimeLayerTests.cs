@@ -13,7 +13,7 @@ public class RuntimeLayerTests
     private static readonly string[] Layers =
         [
             "Modeling", "LinearAlgebra", "Cones", "Atoms", "Evaluation", "Optimality", "Methods", "Certification",
-            "Solving",
+            "Saving", "Solving",
         ];
 
     [Fact]

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Biconvex.Dsl;
 
 /// <summary>The kind of point at which a solve stops.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<SolveTarget>))]
 public enum SolveTarget
 {
     /// <summary>A feasible point that is stationary in all blocks together.</summary>
@@ -11,6 +14,7 @@ public enum SolveTarget
 }
 
 /// <summary>Where the first start begins.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<StartFrom>))]
 public enum StartFrom
 {
     /// <summary>
@@ -24,6 +28,7 @@ public enum StartFrom
 }
 
 /// <summary>How to solve a model. Every member has a default that works untuned.</summary>
+[JsonConverter(typeof(SolveOptionsJsonConverter))]
 public sealed record SolveOptions
 {
     internal static SolveOptions Default { get; } = new();
@@ -88,6 +93,14 @@ public sealed record SolveOptions
     /// <summary>How many threads the solve may use. Short of a time limit, the result does not depend on it.</summary>
     public int MaxThreads { get; init; } = Environment.ProcessorCount;
 
+    /// <summary>
+    /// A file to save the best point to during the solve and at its end, for <c>Checkpoint.Load</c>; null for none.
+    /// </summary>
+    public string? CheckpointPath { get; init; }
+
+    /// <summary>How long to work between two saves to <see cref="CheckpointPath"/>.</summary>
+    public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromMinutes(1);
+
     /// <summary>Is told of the solve's progress, from the solver's threads, one call at a time.</summary>
     public IProgress<SolveProgress>? Progress { get; init; }
 
@@ -130,6 +143,8 @@ public sealed record SolveOptions
         Require(Enum.IsDefined(Start), Start, nameof(Start), "Auto or Current");
         Require(Starts >= 1, Starts, nameof(Starts), "at least 1");
         Require(MaxThreads >= 1, MaxThreads, nameof(MaxThreads), "at least 1");
+        Require(CheckpointPath is not "", CheckpointPath, nameof(CheckpointPath), "a file's path, or null");
+        Require(CheckpointInterval.Ticks >= 0, CheckpointInterval, nameof(CheckpointInterval), "zero or more");
         return this;
     }
 

@@ -5,8 +5,8 @@ using static System.FormattableString;
 
 namespace Biconvex.Dsl.Solving;
 
-/// <summary>Tells the user's progress handler and log what happens, one call at a time.</summary>
-internal sealed class Reporter(SolveOptions options)
+/// <summary>Tells the user's progress handler, log and checkpoint what happens, one call at a time.</summary>
+internal sealed class Reporter(SolveOptions options, Autosave? autosave = null)
 {
     /// <summary>
     /// After this many sweeps, reports are spaced out, since a handler may post each one to a UI thread.
@@ -67,8 +67,23 @@ internal sealed class Reporter(SolveOptions options)
             Write("  " + text);
     }
 
+    /// <summary>A checkpoint that cannot be written is no reason to lose the solve, so it is only logged.</summary>
+    public void Checkpoint(ReadOnlySpan<double> point, double objective)
+    {
+        try
+        {
+            autosave!.Offer(point, objective);
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            if (options.Log is not null)
+                Write($"  the checkpoint was not saved: {fault.Message}");
+        }
+    }
+
     public void EndStart(Outcome outcome, double objective)
     {
+        autosave?.Note(outcome);
         if (options.Log is not null && !LogsSweeps)
             Write(Invariant(
                 $"{outcome.Start,6} {outcome.History.Count,7} {objective,16:G10} ")

@@ -23,7 +23,8 @@ internal sealed class Session
         Limits = limits;
         Methods = new(problem, warm.NewtonPlan, arrays, settings.Methods);
         Starts = new(problem, options.Seed, seedsZeros: options.Start == StartFrom.Auto && !warm.HasSolved);
-        Reporter = new(options);
+        Autosave = options.CheckpointPath is { } path ? new(path, problem) : null;
+        Reporter = new(options, Autosave);
         Previous = warm.Fitting(problem);
     }
 
@@ -38,6 +39,9 @@ internal sealed class Session
     public StartingPoints Starts { get; }
 
     public Reporter Reporter { get; }
+
+    /// <summary>Null unless the options ask for checkpoints.</summary>
+    public Autosave? Autosave { get; }
 
     /// <summary>Where the last solve ended, if the first start can go on from there.</summary>
     public Outcome? Previous { get; }

@@ -14,6 +14,7 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
     private Penalty? _penalty;
     private double _largestWeight;
     private bool _hasReachedTarget;
+    private TimeSpan _lastCheckpoint;
 
     /// <summary>Counted from 1.</summary>
     public int Start { get; private set; }
@@ -77,6 +78,12 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
             KeepUnlessFeasibleIsKnown(point);
         if (objective < BestObjective && double.IsFinite(objective))
             Consider(point, objective, violation);
+        var isDue = progress.Elapsed - _lastCheckpoint >= _options.CheckpointInterval;
+        if (isDue && HasPoint && session.Autosave is not null)
+        {
+            session.Reporter.Checkpoint(_best, BestObjective);
+            _lastCheckpoint = session.Elapsed;
+        }
         session.Reporter.Sweep(progress);
         return Stop is null;
     }

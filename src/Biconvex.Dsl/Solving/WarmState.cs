@@ -2,6 +2,8 @@ using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Evaluation.Terms;
 using Biconvex.Dsl.Methods;
+using Biconvex.Dsl.Optimality;
+using Biconvex.Dsl.Saving;
 
 namespace Biconvex.Dsl.Solving;
 
@@ -19,8 +21,10 @@ internal sealed class WarmState
     private static readonly ConditionalWeakTable<object, WarmState> States = [];
 
     private int _isBusy;
-    private Outcome? _last;
-    private int[] _shape = [];
+    private WarmStart? _last;
+
+    /// <summary>The point that those multipliers belong to.</summary>
+    private double[] _point = [];
 
     public bool HasSolved { get; private set; }
 
@@ -40,30 +44,72 @@ internal sealed class WarmState
             + "or give each caller an instance of its own.");
     }
 
+    /// <summary>The state to save. Any number of threads may read it at once.</summary>
+    /// <exception cref="InvalidOperationException">The instance is being solved.</exception>
+    public static WarmState AtRest(object model)
+    {
+        var state = States.GetOrAdd(model, static _ => new());
+        return Volatile.Read(ref state._isBusy) == 0 ? state : throw new InvalidOperationException(
+            $"This {model.GetType().Name} is being solved, and its variables change only when Solve returns. "
+            + "Set SolveOptions.CheckpointPath to save during a solve.");
+    }
+
     public void Release() => Volatile.Write(ref _isBusy, 0);
 
     public void Remember(Problem problem, Outcome outcome, NewtonPlan? plan)
     {
-        (HasSolved, NewtonPlan, _shape) = (true, plan, ShapeOf(problem));
+        (HasSolved, NewtonPlan) = (true, plan);
         DataCopies = problem.Terms.Count == 0 ? [] : DenseColumn.WorthKeeping(problem.Terms);
 
         // A start that the deadline cut off has no penalty, and no multipliers either.
-        var wasStoppedInOrder = outcome is { WasStopped: true, Penalty: not null };
-        var hasMultipliers = outcome.IsSolved
-            || (wasStoppedInOrder && (outcome.History.Count > 0 || outcome.Iterate.IsWarm));
-        _last = hasMultipliers ? outcome with { History = [] } : null;
+        var iterate = outcome.Iterate;
+        var hasMultipliers = outcome.IsSolved || (outcome.WasStopped && (outcome.History.Count > 0 || iterate.IsWarm));
+        (_last, _point) = (null, []);
+        if (!hasMultipliers || outcome.Penalty is not { } penalty)
+            return;
+        _point = iterate.Point;
+        _last = new(
+            outcome.IsSolved,
+            ShapeOf(problem),
+            penalty.Rho,
+            penalty.Weights,
+            iterate.Multipliers,
+            iterate.Subgradients,
+            iterate.DomainMultipliers);
     }
 
+    /// <summary>Takes what a checkpoint holds in place of what the last solve left.</summary>
+    public void Remember(Snapshot loaded) =>
+        (HasSolved, _last, _point) = (loaded.HasSolved, loaded.WarmStart, loaded.WarmStart is null ? [] : loaded.Point);
+
+    /// <summary>A checkpoint of a point, with the multipliers if they still belong to it.</summary>
+    public Snapshot Snapshot(VariableInfo[] variables, double[] point) =>
+        new(VariableArray.Of(variables), point, HasSolved, Near(variables, point) is { IsSound: true } ? _last : null);
+
     /// <summary>The last outcome, if the problem has its shape and the variables are still near it.</summary>
-    public Outcome? Fitting(Problem problem) =>
-        _last is { } last
-            && _shape.AsSpan().SequenceEqual(ShapeOf(problem))
-            && Array.TrueForAll(problem.Variables, variable => IsNear(variable, last.Iterate.Point, problem.Current))
-            ? last : null;
+    public Outcome? Fitting(Problem problem)
+    {
+        if (Near(problem.Variables, problem.Current) is not { } last
+            || !last.Sizes.AsSpan().SequenceEqual(ShapeOf(problem))
+            || (last.Multipliers.Length, last.Subgradients.Length, last.DomainMultipliers.Length)
+                != (problem.Rows.Length, problem.AtomArguments.Length, problem.DomainConstraints.Length))
+            return null;
+        var iterate = new Iterate(problem);
+        last.Multipliers.CopyTo(iterate.Multipliers, 0);
+        last.Subgradients.CopyTo(iterate.Subgradients, 0);
+        last.DomainMultipliers.CopyTo(iterate.DomainMultipliers, 0);
+        _point.CopyTo(iterate.Point, 0);
+        var status = last.IsSolved ? SolveStatus.KktPoint : SolveStatus.IterationLimit;
+        return new(status, iterate, default) { Penalty = new(last.Penalty, last.Weights) };
+    }
+
+    private WarmStart? Near(VariableInfo[] variables, double[] point) =>
+        _point.Length == point.Length && Array.TrueForAll(variables, variable => IsNear(variable, _point, point))
+            ? _last
+            : null;
 
     private static int[] ShapeOf(Problem problem) =>
     [
-        problem.AtomArguments.Length, problem.DomainConstraints.Length,
         .. problem.Variables.Select(variable => variable.Slots.Count),
         .. problem.Constraints.Select(constraint => constraint.Rows.Count),
     ];

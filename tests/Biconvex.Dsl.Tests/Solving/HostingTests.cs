@@ -41,6 +41,8 @@ public partial class HostingTests
         { "Start", new() { Start = (StartFrom)(-1) } },
         { "Starts", new() { Starts = 0 } },
         { "MaxThreads", new() { MaxThreads = 0 } },
+        { "CheckpointPath", new() { CheckpointPath = "" } },
+        { "CheckpointInterval", new() { CheckpointInterval = TimeSpan.FromSeconds(-1) } },
     };
 
     [Theory]
