@@ -27,6 +27,7 @@ public sealed class SolveOptionsJsonConverter : JsonConverter<SolveOptions>
         Of(o => o.StopAtObjective, (o, value) => o with { StopAtObjective = value }),
         Of(o => o.Start, (o, value) => o with { Start = value }),
         Of(o => o.Starts, (o, value) => o with { Starts = value }),
+        Of(o => o.Hold, (o, value) => o with { Hold = value }),
         Of(o => o.Seed, (o, value) => o with { Seed = value }),
         Of(o => o.MaxThreads, (o, value) => o with { MaxThreads = value }),
         Of(o => o.CheckpointPath, (o, value) => o with { CheckpointPath = value }),

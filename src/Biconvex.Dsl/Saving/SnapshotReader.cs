@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Saving;
 
@@ -61,21 +62,22 @@ internal sealed class SnapshotReader(NpzReader archive, string source)
         return Manifest.Read(stream);
     }
 
-    /// <summary>A plain file may hold other arrays too, but no other member of one of the model's collections.</summary>
+    /// <summary>
+    /// A plain file may hold other arrays too, but no other member of one of the model's collections.
+    /// </summary>
     private void CheckNames(string[] names, Manifest? manifest)
     {
         var saved = manifest?.Variables ?? [.. archive.Arrays];
         if (names.Except(saved).FirstOrDefault() is { } missing)
         {
-            var shown = string.Join(", ", saved.Take(MaxNamesShown)) + (saved.Length > MaxNamesShown ? " and more" : "");
+            var shown = string.Join(", ", saved.Take(MaxNamesShown))
+                + (saved.Length > MaxNamesShown ? " and more" : "");
             throw Misfit($"it has no variable {missing}. It holds {(saved.Length == 0 ? "none" : shown)}");
         }
-        var members = names.Select(MemberOf).ToHashSet();
-        if (saved.Except(names).FirstOrDefault(name => manifest is not null || members.Contains(MemberOf(name))) is
-            { } extra)
+        var families = names.Select(MemberNames.WithoutKeys).ToHashSet();
+        bool IsVariable(string name) => manifest is not null || families.Contains(MemberNames.WithoutKeys(name));
+        if (saved.Except(names).FirstOrDefault(IsVariable) is { } extra)
             throw Misfit($"it holds the variable {extra}, which the model does not have");
-
-        static string MemberOf(string path) => path.Split('[')[0];
     }
 
     private NpyHeader FittingHeader(VariableArray variable)

@@ -9,30 +9,26 @@ namespace Biconvex.Dsl.Saving;
 /// <param name="Strides">The distance in slots along each dimension.</param>
 /// <param name="Offset">The slot of its first entry.</param>
 /// <param name="ImaginaryOffset">That of the first imaginary part; null if it is real.</param>
-internal sealed record VariableArray(string Name, int[] Shape, int[] Strides, int Offset, int? ImaginaryOffset = null)
+internal sealed record VariableArray(string Name, int[] Shape, int[] Strides, int Offset, int? ImaginaryOffset)
 {
     public bool IsComplex => ImaginaryOffset is not null;
 
-    /// <exception cref="ModelException">Two variables have one name.</exception>
-    public static VariableArray[] Of(ReadOnlySpan<VariableInfo> variables)
+    public static VariableArray Of(VariableInfo variable)
     {
-        List<VariableArray> arrays = [];
-        HashSet<string> names = [];
-        foreach (var variable in variables)
+        var slots = variable.Slots;
+        var shape = variable.Dimensions ?? variable.Source switch
         {
-            var (name, slots) = (Escaped(variable.Name), variable.Slots);
-            if (!names.Add(name))
-                throw new ModelException(
-                    $"Two variables are called {name}, and a checkpoint goes by names. "
-                    + "Give the dictionary's keys a ToString that tells them apart.");
-            arrays.Add(variable.Source switch
-            {
-                null => new(name, [], [], slots.Offset),
-                { Columns: 1, Storage: not double[,] } => new(name, [slots.Rows], [slots.RowStride], slots.Offset),
-                _ => new(name, [slots.Rows, slots.Columns], [slots.RowStride, slots.ColumnStride], slots.Offset),
-            });
-        }
-        return [.. arrays];
+            null => [],
+            { Columns: 1, Storage: not double[,] } => [slots.Rows],
+            _ => [slots.Rows, slots.Columns],
+        };
+
+        // A three-way array has a row for each pair of its first two indices.
+        int[] strides = shape is [_, var middle, _]
+            ? [middle * slots.RowStride, slots.RowStride, slots.ColumnStride]
+            : [slots.RowStride, slots.ColumnStride];
+        var imaginary = variable.IsComplex ? slots.Offset + slots.Count / 2 : (int?)null;
+        return new(Escaped(variable.Name), shape, strides[..shape.Length], slots.Offset, imaginary);
     }
 
     /// <summary>The slot of each number of a file with this shape.</summary>

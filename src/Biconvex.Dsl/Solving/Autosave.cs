@@ -8,7 +8,8 @@ internal sealed class Autosave
 {
     private readonly Lock _lock = new();
     private readonly string _path;
-    private readonly VariableArray[] _variables;
+    private readonly Problem _problem;
+    private readonly ModelVariables _variables;
     private Outcome? _bestFinished;
     private double _savedObjective = double.PositiveInfinity;
 
@@ -16,7 +17,8 @@ internal sealed class Autosave
     public Autosave(string path, Problem problem)
     {
         _path = Path.GetFullPath(path);
-        _variables = VariableArray.Of(problem.Variables);
+        _problem = problem;
+        _variables = new(problem.Model);
         WholeFile.Probe(_path);
     }
 
@@ -30,7 +32,7 @@ internal sealed class Autosave
         }
     }
 
-    /// <summary>Saves a start's best point, unless a better is known. The methods keep their multipliers.</summary>
+    /// <summary>Saves a start's best point, unless a better is known. Its multipliers are not to be had yet.</summary>
     /// <param name="point">Where the start stands.</param>
     /// <param name="objective">As minimised; infinite for a point that is not feasible.</param>
     public void Offer(ReadOnlySpan<double> point, double objective)
@@ -44,17 +46,18 @@ internal sealed class Autosave
             }
             if (objective >= _savedObjective && double.IsFinite(_savedObjective))
                 return;
-            WholeFile.Write(_path, new Snapshot(_variables, [.. point], HasSolved: true, WarmStart: null).Write);
+            var whole = _variables.Completed(_problem, point);
+            WholeFile.Write(_path, new Snapshot(_variables.Arrays, whole, HasSolved: true, WarmStart: null).Write);
             _savedObjective = objective;
         }
     }
 
     /// <summary>Saves what the solve has left in the model.</summary>
-    public void Finish(Snapshot answer)
+    public void Finish(WarmState warm, double[] point)
     {
         try
         {
-            WholeFile.Write(_path, answer.Write);
+            WholeFile.Write(_path, warm.Snapshot(_variables, _variables.Completed(_problem, point)).Write);
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {

@@ -1,5 +1,4 @@
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.Saving;
 using Biconvex.Dsl.Solving;
 
@@ -49,56 +48,29 @@ public static class Checkpoint
 
     private static Snapshot Take(IBiconvexModel model)
     {
-        var (_, variables, point) = Bind(model);
-        return WarmState.AtRest(model).Snapshot(variables, point);
+        var variables = VariablesOf(model);
+        return WarmState.AtRest(model).Snapshot(variables, variables.Point);
     }
 
     private static void Load(IBiconvexModel model, Stream stream, string source)
     {
-        var (compiled, variables, current) = Bind(model);
+        var variables = VariablesOf(model);
         var warm = WarmState.Acquire(model);
         try
         {
-            var loaded = SnapshotReader.Read(stream, source, VariableArray.Of(variables), current.Length);
-            try
-            {
-                Store(loaded.Point);
-            }
-            catch
-            {
-                // A setter of the user's refused its value.
-                Store(current);
-                throw;
-            }
+            var loaded = SnapshotReader.Read(stream, source, variables.Arrays, variables.Point.Length);
+            variables.Store(loaded.Point);
             warm.Remember(loaded);
         }
         finally
         {
             warm.Release();
         }
-
-        void Store(double[] point)
-        {
-            foreach (var variable in variables)
-                variable.Source?.CopyFrom(point, variable.Slots);
-            compiled.StoreScalars(point);
-        }
     }
 
-    /// <summary>Binds the variables alone, so that a model needs no data to be saved or loaded.</summary>
-    private static (CompiledModel Compiled, VariableInfo[] Variables, double[] Point) Bind(IBiconvexModel model)
+    private static ModelVariables VariablesOf(IBiconvexModel model)
     {
         ArgumentNullException.ThrowIfNull(model);
-        var compiled = Contract.Checked(model.Compile()).Fresh();
-        var binder = new Binder();
-        try
-        {
-            compiled.BindVariables(binder);
-        }
-        catch (BindFault fault)
-        {
-            throw fault.In("the variables");
-        }
-        return (compiled, binder.Variables.Items.ToArray(), binder.Point.Items.ToArray());
+        return new(Contract.Checked(model.Compile()));
     }
 }

@@ -47,7 +47,7 @@ internal static class Solver
             Backstop.Store(session.Problem, outcome);
             warm.Remember(session.Problem, outcome, session.Methods.PlanToKeep);
             arrays.Leave();
-            session.Autosave?.Finish(warm.Snapshot(session.Problem.Variables, outcome.Iterate.Point));
+            session.Autosave?.Finish(warm, outcome.Iterate.Point);
             return result;
         }
         finally

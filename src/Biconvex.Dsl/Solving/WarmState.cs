@@ -83,8 +83,11 @@ internal sealed class WarmState
         (HasSolved, _last, _point) = (loaded.HasSolved, loaded.WarmStart, loaded.WarmStart is null ? [] : loaded.Point);
 
     /// <summary>A checkpoint of a point, with the multipliers if they still belong to it.</summary>
-    public Snapshot Snapshot(VariableInfo[] variables, double[] point) =>
-        new(VariableArray.Of(variables), point, HasSolved, Near(variables, point) is { IsSound: true } ? _last : null);
+    public Snapshot Snapshot(ModelVariables variables, double[] point)
+    {
+        var warm = Near(VariableInfo.Joined(variables.Members), point);
+        return new(variables.Arrays, point, HasSolved, warm is { IsSound: true } ? warm : null);
+    }
 
     /// <summary>The last outcome, if the problem has its shape and the variables are still near it.</summary>
     public Outcome? Fitting(Problem problem)

@@ -250,7 +250,8 @@ public sealed class CheckpointTests : IDisposable
     {
         var model = new Frame();
         var bytes = Bytes(model);
-        Assert.Throws<InvalidOperationException>(() => model.Solve(new() { Progress = new Listener(_ => Bytes(model)) }));
+        Assert.Throws<InvalidOperationException>(
+            () => model.Solve(new() { Progress = new Listener(_ => Bytes(model)) }));
         var loading = new Listener(_ => Checkpoint.Load(model, new MemoryStream(bytes)));
         Assert.Throws<InvalidOperationException>(() => model.Solve(new() { Progress = loading }));
     }

@@ -47,7 +47,8 @@ public partial class JsonTests
         Assert.Equal(3, JsonSerializer.Deserialize<SolveOptions>("""{ "STARTS": "3" }""", Strict)!.Starts);
         foreach (var (text, named) in new[] { ("""{ "strats": 3 }""", "strats"), ("""{ "seed": null }""", "seed") })
             Assert.Contains(
-                named, Assert.Throws<JsonException>(() => JsonSerializer.Deserialize<SolveOptions>(text, Strict)).Message);
+                named,
+                Assert.Throws<JsonException>(() => JsonSerializer.Deserialize<SolveOptions>(text, Strict)).Message);
     }
 
     [Fact]

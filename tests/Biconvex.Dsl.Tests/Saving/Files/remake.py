@@ -8,3 +8,11 @@ np.savez_compressed("compressed.npz", Left=left.astype("<f4"), Right=right.astyp
 np.savez("objects.npz", Left=left.astype(object), Right=right)
 np.savez("complex.npz", Left=left * 1j, Right=right)
 np.savez("not-finite.npz", Left=left, Right=np.where(right == 9, np.nan, right))
+np.savez("kinds.npz", **{
+    "Cube": np.asfortranarray(np.arange(12).reshape(2, 3, 2)),
+    "Channel": np.arange(6, dtype="<c8").reshape(2, 3) * np.complex64(1 - 2j),
+    "Phasor": 3.0,
+    "Rates[km/h]": 1.5,
+    "Rates[crème%005C]": 2.5,
+    "Pumps[0].Speed": [7, 8],
+})
