@@ -1,3 +1,4 @@
+using System.Text;
 using Biconvex.Dsl.Samples;
 using Biconvex.Dsl.Samples.Shell;
 using Spectre.Console;
@@ -10,6 +11,9 @@ Console.CancelKeyPress += (_, press) =>
     interrupt.Cancel();
 };
 
-var isLive = !Console.IsOutputRedirected && AnsiConsole.Profile.Capabilities is { Interactive: true, Ansi: true };
-return SampleCommands.Run(
-    args, new Terminal(Console.Out, Console.Error, isLive ? AnsiConsole.Console : null, interrupt.Token));
+// Ids that are printed must be those that were read, whatever the console's code page.
+Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+var console = AnsiConsole.Create(
+    new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
+var isLive = !Console.IsErrorRedirected && console.Profile.Capabilities.Ansi;
+return SampleCommands.Run(args, new Terminal(Console.Out, Console.Error, isLive ? console : null, interrupt.Token));

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.Globalization;
 using Biconvex.Dsl.Samples.Clustering;
 using Biconvex.Dsl.Samples.Control;
@@ -26,13 +27,15 @@ internal static class SampleCommands
             DefaultValueFactory = _ => new DirectoryInfo("out"),
             Recursive = true,
         };
-        int Start(ParseResult parsed, Action<Session> sample) =>
-            (int)new Session(terminal, parsed.GetRequiredValue(folder)).Run(sample);
+        int Start(ParseResult parsed, Action<Session> sample, bool writesFiles = true) =>
+            (int)new Session(terminal, parsed.GetRequiredValue(folder)).Run(sample, writesFiles);
 
-        var root = new RootCommand(
+        // A RootCommand would take its name from the assembly, and not from the tool.
+        var root = new Command(
+            "biconvex",
             "Samples of Biconvex.Dsl. With no command, solves the paper's examples and factorises the digits.")
             {
-                folder,
+                folder, new HelpOption { Recursive = true }, new VersionOption(),
             };
         root.SetAction(parsed => Start(parsed, session =>
         {
@@ -46,13 +49,15 @@ internal static class SampleCommands
             new PaperSample(),
             new FactorisationSample(),
             new RatingsSample(),
+            new RecommendSample(),
             new ClusteringSample(),
             new DictionarySample(),
             new DeconvolutionSample(), new PoolingSample(), new ControlSample(), new FeedbackSample(),
         ];
         foreach (var sample in samples)
         {
-            sample.Command.SetAction(parsed => Start(parsed, session => sample.Run(parsed, session)));
+            sample.Command.SetAction(parsed =>
+                Start(parsed, session => sample.Run(parsed, session), sample.WritesFiles));
             root.Add(sample.Command);
         }
 

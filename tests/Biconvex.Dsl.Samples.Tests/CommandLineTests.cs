@@ -9,6 +9,9 @@ public sealed class CommandLineTests : IDisposable
     // Each row is a sum of multiples of (1, 2, 0) and (0, 1, 3).
     private const string RankTwo = "1,2,0\n0,1,3\n2,5,3\n3,6.5,1.5\n";
 
+    private const string Names =
+        "paper factorise ratings recommend cluster dictionary deconvolve pool control feedback";
+
     private readonly Sandbox sandbox = new();
 
     public void Dispose() => sandbox.Dispose();
@@ -16,11 +19,11 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void EverySampleHasHelp()
     {
-        foreach (var name in "paper factorise ratings cluster dictionary deconvolve pool control feedback".Split(' '))
+        foreach (var name in Names.Split(' '))
         {
             var outcome = sandbox.Run(name, "--help");
             Assert.Equal(ExitCode.Solved, outcome.Code);
-            Assert.Matches($@"Usage:\s+\S+ {name} ", outcome.Output);
+            Assert.Matches($@"Usage:\s+biconvex {name} ", outcome.Output);
         }
     }
 
@@ -47,6 +50,14 @@ public sealed class CommandLineTests : IDisposable
     }
 
     [Fact]
+    public void ADashReadsStandardInput()
+    {
+        sandbox.Input = RankTwo;
+
+        Assert.Contains("4 by 3", sandbox.Solve("factorise.png", "factorise", "-", "--rank", "1").Output);
+    }
+
+    [Fact]
     public void ACodePageIsRefusedUntilItIsNamed()
     {
         var input = sandbox.Write("in.csv", "name,a,b\nx,1,2\nZoë,2,4\n", Encoding.Latin1);
@@ -61,12 +72,13 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("=1+1", "'=1+1")]
     [InlineData("@SUM(A1)", "'@SUM(A1)")]
     [InlineData("-x", "'-x")]
-    [InlineData("007", "'007")]
-    [InlineData("MARCH1", "'MARCH1")]
-    [InlineData("true", "'true")]
+    [InlineData("-1+2", "'-1+2")]
+    [InlineData("-269", "-269")]
+    [InlineData("007", "007")]
+    [InlineData("MARCH1", "MARCH1")]
     [InlineData("a;=1", "a;=1")]
     [InlineData("Marcel", "Marcel")]
-    public void ALabelStaysText(string label, string written)
+    public void OnlyAFormulaIsGuarded(string label, string written)
     {
         CsvOutput.Write(sandbox.PathOf("labels.csv"), [label], [([label], [-1.5])]);
 
@@ -94,6 +106,8 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("factorise FILE --rank 2 --encoding klingon", "no encoding called 'klingon'")]
     [InlineData("ratings FILE --columns 1,2", "--columns takes three")]
     [InlineData("ratings FILE --columns 1,2,9", "there is no column \"9\"")]
+    [InlineData("factorise FILE --parts nowhere", "Give the folder that factorise --out wrote to")]
+    [InlineData("recommend FILE --user 1", "is damaged, or was not saved by ratings")]
     [InlineData("feedback --rate NaN", "--rate takes a number from")]
     public void BadInputGetsAMessageAndAnExitCode(string line, string message)
     {
@@ -119,11 +133,11 @@ public sealed class CommandLineTests : IDisposable
     }
 
     [Fact]
-    public void RedirectedProgressIsAPlainLineASecond()
+    public void RedirectedProgressIsAPlainLineASecondOnStandardError()
     {
         var output = new StringWriter { NewLine = "\n" };
         var display =
-            new ProgressDisplay(new(output, TextWriter.Null, Live: null, CancellationToken.None), steps: 1, bar: null);
+            new ProgressDisplay(new(TextWriter.Null, output, Live: null, CancellationToken.None), steps: 1, bar: null);
 
         for (var sweep = 1; sweep <= 5; sweep++)
             display.Report(

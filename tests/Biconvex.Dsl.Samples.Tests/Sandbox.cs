@@ -12,6 +12,8 @@ internal sealed class Sandbox : IDisposable
 
     public bool IsInterrupted { get; set; }
 
+    public string Input { get; set; } = "";
+
     public string PathOf(string name) => Path.Combine(folder.FullName, name);
 
     public string Write(string name, string text, Encoding? encoding = null)
@@ -26,7 +28,10 @@ internal sealed class Sandbox : IDisposable
         var error = new StringWriter();
         var code = SampleCommands.Run(
             [.. arguments, "--out", folder.FullName],
-            new(output, error, Live: null, new CancellationToken(IsInterrupted)));
+            new(output, error, Live: null, new CancellationToken(IsInterrupted))
+            {
+                OpenInput = () => new MemoryStream(Encoding.UTF8.GetBytes(Input)),
+            });
         return new((ExitCode)code, output.ToString(), error.ToString());
     }
 

@@ -1,101 +1,72 @@
-using System.Text.RegularExpressions;
+using System.Collections;
 using Biconvex.Dsl.Samples.Tables;
 
 namespace Biconvex.Dsl.Samples.Factorisation;
 
-/// <summary>A table of non-negative numbers, with whatever names its rows and columns have.</summary>
-internal sealed partial record MatrixFile(
-    Matrix<double> Values, string[]? RowNames, string[]? ColumnNames, IReadOnlyList<string> Notes)
+/// <summary>Takes a full table of non-negative numbers from a file in any layout.</summary>
+internal static class MatrixFile
 {
-    /// <param name="hasLabels">Whether the first column names the rows; null to detect it.</param>
-    public static MatrixFile From(Table table, TableFormat format, bool? hasLabels)
+    public static Grid From(Contents contents)
     {
-        table.RestoreCorner();
-        table.RequireNoLongRows();
-        if (table.Header is null && format.HasHeader is null)
-            RefuseDoubtfulHeader(table);
-        var labels = FindLabels(table, hasLabels);
-        if (labels is { } named && table.Body is [_, .., var last] && Total.IsMatch(last[named]))
+        var grid = contents switch
         {
-            table.Body.Remove(last);
-            table.Notes.Add($"Left out row {last.Number}, which holds totals.");
+            Table table => MatrixLayout.LongColumns(table) is { } columns
+                ? Pivot(table, columns)
+                : new WideTable(table, allowsGaps: false).Read(),
+            Entries entries => entries.ToGrid(),
+            _ => (Grid)contents,
+        };
+        if (grid.Values.Find(value => value is not (>= 0 and <= Limits.Number)) is not var (row, column, bad))
+            return grid;
+        var cause = bad < 0 ? "is negative, and a sum of non-negative parts cannot be"
+            : double.IsNaN(bad) ? "is not a number. For a table with gaps, use the command ratings"
+            : "is too large: sums of its square would overflow";
+        throw new InputException($"{grid.Place(row, column)}: {bad} {cause}.");
+    }
+
+    private static Grid Pivot(Table table, int[] columns)
+    {
+        var entries = LongTable.Read(table, columns);
+        var (rows, across) = (entries.RowNames!, entries.ColumnNames!);
+        Limits.RequireRoomFor(rows.Length, across.Length);
+        var isListed = new BitArray(rows.Length * across.Length);
+        foreach (var (row, column, _) in entries.Items)
+        {
+            if (isListed[row * across.Length + column])
+                throw new InputException(
+                    $"in long form, {Table.Quote(rows[row])} and {Table.Quote(across[column])} have two numbers. "
+                    + "Add them up, or keep one.");
+            isListed[row * across.Length + column] = true;
         }
 
-        var columns = Enumerable.Range(0, table.Width)
-            .Where(column => column != labels && Keeps(table, column, hasLabels))
-            .ToArray();
-        if (columns.Length == 0)
-            throw new InputException($"row {table.Body[0].Number} and those below it have no column of numbers.");
-        var values = table.ReadNumbers(columns);
-        RefuseNegatives(table, columns, values);
-        return new(
-            values,
-            labels is { } at ? [.. table.Body.Select(row => row[at])] : null,
-            table.Header is { } header ? [.. columns.Select(column => header[column])] : null,
-            table.Notes);
-    }
-
-    private static int? FindLabels(Table table, bool? hasLabels)
-    {
-        if (hasLabels is { } given)
-            return given ? 0 : null;
-        var filled = Enumerable.Range(0, table.Width).Where(column => !table.IsEmpty(column)).ToList();
-        var first = filled[0];
-        if (table.NumberColumns.Contains(first) && table.Header is { } header && Identifier.IsMatch(header[first]))
-        {
-            table.Notes.Add($"Took {table.NameOf(first)} as labels. If it is data, add --labels no.");
-            return first;
-        }
-        return table.NumberColumns.Contains(first)
-            ? filled.Cast<int?>().FirstOrDefault(column => IsWords(table, column!.Value))
-            : first;
-    }
-
-    private static bool Keeps(Table table, int column, bool? hasLabels)
-    {
-        var name = table.Header?[column] ?? "";
-        if (name == "" && table.IsEmpty(column))
-            return false;
-        var reason = IsWords(table, column) && (column > 0 || hasLabels is null) ? "text"
-            : Total.IsMatch(name) && column == table.Width - 1 ? "totals"
-            : null;
-        if (reason is not null)
-            table.Notes.Add($"Left out {table.NameOf(column)}, which holds {reason}.");
-        return reason is null;
-    }
-
-    // Cells such as 12% or $5 are not words: they are reported as bad numbers.
-    private static bool IsWords(Table table, int column) =>
-        !table.Body.Any(row => Numbers.IsNumber(row[column])) && !table.NumberColumns.Contains(column)
-        && table.Body.Any(row => row[column] is [var start, ..] && char.IsLetter(start));
-
-    /// <summary>Columns named 0, 1, 2 or by year look like a row of data.</summary>
-    private static void RefuseDoubtfulHeader(Table table)
-    {
-        double[] Read(Row row) =>
-            [.. table.NumberColumns.Select(column => Numbers.Read(row[column], DecimalMark.Point) ?? double.NaN)];
-        static bool Counts(double[] row) => row.Length > 2 && Diff(row).All(step => step == 1);
-
-        if (table.Body is [var top, var next, ..]
-            && Read(top) is [0 or (>= 1800 and <= 2200), ..] names
-            && Counts(names)
-            && !Counts(Read(next)))
+        var unlisted = isListed.Length - entries.Items.Count;
+        if (unlisted > 0 && table.Format is { Layout: null, Columns: null })
             throw new InputException(
-                $"row {top.Number} counts up from {names[0]}, so it may be a header or data. "
-                + "Add --header yes or --header no.");
+                $"the table is in long form, and lists {entries.Items.Count} of its {isListed.Length} cells. "
+                + "If the others are unknown, use the command ratings."
+                + (LongTable.RatingName.IsMatch(table.Header?[columns[2]] ?? "")
+                    ? "" : " If zero, add --layout long."));
+        table.Notes.Add(
+            $"Read the long form, with rows in {table.NameOf(columns[0])}, columns in {table.NameOf(columns[1])} "
+            + $"and numbers in {table.NameOf(columns[2])}."
+            + (unlisted > 0 ? $" Cells that are not listed, and count as zero: {unlisted}." : ""));
+
+        var (rowPlaces, columnPlaces) = (SortIfNumbers(rows), SortIfNumbers(across));
+        for (var index = 0; index < entries.Items.Count; index++)
+        {
+            var (row, column, value) = entries.Items[index];
+            entries.Items[index] = new(rowPlaces[row], columnPlaces[column], value);
+        }
+        return entries.ToGrid();
     }
 
-    private static void RefuseNegatives(Table table, int[] columns, Matrix<double> values)
+    /// <summary>Words stay in their order of appearance. Returns where each id has gone.</summary>
+    private static int[] SortIfNumbers(string[] ids)
     {
-        if (values.Find(value => value < 0) is var (row, column, value))
-            throw table.Fault(
-                table.Body[row], columns[column], $"{value} is negative, and a sum of non-negative parts cannot be.");
+        int[] order = [.. Enumerable.Range(0, ids.Length)];
+        if (ids.All(id => Numbers.Whole(id) is not null))
+            order = [.. order.OrderBy(index => Numbers.Whole(ids[index]))];
+        Array.ConvertAll(order, index => ids[index]).CopyTo(ids, 0);
+        return [.. order.Index().OrderBy(place => place.Item).Select(place => place.Index)];
     }
-
-    [GeneratedRegex(@"^((grand )?totals?|sum|summe|gesamt):?$", RegexOptions.IgnoreCase)]
-    private static partial Regex Total { get; }
-
-    [GeneratedRegex(
-        @"^(|#|no\.|index|row|label|name|year|date|(.*[ _.])?id|.*[a-z](?-i:Id|ID))$", RegexOptions.IgnoreCase)]
-    private static partial Regex Identifier { get; }
 }

@@ -1,4 +1,4 @@
-using System.Text.RegularExpressions;
+using System.Globalization;
 using Biconvex.Dsl.Samples.Tables;
 
 namespace Biconvex.Dsl.Samples.Ratings;
@@ -6,101 +6,104 @@ namespace Biconvex.Dsl.Samples.Ratings;
 /// <summary>
 /// Ratings whose users and items are numbered in order of appearance, with the ids that the file gave them.
 /// </summary>
-internal sealed partial record RatingsFile(
-    Rating[] Ratings, string[] Users, string[] Items, IReadOnlyList<string> Notes)
+internal sealed record RatingsFile(Rating[] Ratings, string[] Users, string[] Items, IReadOnlyList<string> Notes)
 {
-    private const string HowToChoose = "Name the columns, as in --columns 1,2,3 for user, item and rating.";
-
-    /// <param name="chosen">The names or numbers of the user, item and rating columns; null to detect them.</param>
-    public static RatingsFile From(Table table, string[]? chosen)
-    {
-        if (table.Width < 3)
-            throw new InputException(
-                $"row {table.Body[0].Number} has too few columns: a user, an item and a rating take three.");
-        table.RequireNoLongRows();
-        var columns = chosen is null ? Detect(table) : [.. chosen.Select(name => Find(table, name))];
-        if (columns.Distinct().Count() < 3)
-            throw new InputException("--columns names the same column twice.");
-        var user = columns[0];
-        var item = columns[1];
-        var score = columns[2];
-        if (!table.NumberColumns.Contains(score) && table.Body[0][score] is [_, ..] cell && !Numbers.IsNumber(cell))
-            throw table.Fault(table.Body[0], score, $"{Table.Quote(cell)} is not a rating. {HowToChoose}");
-
-        var scores = table.ReadNumbers([score]);
-        var users = new OrderedDictionary<string, int>();
-        var items = new OrderedDictionary<string, int>();
-        var latest = new OrderedDictionary<(int User, int Item), double>();
-        foreach (var (index, row) in table.Body.Index())
-            latest[(Number(users, table, row, user), Number(items, table, row, item))] = scores[index, 0];
-        if (table.Header is { } header && (users.ContainsKey(header[user]) || items.ContainsKey(header[item])))
-            throw new InputException(
-                $"row {header.Number} looks like data, but {Table.Quote(header[score])} is not a rating.");
-
-        table.Notes.Add(
-            $"Users are in {table.NameOf(user)}, items in {table.NameOf(item)} and ratings in {table.NameOf(score)}.");
-        if (latest.Count < table.Body.Count)
-            table.Notes.Add(
-                $"Rows that repeat a user and an item: {table.Body.Count - latest.Count}. The last rating counts.");
-        return new(
-            [.. latest.Select(pair => new Rating(pair.Key.User, pair.Key.Item, pair.Value))],
-            [.. users.Keys],
-            [.. items.Keys],
-            table.Notes);
-    }
-
-    private static int Number(OrderedDictionary<string, int> ids, Table table, Row row, int column)
-    {
-        var id = row[column] is [_, ..] cell ? cell : throw table.Fault(row, column, "the id is empty.");
-        ids.TryAdd(id, ids.Count);
-        return ids[id];
-    }
-
     /// <summary>
-    /// The columns that the header names in a usual way, or else the first three, if nothing speaks against that.
+    /// An array with no more columns than these may be a list: an index, user, item, rating and time.
     /// </summary>
-    private static int[] Detect(Table table)
+    private const int WidestList = 5;
+
+    public static RatingsFile From(Contents contents, TableFormat format) => Of(contents switch
     {
-        int[] used =
-        [
-            .. Enumerable.Range(0, table.Width)
-                .Where(column => table.Header is { } header ? header[column] != "" : !table.IsEmpty(column)),
-        ];
-        int[] named =
-        [
-            .. new[] { UserName, ItemName, ScoreName }.Select(
-                name => used.FirstOrDefault(column => name.IsMatch(table.Header?[column] ?? ""), -1)),
-        ];
-        if (!named.Contains(-1))
-            return named;
-        var isInOrder = table.Header is null
-            ? used.Length >= 3
-            : used.Length == 3 && named.Zip(used).All(pair => pair.First < 0 || pair.First == pair.Second);
-        return isInOrder
-            ? used[..3]
-            : throw new InputException(
-                $"row {(table.Header ?? table.Body[0]).Number} does not show where the users, items and ratings are. "
-                + $"{HowToChoose}");
+        Table table => Read(table),
+        Grid { Values.ColumnCount: <= WidestList } grid when format.Layout != Layout.Wide => Read(AsText(grid, format)),
+        Grid grid when format.Columns is not null => Read(AsText(grid, format)),
+        Grid grid => WideRatings.From(grid, format.Missing),
+        _ => RowByRow((Entries)contents, format.Missing),
+    });
+
+    /// <summary>The places of each user's ratings, in order.</summary>
+    public static int[][] ByUser(Rating[] ratings, int users)
+    {
+        var counts = new int[users];
+        foreach (var rating in ratings)
+            counts[rating.User]++;
+        var places = Array.ConvertAll(counts, count => new int[count]);
+        for (var place = ratings.Length - 1; place >= 0; place--)
+            places[ratings[place].User][--counts[ratings[place].User]] = place;
+        return places;
     }
 
-    private static int Find(Table table, string name)
+    private static Entries Read(Table table)
     {
-        var column =
-            Array.FindIndex(table.Header?.Cells ?? [], cell => cell.Equals(name, StringComparison.OrdinalIgnoreCase));
-        if (column >= 0)
-            return column;
-        return int.TryParse(name, out var number) && number >= 1 && number <= table.Width
-            ? number - 1
-            : throw new InputException($"there is no column {Table.Quote(name)}. {HowToChoose}");
+        if (RatingsLayout.Columns(table) is not { } columns)
+            return WideRatings.From(table);
+        var entries = LongTable.Read(table, columns);
+        table.Notes.Add(
+            $"Users are in {table.NameOf(columns[0])}, items in {table.NameOf(columns[1])} "
+            + $"and ratings in {table.NameOf(columns[2])}.");
+        return entries;
     }
 
-    [GeneratedRegex(@"^(user|customer|reviewer|member|viewer|reader|u)[ _.-]?(id|name)?$", RegexOptions.IgnoreCase)]
-    private static partial Regex UserName { get; }
+    private static Table AsText(Grid grid, TableFormat format)
+    {
+        static string Text(double value) => value.ToString(CultureInfo.InvariantCulture);
+        var rows = grid.Values.EnumerateRows().Select((row, index) => new Row(index + 1, [.. row.Select(Text)]));
+        return new(rows, ",", format with { HasHeader = false, DecimalMark = DecimalMark.Point }, grid.Notes);
+    }
 
-    [GeneratedRegex(
-        @"^(item|movie|film|product|book|song|title|isbn|asin|i)[ _.-]?(id|name)?$", RegexOptions.IgnoreCase)]
-    private static partial Regex ItemName { get; }
+    /// <summary>Programs list a sparse matrix in different orders, and the order decides what is held out.</summary>
+    private static Entries RowByRow(Entries entries, double? missing)
+    {
+        var known = entries.Items.Where(entry => !double.IsNaN(entry.Value) && entry.Value != missing);
+        entries.Notes.Add("Each row is a user and each column an item.");
+        return new([.. known.OrderBy(entry => (entry.Row, entry.Column))], entries.Notes)
+        {
+            RowCount = entries.RowCount,
+            ColumnCount = entries.ColumnCount,
+        };
+    }
 
-    [GeneratedRegex(@"^(\w+[ _.-])?(ratings?|stars?|score|overall)( ?\(.*\))?$", RegexOptions.IgnoreCase)]
-    private static partial Regex ScoreName { get; }
+    private static RatingsFile Of(Entries entries)
+    {
+        var (users, items) = (new Ids(), new Ids());
+        var (user, item) = (Numbering(users, entries.RowNames, "user"), Numbering(items, entries.ColumnNames, "item"));
+        Rating[] all = [.. entries.Items.Select(entry => new Rating(user(entry.Row), item(entry.Column), entry.Value))];
+        var (userIds, itemIds) = (users.ToArray(), items.ToArray());
+        var ratings = WithoutRepeats(all, userIds.Length, itemIds.Length);
+        if (ratings.Length < all.Length)
+            entries.Notes.Add(
+                $"Ratings that repeat a user and an item: {all.Length - ratings.Length}. The last one counts.");
+        return new(ratings, userIds, itemIds, entries.Notes);
+    }
+
+    /// <summary>From a row or a column to the number of its id. One that has no rating gets none.</summary>
+    private static Func<int, int> Numbering(Ids ids, string[]? names, string kind)
+    {
+        Dictionary<int, int> numbers = [];
+        return index => numbers.TryGetValue(index, out var known) ? known
+            : numbers[index] = names?[index] is ""
+                ? throw new InputException($"{kind} {index + 1} has ratings, but an empty id.")
+                : ids.NumberOf(names?[index] ?? $"{index + 1}");
+    }
+
+    /// <summary>It goes user by user, since a dictionary of all pairs would take more memory than the fit.</summary>
+    private static Rating[] WithoutRepeats(Rating[] ratings, int users, int items)
+    {
+        var firstPlace = new int[items];
+        Array.Fill(firstPlace, -1);
+        var hasRepeats = false;
+        foreach (var place in ByUser(ratings, users).SelectMany(places => places))
+        {
+            ref var first = ref firstPlace[ratings[place].Item];
+            if (first < 0 || ratings[first].User != ratings[place].User)
+            {
+                first = place;
+                continue;
+            }
+            (ratings[first], hasRepeats) = (ratings[place], true);
+            ratings[place] = ratings[place] with { Score = double.NaN };
+        }
+        return hasRepeats ? Array.FindAll(ratings, rating => !double.IsNaN(rating.Score)) : ratings;
+    }
 }

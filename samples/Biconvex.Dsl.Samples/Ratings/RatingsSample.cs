@@ -3,111 +3,71 @@ using Biconvex.Dsl.Samples.Pictures;
 using Biconvex.Dsl.Samples.Shell;
 using Biconvex.Dsl.Samples.Tables;
 using MathNet.Numerics.Distributions;
-using MathNet.Numerics.Statistics;
 using ScottPlot;
 
 namespace Biconvex.Dsl.Samples.Ratings;
 
 internal sealed class RatingsSample : Sample
 {
-    private const string Predictions = "predictions.csv", Picture = "ratings.png";
-
-    private static readonly double[] Ridges = [30, 10, 3, 1, 0.3, 0.1];
+    private const string Predictions = "predictions.csv", Picture = "ratings.png", Model = "ratings.npz";
 
     private readonly Argument<FileInfo?> file = new("FILE")
     {
-        Description = "A CSV file with a user, an item and a rating in each row. Without one, made-up ratings.",
+        Description = "Ratings as text, MatrixMarket or .npy; - for standard input. Without one, made-up ratings.",
         Arity = ArgumentArity.ZeroOrOne,
     };
     private readonly Option<int> rank = Between("--rank", "The number of tastes.", 4, 1, 200);
-    private readonly Option<string> columns = new("--columns")
-    {
-        Description = "The three columns, by name or number. Detected if left out.",
-        HelpName = "user,item,rating",
-    };
-    private readonly TableOptions tableOptions = new();
+    private readonly TableOptions tableOptions = new("user,item,rating", allowsGaps: true);
 
-    public RatingsSample() : base("ratings", "Predict ratings, and report the error on rows that were held out.")
+    public RatingsSample()
+        : base("ratings", "Learn from ratings, report the error on some held out, and save the model.")
     {
         Command.Add(file);
-        Accept([rank, columns, .. tableOptions.All]);
+        Accept([rank, .. tableOptions.All]);
     }
 
     public override void Run(ParseResult parsed, Session session)
     {
-        var data = parsed.GetValue(file) is { } input ? Read(input, parsed, session) : MakeUp();
+        var format = tableOptions.Read(parsed);
+        var data = parsed.GetValue(file) is { } input
+            ? session.Read(input, format, contents => RatingsFile.From(contents, format), Predictions, Picture, Model)
+            : MakeUp();
         foreach (var note in data.Notes)
             session.Output.WriteLine(note);
-        if (data.Ratings.Length < 3)
+        var ratings = data.Ratings;
+        if (ratings.Length < 3)
             throw new InputException(
                 $"it takes at least 3 ratings to learn from some and hold out others, "
-                + $"and the file has {data.Ratings.Length}.");
+                + $"and the file has {ratings.Length}.");
 
         // A tenth chooses the ridge, and another tenth, which nothing else sees, measures the error.
-        Rating[] shuffled = [.. data.Ratings];
-        new Random(1).Shuffle(shuffled);
-        var tenth = Math.Max(1, shuffled.Length / 10);
-        var heldOut = shuffled[..tenth];
-        var tuning = shuffled[tenth..(2 * tenth)];
-        var training = shuffled[(2 * tenth)..];
+        new Random(1).Shuffle(ratings);
+        var tenth = Math.Max(1, ratings.Length / 10);
+        var (heldOut, tuning) = (ratings[..tenth], ratings[tenth..(2 * tenth)]);
+        var training = new ArraySegment<Rating>(ratings)[(2 * tenth)..];
         session.Output.WriteLine(
-            $"{shuffled.Length} ratings by {data.Users.Length} users of {data.Items.Length} items: "
-            + $"{training.Length} to learn from, {tenth} to choose the ridge, {tenth} held out");
+            $"{ratings.Length} ratings by {data.Users.Length} users of {data.Items.Length} items: "
+            + $"{training.Count} to learn from, {tenth} to choose the ridge, {tenth} held out");
 
-        var (predict, result) = Learn(session, data, training, tuning, parsed.GetValue(rank));
-        var mean = training.Average(rating => rating.Score);
-        session.Output.WriteLine(result);
+        var learner =
+            new Learner(session, data.Users.Length, data.Items.Length, Scale.Of(training), parsed.GetValue(rank));
+        var fit = learner.ChooseRidge(training, tuning);
+        session.Output.WriteLine(fit.Summary);
         session.Output.WriteLine(
-            $"Root mean square error on the held-out rows: {Error(heldOut, predict):G4}. "
-            + $"Always guessing the mean gives {Error(heldOut, _ => mean):G4}.");
+            $"Root mean square error on the held-out rows: {Learner.Error(heldOut, fit.Predict):G4}. "
+            + $"Always guessing the mean gives {Learner.Error(heldOut, _ => fit.Scale.Mean):G4}.");
         session.Save(Predictions, path => CsvOutput.Write(path, ["user", "item", "rating", "predicted"],
             heldOut.Select(rating =>
                 (
                     new[] { data.Users[rating.User], data.Items[rating.Item] },
-                    new[] { rating.Score, predict(rating) }))));
-        session.Save(
-            Picture, path => Figure.Save(path, columns: 2, Draw(heldOut, predict), Panels.Convergence(result)));
-    }
+                    new[] { rating.Score, fit.Predict(rating) }))));
 
-    /// <summary>Lowers the ridge for as long as that predicts the tuning rows better.</summary>
-    private static (Func<Rating, double> Predict, SolveResult Result) Learn(
-        Session session, RatingsFile data, Rating[] training, Rating[] tuning, int rank)
-    {
-        // In standard scores, the same ridges suit five stars and a hundred points.
-        var scores = training.Select(rating => rating.Score).ToArray();
-        var mean = scores.Mean();
-        var least = scores.Min();
-        var most = scores.Max();
-        var spread = least < most ? scores.PopulationStandardDeviation() : 1;
-        Rating[] standard = [.. training.Select(rating => rating with { Score = (rating.Score - mean) / spread })];
-
-        var fits = new List<(Func<Rating, double> Predict, SolveResult Result, double Error)>();
-        foreach (var ridge in Ridges)
-        {
-            var model = new Recommender(standard, data.Users.Length, data.Items.Length, rank, ridge);
-            var result = session.SolveQuietly(model.Solve);
-
-            double Predict(Rating rating) =>
-                Math.Clamp(mean + spread * model.Predict(rating.User, rating.Item), least, most);
-            fits.Add((Predict, result, Error(tuning, Predict)));
-            session.Output.WriteLine($"  ridge {ridge,-4} error {fits[^1].Error:G4}  {result.Status}");
-            if (session.IsInterrupted || fits is [.., _, var before, var last] && last.Error > before.Error)
-                break;
-        }
-        var best = fits.MinBy(fit => fit.Error);
-        return (best.Predict, best.Result);
-    }
-
-    private static double Error(Rating[] ratings, Func<Rating, double> predict) =>
-        ratings.Select(rating => predict(rating) - rating.Score).RootMeanSquare();
-
-    private RatingsFile Read(FileInfo input, ParseResult parsed, Session session)
-    {
-        session.Protect(input, Predictions, Picture);
-        var chosen = parsed.GetValue(columns)?.Split(',', StringSplitOptions.TrimEntries);
-        if (chosen is { Length: not 3 })
-            throw new InputException("--columns takes three names or numbers, as in --columns user,item,rating.");
-        return Table.Read(input, tableOptions.Read(parsed), table => RatingsFile.From(table, chosen));
+        var final = session.IsInterrupted ? fit.Model : learner.LearnFromAll(ratings, fit);
+        var rated = Array.ConvertAll(
+            RatingsFile.ByUser(ratings, data.Users.Length), places => Array.ConvertAll(places, at => ratings[at].Item));
+        var saved = new SavedRatings(parsed.GetValue(rank), fit.Scale, data.Users, data.Items, rated);
+        session.Save(Model, path => ModelFile.Save(path, final, saved));
+        session.Save(Picture, path => Figure.Save(path, columns: 2, Draw(heldOut, fit.Predict), fit.Convergence));
     }
 
     private static RatingsFile MakeUp()

@@ -2,7 +2,7 @@ using Spectre.Console;
 
 namespace Biconvex.Dsl.Samples.Shell;
 
-/// <summary>Shows progress: a bar on a terminal, and a line every second or so when the output is redirected.</summary>
+/// <summary>Shows progress on standard error: a bar on a terminal, and otherwise a line every second or so.</summary>
 internal sealed class ProgressDisplay(Terminal terminal, int steps, ProgressTask? bar) : IProgress<SolveProgress>
 {
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(1);
@@ -45,7 +45,7 @@ internal sealed class ProgressDisplay(Terminal terminal, int steps, ProgressTask
             else if (elapsed - lastLine >= BetweenLines)
             {
                 lastLine = elapsed;
-                terminal.Output.WriteLine($"  {elapsed.TotalSeconds,5:F0} s  {text}");
+                terminal.Error.WriteLine($"  {elapsed.TotalSeconds,5:F0} s  {text}");
             }
         }
     }

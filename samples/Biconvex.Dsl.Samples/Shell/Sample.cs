@@ -9,6 +9,8 @@ internal abstract class Sample(string name, string description)
 {
     public Command Command { get; } = new(name, description);
 
+    public virtual bool WritesFiles => true;
+
     public abstract void Run(ParseResult parsed, Session session);
 
     protected static Option<int> Starts(int usual) =>

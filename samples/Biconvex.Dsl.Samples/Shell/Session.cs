@@ -24,13 +24,14 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
     public bool IsInterrupted => terminal.Interrupt.IsCancellationRequested;
 
     /// <summary>Runs a sample, and turns a fault in the user's input into one line and an exit code.</summary>
-    public ExitCode Run(Action<Session> sample)
+    public ExitCode Run(Action<Session> sample, bool writesFiles)
     {
         try
         {
-            if (File.Exists(folder.FullName))
+            if (writesFiles && File.Exists(folder.FullName))
                 throw new InputException($"--out takes a folder, and {folder} is a file.");
-            folder.Create();
+            if (writesFiles)
+                folder.Create();
             sample(this);
             return IsInterrupted ? ExitCode.Interrupted : allSolved ? ExitCode.Solved : ExitCode.NotSolved;
         }
@@ -40,6 +41,27 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
             terminal.Error.WriteLine($"error: {fault.Message}");
             return ExitCode.BadInput;
         }
+        catch (OutOfMemoryException)
+        {
+            terminal.Error.WriteLine("error: there is not enough memory for this input.");
+            return ExitCode.BadInput;
+        }
+        catch (OperationCanceledException)
+        {
+            terminal.Error.WriteLine("Interrupted while reading, so there is nothing to save.");
+            return ExitCode.Interrupted;
+        }
+    }
+
+    /// <summary>Reads a file, or standard input for <c>-</c>.</summary>
+    /// <param name="outputs">The names that the command will save under, none of which may be the input.</param>
+    public T Read<T>(
+        FileInfo input, TableFormat format, Func<Contents, T> interpret, params IEnumerable<string> outputs)
+    {
+        if (input.ToString() == "-")
+            return InputFile.Read("standard input", terminal.OpenInput, format, interpret, terminal.Interrupt);
+        Protect(input, outputs);
+        return InputFile.Read(input.Name, () => InputFile.Open(input), format, interpret, terminal.Interrupt);
     }
 
     /// <summary>Solves a model with its progress on show, and prints the result.</summary>
@@ -51,11 +73,21 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
     }
 
     /// <summary>Solves a model with its progress on show.</summary>
-    public SolveResult SolveQuietly(Solver solver, int starts = 1)
+    /// <param name="isEnough">Is asked after each sweep. A solve that it stops counts as a success.</param>
+    public SolveResult SolveQuietly(Solver solver, int starts = 1, Func<SolveProgress, bool>? isEnough = null)
     {
-        var result = ProgressDisplay.Show(
-            terminal, starts, progress => solver(new() { Starts = starts, Progress = progress }, terminal.Interrupt));
-        allSolved &= result.IsSolved;
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(terminal.Interrupt);
+        var result = ProgressDisplay.Show(terminal, starts, display =>
+        {
+            var progress = new Listener(sweep =>
+            {
+                display.Report(sweep);
+                if (isEnough?.Invoke(sweep) == true)
+                    stop.Cancel();
+            });
+            return solver(new() { Starts = starts, Progress = progress }, stop.Token);
+        });
+        allSolved &= result.IsSolved || result.Status == SolveStatus.Cancelled;
         return result;
     }
 
@@ -84,7 +116,7 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
     }
 
     /// <summary>Stops before any work if saving under one of these names would destroy the input.</summary>
-    public void Protect(FileInfo input, params IEnumerable<string> names)
+    private void Protect(FileInfo input, IEnumerable<string> names)
     {
         if (names.FirstOrDefault(name => IsSameFile(input, new FileInfo(Path.Combine(folder.FullName, name))))
             is { } clash)
@@ -100,5 +132,11 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
 
         return first.Exists && second.Exists && Written(first) == Written(second)
             && File.ReadAllBytes(first.FullName).AsSpan().SequenceEqual(File.ReadAllBytes(second.FullName));
+    }
+
+    /// <summary>Calls back on the solver's thread, which <see cref="Progress{T}"/> does not.</summary>
+    private sealed class Listener(Action<SolveProgress> report) : IProgress<SolveProgress>
+    {
+        public void Report(SolveProgress value) => report(value);
     }
 }

@@ -1,11 +1,14 @@
 using System.CommandLine;
+using System.Globalization;
 using System.Text;
 using Biconvex.Dsl.Samples.Tables;
 
 namespace Biconvex.Dsl.Samples.Shell;
 
 /// <summary>The options that settle what a file leaves in doubt.</summary>
-internal sealed class TableOptions
+/// <param name="triple">What the three columns of the long form hold.</param>
+/// <param name="allowsGaps">Whether the command can do without some cells.</param>
+internal sealed class TableOptions(string triple, bool allowsGaps)
 {
     private readonly Option<string> encoding = new("--encoding")
     {
@@ -17,37 +20,75 @@ internal sealed class TableOptions
         Description = "What stands between cells; 'tab' for a tab. Detected if left out.",
         HelpName = "text",
     };
-    private readonly Option<string> mark = new Option<string>("--decimal")
+    private readonly Option<string> mark = Choice("--decimal", "The decimal mark.", "point", "comma");
+    private readonly Option<string> header = Choice("--header", "Whether a row names the columns.", "yes", "no");
+    private readonly Option<string> labels =
+        Choice("--labels", "Whether the first column names the rows.", "yes", "no");
+    private readonly Option<string> comments =
+        Choice("--comments", "Whether rows that begin with #, % or // are comments.", "yes", "no");
+    private readonly Option<string> layout =
+        Choice(
+            "--layout", $"Whether each row holds {triple} (long), or a whole row of a table (wide).", "long", "wide");
+    private readonly Option<string> columns = new("--columns")
     {
-        Description = "The decimal mark. Detected if left out.",
-    }.AcceptOnlyFromAmong("point", "comma");
-    private readonly Option<string> header =
-        YesOrNo("--header", "Whether a row names the columns. Detected if left out.");
+        Description = "The three columns of the long form, by name or number. Detected if left out.",
+        HelpName = triple,
+    };
+    private readonly Option<string> missing = new("--missing")
+    {
+        Description = "The number that stands for a gap, or 'none'. With it, rows without a rating are left out.",
+        HelpName = "number",
+    };
     private readonly Option<int> skip =
         new("--skip") { Description = "The number of rows to ignore at the top.", HelpName = "rows" };
 
-    public IEnumerable<Option> All => [encoding, separator, mark, header, skip];
+    public IEnumerable<Option> All =>
+        new Option[] { layout, columns, header, labels, missing, skip, comments, separator, mark, encoding }
+            .Where(option => allowsGaps || option != missing);
 
-    public static Option<string> YesOrNo(string name, string description) =>
-        new Option<string>(name) { Description = description }.AcceptOnlyFromAmong("yes", "no");
-
-    public static bool? Answer(ParseResult parsed, Option<string> question) =>
-        parsed.GetValue(question) is { } answer ? answer == "yes" : null;
-
-    public TableFormat Read(ParseResult parsed) => new()
+    public TableFormat Read(ParseResult parsed)
     {
-        Encoding = parsed.GetValue(encoding) is { } name ? FindEncoding(name) : null,
-        Separator = parsed.GetValue(separator) switch
+        bool? Answer(Option<string> question) => parsed.GetValue(question) is { } answer ? answer == "yes" : null;
+        T? Chosen<T>(Option<string> option) where T : struct, Enum =>
+            parsed.GetValue(option) is { } word ? Enum.Parse<T>(word, ignoreCase: true) : null;
+
+        return new()
         {
-            "tab" or @"\t" => "\t",
-            "" or "\"" or "\r" or "\n" or "\r\n" =>
-                throw new InputException("--separator cannot be empty, a quotation mark or a line end."),
-            var text => text,
-        },
-        DecimalMark = parsed.GetValue(mark) is { } word ? Enum.Parse<DecimalMark>(word, ignoreCase: true) : null,
-        HasHeader = Answer(parsed, header),
-        Skip = parsed.GetValue(skip),
-    };
+            Encoding = parsed.GetValue(encoding) is { } name ? FindEncoding(name) : null,
+            Separator = parsed.GetValue(separator) switch
+            {
+                "tab" or @"\t" => "\t",
+                "" or "\"" or "\r" or "\n" or "\r\n" =>
+                    throw new InputException("--separator cannot be empty, a quotation mark or a line end."),
+                var text => text,
+            },
+            DecimalMark = Chosen<DecimalMark>(mark),
+            HasHeader = Answer(header),
+            HasLabels = Answer(labels),
+            HasComments = Answer(comments),
+            Layout = Chosen<Layout>(layout),
+            Columns = parsed.GetValue(columns)?.Split(',', StringSplitOptions.TrimEntries) switch
+            {
+                { Length: not 3 } =>
+                    throw new InputException($"--columns takes three names or numbers, as in --columns {triple}."),
+                not null when Chosen<Layout>(layout) == Layout.Wide =>
+                    throw new InputException("--columns is for the long form, and does not go with --layout wide."),
+                var names => names,
+            },
+            Missing = (allowsGaps ? parsed.GetValue(missing) : null) switch
+            {
+                null => null,
+                var text when text == "none" || Numbers.IsGap(text) => double.NaN,
+                var text => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    ? number
+                    : throw new InputException($"--missing takes a number or 'none', not '{text}'."),
+            },
+            Skip = Math.Max(0, parsed.GetValue(skip)),
+        };
+    }
+
+    private static Option<string> Choice(string name, string description, params string[] words) =>
+        new Option<string>(name) { Description = $"{description} Detected if left out." }.AcceptOnlyFromAmong(words);
 
     private static Encoding FindEncoding(string name)
     {

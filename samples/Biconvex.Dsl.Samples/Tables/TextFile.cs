@@ -2,9 +2,11 @@ using System.Text;
 
 namespace Biconvex.Dsl.Samples.Tables;
 
-/// <summary>Turns a file's bytes into text, and refuses to guess a code page.</summary>
+/// <summary>Turns a file's bytes into lines as they come, and refuses to guess a code page.</summary>
 internal static class TextFile
 {
+    private const int Chunk = 1 << 16;
+
     private static readonly Encoding Utf8 = new UTF8Encoding(true, throwOnInvalidBytes: true);
     private static readonly Encoding Utf16 = new UnicodeEncoding(bigEndian: false, true, throwOnInvalidBytes: true);
     private static readonly Encoding Utf16BigEndian =
@@ -14,18 +16,58 @@ internal static class TextFile
     private static readonly Encoding[] Marked =
         [new UTF32Encoding(bigEndian: false, true, true), Utf8, Utf16, Utf16BigEndian];
 
-    public static string Read(FileInfo file, Encoding? encoding)
+    /// <param name="start">A copy of the stream's first bytes.</param>
+    public static IEnumerable<string> Lines(Stream stream, byte[] start, Encoding? named, CancellationToken interrupt)
     {
-        if (!file.Exists)
-            throw new InputException(
-                Directory.Exists(file.FullName) ? "this is a folder, not a file." : "there is no such file.");
-        var bytes = File.ReadAllBytes(file.FullName);
-        if (bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..])
-            throw new InputException("this is a workbook or an archive, not text. Save or unpack it as CSV.");
+        var marked = Marked.FirstOrDefault(candidate => start.AsSpan().StartsWith(candidate.Preamble));
+        var encoding = marked ?? named ?? Unmarked(start);
+        var decoder = encoding.GetDecoder();
+        var (bytes, letters) = (new byte[Chunk], new char[encoding.GetMaxCharCount(Chunk)]);
+        stream.ReadExactly(bytes, 0, marked?.Preamble.Length ?? 0);
 
-        var marked = Marked.FirstOrDefault(candidate => bytes.AsSpan().StartsWith(candidate.Preamble));
-        var text = Decode(bytes.AsSpan(marked?.Preamble.Length ?? 0), marked ?? encoding ?? Unmarked(bytes));
-        return text.Replace("\r\n", "\n").Replace('\r', '\n');
+        // StreamReader would gather a line of any length, and could not say in which row a bad byte is.
+        var line = new StringBuilder();
+        var (number, isAfterReturn, length) = (1, false, 0);
+        do
+        {
+            interrupt.ThrowIfCancellationRequested();
+            length = stream.Read(bytes);
+            var count = Decode();
+            for (var at = 0; at < count; at++)
+            {
+                var run = letters.AsSpan(at, count - at).IndexOfAny('\r', '\n') is >= 0 and var end ? end : count - at;
+                if (line.Append(letters, at, run).Length > Limits.LineLength)
+                    throw new InputException($"row {number} is past the limit of {Limits.LineLength:N0} characters.");
+                if ((at += run) == count)
+                    break;
+                var endsNoLine = isAfterReturn && line.Length == 0 && letters[at] == '\n';
+                isAfterReturn = letters[at] == '\r';
+                if (endsNoLine)
+                    continue;
+                if (number++ > Limits.Lines)
+                    throw new InputException($"the file is past the limit of {Limits.Lines:N0} lines.");
+                yield return line.ToString();
+                line.Clear();
+            }
+        }
+        while (length > 0);
+        if (line.Length > 0)
+            yield return line.ToString();
+
+        int Decode()
+        {
+            try
+            {
+                return decoder.GetChars(bytes, 0, length, letters, 0, flush: length == 0);
+            }
+            catch (DecoderFallbackException fault)
+            {
+                var row = number + bytes.AsSpan(0, Math.Clamp(fault.Index, 0, length)).Count((byte)'\n');
+                throw new InputException(
+                    $"row {row} is not valid {encoding.WebName}. Save the file as UTF-8, or name its code page, "
+                    + "as in --encoding windows-1252.");
+            }
+        }
     }
 
     private static Encoding Unmarked(byte[] bytes) => bytes switch
@@ -34,19 +76,4 @@ internal static class TextFile
         [0, not 0, 0, not 0, ..] => Utf16BigEndian,
         _ => Utf8,
     };
-
-    private static string Decode(ReadOnlySpan<byte> bytes, Encoding encoding)
-    {
-        try
-        {
-            return encoding.GetString(bytes);
-        }
-        catch (DecoderFallbackException fault)
-        {
-            var row = bytes[..Math.Clamp(fault.Index, 0, bytes.Length)].Count((byte)'\n') + 1;
-            throw new InputException(
-                $"row {row} is not valid {encoding.WebName}. Save the file as UTF-8, or name its code page, "
-                + "as in --encoding windows-1252.");
-        }
-    }
 }
