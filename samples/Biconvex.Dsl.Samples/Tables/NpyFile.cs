@@ -22,6 +22,7 @@ internal static class NpyFile
         if (stream.ReadByte() >= 0)
             throw new InputException("more follows the first array. Save one array to a file.");
         return new(
-            Matrix<double>.Build.Dense(rows, columns, values), [$"Read a NumPy array of {rows} rows of {columns} numbers."]);
+            Matrix<double>.Build.Dense(rows, columns, values),
+            [$"Read a NumPy array of {rows} rows of {columns} numbers."]);
     }
 }
