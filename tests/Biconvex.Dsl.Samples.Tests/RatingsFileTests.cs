@@ -11,6 +11,7 @@ public class RatingsFileTests
     [InlineData("Zoë,7,4.5\n Bo ,007,3\nZoe\u0308,007,2\n")]
     [InlineData("# user item rating\nZoë 7 4.5\nBo 007 3\n# Al 7 1\nZoë 007 2\n")]
     [InlineData("\"a\" \"b\" \"c\"\n\"1\" \"Zoë\" 7 4.5\n\"2\" \"Bo\" 007 3\n\"3\" \"Zoë\" 007 2\n")]
+    [InlineData("Zoë,7,4.5\nBo,007,3\nZoë,007,2\nTotal,21,9.5\n")]
     [InlineData("wer;was;Note\nZoë;7;4,5\nBo;007;3\nZoë;007;2\n")]
     [InlineData("Zoë::7::4.5::978300760\nBo::007::3::978300761\nZoë::007::2::978300762\n")]
     [InlineData("Export\n\nwhen,Stars,movieId,User ID\n1/2/24,4.5,7,Zoë\n,3,007,Bo\n3/2/24,2,007,Zoë\n")]

@@ -16,6 +16,9 @@ internal sealed partial class HeaderFinder(List<Row> rows, ColumnKinds kinds)
         RegexOptions.IgnoreCase)]
     public static partial Regex LabelName { get; }
 
+    [GeneratedRegex(@"^((grand )?totals?|sum|summe|gesamt):?$", RegexOptions.IgnoreCase)]
+    public static partial Regex TotalName { get; }
+
     /// <summary>Whether the first cells count up from 0 or 1.</summary>
     public static bool AreNumbered(IEnumerable<Row> rows) =>
         Enumerable.Range(0, 2).Any(from => rows.Index().All(row => row.Item[0] == $"{from + row.Index}"));

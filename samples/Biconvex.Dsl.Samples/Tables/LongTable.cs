@@ -46,7 +46,7 @@ internal static partial class LongTable
 
         List<Entry> entries = [];
         var gaps = 0;
-        foreach (var row in table.ReadBody(table.Width))
+        foreach (var row in table.ReadBody(table.Width, labels: down))
         {
             var isGap = table.Format.Missing is not null && Numbers.IsGap(row[number]);
             var value = isGap ? double.NaN : reader.Read(row, number);

@@ -100,13 +100,24 @@ internal sealed class Table : Contents
         new($"row {row.Number}, {NameOf(column)}: {cause}");
 
     /// <summary>Every row of data, once. A row with too many cells would put values in the wrong columns.</summary>
-    public IEnumerable<Row> ReadBody(int width)
+    /// <param name="labels">The column in which a last row of totals would say so.</param>
+    public IEnumerable<Row> ReadBody(int width, int? labels)
     {
         if (Sample.Find(row => row.Cells.Length > width) is { } early)
             throw TooLong(early, width);
-        foreach (var row in Sample.Concat(rows.ReadRest().Where(row => !comments.Skips(row))))
-            yield return row.Cells.Length <= width ? row : throw TooLong(row, width);
+        var last = Sample[0];
+        var isLabelNew = true;
+        foreach (var row in Sample.Skip(1).Concat(rows.ReadRest().Where(row => !comments.Skips(row))))
+        {
+            yield return last;
+            isLabelNew = labels is not { } column || row[column] != last[column];
+            last = row.Cells.Length <= width ? row : throw TooLong(row, width);
+        }
         Notes.AddRange(comments.Notes());
+        if (labels is { } at && last != Sample[0] && isLabelNew && HeaderFinder.TotalName.IsMatch(last[at]))
+            Notes.Add($"Left out row {last.Number}, which holds totals.");
+        else
+            yield return last;
     }
 
     private static int UsualLength(List<Row> body) =>

@@ -49,7 +49,7 @@ internal sealed partial class WideTable
         var reader = new NumberReader(table, columns);
         List<double[]> values = [];
         List<string> rowNames = [];
-        foreach (var row in WithoutTotals(table.ReadBody(width)))
+        foreach (var row in table.ReadBody(width, labels))
         {
             if (columns.Length == 0)
                 throw new InputException($"row {row.Number} and those below it have no column of numbers.");
@@ -97,7 +97,7 @@ internal sealed partial class WideTable
     {
         var reason = IsWords(column) && (column > 0 || table.Format.HasLabels is null) ? "text"
             : isName ? "labels"
-            : column == width - 1 && Total.IsMatch(table.Header?[column] ?? "") ? "totals"
+            : column == width - 1 && HeaderFinder.TotalName.IsMatch(table.Header?[column] ?? "") ? "totals"
             : null;
         if (reason is not null)
             table.Notes.Add($"Left out {table.NameOf(column)}, which holds {reason}.");
@@ -109,21 +109,6 @@ internal sealed partial class WideTable
         !table.IsNumeric(column)
         && !table.Sample.Exists(row => Numbers.IsNumber(row[column]))
         && table.Sample.Exists(row => row[column] is [var start, ..] && char.IsLetter(start));
-
-    private IEnumerable<Row> WithoutTotals(IEnumerable<Row> rows)
-    {
-        Row? last = null;
-        foreach (var row in rows)
-        {
-            if (last is not null)
-                yield return last;
-            last = row;
-        }
-        if (labels is { } at && last != table.Sample[0] && Total.IsMatch(last![at]))
-            table.Notes.Add($"Left out row {last.Number}, which holds totals.");
-        else
-            yield return last!;
-    }
 
     /// <summary>A first row or column of numbers may be names, and only the user knows.</summary>
     private void RefuseDoubts(List<double[]> values)
@@ -153,9 +138,6 @@ internal sealed partial class WideTable
             NumericNames.PatternOf(lines[0][start..], lines[1..].ConvertAll(line => line[start..]), isNamed);
         return From(0) ?? (mayHaveCorner && lines[0].Length > NumericNames.FewestInOrder ? From(1) : null);
     }
-
-    [GeneratedRegex(@"^((grand )?totals?|sum|summe|gesamt):?$", RegexOptions.IgnoreCase)]
-    private static partial Regex Total { get; }
 
     [GeneratedRegex(@"^((.*[ _.])?id|.*[a-z](?-i:Id|ID))$", RegexOptions.IgnoreCase)]
     private static partial Regex IdName { get; }
