@@ -84,12 +84,15 @@ internal sealed class SnapshotReader(NpzReader archive, string source)
     {
         var header = archive.Header(variable.Name);
         var (saved, wanted) = (NpyHeader.Tuple(header.Shape), NpyHeader.Tuple(variable.Shape));
-        if (saved != wanted)
+        if (!AsVector(header.Shape).SequenceEqual(AsVector(variable.Shape)))
             throw Misfit($"its {variable.Name} has the shape {saved}, and the model's has {wanted}");
         return header.IsComplex && !variable.IsComplex
             ? throw Misfit($"its {variable.Name} is complex, and the model's is real")
             : header;
     }
+
+    /// <summary>A vector and a matrix of one column hold the same entries in the same order.</summary>
+    private static int[] AsVector(int[] shape) => shape is [var rows, 1] ? [rows] : shape;
 
     private WarmStart ReadWarmStart(Manifest.WarmFigures figures)
     {

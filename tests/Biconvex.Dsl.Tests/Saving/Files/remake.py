@@ -14,5 +14,5 @@ np.savez("kinds.npz", **{
     "Phasor": 3.0,
     "Rates[km/h]": 1.5,
     "Rates[crème%005C]": 2.5,
-    "Pumps[0].Speed": [7, 8],
+    "Pumps[0].Speed": [[7], [8]],
 })
