@@ -9,10 +9,10 @@ internal sealed class ModelVariables
     private readonly CompiledModel _model;
 
     /// <exception cref="ModelException">A variable cannot be bound, or two have one name.</exception>
-    public ModelVariables(CompiledModel model)
+    public ModelVariables(CompiledModel model, bool isForLoading = false)
     {
         _model = model.Fresh();
-        var binder = new Binder();
+        var binder = new Binder { IgnoresValues = isForLoading };
         try
         {
             _model.BindVariables(binder);

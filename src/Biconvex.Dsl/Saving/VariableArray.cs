@@ -19,7 +19,7 @@ internal sealed record VariableArray(string Name, int[] Shape, int[] Strides, in
         var shape = variable.Dimensions ?? variable.Source switch
         {
             null => [],
-            { Columns: 1, Storage: not double[,] } => [slots.Rows],
+            { Columns: 1, IsMatrix: false, Storage: not double[,] } => [slots.Rows],
             _ => [slots.Rows, slots.Columns],
         };
 

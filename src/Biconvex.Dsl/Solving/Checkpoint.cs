@@ -48,13 +48,13 @@ public static class Checkpoint
 
     private static Snapshot Take(IBiconvexModel model)
     {
-        var variables = VariablesOf(model);
+        var variables = VariablesOf(model, isForLoading: false);
         return WarmState.AtRest(model).Snapshot(variables, variables.Point);
     }
 
     private static void Load(IBiconvexModel model, Stream stream, string source)
     {
-        var variables = VariablesOf(model);
+        var variables = VariablesOf(model, isForLoading: true);
         var warm = WarmState.Acquire(model);
         try
         {
@@ -68,9 +68,9 @@ public static class Checkpoint
         }
     }
 
-    private static ModelVariables VariablesOf(IBiconvexModel model)
+    private static ModelVariables VariablesOf(IBiconvexModel model, bool isForLoading)
     {
         ArgumentNullException.ThrowIfNull(model);
-        return new(Contract.Checked(model.Compile()));
+        return new(Contract.Checked(model.Compile()), isForLoading);
     }
 }

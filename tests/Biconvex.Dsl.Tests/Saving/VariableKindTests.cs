@@ -43,6 +43,20 @@ public partial class VariableKindTests
     }
 
     [Fact]
+    public void AMatrixOfOneColumnKeepsTwoDimensions() => Assert.Contains(
+        "'shape': (4, 1)",
+        System.Text.Encoding.Latin1.GetString(CheckpointTests.Bytes(new Factors(Draw.Zeros(4, 3), rank: 1))));
+
+    [Fact]
+    public void AVariableThatIsNotFiniteCanBeLoadedButNotSaved()
+    {
+        var model = new Frame { Width = double.NaN };
+        Assert.Throws<ModelException>(() => CheckpointTests.Bytes(model));
+        Checkpoint.Load(model, new MemoryStream(CheckpointTests.Bytes(new Frame { Width = 2 })));
+        Assert.Equal(2, model.Width);
+    }
+
+    [Fact]
     public void AMemberThatTheModelLacksIsNamed()
     {
         var model = new Kinds { Rates = new() { ["km/h"] = 0 } };

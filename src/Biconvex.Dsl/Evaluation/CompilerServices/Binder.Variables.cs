@@ -21,6 +21,9 @@ public sealed partial class Binder
 
     internal int VariableCount { get; private set; }
 
+    /// <summary>Whether the variables are about to be overwritten, and so need not be finite.</summary>
+    internal bool IgnoresValues { get; init; }
+
     internal bool HasBoundVariables { get; private set; }
 
     /// <summary>The values of the variables that are held. Their slots are constants that follow the point.</summary>
@@ -85,7 +88,8 @@ public sealed partial class Binder
             return variable.Slots.MovedTo(first);
         }
 
-        RequireFinite(variable, values);
+        if (!IgnoresValues)
+            RequireFinite(variable, values);
 
         // Empty arrays are shared by the framework, and hold nothing.
         if (storage is not null && !values.IsEmpty && !_owners.TryAdd(storage, variable.Name))

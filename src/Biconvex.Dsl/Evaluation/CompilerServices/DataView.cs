@@ -31,6 +31,9 @@ public readonly struct DataView
     /// <summary>Whether storage that is not dense is seen transposed.</summary>
     internal bool IsTransposed { get; }
 
+    /// <summary>Whether it is all of a Math.NET matrix, which with one column has the layout of a vector.</summary>
+    internal bool IsMatrix { get; private init; }
+
     internal int Rows => Layout.Rows;
 
     internal int Columns => Layout.Columns;
@@ -59,7 +62,8 @@ public readonly struct DataView
     public static DataView Of(Matrix<double>? data, string source) =>
         new(
             (object?)data?.AsColumnMajorArray() ?? data ?? throw Null(source),
-            View.ColumnMajor(0, data!.RowCount, data.ColumnCount));
+            View.ColumnMajor(0, data!.RowCount, data.ColumnCount))
+        { IsMatrix = true };
 
     /// <summary>An entry, checking the indices.</summary>
     public double At(int row, int column, string source)
