@@ -1,0 +1,105 @@
+using Biconvex.Dsl.Global.Search;
+
+namespace Biconvex.Dsl.Global.Tests;
+
+/// <summary>Shares of one pool, whose outflow earns a price that depends on the source.</summary>
+[BiconvexModel]
+internal sealed partial class Pool(Matrix<double> prices)
+{
+    [Variable(Block = 1, Lower = 0)]
+    public Vector<double> Shares { get; } = Vector<double>.Build.Dense(prices.RowCount);
+
+    [Variable(Block = 2, Lower = 0)]
+    public Vector<double> Flows { get; } = Vector<double>.Build.Dense(prices.ColumnCount);
+
+    [Maximize] public double Revenue() => Shares * (prices * Flows);
+
+    [Constraint] public bool Whole() => Shares.Sum() == 1;
+
+    [Constraint] public bool Capacity() => Flows.Sum() <= 10;
+}
+
+/// <summary>No row limits a variable by itself, so intervals find no range.</summary>
+[BiconvexModel]
+internal sealed partial class Diamond
+{
+    [Variable(Block = 1)] public double X;
+    [Variable(Block = 2)] public double Y;
+
+    [Minimize] public double Cost() => X * Y;
+
+    [Constraint] public bool Inside() => X + Y <= 2 && X + Y >= -2 && X - Y <= 2 && X - Y >= -2;
+}
+
+public class HeuristicTests
+{
+    private static readonly GlobalOptions Root = Proof.Options with { MaxNodes = 1 };
+
+    /// <summary>The best plan sends everything from one source to one product.</summary>
+    [Fact]
+    public void MultiplyingRowsClosesAPoolAtTheRoot()
+    {
+        var prices = new Random(2).Draw(6, 6) + 2;
+        var plain = new SearchSettings { TightensByOptimising = false };
+
+        Assert.Equal(10 * prices.Enumerate().Max(), Solve(new Pool(prices), Root, plain).Bound, 1e-6);
+        Assert.True(Solve(new Pool(prices), Root, plain with { MultipliesRows = false }).Gap > 0.5);
+    }
+
+    [Fact]
+    public void OptimisingFindsRangesThatIntervalsMiss()
+    {
+        var model = new Diamond();
+
+        Proof.OfMinimum(-1, model.SolveGlobally(Proof.Options), model.Cost);
+        Assert.Throws<ModelException>(() => Solve(new Diamond(), Root, new() { TightensByOptimising = false }));
+    }
+
+    [Fact]
+    public void PopfaGivesTheDigitsOfAFit()
+    {
+        var data = Matrix<double>.Build.DenseOfRowArrays([4, 1, 2], [1, 3, 0], [2, 2, 5]);
+        var least = data.Svd().S.Skip(1).Sum(Square);
+
+        Assert.Equal(least, Solve(new RankOne(data), Root, new()).Objective, 1e-6);
+        Assert.NotEqual(least, Solve(new RankOne(data), Root, new() { SearchesLocally = false }).Objective, 1e-4);
+    }
+
+    [Fact]
+    public void FixingFactorsFindsBetterPointsEarly() => Assert.True(
+        Total(Root, new(), result => result.Objective)
+            < Total(Root, new() { FixesFactors = false }, result => result.Objective) - 0.1);
+
+    [Fact]
+    public void PseudoCostsSaveNodes()
+    {
+        var with = Total(Proof.Options, new(), result => result.Nodes);
+
+        Assert.InRange(with, 0, 0.95 * Total(Proof.Options, new() { UsesPseudoCosts = false }, result => result.Nodes));
+    }
+
+    [Fact]
+    public void WithoutMemoryTheSearchGoesDepthFirstToTheSameProof()
+    {
+        long MostWaiting(SearchSettings settings)
+        {
+            var ((model, minimum), most) = (EndingTests.Hard(), 0L);
+            var progress = new EndingTests.Handler(report => most = Math.Max(most, report.OpenNodes));
+            Proof.OfMinimum(minimum, Solve(model, Proof.Options with { Progress = progress }, settings), model.Cost);
+            return most;
+        }
+
+        Assert.InRange(3 * MostWaiting(new() { MaxMemory = 10_000 }), 1, MostWaiting(new()));
+    }
+
+    private static GlobalResult Solve(IBiconvexModel model, GlobalOptions options, SearchSettings settings) =>
+        GlobalSolver.Solve(model, options, settings, CancellationToken.None);
+
+    private static double Total(GlobalOptions options, SearchSettings settings, Func<GlobalResult, double> figure) =>
+        Enumerable.Range(0, 6).Sum(seed =>
+        {
+            var random = new Random(seed);
+            var model = new Bilinear([random.Draw(6, 6), random.Draw(6, 6), random.Draw(6, 6)], 0, [-1, 1], [-1, 1]);
+            return figure(Solve(model, options, settings));
+        });
+}
