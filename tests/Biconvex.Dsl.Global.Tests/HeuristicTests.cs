@@ -66,16 +66,26 @@ public class HeuristicTests
     }
 
     [Fact]
-    public void FixingFactorsFindsBetterPointsEarly() => Assert.True(
-        Total(Root, new(), result => result.Objective)
-            < Total(Root, new() { FixesFactors = false }, result => result.Objective) - 0.1);
+    public void FixingFactorsFindsBetterPointsAtTheRoot()
+    {
+        static double Total(SearchSettings settings) => Enumerable.Range(0, 4).Sum(seed =>
+        {
+            var random = new Random(seed);
+            var model = new Bilinear([.. Enumerable.Range(0, 5).Select(_ => random.Draw(6, 6))], 2, [-1, 1], [-1, 1]);
+            return Solve(model, Root, settings).Objective;
+        });
+
+        Assert.True(Total(new()) < Total(new() { FixesFactors = false }) - 1);
+    }
 
     [Fact]
-    public void PseudoCostsSaveNodes()
+    public void PseudoCostsCloseTheGapOfAWaterNetwork()
     {
-        var with = Total(Proof.Options, new(), result => result.Nodes);
+        var dirt = 100 * (new Random(2).Draw(3, 3) + 1).PointwisePower(3);
+        double Gap(SearchSettings settings) =>
+            Solve(new WaterNetwork(dirt, units: 3), Root with { MaxNodes = 1000 }, settings).Gap;
 
-        Assert.InRange(with, 0, 0.95 * Total(Proof.Options, new() { UsesPseudoCosts = false }, result => result.Nodes));
+        Assert.InRange(Gap(new()), 0, Gap(new() { UsesPseudoCosts = false }) / 2);
     }
 
     [Fact]
@@ -94,12 +104,4 @@ public class HeuristicTests
 
     private static GlobalResult Solve(IBiconvexModel model, GlobalOptions options, SearchSettings settings) =>
         GlobalSolver.Solve(model, options, settings, CancellationToken.None);
-
-    private static double Total(GlobalOptions options, SearchSettings settings, Func<GlobalResult, double> figure) =>
-        Enumerable.Range(0, 6).Sum(seed =>
-        {
-            var random = new Random(seed);
-            var model = new Bilinear([random.Draw(6, 6), random.Draw(6, 6), random.Draw(6, 6)], 0, [-1, 1], [-1, 1]);
-            return figure(Solve(model, options, settings));
-        });
 }

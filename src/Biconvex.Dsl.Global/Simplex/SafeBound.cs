@@ -17,7 +17,7 @@ internal sealed class SafeBound(LinearProgram program)
     /// No allowance can cover a column without a limit. Its reduced cost counts as zero if it is below this share of
     /// its terms, which makes the bound exact for coefficients that differ by as much.
     /// </summary>
-    private const double Cancellation = 1e-13;
+    private const double Cancellation = 1e-11;
 
     private readonly double[] _sizes = new double[program.ColumnCount];
     private readonly int[] _counts = new int[program.ColumnCount];
