@@ -9,6 +9,7 @@ internal sealed class PoolingSample : Sample
 {
     private const int Tanks = 2;
     private const double Trickle = 1e-3;
+    private const double ProvedGap = 1e-6;
 
     private static readonly Crude[] Crudes =
     [
@@ -27,7 +28,8 @@ internal sealed class PoolingSample : Sample
 
     private readonly Option<int> starts = Starts(32);
 
-    public PoolingSample() : base("pool", "Blend crudes through tanks into fuels, for the most profit.") =>
+    public PoolingSample()
+        : base("pool", "Blend crudes through tanks into fuels, for a profit that is proved the most.") =>
         Accept(starts);
 
     public override void Run(ParseResult parsed, Session session)
@@ -37,12 +39,17 @@ internal sealed class PoolingSample : Sample
         var model = new Refinery(Crudes, Tanks, Fuels);
         var result = session.Solve(model.Solve, parsed.GetValue(starts));
 
+        // The proof begins from the best plan of the starts, and replaces it only with a better one.
+        var proof = new GapChart();
+        session.Prove(model, new() { Gap = ProvedGap, Progress = proof });
+
         foreach (var (index, crude) in Crudes.Index())
             session.Output.WriteLine($"  buy  {model.Bought(index),5:F1} of {crude.Name}");
         foreach (var (index, fuel) in Fuels.Index())
             session.Output.WriteLine(
                 $"  sell {model.Made(index),5:F1} of {fuel.Name}, {DescribeSulphur(model, index)}");
-        session.Save("pool.png", path => Figure.Save(path, columns: 2, DrawFlows(model), DrawOptima(result)));
+        session.Save(
+            "pool.png", path => Figure.Save(path, columns: 3, DrawFlows(model), DrawOptima(result), proof.Draw()));
     }
 
     private static string DescribeSulphur(Refinery model, int fuel) =>
