@@ -22,6 +22,10 @@ Dictionary<string, Action> races = new()
     ["generator"] = GeneratorSpeed.Run,
 };
 
+// This race needs a folder of programs, so it runs only when it is given one.
+if (args is ["proofs", var folder])
+    (races["proofs"], args) = (() => ProofRace.Run(folder), ["proofs"]);
+
 if (args.FirstOrDefault(name => !races.ContainsKey(name)) is { } unknown)
 {
     Console.Error.WriteLine(

@@ -17,7 +17,7 @@ internal sealed class CompiledEmitter
     private static readonly string[] Fixed =
     [
         "BcxCompiled", "Model", "model", "Fresh", "OwnObjective", "StoreScalars", "BindVariables", "Evaluate",
-        "Linearize",
+        "Linearize", "Trace",
         "EvaluateObjective", "EvaluateConstraints", "LinearizeObjective", "LinearizeConstraints", "ContractVersion",
     ];
 
@@ -144,6 +144,7 @@ internal sealed class CompiledEmitter
             (code, variable) => code.Line($"Model.{variable.Identifier} = point[{SlotsOf(variable)}];"));
         WritePasses("Objective", Part(constraints: false));
         WritePasses("Constraints", Part(constraints: true));
+        TraceEmitter.Write(_code, _model, _members.Select(bound => bound.Root).OfType<Region>());
 
         var methods = _passes.Methods();
         foreach (var region in _members.SelectMany(bound => bound.Regions))

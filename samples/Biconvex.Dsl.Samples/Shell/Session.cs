@@ -59,6 +59,15 @@ internal sealed class Session(Terminal terminal, DirectoryInfo folder)
         return result;
     }
 
+    /// <summary>Proves a model's optimum, and prints the result.</summary>
+    public GlobalResult Prove(IBiconvexModel model, GlobalOptions options)
+    {
+        var result = model.SolveGlobally(options, terminal.Interrupt);
+        allSolved &= result.Status == GlobalStatus.Optimal;
+        Output.WriteLine(result);
+        return result;
+    }
+
     /// <summary>Runs a series of short solves under one progress bar, until they are done or interrupted.</summary>
     public List<SolveResult> Repeat(int count, Func<CancellationToken, SolveResult> solve) =>
         ProgressDisplay.Show(terminal, count, display =>

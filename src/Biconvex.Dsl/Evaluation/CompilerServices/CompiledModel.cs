@@ -39,6 +39,9 @@ public abstract class CompiledModel
     /// <summary>Gives the first and second partials of each step.</summary>
     public abstract void Linearize(Workspace workspace, bool constraints, Partials partials);
 
+    /// <summary>Spells out each step. The code of release 1.0.0 cannot.</summary>
+    public virtual void Trace(Tracer tracer) => throw new NotSupportedException();
+
     /// <summary>Writes the scalar variables of a point to the model.</summary>
     public abstract void StoreScalars(ReadOnlySpan<double> point);
 

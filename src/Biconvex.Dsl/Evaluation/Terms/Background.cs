@@ -28,6 +28,9 @@ internal sealed unsafe class Background : Loss
         Constant = tile.Sums[0] - Slope;
     }
 
+    /// <summary>The loss of a listed cell, before the background is taken off.</summary>
+    public Loss Whole => _loss;
+
     public double Constant { get; }
 
     public double Slope { get; }
