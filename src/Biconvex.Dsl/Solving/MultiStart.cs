@@ -6,32 +6,38 @@ namespace Biconvex.Dsl.Solving;
 /// <summary>
 /// Runs a solve's starts across threads, and picks among their outcomes in a way that their timing cannot change.
 /// </summary>
-internal sealed class MultiStart(Session session)
+/// <param name="session">The solve.</param>
+/// <param name="firstStart">Where its range of starts begins, counted from 1.</param>
+/// <param name="lastStart">Where it ends; by default with the solve's last.</param>
+internal sealed class MultiStart(Session session, int firstStart = 1, int? lastStart = null)
 {
     private const int MaxThreadsPerCore = 4;
 
     private readonly Lock _lock = new();
     private readonly List<(int Start, double Objective, double Tolerance)> _solved = [];
-    private Outcome? _best, _lowest, _atTarget;
-    private double _ceiling = double.PositiveInfinity;
-    private long _lastBegun = 1;
+    private readonly int _lastStart = lastStart ?? session.Options.Starts;
+    private long _lastBegun = firstStart;
     private ExceptionDispatchInfo? _failure;
 
     /// <summary>How many starts ran to their end.</summary>
     public int Finished { get; private set; }
 
+    public Podium<Outcome> Podium { get; } = new(session.Problem.AsWritten.Minimised(session.Options.StopAtObjective));
+
+    private int Count => _lastStart - firstStart + 1;
+
     /// <summary>The best outcome, under the status of the solve as a whole.</summary>
     /// <exception cref="DeadlineException">The solve had to stop before any start had been evaluated.</exception>
     public Outcome Run()
     {
-        var options = session.Options;
-        var threads = Math.Min(options.MaxThreads, MaxThreadsPerCore * Environment.ProcessorCount);
-        var count = Math.Min(options.Starts, threads);
+        var threads = Math.Min(session.Options.MaxThreads, MaxThreadsPerCore * Environment.ProcessorCount);
+        var count = Math.Min(Count, threads);
         var first = new Worker(session, threads / count);
-        session.Reporter.Begin(session.Problem, first.Method, session.Previous is not null);
+        if (firstStart == 1)
+            session.Reporter.Begin(session.Problem, first.Method, session.Previous is not null);
         if (count == 1)
         {
-            Work(first, 1);
+            Work(first, firstStart);
         }
         else
         {
@@ -43,12 +49,14 @@ internal sealed class MultiStart(Session session)
                 {
                     // Each start enforces the deadline itself, whichever thread it lands on.
                     using var suspended = Deadline.Suspend();
-                    if ((index == 0 ? 1 : NextStart()) is > 0 and var start)
+                    if ((index == 0 ? firstStart : NextStart()) is > 0 and var start)
                         Work(index == 0 ? first : new(session, threads / count), start);
                 });
         }
         _failure?.Throw();
-        return _best is null ? throw new DeadlineException() : Choose();
+        return Podium.Choose(Finished < Count ? session.Interruption : null) is var (outcome, status)
+            ? outcome with { Status = status }
+            : throw new DeadlineException();
     }
 
     /// <summary>The distinct objectives at which starts ended solved, best first.</summary>
@@ -73,7 +81,7 @@ internal sealed class MultiStart(Session session)
     /// <summary>0 if no more are to run.</summary>
     private int NextStart() =>
         Interlocked.Increment(ref _lastBegun) is var start
-            && start <= Math.Min(session.Options.Starts, session.LastNeededStart)
+            && start <= Math.Min(_lastStart, session.LastNeededStart)
             && session.Interruption is null ? (int)start : 0;
 
     private void Work(Worker worker, int start)
@@ -97,14 +105,11 @@ internal sealed class MultiStart(Session session)
 
     private void Record(Outcome outcome)
     {
-        var isAtTarget = outcome.IsFeasible
-            && outcome.Objective <= session.Problem.AsWritten.Minimised(session.Options.StopAtObjective);
-        if (isAtTarget)
+        var score = new Score(outcome.Status, outcome.Value, outcome.Start, outcome.Ceiling);
+        if (Podium.Reaches(score))
             session.AbandonAfter(outcome.Start);
         lock (_lock)
         {
-            if (outcome.Start == 1)
-                _ceiling = outcome.Ceiling;
             if (outcome.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit))
                 Finished++;
             if (outcome.IsSolved)
@@ -113,32 +118,8 @@ internal sealed class MultiStart(Session session)
                         outcome.Start,
                         outcome.Objective,
                         outcome.ObjectiveTolerance(session.Options.OptimalityTolerance)));
-            if (isAtTarget && !(_atTarget?.Start < outcome.Start))
-                _atTarget = outcome;
-            _best = Better(_best, outcome, prefersSolved: true);
-            _lowest = Better(_lowest, outcome, prefersSolved: false);
+            Podium.Add(score, outcome);
         }
         session.Reporter.EndStart(outcome, session.Problem.AsWritten.Of(outcome.Objective));
     }
-
-    private Outcome Choose()
-    {
-        if (_atTarget is not null)
-            return _atTarget;
-        if (Finished < session.Options.Starts
-            && session.Interruption is { } interruption
-            && _best!.Status != SolveStatus.Unbounded)
-            return _lowest! with { Status = interruption };
-        return _best!.Objective > _ceiling ? _lowest! : _best;
-    }
-
-    private static Outcome Better(Outcome? known, Outcome other, bool prefersSolved) =>
-        known is not null && Rank(known, prefersSolved).CompareTo(Rank(other, prefersSolved)) < 0 ? known : other;
-
-    private static (int Kind, double Value, int Start) Rank(Outcome outcome, bool prefersSolved) => outcome switch
-    {
-        { Status: SolveStatus.Unbounded } => (0, 0, outcome.Start),
-        { IsFeasible: true } => (prefersSolved && outcome.IsSolved ? 1 : 2, outcome.Objective, outcome.Start),
-        _ => (double.IsFinite(outcome.Objective + outcome.MaxViolation) ? 3 : 4, outcome.MaxViolation, outcome.Start),
-    };
 }
