@@ -1,0 +1,178 @@
+using System.Diagnostics;
+using Biconvex.Dsl.Sharding;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Orleans.Concurrency;
+using Orleans.Placement;
+using Orleans.Providers;
+using Orleans.Storage;
+
+namespace Biconvex.Dsl.Cluster;
+
+/// <summary>Runs a caller's orders on a <see cref="HostedModel"/>. It never computes on its own scheduler.</summary>
+[Reentrant, PlacedInTurn, Immovable, GrainType("biconvex-model")]
+internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings, ILogger<ModelGrain> logger)
+    : Grain, IModelGrain, IDisposable
+{
+    private readonly Newsletter _news = new();
+    private readonly CancellationTokenSource _stop = new();
+    private CancellationTokenSource _abort = new();
+    private Task<HostedModel>? _model;
+    private Task<string> _work = Task.FromResult("");
+    private (int Order, TreeExchange? Tree) _exchange;
+    private int _order;
+    private long _lastHeard = Stopwatch.GetTimestamp();
+    private bool _isReleased;
+
+    private int Index => (int)this.GetPrimaryKeyLong(out _);
+
+    private HostedModel? Model => _model is { IsCompletedSuccessfully: true } ? _model.Result : null;
+
+    /// <summary>Only shard 0 stores anything.</summary>
+    private MilestoneStore Store => field ??= new(
+        Index == 0 ? ServiceProvider.GetKeyedService<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME) : null,
+        this.GetGrainId(),
+        logger);
+
+    public override Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        var period = TimeSpan.FromTicks(Math.Min(settings.Lease.Ticks, settings.SaveInterval.Ticks) / 4);
+        this.RegisterGrainTimer(TickAsync, new(period, period) { Interleave = true });
+        return Task.CompletedTask;
+    }
+
+    /// <summary>A silo that shuts down leaves the storage to the grain that takes this one's place.</summary>
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        Drop();
+        return Task.CompletedTask;
+    }
+
+    public async Task<Report> RunAsync(Order order, Pulse pulse)
+    {
+        _lastHeard = Stopwatch.GetTimestamp();
+        if (_isReleased || order.Number < _order || (order is not LoadOrder && Model is null))
+            return new(null, "") { IsLost = true };
+        if (pulse.IsCancelled)
+            _stop.Cancel();
+        Model?.AbandonAfter(pulse.LastNeededStart);
+        if (order.Number > _order)
+        {
+            _abort.Cancel();
+            (_order, _abort) = (order.Number, new());
+            _work = WorkAsync(order, _work, _abort.Token);
+        }
+
+        var work = _work;
+        await Task.WhenAny(work, Task.Delay(ClusterSettings.ReportWait));
+        var report = _news.Take();
+        return _isReleased || work != _work ? report with { IsLost = true }
+            : work.IsCompletedSuccessfully ? report with { Result = work.Result }
+            : work.IsCompleted ? report with { Fault = Fault.Of(work.Exception?.InnerException ?? new OperationCanceledException()) }
+            : report;
+    }
+
+    public async Task<Immutable<double[]?>> CombineAsync(int order, long round, int child, double[] parcel)
+    {
+        var result = TreeOf(order)?.Receive(round, child, parcel) ?? new TaskCompletionSource<double[]>().Task;
+        await ((Task)result.WaitAsync(ClusterSettings.ParcelWait))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        return new(result.IsCompleted ? result.Result : null);
+    }
+
+    public Task RenewAsync()
+    {
+        _lastHeard = Stopwatch.GetTimestamp();
+        return Task.CompletedTask;
+    }
+
+    public async Task ReleaseAsync()
+    {
+        Drop();
+        await Store.ClearAsync();
+        DeactivateOnIdle();
+    }
+
+    public void Dispose() => _news.Dispose();
+
+    private static Task<T> OnOwnThread<T>(Func<T> work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    /// <summary>Waits for the last order to give up, whose fault is then of no interest.</summary>
+    private async Task<string> WorkAsync(Order order, Task last, CancellationToken abort)
+    {
+        await last.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        abort.ThrowIfCancellationRequested();
+        var (model, index, services, stop) = (Model!, Index, ServiceProvider, _stop.Token);
+        switch (order)
+        {
+            case LoadOrder load:
+                model = await (_model ??= OnOwnThread(() => new HostedModel(
+                    load, index, shard => models.Create(load.Model, services, shard), _news, settings.SaveInterval, stop)));
+                return Wire.Write(new Loaded(RuntimeIdentity, model.Shared));
+            case SolveOrder solve:
+                var (tree, saved) = (TreeOf(order.Number)!, await Store.ReadAsync());
+                return await OnOwnThread(() => Wire.Write(model.Solve(solve, tree, saved, stop, abort)));
+            default:
+                return await OnOwnThread(() => Wire.Write(order switch
+                {
+                    RangeOrder range => model.Run(range),
+                    ConcludeOrder conclude => model.Conclude(conclude),
+                    _ => model.Finish(),
+                }));
+        }
+    }
+
+    /// <summary>A child may speak before this grain has its own order. Null for an order that is over.</summary>
+    private TreeExchange? TreeOf(int order)
+    {
+        if (order > _exchange.Order && !_isReleased)
+        {
+            var (index, parent) = (Index, Sibling(TreeExchange.ParentOf(Index)));
+            _exchange = (order, new((round, parcel) => SendAsync(parent, order, round, index, parcel)));
+        }
+        return order == _exchange.Order ? _exchange.Tree : null;
+    }
+
+    /// <summary>A parent that is lost never answers. The caller sees that, and ends the order.</summary>
+    private static async Task<double[]?> SendAsync(IModelGrain parent, int order, long round, int child, double[] parcel)
+    {
+        try
+        {
+            return (await parent.CombineAsync(order, round, child, parcel).ConfigureAwait(false)).Value;
+        }
+        catch (Exception fault) when (Call.MayPass(fault))
+        {
+            await Task.Delay(ClusterSettings.RetryPause).ConfigureAwait(false);
+            return null;
+        }
+    }
+
+    private async Task TickAsync()
+    {
+        if (Stopwatch.GetElapsedTime(_lastHeard) < settings.Lease)
+        {
+            if (Model?.TakeMilestone() is { } milestone)
+                await Store.SaveAsync(milestone);
+            return;
+        }
+
+        // The first shard may have been lost with its silo, and left its milestone behind.
+        if (Index > 0 && _model is not null)
+            Sibling(0).ReleaseAsync().Ignore();
+        await ReleaseAsync();
+    }
+
+    private IModelGrain Sibling(int index)
+    {
+        this.GetPrimaryKeyLong(out var job);
+        return GrainFactory.GetGrain<IModelGrain>(index, job!);
+    }
+
+    private void Drop()
+    {
+        (_isReleased, _model, _exchange) = (true, null, default);
+        _abort.Cancel();
+        _stop.Cancel();
+    }
+}

@@ -1,0 +1,132 @@
+namespace Biconvex.Dsl.Tests.Sharding;
+
+/// <summary>Problems on which a solved status is easily false, and those that have no answer.</summary>
+public class TruthTests
+{
+    /// <summary>Set BICONVEX_PLANTED for more.</summary>
+    private static readonly int Planted = int.TryParse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED"), out var count) ? count : 12;
+
+    /// <summary>
+    /// The residual is planted orthogonal to the columns, whose singular values span up to 10⁸, in units up to 10^±6.
+    /// Half of the fit lies along the weakest.
+    /// </summary>
+    [Fact]
+    public void ANarrowValleyIsFollowedToItsEnd()
+    {
+        for (var seed = 0; seed < Planted; seed++)
+        {
+            var (columns, decades) = (3 + seed % 5, 2 + 2 * (seed % 4));
+            var basis = Draw.Matrix(40, columns + 1, seed, -1, 1).QR().Q;
+            var values = Matrix<double>.Build.Diagonal(columns, columns, k => Math.Pow(10, -decades * k / (columns - 1.0)));
+            var units = Matrix<double>.Build.DiagonalOfDiagonalVector(
+                Draw.Vector(columns, seed + 1, -6, 6).Map(power => Math.Pow(10, power)));
+            var inputs = basis.SubMatrix(0, 40, 0, columns) * values * Draw.Matrix(columns, columns, seed + 2, -1, 1).QR().Q * units;
+            var outputs = basis.Column(0) + basis.Column(columns - 1) + basis.Column(columns);
+            var shards = new OneProcess<Regression>(2 + seed % 9, shard => new(shard.Of(inputs), shard.Of(outputs)), ["Weights"]);
+            ConvexTests.AssertSolved(shards.Solve(), 1);
+        }
+    }
+
+    /// <summary>Recourse programs whose dual solution is planted, with costs that span 10⁶ and degenerate rows.</summary>
+    [Fact]
+    public void PlantedProgramsEndAtTheirOptimum()
+    {
+        for (var seed = 0; seed < Planted; seed++)
+        {
+            var planted = new PlantedStages(seed);
+            var answer = new OneProcess<Stage>(planted.Count, shard => planted.Stage(shard.Index), ["First"]).Solve();
+            Assert.True(answer.Status == SolveStatus.KktPoint, $"seed {seed}: {answer}");
+            Assert.Equal(planted.Optimum, answer.Objective, 1e-5 * Math.Abs(planted.Optimum));
+        }
+    }
+
+    /// <summary>Every shard is at its own optimum there, and no move of one shard alone gains.</summary>
+    [Fact]
+    public void APointWhereOnlyAJointMoveGainsIsNotSolved()
+    {
+        static Newsvendor Create(Shard shard)
+        {
+            var model = new Newsvendor(Draw.Zeros(1) + 10);
+            model.Stock[0] = model.Sales[0] = 9.999;
+            return model;
+        }
+
+        var shards = new OneProcess<Newsvendor>(3, Create, ["Stock"], new() { Start = StartFrom.Current });
+        ConvexTests.AssertSolved(shards.Solve(), 60);
+    }
+
+    [Theory]
+    [InlineData(0, 1, 5, 6)]
+    [InlineData(0, 1, 1.001, 6)]
+    [InlineData(0, 9, 6, 5)]
+    public void RowsThatConflictAreNamed(double least, double most, double otherLeast, double otherMost)
+    {
+        Interval Create(Shard shard) => shard.Index == 0 ? new(least, most, 1) : new(otherLeast, otherMost, 1);
+        var answer = new OneProcess<Interval>(2, Create, ["X"]).Solve();
+        Assert.Equal(SolveStatus.LocallyInfeasible, answer.Status);
+        Assert.Contains("Within in shard", answer.Message);
+    }
+
+    [Fact]
+    public void AWholeWithNoBottomIsUnbounded()
+    {
+        var shards = new OneProcess<Interval>(2, shard => new(0, double.PositiveInfinity, 1 - 1.5 * shard.Index - shard.Index), ["X"]);
+        Assert.Equal(SolveStatus.Unbounded, shards.Solve().Status);
+    }
+
+    [Fact]
+    public void ALikelihoodThatIsNotAttainedIsNotSolved()
+    {
+        var shards = new OneProcess<Logistic>(2, shard => new(shard.Of(Draw.Matrix(20, 2, 1, 1, 2)), 0), ["Weights"]);
+        Assert.Equal(SolveStatus.Stalled, shards.Solve().Status);
+    }
+}
+
+[BiconvexModel]
+public partial class Stage(Matrix<double> rows, Vector<double> limits, Vector<double> costs, int first, double curvature)
+{
+    [Variable(Lower = 0)] public Vector<double> First { get; } = Draw.Zeros(first);
+    [Variable(Lower = 0)] public Vector<double> Second { get; } = Draw.Zeros(costs.Count - first);
+
+    private readonly Matrix<double> _onFirst = rows.SubMatrix(0, rows.RowCount, 0, first);
+    private readonly Matrix<double> _onSecond = rows.SubMatrix(0, rows.RowCount, first, costs.Count - first);
+    private readonly Vector<double> _firstCosts = costs.SubVector(0, first);
+    private readonly Vector<double> _secondCosts = costs.SubVector(first, costs.Count - first);
+
+    [Minimize] public double Cost() => _firstCosts * First + _secondCosts * Second + curvature * SumSquares(Second);
+    [Constraint] public bool Met() => _onFirst * First + _onSecond * Second >= limits;
+}
+
+/// <summary>Stages whose costs are made from a chosen point and its multipliers, so that it is the optimum.</summary>
+internal sealed class PlantedStages
+{
+    private readonly List<Func<Stage>> _stages = [];
+
+    public PlantedStages(int seed)
+    {
+        var random = new Random(seed);
+        var (first, second, curvature) = (random.Next(1, 5), random.Next(1, 5), seed % 2 * random.NextDouble());
+        Count = random.Next(2, 6);
+        Vector<double> Sparse(int count) =>
+            Vector<double>.Build.Dense(count, _ => random.Next(3) == 0 ? 0 : 0.1 + random.NextDouble());
+        var (shared, prices) = (Sparse(first), Draw.Matrix(Count, first, seed, -1, 1));
+        for (var index = 0; index < Count; index++)
+        {
+            var point = Vector<double>.Build.DenseOfEnumerable([.. shared, .. Sparse(second)]);
+            var rows = Draw.Matrix(random.Next(2, 8), point.Count, random.Next(), -0.5, 1);
+            var multipliers = Math.Pow(10, seed % 3 * random.Next(4)) * Sparse(rows.RowCount);
+            var limits = rows * point - Sparse(rows.RowCount).Map2((slack, y) => y > 0 ? 0 : slack, multipliers);
+            var costs = multipliers * rows + Sparse(point.Count).Map2((reduced, x) => x > 0 ? 0 : reduced, point);
+            for (var j = 0; j < point.Count; j++)
+                costs[j] += j < first ? prices[index, j] - prices[(index + 1) % Count, j] : -2 * curvature * point[j];
+            Optimum += costs * point + curvature * SumSquares(point.SubVector(first, second));
+            _stages.Add(() => new(rows, limits, costs, first, curvature));
+        }
+    }
+
+    public int Count { get; }
+
+    public double Optimum { get; }
+
+    public Stage Stage(int index) => _stages[index]();
+}
