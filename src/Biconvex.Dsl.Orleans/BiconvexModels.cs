@@ -13,7 +13,9 @@ public sealed class BiconvexModels
 
     /// <summary>Lets callers solve a model by this name.</summary>
     /// <typeparam name="TModel">The model.</typeparam>
-    /// <typeparam name="TSource">What reads its data. It is taken from the silo's services, or else constructed.</typeparam>
+    /// <typeparam name="TSource">
+    /// What reads its data. It is taken from the silo's services, or else constructed.
+    /// </typeparam>
     /// <exception cref="ArgumentException">The name is empty or taken.</exception>
     public BiconvexModels Add<TModel, TSource>(string name)
         where TModel : class, IBiconvexModel
@@ -38,5 +40,6 @@ public sealed class BiconvexModels
         _sources.TryGetValue(name, out var create)
             ? create(services, shard)
             : throw new ArgumentException(
-                $"No model is registered as {name}. This silo has {string.Join(", ", _sources.Keys.DefaultIfEmpty("none"))}.");
+                $"No model is registered as {name}. "
+                + $"This silo has {string.Join(", ", _sources.Keys.DefaultIfEmpty("none"))}.");
 }

@@ -39,7 +39,9 @@ public static class ClusterExtensions
     /// <param name="options">As for <c>Solve</c>. The threads are those of each silo.</param>
     /// <param name="cancellationToken">Stops every silo at the best point so far, without an exception.</param>
     /// <exception cref="ModelException">A shard's data or variables are bad. The message names the shard.</exception>
-    /// <exception cref="ArgumentException">The model or a variable is unknown, or an option is not supported.</exception>
+    /// <exception cref="ArgumentException">
+    /// The model or a variable is unknown, or an option is not supported.
+    /// </exception>
     /// <exception cref="TimeoutException">The cluster has stopped answering.</exception>
     public static Task<ClusterResult> SolveShardsAsync(
         this IGrainFactory cluster,
@@ -54,7 +56,8 @@ public static class ClusterExtensions
         ArgumentNullException.ThrowIfNull(shared);
         if (options is { PenaltyExponent: not 1 })
             throw new ArgumentException("Shards use the exact penalty, so PenaltyExponent must be 1.", nameof(options));
-        return new ShardsCall(new(cluster, model, argument, options, cancellationToken), shards, [.. shared]).RunAsync();
+        var call = new Call(cluster, model, argument, options, cancellationToken);
+        return new ShardsCall(call, shards, [.. shared]).RunAsync();
     }
 
     /// <summary>

@@ -20,7 +20,9 @@ public sealed class ClusterResult
     /// <inheritdoc cref="SolveResult.IsSolved"/>
     public bool IsSolved => Status is SolveStatus.KktPoint or SolveStatus.PartialOptimum;
 
-    /// <summary>The sum of the shards' objectives as written. It is NaN if the solve stopped before any point.</summary>
+    /// <summary>
+    /// The sum of the shards' objectives as written. It is NaN if the solve stopped before any point.
+    /// </summary>
     public double Objective => _answer.Objective;
 
     /// <summary>The largest violation of a row in any shard, in the model's own units.</summary>

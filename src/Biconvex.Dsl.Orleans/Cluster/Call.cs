@@ -18,14 +18,16 @@ internal sealed class Call
     private readonly CancellationToken _cancellation;
     private int _orders;
 
-    public Call(IGrainFactory cluster, string model, string argument, SolveOptions? options, CancellationToken cancellation)
+    public Call(
+        IGrainFactory cluster, string model, string argument, SolveOptions? options, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(cluster);
         ArgumentException.ThrowIfNullOrEmpty(model);
         ArgumentNullException.ThrowIfNull(argument);
         (Cluster, Options, _cancellation) = (cluster, (options ?? SolveOptions.Default).Validated(), cancellation);
         Limits = new(Options.TimeLimit, cancellation);
-        _load = new(model, argument, 1, null, Wire.Pack(Options), Options.Progress is not null, Options.Log is not null);
+        _load =
+            new(model, argument, 1, null, Wire.Pack(Options), Options.Progress is not null, Options.Log is not null);
     }
 
     public IGrainFactory Cluster { get; }
@@ -68,8 +70,8 @@ internal sealed class Call
     /// <summary>Runs the job away from the caller's context, and frees its grains however it ends.</summary>
     public Task<ClusterResult> RunAsync(Func<Task<ClusterResult>> job) => Task.Run(async () =>
     {
-        using var heartbeat = new Timer(
-            _ => TellAll(grain => grain.RenewAsync()).Ignore(), null, ClusterSettings.Heartbeat, ClusterSettings.Heartbeat);
+        var period = ClusterSettings.Heartbeat;
+        using var heartbeat = new Timer(_ => TellAll(grain => grain.RenewAsync()).Ignore(), null, period, period);
         try
         {
             var result = Limits.Interruption is { } status ? Nothing(status) : await job();
@@ -99,8 +101,9 @@ internal sealed class Call
             Relay(report);
             if (report.IsLost)
                 throw new LostException();
+            var isOfStarts = order is LoadOrder { Shared: null } or RangeOrder or ConcludeOrder;
             if (report.Fault is { } fault)
-                throw fault.Rebuild($"Shard {(order is LoadOrder { Shared: null } or RangeOrder or ConcludeOrder ? 0 : index)}");
+                throw fault.Rebuild($"Shard {(isOfStarts ? 0 : index)}");
             if (report.Result is { } result)
                 return Wire.Read<T>(result);
         }
@@ -136,7 +139,9 @@ internal sealed class Call
         return source;
     }
 
-    /// <summary>Why the work was cut short. A timer, or a silo's clock, may be a little ahead of the caller's.</summary>
+    /// <summary>
+    /// Why the work was cut short. A timer, or a silo's clock, may be a little ahead of the caller's.
+    /// </summary>
     public SolveStatus Interruption => Limits.Interruption ?? SolveStatus.TimeLimit;
 
     public void Write(string text)

@@ -3,10 +3,14 @@ namespace Biconvex.Dsl.Cluster;
 /// <summary>The times of the protocol. Only tests change them.</summary>
 internal sealed record ClusterSettings
 {
-    /// <summary>How long a report waits for its order to end. Progress and cancellation are this late at most.</summary>
+    /// <summary>
+    /// How long a report waits for its order to end. Progress and cancellation are this late at most.
+    /// </summary>
     public static readonly TimeSpan ReportWait = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>How long a parcel waits for the others before it is sent again: well within a response timeout.</summary>
+    /// <summary>
+    /// How long a parcel waits for the others before it is sent again: well within a response timeout.
+    /// </summary>
     public static readonly TimeSpan ParcelWait = TimeSpan.FromSeconds(10);
 
     /// <summary>The pause before a call that failed is made again.</summary>

@@ -69,7 +69,8 @@ internal sealed class HostedModel : IProgress<SolveProgress>
             MaxThreads = Math.Max(1, Math.Min(_options.MaxThreads, Environment.ProcessorCount) / order.Neighbours),
             Progress = _shard.Index == 0 ? this : null,
         };
-        return new(_solver!.Solve(tree.For(_shard, abort), options, new(order.TimeLeft, either.Token), saved), tree.Bytes);
+        var answer = _solver!.Solve(tree.For(_shard, abort), options, new(order.TimeLeft, either.Token), saved);
+        return new(answer, tree.Bytes);
     }
 
     public Values? Finish()

@@ -29,10 +29,10 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
     private HostedModel? Model => _model is { IsCompletedSuccessfully: true } ? _model.Result : null;
 
     /// <summary>Only shard 0 stores anything.</summary>
-    private MilestoneStore Store => field ??= new(
-        Index == 0 ? ServiceProvider.GetKeyedService<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME) : null,
-        this.GetGrainId(),
-        logger);
+    private MilestoneStore Store => field ??= new(Index == 0 ? Storage : null, this.GetGrainId(), logger);
+
+    private IGrainStorage? Storage =>
+        ServiceProvider.GetKeyedService<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME);
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
@@ -65,11 +65,11 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
 
         var work = _work;
         await Task.WhenAny(work, Task.Delay(ClusterSettings.ReportWait));
-        var report = _news.Take();
+        var (hasEnded, report) = (work.IsCompleted, _news.Take());
         return _isReleased || work != _work ? report with { IsLost = true }
+            : !hasEnded ? report
             : work.IsCompletedSuccessfully ? report with { Result = work.Result }
-            : work.IsCompleted ? report with { Fault = Fault.Of(work.Exception?.InnerException ?? new OperationCanceledException()) }
-            : report;
+            : report with { Fault = Fault.Of(work.Exception?.InnerException ?? new OperationCanceledException()) };
     }
 
     public async Task<Immutable<double[]?>> CombineAsync(int order, long round, int child, double[] parcel)
@@ -101,14 +101,16 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
     /// <summary>Waits for the last order to give up, whose fault is then of no interest.</summary>
     private async Task<string> WorkAsync(Order order, Task last, CancellationToken abort)
     {
-        await last.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await last.ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         abort.ThrowIfCancellationRequested();
         var (model, index, services, stop) = (Model!, Index, ServiceProvider, _stop.Token);
         switch (order)
         {
             case LoadOrder load:
-                model = await (_model ??= OnOwnThread(() => new HostedModel(
-                    load, index, shard => models.Create(load.Model, services, shard), _news, settings.SaveInterval, stop)));
+                (IBiconvexModel, Action) Create(Shard shard) => models.Create(load.Model, services, shard);
+                _model ??= OnOwnThread(() => new HostedModel(load, index, Create, _news, settings.SaveInterval, stop));
+                model = await _model;
                 return Wire.Write(new Loaded(RuntimeIdentity, model.Shared));
             case SolveOrder solve:
                 var (tree, saved) = (TreeOf(order.Number)!, await Store.ReadAsync());
@@ -135,15 +137,16 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
     }
 
     /// <summary>A parent that is lost never answers. The caller sees that, and ends the order.</summary>
-    private static async Task<double[]?> SendAsync(IModelGrain parent, int order, long round, int child, double[] parcel)
+    private static async Task<double[]?> SendAsync(
+        IModelGrain parent, int order, long round, int child, double[] parcel)
     {
         try
         {
-            return (await parent.CombineAsync(order, round, child, parcel).ConfigureAwait(false)).Value;
+            return (await parent.CombineAsync(order, round, child, parcel)).Value;
         }
         catch (Exception fault) when (Call.MayPass(fault))
         {
-            await Task.Delay(ClusterSettings.RetryPause).ConfigureAwait(false);
+            await Task.Delay(ClusterSettings.RetryPause);
             return null;
         }
     }

@@ -107,7 +107,8 @@ internal sealed record Fault(string Type, string Message, string Trace)
     {
         var type = typeof(ModelException).Assembly.GetType(Type) ?? typeof(Exception).Assembly.GetType(Type);
         var cause = new InvalidOperationException($"On the silo: {Trace}");
-        return type?.GetConstructor([typeof(string), typeof(Exception)]) is { } make && type.IsAssignableTo(typeof(Exception))
+        return type?.GetConstructor([typeof(string), typeof(Exception)]) is { } make
+            && type.IsAssignableTo(typeof(Exception))
             ? (Exception)make.Invoke([$"{place}: {Message}", cause])
             : new InvalidOperationException($"{place}: {Type}: {Message}", cause);
     }

@@ -8,7 +8,9 @@ namespace Biconvex.Dsl.Cluster;
 /// </summary>
 internal sealed class ShardsCall(Call call, int shards, string[] shared)
 {
-    /// <summary>A shard that kills each silo that it is given, as one that is too large does, must not get them all.</summary>
+    /// <summary>
+    /// A shard that kills each silo that it is given, as one that is too large does, must not get them all.
+    /// </summary>
     public const int MaxLosses = 10;
 
     private bool _hasBegun;

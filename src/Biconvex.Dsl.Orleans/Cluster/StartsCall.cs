@@ -27,7 +27,8 @@ internal sealed class StartsCall(Call call)
             var silos = await Call.RetryAsync(
                 () => call.Cluster.GetGrain<IManagementGrain>(0).GetHosts(onlyActive: true), interrupted.Token);
             var runners = Math.Clamp(silos.Count, 1, call.Options.Starts);
-            var ran = await Call.ForAllAsync(runners, (index, abort) => RunAsync(index, runners, interrupted.Token, abort));
+            var ran =
+                await Call.ForAllAsync(runners, (index, abort) => RunAsync(index, runners, interrupted.Token, abort));
             var interruption = _finished < call.Options.Starts ? call.Interruption : (SolveStatus?)null;
             if (_podium?.Choose(interruption) is not var (chosen, status))
                 return call.Nothing(call.Interruption);

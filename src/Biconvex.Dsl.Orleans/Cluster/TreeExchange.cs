@@ -7,7 +7,9 @@ namespace Biconvex.Dsl.Cluster;
 /// One shard's node in a tree of exchanges. Parcels are combined on their way up to shard 0, always in the same order,
 /// and the result comes down again as the replies. So no shard handles more than a few, however many there are.
 /// </summary>
-/// <param name="send">Hands the parcel of a round to the parent. Returns the result, or null to be called again.</param>
+/// <param name="send">
+/// Hands the parcel of a round to the parent. Returns the result, or null to be called again.
+/// </param>
 internal sealed class TreeExchange(Func<long, double[], Task<double[]?>> send)
 {
     /// <summary>The children of a node. Two levels then serve 73 shards.</summary>
@@ -39,6 +41,7 @@ internal sealed class TreeExchange(Func<long, double[], Task<double[]?>> send)
 
     private double[] Combine(double[] own, Shard shard, CancellationToken abort)
     {
+        abort.ThrowIfCancellationRequested();
         var state = _rounds.GetOrAdd(_round, _ => new());
         var children = state.Children.Take((int)Math.Clamp(shard.Count - 1L - (long)FanIn * shard.Index, 0, FanIn));
         var parcel = Parcel.Combine([own, .. children.Select(child => Await(child.Task, abort))]);

@@ -25,7 +25,9 @@ internal static class Wire
 
     public static T Read<T>(string json) => JsonSerializer.Deserialize<T>(json, Json)!;
 
-    /// <summary>The options that differ from the defaults. So a silo uses all its cores unless it is told not to.</summary>
+    /// <summary>
+    /// The options that differ from the defaults. So a silo uses all its cores unless it is told not to.
+    /// </summary>
     /// <exception cref="ArgumentException">One cannot be used on a cluster.</exception>
     public static Dictionary<string, string> Pack(SolveOptions options)
     {

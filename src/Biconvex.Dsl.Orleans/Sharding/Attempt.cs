@@ -37,8 +37,8 @@ internal sealed class Attempt(Whole whole, Memory? remembered)
         // A start that was lost is made again, after the best point of the earlier ones has been found again.
         _start = resumed?.Start ?? 1;
         var interruption = RunStart(1, resumed);
-        for (_start = Math.Max(_start, 2); _start <= _options.Starts && interruption is null && !_podium.IsAtTarget; _start++)
-            interruption = RunStart(_start, resumed: null);
+        for (var done = Math.Max(_start - 1, 1); done < _options.Starts && interruption is null; done++)
+            interruption = _podium.IsAtTarget ? SolveStatus.TargetReached : RunStart(_start = done + 1, resumed: null);
 
         if (_podium.Choose(interruption) is not var (ended, status))
             return (Answer.None(interruption!.Value, _options), null);
@@ -72,7 +72,8 @@ internal sealed class Attempt(Whole whole, Memory? remembered)
     /// <summary>Returns why no more starts may run, if none may.</summary>
     private SolveStatus? RunStart(int start, Memory? resumed)
     {
-        var monitor = _monitor = new(whole, start, progress => _reporter.Sweep(progress)) { Sweeps = resumed?.Sweeps ?? 0 };
+        var monitor = _monitor = new(whole, start, progress => _reporter.Sweep(progress));
+        monitor.Sweeps = resumed?.Sweeps ?? 0;
         Ended? ended = null;
         SolveStatus status;
 

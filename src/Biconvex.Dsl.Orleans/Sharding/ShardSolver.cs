@@ -71,12 +71,16 @@ internal sealed class ShardSolver
         return answer;
     }
 
-    /// <summary>How far the solve has come; null if nowhere. Ask on the solving thread, as a progress handler is.</summary>
+    /// <summary>
+    /// How far the solve has come; null if nowhere. Ask on the solving thread, as a progress handler is.
+    /// </summary>
     public Milestone? Milestone() => _attempt?.Furthest is { } furthest
         ? new(furthest.Start, furthest.Sweeps, Array.ConvertAll(Shared.Slots, slot => furthest.Point[slot]))
         : null;
 
-    /// <summary>Writes the last answer to the model, and returns the shared variables; null if it has no point.</summary>
+    /// <summary>
+    /// Writes the last answer to the model, and returns the shared variables; null if it has no point.
+    /// </summary>
     /// <exception cref="ModelException">The model's own methods do not agree with it.</exception>
     public Values? Store()
     {

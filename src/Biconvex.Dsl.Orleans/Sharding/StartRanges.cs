@@ -65,7 +65,10 @@ internal sealed class StartRanges
         Candidate[] candidates =
         [
             .. starts.Podium.Entries.Select(entry => new Candidate(
-                entry.Score, entry.Start.Iterate.Point, entry.Start.History.Count, Messages.Of(_session, entry.Start, 0))),
+                entry.Score,
+                entry.Start.Iterate.Point,
+                entry.Start.History.Count,
+                Messages.Of(_session, entry.Start, 0))),
         ];
         return new(candidates, starts.Finished, _session.Problem.AsWritten.Minimised(_session.Options.StopAtObjective));
     }

@@ -57,9 +57,8 @@ internal static class WholeMessages
         if (!(worst > 1))
             return "";
         var shard = (int)team.Min(Miss(value) == worst ? team.Index : team.Count);
-        var words = team.Index == shard
-            ? Invariant($"Violated most: {whole.Problem.ConstraintAt(row).Name} in shard {shard}, by {value.Violation:G3}.")
-            : "";
+        var name = team.Index == shard ? whole.Problem.ConstraintAt(row).Name : null;
+        var words = name is null ? "" : Invariant($"Violated most: {name} in shard {shard}, by {value.Violation:G3}.");
         var letters = new double[(int)team.Max(words.Length)];
         for (var k = 0; k < words.Length; k++)
             letters[k] = words[k];

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 using Biconvex.Dsl.Solving;
 
@@ -18,42 +17,19 @@ internal sealed record Ended(SolveStatus Status, double[] Point, PointValue Valu
     public bool IsRunningOff { get; init; }
 }
 
-/// <summary>What the starts of an attempt share.</summary>
-internal sealed class WholeMethods
-{
-    public WholeMethods(Whole whole, Reporter reporter)
-    {
-        var (problem, options) = (whole.Problem, whole.Options);
-        Reporter = reporter;
-        Starts = new(problem, options.Seed, seedsZeros: options.Start == StartFrom.Auto);
-        Sweeps = WholeStructure.TryFind(whole) is { } structure ? new(whole, structure) : null;
-        Check = new(() => new(whole, areSetsAlike: Sweeps is not null), isThreadSafe: false);
-        options.Log?.WriteLine(FormattableString.Invariant(
-            $"{whole.Team.Count} shards, which share {whole.Shared.Count} variables"));
-        foreach (var line in Sweeps?.Plan ?? ["Each shard solves its whole model, and consensus steps join them."])
-            options.Log?.WriteLine("  " + line);
-        options.Log?.WriteLine(" sweep  round         objective  violation    penalty    seconds");
-    }
-
-    public Reporter Reporter { get; }
-
-    public StartingPoints Starts { get; }
-
-    /// <summary>Null if the model needs consensus steps.</summary>
-    public WholeSweeps? Sweeps { get; }
-
-    /// <summary>A solve that stops at a target or a limit never needs its memory.</summary>
-    public Lazy<WholeCheck> Check { get; }
-}
-
 /// <summary>One start of the whole: a descent, made again from nearby if it fails or may have found a saddle.</summary>
 internal sealed class WholeStart(Whole whole, WholeMethods methods, WholeMonitor monitor)
 {
-    /// <summary>As in <see cref="LocalSearch"/>: how far to move off a saddle, as a share of the variables' scale.</summary>
+    /// <summary>
+    /// As in <see cref="LocalSearch"/>: how far to move off a saddle, as a share of the variables' scale.
+    /// </summary>
     private const double SaddlePerturbation = 0.02;
 
     /// <summary>How often a shard that was lost visits its own blocks before the shared ones move again.</summary>
     private const int CatchUpVisits = 20;
+
+    /// <summary>As in <see cref="Origin"/>: a fall of this many times the first objective suggests no bottom.</summary>
+    private const double FarFall = 1e6;
 
     private readonly StartingPoints _starts = methods.Starts;
     private int _attempt;
@@ -79,9 +55,10 @@ internal sealed class WholeStart(Whole whole, WholeMethods methods, WholeMonitor
             ? new Ended(SolveStatus.KktPoint, verdict.Duals.Point, verdict.Value, monitor.Sweeps)
             : new Ended(SolveStatus.Stalled, monitor.Best!, monitor.BestValue, monitor.Sweeps);
 
-        // Far out, rounding can hide both a gain and a violation.
-        var isRunningOff = ended.Value.IsFeasible && (runaways.Exist(ended.Point, ended.Value.Objective)
-            || (verdict.ReliesOnRounding && ended.Value.Objective < value.Objective - Math.Abs(value.Objective) / Tolerance.Rounding));
+        // Far out, rounding can hide any gain.
+        var isLost = verdict.ReliesOnRounding
+            && value.Objective - ended.Value.Objective > FarFall * Math.Max(Math.Abs(value.Objective), 1);
+        var isRunningOff = ended.Value.IsFeasible && (isLost || runaways.Exist(ended.Point, ended.Value.Objective));
         return ended with
         {
             Status = isRunningOff ? SolveStatus.Stalled : ended.Status,
@@ -151,12 +128,9 @@ internal sealed class WholeStart(Whole whole, WholeMethods methods, WholeMonitor
         }
     }
 
-    private Verdict Descend(double[] point)
-    {
-        return methods.Sweeps is { } sweeps && sweeps.TryBegin(point)
-            ? new SweepRun(whole, sweeps, methods.Check, monitor).Descend()
-            : new Consensus(whole, methods.Check, monitor, point).Descend();
-    }
+    private Verdict Descend(double[] point) => methods.Sweeps is { } sweeps && sweeps.TryBegin(point)
+        ? new SweepRun(whole, sweeps, methods.Check, monitor).Descend()
+        : new Consensus(whole, methods.Check, monitor, point).Descend();
 
     private Verdict LeaveSaddle(Verdict saddle)
     {

@@ -17,7 +17,8 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
         var whole = new Nmf(Silos.Data, 3);
         result.CopyTo(whole);
         Assert.Equal((alone.Models[0].H, 0), (whole.H, whole.W.L1Norm()));
-        Assert.Contains("H of size 4×20", Assert.Throws<ModelException>(() => result.CopyTo(new Nmf(Silos.Data, 4))).Message);
+        Assert.Contains(
+            "H of size 4×20", Assert.Throws<ModelException>(() => result.CopyTo(new Nmf(Silos.Data, 4))).Message);
     }
 
     /// <summary>Eleven shards make a tree of two levels.</summary>
@@ -52,10 +53,11 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
     [InlineData("nmf", "uneven", "H", typeof(ModelException), "Shard 2 has H of size 4×20")]
     [InlineData("nmf", "", "Hh", typeof(ArgumentException), "shared names Hh")]
     [InlineData("Nmf", "", "H", typeof(ArgumentException), "No model is registered as Nmf. This silo has nmf, hills")]
-    public async Task BadInputNamesItsCause(string model, string argument, string shared, Type type, string words) =>
-        Assert.Contains(
-            words,
-            (await Assert.ThrowsAsync(type, () => silos.Client.SolveShardsAsync(model, argument, 3, [shared]))).Message);
+    public async Task BadInputNamesItsCause(string model, string argument, string shared, Type type, string words)
+    {
+        var fault = await Assert.ThrowsAsync(type, () => silos.Client.SolveShardsAsync(model, argument, 3, [shared]));
+        Assert.Contains(words, fault.Message);
+    }
 
     [Fact]
     public async Task BadOptionsAreRefusedByTheCaller()
@@ -102,7 +104,8 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
     public async Task ATimeLimitEndsBothKinds(int milliseconds)
     {
         var options = new SolveOptions { TimeLimit = TimeSpan.FromMilliseconds(milliseconds), Starts = 1000 };
-        Assert.Equal(SolveStatus.TimeLimit, (await silos.Client.SolveShardsAsync("nmf", "hard 1", 2, ["H"], options)).Status);
+        Assert.Equal(
+            SolveStatus.TimeLimit, (await silos.Client.SolveShardsAsync("nmf", "hard 1", 2, ["H"], options)).Status);
         Assert.Equal(SolveStatus.TimeLimit, (await silos.Client.SolveStartsAsync("nmf", "hard 2", options)).Status);
     }
 
@@ -110,7 +113,8 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
     public async Task AHandlerThatThrowsEndsTheJob()
     {
         var options = new SolveOptions { Progress = new Watcher(_ => throw new FormatException()) };
-        await Assert.ThrowsAsync<FormatException>(() => silos.Client.SolveShardsAsync("nmf", "hard 3", 3, ["H"], options));
+        await Assert.ThrowsAsync<FormatException>(
+            () => silos.Client.SolveShardsAsync("nmf", "hard 3", 3, ["H"], options));
         await Silos.UntilAsync(() => FaultTests.AreCollected(silos.VisitsOf("hard 3")));
     }
 }

@@ -14,12 +14,14 @@ public class FaultTests
         using var cancellation = new CancellationTokenSource();
         using StringWriter one = new(), many = new();
         var (first, last) = (double.NaN, double.NaN);
-        var watcher = new Watcher(sweep => (first, last) = (sweep.Sweep == 1 ? sweep.Objective : first, sweep.Objective));
+        var watcher =
+            new Watcher(sweep => (first, last) = (sweep.Sweep == 1 ? sweep.Objective : first, sweep.Objective));
         var alone = silos.Client.SolveShardsAsync(
             "nmf", "hard one", 1, ["H"], new() { Log = one, Progress = watcher }, cancellation.Token);
         await Silos.UntilAsync(() => !silos.Storage.States.IsEmpty && last < first);
         var before = first;
-        var spread = silos.Client.SolveShardsAsync("nmf", "hard many", 6, ["H"], new() { Log = many }, cancellation.Token);
+        var spread =
+            silos.Client.SolveShardsAsync("nmf", "hard many", 6, ["H"], new() { Log = many }, cancellation.Token);
         await Silos.UntilAsync(() => silos.Storage.States.Count == 2);
 
         var lost = silos.VisitsOf("hard one")[0].Silo;
@@ -47,7 +49,8 @@ public class FaultTests
 
         // The handler holds the caller up, so the silo is gone before any range is followed by another order.
         var watcher = new Watcher(_ => (stop ??= StopTwoAsync()).Wait());
-        var result = await silos.Client.SolveStartsAsync("nmf", "", options with { Progress = watcher, Log = log, MaxThreads = 1 });
+        var result = await silos.Client.SolveStartsAsync(
+            "nmf", "", options with { Progress = watcher, Log = log, MaxThreads = 1 });
         Assert.Contains("a silo was lost", log.ToString());
         Assert.Equal(new Nmf(Silos.Data, 3).Solve(options).Objective, result.Objective);
         await silos.DisposeAsync();
@@ -67,9 +70,15 @@ public class FaultTests
         await silos.InitializeAsync();
         var grain = silos.Client.GetGrain<IModelGrain>(0, "job");
         var pulse = new Pulse(IsCancelled: false, int.MaxValue);
-        while ((await grain.RunAsync(new LoadOrder("nmf", "hard", 1, ["H"], [], false, false) { Number = 1 }, pulse)).Result is null) { }
-        while (silos.Storage.States.IsEmpty)
-            Assert.False((await grain.RunAsync(new SolveOrder(1) { Number = 2 }, pulse)).IsLost);
+
+        // On a busy machine the short lease may end between two calls, and then this begins again.
+        for (var number = 1; silos.Storage.States.IsEmpty; number += 2)
+        {
+            var load = new LoadOrder("nmf", "hard", 1, ["H"], [], false, false) { Number = number };
+            var solve = new SolveOrder(1) { Number = number + 1 };
+            while (await grain.RunAsync(load, pulse) is { Result: null, IsLost: false }) { }
+            while (silos.Storage.States.IsEmpty && await grain.RunAsync(solve, pulse) is { IsLost: false }) { }
+        }
 
         await Silos.UntilAsync(() => silos.Storage.States.IsEmpty && AreCollected(silos.VisitsOf("hard")));
         Assert.Null(silos.VisitsOf("hard")[0].Error);

@@ -40,8 +40,10 @@ public class NetworkTests
         await one.StartAsync();
         await two.StartAsync();
 
-        Assert.Equal(2 * Math.Sqrt(2 * 3), (await SolveAsync(new MutualTls(Issue(authority), authority).Configure)).Objective, 1e-5);
-        await Assert.ThrowsAnyAsync<OrleansException>(() => SolveAsync(new MutualTls(Issue(stranger), authority).Configure));
+        var trusted = await SolveAsync(new MutualTls(Issue(authority), authority).Configure);
+        Assert.Equal(2 * Math.Sqrt(2 * 3), trusted.Objective, 1e-5);
+        await Assert.ThrowsAnyAsync<OrleansException>(
+            () => SolveAsync(new MutualTls(Issue(stranger), authority).Configure));
         await Assert.ThrowsAnyAsync<OrleansException>(() => SolveAsync(null));
 
         IHost Silo(int port, int gatewayPort) => new HostBuilder().UseOrleans(silo => silo
@@ -58,7 +60,8 @@ public class NetworkTests
                     client.UseTls(secure);
             }).Build();
             await caller.StartAsync();
-            return await caller.Services.GetRequiredService<IClusterClient>().SolveShardsAsync("plots", "", 2, ["Width"]);
+            return await caller.Services.GetRequiredService<IClusterClient>().SolveShardsAsync(
+                "plots", "", 2, ["Width"]);
         }
     }
 

@@ -19,7 +19,8 @@ public sealed class Silos : IAsyncLifetime
         var builder = new InProcessTestClusterBuilder(3) { Options = { ConfigureFileLogging = false } };
         builder.ConfigureSilo((_, silo) =>
         {
-            silo.Services.AddSingleton(new ClusterSettings { Lease = Lease, SaveInterval = TimeSpan.FromMilliseconds(40) });
+            silo.Services.AddSingleton(
+                new ClusterSettings { Lease = Lease, SaveInterval = TimeSpan.FromMilliseconds(40) });
             silo.Services.AddKeyedSingleton<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, Storage);
             silo.Services.AddSingleton(Journal);
             silo.AddBiconvex(models => models.Add<Nmf, Rows>("nmf").Add<Hills, Landscape>("hills"));
@@ -45,11 +46,13 @@ public sealed class Silos : IAsyncLifetime
         await _cluster.KillClientAsync();
     }
 
-    /// <summary>Stops a silo in order. A kill, which the others must first notice, is tried by tests/cluster/run.</summary>
+    /// <summary>
+    /// Stops a silo in order. A kill, which the others must first notice, is tried by tests/cluster/run.
+    /// </summary>
     internal Task StopAsync(SiloAddress silo) => _cluster.StopSiloAsync(_cluster.GetSiloForAddress(silo)!);
 
     internal Visit[] VisitsOf(string argument) =>
-        [.. Journal.Where(entry => entry.Key.Item1 == argument).OrderBy(entry => entry.Key).Select(entry => entry.Value)];
+        [.. Journal.Where(entry => entry.Key.Item1 == argument).Select(entry => entry.Value)];
 
     /// <summary>Waits, so that the test does not depend on the machine's speed.</summary>
     internal static async Task UntilAsync(Func<bool> holds)
@@ -62,8 +65,9 @@ public sealed class Silos : IAsyncLifetime
 
 internal sealed record Visit(SiloAddress Silo, WeakReference Model, double? Error = null);
 
-/// <summary>An argument that begins with "hard" gives data that takes minutes. Others make shard 2 fail.</summary>
-internal sealed class Rows(ConcurrentDictionary<(string, int), Visit> journal, ILocalSiloDetails silo) : IShardSource<Nmf>
+/// <summary>An argument that begins with "hard" gives data that takes long. Others make shard 2 fail.</summary>
+internal sealed class Rows(ConcurrentDictionary<(string, int), Visit> journal, ILocalSiloDetails silo)
+    : IShardSource<Nmf>
 {
     public Nmf Create(Shard shard)
     {
@@ -75,7 +79,8 @@ internal sealed class Rows(ConcurrentDictionary<(string, int), Visit> journal, I
             { Argument: "missing", Index: 2 } => throw new FileNotFoundException("There is no such file."),
             { Argument: "odd", Index: 2 } => throw new UriFormatException("That is odd."),
             { Argument: "uneven", Index: 2 } => new(data, 4),
-            _ => shard.Argument.StartsWith("hard", StringComparison.Ordinal) ? new(shard.Of(Draw.Matrix(600, 200, 1)), 40) : new(data, 3),
+            { Argument: ['h', 'a', 'r', 'd', ..] } => new(shard.Of(Draw.Matrix(600, 200, 1)), 40),
+            _ => new(data, 3),
         };
         journal[(shard.Argument, shard.Index)] = new(silo.SiloAddress, new(model));
         return model;

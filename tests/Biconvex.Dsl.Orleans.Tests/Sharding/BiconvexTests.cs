@@ -1,6 +1,8 @@
 namespace Biconvex.Dsl.Tests.Sharding;
 
-/// <summary>The shards' answer is put together into the whole model, which must certify it and must not improve it.</summary>
+/// <summary>
+/// The shards' answer is put together into the whole model, which must certify it and must not improve it.
+/// </summary>
 public class BiconvexTests
 {
     private static readonly Matrix<double> Data = Draw.LowRank(90, 20, 3);
@@ -36,6 +38,29 @@ public class BiconvexTests
         model => model.Codes,
         model => model.Words,
         new Coding(Data, 3).Solve().Objective);
+
+    [Fact]
+    public void RowsCoupleAShardsFactorToTheSharedOne()
+    {
+        var data = Draw.LowRank(18, 5, 2);
+        AssertWholeAgrees(
+            new OneProcess<Underfit>(2, shard => new(shard.Of(data), 2), ["H"]),
+            new Underfit(data, 2),
+            model => model.W,
+            model => model.H,
+            new Underfit(data, 2).Solve().Objective);
+    }
+
+    /// <summary>Without damping, the shards' own factors pass 10¹⁰.</summary>
+    [Fact]
+    public void NoShardScalesItsOwnFactorAway()
+    {
+        var data = Draw.LowRank(30, 8, 2);
+        List<double> objectives = [];
+        var options = new SolveOptions { Progress = new Watcher(sweep => objectives.Add(sweep.Objective)) };
+        new OneProcess<MedianNmf>(3, shard => new(shard.Of(data), 2), ["H"], options).Solve(maxSweeps: 200);
+        Assert.InRange(objectives.TakeLast(20).Max(), 0, 1.25 * new MedianNmf(data, 2).Solve().Objective);
+    }
 
     [Fact]
     public void ClustersShareTheirCentres()
@@ -84,7 +109,8 @@ public class BiconvexTests
     [Fact]
     public void AStartAtZeroLeavesItsSaddle()
     {
-        var shards = new OneProcess<Nmf>(2, shard => new(shard.Of(Data), 1), ["H"], new() { Start = StartFrom.Current });
+        var shards =
+            new OneProcess<Nmf>(2, shard => new(shard.Of(Data), 1), ["H"], new() { Start = StartFrom.Current });
         ConvexTests.AssertSolved(shards.Solve(), Data.Svd().S.Skip(1).Sum(value => value * value));
     }
 
@@ -95,6 +121,7 @@ public class BiconvexTests
         {
             var shards = new OneProcess<Nmf>(2, shard => new(shard.Of(Draw.Matrix(rows, 20, 1)), 3), ["H"]);
             Assert.Equal(sweeps, shards.Solve(sweeps).Sweeps);
+            Assert.InRange(shards.Exchanges, 2 * sweeps, 2 * sweeps + 30);
             return shards.Sent;
         }
 

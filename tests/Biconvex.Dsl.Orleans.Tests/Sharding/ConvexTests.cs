@@ -2,7 +2,9 @@ using Biconvex.Dsl.Sharding;
 
 namespace Biconvex.Dsl.Tests.Sharding;
 
-/// <summary>A convex model has one optimal value, which the shards must reach, and which the whole must certify.</summary>
+/// <summary>
+/// A convex model has one optimal value, which the shards must reach, and which the whole must certify.
+/// </summary>
 public class ConvexTests
 {
     private static readonly Shard All = new("", 0, 1);
@@ -26,8 +28,8 @@ public class ConvexTests
     [Fact]
     public void TheLassoKeepsItsZeros()
     {
-        var (shards, whole) = Compare<Regression>(
-            shard => new(shard.Of(Inputs), shard.Of(Outputs), 30.0 * (shard.Index + 1) / Enumerable.Range(1, shard.Count).Sum()),
+        var (shards, whole) = Compare<Lasso>(
+            shard => new(shard.Of(Inputs), shard.Of(Outputs), shard.Count == 1 ? 30 : 3 * (shard.Index + 1)),
             model => model.Weights);
         Assert.Contains(0.0, whole.Weights);
         Assert.Equal(whole.Weights.Select(Math.Sign), shards[0].Weights.Select(Math.Sign));
@@ -46,7 +48,8 @@ public class ConvexTests
         Compare<Logistic>(shard => new(shard.Of(Examples), 0.1 / shard.Count), model => model.Weights);
 
     [Fact]
-    public void AHingeLoss() => Compare<Margin>(shard => new(shard.Of(Examples), 0.1 / shard.Count), model => model.Weights);
+    public void AHingeLoss() =>
+        Compare<Margin>(shard => new(shard.Of(Examples), 0.1 / shard.Count), model => model.Weights);
 
     [Fact]
     public void EachShardBringsItsOwnCones()
@@ -66,7 +69,8 @@ public class ConvexTests
         var demands = unit * Draw.Matrix(5, 4, 5, 10, 50);
         var shards = new OneProcess<Newsvendor>(5, shard => new(demands.Row(shard.Index), unit), ["Stock"]);
         var stock = demands.EnumerateColumns().Select(column => column.Order().ElementAt(3)).ToArray();
-        AssertSolved(shards.Solve(), demands.EnumerateIndexed().Sum(at => 3 * Math.Min(at.Item3, stock[at.Item2]) - stock[at.Item2]) / unit);
+        var profits = demands.MapIndexed((_, good, demand) => 3 * Math.Min(demand, stock[good]) - stock[good]);
+        AssertSolved(shards.Solve(), Sum(profits) / unit);
     }
 
     /// <summary>The shares are the softmax of the mean costs.</summary>
@@ -82,7 +86,8 @@ public class ConvexTests
     [Fact]
     public void TheWholeMayBeBoundedThoughNoShardIs()
     {
-        Interval Create(Shard shard) => shard.Index == 0 ? new(3, double.PositiveInfinity, -1) : new(double.NegativeInfinity, 9, 2);
+        Interval Create(Shard shard) =>
+            shard.Index == 0 ? new(3, double.PositiveInfinity, -1) : new(double.NegativeInfinity, 9, 2);
         AssertSolved(new OneProcess<Interval>(2, Create, ["X"]).Solve(), 2);
     }
 

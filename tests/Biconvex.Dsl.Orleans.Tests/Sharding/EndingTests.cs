@@ -27,7 +27,8 @@ public class EndingTests
     public void AStopBeforeAnyPointLeavesTheVariablesAlone()
     {
         var shards = Factorising(new() { TimeLimit = TimeSpan.Zero });
-        Assert.Equal((SolveStatus.TimeLimit, double.NaN), shards.Solve() is var answer ? (answer.Status, answer.Objective) : default);
+        var answer = shards.Solve();
+        Assert.Equal((SolveStatus.TimeLimit, double.NaN), (answer.Status, answer.Objective));
         Assert.Equal(0, shards.Models[1].W.L1Norm());
     }
 
@@ -105,9 +106,8 @@ public class EndingTests
         Assert.Equal(
             "shared names Hh, which is no variable of the model. Its variables are W, H.",
             Assert.Throws<ArgumentException>(() => new OneProcess<Nmf>(2, _ => new(Data, 3), ["Hh"])).Message);
-        Assert.StartsWith(
-            "Shard 1 has H of size 4×20, and shard 0 has H of size 3×20.",
-            Assert.Throws<ModelException>(() => new OneProcess<Nmf>(2, shard => new(Data, 3 + shard.Index), ["H"])).Message);
+        var uneven = Assert.Throws<ModelException>(() => new OneProcess<Nmf>(2, at => new(Data, 3 + at.Index), ["H"]));
+        Assert.StartsWith("Shard 1 has H of size 4×20, and shard 0 has H of size 3×20.", uneven.Message);
     }
 
     [Fact]

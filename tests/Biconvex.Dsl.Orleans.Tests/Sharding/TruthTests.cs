@@ -4,7 +4,8 @@ namespace Biconvex.Dsl.Tests.Sharding;
 public class TruthTests
 {
     /// <summary>Set BICONVEX_PLANTED for more.</summary>
-    private static readonly int Planted = int.TryParse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED"), out var count) ? count : 12;
+    private static readonly int Planted =
+        int.TryParse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED"), out var count) ? count : 12;
 
     /// <summary>
     /// The residual is planted orthogonal to the columns, whose singular values span up to 10⁸, in units up to 10^±6.
@@ -17,17 +18,22 @@ public class TruthTests
         {
             var (columns, decades) = (3 + seed % 5, 2 + 2 * (seed % 4));
             var basis = Draw.Matrix(40, columns + 1, seed, -1, 1).QR().Q;
-            var values = Matrix<double>.Build.Diagonal(columns, columns, k => Math.Pow(10, -decades * k / (columns - 1.0)));
+            var values =
+                Matrix<double>.Build.Diagonal(columns, columns, k => Math.Pow(10, -decades * k / (columns - 1.0)));
             var units = Matrix<double>.Build.DiagonalOfDiagonalVector(
                 Draw.Vector(columns, seed + 1, -6, 6).Map(power => Math.Pow(10, power)));
-            var inputs = basis.SubMatrix(0, 40, 0, columns) * values * Draw.Matrix(columns, columns, seed + 2, -1, 1).QR().Q * units;
+            var turn = Draw.Matrix(columns, columns, seed + 2, -1, 1).QR().Q;
+            var inputs = basis.SubMatrix(0, 40, 0, columns) * values * turn * units;
             var outputs = basis.Column(0) + basis.Column(columns - 1) + basis.Column(columns);
-            var shards = new OneProcess<Regression>(2 + seed % 9, shard => new(shard.Of(inputs), shard.Of(outputs)), ["Weights"]);
+            var shards = new OneProcess<Regression>(
+                2 + seed % 9, shard => new(shard.Of(inputs), shard.Of(outputs)), ["Weights"]);
             ConvexTests.AssertSolved(shards.Solve(), 1);
         }
     }
 
-    /// <summary>Recourse programs whose dual solution is planted, with costs that span 10⁶ and degenerate rows.</summary>
+    /// <summary>
+    /// Recourse programs whose dual solution is planted, with costs that span 10⁶ and degenerate rows.
+    /// </summary>
     [Fact]
     public void PlantedProgramsEndAtTheirOptimum()
     {
@@ -70,7 +76,7 @@ public class TruthTests
     [Fact]
     public void AWholeWithNoBottomIsUnbounded()
     {
-        var shards = new OneProcess<Interval>(2, shard => new(0, double.PositiveInfinity, 1 - 1.5 * shard.Index - shard.Index), ["X"]);
+        var shards = new OneProcess<Interval>(2, shard => new(0, double.PositiveInfinity, 1 - 3 * shard.Index), ["X"]);
         Assert.Equal(SolveStatus.Unbounded, shards.Solve().Status);
     }
 
@@ -83,7 +89,8 @@ public class TruthTests
 }
 
 [BiconvexModel]
-public partial class Stage(Matrix<double> rows, Vector<double> limits, Vector<double> costs, int first, double curvature)
+public partial class Stage(
+    Matrix<double> rows, Vector<double> limits, Vector<double> costs, int first, double curvature)
 {
     [Variable(Lower = 0)] public Vector<double> First { get; } = Draw.Zeros(first);
     [Variable(Lower = 0)] public Vector<double> Second { get; } = Draw.Zeros(costs.Count - first);

@@ -3,7 +3,15 @@ using static Biconvex.Dsl.Tests.Draw;
 namespace Biconvex.Dsl.Tests;
 
 [BiconvexModel]
-public partial class Regression(Matrix<double> inputs, Vector<double> outputs, double shrink = 0)
+public partial class Regression(Matrix<double> inputs, Vector<double> outputs)
+{
+    [Variable] public Vector<double> Weights { get; } = Zeros(inputs.ColumnCount);
+
+    [Minimize] public double Error() => SumSquares(inputs * Weights - outputs);
+}
+
+[BiconvexModel]
+public partial class Lasso(Matrix<double> inputs, Vector<double> outputs, double shrink)
 {
     [Variable] public Vector<double> Weights { get; } = Zeros(inputs.ColumnCount);
 
@@ -119,6 +127,26 @@ public partial class RobustNmf(Matrix<double> data, int rank)
     [Variable(Block = 2, Lower = 0)] public Matrix<double> H { get; } = Zeros(rank, data.ColumnCount);
 
     [Minimize] public double Error() => Sum(Huber(data - W * H, 0.02));
+}
+
+/// <summary>A product that may not overshoot the data, so that every row couples the two factors.</summary>
+[BiconvexModel]
+public partial class Underfit(Matrix<double> data, int rank)
+{
+    [Variable(Block = 1, Lower = 0)] public Matrix<double> W { get; } = Zeros(data.RowCount, rank);
+    [Variable(Block = 2, Lower = 0)] public Matrix<double> H { get; } = Zeros(rank, data.ColumnCount);
+
+    [Minimize] public double Error() => SumSquares(data - W * H);
+    [Constraint] public bool Under() => W * H <= data + 0.01;
+}
+
+[BiconvexModel]
+public partial class MedianNmf(Matrix<double> data, int rank)
+{
+    [Variable(Block = 1, Lower = 0)] public Matrix<double> W { get; } = Zeros(data.RowCount, rank);
+    [Variable(Block = 2, Lower = 0)] public Matrix<double> H { get; } = Zeros(rank, data.ColumnCount);
+
+    [Minimize] public double Error() => SumAbs(data - W * H);
 }
 
 [BiconvexModel]

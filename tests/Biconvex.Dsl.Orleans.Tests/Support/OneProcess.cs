@@ -26,6 +26,9 @@ internal sealed class OneProcess<TModel>
     /// <summary>How many numbers one shard has sent.</summary>
     public long Sent { get; private set; }
 
+    /// <summary>How often the shards have met.</summary>
+    public long Exchanges { get; private set; }
+
     /// <summary>What shard 0 would store.</summary>
     public Milestone? Milestone => _solvers[0].Milestone();
 
@@ -61,7 +64,7 @@ internal sealed class OneProcess<TModel>
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default)).ToArray();
         Task.WaitAll(shards, CancellationToken.None);
-        Sent += meeting.Sent;
+        (Sent, Exchanges) = (Sent + meeting.Sent, Exchanges + meeting.Exchanges);
         Array.ForEach(_solvers, solver => solver.Store());
         return Assert.Single(shards.Select(shard => shard.Result).Distinct());
     }
@@ -80,6 +83,8 @@ internal sealed class OneProcess<TModel>
         private Exception? _fault;
 
         public long Sent { get; private set; }
+
+        public long Exchanges => _arrivals / count;
 
         public double[] Join(int index, double[] parcel)
         {

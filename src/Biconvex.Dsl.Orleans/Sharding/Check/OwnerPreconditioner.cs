@@ -5,7 +5,9 @@ namespace Biconvex.Dsl.Sharding;
 /// <summary>What <see cref="Preconditioner"/> is to one program, for the sum of the shards' programs.</summary>
 internal interface IWholePreconditioner
 {
-    /// <summary>Fixes the multipliers of any rows that it cannot take. That can only raise the bound on the gain.</summary>
+    /// <summary>
+    /// Fixes the multipliers of any rows that it cannot take. That can only raise the bound on the gain.
+    /// </summary>
     void Restrict();
 
     /// <summary>Factorises, and softens the rows of the working set that are too stiff for that.</summary>

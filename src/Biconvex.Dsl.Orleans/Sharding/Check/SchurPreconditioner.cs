@@ -12,7 +12,9 @@ internal sealed class SchurPreconditioner(
     LocalProgram program, WorkingSet set, SharedColumns shared, Linearization? linearization, CheckPlan? plan)
     : IWholePreconditioner
 {
-    /// <summary>The triangle that each shard sends is then about 6 MB, and its factor takes a tenth of a second.</summary>
+    /// <summary>
+    /// The triangle that each shard sends is then about 6 MB, and its factor takes a tenth of a second.
+    /// </summary>
     public const int MaxShared = 1200;
 
     /// <summary>As in <see cref="Preconditioner"/>.</summary>

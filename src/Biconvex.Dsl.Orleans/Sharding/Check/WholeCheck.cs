@@ -58,7 +58,9 @@ internal sealed class WholeCheck
 
     private Team Team => _whole.Team;
 
-    /// <summary>Judges a point as a stationary point of the penalty function. Multipliers are only candidates.</summary>
+    /// <summary>
+    /// Judges a point as a stationary point of the penalty function. Multipliers are only candidates.
+    /// </summary>
     /// <param name="iterate">This shard's. Its shared entries are replaced by the owner's.</param>
     /// <param name="subproblem">This shard's penalty function, with no proximal term.</param>
     /// <param name="wantsStep">Whether to complete the step even once it is known to gain too much.</param>
@@ -95,7 +97,9 @@ internal sealed class WholeCheck
         };
     }
 
-    /// <summary>A bound that took a subgradient outside its dual set is void, so it is sought again from inside.</summary>
+    /// <summary>
+    /// A bound that took a subgradient outside its dual set is void, so it is sought again from inside.
+    /// </summary>
     private Verdict JudgeVisited(Iterate duals, Subproblem subproblem, bool wantsStep)
     {
         for (var expansion = 1; ; expansion++)
@@ -161,9 +165,13 @@ internal sealed class WholeCheck
         var shared = _whole.Shared;
         shared.Collect(Program.Gradient);
         shared.Collect(Program.Curvature);
-        shared.Collect(Program.Terms);
         shared.Min(Program.Below);
         shared.Min(Program.Above);
+
+        // Each shard's terms have a floor, so their sum would excuse more than one machine does.
+        shared.Max(Program.Terms);
+        if (!Team.IsOwner)
+            shared.Clear(Program.Terms);
 
         // Each shard's allowance is a share of its varying terms, or of the whole value if that is less. Where it
         // relies on rounding, at least half of it is rounding.

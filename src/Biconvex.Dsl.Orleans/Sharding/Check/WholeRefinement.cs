@@ -43,7 +43,9 @@ internal sealed class WholeRefinement(Whole whole, WholeCheck check, WholeMonito
         return verdict;
     }
 
-    /// <summary>A gain is quadratic in the distance, so where steps are cheap they go on far below the allowance.</summary>
+    /// <summary>
+    /// A gain is quadratic in the distance, so where steps are cheap they go on far below the allowance.
+    /// </summary>
     private bool IsAtRest(Verdict verdict) =>
         !check.HasFactor || verdict.Error <= whole.Options.OptimalityTolerance * whole.Options.OptimalityTolerance;
 

@@ -171,7 +171,9 @@ internal sealed class WholeStep(
         return _directions[place];
     }
 
-    /// <summary>Finds this shard's part of each product with a direction, and returns its part of the curvature.</summary>
+    /// <summary>
+    /// Finds this shard's part of each product with a direction, and returns its part of the curvature.
+    /// </summary>
     private double Multiply(Direction direction)
     {
         var (along, whole) = (direction.Vector, direction.Product);

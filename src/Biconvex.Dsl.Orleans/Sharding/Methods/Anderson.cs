@@ -64,7 +64,9 @@ internal sealed class Anderson(Team team, int depth)
         return mixed;
     }
 
-    /// <summary>The owner's, so that no processor's rounding can set the shards apart. Null if they are not finite.</summary>
+    /// <summary>
+    /// The owner's, so that no processor's rounding can set the shards apart. Null if they are not finite.
+    /// </summary>
     private double[]? Weights(double[] overlaps)
     {
         var weights = new double[overlaps.Length];

@@ -10,7 +10,9 @@ namespace Biconvex.Dsl.Sharding;
 /// </summary>
 internal sealed class ProximalStep
 {
-    /// <summary>The errors of all shards add up in the whole, so each is solved to this share of the tolerances.</summary>
+    /// <summary>
+    /// The errors of all shards add up in the whole, so each is solved to this share of the tolerances.
+    /// </summary>
     private const double Tightening = 1e-2;
 
     /// <summary>A warm solve takes a few steps. One that takes more goes on in the next consensus step.</summary>
@@ -58,10 +60,10 @@ internal sealed class ProximalStep
     /// <summary>Moves the iterate. Returns false if the shard's own rows stay violated at the last penalty.</summary>
     /// <param name="stiffnesses">One for each shared entry.</param>
     /// <param name="centres">What they draw to.</param>
-    public bool TryTake(double[] stiffnesses, double[] centres)
+    /// <param name="damping">For each of the shard's own entries, a spring that draws it to where it is.</param>
+    public bool TryTake(double[] stiffnesses, double[] centres, double[] damping)
     {
-        var count = Iterate.Point.Length;
-        var sprung = Subproblem with { Proximal = new double[count], Centre = new double[count] };
+        var sprung = Subproblem with { Proximal = [.. damping], Centre = [.. Iterate.Point] };
         _whole.Shared.Scatter(stiffnesses, sprung.Proximal);
         _whole.Shared.Scatter(centres, sprung.Centre);
         double[] before = [.. Iterate.Point];

@@ -19,10 +19,14 @@ internal sealed class SharedDescent(
     /// <summary>A visit ends once a step promises this share of what the first did.</summary>
     private const double Enough = 1e-4;
 
-    /// <summary>As in <see cref="DiagonalMetric"/>: a flat variable moves by at most this many times its size.</summary>
+    /// <summary>
+    /// As in <see cref="DiagonalMetric"/>: a flat variable moves by at most this many times its size.
+    /// </summary>
     private const double LongestStep = 4;
 
-    /// <summary>A step that is short enough gains half its promise, so it is halved until it gains this share.</summary>
+    /// <summary>
+    /// A step that is short enough gains half its promise, so it is halved until it gains this share.
+    /// </summary>
     private const double SufficientGain = 0.25;
 
     private const int MaxHalvings = 40, Depth = 10;
@@ -33,7 +37,9 @@ internal sealed class SharedDescent(
     private readonly GroupProx _prox = new(structure);
     private readonly StepBounds _bounds = new(structure);
 
-    /// <summary>On the edge of an atom's domain a derivative may be infinite, so steps then keep off the bounds.</summary>
+    /// <summary>
+    /// On the edge of an atom's domain a derivative may be infinite, so steps then keep off the bounds.
+    /// </summary>
     private readonly bool _isCautious = shared.Team.Any(merit.Problem.DomainVariables.Count > 0);
     private readonly Anderson _mixing = new(shared.Team, Depth);
     private readonly double[] _point = new double[merit.Problem.VariableCount];
@@ -70,7 +76,9 @@ internal sealed class SharedDescent(
         MoveTo(_point.Over(_range));
     }
 
-    /// <summary>The whole's objective, but for what no move of the block changes. It leaves the whole's gradient.</summary>
+    /// <summary>
+    /// The whole's objective, but for what no move of the block changes. It leaves the whole's gradient.
+    /// </summary>
     private double Evaluate()
     {
         Span<double> value = [merit.SmoothValue() + merit.NonsmoothValue(own)];
@@ -155,7 +163,9 @@ internal sealed class SharedDescent(
         return (next.Over(_range).ToArray(), residual);
     }
 
-    /// <summary>Brings a mix into the sets, and keeps it on the bounds and kinks that the plain step lands on.</summary>
+    /// <summary>
+    /// Brings a mix into the sets, and keeps it on the bounds and kinks that the plain step lands on.
+    /// </summary>
     private double[] Admit(double[] mixed, double[] image)
     {
         var next = merit.Point;

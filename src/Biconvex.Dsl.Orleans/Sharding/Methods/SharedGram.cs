@@ -72,7 +72,8 @@ internal sealed class SharedGram
                 ? new SimplexRows(structure, groups)
                 : new ProximalPasses(structure, groups);
         }
-        Coordinate[] rules = [.. Enumerable.Range(0, factor.Columns).Select(k => Coordinate.Of(structure, factor[0, k]))];
+        Coordinate[] rules =
+            [.. Enumerable.Range(0, factor.Columns).Select(k => Coordinate.Of(structure, factor[0, k]))];
         var areEven = block.Groups.Length == 0 && Enumerable.Range(0, factor.Count)
             .All(entry => Coordinate.Of(structure, factor.Flat(entry)) == rules[entry / factor.Rows]);
         return !areEven ? new ComponentPasses(structure, groups)

@@ -14,7 +14,9 @@ internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck>
     /// <summary>So many checks in a row may fail with no gain between them.</summary>
     private const int Patience = 3;
 
-    /// <summary>Sweeps from where they were begun. Returns the last verdict, which is no KKT point after a stall.</summary>
+    /// <summary>
+    /// Sweeps from where they were begun. Returns the last verdict, which is no KKT point after a stall.
+    /// </summary>
     public Verdict Descend()
     {
         var threshold = whole.Options.OptimalityTolerance;
@@ -36,14 +38,14 @@ internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck>
             var verdict = Judge(refines: true, out var error);
             if (verdict.IsKktPoint && monitor.Sweeps > before)
                 return Settle(verdict);
-            var hasGained = verdict.Value.Objective < lastValue - Tolerance.Rounding * Math.Abs(verdict.Value.Objective);
-            idleChecks = hasGained ? 0 : idleChecks + 1;
+            var value = verdict.Value.Objective;
+            idleChecks = value < lastValue - Tolerance.Rounding * Math.Abs(value) ? 0 : idleChecks + 1;
             if (verdict.IsKktPoint || idleChecks == Patience)
                 return verdict;
-            lastValue = Math.Min(lastValue, verdict.Value.Objective);
+            lastValue = Math.Min(lastValue, value);
             threshold = sweeps.Change / Math.Clamp(TighteningMargin * Math.Sqrt(error), MinTightening, MaxTightening);
             nextCheck = Math.Max(nextCheck, count + count / 2 + 1);
-            if (verdict.Value.Objective < sweeps.Value && !sweeps.TryBegin(verdict.Duals.Point))
+            if (value < sweeps.Value && !sweeps.TryBegin(verdict.Duals.Point))
                 return verdict;
         }
     }
@@ -62,7 +64,8 @@ internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck>
     {
         var iterate = sweeps.Read();
         var level = PenaltyLevel.First(whole.Problem, whole.Options, () => whole.Scale(iterate.Point));
-        var penalty = new Penalty(level.Rho, level.Weights, whole.Options.PenaltyGrowth, whole.Options.MaxPenaltyRounds);
+        var penalty =
+            new Penalty(level.Rho, level.Weights, whole.Options.PenaltyGrowth, whole.Options.MaxPenaltyRounds);
         penalty.Cover(iterate.Multipliers);
         var subproblem = new Subproblem(penalty) { MayEnforceRows = true };
         var verdict = check.Value.Judge(iterate, subproblem, wantsStep: refines);

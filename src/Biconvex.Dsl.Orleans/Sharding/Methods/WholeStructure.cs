@@ -15,7 +15,7 @@ internal static class WholeStructure
     {
         var (own, shared, team) = (whole.Methods.Sweeps.Structure, whole.Shared, whole.Team);
         var isApart = own.Blocks.SelectMany(block => block.Groups)
-            .All(group => group.Indices.Count(shared.Contains) is var count && (count == 0 || count == group.Indices.Length));
+            .All(group => group.Indices.All(j => shared.Contains(j) == shared.Contains(group.Indices[0])));
         var isCentred = own.L1Centres is null || !shared.Gather(own.L1Centres).ContainsAnyExcept(0.0);
         if (!team.All(own.IsComplete && isApart && isCentred) || !AreSetsAlike(own, shared))
             return null;

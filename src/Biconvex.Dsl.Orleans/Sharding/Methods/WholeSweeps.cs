@@ -25,6 +25,7 @@ internal sealed class WholeSweeps
     private readonly Subproblem _plain;
     private readonly Stop[] _route;
     private readonly Extrapolation _extrapolation;
+    private readonly Balance? _balance;
     private readonly bool _extrapolates;
     private double _lastChange;
     private bool _hasLost;
@@ -45,6 +46,7 @@ internal sealed class WholeSweeps
         _route = [.. plan.Choices.Select(StopAt).ToList().OrderBy(stop => stop.IsShared)];
         _extrapolates = whole.Team.All(
             _route.Length > 1 && Array.TrueForAll(plan.Choices, choice => choice.Method != BlockMethod.Linear));
+        _balance = TryBalance(whole);
     }
 
     /// <summary>For the log.</summary>
@@ -108,6 +110,11 @@ internal sealed class WholeSweeps
             if (stop != _route[^1] || !_extrapolates)
                 change = Math.Max(change, Advance(stop, share));
         }
+        if (_balance is not null)
+        {
+            _balance.Apply(_merit.Point, _extrapolation.Minimisers, _whole.Options.MaxThreads);
+            _merit.Touch(_all.Mask);
+        }
         Span<double> value = [_merit.SmoothValue() + _merit.NonsmoothValue(_all)];
         Span<double> largest = [Math.Max(change, _lastChange)];
         _whole.Team.Reduce(value, largest);
@@ -134,6 +141,19 @@ internal sealed class WholeSweeps
         foreach (var row in WholeStructure.SharedRows(_structure, shared))
             iterate.Multipliers[row] /= shared.Team.Count;
         return iterate;
+    }
+
+    /// <summary>The penalties of the whole are sums, so all shards move the same scale between their factors.</summary>
+    private static Balance? TryBalance(Whole whole)
+    {
+        var (plan, team) = (whole.Methods.Sweeps, whole.Team);
+        var balance = Array.TrueForAll(plan.Choices, choice => choice.Method == BlockMethod.Terms)
+            ? Balance.TryCreate(whole.Problem, plan.Structure)
+            : null;
+        balance?.Total = penalties => team.Reduce(penalties);
+        double[] kind =
+            balance is null ? [] : [balance.MixesComponents ? 1 : 0, ((LossTerm)whole.Problem.Terms[0]).Form.Rank];
+        return WholeStructure.AreAlike(team, kind) ? balance : null;
     }
 
     private void Visit(Stop stop)

@@ -32,7 +32,9 @@ internal sealed class Whole
     /// <summary>Evaluates this shard alone.</summary>
     public PointCheck Own { get; }
 
-    /// <summary>The bounds and the rows that are plain bounds. For a shared entry they are those of all shards.</summary>
+    /// <summary>
+    /// The bounds and the rows that are plain bounds. For a shared entry they are those of all shards.
+    /// </summary>
     private Treatment Box
     {
         get
