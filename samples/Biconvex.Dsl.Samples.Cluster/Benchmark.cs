@@ -3,9 +3,10 @@ using System.Diagnostics;
 namespace Biconvex.Dsl.Samples.Cluster;
 
 /// <summary>Factorises Fashion-MNIST plainly and in shards, with each silo in a process of its own.</summary>
-internal static class Benchmark
+/// <param name="all">How many images to use.</param>
+internal sealed class Benchmark(int all)
 {
-    private const int Images = 60_000, Sweeps = 100, FewSweeps = 10, Repeats = 3;
+    private const int Sweeps = 100, FewSweeps = 10, Repeats = 3;
 
     /// <summary>The race ends this near to where the plain solve is after its sweeps.</summary>
     private const double Slack = 1.005;
@@ -15,13 +16,13 @@ internal static class Benchmark
 
     private static readonly string[] Shared = [nameof(Nmf.H)];
 
-    public static async Task RunAsync(CancellationToken stop)
+    public async Task RunAsync(CancellationToken stop)
     {
         var sweepSeconds = await RaceAsync(stop);
         Console.WriteLine("| Images | Silos | Peak memory of a silo | Bytes of a sweep, for each extra shard |");
         Console.WriteLine("|---|---|---|---|");
         var bytes = 0.0;
-        (int, int)[] sizes = [(Images / 100, 2), (Images / 4, 2), (Images, 1), (Images, 2), (Images, 4)];
+        (int, int)[] sizes = [(all / 100, 2), (all / 4, 2), (all, 1), (all, 2), (all, 4)];
         foreach (var (images, silos) in sizes)
         {
             using var cluster = await LocalCluster.StartAsync(new(), silos, inProcesses: true);
@@ -35,16 +36,16 @@ internal static class Benchmark
         // Two levels of eight children. A parent's link carries its children's bytes, and a sweep has two exchanges.
         var talk = 2 * (8 * bytes / Bandwidth + 2 * 2 * HopSeconds);
         Console.WriteLine(
-            $"\nAn estimate for {Machines} machines like this one, with {Machines * Images:N0} images: "
+            $"\nAn estimate for {Machines} machines like this one, with {Machines * all:N0} images: "
             + $"a sweep computes for {sweepSeconds * 1e3:F0} ms and talks for {talk * 1e3:F1} ms, "
             + $"which is {Machines * sweepSeconds / (sweepSeconds + talk):F0} times the work of one in the same time.");
     }
 
     /// <summary>Both sides read their data within the time. Returns the seconds of a sweep in shards.</summary>
-    private static async Task<double> RaceAsync(CancellationToken stop)
+    private async Task<double> RaceAsync(CancellationToken stop)
     {
         SolveResult Plain(SolveOptions options) =>
-            new ImageShards().Create(new($"{Images}", 0, 1)).Solve(options, stop);
+            new ImageShards().Create(new($"{all}", 0, 1)).Solve(options, stop);
         var race = new SolveOptions { StopAtObjective = Slack * Plain(new() { MaxSweeps = Sweeps }).Objective };
         var fixedWork = new SolveOptions { MaxSweeps = Sweeps };
         var silos = Math.Min(Environment.ProcessorCount, 4);
@@ -55,12 +56,12 @@ internal static class Benchmark
         {
             var each = options with { MaxThreads = Environment.ProcessorCount / silos };
             var plain = await BestAsync(() => Task.FromResult(Plain(options)));
-            sharded = await BestAsync(() => Solve(cluster, Images, silos, each, stop));
+            sharded = await BestAsync(() => Solve(cluster, all, silos, each, stop));
             Console.WriteLine($"| {work} | {plain:F2} s | {sharded:F2} s | {sharded / plain:F2} |");
         }
         Console.WriteLine();
         var one = fixedWork with { MaxSweeps = 1, MaxThreads = Environment.ProcessorCount / silos };
-        return (sharded - await BestAsync(() => Solve(cluster, Images, silos, one, stop))) / (Sweeps - 1);
+        return (sharded - await BestAsync(() => Solve(cluster, all, silos, one, stop))) / (Sweeps - 1);
     }
 
     private static Task<ClusterResult> Solve(

@@ -12,6 +12,7 @@ var silos = Number("--silos", 3, least: 0, "How many to start here: processes wi
 var shards = Number("--shards", 6, least: 1, "Into how many slices to cut the users.");
 var users = Number("--users", 6000, least: 1, "How many there are, with 40 ratings each.");
 var starts = Number("--starts", 200, least: 1, "How many to run.");
+var images = Number("--images", 60_000, least: 400, "How many of the training images to use.");
 var port = Number("--port", 11111, least: 1, "For other silos. Callers use the next.");
 Option<bool> kill = new("--kill-a-silo") { Description = "Kills one of the silos' processes during the solve." };
 Option<string> address = new("--address") { Description = "To listen on.", DefaultValueFactory = _ => "127.0.0.1" };
@@ -20,7 +21,7 @@ Option<int?> childOf = new("--child-of") { Hidden = true };
 Command ratings = new("ratings", "Completes a matrix of ratings, in shards.") { silos, shards, users, kill };
 Command blending = new("blending", "Spreads the starts of a pooling problem.") { silos, starts };
 Command silo = new("silo", "Runs one silo of a cluster that Redis holds together.") { address, port, childOf };
-Command benchmark = new("benchmark", "Measures time, memory and traffic on Fashion-MNIST.");
+Command benchmark = new("benchmark", "Measures time, memory and traffic on Fashion-MNIST.") { images };
 RootCommand root =
     new("Solves models on Orleans.") { ratings, blending, silo, benchmark, redis, certificate, authority, name };
 
@@ -63,10 +64,10 @@ Act(silo, async (line, stop) =>
     await (first is null ? host.WaitForShutdownAsync(stop) : Task.Run(Console.In.ReadToEnd, stop));
     return 0;
 });
-Act(benchmark, async (_, stop) =>
+Act(benchmark, async (line, stop) =>
 {
     Require(File.Exists(ImageShards.Path), $"{ImageShards.Path} is missing. Install Debian's dataset-fashion-mnist.");
-    await Benchmark.RunAsync(stop);
+    await new Benchmark(line.GetValue(images)).RunAsync(stop);
     return 0;
 });
 return await root.Parse(args).InvokeAsync(new() { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });

@@ -32,7 +32,7 @@ internal sealed class ShardSolver
     public ShardSolver(IBiconvexModel model, Shard shard, IReadOnlyList<string> shared, SolveOptions options)
     {
         (_model, _shard) = (model, shard);
-        _sharedNames = new(shared, Values.Bind(model).Binder.Variables.Items, nameof(shared));
+        _sharedNames = Values.Bind(model).Binder.Named(shared, nameof(shared));
 
         // A sum of roots is not the root of a sum, so each objective is bound as it is written.
         _problem = Problem.Bind(model.Compile().Holding(options.Hold), new Binder { Threads = options.MaxThreads });

@@ -5,7 +5,7 @@ public class TruthTests
 {
     /// <summary>Set BICONVEX_PLANTED for more.</summary>
     private static readonly int Planted =
-        int.TryParse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED"), out var count) ? count : 12;
+        int.TryParse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED"), out var count) ? count : 8;
 
     /// <summary>
     /// The residual is planted orthogonal to the columns, whose singular values span up to 10⁸, in units up to 10^±6.

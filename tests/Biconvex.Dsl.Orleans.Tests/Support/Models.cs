@@ -158,7 +158,7 @@ public partial class Coding(Matrix<double> data, int rank)
     [Minimize] public double Error() => SumSquares(data - Codes * Words) + 0.1 * SumAbs(Codes);
 
     [Constraint]
-    public IEnumerable<bool> Short()
+    public IEnumerable<bool> InBalls()
     {
         for (var k = 0; k < rank; k++)
             yield return Norm2(Words.Row(k)) <= 1;
