@@ -10,8 +10,10 @@ internal sealed class HeldNames
     /// <param name="paths">What is to be held.</param>
     /// <param name="variables">All of the model's.</param>
     /// <param name="families">Their names, which are known even if a collection is empty.</param>
+    /// <param name="argument">Where the user wrote the paths, for the message.</param>
     /// <exception cref="ArgumentException">A path names no variable.</exception>
-    public HeldNames(IReadOnlyList<string> paths, ReadOnlySpan<VariableInfo> variables, List<string> families)
+    public HeldNames(
+        IReadOnlyList<string> paths, ReadOnlySpan<VariableInfo> variables, List<string> families, string argument)
     {
         var names = variables.ToArray().Select(variable => variable.Name).ToList();
         HashSet<string> known = [.. names];
@@ -19,7 +21,7 @@ internal sealed class HeldNames
         {
             var covered = known.Contains(path) ? [path] : names.FindAll(name => MemberNames.Covers(path, name));
             if (covered.Count == 0 && !families.Contains(path))
-                throw Unknown(path, names);
+                throw Unknown(argument, path, names);
             _names.UnionWith(covered);
         }
         foreach (ref readonly var variable in variables)
@@ -31,10 +33,10 @@ internal sealed class HeldNames
 
     public bool Contains(string name) => _names.Contains(name);
 
-    private static ArgumentException Unknown(string path, List<string> names)
+    private static ArgumentException Unknown(string argument, string path, List<string> names)
     {
         var shown = names.Count <= MaxListed ? names : [.. names.Select(MemberNames.WithoutKeys).Distinct()];
         var list = string.Join(", ", shown.Take(MaxListed)) + (shown.Count > MaxListed ? " and more" : "");
-        return new($"Hold names {path}, which is no variable of the model. Its variables are {list}.");
+        return new($"{argument} names {path}, which is no variable of the model. Its variables are {list}.");
     }
 }

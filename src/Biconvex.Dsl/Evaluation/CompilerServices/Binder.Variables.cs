@@ -59,6 +59,10 @@ public sealed partial class Binder
                 $"the data {source} shares its storage with the variable {variable}; give the variable a copy");
     }
 
+    /// <summary>Those of the variables bound so far that some paths name.</summary>
+    internal HeldNames Named(IReadOnlyList<string> paths, string argument) =>
+        new(paths, Variables.Items, _families, argument);
+
     /// <summary>The entries of a variable, in the order of its layout.</summary>
     internal static ReadOnlySpan<double> EntriesOf(DataView value, string name)
     {
@@ -156,7 +160,7 @@ public sealed partial class Binder
         model.BindVariables(this);
         if (model.Held.Count > 0)
         {
-            var held = new HeldNames(model.Held, Variables.Items, _families);
+            var held = Named(model.Held, nameof(SolveOptions.Hold));
             ClearVariables();
             (_heldNames, VariableCount, SlotCount) = (held, held.FreeEntries, 0);
             model.BindVariables(this);

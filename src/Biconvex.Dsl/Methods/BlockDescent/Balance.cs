@@ -37,6 +37,11 @@ internal sealed class Balance
             && Array.TrueForAll(structure.Coefficients, values => values is null || IsEven(values, factor)));
     }
 
+    /// <summary>Turns one shard's penalties into those of the whole; null on one machine.</summary>
+    public Action<Span<double>>? Total { get; set; }
+
+    public bool MixesComponents => _mixesComponents;
+
     /// <summary>
     /// Null unless all terms hold one and the same product, whose factors are penalised and may be scaled.
     /// </summary>
@@ -153,6 +158,7 @@ internal sealed class Balance
             new double[factor.Columns * factor.Columns], 0, factor.Columns, factor.Columns, 1, factor.Columns);
         Entrywise.AddScaled(
             matrix, _structure.Ridge![factor.Offset], FitProducts.GramOf(factor.In(point), ref _gram, threads));
+        Total?.Invoke(matrix.Span);
         return matrix;
     }
 
@@ -212,6 +218,8 @@ internal sealed class Balance
             square += coordinate.Ridge * x * x;
             linear += coordinate.Linear * x + coordinate.L1Weights * Math.Abs(x);
         }
-        return (square, linear);
+        Span<double> both = [square, linear];
+        Total?.Invoke(both);
+        return (both[0], both[1]);
     }
 }
