@@ -112,15 +112,14 @@ internal sealed class WholeSweeps
         }
         if (_balance is not null)
         {
-            _balance.Apply(_merit.Point, _extrapolation.Minimisers, _whole.Options.MaxThreads);
+            _balance.Apply(_merit.Point, _extrapolation.Starts, _whole.Options.MaxThreads);
             _merit.Touch(_all.Mask);
         }
         Span<double> value = [_merit.SmoothValue() + _merit.NonsmoothValue(_all)];
         Span<double> largest = [Math.Max(change, _lastChange)];
         _whole.Team.Reduce(value, largest);
         _hasLost = share > 0 && !(value[0] <= Value + Rounding * Math.Abs(Value));
-        if (share > 0)
-            _extrapolation.Judge(hasGained: !_hasLost);
+        _extrapolation.Judge(Value - value[0], wasPlain: share == 0, _hasLost);
         (Value, WasPlain, Change) = (value[0], share == 0, Math.Sqrt(largest[0]));
     }
 
@@ -202,7 +201,7 @@ internal sealed class WholeSweeps
         {
             case BlockMethod.Terms:
                 var solver = choice.Terms!.CreateSolver(_merit.Evaluator.Workspace);
-                return () => solver.Visit(wantsValue: false, monitor);
+                return () => solver.Visit(Aim.Descent, monitor);
             case BlockMethod.Linear:
                 return new LinearBlock(_merit, scope).Visit;
             case BlockMethod.Separable:
