@@ -125,7 +125,8 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     }
 
     /// <summary>
-    /// A derivative whose terms vanish still has the scale of its curvature, and of the rows that it is in.
+    /// A derivative whose terms vanish still has the scale of its curvature, or else of the rows that it is in.
+    /// A row may be in other units than the variable, so its scale could hide a gain that the curvature shows.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddFloors()
@@ -135,7 +136,7 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         {
             var fromRows = _reaches[column] > 0 ? program.Scale / _reaches[column] : 0;
             var fromCurvature = Math.Sqrt(program.Scale * program.Curvature[column]);
-            terms[column] = double.MaxNative(terms[column], double.MaxNative(fromRows, fromCurvature));
+            terms[column] = double.MaxNative(terms[column], fromCurvature > 0 ? fromCurvature : fromRows);
         }
     }
 }
