@@ -22,6 +22,11 @@ internal sealed partial class Menu(string term, double tilt)
             "exp" => Math.Exp(X * Y) + Math.Exp(-X),
             "log" => -Math.Log(Y) - Math.Log(X + 2) + Y,
             "sqrt" => -3 * Math.Sqrt(Y) - 2 * Math.Sqrt(X * Y + 6),
+            "cbrt" => -3 * Math.Cbrt(Y) - 2 * Math.Cbrt(X + 2),
+            "largest" => SumLargest(pair, 1.5) + NormP(pair, 3),
+            "singular" => NuclearNorm(_form * X - Y) + SpectralNorm(_form * Y - X),
+            "logdet" => -LogDet(_form * (Y + 1)),
+            "mean" => -GeoMean(_second * Y),
             "softplus" => Softplus(3 * X * Y - 1) + Softplus(-4 * X),
             "entropy" => 3 * XLogX(Y) + 2 * XLogX(X + 2),
             "huber" => Huber(X * Y + 1, 0.5) + Huber(X - 1, 2),
@@ -94,6 +99,7 @@ public class AtomTests
     [
         "square", "exp", "log", "sqrt", "softplus", "entropy", "huber", "powers", "divergence", "ratio", "abs", "max",
         "norm", "maxabs", "logsumexp", "form", "eigenvalue", "weighted", "nested", "loop",
+        "cbrt", "largest", "singular",
     ];
 
     /// <summary>The bound may pass no value of the model's own method, and the gap ties the answer to it.</summary>
@@ -111,6 +117,14 @@ public class AtomTests
             Assert.InRange(LeastOnGrid(model), result.Bound, result.Objective + 0.01);
         }
     }
+
+    [Theory]
+    [InlineData("logdet", "LogDet")]
+    [InlineData("mean", "GeoMean")]
+    public void AnAtomWithNoRelaxationIsNamed(string term, string name) => Assert.Contains(
+        name,
+        Assert.Throws<ModelException>(() => new Menu(term, tilt: 1).SolveGlobally()).Message,
+        StringComparison.Ordinal);
 
     /// <summary>Its products have no ranges, so only seeing that the form is convex gives a bound.</summary>
     [Fact]

@@ -1,5 +1,6 @@
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Complex = System.Numerics.Complex;
 
 namespace Biconvex.Dsl.Global.Tests;
 
@@ -69,6 +70,18 @@ internal sealed partial class Filter(Vector<double> prices)
     [Variable(Block = 2, Lower = -1, Upper = 1)] public Vector<double> Signal { get; } = Vector<double>.Build.Dense(3);
 
     [Minimize] public double Cost() => Dot(prices, Convolve(Taps, Signal));
+}
+
+[BiconvexModel]
+internal sealed partial class Phasors(Matrix<Complex> data)
+{
+    [Variable(Block = 1)] public Matrix<Complex> Left { get; } = Matrix<Complex>.Build.Dense(data.RowCount, 1);
+
+    [Variable(Block = 2)] public Matrix<Complex> Right { get; } = Matrix<Complex>.Build.Dense(1, 1);
+
+    [Minimize] public double Error() => SumSquares(data - Left * Right);
+
+    [Constraint] public bool Short() => Norm2(Left) <= 1 && Norm2(Right) <= 1;
 }
 
 [BiconvexModel]
@@ -148,6 +161,16 @@ public class KernelTests
         var model = new Filter(Vector<double>.Build.Dense([1, -2, 3, 4]));
 
         Proof.OfMinimum(-9, model.SolveGlobally(Proof.Options), model.Cost);
+    }
+
+    /// <summary>The product has a length of at most 1, and the data has one of 5.</summary>
+    [Fact]
+    public void AComplexProductKeepsItsSigns()
+    {
+        var model = new Phasors(Matrix<Complex>.Build.Dense(1, 1, new Complex(3, 4)));
+        var result = model.SolveGlobally(Proof.Options with { MaxNodes = 200 });
+        Assert.Equal(16, result.Objective, 1e-4);
+        Assert.InRange(result.Bound, 12, 16);
     }
 
     [Fact]

@@ -41,6 +41,7 @@ internal sealed class Formulas(ProgramBuilder builder)
         ("Exp", [var x]) => builder.Apply(ScalarFunction.Exp, x),
         ("Log", [var x]) => -1 * builder.Apply(ScalarFunction.MinusLog, x),
         ("Sqrt", [var x]) => Power(x, 0.5),
+        ("Cbrt", [var x]) => Power(x, 1.0 / 3),
         ("Softplus", [var x]) => builder.Apply(ScalarFunction.Softplus, x),
         ("XLogX", [var x]) => builder.Apply(ScalarFunction.XLogX, x),
         ("Pow", [var x, { IsConstant: true } p]) => Power(x, p.Constant),

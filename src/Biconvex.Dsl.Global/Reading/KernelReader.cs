@@ -56,7 +56,7 @@ internal sealed class KernelReader(StepReader slots, ProgramBuilder builder, Pro
         }
         else
         {
-            throw builder.Refusal($"it knows no relaxation of {Name}. Write the term with other atoms, or use Solve");
+            throw builder.Refusal("it knows no relaxation of this atom. Write the term with other atoms, or use Solve");
         }
         _firsts.Clear();
         _isCurved = false;
