@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.Cluster;
 internal static class Wire
 {
     /// <summary>A caller must not name a file for a silo to write. The source saves what it wants in Finish.</summary>
-    private const string CheckpointPath = nameof(CheckpointPath);
+    private const string CheckpointPath = nameof(SolveOptions.CheckpointPath);
 
     private static readonly JsonSerializerOptions Json = new()
     {
@@ -31,7 +31,7 @@ internal static class Wire
     /// <exception cref="ArgumentException">One cannot be used on a cluster.</exception>
     public static Dictionary<string, string> Pack(SolveOptions options)
     {
-        if (typeof(SolveOptions).GetProperty(CheckpointPath)?.GetValue(options) is not null)
+        if (options.CheckpointPath is not null)
             throw new ArgumentException($"A cluster takes no {CheckpointPath}; save the model in its source's Finish.");
         return Options.Where(option => !Equals(option.GetValue(options), option.GetValue(SolveOptions.Default)))
             .ToDictionary(option => option.Name, option => Write(option.GetValue(options)));

@@ -67,6 +67,8 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
             () => silos.Client.SolveStartsAsync("nmf", "", new() { Starts = 0 }));
         await Assert.ThrowsAsync<ArgumentException>(
             () => silos.Client.SolveShardsAsync("nmf", "", 2, ["H"], new() { PenaltyExponent = 2 }));
+        await Assert.ThrowsAsync<ArgumentException>(
+            () => silos.Client.SolveStartsAsync("nmf", "", new() { CheckpointPath = "run.npz" }));
     }
 
     [Fact]

@@ -36,6 +36,17 @@ public partial class BoundedSignTests
         Assert.Contains($"as X[{bounded}] may lie anywhere", message, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void APartsBoundsGiveItsOwnSigns() => Assert.Equal(24, new Sites().Solve().Objective, 1e-5);
+
+    [BiconvexModel]
+    public partial class Sites
+    {
+        [Part] public Queues[] Each { get; } = [new([1, 4, 9], 3, margin: 0), new([9, 4, 1], 3, margin: 0)];
+
+        [Minimize] public double Waiting() => Each.Sum(site => site.Waiting());
+    }
+
     [BiconvexModel]
     public partial class Queues(double[] load, int bounded, double margin)
     {

@@ -19,7 +19,7 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
     {
         if (place[0] is Sequence { Collection: { } collection })
             return Collections.Element(
-                collection, [.. place.Skip(1).Select(index => Collections.KeyOf(index, element.Syntax))], element);
+                collection, [.. place.Skip(1).Select(index => CollectionReader.KeyOf(index, element.Syntax))], element);
         if (place[0] is Group complex)
             return new Group([.. complex.Parts.Select(part => ElementOf([Complex.AsReal(part, element), .. place.Skip(1)], element))]);
         if (place[0] is Sequence sliced && place[1] is DataValue bounds && bounds.Type.Is("System", "Range"))

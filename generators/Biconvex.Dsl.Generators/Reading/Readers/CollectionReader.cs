@@ -68,7 +68,7 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
     }
 
     /// <summary>A key, which may be a tuple that was read part by part.</summary>
-    public DataValue KeyOf(Value key, SyntaxNode at) => Decided(key) switch
+    public static DataValue KeyOf(Value key, SyntaxNode at) => Decided(key) switch
     {
         DataValue data => data,
         Group tuple => new(Codes.Call("", [.. tuple.Parts.Select(part => KeyOf(part, at).Code)]), null, Origin.None),

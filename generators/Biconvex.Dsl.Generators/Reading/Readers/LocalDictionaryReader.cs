@@ -75,7 +75,7 @@ internal sealed class LocalDictionaryReader(MemberReader member) : Reader(member
     private void Put(Collection dictionary, Value key, Value value, bool isNew, SyntaxNode at)
     {
         var places = dictionary.Object.Code;
-        var name = ((DataValue)Locals.Pin(Collections.KeyOf(key, at), "key")).Code;
+        var name = ((DataValue)Locals.Pin(CollectionReader.KeyOf(key, at), "key")).Code;
         var entry = Operands.AsExpr(Locals.Pin(value, "value"), at);
         void Add()
         {
