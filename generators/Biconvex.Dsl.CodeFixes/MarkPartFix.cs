@@ -32,7 +32,8 @@ public abstract class MarkPartFix(string title, string settings) : Fix("BCX036")
             var lineBreak = first.GetFirstToken().GetPreviousToken().TrailingTrivia.ToString();
             var indent = first.GetLeadingTrivia() is [.., var last] ? last : default;
             var property = $"private {parameter.Type} {char.ToUpperInvariant(name[0])}{name.Substring(1)}Part";
-            return Inserting(first.FullSpan.Start, $"{indent}{attribute}{property} => {parameter.Identifier};{lineBreak}");
+            return Inserting(
+                first.FullSpan.Start, $"{indent}{attribute}{property} => {parameter.Identifier};{lineBreak}");
         }
 
         // A warning at an objective or a constraint has no one member to mark.

@@ -52,7 +52,9 @@ Act(blending, async (line, stop) =>
 });
 Act(silo, async (line, stop) =>
 {
-    var (network, own, first) = (NetworkOf(line), IPAddress.Parse(line.GetValue(address)!), line.GetValue(childOf));
+    var network = NetworkOf(line);
+    var own = IPAddress.Parse(line.GetValue(address)!);
+    var first = line.GetValue(childOf);
     Require(network.Redis is not null || first is not null, "A silo needs --redis.");
     Require(
         IPAddress.IsLoopback(own) || network.Certificate is not null, "Beyond loopback a silo needs --certificate.");
@@ -74,7 +76,8 @@ return await root.Parse(args).InvokeAsync(new() { ProcessTerminationTimeout = Ti
 
 Network NetworkOf(ParseResult line)
 {
-    var (own, signer) = (line.GetValue(certificate), line.GetValue(authority));
+    var own = line.GetValue(certificate);
+    var signer = line.GetValue(authority);
     Require(own is null == signer is null, "--certificate and --authority go together.");
     return new(line.GetValue(redis), own, signer) { Name = line.GetValue(name) ?? "biconvex" };
 }

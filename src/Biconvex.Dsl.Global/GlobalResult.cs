@@ -8,7 +8,11 @@ public sealed class GlobalResult
 {
     private readonly GlobalProgress _end;
 
-    internal GlobalResult(GlobalStatus status, GlobalProgress end) => (Status, _end) = (status, end);
+    internal GlobalResult(GlobalStatus status, GlobalProgress end)
+    {
+        Status = status;
+        _end = end;
+    }
 
     /// <summary>How the search ended.</summary>
     public GlobalStatus Status { get; }

@@ -11,8 +11,12 @@ public sealed class ClusterResult
     private readonly Answer _answer;
     private readonly Values? _values;
 
-    internal ClusterResult(Answer answer, Values? values, TimeSpan elapsed) =>
-        (_answer, _values, Elapsed) = (answer, values, elapsed);
+    internal ClusterResult(Answer answer, Values? values, TimeSpan elapsed)
+    {
+        _answer = answer;
+        _values = values;
+        Elapsed = elapsed;
+    }
 
     /// <inheritdoc cref="SolveResult.Status"/>
     public SolveStatus Status => _answer.Status;

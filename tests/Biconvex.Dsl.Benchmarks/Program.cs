@@ -27,7 +27,10 @@ Dictionary<string, Action> races = new()
 
 // This race needs a folder of programs, so it runs only when it is given one.
 if (args is ["proofs", var folder])
-    (races["proofs"], args) = (() => ProofRace.Run(folder), ["proofs"]);
+{
+    races["proofs"] = () => ProofRace.Run(folder);
+    args = ["proofs"];
+}
 
 if (args.FirstOrDefault(name => !races.ContainsKey(name)) is { } unknown)
 {

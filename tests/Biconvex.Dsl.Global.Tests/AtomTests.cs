@@ -132,7 +132,8 @@ public class AtomTests
     {
         var random = new Random(1);
         var root = random.Draw(8, 6);
-        var (form, centre) = (root.TransposeThisAndMultiply(root), 10 * random.Draw(6, 1).Column(0));
+        var form = root.TransposeThisAndMultiply(root);
+        var centre = 10 * random.Draw(6, 1).Column(0);
         var model = new Ellipse(form, centre);
 
         var result = model.SolveGlobally(Proof.Options with { MaxNodes = 1 });

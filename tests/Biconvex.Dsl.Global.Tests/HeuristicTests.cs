@@ -93,7 +93,8 @@ public class HeuristicTests
     {
         long MostWaiting(SearchSettings settings)
         {
-            var ((model, minimum), most) = (EndingTests.Hard(), 0L);
+            var (model, minimum) = EndingTests.Hard();
+            var most = 0L;
             var progress = new EndingTests.Handler(report => most = Math.Max(most, report.OpenNodes));
             Proof.OfMinimum(minimum, Solve(model, Proof.Options with { Progress = progress }, settings), model.Cost);
             return most;

@@ -124,7 +124,10 @@ public class KernelTests
     public void AFitOfCountsIsTheProductOfTheMargins(int size, bool isSparse)
     {
         var data = isSparse ? Matrix<double>.Build.Sparse(size, size) : Matrix<double>.Build.Dense(size, size);
-        (data[0, 0], data[0, 1], data[1, 1], data[2, 0]) = (3, 1, 2, 1);
+        data[0, 0] = 3;
+        data[0, 1] = 1;
+        data[1, 1] = 2;
+        data[2, 0] = 1;
         var fit = data.RowSums().OuterProduct(data.ColumnSums()) / Sum(data);
         var model = WithTerm<Counts, LossTerm>(new(data));
 

@@ -70,7 +70,8 @@ public class RandomProgramTests
     [InlineData(1)]
     public void CoupledRowsAgreeWithAGrid(int equalities)
     {
-        var (proved, empty) = (0, 0);
+        var proved = 0;
+        var empty = 0;
         for (var seed = 0; seed < 100; seed++)
         {
             var random = new Random(seed);
@@ -86,7 +87,8 @@ public class RandomProgramTests
             (proved, empty) = result.HasSolution ? (proved + 1, empty) : (proved, empty + 1);
             if (!result.HasSolution)
                 continue;
-            var (x, y) = (Extended(model.X), Extended(model.Y));
+            var x = Extended(model.X);
+            var y = Extended(model.Y);
             Assert.Equal(x * forms[0] * y, result.Objective, 1e-9);
             Assert.All(forms[1..], form => Assert.True(x * form * y <= 2e-6));
             Assert.All(forms[1..(1 + equalities)], form => Assert.True(x * form * y >= -2e-6));

@@ -16,7 +16,8 @@ public class SimplexTests
         {
             var random = new Random(seed);
             double[] Whole(int count) => [.. Enumerable.Range(0, count).Select(_ => (double)random.Next(-3, 4))];
-            var (cost, limits) = (Whole(3), Whole(5));
+            var cost = Whole(3);
+            var limits = Whole(5);
             var rows = Array.ConvertAll(limits, _ => Whole(3));
             var simplex = Load(
                 new([-2, 0, -1], [2, 3, 1]), rows.Zip(limits, (row, limit) => (row, -Infinity, limit)), random);
@@ -52,7 +53,8 @@ public class SimplexTests
             for (var i = 0; i < rowCount; i++)
             {
                 double[] row = [.. units.Select(unit => random.Next(columns) < 4 ? random.Draw(1)[0] / unit : 0)];
-                var (value, kind) = (Dot(row, point), random.Next(5));
+                var value = Dot(row, point);
+                var kind = random.Next(5);
                 rows.Add((row, kind < 3 ? value : value - 1, kind == 0 ? value : kind == 4 ? value + 1 : Infinity));
                 var multiplier = kind < 2 ? random.NextDouble() : 0;
                 cost = [.. cost.Zip(row, (sum, entry) => sum + multiplier * entry)];

@@ -15,7 +15,8 @@ internal sealed partial class Saving : JsonSerializerContext
         var options =
             JsonSerializer.Deserialize("""{ "Starts": 2, "CheckpointPath": "run.npz" }""", Default.SolveOptions);
         var data = Matrix<double>.Build.DenseOfRowArrays([2, 1], [1, 2]);
-        var (solved, loaded) = (new Nmf(data, rank: 1), new Nmf(data, rank: 1));
+        var solved = new Nmf(data, rank: 1);
+        var loaded = new Nmf(data, rank: 1);
         var result = solved.Solve(options);
         Checkpoint.Load(loaded, "run.npz");
         if (!loaded.H.Equals(solved.H))

@@ -104,7 +104,8 @@ internal sealed class Accessors(ModelScope model)
         var parameters = (method?.Parameters ?? []).Select(parameter => ", " + parameter.ToDisplayString(Parameter));
         Declarations.Add($"[{Attribute}({Attribute}Kind.{kind}, Name = {Spelling.Quoted(stored)})]");
         Declarations.Add(
-            $"public static extern {result} {name}({target.ContainingType.Qualified()} bcx{string.Concat(parameters)});");
+            $"public static extern {result} {name}({target.ContainingType.Qualified()} "
+            + $"bcx{string.Concat(parameters)});");
     }
 
     private string? Literal(IFieldSymbol constant)

@@ -92,7 +92,8 @@ internal sealed class Activity(ModelScope model)
     /// <summary>The dictionary whose keys alone the operation reads.</summary>
     public static IOperation? Keyed(IOperation operation) => operation switch
     {
-        IPropertyReferenceOperation { Property.Name: "Keys", Instance: { } keyed } when keyed.Type.IsDictionary() => keyed,
+        IPropertyReferenceOperation { Property.Name: "Keys", Instance: { } keyed } when keyed.Type.IsDictionary() =>
+            keyed,
         IInvocationOperation { TargetMethod.Name: "ContainsKey", Instance: { } keyed } when keyed.Type.IsDictionary() =>
             keyed,
         _ => null,
@@ -127,12 +128,15 @@ internal sealed class Activity(ModelScope model)
     }
 
     /// <summary>
-    /// Constants are data, and so are the sizes and keys of variables. Of those, only the arguments are left to look at.
+    /// Constants are data, and so are the sizes and keys of variables. Of those, only the arguments are left to look
+    /// at.
     /// </summary>
     private bool IsInert(IOperation operation, Frame? frame, Stack<IOperation> pending)
     {
         var whole = Measured(operation) ?? Keyed(operation);
-        List<IOperation> indices = whole is not null && operation is IInvocationOperation call ? [.. call.Arguments] : [];
+        List<IOperation> indices = whole is not null && operation is IInvocationOperation call
+            ? [.. call.Arguments]
+            : [];
         for (; whole is IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation
             or IPropertyReferenceOperation { Property.IsIndexer: true }; whole = Effects.Container(whole))
             indices.AddRange(whole.ChildOperations.Skip(1));

@@ -15,7 +15,9 @@ internal sealed class PartClasses(ModelScope model)
     /// <inheritdoc cref="Ir.Host.PartHolders"/>
     public List<string> Holders { get; } = [];
 
-    /// <summary>Whether a part may be of the model's own class, so that <c>this</c> is one object among others.</summary>
+    /// <summary>
+    /// Whether a part may be of the model's own class, so that <c>this</c> is one object among others.
+    /// </summary>
     public bool IncludeModel => All.Exists(type => type.IsA(model.Type));
 
     public static bool IsHolder(ISymbol member) => member.Attribute("PartAttribute") is not null;
@@ -23,7 +25,8 @@ internal sealed class PartClasses(ModelScope model)
     /// <summary>The type itself, or that of the innermost items of a collection.</summary>
     public static INamedTypeSymbol? ItemOf(ITypeSymbol? type)
     {
-        while (type is not { SpecialType: SpecialType.System_String } && type is not INamedTypeSymbol { Locations: [{ IsInSource: true }, ..] }
+        while (type is not { SpecialType: SpecialType.System_String }
+            && type is not INamedTypeSymbol { Locations: [{ IsInSource: true }, ..] }
             && type.Element() is { } item)
             type = item.IsPair() ? item.Parts()![1].Type : item;
         return type as INamedTypeSymbol;
@@ -47,7 +50,8 @@ internal sealed class PartClasses(ModelScope model)
             {
                 if (member.Attribute("PartAttribute") is { } attribute && attribute.Setting("Hold") is not true
                     && _holders.Add(member) && Take(member) is { } fault)
-                    findings.Add(new(Catalogue.NotAPart.Id, model.Origins.Of(member, model.Type), $"{member.Name} {fault}"));
+                    findings.Add(
+                        new(Catalogue.NotAPart.Id, model.Origins.Of(member, model.Type), $"{member.Name} {fault}"));
             }
         }
     }
@@ -63,7 +67,8 @@ internal sealed class PartClasses(ModelScope model)
                 + "or write [Part(Hold = true)] to use its values as data";
         var classes = declared is null ? [] : ClassesOf(declared);
         if (!classes.Exists(type => type.Lineage().Any(Types.IsModel)))
-            return $"is of type {member.ValueType().Short()}, which is no model; a part is a class with [BiconvexModel], "
+            return $"is of type {member.ValueType().Short()}, which is no model; "
+                + "a part is a class with [BiconvexModel], "
                 + "or an array, list or dictionary of them";
         if (classes.Find(type => !model.CanName(type)) is { } hidden)
             return $"may hold a {hidden.Name}, which {model.Type.Name} cannot name; make that class internal";

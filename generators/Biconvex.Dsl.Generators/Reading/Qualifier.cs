@@ -112,7 +112,9 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             model.Imports.Add(holder.Qualified());
     }
 
-    /// <summary>Whether code of this class runs on the model itself, and so means the same where it is pasted.</summary>
+    /// <summary>
+    /// Whether code of this class runs on the model itself, and so means the same where it is pasted.
+    /// </summary>
     private bool IsInModel(ITypeSymbol? type) => frame.This?.Code.Text == "this" && Types.Same(type, model.Type);
 
     private string Hidden(ISymbol symbol, SyntaxNode name) =>

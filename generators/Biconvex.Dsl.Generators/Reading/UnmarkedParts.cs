@@ -31,7 +31,8 @@ internal static class UnmarkedParts
         if (stray is not null)
             yield return Warning(
                 member,
-                $"{member.Name} reads the variable {stray.Name} of a {stray.ContainingType.Name} as data, so it will not "
+                $"{member.Name} reads the variable {stray.Name} of a {stray.ContainingType.Name} as data, "
+                + "so it will not "
                 + "be solved for; give that object in a property marked [Part], or [Part(Hold = true)] if it is data");
     }
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Biconvex.Dsl.Generators.Diagnostics;
-using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
 
 namespace Biconvex.Dsl.Generators.Reading;

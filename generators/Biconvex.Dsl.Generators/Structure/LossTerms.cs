@@ -192,7 +192,8 @@ internal sealed class LossTerms
     /// <summary>The call that chooses a piece of the term, if its factors may differ between cells.</summary>
     private Code? Piece()
     {
-        var runs = _prediction.Products.Select(product => product[0].Run).Where(run => !run.All(_loops.IsFixed)).ToList();
+        var runs =
+            _prediction.Products.Select(product => product[0].Run).Where(run => !run.All(_loops.IsFixed)).ToList();
         var groups = _prediction.Products.SelectMany(product => product).Select(factor => factor.Group).OfType<Code>();
         var key = List([.. runs.SelectMany(run => run), .. groups]);
         return runs.Count > 1 || groups.Any() ? key with { Text = $"PieceOf({key.Text})" }

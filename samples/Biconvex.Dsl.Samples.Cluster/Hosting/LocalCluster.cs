@@ -68,7 +68,8 @@ internal sealed class LocalCluster : IDisposable
 
     private async Task LaunchAsync(Network network, int port)
     {
-        var (program, assembly) = (Environment.ProcessPath!, typeof(LocalCluster).Assembly.Location);
+        var program = Environment.ProcessPath!;
+        var assembly = typeof(LocalCluster).Assembly.Location;
         string[] arguments =
         [
             .. Path.GetFileNameWithoutExtension(program) == "dotnet" ? [assembly] : Array.Empty<string>(),

@@ -27,9 +27,11 @@ internal sealed class ImageShards : IShardSource<Nmf>
     public Nmf Create(Shard shard)
     {
         var images = int.Parse(shard.Argument, CultureInfo.InvariantCulture);
-        var (first, end) = (images * shard.Index / shard.Count, images * (shard.Index + 1) / shard.Count);
+        var first = images * shard.Index / shard.Count;
+        var end = images * (shard.Index + 1) / shard.Count;
         using var stream = new BufferedStream(new GZipStream(File.OpenRead(Path), CompressionMode.Decompress));
-        var (pixels, data) = (new byte[Pixels], Matrix<double>.Build.Dense(end - first, Pixels));
+        var pixels = new byte[Pixels];
+        var data = Matrix<double>.Build.Dense(end - first, Pixels);
         stream.ReadExactly(pixels, 0, HeaderBytes);
         for (var image = 0; image < end; image++)
         {

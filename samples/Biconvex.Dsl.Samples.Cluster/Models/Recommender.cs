@@ -29,7 +29,8 @@ internal sealed class RatingShards : IShardSource<Recommender>
     public Recommender Create(Shard shard)
     {
         var users = long.Parse(shard.Argument, CultureInfo.InvariantCulture);
-        var (first, end) = ((int)(users * shard.Index / shard.Count), (int)(users * (shard.Index + 1) / shard.Count));
+        var first = (int)(users * shard.Index / shard.Count);
+        var end = (int)(users * (shard.Index + 1) / shard.Count);
         var market = new Random(0);
         var traits = Matrix<double>.Build.Dense(Items, Recommender.Rank, (_, _) => Signed(market));
         var seen = Enumerable.Range(first, end - first).SelectMany(user =>

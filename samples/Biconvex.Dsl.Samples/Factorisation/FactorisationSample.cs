@@ -46,7 +46,8 @@ internal sealed class FactorisationSample : Sample
 
     public override void Run(ParseResult parsed, Session session)
     {
-        var (earlier, isRankGiven) = (parsed.GetValue(parts), parsed.GetResult(rank) is { Implicit: false });
+        var earlier = parsed.GetValue(parts);
+        var isRankGiven = parsed.GetResult(rank) is { Implicit: false };
         if (parsed.GetValue(file) is not { } input)
         {
             if (earlier is not null)

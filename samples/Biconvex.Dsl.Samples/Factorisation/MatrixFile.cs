@@ -27,7 +27,8 @@ internal static class MatrixFile
     private static Grid Pivot(Table table, int[] columns)
     {
         var entries = LongTable.Read(table, columns);
-        var (rows, across) = (entries.RowNames!, entries.ColumnNames!);
+        var rows = entries.RowNames!;
+        var across = entries.ColumnNames!;
         Limits.RequireRoomFor(rows.Length, across.Length);
         var isListed = new BitArray(rows.Length * across.Length);
         foreach (var (row, column, _) in entries.Items)
@@ -51,7 +52,8 @@ internal static class MatrixFile
             + $"and numbers in {table.NameOf(columns[2])}."
             + (unlisted > 0 ? $" Cells that are not listed, and count as zero: {unlisted}." : ""));
 
-        var (rowPlaces, columnPlaces) = (SortIfNumbers(rows), SortIfNumbers(across));
+        var rowPlaces = SortIfNumbers(rows);
+        var columnPlaces = SortIfNumbers(across);
         for (var index = 0; index < entries.Items.Count; index++)
         {
             var (row, column, value) = entries.Items[index];

@@ -18,7 +18,8 @@ internal sealed record SavedParts(int Rows, int Rank, int Columns, string[]? Col
     {
         if (ColumnNames is not null && data.ColumnNames is { } names && !names.SequenceEqual(ColumnNames))
         {
-            var (known, given) = (Array.ConvertAll(ColumnNames, Ids.Key), Array.ConvertAll(names, Ids.Key));
+            var known = Array.ConvertAll(ColumnNames, Ids.Key);
+            var given = Array.ConvertAll(names, Ids.Key);
             if (given.Except(known).FirstOrDefault() is { } unknown)
                 throw new InputException($"the saved parts have no column {Table.Quote(unknown)}.");
             if (known.Except(given).FirstOrDefault() is { } missing)

@@ -66,10 +66,13 @@ internal sealed record RatingsFile(Rating[] Ratings, string[] Users, string[] It
 
     private static RatingsFile Of(Entries entries)
     {
-        var (users, items) = (new Ids(), new Ids());
-        var (user, item) = (Numbering(users, entries.RowNames, "user"), Numbering(items, entries.ColumnNames, "item"));
+        var users = new Ids();
+        var items = new Ids();
+        var user = Numbering(users, entries.RowNames, "user");
+        var item = Numbering(items, entries.ColumnNames, "item");
         Rating[] all = [.. entries.Items.Select(entry => new Rating(user(entry.Row), item(entry.Column), entry.Value))];
-        var (userIds, itemIds) = (users.ToArray(), items.ToArray());
+        var userIds = users.ToArray();
+        var itemIds = items.ToArray();
         var ratings = WithoutRepeats(all, userIds.Length, itemIds.Length);
         if (ratings.Length < all.Length)
             entries.Notes.Add(
@@ -101,7 +104,8 @@ internal sealed record RatingsFile(Rating[] Ratings, string[] Users, string[] It
                 first = place;
                 continue;
             }
-            (ratings[first], hasRepeats) = (ratings[place], true);
+            ratings[first] = ratings[place];
+            hasRepeats = true;
             ratings[place] = ratings[place] with { Score = double.NaN };
         }
         return hasRepeats ? Array.FindAll(ratings, rating => !double.IsNaN(rating.Score)) : ratings;

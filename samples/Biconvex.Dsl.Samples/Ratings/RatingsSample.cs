@@ -43,7 +43,8 @@ internal sealed class RatingsSample : Sample
         // A tenth chooses the ridge, and another tenth, which nothing else sees, measures the error.
         new Random(1).Shuffle(ratings);
         var tenth = Math.Max(1, ratings.Length / 10);
-        var (heldOut, tuning) = (ratings[..tenth], ratings[tenth..(2 * tenth)]);
+        var heldOut = ratings[..tenth];
+        var tuning = ratings[tenth..(2 * tenth)];
         var training = new ArraySegment<Rating>(ratings)[(2 * tenth)..];
         session.Output.WriteLine(
             $"{ratings.Length} ratings by {data.Users.Length} users of {data.Items.Length} items: "

@@ -8,7 +8,8 @@ internal sealed record Scale(double Mean, double Spread, double Least, double Mo
     public static Scale Of(IEnumerable<Rating> ratings)
     {
         var scores = ratings.Select(rating => rating.Score);
-        var (least, most) = (scores.Min(), scores.Max());
+        var least = scores.Min();
+        var most = scores.Max();
         return new(scores.Mean(), least < most ? scores.PopulationStandardDeviation() : 1, least, most);
     }
 

@@ -8,7 +8,8 @@ internal sealed class ColumnKinds
     public ColumnKinds(List<Row> rows)
     {
         var width = rows.Select(row => row.Cells.Length).DefaultIfEmpty().Max();
-        var (numbers, words) = (new int[width], new int[width]);
+        var numbers = new int[width];
+        var words = new int[width];
         foreach (var row in rows.Where(row => row.Cells.Any(Numbers.IsNumber)))
         {
             foreach (var (column, cell) in row.Cells.Index())

@@ -39,8 +39,12 @@ internal static partial class LongTable
     /// <param name="columns">Those of the row's id, the column's id and the number.</param>
     public static Entries Read(Table table, int[] columns)
     {
-        var (down, across, number) = (columns[0], columns[1], columns[2]);
-        var (rowIds, columnIds, reader) = (new Ids(), new Ids(), new NumberReader(table, [number]));
+        var down = columns[0];
+        var across = columns[1];
+        var number = columns[2];
+        var rowIds = new Ids();
+        var columnIds = new Ids();
+        var reader = new NumberReader(table, [number]);
         string Id(Row row, int column) =>
             row[column] is [_, ..] id ? id : throw table.Fault(row, column, "the id is empty.");
 
@@ -65,7 +69,8 @@ internal static partial class LongTable
             RefuseDoubtfulTop(table.Sample[0], entries);
         if (gaps > 0)
             table.Notes.Add($"Rows left out because their number is missing: {gaps}.");
-        var (rowNames, columnNames) = (rowIds.ToArray(), columnIds.ToArray());
+        var rowNames = rowIds.ToArray();
+        var columnNames = columnIds.ToArray();
         return new(entries, table.Notes)
         {
             RowCount = rowNames.Length,

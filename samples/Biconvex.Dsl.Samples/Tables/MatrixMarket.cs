@@ -34,7 +34,8 @@ internal static class MatrixMarket
 
         var isListed = form == "coordinate";
         var size = Next(isListed ? 3 : 2, "the size");
-        var (height, width) = (Whole(size, 0, 1, Limits.Cells), Whole(size, 1, 1, Limits.Cells));
+        var height = Whole(size, 0, 1, Limits.Cells);
+        var width = Whole(size, 1, 1, Limits.Cells);
         var mirror = symmetry switch { "general" => 0, "symmetric" => 1, _ => -1 };
         if (mirror != 0 && height != width)
             throw new InputException($"row {size.Number}: a {symmetry} matrix must be square.");
@@ -52,7 +53,8 @@ internal static class MatrixMarket
             for (var left = count; left > 0; left--)
             {
                 var row = Next(field == "pattern" ? 2 : 3, what);
-                var (down, across) = (Whole(row, 0, 1, height) - 1, Whole(row, 1, 1, width) - 1);
+                var down = Whole(row, 0, 1, height) - 1;
+                var across = Whole(row, 1, 1, width) - 1;
                 entries.Add(new(down, across, field == "pattern" ? 1 : Real(row, 2)));
                 if (mirror != 0 && down != across)
                     entries.Add(new(across, down, mirror * entries[^1].Value));

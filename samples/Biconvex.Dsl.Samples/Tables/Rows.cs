@@ -103,7 +103,8 @@ internal static class Rows
             {
                 if (IsCutOff || !lines.MoveNext())
                     return 0;
-                (line, position) = (lines.Current, 0);
+                line = lines.Current;
+                position = 0;
                 FirstLine = rowLength == 0 ? line : FirstLine;
                 rowLength += line.Length + 1;
             }

@@ -15,7 +15,8 @@ internal sealed class Table : Contents
 
     public Table(IEnumerable<Row> all, string separator, TableFormat format, List<string> notes) : base(notes)
     {
-        (Separator, Format) = (separator, format);
+        Separator = separator;
+        Format = format;
         rows = new(all.Where(row => row.Number > format.Skip));
         long letters = 0;
         var head = rows.Peek(seen => seen.Count >= SampleRows

@@ -22,12 +22,15 @@ internal static class TextFile
         var marked = Marked.FirstOrDefault(candidate => start.AsSpan().StartsWith(candidate.Preamble));
         var encoding = marked ?? named ?? Unmarked(start);
         var decoder = encoding.GetDecoder();
-        var (bytes, letters) = (new byte[Chunk], new char[encoding.GetMaxCharCount(Chunk)]);
+        var bytes = new byte[Chunk];
+        var letters = new char[encoding.GetMaxCharCount(Chunk)];
         stream.ReadExactly(bytes, 0, marked?.Preamble.Length ?? 0);
 
         // StreamReader would gather a line of any length, and could not say in which row a bad byte is.
         var line = new StringBuilder();
-        var (number, isAfterReturn, length) = (1, false, 0);
+        var number = 1;
+        var isAfterReturn = false;
+        var length = 0;
         do
         {
             interrupt.ThrowIfCancellationRequested();

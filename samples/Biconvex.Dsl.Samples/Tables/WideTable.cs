@@ -17,7 +17,8 @@ internal sealed partial class WideTable
     /// <param name="allowsGaps">Whether a cell may be empty, or say that it is missing. It is then NaN.</param>
     public WideTable(Table table, bool allowsGaps)
     {
-        (this.table, this.allowsGaps) = (table, allowsGaps);
+        this.table = table;
+        this.allowsGaps = allowsGaps;
         width = allowsGaps ? table.WidthWithGaps : table.Width;
         var isBlank = Enumerable.Range(0, width)
             .ToLookup(column => table.IsEmpty(column)

@@ -13,7 +13,11 @@ internal sealed class Affine : IEquatable<Affine>
     /// <summary>Four roundings. A sum that is less than this share of a term is what is left of a zero.</summary>
     private const double Cancellation = 4 * 2.3e-16;
 
-    private Affine(Entry[] entries, double constant) => (Entries, Constant) = (entries, constant);
+    private Affine(Entry[] entries, double constant)
+    {
+        Entries = entries;
+        Constant = constant;
+    }
 
     public Entry[] Entries { get; }
 
@@ -90,7 +94,8 @@ internal sealed class Affine : IEquatable<Affine>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Lower, double Upper) Range(Box box)
     {
-        var (lower, upper) = (Constant, Constant);
+        var lower = Constant;
+        var upper = Constant;
         foreach (var (column, coefficient) in Entries)
         {
             lower += coefficient * (coefficient > 0 ? box.Lower : box.Upper)[column];

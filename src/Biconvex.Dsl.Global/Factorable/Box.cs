@@ -42,7 +42,8 @@ internal sealed class Box(double[] lower, double[] upper)
     /// <summary>Keeps a multiple of a column within limits.</summary>
     public void Narrow(Entry term, double lower, double upper)
     {
-        var (first, last) = (lower / term.Coefficient, upper / term.Coefficient);
+        var first = lower / term.Coefficient;
+        var last = upper / term.Coefficient;
         Narrow(term.Column, term.Coefficient > 0 ? first : last, term.Coefficient > 0 ? last : first);
     }
 
@@ -50,7 +51,8 @@ internal sealed class Box(double[] lower, double[] upper)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Narrow(int column, double lower, double upper)
     {
-        var (oldLower, oldUpper) = (Lower[column], Upper[column]);
+        var oldLower = Lower[column];
+        var oldUpper = Upper[column];
         if (!(lower > oldLower || upper < oldUpper))
             return;
         lower = lower > -Huge ? Math.Min(lower - Rounding * Math.Abs(Math.Min(lower, Huge)), Huge) : oldLower;
@@ -62,7 +64,8 @@ internal sealed class Box(double[] lower, double[] upper)
             IsEmpty = true;
             return;
         }
-        (Lower[column], Upper[column]) = (lower, upper);
+        Lower[column] = lower;
+        Upper[column] = upper;
         var width = oldUpper - oldLower;
         var size = Math.Min(Math.Abs(oldLower), Math.Abs(oldUpper));
         var step = double.IsFinite(width) ? Notable * width + 1e3 * Rounding * size : Math.Min(size, Huge);

@@ -24,7 +24,8 @@ internal static class ConvexFunctions
     {
         point[1] = Math.Max(point[1], Math.Max(Edge * Math.Abs(point[0]), double.Epsilon));
         var ratio = point[0] / point[1];
-        (subgradient[0], subgradient[1]) = (2 * ratio, -ratio * ratio);
+        subgradient[0] = 2 * ratio;
+        subgradient[1] = -ratio * ratio;
         return ratio * point[0];
     }
 
@@ -34,7 +35,8 @@ internal static class ConvexFunctions
         var least = Math.Max(Edge * Math.Max(point[0], point[1]), double.Epsilon);
         (point[0], point[1]) = (Math.Max(point[0], least), Math.Max(point[1], least));
         var ratio = point[0] / point[1];
-        (subgradient[0], subgradient[1]) = (Math.Log(ratio) + 1, -ratio);
+        subgradient[0] = Math.Log(ratio) + 1;
+        subgradient[1] = -ratio;
         return point[0] * Math.Log(ratio);
     }
 }

@@ -75,7 +75,8 @@ internal static class ConvexQuadratics
         var matrix = new double[order, order];
         foreach (var (entry, left, right) in monomials)
         {
-            var (i, j) = (Array.BinarySearch(columns, left), Array.BinarySearch(columns, right));
+            var i = Array.BinarySearch(columns, left);
+            var j = Array.BinarySearch(columns, right);
             matrix[i, j] += sign * entry.Coefficient / 2;
             matrix[j, i] += sign * entry.Coefficient / 2;
         }

@@ -30,7 +30,9 @@ internal sealed class Curve(int result, int argument, double scale, double shift
 
         // An end that lies below the result's range gives way, as far as the secant allows.
         (from, to) = InnerRange(box);
-        var (atFrom, atTo, floor) = (function.Value(from), function.Value(to), box.Lower[Result]);
+        var atFrom = function.Value(from);
+        var atTo = function.Value(to);
+        var floor = box.Lower[Result];
         floor -= Box.Rounding * (Math.Abs(floor) + Math.Abs(atFrom) + Math.Abs(atTo));
         var crossing = from + (to - from) * ((floor - atFrom) / (atTo - atFrom));
         var slack = Box.Rounding * (Math.Abs(from) + Math.Abs(to));
@@ -62,7 +64,8 @@ internal sealed class Curve(int result, int argument, double scale, double shift
     public LinearRow? Secant(Box box)
     {
         var (from, to) = InnerRange(box);
-        var (atFrom, atTo) = (function.Value(from), function.Value(to));
+        var atFrom = function.Value(from);
+        var atTo = function.Value(to);
         var slope = (atTo - atFrom) / (to - from);
         return Math.Abs(atFrom) + Math.Abs(atTo) < Box.Huge && double.IsFinite(slope + to - from)
             ? Line(from, atFrom + Box.Rounding * Math.Abs(atTo), slope, isFloor: false)
@@ -74,7 +77,8 @@ internal sealed class Curve(int result, int argument, double scale, double shift
     /// <summary>The range of the function's own argument.</summary>
     private (double From, double To) InnerRange(Box box)
     {
-        var (first, last) = (Inner(box.Lower[Argument]), Inner(box.Upper[Argument]));
+        var first = Inner(box.Lower[Argument]);
+        var last = Inner(box.Upper[Argument]);
         var slack = 1e-2 * Box.Rounding * Math.Abs(shift);
         return (Math.Max(Math.Min(first, last) - slack, function.From), Math.Max(first, last) + slack);
     }
@@ -97,7 +101,8 @@ internal sealed class Curve(int result, int argument, double scale, double shift
             at = PointAbove(end, other, ceiling);
         for (var step = 0; step < MaxSteps; step++)
         {
-            var (value, slope) = (function.Value(at), function.Slope(at));
+            var value = function.Value(at);
+            var slope = function.Slope(at);
             var excess = value - ceiling - Box.Rounding * (Math.Abs(value) + Math.Abs(at * slope));
             if (!(excess > 1e-6 * Math.Abs(ceiling) && slope * inwards < 0 && double.IsFinite(excess / slope)))
                 break;

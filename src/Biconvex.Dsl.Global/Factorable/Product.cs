@@ -25,7 +25,10 @@ internal sealed class Product(int result, int left, int right) : Operation(resul
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void NarrowToProduct(Box box, int column, double a, double b, double c, double d)
     {
-        var (ac, ad, bc, bd) = (Times(a, c), Times(a, d), Times(b, c), Times(b, d));
+        var ac = Times(a, c);
+        var ad = Times(a, d);
+        var bc = Times(b, c);
+        var bd = Times(b, d);
         box.Narrow(column, Math.Min(Math.Min(ac, ad), Math.Min(bc, bd)), Math.Max(Math.Max(ac, ad), Math.Max(bc, bd)));
     }
 
@@ -33,7 +36,8 @@ internal sealed class Product(int result, int left, int right) : Operation(resul
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Divide(Box box, int quotient, int divisor)
     {
-        var (lower, upper) = (box.Lower[divisor], box.Upper[divisor]);
+        var lower = box.Lower[divisor];
+        var upper = box.Upper[divisor];
         var avoidsZero = box.Lower[Result] > 0 || box.Upper[Result] < 0;
         if (!(lower > 0 || upper < 0 || (avoidsZero && (lower == 0 || upper == 0))))
             return;

@@ -47,9 +47,13 @@ internal sealed class ProgramBuilder
             return left.IsConstant ? left.Constant * right : right.Constant * left;
         if (left.Equals(right))
             return Square(left);
-        var (x, y) = (left.WithoutConstant(), right.WithoutConstant());
+        var x = left.WithoutConstant();
+        var y = right.WithoutConstant();
         if (x.Entries.Length > 1 && y.Entries.Length > 1 && !BitOperations.IsPow2(BlocksOf(x) | BlocksOf(y)))
-            (x, y) = (InOneColumn(x), InOneColumn(y));
+        {
+            x = InOneColumn(x);
+            y = InOneColumn(y);
+        }
         List<Affine> terms = [left.Constant * right, right.Constant * left.WithoutConstant()];
         foreach (var (first, a) in x.Entries)
         {

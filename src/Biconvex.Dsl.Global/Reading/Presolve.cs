@@ -97,7 +97,8 @@ internal static class Presolve
             else if (row.Lower > -Box.Huge || row.Upper < Box.Huge)
             {
                 var known = joined.GetValueOrDefault(form.WithoutConstant(), row);
-                var (from, to) = (Math.Max(row.Lower, known.Lower), Math.Min(row.Upper, known.Upper));
+                var from = Math.Max(row.Lower, known.Lower);
+                var to = Math.Min(row.Upper, known.Upper);
                 box.IsEmpty |= from - to > Box.Rounding * Math.Abs(from);
                 joined[form.WithoutConstant()] = new(row.Entries, Math.Min(from, to), Math.Max(from, to));
             }

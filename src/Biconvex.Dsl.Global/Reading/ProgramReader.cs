@@ -81,7 +81,8 @@ internal static class ProgramReader
         Problem.MoveToGenericPoint(point);
         for (var j = 0; j < point.Length; j++)
         {
-            var (lower, upper) = (problem.Lower[j], problem.Upper[j]);
+            var lower = problem.Lower[j];
+            var upper = problem.Upper[j];
             var step = Math.Min(upper - lower, 2) * (point[j] - 0.75);
             point[j] = point[j] <= lower ? lower + step : point[j] >= upper ? upper - step : point[j];
         }

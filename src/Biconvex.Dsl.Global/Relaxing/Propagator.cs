@@ -75,8 +75,11 @@ internal sealed class Propagator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void KeepBelow(Box box, Entry[] entries, double sign, double limit)
     {
-        var (lower, upper) = (box.Lower, box.Upper);
-        var (room, size, unbounded) = (limit, Math.Abs(limit), -1);
+        var lower = box.Lower;
+        var upper = box.Upper;
+        var room = limit;
+        var size = Math.Abs(limit);
+        var unbounded = -1;
         foreach (var (column, coefficient) in entries)
         {
             var least = sign * coefficient * (sign * coefficient > 0 ? lower[column] : upper[column]);

@@ -29,7 +29,8 @@ internal sealed class Reformulation
 
     private Reformulation(FactorableProgram program)
     {
-        (_program, _operations) = (program, [.. program.Operations]);
+        _program = program;
+        _operations = [.. program.Operations];
         foreach (var operation in _operations.Where(operation => operation is Product or Curve { IsSquare: true }))
             Register(operation);
     }
@@ -111,7 +112,8 @@ internal sealed class Reformulation
 
     private void Register(Operation operation)
     {
-        var (left, right) = (operation.Arguments[0], operation.Arguments[^1]);
+        var left = operation.Arguments[0];
+        var right = operation.Arguments[^1];
         _products[(left, right)] = _products[(right, left)] = operation.Result;
     }
 }

@@ -34,9 +34,11 @@ internal sealed class Relaxation
 
     public Relaxation(FactorableProgram program, RowProduct[] rowProducts)
     {
-        (_program, _rowProducts) = (program, rowProducts);
+        _program = program;
+        _rowProducts = rowProducts;
         _convex = Array.FindAll(program.Operations, operation => operation is Curve or Surface);
-        (_dense, _entries) = (new double[program.ColumnCount], new Entry[program.ColumnCount]);
+        _dense = new double[program.ColumnCount];
+        _entries = new Entry[program.ColumnCount];
         Linear = new(program.ColumnCount);
         Simplex = new(Linear);
     }
@@ -145,11 +147,17 @@ internal sealed class Relaxation
             _dense[column] = -limit * coefficient;
         var count = 0;
         foreach (var (column, coefficient) in product.Multiplied.Entries)
-            (_entries[count++], _dense[column]) = (new(column, coefficient + _dense[column]), 0);
+        {
+            _entries[count++] = new(column, coefficient + _dense[column]);
+            _dense[column] = 0;
+        }
         foreach (var (column, _) in product.Slack.Entries)
         {
             if (_dense[column] != 0)
-                (_entries[count++], _dense[column]) = (new(column, _dense[column]), 0);
+            {
+                _entries[count++] = new(column, _dense[column]);
+                _dense[column] = 0;
+            }
         }
         Add(_entries.AsSpan(0, count), limit * product.Slack.Constant, isFloor);
     }

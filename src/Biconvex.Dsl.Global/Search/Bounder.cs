@@ -34,7 +34,8 @@ internal sealed class Bounder(
         var inherited = node.Depth == 0 ? program.ColumnCount : 0;
         for (var (round, last) = (1, double.NegativeInfinity); ; round++)
         {
-            var (best, cutoff) = (tree.Incumbent.Objective, tree.Cutoff);
+            var best = tree.Incumbent.Objective;
+            var cutoff = tree.Cutoff;
             var bound = double.PositiveInfinity;
             if (propagator.Run(box, best))
             {

@@ -50,7 +50,8 @@ internal sealed class Brancher(FactorableProgram program, PseudoCosts? costs)
     {
         FindPrices(simplex);
         FindErrors(simplex, box, whole);
-        var (mostShare, mostPriced) = (_shares.DefaultIfEmpty().Max(), _priced.DefaultIfEmpty().Max());
+        var mostShare = _shares.DefaultIfEmpty().Max();
+        var mostPriced = _priced.DefaultIfEmpty().Max();
         (Split? Split, double Score) best = (null, double.NegativeInfinity);
         MetEndlessRange = false;
         for (var column = 0; column < _errors.Length; column++)
@@ -74,7 +75,9 @@ internal sealed class Brancher(FactorableProgram program, PseudoCosts? costs)
     /// <summary>Near the point, but far enough from the ends that both sides shrink. Null for no room.</summary>
     private static double? Place(Box box, int column, double value)
     {
-        var (lower, upper, width) = (box.Lower[column], box.Upper[column], box.Width(column));
+        var lower = box.Lower[column];
+        var upper = box.Upper[column];
+        var width = box.Width(column);
         value = double.IsFinite(value) ? value : 0;
         if (double.IsFinite(width))
         {

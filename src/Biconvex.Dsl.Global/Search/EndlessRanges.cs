@@ -46,7 +46,8 @@ internal sealed class EndlessRanges(Tree tree, FactorableProgram program)
     /// <summary>Names a term and its variables that have no range at the root. Null if there are none.</summary>
     public ModelException? Refusal()
     {
-        var (problem, box) = (tree.Problem, tree.WholeBox);
+        var problem = tree.Problem;
+        var box = tree.WholeBox;
         var term = program.Operations.Where(IsEndless).MinBy(operation => operation is not Product);
         var columns = (term?.Arguments ?? Enumerable.Range(0, program.ColumnCount)).ToHashSet();
         foreach (var operation in Enumerable.Reverse(program.Operations))

@@ -49,7 +49,8 @@ internal sealed class FactorFixer(FactorableProgram program)
             _starts[side] = _relaxation.Save();
             if (!simplex.IsSolved || !(value < last - MinGain * Math.Abs(value)))
                 return;
-            (point, last) = (simplex.Point, value);
+            point = simplex.Point;
+            last = value;
             if (value + MinGain * MinGain * Math.Abs(value) < incumbent.Objective)
                 incumbent.Offer(program.PointOf(point));
         }

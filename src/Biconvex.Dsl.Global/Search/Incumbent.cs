@@ -33,7 +33,8 @@ internal sealed class Incumbent(Problem problem, Limits limits)
         {
             if (_check.Evaluate(point) is not { IsFeasible: true } value || value.Objective >= _objective)
                 return;
-            (Point, _isPolished) = (point, isPolished);
+            Point = point;
+            _isPolished = isPolished;
             Volatile.Write(ref _objective, value.Objective);
         }
     }

@@ -36,7 +36,10 @@ internal sealed class NodeSolver
     public NodeSolver(Tree tree, FactorableProgram program, RowProduct[] rowProducts, PseudoCosts costs)
     {
         var relaxation = new Relaxation(program, rowProducts);
-        (_tree, _program, _costs, _simplex) = (tree, program, costs, relaxation.Simplex);
+        _tree = tree;
+        _program = program;
+        _costs = costs;
+        _simplex = relaxation.Simplex;
         _propagator = new(program);
         _tightener = new(program, relaxation, _propagator);
         _bounder = new(tree, program, relaxation, _propagator, _tightener);
@@ -50,7 +53,8 @@ internal sealed class NodeSolver
     /// <summary>Raises the node's bound. Returns its children, or none if it is closed or cannot be split.</summary>
     public Node[] Solve(Node node)
     {
-        var (isRoot, inherited) = (node.Depth == 0, node.Bound);
+        var isRoot = node.Depth == 0;
+        var inherited = node.Bound;
         var box = isRoot ? node.Box : node.Split.Half(node.Box, node.IsUpper);
         _bounder.Start = node.Start;
         if (isRoot && _propagator.Run(box, Incumbent.Objective))
@@ -62,7 +66,8 @@ internal sealed class NodeSolver
         if (!isRoot)
             _costs.Observe(node.Split, node.IsUpper, Math.Min(node.Bound, Incumbent.Objective) - inherited);
 
-        var (tightenings, attempts) = (TighteningsFor(node), 0);
+        var tightenings = TighteningsFor(node);
+        var attempts = 0;
         while (isOpen)
         {
             var split = _brancher.Choose(_simplex, box, _tree.WholeBox, _bounder.GapAbove(node.Bound));

@@ -51,7 +51,8 @@ internal sealed class Tightener(FactorableProgram program, Relaxation relaxation
         List<(int Column, int Sign)> ends = [.. columns.SelectMany(column => new[] { (column, 1), (column, -1) })];
         double Distance((int Column, int Sign) end)
         {
-            var (column, width) = (end.Column, box.Width(end.Column));
+            var column = end.Column;
+            var width = box.Width(end.Column);
             var distance = end.Sign * (simplex.Point[column] - (end.Sign > 0 ? box.Lower : box.Upper)[column]);
             return !(distance > 0 && width > 0) ? 0 : double.IsFinite(width) ? distance / width : 1;
         }

@@ -225,7 +225,9 @@ internal sealed class BasisFactor(int order)
             for (var at = 0; at < touched; at++)
             {
                 var variable = _touched[at];
-                (values[at], _work[variable], _isTouched[variable]) = (_work[variable], 0, false);
+                values[at] = _work[variable];
+                _work[variable] = 0;
+                _isTouched[variable] = false;
                 largest = Active[variable] < 0 ? double.MaxNative(largest, Math.Abs(values[at])) : largest;
             }
             var best = -1;
@@ -250,7 +252,10 @@ internal sealed class BasisFactor(int order)
         foreach (var variable in vectors.Indices(vector))
         {
             if (!_isTouched[variable])
-                (_isTouched[variable], _touched[touched++]) = (true, variable);
+            {
+                _isTouched[variable] = true;
+                _touched[touched++] = variable;
+            }
         }
         return touched;
     }
@@ -266,13 +271,15 @@ internal sealed class BasisFactor(int order)
             else if (indices[at] != variable && values[at] != 0)
                 _lower.Add(indices[at], values[at] / pivot);
         }
-        (_upperPivots[_upper.Count], _inverses[_upper.Count]) = (variable, 1 / pivot);
+        _upperPivots[_upper.Count] = variable;
+        _inverses[_upper.Count] = 1 / pivot;
         _upper.End();
         if (_lower.Size > lowerSize)
         {
             _lowerPivots[_lower.Count] = variable;
             _lower.End();
         }
-        (Active[variable], _counts[k]) = (_candidates[k], -1);
+        Active[variable] = _candidates[k];
+        _counts[k] = -1;
     }
 }

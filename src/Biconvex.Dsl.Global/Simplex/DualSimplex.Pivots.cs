@@ -44,13 +44,17 @@ internal sealed partial class DualSimplex
         var values = _values.AsSpan(0, _program.Count);
         var lower = _program.Lower.AsSpan(0, values.Length);
         var upper = _program.Upper.AsSpan(0, values.Length);
-        var (best, bestScore) = (-1, 0.0);
+        var best = -1;
+        var bestScore = 0.0;
         for (var k = 0; k < values.Length; k++)
         {
             var violation = double.MaxNative(lower[k] - values[k], values[k] - upper[k]);
             if (violation > Feasibility && violation * violation > bestScore * _weights[k] && _sides[k] == Side.Inactive
                 && violation > 1e-13 * Math.Abs(values[k]))
-                (best, bestScore) = (k, violation * violation / _weights[k]);
+            {
+                best = k;
+                bestScore = violation * violation / _weights[k];
+            }
         }
         return best;
     }
@@ -82,7 +86,8 @@ internal sealed partial class DualSimplex
         foreach (var position in support)
             _multipliers[position] -= step * _entering[position];
         _multipliers[leaving] = step;
-        (_sides[left], _sides[violated]) = (Side.Inactive, sign > 0 ? Side.Lower : Side.Upper);
+        _sides[left] = Side.Inactive;
+        _sides[violated] = sign > 0 ? Side.Lower : Side.Upper;
         _factor.Replace(leaving, violated, _entering, support);
         _stalls = Math.Abs(step) > Optimality ? 0 : _stalls + 1;
         if (_stalls == MaxStalls)
@@ -116,7 +121,8 @@ internal sealed partial class DualSimplex
         var count = 0;
         foreach (var position in support)
         {
-            var (active, rate) = (_factor.Active[position], sign * _entering[position]);
+            var active = _factor.Active[position];
+            var rate = sign * _entering[position];
             if (Math.Abs(rate) > MinPivot && _sides[active] != (rate > 0 ? Side.Upper : Side.Lower)
                 && _program.Lower[active] < _program.Upper[active])
                 _blocking[count++] = position;
@@ -129,21 +135,25 @@ internal sealed partial class DualSimplex
                 var room = Room(position, sign) + Optimality;
                 longest = double.MinNative(longest, room / Math.Abs(_entering[position]));
             }
-            var (end, best, takenUp) = (flips, -1, 0.0);
+            var end = flips;
+            var best = -1;
+            var takenUp = 0.0;
             for (var k = flips; k < count; k++)
             {
                 var position = _blocking[k];
                 var rate = Math.Abs(_entering[position]);
                 if (!(Room(position, sign) <= longest * rate))
                     continue;
-                (_blocking[k], _blocking[end]) = (_blocking[end], position);
+                _blocking[k] = _blocking[end];
+                _blocking[end] = position;
                 end++;
                 takenUp += rate * Math.Abs(Distance(_factor.Active[position]));
                 best = best < 0 || rate > Math.Abs(_entering[best]) ? position : best;
             }
             if (best < 0 || !(takenUp < violation - Feasibility))
                 return best;
-            (violation, flips) = (violation - takenUp, end);
+            violation = violation - takenUp;
+            flips = end;
         }
         return -1;
     }

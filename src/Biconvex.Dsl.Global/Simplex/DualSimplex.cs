@@ -38,11 +38,18 @@ internal sealed partial class DualSimplex
 
     public DualSimplex(LinearProgram program)
     {
-        (_program, _order) = (program, program.ColumnCount);
-        (_factor, _safe) = (new(_order), new(program));
-        (_cost, _perturbedCost, _multipliers) = (new double[_order], new double[_order], new double[_order]);
-        (_entering, _direction, Point) = (new double[_order], new double[_order], new double[_order]);
-        (_support, _blocking) = (new int[_order], new int[_order]);
+        _program = program;
+        _order = program.ColumnCount;
+        _factor = new(_order);
+        _safe = new(program);
+        _cost = new double[_order];
+        _perturbedCost = new double[_order];
+        _multipliers = new double[_order];
+        _entering = new double[_order];
+        _direction = new double[_order];
+        Point = new double[_order];
+        _support = new int[_order];
+        _blocking = new int[_order];
     }
 
     private enum Side : sbyte
@@ -89,7 +96,9 @@ internal sealed partial class DualSimplex
         if (_values.Length < _program.Count + Vector<double>.Count)
         {
             var room = 2 * _program.Count + Vector<double>.Count;
-            (_values, _weights, _changes) = (new double[room], new double[room], new double[room]);
+            _values = new double[room];
+            _weights = new double[room];
+            _changes = new double[room];
             _sides = new Side[room];
         }
         Array.Clear(_sides);
@@ -112,7 +121,8 @@ internal sealed partial class DualSimplex
         var largest = 0.0;
         foreach (var (column, coefficient) in objective.Entries)
             largest = Math.Max(largest, Math.Abs(coefficient * _program.Units[column]));
-        (_costUnit, _costConstant) = (largest > 1e-200 ? LinearProgram.PowerOfTwo(largest) : 1, objective.Constant);
+        _costUnit = largest > 1e-200 ? LinearProgram.PowerOfTwo(largest) : 1;
+        _costConstant = objective.Constant;
         Array.Clear(_cost);
         foreach (var (column, coefficient) in objective.Entries)
             _cost[column] = coefficient * _program.Units[column] / _costUnit;
@@ -133,7 +143,9 @@ internal sealed partial class DualSimplex
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Run(double cutoff, int maxPivots)
     {
-        (IsSolved, _isPerturbed, _stalls) = (false, false, 0);
+        IsSolved = false;
+        _isPerturbed = false;
+        _stalls = 0;
         _weights.AsSpan(0, _program.Count).Fill(1);
         Refresh();
         var scaledCutoff = (cutoff - _costConstant) / _costUnit;
@@ -218,8 +230,10 @@ internal sealed partial class DualSimplex
         _factor.Decompose(_multipliers);
         for (var position = 0; position < _order; position++)
         {
-            var (active, y) = (_factor.Active[position], _multipliers[position]);
-            var (lower, upper) = (_program.Lower[active], _program.Upper[active]);
+            var active = _factor.Active[position];
+            var y = _multipliers[position];
+            var lower = _program.Lower[active];
+            var upper = _program.Upper[active];
             var side = _sides[active] =
                 y > Optimality ? Side.Lower
                 : y < -Optimality ? Side.Upper

@@ -45,7 +45,8 @@ internal sealed class LinearProgram(int columnCount)
         for (var j = 0; j < columnCount; j++)
         {
             // A wide range is often only a guess, far from any point that matters, so it counts by its root.
-            var (least, most) = (Math.Abs(box.Clamp(j, 0)), Math.Max(-box.Lower[j], box.Upper[j]));
+            var least = Math.Abs(box.Clamp(j, 0));
+            var most = Math.Max(-box.Lower[j], box.Upper[j]);
             var unit = most is 0 or double.PositiveInfinity ? 1 : most < 1 ? Math.Max(most, 1e-9) : Math.Sqrt(most);
             Units[j] = PowerOfTwo(Math.Max(unit, least));
             _rowScales[j] = 1 / Units[j];

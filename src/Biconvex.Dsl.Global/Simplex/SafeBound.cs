@@ -33,11 +33,17 @@ internal sealed class SafeBound(LinearProgram program)
     {
         var reduced = Reduced;
         for (var j = 0; j < reduced.Length; j++)
-            (reduced[j], _sizes[j], _counts[j]) = (cost?[j] ?? 0, Math.Abs(cost?[j] ?? 0), EarlierRoundings);
-        var (bound, error) = (0.0, 0.0);
+        {
+            reduced[j] = cost?[j] ?? 0;
+            _sizes[j] = Math.Abs(cost?[j] ?? 0);
+            _counts[j] = EarlierRoundings;
+        }
+        var bound = 0.0;
+        var error = 0.0;
         for (var k = 0; k < constraints.Length; k++)
         {
-            var (row, y) = (constraints[k], multipliers[k]);
+            var row = constraints[k];
+            var y = multipliers[k];
             var limit = y > 0 ? program.Lower[row] : program.Upper[row];
             if (row < reduced.Length || Math.Abs(y) < 100 * BasisFactor.Tiny || !double.IsFinite(limit))
                 continue;
@@ -56,11 +62,16 @@ internal sealed class SafeBound(LinearProgram program)
         {
             if (_sizes[j] == 0)
                 continue;
-            var (lower, upper) = (program.Lower[j], program.Upper[j]);
+            var lower = program.Lower[j];
+            var upper = program.Upper[j];
             var doubt = Epsilon * _counts[j] * _sizes[j];
-            var (least, most) = (reduced[j] - doubt, reduced[j] + doubt);
+            var least = reduced[j] - doubt;
+            var most = reduced[j] + doubt;
             if (double.IsInfinity(upper - lower) && Math.Abs(reduced[j]) <= Cancellation * _sizes[j])
-                (least, most) = (0, 0);
+            {
+                least = 0;
+                most = 0;
+            }
             var term = Math.Min(Least(least, lower, upper), Least(most, lower, upper));
             reduced[j] = least > 0 ? least : most < 0 ? most : 0;
             bound += term;

@@ -20,7 +20,11 @@ internal sealed class SparseVectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Values(int vector) => _values.AsSpan(_starts[vector], _starts[vector + 1] - _starts[vector]);
 
-    public void Clear() => (Count, Size) = (0, 0);
+    public void Clear()
+    {
+        Count = 0;
+        Size = 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int index, double value)
@@ -42,7 +46,9 @@ internal sealed class SparseVectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Dot(int vector, double[] dense)
     {
-        var (indices, values, sum) = (_indices, _values, 0.0);
+        var indices = _indices;
+        var values = _values;
+        var sum = 0.0;
         for (int k = _starts[vector], end = _starts[vector + 1]; k < end; k++)
             sum += values[k] * dense[indices[k]];
         return sum;
@@ -51,7 +57,8 @@ internal sealed class SparseVectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddTo(double[] dense, int vector, double factor)
     {
-        var (indices, values) = (_indices, _values);
+        var indices = _indices;
+        var values = _values;
         for (int k = _starts[vector], end = _starts[vector + 1]; k < end; k++)
             dense[indices[k]] += factor * values[k];
     }
@@ -61,7 +68,8 @@ internal sealed class SparseVectors
     public void Transpose(SparseVectors other, int count)
     {
         Reserve(count + 1, other.Size);
-        (Count, Size) = (count, other.Size);
+        Count = count;
+        Size = other.Size;
         var starts = _starts;
         Array.Clear(starts, 0, count + 2);
         foreach (var index in other._indices.AsSpan(0, Size))

@@ -24,7 +24,9 @@ internal sealed class Call
         ArgumentNullException.ThrowIfNull(cluster);
         ArgumentException.ThrowIfNullOrEmpty(model);
         ArgumentNullException.ThrowIfNull(argument);
-        (Cluster, Options, _cancellation) = (cluster, (options ?? SolveOptions.Default).Validated(), cancellation);
+        Cluster = cluster;
+        Options = (options ?? SolveOptions.Default).Validated();
+        _cancellation = cancellation;
         Limits = new(Options.TimeLimit, cancellation);
         _load =
             new(model, argument, 1, null, Wire.Pack(Options), Options.Progress is not null, Options.Log is not null);

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Biconvex.Dsl.Sharding;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
@@ -59,13 +58,15 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
         if (order.Number > _order)
         {
             _abort.Cancel();
-            (_order, _abort) = (order.Number, new());
+            _order = order.Number;
+            _abort = new();
             _work = WorkAsync(order, _work, _abort.Token);
         }
 
         var work = _work;
         await Task.WhenAny(work, Task.Delay(ClusterSettings.ReportWait));
-        var (hasEnded, report) = (work.IsCompleted, _news.Take());
+        var hasEnded = work.IsCompleted;
+        var report = _news.Take();
         return _isReleased || work != _work ? report with { IsLost = true }
             : !hasEnded ? report
             : work.IsCompletedSuccessfully ? report with { Result = work.Result }
@@ -104,7 +105,10 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
         await last.ConfigureAwait(
             ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         abort.ThrowIfCancellationRequested();
-        var (model, index, services, stop) = (Model!, Index, ServiceProvider, _stop.Token);
+        var model = Model!;
+        var index = Index;
+        var services = ServiceProvider;
+        var stop = _stop.Token;
         switch (order)
         {
             case LoadOrder load:
@@ -113,7 +117,8 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
                 model = await _model;
                 return Wire.Write(new Loaded(RuntimeIdentity, model.Shared));
             case SolveOrder solve:
-                var (tree, saved) = (TreeOf(order.Number)!, await Store.ReadAsync());
+                var tree = TreeOf(order.Number)!;
+                var saved = await Store.ReadAsync();
                 return await OnOwnThread(() => Wire.Write(model.Solve(solve, tree, saved, stop, abort)));
             default:
                 return await OnOwnThread(() => Wire.Write(order switch
@@ -130,7 +135,8 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
     {
         if (order > _exchange.Order && !_isReleased)
         {
-            var (index, parent) = (Index, Sibling(TreeExchange.ParentOf(Index)));
+            var index = Index;
+            var parent = Sibling(TreeExchange.ParentOf(Index));
             _exchange = (order, new((round, parcel) => SendAsync(parent, order, round, index, parcel)));
         }
         return order == _exchange.Order ? _exchange.Tree : null;
@@ -174,7 +180,9 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
 
     private void Drop()
     {
-        (_isReleased, _model, _exchange) = (true, null, default);
+        _isReleased = true;
+        _model = null;
+        _exchange = default;
         _abort.Cancel();
         _stop.Cancel();
     }

@@ -31,7 +31,8 @@ internal sealed class ShardSolver
     /// <exception cref="ArgumentException">A name is no variable's.</exception>
     public ShardSolver(IBiconvexModel model, Shard shard, IReadOnlyList<string> shared, SolveOptions options)
     {
-        (_model, _shard) = (model, shard);
+        _model = model;
+        _shard = shard;
         _sharedNames = Values.Bind(model).Binder.Named(shared, nameof(shared));
 
         // A sum of roots is not the root of a sum, so each objective is bound as it is written.

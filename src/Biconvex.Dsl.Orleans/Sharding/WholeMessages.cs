@@ -9,7 +9,8 @@ internal static class WholeMessages
 {
     public static string Of(Whole whole, Ended ended)
     {
-        var (problem, options) = (whole.Problem, whole.Options);
+        var problem = whole.Problem;
+        var options = whole.Options;
         var standing = ended.Value.IsFeasible
             ? "The variables hold the best feasible point found."
             : $"The variables hold the last point, which is infeasible. {Violation(whole, ended.Point)}";

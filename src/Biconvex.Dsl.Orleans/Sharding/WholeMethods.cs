@@ -7,7 +7,8 @@ internal sealed class WholeMethods
 {
     public WholeMethods(Whole whole, Reporter reporter)
     {
-        var (problem, options) = (whole.Problem, whole.Options);
+        var problem = whole.Problem;
+        var options = whole.Options;
         Reporter = reporter;
         Starts = new(problem, options.Seed, seedsZeros: options.Start == StartFrom.Auto);
         Sweeps = WholeStructure.TryFind(whole) is { } structure ? new(whole, structure) : null;

@@ -28,7 +28,8 @@ public static partial class Atoms
     /// <summary>The full convolution, with one entry fewer than the two have together.</summary>
     public static ComplexVector Convolve(ComplexVector v, ComplexVector w)
     {
-        var (left, right) = (EntriesOf(v), EntriesOf(w));
+        var left = EntriesOf(v);
+        var right = EntriesOf(w);
         var result = new Complex[left.Length == 0 || right.Length == 0 ? 0 : left.Length + right.Length - 1];
         for (var i = 0; i < left.Length; i++)
         {

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Cones;
 using Biconvex.Dsl.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
@@ -106,7 +105,8 @@ namespace Biconvex.Dsl.CompilerServices
 
         internal override void FindAuxiliaries(ReadOnlySpan<double> arguments, double height, Span<double> auxiliaries)
         {
-            var (count, norm) = (arguments.Length, PowerNorms.Of(arguments, P));
+            var count = arguments.Length;
+            var norm = PowerNorms.Of(arguments, P);
             var t = norm + height;
             auxiliaries.Clear();
             for (var i = 0; i < count && t > 0; i++)

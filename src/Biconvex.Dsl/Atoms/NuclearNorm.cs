@@ -59,7 +59,8 @@ namespace Biconvex.Dsl.CompilerServices
         internal override void FindAuxiliaries(ReadOnlySpan<double> arguments, double height, Span<double> auxiliaries)
         {
             var decomposition = new ThinSvd(arguments, Rows);
-            var (norm, order) = (decomposition.Values.Sum(), Rows + arguments.Length / Rows);
+            var norm = decomposition.Values.Sum();
+            var order = Rows + arguments.Length / Rows;
             var next = 0;
             foreach (var (i, j) in LowerTriangle(order).SkipLast(1).Where(at => !IsInMatrix(at.Row, at.Column)))
             {
@@ -100,7 +101,8 @@ namespace Biconvex.Dsl.CompilerServices
                 frame.TurnOutwards(i, values[i], MaxTurn + Math.Sqrt(spare[i] * (2 - spare[i])));
                 for (var j = 0; j < i; j++)
                 {
-                    var (sum, room) = (values[i] + values[j], (spare[i] + spare[j]) / 2);
+                    var sum = values[i] + values[j];
+                    var room = (spare[i] + spare[j]) / 2;
                     var range = Math.Sqrt(Math.Min(spare[i], spare[j]) * (2 - Math.Max(spare[i], spare[j])));
                     frame.Turn(i, j, -1, sum / Math.Max(1 - room, 0.5), MaxTurn + range);
                     if (room > 0)

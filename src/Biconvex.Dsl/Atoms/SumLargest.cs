@@ -50,9 +50,13 @@ namespace Biconvex.Dsl.CompilerServices
         internal override double Evaluate(ReadOnlySpan<double> arguments, Span<double> subgradient)
         {
             var threshold = Threshold(arguments);
-            var (above, ties) = (0, 0);
+            var above = 0;
+            var ties = 0;
             foreach (var argument in arguments)
-                (above, ties) = (above + (argument > threshold ? 1 : 0), ties + (argument == threshold ? 1 : 0));
+            {
+                above = above + (argument > threshold ? 1 : 0);
+                ties = ties + (argument == threshold ? 1 : 0);
+            }
             var sum = 0.0;
             for (var i = 0; i < arguments.Length; i++)
             {
@@ -72,7 +76,8 @@ namespace Biconvex.Dsl.CompilerServices
             double low = 0, high = 1, shift = 0;
             for (var step = 0; step < MaxSteps; step++)
             {
-                var (excess, slope) = (-K, 0);
+                var excess = -K;
+                var slope = 0;
                 foreach (var entry in y)
                 {
                     excess += Math.Clamp(entry - threshold + shift, 0, 1);

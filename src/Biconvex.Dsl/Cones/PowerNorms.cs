@@ -32,7 +32,8 @@ internal static class PowerNorms
     {
         if (!(Of(y, q) > 1))
             return;
-        var (x, rates) = (new double[y.Length], new double[y.Length]);
+        var x = new double[y.Length];
+        var rates = new double[y.Length];
         double low = 0, high = Of(y, q / (q - 1)), lambda = high, norm = 1;
         for (var step = 0; step < MaxSteps; step++)
         {
@@ -62,10 +63,12 @@ internal static class PowerNorms
         double logX = Math.Min(logY, (logY - logLambda) / power), rate = 0;
         for (var step = 0; step < MaxSteps; step++)
         {
-            var (first, second) = (Math.Exp(logX - logY), Math.Exp(logLambda + power * logX - logY));
+            var first = Math.Exp(logX - logY);
+            var second = Math.Exp(logLambda + power * logX - logY);
             var slope = first + power * second;
             var fall = Math.Log(first + second) * (first + second) / slope;
-            (logX, rate) = (logX - fall, second / slope);
+            logX = logX - fall;
+            rate = second / slope;
             if (!(fall > Precision * (1 + Math.Abs(logX))))
                 break;
         }

@@ -69,6 +69,8 @@ public sealed class ConstraintAttribute : Attribute
 [AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
 public sealed class PartAttribute : Attribute
 {
-    /// <summary>Says that it is meant as data: its variables keep their values, and its constraints are left out.</summary>
+    /// <summary>
+    /// Says that it is meant as data: its variables keep their values, and its constraints are left out.
+    /// </summary>
     public bool Hold { get; set; }
 }

@@ -81,7 +81,9 @@ internal sealed partial record NpyHeader(string Type, int[] Shape)
             throw new InvalidDataException("its header has an unknown version, or is too long");
 
         var text = Encoding.Latin1.GetString(reader.ReadBytes((int)length));
-        var (type, order, shape) = (TypeEntry.Match(text), OrderEntry.Match(text), ShapeEntry.Match(text));
+        var type = TypeEntry.Match(text);
+        var order = OrderEntry.Match(text);
+        var shape = ShapeEntry.Match(text);
         if (!order.Success || !shape.Success)
             throw new InvalidDataException("its header gives no order, or no shape");
         var lengths = shape.Groups[1].Captures.Select(one => int.Parse(one.Value, CultureInfo.InvariantCulture));
@@ -110,7 +112,8 @@ internal sealed partial record NpyHeader(string Type, int[] Shape)
     /// <exception cref="EndOfStreamException">There are too few.</exception>
     public IEnumerable<double> ReadNumbers(Stream stream)
     {
-        var (decode, width) = (Decode!, Width);
+        var decode = Decode!;
+        var width = Width;
         var buffer = new byte[(int)Math.Min(Chunk, Count * width)];
         for (var left = Count * width; left > 0; left -= buffer.Length)
         {

@@ -83,7 +83,8 @@ internal sealed class SnapshotReader(NpzReader archive, string source)
     private NpyHeader FittingHeader(VariableArray variable)
     {
         var header = archive.Header(variable.Name);
-        var (saved, wanted) = (NpyHeader.Tuple(header.Shape), NpyHeader.Tuple(variable.Shape));
+        var saved = NpyHeader.Tuple(header.Shape);
+        var wanted = NpyHeader.Tuple(variable.Shape);
         if (!AsVector(header.Shape).SequenceEqual(AsVector(variable.Shape)))
             throw Misfit($"its {variable.Name} has the shape {saved}, and the model's has {wanted}");
         return header.IsComplex && !variable.IsComplex

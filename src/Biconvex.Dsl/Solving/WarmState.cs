@@ -58,13 +58,15 @@ internal sealed class WarmState
 
     public void Remember(Problem problem, Outcome outcome, NewtonPlan? plan)
     {
-        (HasSolved, NewtonPlan) = (true, plan);
+        HasSolved = true;
+        NewtonPlan = plan;
         DataCopies = problem.Terms.Count == 0 ? [] : DenseColumn.WorthKeeping(problem.Terms);
 
         // A start that the deadline cut off has no penalty, and no multipliers either.
         var iterate = outcome.Iterate;
         var hasMultipliers = outcome.IsSolved || (outcome.WasStopped && (outcome.History.Count > 0 || iterate.IsWarm));
-        (_last, _point) = (null, []);
+        _last = null;
+        _point = [];
         if (!hasMultipliers || outcome.Penalty is not { } penalty)
             return;
         _point = iterate.Point;
@@ -79,8 +81,12 @@ internal sealed class WarmState
     }
 
     /// <summary>Takes what a checkpoint holds in place of what the last solve left.</summary>
-    public void Remember(Snapshot loaded) =>
-        (HasSolved, _last, _point) = (loaded.HasSolved, loaded.WarmStart, loaded.WarmStart is null ? [] : loaded.Point);
+    public void Remember(Snapshot loaded)
+    {
+        HasSolved = loaded.HasSolved;
+        _last = loaded.WarmStart;
+        _point = loaded.WarmStart is null ? [] : loaded.Point;
+    }
 
     /// <summary>A checkpoint of a point, with the multipliers if they still belong to it.</summary>
     public Snapshot Snapshot(ModelVariables variables, double[] point)

@@ -29,7 +29,8 @@ internal static class ProofRace
         var times = files.ConvertAll(file =>
         {
             var program = Read(file);
-            var (ours, theirs) = (Prove(program, Options), Scip.Prove(program, Seconds, Gap));
+            var ours = Prove(program, Options);
+            var theirs = Scip.Prove(program, Seconds, Gap);
             Console.WriteLine($"| {program.Name} | {Describe(ours)} | SCIP | {Describe(theirs)} | | |");
             return (Ours: ours, Theirs: theirs);
         });

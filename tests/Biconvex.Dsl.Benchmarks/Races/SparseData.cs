@@ -20,7 +20,8 @@ internal static class SparseData
         });
         Duel.Median($"{ratings.Length:N0} ratings, rank 16", Starts, start =>
         {
-            var (u, v) = (Gauss(Users, 16, start), Gauss(Items, 16, start));
+            var u = Gauss(Users, 16, start);
+            var v = Gauss(Items, 16, start);
             var peer = Processes.Python("als", [0.002, 40, Ridge, 0], Table(ratings), u, v);
             return Duel.Race(
                 peer,
@@ -39,7 +40,8 @@ internal static class SparseData
             Matrix<double>.Build.SparseOfIndexed(Users, Items, views.Select(view => (view.User, view.Item, 1.0)));
         Duel.Median($"Implicit feedback, {views.Length:N0} entries, rank 32", Starts, start =>
         {
-            var (u, v) = (Gauss(Users, 32, start), Gauss(Items, 32, start));
+            var u = Gauss(Users, 32, start);
+            var v = Gauss(Items, 32, start);
             var peer = Processes.Python("als", [0.005, 40, Ridge, 1], Table(views), u, v);
             return Duel.Race(
                 peer,

@@ -99,7 +99,8 @@ internal sealed class RandomModel
 
     private string QuadraticFormOfCone()
     {
-        var (first, second) = (_draw.ConcaveMatrix(_random.Next(-2, 2)), _draw.ConcaveMatrix(-1));
+        var first = _draw.ConcaveMatrix(_random.Next(-2, 2));
+        var second = _draw.ConcaveMatrix(-1);
         var rest = _draw.Pick(
             "return m;",
             $"if (flag) m = {second}; return m;",

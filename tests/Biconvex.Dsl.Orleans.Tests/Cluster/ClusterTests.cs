@@ -37,7 +37,8 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
     public async Task StartsGiveWhatSolveGives(int starts, double? target)
     {
         var options = new SolveOptions { Starts = starts, Seed = 3, StopAtObjective = target, Hold = ["Lift"] };
-        var (local, copy) = (new Hills(), new Hills { Lift = 1 });
+        var local = new Hills();
+        var copy = new Hills { Lift = 1 };
         var expected = local.Solve(options);
         var result = await silos.Client.SolveStartsAsync("hills", "", options);
         result.CopyTo(copy);

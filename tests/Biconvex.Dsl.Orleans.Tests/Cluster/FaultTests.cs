@@ -13,7 +13,8 @@ public class FaultTests
         await silos.InitializeAsync();
         using var cancellation = new CancellationTokenSource();
         using StringWriter one = new(), many = new();
-        var (first, last) = (double.NaN, double.NaN);
+        var first = double.NaN;
+        var last = double.NaN;
         var watcher =
             new Watcher(sweep => (first, last) = (sweep.Sweep == 1 ? sweep.Objective : first, sweep.Objective));
         var alone = silos.Client.SolveShardsAsync(

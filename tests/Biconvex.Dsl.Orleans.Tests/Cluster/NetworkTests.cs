@@ -35,7 +35,9 @@ public class NetworkTests
     public async Task MutualTlsLetsInOnlyWhatTheAuthorityHasSigned()
     {
         using X509Certificate2 authority = Issue(null), stranger = Issue(null);
-        var (tls, first, gateway) = (new MutualTls(Issue(authority), authority), FreePort(), FreePort());
+        var tls = new MutualTls(Issue(authority), authority);
+        var first = FreePort();
+        var gateway = FreePort();
         using IHost one = Silo(first, gateway), two = Silo(FreePort(), FreePort());
         await one.StartAsync();
         await two.StartAsync();

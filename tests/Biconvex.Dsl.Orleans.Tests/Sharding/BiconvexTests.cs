@@ -10,7 +10,8 @@ public class BiconvexTests
     [Fact]
     public void AFactorisationByRows()
     {
-        var (shards, whole) = (new OneProcess<Nmf>(3, shard => new(shard.Of(Data), 3), ["H"]), new Nmf(Data, 3));
+        var shards = new OneProcess<Nmf>(3, shard => new(shard.Of(Data), 3), ["H"]);
+        var whole = new Nmf(Data, 3);
         AssertWholeAgrees(shards, whole, model => model.W, model => model.H, new Nmf(Data, 3).Solve().Objective);
     }
 

@@ -100,7 +100,9 @@ public class ConvexTests
     private static (T[] Shards, T Whole) Compare<T>(Func<Shard, T> create, Func<T, Vector<double>> weights)
         where T : IBiconvexModel
     {
-        var (shards, whole, copy) = (new OneProcess<T>(4, create, ["Weights"]), create(All), create(All));
+        var shards = new OneProcess<T>(4, create, ["Weights"]);
+        var whole = create(All);
+        var copy = create(All);
         AssertSolved(shards.Solve(), whole.Solve().Objective);
         weights(shards.Models[0]).CopyTo(weights(copy));
         Assert.True(copy.Certify().IsKkt, copy.Certify().ToString());

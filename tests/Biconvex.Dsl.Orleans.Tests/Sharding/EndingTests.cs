@@ -85,7 +85,8 @@ public class EndingTests
     [InlineData("W")]
     public void AHeldVariableStays(string held)
     {
-        var (w, h) = (Draw.Matrix(90, 3, 4), Draw.Matrix(3, 20, 5));
+        var w = Draw.Matrix(90, 3, 4);
+        var h = Draw.Matrix(3, 20, 5);
         Nmf Create(Shard shard)
         {
             var model = new Nmf(shard.Of(Data), 3);

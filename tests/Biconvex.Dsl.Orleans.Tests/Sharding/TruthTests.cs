@@ -16,7 +16,8 @@ public class TruthTests
     {
         for (var seed = 0; seed < Planted; seed++)
         {
-            var (columns, decades) = (3 + seed % 5, 2 + 2 * (seed % 4));
+            var columns = 3 + seed % 5;
+            var decades = 2 + 2 * (seed % 4);
             var basis = Draw.Matrix(40, columns + 1, seed, -1, 1).QR().Q;
             var values =
                 Matrix<double>.Build.Diagonal(columns, columns, k => Math.Pow(10, -decades * k / (columns - 1.0)));
@@ -112,11 +113,14 @@ internal sealed class PlantedStages
     public PlantedStages(int seed)
     {
         var random = new Random(seed);
-        var (first, second, curvature) = (random.Next(1, 5), random.Next(1, 5), seed % 2 * random.NextDouble());
+        var first = random.Next(1, 5);
+        var second = random.Next(1, 5);
+        var curvature = seed % 2 * random.NextDouble();
         Count = random.Next(2, 6);
         Vector<double> Sparse(int count) =>
             Vector<double>.Build.Dense(count, _ => random.Next(3) == 0 ? 0 : 0.1 + random.NextDouble());
-        var (shared, prices) = (Sparse(first), Draw.Matrix(Count, first, seed, -1, 1));
+        var shared = Sparse(first);
+        var prices = Draw.Matrix(Count, first, seed, -1, 1);
         for (var index = 0; index < Count; index++)
         {
             var point = Vector<double>.Build.DenseOfEnumerable([.. shared, .. Sparse(second)]);

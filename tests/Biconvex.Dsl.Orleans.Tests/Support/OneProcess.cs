@@ -1,5 +1,4 @@
 using Biconvex.Dsl.Sharding;
-using Biconvex.Dsl.Solving;
 
 namespace Biconvex.Dsl.Tests;
 
@@ -14,8 +13,11 @@ internal sealed class OneProcess<TModel>
 
     public OneProcess(int count, Func<Shard, TModel> create, string[] shared, SolveOptions? options = null)
     {
-        (_create, _shared, _options) = (create, shared, (options ?? new()) with { MaxThreads = 1 });
-        (Models, _solvers) = (new TModel[count], new ShardSolver[count]);
+        _create = create;
+        _shared = shared;
+        _options = (options ?? new()) with { MaxThreads = 1 };
+        Models = new TModel[count];
+        _solvers = new ShardSolver[count];
         for (var index = 0; index < count; index++)
             Load(index);
         ShardSolver.RequireAlike(Array.ConvertAll(_solvers, solver => solver.Shared.Shapes));
@@ -64,7 +66,8 @@ internal sealed class OneProcess<TModel>
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default)).ToArray();
         Task.WaitAll(shards, CancellationToken.None);
-        (Sent, Exchanges) = (Sent + meeting.Sent, Exchanges + meeting.Exchanges);
+        Sent = Sent + meeting.Sent;
+        Exchanges = Exchanges + meeting.Exchanges;
         Array.ForEach(_solvers, solver => solver.Store());
         return Assert.Single(shards.Select(shard => shard.Result).Distinct());
     }
@@ -94,7 +97,8 @@ internal sealed class OneProcess<TModel>
                 var end = (_arrivals++ / count + 1) * count;
                 if (_arrivals == end)
                 {
-                    (_combined, Sent) = (Parcel.Combine(_parcels), Sent + parcel.Length);
+                    _combined = Parcel.Combine(_parcels);
+                    Sent = Sent + parcel.Length;
                     Monitor.PulseAll(_parcels);
                 }
                 while (_arrivals < end && _fault is null)

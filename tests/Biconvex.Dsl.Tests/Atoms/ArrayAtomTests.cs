@@ -72,7 +72,8 @@ public partial class ArrayAtomTests
     [Theory, InlineData(1e-200), InlineData(1), InlineData(1e200)]
     public void SmallSingularValuesKeepTheirDigits(double scale)
     {
-        var (left, right) = (Draw.Matrix(7, 7, seed: 1).QR().Q, Draw.Matrix(4, 4, seed: 2).QR().Q);
+        var left = Draw.Matrix(7, 7, seed: 1).QR().Q;
+        var right = Draw.Matrix(4, 4, seed: 2).QR().Q;
         var m = scale * left * Matrix<double>.Build.DenseOfDiagonalArray(7, 4, [1, 3e-9, 1e-10, 0]) * right;
         Assert.Equal(1 + 3.1e-9, NuclearNorm(m) / scale, 1e-14);
         Assert.Equal(1, SpectralNorm(m.Transpose()) / scale, 1e-14);

@@ -32,7 +32,8 @@ public static partial class AtomProblems
 
     private static (IBiconvexModel, double) OfDefinite(Kind kind, Place place, Matrix<double> s, Vector<double> v)
     {
-        var (n, logDet) = (s.RowCount, s.Cholesky().DeterminantLn);
+        var n = s.RowCount;
+        var logDet = s.Cholesky().DeterminantLn;
         return (new Definite(kind, place, s, v), (kind, place) switch
         {
             (Kind.LogDet, Place.Constraint) => n * Math.Exp(logDet / n),

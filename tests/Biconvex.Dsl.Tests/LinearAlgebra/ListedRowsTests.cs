@@ -17,8 +17,10 @@ public unsafe class ListedRowsTests
     [Fact]
     public void OneBasisMakesTwoMatricesDiagonal()
     {
-        var (few, many) = (Draw.Matrix(3, 14, seed: 1), Draw.Matrix(40, 14, seed: 2, low: -1));
-        var (a, b) = (few.TransposeThisAndMultiply(few), many.TransposeThisAndMultiply(many));
+        var few = Draw.Matrix(3, 14, seed: 1);
+        var many = Draw.Matrix(40, 14, seed: 2, low: -1);
+        var a = few.TransposeThisAndMultiply(few);
+        var b = many.TransposeThisAndMultiply(many);
         var basis = new CommonBasis(14);
         Assert.True(basis.TryFind(Strided(a), Strided(b), weight: 0.5));
 

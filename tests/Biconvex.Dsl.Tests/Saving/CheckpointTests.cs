@@ -81,7 +81,8 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void VersionOneLoadsWithItsWarmStart()
     {
-        var (model, log) = (new Frame(), new StringWriter());
+        var model = new Frame();
+        var log = new StringWriter();
         Checkpoint.Load(model, Fixture("version-1.npz"));
         Assert.Equal((1.5, 6), (Math.Round(model.Width, 4), Math.Round(model.Height, 4)));
         Assert.True(model.Solve(new() { Log = log }).IsSolved);
@@ -91,7 +92,8 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void ALoadedModelSolvesAsTheOneThatWasSaved()
     {
-        var (saved, loaded) = (new Frame(), new Frame());
+        var saved = new Frame();
+        var loaded = new Frame();
         saved.Solve();
         Checkpoint.Load(loaded, new MemoryStream(Bytes(saved)));
         saved.Area = loaded.Area = 9.5;
@@ -164,7 +166,8 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void AStreamIsUsedFromItsPositionAndNeedNotSeek()
     {
-        var (saved, loaded) = (Filled(seed: 1), Filled(seed: 2));
+        var saved = Filled(seed: 1);
+        var loaded = Filled(seed: 2);
         using var stream = new MemoryStream();
         stream.Write("before"u8);
         Checkpoint.Save(saved, stream);
@@ -208,7 +211,9 @@ public sealed class CheckpointTests : IDisposable
     public void TheFileDuringASolveHoldsTheBestPointOfAllStarts()
     {
         var data = Draw.Matrix(6, 5, seed: 3);
-        var (model, least, looks) = (new Factors(data, rank: 2), double.PositiveInfinity, 0);
+        var model = new Factors(data, rank: 2);
+        var least = double.PositiveInfinity;
+        var looks = 0;
         var listener = new Listener(progress =>
         {
             var copy = new Factors(data, rank: 2);
@@ -219,8 +224,12 @@ public sealed class CheckpointTests : IDisposable
         });
         model.Solve(new()
         {
-            Starts = 3, MaxThreads = 1, MaxSweeps = 4, Progress = listener,
-            CheckpointPath = Target, CheckpointInterval = TimeSpan.Zero,
+            Starts = 3,
+            MaxThreads = 1,
+            MaxSweeps = 4,
+            Progress = listener,
+            CheckpointPath = Target,
+            CheckpointInterval = TimeSpan.Zero,
         });
         Assert.InRange(looks, 3, 12);
         Assert.Equal(Bytes(model), File.ReadAllBytes(Target));
@@ -230,10 +239,13 @@ public sealed class CheckpointTests : IDisposable
     public void ASolveOutlivesItsFolderAndThenSaysSo()
     {
         var gone = _folder.CreateSubdirectory("gone");
-        var (model, log) = (new Frame(), new StringWriter());
+        var model = new Frame();
+        var log = new StringWriter();
         var options = new SolveOptions
         {
-            CheckpointPath = Path.Combine(gone.FullName, "model.npz"), CheckpointInterval = TimeSpan.Zero, Log = log,
+            CheckpointPath = Path.Combine(gone.FullName, "model.npz"),
+            CheckpointInterval = TimeSpan.Zero,
+            Log = log,
             Progress = new Listener(progress =>
             {
                 if (progress.Sweep == 1)

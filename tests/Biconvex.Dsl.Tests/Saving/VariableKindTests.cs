@@ -17,7 +17,8 @@ public partial class VariableKindTests
         [Variable(Block = 1)] public double[,,] Cube { get; } = new double[2, 3, 2];
         [Variable(Block = 1)] public Matrix<Complex> Channel { get; } = Matrix<Complex>.Build.Dense(2, 3);
         [Variable(Block = 1)] public Complex Phasor = new(1, 1);
-        [Variable(Block = 1)] public Dictionary<string, double> Rates { get; init; } =
+        [Variable(Block = 1)]
+        public Dictionary<string, double> Rates { get; init; } =
             new() { ["crème\\"] = 0, ["km/h"] = 0 };
         [Part] public List<Pump> Pumps { get; } = [new()];
 
@@ -30,7 +31,8 @@ public partial class VariableKindTests
     [Fact]
     public void EachKindIsOneArrayAsNumPyHasIt()
     {
-        var (first, second) = (new Kinds(), new Kinds { Rates = new() { ["km/h"] = 0, ["crème\\"] = 0 } });
+        var first = new Kinds();
+        var second = new Kinds { Rates = new() { ["km/h"] = 0, ["crème\\"] = 0 } };
         Checkpoint.Load(first, CheckpointTests.Fixture("kinds.npz"));
         Checkpoint.Load(second, new MemoryStream(CheckpointTests.Bytes(first)));
         Assert.All([first, second], model =>
@@ -68,7 +70,8 @@ public partial class VariableKindTests
     [Fact]
     public void TheCheckpointOfASolveHasItsHeldVariablesToo()
     {
-        var (path, copy) = (Path.GetTempFileName(), new Frame());
+        var path = Path.GetTempFileName();
+        var copy = new Frame();
         var listener = new Listener(_ =>
         {
             Checkpoint.Load(copy, path);

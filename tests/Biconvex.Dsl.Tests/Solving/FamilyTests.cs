@@ -76,7 +76,8 @@ public partial class FamilyTests
             spoil(model);
             return Assert.Throws<ModelException>(() => model.Solve()).Message;
         }
-        Assert.Contains("Rows[r1][1] is NaN", Fault(model => model.Rows["r1"][1] = double.NaN), StringComparison.Ordinal);
+        Assert.Contains(
+            "Rows[r1][1] is NaN", Fault(model => model.Rows["r1"][1] = double.NaN), StringComparison.Ordinal);
         Assert.Contains("Columns[2] is null", Fault(model => model.Columns[2] = null!), StringComparison.Ordinal);
         Assert.Contains(
             "Columns[1] shares its storage with Columns[0]",
@@ -122,8 +123,10 @@ public partial class FamilyTests
     [BiconvexModel]
     public partial class Channel(Matrix<Complex> channel, int rank)
     {
-        [Variable(Block = 1)] public Matrix<Complex> Left { get; } = Matrix<Complex>.Build.Dense(channel.RowCount, rank);
-        [Variable(Block = 2)] public Matrix<Complex> Right { get; } = Matrix<Complex>.Build.Dense(rank, channel.ColumnCount);
+        [Variable(Block = 1)]
+        public Matrix<Complex> Left { get; } = Matrix<Complex>.Build.Dense(channel.RowCount, rank);
+        [Variable(Block = 2)]
+        public Matrix<Complex> Right { get; } = Matrix<Complex>.Build.Dense(rank, channel.ColumnCount);
 
         [Minimize] public double Error() => SumSquares(channel - Left * Right);
     }

@@ -18,7 +18,8 @@ public partial class PartTests
     public void NamesAMemberThatIsOutsideItsBounds()
     {
         var grid = NewGrid();
-        (grid.Sources["river"].Power, grid.Sources["gas"].Power) = (-1, 7);
+        grid.Sources["river"].Power = -1;
+        grid.Sources["gas"].Power = 7;
         Assert.Equal("Sources[river].Power", Assert.Single(grid.Certify().Violations).Constraint);
     }
 
@@ -113,7 +114,8 @@ public partial class PartTests
     public void RefusesAPartOfAClassThatWasNotRead()
     {
         var grid = new Grid(new() { ["odd"] = new Generic<int>() });
-        Assert.Contains("Sources[odd]", Assert.Throws<ModelException>(() => grid.Solve()).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Sources[odd]", Assert.Throws<ModelException>(() => grid.Solve()).Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -258,6 +260,7 @@ public partial class PartTests
         [Part(Hold = true)] public Pull? Outsider { get; set; }
         [Variable(Block = 1)] public double Level { get; set; }
 
-        [Minimize] public double Cost() => Pulls.Sum(pull => pull.Cost(Level)) + (Outsider is null ? 0 : Outsider.Cost(Level));
+        [Minimize]
+        public double Cost() => Pulls.Sum(pull => pull.Cost(Level)) + (Outsider is null ? 0 : Outsider.Cost(Level));
     }
 }

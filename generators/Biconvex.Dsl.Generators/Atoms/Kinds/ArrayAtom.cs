@@ -1,5 +1,3 @@
-using Biconvex.Dsl.Generators.Ir;
-
 namespace Biconvex.Dsl.Generators.Atoms;
 
 /// <summary>

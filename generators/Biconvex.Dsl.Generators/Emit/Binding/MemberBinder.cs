@@ -54,7 +54,9 @@ internal sealed class MemberBinder
         return new(member, binder.Code, root, binder._regions.Regions);
     }
 
-    /// <summary>The body between the calls that begin and end it, for each part if it is a constraint of parts.</summary>
+    /// <summary>
+    /// The body between the calls that begin and end it, for each part if it is a constraint of parts.
+    /// </summary>
     private static EquatableArray<Statement> Framed(Member member)
     {
         static DataStatement Call(string text) => new(new(text, []), []);

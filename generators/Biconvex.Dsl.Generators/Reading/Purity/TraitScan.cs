@@ -41,7 +41,9 @@ internal sealed class TraitScan
     /// <summary>The arrays, vectors and matrices of data that it reads, as paths of fields from the model.</summary>
     public List<List<ISymbol>> Tensors { get; } = [];
 
-    /// <summary>The fields, properties and parameters of primary constructors of which it reads more than a size.</summary>
+    /// <summary>
+    /// The fields, properties and parameters of primary constructors of which it reads more than a size.
+    /// </summary>
     public List<ISymbol> Fetched { get; } = [];
 
     private void Add(Traits traits, bool isShared = true)

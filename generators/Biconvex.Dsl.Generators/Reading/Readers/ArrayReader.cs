@@ -21,7 +21,11 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
             return Collections.Element(
                 collection, [.. place.Skip(1).Select(index => CollectionReader.KeyOf(index, element.Syntax))], element);
         if (place[0] is Group complex)
-            return new Group([.. complex.Parts.Select(part => ElementOf([Complex.AsReal(part, element), .. place.Skip(1)], element))]);
+            return new Group(
+                [
+                    .. complex.Parts.Select(
+                        part => ElementOf([Complex.AsReal(part, element), .. place.Skip(1)], element)),
+                ]);
         if (place[0] is Sequence sliced && place[1] is DataValue bounds && bounds.Type.Is("System", "Range"))
             return sliced.StoredVector is null || TypeOf(element).IsSpan()
                 ? throw Unsupported(element)

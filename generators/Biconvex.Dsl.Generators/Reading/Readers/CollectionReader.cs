@@ -18,10 +18,12 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
     public Value Variable(int index, ISymbol member, DataValue owner, IOperation at)
     {
         var type = Builder.Resolve(member.ValueType())!;
-        var text = Scope.Accessors.Read(member, owner.Code.Operand(), owner.Type) ?? throw Qualifier.Unreachable(at.Syntax);
+        var text = Scope.Accessors.Read(member, owner.Code.Operand(), owner.Type)
+            ?? throw Qualifier.Unreachable(at.Syntax);
         var value = new DataValue(owner.Code with { Text = text }, type, OriginOf(at));
         if (type.IsComplexNumber())
-            return Halves(Located(index, Shape.Vector, value.Origin, "ComplexSlots", owner.Code, value.Code), Shape.Scalar);
+            return Halves(
+                Located(index, Shape.Vector, value.Origin, "ComplexSlots", owner.Code, value.Code), Shape.Scalar);
         var found = type.IsDouble()
             ? Located(index, Shape.Scalar, value.Origin, "Slot", owner.Code, value.Code)
             : MemberOf(index, value);
@@ -123,7 +125,8 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
     /// <summary>The members of a collection, or the pairs of a dictionary.</summary>
     public Sequence Items(Collection collection)
     {
-        var (value, type) = (collection.Object, collection.Object.Type);
+        var value = collection.Object;
+        var type = collection.Object.Type;
         Value At(Code key) => Entry(collection, key, value.Origin with { Text = $"{value.Origin.Text}[{key.Text}]" });
         Value Pair(Value key, DataValue? _) => new Group([key, At(((DataValue)key).Code)]);
         var count = Codes.Member(value.Code, type is IArrayTypeSymbol ? "Length" : "Count");

@@ -1,11 +1,7 @@
 using Biconvex.Dsl.Generators.Atoms;
-using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
-using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
-using static Biconvex.Dsl.Generators.Reading.OperationFacts;
-using static Biconvex.Dsl.Generators.Reading.Refusals;
 using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
@@ -37,9 +33,12 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
             .Any(type => type.ComplexShape() is not null);
 
     /// <summary>Null if it cannot be translated.</summary>
-    public Value? Read(Call call) => Combined(call) ?? Measured(call) ?? Built(call) ?? (Value?)Enumerated(call) ?? OfParts(call);
+    public Value? Read(Call call) =>
+        Combined(call) ?? Measured(call) ?? Built(call) ?? (Value?)Enumerated(call) ?? OfParts(call);
 
-    /// <summary>The same method of a real vector, matrix or builder, or one of another name with its parameters.</summary>
+    /// <summary>
+    /// The same method of a real vector, matrix or builder, or one of another name with its parameters.
+    /// </summary>
     private IMethodSymbol? Twin(IMethodSymbol method, string name)
     {
         while (method.OverriddenMethod is { } overridden)
@@ -122,13 +121,16 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
         Code Size(int index) =>
             ((DataValue)Locals.Pin(OperandReader.Steering(call[index], call.SourceOf(index)), "size")).Code;
         return Complex.ValueOf(Filled(
-            [.. Enumerable.Range(1, (int)shape).Select(Size)], at => Calls.Invoke(function, at, call.At.Syntax), call.At));
+            [.. Enumerable.Range(1, (int)shape).Select(Size)],
+            at => Calls.Invoke(function, at, call.At.Syntax),
+            call.At));
     }
 
     private ComplexValue Mapped(Call call, Func<DataValue[], Value, Value> map)
     {
         var z = Operand(call, 0);
-        List<Real> parts = [.. new[] { z.Re, z.Im }.OfType<Expr>().Select(part => (Real)Locals.Pin(new Real(part), "source"))];
+        List<Real> parts =
+            [.. new[] { z.Re, z.Im }.OfType<Expr>().Select(part => (Real)Locals.Pin(new Real(part), "source"))];
         Value Entry(DataValue[] at) =>
             parts.ConvertAll(part => EntryOf(part, at[0].Code, at.ElementAtOrDefault(1)?.Code)) is var entries
             && entries is [var real] ? real : new Group(entries);
@@ -143,7 +145,8 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
         {
             var z = Complex.Of(entry(place), at);
             if (z.Im is not null)
-                Builder.Emit(new Store(imaginary.Cells!, place[0].Code, place.ElementAtOrDefault(1)?.Code, z.Im, OriginOf(at)));
+                Builder.Emit(
+                    new Store(imaginary.Cells!, place[0].Code, place.ElementAtOrDefault(1)?.Code, z.Im, OriginOf(at)));
             return new(z.Re);
         }
         return new(MathNet.Filled(sizes, Both, at).Expr, imaginary.Expr);
@@ -173,14 +176,16 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
 
         if (Bilinear.Contains(name) && call.Count == 2)
         {
-            var (x, y) = (Operand(call, 0), Operand(call, 1));
+            var x = Operand(call, 0);
+            var y = Operand(call, 1);
             (x, y) = !isConjugate ? (x, y) : name == "TransposeAndMultiply" ? (x, y.Conjugate) : (x.Conjugate, y);
             return Complex.ValueOf(x.Times(y, (a, b) => OnReals(new Real(a), new Real(b)), OriginOf(call.At)));
         }
         if (!Linear.Contains(name))
             return null;
         var complex = Enumerable.Range(0, call.Count)
-            .Select(index => call[index] is DataValue data && data.Type.ComplexShape() is null ? null : Operand(call, index))
+            .Select(index =>
+                call[index] is DataValue data && data.Type.ComplexShape() is null ? null : Operand(call, index))
             .ToList();
         Expr Part(Func<ComplexValue, Expr> of) =>
             OnReals([.. complex.Select((z, index) => z is null ? call[index] : new Real(of(z)))]);

@@ -4,8 +4,6 @@ using Biconvex.Dsl.Generators.Ir;
 using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
-using static Biconvex.Dsl.Generators.Reading.OperationFacts;
-using static Biconvex.Dsl.Generators.Reading.Refusals;
 using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
@@ -65,7 +63,8 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
             type.IsDouble()
                 ? Codes.Member(data.Code, isImaginary ? "Imaginary" : "Real")
                 : Order.ReadingMemory(
-                    Codes.Call("bcx.Split", data.Code, Codes.Literal($"imaginary: {Spelling.Bool(isImaginary)}"), name)),
+                    Codes.Call(
+                        "bcx.Split", data.Code, Codes.Literal($"imaginary: {Spelling.Bool(isImaginary)}"), name)),
             type,
             ComplexValue.PartOf(data.Origin, isImaginary))
         {
@@ -98,8 +97,10 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
     {
         var origin = OriginOf(at);
         if (kind == BinaryOperatorKind.Divide && right is DataValue { Type: var type } data && type.IsComplexNumber())
-            return Combine(BinaryOperatorKind.Multiply, left, data with { Code = Codes.Join(Number(1), "/", data.Code) }, at);
-        var (x, y) = (Of(left, at), Of(right, at));
+            return Combine(
+                BinaryOperatorKind.Multiply, left, data with { Code = Codes.Join(Number(1), "/", data.Code) }, at);
+        var x = Of(left, at);
+        var y = Of(right, at);
         if (kind == BinaryOperatorKind.Multiply)
             return Multiply((left, x), (right, y), origin);
         return ValueOf(kind switch
@@ -116,14 +117,17 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
     }
 
     /// <summary>What <c>*</c> means. The real part of wᴴRw becomes one quadratic form, which a proof can see.</summary>
-    public Group Multiply((Value Value, ComplexValue Parts) left, (Value Value, ComplexValue Parts) right, Origin origin)
+    public Group Multiply(
+        (Value Value, ComplexValue Parts) left, (Value Value, ComplexValue Parts) right, Origin origin)
     {
         var product = left.Parts.Times(right.Parts, (a, b) => Times(a, b, origin), origin);
         if (product.Re.Shape == Shape.Vector)
             return ValueOf(product) with
             {
-                Factors = left.Value is DataValue first && first.Type.ComplexShape() == Shape.Matrix ? (first, right.Parts, true)
-                    : right.Value is DataValue last && last.Type.ComplexShape() == Shape.Matrix ? (last, left.Parts, false)
+                Factors = left.Value is DataValue first && first.Type.ComplexShape() == Shape.Matrix
+                    ? (first, right.Parts, true)
+                    : right.Value is DataValue last && last.Type.ComplexShape() == Shape.Matrix
+                        ? (last, left.Parts, false)
                     : null,
             };
         var (matrix, p, q) = (left.Value, right.Value) switch
@@ -140,7 +144,8 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
         Builder.Emit(new Append(stacked, q.Imaginary));
         var real = Order.ReadingMemory(
             Codes.Call("bcx.AsReal", matrix.Code, Codes.Literal(Spelling.Quoted(matrix.Origin.Text))));
-        Expr[] form = [Builder.Keep(new LocalRef(stacked, q.Re.Origin), "parts"), new Data(real, Shape.Matrix, matrix.Origin)];
+        Expr[] form =
+            [Builder.Keep(new LocalRef(stacked, q.Re.Origin), "parts"), new Data(real, Shape.Matrix, matrix.Origin)];
         return ValueOf(product with { Re = new Apply(Atom.QuadForm, [.. form], Shape.Scalar, origin) });
     }
 
@@ -155,7 +160,8 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
     /// <summary>The rows that make both parts equal.</summary>
     public Constrain[] Equalities(Value left, Value right, IOperation at)
     {
-        var (x, y) = (Of(left, at), Of(right, at));
+        var x = Of(left, at);
+        var y = Of(right, at);
         var zero = new Constant(0, OriginOf(at));
         return
         [
@@ -195,7 +201,8 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
 
     private IReadOnlyList<Value> Collect(Sequence items, IOperation at)
     {
-        var (re, im) = (Arrays.Zeros([Codes.Zero], at.Syntax), Arrays.Zeros([Codes.Zero], at.Syntax));
+        var re = Arrays.Zeros([Codes.Zero], at.Syntax);
+        var im = Arrays.Zeros([Codes.Zero], at.Syntax);
         items.Each("entry", item =>
         {
             var z = Of(item, at);

@@ -200,10 +200,18 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
                 : Relation.AtLeast;
             Constrain[] rows = TypeOf(left).IsComplexNumber() || TypeOf(right).IsComplexNumber()
                 ? Complex.Equalities(sides[0], sides[1], comparison)
-                : [new(Operands.AsExpr(sides[0], left), relation, Operands.AsExpr(sides[1], right), OriginOf(comparison))];
+                :
+                [
+                    new(
+                        Operands.AsExpr(sides[0], left),
+                        relation,
+                        Operands.AsExpr(sides[1], right),
+                        OriginOf(comparison)),
+                ];
             HashSet<string> reads = [.. rows.SelectMany(Tree.Expressions).SelectMany(side => NamesIn(new Real(side)))];
             var resume = Postponement.Postpone(reads, hasEffect: false, comparison.Syntax);
-            return Postponement.Later(resume, new Claim(() => Array.ForEach(rows, Builder.Emit), () => throw Steers(comparison)));
+            return Postponement.Later(
+                resume, new Claim(() => Array.ForEach(rows, Builder.Emit), () => throw Steers(comparison)));
         });
     }
 

@@ -104,7 +104,8 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
                 Locals.Split(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
             Sequence { Key: { } key } when reference.Member.Name == "Key" => key,
             Sequence { Collection: not null } items => Collections.Property(items, reference),
-            Real or Sequence or Group when Activity.Measured(reference) is not null => Arrays.Measure(values[0], reference),
+            Real or Sequence or Group when Activity.Measured(reference) is not null =>
+                Arrays.Measure(values[0], reference),
             _ => throw Misuse(reference, instance),
         });
     }

@@ -19,7 +19,8 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
         if (new BlockMatrixReader(Member).WrittenOut(call) is { } blocks)
             return blocks;
         IOperation[] receiver = call.Instance is null ? [] : [call.Instance];
-        List<IOperation> operands = [.. receiver, .. call.Arguments.Select(argument => Complex.Narrowed(argument.Value))];
+        List<IOperation> operands =
+            [.. receiver, .. call.Arguments.Select(argument => Complex.Narrowed(argument.Value))];
         var method = call.TargetMethod;
         var isProduct = method.Name is "Dot" or "DotProduct" or "PointwiseMultiply"
             && TraitsOf(call).HasAny(Traits.RunsUnknownCode);

@@ -1,9 +1,7 @@
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
-using static Biconvex.Dsl.Generators.Reading.OperationFacts;
 using static Biconvex.Dsl.Generators.Reading.Refusals;
-using static Biconvex.Dsl.Generators.Reading.Values;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
@@ -37,7 +35,8 @@ internal sealed class LocalDictionaryReader(MemberReader member) : Reader(member
             || !Reads(TypeOf(call)))
             return null;
         var source = Sequences.SequenceOf(arguments[0]);
-        var (key, value) = (Calls.FunctionOf(arguments[1]), Calls.FunctionOf(arguments[2]));
+        var key = Calls.FunctionOf(arguments[1]);
+        var value = Calls.FunctionOf(arguments[2]);
         var dictionary = New(TypeOf(call)!, Codes.Literal(""), call.Syntax);
         source.Each("item", item =>
         {

@@ -24,7 +24,8 @@ internal sealed class OverrideReader(MemberReader member) : Reader(member)
         var (method, instance, arguments) = condition switch
         {
             IInvocationOperation call => (call.TargetMethod, call.Instance, call.Arguments),
-            IPropertyReferenceOperation property => (property.Property.GetMethod, property.Instance, property.Arguments),
+            IPropertyReferenceOperation property =>
+                (property.Property.GetMethod, property.Instance, property.Arguments),
             _ => default,
         };
         if (method is null || !Apply(method, instance))
@@ -99,7 +100,8 @@ internal sealed class OverrideReader(MemberReader member) : Reader(member)
                 run(Calls.CalleeOf(target, part, operands.Arguments, call.Syntax, isVirtual: false));
         }
 
-        var message = Spelling.Quoted($"{OriginOf(call).Text} is called on an object that is of no class of the parts.");
+        var message =
+            Spelling.Quoted($"{OriginOf(call).Text} is called on an object that is of no class of the parts.");
         Expressions.FirstOf(
             [
                 .. Scope.Parts.Of(receiver.Type).Select(type => new Case(

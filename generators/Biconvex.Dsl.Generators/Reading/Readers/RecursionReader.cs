@@ -31,7 +31,8 @@ internal sealed class RecursionReader(MemberReader member) : Reader(member)
         catch (RefusalException refusal) when (refusal.Descriptor == Catalogue.Recursion
             && refusal.Syntax == call.Syntax && MayRecurse(method, call))
         {
-            (memo.IsRecursive, Builder.MustReadAgain) = (true, true);
+            memo.IsRecursive = true;
+            Builder.MustReadAgain = true;
             throw;
         }
     }

@@ -47,14 +47,16 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
 
     private Sequence Grouped(IInvocationOperation call, IOperation[] arguments)
     {
-        var (source, key) = (Sequences.Unordered(arguments[0]), Calls.FunctionOf(arguments[1]));
+        var source = Sequences.Unordered(arguments[0]);
+        var key = Calls.FunctionOf(arguments[1]);
         var select = arguments.Length > 2 ? Calls.FunctionOf(arguments[2]) : null;
         return new((hint, consume) => Arranged(call, source, [("GroupBy", key)], select, (group, itemAt) =>
         {
             var places = Pinned(Codes.Call($"{Linq}.ToArray", group), "places");
             var items = Sequences.Counted(new(Codes.Member(places, "Length"), i => itemAt(Codes.Item(places, i.Code))));
             var type = Builder.Resolve(call.TargetMethod.TypeArguments[1]);
-            consume(items with { Key = Unflattened(Codes.Member(group, "Key"), type, OriginOf(call)), IsStable = true });
+            consume(
+                items with { Key = Unflattened(Codes.Member(group, "Key"), type, OriginOf(call)), IsStable = true });
         }));
     }
 
@@ -74,7 +76,8 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     /// <summary>Each outer item looks its key up among those of the stored inner ones.</summary>
     private Sequence Joined(IInvocationOperation call, IOperation[] arguments)
     {
-        var (outer, inner) = (Sequences.Unordered(arguments[0]), Sequences.Unordered(arguments[1]));
+        var outer = Sequences.Unordered(arguments[0]);
+        var inner = Sequences.Unordered(arguments[1]);
         List<Value> functions = [.. arguments.Skip(2).Select(Calls.FunctionOf)];
         return new((hint, consume) =>
         {
@@ -107,7 +110,9 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
             Each(arranged, entry => consume(entry, itemAt));
     }
 
-    /// <summary>The methods applied to the items' positions, and the item at a position. Null if there are none.</summary>
+    /// <summary>
+    /// The methods applied to the items' positions, and the item at a position. Null if there are none.
+    /// </summary>
     private (Code Arranged, Func<Code, Value> ItemAt)? Stored(
         IInvocationOperation call, Sequence source, List<(string Method, Value Function)> keys, Value? select)
     {
@@ -156,9 +161,11 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     }
 
     /// <summary>A key as the user's code knows it.</summary>
-    private static Value Unflattened(Code key, ITypeSymbol? type, Origin origin) => !type.IsNameable() && type.Parts() is { } parts
-        ? new Group([.. parts.Select((part, k) => Unflattened(Codes.Member(key, $"Item{k + 1}"), part.Type, origin))])
-        : new DataValue(type.IsNameable() ? Codes.Cast(type!.Qualified(), key) : key, type, origin);
+    private static Value Unflattened(Code key, ITypeSymbol? type, Origin origin) =>
+        !type.IsNameable() && type.Parts() is { } parts
+            ? new Group(
+                [.. parts.Select((part, k) => Unflattened(Codes.Member(key, $"Item{k + 1}"), part.Type, origin))])
+            : new DataValue(type.IsNameable() ? Codes.Cast(type!.Qualified(), key) : key, type, origin);
 
     /// <summary>Makes a place for values that are like this one.</summary>
     private Column ColumnFor(Value first, IOperation at)
@@ -166,7 +173,8 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         switch (first)
         {
             case DataValue { IsModel: false } data when Scope.CanName(data.Type):
-                var list = Pinned(Codes.Literal($"new global::System.Collections.Generic.List<{data.Type!.Qualified()}>()"), "items");
+                var list = Pinned(
+                    Codes.Literal($"new global::System.Collections.Generic.List<{data.Type!.Qualified()}>()"), "items");
                 return new(
                     value => Builder.Emit(new DataStatement(
                         value is DataValue { Code: var code }

@@ -97,13 +97,15 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
     private Real MatrixOf(StoredVector stored)
     {
         var extent = ((DataValue)Locals.Pin(new DataValue(stored.Extent, null, Origin.None), "extent")).Code;
-        var (rows, columns) = (Codes.Member(extent, "Rows"), Codes.Member(extent, "Columns"));
+        var rows = Codes.Member(extent, "Rows");
+        var columns = Codes.Member(extent, "Columns");
         var matrix = Builder.NewLocal("entries", Shape.Matrix, isCells: true);
         Builder.Emit(new NewCells(matrix, rows, columns));
         Builder.Repeat("j", Codes.Zero, columns, j => Builder.Repeat("i", Codes.Zero, rows, i =>
         {
             var place = Codes.Plus(Codes.Member(extent, "Start"), Codes.Plus(Codes.Join(j.Code, "*", rows), i.Code));
-            Builder.Emit(new Store(matrix, i.Code, j.Code, PoolEntry(stored, place, stored.Origin).Expr, stored.Origin));
+            Builder.Emit(
+                new Store(matrix, i.Code, j.Code, PoolEntry(stored, place, stored.Origin).Expr, stored.Origin));
         }));
         return new(Builder.Keep(new LocalRef(matrix, stored.Origin), "matrix")) { IsStable = true };
     }
@@ -191,7 +193,8 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
             : Codes.Of($"{matrix.Local.Name}.Rows, {matrix.Local.Name}.Columns", Codes.Name(matrix.Local.Name));
         var extent = $"({start.Text}, {end.Text} - {start.Text}, {size.Text})";
         var text = index is null ? $"{list.Table.Text}.Add({extent});" : $"{list.Table.Text}[{index.Text}] = {extent};";
-        Builder.Emit(new DataStatement(Codes.Of(text, list.Table, start, end, size, index ?? Codes.Zero), list.Table.Reads));
+        Builder.Emit(
+            new DataStatement(Codes.Of(text, list.Table, start, end, size, index ?? Codes.Zero), list.Table.Reads));
     }
 
     /// <summary>

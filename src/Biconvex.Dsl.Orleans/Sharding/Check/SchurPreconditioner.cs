@@ -84,7 +84,8 @@ internal sealed class SchurPreconditioner(
         var diagonal = new double[shared.Count];
         foreach (var (k, slot) in shared.Slots.Index())
         {
-            var (curvature, terms) = (program.Curvature[slot], program.Terms[slot]);
+            var curvature = program.Curvature[slot];
+            var terms = program.Terms[slot];
             var floor = _spare[slot] > 0 ? FlatCurvature * terms * terms / program.Scale : 0;
             var added = Math.Max(floor - curvature, 0) + regularisation[slot] + set.Stiffnesses[slot];
             _compliances[slot] = 1 / (curvature + added);

@@ -30,7 +30,8 @@ internal sealed class WholeCheck
     public WholeCheck(Whole whole, bool areSetsAlike)
     {
         _whole = whole;
-        var (evaluator, problem) = (whole.Evaluator, whole.Problem);
+        var evaluator = whole.Evaluator;
+        var problem = whole.Problem;
         var isSmall = whole.Shared.Count <= SchurPreconditioner.MaxShared;
         var plan = isSmall ? whole.Methods.CheckPlan() : null;
         HasFactor = Team.All(plan is not null);
@@ -121,7 +122,8 @@ internal sealed class WholeCheck
 
         _linearization?.UpdateHessian();
         var (gain, isSettled) = _search.Run(verdict.Allowance, wantsStep);
-        var (point, step) = (_whole.Evaluator.Point.ToArray(), _search.Step.Descent);
+        var point = _whole.Evaluator.Point.ToArray();
+        var step = _search.Step.Descent;
         var paysPenalty = false;
         foreach (ref readonly var row in Program.Rows)
             paysPenalty |= row.Rest != 0;

@@ -16,7 +16,8 @@ internal sealed class WholeRefinement(Whole whole, WholeCheck check, WholeMonito
     /// <summary>Follows the steps from a point that has just been judged. Returns the verdict on the last.</summary>
     public Verdict Run(Verdict verdict, int maxSteps = MaxSteps)
     {
-        var (idleSteps, settlingSteps) = (0, 0);
+        var idleSteps = 0;
+        var settlingSteps = 0;
         for (var step = 0; step < maxSteps && idleSteps < Patience && verdict.Descent is { } descent; step++)
         {
             if (verdict.IsKktPoint && (IsAtRest(verdict) || ++settlingSteps > MaxSettlingSteps))
@@ -58,7 +59,10 @@ internal sealed class WholeRefinement(Whole whole, WholeCheck check, WholeMonito
         for (var halving = 0; halving < MaxHalvings && !(best < before); halving++)
             best = ValueAlong(descent, length /= 4);
         if (safe < 1 && ValueAlong(descent, 1) is var projected && projected < best)
-            (length, best) = (1, projected);
+        {
+            length = 1;
+            best = projected;
+        }
         if (!(best < before))
             return (0, ValueAlong(descent, safe));
         for (var doubling = 0; doubling < MaxDoublings && mayLengthen && length >= 1; doubling++)
@@ -66,7 +70,8 @@ internal sealed class WholeRefinement(Whole whole, WholeCheck check, WholeMonito
             if (ValueAlong(descent, 2 * length) is var further
                 && !(further < best - Tolerance.Rounding * Math.Abs(best)))
                 break;
-            (length, best) = (2 * length, further);
+            length = 2 * length;
+            best = further;
         }
         return (length, ValueAlong(descent, length));
     }

@@ -107,7 +107,9 @@ internal sealed class WholeSearch(
         }
         shared.Collect(_left);
 
-        var (known, doubt, estimate) = (gap, 0.0, gap);
+        var known = gap;
+        var doubt = 0.0;
+        var estimate = gap;
         for (var column = 0; column < _left.Length; column++)
         {
             if (set.SideOf(column) is not 0 and var side && !set.IsHeld(column))

@@ -55,12 +55,15 @@ internal sealed class WholeStep(
     public void Reset()
     {
         var rows = program.Rows;
-        (Changes, _rowProduct) = (new double[rows.Length], new double[rows.Length]);
+        Changes = new double[rows.Length];
+        _rowProduct = new double[rows.Length];
         Array.Clear(_move);
         Array.Clear(_curvedMove);
         Array.Clear(Descent);
         Array.Clear(_residual);
-        (_directionCount, Gain, ConcaveGain) = (0, 0, 0);
+        _directionCount = 0;
+        Gain = 0;
+        ConcaveGain = 0;
         program.Gradient.CopyTo(Derivatives, 0);
         for (var i = 0; i < rows.Length; i++)
             program.Spread(rows[i], set.Multipliers[i] - rows[i].Multiplier, Derivatives);
@@ -176,7 +179,8 @@ internal sealed class WholeStep(
     /// </summary>
     private double Multiply(Direction direction)
     {
-        var (along, whole) = (direction.Vector, direction.Product);
+        var along = direction.Vector;
+        var whole = direction.Product;
         program.Hessian.Multiply(along, _product);
         for (var column = 0; column < along.Length; column++)
         {

@@ -53,7 +53,9 @@ internal sealed class Consensus
 
     public Consensus(Whole whole, Lazy<WholeCheck> check, WholeMonitor monitor, ReadOnlySpan<double> point)
     {
-        (_whole, _check, _monitor) = (whole, check, monitor);
+        _whole = whole;
+        _check = check;
+        _monitor = monitor;
         _step = new(whole, point);
         _mixing = new(whole.Team, Depth);
         _springs = new(whole.Team.All(whole.Problem.HasOneBlock));
@@ -73,7 +75,9 @@ internal sealed class Consensus
     /// <exception cref="HaltException">Among other reasons, the rows conflict.</exception>
     public Verdict Descend()
     {
-        var (threshold, nextCheck, idleChecks) = (FirstThreshold, FirstCheck, 0);
+        var threshold = FirstThreshold;
+        var nextCheck = FirstCheck;
+        var idleChecks = 0;
         for (var count = 1; ; count++)
         {
             var (image, residual, sizes, iterate) = Step();
@@ -93,12 +97,14 @@ internal sealed class Consensus
     /// <summary>One step of Douglas and Rachford from the state, which counts as a sweep.</summary>
     private (double[] Image, double[] Residual, StepSizes Sizes, Iterate Iterate) Step()
     {
-        var (shared, team) = (_whole.Shared, _whole.Team);
+        var shared = _whole.Shared;
+        var team = _whole.Team;
         var consensus = Mean(_state);
         var isFeasible = _step.TryTake(_stiffnesses, [.. consensus.Zip(_state, (z, own) => 2 * z - own)], _damping);
         var copy = shared.Gather(_step.Iterate.Point);
         var mean = Mean(copy);
-        var (image, residual) = (new double[copy.Length], new double[copy.Length]);
+        var image = new double[copy.Length];
+        var residual = new double[copy.Length];
         Span<double> sums = [0, 0, 0, 0, _whole.Own.Evaluate(_step.Iterate.Point).Objective, isFeasible ? 0 : 1];
         for (var k = 0; k < copy.Length; k++)
         {
@@ -136,10 +142,12 @@ internal sealed class Consensus
     private void Advance(double[] image, double[] residual, StepSizes sizes)
     {
         var mixed = _plain;
-        (_state, _plain) = (image, null);
+        _state = image;
+        _plain = null;
         if (mixed is var (plain, before) && !IsBetter(sizes, before))
         {
-            (_state, _reach) = (plain, Math.Max(_reach / (ReachGrowth * ReachGrowth), 1));
+            _state = plain;
+            _reach = Math.Max(_reach / (ReachGrowth * ReachGrowth), 1);
             _mixing.Reset();
         }
         else if (sizes.Error > Settled && _springs.Adapt(sizes) is not 1 and var factor)
@@ -157,7 +165,8 @@ internal sealed class Consensus
             var share = _reach * sizes.Residual / length;
             _reach *= share < 1 ? ReachGrowth : 1;
             Vectors.Add(image, share < 1 ? share : 1, mix, mix);
-            (_state, _plain) = (mix, (image, sizes));
+            _state = mix;
+            _plain = (image, sizes);
         }
     }
 

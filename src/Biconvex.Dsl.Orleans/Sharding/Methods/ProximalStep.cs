@@ -26,7 +26,8 @@ internal sealed class ProximalStep
     public ProximalStep(Whole whole, ReadOnlySpan<double> point)
     {
         _whole = whole;
-        var (problem, options) = (whole.Problem, whole.Options);
+        var problem = whole.Problem;
+        var options = whole.Options;
         _options = options with
         {
             FeasibilityTolerance = Tightening * options.FeasibilityTolerance,

@@ -52,7 +52,8 @@ internal sealed class SharedDescent(
         Accept(Evaluate());
         MeasureMetric();
         _mixing.Reset();
-        var (first, halvings) = (0.0, 0);
+        var first = 0.0;
+        var halvings = 0;
         for (var step = 0; step < maxSteps && halvings < MaxHalvings; step++)
         {
             var (image, residual) = ProximalStep();
@@ -70,7 +71,8 @@ internal sealed class SharedDescent(
                 continue;
             Stiffen(2);
             _mixing.Reset();
-            (step, halvings) = (step - 1, halvings + 1);
+            step = step - 1;
+            halvings = halvings + 1;
         }
         _stiffness = halvings < MaxHalvings ? _stiffness : 1;
         MoveTo(_point.Over(_range));
@@ -148,7 +150,8 @@ internal sealed class SharedDescent(
     {
         var next = merit.Point;
         _bounds.Draw(_range, _point, _isCautious);
-        (_prox.Lower, _prox.Upper) = (_bounds.Lower, _bounds.Upper);
+        _prox.Lower = _bounds.Lower;
+        _prox.Upper = _bounds.Upper;
         for (var j = _range.Start; j < _range.End; j++)
         {
             var free = GroupProx.SoftThreshold(
@@ -171,7 +174,9 @@ internal sealed class SharedDescent(
         var next = merit.Point;
         for (var j = _range.Start; j < _range.End; j++)
         {
-            var (plain, lower, upper) = (image[j - _range.Start], _bounds.Lower[j], _bounds.Upper[j]);
+            var plain = image[j - _range.Start];
+            var lower = _bounds.Lower[j];
+            var upper = _bounds.Upper[j];
             var isPinned = plain == lower || plain == upper || plain == Pivot(j);
             next[j] = isPinned ? plain : Math.Clamp(mixed[j - _range.Start], lower, upper);
         }

@@ -24,7 +24,11 @@ internal sealed class SharedGram
 
     private SharedGram(Team team, Workspace workspace, List<FactorUse> uses, View factor, IGramMethod method)
     {
-        (_team, _workspace, _uses, _factor, _method) = (team, workspace, uses, factor, method);
+        _team = team;
+        _workspace = workspace;
+        _uses = uses;
+        _factor = factor;
+        _method = method;
         _sums = new double[(factor.Columns + factor.Rows) * factor.Columns];
     }
 
@@ -48,7 +52,8 @@ internal sealed class SharedGram
 
     public void Visit()
     {
-        var (rows, rank) = (_factor.Rows, _factor.Columns);
+        var rows = _factor.Rows;
+        var rank = _factor.Columns;
         var gram = new StridedMatrix(_sums, 0, rank, rank, 1, rank);
         var cross = new StridedMatrix(_sums, gram.Count, rows, rank, 1, rows);
         Array.Clear(_sums);

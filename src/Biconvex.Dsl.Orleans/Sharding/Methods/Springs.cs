@@ -65,7 +65,8 @@ internal sealed class Springs(bool isConvex)
             factor = Math.Max(factor, 1.0 / Caution);
         }
         factor = Math.Max(factor, _floor / Scale);
-        (_lastLeast, _least) = (_least with { Residual = Math.Sqrt(factor) * _least.Residual }, Unknown);
+        _lastLeast = _least with { Residual = Math.Sqrt(factor) * _least.Residual };
+        _least = Unknown;
         Scale *= factor;
         return factor;
     }

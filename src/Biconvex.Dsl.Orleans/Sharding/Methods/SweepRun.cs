@@ -23,7 +23,9 @@ internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck>
 
         // Of a convex model, the check's Newton steps are the faster method once the bounds have been found.
         var nextCheck = whole.Team.All(whole.Problem.HasOneBlock) ? 1 : BlockDescentSettings.Default.FirstOverdueCheck;
-        var (isPlain, lastValue, idleChecks) = (false, double.PositiveInfinity, 0);
+        var isPlain = false;
+        var lastValue = double.PositiveInfinity;
+        var idleChecks = 0;
         for (var count = 1; ; count++)
         {
             sweeps.Sweep(isPlain);

@@ -13,7 +13,9 @@ internal static class WholeStructure
     /// </summary>
     public static ProximableStructure? TryFind(Whole whole)
     {
-        var (own, shared, team) = (whole.Methods.Sweeps.Structure, whole.Shared, whole.Team);
+        var own = whole.Methods.Sweeps.Structure;
+        var shared = whole.Shared;
+        var team = whole.Team;
         var isApart = own.Blocks.SelectMany(block => block.Groups)
             .All(group => group.Indices.All(j => shared.Contains(j) == shared.Contains(group.Indices[0])));
         var isCentred = own.L1Centres is null || !shared.Gather(own.L1Centres).ContainsAnyExcept(0.0);

@@ -1,6 +1,4 @@
 using Biconvex.Dsl.CompilerServices;
-using Biconvex.Dsl.Evaluation;
-using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods.BlockDescent;
 using Biconvex.Dsl.Optimality;
 
@@ -34,8 +32,10 @@ internal sealed class WholeSweeps
     /// <param name="structure">From <see cref="WholeStructure"/>.</param>
     public WholeSweeps(Whole whole, ProximableStructure structure)
     {
-        var (plan, problem) = (whole.Methods.Sweeps, whole.Problem);
-        (_whole, _structure) = (whole, structure);
+        var plan = whole.Methods.Sweeps;
+        var problem = whole.Problem;
+        _whole = whole;
+        _structure = structure;
         _merit = new(plan.TakeEvaluator(), plan.Structure);
         _merit.Evaluator.Workspace.Threads = whole.Options.MaxThreads;
         _all = new(plan.Structure.Blocks);
@@ -83,7 +83,9 @@ internal sealed class WholeSweeps
         }
         _merit.Begin(_plain, iterate);
         _extrapolation.Begin();
-        (Value, _hasLost, _lastChange) = (double.PositiveInfinity, false, _extrapolates ? 1 : 0);
+        Value = double.PositiveInfinity;
+        _hasLost = false;
+        _lastChange = _extrapolates ? 1 : 0;
         return _whole.Team.All(!_whole.Problem.Binder.HasSteepAtom || double.IsFinite(_merit.SmoothValue()));
     }
 
@@ -120,13 +122,16 @@ internal sealed class WholeSweeps
         _whole.Team.Reduce(value, largest);
         _hasLost = share > 0 && !(value[0] <= Value + Rounding * Math.Abs(Value));
         _extrapolation.Judge(Value - value[0], wasPlain: share == 0, _hasLost);
-        (Value, WasPlain, Change) = (value[0], share == 0, Math.Sqrt(largest[0]));
+        Value = value[0];
+        WasPlain = share == 0;
+        Change = Math.Sqrt(largest[0]);
     }
 
     /// <summary>The point, with the multipliers that best balance the gradient of the whole.</summary>
     public Iterate Read()
     {
-        var (problem, shared) = (_whole.Problem, _whole.Shared);
+        var problem = _whole.Problem;
+        var shared = _whole.Shared;
         var iterate = new Iterate(problem);
         Point.CopyTo(iterate.Point);
         if (_whole.Team.All(problem.Rows.Length + problem.AtomCalls.Length == 0))
@@ -145,7 +150,8 @@ internal sealed class WholeSweeps
     /// <summary>The penalties of the whole are sums, so all shards move the same scale between their factors.</summary>
     private static Balance? TryBalance(Whole whole)
     {
-        var (plan, team) = (whole.Methods.Sweeps, whole.Team);
+        var plan = whole.Methods.Sweeps;
+        var team = whole.Team;
         var balance = Array.TrueForAll(plan.Choices, choice => choice.Method == BlockMethod.Terms)
             ? Balance.TryCreate(whole.Problem, plan.Structure)
             : null;

@@ -47,7 +47,8 @@ internal sealed record Values(Shape[] Shapes, double[] Entries)
     /// <exception cref="ModelException">One is bad.</exception>
     public static (CompiledModel Compiled, Binder Binder) Bind(IBiconvexModel model)
     {
-        var (compiled, binder) = (Contract.Checked(model.Compile()).Fresh(), new Binder());
+        var compiled = Contract.Checked(model.Compile()).Fresh();
+        var binder = new Binder();
         try
         {
             compiled.BindVariables(binder);

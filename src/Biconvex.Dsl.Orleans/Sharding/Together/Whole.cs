@@ -52,7 +52,8 @@ internal sealed class Whole
     /// <summary>Moves a point into the box. Where shards' bounds conflict, it misses one of them.</summary>
     public void Clamp(Span<double> point)
     {
-        var (lower, upper) = (Box.Lower, Box.Upper);
+        var lower = Box.Lower;
+        var upper = Box.Upper;
         for (var j = 0; j < point.Length; j++)
             point[j] = Math.Min(Math.Max(point[j], lower[j]), upper[j]);
     }

@@ -27,7 +27,9 @@ internal sealed class PowerTower
         for (; total > 1; total /= 2)
         {
             factors = [.. factors.OrderByDescending(factor => factor.Count % 2).ThenBy(factor => factor.Count)];
-            var (fewer, more, even) = (factors[0], factors[1], factors[2]);
+            var fewer = factors[0];
+            var more = factors[1];
+            var even = factors[2];
             var mean = total == 2 ? 0 : _cones.Count + 1;
             _cones.Add((mean, fewer.Value, more.Value));
             factors = [(mean, fewer.Count), (more.Value, (more.Count - fewer.Count) / 2), (even.Value, even.Count / 2)];
@@ -71,7 +73,11 @@ internal sealed class PowerTower
     private static (long Numerator, long Denominator) Fraction(double theta)
     {
         theta = Math.Clamp(theta, Precision, 1 - Precision);
-        var (a, b, lastA, lastB, rest) = (0L, 1L, 1L, 0L, theta);
+        var a = 0L;
+        var b = 1L;
+        var lastA = 1L;
+        var lastB = 0L;
+        var rest = theta;
         while (a == 0 || a == b || Math.Abs((double)a / b - theta) > Precision)
         {
             var whole = (long)(1 / rest);

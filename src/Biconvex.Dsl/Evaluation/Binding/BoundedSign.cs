@@ -47,12 +47,16 @@ internal readonly record struct BoundedSign(View Slots, int Sign, string Member,
         {
             var evaluator = new Evaluator(problem);
             Values = evaluator.Workspace.Values;
-            (_fall, _rise, Variables) = (new double[Values.Length], new double[Values.Length], new int[Values.Length]);
+            _fall = new double[Values.Length];
+            _rise = new double[Values.Length];
+            Variables = new int[Values.Length];
             Array.Fill(Variables, -1);
             for (var j = 0; j < problem.VariableCount; j++)
             {
                 Values[j] = double.IsFinite(near[j]) ? near[j] : double.IsFinite(far[j]) ? far[j] : 0;
-                (_fall[j], _rise[j], Variables[j]) = (Values[j] - problem.Lower[j], problem.Upper[j] - Values[j], j);
+                _fall[j] = Values[j] - problem.Lower[j];
+                _rise[j] = problem.Upper[j] - Values[j];
+                Variables[j] = j;
             }
             evaluator.Evaluate();
             evaluator.Observe(this, Parts.All);

@@ -12,7 +12,9 @@ namespace Biconvex.Dsl.Evaluation;
 internal readonly record struct VariableInfo(
     string Name, int Block, View Slots, double Lower, double Upper, DataView? Source)
 {
-    /// <summary>What it is a member of; null for a plain variable, which the generated code knows by its slots.</summary>
+    /// <summary>
+    /// What it is a member of; null for a plain variable, which the generated code knows by its slots.
+    /// </summary>
     public VariableFamily? Family { get; init; }
 
     /// <summary>Of a family's member that has no <see cref="Source"/>, what stores its entries.</summary>
@@ -30,7 +32,8 @@ internal readonly record struct VariableInfo(
     /// <summary>The one among variables, in the order of a point, that holds an index of that point.</summary>
     public static VariableInfo At(ReadOnlySpan<VariableInfo> variables, int index)
     {
-        var (first, last) = (0, variables.Length - 1);
+        var first = 0;
+        var last = variables.Length - 1;
         while (first < last)
         {
             var middle = (first + last) / 2;
@@ -40,7 +43,9 @@ internal readonly record struct VariableInfo(
         return variables[first];
     }
 
-    /// <summary>Joins the members of each family, which are then scaled and started as the entries of an array are.</summary>
+    /// <summary>
+    /// Joins the members of each family, which are then scaled and started as the entries of an array are.
+    /// </summary>
     public static VariableInfo[] Joined(ReadOnlySpan<VariableInfo> variables)
     {
         List<VariableInfo> joined = [];

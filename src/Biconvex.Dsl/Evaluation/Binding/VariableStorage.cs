@@ -86,7 +86,8 @@ internal sealed record VariableStorage(View Layout, int[] Dimensions)
         for (var k = 0; k < count; k++)
         {
             var entry = read(k % rows, k / rows);
-            (copy[k], copy[count + k]) = (entry.Real, entry.Imaginary);
+            copy[k] = entry.Real;
+            copy[count + k] = entry.Imaginary;
         }
         return new(View.ColumnMajor(0, rows, 2 * columns), dimensions)
         {

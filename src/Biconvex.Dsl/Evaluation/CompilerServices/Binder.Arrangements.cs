@@ -50,12 +50,14 @@ public sealed partial class Binder
             down == 0 ? first.Rows : parts.Sum(part => (long)part.Rows),
             across == 0 ? first.Columns : parts.Sum(part => (long)part.Columns),
             (_, _) => _zero);
-        var (top, left) = (0, 0);
+        var top = 0;
+        var left = 0;
         foreach (var part in parts)
         {
             for (var k = 0; k < part.Count; k++)
                 cells.Set(top + k % part.Rows, left + k / part.Rows, part.Flat(k), source);
-            (top, left) = (top + down * part.Rows, left + across * part.Columns);
+            top = top + down * part.Rows;
+            left = left + across * part.Columns;
         }
         return cells;
     }

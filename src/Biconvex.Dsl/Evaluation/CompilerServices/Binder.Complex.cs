@@ -33,7 +33,8 @@ public sealed partial class Binder
     /// <summary>The real matrix that does to a vector's stacked parts what a complex one does to the vector.</summary>
     public Matrix<double> AsReal(Matrix<Complex> data, string source)
     {
-        var (re, im) = (Split(data, imaginary: false, source), Split(data, imaginary: true, source));
+        var re = Split(data, imaginary: false, source);
+        var im = Split(data, imaginary: true, source);
         return re.Append(-im).Stack(im.Append(re));
     }
 }

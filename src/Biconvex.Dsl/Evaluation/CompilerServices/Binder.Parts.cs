@@ -29,5 +29,8 @@ public sealed partial class Binder
     /// <summary>Starts a call of a method that calls itself on the parts of its object.</summary>
     public PartOrder<T> FromTheLeaves<T>(T root, string source)
         where T : class =>
-        new(this, [.. _parts!.FromTheLeaves(root ?? throw new BindFault($"{source} is called on null")).OfType<T>()], source);
+        new(
+            this,
+            [.. _parts!.FromTheLeaves(root ?? throw new BindFault($"{source} is called on null")).OfType<T>()],
+            source);
 }

@@ -149,7 +149,8 @@ public sealed partial class Binder
     private static void RequireConstant(VariableInfo variable, ReadOnlySpan<double> values)
     {
         RequireFinite(variable, values);
-        var (lower, upper) = (variable.Lower, variable.Upper);
+        var lower = variable.Lower;
+        var upper = variable.Upper;
         for (var k = 0; k < values.Length; k++)
         {
             if (values[k] < lower || values[k] > upper)
@@ -166,10 +167,13 @@ public sealed partial class Binder
         {
             var held = Named(model.Held, nameof(SolveOptions.Hold));
             ClearVariables();
-            (_heldNames, VariableCount, SlotCount) = (held, held.FreeEntries, 0);
+            _heldNames = held;
+            VariableCount = held.FreeEntries;
+            SlotCount = 0;
             model.BindVariables(this);
         }
-        (VariableCount, HasBoundVariables) = (SlotCount, true);
+        VariableCount = SlotCount;
+        HasBoundVariables = true;
         NewConstants(HeldValues.Items);
         foreach (ref readonly var variable in Variables.Items)
         {
@@ -181,7 +185,8 @@ public sealed partial class Binder
 
     private void ClearVariables()
     {
-        (_heldNames, HasBoundVariables) = (null, false);
+        _heldNames = null;
+        HasBoundVariables = false;
         _owners.Clear();
         _blockSlots.Clear();
         _families.Clear();

@@ -66,7 +66,9 @@ public sealed class Cells
         if (Columns > 0 && view.Rows != Rows)
             throw new BindFault($"{source} has the length {view.Rows}, and what comes before it has {Rows}");
         Append(view);
-        (Rows, Columns, Snapshot) = (view.Rows, Columns + view.Columns, null);
+        Rows = view.Rows;
+        Columns = Columns + view.Columns;
+        Snapshot = null;
     }
 
     internal Cells Reset(int rows, int columns, int slot)

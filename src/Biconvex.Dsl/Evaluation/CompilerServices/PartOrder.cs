@@ -17,7 +17,12 @@ public sealed class PartOrder<T>
     /// <summary>For each part, the count of domain constraints before it, and the results that it has read.</summary>
     private readonly List<(int Domains, List<int> Reads)> _turns = [];
 
-    internal PartOrder(Binder binder, List<T> parts, string source) => (_binder, _parts, _source) = (binder, parts, source);
+    internal PartOrder(Binder binder, List<T> parts, string source)
+    {
+        _binder = binder;
+        _parts = parts;
+        _source = source;
+    }
 
     /// <summary>The number of parts.</summary>
     public int Count => _parts.Count;
@@ -33,12 +38,15 @@ public sealed class PartOrder<T>
     public int PlaceOf(T part)
     {
         if (part is null || !_finished.TryGetValue(part, out var place))
-            throw new BindFault($"{_source} calls itself on what is not among the parts of its object; mark that [Part]");
+            throw new BindFault(
+                $"{_source} calls itself on what is not among the parts of its object; mark that [Part]");
         _turns[^1].Reads.Add(place);
         return place;
     }
 
-    /// <summary>Checks that no part which the recursion passes over has limited a variable to an atom's domain.</summary>
+    /// <summary>
+    /// Checks that no part which the recursion passes over has limited a variable to an atom's domain.
+    /// </summary>
     public void End()
     {
         NextTurn();

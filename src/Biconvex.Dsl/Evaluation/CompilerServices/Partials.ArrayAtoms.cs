@@ -17,7 +17,10 @@ public sealed partial class Partials
 
         // Beside its apex a mean's curvature holds for no distance that counts, and would hide what a move can gain.
         if (atom.IsMean && _workspace.Values[result] < Tolerance.Epsilon * LargestValue())
-            (hessian, multiply) = ((_, _) => 0, direction => new double[direction.Length]);
+        {
+            hessian = (_, _) => 0;
+            multiply = direction => new double[direction.Length];
+        }
         var product = Mode == PartialsMode.HessianProduct
             ? multiply(Array.ConvertAll(slots, slot => Tangents[slot]))
             : null;

@@ -94,7 +94,8 @@ public sealed class VariableFamily
     }
 
     /// <summary>What names the matrix of which a vector is a row: that of the members in its run.</summary>
-    public int GroupOf(View vector) => vector.Count == 0 ? -1 : vector.Offset - RowOf(vector) * RunAt(vector.Offset).Length;
+    public int GroupOf(View vector) =>
+        vector.Count == 0 ? -1 : vector.Offset - RowOf(vector) * RunAt(vector.Offset).Length;
 
     /// <summary>Which row of that matrix it is.</summary>
     public int RowOf(View vector) =>
@@ -112,7 +113,8 @@ public sealed class VariableFamily
 
     private (int First, int Count, int Length) RunAt(int slot)
     {
-        var (low, high) = (0, _runs.Count - 1);
+        var low = 0;
+        var high = _runs.Count - 1;
         while (low < high)
         {
             var middle = (low + high + 1) / 2;

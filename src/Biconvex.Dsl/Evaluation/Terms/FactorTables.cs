@@ -130,7 +130,8 @@ internal sealed unsafe class FactorTables
         {
             var rank = tables._form.Rank;
             var width = tables.Width;
-            var (point, components) = (values, order);
+            var point = values;
+            var components = order;
             var changes = 0L;
             for (var axis = 0; axis < tables.Axes; axis++)
             {

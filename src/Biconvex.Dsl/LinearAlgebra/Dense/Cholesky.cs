@@ -6,7 +6,11 @@ internal sealed class Cholesky
     /// <summary>L, row by row.</summary>
     private readonly double[] _factor;
 
-    private Cholesky(int order) => (Order, _factor) = (order, new double[order * order]);
+    private Cholesky(int order)
+    {
+        Order = order;
+        _factor = new double[order * order];
+    }
 
     public int Order { get; }
 

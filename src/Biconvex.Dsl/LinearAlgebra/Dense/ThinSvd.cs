@@ -20,8 +20,10 @@ internal sealed class ThinSvd
 
     public ThinSvd(ReadOnlySpan<double> matrix, int rows)
     {
-        (_rows, _columns) = (rows, rows == 0 ? 0 : matrix.Length / rows);
-        var (count, length) = (Math.Min(_rows, _columns), Math.Max(_rows, _columns));
+        _rows = rows;
+        _columns = rows == 0 ? 0 : matrix.Length / rows;
+        var count = Math.Min(_rows, _columns);
+        var length = Math.Max(_rows, _columns);
         var scale = Vectors.MaxAbs(matrix) is > 0 and var largest ? largest : 1;
         var lines = Zeros(count, length);
         for (var k = 0; k < matrix.Length; k++)

@@ -17,7 +17,8 @@ internal static class DefiniteDeficits
     /// <param name="margin">The eigenvalue to aim for, once the terms on the diagonal are scaled to size 1.</param>
     public static double AddGradient(Evaluator evaluator, double margin)
     {
-        var (problem, adjoints) = (evaluator.Problem, evaluator.Workspace.Adjoints);
+        var problem = evaluator.Problem;
+        var adjoints = evaluator.Workspace.Adjoints;
         if (problem.Binder.DefiniteMatrices.Count == 0)
             return 0;
         var sizes = evaluator.MeasureValues().ToArray();

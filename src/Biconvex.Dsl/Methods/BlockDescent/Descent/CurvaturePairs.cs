@@ -72,7 +72,9 @@ internal sealed class CurvaturePairs(int length)
         for (var age = 0; age < Count; age++)
         {
             var pair = At(age);
-            var (step, change, product) = (pair.Step, pair.Change, pair.Product);
+            var step = pair.Step;
+            var change = pair.Change;
+            var product = pair.Product;
             foreach (var j in _caught.AsSpan(0, count))
             {
                 product -= step[j] * change[j];
@@ -87,13 +89,15 @@ internal sealed class CurvaturePairs(int length)
     public void Apply(Extent range, Face face, double[] vector)
     {
         // Each pair's update waits for the pass that takes the next pair's dot product.
-        var (factor, pending) = (0.0, vector);
+        var factor = 0.0;
+        var pending = vector;
         for (var age = 0; age < Count; age++)
         {
             if (At(age) is not { IsUsable: true } pair)
                 continue;
             pair.Share = EachEntry.Sum(range, new Updating(vector, factor, pending, pair.Step)) / pair.Product;
-            (factor, pending) = (-pair.Share, pair.Change);
+            factor = -pair.Share;
+            pending = pair.Change;
         }
         Vectors.AddScaled(vector.Over(range), factor, pending.Over(range));
         EachEntry.Run(range, new Scaling(vector, face.Mobility, vector));
@@ -104,7 +108,8 @@ internal sealed class CurvaturePairs(int length)
             if (At(age) is not { IsUsable: true } pair)
                 continue;
             var share = EachEntry.Sum(range, new Updating(vector, factor, pending, pair.Change)) / pair.Product;
-            (factor, pending) = (pair.Share - share, pair.Step);
+            factor = pair.Share - share;
+            pending = pair.Step;
         }
         Vectors.AddScaled(vector.Over(range), factor, pending.Over(range));
     }

@@ -133,7 +133,8 @@ internal sealed unsafe class SimplexRows(ProximableStructure structure, FactorGr
                 size = double.MaxNative(size, Math.Abs(member.HalfGradient) + Math.Abs(member.Pull));
                 member.HalfGradient -= member.Pull;
             }
-            (_size, _room) = (size, room);
+            _size = size;
+            _room = room;
         }
 
         /// <summary>Moves towards the minimum of the face. Returns whether nothing stood in the way.</summary>

@@ -61,7 +61,10 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
     public double Visit(Aim aim, IMonitor monitor)
     {
         if (_run != _workspace.Run)
-            (_run, _iterations) = (_workspace.Run, FirstIterations);
+        {
+            _run = _workspace.Run;
+            _iterations = FirstIterations;
+        }
         var value = _cells.Prepare(_workspace);
         foreach (var fit in _fits)
             value += fit.Prepare(_workspace);

@@ -148,7 +148,8 @@ internal sealed unsafe class RowSolver : IBlockSolver
         for (var at = row; at < panel.Unknowns * panel.Stride; at += panel.Stride)
         {
             // Rounding must not carry it past a bound.
-            var (from, to) = (panel.Start[at], panel.X[at]);
+            var from = panel.Start[at];
+            var to = panel.X[at];
             panel.X[at] = kept == 0
                 ? from
                 : double.ClampNative(from + kept * (to - from), Math.Min(from, to), Math.Max(from, to));
