@@ -45,9 +45,10 @@ internal sealed class FamilyReader(ModelScope model)
         if (type.MemberType() is not { } member)
             return $"differentiator.Mirror({family}, {value})";
         var item = $"bcxItem{depth}";
+        var held = type.IsDictionary() ? item + ".Value" : item;
         var inner = member.IsDouble()
             ? $"differentiator.Read({family}.SlotAt({value}, {item}.Key))"
-            : $"({member.Qualified()}){Gradient(member, type.IsDictionary() ? item + ".Value" : item, field, depth + 1)}";
+            : $"({member.Qualified()}){Gradient(member, held, field, depth + 1)}";
         return type.IsDictionary()
             ? $"{Linq}.ToDictionary({value}, {item} => {item}.Key, {item} => {inner}, {value}.Comparer)"
             : $"{Linq}.{(type is IArrayTypeSymbol ? "ToArray" : "ToList")}({Linq}.Select({value}, {item} => {inner}))";

@@ -36,7 +36,8 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             return symbol.Qualified();
         if (IsOutOfReach(symbol, frame.This?.Type))
             return Hidden(symbol, name);
-        return $"{(symbol.IsStatic ? Type(symbol.ContainingType, name) : Receiver(symbol, name))}.{name.Identifier.Text}";
+        var owner = symbol.IsStatic ? Type(symbol.ContainingType, name) : Receiver(symbol, name);
+        return $"{owner}.{name.Identifier.Text}";
     }
 
     /// <summary>Whether only an accessor can reach a field, a property or a method.</summary>

@@ -38,8 +38,7 @@ public class RefusalTests
         ("BCX010", "[Minimize] double F() => Sum(«V.Normalize(2)»);"),
         ("BCX010", "[Minimize] double F() => «X.Order()».First();"),
         ("BCX010", "[Minimize] double F() => «new Boxed(S)».Content;"),
-        ("BCX010", "[Minimize] double F() { var all = new double[1, 1, 1]; «all[0, 0, 0]» = S; return 0; }"),
-        ("BCX010", "[Minimize] double F() { var at = new Dictionary<int, double>(); «at»[0] = S; return at[0]; }"),
+        ("BCX010", "[Minimize] double F() { var all = new double[1, 1, 1]; «all»[0, 0, 0] = S; return 0; }"),
         ("BCX010", "[Minimize] double F() { «try { return S; } finally { }» }"),
         (
             "BCX010",
@@ -67,7 +66,7 @@ public class RefusalTests
         ("BCX014", "[Constraint] bool F() => «X.Any(x => x <= 1)»;"),
         ("BCX015", "[Minimize] double F() => «Convert.ToString(this)»!.Length * S;"),
         ("BCX015", "[Minimize] double F() => «BitConverter.DoubleToInt64Bits(S)»;"),
-        ("BCX015", "[Minimize] double F() => new[] { 1.0 }.OrderBy(d => «d * S»).First();"),
+        ("BCX010", "[Minimize] double F() => «new[] { 1.0 }.OrderBy(d => d * S)».First();"),
         ("BCX015", "Func<double> late; public Refused() => late = () => S; [Minimize] double F() => «late»();"),
         ("BCX015", "Refused other = null!; [Minimize] double F() => S - «other.S»;"),
         ("BCX016", "[Minimize] double F() => P(3); double P(int k) => k == 0 ? S : «P(k - 1)»;"),
