@@ -21,6 +21,9 @@ internal sealed class GainCheck
 
     private const int MaxExpansions = 4;
 
+    /// <summary>A distance from zero that is worth this share of the allowance is none, even a million times.</summary>
+    private const double MaxGive = 1e-6;
+
     private readonly Feasibility _feasibility;
     private readonly Evaluator _evaluator;
     private readonly Problem _problem;
@@ -186,23 +189,29 @@ internal sealed class GainCheck
         return false;
     }
 
+    /// <summary>The spring that holds a variable on a corner gives a little, which must not spoil a zero.</summary>
+    private bool RestsAtZero(int j, double value, double step) =>
+        Math.Abs(value + step) * Program.Terms[j] < MaxGive * Program.Allowance
+        && Math.Abs(value) * Program.Terms[j] < Program.Allowance
+        && Bounds.Lower[j] < 0 && Bounds.Upper[j] > 0;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Descent? Descend()
     {
-        var step = Step[.._problem.VariableCount];
-        if (!step.ContainsAnyExcept(0.0))
+        if (!Step[.._problem.VariableCount].ContainsAnyExcept(0.0))
             return null;
+        var (point, step) = (_evaluator.Point.ToArray(), Step[.._problem.VariableCount].ToArray());
         var leader = 0;
         var largest = 0.0;
         for (var j = 0; j < step.Length; j++)
         {
-            if (step[j] != 0 && Math.Abs(step[j]) * Program.Terms[j] is var effect && effect > largest)
-            {
-                leader = j;
-                largest = effect;
-            }
+            var effect = Math.Abs(step[j]) * Program.Terms[j];
+            if (effect > largest)
+                (leader, largest) = (j, effect);
+            if (Program.Terms[j] > 0 && RestsAtZero(j, point[j], step[j]))
+                point[j] = step[j] = 0;
         }
-        return new(_evaluator.Point.ToArray(), step.ToArray(), _search.Set.LengthToFirstObstacle(Step), leader);
+        return new(point, step, _search.Set.LengthToFirstObstacle(Step), leader);
     }
 }
 
