@@ -99,14 +99,15 @@ internal sealed class WholeCheck
     }
 
     /// <summary>
-    /// A bound that took a subgradient outside its dual set is void, so it is sought again from inside.
+    /// A bound that took a subgradient outside its dual set is void, and so is one whose multipliers collapsed.
+    /// It is sought again from what was found.
     /// </summary>
     private Verdict JudgeVisited(Iterate duals, Subproblem subproblem, bool wantsStep)
     {
         for (var expansion = 1; ; expansion++)
         {
             var verdict = JudgeOnce(duals, subproblem, wantsStep, out var overshoot);
-            if (!verdict.Passes || overshoot <= MaxOvershoot)
+            if (!verdict.Passes || (overshoot <= MaxOvershoot && !(Team.Sum(_search.Set.Collapse()) > Program.Scale)))
                 return verdict;
             if (expansion == MaxExpansions)
                 return verdict with { Flaw = Flaw.Undecided, IsKktPoint = false };

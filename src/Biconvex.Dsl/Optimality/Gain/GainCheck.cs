@@ -77,7 +77,7 @@ internal sealed class GainCheck
         for (var expansion = 1; ; expansion++)
         {
             var verdict = JudgeOnce(duals, question, out var overshoot);
-            if (!verdict.Passes || (overshoot <= MaxOvershoot && !HaveMultipliersCollapsed()))
+            if (!verdict.Passes || (overshoot <= MaxOvershoot && !(_search.Set.Collapse() > Program.Scale)))
                 return verdict;
             if (expansion == MaxExpansions)
                 return verdict with { Flaw = Flaw.Undecided, IsKktPoint = false };
@@ -165,19 +165,6 @@ internal sealed class GainCheck
     private int Steps(int? block) => block is null && !_problem.HasOneBlock
         ? MinSteps
         : (int)Math.Clamp(StepBudget / _problem.Work, MinSteps, MaxSteps);
-
-    /// <summary>The Hessian is weighed by the candidates, so far smaller multipliers leave it far too stiff.</summary>
-    private bool HaveMultipliersCollapsed()
-    {
-        const double MaxFall = 10;
-        double before = 0, after = Program.Scale;
-        for (var i = 0; i < Program.Rows.Length; i++)
-        {
-            before += Math.Abs(Program.Rows[i].Multiplier) * Program.Rows[i].Size;
-            after += Math.Abs(_search.Set.Multipliers[i]) * Program.Rows[i].Size;
-        }
-        return before > MaxFall * after;
-    }
 
     private bool PaysPenalty()
     {

@@ -48,6 +48,19 @@ internal sealed class WorkingSet(LocalProgram program)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsHeld(int column) => double.IsPositiveInfinity(Stiffnesses[column]);
 
+    /// <summary>
+    /// What a tenth of the candidate multipliers is worth beyond those that were found. The Hessian is weighed by the
+    /// candidates, so if this passes the program's scale, it was far too stiff.
+    /// </summary>
+    public double Collapse()
+    {
+        const double MaxFall = 10;
+        var sum = 0.0;
+        for (var i = 0; i < program.Rows.Length; i++)
+            sum += (Math.Abs(program.Rows[i].Multiplier) / MaxFall - Math.Abs(Multipliers[i])) * program.Rows[i].Size;
+        return sum;
+    }
+
     /// <summary>1 or −1 for a column that leans on its lower or upper bound; else 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int SideOf(int column) => Pressures[column] > 0 ? 1 : Pressures[column] < 0 ? -1 : _blockedSides[column];
