@@ -77,7 +77,7 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
     {
         using var cancellation = new CancellationTokenSource();
         var least = double.PositiveInfinity;
-        var options = new SolveOptions { Progress = new Watcher(sweep => least = Math.Min(least, sweep.Objective)) };
+        var options = Silos.Endless with { Progress = new Watcher(sweep => least = Math.Min(least, sweep.Objective)) };
         var solve = silos.Client.SolveShardsAsync("nmf", "hard", 3, ["H"], options, cancellation.Token);
         await Silos.UntilAsync(() => !silos.Storage.States.IsEmpty);
         await cancellation.CancelAsync();
@@ -92,7 +92,7 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
     public async Task CancelledStartsKeepTheBestSoFar()
     {
         using var cancellation = new CancellationTokenSource();
-        var options = new SolveOptions { Starts = int.MaxValue, Progress = new Watcher(_ => cancellation.Cancel()) };
+        var options = Silos.Endless with { Progress = new Watcher(_ => cancellation.Cancel()) };
         var result = await silos.Client.SolveStartsAsync("hills", "", options, cancellation.Token);
         var model = new Hills();
         result.CopyTo(model);
@@ -106,7 +106,7 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
     [InlineData(200)]
     public async Task ATimeLimitEndsBothKinds(int milliseconds)
     {
-        var options = new SolveOptions { TimeLimit = TimeSpan.FromMilliseconds(milliseconds), Starts = 1000 };
+        var options = Silos.Endless with { TimeLimit = TimeSpan.FromMilliseconds(milliseconds) };
         Assert.Equal(
             SolveStatus.TimeLimit, (await silos.Client.SolveShardsAsync("nmf", "hard 1", 2, ["H"], options)).Status);
         Assert.Equal(SolveStatus.TimeLimit, (await silos.Client.SolveStartsAsync("nmf", "hard 2", options)).Status);

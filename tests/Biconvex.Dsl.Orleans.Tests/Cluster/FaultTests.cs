@@ -16,13 +16,12 @@ public class FaultTests
         var first = double.NaN;
         var last = double.NaN;
         var watcher =
-            new Watcher(sweep => (first, last) = (sweep.Sweep == 1 ? sweep.Objective : first, sweep.Objective));
+            new Watcher(sweep => (first, last) = (double.IsNaN(first) ? sweep.Objective : first, sweep.Objective));
         var alone = silos.Client.SolveShardsAsync(
-            "nmf", "hard one", 1, ["H"], new() { Log = one, Progress = watcher }, cancellation.Token);
+            "nmf", "hard one", 1, ["H"], Silos.Endless with { Log = one, Progress = watcher }, cancellation.Token);
         await Silos.UntilAsync(() => !silos.Storage.States.IsEmpty && last < first);
-        var before = first;
-        var spread =
-            silos.Client.SolveShardsAsync("nmf", "hard many", 6, ["H"], new() { Log = many }, cancellation.Token);
+        var spread = silos.Client.SolveShardsAsync(
+            "nmf", "hard many", 6, ["H"], Silos.Endless with { Log = many }, cancellation.Token);
         await Silos.UntilAsync(() => silos.Storage.States.Count == 2);
 
         var lost = silos.VisitsOf("hard one")[0].Silo;
@@ -32,7 +31,7 @@ public class FaultTests
         {
             Assert.Contains("a silo was lost", log.ToString());
             Assert.Equal(SolveStatus.Cancelled, result.Status);
-            Assert.InRange(result.Objective, 0, before);
+            Assert.InRange(result.Objective, 0, first);
             Assert.Equal(result.Objective, silos.VisitsOf(job).Sum(visit => visit.Error!.Value), 1e-6);
         }
         Assert.Equal([3, 3], silos.VisitsOf("hard many").CountBy(visit => visit.Silo).Select(silo => silo.Value));

@@ -12,6 +12,9 @@ public sealed class Silos : IAsyncLifetime
 {
     internal static readonly Matrix<double> Data = Draw.LowRank(90, 20, 3);
 
+    /// <summary>A job with these options is still running when a test stops it, however fast the machine.</summary>
+    internal static readonly SolveOptions Endless = new() { Starts = int.MaxValue };
+
     private readonly InProcessTestCluster _cluster;
 
     public Silos()

@@ -17,9 +17,7 @@ public partial class DeadlineTests
         ["the dense factorisation"] = () => () => _ = new PivotedCholesky(Covariance().Dense.ToArray(), 100),
         ["Jacobi's method"] = () => () => MaxEigenvalue(Draw.Matrix(10, 10, seed: 1)),
         ["the tridiagonal method"] = () => () => new Tridiagonal(100).Reduce(Covariance().Dense.ToArray()),
-
-        // On one thread, since a helper may take every part, and only the caller has a deadline.
-        ["a product"] = () => () => DenseProduct.Set(Square(), Square(), Square(), threads: 1),
+        ["a product"] = () => () => DenseProduct.Set(Square(), Square(), Square(), threads: 2),
         ["the ordering"] = () =>
         {
             var graph = new Graph(30, Clique(30), WorkArrays.Fresh);

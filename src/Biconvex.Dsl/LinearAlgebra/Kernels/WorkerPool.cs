@@ -42,7 +42,7 @@ internal static unsafe class WorkerPool
             {
                 Kernel = Unsafe.AsPointer(ref kernel),
                 Run = &RunPart<TKernel>,
-                Unclaimed = parts,
+                Unclaimed = parts - 1,
                 Back = parts,
             };
             Lead(&job, Math.Min(parts, threads) - 1);
@@ -58,7 +58,7 @@ internal static unsafe class WorkerPool
 
     /// <summary>
     /// The caller works from the front and helpers from the back, so each tends to meet the memory that it met last
-    /// time.
+    /// time. The front part is always the caller's, because only its thread has a <see cref="Deadline"/>.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     private static void Lead(Job* job, int wanted)
@@ -75,7 +75,7 @@ internal static unsafe class WorkerPool
                     wanted = wanted - 1;
                 }
             }
-            for (var part = 0; Interlocked.Decrement(ref job->Unclaimed) >= 0; part++)
+            for (var part = 0; part == 0 || Interlocked.Decrement(ref job->Unclaimed) >= 0; part++)
                 job->Run(job->Kernel, part);
         }
         finally
