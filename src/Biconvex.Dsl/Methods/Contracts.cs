@@ -33,6 +33,11 @@ internal enum Ending
     /// <summary>The method can make no more progress, and the monitor has not accepted the iterate.</summary>
     Stalled,
 
+    /// <summary>
+    /// By the method's own account no block can gain alone, but multipliers that serve all blocks are out of its reach.
+    /// </summary>
+    Blockwise,
+
     /// <summary>The monitor asked for a stop.</summary>
     Stopped,
 }

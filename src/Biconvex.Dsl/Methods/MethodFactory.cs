@@ -1,6 +1,7 @@
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Methods.BlockDescent;
+using Biconvex.Dsl.Methods.Piecewise;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods;
@@ -33,6 +34,7 @@ internal sealed class MethodFactory
 
     private readonly Lazy<SweepPlan> _sweeps;
     private readonly Lazy<NewtonPlan?> _newton;
+    private readonly Lazy<PiecewisePlan?> _piecewise;
     private readonly Lazy<bool> _hasCurvedEquality;
     private readonly NewtonPlan? _previous;
 
@@ -51,8 +53,9 @@ internal sealed class MethodFactory
         _hasCurvedEquality = new(() =>
             Array.Exists(problem.Rows, row => row.Kind == RowKind.Equality) && HasCurvedEquality(evaluator.Value));
         _sweeps = new(() => SweepPlan.Create(problem));
-        _newton = new(() => NewtonPlan.TryCreate(
-            evaluator.Value, PrefersSweeps && Sweeps.IsProximable ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
+        _piecewise = new(() => MayBePiecewise ? PiecewisePlan.TryCreate(problem, Sweeps.Structure) : null);
+        _newton = new(() =>
+            NewtonPlan.TryCreate(evaluator.Value, NeedsNoNewton ? NewtonBudgetBesideSweeps : NewtonBudget, previous));
     }
 
     public Problem Problem { get; }
@@ -65,6 +68,12 @@ internal sealed class MethodFactory
 
     /// <summary>Null if a Newton step would cost too much.</summary>
     public NewtonPlan? Newton => _newton.Value;
+
+    /// <summary>Null unless each block can be solved exactly by rows, and sweeps are preferred.</summary>
+    public PiecewisePlan? Piecewise => _piecewise.Value;
+
+    /// <summary>Whether there could be such a plan, as far as is known without the analysis.</summary>
+    public bool MayBePiecewise => PrefersSweeps && PiecewisePlan.MayFit(Problem, Sweeps.Structure);
 
     /// <summary>The plan to offer to the next solve. Asking does no analysis.</summary>
     public NewtonPlan? PlanToKeep => _newton.IsValueCreated ? _newton.Value : _previous;
@@ -80,6 +89,10 @@ internal sealed class MethodFactory
 
     /// <summary>Whether a Newton step could be within the budget, as far as is known without the analysis.</summary>
     public bool MayAffordNewton => Problem.Work <= NewtonBudgetBesideSweeps / MinCostOfPartial;
+
+    /// <summary>Whether sweeps can come to a checked end by themselves.</summary>
+    private bool NeedsNoNewton =>
+        PrefersSweeps && (Sweeps.IsProximable || (!Problem.HasOneBlock && Piecewise is not null));
 
     /// <summary>
     /// What the check needs to factorise the Hessian; null where that would cost far more than the solve. Only a

@@ -26,10 +26,13 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
     private readonly PointCheck _check = worker.Check;
 
     /// <summary>
-    /// Closed forms and coordinate passes stay put in a flat direction by themselves, and the term would rule them out.
+    /// A block's own solver stays put in a flat direction by itself, and the term would rule it out.
     /// </summary>
     private readonly bool _needsProximal =
-        worker.Session.Methods is not { PrefersSweeps: true, Sweeps.IsSpecialised: true };
+        worker.Session.Methods is not ({ PrefersSweeps: true, Sweeps.IsSpecialised: true } or { Piecewise: not null });
+
+    /// <summary>An exact solve by rows finds a block's subgradients far sooner than the check would.</summary>
+    private readonly bool _solvesBeforeJudging = worker.Session.Methods.Piecewise is not null;
 
     /// <summary>How many blocks in a row are optimal at the present point.</summary>
     private int _settled;
@@ -93,11 +96,11 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
     {
         var own = BlockIterates[subproblem.Block!.Value - 1];
         iterate.Point.CopyTo(own.Point, 0);
-        _lastVerdict = _check.Judge(own, subproblem);
-        var error = _lastVerdict.Error;
+        _lastVerdict = _solvesBeforeJudging && !_isIdle ? null : _check.Judge(own, subproblem);
+        var error = _lastVerdict?.Error ?? double.PositiveInfinity;
 
         // A gain is quadratic in the distance, so only one far below the allowance shows that the point has arrived.
-        if (_lastVerdict.Passes && (_isIdle || error <= worker.Session.Options.OptimalityTolerance))
+        if (_lastVerdict is { Passes: true } && (_isIdle || error <= worker.Session.Options.OptimalityTolerance))
         {
             own.CopyFrom(_lastVerdict.Duals);
             _settled++;
@@ -105,10 +108,11 @@ internal sealed class BlockAlternation(Worker worker) : ISubproblemSolver
         }
         var anchored = proximal is null ? subproblem : subproblem with { Proximal = proximal, Centre = iterate.Point };
         var minimum = worker.Method.Minimize(anchored, own, new BlockMonitor(monitor));
+        var hasMoved = !own.Point.AsSpan().SequenceEqual(iterate.Point);
         own.IsWarm = true;
         iterate.CopyFrom(own);
         _lastVerdict = proximal is null && minimum.Verdict is { } known ? known : _check.Judge(own, subproblem);
-        _settled = _lastVerdict.Passes ? 1 : 0;
+        _settled = !_lastVerdict.Passes ? 0 : hasMoved ? 1 : _settled + 1;
         return error;
     }
 

@@ -14,9 +14,9 @@ internal sealed class Popfa
     private readonly Iterate _iterate;
     private readonly PenaltyLevel _first;
     private readonly Subproblem _subproblem;
-    private readonly BlockAlternation? _alternation;
-    private readonly ISubproblemSolver _solver;
     private readonly Diagnosis _diagnosis;
+    private BlockAlternation? _alternation;
+    private ISubproblemSolver _solver;
     private int _roundsWithoutMultipliers;
     private Outcome? _partialOptimum;
 
@@ -61,6 +61,11 @@ internal sealed class Popfa
             var minimum = _worker.Monitor.Stop is null
                 ? _solver.Minimize(_subproblem, _iterate, _worker.Monitor)
                 : new(Ending.Stopped);
+            if (minimum.Ending == Ending.Blockwise)
+            {
+                _solver = _alternation = new(_worker);
+                minimum = _solver.Minimize(_subproblem, _iterate, _worker.Monitor);
+            }
 
             // Step 3: stop if that point is feasible, or if no larger ρ can help.
             var outcome = minimum is { Ending: Ending.Stationary, Verdict: { Value.IsFeasible: true } verdict }

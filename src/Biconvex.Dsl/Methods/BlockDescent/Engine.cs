@@ -34,7 +34,7 @@ internal sealed class Engine
     }
 
     /// <summary>Null if the proximable rows cannot be kept: at their penalties, or within the model's domain.</summary>
-    public Ending? Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor, int maxJointSteps)
+    public Ending? Minimize(Subproblem subproblem, Iterate iterate, IMonitor monitor, Handover handover)
     {
         var scope = subproblem.Block is { } only
             ? new(Array.FindAll(_whole.Blocks, block => block.Number == only))
@@ -46,7 +46,7 @@ internal sealed class Engine
             return null;
         _rounds.Begin(scope, iterate.IsWarm);
         var run = new Run(_merit, scope, _proximable, iterate, monitor, _settings);
-        var ending = Sweep(run) ?? new JointDescent(_merit, _descent.Value, _rounds, run).Minimize(maxJointSteps);
+        var ending = Sweep(run) ?? new JointDescent(_merit, _descent.Value, _rounds, run).Minimize(handover);
 
         // Proximable multipliers follow from the point, so a run that is told to stop does not stay to find them.
         if (ending is Ending.Stopped or Ending.Diverged)

@@ -1,5 +1,17 @@
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
+/// <summary>When joint steps end as <see cref="Ending.Stalled"/>, so that another method may finish.</summary>
+internal enum Handover
+{
+    Never,
+
+    /// <summary>Once they have cost about what setting up Newton's method would.</summary>
+    WhenNewtonPays,
+
+    /// <summary>Then, or once doubling their number has gained next to nothing.</summary>
+    WhenGainsFade,
+}
+
 /// <summary>
 /// Quasi-Newton steps in all the moving blocks together, within rounds of the multipliers if there are any.
 /// </summary>
@@ -9,6 +21,17 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
     private const double IdleErrorShare = 0.9, MinChange = 1e-12;
 
     private const int StepsPerReport = 10, MinPatience = 40;
+
+    /// <summary>
+    /// Setting up Newton's method costs about one joint step for this many partials, within these limits.
+    /// </summary>
+    private const int WorkPerStep = 40, MinSteps = 100, MaxSteps = 1500;
+
+    /// <summary>Gains have faded below this share of the objective, which is far less than local optima differ by.</summary>
+    private const double FadedGain = 1e-4;
+
+    /// <summary>The best objective at each report.</summary>
+    private readonly List<double> _bests = [];
 
     private double _leastError = double.PositiveInfinity, _lastValue = double.PositiveInfinity;
     private int _reports, _idleReports;
@@ -28,13 +51,16 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
         Math.Sqrt((descent.Residual + (rounds.IsExact ? 0 : descent.Gap)) / descent.Metric.Energy)
         / rounds.Understatement;
 
-    public Ending Minimize(int maxSteps)
+    public Ending Minimize(Handover handover)
     {
         var pause = descent.Begin(run.Scope) ? Pause.Report : Pause.Stuck;
-        while (pause != Pause.Stuck && _reports < maxSteps / StepsPerReport)
+        while (pause != Pause.Stuck && !IsDue(handover))
         {
             pause = Steps();
-            if (run.Report(merit.Standing(run.Scope)) is { } ending)
+            var standing = merit.Standing(run.Scope);
+            if (handover == Handover.WhenGainsFade)
+                _bests.Add(Math.Min(standing.Objective, _bests.LastOrDefault(double.PositiveInfinity)));
+            if (run.Report(standing) is { } ending)
                 return ending;
             if (run.HasRunAway(descent.Value))
                 return Ending.Diverged;
@@ -46,7 +72,23 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
             if (pause == Pause.ExactRoundOver && !rounds.Advance(run))
                 break;
         }
+
+        // Far from its multipliers, the check of a point on so many corners costs more than all these steps.
+        if (handover == Handover.WhenGainsFade && IsDue(handover))
+        {
+            run.Write(withMultipliers: true);
+            return Ending.Stalled;
+        }
         return run.Check(0) ? Ending.Stationary : Ending.Stalled;
+    }
+
+    private bool IsDue(Handover handover)
+    {
+        var steps = _reports * StepsPerReport;
+        if (handover == Handover.Never || steps < MinSteps)
+            return false;
+        return steps >= Math.Min(merit.Problem.Work / WorkPerStep, MaxSteps)
+            || (handover == Handover.WhenGainsFade && _bests[_reports / 2] - _bests[^1] < FadedGain * Math.Abs(_bests[^1]));
     }
 
     private Pause Steps()

@@ -67,12 +67,10 @@ public partial class LearningTests
     {
         var model = new Divergence(Draw.Matrix(16, 12, seed: 8), rank: 7);
         var run = new SweepRun(model);
-        run.Method.HandsOver = true;
 
-        Assert.Equal(Ending.Stalled, run.Method.Minimize(run.Penalised(1), run.Iterate, run));
+        Assert.Equal(Ending.Stalled, run.Method.Minimize(run.Penalised(1), run.Iterate, run, Handover.WhenNewtonPays));
         run.Problem.Store(run.Iterate.Point);
         Assert.Equal(run.Objectives[^1], model.Loss(), 1e-9);
-        run.Method.HandsOver = false;
         Assert.Equal(Ending.Stationary, run.Minimize());
     }
 
