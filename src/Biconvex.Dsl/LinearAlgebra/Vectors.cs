@@ -25,6 +25,10 @@ internal static unsafe class Vectors
             return VectorKernels.Dot<SimdPortable>(left, right, x.Length);
     }
 
+    /// <summary>Whether all entries are the same. Compared as integers, they go through the registers.</summary>
+    public static bool IsEven(this Span<double> x) =>
+        MemoryMarshal.Cast<double, long>(x) is not [var first, .. var rest] || !rest.ContainsAnyExcept(first);
+
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
     /// <summary>result = x + factor × y. The result may be either of them.</summary>

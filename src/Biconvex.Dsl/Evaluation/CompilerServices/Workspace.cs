@@ -58,7 +58,13 @@ public sealed partial class Workspace
         var adjoints = Adjoints;
         var subgradients = Subgradients;
         var slots = Binder.AtomArguments.Items;
-        foreach (ref readonly var call in Binder.AtomCalls[calls])
+        var all = Binder.AtomCalls[calls];
+
+        // While sweeps shrink by an ℓ₁ term, all its subgradients are 0.
+        if (all is [var first, .., var last]
+            && subgradients.AsSpan(first.Arguments.Start..last.Arguments.End) is [0, ..] own && own.IsEven())
+            return;
+        foreach (ref readonly var call in all)
         {
             var weight = adjoints[call.Result];
             for (var i = call.Arguments.Start; i < call.Arguments.End; i++)

@@ -156,7 +156,9 @@ internal sealed class CellStore(MultilinearForm form)
                     cell = cell * form[axis].Rows + indices[axis];
                 for (var c = 0; c < numbers.Length; c++)
                     numbers[c] = batch.Number(e, c);
-                if (!TryPut(cell, numbers))
+                if (cell == _reached)
+                    Put(_reached++, numbers);
+                else if (!TryPut(cell, numbers))
                     (repeated ??= []).Add(([.. indices], [.. numbers]));
             }
         }

@@ -56,12 +56,13 @@ internal sealed class EntryList
     /// <summary>The value that a number has in every cell; null if they differ.</summary>
     public double? EvenValue(int column)
     {
-        if (column == 0 || _batchCount == 0)
+        if (_batchCount == 0)
             return null;
-        var value = _batches[0].Others[column - 1].First;
+        var value = _batches[0].Number(0, column);
         foreach (var batch in Batches)
         {
-            if (!batch.Others[column - 1].IsEven || batch.Others[column - 1].First != value)
+            var isEven = column == 0 ? batch.Targets.AsSpan(0, batch.Count).IsEven() : batch.Others[column - 1].IsEven;
+            if (!isEven || batch.Number(0, column) != value)
                 return null;
         }
         return value;

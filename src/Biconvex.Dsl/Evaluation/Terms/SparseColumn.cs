@@ -31,6 +31,8 @@ internal sealed class SparseColumn : StoredColumn
             && (data.Storage is not SparseCompressedRowMatrixStorage<double> rows || 12L * rows.ValueCount < entries);
     }
 
+    public SparseRows Rows(bool isTransposed) => isTransposed ? _columns : _rows;
+
     [MethodImpl(Simd.Hot)]
     public void Fill(Matrix<double> data, bool isTransposed)
     {
@@ -48,7 +50,7 @@ internal sealed class SparseColumn : StoredColumn
     [MethodImpl(Simd.Hot)]
     public override void Load(bool isTransposed, int row, int column, in StridedMatrix tile)
     {
-        var data = isTransposed ? _rows : _columns;
+        var data = Rows(!isTransposed);
         Entrywise.Clear(tile);
         for (var j = 0; j < tile.Columns; j++)
         {
@@ -62,7 +64,7 @@ internal sealed class SparseColumn : StoredColumn
 
     public override StridedMatrix Multiply(bool isTransposed, in StridedMatrix other, ProductMemory memory, int threads)
     {
-        var data = isTransposed ? _columns : _rows;
+        var data = Rows(isTransposed);
 
         // Rows that are aligned and padded to whole registers span the fewest cache lines.
         var width = Simd.RoundUp(other.Columns, Simd.Count);

@@ -64,6 +64,20 @@ internal sealed unsafe class SparseRows
         WorkerPool.Run(new Product(this, result, factor, parts), parts, threads);
     }
 
+    /// <summary>Adds scale × one row × a table, whose rows are a step apart and whole registers wide.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void AddProduct<T>(int row, double scale, double* table, nint step, nint width, double* into)
+        where T : struct, ISimd<T>
+    {
+        var first = _starts[row];
+        fixed (double* values = _values)
+        fixed (int* columns = _columns)
+        {
+            new ListedRows(table, step, width, columns + first, _starts[row + 1] - first)
+                .AddCombination<T>(into, scale, values + first);
+        }
+    }
+
     private void Resize(int rows, int columns, int count)
     {
         RowCount = rows;
@@ -95,8 +109,7 @@ internal sealed unsafe class SparseRows
                     var length = matrix._starts[row + 1] - first;
                     for (var k = 0; k < whole; k += T.Count)
                         default(T).Store(into + k);
-                    new ListedRows(from, factor.RowStride, whole, columns + first, length)
-                        .AddCombination<T>(into, 1, values + first);
+                    matrix.AddProduct<T>(row, 1, from, factor.RowStride, whole, into);
                     for (var k = whole; k < factor.Columns; k++)
                     {
                         into[k] = 0;

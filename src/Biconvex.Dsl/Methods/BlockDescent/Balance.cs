@@ -26,7 +26,7 @@ internal sealed class Balance
     private readonly ProximableStructure _structure;
     private readonly View[] _factors;
     private readonly bool _mixesComponents;
-    private double[] _copy = [], _gram = [];
+    private double[] _gram = [];
 
     private Balance(ProximableStructure structure, View[] factors)
     {
@@ -75,15 +75,15 @@ internal sealed class Balance
             Scale(k, point, companion);
     }
 
-    private static bool IsEven(double[] values, View factor)
-    {
-        var span = values.AsSpan(factor.Offset..(factor[factor.Rows - 1, factor.Columns - 1] + 1));
-        return !span.ContainsAnyExcept(span[0]);
-    }
+    private static bool IsEven(double[] values, View factor) =>
+        values.AsSpan(factor.Offset..(factor[factor.Rows - 1, factor.Columns - 1] + 1)).IsEven();
 
     private static bool IsCone(ProximableStructure structure, View variable) =>
-        !structure.Lower.AsSpan(variable.Offset, variable.Count).ContainsAnyExcept(0, double.NegativeInfinity)
-        && !structure.Upper.AsSpan(variable.Offset, variable.Count).ContainsAnyExcept(0, double.PositiveInfinity);
+        IsZeroOrInfinite(structure.Lower.AsSpan(variable.Offset, variable.Count))
+        && IsZeroOrInfinite(structure.Upper.AsSpan(variable.Offset, variable.Count));
+
+    private static bool IsZeroOrInfinite(Span<double> bounds) =>
+        !(bounds.IsEven() ? bounds[..1] : bounds).ContainsAnyExcept(0, double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>A symmetric matrix to a power and to its negative.</summary>
     private static (StridedMatrix Power, StridedMatrix Inverse) Powers(in StridedMatrix matrix, double exponent)
@@ -138,17 +138,13 @@ internal sealed class Balance
         if (!double.IsFinite(Trace(mean)))
             return;
         var (m, inverse) = Powers(Congruent(inverseRoot, mean), 0.5);
-        if (!(Trace(Congruent(m, p)) + Trace(Congruent(inverse, q)) < (1 - LeastGain) * (Trace(p) + Trace(q))))
+        var gain = Trace(p) + Trace(q) - Trace(Congruent(m, p)) - Trace(Congruent(inverse, q));
+        if (!(gain > LeastGain * before))
             return;
         foreach (var slots in (ReadOnlySpan<double[]>)[point, companion])
         {
-            for (var axis = 0; axis < 2; axis++)
-            {
-                var factor = _factors[axis].In(slots);
-                var copy = StridedMatrix.Like(ref _copy, factor);
-                Entrywise.Copy(factor, copy);
-                DenseProduct.Set(factor, copy, axis == 0 ? m : inverse, threads);
-            }
+            RightProduct.Apply(_factors[0].In(slots), m, threads);
+            RightProduct.Apply(_factors[1].In(slots), inverse, threads);
         }
     }
 
@@ -196,7 +192,9 @@ internal sealed class Balance
             axis.Scale /= excess;
             after += (axis.Square * axis.Scale + axis.Linear) * axis.Scale;
         }
-        for (var axis = 0; axis < axes.Length && after < (1 - LeastGain) * before; axis++)
+        if (!(after < (1 - LeastGain) * before))
+            return;
+        for (var axis = 0; axis < axes.Length; axis++)
         {
             for (var i = 0; i < _factors[axis].Rows; i++)
             {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
@@ -23,11 +24,13 @@ internal readonly record struct Coordinate(double Ridge, double Linear, double L
 
     /// <summary>Whether each row of variables is asked the same as the first.</summary>
     [MethodImpl(Simd.Hot)]
-    public static bool AreRowsAlike(ProximableStructure structure, ReadOnlySpan<int> slots, int length)
+    public static bool AreRowsAlike(ProximableStructure structure, Extent block, ReadOnlySpan<int> slots, int length)
     {
         foreach (var values in structure.Coefficients)
         {
-            for (var at = length; values is not null && at < slots.Length; at++)
+            if (values is null || values.Over(block).IsEven())
+                continue;
+            for (var at = length; at < slots.Length; at++)
             {
                 if (values[slots[at]] != values[slots[at - length]])
                     return false;

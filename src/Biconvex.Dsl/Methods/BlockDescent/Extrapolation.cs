@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
 
@@ -76,8 +75,8 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
         var change = Advance(
             block.Range,
             share,
-            _hasEvenBounds[block.Number] ??= IsEven(structure.Lower.Over(block.Range))
-                && IsEven(structure.Upper.Over(block.Range)));
+            _hasEvenBounds[block.Number] ??= structure.Lower.Over(block.Range).IsEven()
+                && structure.Upper.Over(block.Range).IsEven());
         if (share == 0 || block.Groups.Length == 0)
             return change;
         foreach (var group in block.Groups)
@@ -85,9 +84,6 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
         point.Over(block.Range).CopyTo(_starts.Over(block.Range));
         return change;
     }
-
-    private static bool IsEven(Span<double> bounds) =>
-        MemoryMarshal.Cast<double, long>(bounds) is var bits && !bits.ContainsAnyExcept(bits[0]);
 
     /// <summary>The rate λ and the factor ω give the rate μ of Jacobi's method, by (λ + ω − 1)² = λ ω² μ².</summary>
     private double BestShare(double rate)

@@ -84,6 +84,15 @@ internal sealed class FactorUse
     [MethodImpl(Simd.Inline)]
     public int SlotAt(int row, int own) => OffsetSlots?[row] ?? Term.Form[Index].SlotAt(row, Components[own]);
 
+    /// <summary>The variables of one of those components, if they are evenly spaced.</summary>
+    public View? ColumnAt(int own) => OffsetSlots is null ? Term.Form[Index].Matrix?.Column(Components[own], "") : null;
+
+    /// <summary>Whether a component has the same variables as one of another use, which has as many rows.</summary>
+    public bool IsSameColumn(int own, (FactorUse Use, int Own) other) =>
+        other == (this, own)
+        || (ColumnAt(own) is { } column && other.Use.ColumnAt(other.Own) is { } same && column.IsSameAs(same))
+        || Enumerable.Range(0, Rows).All(row => SlotAt(row, own) == other.Use.SlotAt(row, other.Own));
+
     /// <summary>A matrix lies within one variable, so its first row tells for all.</summary>
     private static bool HoldsComponent(BlockSurvey survey, Factor factor, int component) => factor.Matrix is { } matrix
         ? survey.HoldsAll([matrix[0, component]], 0, 1, 1)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
@@ -20,8 +21,8 @@ internal sealed class CurvaturePairs(int length)
     private const int MaxEntries = 200_000;
 
     private readonly Pair?[] _pairs = new Pair?[Math.Clamp(MaxEntries / Math.Max(length, 1), 7, 24)];
-    private readonly bool[] _wasFree = new bool[length];
-    private readonly int[] _caught = new int[length + 1];
+    private readonly double[] _lastMobility = new double[length];
+    private readonly int[] _caught = new int[length];
     private int _newest;
 
     public int Count { get; private set; }
@@ -60,15 +61,8 @@ internal sealed class CurvaturePairs(int length)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Confine(Extent range, Face face)
     {
-        var mobility = face.Mobility;
-        var count = 0;
-        for (var j = range.Start; j < range.End; j++)
-        {
-            var isFree = mobility[j] != 0;
-            _caught[count] = j;
-            count += _wasFree[j] & !isFree ? 1 : 0;
-            _wasFree[j] = isFree;
-        }
+        var count = Count == 0 ? 0 : ListCaught(range, face.Mobility);
+        face.Mobility.Over(range).CopyTo(_lastMobility.Over(range));
         for (var age = 0; age < Count; age++)
         {
             var pair = At(age);
@@ -112,6 +106,28 @@ internal sealed class CurvaturePairs(int length)
             pending = pair.Step;
         }
         Vectors.AddScaled(vector.Over(range), factor, pending.Over(range));
+    }
+
+    /// <summary>Lists the variables that were free and are no longer. They are few, so most registers have none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ListCaught(Extent range, double[] now)
+    {
+        var count = 0;
+        var last = _lastMobility;
+        var zero = Vector<double>.Zero;
+        for (var at = range.Start; at < range.End; at += Vector<double>.Count)
+        {
+            var end = Math.Min(at + Vector<double>.Count, range.End);
+            if (end - at == Vector<double>.Count
+                && (Vector.Equals<double>(new(now, at), zero) & new Vector<double>(last, at)) == zero)
+                continue;
+            for (var j = at; j < end; j++)
+            {
+                if (now[j] == 0 && last[j] != 0)
+                    _caught[count++] = j;
+            }
+        }
+        return count;
     }
 
     private Pair At(int age) => _pairs[(_newest - age + _pairs.Length) % _pairs.Length] ??= new(length);

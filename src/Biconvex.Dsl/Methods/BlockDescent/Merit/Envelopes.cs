@@ -60,6 +60,16 @@ internal sealed class Envelopes : AtomRule
             base.EvaluateAll(workspace, calls);
             return;
         }
+
+        // Absolute values that are all shrunk by, as those of an ℓ₁ term are, leave nothing.
+        var (first, last) = (all[calls.Start], all[calls.End - 1]);
+        if (least == -1 && last.Result - first.Result == calls.Count - 1
+            && !_roles.AsSpan(calls.Start, calls.Count).Contains(AtomRole.Enveloped))
+        {
+            values.AsSpan(first.Result, calls.Count).Clear();
+            subgradients.AsSpan(first.Arguments.Start, calls.Count).Clear();
+            return;
+        }
         for (var (k, i) = (calls.Start, all[calls.Start].Arguments.Start); k < calls.End; k++, i++)
         {
             var argument = arguments[i] = values[slots[i]];

@@ -89,8 +89,8 @@ internal sealed class ProximableStructure(Problem problem)
     /// <summary>Names the kinds of set and atom that a block has.</summary>
     public IEnumerable<string> PartsOf(ProximableBlock block)
     {
-        if (Lower.Over(block.Range).ContainsAnyExcept(double.NegativeInfinity)
-            || Upper.Over(block.Range).ContainsAnyExcept(double.PositiveInfinity))
+        if (!Lower.Over(block.Range).IsEven() || double.IsFinite(Lower[block.Range.Start])
+            || !Upper.Over(block.Range).IsEven() || double.IsFinite(Upper[block.Range.Start]))
             yield return "bounds";
         if (L1Weights?.Over(block.Range).ContainsAnyExcept(0) == true)
             yield return "ℓ₁ terms";

@@ -9,28 +9,37 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 internal sealed unsafe class GramRows(FactorUse use, int[] components) : RowPart(use, components)
 {
     private readonly bool _isInOrder = components.SequenceEqual(Enumerable.Range(0, use.Term.Form.Rank));
-    private double[] _hessianItems = [];
+    private double[] _hessianItems = [], _gramItems = [];
     private StridedMatrix _hessian, _cross;
     private double _twiceWeight;
 
     /// <summary>That of every row.</summary>
     public StridedMatrix Hessian => _hessian;
 
+    /// <summary>The data, with a row for each of ours, if it is sparse.</summary>
+    public SparseRows? SparseTargets { get; } =
+        (use.Term.Fit!.Value.Target as SparseColumn)?.Rows(isTransposed: use.Index == 1);
+
+    /// <summary>Whether the unknowns are all the components of both, and multiply one and the same other factor.</summary>
+    public bool HasFeaturesOf(RowPart other) =>
+        _isInOrder && Use.Term.Form.Axes == 2 && Order.SequenceEqual(other.Order)
+        && other.Use.Term.Form[1 - other.Use.Index].Matrix?.IsSameAs(Use.Term.Form[1 - Use.Index].Matrix!.Value) == true;
+
     public override double Prepare(Workspace workspace)
     {
-        var fit = Use.Term.Fit!.Value;
         var products = FitProducts.Of(Use.Term, workspace);
-        var gram = products.Gram(Use.Index);
-        _twiceWeight = 2 * Use.Weight * fit.Weight;
         _cross = products.Cross(Use.Index);
-        _hessian = StridedMatrix.In(ref _hessianItems, Order.Length, Order.Length);
-        for (var l = 0; l < Order.Length; l++)
-        {
-            for (var k = 0; k < Order.Length; k++)
-                _hessian[k, l] = Order[k] == Absent || Order[l] == Absent ? 0 : _twiceWeight * gram[Order[k], Order[l]];
-        }
-        return _twiceWeight / 2 * fit.Target.SumSquares;
+        return Prepare(products.Gram(Use.Index));
     }
+
+    /// <summary>Prepares for <see cref="SubtractPull"/> alone, given the other factor.</summary>
+    public double Prepare(in StridedMatrix features, int threads) =>
+        Prepare(FitProducts.GramOf(features, ref _gramItems, threads));
+
+    /// <summary>Adds the gradient at 0 of one row of <see cref="SparseTargets"/>, given a table of features.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void SubtractPull<T>(int row, double* table, nint width, double* into)
+        where T : struct, ISimd<T> => SparseTargets!.AddProduct<T>(row, -_twiceWeight, table, width, width, into);
 
     /// <summary>Adds the gradients at 0 of some rows, each as a column.</summary>
     public void SubtractPulls(Extent rows, in StridedMatrix into)
@@ -49,6 +58,19 @@ internal sealed unsafe class GramRows(FactorUse use, int[] components) : RowPart
     {
         DenseProduct.Set(panel.Lines(panel.Spare, panel.Unknowns), panel.Lines(panel.X, panel.Unknowns), _hessian);
         Simd.Run(new Adder(this, panel, expansion));
+    }
+
+    private double Prepare(in StridedMatrix gram)
+    {
+        var fit = Use.Term.Fit!.Value;
+        _twiceWeight = 2 * Use.Weight * fit.Weight;
+        _hessian = StridedMatrix.In(ref _hessianItems, Order.Length, Order.Length);
+        for (var l = 0; l < Order.Length; l++)
+        {
+            for (var k = 0; k < Order.Length; k++)
+                _hessian[k, l] = Order[k] == Absent || Order[l] == Absent ? 0 : _twiceWeight * gram[Order[k], Order[l]];
+        }
+        return _twiceWeight / 2 * fit.Target.SumSquares;
     }
 
     private readonly struct Adder(GramRows rows, Panel panel, Expansion expansion) : IKernel

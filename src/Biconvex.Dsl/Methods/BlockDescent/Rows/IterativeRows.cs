@@ -30,6 +30,12 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
     private readonly Workspace _workspace;
     private readonly EntryRows _cells;
     private readonly GramRows[] _fits;
+
+    /// <summary>
+    /// A fit to sparse data with the cells' own features, as in implicit feedback. A row's pull is then summed when the
+    /// row is solved, and mostly fetches the very features that its cells need next.
+    /// </summary>
+    private readonly GramRows? _beside;
     private readonly RowSolver _exact;
     private readonly CommonBasis _basis;
     private readonly StridedMatrix _shared, _average, _toFeatures;
@@ -47,6 +53,7 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
         _workspace = workspace;
         _cells = parts.OfType<EntryRows>().Single();
         _fits = [.. parts.OfType<GramRows>()];
+        _beside = Array.Find(_fits, fit => fit.SparseTargets is not null && fit.HasFeaturesOf(_cells));
         _exact = new(plan, workspace, parts);
         _basis = new(plan.Unknowns);
         _shared = CommonBasis.Square(plan.Unknowns);
@@ -58,6 +65,10 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
 
     private int OtherAxis => 1 - _cells.Use.Index;
 
+    /// <summary>The other factor, as far as it multiplies unknowns. During a visit it is turned into the basis.</summary>
+    private StridedMatrix Features =>
+        _cells.Others.Rows(OtherAxis, 0, _cells.Use.Term.Form[OtherAxis].Rows, _plan.Unknowns).Transpose();
+
     public double Visit(Aim aim, IMonitor monitor)
     {
         if (_run != _workspace.Run)
@@ -67,15 +78,13 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
         }
         var value = _cells.Prepare(_workspace);
         foreach (var fit in _fits)
-            value += fit.Prepare(_workspace);
+            value += fit == _beside ? fit.Prepare(Features, _workspace.Threads) : fit.Prepare(_workspace);
         if (!TryFindBasis())
             return _exact.Visit(aim, monitor);
 
         Entrywise.Copy(_basis.Basis.Transpose(), _toFeatures);
-        var others = _cells.Use.Term.Form[OtherAxis].Rows;
-        var parts = WorkerPool.Parts((long)others * _plan.Unknowns * _plan.Unknowns, others / Band);
-        WorkerPool.Run(new Rebasing(this, others, parts), parts, _workspace.Threads);
-        parts = WorkerPool.Parts(_plan.Work, _plan.Rows / Band);
+        RightProduct.Apply(Features, _toFeatures.Transpose(), _workspace.Threads);
+        var parts = WorkerPool.Parts(_plan.Work, _plan.Rows / Band);
         var values = stackalloc double[parts];
         var gains = stackalloc double[parts * MaxIterations];
         WorkerPool.Run(new Bands(this, values, gains, parts), parts, _workspace.Threads);
@@ -123,25 +132,6 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
         return _basis.TryFind(_shared, _average, sharedTrace > 0 ? sharedTrace / averageTrace : 1);
     }
 
-    /// <summary>Turns the other factor's rows into features in the new basis.</summary>
-    private readonly struct Rebasing(IterativeRows solver, int rows, int parts) : IKernel
-    {
-        [MethodImpl(Simd.Hot)]
-        public void Run<T>(int part)
-            where T : struct, ISimd<T>
-        {
-            var (first, count) = WorkerPool.Share(part, parts, rows, Band);
-            for (var row = first; row < first + count; row += Band)
-            {
-                var features = solver._cells.Others.Rows(
-                    solver.OtherAxis, row, Math.Min(Band, rows - row), solver._plan.Unknowns);
-                var copy = Scratchpad<Rebasing>.StridedMatrix(features.Rows, features.Columns);
-                Entrywise.Copy(features, copy);
-                DenseProduct.Set(features, solver._toFeatures, copy);
-            }
-        }
-    }
-
     /// <summary>Brings bands of rows into the basis, improves them, and adds their steps to the point.</summary>
     private readonly struct Bands(IterativeRows solver, double* values, double* gains, int parts) : IKernel
     {
@@ -154,6 +144,7 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
             var width = solver._cells.Others.Width;
             var memory = Scratchpad<Bands>.StridedMatrix(width, 4 * Band);
             var step = new RowStep(solver);
+            var table = solver._cells.Others.Row(solver.OtherAxis, 0);
             var ownGains = gains + part * MaxIterations;
             var value = 0.0;
             Entrywise.Clear(memory);
@@ -168,12 +159,12 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
                     var moves = memory.RowRange(0, unknowns).ColumnRange(3 * Band, rows.Count);
                     Load(rows, origin, width);
                     DenseProduct.Set(own, solver._basis.Inverse, plain);
-                    LoadSlopes(rows, plain);
-                    DenseProduct.Set(slopes, solver._toFeatures, plain);
+                    LoadSlopes(rows, plain, slopes);
                     for (var i = 0; i < rows.Count; i++)
                     {
                         var x = origin + (Band + i) * width;
                         solver._cells.ReadFrozen(row + i, unknowns, x, 1);
+                        solver._beside?.SubtractPull<T>(row + i, table, width, x + Band * width);
                         value += step.Take<T>(
                             row + i, x, x + Band * width, x + 2 * Band * width, i == 0 ? ownGains : null);
                     }
@@ -197,13 +188,22 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
             }
         }
 
-        /// <summary>The gradient at 0 of all but the listed cells.</summary>
+        /// <summary>The gradient at 0 of all but the listed cells and the fit beside them.</summary>
         [MethodImpl(Simd.Hot)]
-        private void LoadSlopes(Extent rows, in StridedMatrix into)
+        private void LoadSlopes(Extent rows, in StridedMatrix plain, in StridedMatrix inBasis)
         {
-            Entrywise.Copy(new(solver._linear, 0, into.Rows, rows.Count, 1, 0), into);
+            if (solver._fits.Length == (solver._beside is null ? 0 : 1) && !solver._linear.ContainsAnyExcept(0))
+            {
+                Entrywise.Clear(inBasis);
+                return;
+            }
+            Entrywise.Copy(new(solver._linear, 0, plain.Rows, rows.Count, 1, 0), plain);
             foreach (var fit in solver._fits)
-                fit.SubtractPulls(rows, into);
+            {
+                if (fit != solver._beside)
+                    fit.SubtractPulls(rows, plain);
+            }
+            DenseProduct.Set(inBasis, solver._toFeatures, plain);
         }
 
         /// <summary>Returns what the ridge and linear terms then cost.</summary>

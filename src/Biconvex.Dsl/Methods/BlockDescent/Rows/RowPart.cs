@@ -28,7 +28,7 @@ internal abstract unsafe class RowPart
     public FactorUse Use { get; }
 
     /// <summary>The component at each place of a row.</summary>
-    protected int[] Order { get; }
+    public int[] Order { get; }
 
     public FactorTables Others { get; } = new();
 

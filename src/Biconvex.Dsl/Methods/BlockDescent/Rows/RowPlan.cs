@@ -36,7 +36,7 @@ internal sealed class RowPlan : IBlockPlan
             [.. uses.SelectMany(use => use.Components.Select((_, c) => use.SlotAt(0, c))).Distinct()];
         Unknowns = firstSlots.Count;
         Slots = LargeArrays.Blank<int>(Rows * Unknowns);
-        Slots.AsSpan().Fill(-1);
+        var columns = new (FactorUse Use, int Own)?[Unknowns];
         foreach (var use in uses)
         {
             // For each unknown, the term's component that it is, if the term has it.
@@ -45,7 +45,8 @@ internal sealed class RowPlan : IBlockPlan
             for (var c = 0; c < use.Components.Length; c++)
             {
                 var unknown = firstSlots.IndexOf(use.SlotAt(0, c));
-                if (use.Rows != Rows || components[unknown] != RowPart.Absent || !TryList(use, c, unknown))
+                if (use.Rows != Rows || components[unknown] != RowPart.Absent
+                    || !use.IsSameColumn(c, columns[unknown] ??= (use, c)))
                     survey.Fail(BlockSurvey.DifferentArrangements);
                 components[unknown] = use.Components[c];
             }
@@ -54,8 +55,9 @@ internal sealed class RowPlan : IBlockPlan
         }
         if (survey.Obstacle is null)
         {
+            ListSlots(Array.ConvertAll(columns, column => column!.Value));
             survey.Claim(Slots);
-            AreRowsAlike = Coordinate.AreRowsAlike(Structure, Slots, Unknowns);
+            AreRowsAlike = Coordinate.AreRowsAlike(Structure, survey.Range, Slots, Unknowns);
             IsSmooth = Slots.Take(AreRowsAlike ? Unknowns : Slots.Length)
                 .All(slot => Coordinate.Of(Structure, slot).HasClosedForm);
         }
@@ -120,18 +122,15 @@ internal sealed class RowPlan : IBlockPlan
         return Iterates ? new IterativeRows(this, workspace, [.. parts]) : new RowSolver(this, workspace, [.. parts]);
     }
 
-    /// <summary>Lists an unknown's slots. Returns whether they are those that other terms have given.</summary>
     [MethodImpl(Simd.Hot)]
-    private bool TryList(FactorUse use, int own, int unknown)
+    private void ListSlots((FactorUse Use, int Own)[] columns)
     {
-        for (var row = 0; row < Rows; row++)
+        var matrices = Array.ConvertAll(columns, column => column.Use.ColumnAt(column.Own));
+        var slots = Slots;
+        for (int row = 0, at = 0; row < Rows; row++)
         {
-            ref var slot = ref Slots[row * Unknowns + unknown];
-            var given = use.SlotAt(row, own);
-            if (slot >= 0 && slot != given)
-                return false;
-            slot = given;
+            for (var k = 0; k < columns.Length; k++)
+                slots[at++] = matrices[k]?[row, 0] ?? columns[k].Use.SlotAt(row, columns[k].Own);
         }
-        return true;
     }
 }
