@@ -1,14 +1,16 @@
 using System.Globalization;
+using System.Text.Json.SourceGeneration;
 using System.Text.RegularExpressions;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Biconvex.Dsl.Generators.Tests.Manual;
 
 /// <summary>
 /// Holds the manual to its word. A block of C# must compile by itself and without a warning of ours, unless its fence
-/// says <c>csharp excerpt</c>, or <c>csharp error BCX0NN</c> for one that must get that diagnostic.
+/// says <c>csharp error BCX0NN</c>: then it must get that diagnostic.
 /// </summary>
 public class ManualTests
 {
@@ -22,15 +24,21 @@ public class ManualTests
         }
         """;
 
+    private static readonly Regex Promise = new(@"Console\.WriteLine.*; +// (.*)");
+
     public static TheoryData<string> Pages => [.. Page.Names];
+
+    /// <summary>The README's comments explain and do not quote. <c>tests/installation/run</c> runs its code.</summary>
+    public static TheoryData<string> PagesWithPromises =>
+        [.. Page.Names.Except(["README.md"]).Where(name => new Page(name).Blocks.Any(b => Promise.IsMatch(b.Code)))];
 
     [Theory]
     [MemberData(nameof(Pages))]
     public void CodeCompilesOrIsRefusedAsItsFenceSays(string page) =>
-        Assert.All(new Page(page).Blocks.Where(block => block.Tag != "excerpt"), block =>
+        Assert.All(new Page(page).Blocks, block =>
         {
             Assert.Matches(@"^(error BCX\d{3})?$", block.Tag);
-            var diagnostics = Harness.Diagnose(Compile(block.Code));
+            var diagnostics = Harness.Diagnose(Compile(page, block.Code));
             string[] expected = block.Tag == "" ? [] : [block.Tag["error ".Length..]];
             Assert.True(
                 diagnostics.Select(diagnostic => diagnostic.Id).Distinct().SequenceEqual(expected),
@@ -55,9 +63,8 @@ public class ManualTests
     public Task EveryDiagnosticHasAnExampleWhoseMessageIsPinned()
     {
         var diagnostics = Page.Names.Where(name => name.StartsWith("docs/diagnostics/BCX", StringComparison.Ordinal))
-            .SelectMany(
-                name => new Page(name).Blocks.Where(block => block.Tag.StartsWith("error", StringComparison.Ordinal)))
-            .SelectMany(block => Harness.Diagnose(Compile(block.Code)))
+            .SelectMany(name => new Page(name).Blocks.Where(block => block.Tag != "")
+                .SelectMany(block => Harness.Diagnose(Compile(name, block.Code))))
             .Select(diagnostic =>
                 (diagnostic.Id, At: diagnostic.Text(), Message: diagnostic.GetMessage(CultureInfo.InvariantCulture)))
             .ToList();
@@ -80,40 +87,57 @@ public class ManualTests
             Catalogue.HelpLink("https://example.org/v1/", "BCX001"));
     }
 
-    [Fact]
-    public void TheReadmeListsEveryPage() =>
-        Assert.Empty(Page.Names.Where(name => Path.GetDirectoryName(name) == "docs")
-            .Except(new Page("README.md").RelativeLinks));
+    [Theory]
+    [InlineData("README.md", "docs")]
+    [InlineData("CONTRIBUTING.md", "docs/internals")]
+    public void AnIndexListsEveryPageOfItsFolder(string index, string folder) =>
+        Assert.Empty(Page.Names.Where(name => name == $"{folder}/{Path.GetFileName(name)}")
+            .Except(new Page(index).RelativeLinks));
 
-    [Fact]
-    public void TheTutorialPrintsWhatItsCommentsSay()
+    [Theory]
+    [MemberData(nameof(PagesWithPromises))]
+    public void CodePrintsWhatItsCommentsSay(string page)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-        foreach (var (_, _, code) in new Page("docs/tutorial.md").Blocks.Where(block => block.Tag == ""))
+        foreach (var (_, _, code) in new Page(page).Blocks.Where(block => Promise.IsMatch(block.Code)))
         {
-            var program = Harness.Load(Compile(code, RecordingConsole));
+            var program = Harness.Load(Compile(page, code, RecordingConsole));
             program.EntryPoint!.Invoke(null, [Array.Empty<string>()]);
 
             var printed = (List<string>)program.GetType("Console")!.GetProperty("Lines")!.GetValue(null)!;
-            var promised =
-                Regex.Matches(code, @"Console\.WriteLine.*; +// (.*)").Select(match => match.Groups[1].Value).ToList();
-            Assert.NotEmpty(promised);
+            var promised = Promise.Matches(code).Select(match => match.Groups[1].Value).ToList();
             Assert.Equal(promised, printed.TakeLast(promised.Count));
         }
     }
 
-    private static Compilation Compile(params string[] sources)
+    /// <summary>As a console project would, with only the packages that the page tells its reader to add.</summary>
+    private static Compilation Compile(string page, params string[] sources)
     {
-        // A console project's implicit usings go beyond those of the harness.
         var compilation = Harness.Compile(
             [
                 .. sources,
                 "global using System.IO; global using System.Threading; global using System.Threading.Tasks;",
             ]);
-        var hasStatements =
-            compilation.SyntaxTrees.Any(tree => tree.GetRoot().ChildNodes().OfType<GlobalStatementSyntax>().Any());
-        return hasStatements
-            ? compilation.WithOptions(compilation.Options.WithOutputKind(OutputKind.ConsoleApplication))
-            : compilation;
+        if (compilation.SyntaxTrees.Any(tree => tree.GetRoot().ChildNodes().OfType<GlobalStatementSyntax>().Any()))
+            compilation = compilation.WithOptions(compilation.Options.WithOutputKind(OutputKind.ConsoleApplication));
+        return page switch
+        {
+            "docs/global.md" => With(compilation, "Biconvex.Dsl.Global"),
+            "docs/cluster.md" => With(compilation, "Biconvex.Dsl.Orleans", "Orleans.*", "Microsoft.Extensions.*"),
+            "docs/saving.md" => WithJsonContexts(compilation),
+            _ => compilation,
+        };
+    }
+
+    private static Compilation With(Compilation compilation, params string[] assemblies) =>
+        compilation.AddReferences(assemblies
+            .SelectMany(pattern => Directory.EnumerateFiles(AppContext.BaseDirectory, pattern + ".dll"))
+            .Select(path => MetadataReference.CreateFromFile(path)));
+
+    private static Compilation WithJsonContexts(Compilation compilation)
+    {
+        CSharpGeneratorDriver.Create(new JsonSourceGenerator())
+            .RunGeneratorsAndUpdateCompilation(compilation, out var whole, out _);
+        return whole;
     }
 }

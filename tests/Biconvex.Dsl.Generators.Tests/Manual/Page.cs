@@ -16,12 +16,12 @@ internal sealed class Page(string name)
 
     public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
 
-    /// <summary>The README and every page under docs.</summary>
+    /// <summary>The README, the guide for contributors, and every page under docs.</summary>
     public static IEnumerable<string> Names =>
         Directory.EnumerateFiles(Path.Combine(Root, "docs"), "*.md", SearchOption.AllDirectories)
             .Select(path => Path.GetRelativePath(Root, path).Replace('\\', '/'))
             .Order(StringComparer.Ordinal)
-            .Prepend("README.md");
+            .Concat(["README.md", "CONTRIBUTING.md"]);
 
     /// <summary>The blocks of C#, each with whatever follows the language on its fence.</summary>
     public IEnumerable<(int Line, string Tag, string Code)> Blocks => document.Descendants<FencedCodeBlock>()
