@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
@@ -52,7 +51,6 @@ internal sealed class DenseColumn : StoredColumn
     }
 
     /// <summary>Copies the user's data in the order in which it lies.</summary>
-    [MethodImpl(Simd.Hot)]
     public void Fill(DataView data)
     {
         var isByRows = data.Layout.RowStride > data.Layout.ColumnStride;
@@ -73,7 +71,6 @@ internal sealed class DenseColumn : StoredColumn
     public override void Load(bool isTransposed, int row, int column, in StridedMatrix tile) => Entrywise.Copy(
         (isTransposed ? _data.Transpose() : _data).RowRange(row, tile.Rows).ColumnRange(column, tile.Columns), tile);
 
-    [MethodImpl(Simd.Hot)]
     public override StridedMatrix Multiply(bool isTransposed, in StridedMatrix other, ProductMemory memory, int threads)
     {
         var data = isTransposed ? _data.Transpose() : _data;

@@ -20,7 +20,6 @@ internal sealed unsafe class CoordinatePasses(Coordinate[] components) : IGramMe
     private readonly double[] _couplings =
         new double[Simd.RoundUp(components.Length, 2) * Simd.RoundUp(components.Length, 2)];
 
-    [MethodImpl(Simd.Hot)]
     public void Improve(in StridedMatrix x, in StridedMatrix gram, in StridedMatrix cross, int passes, int threads)
     {
         for (var k = 0; k < components.Length; k++)

@@ -13,7 +13,6 @@ internal sealed class FactorGroups
     private readonly int[] _entries = [];
     private readonly bool[] _isTied = [];
 
-    [MethodImpl(Simd.Hot)]
     public FactorGroups(View factor, ProximableGroup[] groups)
     {
         Factor = factor;
