@@ -39,6 +39,10 @@ internal static class Measure
     public static void Report(string work, double ours, string other, double theirs, string note = "") =>
         Console.WriteLine($"| {work} | {Time(ours)} | {other} | {Time(theirs)} | {theirs / ours:F2} | {note} |");
 
+    /// <summary>Prints a row for a whole solve that has no peer.</summary>
+    public static void Report(string work, double seconds, SolveResult result) => Console.WriteLine(
+        $"| {work} | {Time(seconds)} | | | | {result.Status} at {result.Objective:F0} after {result.Sweeps} sweeps |");
+
     public static void Require(bool holds, string what)
     {
         if (!holds)

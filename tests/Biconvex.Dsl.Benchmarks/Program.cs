@@ -9,6 +9,7 @@ Dictionary<string, Action> races = new()
     ["kl"] = Losses.KullbackLeibler,
     ["logistic"] = Losses.Logistic,
     ["huber"] = Losses.Robust,
+    ["absolute"] = Losses.Absolute,
     ["tensor"] = Losses.Tensor,
     ["deconvolution"] = Losses.Deconvolve,
     ["explicit"] = SparseData.Explicit,

@@ -60,6 +60,7 @@ internal sealed class HessianProduct(Evaluator evaluator)
         var probe = _probe ??= new Evaluator(_problem, evaluator.Arrays).Workspace;
         var source = evaluator.Workspace;
         probe.Threads = source.Threads;
+        probe.NextPullback = Blocks.All;
         Array.Clear(probe.Adjoints);
         foreach (var move in (ReadOnlySpan<double>)[step, -step])
         {

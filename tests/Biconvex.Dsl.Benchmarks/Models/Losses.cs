@@ -28,6 +28,15 @@ internal sealed partial class Outliers(Matrix<double> data, Matrix<double> u, Ma
 }
 
 [BiconvexModel]
+internal sealed partial class AbsoluteFit(Matrix<double> data, int rank)
+{
+    [Variable(Block = 1)] public Matrix<double> U { get; } = Matrix<double>.Build.Dense(data.RowCount, rank);
+    [Variable(Block = 2)] public Matrix<double> V { get; } = Matrix<double>.Build.Dense(rank, data.ColumnCount);
+
+    [Minimize] public double Loss() => SumAbs(data - U * V);
+}
+
+[BiconvexModel]
 internal sealed partial class ThreeWay(double[,,] cube, Matrix<double> a, Matrix<double> b, Matrix<double> c)
 {
     [Variable(Block = 1)] public double[,] A { get; } = a.ToArray();

@@ -18,9 +18,7 @@ internal static class Learning
                     Matrix<double>.Build.Dense(data.RowCount, 16),
                     Matrix<double>.Build.Dense(16, data.ColumnCount)),
             model => result = model.Solve());
-        Console.WriteLine(
-            $"| NMF of the digits, default options | {Measure.Time(seconds)} | | | | {result.Status} at "
-            + $"{result.Objective:F0} after {result.Sweeps} sweeps |");
+        Measure.Report("NMF of the digits, default options", seconds, result);
     }
 
     public static void Fashion() => Factorise(

@@ -45,6 +45,14 @@ internal static class Losses
             model => model.Loss());
     });
 
+    public static void Absolute()
+    {
+        var digits = Datasets.Digits().SubMatrix(0, 300, 0, 64);
+        SolveResult result = null!;
+        var seconds = Measure.Best(() => new AbsoluteFit(digits, rank: 4), model => result = model.Solve());
+        Measure.Report("An ℓ₁ fit of 300 digits, rank 4, default options", seconds, result);
+    }
+
     public static void Tensor() => Duel.Median("A 120×100×80 array by loops, rank 10", Starts, random =>
     {
         int[] sizes = [120, 100, 80];

@@ -71,7 +71,8 @@ public class HeuristicTests
     [Fact]
     public void JointStepsTakeOverFromSlowSweeps() =>
         AssertSavesSweeps(
-            () => new RandomFactors(Draw.Matrix(60, 40, seed: 15), 9, floor: double.NegativeInfinity),
+            () => new RandomFactors(
+                Matrix<double>.Build.DenseDiagonal(60, 40, i => Math.Pow(0.2, i)), 9, floor: double.NegativeInfinity),
             Sweeps(new() { SlowdownWindow = int.MaxValue, SlowdownWindowWithBounds = int.MaxValue }));
 
     [Fact]

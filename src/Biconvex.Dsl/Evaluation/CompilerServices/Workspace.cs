@@ -38,7 +38,7 @@ public sealed partial class Workspace
     internal int Threads { get; set; } = 1;
 
     /// <summary>
-    /// The blocks of a pullback that is sure to follow each evaluation, so that a term may do both in one pass; else 0.
+    /// The blocks of a pullback that is likely to follow an evaluation, so that a term may do both in one pass; else 0.
     /// </summary>
     internal ulong NextPullback { get; set; }
 

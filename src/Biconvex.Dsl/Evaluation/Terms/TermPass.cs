@@ -32,8 +32,10 @@ internal sealed unsafe class TermPass
     private readonly FactorTables?[] _sums = new FactorTables?[MaxPartsWithSums];
     private double[] _totals = [], _offsetSums = [];
     private double _outer, _inner;
-    private bool _hasGradient;
     private int _parts;
+
+    /// <summary>The blocks whose gradient the sums hold; 0 for none.</summary>
+    private ulong _differentiated;
 
     /// <summary>The last value, and the binding that it was of.</summary>
     private (double Value, LossTerm? Term, int Version) _known;
@@ -64,18 +66,18 @@ internal sealed unsafe class TermPass
 
     public double Value(LossTerm term, Workspace workspace) => Run(term, workspace, Quantity.Value, 0);
 
-    /// <summary>A gradient that is sure to be wanted is taken with the value.</summary>
+    /// <summary>A gradient that is likely to be wanted is taken with the value.</summary>
     public double Evaluate(LossTerm term, Workspace workspace)
     {
         var blocks = workspace.NextPullback;
         var value = Run(term, workspace, blocks == 0 ? Quantity.Value : Quantity.Gradient, blocks);
-        _hasGradient = blocks != 0;
+        _differentiated = blocks;
         return value;
     }
 
     public void Pullback(LossTerm term, Workspace workspace, double weight, ulong blocks)
     {
-        if (!_hasGradient || blocks != workspace.NextPullback)
+        if (blocks != _differentiated)
             Run(term, workspace, Quantity.Gradient, blocks);
         Scatter(weight, workspace.Adjoints);
     }
@@ -151,7 +153,7 @@ internal sealed unsafe class TermPass
         Term = term;
         Slots = workspace.Values;
         Quantity = quantity;
-        _hasGradient = false;
+        _differentiated = 0;
         var known = _known;
         _known = default;
         Values.Resize(form, form.Rank);
@@ -216,7 +218,7 @@ internal sealed unsafe class TermPass
         for (var part = 1; part < _parts; part++)
         {
             Entrywise.AddScaled(SumsOf(0).All, 1, SumsOf(part).All);
-            if (_hasGradient)
+            if (_differentiated != 0)
                 Entrywise.Clear(SumsOf(part).All);
         }
         for (var axis = 0; axis < Term.Form.Axes; axis++)

@@ -15,7 +15,7 @@ internal sealed record BlockDescentSettings
     public bool Balances { get; init; } = true;
 
     /// <summary>Exact sweeps are cheap and uneven, so whether they have slowed down is judged over this many.</summary>
-    public int SlowdownWindow { get; init; } = 25;
+    public int SlowdownWindow { get; init; } = 60;
 
     /// <summary>
     /// The same where there are bounds or sets, whose active part joint steps would have to find too.

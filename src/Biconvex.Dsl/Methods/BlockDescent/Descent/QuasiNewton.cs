@@ -192,7 +192,9 @@ internal sealed class QuasiNewton
                 continue;
             }
             _merit.Touch(_scope.Mask);
-            var smooth = _merit.SmoothValue();
+
+            // The first trial is nearly always taken.
+            var smooth = _merit.SmoothValue(likelyGradient: trial == 0 ? _scope.Mask : 0);
             var nonsmooth = _merit.NonsmoothValue(_scope);
             var rise = smooth - _smooth + (nonsmooth - _nonsmooth);
             if (!double.IsFinite(rise) && !isCautious)

@@ -55,11 +55,14 @@ internal sealed class MeritFunction
     public void Touch(ulong blocks) => _stale |= blocks;
 
     /// <summary>The smooth part. It is NaN or infinite outside the model's domain.</summary>
-    public double SmoothValue()
+    /// <param name="likelyGradient">The blocks whose gradient will probably be asked for next.</param>
+    public double SmoothValue(ulong likelyGradient = 0)
     {
         if (_stale == 0)
             return _smoothValue;
+        _evaluator.Workspace.NextPullback = likelyGradient;
         _evaluator.Evaluate(_stale, Rows.IsEmpty ? Parts.Objective : Parts.All);
+        _evaluator.Workspace.NextPullback = 0;
         var objective = _evaluator.Objective;
         (_stale, _differentiated, _smoothValue) =
             (0, 0, Subproblem.ObjectiveWeight * objective + Rows.Evaluate() + ProximalValue());
@@ -79,7 +82,7 @@ internal sealed class MeritFunction
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Differentiate(Scope scope)
     {
-        SmoothValue();
+        SmoothValue(scope.Mask);
         if (_differentiated == scope.Mask && Subproblem.Proximal is null)
             return;
         _evaluator.Pullback(Subproblem.ObjectiveWeight, Rows.Derivatives, _differentiated = scope.Mask);
