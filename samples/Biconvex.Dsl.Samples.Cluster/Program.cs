@@ -34,7 +34,9 @@ Act(ratings, async (line, stop) =>
     var options = new SolveOptions
     {
         Log = Console.Out,
-        Progress = kills ? new Saboteur(cluster.Processes[^1]) : null,
+
+        // The others have long known the first silo, so it surely gets shards.
+        Progress = kills ? new Saboteur(cluster.Processes[0]) : null,
     };
     var result = await cluster.Client.SolveShardsAsync(
         "ratings", $"{line.GetValue(users)}", line.GetValue(shards), [nameof(Recommender.Trait)], options, stop);

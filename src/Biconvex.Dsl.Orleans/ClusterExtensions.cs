@@ -20,7 +20,7 @@ public static class ClusterExtensions
         if (known?.ImplementationInstance is not BiconvexModels models)
         {
             silo.Services.AddSingleton(models = new());
-            silo.Services.TryAddSingleton(ClusterSettings.Default);
+            silo.Services.TryAddSingleton(new ClusterSettings());
             silo.Services.AddPlacementDirector<InTurn, InTurn.Director>();
             silo.Configure<EndpointOptions>(endpoints => endpoints.AdvertisedIPAddress ??= IPAddress.Loopback);
         }

@@ -5,10 +5,17 @@ using Microsoft.Extensions.Hosting;
 
 namespace Biconvex.Dsl.Samples.Cluster;
 
-/// <summary>Kills a silo's process as soon as a solve is under way.</summary>
+/// <summary>
+/// Kills a silo's process as soon as a solve is under way. The caller waits for its handler, so even a solve that is
+/// over by then finds the silo gone when it gives its shards the answer.
+/// </summary>
 internal sealed class Saboteur(Process silo) : IProgress<SolveProgress>
 {
-    public void Report(SolveProgress value) => silo.Kill();
+    public void Report(SolveProgress value)
+    {
+        silo.Kill();
+        silo.WaitForExit();
+    }
 }
 
 /// <summary>A caller, and any silos that were started for it on the loopback address.</summary>

@@ -23,23 +23,25 @@ internal sealed record Network(string? Redis = null, string? Certificate = null,
         X509CertificateLoader.LoadPkcs12FromFile(Certificate, password: null),
         X509CertificateLoader.LoadCertificateFromFile(Authority!));
 
-    /// <summary>The first of two free ports in a row on the loopback address.</summary>
+    /// <summary>
+    /// The first of two free ports in a row on the loopback address. They lie below those that the system gives to
+    /// outgoing connections, one of which could take a port before its silo does.
+    /// </summary>
     public static int FreePorts()
     {
         while (true)
         {
-            using TcpListener first = new(IPAddress.Loopback, 0);
-            first.Start();
-            var port = ((IPEndPoint)first.LocalEndpoint).Port;
+            var port = Random.Shared.Next(12_000, 20_000);
             try
             {
-                using TcpListener second = new(IPAddress.Loopback, Math.Min(port + 1, IPEndPoint.MaxPort));
+                using TcpListener first = new(IPAddress.Loopback, port), second = new(IPAddress.Loopback, port + 1);
+                first.Start();
                 second.Start();
                 return port;
             }
-            catch (SocketException)
+            catch (SocketException fault) when (fault.SocketErrorCode == SocketError.AddressAlreadyInUse)
             {
-                // The second is taken, so another pair is tried.
+                // Another pair is tried.
             }
         }
     }

@@ -22,10 +22,8 @@ internal sealed record ClusterSettings
     /// <summary>How long calls may fail. With its default probes, Orleans drops a dead silo well within this.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
-    public static ClusterSettings Default { get; } = new();
-
     /// <summary>A grain that has not heard from its caller for this long gives the job up.</summary>
-    public TimeSpan Lease { get; init; } = TimeSpan.FromMinutes(1);
+    public TimeSpan Lease { get; set; } = TimeSpan.FromMinutes(1);
 
     /// <summary>How often the shared variables go to storage.</summary>
     public TimeSpan SaveInterval { get; init; } = TimeSpan.FromSeconds(10);

@@ -1,3 +1,5 @@
+using Biconvex.Dsl.Cluster;
+
 namespace Biconvex.Dsl.Tests.Cluster;
 
 public class ClusterTests(Silos silos) : IClassFixture<Silos>
@@ -83,9 +85,11 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
         await cancellation.CancelAsync();
         var result = await solve;
         Assert.Equal(SolveStatus.Cancelled, result.Status);
-        Assert.Equal(least, silos.VisitsOf("hard").Sum(visit => visit.Error!.Value), 1e-9 * least);
-        Assert.Empty(silos.Storage.States);
-        await Silos.UntilAsync(() => FaultTests.AreCollected(silos.VisitsOf("hard")));
+        Assert.Equal(result.Objective, silos.VisitsOf("hard").Sum(visit => visit.Error!.Value), 1e-9 * least);
+
+        // A long solve does not report every sweep, so its best may not have been seen.
+        Assert.InRange(result.Objective, 0, least * (1 + 1e-9));
+        await Silos.UntilAsync(() => silos.Storage.States.IsEmpty && FaultTests.AreCollected(silos.VisitsOf("hard")));
     }
 
     [Fact]
@@ -110,6 +114,20 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
         Assert.Equal(
             SolveStatus.TimeLimit, (await silos.Client.SolveShardsAsync("nmf", "hard 1", 2, ["H"], options)).Status);
         Assert.Equal(SolveStatus.TimeLimit, (await silos.Client.SolveStartsAsync("nmf", "hard 2", options)).Status);
+    }
+
+    /// <summary>The caller asks no more of a shard that has ended, so only its child can notice its loss.</summary>
+    [Fact]
+    public async Task AShardWhoseParentIsLostSaysSo()
+    {
+        var call = new Call(silos.Client, "nmf", "orphan", options: null, CancellationToken.None);
+        await Assert.ThrowsAsync<LostException>(() => call.RunAsync(async () =>
+        {
+            using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(12));
+            await call.AskAsync<Loaded>(1, call.Stamp(call.Load(2, ["H"])), patience.Token);
+            await call.AskAsync<Solved>(1, call.Stamp(new SolveOrder(Neighbours: 1)), patience.Token);
+            return call.Nothing(SolveStatus.Stalled);
+        }));
     }
 
     [Fact]

@@ -13,16 +13,13 @@ public class FaultTests
         await silos.InitializeAsync();
         using var cancellation = new CancellationTokenSource();
         using StringWriter one = new(), many = new();
-        var first = double.NaN;
-        var last = double.NaN;
-        var watcher =
-            new Watcher(sweep => (first, last) = (double.IsNaN(first) ? sweep.Objective : first, sweep.Objective));
+        double? first = null;
+        var watcher = new Watcher(sweep => first ??= sweep.Objective);
         var alone = silos.Client.SolveShardsAsync(
             "nmf", "hard one", 1, ["H"], Silos.Endless with { Log = one, Progress = watcher }, cancellation.Token);
-        await Silos.UntilAsync(() => !silos.Storage.States.IsEmpty && last < first);
         var spread = silos.Client.SolveShardsAsync(
             "nmf", "hard many", 6, ["H"], Silos.Endless with { Log = many }, cancellation.Token);
-        await Silos.UntilAsync(() => silos.Storage.States.Count == 2);
+        await Silos.UntilAsync(() => first is not null && silos.Storage.CountUnderWay() == 2);
 
         var lost = silos.VisitsOf("hard one")[0].Silo;
         await silos.StopAsync(lost);
@@ -31,54 +28,50 @@ public class FaultTests
         {
             Assert.Contains("a silo was lost", log.ToString());
             Assert.Equal(SolveStatus.Cancelled, result.Status);
-            Assert.InRange(result.Objective, 0, first);
+            Assert.InRange(result.Objective, 0, first!.Value);
             Assert.Equal(result.Objective, silos.VisitsOf(job).Sum(visit => visit.Error!.Value), 1e-6);
         }
         Assert.Equal([3, 3], silos.VisitsOf("hard many").CountBy(visit => visit.Silo).Select(silo => silo.Value));
         await silos.DisposeAsync();
     }
 
+    /// <summary>
+    /// The handler holds the caller up until a runner's silo is gone. Of three runners the others may do all that is
+    /// left, but a lone one is surely missed.
+    /// </summary>
     [Fact]
     public async Task StartsOutliveASilo()
     {
         var silos = new Silos();
         await silos.InitializeAsync();
         using var log = new StringWriter();
-        var options = new SolveOptions { Starts = 6, MaxSweeps = 10 };
-        Task? stop = null;
-
-        // The handler holds the caller up, so the silo is gone before any range is followed by another order.
-        var watcher = new Watcher(_ => (stop ??= StopTwoAsync()).Wait());
-        var result = await silos.Client.SolveStartsAsync(
-            "nmf", "", options with { Progress = watcher, Log = log, MaxThreads = 1 });
-        Assert.Contains("a silo was lost", log.ToString());
-        Assert.Equal(new Nmf(Silos.Data, 3).Solve(options).Objective, result.Objective);
-        await silos.DisposeAsync();
-
-        async Task StopTwoAsync()
+        foreach (var starts in new[] { 6, 1 })
         {
-            var hosts = await silos.Client.GetGrain<IManagementGrain>(0).GetHosts(onlyActive: true);
-            foreach (var silo in hosts.Keys.Order().Skip(1))
-                await silos.StopAsync(silo);
+            var options = new SolveOptions { Starts = starts, MaxSweeps = 10, MaxThreads = 1 };
+            Task? stop = null;
+            var watcher = new Watcher(_ => (stop ??= silos.StopAsync(silos.VisitsOf($"{starts}")[0].Silo)).Wait());
+            var result =
+                await silos.Client.SolveStartsAsync("nmf", $"{starts}", options with { Progress = watcher, Log = log });
+            Assert.Equal(new Nmf(Silos.Data, 3).Solve(options).Objective, result.Objective);
         }
+        Assert.Contains("a silo was lost", log.ToString());
+        await silos.DisposeAsync();
     }
 
     [Fact]
     public async Task AJobThatIsAbandonedFreesItself()
     {
-        var silos = new Silos { Lease = TimeSpan.FromSeconds(1) };
+        var silos = new Silos();
         await silos.InitializeAsync();
-        var grain = silos.Client.GetGrain<IModelGrain>(0, "job");
-        var pulse = new Pulse(IsCancelled: false, int.MaxValue);
+        var call = new Call(silos.Client, "nmf", "hard", Silos.Endless, CancellationToken.None);
+        using var departure = new CancellationTokenSource();
+        await call.AskAsync<Loaded>(0, call.Stamp(call.Load(1, ["H"])), departure.Token);
+        var solve = call.AskAsync<Solved>(0, call.Stamp(new SolveOrder(Neighbours: 1)), departure.Token);
+        await Silos.UntilAsync(() => !silos.Storage.States.IsEmpty);
+        await departure.CancelAsync();
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => solve);
 
-        // On a busy machine the short lease may end between two calls, and then this begins again.
-        for (var number = 1; silos.Storage.States.IsEmpty; number += 2)
-        {
-            var load = new LoadOrder("nmf", "hard", 1, ["H"], [], false, false) { Number = number };
-            var solve = new SolveOrder(1) { Number = number + 1 };
-            while (await grain.RunAsync(load, pulse) is { Result: null, IsLost: false }) { }
-            while (silos.Storage.States.IsEmpty && await grain.RunAsync(solve, pulse) is { IsLost: false }) { }
-        }
+        silos.Settings.Lease = TimeSpan.Zero;
 
         await Silos.UntilAsync(() => silos.Storage.States.IsEmpty && AreCollected(silos.VisitsOf("hard")));
         Assert.Null(silos.VisitsOf("hard")[0].Error);

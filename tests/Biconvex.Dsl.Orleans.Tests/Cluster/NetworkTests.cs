@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Biconvex.Dsl.Samples.Cluster;
@@ -8,6 +7,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 using Orleans.Connections.Security;
+using Orleans.TestingHost;
 
 namespace Biconvex.Dsl.Tests.Cluster;
 
@@ -36,9 +36,12 @@ public class NetworkTests
     {
         using X509Certificate2 authority = Issue(null), stranger = Issue(null);
         var tls = new MutualTls(Issue(authority), authority);
-        var first = FreePort();
-        var gateway = FreePort();
-        using IHost one = Silo(first, gateway), two = Silo(FreePort(), FreePort());
+        using var ports = new TestClusterPortAllocator();
+
+        // These four lie below the ports that the system gives to outgoing connections.
+        var (first, _) = ports.AllocateConsecutivePortPairs(4);
+        var gateway = first + 1;
+        using IHost one = Silo(first, gateway), two = Silo(first + 2, first + 3);
         await one.StartAsync();
         await two.StartAsync();
 
@@ -79,12 +82,5 @@ public class NetworkTests
 
         // Windows uses no key for TLS that has not been through a file.
         return X509CertificateLoader.LoadPkcs12(made.Export(X509ContentType.Pkcs12), password: null);
-    }
-
-    private static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 }

@@ -12,18 +12,22 @@ public sealed class Silos : IAsyncLifetime
 {
     internal static readonly Matrix<double> Data = Draw.LowRank(90, 20, 3);
 
-    /// <summary>A job with these options is still running when a test stops it, however fast the machine.</summary>
-    internal static readonly SolveOptions Endless = new() { Starts = int.MaxValue };
+    /// <summary>
+    /// A job with these options is still running when a test stops it, however fast the machine. No start of the hard
+    /// data ends solved, so each ends at its best point.
+    /// </summary>
+    internal static readonly SolveOptions Endless = new() { Starts = int.MaxValue, MaxSweeps = 20 };
+
+    private const short Count = 3;
 
     private readonly InProcessTestCluster _cluster;
 
     public Silos()
     {
-        var builder = new InProcessTestClusterBuilder(3) { Options = { ConfigureFileLogging = false } };
+        var builder = new InProcessTestClusterBuilder(Count) { Options = { ConfigureFileLogging = false } };
         builder.ConfigureSilo((_, silo) =>
         {
-            silo.Services.AddSingleton(
-                new ClusterSettings { Lease = Lease, SaveInterval = TimeSpan.FromMilliseconds(40) });
+            silo.Services.AddSingleton(Settings);
             silo.Services.AddKeyedSingleton<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, Storage);
             silo.Services.AddSingleton(Journal);
             silo.AddBiconvex(models => models.Add<Nmf, Rows>("nmf").Add<Hills, Landscape>("hills"));
@@ -34,14 +38,20 @@ public sealed class Silos : IAsyncLifetime
 
     public IClusterClient Client => _cluster.Client;
 
-    internal TimeSpan Lease { get; init; } = ClusterSettings.Default.Lease;
+    internal ClusterSettings Settings { get; } = new() { SaveInterval = TimeSpan.FromMilliseconds(40) };
 
     internal Shelf Storage { get; } = new();
 
     /// <summary>What the sources have seen, by the job's argument and the shard.</summary>
     internal ConcurrentDictionary<(string, int), Visit> Journal { get; } = [];
 
-    public Task InitializeAsync() => _cluster.DeployAsync();
+    /// <summary>A silo places grains only on those whose manifests it has fetched, which it does at leisure.</summary>
+    public async Task InitializeAsync()
+    {
+        await _cluster.DeployAsync();
+        await UntilAsync(() => _cluster.Silos.All(silo =>
+            silo.ServiceProvider.GetRequiredService<IClusterManifestProvider>().Current.Silos.Count == Count));
+    }
 
     public async Task DisposeAsync()
     {
@@ -120,6 +130,9 @@ internal sealed class Landscape : IShardSource<Hills>
 internal sealed class Shelf : IGrainStorage
 {
     public ConcurrentDictionary<GrainId, object> States { get; } = [];
+
+    /// <summary>How many of the stored milestones are past a start's first sweeps.</summary>
+    public int CountUnderWay() => States.Values.Count(state => ((StoredMilestone)state).Read()!.Sweeps >= 10);
 
     public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
