@@ -41,10 +41,7 @@ internal sealed class Call
     /// <inheritdoc cref="Session.LastNeededStart"/>
     public int LastNeededStart { get; set; } = int.MaxValue;
 
-    /// <summary>Whether a call failed on its way, as it does while a silo is dead and not yet known to be.</summary>
-    public static bool MayPass(Exception fault) => fault is TimeoutException or OrleansException;
-
-    /// <summary>Makes a call until it gets through.</summary>
+    /// <summary>Makes a call until it gets through. Calls fail while a silo is dead and not yet known to be.</summary>
     /// <exception cref="TimeoutException">It has failed for too long.</exception>
     public static async Task<T> RetryAsync<T>(Func<Task<T>> call, CancellationToken abort)
     {
@@ -54,7 +51,7 @@ internal sealed class Call
             {
                 return await call().WaitAsync(abort);
             }
-            catch (Exception fault) when (MayPass(fault))
+            catch (Exception fault) when (fault is TimeoutException or OrleansException)
             {
                 if (Stopwatch.GetElapsedTime(began) > ClusterSettings.Patience)
                     throw new TimeoutException($"The cluster has stopped answering: {fault.Message}", fault);

@@ -66,7 +66,7 @@ internal sealed class HostedModel : IProgress<SolveProgress>
         using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, abort);
         var options = _options with
         {
-            MaxThreads = Math.Max(1, Math.Min(_options.MaxThreads, Environment.ProcessorCount) / order.Neighbours),
+            MaxThreads = Math.Max(1, _options.MaxThreads / order.Neighbours),
             Progress = _shard.Index == 0 ? this : null,
         };
         var answer = _solver!.Solve(tree.For(_shard, abort), options, new(order.TimeLeft, either.Token), saved);

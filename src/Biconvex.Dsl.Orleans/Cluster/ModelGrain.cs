@@ -67,14 +67,18 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
         await Task.WhenAny(work, Task.Delay(ClusterSettings.ReportWait));
         var hasEnded = work.IsCompleted;
         var report = _news.Take();
-        return _isReleased || work != _work ? report with { IsLost = true }
+        var fault = work.Exception?.InnerException;
+        return _isReleased || work != _work || (hasEnded && fault is LostException) ? report with { IsLost = true }
             : !hasEnded ? report
             : work.IsCompletedSuccessfully ? report with { Result = work.Result }
-            : report with { Fault = Fault.Of(work.Exception?.InnerException ?? new OperationCanceledException()) };
+            : report with { Fault = Fault.Of(fault ?? new OperationCanceledException()) };
     }
 
     public async Task<Immutable<double[]?>> CombineAsync(int order, long round, int child, double[] parcel)
     {
+        // Every shard is loaded before any solves, so one that has no model has been made again.
+        if (Model is null)
+            return new([]);
         var result = TreeOf(order)?.Receive(round, child, parcel) ?? new TaskCompletionSource<double[]>().Task;
         await ((Task)result.WaitAsync(ClusterSettings.ParcelWait))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
@@ -133,28 +137,14 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
     /// <summary>A child may speak before this grain has its own order. Null for an order that is over.</summary>
     private TreeExchange? TreeOf(int order)
     {
-        if (order > _exchange.Order && !_isReleased)
+        if (order > _exchange.Order)
         {
             var index = Index;
             var parent = Sibling(TreeExchange.ParentOf(Index));
-            _exchange = (order, new((round, parcel) => SendAsync(parent, order, round, index, parcel)));
+            _exchange =
+                (order, new(async (round, parcel) => (await parent.CombineAsync(order, round, index, parcel)).Value));
         }
         return order == _exchange.Order ? _exchange.Tree : null;
-    }
-
-    /// <summary>A parent that is lost never answers. The caller sees that, and ends the order.</summary>
-    private static async Task<double[]?> SendAsync(
-        IModelGrain parent, int order, long round, int child, double[] parcel)
-    {
-        try
-        {
-            return (await parent.CombineAsync(order, round, child, parcel)).Value;
-        }
-        catch (Exception fault) when (Call.MayPass(fault))
-        {
-            await Task.Delay(ClusterSettings.RetryPause);
-            return null;
-        }
     }
 
     private async Task TickAsync()

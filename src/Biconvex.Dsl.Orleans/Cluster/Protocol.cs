@@ -15,7 +15,10 @@ internal interface IModelGrain : IGrainWithIntegerCompoundKey
     [Alias("Run"), ResponseTimeout("00:00:05")]
     Task<Report> RunAsync(Order order, Pulse pulse);
 
-    /// <summary>Takes a child's parcel. Returns the combination of all, or null if that is not yet known.</summary>
+    /// <summary>
+    /// Takes a child's parcel. Returns the combination of all: null if that is not yet known, and empty if this grain
+    /// has lost its model.
+    /// </summary>
     [Alias("Combine"), ResponseTimeout("00:00:30")]
     Task<Immutable<double[]?>> CombineAsync(int order, long round, int child, [Immutable] double[] parcel);
 
@@ -53,7 +56,7 @@ internal sealed record LoadOrder(
     string Argument,
     int Shards,
     string[]? Shared,
-    Dictionary<string, string> Options,
+    string Options,
     bool WantsProgress,
     bool WantsLog) : Order;
 

@@ -7,9 +7,7 @@ namespace Biconvex.Dsl.Cluster;
 /// One shard's node in a tree of exchanges. Parcels are combined on their way up to shard 0, always in the same order,
 /// and the result comes down again as the replies. So no shard handles more than a few, however many there are.
 /// </summary>
-/// <param name="send">
-/// Hands the parcel of a round to the parent. Returns the result, or null to be called again.
-/// </param>
+/// <param name="send">Hands the parcel of a round to the parent's <see cref="IModelGrain.CombineAsync"/>.</param>
 internal sealed class TreeExchange(Func<long, double[], Task<double[]?>> send)
 {
     /// <summary>The children of a node. Two levels then serve 73 shards.</summary>
@@ -47,7 +45,11 @@ internal sealed class TreeExchange(Func<long, double[], Task<double[]?>> send)
         var parcel = Parcel.Combine([own, .. children.Select(child => Await(child.Task, abort))]);
         var result = shard.Index == 0 ? parcel : null;
         while (result is null)
-            result = Await(send(_round, parcel), abort);
+            result = Await(Call.RetryAsync(() => send(_round, parcel), abort), abort);
+
+        // The caller asks no more of a parent that has ended, and so would not see its loss.
+        if (result is [])
+            throw new LostException();
         _bytes += shard.Index == 0 ? 0 : sizeof(double) * ((long)parcel.Length + result.Length);
         state.Result.SetResult(result);
 

@@ -63,6 +63,15 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
     }
 
     [Fact]
+    public void ASiloGetsTheOptionsButNoPathToWriteTo()
+    {
+        var options = Silos.Endless with { Hold = ["H"], StopAtObjective = 0.1, TimeLimit = TimeSpan.FromDays(1) };
+        Assert.Equal(options, Wire.Unpack(Wire.Pack(options)));
+        Assert.Equal(1, Wire.Unpack(Wire.Pack(options with { MaxThreads = 1 })).MaxThreads);
+        Assert.Equal(options, Wire.Unpack(Wire.Write(options with { CheckpointPath = "run.npz" })));
+    }
+
+    [Fact]
     public async Task BadOptionsAreRefusedByTheCaller()
     {
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => silos.Client.SolveShardsAsync("nmf", "", 0, ["H"]));
@@ -123,7 +132,7 @@ public class ClusterTests(Silos silos) : IClassFixture<Silos>
         var call = new Call(silos.Client, "nmf", "orphan", options: null, CancellationToken.None);
         await Assert.ThrowsAsync<LostException>(() => call.RunAsync(async () =>
         {
-            using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(12));
+            using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(1));
             await call.AskAsync<Loaded>(1, call.Stamp(call.Load(2, ["H"])), patience.Token);
             await call.AskAsync<Solved>(1, call.Stamp(new SolveOrder(Neighbours: 1)), patience.Token);
             return call.Nothing(SolveStatus.Stalled);
