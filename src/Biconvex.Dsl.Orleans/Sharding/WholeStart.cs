@@ -28,9 +28,6 @@ internal sealed class WholeStart(Whole whole, WholeMethods methods, WholeMonitor
     /// <summary>How often a shard that was lost visits its own blocks before the shared ones move again.</summary>
     private const int CatchUpVisits = 20;
 
-    /// <summary>As in <see cref="Origin"/>: a fall of this many times the first objective suggests no bottom.</summary>
-    private const double FarFall = 1e6;
-
     private readonly StartingPoints _starts = methods.Starts;
     private int _attempt;
 
@@ -56,9 +53,9 @@ internal sealed class WholeStart(Whole whole, WholeMethods methods, WholeMonitor
             : new Ended(SolveStatus.Stalled, monitor.Best!, monitor.BestValue, monitor.Sweeps);
 
         // Far out, rounding can hide any gain.
-        var isLost = verdict.ReliesOnRounding
-            && value.Objective - ended.Value.Objective > FarFall * Math.Max(Math.Abs(value.Objective), 1);
-        var isRunningOff = ended.Value.IsFeasible && (isLost || runaways.Exist(ended.Point, ended.Value.Objective));
+        var isLost = verdict.ReliesOnRounding && monitor.IsFar(ended.Value.Objective);
+        var isRunningOff =
+            ended.Value.IsFeasible && (isLost || runaways.Exist(ended.Point, ended.Value.Objective, verdict.Descent));
         return ended with
         {
             Status = isRunningOff ? SolveStatus.Stalled : ended.Status,

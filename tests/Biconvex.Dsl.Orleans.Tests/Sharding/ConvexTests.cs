@@ -25,14 +25,22 @@ public class ConvexTests
         Assert.InRange((shards.Models[0].Weights - Inputs.QR().Solve(Outputs)).InfinityNorm(), 0, 1e-6);
     }
 
+    /// <summary>The first takes sweeps, and the second consensus steps.</summary>
     [Fact]
-    public void TheLassoKeepsItsZeros()
+    public void AnL1TermKeepsItsZeros()
     {
-        var (shards, whole) = Compare<Lasso>(
+        Check<Lasso>(
             shard => new(shard.Of(Inputs), shard.Of(Outputs), shard.Count == 1 ? 30 : 3 * (shard.Index + 1)),
             model => model.Weights);
-        Assert.Contains(0.0, whole.Weights);
-        Assert.Equal(whole.Weights.Select(Math.Sign), shards[0].Weights.Select(Math.Sign));
+        Check<Median>(shard => new(shard.Of(Inputs), shard.Of(Outputs), 24.0 / shard.Count), model => model.Weights);
+
+        static void Check<T>(Func<Shard, T> create, Func<T, Vector<double>> weights)
+            where T : IBiconvexModel
+        {
+            var (shards, whole) = Compare(create, weights);
+            Assert.Contains(0.0, weights(whole));
+            Assert.Equal(weights(whole).Select(Math.Sign), weights(shards[0]).Select(Math.Sign));
+        }
     }
 
     [Fact]

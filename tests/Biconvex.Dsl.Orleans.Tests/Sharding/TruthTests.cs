@@ -87,6 +87,35 @@ public class TruthTests
         var shards = new OneProcess<Logistic>(2, shard => new(shard.Of(Draw.Matrix(20, 2, 1, 1, 2)), 0), ["Weights"]);
         Assert.Equal(SolveStatus.Stalled, shards.Solve().Status);
     }
+
+    /// <summary>One mix of the features separates a few examples, and is zero for the rest.</summary>
+    [Fact]
+    public void ALikelihoodThatRunsOffInOneDirectionIsNotSolved()
+    {
+        var examples = Draw.Matrix(24, 3, 0, -1, 1).MapIndexed((i, j, x) => j < 2 ? x : i % 6 == 0 ? 1 : 0)
+            * Draw.Matrix(3, 3, 0, -1, 1);
+        var shards = new OneProcess<Logistic>(2, shard => new(shard.Of(examples), 0), ["Weights"]);
+        Assert.Contains("may not be attained", shards.Solve().Message);
+    }
+
+    /// <summary>Beyond 10¹⁶, X + 1 rounds to X.</summary>
+    [Fact]
+    public void RowsThatAgreeOnlyByRoundingAreNotUnbounded()
+    {
+        SolveStatus With(double least) =>
+            new OneProcess<Ray>(2, shard => shard.Index == 0 ? new(least, 10) : new(-10, 0), ["X", "Y"]).Solve().Status;
+        Assert.Equal((SolveStatus.Unbounded, SolveStatus.Stalled), (With(-1), With(1)));
+    }
+}
+
+[BiconvexModel]
+public partial class Ray(double least, double most)
+{
+    [Variable] public double X;
+    [Variable] public double Y;
+
+    [Maximize] public double Reach() => X;
+    [Constraint] public bool Within() => X >= Y + least && X <= Y + most;
 }
 
 [BiconvexModel]

@@ -28,11 +28,11 @@ public partial class Mixture(Matrix<double> inputs, Vector<double> outputs)
 }
 
 [BiconvexModel]
-public partial class Median(Matrix<double> inputs, Vector<double> outputs)
+public partial class Median(Matrix<double> inputs, Vector<double> outputs, double shrink = 0)
 {
     [Variable] public Vector<double> Weights { get; } = Zeros(inputs.ColumnCount);
 
-    [Minimize] public double Error() => SumAbs(inputs * Weights - outputs);
+    [Minimize] public double Error() => SumAbs(inputs * Weights - outputs) + shrink * SumAbs(Weights);
 }
 
 /// <summary>Each row is an example times its label.</summary>

@@ -81,6 +81,25 @@ internal sealed class WholeCheck
         return verdict with { Value = value, IsKktPoint = verdict.IsKktPoint && verdict.Passes && value.IsFeasible };
     }
 
+    /// <summary>
+    /// The check's steps, and a mean of copies, leave the zeros of an ℓ₁ term a little off. This restores them in a
+    /// point near the one last judged, if it then still passes.
+    /// </summary>
+    public Verdict RestoreZeros(Verdict solved, Subproblem subproblem)
+    {
+        var iterate = solved.Duals.Clone(_whole.Problem);
+        var point = iterate.Point;
+        for (var j = 0; j < point.Length; j++)
+        {
+            if (Program.Terms[j] > 0 && Math.Abs(point[j]) * Program.Terms[j] < solved.Allowance)
+                point[j] = 0;
+        }
+        _whole.Clamp(point);
+        return Team.Any(!_whole.Problem.AtomCalls.IsEmpty)
+            && Team.Any(!point.SequenceEqual(solved.Duals.Point))
+            && Judge(iterate, subproblem) is { IsKktPoint: true } restored ? restored : solved;
+    }
+
     /// <summary>The gain is what the move inside makes, and what is left from there.</summary>
     private Verdict JudgeFromInside(double[] inside, Verdict atEdge, Subproblem subproblem)
     {

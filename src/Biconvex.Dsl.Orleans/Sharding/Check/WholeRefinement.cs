@@ -41,7 +41,7 @@ internal sealed class WholeRefinement(Whole whole, WholeCheck check, WholeMonito
             verdict = following;
             monitor.EndSweep(verdict.Duals.Point, verdict.Value, subproblem.Penalty);
         }
-        return verdict;
+        return verdict.IsKktPoint ? check.RestoreZeros(verdict, subproblem) : verdict;
     }
 
     /// <summary>

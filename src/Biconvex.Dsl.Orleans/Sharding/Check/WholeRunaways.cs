@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
+using Biconvex.Dsl.Optimality;
 using Biconvex.Dsl.Solving;
 
 namespace Biconvex.Dsl.Sharding;
@@ -14,7 +15,8 @@ internal sealed class WholeRunaways(Whole whole, double[] origin)
 
     /// <param name="point">A feasible point.</param>
     /// <param name="objective">The whole's there, as minimised.</param>
-    public bool Exist(double[] point, double objective)
+    /// <param name="descent">The check's last step, if it found one.</param>
+    public bool Exist(double[] point, double objective, Descent? descent)
     {
         var problem = whole.Problem;
         double Growth(VariableInfo variable) =>
@@ -25,6 +27,20 @@ internal sealed class WholeRunaways(Whole whole, double[] origin)
         if (back == 0 || problem.ObjectiveName is null)
             return false;
 
+        double ChangeAt(double[] moved)
+        {
+            whole.Shared.Broadcast(moved);
+            var value = whole.Evaluate(moved);
+            return value.IsFeasible ? value.Objective - objective : double.PositiveInfinity;
+        }
+
+        // A variable may run off in one direction alone, and only the step knows which.
+        var rounding = Tolerance.Rounding * Math.Abs(objective);
+        if (descent is not null
+            && whole.Team.Any(descent.Growing(problem).Intersect(grown).Any())
+            && ChangeAt([.. point.Zip(descent.Step, (from, step) => from + MinGrowth * step)]) < -rounding)
+            return true;
+
         double Change(double outwards, double inwards)
         {
             double[] scaled = [.. point];
@@ -34,12 +50,9 @@ internal sealed class WholeRunaways(Whole whole, double[] origin)
                 foreach (ref var entry in variable.In(scaled))
                     entry *= factor;
             }
-            whole.Shared.Broadcast(scaled);
-            var value = whole.Evaluate(scaled);
-            return value.IsFeasible ? value.Objective - objective : double.PositiveInfinity;
+            return ChangeAt(scaled);
         }
 
-        var rounding = Tolerance.Rounding * Math.Abs(objective);
         var isSmooth = whole.Team.All(problem.AtomCalls.IsEmpty);
         bool Falls(double further, double nearer) =>
             further < -rounding || (further <= rounding && isSmooth && double.IsFinite(nearer) && nearer > rounding);

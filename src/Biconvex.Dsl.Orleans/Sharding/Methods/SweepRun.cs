@@ -36,10 +36,7 @@ internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck>
             if (!wantsCheck || isPlain)
                 continue;
 
-            var before = monitor.Sweeps;
-            var verdict = Judge(refines: true, out var error);
-            if (verdict.IsKktPoint && monitor.Sweeps > before)
-                return Settle(verdict);
+            var verdict = Judge(out var error);
             var value = verdict.Value.Objective;
             idleChecks = value < lastValue - Tolerance.Rounding * Math.Abs(value) ? 0 : idleChecks + 1;
             if (verdict.IsKktPoint || idleChecks == Patience)
@@ -52,17 +49,8 @@ internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck>
         }
     }
 
-    /// <summary>The check's steps leave a zero of an ℓ₁ term off by rounding, and one more sweep restores it.</summary>
-    private Verdict Settle(Verdict refined)
-    {
-        if (!whole.Team.Any(!whole.Problem.AtomCalls.IsEmpty) || !sweeps.TryBegin(refined.Duals.Point))
-            return refined;
-        sweeps.Sweep(isPlain: true);
-        return Judge(refines: false, out _) is { IsKktPoint: true } settled ? settled : refined;
-    }
-
-    /// <summary>Checks the point, and may take what the check finds. The error is that before any step.</summary>
-    private Verdict Judge(bool refines, out double error)
+    /// <summary>Checks the point, and takes what the check finds. The error is that before any step.</summary>
+    private Verdict Judge(out double error)
     {
         var iterate = sweeps.Read();
         var level = PenaltyLevel.First(whole.Problem, whole.Options, () => whole.Scale(iterate.Point));
@@ -70,8 +58,8 @@ internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck>
             new Penalty(level.Rho, level.Weights, whole.Options.PenaltyGrowth, whole.Options.MaxPenaltyRounds);
         penalty.Cover(iterate.Multipliers);
         var subproblem = new Subproblem(penalty) { MayEnforceRows = true };
-        var verdict = check.Value.Judge(iterate, subproblem, wantsStep: refines);
+        var verdict = check.Value.Judge(iterate, subproblem, wantsStep: true);
         error = double.IsNaN(verdict.Error) ? double.PositiveInfinity : verdict.Error;
-        return refines ? new WholeRefinement(whole, check.Value, monitor, subproblem).Run(verdict) : verdict;
+        return new WholeRefinement(whole, check.Value, monitor, subproblem).Run(verdict);
     }
 }

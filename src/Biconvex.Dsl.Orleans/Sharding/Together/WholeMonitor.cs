@@ -13,8 +13,12 @@ internal sealed class WholeMonitor(Whole whole, int start, Action<SolveProgress>
     /// <summary>A fall of this many times the first objective, or of 1 if that is more, has no bottom.</summary>
     private const double BottomlessFall = 1e20;
 
+    /// <summary>As in <see cref="Origin"/>: a fall of this many times is far, and rounding may decide there.</summary>
+    private const double FarFall = 1e6;
+
     private readonly double _target = whole.Problem.AsWritten.Minimised(whole.Options.StopAtObjective);
     private double _first = double.NaN;
+    private bool _isFeasibleNearby;
 
     public int Start => start;
 
@@ -25,6 +29,9 @@ internal sealed class WholeMonitor(Whole whole, int start, Action<SolveProgress>
 
     /// <summary>What the whole comes to there.</summary>
     public PointValue BestValue { get; private set; }
+
+    /// <summary>Whether an objective lies far below the first.</summary>
+    public bool IsFar(double objective) => _first - objective > FarFall * Math.Max(Math.Abs(_first), 1);
 
     /// <summary>Keeps a point, if it is the best.</summary>
     /// <exception cref="HaltException">It has reached the target, or shows that there is no bottom.</exception>
@@ -60,6 +67,7 @@ internal sealed class WholeMonitor(Whole whole, int start, Action<SolveProgress>
         if (!isBest)
             return;
         _first = double.IsFinite(_first) ? _first : value.Objective;
+        _isFeasibleNearby |= value.IsFeasible && !IsFar(value.Objective);
         point.CopyTo(Best ??= new double[point.Length]);
         BestValue = value;
     }
@@ -70,11 +78,11 @@ internal sealed class WholeMonitor(Whole whole, int start, Action<SolveProgress>
         if (BestValue.IsFeasible && BestValue.Objective <= _target && whole.Evaluate(Best).Objective <= _target)
             throw new HaltException(SolveStatus.TargetReached);
 
-        // Far out, rounding excuses any violation, so there only the plain tolerance counts.
+        // Far out, rounding excuses any violation and can hide a conflict between rows.
         var floor = -Math.Min(BottomlessFall * Math.Max(Math.Abs(_first), 1), Tolerance.Huge);
         if (BestValue.IsFeasible && BestValue.Objective < floor)
         {
-            var isFeasible = BestValue.MaxViolation <= whole.Options.FeasibilityTolerance;
+            var isFeasible = _isFeasibleNearby && BestValue.MaxViolation <= whole.Options.FeasibilityTolerance;
             throw new HaltException(isFeasible ? SolveStatus.Unbounded : SolveStatus.Stalled);
         }
         if (Sweeps >= whole.Options.MaxSweeps)
