@@ -93,6 +93,16 @@ internal sealed partial class Margin(Matrix<double> matrix)
     [Constraint] public bool Stable() => IsPsd(matrix - _identity * (T * Y));
 }
 
+/// <summary>The divisor's range ends at minus zero. The least cost is 20, at (1, −0.1).</summary>
+[BiconvexModel]
+internal sealed partial class Ratio
+{
+    [Variable(Lower = 1, Upper = 2)] public double X;
+    [Variable(Lower = -1, Upper = 0)] public double Y;
+
+    [Minimize] public double Cost() => QuadOverLin(X, -Y) - 100 * Y;
+}
+
 public class AtomTests
 {
     public static TheoryData<string> Terms =>
@@ -139,6 +149,17 @@ public class AtomTests
         var result = model.SolveGlobally(Proof.Options with { MaxNodes = 1 });
 
         Proof.OfMinimum(-(centre * form * centre), result, model.Cost);
+    }
+
+    /// <summary>A local solve would find the minimum, and so hide a bound that is above it.</summary>
+    [Fact]
+    public void ADivisorOfMinusZeroCutsNothingOff()
+    {
+        var model = new Ratio();
+
+        var result = GlobalSolver.Solve(model, Proof.Options, new() { SearchesLocally = false }, default);
+
+        Proof.OfMinimum(20, result, model.Cost);
     }
 
     [Fact]

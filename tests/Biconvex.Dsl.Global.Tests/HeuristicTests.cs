@@ -91,16 +91,20 @@ public class HeuristicTests
     [Fact]
     public void WithoutMemoryTheSearchGoesDepthFirstToTheSameProof()
     {
-        long MostWaiting(SearchSettings settings)
+        var (model, minimum) = EndingTests.Hard();
+        var cramped = new SearchSettings { MaxMemory = 10_000 };
+
+        // Which reports come depends on the clock, but for the last.
+        static long Waiting(SearchSettings settings)
         {
-            var (model, minimum) = EndingTests.Hard();
-            var most = 0L;
-            var progress = new EndingTests.Handler(report => most = Math.Max(most, report.OpenNodes));
-            Proof.OfMinimum(minimum, Solve(model, Proof.Options with { Progress = progress }, settings), model.Cost);
-            return most;
+            var waiting = 0L;
+            var progress = new EndingTests.Handler(report => waiting = report.OpenNodes);
+            Solve(EndingTests.Hard().Model, Root with { MaxNodes = 150, Progress = progress }, settings);
+            return waiting;
         }
 
-        Assert.InRange(3 * MostWaiting(new() { MaxMemory = 10_000 }), 1, MostWaiting(new()));
+        Proof.OfMinimum(minimum, Solve(model, Proof.Options, cramped), model.Cost);
+        Assert.InRange(3 * Waiting(cramped), 1, Waiting(new()));
     }
 
     private static GlobalResult Solve(IBiconvexModel model, GlobalOptions options, SearchSettings settings) =>

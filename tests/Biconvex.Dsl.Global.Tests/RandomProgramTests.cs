@@ -1,3 +1,5 @@
+using Biconvex.Dsl.Tests;
+
 namespace Biconvex.Dsl.Global.Tests;
 
 /// <summary>Each form is [x; 1]ᵀ M [y; 1]. The first is minimised, and the others are ≤ 0 or = 0.</summary>
@@ -40,6 +42,7 @@ internal sealed partial class Bilinear(Matrix<double>[] forms, int equalities, d
     }
 }
 
+/// <summary>To hunt wider, see <see cref="Seeds"/>.</summary>
 public class RandomProgramTests
 {
     /// <summary>Over a box, a bilinear form is least at a vertex.</summary>
@@ -50,7 +53,7 @@ public class RandomProgramTests
     [InlineData(1, 1000)]
     public void ABoxAgreesWithItsBestVertexUnderEveryLimit(double unit, double offset)
     {
-        for (var seed = 0; seed < 12; seed++)
+        foreach (var seed in Seeds.InBatchesOf(12))
         {
             var form = new Random(seed).Draw(6, 6);
             double[] xRange = [offset - unit, offset + 2 * unit], yRange = [-3, 1];
@@ -59,7 +62,10 @@ public class RandomProgramTests
             var model = new Bilinear([form], 0, xRange, yRange);
 
             foreach (var nodes in new[] { 1, 2, 5 })
-                Assert.True(model.SolveGlobally(Proof.Options with { MaxNodes = nodes }).Bound <= minimum);
+            {
+                var early = model.SolveGlobally(Proof.Options with { MaxNodes = nodes });
+                Assert.True(early.Bound <= minimum, $"seed {seed}: {early.Bound} > {minimum}");
+            }
             Proof.OfMinimum(minimum, model.SolveGlobally(Proof.Options), model.Cost);
         }
     }
@@ -72,7 +78,7 @@ public class RandomProgramTests
     {
         var proved = 0;
         var empty = 0;
-        for (var seed = 0; seed < 100; seed++)
+        foreach (var seed in Seeds.InBatchesOf(100))
         {
             var random = new Random(seed);
             Matrix<double>[] forms = [.. Enumerable.Range(0, 5).Select(_ => random.Draw(2, 3))];

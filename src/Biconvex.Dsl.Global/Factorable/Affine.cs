@@ -16,7 +16,9 @@ internal sealed class Affine : IEquatable<Affine>
     private Affine(Entry[] entries, double constant)
     {
         Entries = entries;
-        Constant = constant;
+
+        // Adding zero turns −0 into 0. Otherwise a range could end at −0, where x² / y is −∞.
+        Constant = constant + 0.0;
     }
 
     public Entry[] Entries { get; }
