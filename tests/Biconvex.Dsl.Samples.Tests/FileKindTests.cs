@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Samples.Tests;
 /// <summary>Files that are not plain tables of text, and files past the limits.</summary>
 public class FileKindTests
 {
-    private const string Banner = "%%MatrixMarket matrix ";
+    internal const string Banner = "%%MatrixMarket matrix ";
 
     private static readonly double[][] Symmetric = [[1, 2], [2, 0]];
 
@@ -23,6 +23,7 @@ public class FileKindTests
     [InlineData("coordinate real general\n2 2 2\n1 1 1\n", "ends before each of its 2 entries")]
     [InlineData("coordinate real general\n2 2 1\n1 1 1\n2 2 1\n", "row 4 is past the last entry")]
     [InlineData("coordinate real general\n2 2 1\n0 1 1\n", "row 3: \"0\" is not a whole number from 1")]
+    [InlineData("coordinate real symmetric\n2 2 2\n2 1 5\n1 2 5\n", "row 4: a symmetric matrix lists only one")]
     [InlineData("coordinate complex general\n2 2 1\n1 1 1 1\n", "does not declare a real matrix")]
     [InlineData("coordinate pattern general\n90000 90000 1\n1 1\n", "past the limit of 100,000,000 cells")]
     [InlineData("array real general\n90000 90000\n", "past the limit of 100,000,000 cells")]
@@ -79,10 +80,10 @@ public class FileKindTests
         Assert.Contains("row 1 is past the limit", Assert.Throws<InputException>(() => Read(stream)).Message);
     }
 
-    private static byte[] Npy(string entries, byte[] values) =>
+    internal static byte[] Npy(string entries, byte[] values) =>
         [.. Encoding.Latin1.GetBytes($"\u0093NUMPY\u0001\0{(char)(entries.Length + 3)}\0{{{entries}}}\n"), .. values];
 
-    private static byte[] Packed(byte[] bytes)
+    internal static byte[] Packed(byte[] bytes)
     {
         var packed = new MemoryStream();
         using (var gzip = new GZipStream(packed, CompressionLevel.Fastest))

@@ -34,13 +34,16 @@ public sealed class SavedModelTests : IDisposable
         }
     }
 
-    [Fact]
-    public void AnUnknownUserIsNamed()
+    /// <summary>The second ends in a character that .NET refuses to normalise.</summary>
+    [Theory]
+    [InlineData("nobody")]
+    [InlineData("nobody\uFFFE")]
+    public void AnUnknownUserIsNamed(string user)
     {
-        var outcome = sandbox.Run("recommend", VersionOne, "--user", "nobody");
+        var outcome = sandbox.Run("recommend", VersionOne, "--user", user);
 
         Assert.Equal((ExitCode.BadInput, ""), (outcome.Code, outcome.Output));
-        Assert.Contains("no user \"nobody\"", outcome.Error);
+        Assert.Contains($"no user \"{user}\"", outcome.Error);
     }
 
     /// <summary>

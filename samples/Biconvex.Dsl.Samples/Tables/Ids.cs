@@ -9,7 +9,9 @@ internal sealed class Ids
     private readonly List<string> spellings = [];
 
     /// <summary>Text that looks alike must compare alike, whichever system typed its accents and spaces.</summary>
-    public static string Key(string id) => Ascii.IsValid(id) ? id : id.Replace('\u00A0', ' ').Normalize();
+    /// <remarks>Normalising throws for U+FFFE, which is no character.</remarks>
+    public static string Key(string id) =>
+        Ascii.IsValid(id) || id.Contains('\uFFFE') ? id : id.Replace('\u00A0', ' ').Normalize();
 
     public int NumberOf(string id)
     {

@@ -50,14 +50,21 @@ internal static class MatrixMarket
             var count = Whole(size, 2, 0, Limits.Lines);
             var what = $"each of its {count} entries";
             List<Entry> entries = [];
+            var triangle = 0;
             for (var left = count; left > 0; left--)
             {
                 var row = Next(field == "pattern" ? 2 : 3, what);
                 var down = Whole(row, 0, 1, height) - 1;
                 var across = Whole(row, 1, 1, width) - 1;
                 entries.Add(new(down, across, field == "pattern" ? 1 : Real(row, 2)));
-                if (mirror != 0 && down != across)
-                    entries.Add(new(across, down, mirror * entries[^1].Value));
+                if (mirror == 0 || down == across)
+                    continue;
+
+                // A file that lists both triangles would have its entries doubled.
+                if (triangle == Math.Sign(across - down))
+                    throw new InputException($"row {row.Number}: a {symmetry} matrix lists only one triangle.");
+                triangle = Math.Sign(down - across);
+                entries.Add(new(across, down, mirror * entries[^1].Value));
             }
             return new(entries, [$"Read {count} entries of a {symmetry} MatrixMarket matrix, {height} by {width}."])
             {

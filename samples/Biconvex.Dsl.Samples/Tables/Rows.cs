@@ -22,7 +22,9 @@ internal static class Rows
             && (seen.Count - skip >= LinesToDetectFrom
                 || ((letters += seen[^1].Length) > LettersToDetectFrom && seen.Count - skip >= FewestLines)));
         if (head is [var first, ..] && DeclaredSeparator(first) is { } declared)
-            return declared;
+            return declared != "\""
+                ? declared
+                : throw new InputException("row 1 declares a quotation mark as the separator.");
 
         // Comments are prose, with separators of their own, so they count only if there is nothing else.
         var trials = Separators.Select(separator => Parse(head.Skip(skip), separator, isTrial: true)
