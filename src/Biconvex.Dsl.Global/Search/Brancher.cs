@@ -38,7 +38,7 @@ internal sealed class Brancher(FactorableProgram program, PseudoCosts? costs)
     public double WorstError { get; private set; }
 
     /// <summary>Whether an operation that the last point missed reads a column that has no range.</summary>
-    public bool MetEndlessRange { get; private set; }
+    public bool MetUnboundedRange { get; private set; }
 
     /// <summary>A split that cuts off the point of a relaxation; null if only a tangent could.</summary>
     /// <param name="simplex">It has just solved the relaxation.</param>
@@ -53,12 +53,12 @@ internal sealed class Brancher(FactorableProgram program, PseudoCosts? costs)
         var mostShare = _shares.DefaultIfEmpty().Max();
         var mostPriced = _priced.DefaultIfEmpty().Max();
         (Split? Split, double Score) best = (null, double.NegativeInfinity);
-        MetEndlessRange = false;
+        MetUnboundedRange = false;
         for (var column = 0; column < _errors.Length; column++)
         {
             if (_errors[column] == 0 || Place(box, column, simplex.Point[column]) is not { } at)
                 continue;
-            MetEndlessRange |= !box.IsBounded(column);
+            MetUnboundedRange |= !box.IsBounded(column);
             var split = new Split(column, at, _errors[column]);
             var score = Unpriced * Share(_shares[column], mostShare) + Share(_priced[column], mostPriced);
             score *= whole.IsBounded(column) ? Math.Sqrt(Share(box.Width(column), whole.Width(column))) : 1;

@@ -31,7 +31,7 @@ internal sealed class NodeSolver
     private readonly Brancher _brancher;
     private readonly PointFinder _finder;
     private readonly PseudoCosts _costs;
-    private readonly EndlessRanges _endless;
+    private readonly UnboundedRanges _unbounded;
 
     public NodeSolver(Tree tree, FactorableProgram program, RowProduct[] rowProducts, PseudoCosts costs)
     {
@@ -45,7 +45,7 @@ internal sealed class NodeSolver
         _bounder = new(tree, program, relaxation, _propagator, _tightener);
         _brancher = new(program, tree.Settings.UsesPseudoCosts ? costs : null);
         _finder = new(tree, program, _simplex);
-        _endless = new(tree, program);
+        _unbounded = new(tree, program);
     }
 
     private Incumbent Incumbent => _tree.Incumbent;
@@ -58,7 +58,7 @@ internal sealed class NodeSolver
         var box = isRoot ? node.Box : node.Split.Half(node.Box, node.IsUpper);
         _bounder.Start = node.Start;
         if (isRoot && _propagator.Run(box, Incumbent.Objective))
-            _endless.RefuseIfLarge();
+            _unbounded.RefuseIfLarge();
         var known = Incumbent.Point;
         if (isRoot && known is not null)
             _bounder.AddTangents(known, box);
@@ -76,7 +76,7 @@ internal sealed class NodeSolver
                 break;
             if (isRoot)
                 _tree.Report();
-            _endless.Watch(_brancher.MetEndlessRange, Incumbent.Objective - inherited, _simplex.Work);
+            _unbounded.Watch(_brancher.MetUnboundedRange, Incumbent.Objective - inherited, _simplex.Work);
             if (Incumbent.Point is { } best && best != known)
             {
                 // A better incumbent narrows the box by itself.
@@ -87,7 +87,7 @@ internal sealed class NodeSolver
                 if (_tightener.ByOptimising(box, _bounder.Start, Incumbent.Objective, isRoot) < WorthwhileShrinkage)
                     tightenings = 0;
             }
-            else if (isRoot && node.Bound == double.NegativeInfinity && _endless.Refusal() is { } refusal)
+            else if (isRoot && node.Bound == double.NegativeInfinity && _unbounded.Refusal() is { } refusal)
             {
                 throw refusal;
             }

@@ -45,8 +45,8 @@ internal sealed class Tightener(FactorableProgram program, Relaxation relaxation
     public double ByOptimising(Box box, WarmStart start, double ceiling, bool isRoot)
     {
         var simplex = relaxation.Simplex;
-        var endless = Enumerable.Range(0, isRoot ? program.Variables.Length : 0).Where(j => !box.IsBounded(j));
-        int[] columns = [.. _factors.Union(endless)];
+        var unbounded = Enumerable.Range(0, isRoot ? program.Variables.Length : 0).Where(j => !box.IsBounded(j));
+        int[] columns = [.. _factors.Union(unbounded)];
         var widths = Array.ConvertAll(columns, box.Width);
         List<(int Column, int Sign)> ends = [.. columns.SelectMany(column => new[] { (column, 1), (column, -1) })];
         double Distance((int Column, int Sign) end)

@@ -11,12 +11,17 @@ namespace Biconvex.Dsl.Cluster;
 /// </summary>
 internal sealed class Call
 {
+    /// <summary>
+    /// A model that kills each silo that it is given, as one that is too large does, must not get them all.
+    /// </summary>
+    private const int MaxLosses = 10;
+
     private readonly Lock _lock = new();
     private readonly string _job = Guid.NewGuid().ToString("N");
     private readonly ConcurrentDictionary<int, IModelGrain> _grains = [];
     private readonly LoadOrder _load;
     private readonly CancellationToken _cancellation;
-    private int _orders;
+    private int _orders, _losses;
 
     public Call(
         IGrainFactory cluster, string model, string argument, SolveOptions? options, CancellationToken cancellation)
@@ -143,7 +148,16 @@ internal sealed class Call
     /// </summary>
     public SolveStatus Interruption => Limits.Interruption ?? SolveStatus.TimeLimit;
 
-    public void Write(string text)
+    /// <exception cref="InvalidOperationException">It is one too many.</exception>
+    public void NoteLoss(string remedy)
+    {
+        if (Interlocked.Increment(ref _losses) > MaxLosses)
+            throw new InvalidOperationException(
+                $"The solve has lost more than {MaxLosses} silos. Its data may not fit in their memory.");
+        Write($"  a silo was lost; {remedy}{Environment.NewLine}");
+    }
+
+    private void Write(string text)
     {
         lock (_lock)
             Options.Log?.Write(text);

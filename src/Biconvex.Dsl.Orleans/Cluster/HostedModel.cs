@@ -19,14 +19,14 @@ internal sealed class HostedModel : IProgress<SolveProgress>
     /// <param name="order">What to load.</param>
     /// <param name="index">The grain's.</param>
     /// <param name="create">Calls the source.</param>
-    /// <param name="news">Where progress and the log go.</param>
+    /// <param name="reports">Where progress and the log go.</param>
     /// <param name="saveInterval">How often shard 0 is to offer a milestone.</param>
     /// <param name="stop">Is set when the caller cancels or has gone.</param>
     public HostedModel(
         LoadOrder order,
         int index,
         Func<Shard, (IBiconvexModel, Action)> create,
-        Newsletter news,
+        ReportBuffer reports,
         TimeSpan saveInterval,
         CancellationToken stop)
     {
@@ -37,8 +37,8 @@ internal sealed class HostedModel : IProgress<SolveProgress>
         // All shards have the same figures, so the first speaks for them.
         _options = Wire.Unpack(order.Options) with
         {
-            Progress = order.WantsProgress && _shard.Index == 0 ? news : null,
-            Log = order.WantsLog && _shard.Index == 0 ? news : null,
+            Progress = order.WantsProgress && _shard.Index == 0 ? reports : null,
+            Log = order.WantsLog && _shard.Index == 0 ? reports : null,
         };
         (var model, _finish) = create(_shard);
         if (order.Shared is null)

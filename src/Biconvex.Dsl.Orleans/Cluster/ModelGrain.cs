@@ -13,7 +13,7 @@ namespace Biconvex.Dsl.Cluster;
 internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings, ILogger<ModelGrain> logger)
     : Grain, IModelGrain, IDisposable
 {
-    private readonly Newsletter _news = new();
+    private readonly ReportBuffer _reports = new();
     private readonly CancellationTokenSource _stop = new();
     private CancellationTokenSource _abort = new();
     private Task<HostedModel>? _model;
@@ -66,7 +66,7 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
         var work = _work;
         await Task.WhenAny(work, Task.Delay(ClusterSettings.ReportWait));
         var hasEnded = work.IsCompleted;
-        var report = _news.Take();
+        var report = _reports.Take();
         var fault = work.Exception?.InnerException;
         return _isReleased || work != _work || (hasEnded && fault is LostException) ? report with { IsLost = true }
             : !hasEnded ? report
@@ -98,7 +98,7 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
         DeactivateOnIdle();
     }
 
-    public void Dispose() => _news.Dispose();
+    public void Dispose() => _reports.Dispose();
 
     private static Task<T> OnOwnThread<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
@@ -117,7 +117,8 @@ internal sealed class ModelGrain(BiconvexModels models, ClusterSettings settings
         {
             case LoadOrder load:
                 (IBiconvexModel, Action) Create(Shard shard) => models.Create(load.Model, services, shard);
-                _model ??= OnOwnThread(() => new HostedModel(load, index, Create, _news, settings.SaveInterval, stop));
+                _model ??=
+                    OnOwnThread(() => new HostedModel(load, index, Create, _reports, settings.SaveInterval, stop));
                 model = await _model;
                 return Wire.Write(new Loaded(RuntimeIdentity, model.Shared));
             case SolveOrder solve:

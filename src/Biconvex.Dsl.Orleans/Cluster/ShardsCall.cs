@@ -8,34 +8,22 @@ namespace Biconvex.Dsl.Cluster;
 /// </summary>
 internal sealed class ShardsCall(Call call, int shards, string[] shared)
 {
-    /// <summary>
-    /// A shard that kills each silo that it is given, as one that is too large does, must not get them all.
-    /// </summary>
-    public const int MaxLosses = 10;
-
     private bool _hasBegun;
 
     public Task<ClusterResult> RunAsync() => call.RunAsync(async () =>
     {
-        for (var losses = 1; ; losses++)
+        while (true)
         {
             try
             {
                 return await AttemptAsync();
             }
-            catch (LostException) when (losses <= MaxLosses)
-            {
-                call.Write($"  a silo was lost; going on from the best point{Environment.NewLine}");
-            }
             catch (LostException)
             {
-                throw TooManyLosses();
+                call.NoteLoss("going on from the best point");
             }
         }
     });
-
-    public static InvalidOperationException TooManyLosses() =>
-        new($"The solve has lost more than {MaxLosses} silos. Its data may not fit in their memory.");
 
     private async Task<ClusterResult> AttemptAsync()
     {

@@ -17,7 +17,7 @@ internal sealed class StartsCall(Call call)
 
     private readonly Lock _lock = new();
     private Podium<Candidate>? _podium;
-    private int _handedOut, _finished, _losses;
+    private int _handedOut, _finished;
 
     public Task<ClusterResult> RunAsync() => call.RunAsync(async () =>
     {
@@ -71,9 +71,7 @@ internal sealed class StartsCall(Call call)
             }
             catch (LostException)
             {
-                if (Interlocked.Increment(ref _losses) > ShardsCall.MaxLosses)
-                    throw ShardsCall.TooManyLosses();
-                call.Write($"  a silo was lost; running its starts again{Environment.NewLine}");
+                call.NoteLoss("running its starts again");
             }
         }
     }

@@ -63,9 +63,9 @@ internal sealed class Attempt(Whole whole, Memory? remembered)
         _team.Reduce([], furthest);
         if (furthest[0] == 0)
             return null;
-        var teller = (int)_team.Min(remembered?.Sweeps == furthest[1] ? _team.Index : _team.Count);
+        var sender = (int)_team.Min(remembered?.Sweeps == furthest[1] ? _team.Index : _team.Count);
         double[] point = [.. remembered?.Point ?? whole.Problem.Current];
-        whole.Shared.Broadcast(point, teller);
+        whole.Shared.Broadcast(point, sender);
         return new((int)furthest[0], (int)furthest[1], point, remembered?.HasOwnEntries ?? false);
     }
 

@@ -93,12 +93,12 @@ internal sealed class WholeStart(Whole whole, WholeMethods methods, WholeMonitor
     private PointValue Enter(double[] point)
     {
         var domain = new DomainSearch(whole.Evaluator, whole.Own, _starts);
-        for (var teller = 0; ; teller++)
+        for (var sender = 0; ; sender++)
         {
-            whole.Shared.Broadcast(point, Math.Max(teller - 1, 0));
+            whole.Shared.Broadcast(point, Math.Max(sender - 1, 0));
             whole.Clamp(point);
             var value = whole.Evaluate(point);
-            if (value.IsDefined || teller == whole.Team.Count)
+            if (value.IsDefined || sender == whole.Team.Count)
                 return value;
             domain.Enter(monitor.Start, point);
         }

@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.Cluster;
 /// <summary>
 /// Stands for the caller's progress handler and log on a silo, and keeps what they get for the next report.
 /// </summary>
-internal sealed class Newsletter() : TextWriter(CultureInfo.InvariantCulture), IProgress<SolveProgress>
+internal sealed class ReportBuffer() : TextWriter(CultureInfo.InvariantCulture), IProgress<SolveProgress>
 {
     private readonly Lock _lock = new();
     private readonly List<SolveProgress> _sweeps = [];

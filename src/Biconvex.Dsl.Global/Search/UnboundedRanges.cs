@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.Global.Search;
 /// Gives up on a model whose factors have no ranges, and says which. Splitting can close a range that has no end, as in
 /// x·y = 0, so it is tried for as long as the gap keeps shrinking.
 /// </summary>
-internal sealed class EndlessRanges(Tree tree, FactorableProgram program)
+internal sealed class UnboundedRanges(Tree tree, FactorableProgram program)
 {
     /// <summary>The pivots, times what each costs, within which the gap must shrink: about half a second.</summary>
     private const long Patience = 10_000_000;
@@ -23,8 +23,8 @@ internal sealed class EndlessRanges(Tree tree, FactorableProgram program)
     /// <summary>A first relaxation takes about a pivot for each column, which may be too many already.</summary>
     public void RefuseIfLarge()
     {
-        var isEndless = program.Operations.Any(operation => operation is Product && IsEndless(operation));
-        Watch(isEndless && program.ColumnCount > Math.Sqrt(Patience), double.PositiveInfinity, program.ColumnCount);
+        var isUnbounded = program.Operations.Any(operation => operation is Product && IsUnbounded(operation));
+        Watch(isUnbounded && program.ColumnCount > Math.Sqrt(Patience), double.PositiveInfinity, program.ColumnCount);
     }
 
     /// <param name="isMet">Whether a range without an end is now in the way.</param>
@@ -39,7 +39,7 @@ internal sealed class EndlessRanges(Tree tree, FactorableProgram program)
         if (!_isAffected || (pivots - _lastProgress.Pivots) * (program.ColumnCount + Overhead) <= Patience)
             return;
         _isAffected = false;
-        if (program.Operations.Any(IsEndless) && Refusal() is { } refusal)
+        if (program.Operations.Any(IsUnbounded) && Refusal() is { } refusal)
             throw refusal;
     }
 
@@ -48,7 +48,7 @@ internal sealed class EndlessRanges(Tree tree, FactorableProgram program)
     {
         var problem = tree.Problem;
         var box = tree.WholeBox;
-        var term = program.Operations.Where(IsEndless).MinBy(operation => operation is not Product);
+        var term = program.Operations.Where(IsUnbounded).MinBy(operation => operation is not Product);
         var columns = (term?.Arguments ?? Enumerable.Range(0, program.ColumnCount)).ToHashSet();
         foreach (var operation in Enumerable.Reverse(program.Operations))
         {
@@ -76,6 +76,6 @@ internal sealed class EndlessRanges(Tree tree, FactorableProgram program)
             : new($"{subject}: it grows without limit. Add bounds that keep its atoms off the edges of their domains.");
     }
 
-    private bool IsEndless(Operation operation) =>
+    private bool IsUnbounded(Operation operation) =>
         operation.IsBranchedOn && !Array.TrueForAll(operation.Arguments, tree.WholeBox.IsBounded);
 }
