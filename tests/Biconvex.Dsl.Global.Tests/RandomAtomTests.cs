@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Tests;
+using Xunit.Abstractions;
 
 namespace Biconvex.Dsl.Global.Tests;
 
@@ -46,7 +47,7 @@ internal sealed partial class Medley(int[] atoms, double[][] forms, double[] xRa
 }
 
 /// <summary>To hunt wider, see <see cref="Seeds"/>.</summary>
-public class RandomAtomTests
+public class RandomAtomTests(ITestOutputHelper output)
 {
     private const int Steps = 40;
 
@@ -57,8 +58,8 @@ public class RandomAtomTests
     [Fact]
     public void NoPointOfAGridBeatsTheBound()
     {
-        var proved = 0;
-        foreach (var seed in Seeds.InBatchesOf(50))
+        List<GlobalStatus> endings = [];
+        foreach (var seed in Seeds.InBatchesOf(100))
         {
             var random = new Random(seed);
             double[] Numbers(int count) =>
@@ -67,14 +68,17 @@ public class RandomAtomTests
             int[] atoms = [random.Next(Medley.AtomCount), random.Next(Medley.AtomCount)];
             var model = new Medley(atoms, [.. Enumerable.Range(0, 5).Select(_ => Numbers(4))], xRange, yRange);
             var least = LeastOnGrid(model, xRange, yRange);
+            if (least == double.PositiveInfinity)
+                continue;
 
             var result = GlobalSolver.Solve(
                 model, Proof.Options with { MaxNodes = 200 }, new() { SearchesLocally = seed % 3 == 0 }, default);
 
             Assert.True(result.Bound <= least + 1e-9 * (1 + Math.Abs(least)), $"seed {seed}: {least}, {result}");
-            proved += result.Status == GlobalStatus.Optimal ? 1 : 0;
+            endings.Add(result.Status);
         }
-        Assert.True(proved > 10, $"{proved} proved");
+        output.WriteLine(string.Join(' ', endings.CountBy(status => status)));
+        Assert.True(endings.Count(status => status == GlobalStatus.Optimal) > 0.8 * endings.Count);
     }
 
     private static double LeastOnGrid(Medley model, double[] xRange, double[] yRange)
