@@ -11,12 +11,17 @@ namespace Biconvex.Dsl.Cluster;
 /// </summary>
 internal sealed class Call
 {
+    /// <summary>
+    /// A model that kills each silo that it is given, as one that is too large does, must not get them all.
+    /// </summary>
+    private const int MaxLosses = 10;
+
     private readonly Lock _lock = new();
     private readonly string _job = Guid.NewGuid().ToString("N");
     private readonly ConcurrentDictionary<int, IModelGrain> _grains = [];
     private readonly LoadOrder _load;
     private readonly CancellationToken _cancellation;
-    private int _orders;
+    private int _orders, _losses;
 
     public Call(
         IGrainFactory cluster, string model, string argument, SolveOptions? options, CancellationToken cancellation)
@@ -41,10 +46,7 @@ internal sealed class Call
     /// <inheritdoc cref="Session.LastNeededStart"/>
     public int LastNeededStart { get; set; } = int.MaxValue;
 
-    /// <summary>Whether a call failed on its way, as it does while a silo is dead and not yet known to be.</summary>
-    public static bool MayPass(Exception fault) => fault is TimeoutException or OrleansException;
-
-    /// <summary>Makes a call until it gets through.</summary>
+    /// <summary>Makes a call until it gets through. Calls fail while a silo is dead and not yet known to be.</summary>
     /// <exception cref="TimeoutException">It has failed for too long.</exception>
     public static async Task<T> RetryAsync<T>(Func<Task<T>> call, CancellationToken abort)
     {
@@ -54,7 +56,7 @@ internal sealed class Call
             {
                 return await call().WaitAsync(abort);
             }
-            catch (Exception fault) when (MayPass(fault))
+            catch (Exception fault) when (fault is TimeoutException or OrleansException)
             {
                 if (Stopwatch.GetElapsedTime(began) > ClusterSettings.Patience)
                     throw new TimeoutException($"The cluster has stopped answering: {fault.Message}", fault);
@@ -146,7 +148,16 @@ internal sealed class Call
     /// </summary>
     public SolveStatus Interruption => Limits.Interruption ?? SolveStatus.TimeLimit;
 
-    public void Write(string text)
+    /// <exception cref="InvalidOperationException">It is one too many.</exception>
+    public void NoteLoss(string remedy)
+    {
+        if (Interlocked.Increment(ref _losses) > MaxLosses)
+            throw new InvalidOperationException(
+                $"The solve has lost more than {MaxLosses} silos. Its data may not fit in their memory.");
+        Write($"  a silo was lost; {remedy}{Environment.NewLine}");
+    }
+
+    private void Write(string text)
     {
         lock (_lock)
             Options.Log?.Write(text);
