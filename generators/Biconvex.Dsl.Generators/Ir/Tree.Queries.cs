@@ -23,7 +23,6 @@ internal static partial class Tree
     {
         Constrain row => row.Origin,
         { Location.Id: >= 0 } => statement.Location,
-        Require require => require.Value.Origin,
         _ => Expressions(statement).FirstOrDefault()?.Origin ?? Origin.None,
     };
 
@@ -51,7 +50,6 @@ internal static partial class Tree
             CountedLoop loop => Reads(loop.Start, loop.End),
             Loop loop => loop.Header.Reads,
             Branch branch => branch.Condition.Reads,
-            Require require => Reads([require.Value]),
             ExtendTerm extend => Reads([.. extend.Indices]),
             _ => [],
         });

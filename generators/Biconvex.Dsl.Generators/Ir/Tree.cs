@@ -24,6 +24,7 @@ internal static partial class Tree
         Append append => [append.Value],
         Result result => [result.Value],
         Constrain constrain => [constrain.Left, constrain.Right],
+        Require require => [require.Value],
         ExtendTerm extend => extend.Operands,
         _ => [],
     };

@@ -83,7 +83,9 @@ internal sealed class FlowWalker
                 _state = null;
                 break;
             default:
-                Run(statement, new(_graph, new(statement, _depth == 1), Read, _perspectives));
+                // A constraint of parts runs once for each, and there may be none.
+                var site = new Site(statement, isUnconditional: _depth == 1 && _member.Parts is null);
+                Run(statement, new(_graph, site, Read, _perspectives));
                 break;
         }
     }
