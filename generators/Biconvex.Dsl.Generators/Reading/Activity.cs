@@ -78,6 +78,7 @@ internal sealed class Activity(ModelScope model)
         IPropertyReferenceOperation
         {
             Property.Name: "Length" or "LongLength" or "Count" or "RowCount" or "ColumnCount",
+            Property.ContainingType.IsExtension: false,
         } size => size.Instance,
         IInvocationOperation
         {

@@ -32,14 +32,7 @@ internal sealed class CodePrinter(
             switch (_pending.Pop())
             {
                 case SyntaxNode node:
-                    Push(
-                        [
-                            Gap(node.HasLeadingTrivia),
-                            .. holes is not null && holes.TryGetValue(node, out var hole)
-                                ? [hole.Operand()]
-                                : Parts(node),
-                            Gap(node.HasTrailingTrivia),
-                        ]);
+                    Push([Gap(node.HasLeadingTrivia), .. Inner(node), Gap(node.HasTrailingTrivia)]);
                     break;
                 case SyntaxToken token:
                     Push([Gap(token.HasLeadingTrivia), new StringBuilder(Spell(token)), Gap(token.HasTrailingTrivia)]);
@@ -64,6 +57,14 @@ internal sealed class CodePrinter(
 
     private static object[] Children(SyntaxNode node) =>
         [.. node.ChildNodesAndTokens().Select(child => child.AsNode() ?? (object)child.AsToken())];
+
+    /// <summary>A node within the root, whose surroundings must go on meaning what they do.</summary>
+    private object[] Inner(SyntaxNode node)
+    {
+        var parts = holes is not null && holes.TryGetValue(node, out var hole) ? [hole.Operand()] : Parts(node);
+        var type = node is ExpressionSyntax value && !IsMemberName(node) ? _qualifier.CastFor(value, _semantics) : null;
+        return type is null ? parts : [$"(({type})(", .. parts, "))"];
+    }
 
     private object[] Parts(SyntaxNode node) => node switch
     {
@@ -135,11 +136,10 @@ internal sealed class CodePrinter(
             return Children(call);
         if (!model.CanReach(method))
             throw Qualifier.Unreachable(access.Name);
-        object[] typeArguments = access.Name is GenericNameSyntax generic ? [generic.TypeArgumentList] : [];
         return
         [
             $"{method.ContainingType.Qualified()}.{access.Name.Identifier.Text}",
-            .. typeArguments,
+            TypeArguments(access.Name, SymbolOf(call)),
             method.Parameters[0].RefKind == RefKind.Ref ? "(ref " : "(",
             access.Expression,
             .. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }),
@@ -177,13 +177,15 @@ internal sealed class CodePrinter(
 
     private object[] Name(SimpleNameSyntax name)
     {
-        object[] typeArguments = name is GenericNameSyntax generic ? [generic.TypeArgumentList] : [];
         var symbol = SymbolOf(name);
         var text = symbol is null ? name.Identifier.Text
             : IsMemberName(name) ? _qualifier.Member(symbol, name, _semantics)
             : _qualifier.Free(symbol, name);
-        return [text, .. typeArguments];
+        return [text, TypeArguments(name, symbol)];
     }
+
+    private object TypeArguments(SimpleNameSyntax name, ISymbol? symbol) =>
+        name is GenericNameSyntax generic ? generic.TypeArgumentList : _qualifier.InferredArguments(symbol);
 
     /// <summary>Whether the name is looked up in something else than the enclosing scopes.</summary>
     private static bool IsMemberName(SyntaxNode name) => name.Parent switch

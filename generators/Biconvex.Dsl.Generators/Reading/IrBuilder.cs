@@ -99,18 +99,14 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo, INamedTypeSymbol? p
     });
 
     /// <summary>Every recursion of the reader passes through here.</summary>
-    public T Nested<T>(IOperation at, Func<T> read)
+    public T Nested<T>(SyntaxNode at, Func<T> read)
     {
         Scope.Cancellation.ThrowIfCancellationRequested();
         System.Runtime.CompilerServices.RuntimeHelpers.EnsureSufficientExecutionStack();
         if (Depth >= Limits.Nesting)
-            throw TooDeep(at.Syntax);
+            throw TooDeep(at);
         if (++_operations > Limits.Operations)
-            throw Refusal.Of(
-                Catalogue.TooLarge,
-                at,
-                $"takes its member past {Limits.Operations} operations once helpers are expanded; use loops, "
-                + "or split the constraint");
+            throw TooLong(at);
         Depth++;
         try
         {
@@ -122,7 +118,7 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo, INamedTypeSymbol? p
         }
     }
 
-    public void Nested(IOperation at, Action read) => Nested(at, () =>
+    public void Nested(SyntaxNode at, Action read) => Nested(at, () =>
     {
         read();
         return true;

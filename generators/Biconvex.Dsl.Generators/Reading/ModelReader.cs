@@ -160,11 +160,8 @@ internal sealed class ModelReader
                 Catalogue.HiddenVariable,
                 $"is inherited from {member.ContainingType.Name}, whose source is not in this project; "
                 + $"move the base class here, or the member into {owner.Name}");
-        var isHidden = owner.Lineage()
-            .TakeWhile(level => !Types.Same(level, member.ContainingType))
-            .SelectMany(level => level.GetMembers(member.Name))
-            .Any(other => !other.IsOverride && other is not IMethodSymbol { Parameters.Length: > 0 });
-        if (isHidden)
+        if (owner.Namesakes(member.Name, member.ContainingType)
+            .Any(other => other is not IMethodSymbol { Parameters.Length: > 0 }))
             return (
                 Catalogue.NameClash,
                 $"is hidden by a member of the same name in {owner.Name}; rename one of them");

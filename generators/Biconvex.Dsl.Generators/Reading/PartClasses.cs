@@ -7,6 +7,9 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Finds the classes that a model's parts may be of, to any depth.</summary>
 internal sealed class PartClasses(ModelScope model)
 {
+    /// <summary>A library's tree, such as a JSON token, is a collection of its own type, without end.</summary>
+    private const int MaxCollectionDepth = 16;
+
     private readonly HashSet<ISymbol> _holders = new(SymbolEqualityComparer.Default);
 
     /// <summary>The declared classes, and all of this project that derive from them.</summary>
@@ -25,10 +28,13 @@ internal sealed class PartClasses(ModelScope model)
     /// <summary>The type itself, or that of the innermost items of a collection.</summary>
     public static INamedTypeSymbol? ItemOf(ITypeSymbol? type)
     {
-        while (type is not { SpecialType: SpecialType.System_String }
-            && type is not INamedTypeSymbol { Locations: [{ IsInSource: true }, ..] }
-            && type.Element() is { } item)
+        for (var depth = 0; depth < MaxCollectionDepth; depth++)
+        {
+            if (type is { SpecialType: SpecialType.System_String } or { Locations: [{ IsInSource: true }, ..] }
+                || type.Element() is not { } item)
+                break;
             type = item.IsPair() ? item.Parts()![1].Type : item;
+        }
         return type as INamedTypeSymbol;
     }
 

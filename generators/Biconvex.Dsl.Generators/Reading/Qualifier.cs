@@ -104,6 +104,45 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             : throw Unreachable(access);
     }
 
+    /// <summary>
+    /// Where it is pasted, <c>this</c> may be of a derived class, and a type parameter is its argument. Other members,
+    /// overloads and operators would then be chosen. Gives the cast that keeps the user's; null if none is needed.
+    /// </summary>
+    public string? CastFor(ExpressionSyntax expression, SemanticModel semantics)
+    {
+        var self = expression switch
+        {
+            ThisExpressionSyntax => frame.This,
+            IdentifierNameSyntax when SymbolOf(expression, semantics) is { } symbol =>
+                frame.Find(symbol)?.Value is DataValue { IsModel: true } alias ? alias : null,
+            _ => null,
+        };
+        if (self is null && frame.TypeArguments.Count == 0 || SymbolOf(expression, semantics) is ITypeSymbol)
+            return null;
+        var types = semantics.GetTypeInfo(expression, model.Cancellation);
+        var pasted = self?.Type ?? frame.Resolve(types.Type, model.Compilation);
+        if (Types.Same(pasted, types.Type))
+            return null;
+        if (expression.Parent is MemberAccessExpressionSyntax or ElementAccessExpressionSyntax
+            && SymbolOf(expression.Parent, semantics) is { } member
+            && member is not (IMethodSymbol { IsExtensionMethod: true } or { ContainingType.IsExtension: true }))
+            return IsOutOfReach(member, pasted) ? null : HolderOf(member, types.Type, pasted, expression.Parent);
+        var wanted = frame.Resolve(types.ConvertedType, model.Compilation);
+        return !Types.Same(wanted, pasted) && model.CanName(wanted) ? wanted!.Qualified() : null;
+    }
+
+    /// <summary>
+    /// The type arguments that a call in a generic helper infers. Spelled out, they keep it from a closer overload.
+    /// </summary>
+    public string InferredArguments(ISymbol? callee)
+    {
+        var written = (callee as IMethodSymbol)?.TypeArguments ?? [];
+        var pasted = written.Select(type => frame.Resolve(type, model.Compilation)!).ToList();
+        return pasted.SequenceEqual(written, SymbolEqualityComparer.Default) || !pasted.TrueForAll(model.CanName)
+            ? ""
+            : $"<{string.Join(", ", pasted.Select(Types.Qualified))}>";
+    }
+
     public void Import(ISymbol? member)
     {
         var holder = member is IMethodSymbol { IsExtensionMethod: true } ? member.ContainingType
@@ -118,20 +157,32 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
     /// </summary>
     private bool IsInModel(ITypeSymbol? type) => frame.This?.Code.Text == "this" && Types.Same(type, model.Type);
 
+    private ISymbol? SymbolOf(SyntaxNode node, SemanticModel semantics) =>
+        semantics.GetSymbolInfo(node, model.Cancellation).Symbol;
+
     private string Hidden(ISymbol symbol, SyntaxNode name) =>
         model.Accessors.ReadHidden(symbol, frame.This?.Code.Text ?? "") ?? throw Unreachable(name);
 
-    /// <summary>A helper in a base class means that class's member, even if the model hides it with its own.</summary>
     private string Receiver(ISymbol member, SimpleNameSyntax name)
     {
         var self = frame.This ?? throw new BrokenCodeException();
-        var isHidden = !Types.Same(frame.Method?.ContainingType, self.Type) && self.Type.Lineage()
-            .TakeWhile(level => !Types.Same(level.OriginalDefinition, frame.Method?.ContainingType))
-            .Any(level => level.GetMembers(member.Name).Any(other => !other.IsOverride));
-        if (!isHidden && member.ContainingType.TypeKind != TypeKind.Interface)
-            return self.Code.Operand();
-        return model.CanReach(member, member.ContainingType)
-            ? $"(({Type(member.ContainingType, name)}){self.Code.Operand()})"
-            : throw Unreachable(name);
+        return HolderOf(member, frame.Method?.ContainingType, self.Type, name) is { } holder
+            ? $"(({holder}){self.Code.Operand()})"
+            : self.Code.Operand();
+    }
+
+    /// <summary>
+    /// What a receiver must be cast to if, where it is pasted, its type hides the member or implements it explicitly.
+    /// </summary>
+    private string? HolderOf(ISymbol member, ITypeSymbol? written, ITypeSymbol? pasted, SyntaxNode at)
+    {
+        // A cast would copy a struct, so one that has the member by name is left alone.
+        var isHidden = member.ContainingType.TypeKind == TypeKind.Interface
+            ? !Types.Same(written?.OriginalDefinition, pasted?.OriginalDefinition)
+                && (pasted is not { IsValueType: true } || pasted.GetMembers(member.Name).IsEmpty)
+            : pasted.Namesakes(member.Name, written is ITypeParameterSymbol ? member.ContainingType : written).Any();
+        return !isHidden ? null
+            : model.CanReach(member, member.ContainingType) ? Type(member.ContainingType, at)
+            : throw Unreachable(at);
     }
 }

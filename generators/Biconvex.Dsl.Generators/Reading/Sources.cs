@@ -25,10 +25,11 @@ internal sealed class Sources(Compilation compilation, CancellationToken cancell
         if (_code.TryGetValue(method, out var code))
             return code;
         var syntax = SyntaxOf(method).FirstOrDefault();
-        return _code[method] = syntax is null or TypeDeclarationSyntax or ParameterSyntax
-            ? null
-            : ModelOf(syntax.SyntaxTree).GetOperation(syntax, cancellationToken);
+        return _code[method] = syntax is null or TypeDeclarationSyntax or ParameterSyntax ? null : OperationOf(syntax);
     }
+
+    public IOperation? OperationOf(SyntaxNode syntax) =>
+        ModelOf(syntax.SyntaxTree).GetOperation(syntax, cancellationToken);
 
     public IBlockOperation? BodyOf(IMethodSymbol method) => CodeOf(method) switch
     {

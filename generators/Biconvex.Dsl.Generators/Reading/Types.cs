@@ -68,6 +68,13 @@ internal static class Types
             .Concat(type.AllInterfaces)
             .Any(level => Same(level.OriginalDefinition, other?.OriginalDefinition));
 
+    /// <summary>The members of the same name that stand between this type and a base class, overrides aside.</summary>
+    public static IEnumerable<ISymbol> Namesakes(this ITypeSymbol? type, string name, ITypeSymbol? ancestor) =>
+        type.Lineage()
+            .TakeWhile(level => !Same(level.OriginalDefinition, ancestor?.OriginalDefinition))
+            .SelectMany(level => level.GetMembers(name))
+            .Where(member => !member.IsOverride);
+
     /// <summary>The types that are declared in it, at any depth.</summary>
     public static IEnumerable<INamedTypeSymbol> AllTypes(this INamespaceOrTypeSymbol within) =>
         within.GetMembers()

@@ -17,6 +17,15 @@ internal sealed class VariableReader(ModelScope model, List<Finding> findings)
     /// <param name="owner">The model, or a class of its parts.</param>
     public void Read(ISymbol member, AttributeData attribute, INamedTypeSymbol owner)
     {
+        var namesakes = owner.Namesakes(member.Name, member.ContainingType);
+        if (namesakes.FirstOrDefault(other => Hides(other, member)) is { } hider)
+        {
+            findings.Add(new(
+                Catalogue.NameClash.Id,
+                model.Origins.Of(hider, model.Type),
+                $"{hider.Name} hides a variable of a base class; rename one of them"));
+            return;
+        }
         if (model.VariableIndices.ContainsKey(member.OriginalDefinition))
             return;
         var origin = model.Origins.Of(member, model.Type);
@@ -40,11 +49,6 @@ internal sealed class VariableReader(ModelScope model, List<Finding> findings)
             Report(Catalogue.VariableStorage, fault);
         if (member.Name is "VariableValues")
             return;
-        if (model.VariableIndices.Keys.Any(other => Clash(member, other)))
-        {
-            Report(Catalogue.NameClash, "hides a variable of a base class; rename one of them");
-            return;
-        }
 
         var block = attribute.Setting("Block") as int?;
         var lower = attribute.Setting("Lower") as double? ?? double.NegativeInfinity;
@@ -81,9 +85,9 @@ internal sealed class VariableReader(ModelScope model, List<Finding> findings)
         });
     }
 
-    private static bool Clash(ISymbol member, ISymbol other) =>
-        other.Name == member.Name && other.Attribute("VariableAttribute") is not null
-        && (member.ContainingType.IsA(other.ContainingType) || other.ContainingType.IsA(member.ContainingType));
+    /// <summary>A private variable is never reached by its name, but results would still call it so.</summary>
+    private static bool Hides(ISymbol other, ISymbol variable) =>
+        variable.DeclaredAccessibility != Accessibility.Private || other.Attribute("VariableAttribute") is not null;
 
     private Microsoft.CodeAnalysis.Operations.IBlockOperation? Getter(ISymbol member) =>
         (member as IPropertySymbol)?.GetMethod is { } getter ? model.Sources.BodyOf(getter) : null;

@@ -115,6 +115,15 @@ public class RefusalTests
             "BCX020",
             "[Minimize] double F() { var d = new[] { V }; var q = d.Select(v => 2 * v); var l = «q.ToList()»; "
             + "d[0] = -V; return l[0][0]; }"),
+        ("BCX010", "[Minimize] double F() { var s = 0.0; foreach («int» k in X) s += k; return s; }"),
+        ("BCX010", "[Minimize] double F() { var t = (S, S); var (k, x) = «((int, double))t»; return k * x; }"),
+        ("BCX010", "[Minimize] double F() { HashSet<Vector<double>> set = «[V, V]»; return set.Sum(v => v[0]); }"),
+        (
+            "BCX010",
+            "[Minimize] double F() { switch (X.Length) { case 1: var t = S; return t; «default:» t = 1; return t; } }"),
+        (
+            "BCX023",
+            "[Minimize] double F() { var k = 0; return Enumerable.Range(count: k, start: «++k»).Sum(i => X[i]); }"),
     ];
 
     private static readonly string[] Lines = [.. Cases.Select((refused, i) =>
@@ -150,6 +159,28 @@ public class RefusalTests
             Shared.Replace("class Base", "class Base<T>")
             + "[BiconvexModel] partial class Fit() : Base<int>(1) { [Variable] double S; "
             + "[Constraint] bool F() => Secret(S) <= 1 && Weighed(S) <= 1; }"));
+
+    [Theory]
+    [InlineData("new double S")]
+    [InlineData("[Variable] new double S")]
+    public void AVariableMustNotBeHidden(string hider) => Assert.Equal(
+        ["BCX008 S"],
+        Describe(
+            "class Base { [Variable] public double S; [Minimize] public double F() => S * S; } "
+            + $"[BiconvexModel] partial class Fit : Base {{ {hider}; }}"));
+
+    [Theory]
+    [InlineData("@.Append(S)", 300)]
+    [InlineData("@.Concat(@)", 30)]
+    [InlineData("@.Skip(1)", 30)]
+    public void AChainOfQueriesThroughLocalsIsLimited(string step, int length)
+    {
+        var steps = Enumerable.Range(0, length).Select(k => $"var q{k + 1} = {step.Replace("@", $"q{k}")};");
+        var reading = Harness.Read(
+            $"[BiconvexModel] partial class Fit {{ {Variables} [Minimize] double F() {{ var q0 = X.AsEnumerable(); "
+            + $"{string.Concat(steps)} return q{length}.First(); }} }}");
+        Assert.Equal("BCX021", Assert.Single(reading.Findings).Id);
+    }
 
     [Fact]
     public void AClassThatIsNotPartialIsOneErrorEvenWhereItIsUsed() => Assert.Equal(

@@ -271,7 +271,7 @@ internal sealed class TraitScan
         foreach (var syntax in type.GetMembers().Where(member => !member.IsStatic).SelectMany(_model.Sources.SyntaxOf))
         {
             if (syntax.ChildNodes().OfType<EqualsValueClauseSyntax>().FirstOrDefault() is { } initializer
-                && _model.Sources.ModelOf(syntax.SyntaxTree).GetOperation(initializer) is { } code)
+                && _model.Sources.OperationOf(initializer) is { } code)
             {
                 Links.Add(new(code, route));
             }

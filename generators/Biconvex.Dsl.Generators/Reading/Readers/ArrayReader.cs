@@ -167,7 +167,7 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
             memo.Level = Level.Mutated;
         if (memo.Level == Level.Mutated
             && TypeOf(built).IsVectorList()
-            && Builder.Nested(built, () => VectorLists.NewVectorList(built)) is { } list)
+            && Builder.Nested(built.Syntax, () => VectorLists.NewVectorList(built)) is { } list)
             return list;
         var isBuilder = built is IArrayCreationOperation or ICollectionExpressionOperation
             or IObjectCreationOperation { Arguments.Length: 0 }
@@ -177,11 +177,10 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
             || TypeOf(built).Shape() is null
             || built is IObjectCreationOperation && !built.Type.IsList())
             return Expressions.Pending(operation);
-        return Builder.Nested(built, () => built is IInvocationOperation zeros
+        return Builder.Nested(built.Syntax, () => built is IInvocationOperation zeros
             ? Zeros(
                 [
-                    .. Operands.Read(
-                        [.. zeros.Arguments.OrderBy(size => size.Parameter?.Ordinal).Select(size => size.Value)])
+                    .. Operands.Read(Operands.InOrder(zeros.Arguments))
                         .Select(size => OperandReader.Steering(size, zeros).Code),
                 ],
                 built.Syntax)
@@ -226,6 +225,10 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
             item => item is ISpreadOperation spread ? Expressions.Evaluate(spread.Operand) : Expressions.Pending(item));
         if (!asCells && values.All(value => value is DataValue { IsModel: false }))
             return Listed(creation, items, values);
+        // A set or a stack would drop items or reorder them.
+        if (!type.IsIndexed() && !type.IsSpan() && !type.IsSequence()
+            && type?.Name is not ("ImmutableArray" or "ImmutableList"))
+            throw CannotHold(creation.Syntax, type);
         if (!type.Element().IsDouble())
             return Sequences.Items(creation, items, values);
         var cells = Zeros([Codes.Zero], creation.Syntax);

@@ -33,23 +33,33 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             && !TypeOf(target).IsComplexNumber()
             && !target.Type.IsBool())
             return DataCode.Around(assignment);
+        return AssignEntry(assignment, target, source);
+    }
+
+    /// <summary>C# finds the entry, reads it if it is updated, and only then evaluates the right side.</summary>
+    private Value AssignEntry(IOperation assignment, IOperation target, IOperation? source)
+    {
         var place = Place(target);
+        var found = Operands.Read(place);
+        var isUpdate = assignment is not ISimpleAssignmentOperation;
         var values = Operands.Read(
-            source is null ? place : [.. place, source],
-            operand => operand == source ? Expressions.Pending(operand) : Expressions.Evaluate(operand));
-        var given = source is null ? null : values[place.Count];
+            source is null ? [.. place, target] : [.. place, target, source],
+            operand => operand == source ? Expressions.Pending(operand)
+                : operand != target ? found[place.IndexOf(operand)]
+                : isUpdate && !found.All(value => value is DataValue) ? Arrays.ElementOf(found, target)
+                : Nothing);
+        Value[] entry = [.. values.Take(place.Count)];
+        var given = source is null ? null : values[values.Length - 1];
         if (values.All(value => value is DataValue))
             return DataCode.Finish(
                 assignment,
                 place.Append(source)
-                    .Zip(values, (operand, value) => (operand?.Syntax, ((DataValue)value).Code))
-                    .ToDictionary(hole => hole.Syntax!, hole => hole.Code));
-        Value[] entry = [.. values.Take(place.Count)];
-        return Write(
-            assignment,
-            assignment is ISimpleAssignmentOperation ? null : Arrays.ElementOf(entry, target),
-            given,
-            value => Store(entry, target, value));
+                    .Zip(entry.Append(given).OfType<DataValue>(), (operand, value) => (operand!.Syntax, value.Code))
+                    .ToDictionary(hole => hole.Syntax, hole => hole.Code));
+        var before = !isUpdate ? null
+            : values[place.Count] is DataValue ? Arrays.ElementOf(entry, target)
+            : values[place.Count];
+        return Write(assignment, before, given, value => Store(entry, target, value));
     }
 
     private Value AssignLocal(IOperation assignment, Slot slot, IOperation target, IOperation? source)
@@ -142,11 +152,7 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
         IArrayElementReferenceOperation array => [array.ArrayReference, .. array.Indices],
         IImplicitIndexerReferenceOperation indexer => [indexer.Instance, indexer.Argument],
         IPropertyReferenceOperation { Property.IsIndexer: true, Instance: { } instance } indexer =>
-            [
-                instance,
-                .. indexer.Arguments.OrderBy(argument => argument.Parameter?.Ordinal)
-                    .Select(argument => argument.Value),
-            ],
+            [instance, .. Operands.InOrder(indexer.Arguments)],
         _ => throw CannotHold(element.Syntax, Effects.Container(element) is { } container ? TypeOf(container) : null),
     };
 

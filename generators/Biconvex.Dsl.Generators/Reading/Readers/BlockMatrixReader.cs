@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
 using static Biconvex.Dsl.Generators.Reading.OperationFacts;
@@ -22,6 +23,8 @@ internal sealed class BlockMatrixReader(MemberReader member) : Reader(member)
         List<IOperation> blocks = [.. rows.SelectMany(row => row!)];
         return Operands.Operate(call, blocks, values =>
         {
+            if (method.IsMathNet())
+                CheckWidths(values, rows[0]!.Count, call);
             var parts = new Queue<Expr>(values.Zip(blocks, Operands.AsExpr));
             return Arranged(
                 new BlocksAtom(),
@@ -66,6 +69,22 @@ internal sealed class BlockMatrixReader(MemberReader member) : Reader(member)
         && !items.Any(item => item is ISpreadOperation)
             ? items
             : null;
+
+    /// <summary>Math.NET pads a block that is narrower than another in its column, and the atom would not.</summary>
+    private void CheckWidths(Value[] blocks, int perRow, IOperation call)
+    {
+        Code Width(Value block) => block is DataValue data
+            ? Codes.Member(data.Code, "ColumnCount")
+            : Arrays.Size(new Real(Operands.AsExpr(block, call)), 1);
+        var message = Spelling.Quoted($"The blocks in each column of {OriginOf(call).Text} must be equally wide.");
+        // The atom compares the widths of whole rows, which settles the last column.
+        foreach (var below in Enumerable.Range(perRow, blocks.Length - perRow).Where(k => (k + 1) % perRow != 0))
+        {
+            var differs = Codes.Join(Width(blocks[below]), "!=", Width(blocks[below - perRow]));
+            Builder.Emit(new DataStatement(
+                differs with { Text = $"if ({differs.Text}) throw new Dsl::ModelException({message});" }, []));
+        }
+    }
 
     private static Real Transposed(Real matrix) =>
         New(new Slice(SliceKind.Transpose, matrix.Expr, [], Shape.Matrix, matrix.Expr.Origin));

@@ -81,19 +81,18 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
     public Value? Lookup(IInvocationOperation call)
     {
         var name = call.TargetMethod.Name;
+        if (name is not ("Add" or "ContainsKey" or "TryGetValue" or "GetValueOrDefault")
+            || !KnownCalls.IsFramework(call.TargetMethod))
+            return null;
         IOperation[] operands =
-        [
-            .. call.Instance is null ? [] : new[] { call.Instance },
-            .. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value),
-        ];
+            [.. call.Instance is null ? [] : new[] { call.Instance }, .. Operands.InOrder(call.Arguments)];
         if (name == "Add" && LocalDictionaryReader.Reads(TypeOf(operands[0])))
             return Operands.Operate(call, [.. operands], values =>
             {
                 LocalDictionaries.Assign(values[0], values[1], values[2], isNew: true, call);
                 return Nothing;
             });
-        if (name is not ("ContainsKey" or "TryGetValue" or "GetValueOrDefault") || operands.Length < 2
-            || !TypeOf(OperationFacts.Unconverted(operands[0])).IsDictionary() || !Touches(operands[0]))
+        if (name == "Add" || !TypeOf(OperationFacts.Unconverted(operands[0])).IsDictionary() || !Touches(operands[0]))
             return null;
         var source = Locals.Pin(Expressions.Evaluate(operands[0]), "members");
         var collection = (source as Sequence)?.Collection ?? throw Unsupported(call);

@@ -26,14 +26,15 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
                 part => unary.OperatorKind == UnaryOperatorKind.Minus ? ComplexValue.Negated(part) : part))),
         IConversionOperation conversion when IsWidening(conversion) && Touches(conversion) =>
             Expressions.Evaluate(conversion.Operand) is var real && real is DataValue
-                ? DataCode.ConvertTo(TypeOf(conversion), real)
+                ? DataCode.ConvertTo(TypeOf(conversion), real, conversion.Syntax)
                 : ValueOf(Of(real, conversion)),
         IObjectCreationOperation { Arguments.Length: 2 } creation when creation.Type.IsComplexNumber() =>
             Operands.Operate(
                 creation,
                 [.. creation.Arguments.Select(argument => argument.Value)],
                 parts => new Group(ByPosition(creation.Arguments, parts, 0))),
-        IPropertyReferenceOperation { Instance: { } z } property when TypeOf(z).IsComplexNumber() =>
+        IPropertyReferenceOperation { Instance: { } z } property
+            when property.Property.ContainingType.IsComplexNumber() =>
             Operands.Operate(property, [z], x => Property(Of(x[0], z), property)),
         _ => null,
     };

@@ -28,7 +28,7 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
     {
         try
         {
-            Builder.Body.AddRange(Builder.Capture(() => Builder.Nested(condition, () => Rows(condition))));
+            Builder.Body.AddRange(Builder.Capture(() => Builder.Nested(condition.Syntax, () => Rows(condition))));
         }
         catch (RefusalException refusal) when (refusal.Descriptor != Catalogue.TooLarge)
         {
@@ -226,8 +226,8 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
     {
         if (pattern is IBinaryPatternOperation { OperatorKind: BinaryOperatorKind.And } both)
         {
-            Builder.Nested(both, () => Rows(subject, both.LeftPattern, origin));
-            Builder.Nested(both, () => Rows(subject, both.RightPattern, origin));
+            Builder.Nested(both.Syntax, () => Rows(subject, both.LeftPattern, origin));
+            Builder.Nested(both.Syntax, () => Rows(subject, both.RightPattern, origin));
             return;
         }
         var (relation, limit) = pattern switch
@@ -245,8 +245,7 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
 
     private void Rows(IInvocationOperation call)
     {
-        IOperation[] arguments =
-            [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
+        var arguments = Operands.InOrder(call.Arguments);
         if (call.TargetMethod.MethodKind == MethodKind.DelegateInvoke)
         {
             var values = Operands.Read([call.Instance!, .. arguments], Expressions.Pending);

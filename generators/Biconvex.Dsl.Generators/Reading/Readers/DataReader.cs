@@ -313,18 +313,23 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
     }
 
     /// <summary>
-    /// Converts data that the compiler would have converted unseen, as in <c>foreach (double x in counts)</c>.
+    /// Makes a conversion that the compiler makes unseen, as in <c>foreach (double x in counts)</c>.
     /// </summary>
-    public Value ConvertTo(ITypeSymbol? type, Value value) =>
-        value is DataValue data && !data.IsModel && !Types.Same(data.Type, type) && Builder.Qualifier.CanName(type)
-            ? data with
-            {
-                Code = Codes.Cast(type!.Qualified(), data.Code),
-                Type = type,
-                IsStable = false,
-                Known = type.Shape() is null ? null : data.Known,
-            }
-            : value;
+    public Value ConvertTo(ITypeSymbol? type, Value value, SyntaxNode at) => value switch
+    {
+        DataValue { IsModel: false } data when !Types.Same(data.Type, type) && Scope.CanName(type) => data with
+        {
+            Code = Codes.Cast(type!.Qualified(), data.Code),
+            Type = type,
+            IsStable = false,
+            Known = type.Shape() is null ? null : data.Known,
+        },
+        Group group when type.Parts() is { } parts =>
+            group with { Parts = [.. group.Parts.Zip(parts, (part, to) => ConvertTo(to.Type, part, at))] },
+        Real when type is { IsValueType: true } && type.Shape() is null && !type.IsComplexNumber() =>
+            throw Narrows(at, type),
+        _ => value,
+    };
 
     /// <summary>Evaluates code here, once, that calls or enumerates the source.</summary>
     public DataValue RunNow(DataValue value, DataValue source, string hint)

@@ -7,13 +7,14 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Reads the library methods that test every entry, as rows.</summary>
 internal sealed class EntryTestReader(MemberReader member) : Reader(member)
 {
-    /// <summary>Math.NET's <c>ForAll</c> is read only where it visits the zeros too, as it does unless told.</summary>
+    /// <summary>
+    /// Math.NET's <c>ForAll</c> may skip the zeros of sparse storage. Here every entry gets its row.
+    /// </summary>
     public static bool Reads(IInvocationOperation call) => call.TargetMethod switch
     {
         { Name: "Equals", IsStatic: false, Parameters: [var other], ContainingType: var type } =>
             (type.IsMathNet() || type.IsDouble()) && (other.Type.Shape() ?? other.Type.ComplexShape()) is not null,
-        { Name: "ForAll" } method => method.IsMathNet() && call.Arguments.Length == 2
-            && call.Arguments[1].ArgumentKind == ArgumentKind.DefaultValue,
+        { Name: "ForAll" } method => method.IsMathNet(),
         { Name: "TrueForAll", ContainingType: var type } =>
             type.IsList() || type.SpecialType == SpecialType.System_Array,
         _ => false,
@@ -21,9 +22,8 @@ internal sealed class EntryTestReader(MemberReader member) : Reader(member)
 
     public void State(IInvocationOperation call)
     {
-        var arguments =
-            call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value);
-        IOperation[] operands = call.Instance is null ? [.. arguments] : [call.Instance, arguments.First()];
+        var arguments = Operands.InOrder(call.Arguments);
+        IOperation[] operands = call.Instance is null ? arguments : [call.Instance, arguments[0]];
         if (call.TargetMethod.Name != "Equals")
         {
             Queries.Selected(call, operands).Each("item", row => Constraints.State(row, call.Syntax));

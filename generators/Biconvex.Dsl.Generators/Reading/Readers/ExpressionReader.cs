@@ -14,7 +14,7 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
 {
     public Value Evaluate(IOperation operation) => Operands.Repeats.TryGetValue(operation, out var repeated)
         ? repeated
-        : Builder.Nested(operation, () =>
+        : Builder.Nested(operation.Syntax, () =>
             HasSource(operation) && operation is not IInstanceReferenceOperation && !Touches(operation)
                 ? DataCode.Plain(operation)
                 : Complex.Read(operation) ?? Lower(operation));
@@ -154,7 +154,7 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
                 throw Hides(
                     conversion.Parent is IArgumentOperation { Parent: { } call } ? call : conversion,
                     conversion.Operand),
-            DataValue data when conversion.IsImplicit => DataCode.ConvertTo(type, data),
+            DataValue data when conversion.IsImplicit => DataCode.ConvertTo(type, data, conversion.Syntax),
             DataValue data => DataCode.Plain(conversion, new() { [conversion.Operand.Syntax] = data.Code }),
             Real real when type.Shape() == real.Expr.Shape || type.IsSequence() && real.Expr.Shape != Shape.Scalar =>
                 real,
@@ -163,13 +163,8 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
                     && conversion.IsImplicit
                     && !Calls.HasBody(call.TargetMethod) =>
                 throw Misapplied(call.TargetMethod, call.Syntax),
-            Real => throw Refusal.Of(
-                Catalogue.Untranslatable,
-                conversion,
-                $"converts what depends on a variable to {type.Short()}; variables are real numbers, "
-                + "so keep it a double, a vector or a matrix"),
-            Group group when type.Parts() is { } parts =>
-                new Group([.. group.Parts.Zip(parts, (part, to) => DataCode.ConvertTo(to.Type, part))]),
+            Real => throw Narrows(conversion.Syntax, type),
+            Group when type.Parts() is not null => DataCode.ConvertTo(type, value, conversion.Syntax),
             Group when type.ComplexShape() is not null || type.IsSequence() => value,
             Sequence when type.Element() is not null || type.IsSequence() => value,
             Function when type?.TypeKind == TypeKind.Delegate => value,
@@ -252,7 +247,8 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             otherwise();
         else if (cases[first].Test() is { } test)
             Builder.Nested(
-                cases[first].At, () => Builder.If(test, cases[first].Body, () => FirstOf(cases, otherwise, first + 1)));
+                cases[first].At.Syntax,
+                () => Builder.If(test, cases[first].Body, () => FirstOf(cases, otherwise, first + 1)));
         else
             cases[first].Body();
     }

@@ -14,8 +14,7 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     /// <summary>Null for a method that is not translated, which may still be data.</summary>
     public Value? Linq(IInvocationOperation call)
     {
-        IOperation[] arguments =
-            [.. call.Arguments.OrderBy(argument => argument.Parameter?.Ordinal).Select(argument => argument.Value)];
+        var arguments = Operands.InOrder(call.Arguments);
         return Operator(call, arguments) ?? Reduction(call, arguments) ?? Pick(call, arguments)
             ?? Regroupings.Read(call, arguments) ?? LocalDictionaries.Collected(call, arguments);
     }
@@ -47,7 +46,7 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
             ("Skip", 2) => Sequences.Skipped(Sequences.Unordered(arguments[0]), Amount(arguments[1])),
             ("SkipLast", 2) => Sequences.Shortened(Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
             ("Take", 2) when arguments[1].Type.IsInt() =>
-                Sequences.Taken(Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
+                Sequences.Taken(Sequences.Unordered(arguments[0]), Amount(arguments[1])),
             ("Reverse", 1) when IndexOf(arguments[0]) is var index =>
                 Sequences.Counted(
                     index with
@@ -148,11 +147,21 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     /// </summary>
     private Sequence ZipSide(IOperation side) => Touches(side) ? Sequences.Unordered(side) : Sequences.SequenceOf(side);
 
-    private Indexed IndexOf(IOperation operation) =>
-        Sequences.Unordered(operation) is var sequence && sequence.Index is { } index ? index
-        : TypeOf(operation).Element().IsDouble()
-            ? Sequences.Entries(Arrays.Collect(sequence, operation.Syntax), byColumn: false).Index!
-        : throw Unsupported(operation);
+    private Indexed IndexOf(IOperation source) => IndexOf(Sequences.Unordered(source), source);
+
+    private Indexed IndexOf(Sequence items, IOperation source) =>
+        items.Index ?? (TypeOf(source).Element().IsDouble()
+            ? Sequences.Entries(Arrays.Collect(items, source.Syntax), byColumn: false).Index!
+            : throw Unsupported(source));
+
+    /// <summary>An iterator is run only as far as the item, since it may have no end.</summary>
+    private Value ItemAt(Sequence items, DataValue place, IOperation source)
+    {
+        var stopsEarly = items.Index is null && place.Type.IsInt();
+        var index = IndexOf(stopsEarly ? Sequences.Taken(items, Codes.Plus(place.Code, Number(1))) : items, source);
+        var offset = Builder.Integer(ArrayReader.Offset(place, () => index.Count));
+        return index.At(offset with { IsStable = place.IsStable && offset.IsStable });
+    }
 
     /// <summary>
     /// Only numbers can be kept in cells. Other items are computed anew when they are read, which is the same as long
@@ -254,15 +263,11 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     private Value? Pick(IInvocationOperation call, IOperation[] arguments) =>
         (call.TargetMethod.Name, arguments.Length) switch
         {
-            ("First", 1) => IndexOf(arguments[0]).At(Builder.Integer(Codes.Zero)),
+            ("First", 1) => ItemAt(Sequences.Unordered(arguments[0]), Builder.Integer(Codes.Zero), arguments[0]),
             ("Last", 1) when IndexOf(arguments[0]) is var index =>
                 index.At(Builder.Integer(Codes.Join(index.Count, "-", Number(1)))),
-            ("ElementAt", 2) when IndexOf(arguments[0]) is var index =>
-                index.At(
-                    Builder.Integer(ArrayReader.Offset(Operands.Steering(arguments[1]), () => index.Count)) with
-                    {
-                        IsStable = false,
-                    }),
+            ("ElementAt", 2) =>
+                ItemAt(Sequences.Unordered(arguments[0]), Operands.Steering(arguments[1]), arguments[0]),
             ("Count", 1) => Builder.Integer(IndexOf(arguments[0]).Count) with { IsStable = false },
             _ => null,
         };

@@ -58,7 +58,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
             {
                 IsInMemory = lifetime.IsInMemory(symbol),
             };
-        value = value is null ? null : DataCode.ConvertTo(slot.Type, value);
+        value = value is null ? null : DataCode.ConvertTo(slot.Type, value, at.Syntax);
 
         // A closure must keep a copy of a loop's counter, and not the counter.
         if (value is DataValue { Code.Reads.Count: > 0, Type.IsValueType: true }
@@ -202,7 +202,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
     {
         value = VectorLists.Detached(value, at);
         value = DataCode.ConvertTo(
-            slot.Type, value is Sequence lazy && slot.Type.Shape() is not null ? Arrays.Collect(lazy, at) : value);
+            slot.Type, value is Sequence lazy && slot.Type.Shape() is not null ? Arrays.Collect(lazy, at) : value, at);
         var level = LevelOf(value, slot, at);
         if (level
             > (slot.Value is DataValue ? Level.Data

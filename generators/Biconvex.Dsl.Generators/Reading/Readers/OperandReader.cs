@@ -32,6 +32,16 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
         return DataCode.Finish(operation, holes);
     }
 
+    /// <summary>The arguments in the order of their parameters, unless that would move an effect.</summary>
+    public IOperation[] InOrder(IReadOnlyList<IArgumentOperation> arguments)
+    {
+        var ordered = arguments.OrderBy(argument => argument.Parameter?.Ordinal).ToList();
+        return !ordered.SequenceEqual(arguments)
+            && ordered.Find(argument => TraitsOf(argument.Value).HasAny(Traits.HasEffect)) is { } moved
+                ? throw Displaced(moved.Value.Syntax)
+                : [.. ordered.Select(argument => argument.Value)];
+    }
+
     /// <summary>Data that steers: a condition, an index or a size.</summary>
     public DataValue Steering(IOperation operation) => Steering(Expressions.Evaluate(operation), operation);
 

@@ -84,7 +84,8 @@ internal sealed class OverrideReader(MemberReader member) : Reader(member)
         var receiver = operands.Receiver;
         void Call(INamedTypeSymbol type)
         {
-            var part = (DataValue)Locals.Pin(DataCode.ConvertTo(type, receiver with { IsModel = false }), "part");
+            var part = (DataValue)Locals.Pin(
+                DataCode.ConvertTo(type, receiver with { IsModel = false }, call.Syntax), "part");
             var target = ModelScope.Dispatch(method, type);
             if (target.AssociatedSymbol is { } property && Scope.VariableOf(property) is { } index)
                 take(Collections.Variable(index, property, part, call));

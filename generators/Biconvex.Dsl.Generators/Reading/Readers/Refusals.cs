@@ -13,6 +13,12 @@ internal static class Refusals
             at,
             $"is nested more than {Limits.Nesting} deep, counting helpers; keep its parts in locals, or use a loop");
 
+    public static RefusalException TooLong(SyntaxNode at) => Refusal.Of(
+        Catalogue.TooLarge,
+        at,
+        $"takes its member past {Limits.Operations} operations once helpers are expanded; use loops, "
+        + "or split the constraint");
+
     public static RefusalException Changes(IOperation target) => Refusal.Of(
         Catalogue.SideEffect,
         target,
@@ -38,6 +44,12 @@ internal static class Refusals
         at,
         "cannot be translated, because it involves a variable; write it with arithmetic, loops over data, "
         + "helper methods and the atoms");
+
+    public static RefusalException Narrows(SyntaxNode at, ITypeSymbol? type) => Refusal.Of(
+        Catalogue.Untranslatable,
+        at,
+        $"converts what depends on a variable to {type.Short()}; variables are real numbers, "
+        + "so keep it a double, a vector or a matrix");
 
     public static RefusalException Steers(IOperation at) => Steers(at.Syntax);
 

@@ -29,7 +29,7 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
             } conversion)
             operation = conversion.Operand;
         var value = operation is IInvocationOperation call && IsOverRange(call)
-            ? Builder.Nested(call, () => Queries.Linq(call))
+            ? Builder.Nested(call.Syntax, () => Queries.Linq(call))
             : null;
         return SequenceOf(value ?? Expressions.Evaluate(operation), operation.Syntax);
     }
@@ -51,11 +51,26 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
 
     public Sequence SequenceOf(Value value, SyntaxNode at) => value switch
     {
-        Sequence => (Sequence)Locals.Pin(value, "source"),
+        Sequence => Limited((Sequence)Locals.Pin(value, "source"), at),
         Real { Expr.Shape: not Shape.Scalar } => Entries((Real)Locals.Pin(value, "source"), byColumn: false),
         Group => Complex.Entries((Group)Locals.Pin(value, "source"), at),
         DataValue { IsModel: false } => Pasted((DataValue)Locals.Pin(value, "items")),
         _ => throw Unsupported(at),
+    };
+
+    /// <summary>
+    /// A query that is made of others reads them when it is enumerated. That counts against the limits, since through
+    /// locals such a chain may be of any length, and may double at each step.
+    /// </summary>
+    private Sequence Limited(Sequence items, SyntaxNode at) => items with
+    {
+        Each = (hint, consume) => Builder.Nested(at, () => items.Each(hint, consume)),
+        Index = items.Index switch
+        {
+            null => null,
+            { Count.Text.Length: > Limits.Operations } => throw TooLong(at),
+            var index => index with { At = i => Builder.Nested(at, () => index.At(i)) },
+        },
     };
 
     public Sequence Pasted(DataValue items)
@@ -184,6 +199,8 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
                 Codes.Call("global::System.Math.Min", left.Count, right.Count), i => pair(left.At(i), right.At(i))));
         if (second is { Index: null, Source: null })
         {
+            if (first.Index is { } known)
+                return Beside(known, second, pair);
             return first is { Index: null, Source: null }
                 ? new((hint, consume) => Zipped(
                     first, Entries(Arrays.Collect(second, at.Syntax), byColumn: false), pair, at).Each(hint, consume))
@@ -208,6 +225,19 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
             }));
         });
     }
+
+    /// <summary>As in LINQ, no item is asked for past the last that is used: it might throw.</summary>
+    private Sequence Beside(Indexed first, Sequence items, Func<Value, Value, Value> pair) => new((hint, consume) =>
+    {
+        var end = new Jump("zipped");
+        Builder.If(Codes.Join(first.Count, ">", Codes.Zero), () => Builder.Leavable(end, () =>
+            EachIndexed(items, hint, (item, position) =>
+            {
+                consume(pair(first.At(position), item));
+                var isLast = Codes.Join(Codes.Plus(position.Code, Number(1)), ">=", first.Count);
+                Builder.If(isLast, () => Builder.Leave(end));
+            })));
+    });
 
     private Code Cursor(DataValue items) =>
         ((DataValue)Locals.Pin(
@@ -251,7 +281,7 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
                 Shortened(Entries(Arrays.Collect(source, at.Syntax), byColumn: false), count, at).Each(hint, consume))
         : throw Unsupported(at);
 
-    public Sequence Taken(Sequence source, Code count, IOperation at) => source.Index is { } index
+    public Sequence Taken(Sequence source, Code count) => source.Index is { } index
         ? Counted(index with { Count = Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count) })
-        : Zipped(source, Counted(new(count, i => i)), (item, _) => item, at);
+        : Beside(new(count, i => i), source, (_, item) => item);
 }

@@ -38,7 +38,7 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
         if (statement is IVariableDeclarationGroupOperation group
             && group.GetDeclaredVariables()
                 .All(local => local is { IsConst: false, RefKind: RefKind.None, IsUsing: false }))
-            Builder.Nested(statement, () => Declarations(group));
+            Builder.Nested(statement.Syntax, () => Declarations(group));
         else if (statement is IUsingDeclarationOperation scope && IsDisposedTooLate(scope))
             throw Displaced(statement.Syntax);
         else if (!Touches(statement) && !Leaves(statement))
@@ -46,7 +46,7 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
         else if (statement is IBlockOperation { Parent: not IBlockOperation } body)
             Block(body.Operations);
         else
-            Builder.Nested(statement, () => LowerStatement(statement));
+            Builder.Nested(statement.Syntax, () => LowerStatement(statement));
         Builder.Statement = outer;
     }
 
@@ -133,6 +133,16 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
 
     private void Switch(ISwitchOperation selection)
     {
+        // Each section becomes a scope of its own.
+        foreach (var section in selection.Cases)
+        {
+            var used = selection.Locals.Intersect(Scope.EffectsOf(section).Read, SymbolEqualityComparer.Default);
+            if (used.FirstOrDefault(local => !TraitScan.IsDeclaredIn(section, local!)) is { } shared)
+                throw Refusal.Of(
+                    Catalogue.Untranslatable,
+                    section.Clauses[0],
+                    $"uses {shared.Name}, which another section declares; declare it before the switch");
+        }
         var subject = (DataValue)Locals.Pin(Operands.Steering(selection.Value), "subject");
         var end = Frame.Jumps[selection.ExitLabel] = new("switched");
         var fallback = selection.Cases.FirstOrDefault(
