@@ -79,6 +79,7 @@ internal static class Stages
             if (error is not null)
                 return new(host.HintName, ModelEmitter.EmitRefusal(host, variables, error));
             var structured = StructureFinder.Rewrite(proof, reading.Model, cancellationToken);
+            cancellationToken.ThrowIfCancellationRequested();
             return new(host.HintName, ModelEmitter.Emit(structured.Model, structured.Summary));
         }
         catch (Exception failure) when (failure is not OperationCanceledException)

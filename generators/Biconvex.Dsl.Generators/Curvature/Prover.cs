@@ -12,6 +12,7 @@ internal static class Prover
     public static Proof Prove(Model written, CancellationToken cancellationToken)
     {
         var model = written with { Members = [.. written.Members.Select(IdiomReader.Read)] };
+        cancellationToken.ThrowIfCancellationRequested();
         var graph = new Graph(model);
         var signs = new SignRules(model, graph);
         model = model with { Variables = BlockInference.Place(model.Variables, graph, signs, cancellationToken) };

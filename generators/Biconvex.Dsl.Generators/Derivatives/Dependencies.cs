@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Biconvex.Dsl.Generators.Ir;
 
 namespace Biconvex.Dsl.Generators.Derivatives;
@@ -8,7 +7,7 @@ internal sealed class Dependencies
 {
     private readonly Model _model;
     private readonly Dictionary<string, ulong> _ofName = [];
-    private readonly Dictionary<Expr, ulong> _ofExpr = new(new ByReference());
+    private readonly Dictionary<Expr, ulong> _ofExpr = new(Tree.ByPlace);
 
     public Dependencies(Model model, Member member)
     {
@@ -57,12 +56,5 @@ internal sealed class Dependencies
         var before = Of(name);
         _ofName[name] = before | blocks;
         return (before | blocks) != before;
-    }
-
-    private sealed class ByReference : IEqualityComparer<Expr>
-    {
-        public bool Equals(Expr x, Expr y) => ReferenceEquals(x, y);
-
-        public int GetHashCode(Expr obj) => RuntimeHelpers.GetHashCode(obj);
     }
 }

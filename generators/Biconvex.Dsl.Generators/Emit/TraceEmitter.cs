@@ -64,18 +64,8 @@ internal sealed class TraceEmitter
 
     private static string Scalar(string slot) => $"Bcx::View.Scalar({slot})";
 
-    /// <summary>The slot that each entry is added to. In a sum, many entries share one.</summary>
-    private static string ResultOf(MapStep step)
-    {
-        var first = step.Held[step.Formula.Operands.First(operand => operand.Kind == OperandKind.View)];
-        return step.Reduction switch
-        {
-            Reduction.Total => $"{first}.Fill({step.Target})",
-            Reduction.RowSums => $"{step.Target}.Repeat({first}.Columns)",
-            Reduction.ColumnSums => $"{step.Target}.Repeat({first}.Rows).Transpose()",
-            _ => step.Target,
-        };
-    }
+    private static string ResultOf(MapStep step) =>
+        step.ResultLike(step.Held[step.Formula.Operands.First(operand => operand.Kind == OperandKind.View)]);
 
     private string Call(Region region)
     {

@@ -5,10 +5,13 @@ namespace Biconvex.Dsl.Generators.Ir;
 // What pieces of the IR are, read and write.
 internal static partial class Tree
 {
-    /// <summary>Tells apart statements that are equal but stand in different places.</summary>
-    public static IEqualityComparer<Statement> ByPlace { get; } = new ReferenceComparer();
+    /// <summary>Tells apart nodes that are equal but stand in different places.</summary>
+    public static IEqualityComparer<object> ByPlace { get; } = new ReferenceComparer();
 
     public static bool IsData(Expr expr) => Whole(expr) is Data or Constant;
+
+    /// <summary>A term without its minus sign, if it has one.</summary>
+    public static Expr Unsigned(Expr term) => (term as Negation)?.Operand ?? term;
 
     /// <summary>What an entry or a slice is taken from.</summary>
     public static Expr Whole(Expr expr) => expr switch
@@ -76,10 +79,10 @@ internal static partial class Tree
 
     private static IEnumerable<string> Reads(params Code?[] codes) => codes.SelectMany(code => code?.Reads ?? []);
 
-    private sealed class ReferenceComparer : IEqualityComparer<Statement>
+    private sealed class ReferenceComparer : IEqualityComparer<object>
     {
-        public bool Equals(Statement? x, Statement? y) => ReferenceEquals(x, y);
+        public new bool Equals(object? x, object? y) => ReferenceEquals(x, y);
 
-        public int GetHashCode(Statement statement) => RuntimeHelpers.GetHashCode(statement);
+        public int GetHashCode(object node) => RuntimeHelpers.GetHashCode(node);
     }
 }

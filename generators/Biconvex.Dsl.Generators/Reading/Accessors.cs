@@ -108,14 +108,7 @@ internal sealed class Accessors(ModelScope model)
             + $"bcx{string.Concat(parameters)});");
     }
 
-    private string? Literal(IFieldSymbol constant)
-    {
-        var text = constant.ConstantValue switch
-        {
-            double or float => Spelling.Number(Convert.ToDouble(constant.ConstantValue, null)),
-            var other => SymbolDisplay.FormatPrimitive(other, quoteStrings: true, useHexadecimalNumbers: false)
-                + (other is decimal ? "m" : ""),
-        };
-        return model.CanName(constant.Type) ? $"(({constant.Type.Qualified()})({text}))" : null;
-    }
+    private string? Literal(IFieldSymbol constant) => model.CanName(constant.Type)
+        ? $"(({constant.Type.Qualified()})({Spelling.Constant(constant.ConstantValue)}))"
+        : null;
 }

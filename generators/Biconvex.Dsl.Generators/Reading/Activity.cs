@@ -190,10 +190,7 @@ internal sealed class Activity(ModelScope model)
             IPropertyReferenceOperation property => property.Property.GetMethod,
             IMethodReferenceOperation group => group.Method,
             IObjectCreationOperation creation => creation.Constructor,
-            IBinaryOperation binary => binary.OperatorMethod,
-            IUnaryOperation unary => unary.OperatorMethod,
-            IConversionOperation conversion => conversion.OperatorMethod,
-            _ => null,
+            _ => Effects.OperatorOf(operation),
         };
         if (method is { DeclaringSyntaxReferences.IsEmpty: false })
             yield return method;

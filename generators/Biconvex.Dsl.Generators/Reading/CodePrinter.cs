@@ -62,7 +62,9 @@ internal sealed class CodePrinter(
     private object[] Inner(SyntaxNode node)
     {
         var parts = holes is not null && holes.TryGetValue(node, out var hole) ? [hole.Operand()] : Parts(node);
-        var type = node is ExpressionSyntax value && !IsMemberName(node) ? _qualifier.CastFor(value, _semantics) : null;
+        var type = node is ExpressionSyntax value && !IsMemberName(node)
+            ? _qualifier.StaticTypes.CastFor(value, _semantics)
+            : null;
         return type is null ? parts : [$"(({type})(", .. parts, "))"];
     }
 
@@ -185,7 +187,7 @@ internal sealed class CodePrinter(
     }
 
     private object TypeArguments(SimpleNameSyntax name, ISymbol? symbol) =>
-        name is GenericNameSyntax generic ? generic.TypeArgumentList : _qualifier.InferredArguments(symbol);
+        name is GenericNameSyntax generic ? generic.TypeArgumentList : _qualifier.StaticTypes.InferredArguments(symbol);
 
     /// <summary>Whether the name is looked up in something else than the enclosing scopes.</summary>
     private static bool IsMemberName(SyntaxNode name) => name.Parent switch

@@ -150,7 +150,7 @@ internal sealed class MemberReader
             VectorLists.CheckCopies();
             if (Postponement.Owed.Count > 0 && Refused.Count == 0)
                 throw Displaced(Postponement.Owed[0].At);
-            return [.. Hidden.Assurances(), .. Builder.Body];
+            return [.. Hidden.Checks(), .. Builder.Body];
         }
         catch (RefusalException refusal)
         {

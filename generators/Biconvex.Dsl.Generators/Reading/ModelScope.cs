@@ -104,9 +104,10 @@ internal sealed class ModelScope
     public bool CanReach(ISymbol symbol, ITypeSymbol? through = null) =>
         Compilation.IsSymbolAccessibleWithin(symbol, Type, through);
 
-    /// <summary>Whether an override could replace the method.</summary>
-    public static bool IsOpen(IMethodSymbol method) =>
-        (method.IsVirtual || method.IsAbstract || method.IsOverride) && !method.IsSealed && !method.IsStatic;
+    /// <summary>Whether an override could replace the method, on a receiver of this type if one is given.</summary>
+    public static bool IsOpen(IMethodSymbol method, ITypeSymbol? receiver = null) =>
+        (method.IsVirtual || method.IsAbstract || method.IsOverride) && !method.IsSealed
+        && receiver is not { IsSealed: true };
 
     /// <summary>The method that a virtual call runs on an object of this type.</summary>
     public static IMethodSymbol Dispatch(IMethodSymbol method, ITypeSymbol? receiver)

@@ -8,6 +8,8 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Spells a name of the user's so that it means the same inside the model's class, or refuses it.</summary>
 internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
 {
+    public StaticTypes StaticTypes => field ??= new(model, frame, this);
+
     public static RefusalException Unreachable(SyntaxNode name) => Refusal.Of(
         Catalogue.Unreachable,
         name,
@@ -104,45 +106,6 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
             : throw Unreachable(access);
     }
 
-    /// <summary>
-    /// Where it is pasted, <c>this</c> may be of a derived class, and a type parameter is its argument. Other members,
-    /// overloads and operators would then be chosen. Gives the cast that keeps the user's; null if none is needed.
-    /// </summary>
-    public string? CastFor(ExpressionSyntax expression, SemanticModel semantics)
-    {
-        var self = expression switch
-        {
-            ThisExpressionSyntax => frame.This,
-            IdentifierNameSyntax when SymbolOf(expression, semantics) is { } symbol =>
-                frame.Find(symbol)?.Value is DataValue { IsModel: true } alias ? alias : null,
-            _ => null,
-        };
-        if (self is null && frame.TypeArguments.Count == 0 || SymbolOf(expression, semantics) is ITypeSymbol)
-            return null;
-        var types = semantics.GetTypeInfo(expression, model.Cancellation);
-        var pasted = self?.Type ?? frame.Resolve(types.Type, model.Compilation);
-        if (Types.Same(pasted, types.Type))
-            return null;
-        if (expression.Parent is MemberAccessExpressionSyntax or ElementAccessExpressionSyntax
-            && SymbolOf(expression.Parent, semantics) is { } member
-            && member is not (IMethodSymbol { IsExtensionMethod: true } or { ContainingType.IsExtension: true }))
-            return IsOutOfReach(member, pasted) ? null : HolderOf(member, types.Type, pasted, expression.Parent);
-        var wanted = frame.Resolve(types.ConvertedType, model.Compilation);
-        return !Types.Same(wanted, pasted) && model.CanName(wanted) ? wanted!.Qualified() : null;
-    }
-
-    /// <summary>
-    /// The type arguments that a call in a generic helper infers. Spelled out, they keep it from a closer overload.
-    /// </summary>
-    public string InferredArguments(ISymbol? callee)
-    {
-        var written = (callee as IMethodSymbol)?.TypeArguments ?? [];
-        var pasted = written.Select(type => frame.Resolve(type, model.Compilation)!).ToList();
-        return pasted.SequenceEqual(written, SymbolEqualityComparer.Default) || !pasted.TrueForAll(model.CanName)
-            ? ""
-            : $"<{string.Join(", ", pasted.Select(Types.Qualified))}>";
-    }
-
     public void Import(ISymbol? member)
     {
         var holder = member is IMethodSymbol { IsExtensionMethod: true } ? member.ContainingType
@@ -157,32 +120,13 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
     /// </summary>
     private bool IsInModel(ITypeSymbol? type) => frame.This?.Code.Text == "this" && Types.Same(type, model.Type);
 
-    private ISymbol? SymbolOf(SyntaxNode node, SemanticModel semantics) =>
-        semantics.GetSymbolInfo(node, model.Cancellation).Symbol;
-
     private string Hidden(ISymbol symbol, SyntaxNode name) =>
         model.Accessors.ReadHidden(symbol, frame.This?.Code.Text ?? "") ?? throw Unreachable(name);
 
     private string Receiver(ISymbol member, SimpleNameSyntax name)
     {
         var self = frame.This ?? throw new BrokenCodeException();
-        return HolderOf(member, frame.Method?.ContainingType, self.Type, name) is { } holder
-            ? $"(({holder}){self.Code.Operand()})"
-            : self.Code.Operand();
-    }
-
-    /// <summary>
-    /// What a receiver must be cast to if, where it is pasted, its type hides the member or implements it explicitly.
-    /// </summary>
-    private string? HolderOf(ISymbol member, ITypeSymbol? written, ITypeSymbol? pasted, SyntaxNode at)
-    {
-        // A cast would copy a struct, so one that has the member by name is left alone.
-        var isHidden = member.ContainingType.TypeKind == TypeKind.Interface
-            ? !Types.Same(written?.OriginalDefinition, pasted?.OriginalDefinition)
-                && (pasted is not { IsValueType: true } || pasted.GetMembers(member.Name).IsEmpty)
-            : pasted.Namesakes(member.Name, written is ITypeParameterSymbol ? member.ContainingType : written).Any();
-        return !isHidden ? null
-            : model.CanReach(member, member.ContainingType) ? Type(member.ContainingType, at)
-            : throw Unreachable(at);
+        var holder = StaticTypes.HolderOf(member, frame.Method?.ContainingType, self.Type, name);
+        return holder is null ? self.Code.Operand() : $"(({holder}){self.Code.Operand()})";
     }
 }

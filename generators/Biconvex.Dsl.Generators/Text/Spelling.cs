@@ -28,6 +28,15 @@ internal static class Spelling
         return digits[0] == '-' ? $"({digits})" : digits;
     }
 
+    /// <summary>Any constant of C#, to be cast to its type.</summary>
+    public static string Constant(object? value) => value switch
+    {
+        null => "default",
+        double or float => Number(Convert.ToDouble(value, CultureInfo.InvariantCulture)),
+        _ => SymbolDisplay.FormatPrimitive(value, quoteStrings: true, useHexadecimalNumbers: false)
+            + (value is decimal ? "m" : ""),
+    };
+
     public static string Sign(bool isPositive) => isPositive ? "1" : "-1";
 
     public static string Bool(bool value) => value ? "true" : "false";

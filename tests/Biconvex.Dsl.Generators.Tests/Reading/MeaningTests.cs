@@ -58,6 +58,10 @@ public class MeaningTests
             + "=> Tools.Rank(item!) * Tools.Size(item) * S;",
         ["OperatorOfTypeParameter"] = "=> F(\"aa\", new string('a', 2)); double F<TItem>(TItem p, TItem q) "
             + "where TItem : class => p == q ? S : T;",
+        ["PatternOfTypeParameter"] = "=> F(\"a\") + F(2); double F<TItem>(TItem item) => item is int k ? k * S : T;",
+        ["GenericArithmetic"] = "=> F(weights); double F<TItem>(TItem[] w) "
+            + "where TItem : System.Numerics.INumber<TItem> "
+            + "{ var s = TItem.Zero; foreach (var k in w) s += k * k; return double.CreateChecked(s) * S; }",
         ["TakeStopsInTime"] = "=> Items().Take(4).Sum() + Items().Take(0).Sum(); " + Endless,
         ["ZipStopsInTime"] = "=> X.Zip(Items(), (x, item) => x * item).Sum(); " + Endless,
         ["PickStopsInTime"] = "=> Items().First() * Items().ElementAt(3); " + Endless,

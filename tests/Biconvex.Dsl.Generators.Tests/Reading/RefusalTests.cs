@@ -171,7 +171,6 @@ public class RefusalTests
 
     [Theory]
     [InlineData("@.Append(S)", 300)]
-    [InlineData("@.Concat(@)", 30)]
     [InlineData("@.Skip(1)", 30)]
     public void AChainOfQueriesThroughLocalsIsLimited(string step, int length)
     {

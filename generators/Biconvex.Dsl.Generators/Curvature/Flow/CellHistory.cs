@@ -24,7 +24,7 @@ internal sealed class CellHistory
     private readonly Dictionary<Node, int> _lengths = [];
 
     /// <summary>The cells at the start of a loop under way whose every turn writes only at its own counter.</summary>
-    private readonly Dictionary<Node, (Index Counter, bool ByRow, bool ByColumn)> _sweeps = [];
+    private readonly Dictionary<Node, (Index Counter, bool ByRow, bool ByColumn)> _fills = [];
 
     private readonly Dictionary<string, int> _writtenAt = [];
     private int _clock;
@@ -79,8 +79,8 @@ internal sealed class CellHistory
                 return store.Value;
             if (isStore && (store.Row.DiffersFrom(row) || store.Column.DiffersFrom(column)))
                 cells = store.Before;
-            else if (_sweeps.TryGetValue(cells, out var sweep)
-                && ((sweep.ByRow && sweep.Counter == row) || (sweep.ByColumn && sweep.Counter == column)))
+            else if (_fills.TryGetValue(cells, out var fill)
+                && ((fill.ByRow && fill.Counter == row) || (fill.ByColumn && fill.Counter == column)))
                 cells = cells.Operands[0];
             else
                 break;
@@ -101,7 +101,7 @@ internal sealed class CellHistory
                 continue;
             bool Always(Func<Store, Code?> index) =>
                 writes.All(write => write is Store store && index(store)?.Text == counter);
-            _sweeps[head] =
+            _fills[head] =
                 (IndexOf(new(counter, [counter])), Always(store => store.Row), Always(store => store.Column));
         }
     }
@@ -109,7 +109,7 @@ internal sealed class CellHistory
     public void Leave(IEnumerable<Node> heads)
     {
         foreach (var head in heads)
-            _sweeps.Remove(head);
+            _fills.Remove(head);
     }
 
     public void NoteWrites(Statement statement)

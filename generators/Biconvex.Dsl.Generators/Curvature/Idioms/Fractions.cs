@@ -24,9 +24,9 @@ internal static class Fractions
         if (fraction.Divisors.Find(divisor => divisor is Addition) is not Addition { Terms: [var a, var b] } sum
             || !Definitions.IsShort(sum))
             return null;
-        var (rest, slope) = Tree.IsData((a as Negation)?.Operand ?? a) ? (a, new Monomial(b)) : (b, new Monomial(a));
+        var (rest, slope) = Tree.IsData(Tree.Unsigned(a)) ? (a, new Monomial(b)) : (b, new Monomial(a));
         var definitions = new Definitions();
-        if (!Tree.IsData((rest as Negation)?.Operand ?? rest)
+        if (!Tree.IsData(Tree.Unsigned(rest))
             || slope.Factors.FindAll(factor => !Tree.IsData(factor)) is not [var x]
             || !slope.Divisors.TrueForAll(Tree.IsData)
             || fraction.Factors.Find(factor => Definitions.IsShort(factor) && definitions.Same(factor, x))

@@ -47,11 +47,9 @@ internal sealed class IdiomReader
 
     /// <summary>A bound is a bound also when a local stands for its variable.</summary>
     private Expr Plain(Expr side) =>
-        side is Addition or Negation && Tree.Operands(side).Count(term => !DependsOnNothing(term)) == 1
+        side is Addition or Negation && Tree.Operands(side).Count(term => !Tree.IsData(Tree.Unsigned(term))) == 1
             ? Tree.WithOperands(side, Plain)
             : _definitions.Open(side) is var value && Tree.Whole(value) is VariableRef ? value : side;
-
-    private static bool DependsOnNothing(Expr term) => Tree.IsData((term as Negation)?.Operand ?? term);
 
     private Expr Read(Expr expr)
     {

@@ -89,8 +89,8 @@ internal sealed class Products(Definitions definitions)
     /// </summary>
     private (List<Expr> Left, List<Expr> Right) Regrouped(List<Expr> left, List<Expr> right, Origin origin)
     {
-        var shared = right.FindAll(term => !Tree.IsData(Unsigned(term))
-            && left.Exists(other => definitions.Same(Unsigned(term), Unsigned(other))));
+        var shared = right.FindAll(term => !Tree.IsData(Tree.Unsigned(term))
+            && left.Exists(other => definitions.Same(Tree.Unsigned(term), Tree.Unsigned(other))));
         if (shared.Count > 1
             && new Addition([.. shared], Tree.Widest(shared), origin) is var both
             && Collapsed(left, both) is { } collapsed)
@@ -108,15 +108,13 @@ internal sealed class Products(Definitions definitions)
         foreach (var isOpposite in (bool[])[false, true])
         {
             List<Expr> rest = [.. terms];
-            bool Take(Expr member) => rest.Find(term => definitions.Same(Unsigned(term), Unsigned(member))
+            bool Take(Expr member) => rest.Find(term => definitions.Same(Tree.Unsigned(term), Tree.Unsigned(member))
                 && (term is Negation != member is Negation) == isOpposite) is { } found && rest.Remove(found);
             if (group.Terms.All(Take))
                 return [.. rest, isOpposite ? new Negation(group, group.Origin) : group];
         }
         return null;
     }
-
-    private static Expr Unsigned(Expr term) => (term as Negation)?.Operand ?? term;
 
     private Expr? Read(Monomial monomial)
     {

@@ -31,15 +31,7 @@ internal sealed class EntryLoop
             _views[view] = _names.Claim(Spelling.Local(view.Name + "View"));
             code.Line($"Bcx::View {_views[view]} = {step.Held[view]};");
         }
-        var first = _views[views[0]];
-        var result = step.Reduction switch
-        {
-            Reduction.Total => $"{first}.Fill({step.Target})",
-            Reduction.RowSums => $"{step.Target}.Repeat({first}.Columns)",
-            Reduction.ColumnSums => $"{step.Target}.Repeat({first}.Rows).Transpose()",
-            _ => step.Target,
-        };
-        code.Line($"Bcx::View result = {result};");
+        code.Line($"Bcx::View result = {step.ResultLike(_views[views[0]])};");
     }
 
     /// <summary>Whether the tail goes through a padded register, so that it rounds as the other entries do.</summary>

@@ -11,6 +11,15 @@ internal sealed record MapStep(
     string Source, ulong Blocks, Formula Formula, Dictionary<Operand, string> Held, string Target, Reduction Reduction)
     : FormulaStep(Source, Blocks, Formula, Held)
 {
+    /// <summary>The slot that each entry of a view goes to. In a sum, many entries share one.</summary>
+    public string ResultLike(string view) => Reduction switch
+    {
+        Reduction.Total => $"{view}.Fill({Target})",
+        Reduction.RowSums => $"{Target}.Repeat({view}.Columns)",
+        Reduction.ColumnSums => $"{Target}.Repeat({view}.Rows).Transpose()",
+        _ => Target,
+    };
+
     public override void Evaluate(SourceWriter code, Pass pass) => Map(code, pass, loop =>
     {
         if (Reduction == Reduction.Total)

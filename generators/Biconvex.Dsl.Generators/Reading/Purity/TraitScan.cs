@@ -152,7 +152,7 @@ internal sealed class TraitScan
         if (IsMeasured(reference.Instance) && HasFixedSize(reference.Instance!.Type))
             return;
         var isFixed = property.SetMethod is null or { IsInitOnly: true } || property.ContainingType.IsValueType;
-        if (IsAutomatic(property) && !IsOpen(getter, reference.Instance?.Type))
+        if (IsAutomatic(property) && !ModelScope.IsOpen(getter, reference.Instance?.Type))
             Fetch(property, reference, isFixed);
         else
             Call(getter, reference.Instance);
@@ -186,7 +186,7 @@ internal sealed class TraitScan
     {
         IFieldReferenceOperation { Instance: not null } => true,
         IPropertyReferenceOperation { Instance: { } holder, Property: { GetMethod: { } getter } property } =>
-            IsAutomatic(property) && !IsOpen(getter, holder.Type),
+            IsAutomatic(property) && !ModelScope.IsOpen(getter, holder.Type),
         _ => false,
     };
 
@@ -218,7 +218,7 @@ internal sealed class TraitScan
         var hasScratch = (arguments ?? []).Select(argument => argument.Value).Append(receiver)
             .Any(operand => operand?.Type is { } type && !KnownCalls.IsImmutable(type) && IsInOwnLocal(operand));
         var route = Route.Called | (isDeferred ? Route.Deferred : 0) | (hasScratch ? Route.WithScratch : 0);
-        if (receiver is { Syntax: not BaseExpressionSyntax } && IsOpen(method, null))
+        if (receiver is { Syntax: not BaseExpressionSyntax } && ModelScope.IsOpen(method))
             method = Dispatch(method, receiver);
         var hasSource = HasSource(method.ContainingType);
         if (hasSource && method.MethodKind == MethodKind.Constructor)
@@ -244,7 +244,7 @@ internal sealed class TraitScan
         var found = ModelScope.Dispatch(method, type);
         if (!HasSource(found.ContainingType))
             return method;
-        if (exactType is null && IsOpen(found, type) && !found.IsImplicitlyDeclared)
+        if (exactType is null && ModelScope.IsOpen(found, type) && !found.IsImplicitlyDeclared)
             Add(Traits.Unknown);
         return found;
     }
@@ -328,7 +328,8 @@ internal sealed class TraitScan
 
     private bool HasSource(ISymbol symbol) => _model.Sources.SyntaxOf(symbol).Any();
 
-    private bool IsFresh(IOperation holder) => IsUnderConstruction(holder) || IsNew(Definition(holder));
+    private bool IsFresh(IOperation holder) =>
+        IsUnderConstruction(holder) || NewObjects.OwnsStorage(Definition(holder));
 
     private bool IsUnderConstruction(IOperation operation) => operation is IInstanceReferenceOperation self
         && (self.ReferenceKind == InstanceReferenceKind.ImplicitReceiver || _scope is IConstructorBodyOperation);
@@ -343,28 +344,6 @@ internal sealed class TraitScan
             value = conversion.Operand;
         return value;
     }
-
-    /// <summary>Whether it makes an object that shares its storage with no other.</summary>
-    public static bool IsNew(IOperation? value) => value switch
-    {
-        IArrayCreationOperation or ICollectionExpressionOperation
-            or { Syntax: StackAllocArrayCreationExpressionSyntax } => true,
-        IObjectCreationOperation creation =>
-            creation.Type.IsIn("System.Collections.Generic") || TakesOnlyValues(creation.Arguments),
-        IInvocationOperation { TargetMethod: var method } call => method.IsMathNet() && method.Name == "Dense"
-            ? TakesOnlyValues(call.Arguments)
-            : method.Name is "ToArray" or "ToList" or "Clone" && (method.IsMathNet() || KnownCalls.IsFramework(method)),
-        _ => false,
-    };
-
-    private static bool TakesOnlyValues(IEnumerable<IArgumentOperation> arguments) =>
-        arguments.All(argument =>
-            argument.Parameter is { RefKind: RefKind.None, Type: var type } && KnownCalls.IsImmutable(type));
-
-    /// <summary>Whether an override could replace the method, on a receiver of this type.</summary>
-    private static bool IsOpen(IMethodSymbol method, ITypeSymbol? receiver) =>
-        (method.IsVirtual || method.IsAbstract || method.IsOverride) && !method.IsSealed
-            && receiver is not { IsSealed: true };
 
     private static bool HasFixedSize(ITypeSymbol? type) =>
         type is IArrayTypeSymbol || type.Storage() is not null || type.IsSpan();

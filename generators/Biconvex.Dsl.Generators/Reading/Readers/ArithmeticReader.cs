@@ -137,7 +137,7 @@ internal sealed class ArithmeticReader(MemberReader member) : Reader(member)
         BinaryOperatorKind.Add => Sum(OriginOf(at), left, right),
         BinaryOperatorKind.Subtract => Sum(OriginOf(at), left, new Negation(right, right.Origin)),
         BinaryOperatorKind.Multiply => Times(left, right, OriginOf(at)),
-        BinaryOperatorKind.Divide => new Quotient(left, right, Widest(left, right), OriginOf(at)),
+        BinaryOperatorKind.Divide => new Quotient(left, right, Tree.Widest([left, right]), OriginOf(at)),
         _ => throw Unsupported(at),
     };
 

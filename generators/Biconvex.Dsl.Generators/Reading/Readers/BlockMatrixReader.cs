@@ -103,8 +103,7 @@ internal sealed class BlockMatrixReader(MemberReader member) : Reader(member)
 
     private DataValue? Overwritten(Call call)
     {
-        Code Index(int index) =>
-            ((DataValue)Locals.Pin(OperandReader.Steering(call[index], call.SourceOf(index)), "place")).Code;
+        Code Index(int index) => Libraries.Pinned(call, index, "place");
         Expr Given() => Libraries.Operand(call, call.Count - 1);
         Expr Part(SliceKind kind, params Code[] arguments) =>
             new Slice(kind, Given(), [.. arguments], Given().Shape, OriginOf(call.At));

@@ -118,9 +118,7 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         if (isVirtual && (method.IsVirtual || method.IsAbstract || method.IsOverride))
         {
             method = ModelScope.Dispatch(method, type);
-            if (!method.IsSealed
-                && (method.IsVirtual || method.IsAbstract || method.IsOverride)
-                && type is not { IsSealed: true })
+            if (ModelScope.IsOpen(method, type))
                 throw Refusal.Of(
                     Catalogue.Overridable,
                     at,

@@ -118,12 +118,8 @@ internal sealed class ComplexCallReader(MemberReader member) : Reader(member)
         }
         if (call.Method.Name != "Dense" || function is not Function || shape is null)
             return null;
-        Code Size(int index) =>
-            ((DataValue)Locals.Pin(OperandReader.Steering(call[index], call.SourceOf(index)), "size")).Code;
-        return Complex.ValueOf(Filled(
-            [.. Enumerable.Range(1, (int)shape).Select(Size)],
-            at => Calls.Invoke(function, at, call.At.Syntax),
-            call.At));
+        return Complex.ValueOf(
+            Filled(Libraries.Sizes(call, (int)shape), at => Calls.Invoke(function, at, call.At.Syntax), call.At));
     }
 
     private ComplexValue Mapped(Call call, Func<DataValue[], Value, Value> map)

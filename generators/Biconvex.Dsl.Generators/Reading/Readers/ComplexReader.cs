@@ -109,7 +109,7 @@ internal sealed class ComplexReader(MemberReader member) : Reader(member)
             BinaryOperatorKind.Add => x.Plus(y, origin),
             BinaryOperatorKind.Subtract => x.Plus(y.Map(ComplexValue.Negated), origin),
             BinaryOperatorKind.Divide when y.Im is null =>
-                x.Map(part => new Quotient(part, y.Re, Widest(part, y.Re), origin)),
+                x.Map(part => new Quotient(part, y.Re, Tree.Widest([part, y.Re]), origin)),
             _ => throw Refusal.Of(
                 Catalogue.Untranslatable,
                 at,

@@ -12,38 +12,6 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Reads data: C# that depends on no variable, and is pasted as it is.</summary>
 internal sealed class DataReader(MemberReader member) : Reader(member)
 {
-    /// <summary>Whether data is an object that nothing else refers to.</summary>
-    private bool IsNew(IOperation operation, int depth = 0) =>
-        operation.Type is { IsValueType: false } && depth < 8 && operation switch
-        {
-            _ when Wrapper(operation) is { } storage => IsNew(storage, depth + 1),
-            IArrayCreationOperation or IObjectCreationOperation or ICollectionExpressionOperation => true,
-            IArrayElementReferenceOperation { Indices: [var index] } => index.Type.Is("System", "Range"),
-            IConversionOperation conversion => IsNew(conversion.Operand, depth + 1),
-            IConditionalOperation { WhenFalse: { } other } choice =>
-                IsNew(choice.WhenTrue, depth + 1) && IsNew(other, depth + 1),
-            IBinaryOperation binary => binary.OperatorMethod.IsMathNet(),
-            IUnaryOperation unary => unary.OperatorMethod.IsMathNet(),
-            IInvocationOperation { TargetMethod: var method } when Scope.Sources.BodyOf(method) is { } body =>
-                ReturnsNew(body, depth + 1),
-            IInvocationOperation { TargetMethod: var method } =>
-                method.IsMathNet()
-                    || IsAtom(method)
-                    || method.Name is "ToArray" or "ToList" or "ToDictionary" or "Clone"
-                        && method.ContainingNamespace.ToDisplayString().StartsWith("System", StringComparison.Ordinal),
-            _ => false,
-        };
-
-    private bool ReturnsNew(IBlockOperation body, int depth) => Returns(body)
-        .All(exit => exit.ReturnedValue is { } value && (value is ILocalReferenceOperation { Local: var local }
-        ? !Scope.EffectsOf(body).Assigned.Contains(local)
-            && body.Descendants()
-                .OfType<IVariableDeclaratorOperation>()
-                .FirstOrDefault(declarator => Types.Same(declarator.Symbol, local))?.GetVariableInitializer()
-                is { } first
-            && IsNew(first.Value, depth)
-        : IsNew(value, depth)));
-
     public DataValue Plain(IOperation operation, Dictionary<SyntaxNode, Code>? holes = null)
     {
         var type = TypeOf(operation);
@@ -58,7 +26,7 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
         code = code with { Text = Typed(operation, Checked(code.Text, operation, isStatement: false)) };
         var value = new DataValue(code, type, OriginOf(operation))
         {
-            IsFresh = IsNew(operation),
+            IsFresh = NewObjects.IsNew(operation, Scope),
             IsStable = code.IsSimple() && IsStored(operation) && !code.Reads.Contains(EffectOrder.Memory),
             Latent = TraitsOf(operation),
             Function = SourceOfDelegate(operation),
@@ -71,11 +39,8 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
             : null;
         return value with
         {
-            Known = operation.ConstantValue.Value is double or int or long or float or short or byte or uint
-                ? new Constant(
-                    Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture),
-                    value.Origin)
-                : type.IsDouble() ? inner?.Known : holes is null ? MathNet.SliceOfData(operation) : null,
+            Known = ConstantOf(operation.ConstantValue.Value, value.Origin)
+                ?? (type.IsDouble() ? inner?.Known : holes is null ? MathNet.SliceOfData(operation) : null),
             Element = type.IsDouble() && holes is null && ElementOf(operation) is { } entry ? (code, entry) : null,
             Owner = type is { IsReferenceType: true } || type.IsSpan() ? inner?.Owner ?? Wrapped(operation) : null,
         };
@@ -153,7 +118,7 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
                 Order.Wrote(data.Code, writes);
         }
         writes.AddRange(Order.MemoryWrites(traits));
-        Hidden.NoteRoads(operation);
+        Hidden.NoteReads(operation);
         var text = new CodePrinter(Scope, Frame, Builder.Names, holes).Print(syntax ?? operation.Syntax);
         if (Frame.This is { } self && text.Contains(self.Code.Text))
             reads.Add(self.Code);

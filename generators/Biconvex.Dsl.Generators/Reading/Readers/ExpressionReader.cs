@@ -64,25 +64,11 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
     private DataValue DefaultArgument(IOperation operation)
     {
         var type = TypeOf(operation);
-        var (text, known) = operation.ConstantValue.Value switch
-        {
-            null => ("default", default(double?)),
-            double or float or int
-                when Convert.ToDouble(operation.ConstantValue.Value, System.Globalization.CultureInfo.InvariantCulture)
-                    is var number => (Spelling.Number(number), number),
-            var other =>
-                (
-                    Microsoft.CodeAnalysis.CSharp.SymbolDisplay.FormatPrimitive(
-                        other, quoteStrings: true, useHexadecimalNumbers: false) + (other is decimal ? "m" : ""),
-                    null),
-        };
+        var value = operation.ConstantValue.Value;
         var code = type is null
             ? Codes.Literal("null")
-            : Codes.Cast(Builder.Qualifier.Type(type, operation.Syntax), Codes.Literal(text));
-        return new(code, type, OriginOf(operation))
-        {
-            Known = known is null ? null : new Constant(known.Value, OriginOf(operation)),
-        };
+            : Codes.Cast(Builder.Qualifier.Type(type, operation.Syntax), Codes.Literal(Spelling.Constant(value)));
+        return new(code, type, OriginOf(operation)) { Known = ConstantOf(value, OriginOf(operation)) };
     }
 
     private Value ReadMember(IMemberReferenceOperation reference)

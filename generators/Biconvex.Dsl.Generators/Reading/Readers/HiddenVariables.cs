@@ -13,12 +13,12 @@ internal sealed class HiddenVariables(MemberReader member) : Reader(member)
     private readonly SortedDictionary<string, string> _tensors = new(StringComparer.Ordinal);
 
     /// <summary>
-    /// Whether pasted code may read a variable by a road that cannot be seen, or give other values next time.
+    /// Whether pasted code may read a variable unseen, or give other values next time.
     /// </summary>
     public bool MayVary { get; set; }
 
-    /// <summary>Notes the roads by which pasted code might reach a variable unseen.</summary>
-    public void NoteRoads(IOperation code)
+    /// <summary>Notes what pasted code reads that might be, or lead to, a variable.</summary>
+    public void NoteReads(IOperation code)
     {
         MayVary |= Scope.Purity.Of(code).HasAny(Traits.MayVary);
         foreach (var path in Scope.Purity.Tensors(code))
@@ -52,9 +52,9 @@ internal sealed class HiddenVariables(MemberReader member) : Reader(member)
         Scope.Type.Lineage().SelectMany(level => level.GetMembers(member)).FirstOrDefault();
 
     /// <summary>
-    /// Checks that no array of data is a variable. If that closes every road, the solver need not look for another.
+    /// Checks that no array of data is a variable. If nothing else could hide one, the solver need not look.
     /// </summary>
-    public IEnumerable<Statement> Assurances()
+    public IEnumerable<Statement> Checks()
     {
         foreach (var tensor in _tensors)
             yield return new DataStatement(Codes.Literal($"bcx.Distinct({tensor.Key}, \"{tensor.Value}\");"), []);

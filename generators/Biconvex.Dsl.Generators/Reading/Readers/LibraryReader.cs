@@ -46,6 +46,13 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
 
     public static Code Index(Call call, int index) => OperandReader.Steering(call[index], call.SourceOf(index)).Code;
 
+    /// <summary>An index or a size that is used more than once.</summary>
+    public Code Pinned(Call call, int index, string hint) =>
+        ((DataValue)Locals.Pin(OperandReader.Steering(call[index], call.SourceOf(index)), hint)).Code;
+
+    /// <summary>The sizes that a builder of Math.NET is given first.</summary>
+    public Code[] Sizes(Call call, int rank) => [.. Enumerable.Range(1, rank).Select(k => Pinned(call, k, "size"))];
+
     /// <summary>The atom applied to all the operands of the call.</summary>
     public Real Applied(Atom atom, Call call) =>
         Applied(atom, call, [.. Enumerable.Range(0, call.Count).Select(index => Operand(call, index))]);

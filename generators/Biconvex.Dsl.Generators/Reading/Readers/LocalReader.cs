@@ -36,16 +36,16 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
             case Sequence { Collection: { } collection }:
                 return Collections.Pinned(collection, hint);
             case Sequence { StoredVector: { } vector }:
-                return VectorLists.VectorOf(
-                    vector with
-                    {
-                        Extent = ((DataValue)Pin(new DataValue(vector.Extent, null, Origin.None), hint)).Code,
-                    }) with
-                { IsStable = true };
+                var extent = Pin(vector.Extent, hint);
+                return VectorLists.VectorOf(vector with { Extent = extent }) with { IsStable = true };
             default:
                 return value;
         }
     }
+
+    /// <summary>A new local that holds the present value of code.</summary>
+    public Code Pin(Code code, string hint, ITypeSymbol? type = null) =>
+        ((DataValue)Pin(new DataValue(code, type, Origin.None), hint)).Code;
 
     /// <summary>
     /// Declares a local or a parameter. One that is never assigned again is only a name for its value.

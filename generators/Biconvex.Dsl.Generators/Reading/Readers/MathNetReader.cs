@@ -240,13 +240,7 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
                 return last;
             case "Dense"
                 when call.Arguments.Count == rank + 1 && call.Method.Parameters[rank].Type is not IArrayTypeSymbol:
-                Code[] sizes =
-                [
-                    .. Enumerable.Range(1, rank)
-                        .Select(index =>
-                            ((DataValue)Locals.Pin(
-                                OperandReader.Steering(call[index], call.SourceOf(index)), "size")).Code),
-                ];
+                var sizes = Libraries.Sizes(call, rank);
                 var fill = Locals.Pin(last, "fill");
                 return Filled(
                     sizes,
@@ -276,7 +270,7 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
             return null;
         var cells = Assignments.Mutable(call[0], call.SourceOf(0));
         var isRow = call.Method.Name == "SetRow";
-        var line = ((DataValue)Locals.Pin(OperandReader.Steering(call[1], call.SourceOf(1)), "line")).Code;
+        var line = Libraries.Pinned(call, 1, "line");
         var source = new Real(Builder.Keep(Libraries.Operand(call, 2), "line"));
         var given = Arrays.Size(source, 0);
         var wanted = Arrays.Size(new LocalRef(cells, Origin.None), isRow ? 1 : 0)!;

@@ -125,7 +125,7 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
         var statements = Builder.Capture(() => right = readRight());
         if (statements.Count == 0)
             return Codes.Join(left, sign, right);
-        var holds = ((DataValue)Locals.Pin(new DataValue(left, Builder.Bool, Origin.None), "holds")).Code;
+        var holds = Locals.Pin(left, "holds", Builder.Bool);
         var decide = new DataStatement(Codes.Of($"{holds.Text} = {right.Text};", right), holds.Reads);
         Builder.Emit(new Branch(sign == "&&" ? holds : Codes.Not(holds), [.. statements, decide], []));
         return holds;

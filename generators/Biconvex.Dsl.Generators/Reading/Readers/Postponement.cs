@@ -104,7 +104,8 @@ internal sealed class Postponement(MemberReader member) : Reader(member)
     private static bool MayBeAliased(ITypeSymbol? type, IOperation? definition)
     {
         var holdsOnlyValues = type.Storage() is not null || type.Element() is { } item && KnownCalls.IsImmutable(item);
-        return type is not null && !KnownCalls.IsImmutable(type) && !(holdsOnlyValues && TraitScan.IsNew(definition));
+        return type is not null && !KnownCalls.IsImmutable(type)
+            && !(holdsOnlyValues && NewObjects.OwnsStorage(definition));
     }
 
     public static bool Disturbs(Mutation write, Postponed postponed) =>

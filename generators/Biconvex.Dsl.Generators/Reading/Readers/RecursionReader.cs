@@ -49,7 +49,7 @@ internal sealed class RecursionReader(MemberReader member) : Reader(member)
         Real Stored((Code Order, Local Results) loop)
         {
             var lookup = Codes.Of($"{loop.Order.Text}.PlaceOf({receiver.Code.Text})", loop.Order, receiver.Code);
-            var place = ((DataValue)Locals.Pin(new DataValue(lookup, Builder.Int, origin), "place")).Code;
+            var place = Locals.Pin(lookup, "place", Builder.Int);
             return new(new Entry(new LocalRef(loop.Results, origin), place, null, origin));
         }
         if (_open.TryGetValue(method.OriginalDefinition, out var outer))
@@ -59,7 +59,7 @@ internal sealed class RecursionReader(MemberReader member) : Reader(member)
         receiver = (DataValue)Locals.Pin(receiver, "root");
         var start = Codes.Call(
             $"bcx.FromTheLeaves<{type!.Qualified()}>", receiver.Code, Codes.Literal(Spelling.Quoted(origin.Text)));
-        var order = ((DataValue)Locals.Pin(new DataValue(start, null, origin), "order")).Code;
+        var order = Locals.Pin(start, "order");
         var count = Codes.Member(order, "Count");
         var loop = _open[method.OriginalDefinition] = (order, Results: Arrays.Zeros([count], call.Syntax).Cells!);
         try

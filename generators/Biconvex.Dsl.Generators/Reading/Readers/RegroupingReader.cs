@@ -52,7 +52,7 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         var select = arguments.Length > 2 ? Calls.FunctionOf(arguments[2]) : null;
         return new((hint, consume) => Arranged(call, source, [("GroupBy", key)], select, (group, itemAt) =>
         {
-            var places = Pinned(Codes.Call($"{Linq}.ToArray", group), "places");
+            var places = Locals.Pin(Codes.Call($"{Linq}.ToArray", group), "places");
             var items = Sequences.Counted(new(Codes.Member(places, "Length"), i => itemAt(Codes.Item(places, i.Code))));
             var type = Builder.Resolve(call.TargetMethod.TypeArguments[1]);
             consume(
@@ -83,7 +83,7 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         {
             if (Stored(call, inner, [("ToLookup", functions[1])], null) is not var (arranged, itemAt))
                 return;
-            var lookup = Pinned(arranged, "lookup");
+            var lookup = Locals.Pin(arranged, "lookup");
             outer.Each(hint, item =>
             {
                 item = Locals.Pin(item, "item");
@@ -173,7 +173,7 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         switch (first)
         {
             case DataValue { IsModel: false } data when Scope.CanName(data.Type):
-                var list = Pinned(
+                var list = Locals.Pin(
                     Codes.Literal($"new global::System.Collections.Generic.List<{data.Type!.Qualified()}>()"), "items");
                 return new(
                     value => Builder.Emit(new DataStatement(
@@ -209,9 +209,6 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     private void Each(Code items, Action<Code> consume) =>
         Sequences.Pasted(new(items, null, Origin.None) { Latent = Traits.None })
             .Each("place", item => consume(((DataValue)item).Code));
-
-    private Code Pinned(Code code, string hint) =>
-        ((DataValue)Locals.Pin(new DataValue(code, null, Origin.None), hint)).Code;
 
     /// <param name="Add">Stores one more value.</param>
     /// <param name="At">The value at a position.</param>

@@ -239,13 +239,9 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
             })));
     });
 
-    private Code Cursor(DataValue items) =>
-        ((DataValue)Locals.Pin(
-            new DataValue(
-                Codes.Member(Codes.Call("global::System.Linq.Enumerable.AsEnumerable", items.Code), "GetEnumerator()"),
-                null,
-                Origin.None),
-            "cursor")).Code;
+    private Code Cursor(DataValue items) => Locals.Pin(
+        Codes.Member(Codes.Call("global::System.Linq.Enumerable.AsEnumerable", items.Code), "GetEnumerator()"),
+        "cursor");
 
     private Code Advance(Code cursor, DataValue source)
     {

@@ -19,11 +19,16 @@ internal static class Values
         _ => new MatrixProduct(left, right, left.Shape == right.Shape ? Shape.Matrix : Shape.Vector, origin),
     };
 
-    public static Addition Sum(Origin origin, params Expr[] terms) => new([.. terms], Widest(terms), origin);
+    public static Addition Sum(Origin origin, params Expr[] terms) => new([.. terms], Tree.Widest(terms), origin);
 
-    public static Product Entrywise(Origin origin, params Expr[] factors) => new([.. factors], Widest(factors), origin);
+    public static Product Entrywise(Origin origin, params Expr[] factors) =>
+        new([.. factors], Tree.Widest(factors), origin);
 
-    public static Shape Widest(params Expr[] operands) => operands.Max(operand => operand.Shape);
+    /// <summary>Null unless the value of a C# constant is a number.</summary>
+    public static Constant? ConstantOf(object? value, Origin origin) =>
+        value is double or int or long or float or short or byte or uint
+            ? new(Convert.ToDouble(value, System.Globalization.CultureInfo.InvariantCulture), origin)
+            : null;
 
     public static Real New(Expr expr) => new(expr) { IsFresh = true };
 

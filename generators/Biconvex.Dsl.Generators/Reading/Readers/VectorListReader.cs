@@ -57,9 +57,7 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
         return new(pool, table, HoldsMatrices: (items ?? TypeOf(at).Element().Shape()) == Shape.Matrix);
     }
 
-    public Code NewTable(Code extents) =>
-        ((DataValue)Locals.Pin(
-            new DataValue(Codes.Call($"new {TableType}", extents), null, Origin.None), "extents")).Code;
+    public Code NewTable(Code extents) => Locals.Pin(Codes.Call($"new {TableType}", extents), "extents");
 
     public Sequence AsSequence(VectorList list, IOperation at) =>
         Sequences.Counted(new(Codes.Member(list.Table, "Count"), index =>
@@ -96,7 +94,7 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
     /// <summary>A copy, which stands for the matrix since the entries of a stored matrix are never assigned.</summary>
     private Real MatrixOf(StoredVector stored)
     {
-        var extent = ((DataValue)Locals.Pin(new DataValue(stored.Extent, null, Origin.None), "extent")).Code;
+        var extent = Locals.Pin(stored.Extent, "extent");
         var rows = Codes.Member(extent, "Rows");
         var columns = Codes.Member(extent, "Columns");
         var matrix = Builder.NewLocal("entries", Shape.Matrix, isCells: true);
@@ -186,7 +184,7 @@ internal sealed class VectorListReader(MemberReader member) : Reader(member)
             _copies.Add((vector, copy, at));
         }
         var end = Arrays.Size(new LocalRef(cells, Origin.None), 0)!;
-        var start = ((DataValue)Locals.Pin(new DataValue(end, Builder.Int, Origin.None), "start")).Code;
+        var start = Locals.Pin(end, "start", Builder.Int);
         Order.Change(copy);
         var size = matrix is null
             ? Codes.Literal("0, 0")
