@@ -8,6 +8,8 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Spells a name of the user's so that it means the same inside the model's class, or refuses it.</summary>
 internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
 {
+    public StaticTypes StaticTypes => field ??= new(model, frame, this);
+
     public static RefusalException Unreachable(SyntaxNode name) => Refusal.Of(
         Catalogue.Unreachable,
         name,
@@ -121,17 +123,10 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
     private string Hidden(ISymbol symbol, SyntaxNode name) =>
         model.Accessors.ReadHidden(symbol, frame.This?.Code.Text ?? "") ?? throw Unreachable(name);
 
-    /// <summary>A helper in a base class means that class's member, even if the model hides it with its own.</summary>
     private string Receiver(ISymbol member, SimpleNameSyntax name)
     {
         var self = frame.This ?? throw new BrokenCodeException();
-        var isHidden = !Types.Same(frame.Method?.ContainingType, self.Type) && self.Type.Lineage()
-            .TakeWhile(level => !Types.Same(level.OriginalDefinition, frame.Method?.ContainingType))
-            .Any(level => level.GetMembers(member.Name).Any(other => !other.IsOverride));
-        if (!isHidden && member.ContainingType.TypeKind != TypeKind.Interface)
-            return self.Code.Operand();
-        return model.CanReach(member, member.ContainingType)
-            ? $"(({Type(member.ContainingType, name)}){self.Code.Operand()})"
-            : throw Unreachable(name);
+        var holder = StaticTypes.HolderOf(member, frame.Method?.ContainingType, self.Type, name);
+        return holder is null ? self.Code.Operand() : $"(({holder}){self.Code.Operand()})";
     }
 }

@@ -36,16 +36,16 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
             case Sequence { Collection: { } collection }:
                 return Collections.Pinned(collection, hint);
             case Sequence { StoredVector: { } vector }:
-                return VectorLists.VectorOf(
-                    vector with
-                    {
-                        Extent = ((DataValue)Pin(new DataValue(vector.Extent, null, Origin.None), hint)).Code,
-                    }) with
-                { IsStable = true };
+                var extent = Pin(vector.Extent, hint);
+                return VectorLists.VectorOf(vector with { Extent = extent }) with { IsStable = true };
             default:
                 return value;
         }
     }
+
+    /// <summary>A new local that holds the present value of code.</summary>
+    public Code Pin(Code code, string hint, ITypeSymbol? type = null) =>
+        ((DataValue)Pin(new DataValue(code, type, Origin.None), hint)).Code;
 
     /// <summary>
     /// Declares a local or a parameter. One that is never assigned again is only a name for its value.
@@ -58,7 +58,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
             {
                 IsInMemory = lifetime.IsInMemory(symbol),
             };
-        value = value is null ? null : DataCode.ConvertTo(slot.Type, value);
+        value = value is null ? null : DataCode.ConvertTo(slot.Type, value, at.Syntax);
 
         // A closure must keep a copy of a loop's counter, and not the counter.
         if (value is DataValue { Code.Reads.Count: > 0, Type.IsValueType: true }
@@ -202,7 +202,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
     {
         value = VectorLists.Detached(value, at);
         value = DataCode.ConvertTo(
-            slot.Type, value is Sequence lazy && slot.Type.Shape() is not null ? Arrays.Collect(lazy, at) : value);
+            slot.Type, value is Sequence lazy && slot.Type.Shape() is not null ? Arrays.Collect(lazy, at) : value, at);
         var level = LevelOf(value, slot, at);
         if (level
             > (slot.Value is DataValue ? Level.Data

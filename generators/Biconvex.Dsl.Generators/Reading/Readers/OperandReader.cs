@@ -32,6 +32,16 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
         return DataCode.Finish(operation, holes);
     }
 
+    /// <summary>The arguments in the order of their parameters, unless that would move an effect.</summary>
+    public IOperation[] InOrder(IReadOnlyList<IArgumentOperation> arguments)
+    {
+        var ordered = arguments.OrderBy(argument => argument.Parameter?.Ordinal).ToList();
+        return !ordered.SequenceEqual(arguments)
+            && ordered.Find(argument => TraitsOf(argument.Value).HasAny(Traits.HasEffect)) is { } moved
+                ? throw Displaced(moved.Value.Syntax)
+                : [.. ordered.Select(argument => argument.Value)];
+    }
+
     /// <summary>Data that steers: a condition, an index or a size.</summary>
     public DataValue Steering(IOperation operation) => Steering(Expressions.Evaluate(operation), operation);
 
@@ -115,7 +125,7 @@ internal sealed class OperandReader(MemberReader member) : Reader(member)
         var statements = Builder.Capture(() => right = readRight());
         if (statements.Count == 0)
             return Codes.Join(left, sign, right);
-        var holds = ((DataValue)Locals.Pin(new DataValue(left, Builder.Bool, Origin.None), "holds")).Code;
+        var holds = Locals.Pin(left, "holds", Builder.Bool);
         var decide = new DataStatement(Codes.Of($"{holds.Text} = {right.Text};", right), holds.Reads);
         Builder.Emit(new Branch(sign == "&&" ? holds : Codes.Not(holds), [.. statements, decide], []));
         return holds;
