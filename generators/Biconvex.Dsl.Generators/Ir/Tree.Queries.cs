@@ -13,6 +13,15 @@ internal static partial class Tree
     /// <summary>A term without its minus sign, if it has one.</summary>
     public static Expr Unsigned(Expr term) => (term as Negation)?.Operand ?? term;
 
+    /// <summary>
+    /// Whether control can leave some statements, given with all those inside them, other than at their end.
+    /// </summary>
+    public static bool Escapes(List<Statement> inside)
+    {
+        HashSet<string> labels = [.. inside.OfType<Labeled>().Select(labeled => labeled.Label)];
+        return inside.OfType<Exit>().Any(exit => !labels.Contains(exit.Label));
+    }
+
     /// <summary>What an entry or a slice is taken from.</summary>
     public static Expr Whole(Expr expr) => expr switch
     {

@@ -1,5 +1,6 @@
 using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Ir;
+using Biconvex.Dsl.Generators.Reading;
 
 namespace Biconvex.Dsl.Generators.Structure;
 
@@ -25,7 +26,7 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
     public bool NeedsEmptinessTest { get; private set; }
 
     public Code IsNotEmpty =>
-        _isNest ? Join($"{Runs(outer).Text} && {Runs(inner).Text}", Runs(outer), Runs(inner)) : Runs(inner);
+        _isNest ? Codes.Of($"{Runs(outer).Text} && {Runs(inner).Text}", Runs(outer), Runs(inner)) : Runs(inner);
 
     public bool IsFixed(Expr expr) => !Tree.Reads([expr]).Any(_changing.Contains);
 
@@ -59,17 +60,10 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
         return isLifted ? lifted with { Shape = _isNest ? Shape.Matrix : Shape.Vector } : null;
     }
 
-    private static Code Join(string text, params Code[] parts) =>
-        new(text, [.. parts.SelectMany(part => part.Reads).Distinct()]);
-
-    private static Code Runs(CountedLoop loop) =>
-        Join($"{Grouped(loop.Start)} < {Grouped(loop.End)}", loop.Start, loop.End);
+    private static Code Runs(CountedLoop loop) => Codes.Join(loop.Start, "<", loop.End);
 
     private static Code Passes(CountedLoop loop) =>
-        loop.Start.Text == "0" ? loop.End : Join($"{Grouped(loop.End)} - {Grouped(loop.Start)}", loop.Start, loop.End);
-
-    private static string Grouped(Code code) =>
-        code.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_') ? code.Text : $"({code.Text})";
+        loop.Start.Text == "0" ? loop.End : Codes.Join(loop.End, "-", loop.Start);
 
     private static bool IsCounter(Code? index, CountedLoop loop) => index?.Text == loop.Counter;
 
@@ -85,7 +79,7 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
 
         // Finding a member may throw, so it is left alone if the loop has no passes.
         var source = entry.Source is VariableRef { Locator: { } locator } member
-            ? member with { Locator = Join($"({Runs(inner).Text} ? {locator.Text} : default)", Runs(inner), locator) }
+            ? member with { Locator = Codes.Of($"({Runs(inner).Text} ? {locator.Text} : default)", Runs(inner), locator) }
             : entry.Source;
         return new(
             isDown ? SliceKind.ColumnRun : SliceKind.RowRun,

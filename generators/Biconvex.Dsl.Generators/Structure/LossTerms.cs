@@ -117,7 +117,8 @@ internal sealed class LossTerms
         var bounded = LossFacts.Bounded(loss);
         if (bounded.Find(call => !call.Atom.IsBarrier(call)) is { } steep)
             _reader.Fail($"{steep.Name} may be infinitely steep at the edge of its domain");
-        var isNonnegative = _prediction.Offsets.TrueForAll(offset => offset is { IsNegated: false, Coefficient: null })
+        var isNonnegative = !_prediction.IsSubtracted.Contains(true)
+            && _prediction.Offsets.TrueForAll(offset => offset is { IsNegated: false, Coefficient: null })
             && Tree.Flatten(_prediction.Operands).TrueForAll(operand => operand is Slice or Entry
                 || (operand is VariableRef variable && model.Variables[variable.Index].Lower >= 0));
         if (bounded.Find(call => !isNonnegative || call.Nodes.Any(node => node is Minus)) is { } call)

@@ -79,7 +79,7 @@ internal sealed class Subtotals
             return false;
         var between = before.GetRange(start + 1, before.Count - start - 1);
         var inside = Tree.Flatten(between);
-        if (!Accumulators.Of([.. between]).Contains(subtotal) || TermFinder.Escapes(inside)
+        if (!Accumulators.Of([.. between]).Contains(subtotal) || Tree.Escapes(inside)
             || inside.Exists(statement => Tree.Reads(statement).Concat(Tree.Writes(statement)).Contains(sum.Name)))
         {
             return false;

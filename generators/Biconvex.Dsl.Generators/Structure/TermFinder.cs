@@ -15,15 +15,6 @@ internal sealed class TermFinder(Definitions definitions, TermMatcher matcher)
     /// <summary>Those around this point, from the outermost.</summary>
     private readonly List<Statement> _loops = [];
 
-    /// <summary>
-    /// Whether control can leave some statements, given with all those inside them, other than at their end.
-    /// </summary>
-    public static bool Escapes(List<Statement> inside)
-    {
-        HashSet<string> labels = [.. inside.OfType<Labeled>().Select(labeled => labeled.Label)];
-        return inside.OfType<Exit>().Any(exit => !labels.Contains(exit.Label));
-    }
-
     public EquatableArray<Statement> Body(EquatableArray<Statement> body) =>
         definitions.Within<EquatableArray<Statement>>(() => [.. body.SelectMany(Rewrite)]);
 
@@ -68,7 +59,7 @@ internal sealed class TermFinder(Definitions definitions, TermMatcher matcher)
         var inside = Tree.Flatten([statement]);
         var isLoop = statement is not Labeled;
         var owner = new Owner(_loops.Count);
-        var sums = Escapes(inside) ? [] : Accumulators.Of([statement]).FindAll(sum => !_owners.ContainsKey(sum));
+        var sums = Tree.Escapes(inside) ? [] : Accumulators.Of([statement]).FindAll(sum => !_owners.ContainsKey(sum));
         sums.ForEach(sum => _owners[sum] = owner);
         if (isLoop)
         {

@@ -65,6 +65,8 @@ internal sealed class NumberReader(Table table, IReadOnlyList<int> columns)
             return $"{Table.Quote(cell)} does not fit the decimal {(mark == DecimalMark.Comma ? "comma" : "point")} "
                 + "that the file is read with.";
         var hint = isTop ? $" If this row is a header, add --header yes; if a title, --skip {row.Number}." : "";
+        if (column == 0 && table.Format.HasLabels is null)
+            hint += " If this column names the rows, add --labels yes.";
         return $"{Table.Quote(cell)} is not a finite number.{hint}";
     }
 }

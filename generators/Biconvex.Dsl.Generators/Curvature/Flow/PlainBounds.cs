@@ -75,20 +75,11 @@ internal sealed class PlainBounds
 
     private static Reach Min(Reach first, Reach second) => first < second ? first : second;
 
-    /// <summary>The labels outside a statement that it may jump to.</summary>
-    private static IEnumerable<string> Escapes(Statement statement)
-    {
-        var inner = Tree.Flatten([statement]);
-        return inner.OfType<Exit>()
-            .Select(exit => exit.Label)
-            .Except(inner.OfType<Labeled>().Select(labeled => labeled.Label));
-    }
-
     private void Search(EquatableArray<Statement> body, List<CountedLoop> loops)
     {
         foreach (var statement in body)
         {
-            var mayEscape = Escapes(statement).Any();
+            var mayEscape = Tree.Escapes(Tree.Flatten([statement]));
             if (statement is Constrain row && Isolated(row) is { } plain)
                 _rows[row] = Min(ReachOf(plain.Left, plain.Right, loops), IsBare(row) ? Reach.All : Reach.UpToData);
             else if (statement is Labeled labeled && (loops.Count == 0 || !mayEscape))

@@ -84,11 +84,13 @@ internal sealed class SignRules
         double End(Ranges ranges) => isLower ? ranges[node].Lower : -ranges[node].Upper;
         if (property is Property.AboveFloor or Property.BelowCeiling)
             return End(_declared) >= End(_constrained) ? True : Within(node, isLower);
+
+        // Of proofs that cost the same, a check of the whole value asks less of the data than checks of its parts.
         return End(_declared) >= 0 ? True : Any(
+            _withinBounds.Of(node, isLower),
             Structurally(node, property, isLower),
             node.Factored is { } product ? Of(product, property) : False,
-            End(_constrained) >= 0 ? Of(node, EndOf(isLower)) : False,
-            _withinBounds.Of(node, isLower));
+            End(_constrained) >= 0 ? Of(node, EndOf(isLower)) : False);
     }
 
     private static Property EndOf(bool isLower) => isLower ? Property.AboveFloor : Property.BelowCeiling;
