@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -24,6 +25,9 @@ internal readonly record struct RowValue(double Value, double Violation, double 
 /// <param name="plan">Gives the analysis when it is needed, or null if the Hessian costs too much to factorise.</param>
 internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func<CheckPlan?>? plan = null)
 {
+    /// <summary>How many mispredicted steps are followed before the gain is left undecided.</summary>
+    private const int MaxMoves = 30;
+
     private readonly Feasibility _feasibility = new(evaluator, options.FeasibilityTolerance);
     private Linearization? _linearization;
 
@@ -38,6 +42,8 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
     private GainCheck Gain => field ??= new(_feasibility, plan?.Invoke(), options.OptimalityTolerance);
 
     private SteepEdges Edges => field ??= new(Problem, Gain, options.OptimalityTolerance);
+
+    private StepEnd StepEnd => field ??= new(_feasibility, Gain, options.OptimalityTolerance);
 
     public PointValue Evaluate(ReadOnlySpan<double> point) => _feasibility.Visit(point);
 
@@ -110,9 +116,13 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
         }
 
         var verdict = Gain.Judge(duals, question);
-        return Edges.StepInside(iterate.Point, verdict) is { } inside
-            ? JudgeFromInside(iterate, inside, verdict with { Value = value }, question)
-            : verdict;
+        var inside = Edges.StepInside(iterate.Point, verdict);
+        var end = StepEnd.FindIfMispredicted(verdict, question.Subproblem);
+
+        // The move inside is far longer than a step, but it may tear the two arguments of a perspective apart.
+        var isTorn = inside is not null && end is not null
+            && Fall(inside, iterate.Point, verdict, question) > verdict.Allowance / 2;
+        return (isTorn ? end : inside ?? end) is { } nearby ? JudgeFrom(nearby, iterate, verdict, question) : verdict;
     }
 
     /// <summary>A search for a feasible point that has found one needs no multipliers.</summary>
@@ -121,21 +131,43 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
         && subproblem?.Proximal is null
         && (subproblem?.ValueAt(_feasibility) ?? 0) == 0;
 
-    /// <summary>The gain is what the move inside makes, and what is left from there.</summary>
-    private Verdict JudgeFromInside(Iterate iterate, double[] inside, Verdict atEdge, Question question)
+    /// <summary>The gain is what the move to a point nearby makes, and what is left from there.</summary>
+    private Verdict JudgeFrom(double[] nearby, Iterate iterate, Verdict first, Question question)
     {
-        var value = Evaluate(inside);
-        if (!value.IsDefined)
-            return atEdge with { Flaw = Flaw.Undecided, Gain = double.PositiveInfinity };
-
-        var gained = Math.Max(atEdge.Value.Objective - value.Objective, 0);
-        var further = Gain.Judge(iterate.Clone(Problem), question);
-        var gain = Edges.StepInside(inside, further) is null ? gained + further.Gain : double.PositiveInfinity;
-        return further with
+        var duals = iterate;
+        for (var move = 1; ; move++)
         {
-            Flaw = further.Passes && !(gain <= further.Allowance) ? Flaw.Gain : further.Flaw,
-            Gain = gain,
-            Descent = further.Descent ?? new(inside, new double[inside.Length], FirstObstacle: 1, Leader: 0),
-        };
+            var gained = Fall(iterate.Point, nearby, first, question);
+            if (!double.IsFinite(gained))
+                return first with { Flaw = Flaw.Undecided, Gain = double.PositiveInfinity };
+
+            var further = Gain.Judge(duals.Clone(Problem), question);
+            var gain = Math.Max(gained, 0) + further.Gain;
+            var next = gain <= further.Allowance ? StepEnd.FindIfMispredicted(further, question.Subproblem) : null;
+            if (next is null || move == MaxMoves)
+            {
+                return further with
+                {
+                    Flaw = next is not null ? Flaw.Undecided
+                        : further.Passes && !(gain <= further.Allowance) ? Flaw.Gain
+                        : further.Flaw,
+                    Gain = next is null ? gain : double.PositiveInfinity,
+                    Descent = further.Descent ?? new(nearby, new double[nearby.Length], FirstObstacle: 1, Leader: 0),
+                };
+            }
+            (nearby, duals) = (next, further.Duals);
+        }
+    }
+
+    /// <summary>How far the judged function falls between two points, beyond rounding. Visits the second.</summary>
+    private double Fall(double[] from, double[] to, Verdict verdict, Question question)
+    {
+        double ValueAt(double[] point) => question.Subproblem is { } subproblem
+            ? PenaltyFunction(subproblem, point, verdict.Duals.Multipliers)
+            : Evaluate(point) is { IsDefined: true } value ? value.Objective : double.PositiveInfinity;
+
+        var before = ValueAt(from);
+        var after = ValueAt(to);
+        return Tolerance.Significant(before - after, double.MinNative(Math.Abs(before), Math.Abs(after)));
     }
 }

@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -36,15 +37,17 @@ internal sealed record Verdict(Flaw Flaw, Iterate Duals)
 
     public bool Passes => Flaw == Flaw.None;
 
-    /// <summary>How much the objective could still improve: at most, if the point passes, and else about.</summary>
-    public double Gain { get; init; }
+    /// <summary>
+    /// How much the objective could still improve: at most, if the point passes, and else about. It is infinite where
+    /// nothing is known, so that no point outside the domain looks like progress.
+    /// </summary>
+    public double Gain { get; init; } = Flaw == Flaw.None ? 0 : double.PositiveInfinity;
 
     /// <summary>The gain that counts as none.</summary>
     public double Allowance { get; init; }
 
     /// <summary>The gain in multiples of the allowance. It is at most 1 if the point passes.</summary>
-    public double Error =>
-        Flaw is Flaw.Domain or Flaw.Violation ? double.PositiveInfinity : Gain == 0 ? 0 : Gain / Allowance;
+    public double Error => Tolerance.Multiples(Gain, Allowance);
 
     /// <summary>
     /// Whether the point would pass as a KKT point of the model in all blocks, whatever it was judged as.

@@ -58,6 +58,16 @@ public partial class PointCheckTests
         [Constraint] public bool Below() => X <= Y;
     }
 
+    /// <summary>Highest at (0.6, 0.8), where the multiplier is 2.5.</summary>
+    [BiconvexModel]
+    public partial class Disc
+    {
+        [Variable] public double X, Y;
+
+        [Maximize] public double Height() => 3 * X + 4 * Y;
+        [Constraint] public bool Inside() => X * X + Y * Y <= 1;
+    }
+
     [Theory]
     [InlineData(0, 0, 1, 1)]
     [InlineData(1e9, 0, 1, 1)]
@@ -80,6 +90,19 @@ public partial class PointCheckTests
     [InlineData(1e20)]
     public void HugeMultipliersThatCancelExcuseNothing(double huge) =>
         Assert.False(Judge(new Shifted(), [0.1, 0.9], [huge + 4, huge]).Passes);
+
+    /// <summary>The candidate weighs the row's curvature, which would hide the gain along the rim.</summary>
+    [Fact]
+    public void ACandidateThatCollapsesLeavesNoStiffnessBehind()
+    {
+        Assert.Equal(Flaw.Gain, Failure(Judge(new Disc(), [0.61, Math.Sqrt(1 - 0.61 * 0.61)], [1e4])));
+        Assert.True(Judge(new Disc(), [0.6, 0.8], [1e4]).Passes);
+    }
+
+    /// <summary>A refinement takes a step on trust if the gain that is left has shrunk.</summary>
+    [Fact]
+    public void APointOutsideTheDomainHasNoSmallGain() =>
+        Assert.Equal(double.PositiveInfinity, Judge(new NearAnEdge(), [2, 0], []).Gain);
 
     [Fact]
     public void AMultiplierOfTheWrongSignIsMovedToTheRowThatCanCarryIt()

@@ -17,6 +17,9 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     /// </summary>
     private const double MaxCancellation = 1e9;
 
+    /// <summary>A floor of this many times a derivative's terms still leaves it eight digits.</summary>
+    private const double MaxFloor = 1e6;
+
     private readonly Problem _problem = evaluator.Problem;
     private readonly double[] _objectiveTerms = evaluator.Arrays.Take<double>(evaluator.Problem.VariableCount);
     private readonly double[] _reaches = evaluator.Arrays.Take<double>(program.ColumnCount);
@@ -30,6 +33,12 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
 
     /// <inheritdoc cref="Verdict.ReliesOnRounding"/>
     public bool ReliesOnRounding { get; private set; }
+
+    /// <summary>Whether the curvature may hold for no distance, and so is no measure of a derivative.</summary>
+    public bool DistrustsCurvature { get; init; }
+
+    /// <summary>How far a variable without a bound is taken to be able to go.</summary>
+    public static double Reach(ReadOnlySpan<double> point) => Math.Max(Vectors.MaxAbs(point), 1);
 
     /// <summary>Comes first, at the point last measured, and overwrites the evaluator's adjoints.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -132,10 +141,13 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     private void AddFloors()
     {
         var terms = program.Terms;
+        var typical = DistrustsCurvature ? program.Scale / Reach(evaluator.Point) : double.PositiveInfinity;
         for (var column = 0; column < terms.Length; column++)
         {
             var fromRows = _reaches[column] > 0 ? program.Scale / _reaches[column] : 0;
-            var fromCurvature = Math.Sqrt(program.Scale * program.Curvature[column]);
+            var fromCurvature = double.MinNative(
+                Math.Sqrt(program.Scale * program.Curvature[column]),
+                MaxFloor * double.MaxNative(terms[column], typical));
             terms[column] = double.MaxNative(terms[column], fromCurvature > 0 ? fromCurvature : fromRows);
         }
     }

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Evaluation.Terms;
 
 namespace Biconvex.Dsl.Optimality;
 
@@ -46,7 +48,8 @@ internal sealed class GainCheck
         _linearization = plan is null ? null : new(_evaluator, plan.Sparsity);
         _gradients = plan is null ? new(_evaluator) : null;
         _lagrangian = new(feasibility, _linearization is null ? _gradients!.Of : _linearization.GradientOf);
-        _scales = new(_evaluator, Program, tolerance);
+        IsQuadratic = IsQuadraticInEachBlock(_evaluator);
+        _scales = new(_evaluator, Program, tolerance) { DistrustsCurvature = !IsQuadratic };
         _search = new(Program);
         Program.Hessian.DifferencesTerms = plan is null;
     }
@@ -55,6 +58,9 @@ internal sealed class GainCheck
     /// Whether the gain is bounded by a factorisation, and not estimated by a few conjugate gradients.
     /// </summary>
     public bool HasFactor => _plan is not null;
+
+    /// <summary>Whether each block's Hessian is the same wherever that block moves.</summary>
+    public bool IsQuadratic { get; }
 
     /// <summary>That of the last call.</summary>
     public LocalProgram Program => _lagrangian.Program;
@@ -67,6 +73,13 @@ internal sealed class GainCheck
 
     /// <summary>The last step, in all the program's columns.</summary>
     public ReadOnlySpan<double> Step => _search.Step.Descent;
+
+    /// <summary>The last step as it was solved for, with the gradient that the program predicts at its end.</summary>
+    public NewtonStep Solution => _search.Step;
+
+    /// <summary>That of the objective in the function that is judged.</summary>
+    public double ObjectiveWeight(Subproblem? subproblem) =>
+        _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
 
     /// <summary>Judges the point last visited, where the model is defined.</summary>
     /// <param name="duals">Candidates, which become the verdict's.</param>
@@ -97,11 +110,24 @@ internal sealed class GainCheck
         return !HasInfiniteDescent() && _search.TryFindNegativeCurvature(FormHessian(), _plan!) ? Descend() : null;
     }
 
+    /// <summary>A term is known by its loss, since its partials may be far too many to visit.</summary>
+    private static bool IsQuadraticInEachBlock(Evaluator evaluator)
+    {
+        const byte Higher = 3;
+        var problem = evaluator.Problem;
+        if (problem.Terms.OfType<LossTerm>().Any(term => term.Pieces.Any(piece => piece.Loss != Loss.Squares)))
+            return false;
+        evaluator.Workspace.SkipsTerms = true;
+        var isQuadratic = Enumerable.Range(1, problem.BlockCount).All(one => !evaluator.Degrees(one).Contains(Higher));
+        evaluator.Workspace.SkipsTerms = false;
+        return isQuadratic;
+    }
+
     /// <summary>Writes the program about the point last visited.</summary>
     private void Expand(Iterate duals, Question question)
     {
         var (block, subproblem, _) = question;
-        var objectiveWeight = _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
+        var objectiveWeight = ObjectiveWeight(subproblem);
         var value = subproblem?.ValueAt(_feasibility) ?? _evaluator.Objective;
 
         // Before the subgradients change, as an atom's size is measured through them.
@@ -122,7 +148,6 @@ internal sealed class GainCheck
         Expand(duals, question);
         var verdict = new Verdict(Flaw.Undecided, duals)
         {
-            Gain = double.PositiveInfinity,
             Allowance = Program.Allowance,
             ObjectiveSize = _scales.ObjectiveSize,
             ReliesOnRounding = _scales.ReliesOnRounding,

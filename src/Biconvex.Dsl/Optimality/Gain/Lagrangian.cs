@@ -13,6 +13,12 @@ internal delegate SparseGradient GradientSource(int slot);
 /// </summary>
 internal sealed class Lagrangian
 {
+    /// <summary>
+    /// A domain constraint with more room than this share of its size loses its candidate. In a perspective it is a
+    /// ratio, whose gradient is so large beside the apex that a negligible multiplier would balance any force.
+    /// </summary>
+    private const double NearEdge = 1e-3;
+
     private readonly Feasibility _feasibility;
     private readonly Evaluator _evaluator;
     private readonly Problem _problem;
@@ -133,7 +139,8 @@ internal sealed class Lagrangian
         for (var g = 0; g < multipliers.Length; g++)
         {
             var size = _feasibility.Sizes[_problem.DomainConstraints[g]];
-            multipliers[g] = multipliers[g] is > 0 and < double.PositiveInfinity ? multipliers[g] : 0;
+            var isNear = _evaluator.DomainValue(g) <= NearEdge * Math.Max(size, _feasibility.TypicalVariable);
+            multipliers[g] = isNear && multipliers[g] is > 0 and < double.PositiveInfinity ? multipliers[g] : 0;
             _domainWeights[g] = -multipliers[g];
             Program.AddEntries(_gradientOf(_problem.DomainConstraints[g]), -1);
             Program.AddRow(new()

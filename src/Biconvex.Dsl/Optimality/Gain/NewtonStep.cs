@@ -39,6 +39,9 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
     /// </summary>
     public double[] Regularisation { get; } = program.EachColumn();
 
+    /// <summary>The step itself, to the stationary point of the program.</summary>
+    public ReadOnlySpan<double> Move => _move;
+
     /// <summary>The Lagrangian's gradient after the step, without the bounds' part.</summary>
     public double[] Derivatives { get; } = program.EachColumn();
 
