@@ -22,11 +22,14 @@ internal sealed class LocalSearch(Worker worker, int start)
     /// <summary>The share of the objective's tolerance by which an answer may be worse than its start.</summary>
     private const double CeilingSlack = 1e-4;
 
+    /// <summary>What counts as growth in one run, and how many such runs may lead away from a tiny start.</summary>
+    private const int LeapGrowth = 1000, MaxLeaps = 50;
+
     private readonly Session _session = worker.Session;
     private readonly Problem _problem = worker.Session.Problem;
     private readonly SolveOptions _options = worker.Session.Options;
     private readonly StartMonitor _monitor = worker.Monitor;
-    private int _attempt;
+    private int _attempt, _leaps;
     private double _ceiling = double.PositiveInfinity;
 
     public Outcome Run()
@@ -76,12 +79,16 @@ internal sealed class LocalSearch(Worker worker, int start)
     private Outcome Descend(Iterate iterate, PointValue value, SolveTarget target, PenaltyLevel? penalty)
     {
         var first = new Popfa(worker, iterate, value, target, penalty).Run();
+        if (HasOnlyLeftZero(first))
+            return Descend(IterateAt(first.Iterate.Point), first.Value, target, null);
         var canGoNoFurther = _monitor.Stop is not null || first.Objective < -Tolerance.Huge;
         if (first.Status != SolveStatus.Unbounded || (first.HasFallenFar && canGoNoFurther))
             return first;
 
         _session.Reporter.Note("feasible points run away; going on to see whether they stop");
         var second = new Popfa(worker, IterateAt(first.Iterate.Point), first.Value, target, null).Run();
+        if (HasOnlyLeftZero(second))
+            return Descend(IterateAt(second.Iterate.Point), second.Value, target, null);
         var isLostInRounding = first.HasFallenFar && second.Verdict is { ReliesOnRounding: true };
         if (second.IsSolved && !isLostInRounding && second.Objective <= first.Objective + ObjectiveTolerance(second))
             return second;
@@ -94,6 +101,18 @@ internal sealed class LocalSearch(Worker worker, int start)
                 && second.Objective < value.Objective
             : first.HasFallenFar && !_monitor.IsInterrupted;
         return isUnbounded ? first : second.WasStopped ? second : first with { Status = SolveStatus.Stalled };
+    }
+
+    /// <summary>
+    /// Seen from a tiny start, every point is far off. Whether a run that seems unbounded has only grown entries that
+    /// are still below 1, and so is to begin again at their new scale.
+    /// </summary>
+    private bool HasOnlyLeftZero(Outcome outcome)
+    {
+        if (outcome is not { Status: SolveStatus.Unbounded, RanFrom: { } from })
+            return false;
+        var grown = outcome.Iterate.Point.Where((value, j) => Math.Abs(value) > LeapGrowth * Math.Abs(from[j]));
+        return grown.Any() && grown.All(value => Math.Abs(value) < 1) && ++_leaps <= MaxLeaps;
     }
 
     /// <summary>

@@ -42,7 +42,7 @@ internal sealed class Popfa
         var isFree = options.InitialPenalty is null && options.PenaltyExponent == 1;
         _subproblem = new(rho) { MayEnforceRows = isFree, MayRaisePenalty = isFree && target == SolveTarget.KktPoint };
 
-        _alternation = target == SolveTarget.PartialOptimum ? new(worker) : null;
+        _alternation = target == SolveTarget.PartialOptimum && iterate.Point.Length > 0 ? new(worker) : null;
         _solver = _alternation ?? worker.Method;
         if (options.PenaltyExponent < 1)
             _solver = new Reweighting(_solver, worker.Check, options.PenaltyExponent, _first.Weights);

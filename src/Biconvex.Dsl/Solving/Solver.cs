@@ -79,7 +79,6 @@ internal static class Solver
             problem, outcome.Iterate, options, outcome.Status == SolveStatus.KktPoint, outcome.BlockIterates))
         {
             Status = outcome.Status,
-
             Objective = problem.AsWritten.Of(outcome.Objective),
             MaxViolation = outcome.MaxViolation,
             Penalty = outcome.Penalty is { } penalty

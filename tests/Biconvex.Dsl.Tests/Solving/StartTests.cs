@@ -109,6 +109,12 @@ public class StartTests
             used.Solve().History.Select(sweep => sweep.Objective));
     }
 
+    [Theory]
+    [InlineData(SolveTarget.KktPoint)]
+    [InlineData(SolveTarget.PartialOptimum)]
+    public void AFeasibleStartThatIsAllHeldIsSolved(SolveTarget target) => Assert.True(
+        new Frame { Width = 3, Height = 4 }.Solve(new() { Target = target, Hold = ["Width", "Height"] }).IsSolved);
+
     [Fact]
     public void AWarmSolveSurvivesAChangeOfScale()
     {

@@ -10,9 +10,9 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     private const int MaxDraws = 12, MaxSteps = 200;
 
     /// <summary>
-    /// The set on which a matrix is definite is often a thin one, so the search for it goes this many times slower.
+    /// A search goes this many times slower for a definite matrix, whose set is often a thin one, and on the last try.
     /// </summary>
-    private const int MatrixPatience = 10;
+    private const int Patience = 10;
 
     /// <summary>A point that overflows is divided by this factor, at most that often.</summary>
     private const int ShrinkFactor = 10, MaxShrinks = 12;
@@ -59,6 +59,8 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
                 starts.Draw(start, FirstStream + draw, point);
             isInside = IsDefined(point) || TryMeetDomainConstraints(point) || TryShrink(point);
         }
+        if (!isInside)
+            TryMeetDomainConstraints(point, isScaled: true);
     }
 
     private bool IsDefined(double[] point) => Evaluate(point).IsDefined;
@@ -95,20 +97,26 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     /// Polyak steps on the domain constraints that fail. Each aims inside the edge, by a margin that shrinks in case
     /// the domain is thin.
     /// </summary>
-    private bool TryMeetDomainConstraints(double[] point)
+    /// <param name="point">It moves only if the search succeeds.</param>
+    /// <param name="isScaled">
+    /// Whether to begin at the origin and measure each entry by its largest derivative, so that units play no part.
+    /// </param>
+    private bool TryMeetDomainConstraints(double[] point, bool isScaled = false)
     {
-        var trial = point.ToArray();
+        var trial = isScaled ? new double[point.Length] : point.ToArray();
+        StartingPoints.Clamp(_problem, trial);
         var deficits = new double[_problem.DomainConstraints.Length];
         var hasMatrices = _problem.Binder.DefiniteMatrices.Count > 0;
-        var patience = hasMatrices ? MatrixPatience : 1;
+        var patience = hasMatrices || isScaled ? Patience : 1;
         var lastMove = hasMatrices ? new double[point.Length] : null;
+        var slopes = isScaled ? new double[point.Length] : null;
         for (var step = 0; step < patience * MaxSteps && (deficits.Length > 0 || hasMatrices); step++)
         {
             var margin = FirstMargin * Math.Pow(MarginDecay, (double)step / patience);
             var squares = FindDeficits(trial, margin, deficits);
             evaluator.Pullback(0, [], domainWeights: deficits);
             squares += DefiniteDeficits.AddGradient(evaluator, margin);
-            if (squares == 0 || !TryStep(trial, squares, lastMove))
+            if (squares == 0 || !TryStep(trial, squares, lastMove, slopes))
                 return false;
             if (IsDefined(trial))
             {
@@ -144,7 +152,7 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
     }
 
     /// <summary>Given the last move, it undoes none of that, as conjugate gradients do not.</summary>
-    private bool TryStep(double[] point, double squares, double[]? lastMove)
+    private bool TryStep(double[] point, double squares, double[]? lastMove, double[]? slopes)
     {
         var gradient = evaluator.Gradient;
         var length = 0.0;
@@ -152,6 +160,8 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
         {
             if (!double.IsFinite(gradient[j]) || point[j] == (gradient[j] > 0 ? _problem.Upper[j] : _problem.Lower[j]))
                 gradient[j] = 0;
+            if (slopes is not null && gradient[j] != 0)
+                gradient[j] /= slopes[j] = Math.Max(slopes[j], Math.Abs(gradient[j]) / Math.Sqrt(squares));
             length += gradient[j] * gradient[j];
         }
         if (lastMove is not null && Vectors.Dot(gradient, lastMove) is < 0 and var undone)
@@ -163,8 +173,10 @@ internal sealed class DomainSearch(Evaluator evaluator, PointCheck check, Starti
             return false;
         for (var j = 0; j < point.Length; j++)
         {
-            var moved = Math.Clamp(point[j] + squares / length * gradient[j], _problem.Lower[j], _problem.Upper[j]);
-            lastMove?[j] = moved - point[j];
+            var slope = slopes?[j] > 0 ? slopes[j] : 1;
+            var moved =
+                Math.Clamp(point[j] + squares / length * gradient[j] / slope, _problem.Lower[j], _problem.Upper[j]);
+            lastMove?[j] = (moved - point[j]) * slope;
             point[j] = moved;
         }
         return true;
