@@ -178,6 +178,8 @@ public sealed class PenaltyAnalysis
     private Inspection Inspect()
     {
         var problem = Problem.Bind(_model);
+        if (problem.Variables.Length != _layout.Length)
+            throw new ModelException("The model has other variables than it had at first. Call Analyze again.");
         var point = new double[problem.VariableCount];
         foreach (var ((name, then), now) in _layout.Zip(problem.Variables, (kept, variable) => (kept, variable.Slots)))
         {

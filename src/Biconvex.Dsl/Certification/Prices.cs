@@ -25,9 +25,12 @@ internal sealed class Prices
         var problem = evaluator.Problem;
 
         // The check lets a row with room keep a multiplier too small to matter.
+        double[]? sizes = null;
         bool HasRoom(int row) => problem.Rows[row].Kind != RowKind.Equality
-            && evaluator.Row(row) < -tolerance * Math.Max(1, Math.Abs(problem.Rows[row].Limit));
-        _rows = [.. iterate.Multipliers.Select((multiplier, row) => HasRoom(row) ? 0 : multiplier)];
+            && -evaluator.Row(row) > tolerance
+            && -evaluator.Row(row)
+                > tolerance * (sizes ??= [.. evaluator.MeasureValues(Parts.Constraints)])[problem.Rows[row].Slot];
+        _rows = [.. iterate.Multipliers.Select((multiplier, row) => multiplier == 0 || HasRoom(row) ? 0 : multiplier)];
         if (Array.Exists(problem.Rows, row => row.IsDomain))
             PriceDomain(evaluator, iterate, block, tolerance);
 

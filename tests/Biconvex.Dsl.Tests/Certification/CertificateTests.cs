@@ -5,6 +5,24 @@ namespace Biconvex.Dsl.Tests.Certification;
 public partial class CertificateTests
 {
     [BiconvexModel]
+    private sealed partial class Wedge(double unit)
+    {
+        [Variable] public double X = 1, Y = 1;
+
+        [Minimize] public double Cost() => Square(X - 3.1) + Square(Y + 0.3);
+        [Constraint] public bool Below() => unit * X <= unit * 0.7 * Y + unit * Y * 0.11;
+    }
+
+    [BiconvexModel]
+    private sealed partial class Collected
+    {
+        [Variable] public List<double[]> First = [[5, 6]];
+        [Variable] public double[] Second = [1, 2];
+
+        [Minimize] public double Cost() => First.Sum(member => SumSquares(member)) + SumSquares(Second);
+    }
+
+    [BiconvexModel]
     private sealed partial class Factors(Matrix<double> data)
     {
         [Variable(Block = 1, Lower = 0)]
@@ -185,6 +203,25 @@ public partial class CertificateTests
         Assert.Contains("raises Area", new Garden().Certify().ToString());
         Assert.Contains("Line  0.8 in block 1, 0.2 in block 2", new Saddle { X = 0.2, Y = 0.8 }.Certify().ToString());
         Assert.Contains("chiefly by lowering X", new Saddle { X = 2, Y = 2 }.Certify().ToString());
+    }
+
+    /// <summary>The multiplier is twice the distance of (3.1, −0.3) from the line, over the normal's length.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(1e12)]
+    [InlineData(1e14)]
+    public void RoundingInALargeRowDoesNotHideItsPrice(double unit) => Assert.Equal(
+        2 * (3.1 + 0.81 * 0.3) / (1 + 0.81 * 0.81),
+        unit * new Wedge(unit).Solve().Certificate.Multipliers("Below")[0],
+        1e-5);
+
+    [Fact]
+    public void AnAnalysisNoticesThatACollectionOfVariablesWasEmptied()
+    {
+        var model = new Collected();
+        var analysis = model.Analyze();
+        model.First.Clear();
+        Assert.Contains("Call Analyze again", Assert.Throws<ModelException>(() => analysis.Value(rho: 1)).Message);
     }
 
     [Fact]
