@@ -34,6 +34,15 @@ internal static class Jacobi
             values[i] = matrix[i * order + i];
     }
 
+    /// <summary>The smaller rotation that diagonalises a 2 × 2 matrix whose diagonal rises by this gap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double Cosine, double Tangent) Angle(double gap, double off)
+    {
+        var ratio = gap / (2 * off);
+        var tangent = Math.CopySign(1, ratio) / (Math.Abs(ratio) + Math.Sqrt(1 + ratio * ratio));
+        return (1 / Math.Sqrt(1 + tangent * tangent), tangent);
+    }
+
     /// <summary>Zeroes the entry (p, q), unless it is negligible already.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool Rotate(Span<double> matrix, Span<double> vectors, int order, int p, int q)
@@ -45,9 +54,7 @@ internal static class Jacobi
         var off = rowP[q];
         if (Math.Abs(off) <= Negligible * (Math.Abs(first) + Math.Abs(second)))
             return false;
-        var ratio = (second - first) / (2 * off);
-        var tangent = Math.CopySign(1, ratio) / (Math.Abs(ratio) + Math.Sqrt(1 + ratio * ratio));
-        var cosine = 1 / Math.Sqrt(1 + tangent * tangent);
+        var (cosine, tangent) = Angle(second - first, off);
         Columns.Rotate(rowP, rowQ, cosine, tangent * cosine);
         Columns.Rotate(vectors.Slice(p * order, order), vectors.Slice(q * order, order), cosine, tangent * cosine);
         rowP[p] = first - tangent * off;

@@ -11,9 +11,6 @@ internal sealed class PivotedCholesky
     /// <summary>Wide enough for the product kernel to near its peak, and narrow enough to stay in the cache.</summary>
     private const int PanelWidth = 64;
 
-    /// <summary>The spacing of doubles at 1.</summary>
-    private const double Epsilon = 2.220446049250313e-16;
-
     private readonly StridedMatrix _matrix;
     private readonly int _order;
 
@@ -101,7 +98,7 @@ internal sealed class PivotedCholesky
     private int? ChoosePivot()
     {
         int? pivot = null;
-        var largestShare = _order * Epsilon;
+        var largestShare = _order * Tolerance.Epsilon;
         for (var i = Rank; i < _order; i++)
         {
             if (_remaining[i] > 0 && _remaining[i] / _diagonal[i] > largestShare)

@@ -114,12 +114,6 @@ internal sealed class ThinSvd
         return [.. Enumerable.Range(1, eigen.Order).Select(i => eigen.Vector(eigen.Order - i).ToArray())];
     }
 
-    private static void Rotate(double[] x, double[] y, double cosine, double sine)
-    {
-        for (var k = 0; k < x.Length; k++)
-            (x[k], y[k]) = (cosine * x[k] - sine * y[k], sine * x[k] + cosine * y[k]);
-    }
-
     private double[] Left(int index) => (IsTall ? _long : _short)[index];
 
     private double[] Right(int index) => (IsTall ? _short : _long)[index];
@@ -137,11 +131,9 @@ internal sealed class ThinSvd
                 var product = Vectors.Dot(_long[i], _long[j]);
                 if (!(sizes[i] > floor && Math.Abs(product) > Negligible * sizes[i] * sizes[j]))
                     continue;
-                var ratio = (sizes[j] - sizes[i]) * (sizes[j] + sizes[i]) / (2 * product);
-                var tangent = Math.CopySign(1, ratio) / (Math.Abs(ratio) + Math.Sqrt(1 + ratio * ratio));
-                var cosine = 1 / Math.Sqrt(1 + tangent * tangent);
-                Rotate(_long[i], _long[j], cosine, cosine * tangent);
-                Rotate(_short[i], _short[j], cosine, cosine * tangent);
+                var (cosine, tangent) = Jacobi.Angle((sizes[j] - sizes[i]) * (sizes[j] + sizes[i]), product);
+                Columns.Rotate(_long[i], _long[j], cosine, cosine * tangent);
+                Columns.Rotate(_short[i], _short[j], cosine, cosine * tangent);
                 (sizes[i], sizes[j], hasTurned) = (Vectors.Norm(_long[i]), Vectors.Norm(_long[j]), true);
             }
         }

@@ -8,9 +8,6 @@ namespace Biconvex.Dsl.LinearAlgebra;
 /// </summary>
 internal sealed class Tridiagonal(int order)
 {
-    /// <summary>The spacing of doubles at 1.</summary>
-    private const double Epsilon = 2.220446049250313e-16;
-
     /// <summary>Two or three QR steps find an eigenvalue; this is LAPACK's limit.</summary>
     private const int MaxStepsPerValue = 30;
 
@@ -42,7 +39,7 @@ internal sealed class Tridiagonal(int order)
             ReflectTrailingMatrix(k);
             norm = Math.Max(norm, Math.Abs(_diagonal[k]) + Math.Abs(_subdiagonal[k]));
         }
-        _noise = Epsilon * norm;
+        _noise = Tolerance.Epsilon * norm;
     }
 
     /// <summary>Finds the eigenvalues, in no particular order, and their vectors unless that span is empty.</summary>
@@ -105,7 +102,7 @@ internal sealed class Tridiagonal(int order)
     {
         var head = x[0];
         var tailSquares = Columns.Dot(x[1..], x[1..]);
-        if (tailSquares <= Epsilon * Epsilon * Epsilon)
+        if (tailSquares <= Tolerance.Epsilon * Tolerance.Epsilon * Tolerance.Epsilon)
         {
             x.Clear();
             return head;
