@@ -20,7 +20,21 @@ internal sealed record Manifest(
     public static Manifest? Read(Stream stream)
     {
         using var document = JsonDocument.Parse(stream);
-        var root = document.RootElement;
+        try
+        {
+            return Read(document.RootElement);
+        }
+        catch (InvalidOperationException fault)
+        {
+            // A document decodes its strings only when they are read.
+            throw new InvalidDataException($"{EntryName} is not valid text", fault);
+        }
+    }
+
+    public void Write(Stream stream) => JsonSerializer.Serialize(stream, this, ManifestJson.Default.Manifest);
+
+    private static Manifest? Read(JsonElement root)
+    {
         if (root.ValueKind != JsonValueKind.Object
             || !root.TryGetProperty("format", out var format)
             || format.ToString() != FormatName)
@@ -33,8 +47,6 @@ internal sealed record Manifest(
                 $"its format has version {version}, and this release reads {NewestVersion}; update Biconvex.Dsl");
         return root.Deserialize(ManifestJson.Default.Manifest);
     }
-
-    public void Write(Stream stream) => JsonSerializer.Serialize(stream, this, ManifestJson.Default.Manifest);
 
     /// <summary>The members of a <see cref="Saving.WarmStart"/> that are not arrays of doubles.</summary>
     internal sealed record WarmFigures(bool IsSolved, double Penalty, int[] Sizes);
