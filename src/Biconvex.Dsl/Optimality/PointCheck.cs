@@ -25,7 +25,7 @@ internal readonly record struct RowValue(double Value, double Violation, double 
 /// <param name="plan">Gives the analysis when it is needed, or null if the Hessian costs too much to factorise.</param>
 internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func<CheckPlan?>? plan = null)
 {
-    /// <summary>How many mispredicted steps are followed before the gain is left undecided.</summary>
+    /// <summary>How many points nearby are judged before the gain is left undecided.</summary>
     private const int MaxMoves = 30;
 
     private readonly Feasibility _feasibility = new(evaluator, options.FeasibilityTolerance);
@@ -144,18 +144,21 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
             var further = Gain.Judge(duals.Clone(Problem), question);
             var gain = Math.Max(gained, 0) + further.Gain;
             var next = gain <= further.Allowance ? StepEnd.FindIfMispredicted(further, question.Subproblem) : null;
-            if (next is null || move == MaxMoves)
+            if (next is not null && move < MaxMoves)
             {
-                return further with
-                {
-                    Flaw = next is not null ? Flaw.Undecided
-                        : further.Passes && !(gain <= further.Allowance) ? Flaw.Gain
-                        : further.Flaw,
-                    Gain = next is null ? gain : double.PositiveInfinity,
-                    Descent = further.Descent ?? new(nearby, new double[nearby.Length], FirstObstacle: 1, Leader: 0),
-                };
+                (nearby, duals) = (next, further.Duals);
+                continue;
             }
-            (nearby, duals) = (next, further.Duals);
+            if (next is not null || Edges.StepInside(nearby, further) is not null)
+                gain = double.PositiveInfinity;
+            return further with
+            {
+                Flaw = !further.Passes || gain <= further.Allowance ? further.Flaw
+                    : double.IsFinite(gain) ? Flaw.Gain
+                    : Flaw.Undecided,
+                Gain = gain,
+                Descent = further.Descent ?? new(nearby, new double[nearby.Length], FirstObstacle: 1, Leader: 0),
+            };
         }
     }
 

@@ -68,6 +68,16 @@ public partial class PointCheckTests
         [Constraint] public bool Inside() => X * X + Y * Y <= 1;
     }
 
+    /// <summary>Least at 2. On the row's kink at 1, its value and so its size are 0.</summary>
+    [BiconvexModel]
+    public partial class Hinged
+    {
+        [Variable] public double X;
+
+        [Minimize] public double Cost() => Square(X - 2);
+        [Constraint] public bool AtLeastOne() => Pos(1 - X) <= 0;
+    }
+
     [Theory]
     [InlineData(0, 0, 1, 1)]
     [InlineData(1e9, 0, 1, 1)]
@@ -90,6 +100,9 @@ public partial class PointCheckTests
     [InlineData(1e20)]
     public void HugeMultipliersThatCancelExcuseNothing(double huge) =>
         Assert.False(Judge(new Shifted(), [0.1, 0.9], [huge + 4, huge]).Passes);
+
+    [Fact]
+    public void NorDoesAHugeMultiplierOfARowWithoutASize() => Assert.False(Judge(new Hinged(), [1], [1e17]).Passes);
 
     /// <summary>The candidate weighs the row's curvature, which would hide the gain along the rim.</summary>
     [Fact]

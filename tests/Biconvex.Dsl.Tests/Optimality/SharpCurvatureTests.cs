@@ -67,6 +67,19 @@ public partial class SharpCurvatureTests
         };
     }
 
+    /// <summary>The second channel is three times as good, and should get all the band and all the power.</summary>
+    [BiconvexModel]
+    public partial class Channels
+    {
+        [Variable(Lower = 0)] public double[] Band = [], Power = [];
+
+        [Maximize]
+        public double Rate() =>
+            Band[0] * Math.Log2(1 + Power[0] / Band[0]) + Band[1] * Math.Log2(1 + 3 * Power[1] / Band[1]);
+
+        [Constraint] public bool Shared() => Band.Sum() <= 1 && Power.Sum() <= 1;
+    }
+
     public static IEnumerable<object[]> Apexes =>
         from kind in Enum.GetValues<Perspective>()
         from size in (double[])[1e-6, 1e-9, 1e-14, 1e-20, 1e-40, 1e-100]
@@ -90,6 +103,14 @@ public partial class SharpCurvatureTests
         var model = AllToTheFirst(kind, [1.3, 1], size / 10, ratio: 1);
         Assert.True(model.Certify().IsKkt, model.Certify().ToString());
     }
+
+    /// <summary>The domain of the logarithm is a ratio, with room to spare and a huge gradient.</summary>
+    [Theory]
+    [InlineData(4.98e-14, 9.259e-13)]
+    [InlineData(9.42e-20, 5.169e-19)]
+    [InlineData(6.542e-32, 6.771e-31)]
+    public void ADomainWithRoomHoldsNoTinyPairBack(double band, double power) =>
+        Assert.False(new Channels { Band = [1 - band, band], Power = [1 - power, power] }.Certify().IsPartialOptimum);
 
     [Theory]
     [InlineData(Bend.Huber, 1e-8)]

@@ -29,6 +29,8 @@ internal sealed class AtomRows(Feasibility feasibility, LocalProgram program, Gr
         var calls = _problem.AtomCalls;
         var sizes = feasibility.Sizes;
         _axisColumn = _problem.VariableCount + calls.Length - 1;
+        var firstRow = program.Rows.Length;
+        program.ObjectiveRows = firstRow..firstRow;
         for (var k = 0; k < calls.Length; k++)
         {
             var (atom, range, _, _) = calls[k];
@@ -49,6 +51,8 @@ internal sealed class AtomRows(Feasibility feasibility, LocalProgram program, Gr
                 _gap -= dual[i] * arguments[i];
             atom.WriteFace(arguments, _value, dual, this);
             program.FixedGap += _weight * Math.Max(_gap - arguments.Length * Tolerance.Rounding * _size, 0);
+            if (k < _problem.Binder.ObjectiveEnd.AtomCalls)
+                program.ObjectiveRows = firstRow..program.Rows.Length;
         }
     }
 

@@ -25,6 +25,9 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     private readonly double[] _reaches = evaluator.Arrays.Take<double>(program.ColumnCount);
     private double _linearPart;
 
+    /// <summary>The objective's derivatives, as large as a multiplier may need to balance.</summary>
+    private double[] Slopes => field ??= DistrustsCurvature ? new double[_objectiveTerms.Length] : _objectiveTerms;
+
     /// <summary>How much the objective's terms change when every variable changes by its own size.</summary>
     public double ObjectiveSize { get; private set; }
 
@@ -48,6 +51,8 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         evaluator.MeasureGradient(objectiveWeight, [], innerShare: 1).CopyTo(_objectiveTerms);
         ObjectiveSize = WeightedSum(evaluator.Point, _objectiveTerms);
         _linearPart = WeightedSum(evaluator.Point, evaluator.Gradient);
+        for (var j = 0; DistrustsCurvature && j < _objectiveTerms.Length; j++)
+            Slopes[j] = Math.Abs(evaluator.Gradient[j]) + Tolerance.Rounding * _objectiveTerms[j];
     }
 
     /// <summary>Completes the program, once the evaluator has pulled its Lagrangian back.</summary>
@@ -60,9 +65,13 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         SetAllowance(Math.Abs(value));
         AddFloors();
 
-        var own = Math.Abs(value) + ObjectiveSize
-            + WeightedSum(_reaches.AsSpan(0, _objectiveTerms.Length), _objectiveTerms);
-        IsSwamped = own > 0 && TermsOf(program.Rows[..multipliers.Length]) > MaxCancellation * own;
+        var own = Math.Abs(value) + WeightedSum(evaluator.Point, Slopes)
+            + WeightedSum(_reaches.AsSpan(0, Slopes.Length), Slopes);
+
+        // A row such as Pos(r) ≤ 0 has no size, and only the rows of its atom show what its multiplier weighs.
+        var objectiveRows = program.ObjectiveRows;
+        var constraints = TermsOf(program.Rows[..objectiveRows.Start]) + TermsOf(program.Rows[objectiveRows.End..]);
+        IsSwamped = own > 0 && constraints > MaxCancellation * own;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

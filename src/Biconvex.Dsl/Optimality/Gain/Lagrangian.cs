@@ -14,7 +14,7 @@ internal delegate SparseGradient GradientSource(int slot);
 internal sealed class Lagrangian
 {
     /// <summary>
-    /// A domain constraint with more room than this share of its size loses its candidate. In a perspective it is a
+    /// A domain constraint with more room than this share of its size has no multiplier. In a perspective it is a
     /// ratio, whose gradient is so large beside the apex that a negligible multiplier would balance any force.
     /// </summary>
     private const double NearEdge = 1e-3;
@@ -149,7 +149,7 @@ internal sealed class Lagrangian
                 Size = size,
                 MinSize = _feasibility.TypicalVariable,
                 Multiplier = multipliers[g],
-                Upper = double.PositiveInfinity,
+                Upper = isNear ? double.PositiveInfinity : 0,
             });
         }
     }

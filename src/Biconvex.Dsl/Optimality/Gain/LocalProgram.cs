@@ -70,6 +70,9 @@ internal sealed class LocalProgram
 
     public Span<LocalRow> Rows => CollectionsMarshal.AsSpan(_rows);
 
+    /// <summary>The rows of the objective's own atoms. Every other stands for a constraint.</summary>
+    public Range ObjectiveRows { get; set; }
+
     public ReadOnlySpan<int> EntryColumns => CollectionsMarshal.AsSpan(_entryColumns);
 
     public ReadOnlySpan<double> EntryValues => CollectionsMarshal.AsSpan(_entryValues);
