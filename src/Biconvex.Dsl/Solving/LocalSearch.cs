@@ -89,7 +89,8 @@ internal sealed class LocalSearch(Worker worker, int start)
         var second = new Popfa(worker, IterateAt(first.Iterate.Point), first.Value, target, null).Run();
         if (HasOnlyLeftZero(second))
             return Descend(IterateAt(second.Iterate.Point), second.Value, target, null);
-        var isLostInRounding = first.HasFallenFar && second.Verdict is { ReliesOnRounding: true };
+        var isLostInRounding = second.Verdict is { ReliesOnRounding: true, Allowance: var noise }
+            && (first.HasFallenFar || noise > Math.Abs(value.Objective));
         if (second.IsSolved && !isLostInRounding && second.Objective <= first.Objective + ObjectiveTolerance(second))
             return second;
 
