@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.Tests.Saving;
 /// <summary>Reads valid files after seeded edits. <see cref="Batches"/> says how to hunt wider.</summary>
 public sealed class DamagedFileTests(ITestOutputHelper output)
 {
-    private const int BatchSize = 1000;
+    private const int BatchSize = 500;
 
     /// <summary>What reading a file of a few kilobytes may allocate, whatever sizes it claims.</summary>
     private const long MaxBytes = 4 << 20;

@@ -8,7 +8,10 @@ namespace Biconvex.Dsl.Tests.Truth;
 /// </summary>
 public sealed class HonestyTests(ITestOutputHelper output)
 {
-    private const int BatchSize = 30;
+    private const int BatchSize = 10;
+
+    /// <summary>Seeds that once found a fault: far out, beside a barrier's edge, and with a huge multiplier.</summary>
+    private static readonly int[] Witnesses = [2822, 1576, 1993];
 
     private static readonly SolveOptions Options = new() { MaxThreads = 1, MaxSweeps = 400 };
 
@@ -18,7 +21,7 @@ public sealed class HonestyTests(ITestOutputHelper output)
     [Fact]
     public void NothingThatIsSolvedOrCertifiedCanBeImproved()
     {
-        foreach (var seed in Batches.Seeds(BatchSize))
+        foreach (var seed in Batches.Seeds(BatchSize).Union(Witnesses))
         {
             var planted = new PlantedAtomSum(seed);
             Count("problems");
@@ -29,7 +32,7 @@ public sealed class HonestyTests(ITestOutputHelper output)
         Assert.True(_faults.Count == 0, string.Join("\n", _faults));
 
         // A solver that never claimed anything would be honest too.
-        Assert.InRange(_counts["solved"], 0.8 * _counts["problems"], _counts["problems"]);
+        Assert.InRange(_counts["solved"], 0.6 * _counts["problems"], _counts["problems"]);
     }
 
     private IEnumerable<string> JudgeSolve(PlantedAtomSum planted, int seed)

@@ -87,13 +87,17 @@ internal sealed class PlantedAtomSum
 
     /// <summary>Whether the model's own methods find a row violated by ten times the tolerance.</summary>
     public bool IsViolated(AtomSum model) =>
-        _limits.Exists(row => !(model.ValueOf(row.Term) <= row.Limit + 1e-5))
-        || _equalities.Exists(row => !(Math.Abs(model.ValueOf(row)) <= 1e-5))
+        _limits.Exists(row => !(model.ValueOf(row.Term) <= row.Limit + Tolerance(row.Term, model)))
+        || _equalities.Exists(row => !(Math.Abs(model.ValueOf(row)) <= Tolerance(row, model)))
         || (_floors - model.X).Maximum() > 1e-5;
 
     public override string ToString() =>
         $"{_split} + {_best.Count - _split} variables, {string.Join(" + ", _costs.Select(term => term.Kind))} "
         + $"with the rows [{string.Join(", ", _limits.Select(row => row.Term.Kind))}]";
+
+    /// <summary>Far out along a level ray, the rounding of a row's terms is the greater.</summary>
+    private static double Tolerance(AtomTerm row, AtomSum model) => 10 * Math.Max(
+        1e-6, 4e-15 * row.Weight * Sum(row.OfX.Append(row.OfY).PointwiseAbs() * PointOf(model).PointwiseAbs()));
 
     /// <summary>The ridge outweighs a coupling of norm 1, and the sum is then convex.</summary>
     private void AddRidgeAndCoupling()
