@@ -132,8 +132,8 @@ internal sealed class Inspection
     }
 
     /// <summary>
-    /// The gain that counts as none. An objective of zero has no scale of its own, and takes that of the variable
-    /// which moves it least.
+    /// The gain that counts as none. An objective within that of zero has no scale of its own, and takes that of the
+    /// variable which moves it least.
     /// </summary>
     public double GainTolerance(int? block)
     {
@@ -141,7 +141,7 @@ internal sealed class Inspection
             return Tolerance.Rounding * Math.Abs(Objective);
         var unpenalised = new Subproblem(new(0, new double[Problem.Rows.Length])) { Block = block };
         var verdict = Check.Judge(NewIterate(), unpenalised);
-        if (Objective != 0 && !verdict.ReliesOnRounding && verdict.ObjectiveSize > 0)
+        if (Math.Abs(Objective) > verdict.Allowance && verdict.ObjectiveSize > 0)
             return verdict.Allowance + Tolerance.Rounding * Math.Abs(Objective);
         Evaluator.EvaluateAt(Point);
         Evaluator.Pullback(1, []);

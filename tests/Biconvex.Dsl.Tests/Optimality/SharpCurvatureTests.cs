@@ -80,6 +80,15 @@ public partial class SharpCurvatureTests
         [Constraint] public bool Shared() => Band.Sum() <= 1 && Power.Sum() <= 1;
     }
 
+    /// <summary>Least at 2.</summary>
+    [BiconvexModel]
+    public partial class Barrier
+    {
+        [Variable] public double X;
+
+        [Minimize] public double Cost() => X - Math.Log(X - 1);
+    }
+
     public static IEnumerable<object[]> Apexes =>
         from kind in Enum.GetValues<Perspective>()
         from size in (double[])[1e-6, 1e-9, 1e-14, 1e-20, 1e-40, 1e-100]
@@ -125,6 +134,11 @@ public partial class SharpCurvatureTests
         Assert.True(model.Solve().IsSolved);
         Assert.Equal(1, model.X, tolerance: 1e-5);
     }
+
+    /// <summary>A few roundings of X are worth more there than the whole Newton step.</summary>
+    [Fact]
+    public void NoPointWithinRoundingOfABarrierIsCertified() => Assert.DoesNotContain(
+        Enumerable.Range(1, 20), units => new Barrier { X = 1 + Math.ScaleB(units, -52) }.Certify().IsPartialOptimum);
 
     private static Uses AllToTheFirst(Perspective kind, double[] prices, double size, double ratio)
     {
