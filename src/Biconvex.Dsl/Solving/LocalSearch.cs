@@ -45,7 +45,7 @@ internal sealed class LocalSearch(Worker worker, int start)
         if (value.IsFeasible)
             _ceiling = Ceiling(value, outcome);
         if (_monitor.HasFeasiblePoint && !outcome.WasStopped && outcome.RanFrom is null && !IsAnswer(outcome))
-            outcome = DescendFromBest(outcome);
+            outcome = DescendFromBest(outcome, value);
         if (outcome.Status == SolveStatus.KktPoint && MayBeSaddle(outcome, isWarm: previous is { IsSolved: true }))
             outcome = LeaveSaddle(outcome);
         return Conclude(outcome) with { Ceiling = _ceiling };
@@ -75,6 +75,10 @@ internal sealed class LocalSearch(Worker worker, int start)
 
     private bool IsAnswer(Outcome outcome) => outcome.IsSolved && !(outcome.Objective > _ceiling);
 
+    /// <summary>Whether a point is so far out that rounding hides more than a whole objective of the start.</summary>
+    private static bool IsLostInRounding(Outcome outcome, double objective) =>
+        outcome.Verdict is { ReliesOnRounding: true } verdict && verdict.Allowance > Math.Abs(objective);
+
     /// <summary>Runs POPFA, and once more if it runs away, in case the optimum is only far off.</summary>
     private Outcome Descend(Iterate iterate, PointValue value, SolveTarget target, PenaltyLevel? penalty)
     {
@@ -89,9 +93,8 @@ internal sealed class LocalSearch(Worker worker, int start)
         var second = new Popfa(worker, IterateAt(first.Iterate.Point), first.Value, target, null).Run();
         if (HasOnlyLeftZero(second))
             return Descend(IterateAt(second.Iterate.Point), second.Value, target, null);
-        var isLostInRounding = second.Verdict is { ReliesOnRounding: true, Allowance: var noise }
-            && (first.HasFallenFar || noise > Math.Abs(value.Objective));
-        if (second.IsSolved && !isLostInRounding && second.Objective <= first.Objective + ObjectiveTolerance(second))
+        var isLost = IsLostInRounding(second, first.HasFallenFar ? 0 : value.Objective);
+        if (second.IsSolved && !isLost && second.Objective <= first.Objective + ObjectiveTolerance(second))
             return second;
 
         // An objective such as −log x is unbounded, but too slow to reach the divergence threshold.
@@ -151,7 +154,7 @@ internal sealed class LocalSearch(Worker worker, int start)
         outcome is { Status: SolveStatus.LocallyInfeasible or SolveStatus.Stalled, IsFeasible: false };
 
     /// <summary>After a failure, or an answer worse than the start, goes back to the best feasible point.</summary>
-    private Outcome DescendFromBest(Outcome failed)
+    private Outcome DescendFromBest(Outcome failed, PointValue begun)
     {
         var settings = _session.Settings;
         return (settings.RetriesJointly ? Retry(_options.Target, isWarm: true) : null)
@@ -167,7 +170,8 @@ internal sealed class LocalSearch(Worker worker, int start)
             iterate.IsWarm = isWarm;
             var penalty = failed.Penalty is { } last ? last with { Round = 1 } : null;
             var outcome = Descend(iterate, worker.Check.Evaluate(iterate.Point), target, penalty);
-            return IsAnswer(outcome) || outcome.Status == SolveStatus.Unbounded ? outcome : null;
+            var isAnswer = IsAnswer(outcome) && !IsLostInRounding(outcome, begun.Objective);
+            return isAnswer || outcome.Status == SolveStatus.Unbounded ? outcome : null;
         }
     }
 
