@@ -89,6 +89,15 @@ public partial class SharpCurvatureTests
         [Minimize] public double Cost() => X - Math.Log(X - 1);
     }
 
+    /// <summary>At least 2, which it is all along the ray X = Y − 1.</summary>
+    [BiconvexModel]
+    public partial class OffsetApex
+    {
+        [Variable] public double X, Y;
+
+        [Minimize] public double Cost() => QuadOverLin(X, Y - 1) - 2 * X + Y + 1;
+    }
+
     public static IEnumerable<object[]> Apexes =>
         from kind in Enum.GetValues<Perspective>()
         from size in (double[])[1e-6, 1e-9, 1e-14, 1e-20, 1e-40, 1e-100]
@@ -139,6 +148,11 @@ public partial class SharpCurvatureTests
     [Fact]
     public void NoPointWithinRoundingOfABarrierIsCertified() => Assert.DoesNotContain(
         Enumerable.Range(1, 20), units => new Barrier { X = 1 + Math.ScaleB(units, -52) }.Certify().IsPartialOptimum);
+
+    [Fact]
+    public void NorIsOneWithinRoundingOfAPole() => Assert.DoesNotContain(
+        Enumerable.Range(1, 20),
+        units => new OffsetApex { X = 1e-5, Y = 1 + Math.ScaleB(units, -52) }.Certify().IsPartialOptimum);
 
     private static Uses AllToTheFirst(Perspective kind, double[] prices, double size, double ratio)
     {

@@ -20,6 +20,9 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     /// <summary>A floor of this many times a derivative's terms still leaves it eight digits.</summary>
     private const double MaxFloor = 1e6;
 
+    /// <summary>A domain constraint with less room than this share of its terms has under four digits left.</summary>
+    private const double EdgeShare = 1e4 * Tolerance.Rounding;
+
     private readonly Problem _problem = evaluator.Problem;
     private readonly double[] _objectiveTerms = evaluator.Arrays.Take<double>(evaluator.Problem.VariableCount);
     private readonly double[] _reaches = evaluator.Arrays.Take<double>(program.ColumnCount);
@@ -137,9 +140,22 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         var rounding = Tolerance.Rounding * Tolerance.Rounding * quadratic;
         if (value <= Tolerance.Rounding * linear)
             rounding += Tolerance.Rounding * linear;
+        if (IsBesideEdge())
+            rounding = 0;
         program.Allowance = Math.Max(tolerance * Math.Min(value, varying) + rounding, MinAllowance);
         ReliesOnRounding = rounding > program.Allowance / 2;
         program.Scale = program.Allowance / tolerance;
+    }
+
+    /// <summary>There an atom may blow up, so that rounding seems worth more than the whole objective.</summary>
+    private bool IsBesideEdge()
+    {
+        foreach (ref readonly var row in program.Rows.Slice(_problem.Rows.Length, _problem.DomainConstraints.Length))
+        {
+            if (-row.Value < EdgeShare * row.Size)
+                return true;
+        }
+        return false;
     }
 
     /// <summary>
