@@ -22,11 +22,14 @@ internal sealed class LocalSearch(Worker worker, int start)
     /// <summary>The share of the objective's tolerance by which an answer may be worse than its start.</summary>
     private const double CeilingSlack = 1e-4;
 
+    /// <summary>What counts as growth in one run, and how many such runs may lead away from a tiny start.</summary>
+    private const int LeapGrowth = 1000, MaxLeaps = 50;
+
     private readonly Session _session = worker.Session;
     private readonly Problem _problem = worker.Session.Problem;
     private readonly SolveOptions _options = worker.Session.Options;
     private readonly StartMonitor _monitor = worker.Monitor;
-    private int _attempt;
+    private int _attempt, _leaps;
     private double _ceiling = double.PositiveInfinity;
 
     public Outcome Run()
@@ -42,7 +45,7 @@ internal sealed class LocalSearch(Worker worker, int start)
         if (value.IsFeasible)
             _ceiling = Ceiling(value, outcome);
         if (_monitor.HasFeasiblePoint && !outcome.WasStopped && outcome.RanFrom is null && !IsAnswer(outcome))
-            outcome = DescendFromBest(outcome);
+            outcome = DescendFromBest(outcome, value);
         if (outcome.Status == SolveStatus.KktPoint && MayBeSaddle(outcome, isWarm: previous is { IsSolved: true }))
             outcome = LeaveSaddle(outcome);
         return Conclude(outcome) with { Ceiling = _ceiling };
@@ -72,18 +75,26 @@ internal sealed class LocalSearch(Worker worker, int start)
 
     private bool IsAnswer(Outcome outcome) => outcome.IsSolved && !(outcome.Objective > _ceiling);
 
+    /// <summary>Whether a point is so far out that rounding hides more than a whole objective of the start.</summary>
+    private static bool IsLostInRounding(Outcome outcome, double objective) =>
+        outcome.Verdict is { ReliesOnRounding: true } verdict && verdict.Allowance > Math.Abs(objective);
+
     /// <summary>Runs POPFA, and once more if it runs away, in case the optimum is only far off.</summary>
     private Outcome Descend(Iterate iterate, PointValue value, SolveTarget target, PenaltyLevel? penalty)
     {
         var first = new Popfa(worker, iterate, value, target, penalty).Run();
+        if (HasOnlyLeftZero(first))
+            return Descend(IterateAt(first.Iterate.Point), first.Value, target, null);
         var canGoNoFurther = _monitor.Stop is not null || first.Objective < -Tolerance.Huge;
         if (first.Status != SolveStatus.Unbounded || (first.HasFallenFar && canGoNoFurther))
             return first;
 
         _session.Reporter.Note("feasible points run away; going on to see whether they stop");
         var second = new Popfa(worker, IterateAt(first.Iterate.Point), first.Value, target, null).Run();
-        var isLostInRounding = first.HasFallenFar && second.Verdict is { ReliesOnRounding: true };
-        if (second.IsSolved && !isLostInRounding && second.Objective <= first.Objective + ObjectiveTolerance(second))
+        if (HasOnlyLeftZero(second))
+            return Descend(IterateAt(second.Iterate.Point), second.Value, target, null);
+        var isLost = IsLostInRounding(second, first.HasFallenFar ? 0 : value.Objective);
+        if (second.IsSolved && !isLost && second.Objective <= first.Objective + ObjectiveTolerance(second))
             return second;
 
         // An objective such as −log x is unbounded, but too slow to reach the divergence threshold.
@@ -94,6 +105,18 @@ internal sealed class LocalSearch(Worker worker, int start)
                 && second.Objective < value.Objective
             : first.HasFallenFar && !_monitor.IsInterrupted;
         return isUnbounded ? first : second.WasStopped ? second : first with { Status = SolveStatus.Stalled };
+    }
+
+    /// <summary>
+    /// Seen from a tiny start, every point is far off. Whether a run that seems unbounded has only grown entries that
+    /// are still below 1, and so is to begin again at their new scale.
+    /// </summary>
+    private bool HasOnlyLeftZero(Outcome outcome)
+    {
+        if (outcome is not { Status: SolveStatus.Unbounded, RanFrom: { } from })
+            return false;
+        var grown = outcome.Iterate.Point.Where((value, j) => Math.Abs(value) > LeapGrowth * Math.Abs(from[j]));
+        return grown.Any() && grown.All(value => Math.Abs(value) < 1) && ++_leaps <= MaxLeaps;
     }
 
     /// <summary>
@@ -131,7 +154,7 @@ internal sealed class LocalSearch(Worker worker, int start)
         outcome is { Status: SolveStatus.LocallyInfeasible or SolveStatus.Stalled, IsFeasible: false };
 
     /// <summary>After a failure, or an answer worse than the start, goes back to the best feasible point.</summary>
-    private Outcome DescendFromBest(Outcome failed)
+    private Outcome DescendFromBest(Outcome failed, PointValue begun)
     {
         var settings = _session.Settings;
         return (settings.RetriesJointly ? Retry(_options.Target, isWarm: true) : null)
@@ -147,7 +170,8 @@ internal sealed class LocalSearch(Worker worker, int start)
             iterate.IsWarm = isWarm;
             var penalty = failed.Penalty is { } last ? last with { Round = 1 } : null;
             var outcome = Descend(iterate, worker.Check.Evaluate(iterate.Point), target, penalty);
-            return IsAnswer(outcome) || outcome.Status == SolveStatus.Unbounded ? outcome : null;
+            var isAnswer = IsAnswer(outcome) && !IsLostInRounding(outcome, begun.Objective);
+            return isAnswer || outcome.Status == SolveStatus.Unbounded ? outcome : null;
         }
     }
 

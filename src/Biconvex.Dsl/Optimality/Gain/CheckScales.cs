@@ -17,10 +17,19 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     /// </summary>
     private const double MaxCancellation = 1e9;
 
+    /// <summary>A floor of this many times a derivative's terms still leaves it eight digits.</summary>
+    private const double MaxFloor = 1e6;
+
+    /// <summary>A domain constraint with less room than this share of its terms has under four digits left.</summary>
+    private const double EdgeShare = 1e4 * Tolerance.Rounding;
+
     private readonly Problem _problem = evaluator.Problem;
     private readonly double[] _objectiveTerms = evaluator.Arrays.Take<double>(evaluator.Problem.VariableCount);
     private readonly double[] _reaches = evaluator.Arrays.Take<double>(program.ColumnCount);
     private double _linearPart;
+
+    /// <summary>The objective's derivatives, as large as a multiplier may need to balance.</summary>
+    private double[] Slopes => field ??= DistrustsCurvature ? new double[_objectiveTerms.Length] : _objectiveTerms;
 
     /// <summary>How much the objective's terms change when every variable changes by its own size.</summary>
     public double ObjectiveSize { get; private set; }
@@ -31,6 +40,12 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     /// <inheritdoc cref="Verdict.ReliesOnRounding"/>
     public bool ReliesOnRounding { get; private set; }
 
+    /// <summary>Whether the curvature may hold for no distance, and so is no measure of a derivative.</summary>
+    public bool DistrustsCurvature { get; init; }
+
+    /// <summary>How far a variable without a bound is taken to be able to go.</summary>
+    public static double Reach(ReadOnlySpan<double> point) => Math.Max(Vectors.MaxAbs(point), 1);
+
     /// <summary>Comes first, at the point last measured, and overwrites the evaluator's adjoints.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MeasureObjective(double objectiveWeight)
@@ -39,6 +54,8 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         evaluator.MeasureGradient(objectiveWeight, [], innerShare: 1).CopyTo(_objectiveTerms);
         ObjectiveSize = WeightedSum(evaluator.Point, _objectiveTerms);
         _linearPart = WeightedSum(evaluator.Point, evaluator.Gradient);
+        for (var j = 0; DistrustsCurvature && j < _objectiveTerms.Length; j++)
+            Slopes[j] = Math.Abs(evaluator.Gradient[j]) + Tolerance.Rounding * _objectiveTerms[j];
     }
 
     /// <summary>Completes the program, once the evaluator has pulled its Lagrangian back.</summary>
@@ -51,9 +68,13 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         SetAllowance(Math.Abs(value));
         AddFloors();
 
-        var own = Math.Abs(value) + ObjectiveSize
-            + WeightedSum(_reaches.AsSpan(0, _objectiveTerms.Length), _objectiveTerms);
-        IsSwamped = own > 0 && TermsOf(program.Rows[..multipliers.Length]) > MaxCancellation * own;
+        var own = Math.Abs(value) + WeightedSum(evaluator.Point, Slopes)
+            + WeightedSum(_reaches.AsSpan(0, Slopes.Length), Slopes);
+
+        // A row such as Pos(r) ≤ 0 has no size, and only the rows of its atom show what its multiplier weighs.
+        var objectiveRows = program.ObjectiveRows;
+        var constraints = TermsOf(program.Rows[..objectiveRows.Start]) + TermsOf(program.Rows[objectiveRows.End..]);
+        IsSwamped = own > 0 && constraints > MaxCancellation * own;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -119,9 +140,22 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
         var rounding = Tolerance.Rounding * Tolerance.Rounding * quadratic;
         if (value <= Tolerance.Rounding * linear)
             rounding += Tolerance.Rounding * linear;
+        if (IsBesideEdge())
+            rounding = 0;
         program.Allowance = Math.Max(tolerance * Math.Min(value, varying) + rounding, MinAllowance);
         ReliesOnRounding = rounding > program.Allowance / 2;
         program.Scale = program.Allowance / tolerance;
+    }
+
+    /// <summary>There an atom may blow up, so that rounding seems worth more than the whole objective.</summary>
+    private bool IsBesideEdge()
+    {
+        foreach (ref readonly var row in program.Rows.Slice(_problem.Rows.Length, _problem.DomainConstraints.Length))
+        {
+            if (-row.Value < EdgeShare * row.Size)
+                return true;
+        }
+        return false;
     }
 
     /// <summary>
@@ -132,10 +166,13 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     private void AddFloors()
     {
         var terms = program.Terms;
+        var typical = DistrustsCurvature ? program.Scale / Reach(evaluator.Point) : double.PositiveInfinity;
         for (var column = 0; column < terms.Length; column++)
         {
             var fromRows = _reaches[column] > 0 ? program.Scale / _reaches[column] : 0;
-            var fromCurvature = Math.Sqrt(program.Scale * program.Curvature[column]);
+            var fromCurvature = double.MinNative(
+                Math.Sqrt(program.Scale * program.Curvature[column]),
+                MaxFloor * double.MaxNative(terms[column], typical));
             terms[column] = double.MaxNative(terms[column], fromCurvature > 0 ? fromCurvature : fromRows);
         }
     }
