@@ -29,6 +29,22 @@ internal static unsafe class Vectors
     public static bool IsEven(this Span<double> x) =>
         MemoryMarshal.Cast<double, long>(x) is not [var first, .. var rest] || !rest.ContainsAnyExcept(first);
 
+    /// <summary>Whether each entry is finite, and within its bounds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool IsWithin(ReadOnlySpan<double> x, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
+    {
+        var j = 0;
+        for (; j + Vector<double>.Count <= x.Length; j += Vector<double>.Count)
+        {
+            var entries = new Vector<double>(x[j..]);
+            if (Vector.ClampNative(entries, new(lower[j..]), new(upper[j..])) - entries != Vector<double>.Zero)
+                return false;
+        }
+        while (j < x.Length && Math.Clamp(x[j], lower[j], upper[j]) - x[j] == 0)
+            j++;
+        return j == x.Length;
+    }
+
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
     /// <summary>result = x + factor × y. The result may be either of them.</summary>

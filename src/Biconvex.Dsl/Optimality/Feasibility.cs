@@ -98,15 +98,7 @@ internal sealed class Feasibility(Evaluator evaluator, double tolerance)
         MinTolerance = tolerance * least;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool IsWithinBounds(ReadOnlySpan<double> point)
-    {
-        ReadOnlySpan<double> lower = _problem.Lower, upper = _problem.Upper;
-        var isWithin = true;
-        for (var j = 0; j < point.Length; j++)
-            isWithin &= (point[j] >= lower[j]) & (point[j] <= upper[j]) & double.IsFinite(point[j]);
-        return isWithin;
-    }
+    private bool IsWithinBounds(ReadOnlySpan<double> point) => Vectors.IsWithin(point, _problem.Lower, _problem.Upper);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Measure()

@@ -132,12 +132,20 @@ internal sealed unsafe class FactorTables
             var width = tables.Width;
             var point = values;
             var components = order;
+            var isInOrder = components?.SequenceEqual(Enumerable.Range(0, rank)) ?? false;
             var changes = 0L;
             for (var axis = 0; axis < tables.Axes; axis++)
             {
                 var (first, count) = WorkerPool.Share(part, parts, tables._starts[axis + 1] - tables._starts[axis]);
                 var to = tables.Row(axis, first);
                 Deadline.Poll((long)count * width);
+                if (isInOrder && tables._form[axis].Matrix is { } matrix)
+                {
+                    var padded = tables.Rows(axis, first, count, width);
+                    Entrywise.Copy(matrix.In(point).RowRange(first, count).Transpose(), padded.RowRange(0, rank));
+                    Entrywise.Clear(padded.RowRange(rank, width - rank));
+                    continue;
+                }
                 for (var i = first; i < first + count; i++, to += width)
                 {
                     var slots = tables._form[axis].Slots.AsSpan(i * rank, rank);

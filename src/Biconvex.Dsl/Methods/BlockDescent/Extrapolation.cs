@@ -18,7 +18,8 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
     /// <summary>What a positive variable then keeps of its value.</summary>
     private const double KeptShare = 0.1;
 
-    private const double FirstShare = 0.3, MaxShare = 0.9;
+    /// <summary>The share starts higher for two blocks of free least squares, where Young's theory holds best.</summary>
+    private const double FirstShare = 0.3, FirstShareOfLinearPair = 0.5, MaxShare = 0.9;
 
     /// <summary>After a sweep, the share goes this part of the way to its estimate, which is rough.</summary>
     private const double Trust = 0.3;
@@ -43,10 +44,10 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
     /// <summary>Where each block's latest visit began, or its next will.</summary>
     public double[] Starts => _starts;
 
-    public void Begin()
+    public void Begin(bool isLinearPair = false)
     {
         point.AsSpan(0, _starts.Length).CopyTo(_starts);
-        Share = FirstShare;
+        Share = isLinearPair ? FirstShareOfLinearPair : FirstShare;
         _lastGain = double.PositiveInfinity;
     }
 

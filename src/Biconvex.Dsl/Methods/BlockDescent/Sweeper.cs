@@ -1,5 +1,6 @@
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.Evaluation.Terms;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
@@ -69,7 +70,7 @@ internal sealed class Sweeper
         _merit.Structure.IsComplete || Array.Exists(_route, stop => MethodOf(stop) == BlockMethod.Transport);
 
     /// <summary>Whether there are bounds, sets or proximable atoms.</summary>
-    public bool HasFaces => Array.Exists(_route, stop => _merit.Structure.PartsOf(stop.Block).Any());
+    public bool HasFaces => Array.Exists(_route, stop => stop.HasFaces);
 
     /// <summary>Whether <see cref="Value"/> is the true objective, with every row kept.</summary>
     public bool KnowsObjective { get; private set; }
@@ -89,7 +90,8 @@ internal sealed class Sweeper
         _hasLost = false;
         _revivals = 0;
         _lastChange = _extrapolates ? 1 : 0;
-        _extrapolation.Begin();
+        var isSquares = _merit.Problem.Terms.All(term => term is LossTerm loss && loss.Loss == Loss.Squares);
+        _extrapolation.Begin(isLinearPair: _extrapolates && _route.Length == 2 && isSquares && !HasFaces);
     }
 
     /// <summary>Sweeps once. A plain sweep does not extrapolate.</summary>
@@ -203,6 +205,8 @@ internal sealed class Sweeper
         public BlockMethod Method => choice.Method;
 
         public Scope Scope { get; } = new([choice.Block]);
+
+        public bool HasFaces { get; } = plan.Structure.PartsOf(choice.Block).Any();
 
         public IBlockSolver? Terms { get; } = choice.Terms?.CreateSolver(merit.Evaluator.Workspace);
 

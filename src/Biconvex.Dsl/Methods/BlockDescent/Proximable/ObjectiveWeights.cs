@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
 
@@ -48,7 +49,7 @@ internal sealed class ObjectiveWeights : PartialsObserver
         if (weight == 0)
             return;
         if (left == right && left < _variableCount && varies == 0 && weight * value >= 0)
-            (Ridge ??= new double[_variableCount])[left] += weight * value;
+            (Ridge ??= LargeArrays.Zeros<double>(_variableCount))[left] += weight * value;
         else
             Weights[left] = Weights[right] = double.NaN;
     }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Biconvex.Dsl.CompilerServices;
+using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
@@ -87,7 +88,7 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
         var parts = WorkerPool.Parts(_plan.Work, _plan.Rows / Band);
         var values = stackalloc double[parts];
         var gains = stackalloc double[parts * MaxIterations];
-        WorkerPool.Run(new Bands(this, values, gains, parts), parts, _workspace.Threads);
+        WorkerPool.Run(new Bands(this, aim, values, gains, parts), parts, _workspace.Threads);
         _iterations = IterationsNeeded(gains, parts);
         return value + VectorKernels.Sum(values, parts);
     }
@@ -133,7 +134,7 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
     }
 
     /// <summary>Brings bands of rows into the basis, improves them, and adds their steps to the point.</summary>
-    private readonly struct Bands(IterativeRows solver, double* values, double* gains, int parts) : IKernel
+    private readonly struct Bands(IterativeRows solver, Aim aim, double* values, double* gains, int parts) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>(int part)
@@ -157,8 +158,10 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
                     var own = memory.RowRange(0, unknowns).ColumnRange(Band, rows.Count);
                     var slopes = memory.RowRange(0, unknowns).ColumnRange(2 * Band, rows.Count);
                     var moves = memory.RowRange(0, unknowns).ColumnRange(3 * Band, rows.Count);
-                    Load(rows, origin, width);
-                    DenseProduct.Set(own, solver._basis.Inverse, plain);
+                    var inPlace = solver._plan.Matrix?.In(solver._workspace.Values).RowRange(row, rows.Count);
+                    if (inPlace is null)
+                        Load(rows, origin, width);
+                    DenseProduct.Set(own, solver._basis.Inverse, inPlace?.Transpose() ?? plain);
                     LoadSlopes(rows, plain, slopes);
                     for (var i = 0; i < rows.Count; i++)
                     {
@@ -167,6 +170,11 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
                         solver._beside?.SubtractPull<T>(row + i, table, width, x + Band * width);
                         value += step.Take<T>(
                             row + i, x, x + Band * width, x + 2 * Band * width, i == 0 ? ownGains : null);
+                    }
+                    if (inPlace is { } band && aim != Aim.Value)
+                    {
+                        DenseProduct.Add(band.Transpose(), 1, solver._basis.Basis, moves);
+                        continue;
                     }
                     DenseProduct.Set(plain, solver._basis.Basis, moves);
                     value -= Move(rows, origin, width);

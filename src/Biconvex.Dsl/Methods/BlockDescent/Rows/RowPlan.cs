@@ -35,6 +35,8 @@ internal sealed class RowPlan : IBlockPlan
         List<int> firstSlots =
             [.. uses.SelectMany(use => use.Components.Select((_, c) => use.SlotAt(0, c))).Distinct()];
         Unknowns = firstSlots.Count;
+        if (uses[0] is { OffsetSlots: null } first && first.Components.Length == Unknowns)
+            Matrix = first.Term.Form.Rank == Unknowns ? first.Term.Form[first.Index].Matrix : null;
         Slots = LargeArrays.Blank<int>(Rows * Unknowns);
         var columns = new (FactorUse Use, int Own)?[Unknowns];
         foreach (var use in uses)
@@ -87,6 +89,9 @@ internal sealed class RowPlan : IBlockPlan
 
     /// <summary>The slot of each unknown, row by row.</summary>
     public int[] Slots { get; }
+
+    /// <summary>The same, if they are one matrix.</summary>
+    public View? Matrix { get; }
 
     /// <summary>How many rows are solved side by side.</summary>
     public int PanelHeight { get; }
