@@ -38,7 +38,7 @@ namespace Biconvex.Dsl.CompilerServices
         {
             var norm = Vectors.Norm(arguments);
             for (var i = 0; i < arguments.Length; i++)
-                subgradient[i] = norm > 0 ? arguments[i] / norm : 0;
+                subgradient[i] = norm == 0 ? 0 : arguments[i] / norm;
             return norm;
         }
 

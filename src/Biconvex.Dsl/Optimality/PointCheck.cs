@@ -26,7 +26,7 @@ internal readonly record struct RowValue(double Value, double Violation, double 
 internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func<CheckPlan?>? plan = null)
 {
     /// <summary>How many points nearby are judged before the gain is left undecided.</summary>
-    private const int MaxMoves = 30;
+    public const int MaxMoves = 30;
 
     private readonly Feasibility _feasibility = new(evaluator, options.FeasibilityTolerance);
     private Linearization? _linearization;
@@ -42,8 +42,6 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
     private GainCheck Gain => field ??= new(_feasibility, plan?.Invoke(), options.OptimalityTolerance);
 
     private SteepEdges Edges => field ??= new(Problem, Gain, options.OptimalityTolerance);
-
-    private StepEnd StepEnd => field ??= new(_feasibility, Gain, options.OptimalityTolerance);
 
     public PointValue Evaluate(ReadOnlySpan<double> point) => _feasibility.Visit(point);
 
@@ -117,7 +115,7 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
 
         var verdict = Gain.Judge(duals, question);
         var inside = Edges.StepInside(iterate.Point, verdict);
-        var end = StepEnd.FindIfMispredicted(verdict, question.Subproblem);
+        var end = Gain.FindMispredictedEnd(verdict, question.Subproblem);
 
         // The move inside is far longer than a step, but it may tear the two arguments of a perspective apart.
         var isTorn = inside is not null && end is not null
@@ -143,7 +141,7 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
 
             var further = Gain.Judge(duals.Clone(Problem), question);
             var gain = Math.Max(gained, 0) + further.Gain;
-            var next = gain <= further.Allowance ? StepEnd.FindIfMispredicted(further, question.Subproblem) : null;
+            var next = gain <= further.Allowance ? Gain.FindMispredictedEnd(further, question.Subproblem) : null;
             if (next is not null && move < MaxMoves)
             {
                 (nearby, duals) = (next, further.Duals);

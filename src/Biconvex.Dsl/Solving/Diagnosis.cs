@@ -91,6 +91,10 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
         if (value.IsFeasible && origin.IsFarAbove(value.Objective))
             return Unbounded(value);
 
+        // A convex model's least violation is the same from any point, so no ρ will bring it down.
+        if (_divergences > 1 && _problem.HasOneBlock && WithoutFeasiblePointNearOrigin() is { } infeasible)
+            return infeasible;
+
         worker.Session.Reporter.Note("the penalty function is unbounded below at this penalty; going back to raise it");
         iterate.Reset(origin.Point);
         _lastViolation = double.PositiveInfinity;
@@ -122,9 +126,15 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
             RanFrom = origin.Point,
             HasFallenFar = origin.IsFarAbove(far.Objective),
         };
+        return WithoutFeasiblePointNearOrigin() ?? unbounded;
+    }
+
+    /// <summary>The ending of a run that finds no feasible point from its origin; null if it finds one.</summary>
+    private Outcome? WithoutFeasiblePointNearOrigin()
+    {
         iterate.Reset(origin.Point);
         var near = origin.Value.IsFeasible ? origin.Value : RestoreFeasibility();
-        return near.IsFeasible ? unbounded : new(worker.Monitor.Stop ?? SolveStatus.LocallyInfeasible, iterate, near);
+        return near.IsFeasible ? null : new(worker.Monitor.Stop ?? SolveStatus.LocallyInfeasible, iterate, near);
     }
 
     /// <summary>Minimises the violation alone.</summary>

@@ -25,6 +25,12 @@ internal sealed class LocalSearch(Worker worker, int start)
     /// <summary>What counts as growth in one run, and how many such runs may lead away from a tiny start.</summary>
     private const int LeapGrowth = 1000, MaxLeaps = 50;
 
+    /// <summary>
+    /// A run that ends infeasible may have met points that seemed feasible. This many times further out than it began,
+    /// they may be so by rounding alone.
+    /// </summary>
+    private const double FarGrowth = 1e9;
+
     private readonly Session _session = worker.Session;
     private readonly Problem _problem = worker.Session.Problem;
     private readonly SolveOptions _options = worker.Session.Options;
@@ -82,7 +88,11 @@ internal sealed class LocalSearch(Worker worker, int start)
     /// <summary>Runs POPFA, and once more if it runs away, in case the optimum is only far off.</summary>
     private Outcome Descend(Iterate iterate, PointValue value, SolveTarget target, PenaltyLevel? penalty)
     {
+        var reach = FarGrowth * Math.Max(Vectors.MaxAbs(iterate.Point), 1);
+        var hadFeasiblePoint = _monitor.HasFeasiblePoint;
         var first = new Popfa(worker, iterate, value, target, penalty).Run();
+        if (!hadFeasiblePoint && !first.IsFeasible && Vectors.MaxAbs(_monitor.BestPoint) > reach)
+            _monitor.ForgetFeasiblePoint();
         if (HasOnlyLeftZero(first))
             return Descend(IterateAt(first.Iterate.Point), first.Value, target, null);
         var canGoNoFurther = _monitor.Stop is not null || first.Objective < -Tolerance.Huge;

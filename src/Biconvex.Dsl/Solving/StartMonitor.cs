@@ -89,6 +89,8 @@ internal sealed class StartMonitor(Session session, PointCheck check, int thread
         return Stop is null;
     }
 
+    public void ForgetFeasiblePoint() => BestObjective = double.PositiveInfinity;
+
     /// <summary>Keeps a point, if it is the best feasible one so far.</summary>
     public void Offer(ReadOnlySpan<double> point, PointValue value)
     {

@@ -1,12 +1,9 @@
-using System.Globalization;
+using Biconvex.Dsl.Tests;
 using Xunit.Abstractions;
 
 namespace Biconvex.Dsl.Generators.Tests.Properties;
 
-/// <summary>
-/// Judges the generator on random models by their own C# methods. To hunt wider, set BICONVEX_BATCHES to the number of
-/// batches, and BICONVEX_FIRST_BATCH to where they start.
-/// </summary>
+/// <summary>Judges the generator on random models by their own C# methods. To hunt wider, see <see cref="Seeds"/>.</summary>
 public sealed class RandomModelTests(ITestOutputHelper output)
 {
     private const int BatchSize = 40;
@@ -16,8 +13,7 @@ public sealed class RandomModelTests(ITestOutputHelper output)
     /// <summary>Past this size rounding error swamps a difference.</summary>
     private const double Largest = 1e6;
 
-    public static TheoryData<int> Batches =>
-        [.. Enumerable.Range(Setting("BICONVEX_FIRST_BATCH", 0), Setting("BICONVEX_BATCHES", 1))];
+    public static TheoryData<int> Batches => [.. Seeds.InBatchesOf(1)];
 
     public static IEnumerable<object[]> ThemedBatches =>
         from batch in (IEnumerable<int>)Batches
@@ -46,9 +42,6 @@ public sealed class RandomModelTests(ITestOutputHelper output)
         output.WriteLine($"points {points}");
         Assert.InRange(points, BatchSize / 4, int.MaxValue);
     }
-
-    private static int Setting(string name, int usual) =>
-        Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : usual;
 
     private static List<RandomModel> Draw(int batch, int count, Theme theme = Theme.Statements) =>
         [.. Enumerable.Range(batch * 1000, count).Select(seed => new RandomModel(seed, theme))];

@@ -3,9 +3,8 @@ namespace Biconvex.Dsl.Tests.Sharding;
 /// <summary>Problems on which a solved status is easily false, and those that have no answer.</summary>
 public class TruthTests
 {
-    /// <summary>Set BICONVEX_PLANTED for more.</summary>
-    private static readonly int Planted =
-        int.TryParse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED"), out var count) ? count : 8;
+    /// <summary>To hunt wider, see <see cref="Seeds"/>.</summary>
+    private const int BatchSize = 8;
 
     /// <summary>
     /// The residual is planted orthogonal to the columns, whose singular values span up to 10⁸, in units up to 10^±6.
@@ -14,7 +13,7 @@ public class TruthTests
     [Fact]
     public void ANarrowValleyIsFollowedToItsEnd()
     {
-        for (var seed = 0; seed < Planted; seed++)
+        foreach (var seed in Seeds.InBatchesOf(BatchSize))
         {
             var columns = 3 + seed % 5;
             var decades = 2 + 2 * (seed % 4);
@@ -38,7 +37,7 @@ public class TruthTests
     [Fact]
     public void PlantedProgramsEndAtTheirOptimum()
     {
-        for (var seed = 0; seed < Planted; seed++)
+        foreach (var seed in Seeds.InBatchesOf(BatchSize))
         {
             var planted = new PlantedStages(seed);
             var answer = new OneProcess<Stage>(planted.Count, shard => planted.Stage(shard.Index), ["First"]).Solve();
@@ -96,6 +95,20 @@ public class TruthTests
             * Draw.Matrix(3, 3, 0, -1, 1);
         var shards = new OneProcess<Logistic>(2, shard => new(shard.Of(examples), 0), ["Weights"]);
         Assert.Contains("may not be attained", shards.Solve().Message);
+    }
+
+    /// <summary>The dearer use should take all of the capacity, and begins with next to none.</summary>
+    [Theory]
+    [InlineData(1e-9)]
+    [InlineData(1e-20)]
+    public void ATinyPairThatCanGainAlongARayIsNotSolved(double size)
+    {
+        foreach (var ratio in (double[])[0, 0.01, 3, 50])
+        {
+            Uses Create(Shard shard) => new() { X = [1 - size, ratio * size], Y = [1 - size, size] };
+            var answer = new OneProcess<Uses>(2, Create, ["X", "Y"], new() { Start = StartFrom.Current }).Solve(100);
+            Assert.True(answer.Status != SolveStatus.KktPoint || answer.Objective < -2 * 1.689, $"{ratio}: {answer}");
+        }
     }
 
     /// <summary>Beyond 10¹⁶, X + 1 rounds to X.</summary>
@@ -169,4 +182,13 @@ internal sealed class PlantedStages
     public double Optimum { get; }
 
     public Stage Stage(int index) => _stages[index]();
+}
+
+[BiconvexModel]
+public partial class Uses
+{
+    [Variable(Lower = 0)] public double[] X = [], Y = [];
+
+    [Minimize] public double Cost() => QuadOverLin(X[0], Y[0]) + QuadOverLin(X[1], Y[1]) - 2 * X[0] - 2.6 * X[1];
+    [Constraint] public bool Shared() => Y.Sum() <= 1;
 }

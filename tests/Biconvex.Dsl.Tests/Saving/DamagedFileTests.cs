@@ -6,7 +6,7 @@ using Xunit.Abstractions;
 
 namespace Biconvex.Dsl.Tests.Saving;
 
-/// <summary>Reads valid files after seeded edits. <see cref="Batches"/> says how to hunt wider.</summary>
+/// <summary>Reads valid files after seeded edits. <see cref="Seeds"/> says how to hunt wider.</summary>
 public sealed class DamagedFileTests(ITestOutputHelper output)
 {
     private const int BatchSize = 500;
@@ -28,7 +28,7 @@ public sealed class DamagedFileTests(ITestOutputHelper output)
     {
         string[] names = ["version-1.npz", "version-1.npz", "rows.npz", "columns.npz", "compressed.npz"];
         var files = Array.ConvertAll(names, name => File.ReadAllBytes(CheckpointTests.Fixture(name)));
-        var outcomes = Batches.Seeds(BatchSize).CountBy(seed =>
+        var outcomes = Seeds.InBatchesOf(BatchSize).CountBy(seed =>
         {
             var random = new Random(seed);
             var index = random.Next(files.Length);
@@ -53,7 +53,7 @@ public sealed class DamagedFileTests(ITestOutputHelper output)
     {
         using var valid = new MemoryStream();
         NpyHeader.Write(valid, [2, 3], isComplex: false, [1, 2, 3, 4, 5, 6]);
-        var outcomes = Batches.Seeds(BatchSize).CountBy(seed =>
+        var outcomes = Seeds.InBatchesOf(BatchSize).CountBy(seed =>
         {
             var stream = new MemoryStream(Edited(valid.ToArray(), new(seed)));
             var fault = Attempt(seed, () =>

@@ -30,6 +30,28 @@ public partial class FarStartTests
             Sum((1 + sides * (X - middle)).PointwiseLog() + (1 - sides * (X - middle)).PointwiseLog());
     }
 
+    /// <summary>With a product it has two blocks. Beyond 10¹⁶, Y + 1 rounds to Y.</summary>
+    [BiconvexModel]
+    public partial class Strip(double width, bool hasProduct)
+    {
+        [Variable(Block = 1)] public double X, Y;
+        [Variable(Block = 2, Lower = 1, Upper = 2)] public double[] Gains = new double[hasProduct ? 1 : 0];
+
+        [Maximize] public double Reach() => X + Gains.Sum(gain => gain * X);
+        [Constraint] public bool Within() => X >= Y && X <= Y + width;
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void RowsThatAgreeOnlyByRoundingAreNotUnbounded(bool hasProduct)
+    {
+        Assert.Equal(SolveStatus.Unbounded, new Strip(width: 1, hasProduct).Solve().Status);
+        var result = new Strip(width: -1, hasProduct).Solve();
+        Assert.NotEqual(SolveStatus.Unbounded, result.Status);
+        Assert.InRange(result.MaxViolation, 0.49, double.MaxValue);
+    }
+
     [Theory]
     [InlineData(1e-40)]
     [InlineData(1e-99)]

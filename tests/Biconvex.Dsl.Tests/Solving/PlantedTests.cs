@@ -1,18 +1,15 @@
-using System.Globalization;
-
 namespace Biconvex.Dsl.Tests.Solving;
 
 public class PlantedTests
 {
-    /// <summary>Set BICONVEX_PLANTED to 1000 or more for the full run.</summary>
-    private static readonly int Count =
-        int.Parse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED") ?? "100", CultureInfo.InvariantCulture);
+    /// <summary>To hunt wider, see <see cref="Seeds"/>.</summary>
+    private static readonly int[] Cases = [.. Seeds.InBatchesOf(100)];
 
     [Fact]
     public void NearlyAllAreSolvedAndNoneWrongly()
     {
         List<string> unsolved = [];
-        for (var seed = 0; seed < Count; seed++)
+        foreach (var seed in Cases)
         {
             var program = new PlantedProgram(seed);
             var model = new PlantedModel(program);
@@ -23,7 +20,7 @@ public class PlantedTests
                 is { } objection)
                 Assert.Fail($"Seed {seed} ended as {result.Status}, but {objection}.");
         }
-        Assert.True(unsolved.Count <= Count / 100, string.Join("; ", unsolved));
+        Assert.True(unsolved.Count <= Cases.Length / 100, string.Join("; ", unsolved));
     }
 
     [Fact]

@@ -4,7 +4,7 @@ namespace Biconvex.Dsl.Tests.Truth;
 
 /// <summary>
 /// Random factorisations, which the terms and the sweeps solve. Each loss is smooth and each penalty separable, so a
-/// block is optimal just when no one entry can gain. <see cref="Batches"/> says how to hunt wider.
+/// block is optimal just when no one entry can gain. <see cref="Seeds"/> says how to hunt wider.
 /// </summary>
 public sealed partial class FactorHonestyTests(ITestOutputHelper output)
 {
@@ -32,7 +32,7 @@ public sealed partial class FactorHonestyTests(ITestOutputHelper output)
     [Fact]
     public void NoEntryOfASolvedFitCanGainAndNoWorsenedOneIsCertified()
     {
-        var statuses = Batches.Seeds(BatchSize).CountBy(seed =>
+        var statuses = Seeds.InBatchesOf(BatchSize).CountBy(seed =>
         {
             var random = new Random(seed);
             var unit = Math.Pow(10, random.Next(-6, 7));

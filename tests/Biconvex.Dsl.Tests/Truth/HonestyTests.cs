@@ -4,7 +4,7 @@ namespace Biconvex.Dsl.Tests.Truth;
 
 /// <summary>
 /// No verdict on a random sum of atoms may be refuted by a feasible point that the model's own method finds lower.
-/// <see cref="Batches"/> says how to hunt wider.
+/// <see cref="Seeds"/> says how to hunt wider.
 /// </summary>
 public sealed class HonestyTests(ITestOutputHelper output)
 {
@@ -21,7 +21,7 @@ public sealed class HonestyTests(ITestOutputHelper output)
     [Fact]
     public void NothingThatIsSolvedOrCertifiedCanBeImproved()
     {
-        foreach (var seed in Batches.Seeds(BatchSize).Union(Witnesses))
+        foreach (var seed in Seeds.InBatchesOf(BatchSize).Union(Witnesses))
         {
             var planted = new PlantedAtomSum(seed);
             Count("problems");

@@ -1,12 +1,9 @@
-using System.Globalization;
-
 namespace Biconvex.Dsl.Tests.Truth;
 
 public class PlantedOptimumTests
 {
-    /// <summary>Set BICONVEX_PLANTED to 10000 or more for the full run.</summary>
-    private static readonly int Count =
-        int.Parse(Environment.GetEnvironmentVariable("BICONVEX_PLANTED") ?? "200", CultureInfo.InvariantCulture);
+    /// <summary>To hunt wider, see <see cref="Seeds"/>.</summary>
+    private static readonly int[] Cases = [.. Seeds.InBatchesOf(200)];
 
     [Fact]
     public void NoFitIsSolvedWrongly() => AssertNearlyAllSolved(seed =>
@@ -27,20 +24,19 @@ public class PlantedOptimumTests
     [InlineData(1e-5)]
     [InlineData(0.5)]
     public void NoPointShortOfTheOptimumIsCertified(double share) =>
-        Assert.DoesNotContain(Enumerable.Range(0, Count), seed => new PlantedFit(seed).Above(share).Certify().IsKkt);
+        Assert.DoesNotContain(Cases, seed => new PlantedFit(seed).Above(share).Certify().IsKkt);
 
     [Fact]
     public void NearlyEveryOptimumIsCertified()
     {
-        var refused =
-            Enumerable.Range(0, Count).Where(seed => !new PlantedFit(seed).Above(1e-9).Certify().IsKkt).ToList();
-        Assert.True(refused.Count <= Count / 50, string.Join(", ", refused));
+        var refused = Cases.Where(seed => !new PlantedFit(seed).Above(1e-9).Certify().IsKkt).ToList();
+        Assert.True(refused.Count <= Cases.Length / 50, string.Join(", ", refused));
     }
 
     private static void AssertNearlyAllSolved(Func<int, (SolveResult Result, double ShareOfOptimum)> solve)
     {
         List<string> unsolved = [];
-        for (var seed = 0; seed < Count; seed++)
+        foreach (var seed in Cases)
         {
             var (result, share) = solve(seed);
             if (result.IsSolved)
@@ -48,6 +44,6 @@ public class PlantedOptimumTests
             else
                 unsolved.Add($"{seed}: {result.Status}");
         }
-        Assert.True(unsolved.Count <= Count / 50, string.Join("; ", unsolved));
+        Assert.True(unsolved.Count <= Cases.Length / 50, string.Join("; ", unsolved));
     }
 }

@@ -24,6 +24,7 @@ internal sealed class WholeCheck
     private readonly CheckScales _scales;
     private readonly WholeSearch _search;
     private readonly WholeEdges _edges;
+    private readonly StepEnd? _stepEnd;
 
     /// <param name="whole">The problem.</param>
     /// <param name="areSetsAlike">Whether every shard puts the same rows and atoms on the shared variables.</param>
@@ -39,7 +40,11 @@ internal sealed class WholeCheck
         _linearization = HasFactor ? new(evaluator, plan!.Sparsity) : null;
         _gradients = HasFactor ? null : new(evaluator);
         _lagrangian = new(_feasibility, HasFactor ? _linearization!.GradientOf : _gradients!.Of);
-        _scales = new(evaluator, Program, whole.Options.OptimalityTolerance);
+        _stepEnd = Team.All(GainCheck.IsQuadraticInEachBlock(evaluator)) ? null : new WholeStepEnd(this);
+        _scales = new(evaluator, Program, whole.Options.OptimalityTolerance)
+        {
+            DistrustsCurvature = _stepEnd is not null,
+        };
         Program.Hessian.DifferencesTerms = !HasFactor;
 
         var set = new WorkingSet(Program);
@@ -76,8 +81,12 @@ internal sealed class WholeCheck
             return new(Flaw.None, duals) { Value = value, IsKktPoint = true };
 
         var verdict = JudgeVisited(duals, subproblem, wantsStep) with { Value = value };
-        if (_edges.StepInside(duals.Point, verdict) is { } inside)
-            verdict = JudgeFromInside(inside, verdict, subproblem);
+        var inside = _edges.StepInside(duals.Point, verdict);
+        var end = FindMispredictedEnd(verdict, subproblem);
+        var isTorn = inside is not null && end is not null
+            && _whole.Evaluate(inside).Objective - value.Objective > verdict.Allowance / 2;
+        if ((isTorn ? end : inside ?? end) is { } nearby)
+            verdict = JudgeFrom(nearby, verdict, subproblem);
         return verdict with { Value = value, IsKktPoint = verdict.IsKktPoint && verdict.Passes && value.IsFeasible };
     }
 
@@ -100,20 +109,28 @@ internal sealed class WholeCheck
             && Judge(iterate, subproblem) is { IsKktPoint: true } restored ? restored : solved;
     }
 
-    /// <summary>The gain is what the move inside makes, and what is left from there.</summary>
-    private Verdict JudgeFromInside(double[] inside, Verdict atEdge, Subproblem subproblem)
+    private double[]? FindMispredictedEnd(Verdict verdict, Subproblem subproblem) => verdict.Passes
+        ? _stepEnd?.FindIfMispredicted(verdict, subproblem, _search.Step.Move, _search.Step.Derivatives)
+        : null;
+
+    /// <summary>The gain is what the move to a point nearby makes, and what is left from there.</summary>
+    private Verdict JudgeFrom(double[] nearby, Verdict first, Subproblem subproblem, int move = 1)
     {
-        var value = _whole.Total(_feasibility.Visit(inside));
+        var value = _whole.Total(_feasibility.Visit(nearby));
         if (!value.IsDefined)
-            return atEdge with { Flaw = Flaw.Undecided, Gain = double.PositiveInfinity };
-        var gained = Math.Max(atEdge.Value.Objective - value.Objective, 0);
-        var further = JudgeVisited(atEdge.Duals, subproblem, wantsStep: true);
-        var gain = _edges.StepInside(inside, further) is null ? gained + further.Gain : double.PositiveInfinity;
+            return first with { Flaw = Flaw.Undecided, Gain = double.PositiveInfinity };
+        var further = JudgeVisited(first.Duals, subproblem, wantsStep: true);
+        var gain = Math.Max(first.Value.Objective - value.Objective, 0) + further.Gain;
+        var next = gain <= further.Allowance ? FindMispredictedEnd(further, subproblem) : null;
+        if (next is not null && move < PointCheck.MaxMoves)
+            return JudgeFrom(next, first, subproblem, move + 1);
+        if (next is not null || _edges.StepInside(nearby, further) is not null)
+            gain = double.PositiveInfinity;
         return further with
         {
             Flaw = further.Passes && !(gain <= further.Allowance) ? Flaw.Gain : further.Flaw,
             Gain = gain,
-            Descent = further.Descent ?? new(inside, new double[inside.Length], FirstObstacle: 1, Leader: 0),
+            Descent = further.Descent ?? new(nearby, new double[nearby.Length], FirstObstacle: 1, Leader: 0),
         };
     }
 
@@ -206,7 +223,6 @@ internal sealed class WholeCheck
         Program.Scale = allowance / tolerance;
         return new(Flaw.Undecided, duals)
         {
-            Gain = double.PositiveInfinity,
             Allowance = allowance,
             ObjectiveSize = sums[2],
             ReliesOnRounding = sums[1] > allowance / 2,
@@ -217,5 +233,13 @@ internal sealed class WholeCheck
     {
         _whole.Shared.Broadcast(Program.Gradient);
         return Team.Any(IdleProducts.Exist(_whole.Evaluator, Program));
+    }
+
+    private sealed class WholeStepEnd(WholeCheck check)
+        : StepEnd(check._feasibility, check.Program, check.HasFactor, check._whole.Options.OptimalityTolerance)
+    {
+        protected override bool Any(bool holds) => check.Team.Any(holds);
+
+        protected override void Collect(Span<double> vector) => check._whole.Shared.Collect(vector);
     }
 }

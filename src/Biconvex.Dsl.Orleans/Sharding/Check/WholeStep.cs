@@ -33,6 +33,9 @@ internal sealed class WholeStep(
     /// <inheritdoc cref="NewtonStep.Descent"/>
     public double[] Descent { get; } = new double[program.ColumnCount];
 
+    /// <inheritdoc cref="NewtonStep.Move"/>
+    public ReadOnlySpan<double> Move => _move;
+
     /// <summary>What the step gains from the curvature of the whole.</summary>
     public double Gain { get; private set; }
 

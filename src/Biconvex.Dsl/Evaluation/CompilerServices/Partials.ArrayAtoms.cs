@@ -5,22 +5,12 @@ namespace Biconvex.Dsl.CompilerServices;
 
 public sealed partial class Partials
 {
-    /// <summary>The largest magnitude in any slot, once it has been needed in the present pass.</summary>
-    private double? _largestValue;
-
     /// <summary>The partials of a smooth atom of whole vectors or matrices.</summary>
     public void Apply(ArrayAtom atom, int result, View first, View second = default)
     {
         ArgumentNullException.ThrowIfNull(atom);
         var slots = Workspace.SlotsOf(first, second);
         var (gradient, hessian, multiply) = atom.Differentiate(_workspace.ValuesOf(slots));
-
-        // Beside its apex a mean's curvature holds for no distance that counts, and would hide what a move can gain.
-        if (atom.IsMean && _workspace.Values[result] < Tolerance.Epsilon * LargestValue())
-        {
-            hessian = (_, _) => 0;
-            multiply = direction => new double[direction.Length];
-        }
         var product = Mode == PartialsMode.HessianProduct
             ? multiply(Array.ConvertAll(slots, slot => Tangents[slot]))
             : null;
@@ -38,6 +28,4 @@ public sealed partial class Partials
                 Second(result, slots[k], slots[other], hessian(k, other), Blocks.All);
         }
     }
-
-    private double LargestValue() => _largestValue ??= _workspace.Values.Where(double.IsFinite).Max(Math.Abs);
 }

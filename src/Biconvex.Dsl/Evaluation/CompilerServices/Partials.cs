@@ -68,12 +68,7 @@ public sealed partial class Partials
     public bool IsFull =>
         Mode == PartialsMode.Pattern ? _graph!.IsFull : Mode == PartialsMode.Observed && _observer!.IsFull;
 
-    /// <summary>Setting it begins a pass.</summary>
-    internal PartialsMode Mode
-    {
-        get;
-        private set => (field, _largestValue) = (value, null);
-    }
+    internal PartialsMode Mode { get; private set; }
 
     /// <summary>Whether only sizes are propagated, so that a partial of 0 may be left out.</summary>
     internal bool IsMeasuring =>

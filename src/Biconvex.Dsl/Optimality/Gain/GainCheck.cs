@@ -36,6 +36,9 @@ internal sealed class GainCheck
     private readonly CheckScales _scales;
     private readonly GainSearch _search;
 
+    /// <summary>Null if each block's Hessian is the same wherever that block moves.</summary>
+    private readonly StepEnd? _stepEnd;
+
     /// <param name="feasibility">Visits the points.</param>
     /// <param name="plan">Null if the Hessian costs too much to factorise.</param>
     /// <param name="tolerance">The share of the objective that counts as no gain.</param>
@@ -48,8 +51,8 @@ internal sealed class GainCheck
         _linearization = plan is null ? null : new(_evaluator, plan.Sparsity);
         _gradients = plan is null ? new(_evaluator) : null;
         _lagrangian = new(feasibility, _linearization is null ? _gradients!.Of : _linearization.GradientOf);
-        IsQuadratic = IsQuadraticInEachBlock(_evaluator);
-        _scales = new(_evaluator, Program, tolerance) { DistrustsCurvature = !IsQuadratic };
+        _stepEnd = IsQuadraticInEachBlock(_evaluator) ? null : new(feasibility, Program, HasFactor, tolerance);
+        _scales = new(_evaluator, Program, tolerance) { DistrustsCurvature = _stepEnd is not null };
         _search = new(Program);
         Program.Hessian.DifferencesTerms = plan is null;
     }
@@ -58,9 +61,6 @@ internal sealed class GainCheck
     /// Whether the gain is bounded by a factorisation, and not estimated by a few conjugate gradients.
     /// </summary>
     public bool HasFactor => _plan is not null;
-
-    /// <summary>Whether each block's Hessian is the same wherever that block moves.</summary>
-    public bool IsQuadratic { get; }
 
     /// <summary>That of the last call.</summary>
     public LocalProgram Program => _lagrangian.Program;
@@ -74,12 +74,9 @@ internal sealed class GainCheck
     /// <summary>The last step, in all the program's columns.</summary>
     public ReadOnlySpan<double> Step => _search.Step.Descent;
 
-    /// <summary>The last step as it was solved for, with the gradient that the program predicts at its end.</summary>
-    public NewtonStep Solution => _search.Step;
-
     /// <summary>That of the objective in the function that is judged.</summary>
-    public double ObjectiveWeight(Subproblem? subproblem) =>
-        _problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
+    public static double ObjectiveWeight(Problem problem, Subproblem? subproblem) =>
+        problem.ObjectiveName is null ? 0 : subproblem?.ObjectiveWeight ?? 1;
 
     /// <summary>Judges the point last visited, where the model is defined.</summary>
     /// <param name="duals">Candidates, which become the verdict's.</param>
@@ -110,8 +107,13 @@ internal sealed class GainCheck
         return !HasInfiniteDescent() && _search.TryFindNegativeCurvature(FormHessian(), _plan!) ? Descend() : null;
     }
 
+    /// <summary>For the verdict just given, see <see cref="StepEnd"/>; null unless it passes and is refuted.</summary>
+    public double[]? FindMispredictedEnd(Verdict verdict, Subproblem? subproblem) => verdict.Passes
+        ? _stepEnd?.FindIfMispredicted(verdict, subproblem, _search.Step.Move, _search.Step.Derivatives)
+        : null;
+
     /// <summary>A term is known by its loss, since its partials may be far too many to visit.</summary>
-    private static bool IsQuadraticInEachBlock(Evaluator evaluator)
+    public static bool IsQuadraticInEachBlock(Evaluator evaluator)
     {
         const byte Higher = 3;
         var problem = evaluator.Problem;
@@ -127,7 +129,7 @@ internal sealed class GainCheck
     private void Expand(Iterate duals, Question question)
     {
         var (block, subproblem, _) = question;
-        var objectiveWeight = ObjectiveWeight(subproblem);
+        var objectiveWeight = ObjectiveWeight(_problem, subproblem);
         var value = subproblem?.ValueAt(_feasibility) ?? _evaluator.Objective;
 
         // Before the subgradients change, as an atom's size is measured through them.

@@ -8,7 +8,7 @@ namespace Biconvex.Dsl.Optimality;
 /// holds for no distance, a tiny step refutes that: beside the apex of x² / y, or in the bend of a narrow Huber loss.
 /// Such a point is judged again from the end of its step.
 /// </summary>
-internal sealed class StepEnd(Feasibility feasibility, GainCheck check, double tolerance)
+internal class StepEnd(Feasibility feasibility, LocalProgram program, bool hasFactor, double tolerance)
 {
     /// <summary>The share of the way to a bound that a step goes. On the bound an atom may have no gradient.</summary>
     private const double FractionToBoundary = 0.9;
@@ -21,42 +21,53 @@ internal sealed class StepEnd(Feasibility feasibility, GainCheck check, double t
 
     private readonly Evaluator _evaluator = feasibility.Evaluator;
 
-    /// <summary>The end of the last verdict's step, if that passes and the gradient there refutes it.</summary>
-    /// <param name="verdict">The check has just given it, and the evaluator has not moved since. This moves it.</param>
+    /// <summary>The end of the last verdict's step, if the gradient there refutes it.</summary>
+    /// <param name="verdict">It passes, and the evaluator has not moved since it was given. This moves it.</param>
     /// <param name="subproblem">That of its question.</param>
-    public double[]? FindIfMispredicted(Verdict verdict, Subproblem? subproblem)
+    /// <param name="step">As it was solved for.</param>
+    /// <param name="predicted">The gradient that the program gives at its end.</param>
+    public double[]? FindIfMispredicted(
+        Verdict verdict, Subproblem? subproblem, ReadOnlySpan<double> step, ReadOnlySpan<double> predicted)
     {
-        if (!verdict.Passes || check.IsQuadratic || Walk() is not { } end)
+        if (Walk(step) is not { } end)
             return null;
 
         var duals = verdict.Duals;
-        var weight = check.ObjectiveWeight(subproblem);
-        var share = check.HasFactor ? tolerance : GrossError;
+        var weight = GainCheck.ObjectiveWeight(_evaluator.Problem, subproblem);
+        var share = hasFactor ? tolerance : GrossError;
         _evaluator.MeasureValues();
         duals.Subgradients.CopyTo(_evaluator.Subgradients);
         _evaluator.Pullback(weight, duals.Multipliers, domainWeights: [.. duals.DomainMultipliers.Select(y => -y)]);
-        var terms = _evaluator.MeasureGradient(weight, duals.Multipliers, innerShare: Tolerance.Rounding / share);
+        double[] terms = [.. _evaluator.MeasureGradient(weight, duals.Multipliers, Tolerance.Rounding / share)];
         var gradient = _evaluator.Gradient;
         var reach = CheckScales.Reach(end);
-        for (var j = 0; j < end.Length; j++)
+        Collect(gradient);
+        Collect(terms);
+        var isRefuted = false;
+        for (var j = 0; j < end.Length && !isRefuted; j++)
         {
             var derivative = gradient[j] + (subproblem?.Proximal?[j] * (end[j] - subproblem?.Centre?[j]) ?? 0);
-            var error = Math.Abs(derivative - check.Solution.Derivatives[j]);
-            var hidden = Math.Min(error, Math.Abs(derivative)) * Math.Min(check.Program.Room(j, derivative), reach);
-            if (error > share * terms[j] && hidden > verdict.Allowance)
-                return end;
+            var error = Math.Abs(derivative - predicted[j]);
+            var hidden = Math.Min(error, Math.Abs(derivative)) * Math.Min(program.Room(j, derivative), reach);
+            isRefuted = error > share * terms[j] && hidden > verdict.Allowance;
         }
-        return null;
+        return Any(isRefuted) ? end : null;
+    }
+
+    /// <summary>Where a model is in shards, whether something holds on any of them.</summary>
+    protected virtual bool Any(bool holds) => holds;
+
+    /// <summary>Where a model is in shards, adds up their parts of a vector.</summary>
+    protected virtual void Collect(Span<double> vector)
+    {
     }
 
     /// <summary>Visits the end of the step. Null if there is none, or it leads out of the domain at once.</summary>
-    private double[]? Walk()
+    private double[]? Walk(ReadOnlySpan<double> step)
     {
-        var program = check.Program;
-        var step = check.Solution.Move;
         var from = _evaluator.Point.ToArray();
         var end = new double[from.Length];
-        for (var halving = 0; halving <= MaxHalvings && step.ContainsAnyExcept(0.0); halving++)
+        for (var halving = 0; halving <= MaxHalvings && Any(step.ContainsAnyExcept(0.0)); halving++)
         {
             for (var j = 0; j < end.Length; j++)
             {
@@ -64,7 +75,7 @@ internal sealed class StepEnd(Feasibility feasibility, GainCheck check, double t
                 end[j] = from[j]
                     + Math.Clamp(move, -FractionToBoundary * program.Below[j], FractionToBoundary * program.Above[j]);
             }
-            if (feasibility.Visit(end).IsDefined)
+            if (!Any(!feasibility.Visit(end).IsDefined))
                 return end;
         }
         return null;
