@@ -1,6 +1,5 @@
 using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
-using Microsoft.CodeAnalysis.CSharp;
 
 namespace Biconvex.Dsl.Generators.Reading;
 

@@ -1,4 +1,3 @@
-using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
 using static Biconvex.Dsl.Generators.Reading.Refusals;

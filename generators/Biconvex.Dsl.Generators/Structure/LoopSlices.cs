@@ -79,7 +79,10 @@ internal sealed class LoopSlices(Model model, CountedLoop outer, CountedLoop inn
 
         // Finding a member may throw, so it is left alone if the loop has no passes.
         var source = entry.Source is VariableRef { Locator: { } locator } member
-            ? member with { Locator = Codes.Of($"({Runs(inner).Text} ? {locator.Text} : default)", Runs(inner), locator) }
+            ? member with
+            {
+                Locator = Codes.Of($"({Runs(inner).Text} ? {locator.Text} : default)", Runs(inner), locator),
+            }
             : entry.Source;
         return new(
             isDown ? SliceKind.ColumnRun : SliceKind.RowRun,

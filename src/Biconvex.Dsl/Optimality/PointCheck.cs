@@ -144,7 +144,8 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
             var next = gain <= further.Allowance ? Gain.FindMispredictedEnd(further, question.Subproblem) : null;
             if (next is not null && move < MaxMoves)
             {
-                (nearby, duals) = (next, further.Duals);
+                nearby = next;
+                duals = further.Duals;
                 continue;
             }
             if (next is not null || Edges.StepInside(nearby, further) is not null)

@@ -3,7 +3,9 @@ using Xunit.Abstractions;
 
 namespace Biconvex.Dsl.Generators.Tests.Properties;
 
-/// <summary>Judges the generator on random models by their own C# methods. To hunt wider, see <see cref="Seeds"/>.</summary>
+/// <summary>
+/// Judges the generator on random models by their own C# methods. To hunt wider, see <see cref="Seeds"/>.
+/// </summary>
 public sealed class RandomModelTests(ITestOutputHelper output)
 {
     private const int BatchSize = 40;

@@ -38,7 +38,8 @@ public sealed partial class FactorHonestyTests(ITestOutputHelper output)
             var unit = Math.Pow(10, random.Next(-6, 7));
             var rank = random.Next(1, 4);
             var data = unit * Draw.Matrix(random.Next(4, 14), random.Next(4, 10), seed, -0.3, 1).PointwiseMaximum(0);
-            var (width, shrink) = (unit * Math.Pow(10, -random.Next(4)), Math.Pow(10, -random.Next(1, 4)));
+            var width = unit * Math.Pow(10, -random.Next(4));
+            var shrink = Math.Pow(10, -random.Next(1, 4));
             var model = new Fit(data, rank, loss: seed % 4, width, shrink, shrink * Math.Sqrt(unit));
             var result = model.Solve(new() { MaxThreads = 1, MaxSweeps = 1000 });
             if (!result.IsSolved)

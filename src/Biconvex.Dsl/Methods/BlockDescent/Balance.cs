@@ -83,7 +83,8 @@ internal sealed class Balance
         && IsZeroOrInfinite(structure.Upper.AsSpan(variable.Offset, variable.Count));
 
     private static bool IsZeroOrInfinite(Span<double> bounds) =>
-        !(bounds.IsEven() ? bounds[..1] : bounds).ContainsAnyExcept(0, double.NegativeInfinity, double.PositiveInfinity);
+        !(bounds.IsEven() ? bounds[..1] : bounds)
+            .ContainsAnyExcept(0, double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>A symmetric matrix to a power and to its negative.</summary>
     private static (StridedMatrix Power, StridedMatrix Inverse) Powers(in StridedMatrix matrix, double exponent)

@@ -18,7 +18,9 @@ internal sealed class Extrapolation(ProximableStructure structure, double[] poin
     /// <summary>What a positive variable then keeps of its value.</summary>
     private const double KeptShare = 0.1;
 
-    /// <summary>The share starts higher for two blocks of free least squares, where Young's theory holds best.</summary>
+    /// <summary>
+    /// The share starts higher for two blocks of free least squares, where Young's theory holds best.
+    /// </summary>
     private const double FirstShare = 0.3, FirstShareOfLinearPair = 0.5, MaxShare = 0.9;
 
     /// <summary>After a sweep, the share goes this part of the way to its estimate, which is rough.</summary>

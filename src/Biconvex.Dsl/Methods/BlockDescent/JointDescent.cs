@@ -27,7 +27,9 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
     /// </summary>
     private const int WorkPerStep = 40, MinSteps = 100, MaxSteps = 1500;
 
-    /// <summary>Gains have faded below this share of the objective, which is far less than local optima differ by.</summary>
+    /// <summary>
+    /// Gains have faded below this share of the objective, which is far less than local optima differ by.
+    /// </summary>
     private const double FadedGain = 1e-4;
 
     /// <summary>The best objective at each report.</summary>
@@ -88,7 +90,8 @@ internal sealed class JointDescent(MeritFunction merit, QuasiNewton descent, Mul
         if (handover == Handover.Never || steps < MinSteps)
             return false;
         return steps >= Math.Min(merit.Problem.Work / WorkPerStep, MaxSteps)
-            || (handover == Handover.WhenGainsFade && _bests[_reports / 2] - _bests[^1] < FadedGain * Math.Abs(_bests[^1]));
+            || (handover == Handover.WhenGainsFade
+                && _bests[_reports / 2] - _bests[^1] < FadedGain * Math.Abs(_bests[^1]));
     }
 
     private Pause Steps()

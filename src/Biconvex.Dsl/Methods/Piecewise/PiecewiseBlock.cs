@@ -11,7 +11,9 @@ namespace Biconvex.Dsl.Methods.Piecewise;
 /// </summary>
 internal sealed class PiecewiseBlock(PiecewisePlan plan, Evaluator evaluator)
 {
-    /// <summary>Corners are parted by this share of a cell's size: well above rounding, and far below any tolerance.</summary>
+    /// <summary>
+    /// Corners are parted by this share of a cell's size: well above rounding, and far below any tolerance.
+    /// </summary>
     private const double Hair = 1e-12;
 
     private readonly Problem _problem = evaluator.Problem;

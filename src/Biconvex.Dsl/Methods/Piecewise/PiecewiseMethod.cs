@@ -44,7 +44,8 @@ internal sealed class PiecewiseMethod
                 return Ending.Stalled;
 
             // Moving for nothing would unsettle the other blocks.
-            var moves = _evaluator.Problem.HasOneBlock || gain > IdleShare * monitor.Tolerances.Optimality * Math.Abs(before);
+            var moves = _evaluator.Problem.HasOneBlock
+                || gain > IdleShare * monitor.Tolerances.Optimality * Math.Abs(before);
             _evaluator.EvaluateAt(moves ? _block.Minimiser : iterate.Point);
             settled = _evaluator.Objective < before ? 1 : settled + 1;
             _evaluator.Point.CopyTo(iterate.Point);

@@ -26,7 +26,9 @@ internal sealed class PiecewiseRow
     /// <summary>For each cell and bound: 1 above its corner, −1 below it, and 0 if it is held there.</summary>
     private readonly sbyte[] _sides;
 
-    /// <summary>A bound is a cell whose slope is infinite past its corner. Each unknown has two, after the cells.</summary>
+    /// <summary>
+    /// A bound is a cell whose slope is infinite past its corner. Each unknown has two, after the cells.
+    /// </summary>
     public PiecewiseRow(int cells, int unknowns)
     {
         _cells = cells;
@@ -68,8 +70,10 @@ internal sealed class PiecewiseRow
     public void Bound(int unknown, double below, double above)
     {
         var cell = _cells + 2 * unknown;
-        (Features[cell * _unknowns + unknown], Levels[cell]) = (-1, -below);
-        (Features[(cell + 1) * _unknowns + unknown], Levels[cell + 1]) = (1, -above);
+        Features[cell * _unknowns + unknown] = -1;
+        Levels[cell] = -below;
+        Features[(cell + 1) * _unknowns + unknown] = 1;
+        Levels[cell + 1] = -above;
     }
 
     public bool IsOnCorner(int cell) => _sides[cell] == 0;
@@ -164,7 +168,10 @@ internal sealed class PiecewiseRow
                 ? Math.Max(-multiplier, multiplier - 1)
                 : -multiplier * _scales[unknown] / _sizes[unknown];
             if (excess > most)
-                (worst, most) = (index, excess);
+            {
+                worst = index;
+                most = excess;
+            }
         }
         return worst;
     }

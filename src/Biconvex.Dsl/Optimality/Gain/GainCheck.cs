@@ -214,14 +214,18 @@ internal sealed class GainCheck
     {
         if (!Step[.._problem.VariableCount].ContainsAnyExcept(0.0))
             return null;
-        var (point, step) = (_evaluator.Point.ToArray(), Step[.._problem.VariableCount].ToArray());
+        var point = _evaluator.Point.ToArray();
+        var step = Step[.._problem.VariableCount].ToArray();
         var leader = 0;
         var largest = 0.0;
         for (var j = 0; j < step.Length; j++)
         {
             var effect = Math.Abs(step[j]) * Program.Terms[j];
             if (effect > largest)
-                (leader, largest) = (j, effect);
+            {
+                leader = j;
+                largest = effect;
+            }
             if (Program.Terms[j] > 0 && RestsAtZero(j, point[j], step[j]))
                 point[j] = step[j] = 0;
         }

@@ -63,7 +63,9 @@ public partial class PiecewiseTests
         [Minimize] public double Loss() => SumAbs(X - signal) + SumAbs(Diff(X));
     }
 
-    /// <summary>Whole numbers put many points on one line. The best line passes through two, or one at the bound.</summary>
+    /// <summary>
+    /// Whole numbers put many points on one line. The best line passes through two, or one at the bound.
+    /// </summary>
     [Theory]
     [InlineData(0.5, 9, 1)]
     [InlineData(0.8, 9, 1e-6)]
@@ -92,7 +94,8 @@ public partial class PiecewiseTests
     {
         for (var seed = 0; seed < 300; seed++)
         {
-            var (cells, unknowns) = (seed % 40, 1 + seed % 7);
+            var cells = seed % 40;
+            var unknowns = 1 + seed % 7;
             var features = Draw.Matrix(cells + 1, unknowns, seed, -2, 2).PointwiseRound();
             var levels = Draw.Vector(cells + 1, seed + 1, -3, 3);
             var gradient = Draw.Vector(unknowns, seed + 2, -3, 3);
@@ -126,7 +129,8 @@ public partial class PiecewiseTests
     [Fact]
     public void ANoisyAbsoluteFitEndsOnCornersWithTrueZeros()
     {
-        var data = Draw.Matrix(150, 3, seed: 1, -1, 1) * Draw.Matrix(3, 70, seed: 2) + Draw.Matrix(150, 70, 3, -0.3, 0.3);
+        var data = Draw.Matrix(150, 3, seed: 1, -1, 1) * Draw.Matrix(3, 70, seed: 2)
+            + Draw.Matrix(150, 70, 3, -0.3, 0.3);
         var model = new SparseFit(data, rank: 4);
 
         var result = model.Solve();

@@ -108,7 +108,9 @@ internal sealed class CurvaturePairs(int length)
         Vectors.AddScaled(vector.Over(range), factor, pending.Over(range));
     }
 
-    /// <summary>Lists the variables that were free and are no longer. They are few, so most registers have none.</summary>
+    /// <summary>
+    /// Lists the variables that were free and are no longer. They are few, so most registers have none.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ListCaught(Extent range, double[] now)
     {

@@ -62,7 +62,8 @@ internal sealed class Envelopes : AtomRule
         }
 
         // Absolute values that are all shrunk by, as those of an ℓ₁ term are, leave nothing.
-        var (first, last) = (all[calls.Start], all[calls.End - 1]);
+        var first = all[calls.Start];
+        var last = all[calls.End - 1];
         if (least == -1 && last.Result - first.Result == calls.Count - 1
             && !_roles.AsSpan(calls.Start, calls.Count).Contains(AtomRole.Enveloped))
         {

@@ -20,10 +20,13 @@ internal sealed unsafe class GramRows(FactorUse use, int[] components) : RowPart
     public SparseRows? SparseTargets { get; } =
         (use.Term.Fit!.Value.Target as SparseColumn)?.Rows(isTransposed: use.Index == 1);
 
-    /// <summary>Whether the unknowns are all the components of both, and multiply one and the same other factor.</summary>
+    /// <summary>
+    /// Whether the unknowns are all the components of both, and multiply one and the same other factor.
+    /// </summary>
     public bool HasFeaturesOf(RowPart other) =>
         _isInOrder && Use.Term.Form.Axes == 2 && Order.SequenceEqual(other.Order)
-        && other.Use.Term.Form[1 - other.Use.Index].Matrix?.IsSameAs(Use.Term.Form[1 - Use.Index].Matrix!.Value) == true;
+        && other.Use.Term.Form[1 - other.Use.Index].Matrix?.IsSameAs(Use.Term.Form[1 - Use.Index].Matrix!.Value)
+            == true;
 
     public override double Prepare(Workspace workspace)
     {

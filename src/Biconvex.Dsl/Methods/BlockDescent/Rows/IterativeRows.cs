@@ -66,7 +66,9 @@ internal sealed unsafe partial class IterativeRows : IBlockSolver
 
     private int OtherAxis => 1 - _cells.Use.Index;
 
-    /// <summary>The other factor, as far as it multiplies unknowns. During a visit it is turned into the basis.</summary>
+    /// <summary>
+    /// The other factor, as far as it multiplies unknowns. During a visit it is turned into the basis.
+    /// </summary>
     private StridedMatrix Features =>
         _cells.Others.Rows(OtherAxis, 0, _cells.Use.Term.Form[OtherAxis].Rows, _plan.Unknowns).Transpose();
 
