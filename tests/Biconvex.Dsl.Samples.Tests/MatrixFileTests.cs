@@ -95,7 +95,7 @@ public class MatrixFileTests
     [InlineData("1,2\n3,4,5\n6,7", "row 2 has 3 cells")]
     [InlineData("1,2,5\n3,4,7\n6,7,8,9\n1,1\n", "row 3 has 4 cells")]
     [InlineData("a,b\n1,5,2,5\n3,5,4,5\n", "row 2 has 4 cells")]
-    [InlineData("id,a,b\n12,1,2\n-269,3,4\n007,5,6\n@x,7,9\n", "add --labels yes")]
+    [InlineData("1,2\n3,4\n5,6\n@x,7\n8,9\n", "add --labels yes")]
     [InlineData("sep=\"\n1\"2\n", "row 1 declares a quotation mark as the separator")]
     [InlineData("1,2\n\"3,4\n5,6\n", "row 2 opens a quotation mark")]
     [InlineData("1,5;2\n3;4.5", "row 2, column 2: \"4.5\" does not fit the decimal comma")]
