@@ -15,7 +15,8 @@ internal readonly record struct Bilinear(
     public void Add(double[] result, double[] left, double[] right, Workspace workspace)
     {
         if (IsConvolution)
-            Convolution.Add(Result.In(result), Left.In(left), Right.In(right), workspace.Binder.HasSteepAtom);
+            Convolution.Add(
+                Result.In(result), Left.In(left), Right.In(right), workspace.Binder.HasSteepAtom, workspace.Threads);
         else
             DenseProduct.Add(Result.In(result), 1, Left.In(left), Right.In(right), workspace.Threads);
     }
@@ -24,7 +25,7 @@ internal readonly record struct Bilinear(
     {
         if (IsConvolution)
             Convolution.AddCorrelation(
-                Left.In(left), Result.In(result), Right.In(right), workspace.Binder.HasSteepAtom);
+                Left.In(left), Result.In(result), Right.In(right), workspace.Binder.HasSteepAtom, workspace.Threads);
         else
             DenseProduct.Add(Left.In(left), 1, Result.In(result), Right.Transpose().In(right), workspace.Threads);
     }
@@ -33,7 +34,7 @@ internal readonly record struct Bilinear(
     {
         if (IsConvolution)
             Convolution.AddCorrelation(
-                Right.In(right), Result.In(result), Left.In(left), workspace.Binder.HasSteepAtom);
+                Right.In(right), Result.In(result), Left.In(left), workspace.Binder.HasSteepAtom, workspace.Threads);
         else
             DenseProduct.Add(Right.In(right), 1, Left.Transpose().In(left), Result.In(result), workspace.Threads);
     }

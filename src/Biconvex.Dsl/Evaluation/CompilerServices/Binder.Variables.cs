@@ -187,6 +187,7 @@ public sealed partial class Binder
     {
         _heldNames = null;
         HasBoundVariables = false;
+        VariableCount = 0;
         _owners.Clear();
         _blockSlots.Clear();
         _families.Clear();

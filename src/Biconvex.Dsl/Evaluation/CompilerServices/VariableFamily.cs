@@ -124,14 +124,16 @@ public sealed class VariableFamily
         return (_runs.GetKeyAtIndex(low), count, length);
     }
 
-    /// <summary>A run of constants never grows, since a term may have its matrix already.</summary>
+    /// <summary>
+    /// A run of constants never grows, since a term may have its matrix already. No run has both free and held members.
+    /// </summary>
     private View InRun(View slots, VariableStorage storage)
     {
         _isComplex = storage.IsComplex;
         if (storage.Dimensions is not [> 0])
             return slots;
         var isNext = _runs.TryGetValue(_lastRun, out var run) && !_binder.HasBoundVariables
-            && run.Length == slots.Count && slots.Offset == _lastRun + run.Count * run.Length;
+            && slots.Offset != _binder.VariableCount && run.Length == slots.Count && slots.Offset == _lastRun + run.Count * run.Length;
         _runs[_lastRun = isNext ? _lastRun : slots.Offset] = (isNext ? run.Count + 1 : 1, slots.Count);
         return slots;
     }

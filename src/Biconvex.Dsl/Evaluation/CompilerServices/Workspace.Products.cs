@@ -12,16 +12,16 @@ public sealed partial class Workspace
     public void Multiply(View result, View left, View right)
     {
         Clear(result);
-        DenseProduct.Add(result.In(Values), 1, left.In(Values), right.In(Values), Threads);
+        new Bilinear(result, left, right).Add(Values, Values, Values, this);
     }
 
     /// <summary>Pulls a matrix product back to its left factor.</summary>
     public void PullLeft(View result, View left, View right) =>
-        DenseProduct.Add(left.In(Adjoints), 1, result.In(Adjoints), right.Transpose().In(Values), Threads);
+        new Bilinear(result, left, right).PullLeft(Adjoints, Adjoints, Values, this);
 
     /// <summary>Pulls a matrix product back to its right factor.</summary>
     public void PullRight(View result, View left, View right) =>
-        DenseProduct.Add(right.In(Adjoints), 1, left.Transpose().In(Values), result.In(Adjoints), Threads);
+        new Bilinear(result, left, right).PullRight(Adjoints, Adjoints, Values, this);
 
     /// <summary>Evaluates data × matrix.</summary>
     public void Multiply(in DataProduct product)
@@ -66,10 +66,10 @@ public sealed partial class Workspace
     public void Convolve(View result, View left, View right)
     {
         Clear(result);
-        Convolution.Add(result.In(Values), left.In(Values), right.In(Values), Binder.HasSteepAtom, Threads);
+        new Bilinear(result, left, right, IsConvolution: true).Add(Values, Values, Values, this);
     }
 
     /// <summary>Pulls a convolution back to one of its two arguments.</summary>
-    public void PullConvolve(View result, View argument, View other) => Convolution.AddCorrelation(
-        argument.In(Adjoints), result.In(Adjoints), other.In(Values), Binder.HasSteepAtom, Threads);
+    public void PullConvolve(View result, View argument, View other) =>
+        new Bilinear(result, argument, other, IsConvolution: true).PullLeft(Adjoints, Adjoints, Values, this);
 }

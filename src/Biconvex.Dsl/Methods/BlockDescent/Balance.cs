@@ -43,7 +43,7 @@ internal sealed class Balance
     public bool MixesComponents => _mixesComponents;
 
     /// <summary>
-    /// Null unless all terms hold one and the same product, whose factors are penalised and may be scaled.
+    /// Null unless all terms hold one and the same product, whose factors are free, penalised and may be scaled.
     /// </summary>
     public static Balance? TryCreate(Problem problem, ProximableStructure structure)
     {
@@ -51,7 +51,7 @@ internal sealed class Balance
             || problem.Terms is not [LossTerm first, ..]
             || Array.Exists(structure.Blocks, block => block.Groups.Length > 0)
             || first.Form.OnlyProduct is not { } factors
-            || Array.Exists(factors, factor => factor.Count == 0))
+            || Array.Exists(factors, factor => factor.Count == 0 || factor.Offset >= problem.VariableCount))
             return null;
         var variables = Array.ConvertAll(factors, factor => problem.VariableAt(factor.Offset).Slots);
         bool IsInFactor(int slot) =>

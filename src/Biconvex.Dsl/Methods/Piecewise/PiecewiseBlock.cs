@@ -59,24 +59,38 @@ internal sealed class PiecewiseBlock(PiecewisePlan plan, Evaluator evaluator)
     {
         var (variables, calls) = group;
         var row = new PiecewiseRow(calls.Length, variables.Length);
-        var size = 0.0;
         foreach (var (k, j) in variables.Index())
         {
             row.Gradient[k] = evaluator.Gradient[j];
             row.Curvature[k] = _curvature[j];
             row.Bound(k, Minimiser[j] - plan.Structure.Lower[j], plan.Structure.Upper[j] - Minimiser[j]);
         }
+        var sizes = new double[calls.Length];
         for (var cell = 0; cell < calls.Length; cell++)
-            size += Load(row, cell, group, block);
+            sizes[cell] = Load(row, cell, group, block);
 
         // A row that is all zeros has no size of its own.
-        var typical = size > 0 ? size / calls.Length : Math.Abs(evaluator.Objective) / _problem.AtomCalls.Length;
+        var total = sizes.Sum();
+        var mean = total > 0 ? total / calls.Length : Math.Abs(evaluator.Objective) / _problem.AtomCalls.Length;
+        var typical = total > 0 ? GeometricMean(sizes) : mean;
         for (var cell = 0; cell < calls.Length; cell++)
             row.Levels[cell] += Hair * typical * Vectors.Arbitrary(cell);
-        if (!row.TrySolve(typical > 0 ? typical * Math.Max(calls.Length, 1) : 1))
+        if (!row.TrySolve(mean > 0 ? mean * Math.Max(calls.Length, 1) : 1))
             return double.NaN;
         Store(row, group, subgradients);
         return row.Gain;
+    }
+
+    /// <summary>Of the positive sizes, to a power of two. Unlike their mean, it hardly follows an outlier.</summary>
+    private static double GeometricMean(double[] sizes)
+    {
+        long exponents = 0, count = 0;
+        foreach (var size in sizes)
+        {
+            exponents += size > 0 ? Math.ILogB(size) : 0;
+            count += size > 0 ? 1 : 0;
+        }
+        return Math.ScaleB(1, (int)(exponents / count));
     }
 
     /// <summary>Returns the cell's size before its terms cancel.</summary>

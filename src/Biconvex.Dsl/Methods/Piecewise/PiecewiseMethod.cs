@@ -1,4 +1,5 @@
 using Biconvex.Dsl.Evaluation;
+using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
 
 namespace Biconvex.Dsl.Methods.Piecewise;
@@ -8,6 +9,9 @@ internal sealed class PiecewiseMethod
 {
     /// <summary>A block stays where it is for a gain below this share of the tolerance.</summary>
     private const double IdleShare = 0.1;
+
+    /// <summary>A step is exact to a share of the point that it left. One this much larger takes another step.</summary>
+    private const double FarShrinkage = 1e3;
 
     private readonly PiecewisePlan _plan;
     private readonly Evaluator _evaluator;
@@ -47,7 +51,8 @@ internal sealed class PiecewiseMethod
             var moves = _evaluator.Problem.HasOneBlock
                 || gain > IdleShare * monitor.Tolerances.Optimality * Math.Abs(before);
             _evaluator.EvaluateAt(moves ? _block.Minimiser : iterate.Point);
-            settled = _evaluator.Objective < before ? 1 : settled + 1;
+            var cameFromAfar = Vectors.MaxAbs(iterate.Point) > FarShrinkage * Vectors.MaxAbs(_evaluator.Point);
+            settled = cameFromAfar ? 0 : _evaluator.Objective < before ? 1 : settled + 1;
             _evaluator.Point.CopyTo(iterate.Point);
             if ((visit + 1) % blocks.Length == 0
                 && !monitor.EndSweep(iterate.Point, _evaluator.Objective, _evaluator.MaxViolation()))

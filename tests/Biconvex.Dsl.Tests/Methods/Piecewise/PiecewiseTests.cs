@@ -88,6 +88,22 @@ public partial class PiecewiseTests
         Assert.Equal(best, model.Loss(), 1e-10 * best);
     }
 
+    /// <summary>A median depends on which side an outlier lies, and not on how far.</summary>
+    [Fact]
+    public void AnOutlierOfAnySizeLeavesTheLineWhereItIs()
+    {
+        double Slope(double outlier)
+        {
+            var y = Draw.Vector(300, seed: 2);
+            y[0] = outlier;
+            var model = new Line(Draw.Vector(300, seed: 1), y, quantile: 0.5, steepest: 9);
+            Assert.True(model.Solve().IsSolved);
+            return model.Slope;
+        }
+
+        Assert.Equal(Slope(1e3), Slope(1e13), 1e-9);
+    }
+
     /// <summary>Weak duality: slopes in [0, 1] give a lower bound, which only the minimum can meet.</summary>
     [Fact]
     public void ARandomRowMeetsItsDualBound()

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.LinearAlgebra;
 
@@ -88,11 +87,9 @@ internal sealed class GramPlan : IBlockPlan
     private static View MatrixOf(FactorUse use) => use.Term.Form[use.Index].Matrix!.Value;
 
     [MethodImpl(Simd.Hot)]
-    private static bool HasEvenColumns(ReadOnlySpan<double> values, View factor)
+    private static bool HasEvenColumns(Span<double> values, View factor)
     {
-        var bits =
-            MemoryMarshal.Cast<double, long>(values[factor.Offset..(factor[factor.Rows - 1, factor.Columns - 1] + 1)]);
-        if (!bits.ContainsAnyExcept(bits[0]))
+        if (values[factor.Offset..(factor[factor.Rows - 1, factor.Columns - 1] + 1)].IsEven())
             return true;
         for (var k = 0; k < factor.Columns; k++)
         {
