@@ -20,7 +20,7 @@ switch (args)
             .Run(Mutants(), journal, double.Parse(seconds, CultureInfo.InvariantCulture));
         return 0;
     case ["report", _, var reasons]:
-        var excused = File.ReadLines(reasons).Select(line => line.Trim());
+        var excused = Directory.EnumerateFiles(reasons).SelectMany(File.ReadLines).Select(line => line.Trim());
         return journal.Report(Mutants(), [.. excused]) ? 0 : 1;
     default:
         throw new ArgumentException("Start this program with the script `run` beside its source.");
