@@ -12,7 +12,7 @@ internal sealed class WholeMethods
         Reporter = reporter;
         Starts = new(problem, options.Seed, seedsZeros: options.Start == StartFrom.Auto);
         Sweeps = WholeStructure.TryFind(whole) is { } structure ? new(whole, structure) : null;
-        Check = new(() => new(whole, areSetsAlike: Sweeps is not null), isThreadSafe: false);
+        Check = new(whole, areSetsAlike: Sweeps is not null);
         options.Log?.WriteLine(FormattableString.Invariant(
             $"{whole.Team.Count} shards, which share {whole.Shared.Count} variables"));
         foreach (var line in Sweeps?.Plan ?? ["Each shard solves its whole model, and consensus steps join them."])
@@ -27,6 +27,5 @@ internal sealed class WholeMethods
     /// <summary>Null if the model needs consensus steps.</summary>
     public WholeSweeps? Sweeps { get; }
 
-    /// <summary>A solve that stops at a target or a limit never needs its memory.</summary>
-    public Lazy<WholeCheck> Check { get; }
+    public WholeCheck Check { get; }
 }

@@ -41,7 +41,7 @@ internal sealed class WholeStart(Whole whole, WholeMethods methods, WholeMonitor
         if (!value.IsDefined)
             throw new HaltException(SolveStatus.LocallyInfeasible);
 
-        var runaways = new WholeRunaways(whole, [.. point]);
+        var runaways = methods.Check.RunawaysFrom([.. point]);
         var verdict = DescendOrRestart(point);
         var isSymmetric = monitor.Start == 1 && resumed is null && _starts.IsFirstSymmetric;
         var hasBlocks = whole.Problem is { HasOneBlock: false, ObjectiveName: not null };
@@ -55,7 +55,7 @@ internal sealed class WholeStart(Whole whole, WholeMethods methods, WholeMonitor
         // Far out, rounding can hide any gain.
         var isLost = verdict.ReliesOnRounding && monitor.IsFar(ended.Value.Objective);
         var isRunningOff =
-            ended.Value.IsFeasible && (isLost || runaways.Exist(ended.Point, ended.Value.Objective, verdict.Descent));
+            ended.Value.IsFeasible && (isLost || runaways.Exist(ended.Point, ended.Value.Objective, verdict));
         return ended with
         {
             Status = isRunningOff ? SolveStatus.Stalled : ended.Status,

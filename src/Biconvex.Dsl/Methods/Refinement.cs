@@ -7,9 +7,15 @@ namespace Biconvex.Dsl.Methods;
 /// Takes the gains that the check finds. Its steps keep the digits that a method's normal equations lose, so they
 /// finish what is too ill-conditioned for the methods; with a step to the first obstacle they are an active-set method.
 /// </summary>
-internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Subproblem subproblem)
+/// <param name="check">Finds the steps.</param>
+/// <param name="subproblem">What they minimise.</param>
+/// <param name="tolerance">The share of the objective that counts as no gain.</param>
+/// <param name="endStep">Is told where each step ends, and returns whether to go on.</param>
+internal sealed class Refinement(PointCheck check, Subproblem subproblem, double tolerance, Func<Verdict, bool> endStep)
 {
-    private const int MaxSteps = 200, MaxHalvings = 12, MaxDoublings = 40;
+    public const int MaxSteps = 200;
+
+    private const int MaxHalvings = 12, MaxDoublings = 40;
 
     /// <summary>How many steps in a row may leave both the gain and the objective about as they were.</summary>
     private const int Patience = 4;
@@ -26,28 +32,40 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
     private readonly Question _question = new(subproblem.Block, subproblem, WantsStep: true);
     private readonly double[] _trial = new double[check.Problem.VariableCount];
     private double[] _multipliers = [];
+    private Treatment? _bounds;
+
+    /// <summary>Each step counts as a sweep of the monitor.</summary>
+    public Refinement(PointCheck check, IProgressMonitor monitor, Subproblem subproblem)
+        : this(
+            check,
+            subproblem,
+            monitor.Tolerances.Optimality,
+            end => monitor.EndSweep(end.Duals.Point, end.Value.Objective, end.Value.MaxViolation))
+    {
+    }
 
     /// <summary>
     /// Whether a method is ready to go on. A step with no factor costs many of its own, so must then close in.
     /// </summary>
     public bool IsOptional { get; init; }
 
-    private Treatment Bounds => field ??= Treatment.Of(check.Problem, subproblem);
+    /// <summary>Whether the steps must follow a ray and make the point feasible, as no method will.</summary>
+    public bool StandsAlone { get; init; }
 
     /// <summary>
     /// Follows the steps from a point that has just been judged. Returns the verdict on the last point.
     /// </summary>
-    public Verdict Run(Verdict verdict)
+    public Verdict Run(Verdict verdict, int maxSteps = MaxSteps)
     {
         var idleSteps = 0;
         var settlingSteps = 0;
-        for (var step = 0; step < MaxSteps && idleSteps < Patience && verdict.Descent is { } descent; step++)
+        for (var step = 0; step < maxSteps && idleSteps < Patience && verdict.Descent is { } descent; step++)
         {
-            if (verdict.Passes && (IsAtRest(verdict) || ++settlingSteps > MaxSettlingSteps))
+            if (IsGoal(verdict) && (IsAtRest(verdict) || ++settlingSteps > MaxSettlingSteps))
                 break;
 
             // A ray with no end is the method's to follow.
-            if (verdict.Error > Verdict.Bottomless && descent.FirstObstacle >= 1)
+            if (!StandsAlone && verdict.Error > Verdict.Bottomless && descent.FirstObstacle >= 1)
                 break;
             var before = BeginStep(verdict);
             var length = SearchLine(descent, before, mayLengthen: !verdict.Passes);
@@ -57,14 +75,18 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
 
             // Rounding can hide a gain from the objective, and so can the curvature of rows. The check still sees it.
             var following = JudgeTrial(verdict);
-            var hasShrunk = following.Gain < verdict.Gain / 2 || (following.Passes && !verdict.Passes);
-            if (verdict.Passes ? !(following.Passes && hasShrunk) : length == 0 && !hasShrunk)
+            var hasShrunk = following.Gain < verdict.Gain / 2 || (IsGoal(following) && !IsGoal(verdict));
+            if (IsGoal(verdict) ? !(IsGoal(following) && hasShrunk) : length == 0 && !hasShrunk)
+                break;
+
+            // A smaller gain is not worth a point that is no longer feasible.
+            if (verdict.IsKktPoint && !following.IsKktPoint)
                 break;
             var hasGained = before - after > Math.Max(following.Allowance, MinProgress * following.Gain);
             var isWorthIt = (hasGained || length == descent.FirstObstacle) && (check.HasFactor || !IsOptional);
             idleSteps = hasShrunk || isWorthIt ? 0 : idleSteps + 1;
             verdict = following;
-            if (!monitor.EndSweep(verdict.Duals.Point, verdict.Value.Objective, verdict.Value.MaxViolation))
+            if (!endStep(verdict))
                 break;
         }
         return verdict;
@@ -84,6 +106,8 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
         return Run(JudgeTrial(verdict));
     }
 
+    private bool IsGoal(Verdict verdict) => StandsAlone ? verdict.IsKktPoint : verdict.Passes;
+
     /// <summary>Takes the point's multipliers for the line search, and returns the value to beat.</summary>
     private double BeginStep(Verdict verdict)
     {
@@ -102,8 +126,8 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
     /// A gain is quadratic in the distance, so where steps are cheap they go on far below the allowance.
     /// </summary>
     private bool IsAtRest(Verdict verdict) =>
-        !verdict.Growing(check.Problem).Any()
-        && (!check.HasFactor || verdict.Error <= Math.Pow(monitor.Tolerances.Optimality, 2));
+        !check.Peers.Any(verdict.Growing(check.Problem).Any())
+        && (!check.HasFactor || verdict.Error <= Math.Pow(tolerance, 2));
 
     /// <summary>
     /// Leaves the best point found in the trial, and returns its multiple of the step; 0 for a step taken on trust.
@@ -133,13 +157,17 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
             length = 2 * length;
             best = further;
         }
-        if (!(ValueAlong(descent, length, zeroesVanishing: true) <= best))
+
+        // Zero may be the apex of a perspective, which only a method can leave.
+        if (StandsAlone || !(ValueAlong(descent, length, zeroesVanishing: true) <= best))
             ValueAlong(descent, length);
         return length;
     }
 
     private double ValueAlong(Descent descent, double length, bool zeroesVanishing = false)
     {
+        var bounds = _bounds ??= FindBounds();
+
         // A hair more, so that a step to a bound lands on it.
         length *= 1 + Tolerance.Rounding;
         for (var j = 0; j < _trial.Length; j++)
@@ -147,9 +175,16 @@ internal sealed class Refinement(PointCheck check, IProgressMonitor monitor, Sub
             var from = descent.From[j];
             var isVanishing = zeroesVanishing && -descent.Step[j] / from > VanishingShare;
             _trial[j] = descent.Step[j] == 0 ? from
-                : Math.Clamp(isVanishing ? 0 : from + length * descent.Step[j], Bounds.Lower[j], Bounds.Upper[j]);
+                : bounds.Clamp(j, isVanishing ? 0 : from + length * descent.Step[j]);
         }
         return ValueAt(_trial);
+    }
+
+    private Treatment FindBounds()
+    {
+        var bounds = Treatment.Of(check.Problem, subproblem);
+        check.Peers.Narrow(bounds);
+        return bounds;
     }
 
     private double ValueAt(double[] point) => check.PenaltyFunction(subproblem, point, _multipliers);

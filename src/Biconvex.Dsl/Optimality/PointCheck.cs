@@ -26,12 +26,15 @@ internal readonly record struct RowValue(double Value, double Violation, double 
 internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func<CheckPlan?>? plan = null)
 {
     /// <summary>How many points nearby are judged before the gain is left undecided.</summary>
-    public const int MaxMoves = 30;
+    private const int MaxMoves = 30;
 
     private readonly Feasibility _feasibility = new(evaluator, options.FeasibilityTolerance);
     private Linearization? _linearization;
 
     public Problem Problem { get; } = evaluator.Problem;
+
+    /// <summary>The other parts, if the model is one part of a sum. Values and verdicts are then the sum's.</summary>
+    public Peers Peers { get; init; } = Peers.None;
 
     /// <summary>A violation that every row may have, wherever the point.</summary>
     public double MinRowTolerance => _feasibility.MinTolerance;
@@ -39,11 +42,11 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
     /// <summary>Whether gains are bounded by a factorisation, and not estimated by a few conjugate gradients.</summary>
     public bool HasFactor => Gain.HasFactor;
 
-    private GainCheck Gain => field ??= new(_feasibility, plan?.Invoke(), options.OptimalityTolerance);
+    private GainCheck Gain => field ??= new(_feasibility, plan?.Invoke(), options.OptimalityTolerance, Peers);
 
-    private SteepEdges Edges => field ??= new(Problem, Gain, options.OptimalityTolerance);
+    private SteepEdges Edges => field ??= new(Problem, Gain, Peers, options.OptimalityTolerance);
 
-    public PointValue Evaluate(ReadOnlySpan<double> point) => _feasibility.Visit(point);
+    public PointValue Evaluate(ReadOnlySpan<double> point) => Peers.Total(_feasibility.Visit(point));
 
     public RowValue[] Rows(ReadOnlySpan<double> point)
     {
@@ -57,8 +60,8 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
     /// <summary>The function that a subproblem minimises. It is infinite where the model is not defined.</summary>
     /// <remarks>The multipliers price the violations that are within tolerance.</remarks>
     public double PenaltyFunction(
-        Subproblem subproblem, ReadOnlySpan<double> point, ReadOnlySpan<double> multipliers) =>
-        Evaluate(point).IsDefined ? subproblem.ValueAt(_feasibility, multipliers) : double.PositiveInfinity;
+        Subproblem subproblem, ReadOnlySpan<double> point, ReadOnlySpan<double> multipliers) => Peers.Sum(
+        _feasibility.Visit(point).IsDefined ? subproblem.ValueAt(_feasibility, multipliers) : double.PositiveInfinity);
 
     /// <summary>For each variable, the distance from a bound that counts as none.</summary>
     public double[] VariableTolerances(ReadOnlySpan<double> point)
@@ -84,6 +87,7 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
     /// <summary>Judges the iterate's point. Its multipliers are only candidates.</summary>
     public Verdict Judge(Iterate iterate, Question question)
     {
+        Peers.Broadcast(iterate.Point);
         var value = Evaluate(iterate.Point);
         var verdict = JudgeVisited(iterate, question, value);
         return verdict with { Value = value, IsKktPoint = verdict.IsKktPoint && verdict.Passes && value.IsFeasible };
@@ -91,12 +95,13 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
 
     /// <summary>
     /// A step from a feasible stationary point along which the Lagrangian curves down between blocks. Null if there is
-    /// none, or if finding one would take a factorisation that the model cannot afford.
+    /// none, or if finding one would take a factorisation that the model cannot afford. None is sought with peers.
     /// </summary>
     public Descent? FindNegativeCurvature(Iterate iterate, Subproblem subproblem)
     {
         var question = new Question(subproblem.Block, subproblem);
-        var mayBeSaddle = question.IsOfModel && Problem is { HasOneBlock: false, ObjectiveName: not null };
+        var mayBeSaddle =
+            question.IsOfModel && Peers.Count == 1 && Problem is { HasOneBlock: false, ObjectiveName: not null };
         return mayBeSaddle && HasFactor && Evaluate(iterate.Point).IsFeasible
             ? Gain.FindNegativeCurvature(iterate.Clone(Problem), question)
             : null;
@@ -107,7 +112,7 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
         var duals = iterate.Clone(Problem);
         if (!value.IsDefined || (question.Subproblem is null && !value.IsFeasible))
             return new(value.IsDefined ? Flaw.Violation : Flaw.Domain, duals);
-        if (IsOnlyAskedToBeFeasible(question.Subproblem))
+        if (Peers.All(IsOnlyAskedToBeFeasible(question.Subproblem)))
         {
             Array.Clear(duals.Multipliers);
             return new(Flaw.None, duals) { IsKktPoint = question.IsOfModel };

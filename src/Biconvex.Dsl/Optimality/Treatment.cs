@@ -55,6 +55,13 @@ internal sealed class Treatment(Problem problem)
             IsFree[j] = j >= moving.Start && j < moving.End && Lower[j] < Upper[j];
     }
 
+    /// <summary>Moves a value into its bounds. Those of peers may cross, and the upper then holds.</summary>
+    public double Clamp(int variable, double value)
+    {
+        var raised = value < Lower[variable] ? Lower[variable] : value;
+        return raised > Upper[variable] ? Upper[variable] : raised;
+    }
+
     /// <summary>The values of its variable that a plain bound allows.</summary>
     public static (double Lower, double Upper) Range(in Row row, double shift) =>
         (row.Kind == RowKind.Equality || row.Sign < 0 ? row.Limit - shift : double.NegativeInfinity,

@@ -59,7 +59,7 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
 
     /// <summary>The ending of a feasible point whose variables are running off; null if they are not.</summary>
     public Outcome? RunningOff(PointValue value, Verdict? verdict) =>
-        value.IsFeasible && new Runaways(_check, origin).Exist(iterate.Point, value.Objective, verdict)
+        value.IsFeasible && new Runaways(_check, origin.Point).Exist(iterate.Point, value.Objective, verdict)
             ? new(SolveStatus.Stalled, iterate, value) { Verdict = verdict, RanFrom = origin.Point }
             : null;
 

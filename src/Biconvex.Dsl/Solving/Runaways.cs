@@ -8,7 +8,9 @@ namespace Biconvex.Dsl.Solving;
 /// Tells whether a point is on its way to an infimum that is not attained. The objective can be as level there as at an
 /// optimum, so only the variables show it: some have far outgrown their start, and growing on costs nothing.
 /// </summary>
-internal sealed class Runaways(PointCheck check, Origin origin)
+/// <param name="check">Evaluates the points.</param>
+/// <param name="origin">The point where the run began.</param>
+internal sealed class Runaways(PointCheck check, double[] origin)
 {
     /// <summary>A variable has grown, or shrunk, once its size has changed by this factor.</summary>
     private const double MinGrowth = 10;
@@ -17,6 +19,7 @@ internal sealed class Runaways(PointCheck check, Origin origin)
     private const double Further = 1024;
 
     private readonly Problem _problem = check.Problem;
+    private readonly Peers _peers = check.Peers;
 
     /// <param name="point">A feasible point.</param>
     /// <param name="objective">As minimised there.</param>
@@ -24,11 +27,11 @@ internal sealed class Runaways(PointCheck check, Origin origin)
     public bool Exist(double[] point, double objective, Verdict? verdict)
     {
         var grown = Array.FindAll(_problem.Variables, variable => Growth(variable, point) > MinGrowth);
-        if (grown.Length == 0 || _problem.ObjectiveName is null)
+        if (_peers.All(grown.Length == 0) || _peers.All(_problem.ObjectiveName is null))
             return false;
         var rounding = Tolerance.Rounding * Math.Abs(objective);
         var moved = LargeArrays.Blank<double>(point.Length);
-        if (verdict?.Descent is { } descent && descent.Growing(_problem).Intersect(grown).Any())
+        if (verdict?.Descent is { } descent && _peers.Any(descent.Growing(_problem).Intersect(grown).Any()))
         {
             Vectors.Add(point, MinGrowth, descent.Step, moved);
             if (ObjectiveAt(moved) < objective - rounding)
@@ -47,13 +50,14 @@ internal sealed class Runaways(PointCheck check, Origin origin)
 
         // Only a nonsmooth atom can be level along a ray and rise before it, so in others that is a fall lost in
         // rounding.
-        var back = grown.Max(variable => Math.Min(Growth(variable, point), Tolerance.Huge));
+        var back = _peers.Max(grown.Select(variable => Growth(variable, point)).DefaultIfEmpty().Max());
+        back = Math.Min(back, Tolerance.Huge);
+        var isSmooth = _peers.All(_problem.AtomCalls.IsEmpty);
         bool Falls(double further, double nearer) =>
-            further < -rounding
-            || (further <= rounding && _problem.AtomCalls.IsEmpty && double.IsFinite(nearer) && nearer > rounding);
+            further < -rounding || (further <= rounding && isSmooth && double.IsFinite(nearer) && nearer > rounding);
 
         return Falls(Change(Further, 1), Change(1 / back, 1))
-            || (shrunk.Length > 0
+            || (_peers.Any(shrunk.Length > 0)
                 && Change(1, 1 / Further) > rounding
                 && Falls(Change(Further, 1 / Further), Change(1 / Further, Further)));
     }
@@ -68,8 +72,11 @@ internal sealed class Runaways(PointCheck check, Origin origin)
     }
 
     private double Growth(VariableInfo variable, double[] point) =>
-        Vectors.MaxAbs(variable.In(point)) / Vectors.MaxAbs(variable.In(origin.Point));
+        Vectors.MaxAbs(variable.In(point)) / Vectors.MaxAbs(variable.In(origin));
 
-    private double ObjectiveAt(double[] point) =>
-        check.Evaluate(point) is { IsFeasible: true } value ? value.Objective : double.PositiveInfinity;
+    private double ObjectiveAt(double[] point)
+    {
+        _peers.Broadcast(point);
+        return check.Evaluate(point) is { IsFeasible: true } value ? value.Objective : double.PositiveInfinity;
+    }
 }

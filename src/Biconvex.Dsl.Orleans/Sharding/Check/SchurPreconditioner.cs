@@ -1,6 +1,7 @@
 using Biconvex.Dsl.Evaluation;
 using Biconvex.Dsl.LinearAlgebra;
 using Biconvex.Dsl.Optimality;
+using static Biconvex.Dsl.Optimality.Preconditioner;
 
 namespace Biconvex.Dsl.Sharding;
 
@@ -9,18 +10,13 @@ namespace Biconvex.Dsl.Sharding;
 /// leaves on the shared ones. Without a linearization, the Hessian stands as its diagonal.
 /// </summary>
 internal sealed class SchurPreconditioner(
-    LocalProgram program, WorkingSet set, SharedColumns shared, Linearization? linearization, CheckPlan? plan)
-    : IWholePreconditioner
+    Preconditioner own, LocalProgram program, WorkingSet set, SharedColumns shared) : IPreconditioner
 {
     /// <summary>
     /// The triangle that each shard sends is then about 6 MB, and its factor takes a tenth of a second.
     /// </summary>
     public const int MaxShared = 1200;
 
-    /// <summary>As in <see cref="Preconditioner"/>.</summary>
-    private const double MaxStiffness = 1e8, FlatCurvature = 1e-6, MinShift = 1e-13, ShiftGrowth = 300;
-
-    private readonly Preconditioner _own = new(program, set);
     private readonly double[] _product = new double[program.ColumnCount], _spare = new double[program.ColumnCount];
 
     /// <summary>The reciprocal of each shared column's curvature; 0 for one that is held.</summary>
@@ -29,18 +25,18 @@ internal sealed class SchurPreconditioner(
     /// <summary>The owner's: the Cholesky factor of the Schur complement, row by row.</summary>
     private double[] _factor = [];
 
-    public void Restrict()
-    {
-    }
+    /// <summary>That of the last factorisation.</summary>
+    private Linearization? _linearization;
 
-    public void Factor(double[] regularisation)
+    public void Factor(double[] regularisation, Linearization? linearization, CheckPlan? plan)
     {
+        _linearization = linearization;
         var diagonal = FindCompliances(regularisation);
         SoftenRows();
         var stiffnesses = shared.Gather(set.Stiffnesses);
         foreach (var slot in shared.Slots)
             set.Stiffnesses[slot] = double.PositiveInfinity;
-        _own.Factor(regularisation, linearization, plan);
+        own.Factor(regularisation, linearization, plan);
         shared.Scatter(stiffnesses, set.Stiffnesses);
 
         var complement = OwnComplement();
@@ -89,7 +85,7 @@ internal sealed class SchurPreconditioner(
             var floor = _spare[slot] > 0 ? FlatCurvature * terms * terms / program.Scale : 0;
             var added = Math.Max(floor - curvature, 0) + regularisation[slot] + set.Stiffnesses[slot];
             _compliances[slot] = 1 / (curvature + added);
-            diagonal[k] = added + (linearization is null ? curvature : 0);
+            diagonal[k] = added + (_linearization is null ? curvature : 0);
         }
         shared.Broadcast(_compliances);
         return diagonal;
@@ -138,7 +134,7 @@ internal sealed class SchurPreconditioner(
 
     private void SolveOwn(double[] right, double[] result)
     {
-        _own.Apply(right, result);
+        own.Apply(right, result);
         shared.Clear(result);
     }
 
@@ -146,13 +142,13 @@ internal sealed class SchurPreconditioner(
     private void Multiply(double[] vector, double[] product)
     {
         Array.Clear(product);
-        var (starts, columns) = linearization?.Sparsity.Hessian ?? new([0], []);
+        var (starts, columns) = _linearization?.Sparsity.Hessian ?? new([0], []);
         for (var column = 0; column < starts.Length - 1; column++)
         {
             for (var entry = starts[column]; entry < starts[column + 1]; entry++)
             {
                 var other = columns[entry];
-                var value = double.IsFinite(linearization!.Hessian[entry]) ? linearization.Hessian[entry] : 0;
+                var value = double.IsFinite(_linearization!.Hessian[entry]) ? _linearization.Hessian[entry] : 0;
                 product[column] += value * vector[other];
                 product[other] += other == column ? 0 : value * vector[column];
             }

@@ -33,7 +33,7 @@ internal sealed class Consensus
     private const double Damping = 1e-3;
 
     private readonly Whole _whole;
-    private readonly Lazy<WholeCheck> _check;
+    private readonly WholeCheck _check;
     private readonly WholeMonitor _monitor;
     private readonly ProximalStep _step;
     private readonly Anderson _mixing;
@@ -51,7 +51,7 @@ internal sealed class Consensus
     /// </summary>
     private double _reach = ReachGrowth;
 
-    public Consensus(Whole whole, Lazy<WholeCheck> check, WholeMonitor monitor, ReadOnlySpan<double> point)
+    public Consensus(Whole whole, WholeCheck check, WholeMonitor monitor, ReadOnlySpan<double> point)
     {
         _whole = whole;
         _check = check;
@@ -83,8 +83,8 @@ internal sealed class Consensus
             var (image, residual, sizes, iterate) = Step();
             if (sizes.Error <= threshold || count >= nextCheck)
             {
-                var verdict = new WholeRefinement(_whole, _check.Value, _monitor, _step.Subproblem)
-                    .Run(_check.Value.Judge(iterate, _step.Subproblem, wantsStep: true), MaxRefinements);
+                var verdict = _check.Judge(iterate, _step.Subproblem);
+                verdict = _check.Refine(verdict, _step.Subproblem, _monitor, MaxRefinements);
                 if (verdict.IsKktPoint || (sizes.Error <= Settled && ++idleChecks == Patience))
                     return verdict;
                 threshold = Math.Max(Math.Min(threshold, sizes.Error / 10), Settled);

@@ -6,7 +6,7 @@ using Biconvex.Dsl.Solving;
 namespace Biconvex.Dsl.Sharding;
 
 /// <summary>One descent by sweeps, and when a check is worth its cost, as in <see cref="Run"/>.</summary>
-internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck> check, WholeMonitor monitor)
+internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, WholeCheck check, WholeMonitor monitor)
 {
     /// <summary>After a failed check the change must fall by a little more than it missed by, within limits.</summary>
     private const double TighteningMargin = 1.2, MinTightening = 1.5, MaxTightening = 100;
@@ -58,8 +58,8 @@ internal sealed class SweepRun(Whole whole, WholeSweeps sweeps, Lazy<WholeCheck>
             new Penalty(level.Rho, level.Weights, whole.Options.PenaltyGrowth, whole.Options.MaxPenaltyRounds);
         penalty.Cover(iterate.Multipliers);
         var subproblem = new Subproblem(penalty) { MayEnforceRows = true };
-        var verdict = check.Value.Judge(iterate, subproblem, wantsStep: true);
+        var verdict = check.Judge(iterate, subproblem);
         error = double.IsNaN(verdict.Error) ? double.PositiveInfinity : verdict.Error;
-        return new WholeRefinement(whole, check.Value, monitor, subproblem).Run(verdict);
+        return check.Refine(verdict, subproblem, monitor);
     }
 }

@@ -1,3 +1,5 @@
+using Biconvex.Dsl.Optimality;
+
 namespace Biconvex.Dsl.Sharding;
 
 /// <summary>
@@ -75,6 +77,13 @@ internal sealed class SharedColumns(Team team, int[] slots, int variableCount)
     public void Max(Span<double> vector) => Extreme(vector, 1);
 
     public void Min(Span<double> vector) => Extreme(vector, -1);
+
+    /// <summary>Gives each shared entry the bounds of all shards.</summary>
+    public void Narrow(Treatment bounds)
+    {
+        Max(bounds.Lower);
+        Min(bounds.Upper);
+    }
 
     private static int[] Places(int[] slots, int variableCount)
     {

@@ -43,8 +43,7 @@ internal sealed class Whole
                 return field;
             var box = new Treatment(Problem);
             box.Read(block: null, mayEnforceRows: true, shifts: null);
-            Shared.Max(box.Lower);
-            Shared.Min(box.Upper);
+            Shared.Narrow(box);
             return field = box;
         }
     }

@@ -29,6 +29,7 @@ internal sealed class GainCheck
     private readonly Feasibility _feasibility;
     private readonly Evaluator _evaluator;
     private readonly Problem _problem;
+    private readonly Peers _peers;
     private readonly CheckPlan? _plan;
     private readonly Linearization? _linearization;
     private readonly OutputGradients? _gradients;
@@ -42,8 +43,11 @@ internal sealed class GainCheck
     /// <param name="feasibility">Visits the points.</param>
     /// <param name="plan">Null if the Hessian costs too much to factorise.</param>
     /// <param name="tolerance">The share of the objective that counts as no gain.</param>
-    public GainCheck(Feasibility feasibility, CheckPlan? plan, double tolerance)
+    /// <param name="peers">The other parts of the sum, if the model is one part.</param>
+    public GainCheck(Feasibility feasibility, CheckPlan? plan, double tolerance, Peers peers)
     {
+        plan = peers.All(plan is not null) ? plan : null;
+        _peers = peers;
         _feasibility = feasibility;
         _evaluator = feasibility.Evaluator;
         _problem = _evaluator.Problem;
@@ -51,9 +55,11 @@ internal sealed class GainCheck
         _linearization = plan is null ? null : new(_evaluator, plan.Sparsity);
         _gradients = plan is null ? new(_evaluator) : null;
         _lagrangian = new(feasibility, _linearization is null ? _gradients!.Of : _linearization.GradientOf);
-        _stepEnd = IsQuadraticInEachBlock(_evaluator) ? null : new(feasibility, Program, HasFactor, tolerance);
+        _stepEnd = peers.All(IsQuadraticInEachBlock(_evaluator))
+            ? null
+            : new(feasibility, Program, peers, HasFactor, tolerance);
         _scales = new(_evaluator, Program, tolerance) { DistrustsCurvature = _stepEnd is not null };
-        _search = new(Program);
+        _search = new(Program, peers, HasFactor);
         Program.Hessian.DifferencesTerms = plan is null;
     }
 
@@ -113,7 +119,7 @@ internal sealed class GainCheck
         : null;
 
     /// <summary>A term is known by its loss, since its partials may be far too many to visit.</summary>
-    public static bool IsQuadraticInEachBlock(Evaluator evaluator)
+    private static bool IsQuadraticInEachBlock(Evaluator evaluator)
     {
         const byte Higher = 3;
         var problem = evaluator.Problem;
@@ -125,51 +131,60 @@ internal sealed class GainCheck
         return isQuadratic;
     }
 
-    /// <summary>Writes the program about the point last visited.</summary>
-    private void Expand(Iterate duals, Question question)
+    /// <summary>Writes the program about the point last visited. The verdict has only its scales.</summary>
+    private Verdict Expand(Iterate duals, Question question)
     {
         var (block, subproblem, _) = question;
         var objectiveWeight = ObjectiveWeight(_problem, subproblem);
-        var value = subproblem?.ValueAt(_feasibility) ?? _evaluator.Objective;
+        var value = _peers.Sum(subproblem?.ValueAt(_feasibility) ?? _evaluator.Objective);
 
         // Before the subgradients change, as an atom's size is measured through them.
         _ = _feasibility.Sizes;
         _gradients?.Forget();
         _linearization?.UpdateJacobian();
         Bounds.Read(block, subproblem?.MayEnforceRows ?? true, subproblem?.Shifts);
+        _peers.Narrow(Bounds);
         _lagrangian.AdmitSubgradients(duals.Subgradients, block);
         _scales.MeasureObjective(objectiveWeight);
         _lagrangian.Expand(duals, block, subproblem, objectiveWeight);
         _scales.Complete(value, objectiveWeight, duals.Multipliers);
-    }
-
-    private Verdict JudgeOnce(Iterate duals, Question question, out double overshoot)
-    {
-        overshoot = 0;
-        var (block, subproblem, wantsStep) = question;
-        Expand(duals, question);
         var verdict = new Verdict(Flaw.Undecided, duals)
         {
             Allowance = Program.Allowance,
             ObjectiveSize = _scales.ObjectiveSize,
             ReliesOnRounding = _scales.ReliesOnRounding,
         };
-        if (_scales.IsSwamped || HasInfiniteDescent())
+        return _peers.Join(Program, verdict, value);
+    }
+
+    private Verdict JudgeOnce(Iterate duals, Question question, out double overshoot)
+    {
+        overshoot = 0;
+        var (block, subproblem, wantsStep) = question;
+        var verdict = Expand(duals, question);
+        if (_peers.Any(_scales.IsSwamped || HasInfiniteDescent()))
             return verdict;
 
         var (gain, isSettled) =
             _search.Run(_linearization is null ? null : FormHessian, _plan, Steps(block), wantsStep);
         var descent = Descend();
-        overshoot = _lagrangian.Read(_search.Set.Multipliers, _search.Step.Derivatives, duals, subproblem?.Shifts);
+        overshoot = _peers.Max(
+            _lagrangian.Read(_search.Set.Multipliers, _search.Step.Derivatives, duals, subproblem?.Shifts));
         var passes = isSettled && gain <= Program.Allowance;
         return verdict with
         {
             Flaw = passes ? Flaw.None : isSettled && double.IsFinite(gain) ? Flaw.Gain : Flaw.Undecided,
             Gain = double.IsNaN(gain) ? double.PositiveInfinity : gain,
             Descent = descent,
-            IsKktPoint = passes && question.IsOfModel && !PaysPenalty(),
-            HasIdleProduct = passes && block is null && IdleProducts.Exist(_evaluator, Program),
+            IsKktPoint = passes && question.IsOfModel && !_peers.Any(PaysPenalty()),
+            HasIdleProduct = passes && block is null && HasIdleProduct(),
         };
+    }
+
+    private bool HasIdleProduct()
+    {
+        _peers.Broadcast(Program.Gradient);
+        return _peers.Any(IdleProducts.Exist(_evaluator, Program));
     }
 
     private bool HasInfiniteDescent()
@@ -189,9 +204,9 @@ internal sealed class GainCheck
     }
 
     /// <summary>In one block the model is convex, and as many steps as it has variables solve it exactly.</summary>
-    private int Steps(int? block) => block is null && !_problem.HasOneBlock
+    private int Steps(int? block) => (int)_peers.Min(block is null && !_problem.HasOneBlock
         ? MinSteps
-        : (int)Math.Clamp(StepBudget / _problem.Work, MinSteps, MaxSteps);
+        : Math.Clamp(StepBudget / Math.Max(_problem.Work, 1), MinSteps, MaxSteps));
 
     private bool PaysPenalty()
     {
@@ -212,7 +227,7 @@ internal sealed class GainCheck
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Descent? Descend()
     {
-        if (!Step[.._problem.VariableCount].ContainsAnyExcept(0.0))
+        if (!_peers.Any(Step[.._problem.VariableCount].ContainsAnyExcept(0.0)))
             return null;
         var point = _evaluator.Point.ToArray();
         var step = Step[.._problem.VariableCount].ToArray();
@@ -229,6 +244,8 @@ internal sealed class GainCheck
             if (Program.Terms[j] > 0 && RestsAtZero(j, point[j], step[j]))
                 point[j] = step[j] = 0;
         }
+        _peers.Broadcast(point);
+        _peers.Broadcast(step);
         return new(point, step, _search.Set.LengthToFirstObstacle(Step), leader);
     }
 }

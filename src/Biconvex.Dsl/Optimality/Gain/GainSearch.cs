@@ -42,15 +42,19 @@ internal sealed class GainSearch
     private const double Negligible = 1e-6;
 
     private readonly LocalProgram _program;
-    private readonly Preconditioner _preconditioner;
+    private readonly Peers _peers;
+    private readonly Preconditioner _ownPreconditioner;
+    private readonly IPreconditioner _preconditioner;
     private readonly double[] _left;
 
-    public GainSearch(LocalProgram program)
+    public GainSearch(LocalProgram program, Peers peers, bool hasFactor)
     {
         _program = program;
-        Set = new(program);
-        _preconditioner = new(program, Set);
-        Step = new(program, Set, _preconditioner);
+        _peers = peers;
+        Set = new(program, peers);
+        _ownPreconditioner = new(program, Set);
+        _preconditioner = peers.Extend(_ownPreconditioner, program, Set, hasFactor);
+        Step = new(program, Set, _preconditioner, peers);
         _left = program.EachColumn();
     }
 
@@ -107,6 +111,7 @@ internal sealed class GainSearch
     }
 
     /// <summary>Leaves the direction in the <see cref="Step"/>. It keeps to the rows and bounds that bind.</summary>
+    /// <remarks>Only for a model without peers.</remarks>
     public bool TryFindNegativeCurvature(Linearization linearization, CheckPlan plan)
     {
         Set.Begin();
@@ -114,7 +119,7 @@ internal sealed class GainSearch
         Step.Reset();
         Set.SetSprings();
         _preconditioner.Factor(Step.Regularisation, linearization, plan);
-        return _preconditioner.IsIndefinite && Step.TryFindNegativeCurvature();
+        return _ownPreconditioner.IsIndefinite && Step.TryFindNegativeCurvature(_ownPreconditioner.Magnitudes);
     }
 
     private enum End
@@ -127,17 +132,18 @@ internal sealed class GainSearch
     private (double Gain, End End) Descend(int maxSteps, bool stopsEarly)
     {
         var allowance = _program.Allowance;
-        for (var step = 0; step < maxSteps; step++)
+        for (var step = 1; ; step++)
         {
             var hasAdvanced = Step.TryAdvance();
             if (UpperBound() is var (known, doubt) && known + doubt <= allowance)
                 return (known, End.Bounded);
-            var gain = Estimate();
-            var isComplete = Step.UnresolvedGain() <= Completeness * Math.Max(gain, allowance);
+            var (gain, unresolved) = Estimate();
+            var isComplete = unresolved <= Completeness * Math.Max(gain, allowance);
             if (!hasAdvanced || isComplete || Step.HasFoundSaddle || (stopsEarly && Step.Gain > allowance))
                 return (gain, End.Complete);
+            if (step == maxSteps)
+                return (gain, End.OutOfSteps);
         }
-        return (Estimate(), End.OutOfSteps);
     }
 
     /// <summary>
@@ -148,21 +154,32 @@ internal sealed class GainSearch
     private (double Known, double Doubt) UpperBound()
     {
         Step.Derivatives.CopyTo(_left, 0);
-        var known = Step.Gain + RowGaps(_left);
+        var gaps = RowGaps(_left);
+        _peers.Collect(_left);
         var columns = new Extent(0, _left.Length);
-        return (
-            known + EachEntry.Sum(columns, new Leftover(_program, _left, Step.Regularisation, isDoubt: false)),
-            EachEntry.Sum(columns, new Leftover(_program, _left, Step.Regularisation, isDoubt: true)));
+        Span<double> sums =
+        [
+            gaps,
+            EachEntry.Sum(columns, new Leftover(_program, _left, Step.Regularisation, isDoubt: false)),
+            EachEntry.Sum(columns, new Leftover(_program, _left, Step.Regularisation, isDoubt: true)),
+        ];
+        _peers.Reduce(sums);
+        return (Known: Step.Gain + sums[0] + sums[1], Doubt: sums[2]);
     }
 
-    /// <summary>The bound, were the step complete and every multiplier in its range.</summary>
+    /// <summary>
+    /// The bound, were the step complete and every multiplier in its range; and the most that further steps could gain.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Estimate()
+    private (double Gain, double Unresolved) Estimate()
     {
-        var gain = Step.Gain + RowGaps(_left);
+        // The step's gain is already a sum over the parts, so each counts its share.
+        var gain = Step.Gain / _peers.Count + RowGaps(_left);
         foreach (var column in Set.Leaning)
             gain += Math.Abs(Step.Pressure(column)) * _program.Room(column, Set.SideOf(column));
-        return gain;
+        Span<double> sums = [gain, Step.UnresolvedGain()];
+        _peers.Reduce(sums);
+        return (sums[0], sums[1]);
     }
 
     /// <summary>

@@ -8,7 +8,8 @@ namespace Biconvex.Dsl.Optimality;
 /// Minimises a <see cref="LocalProgram"/> on a working set by preconditioned conjugate gradients. Each direction is
 /// kept conjugate to the earlier ones explicitly, so that one step resolves each narrow valley.
 /// </summary>
-internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, Preconditioner preconditioner)
+internal sealed partial class NewtonStep(
+    LocalProgram program, WorkingSet set, IPreconditioner preconditioner, Peers peers)
 {
     /// <summary>The rounding error of a derivative, relative to its terms.</summary>
     private const double DerivativeError = 4 * Tolerance.Epsilon;
@@ -30,7 +31,7 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
     private readonly double[] _curvedMove = program.EachColumn();
     private readonly List<Direction> _directions = [];
     private double[] _rowProduct = [];
-    private int _directionCount;
+    private int _directionCount, _capacity;
     private double _concaveGain;
 
     /// <summary>
@@ -52,7 +53,7 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
     public double[] Descent { get; } = program.EachColumn();
 
     /// <summary>What the step gains from the curvature: half the square of the Newton decrement.</summary>
-    public double Gain => Math.Abs(Vectors.Dot(_move, _curvedMove)) / 2 + _concaveGain;
+    public double Gain { get; private set; }
 
     /// <summary>Whether a direction of negative curvature gains more than the allowance.</summary>
     public bool HasFoundSaddle => _concaveGain > program.Allowance;
@@ -63,7 +64,9 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Regularise()
     {
-        var share = DerivativeError * DerivativeError * Regularisation.Length / program.Allowance;
+        _capacity = Math.Max(2, Memory / (2 * (int)peers.Max(Math.Max(program.ColumnCount, 1))));
+        var columnCount = peers.Sum(program.ColumnCount - peers.BorrowedColumns);
+        var share = DerivativeError * DerivativeError * columnCount / program.Allowance;
         for (var column = 0; column < Regularisation.Length; column++)
             Regularisation[column] = share * program.Terms[column] * program.Terms[column];
     }
@@ -84,6 +87,7 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
         Array.Clear(Descent);
         _directionCount = 0;
         _concaveGain = 0;
+        Gain = 0;
         program.Gradient.CopyTo(Derivatives, 0);
         for (var i = 0; i < rows.Length; i++)
             program.Spread(rows[i], set.Multipliers[i] - rows[i].Multiplier, Derivatives);
@@ -120,20 +124,21 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
             if (Changes[i] != 0 && !rows[i].IsOpen && rows[i].DualRegularisation == 0)
                 work += Math.Abs(Changes[i] * (Changes[i] * set.DualRegularisations[i] - set.Targets[i]));
         }
-        return work;
+        return peers.Sum(work);
     }
 
-    /// <summary>The most that further steps on this working set could gain.</summary>
+    /// <summary>The most that further steps on this working set could gain in this part's columns.</summary>
     public double UnresolvedGain() => EachEntry.Sum(Columns, new Unresolved(this, set)) / 2;
 
     /// <summary>Moves along one more direction. Fails if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryAdvance()
     {
-        var direction = NextDirection();
+        var (direction, descent) = NextDirection();
         var along = direction.Vector;
-        Multiply(direction);
-        var descent = Vectors.Dot(_residual, along);
+        Span<double> sums = [Multiply(direction), RoundingAlong(along)];
+        peers.Reduce(sums);
+        (direction.Curvature, var rounding) = (sums[0], sums[1]);
         var length = descent / direction.Curvature;
         if (!double.IsFinite(length) || length == 0)
             return false;
@@ -149,8 +154,9 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
         }
         if (direction.Curvature < 0)
             _concaveGain -= descent * length;
-        if (Math.Abs(descent) > Significance * RoundingAlong(along))
+        if (Math.Abs(descent) > Significance * rounding)
             Vectors.Add(Descent, descent / Math.Abs(direction.Curvature), along, Descent);
+        Gain = Math.Abs(peers.Sum(Vectors.Dot(_move, _curvedMove))) / 2 + _concaveGain;
         UpdateResidual();
         return true;
     }
@@ -159,16 +165,15 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
     /// Runs conjugate gradients on an arbitrary residual until a direction curves down, as Steihaug (1983) does.
     /// That becomes the <see cref="Descent"/>, at a length that promises a few allowances.
     /// </summary>
-    public bool TryFindNegativeCurvature()
+    /// <param name="magnitudes">The size of the Hessian in each column.</param>
+    public bool TryFindNegativeCurvature(ReadOnlySpan<double> magnitudes)
     {
         for (var column = 0; column < _residual.Length; column++)
-            _residual[column] = set.IsHeld(column)
-                ? 0
-                : Vectors.Arbitrary(column) * Math.Sqrt(preconditioner.Magnitudes[column]);
+            _residual[column] = set.IsHeld(column) ? 0 : Vectors.Arbitrary(column) * Math.Sqrt(magnitudes[column]);
         for (var step = 0; step < CurvatureSearchSteps; step++)
         {
-            var direction = NextDirection();
-            Multiply(direction);
+            var (direction, descent) = NextDirection();
+            direction.Curvature = Multiply(direction);
             if (direction.Curvature < 0)
             {
                 var length = Math.Sqrt(2 * EscapeGain * program.Allowance / -direction.Curvature);
@@ -176,47 +181,68 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
                 Vectors.Add(Descent, Math.CopySign(length, downhill), direction.Vector, Descent);
                 return double.IsFinite(length);
             }
-            Vectors.Add(
-                _residual,
-                -Vectors.Dot(_residual, direction.Vector) / direction.Curvature,
-                direction.Product,
-                _residual);
+            Vectors.Add(_residual, -descent / direction.Curvature, direction.Product, _residual);
             for (var column = 0; column < _residual.Length; column++)
                 _residual[column] = set.IsHeld(column) ? 0 : _residual[column];
         }
         return false;
     }
 
+    /// <summary>The next conjugate direction, and its product with the residual.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Direction NextDirection()
+    private (Direction Direction, double Descent) NextDirection()
     {
-        var capacity = Math.Max(2, Memory / (2 * _residual.Length));
-        var place = _directionCount % capacity;
+        var place = _directionCount % _capacity;
         if (place == _directions.Count)
             _directions.Add(new(program));
         var next = _directions[place].Vector;
         preconditioner.Apply(_residual, next);
-        var expected = Vectors.Dot(_residual, next);
-        for (var k = 0; k < Math.Min(_directionCount, capacity); k++)
-        {
-            var earlier = _directions[k];
-            if (k != place)
-                Vectors.Add(next, -Vectors.Dot(next, earlier.Product) / earlier.Curvature, earlier.Vector, next);
-        }
+        var unconjugated = Vectors.Dot(_residual, next);
+        MakeConjugate(next, place);
+        Span<double> sums = [unconjugated, Vectors.Dot(_residual, next)];
+        peers.Reduce(sums);
+        var (expected, descent) = (sums[0], sums[1]);
 
         // What is left of the residual lies along earlier directions, by rounding, so they must be open again.
-        if (_directionCount > 0 && !(Math.Abs(Vectors.Dot(_residual, next) / expected - 1) < 0.5))
+        if (_directionCount > 0 && !(Math.Abs(descent / expected - 1) < 0.5))
         {
             _directionCount = 0;
             return NextDirection();
         }
         _directionCount++;
-        return _directions[place];
+        return (_directions[place], descent);
+    }
+
+    /// <summary>
+    /// Takes the earlier directions out one by one, as modified Gram–Schmidt does. Peers would wait for each other at
+    /// every one, so they take out all at once, and then what rounding has left.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MakeConjugate(double[] next, int place)
+    {
+        var count = Math.Min(_directionCount, _capacity);
+        var (passes, batch) = peers.Count == 1 ? (1, 1) : (2, count);
+        Span<double> overlaps = stackalloc double[batch];
+        for (var pass = 0; pass < passes; pass++)
+        {
+            for (var first = 0; first < count; first += batch)
+            {
+                for (var k = first; k < first + batch; k++)
+                    overlaps[k - first] = k == place ? 0 : Vectors.Dot(next, _directions[k].Product);
+                peers.Reduce(overlaps);
+                for (var k = first; k < first + batch; k++)
+                {
+                    if (k != place)
+                        Vectors.Add(next, -overlaps[k - first] / _directions[k].Curvature, _directions[k].Vector, next);
+                }
+            }
+        }
     }
 
     /// <summary>Finds the Hessian's product and each row's, and their sum with the bounds'.</summary>
+    /// <returns>This part's curvature along the direction.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Multiply(Direction direction)
+    private double Multiply(Direction direction)
     {
         var along = direction.Vector;
         var whole = direction.Product;
@@ -224,18 +250,23 @@ internal sealed partial class NewtonStep(LocalProgram program, WorkingSet set, P
         EachEntry.Run(Columns, new Stiffening(this, program, set, direction));
 
         // Summed row by row, the springs' part of the curvature suffers no cancellation.
-        direction.Curvature = Vectors.Dot(along, whole);
+        var curvature = Vectors.Dot(along, whole);
         var rows = program.Rows;
         for (var i = 0; i < rows.Length; i++)
         {
             var speed = double.IsFinite(set.DualRegularisations[i]) ? program.Along(rows[i], along) : 0;
             _rowProduct[i] = speed / set.DualRegularisations[i];
-            direction.Curvature += speed * _rowProduct[i];
+            curvature += speed * _rowProduct[i];
             program.Spread(rows[i], _rowProduct[i], whole);
         }
+        return curvature;
     }
 
-    private void UpdateResidual() => EachEntry.Run(Columns, new Balancing(this, set));
+    private void UpdateResidual()
+    {
+        peers.Collect(Derivatives);
+        EachEntry.Run(Columns, new Balancing(this, set));
+    }
 
     private double RoundingAlong(double[] direction) =>
         DerivativeError * Vectors.WeightedMagnitudes(program.Terms, direction);

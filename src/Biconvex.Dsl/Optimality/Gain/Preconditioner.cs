@@ -16,29 +16,43 @@ internal sealed class CheckPlan(Sparsity sparsity)
     public LdlPattern? Pattern { get; set; }
 }
 
+/// <summary>Turns derivatives into a direction that is nearly the Newton step on a working set.</summary>
+internal interface IPreconditioner
+{
+    /// <summary>Factorises, and softens the rows of the working set that are too stiff for that.</summary>
+    /// <param name="regularisation">What the program adds to the Hessian's diagonal.</param>
+    /// <param name="linearization">The Hessian's entries; null if it is not formed.</param>
+    /// <param name="plan">Given with them.</param>
+    void Factor(double[] regularisation, Linearization? linearization, CheckPlan? plan);
+
+    void Apply(double[] residual, double[] result);
+}
+
 /// <summary>
 /// Factorises [H + springs, Jᵀ; J, −C] for a working set: the constraint preconditioner of Keller, Gould and Wathen
 /// (2000). Where the Hessian is too costly to form, H is its diagonal.
 /// </summary>
-internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
+internal sealed class Preconditioner(LocalProgram program, WorkingSet set) : IPreconditioner
 {
     /// <summary>
     /// A row is at most this many times as stiff as its columns, or its elimination would wipe them out.
     /// </summary>
-    private const double MaxStiffness = 1e8;
+    public const double MaxStiffness = 1e8;
 
     /// <summary>The curvature of a flat column in a row, relative to its natural one.</summary>
-    private const double FlatCurvature = 1e-6;
+    public const double FlatCurvature = 1e-6;
 
     /// <summary>
     /// The first relative shift of the diagonal, which covers the rounding of a semidefinite Hessian.
     /// </summary>
-    private const double MinShift = 1e-13;
+    public const double MinShift = 1e-13;
 
     /// <summary>A larger relative shift shows negative curvature.</summary>
     private const double SaddleShift = 1e-4;
 
-    private const double ShiftGrowth = 300, MaxShift = 1e4;
+    public const double ShiftGrowth = 300;
+
+    private const double MaxShift = 1e4;
 
     /// <summary>The operations that a factorisation of the rows may take beside a diagonal Hessian.</summary>
     private const long Budget = 10_000_000_000;
@@ -57,10 +71,6 @@ internal sealed class Preconditioner(LocalProgram program, WorkingSet set)
     /// <summary>Whether the last factorisation needed a shift that rounding cannot explain.</summary>
     public bool IsIndefinite { get; private set; }
 
-    /// <summary>Factorises, and softens the rows of the working set that are too stiff for that.</summary>
-    /// <param name="regularisation">What the program adds to the Hessian's diagonal.</param>
-    /// <param name="linearization">The Hessian's entries; null if it is not formed.</param>
-    /// <param name="plan">Given with them.</param>
     public void Factor(double[] regularisation, Linearization? linearization, CheckPlan? plan)
     {
         IsIndefinite = false;

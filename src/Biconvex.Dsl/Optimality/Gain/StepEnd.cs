@@ -8,7 +8,8 @@ namespace Biconvex.Dsl.Optimality;
 /// holds for no distance, a tiny step refutes that: beside the apex of x² / y, or in the bend of a narrow Huber loss.
 /// Such a point is judged again from the end of its step.
 /// </summary>
-internal class StepEnd(Feasibility feasibility, LocalProgram program, bool hasFactor, double tolerance)
+internal sealed class StepEnd(
+    Feasibility feasibility, LocalProgram program, Peers peers, bool hasFactor, double tolerance)
 {
     /// <summary>The share of the way to a bound that a step goes. On the bound an atom may have no gradient.</summary>
     private const double FractionToBoundary = 0.9;
@@ -40,9 +41,9 @@ internal class StepEnd(Feasibility feasibility, LocalProgram program, bool hasFa
         _evaluator.Pullback(weight, duals.Multipliers, domainWeights: [.. duals.DomainMultipliers.Select(y => -y)]);
         double[] terms = [.. _evaluator.MeasureGradient(weight, duals.Multipliers, Tolerance.Rounding / share)];
         var gradient = _evaluator.Gradient;
-        var reach = CheckScales.Reach(end);
-        Collect(gradient);
-        Collect(terms);
+        var reach = peers.Max(CheckScales.Reach(end));
+        peers.Collect(gradient);
+        peers.Collect(terms);
         var isRefuted = false;
         for (var j = 0; j < end.Length && !isRefuted; j++)
         {
@@ -51,15 +52,7 @@ internal class StepEnd(Feasibility feasibility, LocalProgram program, bool hasFa
             var hidden = Math.Min(error, Math.Abs(derivative)) * Math.Min(program.Room(j, derivative), reach);
             isRefuted = error > share * terms[j] && hidden > verdict.Allowance;
         }
-        return Any(isRefuted) ? end : null;
-    }
-
-    /// <summary>Where a model is in shards, whether something holds on any of them.</summary>
-    protected virtual bool Any(bool holds) => holds;
-
-    /// <summary>Where a model is in shards, adds up their parts of a vector.</summary>
-    protected virtual void Collect(Span<double> vector)
-    {
+        return peers.Any(isRefuted) ? end : null;
     }
 
     /// <summary>Visits the end of the step. Null if there is none, or it leads out of the domain at once.</summary>
@@ -67,7 +60,7 @@ internal class StepEnd(Feasibility feasibility, LocalProgram program, bool hasFa
     {
         var from = _evaluator.Point.ToArray();
         var end = new double[from.Length];
-        for (var halving = 0; halving <= MaxHalvings && Any(step.ContainsAnyExcept(0.0)); halving++)
+        for (var halving = 0; halving <= MaxHalvings && peers.Any(step.ContainsAnyExcept(0.0)); halving++)
         {
             for (var j = 0; j < end.Length; j++)
             {
@@ -75,7 +68,7 @@ internal class StepEnd(Feasibility feasibility, LocalProgram program, bool hasFa
                 end[j] = from[j]
                     + Math.Clamp(move, -FractionToBoundary * program.Below[j], FractionToBoundary * program.Above[j]);
             }
-            if (!Any(!feasibility.Visit(end).IsDefined))
+            if (peers.All(feasibility.Visit(end).IsDefined))
                 return end;
         }
         return null;

@@ -7,7 +7,7 @@ namespace Biconvex.Dsl.Optimality;
 /// stiffness is its multiplier over its slack, as in the affine scaling of Coleman and Li (1996).
 /// A poor guess only loosens the bound on the gain.
 /// </summary>
-internal sealed class WorkingSet(LocalProgram program)
+internal sealed class WorkingSet(LocalProgram program, Peers peers)
 {
     /// <summary>The share of the allowance that may go to gaps which are left as they are.</summary>
     private const double GapShare = 0.25;
@@ -45,6 +45,9 @@ internal sealed class WorkingSet(LocalProgram program)
     /// <summary>The columns that lean on a bound and are not held, as of the last setting of the springs.</summary>
     public List<int> Leaning { get; } = [];
 
+    /// <summary>This part's share, since the gaps that its peers leave add to its own.</summary>
+    private double Allowance => program.Allowance / peers.Count;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsHeld(int column) => double.IsPositiveInfinity(Stiffnesses[column]);
 
@@ -58,7 +61,7 @@ internal sealed class WorkingSet(LocalProgram program)
         var sum = 0.0;
         for (var i = 0; i < program.Rows.Length; i++)
             sum += (Math.Abs(program.Rows[i].Multiplier) / MaxFall - Math.Abs(Multipliers[i])) * program.Rows[i].Size;
-        return sum;
+        return peers.Sum(sum);
     }
 
     /// <summary>1 or −1 for a column that leans on its lower or upper bound; else 0.</summary>
@@ -94,7 +97,7 @@ internal sealed class WorkingSet(LocalProgram program)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetSprings()
     {
-        var smallGap = GapShare * program.Allowance / (1 + CountGaps());
+        var smallGap = GapShare * Allowance / (1 + CountGaps());
         var rows = program.Rows;
         for (var i = 0; i < rows.Length; i++)
         {
@@ -143,7 +146,7 @@ internal sealed class WorkingSet(LocalProgram program)
                 Pressures[column] = 0;
             hasGrown = true;
         }
-        return hasGrown;
+        return peers.Any(hasGrown);
     }
 
     /// <summary>The multiple of a step at which it first meets a row or a bound that has room.</summary>
@@ -161,7 +164,7 @@ internal sealed class WorkingSet(LocalProgram program)
             if (step[column] != 0 && program.Room(column, -step[column]) is > 0 and var room)
                 length = Math.Min(length, room / Math.Abs(step[column]));
         }
-        return length;
+        return peers.Min(length);
     }
 
     /// <summary>Takes the multipliers after a step. Returns whether any left its range, and so was let go.</summary>
@@ -191,14 +194,14 @@ internal sealed class WorkingSet(LocalProgram program)
             _blockedSides[column] = 0;
             hasShrunk = true;
         }
-        return hasShrunk;
+        return peers.Any(hasShrunk);
     }
 
     /// <summary>
     /// One that has blocked a step is stiff enough that crossing its slack costs the whole allowance.
     /// </summary>
     private double Stiffness(double multiplier, double slack, bool isBlocked) =>
-        Math.Max(multiplier, isBlocked ? program.Allowance / slack : 0) / slack;
+        Math.Max(multiplier, isBlocked ? Allowance / slack : 0) / slack;
 
     /// <summary>
     /// Infinite if the row has no side on which its multiplier rests, or the step leads further into it.
