@@ -13,6 +13,9 @@ internal sealed record Descent(double[] From, double[] Step, double FirstObstacl
     /// <summary>A step that makes a variable this much larger shows that the point has not come to rest.</summary>
     private const double RestingGrowth = 0.01;
 
+    /// <summary>A move that is no Newton step, and is to be made whole.</summary>
+    public static Descent To(double[] point) => new(point, new double[point.Length], FirstObstacle: 1, Leader: 0);
+
     /// <summary>The variables that the step would still make larger.</summary>
     public IEnumerable<VariableInfo> Growing(Problem problem) => problem.Variables.Where(IsGrowing);
 

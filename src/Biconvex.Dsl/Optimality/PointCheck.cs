@@ -48,6 +48,13 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
 
     public PointValue Evaluate(ReadOnlySpan<double> point) => Peers.Total(_feasibility.Visit(point));
 
+    /// <summary>The error that rounding may leave in the objective at a point.</summary>
+    public double ObjectiveRounding(ReadOnlySpan<double> point)
+    {
+        _feasibility.Visit(point);
+        return Peers.Sum(Tolerance.Rounding * _feasibility.Sizes[Problem.Binder.ObjectiveSlot]);
+    }
+
     public RowValue[] Rows(ReadOnlySpan<double> point)
     {
         Evaluate(point);
@@ -125,7 +132,9 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
         // The move inside is far longer than a step, but it may tear the two arguments of a perspective apart.
         var isTorn = inside is not null && end is not null
             && Fall(inside, iterate.Point, verdict, question) > verdict.Allowance / 2;
-        return (isTorn ? end : inside ?? end) is { } nearby ? JudgeFrom(nearby, iterate, verdict, question) : verdict;
+        return (isTorn ? end : inside ?? end) is { } nearby
+            ? JudgeFrom(nearby, iterate, verdict, question)
+            : new DearTraces(_feasibility, Gain, Peers).Review(iterate.Point, verdict, question);
     }
 
     /// <summary>A search for a feasible point that has found one needs no multipliers.</summary>
@@ -161,7 +170,7 @@ internal sealed class PointCheck(Evaluator evaluator, SolveOptions options, Func
                     : double.IsFinite(gain) ? Flaw.Gain
                     : Flaw.Undecided,
                 Gain = gain,
-                Descent = further.Descent ?? new(nearby, new double[nearby.Length], FirstObstacle: 1, Leader: 0),
+                Descent = further.Descent ?? Descent.To(nearby),
             };
         }
     }

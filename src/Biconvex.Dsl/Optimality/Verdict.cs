@@ -60,6 +60,9 @@ internal sealed record Verdict(Flaw Flaw, Iterate Duals)
     /// <summary>Whether the allowance is mostly rounding error, as it is at an exact fit, and very far out.</summary>
     public bool ReliesOnRounding { get; init; }
 
+    /// <summary>Whether an atom's distance from the edge of its domain has lost nearly all its digits.</summary>
+    public bool IsBesideEdge { get; init; }
+
     /// <summary>
     /// Whether variables that idle at zero multiply each other across blocks, which makes zero a saddle.
     /// </summary>

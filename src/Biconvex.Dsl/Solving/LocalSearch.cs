@@ -25,12 +25,6 @@ internal sealed class LocalSearch(Worker worker, int start)
     /// <summary>What counts as growth in one run, and how many such runs may lead away from a tiny start.</summary>
     private const int LeapGrowth = 1000, MaxLeaps = 50;
 
-    /// <summary>
-    /// A run that ends infeasible may have met points that seemed feasible. This many times further out than it began,
-    /// they may be so by rounding alone.
-    /// </summary>
-    private const double FarGrowth = 1e9;
-
     private readonly Session _session = worker.Session;
     private readonly Problem _problem = worker.Session.Problem;
     private readonly SolveOptions _options = worker.Session.Options;
@@ -88,9 +82,11 @@ internal sealed class LocalSearch(Worker worker, int start)
     /// <summary>Runs POPFA, and once more if it runs away, in case the optimum is only far off.</summary>
     private Outcome Descend(Iterate iterate, PointValue value, SolveTarget target, PenaltyLevel? penalty)
     {
-        var reach = FarGrowth * Math.Max(Vectors.MaxAbs(iterate.Point), 1);
+        var reach = Runaways.FarGrowth * CheckScales.Reach(iterate.Point);
         var hadFeasiblePoint = _monitor.HasFeasiblePoint;
         var first = new Popfa(worker, iterate, value, target, penalty).Run();
+
+        // A run that ends infeasible may have met points that only seemed feasible.
         if (!hadFeasiblePoint && !first.IsFeasible && Vectors.MaxAbs(_monitor.BestPoint) > reach)
             _monitor.ForgetFeasiblePoint();
         if (HasOnlyLeftZero(first))
@@ -103,7 +99,8 @@ internal sealed class LocalSearch(Worker worker, int start)
         var second = new Popfa(worker, IterateAt(first.Iterate.Point), first.Value, target, null).Run();
         if (HasOnlyLeftZero(second))
             return Descend(IterateAt(second.Iterate.Point), second.Value, target, null);
-        var isLost = IsLostInRounding(second, first.HasFallenFar ? 0 : value.Objective);
+        var isLost = IsLostInRounding(second, first.HasFallenFar ? 0 : value.Objective)
+            || (second.Verdict is { IsBesideEdge: true } && Vectors.MaxAbs(second.Iterate.Point) > reach);
         if (second.IsSolved && !isLost && second.Objective <= first.Objective + ObjectiveTolerance(second))
             return second;
 

@@ -12,6 +12,9 @@ namespace Biconvex.Dsl.Solving;
 /// <param name="origin">The point where the run began.</param>
 internal sealed class Runaways(PointCheck check, double[] origin)
 {
+    /// <summary>This many times further out than a run began, a point may be feasible or low by rounding alone.</summary>
+    public const double FarGrowth = 1e9;
+
     /// <summary>A variable has grown, or shrunk, once its size has changed by this factor.</summary>
     private const double MinGrowth = 10;
 
@@ -29,6 +32,8 @@ internal sealed class Runaways(PointCheck check, double[] origin)
         var grown = Array.FindAll(_problem.Variables, variable => Growth(variable, point) > MinGrowth);
         if (_peers.All(grown.Length == 0) || _peers.All(_problem.ObjectiveName is null))
             return false;
+        if (IsAdrift(point, objective))
+            return true;
         var rounding = Tolerance.Rounding * Math.Abs(objective);
         var moved = LargeArrays.Blank<double>(point.Length);
         if (verdict?.Descent is { } descent && _peers.Any(descent.Growing(_problem).Intersect(grown).Any()))
@@ -60,6 +65,17 @@ internal sealed class Runaways(PointCheck check, double[] origin)
             || (_peers.Any(shrunk.Length > 0)
                 && Change(1, 1 / Further) > rounding
                 && Falls(Change(Further, 1 / Further), Change(1 / Further, Further)));
+    }
+
+    /// <summary>
+    /// Whether rounding alone has drawn a point far out along a level ray. Its objective then means nothing.
+    /// </summary>
+    public bool IsAdrift(double[] point, double objective)
+    {
+        if (!(_peers.Max(Vectors.MaxAbs(point)) > FarGrowth * _peers.Max(CheckScales.Reach(origin))))
+            return false;
+        double[] nearer = [.. point.Zip(origin, (end, start) => start + (end - start) / Further)];
+        return ObjectiveAt(nearer) <= objective + check.ObjectiveRounding(point);
     }
 
     private static void Scale(double[] point, VariableInfo[] variables, double factor)

@@ -20,6 +20,18 @@ public class PlantedOptimumTests
         return (planted.Model.Solve(), planted.Model.Cost() / planted.Optimum);
     });
 
+    /// <summary>Each of these can make up its rows with a trace of a column whose price is 10¹².</summary>
+    [Theory]
+    [InlineData(301)]
+    [InlineData(400)]
+    [InlineData(5633)]
+    public void NoTraceOfADearColumnIsLeft(int seed)
+    {
+        var planted = new PlantedQuadraticProgram(seed);
+        Assert.True(planted.Model.Solve().IsSolved);
+        Assert.Equal(1, planted.Model.Cost() / planted.Optimum, 1e-6);
+    }
+
     [Theory]
     [InlineData(1e-5)]
     [InlineData(0.5)]

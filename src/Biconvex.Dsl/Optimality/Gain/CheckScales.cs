@@ -148,7 +148,7 @@ internal sealed class CheckScales(Evaluator evaluator, LocalProgram program, dou
     }
 
     /// <summary>There an atom may blow up, so that rounding seems worth more than the whole objective.</summary>
-    private bool IsBesideEdge()
+    public bool IsBesideEdge()
     {
         foreach (ref readonly var row in program.Rows.Slice(_problem.Rows.Length, _problem.DomainConstraints.Length))
         {

@@ -153,6 +153,7 @@ internal sealed class GainCheck
             Allowance = Program.Allowance,
             ObjectiveSize = _scales.ObjectiveSize,
             ReliesOnRounding = _scales.ReliesOnRounding,
+            IsBesideEdge = _scales.IsBesideEdge(),
         };
         return _peers.Join(Program, verdict, value);
     }

@@ -86,10 +86,27 @@ internal sealed class StartScales
                 _constants[i] = double.IsFinite(_without[i]) ? Math.Abs(_without[i]) : 0;
         }
         var logarithm = FindRoot(at => Imbalance(variables, Math.Exp(at), shares));
+        if (Math.Exp(logarithm) > Runaways.FarGrowth && !HasEffect(variables, Math.Exp(logarithm)))
+            logarithm = 0;
         foreach (var variable in variables)
             _scales[variable] *= Math.Exp(logarithm);
         Place(variables, 1);
         return logarithm != 0;
+    }
+
+    /// <summary>Far enough out, the rounding of terms that cancel would balance anything.</summary>
+    private bool HasEffect(int[] variables, double factor)
+    {
+        EvaluateAt(variables, factor);
+        var problem = _evaluator.Problem;
+        var sizes = _evaluator.MeasureValues();
+        for (var i = 0; i < _without.Length; i++)
+        {
+            var size = sizes[i == 0 ? problem.Binder.ObjectiveSlot : problem.Rows[i - 1].Slot];
+            if (Tolerance.Significant(Output(i) - _without[i], size) != 0)
+                return true;
+        }
+        return false;
     }
 
     /// <summary>
