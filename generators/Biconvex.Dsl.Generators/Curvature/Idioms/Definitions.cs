@@ -65,6 +65,20 @@ internal sealed class Definitions
         return result;
     }
 
+    /// <summary>Rewrites each statement in source order, knowing what holds just before it.</summary>
+    public EquatableArray<Statement> Rewrite(EquatableArray<Statement> body, Func<Statement, Statement> rewrite)
+    {
+        Statement Step(Statement statement)
+        {
+            if (statement is CountedLoop or Loop)
+                Tree.Flatten([statement]).ForEach(Forget);
+            statement = Tree.WithBodies(rewrite(statement), inner => Rewrite(inner, rewrite));
+            Run(statement);
+            return statement;
+        }
+        return Within<EquatableArray<Statement>>(() => [.. body.Select(Step)]);
+    }
+
     /// <summary>The definition of a local, if it would give the same value here; else the expression itself.</summary>
     public Expr Resolve(Expr expr) =>
         expr is LocalRef local && _known.TryGetValue(local.Local.Name, out var known)

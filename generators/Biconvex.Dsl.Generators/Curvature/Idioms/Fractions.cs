@@ -9,7 +9,7 @@ internal static class Fractions
     public static Expr? Inline(Expr quotient, Definitions definitions)
     {
         if (quotient is not Quotient fraction || definitions.Open(fraction.Denominator) is not Addition sum
-            || fraction.Denominator is not LocalRef || !Products.MayBeCopied(sum))
+            || !Products.MayBeCopied(sum))
             return null;
         var inlined = fraction with { Denominator = sum };
         return Split(new(inlined)) is null ? null : inlined;

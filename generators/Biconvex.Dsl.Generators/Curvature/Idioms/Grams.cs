@@ -22,22 +22,28 @@ internal sealed class Grams(Definitions definitions)
         ],
         origin);
 
-    public Gram? Of(Expr matrix)
+    /// <summary>
+    /// Sets <see cref="MatrixProduct.Gram"/> in a body that has a semidefinite row. It must follow every other rewrite,
+    /// since none of them looks inside a mark, which would be left reading locals that are gone.
+    /// </summary>
+    public static EquatableArray<Statement> Mark(EquatableArray<Statement> body)
     {
-        List<Expr> scalars = [];
-        return Match(Chain(matrix, scalars), scalars, matrix.Origin);
+        if (!Tree.Flatten(body).Exists(statement => statement is Constrain { Relation: Relation.Semidefinite }))
+            return body;
+        var known = new Definitions();
+        return known.Rewrite(body, statement => Tree.WithExpressions(statement, new Grams(known).Marked));
     }
 
     /// <summary>A number or a vector that is taken from a Gram matrix, as squares; null if it is none.</summary>
     public Expr? Read(Expr expr) => expr switch
     {
-        Apply { Atom: SumAtom, Arguments: [var entries] } when entries.Shape == Shape.Matrix =>
+        Apply { Atom: SumAtom, Arguments: [var entries] } =>
             definitions.Open(entries) is Product { Factors: [{ Shape: Shape.Matrix } a, { Shape: Shape.Matrix } b] }
                 ? ReadDot(a, b, expr.Origin)
                 : Taken(entries, root => new Apply(Atom.RowSums, [root], Shape.Vector, expr.Origin), expr.Origin),
         Apply { Atom: TraceAtom, Arguments: [var matrix] } => Trace(scalars => Chain(matrix, scalars), expr.Origin),
         Apply { Atom: DotAtom, Arguments: [var left, var right] } => ReadDot(left, right, expr.Origin),
-        Apply { Atom: QuadFormAtom, Arguments: [var v, var matrix] } when Tree.IsData(v) =>
+        Apply { Atom: QuadFormAtom, Arguments: [var v, var matrix] } =>
             Taken(matrix, root => new MatrixProduct(root, v, v.Shape, expr.Origin), expr.Origin),
         Entry { Column: { } column } entry when column == entry.Row => Taken(
             entry.Source, root => new Slice(SliceKind.Column, root, [column], Shape.Vector, root.Origin), expr.Origin),
@@ -47,9 +53,8 @@ internal sealed class Grams(Definitions definitions)
     };
 
     /// <summary>The sum of the products of the entries of A and B is the trace of AᵀB.</summary>
-    public Expr? ReadDot(Expr left, Expr right, Origin origin) => left.Shape == right.Shape
-        ? Trace(scalars => [.. Transposed(Chain(left, scalars)), .. Chain(right, scalars)], origin)
-        : null;
+    public Expr? ReadDot(Expr left, Expr right, Origin origin) =>
+        Trace(scalars => [.. Transposed(Chain(left, scalars)), .. Chain(right, scalars)], origin);
 
     private static Apply SquaresOfColumns(Expr matrix, Origin origin) =>
         new(Atom.ColumnSums, [new Apply(Atom.Square, [matrix], Shape.Matrix, origin)], Shape.Vector, origin);
@@ -72,6 +77,18 @@ internal sealed class Grams(Definitions definitions)
             new($"({Spell(data => $"({data.Code.Text})")})", [.. Tree.Reads(factors.Select(factor => factor.Value))]),
             Shape.Matrix,
             factors[0].Value.Origin with { Text = Spell(data => Wording.Grouped(data.Origin.Text)) });
+    }
+
+    private Expr Marked(Expr expr)
+    {
+        expr = Tree.WithOperands(expr, Marked);
+        return expr is MatrixProduct { Shape: Shape.Matrix } product ? product with { Gram = Of(product) } : expr;
+    }
+
+    private Gram? Of(Expr matrix)
+    {
+        List<Expr> scalars = [];
+        return Match(Chain(matrix, scalars), scalars, matrix.Origin);
     }
 
     /// <summary>uᵀ(CᵀRC)u, where a function gives Cu.</summary>

@@ -12,12 +12,9 @@ internal sealed class IdiomReader
     private readonly Products _products;
     private readonly QuadraticForms _forms;
     private readonly Grams _grams;
-    private readonly bool _hasSemidefiniteRow;
 
-    private IdiomReader(Member member)
+    private IdiomReader()
     {
-        _hasSemidefiniteRow =
-            Tree.Flatten(member.Body).Exists(statement => statement is Constrain { Relation: Relation.Semidefinite });
         _grams = new(_definitions);
         _products = new(_definitions);
         _forms = new(_definitions, _products);
@@ -29,19 +26,14 @@ internal sealed class IdiomReader
     /// </summary>
     public static Member Read(Member member)
     {
-        var body = new IdiomReader(member).Read(member.Body);
-        return member with { Body = DeadLocals.Remove(member.AssumeConvex ? body : Norms.Read(body)) };
+        var reader = new IdiomReader();
+        var body = reader._definitions.Rewrite(member.Body, reader.Read);
+        return member with { Body = Grams.Mark(DeadLocals.Remove(member.AssumeConvex ? body : Norms.Read(body))) };
     }
-
-    private EquatableArray<Statement> Read(EquatableArray<Statement> body) =>
-        _definitions.Within<EquatableArray<Statement>>(() => [.. body.Select(Read)]);
 
     private Statement Read(Statement statement)
     {
-        if (statement is CountedLoop or Loop)
-            Tree.Flatten([statement]).ForEach(_definitions.Forget);
-        statement = Tree.WithBodies(Tree.WithExpressions(statement, Read), Read);
-        _definitions.Run(statement);
+        statement = Tree.WithExpressions(statement, Read);
         return statement is Constrain row ? row with { Left = Plain(row.Left), Right = Plain(row.Right) } : statement;
     }
 
@@ -77,8 +69,6 @@ internal sealed class IdiomReader
             Apply { Atom: SumAtom, Arguments: [Apply { Atom: SquareAtom } squares] } sum =>
                 sum with { Atom = Atom.SumSquares, Arguments = squares.Arguments },
             Apply { Atom: LogAtom } logarithm => Logarithm(logarithm),
-            MatrixProduct { Shape: Shape.Matrix } product when _hasSemidefiniteRow =>
-                product with { Gram = _grams.Of(product) },
             _ => null,
         } ?? _grams.Read(expr) ?? expr;
     }

@@ -88,19 +88,20 @@ internal sealed class Norms
     private IEnumerable<Statement> Rewrite(Statement statement)
     {
         var roots = new Roots(() => $"roots__{++_lists}");
-        statement = Tree.WithExpressions(statement, expr => Rewrite(expr, roots));
-        var mirrored = Tree.Target(statement) is { } target && _shadowed.Contains(Group(target))
-            ? Mirror(statement, roots)!
-            : [];
+        var isMirrored = Tree.Target(statement) is { } target && _shadowed.Contains(Group(target));
+        statement = Tree.WithExpressions(statement, expr => Rewrite(expr, roots, isMirrored));
+        var mirrored = isMirrored ? Mirror(statement, roots)! : [];
         return [.. roots.Setup, .. mirrored, statement];
     }
 
-    private Expr Rewrite(Expr expr, Roots roots)
+    /// <summary>A mirrored write takes its norms first, since they may read the shadow that it changes.</summary>
+    private Expr Rewrite(Expr expr, Roots roots, bool isMirrored)
     {
-        expr = Tree.WithOperands(expr, operand => Rewrite(operand, roots));
-        return Radicand(expr) is { } radicand && SourcesOf(radicand) is not null
-            ? roots.Norm(radicand, expr.Origin)!
-            : expr;
+        expr = Tree.WithOperands(expr, operand => Rewrite(operand, roots, isMirrored));
+        if (Radicand(expr) is not { } radicand || SourcesOf(radicand) is null)
+            return expr;
+        var norm = roots.Norm(radicand, expr.Origin)!;
+        return isMirrored ? roots.Keep(norm) : norm;
     }
 
     /// <summary>

@@ -71,9 +71,8 @@ internal sealed class QuadraticForms(Definitions definitions, Products products)
         var left = WithoutScalars(product.Left, scalars);
         var right = WithoutScalars(product.Right, scalars);
         EquatableArray<Expr> arguments =
-            Tree.IsData(left) && left.Shape == Shape.Matrix && definitions.Same(v, right) ? [v, left]
-            : Tree.IsData(right) && right.Shape == Shape.Matrix && definitions.Same(v, left)
-                ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
+            Tree.IsData(left) && definitions.Same(v, right) ? [v, left]
+            : Tree.IsData(right) && definitions.Same(v, left) ? [v.Shape == Shape.Vector ? v : Transposed(v), right]
             : [];
         return arguments.Count == 0
             ? null

@@ -35,6 +35,13 @@ internal sealed class Roots(Func<string> newName)
         var parts => new Apply(Atom.Norm2, [Gather(parts, origin)], Shape.Scalar, origin),
     };
 
+    public LocalRef Keep(Expr value)
+    {
+        var local = new Local(newName(), value.Shape);
+        Setup.AddRange([new Declare(local), new Assign(local, value)]);
+        return new(local, value.Origin);
+    }
+
     public LocalRef Gather(List<Expr> parts, Origin origin)
     {
         var list = new Local(newName(), Shape.Vector, IsCells: true);
