@@ -188,6 +188,8 @@ internal sealed class Activity(ModelScope model)
         {
             IInvocationOperation call => call.TargetMethod,
             IPropertyReferenceOperation property => property.Property.GetMethod,
+            IImplicitIndexerReferenceOperation element =>
+                (element.IndexerSymbol as IPropertySymbol)?.GetMethod ?? element.IndexerSymbol as IMethodSymbol,
             IMethodReferenceOperation group => group.Method,
             IObjectCreationOperation creation => creation.Constructor,
             _ => Effects.OperatorOf(operation),

@@ -58,6 +58,8 @@ internal sealed class CodePrinter(
     private static object[] Children(SyntaxNode node) =>
         [.. node.ChildNodesAndTokens().Select(child => child.AsNode() ?? (object)child.AsToken())];
 
+    private static IEnumerable<object> WithoutLast(object[] parts) => parts.Take(parts.Length - 1);
+
     /// <summary>A node within the root, whose surroundings must go on meaning what they do.</summary>
     private object[] Inner(SyntaxNode node)
     {
@@ -84,7 +86,13 @@ internal sealed class CodePrinter(
         ThisExpressionSyntax => [frame.This!.Code.Operand()],
         BaseExpressionSyntax => [_qualifier.Base(node)],
         FieldExpressionSyntax => throw Qualifier.Unreachable(node),
+        ExpressionStatementSyntax { Expression: InvocationExpressionSyntax call }
+            when CallSites.IsOmitted(SymbolOf(call), call.SyntaxTree) => ["{ }"],
         InvocationExpressionSyntax call => Call(call),
+        BaseArgumentListSyntax list when CallerInfo(list.Parent!) is [_, ..] added =>
+            [.. WithoutLast(Children(list)), .. added.Skip(list.Arguments.Count > 0 ? 0 : 1), list.GetLastToken()],
+        ObjectCreationExpressionSyntax { ArgumentList: null } creation when CallerInfo(creation) is [_, ..] added =>
+            [.. WithoutLast(Plain(creation)), "(", .. added.Skip(1), ")", creation.Initializer!],
         InterpolationSyntax hole =>
             [.. Children(hole).SelectMany(part => part == hole.Expression ? ["(", part, ")"] : new[] { part })],
         AnonymousObjectMemberDeclaratorSyntax { NameEquals: null, Expression: IdentifierNameSyntax name } =>
@@ -101,8 +109,11 @@ internal sealed class CodePrinter(
         foreach (var used in ImplicitMembers(node))
         {
             _qualifier.Import(used);
-            if (used is IMethodSymbol { MethodKind: MethodKind.Constructor } && !model.CanReach(used))
+            if (used is not (IMethodSymbol { MethodKind: MethodKind.Constructor } or IPropertySymbol))
+                continue;
+            if (!model.Accessors.IsInReach(used, through: null))
                 throw Qualifier.Unreachable(node);
+            RefuseRivals(used, node);
         }
         return Children(node);
     }
@@ -110,7 +121,8 @@ internal sealed class CodePrinter(
     private IEnumerable<ISymbol?> ImplicitMembers(SyntaxNode node) => node switch
     {
         BinaryExpressionSyntax or PrefixUnaryExpressionSyntax or PostfixUnaryExpressionSyntax
-            or BaseObjectCreationExpressionSyntax or SelectOrGroupClauseSyntax or OrderingSyntax =>
+            or BaseObjectCreationExpressionSyntax or SelectOrGroupClauseSyntax or OrderingSyntax
+            or ElementAccessExpressionSyntax or ElementBindingExpressionSyntax =>
             [SymbolOf(node)],
         AssignmentExpressionSyntax assignment => [SymbolOf(node), _semantics.GetDeconstructionInfo(assignment).Method],
         QueryClauseSyntax clause =>
@@ -124,14 +136,43 @@ internal sealed class CodePrinter(
         _ => [],
     };
 
+    private void RefuseRivals(ISymbol member, SyntaxNode use)
+    {
+        if (CallSites.HasRival(member, use, _semantics, model))
+            throw Refusal.Of(
+                Catalogue.Unreachable,
+                use,
+                "might mean a private or protected overload in the model's class, into which helpers that touch a "
+                + "variable are expanded; rename one of the two");
+    }
+
+    /// <summary>The arguments that tell of the call's place, spelled out, each after a comma.</summary>
+    private object[] CallerInfo(SyntaxNode call) =>
+    [
+        .. CallSites.CallerInfo(call, _semantics)
+            .SelectMany(given => new[] { ", ", $"{_qualifier.Parameter(given.Parameter)}: {given.Value}" }),
+    ];
+
+    /// <summary>The arguments of a call, each after a comma.</summary>
+    private object[] Arguments(InvocationExpressionSyntax call) =>
+        [.. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }), .. CallerInfo(call)];
+
     /// <summary>An extension method becomes a static call, which means the same whatever the usings.</summary>
     private object[] Call(InvocationExpressionSyntax call)
     {
         if (call.Expression is IdentifierNameSyntax { Identifier.Text: "nameof" }
             && _semantics.GetConstantValue(call).Value is string name)
             return [SymbolDisplay.FormatLiteral(name, quote: true)];
-        if (SymbolOf(call.Expression) is IMethodSymbol hidden && IsOutOfReach(call.Expression))
-            return Hidden(call.Expression, hidden, call.ArgumentList.Arguments);
+        var hidden = IsOutOfReach(call.Expression) ? SymbolOf(call.Expression) as IMethodSymbol : null;
+        var isDropped = hidden is null && CallSites.IsOmittedWherePasted(SymbolOf(call), call.SyntaxTree);
+        if (isDropped != CallSites.IsOmitted(SymbolOf(call), call.SyntaxTree))
+            throw Refusal.Of(
+                Catalogue.Untranslatable,
+                call,
+                "is a conditional call, which would not be so where the generated code repeats it; "
+                + "define its symbol for the whole project, or use #if");
+        if (hidden is not null)
+            return Hidden(call.Expression, hidden, Arguments(call));
         if (call.Expression is not MemberAccessExpressionSyntax access
             || SymbolOf(call) is not IMethodSymbol { ReducedFrom: { } method }
             || IsConditional(access))
@@ -144,7 +185,7 @@ internal sealed class CodePrinter(
             TypeArguments(access.Name, SymbolOf(call)),
             method.Parameters[0].RefKind == RefKind.Ref ? "(ref " : "(",
             access.Expression,
-            .. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }),
+            .. Arguments(call),
             ")",
         ];
     }
@@ -157,7 +198,7 @@ internal sealed class CodePrinter(
     };
 
     /// <summary>Reads or calls a member that the model's class may not name.</summary>
-    private object[] Hidden(ExpressionSyntax name, ISymbol member, IEnumerable<ArgumentSyntax> arguments)
+    private object[] Hidden(ExpressionSyntax name, ISymbol member, object[] arguments)
     {
         var written = (name as MemberAccessExpressionSyntax)?.Expression;
         if (member is IFieldSymbol { HasConstantValue: true })
@@ -168,7 +209,7 @@ internal sealed class CodePrinter(
         [
             model.Accessors.Start(member) ?? throw Qualifier.Unreachable(name),
             member.IsStatic ? "" : (object?)written ?? frame.This!.Code.Text,
-            .. arguments.SelectMany(argument => new object[] { ", ", argument }),
+            .. arguments,
             ")",
         ];
     }
@@ -180,6 +221,8 @@ internal sealed class CodePrinter(
     private object[] Name(SimpleNameSyntax name)
     {
         var symbol = SymbolOf(name);
+        if (symbol is IMethodSymbol { MethodKind: MethodKind.Ordinary } or IFieldSymbol or IPropertySymbol)
+            RefuseRivals(symbol, name);
         var text = symbol is null ? name.Identifier.Text
             : IsMemberName(name) ? _qualifier.Member(symbol, name, _semantics)
             : _qualifier.Free(symbol, name);

@@ -119,8 +119,17 @@ internal sealed class Effects
         IInlineArrayAccessOperation element => element.Instance,
         IMemberReferenceOperation member => member.Instance,
         IConversionOperation conversion => conversion.Operand,
+        IConditionalAccessInstanceOperation => Tested(operation),
         _ => null,
     };
+
+    /// <summary>What stands before the <c>?.</c> whose value this is.</summary>
+    private static IOperation? Tested(IOperation inside)
+    {
+        while (inside.Parent is { } parent && (parent as IConditionalAccessOperation)?.WhenNotNull != inside)
+            inside = parent;
+        return (inside.Parent as IConditionalAccessOperation)?.Operation;
+    }
 
     private void Note(IOperation operation, bool isDeferred, bool isScoped)
     {

@@ -35,6 +35,9 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo, INamedTypeSymbol? p
     /// <summary>The innermost of the user's statements that is being read.</summary>
     public IOperation? Statement { get; set; }
 
+    /// <summary>The first value of each local that <see cref="Keep"/> made.</summary>
+    public Dictionary<Local, Expr> Kept { get; } = [];
+
     public bool MustReadAgain { get; set; }
 
     /// <summary>How many bodies are open around the one being written.</summary>
@@ -175,6 +178,7 @@ internal sealed class IrBuilder(ModelScope scope, Memo memo, INamedTypeSymbol? p
     {
         var local = NewLocal(hint, expr.Shape, isCells);
         Emit(new Assign(local, expr));
+        Kept[local] = expr;
         return new(local, expr.Origin);
     }
 

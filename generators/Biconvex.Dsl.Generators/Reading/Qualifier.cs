@@ -58,16 +58,22 @@ internal sealed class Qualifier(ModelScope model, Frame frame, Names names)
     /// <summary>A name after a dot, or of an argument or a member that is being set.</summary>
     public string Member(ISymbol symbol, SimpleNameSyntax name, SemanticModel semantics)
     {
-        if (symbol is IParameterSymbol { ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.LocalFunction } })
-            return Local(symbol.OriginalDefinition);
+        if (symbol is IParameterSymbol parameter)
+            return Parameter(parameter);
         Import(symbol);
         var through = symbol.IsStatic
             ? null
             : Through((name.Parent as MemberAccessExpressionSyntax)?.Expression, semantics);
-        return symbol is IParameterSymbol or INamespaceSymbol || model.CanReach(symbol, through)
+        return symbol is INamespaceSymbol || model.CanReach(symbol, through)
             ? name.Identifier.Text
             : throw Unreachable(name);
     }
+
+    /// <summary>The name by which an argument finds its parameter.</summary>
+    public string Parameter(IParameterSymbol parameter) =>
+        parameter.ContainingSymbol is IMethodSymbol { MethodKind: MethodKind.LocalFunction }
+            ? Local(parameter.OriginalDefinition)
+            : Types.Escape(parameter.Name);
 
     /// <summary>The name of a local. One that pasted code declares gets its name on first sight.</summary>
     public string Local(ISymbol symbol)

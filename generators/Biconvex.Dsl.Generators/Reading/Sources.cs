@@ -18,6 +18,15 @@ internal sealed class Sources(Compilation compilation, CancellationToken cancell
     public static IMethodSymbol Definition(IMethodSymbol method) =>
         method.OriginalDefinition.PartialImplementationPart ?? method.OriginalDefinition;
 
+    /// <summary>The member of an extension block that a static call such as <c>Tools.Twice(x)</c> names.</summary>
+    public static IMethodSymbol? ExtensionBehind(IMethodSymbol method) => !method.ContainingType.IsStatic
+        ? null
+        : method.ContainingType.GetTypeMembers()
+            .Where(block => block.IsExtension)
+            .SelectMany(block => block.GetMembers().OfType<IMethodSymbol>())
+            .FirstOrDefault(member => Types.Same(
+                member.AssociatedExtensionImplementation?.OriginalDefinition, method.OriginalDefinition));
+
     /// <summary>All the code of a method, with a constructor's call of its base.</summary>
     public IOperation? CodeOf(IMethodSymbol method)
     {
@@ -56,7 +65,7 @@ internal sealed class Sources(Compilation compilation, CancellationToken cancell
         && syntax.GetDiagnostics().Any(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
 
     private static bool IsInvalid(IOperation operation) =>
-        operation is IInvalidOperation or IConversionOperation { Conversion.Exists: false }
+        operation is IInvalidOperation or IConversionOperation { Conversion.Exists: false, IsTryCast: false }
             or IVariableDeclaratorOperation { Symbol.Type.TypeKind: TypeKind.Error }
         || operation.Type?.TypeKind == TypeKind.Error;
 }

@@ -30,9 +30,15 @@ internal sealed class StaticTypes(ModelScope model, Frame frame, Qualifier quali
             && SymbolOf(parent, semantics) is { } member
             && member is not (IMethodSymbol { IsExtensionMethod: true } or { ContainingType.IsExtension: true }))
             return qualifier.IsOutOfReach(member, pasted) ? null : HolderOf(member, types.Type, pasted, parent);
-        // Only of a type parameter does C# allow a pattern that its argument could never match.
-        if (types.Type is ITypeParameterSymbol && parent is IsPatternExpressionSyntax or SwitchExpressionSyntax)
+        if (parent is ConditionalAccessExpressionSyntax chain && chain.Expression == expression)
+            return ReceiverOf(chain, types.Type, pasted!, semantics);
+
+        // Only of a type parameter does C# allow a test that its argument could never pass, or never fail.
+        if (types.Type is ITypeParameterSymbol && IsTested(expression))
             return "object";
+        if (parent is BinaryExpressionSyntax { OperatorToken.Text: "??" } choice && choice.Left == expression
+            && CannotBeNull(pasted!))
+            return qualifier.Type(pasted!, expression) + "?";
         if (self is null && parent is not (ArgumentSyntax or BinaryExpressionSyntax or MemberAccessExpressionSyntax))
             return null;
         var wanted = frame.Resolve(types.ConvertedType, model.Compilation);
@@ -64,6 +70,26 @@ internal sealed class StaticTypes(ModelScope model, Frame frame, Qualifier quali
         return !isHidden ? null
             : model.CanReach(member, member.ContainingType) ? qualifier.Type(member.ContainingType, at)
             : throw Qualifier.Unreachable(at);
+    }
+
+    private static bool CannotBeNull(ITypeSymbol type) =>
+        type is { IsValueType: true, OriginalDefinition.SpecialType: not SpecialType.System_Nullable_T };
+
+    private static bool IsTested(ExpressionSyntax value) =>
+        value.Parent is IsPatternExpressionSyntax or SwitchExpressionSyntax or SwitchStatementSyntax
+        || value.Parent is BinaryExpressionSyntax { OperatorToken.Text: "is" or "as" };
+
+    /// <summary>What the value before a <c>?.</c> must be cast to. A struct must become an object.</summary>
+    private string? ReceiverOf(
+        ConditionalAccessExpressionSyntax chain, ITypeSymbol? written, ITypeSymbol pasted, SemanticModel semantics)
+    {
+        var first = chain.WhenNotNull.GetFirstToken().Parent!.FirstAncestorOrSelf<ExpressionSyntax>()!;
+        var member = SymbolOf(first, semantics);
+        if (member is null or IMethodSymbol { IsExtensionMethod: true } or { ContainingType.IsExtension: true })
+            return CannotBeNull(pasted) ? qualifier.Type(pasted, chain) + "?" : null;
+        return CannotBeNull(pasted)
+            ? qualifier.Type(member.ContainingType, chain)
+            : HolderOf(member, written, pasted, chain);
     }
 
     private ISymbol? SymbolOf(SyntaxNode node, SemanticModel semantics) =>

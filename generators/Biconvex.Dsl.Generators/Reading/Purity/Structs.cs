@@ -8,7 +8,16 @@ internal static class Structs
 {
     /// <summary>The struct that a call or a getter may change; null if there is none.</summary>
     public static IOperation? ChangedReceiver(IOperation operation, Sources sources) =>
-        WritableCall(operation) is var (receiver, method) && ChangesItself(method, sources) ? receiver : null;
+        WritableCall(operation) is var (receiver, method) && ChangesItself(method, sources)
+            ? receiver
+            : ReceiverByReference(operation);
+
+    /// <summary>The receiver of a member of <c>extension(ref T item)</c>, which is among no arguments.</summary>
+    private static IOperation? ReceiverByReference(IOperation operation) =>
+        ((operation as IInvocationOperation)?.TargetMethod ?? (operation as IMemberReferenceOperation)?.Member)
+            is { ContainingType.ExtensionParameter.RefKind: RefKind.Ref }
+            ? (operation as IInvocationOperation)?.Instance ?? Effects.Container(operation)
+            : null;
 
     private static (IOperation Receiver, IMethodSymbol Method)? WritableCall(IOperation operation)
     {

@@ -25,6 +25,8 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             return Expressions.Evaluate(source!);
         if (Scope.EffectsOf(assignment).StateWrite == target)
             throw Changes(target);
+        if (Effects.OperatorOf(assignment) is { IsStatic: false } inPlace && Calls.HasBody(inPlace))
+            return InPlace(assignment, inPlace, Operands.Read(source is null ? [target] : [target, source]));
         if (SlotOf(target) is { } slot)
             return AssignLocal(assignment, slot, target, source);
         if (!Touches(target)
@@ -36,11 +38,17 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
         return AssignEntry(assignment, target, source);
     }
 
+    /// <summary>An instance operator such as <c>+=</c> is a method of its target, and assigns nothing.</summary>
+    private Value InPlace(IOperation assignment, IMethodSymbol method, Value[] values) =>
+        assignment.Parent is IExpressionStatementOperation && assignment.ChildOperations.First().Type!.IsReferenceType
+            ? Calls.ValueOf(Calls.CalleeOf(method, values[0], [.. values.Skip(1)], assignment.Syntax))
+            : throw Unsupported(assignment);
+
     /// <summary>C# finds the entry, reads it if it is updated, and only then evaluates the right side.</summary>
     private Value AssignEntry(IOperation assignment, IOperation target, IOperation? source)
     {
         var place = Place(target);
-        var found = Operands.Read(place);
+        var found = Found(place);
         var isUpdate = assignment is not ISimpleAssignmentOperation;
         var values = Operands.Read(
             source is null ? [.. place, target] : [.. place, target, source],
@@ -91,8 +99,8 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             before = Locals.Pin(before, "before");
         var after = assignment switch
         {
-            ICompoundAssignmentOperation { OperatorMethod: { } method } when Calls.HasBody(method) =>
-                Calls.ValueOf(Calls.CalleeOf(method, null, [before!, given!], assignment.Syntax)),
+            _ when Effects.OperatorOf(assignment) is { } method && Calls.HasBody(method) => Calls.ValueOf(
+                Calls.CalleeOf(method, null, given is null ? [before!] : [before!, given], assignment.Syntax)),
             ICompoundAssignmentOperation when given is Claim => given,
             ICompoundAssignmentOperation compound when Complex.IsArithmetic(compound.OperatorMethod, compound) =>
                 Complex.Combine(compound.OperatorKind, before!, given!, compound),
@@ -102,7 +110,7 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
                     Operands.AsExpr(before!, compound.Target),
                     Operands.AsExpr(given!, compound.Value),
                     compound)),
-            IIncrementOrDecrementOperation step =>
+            IIncrementOrDecrementOperation step when Arithmetic.IsArithmetic(step.OperatorMethod, step) =>
                 New(Sum(
                     OriginOf(step),
                     Operands.AsExpr(before!, step.Target),
@@ -155,6 +163,19 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             [instance, .. Operands.InOrder(indexer.Arguments)],
         _ => throw CannotHold(element.Syntax, Effects.Container(element) is { } container ? TypeOf(container) : null),
     };
+
+    /// <summary>An index from the end of a list is counted now, since the right side may lengthen the list.</summary>
+    private Value[] Found(List<IOperation> place)
+    {
+        var values = Operands.Read(place);
+        if (values is not [Real or Sequence { Index: not null }, DataValue index]
+            || !index.Type.Is("System", "Index")
+            || TypeOf(place[0]) is IArrayTypeSymbol)
+            return values;
+        var offset = ArrayReader.Offset(
+            index, () => values[0] is Real list ? Arrays.Size(list, 0) : ((Sequence)values[0]).Index!.Count);
+        return [values[0], Locals.Pin(Builder.Integer(offset), "index")];
+    }
 
     private void Store(Value[] place, IOperation target, Value value)
     {
@@ -247,7 +268,7 @@ internal sealed class AssignmentReader(MemberReader member) : Reader(member)
             return value => Locals.Assign(slot, value, target.Syntax);
         if (target is IFieldReferenceOperation or IPropertyReferenceOperation { Property.IsIndexer: false })
             throw Changes(target);
-        Value[] place = [.. Operands.Read(Place(target)).Select(value => Locals.Pin(value, "index"))];
+        Value[] place = [.. Found(Place(target)).Select(value => Locals.Pin(value, "index"))];
         return value => Store(place, target, value);
     }
 }

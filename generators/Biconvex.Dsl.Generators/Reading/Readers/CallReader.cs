@@ -17,10 +17,14 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
     {
         var method = call.TargetMethod;
         if (method.MethodKind == MethodKind.DelegateInvoke)
+        {
+            List<IOperation> operands = [call.Instance!, .. call.Arguments.Select(argument => argument.Value)];
             return Operands.Operate(
                 call,
-                [call.Instance!, .. call.Arguments.Select(argument => argument.Value)],
+                operands,
+                Operands.Read(operands, operand => Referenced(operand) ?? Expressions.Evaluate(operand)),
                 values => Decided(Invoke(values[0], ByPosition(call.Arguments, values, 1), call.Syntax)));
+        }
         if (method.IsLinq() && Queries.Linq(call) is { } query)
             return query;
         if (Collections.Lookup(call) is { } found)
@@ -44,6 +48,18 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         return IsBase(instance) ? Expand(receiver) : Recursions.ValueOf(call, method, receiver, Expand);
     }
 
+    /// <summary>C# reads <c>items[^1]</c> as <c>items[items.Count - 1]</c>.</summary>
+    public Value IndexerFromEnd(IImplicitIndexerReferenceOperation element, IMethodSymbol getter)
+    {
+        var values = Operands.Read([element.Instance, element.Argument]);
+        var items = Locals.Pin(values[0], "items") as DataValue ?? throw Unsupported(element);
+        var count = Scope.Accessors.Read(element.LengthSymbol, items.Code.Operand(), items.Type)
+            ?? throw Qualifier.Unreachable(element.Syntax);
+        var offset = ArrayReader.Offset(
+            OperandReader.Steering(values[1], element.Argument), () => Order.ReadingMemory(Codes.Of(count, items.Code)));
+        return ValueOf(CalleeOf(getter, items, [Builder.Integer(offset)], element.Syntax));
+    }
+
     private static bool IsBase(IOperation? instance) =>
         instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
 
@@ -54,9 +70,7 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         if (Structs.ChangedReceiver(call, Scope.Sources) is not null)
             throw Displaced(call.Syntax);
         IOperation[] receiver = instance is null || method.MethodKind == MethodKind.LocalFunction ? [] : [instance];
-        var values = Operands.Read(
-            [.. receiver, .. arguments.Select(argument => argument.Value)],
-            operand => IsByReference(operand) ? new Reference(SlotByReference(operand)) : Expressions.Pending(operand));
+        var values = Operands.Read([.. receiver, .. arguments.Select(argument => argument.Value)], Argument);
         return (receiver.Length == 0 ? null : values[0], ByPosition(arguments, values, receiver.Length));
     }
 
@@ -80,6 +94,10 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
             Prepare(property, getter, property.Instance, property.Arguments),
         _ => null,
     };
+
+    public Value Argument(IOperation operand) => Referenced(operand) ?? Expressions.Pending(operand);
+
+    private Reference? Referenced(IOperation operand) => IsByReference(operand) ? new(SlotByReference(operand)) : null;
 
     /// <summary>An <c>in</c> argument is taken by value, unless it is a number that the call may change.</summary>
     private bool IsByReference(IOperation operand) => operand.Parent switch
@@ -114,6 +132,10 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
     public Callee CalleeOf(
         IMethodSymbol method, Value? receiver, IReadOnlyList<Value> arguments, SyntaxNode at, bool isVirtual = true)
     {
+        if (Sources.ExtensionBehind(method) is { } extension)
+            return method.IsGenericMethod ? throw Unsupported(at)
+                : extension.IsStatic ? CalleeOf(extension, null, arguments, at)
+                : CalleeOf(extension, arguments[0], [.. arguments.Skip(1)], at);
         var type = (receiver as DataValue)?.Type;
         if (isVirtual && (method.IsVirtual || method.IsAbstract || method.IsOverride))
         {

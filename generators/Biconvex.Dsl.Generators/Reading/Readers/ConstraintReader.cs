@@ -11,6 +11,9 @@ namespace Biconvex.Dsl.Generators.Reading;
 /// <summary>Reads conditions that must hold, as rows.</summary>
 internal sealed class ConstraintReader(MemberReader member) : Reader(member)
 {
+    /// <summary>The end of the outermost <c>&amp;&amp;</c> that has more to come after what is being read.</summary>
+    private Jump? _failed;
+
     public void State(Value value, SyntaxNode at)
     {
         if (value is Claim claim)
@@ -89,11 +92,14 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
         + "joined by &&");
 
     /// <summary>A condition on data alone is a constant row, which is violated by 1 if the condition fails.</summary>
-    private void Holds(DataValue condition, Origin origin) => Builder.Emit(new Constrain(
-        new Data(Codes.Of($"({condition.Code.Operand()} ? 0.0 : 1.0)", condition.Code), Shape.Scalar, origin),
-        Relation.AtMost,
-        new Constant(0, origin),
-        origin));
+    private void Holds(DataValue condition, Origin origin)
+    {
+        var holds = (_failed is null ? condition : (DataValue)Locals.Pin(condition, "holds")).Code;
+        var violation = new Data(Codes.Of($"({holds.Operand()} ? 0.0 : 1.0)", holds), Shape.Scalar, origin);
+        Builder.Emit(new Constrain(violation, Relation.AtMost, new Constant(0, origin), origin));
+        if (_failed is { } end)
+            Builder.If(Codes.Not(holds), () => Builder.Leave(end));
+    }
 
     private void Rows(IBinaryOperation binary)
     {
@@ -147,25 +153,17 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
             parts.Push(link.RightOperand);
             parts.Push(link.LeftOperand);
         }
-        var end = new Jump("failed");
+        var (outer, end) = (_failed, new Jump("failed"));
         Builder.Leavable(end, () =>
         {
             while (parts.Count > 0)
             {
-                var part = parts.Pop();
-                if (parts.Count == 0
-                    || last.OperatorKind == BinaryOperatorKind.And
-                    || part.ConstantValue.Value is true
-                    || Touches(part))
-                {
-                    State(part);
-                    continue;
-                }
-                var holds = (DataValue)Locals.Pin(Expressions.Evaluate(part), "holds");
-                Holds(holds, OriginOf(part));
-                Builder.If(Codes.Not(holds.Code), () => Builder.Leave(end));
+                var guardsMore = parts.Count > 1 && last.OperatorKind == BinaryOperatorKind.ConditionalAnd;
+                _failed = outer ?? (guardsMore ? end : null);
+                State(parts.Pop());
             }
         });
+        _failed = outer;
     }
 
     public bool IsPlainComparison(IOperation condition) =>
@@ -248,7 +246,7 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
         var arguments = Operands.InOrder(call.Arguments);
         if (call.TargetMethod.MethodKind == MethodKind.DelegateInvoke)
         {
-            var values = Operands.Read([call.Instance!, .. arguments], Expressions.Pending);
+            var values = Operands.Read([call.Instance!, .. arguments], Calls.Argument);
             State(Calls.Invoke(values[0], [.. values.Skip(1)], call.Syntax), call.Syntax);
         }
         else if (IsAtom(call.TargetMethod) && ComplexCallReader.Reads(call.TargetMethod))

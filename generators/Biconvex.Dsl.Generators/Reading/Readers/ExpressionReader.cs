@@ -42,6 +42,8 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } =>
             Frame.This ?? throw new BrokenCodeException(),
         IFieldReferenceOperation or IPropertyReferenceOperation => ReadMember((IMemberReferenceOperation)operation),
+        IImplicitIndexerReferenceOperation { IndexerSymbol: IPropertySymbol { GetMethod: { } getter } } element
+            when Calls.HasBody(getter) => Calls.IndexerFromEnd(element, getter),
         IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => Arrays.Element(operation),
         IConversionOperation conversion => Conversion(conversion),
         IUnaryOperation unary => Arithmetic.Unary(unary),
@@ -248,8 +250,11 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             if (TraitsOf(pattern).HasAny(Traits.HasEffect))
                 throw Displaced(pattern.Syntax);
             var (code, writes) = DataCode.Paste(pattern);
+
+            // A pattern for a type parameter need not fit its argument.
+            var cast = pattern is IPatternOperation { InputType: ITypeParameterSymbol } ? "(object)" : "";
             var match = new DataValue(
-                Codes.Of($"{subject.Code.Text} is {code.Text}", subject.Code, code), Builder.Bool, Origin.None);
+                Codes.Of($"{cast}{subject.Code.Text} is {code.Text}", subject.Code, code), Builder.Bool, Origin.None);
             var isStatement = Scope.EffectsOf(pattern).Declared.Count > 0 || writes.Count > 0;
             test = (isStatement ? DataCode.Hoist(match, pattern, writes) : match).Code;
         }

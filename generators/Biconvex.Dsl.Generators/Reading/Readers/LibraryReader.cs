@@ -67,7 +67,7 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             ("Exp", 1) => Applied(Atom.Exp, call),
             ("Log", 1) => Applied(Atom.Log, call),
             ("Sqrt", 1) => Applied(Atom.Sqrt, call),
-            ("Cbrt", 1) => Applied(new CbrtAtom(), call),
+            ("Cbrt", 1) => CubeRoot(call),
             ("Max", 2) => Applied(Atom.Max, call),
             ("Min", 2) => Applied(Atom.Min, call),
             ("Pow", 2) => Power(call),
@@ -76,6 +76,15 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             ("Log", 2) when call[1] is DataValue radix => Logarithm(call, LogOf(radix)),
             _ => null,
         };
+
+    /// <summary>The solver keeps the argument from being negative, which only the proof shows to lose nothing.</summary>
+    private Real CubeRoot(Call call) => Member.IsProved
+        ? Applied(new CbrtAtom(), call)
+        : throw Refusal.Of(
+            Catalogue.Untranslatable,
+            call.At,
+            "needs the sign of its argument, which AssumeConvex leaves unproved; "
+            + "write Math.Pow(x, 1.0 / 3) for x >= 0, or -Math.Pow(-x, 1.0 / 3) for x <= 0");
 
     private Real Logarithm(Call call, Expr ofRadix) =>
         New(new Quotient(Applied(Atom.Log, call, Operand(call, 0)).Expr, ofRadix, Shape.Scalar, OriginOf(call.At)));

@@ -24,7 +24,7 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
             ? amount.Code
             : ((DataValue)Locals.Pin(amount, "count")).Code;
 
-    private static bool TakesPosition(IOperation function) =>
+    public static bool TakesPosition(IOperation function) =>
         (function.Type as INamedTypeSymbol)?.DelegateInvokeMethod?.Parameters.Length == 2;
 
     private Value? Operator(IInvocationOperation call, IOperation[] arguments) =>
@@ -147,18 +147,14 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     /// </summary>
     private Sequence ZipSide(IOperation side) => Touches(side) ? Sequences.Unordered(side) : Sequences.SequenceOf(side);
 
-    private Indexed IndexOf(IOperation source) => IndexOf(Sequences.Unordered(source), source);
-
-    private Indexed IndexOf(Sequence items, IOperation source) =>
-        items.Index ?? (TypeOf(source).Element().IsDouble()
-            ? Sequences.Entries(Arrays.Collect(items, source.Syntax), byColumn: false).Index!
-            : throw Unsupported(source));
+    private Indexed IndexOf(IOperation source) => Sequences.IndexOf(Sequences.Unordered(source), source);
 
     /// <summary>An iterator is run only as far as the item, since it may have no end.</summary>
     private Value ItemAt(Sequence items, DataValue place, IOperation source)
     {
         var stopsEarly = items.Index is null && place.Type.IsInt();
-        var index = IndexOf(stopsEarly ? Sequences.Taken(items, Codes.Plus(place.Code, Number(1))) : items, source);
+        var needed = stopsEarly ? Sequences.Taken(items, Codes.Plus(place.Code, Number(1))) : items;
+        var index = Sequences.IndexOf(needed, source);
         var offset = Builder.Integer(ArrayReader.Offset(place, () => index.Count));
         return index.At(offset with { IsStable = place.IsStable && offset.IsStable });
     }
@@ -263,12 +259,20 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     private Value? Pick(IInvocationOperation call, IOperation[] arguments) =>
         (call.TargetMethod.Name, arguments.Length) switch
         {
-            ("First", 1) => ItemAt(Sequences.Unordered(arguments[0]), Builder.Integer(Codes.Zero), arguments[0]),
-            ("Last", 1) when IndexOf(arguments[0]) is var index =>
+            ("First", _) => ItemAt(Passing(arguments), Builder.Integer(Codes.Zero), arguments[0]),
+            ("Last", _) when Sequences.IndexOf(Passing(arguments), arguments[0]) is var index =>
                 index.At(Builder.Integer(Codes.Join(index.Count, "-", Number(1)))),
             ("ElementAt", 2) =>
                 ItemAt(Sequences.Unordered(arguments[0]), Operands.Steering(arguments[1]), arguments[0]),
             ("Count", 1) => Builder.Integer(IndexOf(arguments[0]).Count) with { IsStable = false },
             _ => null,
         };
+
+    /// <summary>The items of the first argument that pass the test which is the second, if there is one.</summary>
+    private Sequence Passing(IOperation[] arguments) => arguments switch
+    {
+        [_, var test] when TraitsOf(test).HasAny(Traits.HasEffect) => throw Displaced(test.Syntax),
+        [var source, var test] => Filtered(Sequences.Unordered(source), Calls.FunctionOf(test), test),
+        _ => Sequences.Unordered(arguments[0]),
+    };
 }

@@ -1,3 +1,4 @@
+using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
@@ -16,6 +17,12 @@ internal sealed class LoopReader(MemberReader member) : Reader(member)
         {
             switch (loop)
             {
+                case IForEachLoopOperation { LoopControlVariable: IVariableDeclaratorOperation item }
+                    when item.Symbol.RefKind == RefKind.Ref:
+                    throw Refusal.Of(
+                        Catalogue.Aliasing,
+                        item,
+                        "refers to entries in a loop that involves a variable; use a for loop and an index");
                 case IForEachLoopOperation { IsAsynchronous: false } each:
                     var frame = Frame;
                     Sequences.SequenceOf(each.Collection).Each(

@@ -186,7 +186,7 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
         return (call.Method.Name, call.Count) switch
         {
             ("Clone" or "ToArray", 1) => Arithmetic.Copy(Libraries.Operand(call, 0)),
-            ("Enumerate", 1) => Sequences.Entries(Source(), byColumn: true),
+            ("Enumerate", 1) => Enumerated(Source(), call.At),
             ("ToColumnMajorArray" or "ToRowMajorArray", 1) =>
                 Arrays.Collect(
                     Sequences.Entries(Source(), byColumn: call.Method.Name == "ToColumnMajorArray"), call.At.Syntax),
@@ -195,6 +195,12 @@ internal sealed class MathNetReader(MemberReader member) : Reader(member)
             ("Map" or "MapIndexed", 3) when call[0] is not DataValue => Mapped(Source(), call),
             _ => null,
         };
+    }
+
+    private Sequence Enumerated(Real source, IOperation at)
+    {
+        new EnumerationOrder(Member).RequireDense(source.Expr, at);
+        return Sequences.Entries(source, byColumn: true);
     }
 
     private Sequence Lines(Real matrix, SliceKind kind, Origin origin) =>

@@ -30,6 +30,18 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         return read is null ? null : AsData(call) ?? (Value)read();
     }
 
+    /// <summary>Runs a sequence here, and keeps its items, so that they can be fetched by position.</summary>
+    public Indexed Buffered(Sequence source, IOperation at)
+    {
+        var count = Builder.Counter("count", start: "0");
+        var columns = Columns(source, at, item =>
+        {
+            Builder.Step(count);
+            return [item];
+        });
+        return new(count, place => (columns ?? throw Unsupported(at))[0].At(place.Code));
+    }
+
     /// <summary>It may touch a variable only for a size, and is then pasted as any data is.</summary>
     private DataValue? AsData(IInvocationOperation call)
     {
@@ -116,22 +128,11 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     private (Code Arranged, Func<Code, Value> ItemAt)? Stored(
         IInvocationOperation call, Sequence source, List<(string Method, Value Function)> keys, Value? select)
     {
-        List<Column>? columns = null;
-        EquatableArray<Statement> setUp = [];
-        var filling = Builder.Capture(() => source.Each("item", item =>
-        {
-            item = Locals.Pin(item, "item");
-            List<Value> row =
-            [
-                .. keys.Select(key => KeyOf(call, key.Function, item)),
-                select is null ? item : Calls.Invoke(select, [item], call.Syntax),
-            ];
-            if (columns is null)
-                setUp = Builder.Capture(() => columns = row.ConvertAll(value => ColumnFor(value, call)));
-            for (var k = 0; k < row.Count; k++)
-                columns![k].Add(row[k]);
-        }));
-        Builder.Body.AddRange([.. setUp, .. filling]);
+        var columns = Columns(source, call, item =>
+        [
+            .. keys.Select(key => KeyOf(call, key.Function, item)),
+            select is null ? item : Calls.Invoke(select, [item], call.Syntax),
+        ]);
         if (columns is null)
             return null;
         var arranged = Codes.Call($"{Linq}.Range", Codes.Zero, Codes.Member(columns[0].List!, "Count"));
@@ -141,6 +142,23 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
                 arranged,
                 columns[k].List! with { Text = $"bcxPlace => {columns[k].List!.Text}[bcxPlace]" });
         return (arranged, columns[keys.Count].At);
+    }
+
+    /// <summary>Stores a row of values for each item. Null if there are no items.</summary>
+    private List<Column>? Columns(Sequence source, IOperation at, Func<Value, List<Value>> rowOf)
+    {
+        List<Column>? columns = null;
+        EquatableArray<Statement> setUp = [];
+        var filling = Builder.Capture(() => source.Each("item", item =>
+        {
+            var row = rowOf(Locals.Pin(item, "item"));
+            if (columns is null)
+                setUp = Builder.Capture(() => columns = row.ConvertAll(value => ColumnFor(value, at)));
+            for (var k = 0; k < row.Count; k++)
+                columns![k].Add(row[k]);
+        }));
+        Builder.Body.AddRange([.. setUp, .. filling]);
+        return columns;
     }
 
     /// <summary>An anonymous object as a key becomes a tuple, which compares as it does and can be named.</summary>

@@ -272,10 +272,13 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
                 Count = Codes.Join(
                     index.Count, "-", Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count)),
             })
-        : TypeOf(at).Element().IsDouble()
-            ? new((hint, consume) =>
-                Shortened(Entries(Arrays.Collect(source, at.Syntax), byColumn: false), count, at).Each(hint, consume))
-        : throw Unsupported(at);
+        : new((hint, consume) => Shortened(Counted(IndexOf(source, at)), count, at).Each(hint, consume));
+
+    /// <summary>Its items by position. If it cannot give them so, it is run here and they are kept.</summary>
+    public Indexed IndexOf(Sequence items, IOperation source) =>
+        items.Index ?? (TypeOf(source).Element().IsDouble()
+            ? Entries(Arrays.Collect(items, source.Syntax), byColumn: false).Index!
+            : Regroupings.Buffered(items, source));
 
     public Sequence Taken(Sequence source, Code count) => source.Index is { } index
         ? Counted(index with { Count = Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count) })

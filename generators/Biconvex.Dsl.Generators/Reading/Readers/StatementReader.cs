@@ -33,6 +33,8 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
 
     public void Read(IOperation statement)
     {
+        if (IsLeftOut(statement))
+            return;
         var outer = Builder.Statement;
         Builder.Statement = statement;
         if (statement is IVariableDeclarationGroupOperation group
@@ -49,6 +51,18 @@ internal sealed class StatementReader(MemberReader member) : Reader(member)
             Builder.Nested(statement.Syntax, () => LowerStatement(statement));
         Builder.Statement = outer;
     }
+
+    /// <summary>
+    /// A conditional call that C# omits. So is what <c>Debug</c> is told of a variable, which changes no value, so that
+    /// a model compiles in every configuration.
+    /// </summary>
+    private bool IsLeftOut(IOperation statement) =>
+        statement is IExpressionStatementOperation { Operation: IInvocationOperation call }
+        && (CallSites.IsOmitted(call.TargetMethod, call.Syntax.SyntaxTree)
+            || call.TargetMethod.ContainingType.Is("System.Diagnostics", "Debug")
+            && Touches(call)
+            && Scope.EffectsOf(call).Declared.Count == 0
+            && !call.Arguments.Any(argument => TraitsOf(argument).HasAny(Traits.HasEffect)));
 
     /// <summary>
     /// The block of a helper has no end of its own in generated code, where a <c>Dispose</c> with an effect could run.
