@@ -155,6 +155,8 @@ internal sealed class Activity(ModelScope model)
             return model.VariableOf(member.Member) is not null;
         if (IsModel(operation, frame))
             return !IsReceiver(operation);
+        if (operation is IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance })
+            return frame?.Record is not null;
         if (frame is null || Effects.SymbolOf(operation) is not { } symbol)
             return false;
         if (frame.Find(symbol) is { } slot)

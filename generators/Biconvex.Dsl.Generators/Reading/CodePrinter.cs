@@ -77,11 +77,18 @@ internal sealed class CodePrinter(
             when !IsMemberName(node)
                 && SymbolOf(node) is ITypeSymbol type
                 && node is not IdentifierNameSyntax { Identifier.Text: "dynamic" } =>
-            [_qualifier.Type(type, node)],
+            [type is INamedTypeSymbol { IsTupleType: true } tuple && node.Parent is ObjectCreationExpressionSyntax
+                ? $"global::System.ValueTuple{TypeList(tuple.TypeArguments, node)}"
+                : _qualifier.Type(type, node)],
         SimpleNameSyntax name => Name(name),
         MemberAccessExpressionSyntax access
             when SymbolOf(access.Expression) is ITypeParameterSymbol
                 && _qualifier.GenericConstant(access, _semantics) is { } constant => [constant],
+        MemberAccessExpressionSyntax access
+            when SymbolOf(access) is IPropertySymbol { ContainingType.IsExtension: true, GetMethod: { } getter }
+                && !IsConditional(access)
+                && !IsMemberName(access.Expression)
+                && !ModelScope.IsWritten(access) => Extension(getter, access, []),
         MemberAccessExpressionSyntax access when IsOutOfReach(access) => Hidden(access, SymbolOf(access)!, []),
         ThisExpressionSyntax => [frame.This!.Code.Operand()],
         BaseExpressionSyntax => [_qualifier.Base(node)],
@@ -171,6 +178,10 @@ internal sealed class CodePrinter(
                 call,
                 "is a conditional call, which would not be so where the generated code repeats it; "
                 + "define its symbol for the whole project, or use #if");
+        if (call.Expression is MemberAccessExpressionSyntax extended
+            && SymbolOf(call) is IMethodSymbol { ContainingType.IsExtension: true } member
+            && !IsConditional(extended))
+            return Extension(member, extended, Arguments(call));
         if (hidden is not null)
             return Hidden(call.Expression, hidden, Arguments(call));
         if (call.Expression is not MemberAccessExpressionSyntax access
@@ -189,6 +200,28 @@ internal sealed class CodePrinter(
             ")",
         ];
     }
+
+    /// <summary>A member of an extension block becomes a call of the static method that implements it.</summary>
+    private object[] Extension(IMethodSymbol member, MemberAccessExpressionSyntax access, object[] arguments)
+    {
+        var block = member.ContainingType;
+        if (!model.CanReach(member))
+            throw Qualifier.Unreachable(access.Name);
+        List<ITypeSymbol> types = [.. block.TypeArguments, .. member.TypeArguments];
+        var isSpelled = types.Count > 0 && types.TrueForAll(type => type.IsNameable());
+        object[] receiver = [block.ExtensionParameter!.RefKind == RefKind.Ref ? "ref " : "", access.Expression];
+        return
+        [
+            $"{block.ContainingType.Qualified()}.{Types.Escape(member.Name)}",
+            isSpelled ? TypeList(types, access) : "",
+            "(",
+            .. member.IsStatic ? arguments.Skip(1) : receiver.Concat(arguments),
+            ")",
+        ];
+    }
+
+    private string TypeList(IEnumerable<ITypeSymbol> types, SyntaxNode at) =>
+        $"<{string.Join(", ", types.Select(type => _qualifier.Type(type, at)))}>";
 
     private bool IsOutOfReach(ExpressionSyntax member) => member switch
     {
@@ -215,7 +248,7 @@ internal sealed class CodePrinter(
     }
 
     /// <summary>Whether the chain hangs on a <c>?.</c>, so that it cannot become an argument.</summary>
-    private static bool IsConditional(ExpressionSyntax chain) =>
+    public static bool IsConditional(ExpressionSyntax chain) =>
         chain.GetFirstToken().Parent is MemberBindingExpressionSyntax or BracketedArgumentListSyntax;
 
     private object[] Name(SimpleNameSyntax name)

@@ -71,6 +71,9 @@ internal sealed class Frame(Memo memo, DataValue? self)
     /// <summary>Null in a static helper.</summary>
     public DataValue? This => self;
 
+    /// <summary>What <c>this</c> is instead, in a member of a record that holds what depends on a variable.</summary>
+    public Group? Record { get; init; }
+
     /// <summary>The frame whose names are in scope here too.</summary>
     public Frame? Outer { get; init; }
 
@@ -95,6 +98,7 @@ internal sealed class Frame(Memo memo, DataValue? self)
     public Frame Inner() =>
         new(Memo, This)
         {
+            Record = Record,
             Outer = this,
             Caller = Caller,
             Method = Method,

@@ -123,7 +123,7 @@ internal sealed class ModelScope
         return found.Arity > 0 ? found.Construct([.. method.TypeArguments]) : found;
     }
 
-    private static bool IsWritten(ExpressionSyntax place) => place.Parent switch
+    public static bool IsWritten(ExpressionSyntax place) => place.Parent switch
     {
         AssignmentExpressionSyntax assignment => assignment.Left == place,
         ArgumentSyntax { Parent: TupleExpressionSyntax tuple } => IsWritten(tuple),

@@ -1,6 +1,7 @@
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Biconvex.Dsl.Generators.Reading;
 
@@ -142,12 +143,13 @@ internal static class Types
                 == SpecialType.System_Collections_Generic_IEnumerable_T)?.TypeArguments[0],
     };
 
-    /// <summary>The types and names of the parts of a tuple, a pair or an anonymous object; else null.</summary>
+    /// <summary>The types and names of the parts of a tuple, a pair, an anonymous object or a plain record.</summary>
     public static List<(ITypeSymbol Type, string Name)>? Parts(this ITypeSymbol? type) => type switch
     {
         INamedTypeSymbol { IsTupleType: true } tuple =>
             [.. tuple.TupleElements.Select(element => (element.Type, element.Name))],
         INamedTypeSymbol { TypeArguments: [var key, var value] } when type.IsPair() => [(key, "Key"), (value, "Value")],
+        INamedTypeSymbol { IsRecord: true } record => Positions(record),
         { IsAnonymousType: true } =>
             [.. type.GetMembers().OfType<IPropertySymbol>().Select(property => (property.Type, property.Name))],
         _ => null,
@@ -169,6 +171,28 @@ internal static class Types
         symbol?.ToDisplayString(SymbolDisplayFormat.MinimallyQualifiedFormat) ?? "?";
 
     public static string Escape(string name) => SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None ? name : "@" + name;
+
+    /// <summary>
+    /// The parameters of a record that does no more than keep each in its property; null for any other record.
+    /// </summary>
+    private static List<(ITypeSymbol Type, string Name)>? Positions(INamedTypeSymbol record)
+    {
+        var declaration = record.DeclaringSyntaxReferences.Select(part => part.GetSyntax())
+            .OfType<RecordDeclarationSyntax>()
+            .FirstOrDefault(part => part.ParameterList is not null);
+        var members = record.GetMembers().Where(member => !member.IsStatic).ToList();
+        var stored = members.OfType<IFieldSymbol>().Select(field => field.AssociatedSymbol as IPropertySymbol).ToList();
+        var isPlain = stored.Count == declaration?.ParameterList!.Parameters.Count
+            && stored.TrueForAll(property => property?.DeclaringSyntaxReferences[0].GetSyntax() is ParameterSyntax)
+            && record is { IsAbstract: false, BaseType.SpecialType: not SpecialType.None }
+            && record.Element() is null
+            && members.OfType<IMethodSymbol>().All(method => method.IsImplicitlyDeclared || !IsSpecial(method));
+        return isPlain ? stored.ConvertAll(property => (property!.Type, property.Name)) : null;
+
+        // The methods that take a record apart or copy it.
+        bool IsSpecial(IMethodSymbol method) => method.Name == "Deconstruct"
+            || method is { MethodKind: MethodKind.Constructor, Parameters: [var only] } && Same(only.Type, record);
+    }
 
     /// <summary>Compares without building the namespace's name, since this runs for most operations.</summary>
     private static bool IsNamed(INamespaceSymbol space, string name, int end)

@@ -48,9 +48,12 @@ internal sealed record Real(Expr Expr) : Value
     public bool IsVariable { get; init; }
 }
 
-/// <summary>A tuple, an anonymous object, or the two parts of a complex value.</summary>
+/// <summary>A tuple, an anonymous object, a record, or the two parts of a complex value.</summary>
 internal sealed record Group(IReadOnlyList<Value> Parts) : Value
 {
+    /// <summary>Its type, if it is a record.</summary>
+    public ITypeSymbol? Record { get; init; }
+
     /// <summary>Set if it was just made as the product of a complex matrix of data and a vector.</summary>
     public (DataValue Matrix, ComplexValue Vector, bool IsMatrixFirst)? Factors { get; init; }
 }
@@ -80,6 +83,9 @@ internal sealed record Sequence(Action<string, Action<Value>> Each, Indexed? Ind
 
     /// <summary>Set if it is one group of a <c>GroupBy</c>.</summary>
     public Value? Key { get; init; }
+
+    /// <summary>Set if it is a lookup: the items under a key.</summary>
+    public Func<Code, Sequence>? ByKey { get; init; }
 
     /// <summary>Set if it is a variable that is a collection or a three-way array, or a local dictionary.</summary>
     public Collection? Collection { get; init; }

@@ -75,6 +75,15 @@ public class ConstraintTests
                 return rows;
             }
 
+            [Constraint]
+            public bool GuardedBySize()
+            {
+                var rest = X.Skip(1).ToList();
+                return Reaches(rest, 9) && rest[9] <= 0;
+            }
+
+            private static bool Reaches(List<double> items, int place) => items.Count > place && items[place] >= 0;
+
             private bool Each(int count)
             {
                 var ok = true;
@@ -109,6 +118,7 @@ public class ConstraintTests
     [InlineData("Every", 3.0, 2.0, 1.0)]
     [InlineData("Waived", 2.0, 3.0)]
     [InlineData("Guarded", 1.0)]
+    [InlineData("GuardedBySize", 1.0)]
     [InlineData("Pattern", 4.0)]
     [InlineData("Helpers", 3.0, 0.5, 3.0, 2.0)]
     [InlineData("Named", 5.0, 1.0)]

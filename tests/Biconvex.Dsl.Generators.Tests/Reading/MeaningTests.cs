@@ -23,9 +23,32 @@ public class MeaningTests
             public new double Weight = 5;
         }
 
+        public class Recounted : List<int>
+        {
+            public Recounted() => Add(1);
+
+            public new IEnumerator<int> GetEnumerator() { yield return 5; }
+        }
+
+        namespace Near
+        {
+            public static class Tools
+            {
+                extension<TItem>(IList<TItem> items)
+                {
+                    public double Mark => 6;
+                    public double Grade() => 7;
+                    public static double Base(int k) => k;
+                }
+
+                public static double Marked(double[] w, double x) => (w.Mark + w.Grade() + IList<int>.Base(8)) * x;
+            }
+        }
+
         public static class Tools
         {
             extension(Vector<double> v) { public double Length => v.L2Norm(); }
+            extension(double[] w) { public double Mark => 1; public double Grade() => 2; }
             extension(System.Numerics.Complex z) { public double Power => z.Real * z.Real; }
 
             public static double Rank(object item) => 1;
@@ -48,6 +71,12 @@ public class MeaningTests
         ["EntryIsReadBeforeItsUpdate"] = "{ var a = X.ToArray(); a[0] += Reset(a); return a[0]; } "
             + "double Reset(double[] a) { a[0] = S; return T; }",
         ["JaggedEntryToo"] = "{ var a = new double[1][]; a[0] = [S]; a[0][0] += (a[0][0] = 3) * T; return a[0][0]; }",
+        ["NearestExtension"] = "=> Near.Tools.Marked(weights, S);",
+        ["EnumeratorOfInterface"] = "=> new Recounted().Sum(k => k * S);",
+        ["SizeInInitializer"] = "=> new Plain { Weight = (2 * V).Count }.Weight * S;",
+        ["SizeAfterNullTest"] = "=> (weights?[(2 * V).Count] ?? throw new Exception($\"{(2 * V).Count}\")) * S;",
+        ["TupleByItsConstructor"] = "=> new ValueTuple<int, int>(1, 2).Item2 * S;",
+        ["FusedAndHypot"] = "=> double.Hypot(S, 2) * double.Hypot(X[0], T) + Math.FusedMultiplyAdd(S, T, 3);",
         ["ThisOfBaseClass"] = "=> new Fancy().Weighed(S);",
         ["MemberOfConstraint"] = "=> F(new Fancy()); double F<TItem>(TItem item) where TItem : Plain "
             + "=> item.Weight * S;",

@@ -13,7 +13,9 @@ public class RefusalTests
     private const string Shared = """
         public class Base(double weight) { private readonly double _secret = 1; protected double Secret(double x) => _secret * x; protected double Weighed(double x) => weight * x; }
         public interface ICost { double Of(double x); }
-        public sealed record Boxed(double Content);
+        public sealed record Boxed(double Content) { public double Twice { get; } = 2 * Content; }
+        public record Metres(double Value) { public static implicit operator Feet(Metres m) => new(m.Value / 0.3048); }
+        public record Feet(double Value);
         """;
 
     private static readonly (string Id, string Members)[] Cases =
@@ -38,6 +40,11 @@ public class RefusalTests
         ("BCX010", "[Minimize] double F() => Sum(«V.Normalize(2)»);"),
         ("BCX010", "[Minimize] double F() => «X.Order()».First();"),
         ("BCX010", "[Minimize] double F() => «new Boxed(S)».Content;"),
+        ("BCX010", "[Minimize] double F() { var t = (new Metres(S), 1); (Feet, int) u = «t»; return u.Item1.Value; }"),
+        ("BCX010", "[Minimize] double F() { Feet[] f = [«.. X.Select(x => new Metres(x))»]; return f.First().Value; }"),
+        ("BCX010", "[Minimize(AssumeConvex = true)] double F() => «Math.Cbrt(S)»;"),
+        ("BCX010", "int? k; [Minimize] double F() => (k ?? «(V * X[9]).Map(v => v).Count») * S;"),
+        ("BCX010", "[Minimize] double F() => «V.OuterProduct(V).Map(m => m).Enumerate()».First();"),
         ("BCX010", "[Minimize] double F() { var all = new double[1, 1, 1]; «all»[0, 0, 0] = S; return 0; }"),
         ("BCX010", "[Minimize] double F() { «try { return S; } finally { }» }"),
         (
@@ -79,6 +86,8 @@ public class RefusalTests
             "[Minimize] double F() => Other.G(S); static class Other { static double k = 2; "
             + "public static double G(double x) => «k» * x; }"),
         ("BCX019", "[Minimize] double F() { «S» = 1; return S; }"),
+        ("BCX019", "double[]? data; [Minimize] double F() { data?«[0]» += 1; return S; }"),
+        ("BCX020", "[Minimize] double F() { foreach («ref var» x in X.AsSpan()) x++; return S; }"),
         ("BCX019", "[Minimize] double F() { «X[0]» += 1; return S; }"),
         ("BCX019", "[Minimize] double F() { var x = X; «x»[0] = 1; return S; }"),
         ("BCX019", "int calls; [Minimize] double F() { «calls»++; return S; }"),

@@ -21,6 +21,16 @@ public class SequenceTests
             + "x) => t * S + x) + X.Aggregate(Math.Max) + SumSquares(M.EnumerateRows().Aggregate((a, c) => a + c));",
         ["Picks"] = "=> X.First() * X.Last() + V.ElementAt(1) + G.Cast<double>().Sum(g => g * g) + X.Index().Sum(p "
             + "=> p.Index * p.Item);",
+        ["PicksOfPairs"] = "=> X.Index().OrderBy(p => weights[p.Index]).First().Item * X.Index().Last(p => p.Index < 2)"
+            + ".Item + X.Index().Where(p => p.Index > 0).SkipLast(1).Reverse().Select((p, k) => k * p.Item).Sum();",
+        ["Extremes"] = "=> X.Index().MinBy(p => weights[p.Index]).Item * X.Index().MaxBy(p => -index[p.Index]).Item;",
+        ["Lookup"] = "{ var l = X.Index().ToLookup(p => index[p.Index], p => p.Item); "
+            + "return l[2].Sum() * l[3].First() + l[7].Sum() + l.Sum(g => g.Key * g.Max()); }",
+        ["Chunks"] = "=> X.Chunk(3).Select((c, k) => (k + 1) * c.Sum() * c.Length + c[^1]).Sum();",
+        ["Defaults"] = "=> X.Skip(9).DefaultIfEmpty(T).Sum() + X.DefaultIfEmpty(S).Max() + X.Take(0).DefaultIfEmpty()"
+            + ".Average();",
+        ["Spans"] = "=> X.AsSpan(1)[0] + X.AsSpan(1, 2)[^1] * X.AsSpan(^2)[1] + X.AsSpan(1..3).Slice(1)[0];",
+        ["Converted"] = "=> Array.ConvertAll(index, i => X[i]).Sum() * X.ToList().ConvertAll(x => x * x)[1];",
         ["Query"] = "=> (from i in Enumerable.Range(0, 2) from j in Enumerable.Range(0, "
             + "3) where i != j let miss = G[i, j] - weights[j] select miss * miss * (i + 1)).Sum() + (from x in X "
             + "select x * T).Sum();",

@@ -20,6 +20,8 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
         if (place[0] is Sequence { Collection: { } collection })
             return Collections.Element(
                 collection, [.. place.Skip(1).Select(index => CollectionReader.KeyOf(index, element.Syntax))], element);
+        if (place[0] is Sequence { ByKey: { } byKey })
+            return byKey(CollectionReader.KeyOf(place[1], element.Syntax).Code);
         if (place[0] is Group complex)
             return new Group(
                 [
@@ -69,7 +71,7 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
             ? Codes.Of($"{index.Code.Operand()}.GetOffset({length.Text})", index.Code, length)
         : Codes.Of($"checked((int){index.Code.Operand()})", index.Code);
 
-    private Real Range(Real source, DataValue range, IOperation element)
+    public Real Range(Real source, DataValue range, IOperation element)
     {
         if (TypeOf(element).IsSpan() && source.Cells is not null)
             throw Refusal.Of(

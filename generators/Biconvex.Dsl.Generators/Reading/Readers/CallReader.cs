@@ -27,6 +27,8 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         }
         if (method.IsLinq() && Queries.Linq(call) is { } query)
             return query;
+        if (method.Name == "ConvertAll" && KnownCalls.IsFramework(method) && TypeOf(call).Element().IsDouble())
+            return Regroupings.AsData(call) ?? (Value)Queries.Converted(call);
         if (Collections.Lookup(call) is { } found)
             return found;
         if (Activity.Measured(call) is { } measured && !Touches(call.Arguments[0]))
@@ -290,11 +292,14 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         Scope.Origins.NoteCall(callee.Body.Syntax, callee.At);
         var method = Sources.Definition(callee.Method);
         var isExtension = method.ContainingType.IsExtension && !callee.IsNested;
-        var self = callee.IsNested ? callee.Caller.This
+        var self = callee.IsNested ? (Value?)callee.Caller.This ?? callee.Caller.Record
             : isExtension || callee.Receiver is null ? null
-            : Locals.Pin(callee.Receiver, "target") as DataValue ?? throw Unsupported(callee.At);
-        var frame = new Frame(callee.Caller.Memo[callee.At][method], self)
+            : Locals.Pin(callee.Receiver, "target");
+        if (self is not (null or DataValue or Group { Record: not null }))
+            throw Unsupported(callee.At);
+        var frame = new Frame(callee.Caller.Memo[callee.At][method], self as DataValue)
         {
+            Record = self is null ? null : Shared(self) as Group,
             Outer = callee.IsNested ? callee.Caller : null,
             Caller = callee.Caller,
             Method = method,

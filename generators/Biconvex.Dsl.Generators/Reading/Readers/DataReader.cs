@@ -222,13 +222,12 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
             // Moved into a statement of its own, an operator's call would run before the code that is to its left.
             var staysInPlace = part is IBinaryOperation { OperatorMethod: null } && !part.Type.IsDouble()
                 && TraitsOf(part).HasAny(Traits.MayWriteMemory);
-            var isValue = part.Type is not null && part is not IDelegateCreationOperation && HasSource(part);
-            if (isValue && !staysInPlace || Effects.SymbolOf(part) is not null)
+            if (StandsAlone(part) && !staysInPlace || Effects.SymbolOf(part) is not null)
             {
                 var statements = Builder.Body.Count;
                 holes[part.Syntax] = Hole(operation, part, isDeferred);
-                if (Builder.Body.Count > statements && !IsUnaffected(part, passed, isFirst: holes.Count == 1))
-                    throw Displaced(operation.Syntax);
+                if (Builder.Body.Count > statements)
+                    CheckMovable(part, operation, passed, isFirst: holes.Count == 1);
                 continue;
             }
             if (part is IMethodReferenceOperation or IInstanceReferenceOperation || part.ChildOperations.Count == 0)
@@ -246,16 +245,44 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
     }
 
     /// <summary>
-    /// Whether the statements that a part needs may run before code to its left that has these traits.
+    /// Whether a local could take the part's place. An initializer, a <c>throw</c> and what follows a <c>?.</c> have
+    /// a type too, but are no expressions by themselves.
     /// </summary>
-    private bool IsUnaffected(IOperation part, Traits passed, bool isFirst)
+    private static bool StandsAlone(IOperation part) =>
+        part is { Type: not null, Syntax: not ThrowExpressionSyntax, Parent: not IObjectOrCollectionInitializerOperation }
+            and not (IDelegateCreationOperation or IObjectOrCollectionInitializerOperation)
+        && HasSource(part)
+        && !CodePrinter.IsConditional((ExpressionSyntax)part.Syntax);
+
+    /// <summary>
+    /// The statements that a part needs run in any case, and before the code to its left, which has these traits.
+    /// </summary>
+    private void CheckMovable(IOperation part, IOperation whole, Traits passed, bool isFirst)
     {
-        var isConditional = part.Parent is ICoalesceOperation or IConditionalAccessOperation
-            or IBinaryOperation { OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr };
-        return TraitsOf(part).HasAny(Traits.HasEffect)
-            ? isFirst && !isConditional
-                && !passed.HasAny(Traits.HasEffect | Traits.ReadsMemory | Traits.ReadsChangingLocal)
-            : !passed.HasAny(Traits.HasEffect);
+        var isAffected = TraitsOf(part).HasAny(Traits.HasEffect)
+            ? !isFirst || MayBeSkipped(part, whole)
+                || passed.HasAny(Traits.HasEffect | Traits.ReadsMemory | Traits.ReadsChangingLocal)
+            : passed.HasAny(Traits.HasEffect);
+        if (isAffected)
+            throw Displaced(whole.Syntax);
+        if (MayBeSkipped(part, whole))
+            throw Refusal.Of(
+                Catalogue.Untranslatable,
+                part,
+                "involves a variable, and would be computed even where C# skips it; use if");
+    }
+
+    private static bool MayBeSkipped(IOperation part, IOperation whole)
+    {
+        for (; part != whole; part = part.Parent!)
+        {
+            var isLazy = part.Parent is ICoalesceOperation or IConditionalAccessOperation or IConditionalOperation
+                or IBinaryOperation { OperatorKind: BinaryOperatorKind.ConditionalAnd }
+                or IBinaryOperation { OperatorKind: BinaryOperatorKind.ConditionalOr };
+            if (isLazy && part != part.Parent!.ChildOperations.First())
+                return true;
+        }
+        return false;
     }
 
     private Code Hole(IOperation whole, IOperation part, bool isDeferred)
@@ -289,6 +316,14 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
             IsStable = false,
             Known = type.Shape() is null ? null : data.Known,
         },
+
+        // Only an operator of the user's leads to or from a record.
+        Real or Group
+            when (value as Group)?.Record is var record
+                && (record is not null || type is { IsRecord: true })
+                && !Types.Same(record, type) =>
+            throw Refusal.Of(
+                Catalogue.Untranslatable, at, $"converts what depends on a variable to {type.Short()}; write the cast"),
         Group group when type.Parts() is { } parts =>
             group with { Parts = [.. group.Parts.Zip(parts, (part, to) => ConvertTo(to.Type, part, at))] },
         Real when type is { IsValueType: true } && type.Shape() is null && !type.IsComplexNumber() =>

@@ -40,7 +40,7 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         ILocalReferenceOperation or IParameterReferenceOperation =>
             Locals.Read(Frame.Find(Effects.SymbolOf(operation)!) ?? throw Unsupported(operation), operation),
         IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } =>
-            Frame.This ?? throw new BrokenCodeException(),
+            (Value?)Frame.This ?? Frame.Record ?? throw new BrokenCodeException(),
         IFieldReferenceOperation or IPropertyReferenceOperation => ReadMember((IMemberReferenceOperation)operation),
         IImplicitIndexerReferenceOperation { IndexerSymbol: IPropertySymbol { GetMethod: { } getter } } element
             when Calls.HasBody(getter) => Calls.IndexerFromEnd(element, getter),
@@ -55,6 +55,9 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         IAnonymousObjectCreationOperation creation =>
             new Group(Operands.Read(
                 [.. creation.Initializers.Select(member => (member as IAssignmentOperation)?.Value ?? member)])),
+        IObjectCreationOperation { Type.IsRecord: true } creation when TypeOf(creation).Parts() is not null =>
+            new RecordReader(Member).Creation(creation),
+        IWithOperation with => new RecordReader(Member).Copy(with),
         IArrayCreationOperation or ICollectionExpressionOperation or IObjectCreationOperation =>
             Arrays.Creation(operation),
         IDelegateCreationOperation creation => Calls.FunctionOf(creation),
@@ -84,12 +87,12 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             return Arrays.Element(reference);
         if (reference.Instance is not { } instance
             || Scope.Activity.Calls(reference)
-            || instance is IInstanceReferenceOperation)
+            || instance is IInstanceReferenceOperation && Frame.Record is null)
             return DataCode.Around(reference);
         return Operands.Operate(reference, [instance], values => values[0] switch
         {
             Group or DataValue when PartIndex(reference) is { } part =>
-                Locals.Split(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
+                Locals.PartsOf(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
             Sequence { Key: { } key } when reference.Member.Name == "Key" => key,
             Sequence { Collection: not null } items => Collections.Property(items, reference),
             Real or Sequence or Group when Activity.Measured(reference) is not null =>

@@ -71,6 +71,9 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             ("Max", 2) => Applied(Atom.Max, call),
             ("Min", 2) => Applied(Atom.Min, call),
             ("Pow", 2) => Power(call),
+            ("Hypot", 2) => Hypotenuse(call),
+            ("FusedMultiplyAdd", 3) => New(Sum(
+                OriginOf(call.At), Entrywise(OriginOf(call.At), Operand(call, 0), Operand(call, 1)), Operand(call, 2))),
             ("Log10", 1) => Logarithm(call, new Constant(Math.Log(10), OriginOf(call.At))),
             ("Log2", 1) => Logarithm(call, new Constant(Math.Log(2), OriginOf(call.At))),
             ("Log", 2) when call[1] is DataValue radix => Logarithm(call, LogOf(radix)),
@@ -85,6 +88,9 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             call.At,
             "needs the sign of its argument, which AssumeConvex leaves unproved; "
             + "write Math.Pow(x, 1.0 / 3) for x >= 0, or -Math.Pow(-x, 1.0 / 3) for x <= 0");
+
+    private Real Hypotenuse(Call call) =>
+        Applied(Atom.Norm2, call, Arrays.Collect(Concatenated([One(call[0]), One(call[1])]), call.At.Syntax).Expr);
 
     private Real Logarithm(Call call, Expr ofRadix) =>
         New(new Quotient(Applied(Atom.Log, call, Operand(call, 0)).Expr, ofRadix, Shape.Scalar, OriginOf(call.At)));
@@ -126,8 +132,22 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
         return atom is null ? null : Applied(atom, call);
     }
 
+    private Real Span(Real whole, Call call)
+    {
+        if (call.Count == 1)
+            return whole;
+        var type = call.Method.Parameters.Last().Type;
+        var first = call.Count == 3 ? Pinned(call, 1, "start") : Index(call, 1);
+        var range = type.Is("System", "Range") ? first
+            : call.Count == 2 ? first with { Text = $"{first.Operand()}.." }
+            : Codes.Join(first, "..", Codes.Plus(first, Index(call, 2)));
+        return Arrays.Range(whole, new(range, null, Origin.None), call.At);
+    }
+
     private Value? CollectionCall(Call call)
     {
+        if (call.Method.Name is "AsSpan" or "Slice")
+            return call[0] is Real whole ? Span(whole, call) : null;
         if (call.Method.Name is "Clone" or "ToArray")
         {
             return call[0] switch

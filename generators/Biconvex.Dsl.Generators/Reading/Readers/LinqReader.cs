@@ -54,6 +54,13 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
                         At = i =>
                             index.At(Builder.Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))),
                     }),
+            ("Chunk", 2) when TypeOf(arguments[0]).Element().IsDouble() && Touches(arguments[0]) =>
+                Chunked(Sequences.Unordered(arguments[0]), Amount(arguments[1]), arguments[0]),
+            ("DefaultIfEmpty", _) when TypeOf(call).Element().IsDouble() => Regroupings.AsData(call) ?? (Value)OrElse(
+                Sequences.SequenceOf(arguments[0]),
+                arguments is [_, var other]
+                    ? Locals.Pin(Expressions.Evaluate(other), "otherwise")
+                    : new Real(new Constant(0, OriginOf(call)))),
             ("Index", 1) =>
                 Sequences.Mapped(
                     Sequences.SequenceOf(arguments[0]),
@@ -70,6 +77,33 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     private Sequence Range(Code start, Code count) => new(
         (hint, consume) => Builder.Repeat(hint, start, Codes.Plus(start, count), consume),
         new(count, i => Builder.Integer(Codes.Plus(start, i.Code))));
+
+    private Sequence Chunked(Sequence source, Code size, IOperation at) => new((_, consume) =>
+    {
+        var items = Sequences.Counted(Sequences.IndexOf(source, at));
+        var count = Codes.Join(Codes.Join(Codes.Plus(items.Index!.Count, size), "-", Number(1)), "/", size);
+        Builder.Repeat("chunk", Codes.Zero, count, k => consume(
+            Arrays.Collect(Sequences.Taken(Sequences.Skipped(items, Codes.Join(k.Code, "*", size)), size), at.Syntax)));
+    });
+
+    private Sequence OrElse(Sequence source, Value otherwise) => new((hint, consume) =>
+    {
+        var count = Builder.Counter("count", start: "0");
+        source.Each(hint, item =>
+        {
+            Builder.Step(count);
+            consume(item);
+        });
+        Builder.If(Codes.Join(count, "==", Codes.Zero), () => consume(otherwise));
+    });
+
+    /// <summary>The <c>ConvertAll</c> of an array or a list, which is <c>Select</c> done at once.</summary>
+    public Real Converted(IInvocationOperation call)
+    {
+        var arguments = Operands.InOrder(call.Arguments);
+        var items = Selected(call, call.Instance is { } list ? [list, .. arguments] : arguments);
+        return Arrays.Collect(items, call.Syntax);
+    }
 
     public Sequence Selected(IInvocationOperation call, IOperation[] arguments)
     {

@@ -32,7 +32,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
                     IsStable = true,
                 };
             case Group group:
-                return new Group([.. group.Parts.Select(part => Pin(part, hint))]) { IsStable = true };
+                return GroupOf(group.Record, group.Parts.Select(part => Pin(part, hint))) with { IsStable = true };
             case Sequence { Collection: { } collection }:
                 return Collections.Pinned(collection, hint);
             case Sequence { StoredVector: { } vector }:
@@ -211,7 +211,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
             Promote(slot, level, at);
         if (slot.Parts is { } parts)
         {
-            var values = Split(Pin(value, slot.Name), parts.Count, at);
+            var values = PartsOf(Pin(value, slot.Name), parts.Count, at);
             for (var i = 0; i < parts.Count; i++)
                 Assign(parts[i], values[i], at);
         }
@@ -261,6 +261,17 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
         }
     }
 
+    /// <summary>As <see cref="Split"/>, for a value that is only stored. A record may then be null.</summary>
+    public IReadOnlyList<Value> PartsOf(Value value, int count, SyntaxNode at)
+    {
+        if (value is not DataValue { Type: { IsRecord: true } type } || type.Parts() is not { } parts)
+            return Split(value, count, at);
+        var whole = ((DataValue)Pin(value, "parts")).Code;
+        var guard = type.IsValueType ? "" : $"{whole.Operand()} is null ? default : ";
+        return parts.ConvertAll(part => new DataValue(
+            Codes.Of($"{guard}{whole.Operand()}.{Types.Escape(part.Name)}", whole), part.Type, Origin.None));
+    }
+
     /// <summary>The parts of a tuple, or of data that can be deconstructed.</summary>
     public IReadOnlyList<Value> Split(Value value, int count, SyntaxNode at)
     {
@@ -270,7 +281,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
             throw Unsupported(at);
         if (data.Type.ComplexShape() is not null)
             return Complex.Split(data);
-        if (data.Type.Parts() is { } parts)
+        if (data.Type is { IsRecord: false } && data.Type.Parts() is { } parts)
         {
             var whole = (DataValue)Pin(data, "parts");
             return

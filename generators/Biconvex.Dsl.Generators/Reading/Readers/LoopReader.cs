@@ -21,7 +21,7 @@ internal sealed class LoopReader(MemberReader member) : Reader(member)
                     when item.Symbol.RefKind == RefKind.Ref:
                     throw Refusal.Of(
                         Catalogue.Aliasing,
-                        item,
+                        item.Syntax.Parent!,
                         "refers to entries in a loop that involves a variable; use a for loop and an index");
                 case IForEachLoopOperation { IsAsynchronous: false } each:
                     var frame = Frame;

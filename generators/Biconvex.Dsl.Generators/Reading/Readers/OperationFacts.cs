@@ -80,6 +80,8 @@ internal static class OperationFacts
         || method.IsMathNet()
         || method.ContainingType.IsComplexNumber()
         || method.ContainingType.IsList() && method.Name is "Add" or "AddRange" or "ToArray"
+        || method.Name == "AsSpan" && method.ContainingType.Is("System", "MemoryExtensions")
+        || method.Name == "Slice" && method.ContainingType.IsSpan()
         || method is { ContainingType.SpecialType: SpecialType.System_Array, Name: "Clone" };
 
     public static IOperation Unconverted(IOperation operation) =>

@@ -84,6 +84,7 @@ internal sealed class Postponement(MemberReader member) : Reader(member)
     {
         var lifetime = Scope.Lifetime(code);
         HashSet<string> names = TraitsOf(code).HasAny(Traits.ReadsMemory) ? [EffectOrder.Memory] : [];
+        names.UnionWith(Frame.Record is { } record ? NamesIn(record) : []);
         HashSet<ISymbol> seen = new(Scope.EffectsOf(code).Read, SymbolEqualityComparer.Default);
         Stack<ISymbol> pending = new(seen);
         while (pending.Count > 0)

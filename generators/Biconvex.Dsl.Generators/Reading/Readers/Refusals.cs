@@ -78,7 +78,7 @@ internal static class Refusals
         type.Element().IsBool()
             ? $"keeps a comparison of variables in a {type.Short()}; give each row with yield return instead"
             : $"keeps what depends on a variable in a {type.Short()}; use a double, double[], double[,], "
-                + "List<double>, Vector<double> or Matrix<double>, a tuple or an array of them, "
+                + "List<double>, Vector<double> or Matrix<double>, a tuple, a positional record or an array of them, "
                 + "or a new Dictionary of numbers");
 
     public static RefusalException Misapplied(IMethodSymbol method, SyntaxNode call) =>

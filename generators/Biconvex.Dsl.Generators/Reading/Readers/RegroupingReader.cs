@@ -18,16 +18,19 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     /// <summary>Null for any other method.</summary>
     public Value? Read(IInvocationOperation call, IOperation[] arguments)
     {
-        Func<Sequence>? read = (call.TargetMethod.Name, arguments.Length) switch
+        Func<Value>? read = (call.TargetMethod.Name, arguments.Length) switch
         {
             ("GroupBy", 2) => () => Grouped(call, arguments),
             ("GroupBy", 3) when call.TargetMethod.Parameters[2].Name == "elementSelector" =>
                 () => Grouped(call, arguments),
             ("OrderBy" or "OrderByDescending" or "ThenBy" or "ThenByDescending", 2) => () => Sorted(call),
+            ("ToLookup", 2 or 3) when TakesOnlyFunctions(arguments) && Scope.CanName(KeyType(call)) =>
+                () => LookedUp(call, arguments),
+            ("MinBy" or "MaxBy", 2) => () => Extreme(call, arguments),
             ("Join", 5) => () => Joined(call, arguments),
             _ => null,
         };
-        return read is null ? null : AsData(call) ?? (Value)read();
+        return read is null ? null : AsData(call) ?? read();
     }
 
     /// <summary>Runs a sequence here, and keeps its items, so that they can be fetched by position.</summary>
@@ -43,7 +46,7 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     }
 
     /// <summary>It may touch a variable only for a size, and is then pasted as any data is.</summary>
-    private DataValue? AsData(IInvocationOperation call)
+    public DataValue? AsData(IInvocationOperation call)
     {
         try
         {
@@ -62,14 +65,46 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         var source = Sequences.Unordered(arguments[0]);
         var key = Calls.FunctionOf(arguments[1]);
         var select = arguments.Length > 2 ? Calls.FunctionOf(arguments[2]) : null;
-        return new((hint, consume) => Arranged(call, source, [("GroupBy", key)], select, (group, itemAt) =>
+        return new((hint, consume) => Arranged(
+            call, source, [("GroupBy", key)], select, (group, itemAt) => consume(Keyed(call, group, itemAt))));
+    }
+
+    private ITypeSymbol? KeyType(IInvocationOperation call) => Builder.Resolve(call.TargetMethod.TypeArguments[1]);
+
+    private static bool TakesOnlyFunctions(IOperation[] arguments) =>
+        arguments.Skip(1).All(argument => argument.Type?.TypeKind == TypeKind.Delegate);
+
+    private Sequence ItemsAt(Code positions, Func<Code, Value> itemAt)
+    {
+        var places = Locals.Pin(Codes.Call($"{Linq}.ToArray", positions), "places");
+        var items = Sequences.Counted(new(Codes.Member(places, "Length"), i => itemAt(Codes.Item(places, i.Code))));
+        return items with { IsStable = true };
+    }
+
+    private Sequence Keyed(IInvocationOperation call, Code group, Func<Code, Value> itemAt) =>
+        ItemsAt(group, itemAt) with { Key = Unflattened(Codes.Member(group, "Key"), KeyType(call), OriginOf(call)) };
+
+    /// <summary>Unlike <c>GroupBy</c>, a lookup is filled at once.</summary>
+    private Sequence LookedUp(IInvocationOperation call, IOperation[] arguments)
+    {
+        var source = Sequences.SequenceOf(arguments[0]);
+        var key = Calls.FunctionOf(arguments[1]);
+        var select = arguments.Length > 2 ? Calls.FunctionOf(arguments[2]) : null;
+        var (arranged, itemAt) = Stored(call, source, [("ToLookup", key)], select) ?? throw Unsupported(call);
+        var lookup = Locals.Pin(arranged, "lookup");
+        return new((_, consume) => Each(lookup, group => consume(Keyed(call, group, itemAt))))
         {
-            var places = Locals.Pin(Codes.Call($"{Linq}.ToArray", group), "places");
-            var items = Sequences.Counted(new(Codes.Member(places, "Length"), i => itemAt(Codes.Item(places, i.Code))));
-            var type = Builder.Resolve(call.TargetMethod.TypeArguments[1]);
-            consume(
-                items with { Key = Unflattened(Codes.Member(group, "Key"), type, OriginOf(call)), IsStable = true });
-        }));
+            ByKey = wanted => ItemsAt(Codes.Item(lookup, wanted), itemAt),
+            IsStable = true,
+        };
+    }
+
+    private Value Extreme(IInvocationOperation call, IOperation[] arguments)
+    {
+        var source = Sequences.SequenceOf(arguments[0]);
+        var key = Calls.FunctionOf(arguments[1]);
+        var (place, itemAt) = Stored(call, source, [(call.TargetMethod.Name, key)], null) ?? throw Unsupported(call);
+        return itemAt(Locals.Pin(place, "place"));
     }
 
     private Sequence Sorted(IInvocationOperation last)
@@ -217,10 +252,10 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
                     ?? throw Unsupported(at);
                 List<Column> parts = [.. samples.Select(part => ColumnFor(part, at))];
                 return new(
-                    value => parts.Zip(Locals.Split(value, parts.Count, at.Syntax), (part, entry) => (part, entry))
+                    value => parts.Zip(Locals.PartsOf(value, parts.Count, at.Syntax), (part, entry) => (part, entry))
                         .ToList()
                         .ForEach(pair => pair.part.Add(pair.entry)),
-                    place => new Group([.. parts.Select(part => part.At(place))]));
+                    place => GroupOf((first as Group)?.Record, parts.Select(part => part.At(place))));
         }
     }
 

@@ -26,13 +26,21 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
                 IsImplicit: true,
                 Conversion.IsUserDefined: false,
                 Operand: { Type: not null } and not ICollectionExpressionOperation,
-            } conversion)
+            } conversion
+            && !MayHaveTwoEnumerators(conversion.Operand.Type))
             operation = conversion.Operand;
         var value = operation is IInvocationOperation call && IsOverRange(call)
             ? Builder.Nested(call.Syntax, () => Queries.Linq(call))
             : null;
         return SequenceOf(value ?? Expressions.Evaluate(operation), operation.Syntax);
     }
+
+    /// <summary>A <c>foreach</c> over a class of the user's need not find the enumerator of its interface.</summary>
+    private static bool MayHaveTwoEnumerators(ITypeSymbol type) => type.Lineage().Any(level =>
+        level.TypeKind != TypeKind.Interface
+        && !KnownCalls.IsFramework(level)
+        && !level.IsMathNet()
+        && !level.GetMembers("GetEnumerator").IsEmpty);
 
     private static bool IsOverRange(IInvocationOperation call)
     {
@@ -134,18 +142,21 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
             && !Locals.IsSettled(creation)
             && creation.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
             throw CannotHold(creation.Syntax, TypeOf(creation));
+        var type = TypeOf(creation).Element();
+        Sequence Spread(Value source, SyntaxNode at) => Mapped(
+            SequenceOf(source, at), "item", (item, _) => DataCode.ConvertTo(type, item, at), needsPosition: false);
+
         List<Sequence> parts =
         [
             .. items.Zip(
                 values,
                 (item, value) =>
-                    item is ISpreadOperation ? SequenceOf(value, item.Syntax) : One(Shared(Locals.Pin(value, "item")))),
+                    item is ISpreadOperation ? Spread(value, item.Syntax) : One(Shared(Locals.Pin(value, "item")))),
         ];
         var whole = Concatenated(parts);
         if (items.Any(item => item is ISpreadOperation))
             return whole;
         var memo = Frame.Memo[creation];
-        var type = TypeOf(creation).Element();
         Value At(DataValue index)
         {
             var result = Locals.NewResult("item", type, memo, creation.Syntax);

@@ -70,5 +70,8 @@ internal static class Values
         value is Group group ? group with { Parts = [.. group.Parts.Select(Shared)] } : value with { IsFresh = false };
 
     public static Value Current(Slot slot) =>
-        slot.Parts is null ? slot.Value : new Group([.. slot.Parts.Select(Current)]);
+        slot.Parts is null ? slot.Value : GroupOf(slot.Type, slot.Parts.Select(Current));
+
+    public static Group GroupOf(ITypeSymbol? type, IEnumerable<Value> parts) =>
+        new([.. parts]) { Record = type is { IsRecord: true } ? type : null };
 }
