@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Biconvex.Dsl.Generators.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -53,10 +54,10 @@ internal static class CallSites
     }
 
     private static bool MayTakeSameArguments(ISymbol member, ISymbol other) =>
-        ParametersOf(member).Count == ParametersOf(other).Count
+        ParametersOf(member).Length == ParametersOf(other).Length
         || ParametersOf(member).Concat(ParametersOf(other)).Any(each => each.IsOptional || each.IsParams);
 
-    private static IReadOnlyList<IParameterSymbol> ParametersOf(ISymbol? member) =>
+    private static ImmutableArray<IParameterSymbol> ParametersOf(ISymbol? member) =>
         (member as IMethodSymbol)?.Parameters ?? (member as IPropertySymbol)?.Parameters ?? [];
 
     private static bool IsCallerInfo(IParameterSymbol parameter) => parameter.IsOptional

@@ -186,6 +186,8 @@ internal static class Types
             && stored.TrueForAll(property => property?.DeclaringSyntaxReferences[0].GetSyntax() is ParameterSyntax)
             && record is { IsAbstract: false, BaseType.SpecialType: not SpecialType.None }
             && record.Element() is null
+            && !record.IsModel()
+            && !members.Exists(ModelReader.IsMarked)
             && members.OfType<IMethodSymbol>().All(method => method.IsImplicitlyDeclared || !IsSpecial(method));
         return isPlain ? stored.ConvertAll(property => (property!.Type, property.Name)) : null;
 

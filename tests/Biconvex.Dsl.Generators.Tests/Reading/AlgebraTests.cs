@@ -36,7 +36,7 @@ public class AlgebraTests
             + "1)) + KlDivergence(S, 2) + SumSquares(Diff(X)) + Sum(Convolve(V, X));",
         ["WholeArrays"] = "=> NuclearNorm(M) + SpectralNorm(M.SubMatrix(0, 2, 0, 3)) + M.L2Norm() "
             + "+ NormP(X, n) + V.Norm(1.5) "
-            + "+ NormP(M, 1) + SumLargest(X, 2) + SumSmallest(M, 2.5) + GeoMean(V) + HarmonicMean(V) + Math.Cbrt(T) "
+            + "+ NormP(M, 1) + SumLargest(X, 2) + SumSmallest(M, 2.5) + GeoMean(V) + HarmonicMean(V) "
             + "+ M.RowNorms(n) * b + M.ColumnNorms(2) * V + M.RowAbsoluteSums()[1];",
         ["Definite"] = "{ var p = M + 9 * Matrix<double>.Build.DenseIdentity(3); "
             + "return LogDet(p) + MatrixFraction(V, p) + MatrixFraction(V, A * A.Transpose() + p0); } "
@@ -65,4 +65,14 @@ public class AlgebraTests
     [Theory]
     [MemberData(nameof(Names))]
     public void MeansWhatCSharpMeans(string name) => Models.Check(name);
+
+    /// <summary>It needs the proof, so the fidelity models cannot hold it.</summary>
+    [Fact]
+    public void CubeRootHasItsSlope()
+    {
+        var model = Harness.Load(
+            "[BiconvexModel] public partial class Fit { [Variable(Lower = 0)] public double S = 8; "
+            + "[Minimize] public double F() => -Math.Cbrt(S); }").New("Fit");
+        Assert.Equal(-1.0 / 12, (double)model.Gradient().S, 1e-12);
+    }
 }

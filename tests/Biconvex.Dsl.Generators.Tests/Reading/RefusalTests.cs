@@ -42,6 +42,7 @@ public class RefusalTests
         ("BCX010", "[Minimize] double F() => «new Boxed(S)».Content;"),
         ("BCX010", "[Minimize] double F() { var t = (new Metres(S), 1); (Feet, int) u = «t»; return u.Item1.Value; }"),
         ("BCX010", "[Minimize] double F() { Feet[] f = [«.. X.Select(x => new Metres(x))»]; return f.First().Value; }"),
+        ("BCX010", "[Minimize] double F() => «X.GroupBy(x => (new Feet(x) with { Value = 0 }, 1))».Sum(g => g.Sum());"),
         ("BCX010", "[Minimize(AssumeConvex = true)] double F() => «Math.Cbrt(S)»;"),
         ("BCX010", "int? k; [Minimize] double F() => (k ?? «(V * X[9]).Map(v => v).Count») * S;"),
         ("BCX010", "[Minimize] double F() => «V.OuterProduct(V).Map(m => m).Enumerate()».First();"),

@@ -26,6 +26,13 @@ public class SequenceTests
         ["Extremes"] = "=> X.Index().MinBy(p => weights[p.Index]).Item * X.Index().MaxBy(p => -index[p.Index]).Item;",
         ["Lookup"] = "{ var l = X.Index().ToLookup(p => index[p.Index], p => p.Item); "
             + "return l[2].Sum() * l[3].First() + l[7].Sum() + l.Sum(g => g.Key * g.Max()); }",
+        ["SortedGroups"] = "=> X.Index().GroupBy(p => index[p.Index]).OrderByDescending(g => g.Key)"
+            + ".Select((g, k) => (k + g.Key * T) * g.Sum(p => p.Index * p.Item)).Sum();",
+        ["Tails"] = "=> X.TakeLast(n).First() * X.Where((x, i) => i < n).TakeLast(2).Sum() + X.TakeLast(9).Sum();",
+        ["OnTheStack"] = "{ Span<double> a = stackalloc double[n]; a[1] = S; a[2] += T; return a[0] + a[1] * a[2]; }",
+        ["ReversedLate"] = "{ var k = 0; var q = X.Where((x, i) => i > k).Reverse(); k = 1; return q.Sum(); }",
+        ["ReversedIsACopy"] = "{ var a = X.ToArray(); var t = 0.0; foreach (var x in a.Reverse()) "
+            + "{ a[0] = S; t += x; } return t; }",
         ["Chunks"] = "=> X.Chunk(3).Select((c, k) => (k + 1) * c.Sum() * c.Length + c[^1]).Sum();",
         ["Defaults"] = "=> X.Skip(9).DefaultIfEmpty(T).Sum() + X.DefaultIfEmpty(S).Max() + X.Take(0).DefaultIfEmpty()"
             + ".Average();",

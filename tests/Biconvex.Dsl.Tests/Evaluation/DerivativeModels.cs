@@ -57,11 +57,15 @@ public static partial class DerivativeModels
         [Minimize(AssumeConvex = true)]
         public double Value() =>
             LogDet(U[0] * M + Shift) * U[1] + MatrixFraction(M * U, M + Shift) + MatrixFraction(U, Shift + 1)
-            + GeoMean(M) * HarmonicMean(M * U) + Math.Cbrt(U[2] * M[0, 1]) + U.Select(u => Math.Cbrt(u)).Sum()
+            + GeoMean(M) * HarmonicMean(M * U)
             + NuclearNorm(M - 1) + SpectralNorm(M * U[0]) + NormP(M * U - 3, 1.7) + SumLargest(M, 2.5)
             + SumSmallest(M * U, 2);
 
         [Constraint(AssumeConvex = true)] public bool Rows() => GeoMean(U) >= 1 && LogDet(M + Shift) >= U[0];
+
+        /// <summary>A cube root needs the proof, for the sign of its argument.</summary>
+        [Constraint]
+        public bool Roots() => Math.Cbrt(GeoMean(U[2] * M)) + U.Select(u => Math.Cbrt(Math.Sqrt(u))).Sum() >= 1;
     }
 
     [BiconvexModel]

@@ -2,6 +2,7 @@ using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
 using static Biconvex.Dsl.Generators.Reading.OperationFacts;
 using static Biconvex.Dsl.Generators.Reading.Refusals;
@@ -171,6 +172,10 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
             && TypeOf(built).IsVectorList()
             && Builder.Nested(built.Syntax, () => VectorLists.NewVectorList(built)) is { } list)
             return list;
+        if (memo.Level >= Level.Cells
+            && built.Syntax is StackAllocArrayCreationExpressionSyntax { Initializer: null }
+            && TypeOf(operation).Shape() is not null)
+            return Zeros([Operands.Steering(built.ChildOperations.First()).Code], built.Syntax);
         var isBuilder = built is IArrayCreationOperation or ICollectionExpressionOperation
             or IObjectCreationOperation { Arguments.Length: 0 }
             || built is IInvocationOperation call && IsZeros(call.TargetMethod);

@@ -57,8 +57,8 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         var items = Locals.Pin(values[0], "items") as DataValue ?? throw Unsupported(element);
         var count = Scope.Accessors.Read(element.LengthSymbol, items.Code.Operand(), items.Type)
             ?? throw Qualifier.Unreachable(element.Syntax);
-        var offset = ArrayReader.Offset(
-            OperandReader.Steering(values[1], element.Argument), () => Order.ReadingMemory(Codes.Of(count, items.Code)));
+        var index = OperandReader.Steering(values[1], element.Argument);
+        var offset = ArrayReader.Offset(index, () => Order.ReadingMemory(Codes.Of(count, items.Code)));
         return ValueOf(CalleeOf(getter, items, [Builder.Integer(offset)], element.Syntax));
     }
 

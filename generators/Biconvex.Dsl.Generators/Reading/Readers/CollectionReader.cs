@@ -73,7 +73,8 @@ internal sealed class CollectionReader(MemberReader member) : Reader(member)
     public static DataValue KeyOf(Value key, SyntaxNode at) => Decided(key) switch
     {
         DataValue data => data,
-        Group tuple => new(Codes.Call("", [.. tuple.Parts.Select(part => KeyOf(part, at).Code)]), null, Origin.None),
+        Group { Record: null } tuple =>
+            new(Codes.Call("", [.. tuple.Parts.Select(part => KeyOf(part, at).Code)]), null, Origin.None),
         _ => throw Steers(at),
     };
 

@@ -249,8 +249,9 @@ internal sealed class DataReader(MemberReader member) : Reader(member)
     /// a type too, but are no expressions by themselves.
     /// </summary>
     private static bool StandsAlone(IOperation part) =>
-        part is { Type: not null, Syntax: not ThrowExpressionSyntax, Parent: not IObjectOrCollectionInitializerOperation }
-            and not (IDelegateCreationOperation or IObjectOrCollectionInitializerOperation)
+        part is { Type: not null, Syntax: not ThrowExpressionSyntax }
+        && part is not (IDelegateCreationOperation or IObjectOrCollectionInitializerOperation)
+        && part.Parent is not IObjectOrCollectionInitializerOperation
         && HasSource(part)
         && !CodePrinter.IsConditional((ExpressionSyntax)part.Syntax);
 

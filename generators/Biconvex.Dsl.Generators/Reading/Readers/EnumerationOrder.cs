@@ -69,7 +69,7 @@ internal sealed class EnumerationOrder(MemberReader member) : Reader(member)
                 case Data { Code: var code } when code.IsSimple() && code.Reads.All(name => name == EffectOrder.Memory):
                     yield return code.Text;
                     break;
-                case LocalRef { Local: var local } when seen.Add(local) && Builder.Kept.TryGetValue(local, out var kept):
+                case LocalRef name when seen.Add(name.Local) && Builder.Kept.TryGetValue(name.Local, out var kept):
                     pending.Push(kept);
                     break;
                 case var other:

@@ -80,7 +80,7 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             _ => null,
         };
 
-    /// <summary>The solver keeps the argument from being negative, which only the proof shows to lose nothing.</summary>
+    /// <summary>The solver keeps its argument nonnegative, which only the proof shows to lose nothing.</summary>
     private Real CubeRoot(Call call) => Member.IsProved
         ? Applied(new CbrtAtom(), call)
         : throw Refusal.Of(

@@ -45,15 +45,11 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
                 Concatenated([One(Locals.Pin(Expressions.Pending(arguments[1]), "first")), rest]),
             ("Skip", 2) => Sequences.Skipped(Sequences.Unordered(arguments[0]), Amount(arguments[1])),
             ("SkipLast", 2) => Sequences.Shortened(Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
+            ("TakeLast", 2) => Regroupings.AsData(call) ?? (Value)Sequences.Tail(
+                Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
             ("Take", 2) when arguments[1].Type.IsInt() =>
                 Sequences.Taken(Sequences.Unordered(arguments[0]), Amount(arguments[1])),
-            ("Reverse", 1) when IndexOf(arguments[0]) is var index =>
-                Sequences.Counted(
-                    index with
-                    {
-                        At = i =>
-                            index.At(Builder.Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))),
-                    }),
+            ("Reverse", 1) => Reversed(arguments[0]),
             ("Chunk", 2) when TypeOf(arguments[0]).Element().IsDouble() && Touches(arguments[0]) =>
                 Chunked(Sequences.Unordered(arguments[0]), Amount(arguments[1]), arguments[0]),
             ("DefaultIfEmpty", _) when TypeOf(call).Element().IsDouble() => Regroupings.AsData(call) ?? (Value)OrElse(
@@ -77,6 +73,23 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     private Sequence Range(Code start, Code count) => new(
         (hint, consume) => Builder.Repeat(hint, start, Codes.Plus(start, count), consume),
         new(count, i => Builder.Integer(Codes.Plus(start, i.Code))));
+
+    /// <summary>LINQ copies the items when the first is asked for, which shows if what they read changes.</summary>
+    private Sequence Reversed(IOperation source)
+    {
+        Sequence Backwards(Indexed index) => Sequences.Counted(index with
+        {
+            At = i => index.At(Builder.Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))),
+        });
+
+        var items = Sequences.Unordered(source);
+        var type = TypeOf(source).Element();
+        var isCopied = (type.IsDouble() || type.Parts() is not null) && !Locals.IsSettled(source);
+        return items.Index is { } known && !isCopied
+            ? Backwards(known)
+            : new((hint, consume) =>
+                Backwards(Sequences.IndexOf(items with { Index = null }, source)).Each(hint, consume));
+    }
 
     private Sequence Chunked(Sequence source, Code size, IOperation at) => new((_, consume) =>
     {

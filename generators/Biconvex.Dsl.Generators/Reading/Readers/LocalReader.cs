@@ -264,7 +264,7 @@ internal sealed class LocalReader(MemberReader member) : Reader(member)
     /// <summary>As <see cref="Split"/>, for a value that is only stored. A record may then be null.</summary>
     public IReadOnlyList<Value> PartsOf(Value value, int count, SyntaxNode at)
     {
-        if (value is not DataValue { Type: { IsRecord: true } type } || type.Parts() is not { } parts)
+        if (value is not DataValue { IsModel: false, Type: { IsRecord: true } type } || type.Parts() is not { } parts)
             return Split(value, count, at);
         var whole = ((DataValue)Pin(value, "parts")).Code;
         var guard = type.IsValueType ? "" : $"{whole.Operand()} is null ? default : ";

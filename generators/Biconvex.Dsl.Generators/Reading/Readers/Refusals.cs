@@ -77,6 +77,8 @@ internal static class Refusals
         at,
         type.Element().IsBool()
             ? $"keeps a comparison of variables in a {type.Short()}; give each row with yield return instead"
+            : type.IsIndexed() && type.Element().Parts() is not null
+            ? $"keeps what depends on a variable in a {type.Short()}; give each item with yield return or Select"
             : $"keeps what depends on a variable in a {type.Short()}; use a double, double[], double[,], "
                 + "List<double>, Vector<double> or Matrix<double>, a tuple, a positional record or an array of them, "
                 + "or a new Dictionary of numbers");

@@ -202,11 +202,11 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         DataValue Flat(Value key) => Decided(key) switch
         {
             DataValue data when Scope.CanName(data.Type) => data,
-            Group { Parts.Count: > 1 } group when group.Parts.Select(Flat).ToList() is var parts => new(
+            Group { Parts.Count: > 1, Record: null } group when group.Parts.Select(Flat).ToList() is var parts => new(
                 Codes.Call("", [.. parts.Select(part => part.Code)]),
                 Scope.Compilation.CreateTupleTypeSymbol([.. parts.Select(part => part.Type!)]),
                 OriginOf(call)),
-            DataValue data when data.Type.Parts() is { } parts =>
+            DataValue { Type.IsRecord: false } data when data.Type.Parts() is { } parts =>
                 Flat(new Group(Locals.Split(data, parts.Count, call.Syntax))),
             _ => throw Misapplied(call.TargetMethod, call.Syntax),
         };
@@ -246,6 +246,8 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
                 return new(
                     value => VectorLists.Put(vectors, null, value, at.Syntax),
                     place => VectorLists.ItemOf(vectors, place, real.Expr.Origin));
+            case Sequence { Key: { } key, Index: { } index }:
+                return ColumnOfGroups(key, index, at);
             default:
                 var samples = (first as Group)?.Parts
                     ?? (first as DataValue)?.Type.Parts()?.ConvertAll<Value>(part => Nothing with { Type = part.Type })
@@ -257,6 +259,36 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
                         .ForEach(pair => pair.part.Add(pair.entry)),
                     place => GroupOf((first as Group)?.Record, parts.Select(part => part.At(place))));
         }
+    }
+
+    /// <summary>The items of all groups share one column, and a list says where each group starts.</summary>
+    private Column ColumnOfGroups(Value firstKey, Indexed firstItems, IOperation at)
+    {
+        Value sample = Nothing;
+        Builder.Capture(() => sample = firstItems.At(Builder.Integer(Codes.Zero)));
+        var (keys, items) = (ColumnFor(firstKey, at), ColumnFor(sample, at));
+        var starts = ColumnFor(Builder.Integer(Codes.Zero), at);
+        var count = Builder.Counter("count", start: "0");
+        starts.Add(Builder.Integer(count));
+        void Add(Value value)
+        {
+            var group = value as Sequence;
+            keys.Add(group?.Key ?? throw Unsupported(at));
+            group.Each("item", item =>
+            {
+                items.Add(item);
+                Builder.Step(count);
+            });
+            starts.Add(Builder.Integer(count));
+        }
+
+        return new(Add, place =>
+        {
+            var start = Codes.Item(starts.List!, place);
+            var size = Codes.Join(Codes.Item(starts.List!, Codes.Plus(place, Number(1))), "-", start);
+            var places = Codes.Call($"{Linq}.Range", start, size);
+            return ItemsAt(places, items.At) with { Key = Locals.Pin(keys.At(place), "key") };
+        });
     }
 
     private void Each(Code items, Action<Code> consume) =>

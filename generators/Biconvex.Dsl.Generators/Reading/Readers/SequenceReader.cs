@@ -285,6 +285,10 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
             })
         : new((hint, consume) => Shortened(Counted(IndexOf(source, at)), count, at).Each(hint, consume));
 
+    public Sequence Tail(Sequence source, Code count, IOperation at) => source.Index is { } index
+        ? Skipped(source, Codes.Join(index.Count, "-", Codes.Call("global::System.Math.Max", count, Codes.Zero)))
+        : new((hint, consume) => Tail(Counted(IndexOf(source, at)), count, at).Each(hint, consume));
+
     /// <summary>Its items by position. If it cannot give them so, it is run here and they are kept.</summary>
     public Indexed IndexOf(Sequence items, IOperation source) =>
         items.Index ?? (TypeOf(source).Element().IsDouble()
