@@ -155,6 +155,8 @@ internal sealed class Activity(ModelScope model)
             return model.VariableOf(member.Member) is not null;
         if (IsModel(operation, frame))
             return !IsReceiver(operation);
+        if (operation is IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance })
+            return frame?.Record is not null;
         if (frame is null || Effects.SymbolOf(operation) is not { } symbol)
             return false;
         if (frame.Find(symbol) is { } slot)
@@ -188,6 +190,8 @@ internal sealed class Activity(ModelScope model)
         {
             IInvocationOperation call => call.TargetMethod,
             IPropertyReferenceOperation property => property.Property.GetMethod,
+            IImplicitIndexerReferenceOperation element =>
+                (element.IndexerSymbol as IPropertySymbol)?.GetMethod ?? element.IndexerSymbol as IMethodSymbol,
             IMethodReferenceOperation group => group.Method,
             IObjectCreationOperation creation => creation.Constructor,
             _ => Effects.OperatorOf(operation),

@@ -58,6 +58,8 @@ internal sealed class CodePrinter(
     private static object[] Children(SyntaxNode node) =>
         [.. node.ChildNodesAndTokens().Select(child => child.AsNode() ?? (object)child.AsToken())];
 
+    private static IEnumerable<object> WithoutLast(object[] parts) => parts.Take(parts.Length - 1);
+
     /// <summary>A node within the root, whose surroundings must go on meaning what they do.</summary>
     private object[] Inner(SyntaxNode node)
     {
@@ -75,16 +77,29 @@ internal sealed class CodePrinter(
             when !IsMemberName(node)
                 && SymbolOf(node) is ITypeSymbol type
                 && node is not IdentifierNameSyntax { Identifier.Text: "dynamic" } =>
-            [_qualifier.Type(type, node)],
+            [type is INamedTypeSymbol { IsTupleType: true } tuple && node.Parent is ObjectCreationExpressionSyntax
+                ? $"global::System.ValueTuple{TypeList(tuple.TypeArguments, node)}"
+                : _qualifier.Type(type, node)],
         SimpleNameSyntax name => Name(name),
         MemberAccessExpressionSyntax access
             when SymbolOf(access.Expression) is ITypeParameterSymbol
                 && _qualifier.GenericConstant(access, _semantics) is { } constant => [constant],
+        MemberAccessExpressionSyntax access
+            when SymbolOf(access) is IPropertySymbol { ContainingType.IsExtension: true, GetMethod: { } getter }
+                && !IsConditional(access)
+                && !IsMemberName(access.Expression)
+                && !ModelScope.IsWritten(access) => Extension(getter, access, []),
         MemberAccessExpressionSyntax access when IsOutOfReach(access) => Hidden(access, SymbolOf(access)!, []),
         ThisExpressionSyntax => [frame.This!.Code.Operand()],
         BaseExpressionSyntax => [_qualifier.Base(node)],
         FieldExpressionSyntax => throw Qualifier.Unreachable(node),
+        ExpressionStatementSyntax { Expression: InvocationExpressionSyntax call }
+            when CallSites.IsOmitted(SymbolOf(call), call.SyntaxTree) => ["{ }"],
         InvocationExpressionSyntax call => Call(call),
+        BaseArgumentListSyntax list when CallerInfo(list.Parent!) is [_, ..] added =>
+            [.. WithoutLast(Children(list)), .. added.Skip(list.Arguments.Count > 0 ? 0 : 1), list.GetLastToken()],
+        ObjectCreationExpressionSyntax { ArgumentList: null } creation when CallerInfo(creation) is [_, ..] added =>
+            [.. WithoutLast(Plain(creation)), "(", .. added.Skip(1), ")", creation.Initializer!],
         InterpolationSyntax hole =>
             [.. Children(hole).SelectMany(part => part == hole.Expression ? ["(", part, ")"] : new[] { part })],
         AnonymousObjectMemberDeclaratorSyntax { NameEquals: null, Expression: IdentifierNameSyntax name } =>
@@ -101,8 +116,11 @@ internal sealed class CodePrinter(
         foreach (var used in ImplicitMembers(node))
         {
             _qualifier.Import(used);
-            if (used is IMethodSymbol { MethodKind: MethodKind.Constructor } && !model.CanReach(used))
+            if (used is not (IMethodSymbol { MethodKind: MethodKind.Constructor } or IPropertySymbol))
+                continue;
+            if (!model.Accessors.IsInReach(used, through: null))
                 throw Qualifier.Unreachable(node);
+            RefuseRivals(used, node);
         }
         return Children(node);
     }
@@ -110,7 +128,8 @@ internal sealed class CodePrinter(
     private IEnumerable<ISymbol?> ImplicitMembers(SyntaxNode node) => node switch
     {
         BinaryExpressionSyntax or PrefixUnaryExpressionSyntax or PostfixUnaryExpressionSyntax
-            or BaseObjectCreationExpressionSyntax or SelectOrGroupClauseSyntax or OrderingSyntax =>
+            or BaseObjectCreationExpressionSyntax or SelectOrGroupClauseSyntax or OrderingSyntax
+            or ElementAccessExpressionSyntax or ElementBindingExpressionSyntax =>
             [SymbolOf(node)],
         AssignmentExpressionSyntax assignment => [SymbolOf(node), _semantics.GetDeconstructionInfo(assignment).Method],
         QueryClauseSyntax clause =>
@@ -124,14 +143,47 @@ internal sealed class CodePrinter(
         _ => [],
     };
 
+    private void RefuseRivals(ISymbol member, SyntaxNode use)
+    {
+        if (CallSites.HasRival(member, use, _semantics, model))
+            throw Refusal.Of(
+                Catalogue.Unreachable,
+                use,
+                "might mean a private or protected overload in the model's class, into which helpers that touch a "
+                + "variable are expanded; rename one of the two");
+    }
+
+    /// <summary>The arguments that tell of the call's place, spelled out, each after a comma.</summary>
+    private object[] CallerInfo(SyntaxNode call) =>
+    [
+        .. CallSites.CallerInfo(call, _semantics)
+            .SelectMany(given => new[] { ", ", $"{_qualifier.Parameter(given.Parameter)}: {given.Value}" }),
+    ];
+
+    /// <summary>The arguments of a call, each after a comma.</summary>
+    private object[] Arguments(InvocationExpressionSyntax call) =>
+        [.. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }), .. CallerInfo(call)];
+
     /// <summary>An extension method becomes a static call, which means the same whatever the usings.</summary>
     private object[] Call(InvocationExpressionSyntax call)
     {
         if (call.Expression is IdentifierNameSyntax { Identifier.Text: "nameof" }
             && _semantics.GetConstantValue(call).Value is string name)
             return [SymbolDisplay.FormatLiteral(name, quote: true)];
-        if (SymbolOf(call.Expression) is IMethodSymbol hidden && IsOutOfReach(call.Expression))
-            return Hidden(call.Expression, hidden, call.ArgumentList.Arguments);
+        var hidden = IsOutOfReach(call.Expression) ? SymbolOf(call.Expression) as IMethodSymbol : null;
+        var isDropped = hidden is null && CallSites.IsOmittedWherePasted(SymbolOf(call), call.SyntaxTree);
+        if (isDropped != CallSites.IsOmitted(SymbolOf(call), call.SyntaxTree))
+            throw Refusal.Of(
+                Catalogue.Untranslatable,
+                call,
+                "is a conditional call, which would not be so where the generated code repeats it; "
+                + "define its symbol for the whole project, or use #if");
+        if (call.Expression is MemberAccessExpressionSyntax extended
+            && SymbolOf(call) is IMethodSymbol { ContainingType.IsExtension: true } member
+            && !IsConditional(extended))
+            return Extension(member, extended, Arguments(call));
+        if (hidden is not null)
+            return Hidden(call.Expression, hidden, Arguments(call));
         if (call.Expression is not MemberAccessExpressionSyntax access
             || SymbolOf(call) is not IMethodSymbol { ReducedFrom: { } method }
             || IsConditional(access))
@@ -144,10 +196,32 @@ internal sealed class CodePrinter(
             TypeArguments(access.Name, SymbolOf(call)),
             method.Parameters[0].RefKind == RefKind.Ref ? "(ref " : "(",
             access.Expression,
-            .. call.ArgumentList.Arguments.SelectMany(argument => new object[] { ", ", argument }),
+            .. Arguments(call),
             ")",
         ];
     }
+
+    /// <summary>A member of an extension block becomes a call of the static method that implements it.</summary>
+    private object[] Extension(IMethodSymbol member, MemberAccessExpressionSyntax access, object[] arguments)
+    {
+        var block = member.ContainingType;
+        if (!model.CanReach(member))
+            throw Qualifier.Unreachable(access.Name);
+        List<ITypeSymbol> types = [.. block.TypeArguments, .. member.TypeArguments];
+        var isSpelled = types.Count > 0 && types.TrueForAll(type => type.IsNameable());
+        object[] receiver = [block.ExtensionParameter!.RefKind == RefKind.Ref ? "ref " : "", access.Expression];
+        return
+        [
+            $"{block.ContainingType.Qualified()}.{Types.Escape(member.Name)}",
+            isSpelled ? TypeList(types, access) : "",
+            "(",
+            .. member.IsStatic ? arguments.Skip(1) : receiver.Concat(arguments),
+            ")",
+        ];
+    }
+
+    private string TypeList(IEnumerable<ITypeSymbol> types, SyntaxNode at) =>
+        $"<{string.Join(", ", types.Select(type => _qualifier.Type(type, at)))}>";
 
     private bool IsOutOfReach(ExpressionSyntax member) => member switch
     {
@@ -157,7 +231,7 @@ internal sealed class CodePrinter(
     };
 
     /// <summary>Reads or calls a member that the model's class may not name.</summary>
-    private object[] Hidden(ExpressionSyntax name, ISymbol member, IEnumerable<ArgumentSyntax> arguments)
+    private object[] Hidden(ExpressionSyntax name, ISymbol member, object[] arguments)
     {
         var written = (name as MemberAccessExpressionSyntax)?.Expression;
         if (member is IFieldSymbol { HasConstantValue: true })
@@ -168,18 +242,20 @@ internal sealed class CodePrinter(
         [
             model.Accessors.Start(member) ?? throw Qualifier.Unreachable(name),
             member.IsStatic ? "" : (object?)written ?? frame.This!.Code.Text,
-            .. arguments.SelectMany(argument => new object[] { ", ", argument }),
+            .. arguments,
             ")",
         ];
     }
 
     /// <summary>Whether the chain hangs on a <c>?.</c>, so that it cannot become an argument.</summary>
-    private static bool IsConditional(ExpressionSyntax chain) =>
+    public static bool IsConditional(ExpressionSyntax chain) =>
         chain.GetFirstToken().Parent is MemberBindingExpressionSyntax or BracketedArgumentListSyntax;
 
     private object[] Name(SimpleNameSyntax name)
     {
         var symbol = SymbolOf(name);
+        if (symbol is IMethodSymbol { MethodKind: MethodKind.Ordinary } or IFieldSymbol or IPropertySymbol)
+            RefuseRivals(symbol, name);
         var text = symbol is null ? name.Identifier.Text
             : IsMemberName(name) ? _qualifier.Member(symbol, name, _semantics)
             : _qualifier.Free(symbol, name);

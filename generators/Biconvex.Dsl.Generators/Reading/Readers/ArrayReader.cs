@@ -2,6 +2,7 @@ using Biconvex.Dsl.Generators.Atoms;
 using Biconvex.Dsl.Generators.Diagnostics;
 using Biconvex.Dsl.Generators.Ir;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
 using static Biconvex.Dsl.Generators.Reading.OperationFacts;
 using static Biconvex.Dsl.Generators.Reading.Refusals;
@@ -20,6 +21,8 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
         if (place[0] is Sequence { Collection: { } collection })
             return Collections.Element(
                 collection, [.. place.Skip(1).Select(index => CollectionReader.KeyOf(index, element.Syntax))], element);
+        if (place[0] is Sequence { ByKey: { } byKey })
+            return byKey(CollectionReader.KeyOf(place[1], element.Syntax).Code);
         if (place[0] is Group complex)
             return new Group(
                 [
@@ -69,7 +72,7 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
             ? Codes.Of($"{index.Code.Operand()}.GetOffset({length.Text})", index.Code, length)
         : Codes.Of($"checked((int){index.Code.Operand()})", index.Code);
 
-    private Real Range(Real source, DataValue range, IOperation element)
+    public Real Range(Real source, DataValue range, IOperation element)
     {
         if (TypeOf(element).IsSpan() && source.Cells is not null)
             throw Refusal.Of(
@@ -169,6 +172,10 @@ internal sealed class ArrayReader(MemberReader member) : Reader(member)
             && TypeOf(built).IsVectorList()
             && Builder.Nested(built.Syntax, () => VectorLists.NewVectorList(built)) is { } list)
             return list;
+        if (memo.Level >= Level.Cells
+            && built.Syntax is StackAllocArrayCreationExpressionSyntax { Initializer: null }
+            && TypeOf(operation).Shape() is not null)
+            return Zeros([Operands.Steering(built.ChildOperations.First()).Code], built.Syntax);
         var isBuilder = built is IArrayCreationOperation or ICollectionExpressionOperation
             or IObjectCreationOperation { Arguments.Length: 0 }
             || built is IInvocationOperation call && IsZeros(call.TargetMethod);

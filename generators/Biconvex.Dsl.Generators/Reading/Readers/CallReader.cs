@@ -17,12 +17,18 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
     {
         var method = call.TargetMethod;
         if (method.MethodKind == MethodKind.DelegateInvoke)
+        {
+            List<IOperation> operands = [call.Instance!, .. call.Arguments.Select(argument => argument.Value)];
             return Operands.Operate(
                 call,
-                [call.Instance!, .. call.Arguments.Select(argument => argument.Value)],
+                operands,
+                Operands.Read(operands, operand => Referenced(operand) ?? Expressions.Evaluate(operand)),
                 values => Decided(Invoke(values[0], ByPosition(call.Arguments, values, 1), call.Syntax)));
+        }
         if (method.IsLinq() && Queries.Linq(call) is { } query)
             return query;
+        if (method.Name == "ConvertAll" && KnownCalls.IsFramework(method) && TypeOf(call).Element().IsDouble())
+            return Regroupings.AsData(call) ?? (Value)Queries.Converted(call);
         if (Collections.Lookup(call) is { } found)
             return found;
         if (Activity.Measured(call) is { } measured && !Touches(call.Arguments[0]))
@@ -44,6 +50,18 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         return IsBase(instance) ? Expand(receiver) : Recursions.ValueOf(call, method, receiver, Expand);
     }
 
+    /// <summary>C# reads <c>items[^1]</c> as <c>items[items.Count - 1]</c>.</summary>
+    public Value IndexerFromEnd(IImplicitIndexerReferenceOperation element, IMethodSymbol getter)
+    {
+        var values = Operands.Read([element.Instance, element.Argument]);
+        var items = Locals.Pin(values[0], "items") as DataValue ?? throw Unsupported(element);
+        var count = Scope.Accessors.Read(element.LengthSymbol, items.Code.Operand(), items.Type)
+            ?? throw Qualifier.Unreachable(element.Syntax);
+        var index = OperandReader.Steering(values[1], element.Argument);
+        var offset = ArrayReader.Offset(index, () => Order.ReadingMemory(Codes.Of(count, items.Code)));
+        return ValueOf(CalleeOf(getter, items, [Builder.Integer(offset)], element.Syntax));
+    }
+
     private static bool IsBase(IOperation? instance) =>
         instance?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
 
@@ -54,9 +72,7 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         if (Structs.ChangedReceiver(call, Scope.Sources) is not null)
             throw Displaced(call.Syntax);
         IOperation[] receiver = instance is null || method.MethodKind == MethodKind.LocalFunction ? [] : [instance];
-        var values = Operands.Read(
-            [.. receiver, .. arguments.Select(argument => argument.Value)],
-            operand => IsByReference(operand) ? new Reference(SlotByReference(operand)) : Expressions.Pending(operand));
+        var values = Operands.Read([.. receiver, .. arguments.Select(argument => argument.Value)], Argument);
         return (receiver.Length == 0 ? null : values[0], ByPosition(arguments, values, receiver.Length));
     }
 
@@ -80,6 +96,10 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
             Prepare(property, getter, property.Instance, property.Arguments),
         _ => null,
     };
+
+    public Value Argument(IOperation operand) => Referenced(operand) ?? Expressions.Pending(operand);
+
+    private Reference? Referenced(IOperation operand) => IsByReference(operand) ? new(SlotByReference(operand)) : null;
 
     /// <summary>An <c>in</c> argument is taken by value, unless it is a number that the call may change.</summary>
     private bool IsByReference(IOperation operand) => operand.Parent switch
@@ -114,6 +134,10 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
     public Callee CalleeOf(
         IMethodSymbol method, Value? receiver, IReadOnlyList<Value> arguments, SyntaxNode at, bool isVirtual = true)
     {
+        if (Sources.ExtensionBehind(method) is { } extension)
+            return method.IsGenericMethod ? throw Unsupported(at)
+                : extension.IsStatic ? CalleeOf(extension, null, arguments, at)
+                : CalleeOf(extension, arguments[0], [.. arguments.Skip(1)], at);
         var type = (receiver as DataValue)?.Type;
         if (isVirtual && (method.IsVirtual || method.IsAbstract || method.IsOverride))
         {
@@ -268,11 +292,14 @@ internal sealed class CallReader(MemberReader member) : Reader(member)
         Scope.Origins.NoteCall(callee.Body.Syntax, callee.At);
         var method = Sources.Definition(callee.Method);
         var isExtension = method.ContainingType.IsExtension && !callee.IsNested;
-        var self = callee.IsNested ? callee.Caller.This
+        var self = callee.IsNested ? (Value?)callee.Caller.This ?? callee.Caller.Record
             : isExtension || callee.Receiver is null ? null
-            : Locals.Pin(callee.Receiver, "target") as DataValue ?? throw Unsupported(callee.At);
-        var frame = new Frame(callee.Caller.Memo[callee.At][method], self)
+            : Locals.Pin(callee.Receiver, "target");
+        if (self is not (null or DataValue or Group { Record: not null }))
+            throw Unsupported(callee.At);
+        var frame = new Frame(callee.Caller.Memo[callee.At][method], self as DataValue)
         {
+            Record = self is null ? null : Shared(self) as Group,
             Outer = callee.IsNested ? callee.Caller : null,
             Caller = callee.Caller,
             Method = method,

@@ -40,8 +40,10 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         ILocalReferenceOperation or IParameterReferenceOperation =>
             Locals.Read(Frame.Find(Effects.SymbolOf(operation)!) ?? throw Unsupported(operation), operation),
         IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } =>
-            Frame.This ?? throw new BrokenCodeException(),
+            (Value?)Frame.This ?? Frame.Record ?? throw new BrokenCodeException(),
         IFieldReferenceOperation or IPropertyReferenceOperation => ReadMember((IMemberReferenceOperation)operation),
+        IImplicitIndexerReferenceOperation { IndexerSymbol: IPropertySymbol { GetMethod: { } getter } } element
+            when Calls.HasBody(getter) => Calls.IndexerFromEnd(element, getter),
         IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => Arrays.Element(operation),
         IConversionOperation conversion => Conversion(conversion),
         IUnaryOperation unary => Arithmetic.Unary(unary),
@@ -53,6 +55,9 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
         IAnonymousObjectCreationOperation creation =>
             new Group(Operands.Read(
                 [.. creation.Initializers.Select(member => (member as IAssignmentOperation)?.Value ?? member)])),
+        IObjectCreationOperation { Type.IsRecord: true } creation when TypeOf(creation).Parts() is not null =>
+            new RecordReader(Member).Creation(creation),
+        IWithOperation with => new RecordReader(Member).Copy(with),
         IArrayCreationOperation or ICollectionExpressionOperation or IObjectCreationOperation =>
             Arrays.Creation(operation),
         IDelegateCreationOperation creation => Calls.FunctionOf(creation),
@@ -82,12 +87,12 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             return Arrays.Element(reference);
         if (reference.Instance is not { } instance
             || Scope.Activity.Calls(reference)
-            || instance is IInstanceReferenceOperation)
+            || instance is IInstanceReferenceOperation && Frame.Record is null)
             return DataCode.Around(reference);
         return Operands.Operate(reference, [instance], values => values[0] switch
         {
             Group or DataValue when PartIndex(reference) is { } part =>
-                Locals.Split(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
+                Locals.PartsOf(values[0], TypeOf(instance).Parts()!.Count, reference.Syntax)[part],
             Sequence { Key: { } key } when reference.Member.Name == "Key" => key,
             Sequence { Collection: not null } items => Collections.Property(items, reference),
             Real or Sequence or Group when Activity.Measured(reference) is not null =>
@@ -248,8 +253,11 @@ internal sealed class ExpressionReader(MemberReader member) : Reader(member)
             if (TraitsOf(pattern).HasAny(Traits.HasEffect))
                 throw Displaced(pattern.Syntax);
             var (code, writes) = DataCode.Paste(pattern);
+
+            // A pattern for a type parameter need not fit its argument.
+            var cast = pattern is IPatternOperation { InputType: ITypeParameterSymbol } ? "(object)" : "";
             var match = new DataValue(
-                Codes.Of($"{subject.Code.Text} is {code.Text}", subject.Code, code), Builder.Bool, Origin.None);
+                Codes.Of($"{cast}{subject.Code.Text} is {code.Text}", subject.Code, code), Builder.Bool, Origin.None);
             var isStatement = Scope.EffectsOf(pattern).Declared.Count > 0 || writes.Count > 0;
             test = (isStatement ? DataCode.Hoist(match, pattern, writes) : match).Code;
         }

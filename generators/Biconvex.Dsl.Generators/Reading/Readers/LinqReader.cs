@@ -24,7 +24,7 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
             ? amount.Code
             : ((DataValue)Locals.Pin(amount, "count")).Code;
 
-    private static bool TakesPosition(IOperation function) =>
+    public static bool TakesPosition(IOperation function) =>
         (function.Type as INamedTypeSymbol)?.DelegateInvokeMethod?.Parameters.Length == 2;
 
     private Value? Operator(IInvocationOperation call, IOperation[] arguments) =>
@@ -45,15 +45,18 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
                 Concatenated([One(Locals.Pin(Expressions.Pending(arguments[1]), "first")), rest]),
             ("Skip", 2) => Sequences.Skipped(Sequences.Unordered(arguments[0]), Amount(arguments[1])),
             ("SkipLast", 2) => Sequences.Shortened(Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
+            ("TakeLast", 2) => Regroupings.AsData(call) ?? (Value)Sequences.Tail(
+                Sequences.Unordered(arguments[0]), Amount(arguments[1]), call),
             ("Take", 2) when arguments[1].Type.IsInt() =>
                 Sequences.Taken(Sequences.Unordered(arguments[0]), Amount(arguments[1])),
-            ("Reverse", 1) when IndexOf(arguments[0]) is var index =>
-                Sequences.Counted(
-                    index with
-                    {
-                        At = i =>
-                            index.At(Builder.Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))),
-                    }),
+            ("Reverse", 1) => Reversed(arguments[0]),
+            ("Chunk", 2) when TypeOf(arguments[0]).Element().IsDouble() && Touches(arguments[0]) =>
+                Chunked(Sequences.Unordered(arguments[0]), Amount(arguments[1]), arguments[0]),
+            ("DefaultIfEmpty", _) when TypeOf(call).Element().IsDouble() => Regroupings.AsData(call) ?? (Value)OrElse(
+                Sequences.SequenceOf(arguments[0]),
+                arguments is [_, var other]
+                    ? Locals.Pin(Expressions.Evaluate(other), "otherwise")
+                    : new Real(new Constant(0, OriginOf(call)))),
             ("Index", 1) =>
                 Sequences.Mapped(
                     Sequences.SequenceOf(arguments[0]),
@@ -70,6 +73,50 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     private Sequence Range(Code start, Code count) => new(
         (hint, consume) => Builder.Repeat(hint, start, Codes.Plus(start, count), consume),
         new(count, i => Builder.Integer(Codes.Plus(start, i.Code))));
+
+    /// <summary>LINQ copies the items when the first is asked for, which shows if what they read changes.</summary>
+    private Sequence Reversed(IOperation source)
+    {
+        Sequence Backwards(Indexed index) => Sequences.Counted(index with
+        {
+            At = i => index.At(Builder.Integer(Codes.Join(Codes.Join(index.Count, "-", Number(1)), "-", i.Code))),
+        });
+
+        var items = Sequences.Unordered(source);
+        var type = TypeOf(source).Element();
+        var isCopied = (type.IsDouble() || type.Parts() is not null) && !Locals.IsSettled(source);
+        return items.Index is { } known && !isCopied
+            ? Backwards(known)
+            : new((hint, consume) =>
+                Backwards(Sequences.IndexOf(items with { Index = null }, source)).Each(hint, consume));
+    }
+
+    private Sequence Chunked(Sequence source, Code size, IOperation at) => new((_, consume) =>
+    {
+        var items = Sequences.Counted(Sequences.IndexOf(source, at));
+        var count = Codes.Join(Codes.Join(Codes.Plus(items.Index!.Count, size), "-", Number(1)), "/", size);
+        Builder.Repeat("chunk", Codes.Zero, count, k => consume(
+            Arrays.Collect(Sequences.Taken(Sequences.Skipped(items, Codes.Join(k.Code, "*", size)), size), at.Syntax)));
+    });
+
+    private Sequence OrElse(Sequence source, Value otherwise) => new((hint, consume) =>
+    {
+        var count = Builder.Counter("count", start: "0");
+        source.Each(hint, item =>
+        {
+            Builder.Step(count);
+            consume(item);
+        });
+        Builder.If(Codes.Join(count, "==", Codes.Zero), () => consume(otherwise));
+    });
+
+    /// <summary>The <c>ConvertAll</c> of an array or a list, which is <c>Select</c> done at once.</summary>
+    public Real Converted(IInvocationOperation call)
+    {
+        var arguments = Operands.InOrder(call.Arguments);
+        var items = Selected(call, call.Instance is { } list ? [list, .. arguments] : arguments);
+        return Arrays.Collect(items, call.Syntax);
+    }
 
     public Sequence Selected(IInvocationOperation call, IOperation[] arguments)
     {
@@ -147,18 +194,14 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     /// </summary>
     private Sequence ZipSide(IOperation side) => Touches(side) ? Sequences.Unordered(side) : Sequences.SequenceOf(side);
 
-    private Indexed IndexOf(IOperation source) => IndexOf(Sequences.Unordered(source), source);
-
-    private Indexed IndexOf(Sequence items, IOperation source) =>
-        items.Index ?? (TypeOf(source).Element().IsDouble()
-            ? Sequences.Entries(Arrays.Collect(items, source.Syntax), byColumn: false).Index!
-            : throw Unsupported(source));
+    private Indexed IndexOf(IOperation source) => Sequences.IndexOf(Sequences.Unordered(source), source);
 
     /// <summary>An iterator is run only as far as the item, since it may have no end.</summary>
     private Value ItemAt(Sequence items, DataValue place, IOperation source)
     {
         var stopsEarly = items.Index is null && place.Type.IsInt();
-        var index = IndexOf(stopsEarly ? Sequences.Taken(items, Codes.Plus(place.Code, Number(1))) : items, source);
+        var needed = stopsEarly ? Sequences.Taken(items, Codes.Plus(place.Code, Number(1))) : items;
+        var index = Sequences.IndexOf(needed, source);
         var offset = Builder.Integer(ArrayReader.Offset(place, () => index.Count));
         return index.At(offset with { IsStable = place.IsStable && offset.IsStable });
     }
@@ -263,12 +306,20 @@ internal sealed class LinqReader(MemberReader member) : Reader(member)
     private Value? Pick(IInvocationOperation call, IOperation[] arguments) =>
         (call.TargetMethod.Name, arguments.Length) switch
         {
-            ("First", 1) => ItemAt(Sequences.Unordered(arguments[0]), Builder.Integer(Codes.Zero), arguments[0]),
-            ("Last", 1) when IndexOf(arguments[0]) is var index =>
+            ("First", _) => ItemAt(Passing(arguments), Builder.Integer(Codes.Zero), arguments[0]),
+            ("Last", _) when Sequences.IndexOf(Passing(arguments), arguments[0]) is var index =>
                 index.At(Builder.Integer(Codes.Join(index.Count, "-", Number(1)))),
             ("ElementAt", 2) =>
                 ItemAt(Sequences.Unordered(arguments[0]), Operands.Steering(arguments[1]), arguments[0]),
             ("Count", 1) => Builder.Integer(IndexOf(arguments[0]).Count) with { IsStable = false },
             _ => null,
         };
+
+    /// <summary>The items of the first argument that pass the test which is the second, if there is one.</summary>
+    private Sequence Passing(IOperation[] arguments) => arguments switch
+    {
+        [_, var test] when TraitsOf(test).HasAny(Traits.HasEffect) => throw Displaced(test.Syntax),
+        [var source, var test] => Filtered(Sequences.Unordered(source), Calls.FunctionOf(test), test),
+        _ => Sequences.Unordered(arguments[0]),
+    };
 }

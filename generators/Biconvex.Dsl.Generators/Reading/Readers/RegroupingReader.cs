@@ -18,20 +18,35 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     /// <summary>Null for any other method.</summary>
     public Value? Read(IInvocationOperation call, IOperation[] arguments)
     {
-        Func<Sequence>? read = (call.TargetMethod.Name, arguments.Length) switch
+        Func<Value>? read = (call.TargetMethod.Name, arguments.Length) switch
         {
             ("GroupBy", 2) => () => Grouped(call, arguments),
             ("GroupBy", 3) when call.TargetMethod.Parameters[2].Name == "elementSelector" =>
                 () => Grouped(call, arguments),
             ("OrderBy" or "OrderByDescending" or "ThenBy" or "ThenByDescending", 2) => () => Sorted(call),
+            ("ToLookup", 2 or 3) when TakesOnlyFunctions(arguments) && Scope.CanName(KeyType(call)) =>
+                () => LookedUp(call, arguments),
+            ("MinBy" or "MaxBy", 2) => () => Extreme(call, arguments),
             ("Join", 5) => () => Joined(call, arguments),
             _ => null,
         };
-        return read is null ? null : AsData(call) ?? (Value)read();
+        return read is null ? null : AsData(call) ?? read();
+    }
+
+    /// <summary>Runs a sequence here, and keeps its items, so that they can be fetched by position.</summary>
+    public Indexed Buffered(Sequence source, IOperation at)
+    {
+        var count = Builder.Counter("count", start: "0");
+        var columns = Columns(source, at, item =>
+        {
+            Builder.Step(count);
+            return [item];
+        });
+        return new(count, place => (columns ?? throw Unsupported(at))[0].At(place.Code));
     }
 
     /// <summary>It may touch a variable only for a size, and is then pasted as any data is.</summary>
-    private DataValue? AsData(IInvocationOperation call)
+    public DataValue? AsData(IInvocationOperation call)
     {
         try
         {
@@ -50,14 +65,46 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         var source = Sequences.Unordered(arguments[0]);
         var key = Calls.FunctionOf(arguments[1]);
         var select = arguments.Length > 2 ? Calls.FunctionOf(arguments[2]) : null;
-        return new((hint, consume) => Arranged(call, source, [("GroupBy", key)], select, (group, itemAt) =>
+        return new((hint, consume) => Arranged(
+            call, source, [("GroupBy", key)], select, (group, itemAt) => consume(Keyed(call, group, itemAt))));
+    }
+
+    private ITypeSymbol? KeyType(IInvocationOperation call) => Builder.Resolve(call.TargetMethod.TypeArguments[1]);
+
+    private static bool TakesOnlyFunctions(IOperation[] arguments) =>
+        arguments.Skip(1).All(argument => argument.Type?.TypeKind == TypeKind.Delegate);
+
+    private Sequence ItemsAt(Code positions, Func<Code, Value> itemAt)
+    {
+        var places = Locals.Pin(Codes.Call($"{Linq}.ToArray", positions), "places");
+        var items = Sequences.Counted(new(Codes.Member(places, "Length"), i => itemAt(Codes.Item(places, i.Code))));
+        return items with { IsStable = true };
+    }
+
+    private Sequence Keyed(IInvocationOperation call, Code group, Func<Code, Value> itemAt) =>
+        ItemsAt(group, itemAt) with { Key = Unflattened(Codes.Member(group, "Key"), KeyType(call), OriginOf(call)) };
+
+    /// <summary>Unlike <c>GroupBy</c>, a lookup is filled at once.</summary>
+    private Sequence LookedUp(IInvocationOperation call, IOperation[] arguments)
+    {
+        var source = Sequences.SequenceOf(arguments[0]);
+        var key = Calls.FunctionOf(arguments[1]);
+        var select = arguments.Length > 2 ? Calls.FunctionOf(arguments[2]) : null;
+        var (arranged, itemAt) = Stored(call, source, [("ToLookup", key)], select) ?? throw Unsupported(call);
+        var lookup = Locals.Pin(arranged, "lookup");
+        return new((_, consume) => Each(lookup, group => consume(Keyed(call, group, itemAt))))
         {
-            var places = Locals.Pin(Codes.Call($"{Linq}.ToArray", group), "places");
-            var items = Sequences.Counted(new(Codes.Member(places, "Length"), i => itemAt(Codes.Item(places, i.Code))));
-            var type = Builder.Resolve(call.TargetMethod.TypeArguments[1]);
-            consume(
-                items with { Key = Unflattened(Codes.Member(group, "Key"), type, OriginOf(call)), IsStable = true });
-        }));
+            ByKey = wanted => ItemsAt(Codes.Item(lookup, wanted), itemAt),
+            IsStable = true,
+        };
+    }
+
+    private Value Extreme(IInvocationOperation call, IOperation[] arguments)
+    {
+        var source = Sequences.SequenceOf(arguments[0]);
+        var key = Calls.FunctionOf(arguments[1]);
+        var (place, itemAt) = Stored(call, source, [(call.TargetMethod.Name, key)], null) ?? throw Unsupported(call);
+        return itemAt(Locals.Pin(place, "place"));
     }
 
     private Sequence Sorted(IInvocationOperation last)
@@ -116,22 +163,11 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     private (Code Arranged, Func<Code, Value> ItemAt)? Stored(
         IInvocationOperation call, Sequence source, List<(string Method, Value Function)> keys, Value? select)
     {
-        List<Column>? columns = null;
-        EquatableArray<Statement> setUp = [];
-        var filling = Builder.Capture(() => source.Each("item", item =>
-        {
-            item = Locals.Pin(item, "item");
-            List<Value> row =
-            [
-                .. keys.Select(key => KeyOf(call, key.Function, item)),
-                select is null ? item : Calls.Invoke(select, [item], call.Syntax),
-            ];
-            if (columns is null)
-                setUp = Builder.Capture(() => columns = row.ConvertAll(value => ColumnFor(value, call)));
-            for (var k = 0; k < row.Count; k++)
-                columns![k].Add(row[k]);
-        }));
-        Builder.Body.AddRange([.. setUp, .. filling]);
+        var columns = Columns(source, call, item =>
+        [
+            .. keys.Select(key => KeyOf(call, key.Function, item)),
+            select is null ? item : Calls.Invoke(select, [item], call.Syntax),
+        ]);
         if (columns is null)
             return null;
         var arranged = Codes.Call($"{Linq}.Range", Codes.Zero, Codes.Member(columns[0].List!, "Count"));
@@ -143,17 +179,34 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
         return (arranged, columns[keys.Count].At);
     }
 
+    /// <summary>Stores a row of values for each item. Null if there are no items.</summary>
+    private List<Column>? Columns(Sequence source, IOperation at, Func<Value, List<Value>> rowOf)
+    {
+        List<Column>? columns = null;
+        EquatableArray<Statement> setUp = [];
+        var filling = Builder.Capture(() => source.Each("item", item =>
+        {
+            var row = rowOf(Locals.Pin(item, "item"));
+            if (columns is null)
+                setUp = Builder.Capture(() => columns = row.ConvertAll(value => ColumnFor(value, at)));
+            for (var k = 0; k < row.Count; k++)
+                columns![k].Add(row[k]);
+        }));
+        Builder.Body.AddRange([.. setUp, .. filling]);
+        return columns;
+    }
+
     /// <summary>An anonymous object as a key becomes a tuple, which compares as it does and can be named.</summary>
     private DataValue KeyOf(IInvocationOperation call, Value function, Value item)
     {
         DataValue Flat(Value key) => Decided(key) switch
         {
             DataValue data when Scope.CanName(data.Type) => data,
-            Group { Parts.Count: > 1 } group when group.Parts.Select(Flat).ToList() is var parts => new(
+            Group { Parts.Count: > 1, Record: null } group when group.Parts.Select(Flat).ToList() is var parts => new(
                 Codes.Call("", [.. parts.Select(part => part.Code)]),
                 Scope.Compilation.CreateTupleTypeSymbol([.. parts.Select(part => part.Type!)]),
                 OriginOf(call)),
-            DataValue data when data.Type.Parts() is { } parts =>
+            DataValue { Type.IsRecord: false } data when data.Type.Parts() is { } parts =>
                 Flat(new Group(Locals.Split(data, parts.Count, call.Syntax))),
             _ => throw Misapplied(call.TargetMethod, call.Syntax),
         };
@@ -193,17 +246,49 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
                 return new(
                     value => VectorLists.Put(vectors, null, value, at.Syntax),
                     place => VectorLists.ItemOf(vectors, place, real.Expr.Origin));
+            case Sequence { Key: { } key, Index: { } index }:
+                return ColumnOfGroups(key, index, at);
             default:
                 var samples = (first as Group)?.Parts
                     ?? (first as DataValue)?.Type.Parts()?.ConvertAll<Value>(part => Nothing with { Type = part.Type })
                     ?? throw Unsupported(at);
                 List<Column> parts = [.. samples.Select(part => ColumnFor(part, at))];
                 return new(
-                    value => parts.Zip(Locals.Split(value, parts.Count, at.Syntax), (part, entry) => (part, entry))
+                    value => parts.Zip(Locals.PartsOf(value, parts.Count, at.Syntax), (part, entry) => (part, entry))
                         .ToList()
                         .ForEach(pair => pair.part.Add(pair.entry)),
-                    place => new Group([.. parts.Select(part => part.At(place))]));
+                    place => GroupOf((first as Group)?.Record, parts.Select(part => part.At(place))));
         }
+    }
+
+    /// <summary>The items of all groups share one column, and a list says where each group starts.</summary>
+    private Column ColumnOfGroups(Value firstKey, Indexed firstItems, IOperation at)
+    {
+        Value sample = Nothing;
+        Builder.Capture(() => sample = firstItems.At(Builder.Integer(Codes.Zero)));
+        var (keys, items) = (ColumnFor(firstKey, at), ColumnFor(sample, at));
+        var starts = ColumnFor(Builder.Integer(Codes.Zero), at);
+        var count = Builder.Counter("count", start: "0");
+        starts.Add(Builder.Integer(count));
+        void Add(Value value)
+        {
+            var group = value as Sequence;
+            keys.Add(group?.Key ?? throw Unsupported(at));
+            group.Each("item", item =>
+            {
+                items.Add(item);
+                Builder.Step(count);
+            });
+            starts.Add(Builder.Integer(count));
+        }
+
+        return new(Add, place =>
+        {
+            var start = Codes.Item(starts.List!, place);
+            var size = Codes.Join(Codes.Item(starts.List!, Codes.Plus(place, Number(1))), "-", start);
+            var places = Codes.Call($"{Linq}.Range", start, size);
+            return ItemsAt(places, items.At) with { Key = Locals.Pin(keys.At(place), "key") };
+        });
     }
 
     private void Each(Code items, Action<Code> consume) =>

@@ -26,13 +26,21 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
                 IsImplicit: true,
                 Conversion.IsUserDefined: false,
                 Operand: { Type: not null } and not ICollectionExpressionOperation,
-            } conversion)
+            } conversion
+            && !MayHaveTwoEnumerators(conversion.Operand.Type))
             operation = conversion.Operand;
         var value = operation is IInvocationOperation call && IsOverRange(call)
             ? Builder.Nested(call.Syntax, () => Queries.Linq(call))
             : null;
         return SequenceOf(value ?? Expressions.Evaluate(operation), operation.Syntax);
     }
+
+    /// <summary>A <c>foreach</c> over a class of the user's need not find the enumerator of its interface.</summary>
+    private static bool MayHaveTwoEnumerators(ITypeSymbol type) => type.Lineage().Any(level =>
+        level.TypeKind != TypeKind.Interface
+        && !KnownCalls.IsFramework(level)
+        && !level.IsMathNet()
+        && !level.GetMembers("GetEnumerator").IsEmpty);
 
     private static bool IsOverRange(IInvocationOperation call)
     {
@@ -134,18 +142,21 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
             && !Locals.IsSettled(creation)
             && creation.Parent is not (IReturnOperation or IConversionOperation { Parent: IReturnOperation }))
             throw CannotHold(creation.Syntax, TypeOf(creation));
+        var type = TypeOf(creation).Element();
+        Sequence Spread(Value source, SyntaxNode at) => Mapped(
+            SequenceOf(source, at), "item", (item, _) => DataCode.ConvertTo(type, item, at), needsPosition: false);
+
         List<Sequence> parts =
         [
             .. items.Zip(
                 values,
                 (item, value) =>
-                    item is ISpreadOperation ? SequenceOf(value, item.Syntax) : One(Shared(Locals.Pin(value, "item")))),
+                    item is ISpreadOperation ? Spread(value, item.Syntax) : One(Shared(Locals.Pin(value, "item")))),
         ];
         var whole = Concatenated(parts);
         if (items.Any(item => item is ISpreadOperation))
             return whole;
         var memo = Frame.Memo[creation];
-        var type = TypeOf(creation).Element();
         Value At(DataValue index)
         {
             var result = Locals.NewResult("item", type, memo, creation.Syntax);
@@ -272,10 +283,17 @@ internal sealed class SequenceReader(MemberReader member) : Reader(member)
                 Count = Codes.Join(
                     index.Count, "-", Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count)),
             })
-        : TypeOf(at).Element().IsDouble()
-            ? new((hint, consume) =>
-                Shortened(Entries(Arrays.Collect(source, at.Syntax), byColumn: false), count, at).Each(hint, consume))
-        : throw Unsupported(at);
+        : new((hint, consume) => Shortened(Counted(IndexOf(source, at)), count, at).Each(hint, consume));
+
+    public Sequence Tail(Sequence source, Code count, IOperation at) => source.Index is { } index
+        ? Skipped(source, Codes.Join(index.Count, "-", Codes.Call("global::System.Math.Max", count, Codes.Zero)))
+        : new((hint, consume) => Tail(Counted(IndexOf(source, at)), count, at).Each(hint, consume));
+
+    /// <summary>Its items by position. If it cannot give them so, it is run here and they are kept.</summary>
+    public Indexed IndexOf(Sequence items, IOperation source) =>
+        items.Index ?? (TypeOf(source).Element().IsDouble()
+            ? Entries(Arrays.Collect(items, source.Syntax), byColumn: false).Index!
+            : Regroupings.Buffered(items, source));
 
     public Sequence Taken(Sequence source, Code count) => source.Index is { } index
         ? Counted(index with { Count = Codes.Call("global::System.Math.Clamp", count, Codes.Zero, index.Count) })
