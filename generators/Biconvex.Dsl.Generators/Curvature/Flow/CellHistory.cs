@@ -23,7 +23,10 @@ internal sealed class CellHistory
     /// <summary>The lists whose length is known, as that of a literal is.</summary>
     private readonly Dictionary<Node, int> _lengths = [];
 
-    /// <summary>The cells at the start of a loop under way whose every turn writes only at its own counter.</summary>
+    /// <summary>
+    /// The cells at the start of a loop whose every turn writes only at its own counter. The end of the loop counts as
+    /// a write of the counter, so no later index equals it.
+    /// </summary>
     private readonly Dictionary<Node, (Index Counter, bool ByRow, bool ByColumn)> _fills = [];
 
     private readonly Dictionary<string, int> _writtenAt = [];
@@ -97,19 +100,13 @@ internal sealed class CellHistory
         foreach (var writes in statements.Where(statement => Tree.Target(statement) is { IsCells: true })
             .GroupBy(GroupOf))
         {
-            if (_mixed.Contains(writes.Key) || !heads.TryGetValue(writes.Key, out var head) || head.Operands.Count == 0)
+            if (!heads.TryGetValue(writes.Key, out var head) || head.Operands.Count == 0)
                 continue;
             bool Always(Func<Store, Code?> index) =>
                 writes.All(write => write is Store store && index(store)?.Text == counter);
             _fills[head] =
                 (IndexOf(new(counter, [counter])), Always(store => store.Row), Always(store => store.Column));
         }
-    }
-
-    public void Leave(IEnumerable<Node> heads)
-    {
-        foreach (var head in heads)
-            _fills.Remove(head);
     }
 
     public void NoteWrites(Statement statement)

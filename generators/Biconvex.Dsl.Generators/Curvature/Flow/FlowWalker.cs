@@ -163,7 +163,6 @@ internal sealed class FlowWalker
         Walk(body);
         foreach (var head in heads)
             Held([_state], head.Key).ForEach(head.Value.Add);
-        _cells.Leave(heads.Values);
         _state = start;
     }
 

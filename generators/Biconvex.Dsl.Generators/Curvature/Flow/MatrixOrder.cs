@@ -72,10 +72,7 @@ internal static class MatrixOrder
     private static Apply Corners(Apply blocks)
     {
         List<Expr> parts =
-        [
-            .. blocks.Arguments.SelectMany(
-                row => blocks.Atom is BlocksAtom && row is Apply { Atom: AppendAtom } line ? line.Arguments : [row]),
-        ];
+            [.. blocks.Arguments.SelectMany(row => row is Apply { Atom: AppendAtom } line ? line.Arguments : [row])];
         return blocks with
         {
             Arguments =

@@ -55,7 +55,7 @@ internal sealed class Node(int id, NodeKind kind, Origin origin)
     /// <summary>The expression of a sum that its author wrote, which can be computed again at its site.</summary>
     public Expr? Written { get; init; }
 
-    /// <summary>Other forms of a product. It is affine, convex or concave if any of them is.</summary>
+    /// <summary>Other forms of a product. It has whatever curvature any of them has.</summary>
     public List<Node> Alternatives { get; } = [];
 
     /// <summary>

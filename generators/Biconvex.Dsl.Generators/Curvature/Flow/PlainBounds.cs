@@ -82,7 +82,7 @@ internal sealed class PlainBounds
             var mayEscape = Tree.Escapes(Tree.Flatten([statement]));
             if (statement is Constrain row && Isolated(row) is { } plain)
                 _rows[row] = Min(ReachOf(plain.Left, plain.Right, loops), IsBare(row) ? Reach.All : Reach.UpToData);
-            else if (statement is Labeled labeled && (loops.Count == 0 || !mayEscape))
+            else if (statement is Labeled labeled)
                 Search(labeled.Body, loops);
             else if (statement is CountedLoop { Start.Text: "0" } loop && !mayEscape)
                 Search(loop.Body, [.. loops, loop]);
@@ -93,7 +93,9 @@ internal sealed class PlainBounds
 
     private Reach ReachOf(Expr side, Expr limit, List<CountedLoop> loops) => (side, loops) switch
     {
-        (VariableRef variable, []) when side.Shape >= limit.Shape && CodeOf(variable) is not null => Reach.All,
+        // A number is compared with each entry of an array, which may have none.
+        _ when side.Shape < limit.Shape => Reach.Some,
+        (VariableRef variable, []) when CodeOf(variable) is not null => Reach.All,
         (Entry { Source: VariableRef vector, Column: null } entry, [var loop]) =>
             Covered(loop, entry.Row, vector, "Length", "Count"),
         (Entry { Source: VariableRef matrix, Column: { } column } entry, [var outer, var inner]) =>

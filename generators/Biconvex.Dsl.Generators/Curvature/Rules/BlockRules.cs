@@ -45,10 +45,9 @@ internal sealed class BlockRules
         NodeKind.Variable => property is RootConvex or LogConvex ? False : True,
         NodeKind.Choice => Each(node, property),
         NodeKind.Negation => property is RootConvex or LogConvex ? False : Each(node, Opposite(property)),
-        NodeKind.Product when property <= Concave && node.Alternatives.Count > 0 => Any([
+        NodeKind.Product => Any([
             OfProduct(node, node.Operands.FindAll(Moves), property),
             .. node.Alternatives.Select(same => Of(same, property))]),
-        NodeKind.Product => OfProduct(node, node.Operands.FindAll(Moves), property),
         _ when property == ConvexInSize => BySign(node),
         NodeKind.Sum => Each(node, property),
         _ => Any(node.Rules.Where(rule => rule.Gives == property)
