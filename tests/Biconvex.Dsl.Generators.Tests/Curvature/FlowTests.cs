@@ -17,6 +17,9 @@ public sealed class FlowTests
     [InlineData(Pair + "c[0] = X * X2; c[1] = Y; var d = c; d[0] = X; return Square(c[0] * d[1]);")]
     [InlineData("var c = Square(V) - 1; c[0] = X; var s = c[1]; c = V - w; c[1] = X; return s + Square(c.Sum());")]
     [InlineData("var c = new double[1, 2]; c[0, 0] = X; c[0, 1] = Y; return Square(c[0, 0] * c[0, 1]);")]
+    [InlineData(
+        "var s = 0.0; for (var i = 0; i < 2; i++) { " + Pair + "c[i] = X; s += Square(c[i]); c[i] = X * X - 1; "
+        + "s += c[i]; } return s;")]
     [InlineData(List + "c.Add(X); c.Add(Y); return Square(c[0] * c[1]);")]
     [InlineData(Row + "for (var i = 0; i < 3; i++) r[i] = Square(r[i]) - 1; return r.Sum();")]
     [InlineData(Table + "for (var j = 0; j < 3; j++) r[0, j] = Square(r[0, j]) - 1; return r[0, 1];")]

@@ -31,6 +31,15 @@ public sealed class PartProofTests
         Assert.Equal("BCX032", Assert.Single(proof.Findings).Id);
     }
 
+    [Fact]
+    public void ABoundOnOnePartGivesAnotherNoSign()
+    {
+        var proof = Prove(
+            "[Minimize] public double Cost() => Units[1].Z * Y * Y; [Constraint] public bool Row() => Units[0].Z >= 0;",
+            "");
+        Assert.Equal("BCX032", Assert.Single(proof.Findings).Id);
+    }
+
     private static Proof Prove(string ofWhole, string ofPart) => Playground.Prove($$"""
         [BiconvexModel]
         public partial class Plant
