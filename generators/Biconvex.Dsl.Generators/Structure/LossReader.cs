@@ -78,7 +78,7 @@ internal sealed class LossReader(Model model, Definitions definitions, LoopNest 
         HasMetContraction |= parts.Exists(part => Factors.IsContraction(part.Value));
         if (ReadResidual(parts) is { } residual)
             return residual;
-        return expr switch
+        return ReadRounded(expr) ?? expr switch
         {
             Addition sum => new Plus([.. sum.Terms.Select(Read)]),
             Negation negation => new Minus(Read(negation.Operand)),
@@ -93,6 +93,35 @@ internal sealed class LossReader(Model model, Definitions definitions, LoopNest 
             _ => Failed($"{expr.Origin.Text} is neither data nor added to the product"),
         };
     }
+
+    /// <summary>A smooth function that is written with a corner, or with a root that is never steep.</summary>
+    private AtomCall? ReadRounded(Expr expr)
+    {
+        AtomCall Call(SmoothAtom atom, params Formula[] arguments) => new(atom, hasDomain: false, arguments);
+        if (expr is not Apply { Arguments: [var first, ..] } outer)
+            return null;
+        return (outer, definitions.Open(first)) switch
+        {
+            ({ Atom: SquareAtom }, Apply { Atom: AbsAtom } size) => Call(new SquareAtom(), Read(size.Arguments[0])),
+            ({ Atom: SquareAtom }, Apply { Atom: PosAtom } part) => Call(new PosSquaredAtom(), Read(part.Arguments[0])),
+            ({ Atom: SquareAtom }, Apply { Atom: MaxAtom or MinAtom } part)
+                when WithData(part.Arguments) is (var x, Constant { Value: 0 }) =>
+                Call(new PosSquaredAtom(), part.Atom is MaxAtom ? Read(x) : new Minus(Read(x))),
+            ({ Atom: HypotAtom }, _) when WithData(outer.Arguments) is var (x, width) =>
+                Call(new SoftAbsAtom(), Read(x), new Times(Read(width), Read(width))),
+            ({ Atom: SqrtAtom }, Addition sum) when WithData(sum.Terms) is var (square, floor)
+                && definitions.Open(square) is Apply { Atom: SquareAtom, Arguments: [var x] } =>
+                Call(new SoftAbsAtom(), Read(x), Read(floor)),
+            _ => null,
+        };
+    }
+
+    /// <summary>A pair of which one is data, with that one last.</summary>
+    private static (Expr Varying, Expr Data)? WithData(EquatableArray<Expr> pair) =>
+        pair is not [var first, var second] ? null
+        : Tree.IsData(second) ? (first, second)
+        : Tree.IsData(first) ? (second, first)
+        : null;
 
     /// <summary>± the prediction + data, if a sum is of that form.</summary>
     private Formula? ReadResidual(List<Addend> parts)

@@ -21,6 +21,12 @@ internal sealed record ScalarFunction(
 
     public static ScalarFunction XLogX { get; } = new(Atoms.XLogX, x => Math.Log(x) + 1, 1 / Math.E, From: 0);
 
+    public static ScalarFunction PosSquared { get; } = new(x => x * Atoms.Pos(x), x => 2 * Atoms.Pos(x), Lowest: 0);
+
+    /// <summary>√(x² + floor).</summary>
+    public static ScalarFunction SoftAbs(double floor) =>
+        new(x => Math.Sqrt(x * x + floor), x => Smooth.Ratio(x, Math.Sqrt(x * x + floor)), Lowest: 0);
+
     public static ScalarFunction Huber(double delta) =>
         new(x => Atoms.Huber(x, delta), x => Smooth.HuberDerivative(x, delta), Lowest: 0);
 

@@ -47,6 +47,9 @@ internal sealed class Formulas(ProgramBuilder builder)
         ("Pow", [var x, { IsConstant: true } p]) => Power(x, p.Constant),
         ("Huber", [var x, { IsConstant: true, Constant: >= 0 } delta]) =>
             builder.Apply(Shared(name, delta.Constant, ScalarFunction.Huber), x),
+        ("PosSquared", [var x]) => builder.Apply(ScalarFunction.PosSquared, x),
+        ("SoftAbs", [var x, { IsConstant: true, Constant: >= 0 } floor]) =>
+            builder.Apply(Shared(name, floor.Constant, ScalarFunction.SoftAbs), x),
         ("QuadOverLin", [var x, var y]) => y.IsConstant && y.Constant > 0
             ? 1 / y.Constant * builder.Square(x)
             : builder.Apply(ConvexFunctions.QuadOverLin, [x, y], Atoms.QuadOverLin),

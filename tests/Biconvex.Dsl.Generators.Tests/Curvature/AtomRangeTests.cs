@@ -25,6 +25,7 @@ public sealed class AtomRangeTests
         [new KlDivergenceAtom()] = Library.KlDivergence,
         [new RelativeEntropyAtom()] = (x, y) => x * Math.Log(x / y),
         [new QuadOverLinAtom()] = Library.QuadOverLin,
+        [new HypotAtom()] = double.Hypot,
         [new MaxAtom()] = Math.Max,
         [new MinAtom()] = Math.Min,
     };

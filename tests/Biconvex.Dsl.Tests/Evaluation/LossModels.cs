@@ -85,6 +85,56 @@ public partial class PoissonLikelihood(int rows, int columns) : FreeFactors(rows
 }
 
 [BiconvexModel]
+public partial class SquaredHinge(int rows, int columns) : FreeFactors(rows, columns)
+{
+    [Minimize] public double Loss() => SumSquares(Pos(1 - (Dense - 1).PointwiseMultiply(U * V))) + Penalty();
+}
+
+[BiconvexModel]
+public partial class Expectiles(int rows, int columns) : FreeFactors(rows, columns)
+{
+    [Minimize]
+    public double Loss()
+    {
+        var loss = Penalty();
+        for (var i = 0; i < Rows; i++)
+        {
+            for (var j = 0; j < Columns; j++)
+            {
+                var miss = Dense[i, j] - U.Row(i) * V.Column(j);
+                loss += 0.6 * Square(Math.Max(0, miss)) + 0.2 * Square(Math.Min(miss, 0)) + Square(Math.Abs(miss));
+            }
+        }
+        return loss;
+    }
+}
+
+[BiconvexModel]
+public partial class PseudoHuber(int rows, int columns) : FreeFactors(rows, columns)
+{
+    [Minimize]
+    public double Loss()
+    {
+        var loss = Penalty();
+        for (var i = 0; i < Rows; i++)
+        {
+            for (var j = 0; j < Columns; j++)
+            {
+                var (miss, delta) = (Dense[i, j] - U.Row(i) * V.Column(j), 0.3 + 0.1 * (i % 3));
+                loss += delta * delta * (Math.Sqrt(1 + Square(miss / delta)) - 1);
+            }
+        }
+        return loss;
+    }
+}
+
+[BiconvexModel]
+public partial class Charbonnier(int rows, int columns) : FreeFactors(rows, columns)
+{
+    [Minimize] public double Loss() => Sum((Square(Dense - U * V) + 0.1).PointwiseSqrt()) + Penalty();
+}
+
+[BiconvexModel]
 public partial class HuberWithGaps(int rows, int columns) : FreeFactors(rows, columns)
 {
     [Minimize]

@@ -32,6 +32,8 @@ internal sealed class Roots(Func<string> newName)
     {
         null => null,
         [var only] => new Apply(only.Shape == Shape.Scalar ? Atom.Abs : Atom.Norm2, [only], Shape.Scalar, origin),
+        [{ Shape: Shape.Scalar } x, { Shape: Shape.Scalar } y] when Tree.IsData(x) || Tree.IsData(y) =>
+            new Apply(new HypotAtom(), [x, y], Shape.Scalar, origin),
         var parts => new Apply(Atom.Norm2, [Gather(parts, origin)], Shape.Scalar, origin),
     };
 

@@ -71,7 +71,7 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             ("Max", 2) => Applied(Atom.Max, call),
             ("Min", 2) => Applied(Atom.Min, call),
             ("Pow", 2) => Power(call),
-            ("Hypot", 2) => Hypotenuse(call),
+            ("Hypot", 2) => Applied(new HypotAtom(), call),
             ("FusedMultiplyAdd", 3) => New(Sum(
                 OriginOf(call.At), Entrywise(OriginOf(call.At), Operand(call, 0), Operand(call, 1)), Operand(call, 2))),
             ("Log10", 1) => Logarithm(call, new Constant(Math.Log(10), OriginOf(call.At))),
@@ -88,9 +88,6 @@ internal sealed class LibraryReader(MemberReader member) : Reader(member)
             call.At,
             "needs the sign of its argument, which AssumeConvex leaves unproved; "
             + "write Math.Pow(x, 1.0 / 3) for x >= 0, or -Math.Pow(-x, 1.0 / 3) for x <= 0");
-
-    private Real Hypotenuse(Call call) =>
-        Applied(Atom.Norm2, call, Arrays.Collect(Concatenated([One(call[0]), One(call[1])]), call.At.Syntax).Expr);
 
     private Real Logarithm(Call call, Expr ofRadix) =>
         New(new Quotient(Applied(Atom.Log, call, Operand(call, 0)).Expr, ofRadix, Shape.Scalar, OriginOf(call.At)));
