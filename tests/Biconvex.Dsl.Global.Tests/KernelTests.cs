@@ -40,6 +40,36 @@ internal sealed partial class Listed((int Row, int Column, double Value)[] cells
 }
 
 [BiconvexModel]
+internal sealed partial class Rounded((int Row, double Value)[] cells)
+{
+    [Variable(Block = 1, Lower = 1, Upper = 1)] public Matrix<double> U { get; } = Matrix<double>.Build.Dense(2, 1);
+    [Variable(Block = 2, Lower = -9, Upper = 9)] public Matrix<double> V { get; } = Matrix<double>.Build.Dense(2, 1);
+
+    [Minimize]
+    public double Error() => cells.Sum(cell =>
+    {
+        var miss = U.Row(cell.Row) * V.Row(cell.Row) - cell.Value;
+        return Math.Sqrt(16 + Square(miss)) + Square(Pos(miss)) + Square(Pos(-miss));
+    });
+}
+
+[BiconvexModel]
+internal sealed partial class Directions(Matrix<double> points)
+{
+    [Variable(Block = 1, Lower = 0, Upper = 1)]
+    public Matrix<double> Shares { get; } = Matrix<double>.Build.Dense(points.RowCount, 2);
+
+    [Variable(Block = 2, Lower = -1, Upper = 1)]
+    public Matrix<double> Centres { get; } = Matrix<double>.Build.Dense(2, points.ColumnCount);
+
+    [Minimize]
+    public double Cost() => Enumerable.Range(0, points.RowCount)
+        .Sum(i => Enumerable.Range(0, 2).Sum(k => Shares[i, k] * (points.Row(i) * Centres.Row(k))));
+
+    [Constraint] public bool Whole() => Equal(Shares.RowSums(), 1);
+}
+
+[BiconvexModel]
 internal sealed partial class Clusters(Matrix<double> points)
 {
     [Variable(Block = 1, Lower = 0, Upper = 1)]
@@ -144,6 +174,24 @@ public class KernelTests
         var model = WithTerm<Listed, LossTerm>(new([(0, 2, -3), (4, 2, 3), (4, 7, 1), (8, 7, 2)]));
 
         Proof.OfMinimum(5.25, model.SolveGlobally(Proof.Options), model.Error);
+    }
+
+    /// <summary>Midway between two values 6 apart, each costs √(16 + 9) + 9.</summary>
+    [Fact]
+    public void LossesWithRoundedCornersAreRead()
+    {
+        var model = WithTerm<Rounded, LossTerm>(new([(0, -1), (0, 5)]));
+
+        Proof.OfMinimum(28, model.SolveGlobally(Proof.Options), model.Error);
+    }
+
+    /// <summary>With centres of 1 and −1, each point takes the one that opposes it.</summary>
+    [Fact]
+    public void InnerProductsAreReadPairByPair()
+    {
+        var model = WithTerm<Directions, InnerProductTerm>(new(Matrix<double>.Build.Dense(3, 1, [2, -3, 4])));
+
+        Proof.OfMinimum(-9, model.SolveGlobally(Proof.Options), model.Cost);
     }
 
     [Fact]

@@ -8,16 +8,16 @@ namespace Biconvex.Dsl.Generators.Structure;
 
 /// <summary>
 /// Reads what a loop adds for one point and one centre, data × share × ‖point − centre‖², as a call to a
-/// <c>DistanceTerm</c>.
+/// <c>DistanceTerm</c>; or the same with point · centre, as one to an <c>InnerProductTerm</c>.
 /// </summary>
 internal static class Distance
 {
     /// <summary>Null if the addend is of another form.</summary>
-    public static Contribution? Match(Expr addend, string term, Definitions definitions, Model model)
+    public static Contribution? Match(Expr addend, string term, Definitions definitions, Model model, LoopNest loops)
     {
         var monomial = new Monomial(addend, definitions);
-        var gaps = monomial.Factors.ConvertAll(factor => Gap(factor, definitions));
-        if (gaps.FindAll(gap => gap is not null) is not [var (point, centre, origin)]
+        var gaps = monomial.Factors.ConvertAll(factor => Gap(factor, definitions) ?? Inner(factor, definitions, loops));
+        if (gaps.FindAll(gap => gap is not null) is not [var (point, centre, origin, isInner)]
             || !monomial.Divisors.TrueForAll(Tree.IsData))
             return null;
         monomial.Factors.RemoveAt(gaps.FindIndex(gap => gap is not null));
@@ -45,15 +45,15 @@ internal static class Distance
             "Add",
             [TermCode.Source(origin), TermCode.Flag(isStable), new(Spelling.Mask(blocks), [])],
             [coefficient, share, point, centre]);
-        var notation = Notation(coefficient, share, point, centre) with
+        var notation = Notation(coefficient, share, point, centre, isInner) with
         {
-            Kernel = $"{addend.Origin.Text}: squared distances, by one matrix product",
+            Kernel = $"{addend.Origin.Text}: {(isInner ? "inner products" : "squared distances")}, by one matrix product",
         };
-        return new(new(term, TermCode.Distance, notation), [call], monomial.ToExpr());
+        return new(new(term, isInner ? TermCode.InnerProduct : TermCode.Distance, notation), [call], monomial.ToExpr());
     }
 
     /// <summary>The two ends of ‖point − centre‖².</summary>
-    private static (Expr Point, Expr Centre, Origin Origin)? Gap(Expr square, Definitions definitions)
+    private static Pair? Gap(Expr square, Definitions definitions)
     {
         if (Addends.Of(square, definitions) is not [{ IsNegated: false, Value: var value }]
             || LossReader.Smoothed(value, definitions) is not Apply { Atom: SumSquaresAtom, Arguments: [var gap] }
@@ -62,14 +62,36 @@ internal static class Distance
             || one.IsNegated == other.IsNegated)
             return null;
         var (point, centre) = Tree.IsData(one.Value) ? (one.Value, other.Value) : (other.Value, one.Value);
-        return Tree.IsData(point) && Addends.IsPlain(centre, definitions) ? (point, centre, gap.Origin) : null;
+        return Tree.IsData(point) && Addends.IsPlain(centre, definitions)
+            ? new(point, centre, gap.Origin, IsInner: false)
+            : null;
     }
 
-    private static TermNotation Notation(Expr factor, Expr share, Expr point, Expr centre)
+    /// <summary>The two sides of point · centre, if different loops choose them, so that each is used often.</summary>
+    private static Pair? Inner(Expr product, Definitions definitions, LoopNest loops)
+    {
+        if (Addends.Of(product, definitions) is not
+            [{ IsNegated: false, Value: Apply { Atom: DotAtom, Arguments: [{ Shape: Shape.Vector } one, var other] } dot }])
+            return null;
+        var (point, centre) = Tree.IsData(one) ? (one, other) : (other, one);
+        var (ofPoint, ofCentre) = (loops.DepthOf(point), loops.DepthOf(definitions.Open(centre)));
+        var isPaired = ofPoint > 0 && ofCentre > 0 && ofPoint != ofCentre;
+        return isPaired && Tree.IsData(point) && Addends.IsPlain(centre, definitions)
+            ? new(point, centre, dot.Origin, IsInner: true)
+            : null;
+    }
+
+    private static TermNotation Notation(Expr factor, Expr share, Expr point, Expr centre, bool isInner)
     {
         var coefficient = factor is Constant ? "" : Mathematics.Of(factor) + "·";
         var weight = coefficient + Mathematics.Of(share);
+        var inner = $"⟨{Mathematics.Of(point)}, {Mathematics.Of(centre)}⟩";
+        if (isInner)
+            return new(
+                $"Σ {weight}·{inner}", [(share, coefficient + inner), (centre, $"Σ {weight}·{Mathematics.Of(point)}")]);
         var gap = $"{Mathematics.Of(centre)} − {Mathematics.Of(point)}";
         return new($"Σ {weight}·‖{gap}‖²", [(share, $"{coefficient}‖{gap}‖²"), (centre, $"Σ 2·{weight}·({gap})")]);
     }
+
+    private sealed record Pair(Expr Point, Expr Centre, Origin Origin, bool IsInner);
 }

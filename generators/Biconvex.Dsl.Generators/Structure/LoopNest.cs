@@ -14,7 +14,9 @@ internal sealed class LoopNest(IReadOnlyList<Statement> loops)
     /// <summary>Whether code gives the same value for every cell.</summary>
     public bool IsFixed(Code code) => DepthOf(code) == 0;
 
-    public bool IsFixed(Expr data) => IsFixed(new Code("", [.. Tree.Reads([data])]));
+    public bool IsFixed(Expr data) => DepthOf(data) == 0;
+
+    public int DepthOf(Expr value) => DepthOf(new Code("", [.. Tree.Reads([value])]));
 
     /// <summary>In how many of the loops the code's value changes.</summary>
     public int DepthOf(Code code) => Changing.Count(names => names.Overlaps(code.Reads));

@@ -6,7 +6,7 @@ namespace Biconvex.Dsl.Generators.Structure;
 /// <summary>The runtime's terms, and the literals that their methods take.</summary>
 internal static class TermCode
 {
-    public const string Loss = "LossTerm", Distance = "DistanceTerm";
+    public const string Loss = "LossTerm", Distance = "DistanceTerm", InnerProduct = "InnerProductTerm";
 
     /// <summary>The source text, for messages.</summary>
     public static Code Source(Origin origin) => new(Spelling.Quoted(origin.Text), []);

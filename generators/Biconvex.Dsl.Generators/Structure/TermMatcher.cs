@@ -27,7 +27,7 @@ internal sealed class TermMatcher(
     public Contribution? Take(List<Expr> addends, int at, LoopNest? loops)
     {
         var origin = addends[at].Origin;
-        if (loops is not null && Distance.Match(addends[at], NextTerm, definitions, model) is { } distance)
+        if (loops is not null && Distance.Match(addends[at], NextTerm, definitions, model, loops) is { } distance)
             return Taken(distance, addends, [at]);
         if (Read([addends[at]], loops) is not var (reader, loss)
             || !LossReader.IsCurved(loss) && reader.Obstacle is null)

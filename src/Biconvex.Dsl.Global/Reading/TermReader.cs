@@ -28,12 +28,13 @@ internal sealed class TermReader(StepReader slots, ProgramBuilder builder, Formu
     private Affine Pair(DistanceTerm term, Pairing pairing)
     {
         var centre = term.Centres[pairing.Centre];
-        Affine[] squares =
+        Affine Part(Affine entry, double point) => term.IsInner ? point * entry : builder.Square(entry - point);
+        Affine[] parts =
         [
             0, .. Enumerable.Range(0, centre.Rows)
-                .Select(j => builder.Square(slots[centre[j, 0]] - term.Points.Matrix[j, pairing.Point])),
+                .Select(j => Part(slots[centre[j, 0]], term.Points.Matrix[j, pairing.Point])),
         ];
-        return pairing.Coefficient * builder.Multiply(slots[pairing.Share], Affine.Sum(squares));
+        return pairing.Coefficient * builder.Multiply(slots[pairing.Share], Affine.Sum(parts));
     }
 
     private IEnumerable<Affine> Cells(LossTerm term)

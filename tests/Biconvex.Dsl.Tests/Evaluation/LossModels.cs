@@ -284,3 +284,26 @@ public partial class FuzzyClusters(int rows, int columns)
 
     [Constraint] public bool Whole() => Equal(Share.RowSums(), 1);
 }
+
+[BiconvexModel]
+public partial class SphericalClusters(int rows, int columns)
+{
+    private readonly Matrix<double> _points = Draw.Matrix(rows, columns, seed: 3, -1, 1);
+
+    [Variable(Block = 1, Lower = 0)] public Matrix<double> Share { get; } = Draw.Matrix(rows, 3, seed: 1);
+    [Variable(Block = 2)] public Matrix<double> Centres { get; } = Draw.Matrix(3, columns, seed: 2, -1, 1);
+
+    [Maximize]
+    public double Likeness()
+    {
+        var likeness = -SumSquares(Centres);
+        for (var i = 0; i < rows; i++)
+        {
+            for (var k = 0; k < 3; k++)
+                likeness += (1 + i % 2) * Share[i, k] * (_points.Row(i) * Centres.Row(k));
+        }
+        return likeness;
+    }
+
+    [Constraint] public bool Whole() => Equal(Share.RowSums(), 1);
+}

@@ -27,6 +27,7 @@ public class LossTests
         [typeof(FourWayHuber)] = "grid",
         [typeof(FourWayEntries)] = "list",
         [typeof(FuzzyClusters)] = "distances",
+        [typeof(SphericalClusters)] = "distances",
     };
 
     public static TheoryData<Type> Kinds => [.. Storage.Keys];

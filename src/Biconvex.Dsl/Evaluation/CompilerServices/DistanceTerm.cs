@@ -9,7 +9,7 @@ namespace Biconvex.Dsl.CompilerServices;
 /// Σ coefficient × share × ‖point − centre‖², as in clustering. The points are data, and the centres plain variables.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public sealed class DistanceTerm : Term
+public class DistanceTerm : Term
 {
     private readonly Dictionary<(int Offset, int Stride, int Length), int> _centrePlaces = [];
     private readonly List<View> _centres = [];
@@ -28,6 +28,12 @@ public sealed class DistanceTerm : Term
 
     /// <summary>Counts the bindings, after each of which the data may differ.</summary>
     internal int Version { get; private set; }
+
+    /// <summary>Whether a pair costs point · centre, which is what is left of the square without its norms.</summary>
+    internal bool IsInner => this is InnerProductTerm;
+
+    /// <summary>A pair's gradient in its centre is these multiples of the centre and the point.</summary>
+    internal (double Centre, double Point) Slopes => IsInner ? (0, 1) : (2, -2);
 
     internal override long Work => 3L * Pairings.Count * (1 + Points.Length);
 
@@ -91,3 +97,7 @@ public sealed class DistanceTerm : Term
         return place;
     }
 }
+
+/// <summary>Σ coefficient × share × point · centre, as in spherical clustering.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class InnerProductTerm : DistanceTerm;

@@ -15,28 +15,30 @@ internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace
         var distances = Distances.Of(term, workspace);
         var squares = distances.Squares;
         var pairings = term.Pairings.Items;
+        var (ofCentre, ofPoint) = term.Slopes;
         for (var e = 0; e < pairings.Length && !partials.IsFull; e++)
         {
             var (share, pointPlace, centrePlace, coefficient) = pairings[e];
             var slots = term.Centres[centrePlace];
             var point = term.Points.Matrix.ColumnRange(pointPlace, 1).Span;
             var centre = distances.Centres.ColumnRange(centrePlace, 1).Span;
-            var twice = 2 * coefficient * workspace.Values[share];
+            var weight = coefficient * workspace.Values[share];
             partials.First(term.Result, share, coefficient * squares[e]);
 
             // Most shares are 0, and such a pair adds nothing to the sizes of its centre's terms.
-            if (partials.IsMeasuring && twice == 0)
+            if (partials.IsMeasuring && weight == 0)
                 continue;
             Deadline.PollItems(slots.Rows);
             if (partials.Mode == PartialsMode.ValueSizes)
-                partials.Sizes[term.Result] += Math.Abs(twice)
-                    * Math.Sqrt(squares[e] * distances.CentreNorms[centrePlace]);
+                partials.Sizes[term.Result] += Math.Abs(ofPoint * weight) * Math.Sqrt(
+                    (term.IsInner ? term.Points.Norms[pointPlace] : squares[e]) * distances.CentreNorms[centrePlace]);
             for (var j = 0; !partials.IsMeasuring && j < slots.Rows; j++)
             {
-                partials.First(term.Result, slots[j, 0], twice * (centre[j] - point[j]));
-                partials.Second(term.Result, slots[j, 0], twice, term.ShareBlocks);
-                partials.Second(
-                    term.Result, share, slots[j, 0], 2 * coefficient * (centre[j] - point[j]), term.CentreBlocks);
+                var slope = ofCentre * centre[j] + ofPoint * point[j];
+                partials.First(term.Result, slots[j, 0], weight * slope);
+                if (!term.IsInner)
+                    partials.Second(term.Result, slots[j, 0], ofCentre * weight, term.ShareBlocks);
+                partials.Second(term.Result, share, slots[j, 0], coefficient * slope, term.CentreBlocks);
             }
         }
         if (partials.Mode is not (PartialsMode.GradientSizes or PartialsMode.Curvature))
@@ -70,30 +72,32 @@ internal readonly struct DistancePartials(DistanceTerm term, Workspace workspace
             {
                 foreach (var (share, point, centre, coefficient) in term.Pairings.Items.Slice(start, count))
                 {
-                    var twice = 2 * coefficient * workspace.Values[share];
-                    if (twice == 0)
+                    var weight = coefficient * workspace.Values[share];
+                    if (weight == 0)
                         continue;
-                    Add<T>(points + point * length, from + centre * length, into + centre * length, twice, 0, whole);
+                    Add<T>(points + point * length, from + centre * length, into + centre * length, weight, 0, whole);
                     Add<SimdScalar>(
-                        points + point * length, from + centre * length, into + centre * length, twice, whole, length);
+                        points + point * length, from + centre * length, into + centre * length, weight, whole, length);
                 }
             }
         }
 
         [MethodImpl(Simd.Inline)]
-        private void Add<T>(double* point, double* centre, double* into, double twice, nint start, nint end)
+        private void Add<T>(double* point, double* centre, double* into, double weight, nint start, nint end)
             where T : struct, ISimd<T>
         {
             var adjoint = workspace.Adjoints[term.Result];
             var outer = T.All(partials.Backward[term.Result]);
             var inner = T.All(partials.InnerShare * Math.Abs(adjoint));
             var isCurvature = partials.Mode == PartialsMode.Curvature;
+            var (ofCentre, ofPoint) = term.Slopes;
             for (var j = start; j < end; j += T.Count)
             {
-                var derivative = T.Abs(T.All(twice) * (T.Load(centre + j) - T.Load(point + j)));
+                var pull = T.All(ofCentre * weight) * T.Load(centre + j);
+                var derivative = T.Abs(pull + T.All(ofPoint * weight) * T.Load(point + j));
                 var size = isCurvature
-                    ? T.All(twice * adjoint) + outer * derivative * derivative
-                    : (outer + inner) * derivative + inner * T.Abs(T.All(twice) * T.Load(centre + j));
+                    ? T.All(ofCentre * weight * adjoint) + outer * derivative * derivative
+                    : (outer + inner) * derivative + inner * T.Abs(pull);
                 (T.Load(into + j) + size).Store(into + j);
             }
         }

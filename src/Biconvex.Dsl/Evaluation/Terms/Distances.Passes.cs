@@ -16,11 +16,19 @@ internal sealed unsafe partial class Distances
             var (start, count) = WorkerPool.Share(part, parts, pairings.Length);
             var norms = distances._term.Points.Norms;
             nint length = distances.Centres.Rows;
+            var isInner = distances._term.IsInner;
             fixed (double* points = distances._term.Points.Matrix, centres = distances.Centres)
             {
                 for (var e = start; e < start + count; e++)
                 {
                     var (_, point, centre, _) = pairings[e];
+                    if (isInner)
+                    {
+                        distances._squares[e] = products.IsEmpty
+                            ? VectorKernels.Dot<T>(points + point * length, centres + centre * length, length)
+                            : products[centre, point];
+                        continue;
+                    }
                     var size = norms[point] + distances._centreNorms[centre];
                     var square = products.IsEmpty ? double.NaN : size - 2 * products[centre, point];
                     distances._squares[e] = square >= CloseFit * size

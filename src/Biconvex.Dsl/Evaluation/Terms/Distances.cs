@@ -12,7 +12,7 @@ internal readonly record struct Pairing(int Share, int Point, int Centre, double
 /// <summary>
 /// Computes a <see cref="DistanceTerm"/> for one workspace, by ‖p − c‖² = ‖p‖² − 2 p·c + ‖c‖². The distances follow
 /// from the centres alone, and each centre's weighted sum of points from the shares alone. Each takes one pass over the
-/// points, and is kept for as long as what it follows from.
+/// points, and is kept for as long as what it follows from. For an inner product, p·c stands in the square's place.
 /// </summary>
 internal sealed unsafe partial class Distances
 {
@@ -82,6 +82,8 @@ internal sealed unsafe partial class Distances
         if ((_weighted ??= ReadShares()) <= _term.Points.Matrix.Columns)
         {
             Accumulate();
+            if (_term.IsInner)
+                return Entrywise.Dot(Centres, _sums);
             var size = _weightedNorms;
             for (var k = 0; k < Centres.Columns; k++)
                 size += _masses[k] * _centreNorms[k];
@@ -108,11 +110,12 @@ internal sealed unsafe partial class Distances
             return;
         _weighted ??= ReadShares();
         Accumulate();
+        var (ofCentre, ofPoint) = _term.Slopes;
         for (var k = 0; k < Centres.Columns; k++)
         {
             var slots = _term.Centres[k];
             for (var j = 0; j < slots.Rows; j++)
-                adjoints[slots[j, 0]] += 2 * weight * (_masses[k] * Centres[j, k] - _sums[j, k]);
+                adjoints[slots[j, 0]] += weight * (ofCentre * _masses[k] * Centres[j, k] + ofPoint * _sums[j, k]);
         }
     }
 
