@@ -21,7 +21,7 @@ internal sealed class Problem
         Constraints = binder.Constraints.Items.ToArray();
         Lower = LargeArrays.Zeros<double>(VariableCount);
         Upper = LargeArrays.Zeros<double>(VariableCount);
-        _blocks = new Extent[Variables.Length == 0 ? 0 : Variables[^1].Block];
+        _blocks = new Extent[binder.LastBlock];
         var end = 0;
         for (var block = 1; block <= _blocks.Length; block++)
         {
@@ -51,7 +51,7 @@ internal sealed class Problem
     /// <summary>The length of a point.</summary>
     public int VariableCount => Binder.VariableCount;
 
-    /// <summary>The highest block number. A block below it may be empty.</summary>
+    /// <summary>The highest block number. Any block may be empty, as when its variables are held.</summary>
     public int BlockCount => _blocks.Length;
 
     /// <summary>

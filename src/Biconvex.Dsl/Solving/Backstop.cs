@@ -70,6 +70,7 @@ internal static class Backstop
         var solver = problem.AsWritten.Of(outcome.Objective);
         var difference = Math.Abs(problem.AsWritten.Minimised(own) - outcome.Objective);
         if (difference <= Agreement * Math.Abs(outcome.Objective)
+            || double.IsSubnormal(difference)
             || difference <= Agreement * SizeOfTerms(problem, outcome.Iterate.Point)
             || (double.IsNaN(own) && problem.Binder.HasSteepAtom))
             return;

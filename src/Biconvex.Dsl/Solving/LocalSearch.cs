@@ -41,11 +41,12 @@ internal sealed class LocalSearch(Worker worker, int start)
             return new(SolveStatus.LocallyInfeasible, iterate, value);
         _monitor.Offer(iterate.Point, value);
 
+        var size = Vectors.MaxAbs(iterate.Point);
         var outcome = Restart(Descend(iterate, value, _options.Target, PenaltyLevel.After(previous, _options)));
         if (value.IsFeasible)
             _ceiling = Ceiling(value, outcome);
         if (_monitor.HasFeasiblePoint && !outcome.WasStopped && outcome.RanFrom is null && !IsAnswer(outcome))
-            outcome = DescendFromBest(outcome, value);
+            outcome = DescendFromBest(outcome, value, size);
         if (outcome.Status == SolveStatus.KktPoint && MayBeSaddle(outcome, isWarm: previous is { IsSolved: true }))
             outcome = LeaveSaddle(outcome);
         return Conclude(outcome) with { Ceiling = _ceiling };
@@ -161,7 +162,7 @@ internal sealed class LocalSearch(Worker worker, int start)
         outcome is { Status: SolveStatus.LocallyInfeasible or SolveStatus.Stalled, IsFeasible: false };
 
     /// <summary>After a failure, or an answer worse than the start, goes back to the best feasible point.</summary>
-    private Outcome DescendFromBest(Outcome failed, PointValue begun)
+    private Outcome DescendFromBest(Outcome failed, PointValue begun, double startSize)
     {
         var settings = _session.Settings;
         return (settings.RetriesJointly ? Retry(_options.Target, isWarm: true) : null)
@@ -177,7 +178,10 @@ internal sealed class LocalSearch(Worker worker, int start)
             iterate.IsWarm = isWarm;
             var penalty = failed.Penalty is { } last ? last with { Round = 1 } : null;
             var outcome = Descend(iterate, worker.Check.Evaluate(iterate.Point), target, penalty);
-            var isAnswer = IsAnswer(outcome) && !IsLostInRounding(outcome, begun.Objective);
+
+            // If the start is an exact fit, rounding outweighs its objective however near the answer is.
+            var hasGrown = Vectors.MaxAbs(outcome.Iterate.Point) > LeapGrowth * startSize;
+            var isAnswer = IsAnswer(outcome) && !(hasGrown && IsLostInRounding(outcome, begun.Objective));
             return isAnswer || outcome.Status == SolveStatus.Unbounded ? outcome : null;
         }
     }

@@ -41,6 +41,46 @@ public partial class HoldTests
         AssertSolvedAround(model, $"Items[{index}]", () => [.. model.Items[index]]);
     }
 
+    [Fact]
+    public void FactorsAreBalancedAmongThemselvesBesideAHeldOne()
+    {
+        var model = new ThreeWay();
+        var result = model.Solve(new() { Hold = [nameof(model.X)], MaxSweeps = 50 });
+        Assert.True(result.IsSolved, result.ToString());
+        Assert.Equal(1, model.Loss() / result.Objective, 1e-10);
+
+        // Under equal ridges, the two parts of a component are equally long at any stationary point.
+        foreach (var (y, z) in model.Y.ColumnNorms(2).Zip(model.Z.ColumnNorms(2)))
+            Assert.Equal(1, y / z, 1e-3);
+    }
+
+    [Fact]
+    public void AFitWhoseFactorsAreAllHeldIsSolvedAsItStands()
+    {
+        for (var seed = 0; seed < 10; seed++)
+        {
+            var model = new Mixture(Draw.Matrix(6, 5, seed));
+            model.Solve();
+            var result = model.Solve(new() { Hold = ["W", "H"] });
+            Assert.Equal(SolveStatus.KktPoint, result.Status);
+            Assert.Equal(model.Loss(), result.Objective, 1e-10);
+        }
+    }
+
+    [Theory]
+    [InlineData("Width", 2, 1)]
+    [InlineData("Depth", 1, 2)]
+    public void AHeldBlockKeepsItsNumber(string held, int freeBlock, int heldBlock)
+    {
+        var model = new Plot();
+        var options = new SolveOptions { Hold = [held] };
+        var certificate = model.Solve(options).Certificate;
+        Assert.Equal(2, certificate.Multipliers(nameof(model.Fence), freeBlock)[0], 1e-6);
+        Assert.Single(certificate.Multipliers(nameof(model.Fence), heldBlock));
+        Assert.Equal(-9, model.Analyze(options).PerturbedOptimum(freeBlock, shift: 0.5), 1e-5);
+        Assert.Equal(-8, model.Analyze(options).PerturbedOptimum(heldBlock, shift: 0.5), 1e-5);
+    }
+
     private static SolveResult AssertSolvedAround(IBiconvexModel model, string held) =>
         AssertSolvedAround(model, held, () =>
         {
@@ -67,6 +107,41 @@ public partial class HoldTests
         [Variable(Block = 2)] public Matrix<double> H { get; } = Draw.Zeros(3, 20);
 
         [Minimize] public double Loss() => SumSquares(Table - W * H) + SumSquares(W) + SumSquares(H);
+    }
+
+    [BiconvexModel]
+    public partial class ThreeWay
+    {
+        [Variable(Block = 1)] public Matrix<double> X { get; } = Draw.Matrix(30, 2, seed: 2);
+        [Variable(Block = 2)] public Matrix<double> Y { get; } = 10 * Draw.Matrix(5, 2, seed: 3);
+        [Variable(Block = 3)] public Matrix<double> Z { get; } = 0.1 * Draw.Matrix(4, 2, seed: 4);
+
+        private double Cell(int i, int j, int l) => Enumerable.Range(0, 2).Sum(k => X[i, k] * Y[j, k] * Z[l, k]);
+
+        [Minimize]
+        public double Loss() =>
+            Table.EnumerateIndexed().Sum(cell => Square(cell.Item3 - Cell(cell.Item1, cell.Item2 / 4, cell.Item2 % 4)))
+            + 0.001 * (SumSquares(Y) + SumSquares(Z));
+    }
+
+    [BiconvexModel]
+    public partial class Mixture(Matrix<double> data)
+    {
+        [Variable(Block = 1, Lower = 0)] public Matrix<double> W { get; } = Draw.Zeros(6, 2);
+        [Variable(Block = 2, Lower = 0)] public Matrix<double> H { get; } = Draw.Zeros(2, 5);
+
+        [Minimize] public double Loss() => SumSquares(data - W * H);
+        [Constraint] public bool Shares() => Equal(W.RowSums(), 1);
+    }
+
+    [BiconvexModel]
+    public partial class Plot
+    {
+        [Variable(Block = 1, Lower = 0)] public double Width = 2;
+        [Variable(Block = 2, Lower = 0)] public double Depth = 4;
+
+        [Maximize] public double Area() => Width * Depth;
+        [Constraint] public bool Fence() => 2 * Width + Depth <= 8;
     }
 
     [BiconvexModel]

@@ -21,6 +21,9 @@ public sealed partial class Binder
 
     internal int VariableCount { get; private set; }
 
+    /// <summary>The highest block of any variable, though it be held or have no members.</summary>
+    internal int LastBlock { get; private set; }
+
     /// <summary>Whether the variables are about to be overwritten, and so need not be finite.</summary>
     internal bool IgnoresValues { get; init; }
 
@@ -44,6 +47,7 @@ public sealed partial class Binder
     public VariableFamily Family(string name, int block, double lower, double upper)
     {
         _families.Add(name);
+        LastBlock = Math.Max(LastBlock, block);
         return new(this, new(name, block, default, lower, upper, null));
     }
 
@@ -84,6 +88,7 @@ public sealed partial class Binder
     /// <summary>Gives slots to a variable whose layout starts at 0.</summary>
     internal View Add(VariableInfo variable, ReadOnlySpan<double> values, object? storage)
     {
+        LastBlock = Math.Max(LastBlock, variable.Block);
         if (_heldNames?.Contains(variable.Name) == true)
         {
             var first = HeldEnd;

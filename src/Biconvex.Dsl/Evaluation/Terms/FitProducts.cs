@@ -101,8 +101,12 @@ internal sealed class FitProducts
     }
 
     /// <summary>The term's value, from a product with the data that is known, or else that is likely to last.</summary>
-    public double Value(ulong changed) =>
-        Value(_front.IsKnown || (!_back.IsKnown && (changed & _term.BlocksOf(Axes - 1)) == 0) ? 0 : Axes - 1);
+    /// <remarks>A held factor lasts for ever, so a term of held factors is rounded the same way every time.</remarks>
+    public double Value(ulong changed)
+    {
+        var lastHasMoved = (changed & ~Blocks.Data & _term.BlocksOf(Axes - 1)) != 0;
+        return Value(_front.IsKnown || (!_back.IsKnown && !lastHasMoved) ? 0 : Axes - 1);
+    }
 
     /// <summary>Adds scale × the term's gradient in one factor.</summary>
     public void AddGradient(int axis, double scale, in StridedMatrix into)

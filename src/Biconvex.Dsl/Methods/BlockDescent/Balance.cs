@@ -28,11 +28,11 @@ internal sealed class Balance
     private readonly bool _mixesComponents;
     private double[] _gram = [];
 
-    private Balance(ProximableStructure structure, View[] factors)
+    private Balance(ProximableStructure structure, View[] factors, bool hasHeldFactor)
     {
         _structure = structure;
         _factors = factors;
-        _mixesComponents = factors.Length == 2 && Array.TrueForAll(factors, factor =>
+        _mixesComponents = factors.Length == 2 && !hasHeldFactor && Array.TrueForAll(factors, factor =>
             Coordinate.Of(structure, factor.Offset) is { HasClosedForm: true, Linear: 0, Ridge: > 0 }
             && Array.TrueForAll(structure.Coefficients, values => values is null || IsEven(values, factor)));
     }
@@ -43,7 +43,8 @@ internal sealed class Balance
     public bool MixesComponents => _mixesComponents;
 
     /// <summary>
-    /// Null unless all terms hold one and the same product, whose factors are free, penalised and may be scaled.
+    /// Null unless all terms hold one and the same product, with two or more factors that are not held. Those must be
+    /// penalised, and free to be scaled.
     /// </summary>
     public static Balance? TryCreate(Problem problem, ProximableStructure structure)
     {
@@ -51,9 +52,10 @@ internal sealed class Balance
             || problem.Terms is not [LossTerm first, ..]
             || Array.Exists(structure.Blocks, block => block.Groups.Length > 0)
             || first.Form.OnlyProduct is not { } factors
-            || Array.Exists(factors, factor => factor.Count == 0 || factor.Offset >= problem.VariableCount))
+            || Array.Exists(factors, factor => factor.Count == 0 || factor.Offset >= problem.Binder.HeldEnd))
             return null;
-        var variables = Array.ConvertAll(factors, factor => problem.VariableAt(factor.Offset).Slots);
+        var free = Array.FindAll(factors, factor => factor.Offset < problem.VariableCount);
+        var variables = Array.ConvertAll(free, factor => problem.VariableAt(factor.Offset).Slots);
         bool IsInFactor(int slot) =>
             Array.Exists(variables, variable => slot >= variable.Offset && slot < variable.Offset + variable.Count);
         var isInvariant = problem.Terms.All(term => term is LossTerm { Pieces.Count: 1 } loss
@@ -61,8 +63,8 @@ internal sealed class Balance
             && own.Length == factors.Length
             && Array.TrueForAll(own, factor => Array.Exists(factors, factor.IsSameAs))
             && !loss.SlotsBesideProduct().Any(IsInFactor));
-        return isInvariant && Array.TrueForAll(variables, variable => IsCone(structure, variable))
-            ? new(structure, factors)
+        return isInvariant && free.Length > 1 && Array.TrueForAll(variables, variable => IsCone(structure, variable))
+            ? new(structure, free, hasHeldFactor: free.Length < factors.Length)
             : null;
     }
 
