@@ -54,6 +54,29 @@ public partial class HoldTests
             Assert.Equal(1, y / z, 1e-3);
     }
 
+    [Theory]
+    [InlineData("Codes")]
+    [InlineData("Words")]
+    public void TheAtomsAndRowsOfAHeldFactorLeaveTheOtherItsKernel(string held)
+    {
+        var model = new Coding();
+        AssertSolvedAround(model, held);
+        var log = new StringWriter();
+        var result = model.Solve(new() { Hold = [held], Log = log });
+        Assert.Contains("Gram matrix", log.ToString());
+        Assert.Equal(model.Loss(), result.History[^1].Objective, 1e-8);
+    }
+
+    [Fact]
+    public void AHeldFactorThatBreaksItsRowsIsInfeasible()
+    {
+        var model = new Coding();
+        model.Words.SetRow(0, Vector<double>.Build.Dense(20, 1));
+        var result = model.Solve(new() { Hold = [nameof(model.Words)] });
+        Assert.Equal(SolveStatus.LocallyInfeasible, result.Status);
+        Assert.Equal(Math.Sqrt(20) - 1, result.MaxViolation, 1e-10);
+    }
+
     [Fact]
     public void AFitWhoseFactorsAreAllHeldIsSolvedAsItStands()
     {
@@ -122,6 +145,16 @@ public partial class HoldTests
         public double Loss() =>
             Table.EnumerateIndexed().Sum(cell => Square(cell.Item3 - Cell(cell.Item1, cell.Item2 / 4, cell.Item2 % 4)))
             + 0.001 * (SumSquares(Y) + SumSquares(Z));
+    }
+
+    [BiconvexModel]
+    public partial class Coding
+    {
+        [Variable(Block = 1)] public Matrix<double> Codes { get; } = Draw.Zeros(30, 2);
+        [Variable(Block = 2)] public Matrix<double> Words { get; } = Draw.Zeros(2, 20);
+
+        [Minimize] public double Loss() => SumSquares(Table - Codes * Words) + 0.1 * SumAbs(Codes);
+        [Constraint] public bool Lengths() => Words.EnumerateRows().All(word => Norm2(word) <= 1);
     }
 
     [BiconvexModel]

@@ -65,7 +65,7 @@ internal sealed class Envelopes : AtomRule
         var first = all[calls.Start];
         var last = all[calls.End - 1];
         if (least == -1 && last.Result - first.Result == calls.Count - 1
-            && !_roles.AsSpan(calls.Start, calls.Count).Contains(AtomRole.Enveloped))
+            && !_roles.AsSpan(calls.Start, calls.Count).ContainsAnyExcept(AtomRole.Shrunk, AtomRole.Unused))
         {
             values.AsSpan(first.Result, calls.Count).Clear();
             subgradients.AsSpan(first.Arguments.Start, calls.Count).Clear();
@@ -74,12 +74,12 @@ internal sealed class Envelopes : AtomRule
         for (var (k, i) = (calls.Start, all[calls.Start].Arguments.Start); k < calls.End; k++, i++)
         {
             var argument = arguments[i] = values[slots[i]];
-            if (_roles[k] != AtomRole.Enveloped)
+            if (_roles[k] is AtomRole.Shrunk or AtomRole.Unused)
             {
                 values[all[k].Result] = (subgradients[i] = (1 + least) / 2) * argument;
                 continue;
             }
-            if (_mustBeNonnegative[k])
+            if (_roles[k] == AtomRole.Constant || _mustBeNonnegative[k])
             {
                 values[all[k].Result] = base.Evaluate(k, all[k], arguments.AsSpan(i, 1), subgradients.AsSpan(i, 1));
                 continue;
@@ -95,12 +95,12 @@ internal sealed class Envelopes : AtomRule
     public override double Evaluate(
         int index, in AtomCall call, ReadOnlySpan<double> arguments, Span<double> subgradients)
     {
-        if (_roles[index] != AtomRole.Enveloped)
+        if (_roles[index] is AtomRole.Shrunk or AtomRole.Unused)
         {
             subgradients.Clear();
             return 0;
         }
-        if (IsSmooth(index, call.Atom))
+        if (_roles[index] == AtomRole.Constant || IsSmooth(index, call.Atom))
             return base.Evaluate(index, call, arguments, subgradients);
         var first = call.Arguments.Start;
         var value = 0.0;

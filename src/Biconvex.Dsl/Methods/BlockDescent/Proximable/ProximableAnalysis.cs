@@ -1,4 +1,3 @@
-using Biconvex.Dsl.CompilerServices;
 using Biconvex.Dsl.Evaluation;
 
 namespace Biconvex.Dsl.Methods.BlockDescent;
@@ -9,15 +8,17 @@ namespace Biconvex.Dsl.Methods.BlockDescent;
 internal static class ProximableAnalysis
 {
     /// <summary>
-    /// An evaluation at the origin with every atom and term worth 0. It may hold NaNs, but not where the structure is
-    /// proximable.
+    /// An evaluation at the origin with every term, and every atom that can move, worth 0. It may hold NaNs, but not
+    /// where the structure is proximable.
     /// </summary>
     public static Evaluator Origin(Problem problem)
     {
-        var origin = new Evaluator(problem) { AtomRule = new Zeros() };
+        var held = new HeldParts();
+        var origin = new Evaluator(problem) { AtomRule = held };
         origin.Workspace.SkipsTerms = true;
         origin.Point.Clear();
         origin.Evaluate();
+        held.Find(origin);
         return origin;
     }
 
@@ -27,6 +28,7 @@ internal static class ProximableAnalysis
     public static ProximableStructure Find(Evaluator origin, bool enforcesRows, bool hasObjective)
     {
         var problem = origin.Problem;
+        var held = (HeldParts)origin.AtomRule;
         var structure = new ProximableStructure(problem);
         var groups = new GroupRegister(problem, structure);
         var objective = hasObjective ? new ObjectiveReader(origin, structure) : null;
@@ -38,7 +40,13 @@ internal static class ProximableAnalysis
         else
             structure.PenalisedRows.AddRange(Enumerable.Range(0, problem.Rows.Length)
                 .Where(row => problem.Rows[row] is { IsDomain: false, Kind: not RowKind.Vacuous }));
+        structure.PenalisedRows.RemoveAll(held.IsMet);
         objective?.ReadNorms(groups);
+        for (var k = 0; k < problem.AtomCalls.Length; k++)
+        {
+            if (held.IsConstant(problem.AtomCalls[k].Result))
+                structure.AtomRoles[k] = AtomRole.Constant;
+        }
 
         structure.Blocks = [.. Enumerable.Range(1, problem.BlockCount)
             .Where(block => problem.Block(block).Count > 0)
@@ -64,13 +72,5 @@ internal static class ProximableAnalysis
                     + $"({problem.AtomCalls[k].Atom.GetType().Name[..^"Atom".Length]}) that is not proximable";
         }
         return null;
-    }
-
-    private sealed class Zeros : AtomRule
-    {
-        /// <summary>The slots of a new workspace are zeros already.</summary>
-        public override void EvaluateAll(Workspace workspace, Extent calls)
-        {
-        }
     }
 }

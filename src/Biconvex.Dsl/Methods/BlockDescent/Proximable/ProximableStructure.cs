@@ -16,6 +16,9 @@ internal enum AtomRole : byte
 
     /// <summary>It is part of a row that is projected onto, or of an objective that does not count.</summary>
     Unused,
+
+    /// <summary>It reads only held variables, and keeps its true value.</summary>
+    Constant,
 }
 
 /// <summary>A bound on a variable that comes from a row.</summary>
