@@ -28,9 +28,12 @@ internal sealed class RowScales
 
         point.Clear();
         evaluator.Evaluate(parts: Parts.Constraints);
+
+        // What held variables leave of a row is often only the miss of an earlier solve, so their own sizes count.
+        var held = evaluator.Problem.Binder.HeldValues.Count > 0 ? evaluator.MeasureValues(Parts.Constraints) : [];
         for (var i = 0; i < rows.Length; i++)
         {
-            var constant = FiniteOrZero(Math.Abs(evaluator.Row(i)));
+            var constant = FiniteOrZero(Math.Max(Math.Abs(evaluator.Row(i)), held.IsEmpty ? 0 : held[rows[i].Slot]));
             if (constant > Tolerance.Epsilon * Math.Min(1, _coefficients[i]))
             {
                 _constants[i] = constant;

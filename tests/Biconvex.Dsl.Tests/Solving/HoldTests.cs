@@ -77,6 +77,16 @@ public partial class HoldTests
         Assert.Equal(Math.Sqrt(20) - 1, result.MaxViolation, 1e-10);
     }
 
+    [Theory]
+    [InlineData(1e-8, SolveStatus.KktPoint)]
+    [InlineData(1e-5, SolveStatus.LocallyInfeasible)]
+    public void AHeldValueHasTheToleranceOfAFreeOne(double miss, SolveStatus status)
+    {
+        var model = new Twins { X = 0.02, Y = 0.02 + miss };
+        Assert.Equal(status == SolveStatus.KktPoint, model.Certify().IsFeasible);
+        Assert.Equal(status, model.Solve(new() { Hold = ["X", "Y"] }).Status);
+    }
+
     [Fact]
     public void AFitWhoseFactorsAreAllHeldIsSolvedAsItStands()
     {
@@ -165,6 +175,17 @@ public partial class HoldTests
 
         [Minimize] public double Loss() => SumSquares(data - W * H);
         [Constraint] public bool Shares() => Equal(W.RowSums(), 1);
+    }
+
+    [BiconvexModel]
+    public partial class Twins
+    {
+        [Variable] public double X;
+        [Variable] public double Y;
+        [Variable] public double Z;
+
+        [Minimize] public double Cost() => Square(Z - X);
+        [Constraint] public bool Alike() => X - Y == 0;
     }
 
     [BiconvexModel]
