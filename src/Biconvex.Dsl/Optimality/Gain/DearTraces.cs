@@ -17,9 +17,11 @@ internal sealed class DearTraces(Feasibility feasibility, GainCheck check, Peers
         if (!verdict.Passes || GainCheck.ObjectiveWeight(feasibility.Evaluator.Problem, question.Subproblem) != 1)
             return verdict;
         var program = check.Program;
+
+        // The bound rests on the multipliers that the check found. The program holds only the candidates.
         var hidden = 0.0;
-        foreach (ref readonly var row in program.Rows[..feasibility.Evaluator.Problem.Rows.Length])
-            hidden += row.Multiplier == 0 ? 0 : Tolerance.Rounding * Math.Abs(row.Multiplier) * row.Size;
+        foreach (var (i, multiplier) in verdict.Duals.Multipliers.Index())
+            hidden += multiplier == 0 ? 0 : Tolerance.Rounding * Math.Abs(multiplier) * program.Rows[i].Size;
         hidden = peers.Sum(hidden);
         if (!(hidden > verdict.Allowance))
             return verdict;
