@@ -19,7 +19,7 @@ internal sealed class TestCase(MethodInfo method, object?[] row, int index) : IT
         where Regex.IsMatch($"{type.FullName}.{method.Name}", filter)
         from row in method.GetCustomAttributes<DataAttribute>().SelectMany(data => data.GetData(method))
             .DefaultIfEmpty([]).Index()
-        select new TestCase(method, row.Item, row.Index),
+        select new TestCase(method, row.Item ?? [null], row.Index),
     ];
 
     public bool Passes()
