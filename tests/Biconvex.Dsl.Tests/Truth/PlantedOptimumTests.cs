@@ -1,6 +1,8 @@
+using Xunit.Abstractions;
+
 namespace Biconvex.Dsl.Tests.Truth;
 
-public class PlantedOptimumTests
+public class PlantedOptimumTests(ITestOutputHelper output)
 {
     /// <summary>To hunt wider, see <see cref="Seeds"/>.</summary>
     private static readonly int[] Cases = [.. Seeds.InBatchesOf(200)];
@@ -45,17 +47,19 @@ public class PlantedOptimumTests
         Assert.True(refused.Count <= Cases.Length / 50, string.Join(", ", refused));
     }
 
-    private static void AssertNearlyAllSolved(Func<int, (SolveResult Result, double ShareOfOptimum)> solve)
+    private void AssertNearlyAllSolved(Func<int, (SolveResult Result, double ShareOfOptimum)> solve)
     {
-        List<string> unsolved = [];
+        List<string> wrong = [], unsolved = [];
         foreach (var seed in Cases)
         {
             var (result, share) = solve(seed);
-            if (result.IsSolved)
-                Assert.True(Math.Abs(share - 1) <= 1e-5, $"Seed {seed} is called solved at {share} times its optimum.");
-            else
+            if (!result.IsSolved)
                 unsolved.Add($"{seed}: {result.Status}");
+            else if (!(Math.Abs(share - 1) <= 1e-5))
+                wrong.Add($"Seed {seed} is called solved at {share} times its optimum.");
         }
+        output.WriteLine($"{Cases.Length} problems, {unsolved.Count} not solved");
+        Assert.True(wrong.Count == 0, string.Join('\n', wrong));
         Assert.True(unsolved.Count <= Cases.Length / 50, string.Join("; ", unsolved));
     }
 }
