@@ -38,7 +38,8 @@ internal static class MutatedBuild
         }
 
         using var image = File.Create(Path.Combine(work, arguments.OutputFileName!));
-        var errors = mutated.Emit(image).Diagnostics.Where(error => error.Severity == DiagnosticSeverity.Error).ToList();
+        var errors =
+            mutated.Emit(image).Diagnostics.Where(error => error.Severity == DiagnosticSeverity.Error).ToList();
         return errors.Count == 0 ? mutants : throw new InvalidOperationException(string.Join('\n', errors));
     }
 }

@@ -89,7 +89,9 @@ internal sealed partial class Mutator(SemanticModel model, List<Mutant> mutants)
         };
     }
 
-    /// <summary>Whether it is a whole value: not a member's name, the tail of a ?. or a place that is written.</summary>
+    /// <summary>
+    /// Whether it is a whole value: not a member's name, the tail of a ?. or a place that is written.
+    /// </summary>
     private static bool IsRead(ExpressionSyntax node) => node.Parent switch
     {
         MemberAccessExpressionSyntax access => access.Name != node,
@@ -108,7 +110,8 @@ internal sealed partial class Mutator(SemanticModel model, List<Mutant> mutants)
     private static bool Joins(SyntaxNode node) => node.Kind() is SyntaxKind.LogicalAndExpression
         or SyntaxKind.LogicalOrExpression or SyntaxKind.LogicalNotExpression or SyntaxKind.ParenthesizedExpression;
 
-    private static bool Declares(SyntaxNode node) => node.DescendantNodes().OfType<SingleVariableDesignationSyntax>().Any();
+    private static bool Declares(SyntaxNode node) =>
+        node.DescendantNodes().OfType<SingleVariableDesignationSyntax>().Any();
 
     private int Add(SyntaxNode node, string change)
     {

@@ -40,7 +40,8 @@ internal sealed class TestCase(MethodInfo method, object?[] row, int index) : IT
 
     private object?[] Arguments() =>
         Reflector.ConvertArguments(
-            method.ResolveMethodArguments(row), [.. method.GetParameters().Select(parameter => parameter.ParameterType)]);
+            method.ResolveMethodArguments(row),
+            [.. method.GetParameters().Select(parameter => parameter.ParameterType)]);
 
     public void WriteLine(string message)
     {

@@ -9,7 +9,9 @@ internal sealed record Baseline(double Seconds, long Fuel, HashSet<int> Infected
 /// <summary>Tries each mutant on the tests whose values it changes, the quickest first.</summary>
 internal sealed class Trial(Assembly mutated, List<TestCase> tests, string work)
 {
-    /// <summary>A mutant that makes a test do this many times its work, and <see cref="SpareFuel"/> more, is killed.</summary>
+    /// <summary>
+    /// A mutant that makes a test do this many times its work, and <see cref="SpareFuel"/> more, is killed.
+    /// </summary>
     private const int Slowdown = 30;
     private const int SpareFuel = 20_000_000;
 
@@ -29,7 +31,9 @@ internal sealed class Trial(Assembly mutated, List<TestCase> tests, string work)
         set => Switch(nameof(Switches.Fuel)).SetValue(null, value);
     }
 
-    /// <summary>Writes each fate as it is found, so that a new process goes on after a mutant that ends this one.</summary>
+    /// <summary>
+    /// Writes each fate as it is found, so that a new process goes on after a mutant that ends this one.
+    /// </summary>
     /// <param name="mutants">All that the build holds.</param>
     /// <param name="journal">The fates so far.</param>
     /// <param name="seconds">How much of the tests' usual time one mutant gets.</param>
@@ -43,7 +47,8 @@ internal sealed class Trial(Assembly mutated, List<TestCase> tests, string work)
                 .OrderBy(test => baselines[test.Name].Seconds * (killers.Contains(test) ? KillersDiscount : 1))
                 .ToList();
             var spent = 0.0;
-            var affordable = reaching.Where((test, rank) => (spent += baselines[test.Name].Seconds) < seconds || rank == 0);
+            var affordable =
+                reaching.Where((test, rank) => (spent += baselines[test.Name].Seconds) < seconds || rank == 0);
 
             journal.Write(mutant, Fate.Killed);
             Switch(nameof(Switches.Active)).SetValue(null, index);

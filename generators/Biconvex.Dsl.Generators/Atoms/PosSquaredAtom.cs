@@ -25,5 +25,5 @@ internal sealed record PosSquaredAtom : SmoothAtom
 
     public override Formula AtZero(AtomCall f) => 0;
 
-    private static Formula Pos(AtomCall f) => new Times(0.5, new Plus([f.X, Routine.OfMath("Abs").Of(f.X)]));
+    private static Times Pos(AtomCall f) => new(0.5, new Plus([f.X, Routine.OfMath("Abs").Of(f.X)]));
 }

@@ -25,6 +25,8 @@ internal sealed record SoftAbsAtom : SmoothAtom
 
     public override Formula[] Hessian(AtomCall f) => [Ratio.Of(f.Y, new Times(f, new Times(f, f)))];
 
-    /// <summary>Far out there is hardly any curvature to go by, so a step is that of reweighted least squares.</summary>
+    /// <summary>
+    /// Far out there is hardly any curvature to go by, so a step is that of reweighted least squares.
+    /// </summary>
     public override Formula[] StepHessian(AtomCall f) => [1 / f];
 }

@@ -47,7 +47,8 @@ internal static class Distance
             [coefficient, share, point, centre]);
         var notation = Notation(coefficient, share, point, centre, isInner) with
         {
-            Kernel = $"{addend.Origin.Text}: {(isInner ? "inner products" : "squared distances")}, by one matrix product",
+            Kernel =
+                $"{addend.Origin.Text}: {(isInner ? "inner products" : "squared distances")}, by one matrix product",
         };
         return new(new(term, isInner ? TermCode.InnerProduct : TermCode.Distance, notation), [call], monomial.ToExpr());
     }
@@ -71,10 +72,15 @@ internal static class Distance
     private static Pair? Inner(Expr product, Definitions definitions, LoopNest loops)
     {
         if (Addends.Of(product, definitions) is not
-            [{ IsNegated: false, Value: Apply { Atom: DotAtom, Arguments: [{ Shape: Shape.Vector } one, var other] } dot }])
+            [
+            {
+                IsNegated: false,
+                Value: Apply { Atom: DotAtom, Arguments: [{ Shape: Shape.Vector } one, var other] } dot,
+            }])
             return null;
         var (point, centre) = Tree.IsData(one) ? (one, other) : (other, one);
-        var (ofPoint, ofCentre) = (loops.DepthOf(point), loops.DepthOf(definitions.Open(centre)));
+        var ofPoint = loops.DepthOf(point);
+        var ofCentre = loops.DepthOf(definitions.Open(centre));
         var isPaired = ofPoint > 0 && ofCentre > 0 && ofPoint != ofCentre;
         return isPaired && Tree.IsData(point) && Addends.IsPlain(centre, definitions)
             ? new(point, centre, dot.Origin, IsInner: true)

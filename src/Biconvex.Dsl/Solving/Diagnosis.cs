@@ -122,7 +122,8 @@ internal sealed class Diagnosis(Worker worker, Origin origin, Iterate iterate, P
     private Outcome Unbounded(PointValue far)
     {
         var isAdrift = new Runaways(_check, origin.Point).IsAdrift(iterate.Point, far.Objective);
-        var unbounded = new Outcome(isAdrift ? SolveStatus.Stalled : SolveStatus.Unbounded, iterate.Clone(_problem), far)
+        var unbounded = new Outcome(
+            isAdrift ? SolveStatus.Stalled : SolveStatus.Unbounded, iterate.Clone(_problem), far)
         {
             RanFrom = origin.Point,
             HasFallenFar = origin.IsFarAbove(far.Objective),

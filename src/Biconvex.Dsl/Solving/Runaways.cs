@@ -12,7 +12,9 @@ namespace Biconvex.Dsl.Solving;
 /// <param name="origin">The point where the run began.</param>
 internal sealed class Runaways(PointCheck check, double[] origin)
 {
-    /// <summary>This many times further out than a run began, a point may be feasible or low by rounding alone.</summary>
+    /// <summary>
+    /// This many times further out than a run began, a point may be feasible or low by rounding alone.
+    /// </summary>
     public const double FarGrowth = 1e9;
 
     /// <summary>A variable has grown, or shrunk, once its size has changed by this factor.</summary>

@@ -120,7 +120,8 @@ public partial class PseudoHuber(int rows, int columns) : FreeFactors(rows, colu
         {
             for (var j = 0; j < Columns; j++)
             {
-                var (miss, delta) = (Dense[i, j] - U.Row(i) * V.Column(j), 0.3 + 0.1 * (i % 3));
+                var miss = Dense[i, j] - U.Row(i) * V.Column(j);
+                var delta = 0.3 + 0.1 * (i % 3);
                 loss += delta * delta * (Math.Sqrt(1 + Square(miss / delta)) - 1);
             }
         }

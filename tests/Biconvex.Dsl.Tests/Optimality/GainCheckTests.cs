@@ -119,7 +119,9 @@ public partial class GainCheckTests
     public void ADerivativeThatIsNotFiniteMattersOnlyWithRoom(double derivative, double below, double above, bool does)
     {
         var check = new ProbedPoint(new Trough()).Gain;
-        (check.Program.Gradient[0], check.Program.Below[0], check.Program.Above[0]) = (derivative, below, above);
+        check.Program.Gradient[0] = derivative;
+        check.Program.Below[0] = below;
+        check.Program.Above[0] = above;
         Assert.Equal(does, check.HasInfiniteDescent(0));
     }
 

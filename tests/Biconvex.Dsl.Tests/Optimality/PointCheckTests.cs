@@ -178,7 +178,8 @@ public partial class PointCheckTests
         var subproblem = new Subproblem(new(rho, [1, 1]) { IsSquared = isSquared });
         Assert.Equal(
             passes,
-            new PointCheck(new(problem), new(), new MethodFactory(problem).CheckPlan).Judge(iterate, subproblem).Passes);
+            new PointCheck(new(problem), new(), new MethodFactory(problem).CheckPlan).Judge(iterate, subproblem)
+                    .Passes);
     }
 
     private static Flaw Failure(Verdict verdict) => verdict.Passes ? Flaw.None : verdict.Flaw;

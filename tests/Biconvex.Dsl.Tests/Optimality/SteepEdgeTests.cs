@@ -50,7 +50,9 @@ public partial class SteepEdgeTests
         var probe = new ProbedPoint(new Entropies(), 1e-9, 4, 1);
         var verdict = probe.JudgeGain();
         var program = probe.Gain.Program;
-        (program.Gradient[0], program.Below[0], program.Above[0]) = (derivative, below, above);
+        program.Gradient[0] = derivative;
+        program.Below[0] = below;
+        program.Above[0] = above;
         AssertClose(1e-9 + sign * 4e-12, Inside(probe, verdict)![0]);
     }
 

@@ -153,7 +153,8 @@ internal sealed class ConstraintReader(MemberReader member) : Reader(member)
             parts.Push(link.RightOperand);
             parts.Push(link.LeftOperand);
         }
-        var (outer, end) = (_failed, new Jump("failed"));
+        var outer = _failed;
+        var end = new Jump("failed");
         Builder.Leavable(end, () =>
         {
             while (parts.Count > 0)

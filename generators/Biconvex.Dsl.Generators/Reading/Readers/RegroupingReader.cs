@@ -266,7 +266,8 @@ internal sealed class RegroupingReader(MemberReader member) : Reader(member)
     {
         Value sample = Nothing;
         Builder.Capture(() => sample = firstItems.At(Builder.Integer(Codes.Zero)));
-        var (keys, items) = (ColumnFor(firstKey, at), ColumnFor(sample, at));
+        var keys = ColumnFor(firstKey, at);
+        var items = ColumnFor(sample, at);
         var starts = ColumnFor(Builder.Integer(Codes.Zero), at);
         var count = Builder.Counter("count", start: "0");
         starts.Add(Builder.Integer(count));

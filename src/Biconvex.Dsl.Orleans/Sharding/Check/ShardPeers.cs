@@ -51,7 +51,9 @@ internal sealed class ShardPeers(Whole whole, bool areSetsAlike) : Peers
         // relies on rounding, at least half of it is rounding.
         Span<double> sums = [own.Allowance, own.ReliesOnRounding ? own.Allowance / 2 : 0, own.ObjectiveSize];
         _team.Reduce(sums);
-        var (allowances, rounding, size) = (sums[0], sums[1], sums[2]);
+        var allowances = sums[0];
+        var rounding = sums[1];
+        var size = sums[2];
         var tolerance = whole.Options.OptimalityTolerance;
         var most = tolerance * Math.Abs(value) + rounding;
         var allowance = most > 0 ? Math.Min(allowances, most) : allowances;

@@ -133,7 +133,9 @@ public sealed class VariableFamily
         if (storage.Dimensions is not [> 0])
             return slots;
         var isNext = _runs.TryGetValue(_lastRun, out var run) && !_binder.HasBoundVariables
-            && slots.Offset != _binder.VariableCount && run.Length == slots.Count && slots.Offset == _lastRun + run.Count * run.Length;
+            && slots.Offset != _binder.VariableCount
+            && run.Length == slots.Count
+            && slots.Offset == _lastRun + run.Count * run.Length;
         _runs[_lastRun = isNext ? _lastRun : slots.Offset] = (isNext ? run.Count + 1 : 1, slots.Count);
         return slots;
     }

@@ -10,7 +10,9 @@ internal sealed class PiecewiseMethod
     /// <summary>A block stays where it is for a gain below this share of the tolerance.</summary>
     private const double IdleShare = 0.1;
 
-    /// <summary>A step is exact to a share of the point that it left. One this much larger takes another step.</summary>
+    /// <summary>
+    /// A step is exact to a share of the point that it left. One this much larger takes another step.
+    /// </summary>
     private const double FarShrinkage = 1e3;
 
     private readonly PiecewisePlan _plan;

@@ -201,7 +201,8 @@ internal sealed partial class NewtonStep(
         MakeConjugate(next, place);
         Span<double> sums = [unconjugated, Vectors.Dot(_residual, next)];
         peers.Reduce(sums);
-        var (expected, descent) = (sums[0], sums[1]);
+        var expected = sums[0];
+        var descent = sums[1];
 
         // What is left of the residual lies along earlier directions, by rounding, so they must be open again.
         if (_directionCount > 0 && !(Math.Abs(descent / expected - 1) < 0.5))
