@@ -97,7 +97,7 @@ internal sealed class GainSearch
             var isBent = round < MaxWorkingSets && Step.Stretch() > MaxStretch * Math.Max(gain, allowance);
 
             // An obstacle matters if the step meets it before it has gained the allowance.
-            var isBlocked = !passes && gain > allowance && Set.Block(Step.Descent, Math.Min(1, 2 * allowance / gain));
+            var isBlocked = gain > allowance && Set.Block(Step.Descent, Math.Min(1, 2 * allowance / gain));
             var hasLetGo = !isBlocked && Set.Advance(Step.Changes, Step.Derivatives);
             var isGapClosing = gain < lastGain / 2 && Step.Gain < gain / 2;
             var isFinal = !isBlocked && !hasLetGo && !isGapClosing && !(isScouting && end == End.OutOfSteps);

@@ -106,10 +106,9 @@ internal sealed partial class NewtonStep(
         UpdateResidual();
     }
 
-    /// <summary>The multiplier that a column's spring has after the step.</summary>
+    /// <summary>The multiplier that a leaning column's spring has after the step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Pressure(int column) =>
-        set.IsHeld(column) ? Derivatives[column] : set.Preloads[column] - set.Stiffnesses[column] * _move[column];
+    public double Pressure(int column) => set.Preloads[column] - set.Stiffnesses[column] * _move[column];
 
     /// <summary>
     /// The work done on rows that have no room. It bends the step, and vanishes as their multipliers settle.

@@ -84,10 +84,10 @@ internal sealed class WorkingSet(LocalProgram program, Peers peers)
             Multipliers[i] = rows[i].Multiplier;
         for (var column = 0; column < Pressures.Length; column++)
         {
+            // The comparison also fails where there is no bound, or the derivative is NaN.
             var derivative = program.Gradient[column];
             var room = program.Room(column, derivative);
-            var isNear = room == 0 || Math.Abs(derivative) > NearShare * room * program.Curvature[column];
-            Pressures[column] = isNear && double.IsFinite(room) && !double.IsNaN(derivative) ? derivative : 0;
+            Pressures[column] = Math.Abs(derivative) > NearShare * room * program.Curvature[column] ? derivative : 0;
         }
         Array.Clear(_isBlocked);
         Array.Clear(_blockedSides);
@@ -120,7 +120,7 @@ internal sealed class WorkingSet(LocalProgram program, Peers peers)
             Stiffnesses[column] = isStill || (side != 0 && room == 0) ? double.PositiveInfinity
                 : side == 0 ? 0
                 : Stiffness(pressure, room, _blockedSides[column] != 0);
-            Preloads[column] = side != 0 && pressure * room <= smallGap ? Pressures[column] : 0;
+            Preloads[column] = pressure * room <= smallGap ? Pressures[column] : 0;
             if (side != 0 && !IsHeld(column))
                 Leaning.Add(column);
         }
@@ -161,7 +161,7 @@ internal sealed class WorkingSet(LocalProgram program, Peers peers)
         }
         for (var column = 0; column < step.Length; column++)
         {
-            if (step[column] != 0 && program.Room(column, -step[column]) is > 0 and var room)
+            if (program.Room(column, -step[column]) is > 0 and var room)
                 length = Math.Min(length, room / Math.Abs(step[column]));
         }
         return peers.Min(length);
