@@ -93,7 +93,8 @@ internal sealed class GainSearch
             var isScouting = linearization is not null && round <= ScoutingSets;
             var (gain, end) =
                 Descend(isScouting ? ScoutingSteps : steps, stopsEarly: linearization is null && !wantsStep);
-            var passes = end == End.Bounded || (end == End.OutOfSteps && linearization is null && gain <= allowance);
+            var isEstimate = end == End.OutOfSteps && linearization is null;
+            var passes = end == End.Bounded || (isEstimate && gain <= allowance && WithheldGain() <= allowance);
             var isBent = round < MaxWorkingSets && Step.Stretch() > MaxStretch * Math.Max(gain, allowance);
 
             // An obstacle matters if the step meets it before it has gained the allowance.
@@ -180,6 +181,34 @@ internal sealed class GainSearch
         Span<double> sums = [gain, Step.UnresolvedGain()];
         _peers.Reduce(sums);
         return (sums[0], sums[1]);
+    }
+
+    /// <summary>
+    /// Roughly what the columns would gain, each alone, if the rows and bounds that pull on them let go.
+    /// A step that keeps to those sees none of it, however long it runs.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double WithheldGain()
+    {
+        Array.Clear(_left);
+        RowGaps(_left);
+        _peers.Collect(_left);
+        var gain = 0.0;
+        for (var column = 0; column < _left.Length; column++)
+        {
+            var side = Set.SideOf(column);
+            var derivative = Step.Derivatives[column] + _left[column];
+            var isPulled = side == 0 ? _left[column] != 0 : side * derivative < 0;
+            var terms = _program.Terms[column];
+            if (!isPulled || terms == 0)
+                continue;
+
+            // A flat column is given its natural curvature.
+            var curvature = _program.Curvature[column] is > 0 and var own ? own : terms * terms / _program.Scale;
+            var slope = Math.Abs(derivative);
+            gain += slope * Math.Min(slope / curvature, _program.Room(column, derivative)) / 2;
+        }
+        return _peers.Sum(gain);
     }
 
     /// <summary>

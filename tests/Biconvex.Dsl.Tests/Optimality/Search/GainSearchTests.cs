@@ -30,12 +30,14 @@ public class GainSearchTests
         Assert.Equal([1], watcher.Directions);
     }
 
-    /// <summary>The first step gains less than the allowance, and the first three sets get no other.</summary>
-    [Fact]
-    public void APoorFactorCostsStepsButHidesNoGain()
+    /// <summary>The first step gains 18, and the first three sets get no other.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(20)]
+    public void APoorFactorCostsStepsButHidesNoGain(double allowance)
     {
         var watcher = new Watcher();
-        AssertGain(24, Valley(allowance: 20).Run(factor: Round([0, 0]), watcher, steps: 1).Estimate);
+        AssertGain(24, Valley(allowance).Run(factor: Round([0, 0]), watcher, steps: 1).Estimate);
         Assert.Equal([1, 1, 1, 2], watcher.Directions);
     }
 

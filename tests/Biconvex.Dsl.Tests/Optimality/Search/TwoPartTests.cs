@@ -33,6 +33,15 @@ public class TwoPartTests
         AssertGain(50, Round([-10]), other, shared: 1);
     }
 
+    /// <summary>As above, but the steps run out in a valley of the owner's.</summary>
+    [Fact]
+    public void NorDoesItWhenTheStepsRunOut()
+    {
+        var owner = new SmallProgram(Diagonal(1, 1, 2, 3, 4), [-10, 0.01, 0.01, 0.01, 0.01]);
+        var other = new SmallProgram(Diagonal(0), [0]).Row(Inequality(0, candidate: 1), -1);
+        AssertGain(50, owner, other, shared: 1, steps: 3, error: 1e-3);
+    }
+
     [Fact]
     public void ALaterStepWaitsNoMoreOftenThanTheSecond()
     {
@@ -49,7 +58,8 @@ public class TwoPartTests
         Assert.Equal(waits[1], waits[4]);
     }
 
-    private static void AssertGain(double gain, SmallProgram owner, SmallProgram other, int shared, int steps = 20)
+    private static void AssertGain(
+        double gain, SmallProgram owner, SmallProgram other, int shared, int steps = 20, double error = 1e-6)
     {
         var estimates = InStep(shared, part =>
         {
@@ -60,7 +70,7 @@ public class TwoPartTests
         });
         Assert.Equal(estimates[0], estimates[1]);
         Assert.True(estimates[0].IsSettled);
-        Assert.Equal(gain, estimates[0].Gain, 1e-6);
+        Assert.Equal(gain, estimates[0].Gain, error);
     }
 
     private static T[] InStep<T>(int shared, Func<Part, T> work)
@@ -87,7 +97,7 @@ public class TwoPartTests
     /// <summary>The first columns are shared. The preconditioner is the identity.</summary>
     private sealed class Part(int rank, int shared, Barrier barrier, double[][] posts) : Peers, IPreconditioner
     {
-        private const double RowSoftness = 1e-4;
+        private const double RowSoftness = 1e-6;
 
         private WorkingSet? _set;
 

@@ -121,6 +121,16 @@ public class WorkingSetTests
     }
 
     [Fact]
+    public void ABoundWithoutRoomHoldsItsColumnWhateverItCarries()
+    {
+        var set = Round([0]).Bound(0, below: 0).FirstSet();
+        set.Block([-1], 1);
+        set.Advance([], [double.NaN]);
+        set.SetSprings();
+        Assert.True(set.IsHeld(0));
+    }
+
+    [Fact]
     public void EachPartHasItsShareOfTheAllowance()
     {
         var set = Round([0], allowance: 32).Bound(0, above: 2).FirstSet(new OneOfFour());
