@@ -196,17 +196,16 @@ internal sealed class GainSearch
         var gain = 0.0;
         for (var column = 0; column < _left.Length; column++)
         {
-            var side = Set.SideOf(column);
-            var derivative = Step.Derivatives[column] + _left[column];
-            var isPulled = side == 0 ? _left[column] != 0 : side * derivative < 0;
-            var terms = _program.Terms[column];
-            if (!isPulled || terms == 0)
+            if (_left[column] == 0 && Set.SideOf(column) == 0)
                 continue;
 
             // A flat column is given its natural curvature.
+            var terms = _program.Terms[column];
             var curvature = _program.Curvature[column] is > 0 and var own ? own : terms * terms / _program.Scale;
+            var derivative = Step.Derivatives[column] + _left[column];
             var slope = Math.Abs(derivative);
-            gain += slope * Math.Min(slope / curvature, _program.Room(column, derivative)) / 2;
+            var move = Math.Min(slope / curvature, _program.Room(column, derivative));
+            gain += move > 0 ? slope * move / 2 : 0;
         }
         return _peers.Sum(gain);
     }

@@ -41,28 +41,43 @@ public partial class UnfinishedStepTests
         Assert.Equal(passes, new PointCheck(new(problem), new()).Judge(iterate).Passes);
     }
 
+    /// <summary>The row z ≥ 0 holds back slope × z + 2z², which gains slope² / 8.</summary>
+    [Theory]
+    [InlineData(-5, 1)]
+    [InlineData(-6, 2)]
+    public void ARowIsLetGoIfItWithholdsTheAllowance(double slope, int sets) =>
+        Assert.Equal(sets, CountSets(BesideAValley(slope, 4).Row(Inequality(0, candidate: 1e-3), 0, 0, -1)));
+
     /// <summary>
-    /// Two steps leave a valley unfinished. Beside it, the row z ≥ 0 holds back slope × z + ½ hz², which gains
-    /// slope² / 2h within its room. A flat z has terms of 1000, so its natural curvature is 1000² / scale = 1 / 4.
+    /// The candidate of z = w presses z onto z ≥ 0. Alone z would move by |slope| / curvature within its room, and is
+    /// taken to gain half the slope times that. If it is flat, its natural curvature is 1000² / scale = 1 / 4.
     /// </summary>
     [Theory]
-    [InlineData(-5, 4, Infinity, false)]
-    [InlineData(-6, 4, Infinity, true)]
-    [InlineData(-6, 4, 0.5, false)]
-    [InlineData(-1.2, 0, Infinity, false)]
-    [InlineData(-1.6, 0, Infinity, true)]
-    public void ARowIsLetGoIfItWithholdsTheAllowance(double slope, double curvature, double room, bool isLetGo)
+    [InlineData(-12, 4, Infinity, true)]
+    [InlineData(-12, 4, 0.1, false)]
+    [InlineData(-0.3, 0, Infinity, false)]
+    [InlineData(-4, 0, Infinity, true)]
+    public void SoIsABound(double slope, double curvature, double room, bool isLetGo)
     {
-        foreach (var sign in new[] { 1, -1 })
-        {
-            var program = BesideAValley(sign * slope, curvature)
-                .Bound(2, sign < 0 ? room : Infinity, sign > 0 ? room : Infinity)
-                .Row(Inequality(0, candidate: 1e-3), 0, 0, -sign);
-            program.Program.Terms[2] = 1000;
-            var watcher = new Watcher();
-            program.Run(factor: null, watcher, steps: 2);
-            Assert.Equal(isLetGo, watcher.Directions.Count > 1);
-        }
+        var program = BesideAValley(slope, curvature).Bound(2, 0, room).Row(Equality(0, -1.01 * slope), 0, 0, 1, -1);
+        program.Program.Terms[2] = 1000;
+        Assert.Equal(isLetGo, CountSets(program) > 1);
+    }
+
+    [Fact]
+    public void ABoundThatCarriesAnInfiniteDerivativeWithholdsNothing()
+    {
+        var program = BesideAValley(0, 1).Bound(2, below: 0);
+        program.Program.Gradient[2] = Infinity;
+        Assert.Equal(1, CountSets(program));
+    }
+
+    /// <summary>The first step gains 18, and leaves derivatives that another working set would not change.</summary>
+    [Fact]
+    public void WhatIsLeftInFreeColumnsIsNotWithheld()
+    {
+        var program = new SmallProgram(new[,] { { 1, 0.9, 0.9 }, { 0.9, 1, 0.9 }, { 0.9, 0.9, 1 } }, [6, 0, 0], 20);
+        Assert.Equal(1, CountSets(program, steps: 1));
     }
 
     /// <summary>With z = w, the candidate presses z onto z ≥ 0, from which the objective gains slope² / 4.</summary>
@@ -75,7 +90,14 @@ public partial class UnfinishedStepTests
         Assert.Equal(passes, program.Passes(program.Run(factor: null, steps: 2).Estimate));
     }
 
-    /// <summary>Its columns are two of a valley, z, w, and two more of the valley. The allowance is 4.</summary>
+    private static int CountSets(SmallProgram program, int steps = 2)
+    {
+        var watcher = new Watcher();
+        program.Run(factor: null, watcher, steps);
+        return watcher.Directions.Count;
+    }
+
+    /// <summary>Columns 2 and 3 are z and w, and two steps do not finish the rest. The allowance is 4.</summary>
     private static SmallProgram BesideAValley(double slope, double curvature)
     {
         var hessian = Diagonal(1, 1, curvature, 1, 1, 1);
