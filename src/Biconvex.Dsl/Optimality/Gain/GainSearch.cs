@@ -93,11 +93,12 @@ internal sealed class GainSearch
             var isScouting = linearization is not null && round <= ScoutingSets;
             var (gain, end) =
                 Descend(isScouting ? ScoutingSteps : steps, stopsEarly: linearization is null && !wantsStep);
-            var passes = end == End.Bounded || (end == End.OutOfSteps && linearization is null && gain <= allowance);
+            var isEstimate = end == End.OutOfSteps && linearization is null;
+            var passes = end == End.Bounded || (isEstimate && gain <= allowance && WithheldGain() <= allowance);
             var isBent = round < MaxWorkingSets && Step.Stretch() > MaxStretch * Math.Max(gain, allowance);
 
             // An obstacle matters if the step meets it before it has gained the allowance.
-            var isBlocked = !passes && gain > allowance && Set.Block(Step.Descent, Math.Min(1, 2 * allowance / gain));
+            var isBlocked = gain > allowance && Set.Block(Step.Descent, Math.Min(1, 2 * allowance / gain));
             var hasLetGo = !isBlocked && Set.Advance(Step.Changes, Step.Derivatives);
             var isGapClosing = gain < lastGain / 2 && Step.Gain < gain / 2;
             var isFinal = !isBlocked && !hasLetGo && !isGapClosing && !(isScouting && end == End.OutOfSteps);
@@ -180,6 +181,33 @@ internal sealed class GainSearch
         Span<double> sums = [gain, Step.UnresolvedGain()];
         _peers.Reduce(sums);
         return (sums[0], sums[1]);
+    }
+
+    /// <summary>
+    /// Roughly what the columns would gain, each alone, if the rows and bounds that pull on them let go.
+    /// A step that keeps to those sees none of it, however long it runs.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double WithheldGain()
+    {
+        Array.Clear(_left);
+        RowGaps(_left);
+        _peers.Collect(_left);
+        var gain = 0.0;
+        for (var column = 0; column < _left.Length; column++)
+        {
+            if (_left[column] == 0 && Set.SideOf(column) == 0)
+                continue;
+
+            // A flat column is given its natural curvature.
+            var terms = _program.Terms[column];
+            var curvature = _program.Curvature[column] is > 0 and var own ? own : terms * terms / _program.Scale;
+            var derivative = Step.Derivatives[column] + _left[column];
+            var slope = Math.Abs(derivative);
+            var move = Math.Min(slope / curvature, _program.Room(column, derivative));
+            gain += move > 0 ? slope * move / 2 : 0;
+        }
+        return _peers.Sum(gain);
     }
 
     /// <summary>
