@@ -71,12 +71,8 @@ internal static class Distance
     /// <summary>The two sides of point · centre, if different loops choose them, so that each is used often.</summary>
     private static Pair? Inner(Expr product, Definitions definitions, LoopNest loops)
     {
-        if (Addends.Of(product, definitions) is not
-            [
-            {
-                IsNegated: false,
-                Value: Apply { Atom: DotAtom, Arguments: [{ Shape: Shape.Vector } one, var other] } dot,
-            }])
+        if (Addends.Of(product, definitions) is not [{ IsNegated: false, Value: var dot }]
+            || dot is not Apply { Atom: DotAtom, Arguments: [{ Shape: Shape.Vector } one, var other] })
             return null;
         var (point, centre) = Tree.IsData(one) ? (one, other) : (other, one);
         var ofPoint = loops.DepthOf(point);

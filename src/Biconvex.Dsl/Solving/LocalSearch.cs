@@ -42,7 +42,7 @@ internal sealed class LocalSearch(Worker worker, int start)
         _monitor.Offer(iterate.Point, value);
 
         var size = Vectors.MaxAbs(iterate.Point);
-        var outcome = Restart(Descend(iterate, value, _options.Target, PenaltyLevel.After(previous, _options)));
+        var outcome = Restart(Descend(iterate, value, _options.Target, PenaltyLevel.After(previous, _options)), size);
         if (value.IsFeasible)
             _ceiling = Ceiling(value, outcome);
         if (_monitor.HasFeasiblePoint && !outcome.WasStopped && outcome.RanFrom is null && !IsAnswer(outcome))
@@ -129,8 +129,9 @@ internal sealed class LocalSearch(Worker worker, int start)
 
     /// <summary>
     /// A small move leaves an infeasible stationary point such as the origin. Failing that, draws follow.
+    /// A point that has run far out is no start, since what is far is measured from there.
     /// </summary>
-    private Outcome Restart(Outcome outcome)
+    private Outcome Restart(Outcome outcome, double startSize)
     {
         var closest = outcome;
         while (HasFailed(outcome)
@@ -139,7 +140,8 @@ internal sealed class LocalSearch(Worker worker, int start)
             && _monitor.Stop is null)
         {
             var iterate = IterateAt(outcome.Iterate.Point);
-            if (++_attempt == 1)
+            var isFar = Vectors.MaxAbs(iterate.Point) > Runaways.FarGrowth * Math.Max(startSize, 1);
+            if (++_attempt == 1 && !isFar)
                 _session.Starts.Perturb(start, _attempt, FailurePerturbation, iterate.Point);
             else
                 _session.Starts.Draw(start, _attempt, iterate.Point);

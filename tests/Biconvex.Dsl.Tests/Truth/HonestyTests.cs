@@ -11,7 +11,7 @@ public sealed class HonestyTests(ITestOutputHelper output)
     private const int BatchSize = 10;
 
     /// <summary>Seeds that once found a fault: one with a huge multiplier, and the rest far out.</summary>
-    private static readonly int[] Witnesses = [1993, 2822, 2852, 5724, 10292, 12488, 12962, 13833];
+    private static readonly int[] Witnesses = [1993, 2822, 2852, 5724, 10292, 12488, 12962, 13833, 21375];
 
     private static readonly SolveOptions Options = new() { MaxThreads = 1, MaxSweeps = 400 };
 
